@@ -4,9 +4,13 @@ package shareddata
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
 )
 
 // Path returns the named file under $HRV_SHARED, by default the folder "shared"
@@ -41,5 +45,23 @@ func Slow(tb testing.TB) {
 	tb.Helper()
 	if os.Getenv("HRV_SLOW") == "" {
 		tb.Skip("slow; make test-slow runs it")
+	}
+}
+
+// Publish logs a page of measured figures. When HRV_PUBLISH is set, as by `make
+// results`, it also writes it as docs/results/TOPIC.md.
+func Publish(tb testing.TB, topic, markdown string) {
+	tb.Helper()
+	tb.Log("\n" + markdown)
+	if os.Getenv("HRV_PUBLISH") == "" {
+		return
+	}
+	gomod, err := exec.Command("go", "env", "GOMOD").Output()
+	if err == nil {
+		page := strings.TrimSpace(markdown) + "\n\n`make results` writes this page.\n"
+		err = atomicfile.Write(filepath.Join(filepath.Dir(strings.TrimSpace(string(gomod))), "docs", "results", topic+".md"), []byte(page))
+	}
+	if err != nil {
+		tb.Fatal(err)
 	}
 }
