@@ -16,10 +16,14 @@ import (
 
 // Cohort is the recordings that some inputs name.
 type Cohort struct {
-	Entries []Entry   // sorted by Subject, which is unique
+	// Entries are sorted by Subject, then in the order of Conditions. No two
+	// agree in both Subject and Condition.
+	Entries []Entry
 	Refused []Omitted // asked for, but unusable; Entry.Read may refuse more
 	Skipped []Omitted // met in a folder, and not a recording
 	Notes   []string  // what was inferred about the cohort
+	// Conditions are those that the entries name, in the order first met.
+	Conditions []string
 }
 
 // Omitted is a file or a table's row that gave no entry.
@@ -27,6 +31,8 @@ type Omitted struct {
 	Path    string
 	Subject string // if known
 	Reason  string
+
+	Condition string // if known
 }
 
 func (o Omitted) String() string { return o.Path + ": " + o.Reason }
@@ -40,6 +46,11 @@ type Entry struct {
 	StartS    float64 // where the first split starts, in the series' time
 	HasStart  bool    // the table gives StartS
 	Synthetic bool
+	// Condition tells a subject's recordings apart, such as rest and paced. It is
+	// empty where the study has none.
+	Condition string
+	EndS      float64 // where the row's window ends, on the clock of StartS and after it
+	HasEnd    bool    // the table gives EndS
 
 	names   []grid.Name // the table's headings, shared by its entries
 	cells   []string

@@ -16,16 +16,21 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-// maxCohortRows is the most rows in a cohort table.
-const maxCohortRows = 1_000_000
+// Limits on a cohort table.
+const (
+	maxCohortRows = 1_000_000
+	maxConditions = 1000
+)
 
 // cohortNames are the headings accepted for each column, the usual one first.
 var cohortNames = map[string][]string{
 	"subject":   {"subject", "subjectid", "subjectname", "participant", "participantid", "patient", "patientid", "id"},
 	"file":      {"file", "filename", "filepath", "path"},
 	"group":     {"group"},
+	"condition": {"condition"},
 	"breathing": {"breathing", "breathingpattern"},
 	"start_s":   {"start"},
+	"end_s":     {"end"},
 	"synthetic": {"synthetic"},
 }
 
@@ -90,19 +95,22 @@ type cohortReader struct {
 	decimal grid.Decimal
 	guessed bool // see book
 	files   *fileFinder
-	groups  map[string]string // first spelling, by lower case
-	respelt []string          // notes on the groups
+	spelt   map[string]string // first spelling of a group or condition, by column and lower case
+	respelt []string          // notes on those
+	lines   []int             // of the entries
 	cohort  Cohort
 }
 
 // readCohortTable returns the entries in the table's order.
 func readCohortTable(ctx context.Context, path string, b book, t *grid.Table, o Options) (Cohort, error) {
-	r := cohortReader{path: path, table: t, columns: map[string]int{}, decimal: o.decimal(), guessed: b.guessed, files: newFileFinder(filepath.Dir(path)), groups: map[string]string{}}
+	r := cohortReader{path: path, table: t, columns: map[string]int{}, decimal: o.decimal(), guessed: b.guessed, files: newFileFinder(filepath.Dir(path)), spelt: map[string]string{}}
 	for column := range cohortNames {
 		r.columns[column] = cohortColumn(t.Names, column)
 	}
-	if at := r.columns["start_s"]; at >= 0 && t.Names[at].Unit != "" && t.Names[at].Unit != "s" {
-		return Cohort{}, fmt.Errorf("%s must be in seconds, as start_s", t.Label(at))
+	for _, column := range [...]string{"start_s", "end_s"} {
+		if at := r.columns[column]; at >= 0 && t.Names[at].Unit != "" && t.Names[at].Unit != "s" {
+			return Cohort{}, fmt.Errorf("%s must be in seconds, as %s", t.Label(at), column)
+		}
 	}
 	if r.decimal == 0 {
 		r.decimal = t.DecimalMark()
@@ -114,6 +122,7 @@ func readCohortTable(ctx context.Context, path string, b book, t *grid.Table, o 
 	if len(r.cohort.Entries)+len(r.cohort.Refused) == 0 {
 		return Cohort{}, errors.New("this cohort table has no rows")
 	}
+	r.refuseUnconditioned()
 	if b.guessed {
 		notes = append(notes, "it is not UTF-8, and was read as Windows-1252 (--encoding overrides)")
 	}
@@ -135,22 +144,48 @@ func (r *cohortReader) add(row grid.Row) error {
 	if len(r.cohort.Entries)+len(r.cohort.Refused) == maxCohortRows {
 		return fmt.Errorf("the table passes the limit of %d rows", maxCohortRows)
 	}
-	for _, column := range [...]string{"subject", "group", "file"} {
+	for _, column := range [...]string{"subject", "group", "condition", "file"} {
 		if cell := r.cell(row, column); r.guessed && foreign.MatchString(cell) {
 			return fmt.Errorf("the table is not UTF-8, and in Windows-1252 its %s reads %s; name its code page with --encoding (such as windows-1251, gbk or shift_jis), or save it as UTF-8", column, grid.Quote(cell))
 		}
 	}
 	entry, err := r.entry(row)
 	if err != nil {
-		r.cohort.Refused = append(r.cohort.Refused, Omitted{r.path, entry.Subject, fmt.Sprintf("line %d: %v", row.Line, err)})
+		r.refuse(entry, row.Line, err)
 	} else {
-		r.cohort.Entries = append(r.cohort.Entries, entry)
+		r.cohort.Entries, r.lines = append(r.cohort.Entries, entry), append(r.lines, row.Line)
+	}
+	if entry.Condition != "" && !slices.Contains(r.cohort.Conditions, entry.Condition) {
+		r.cohort.Conditions = append(r.cohort.Conditions, entry.Condition)
+	}
+	if len(r.cohort.Conditions) > maxConditions {
+		return fmt.Errorf("the table passes the limit of %d conditions", maxConditions)
 	}
 	return nil
 }
 
+func (r *cohortReader) refuse(e Entry, line int, err error) {
+	r.cohort.Refused = append(r.cohort.Refused, Omitted{Path: r.path, Subject: e.Subject, Condition: e.Condition, Reason: fmt.Sprintf("line %d: %v", line, err)})
+}
+
+// refuseUnconditioned refuses the rows that name no condition where others do.
+func (r *cohortReader) refuseUnconditioned() {
+	if len(r.cohort.Conditions) == 0 {
+		return
+	}
+	kept := r.cohort.Entries[:0]
+	for i, e := range r.cohort.Entries {
+		if e.Condition == "" {
+			r.refuse(e, r.lines[i], fmt.Errorf("its condition is empty, while other rows have one, such as %s; fill it in", grid.Quote(r.cohort.Conditions[0])))
+		} else {
+			kept = append(kept, e)
+		}
+	}
+	r.cohort.Entries = kept
+}
+
 func (r *cohortReader) entry(row grid.Row) (Entry, error) {
-	e := Entry{Subject: tidyName(r.cell(row, "subject")), Group: r.group(r.cell(row, "group")), names: r.table.Names, cells: slices.Clone(row.Cells), decimal: r.decimal}
+	e := Entry{Subject: tidyName(r.cell(row, "subject")), Group: r.level(row, "group"), Condition: r.level(row, "condition"), names: r.table.Names, cells: slices.Clone(row.Cells), decimal: r.decimal}
 	file := r.cell(row, "file")
 	if e.Subject == "" || file == "" {
 		return e, errors.New("a row needs both a subject and a file")
@@ -159,30 +194,45 @@ func (r *cohortReader) entry(row grid.Row) (Entry, error) {
 	if e.Breathing, err = breathingCell(r.cell(row, "breathing")); err != nil {
 		return e, err
 	}
-	if e.StartS, e.HasStart, err = e.Number("start_s"); err != nil {
+	if e.StartS, e.HasStart, err = e.seconds("start_s"); err != nil {
 		return e, err
-	} else if e.StartS < 0 || e.StartS > MaxDays*86400 {
-		return e, fmt.Errorf("start_s is %g, but it counts seconds from the recording's first beat", e.StartS)
+	}
+	if e.EndS, e.HasEnd, err = e.seconds("end_s"); err != nil {
+		return e, err
+	} else if e.HasEnd && e.EndS <= e.StartS {
+		return e, fmt.Errorf("end_s is %g, which is not after the start at %g s; it is a time in the recording, not a length", e.EndS, e.StartS)
 	}
 	e.Synthetic = isTrue(r.cell(row, "synthetic"))
 	e.Path, err = r.files.find(file)
 	return e, err
 }
 
-// group gives groups that differ only in letter case their first spelling.
-func (r *cohortReader) group(cell string) string {
-	// "None" may well name a group.
+// seconds reads a time in the entry's recording.
+func (e Entry) seconds(column string) (s float64, ok bool, err error) {
+	if s, ok, err = e.Number(column); !ok {
+		return 0, false, err
+	}
+	if s < 0 || s > MaxDays*86400 {
+		return 0, false, fmt.Errorf("%s is %g, but it counts seconds from the recording's first beat", column, s)
+	}
+	return s, true, nil
+}
+
+// level reads a group or condition. Those that differ only in letter case get their first spelling.
+func (r *cohortReader) level(row grid.Row, column string) string {
+	cell := r.cell(row, column)
+	// "None" may well name a treatment.
 	if grid.IsMissing(cell) && !strings.EqualFold(cell, "none") {
 		return ""
 	}
 	name := tidyName(cell)
-	key := strings.TrimSuffix(strings.ToLower(norm.NFKC.String(name)), ".")
-	first, seen := r.groups[key]
+	key := column + " " + strings.TrimSuffix(strings.ToLower(norm.NFKC.String(name)), ".")
+	first, seen := r.spelt[key]
 	if !seen {
-		r.groups[key] = name
+		r.spelt[key] = name
 		return name
 	}
-	if note := fmt.Sprintf("group %q was taken as %q", name, first); first != name && len(r.respelt) < 20 && !slices.Contains(r.respelt, note) {
+	if note := fmt.Sprintf("%s %q was taken as %q", column, name, first); first != name && len(r.respelt) < 20 && !slices.Contains(r.respelt, note) {
 		r.respelt = append(r.respelt, note)
 	}
 	return first
@@ -205,7 +255,7 @@ func breathingCell(cell string) (models.Breathing, error) {
 // misspelt warns of a heading that is nearly that of an absent optional column.
 func (r *cohortReader) misspelt() []string {
 	var notes []string
-	for _, column := range [...]string{"group", "breathing", "start_s"} {
+	for _, column := range [...]string{"group", "condition", "breathing", "start_s"} {
 		for i, name := range r.table.Names {
 			key := cohortNames[column][0]
 			if r.columns[column] < 0 && (strings.Contains(name.Key(), key) || smetrics.WagnerFischer(name.Key(), key, 1, 1, 1) <= 2 && strings.HasPrefix(name.Key(), key[:2])) {

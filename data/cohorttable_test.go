@@ -70,3 +70,20 @@ func TestAnotherScriptNeedsItsCodePage(t *testing.T) {
 	wantError(t, err, "line 2", "--encoding")
 	wantSubjects(t, discoverIn(t, dir, Options{Encoding: "cp1251"}, "t.csv"), "Анна")
 }
+
+func TestASubjectHasARowForEachCondition(t *testing.T) {
+	dir := writeFiles(t, "a.txt", shortList, "t.csv", "subject,condition,group,file,start_s,end_s\n"+
+		"b,rest,,a.txt,0,300\nb,paced,old,a.txt,300,\na,Paced,young,a.txt\na,rest,young,a.txt\n"+
+		"c,rest,old,a.txt,60,60\nd,,old,a.txt\na,rest,young,a.txt\ne,rest,old,a.txt\ne,paced,young,a.txt\n")
+	cohort := discoverIn(t, dir, Options{}, "t.csv")
+	got := fmt.Sprintln(cohort.Conditions)
+	for _, e := range cohort.Entries {
+		got += fmt.Sprintln(e.Subject, e.Condition, e.Group, e.StartS, e.EndS, e.HasEnd)
+	}
+	if want := "[rest paced]\na rest young 0 0 false\na paced young 0 0 false\nb rest old 0 300 true\nb paced old 300 0 false\n"; got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+	for i, says := range []string{"line 6: end_s", "line 7: its condition is empty", `condition "rest" twice`, "one group", "one group"} {
+		wantNote(t, []string{cohort.Refused[i].Reason}, says)
+	}
+}

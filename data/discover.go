@@ -26,7 +26,9 @@ func Discover(ctx context.Context, inputs []string, o Options) (Cohort, error) {
 	if err := ctx.Err(); err != nil {
 		return Cohort{}, err
 	}
+	d.settleRows()
 	d.nameSubjects()
+	d.sortEntries()
 	if len(d.Entries) == 0 {
 		return d.Cohort, d.nothingFound(inputs)
 	}
@@ -199,7 +201,7 @@ func (d *discovery) table(ctx context.Context, src source, format Format) {
 	if err != nil {
 		d.refuse(path, err)
 	}
-	d.tableFormats = append(d.tableFormats, format)
+	d.tableFormats, d.Conditions = append(d.tableFormats, format), append(d.Conditions, listed.Conditions...)
 	d.Entries, d.Refused, d.Notes = append(d.Entries, listed.Entries...), append(d.Refused, listed.Refused...), append(d.Notes, listed.Notes...)
 }
 

@@ -8,18 +8,64 @@ import (
 	"strings"
 )
 
-// nameSubjects gives every entry a subject of its own, and sorts them. A name
-// from a cohort table is never changed, so its repeat is refused.
-func (d *discovery) nameSubjects() {
-	taken := map[string]bool{}
-	d.Entries = slices.DeleteFunc(d.Entries, func(e Entry) bool {
-		if taken[e.Subject] {
-			d.Refused = append(d.Refused, Omitted{e.Path, e.Subject, fmt.Sprintf("subject %q is in a cohort table twice; give each row a name of its own", e.Subject)})
+// settleRows holds the rows of cohort tables to the design of a study: a subject
+// has one row for each condition, and one group, which a single row may state.
+func (d *discovery) settleRows() {
+	group, clash := map[string]string{}, map[string]string{}
+	for _, e := range d.Entries {
+		if first := group[e.Subject]; first == "" {
+			group[e.Subject] = e.Group
+		} else if e.Group != "" && e.Group != first {
+			clash[e.Subject] = e.Group
+		}
+	}
+	seen := map[[2]string]bool{}
+	kept := d.Entries[:0]
+	for _, e := range d.Entries {
+		reason := ""
+		switch key := [2]string{e.Subject, e.Condition}; {
+		case seen[key] && e.Condition == "":
+			reason = fmt.Sprintf("subject %q is in a cohort table twice; add a column named condition that tells the rows apart, such as rest and paced", e.Subject)
+		case seen[key]:
+			reason = fmt.Sprintf("subject %q has condition %q twice; give each of a subject's rows its own value in the condition column", e.Subject, e.Condition)
+		case clash[e.Subject] != "" && e.Condition != "":
+			reason = fmt.Sprintf("subject %q is in group %q and in group %q; a person has one group, and what changes between rows belongs in the condition column", e.Subject, group[e.Subject], clash[e.Subject])
+		default:
+			if seen[key] = true; e.Condition != "" {
+				e.Group = group[e.Subject]
+			}
+			kept = append(kept, e)
+			continue
+		}
+		d.Refused = append(d.Refused, Omitted{Path: e.Path, Subject: e.Subject, Condition: e.Condition, Reason: reason})
+	}
+	d.Entries = kept
+}
+
+// sortEntries orders the entries, and keeps of the conditions those that they have.
+func (d *discovery) sortEntries() {
+	rank, used := map[string]int{}, map[string]bool{}
+	for _, e := range d.Entries {
+		used[e.Condition] = true
+	}
+	d.Conditions = slices.DeleteFunc(d.Conditions, func(condition string) bool {
+		if rank[condition] > 0 || !used[condition] {
 			return true
 		}
-		taken[e.Subject] = true
+		rank[condition] = len(rank) + 1
 		return false
 	})
+	slices.SortFunc(d.Entries, func(a, b Entry) int {
+		return cmp.Or(strings.Compare(a.Subject, b.Subject), rank[a.Condition]-rank[b.Condition])
+	})
+}
+
+// nameSubjects gives every recording that no table names a subject of its own.
+func (d *discovery) nameSubjects() {
+	taken := map[string]bool{}
+	for _, e := range d.Entries {
+		taken[e.Subject] = true
+	}
 	// Sorted, so that the order of the inputs changes no name.
 	slices.SortStableFunc(d.unnamed, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })
 	waiting := d.unnamed
@@ -46,7 +92,6 @@ func (d *discovery) nameSubjects() {
 	if renamed > 0 {
 		d.Notes = append(d.Notes, fmt.Sprintf("%d recording(s) would share a name with another, so their names include the folder or the extension", renamed))
 	}
-	slices.SortFunc(d.Entries, func(a, b Entry) int { return strings.Compare(a.Subject, b.Subject) })
 }
 
 // subjectName is the file's name less its extension, or its series' name. Each
