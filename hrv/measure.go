@@ -24,15 +24,15 @@ func MeasureContext(ctx context.Context, s Series, o Options) (Measures, error) 
 		out.null(err.Error(), names...)
 		return out, nil
 	}
-	var wanted family
+	wanted := make([]bool, len(families))
 	for _, name := range names {
-		wanted |= columnByName[name].family
+		wanted[columnByName[name].family] = true
 	}
 	a := analysis{Measures: newMeasures(len(names) + 12), ctx: ctx, series: s, options: o.WithDefaults(), runs: s.runs()}
 	a.n, a.mean, a.sd = meanAndSD(a.runs)
-	for _, step := range steps {
-		if wanted&step.family != 0 {
-			step.compute(&a)
+	for i, f := range families {
+		if wanted[i] {
+			f.compute(&a)
 			if err := ctx.Err(); err != nil {
 				return Measures{}, err
 			}
@@ -57,24 +57,6 @@ type analysis struct {
 	runs     [][]float64 // of consecutive valid intervals
 	n        int         // valid intervals
 	mean, sd float64     // ms
-}
-
-var steps = [...]struct {
-	family  family
-	compute func(*analysis)
-}{
-	{counts, (*analysis).counts},
-	{moments, (*analysis).moments},
-	{segments, (*analysis).segments},
-	{histogram, (*analysis).histogram},
-	{capacities, (*analysis).capacities},
-	{bands, (*analysis).bands},
-	{entropies, (*analysis).entropies},
-	{shortScaling, func(a *analysis) { a.scaling(DFAAlpha1, a.options.DFAShort) }},
-	{longScaling, func(a *analysis) { a.scaling(DFAAlpha2, a.options.DFALong) }},
-	{attractor, (*analysis).attractor},
-	{alphaIndex, (*analysis).alphaIndex},
-	{sequences, (*analysis).sequences},
 }
 
 // has reports whether there is enough of something, and nulls the measures if not.

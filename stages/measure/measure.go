@@ -22,7 +22,7 @@ import (
 type Options struct {
 	Input data.Options     `json:"input"`
 	Clean hrv.CleanOptions `json:"clean"`
-	// Measure.Only defaults to every measure that is not costly.
+	// Measure.Only defaults to hrv.StandardSet.
 	Measure hrv.Options `json:"measure"`
 	// Window (s) divides each recording; zero measures it whole. A window starts
 	// every Step (s), by default where the last one ends.
@@ -91,7 +91,7 @@ func Run(ctx context.Context, cohort data.Cohort, o Options) (Result, error) {
 	}
 	o.Clean, o.Measure, o.Step = o.Clean.WithDefaults(), o.Measure.WithDefaults(), cmp.Or(o.Step, o.Window)
 	if len(o.Measure.Only) == 0 {
-		o.Measure.Only = hrv.Names(slices.DeleteFunc(hrv.Columns(), func(c hrv.Column) bool { return c.Costly }))
+		o.Measure.Only = hrv.Expand(hrv.StandardSet)
 	}
 	recordings, failures := make([]Recording, len(cohort.Entries)), make([]error, len(cohort.Entries))
 	var task *progress.Task
