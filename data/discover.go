@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -71,8 +72,7 @@ func (d *discovery) isNew(path string) bool {
 }
 
 func (d *discovery) input(ctx context.Context, path string) {
-	if _, ok := recordOf(path); ok {
-		file, note, err := annotationFile(path, d.options.Annotator)
+	if file, note, err := recordFile(path, d.options); file != path || hasExtension(path, ".hea") && isFile(path) {
 		d.record(path, file, note, err)
 		return
 	}
@@ -104,7 +104,14 @@ func (d *discovery) input(ctx context.Context, path string) {
 
 // record adds a WFDB record, given the outcome of choosing its annotation file.
 func (d *discovery) record(path, file, note string, err error) {
-	if d.formats[WFDB] = true; err != nil {
+	if header := cmp.Or(headerOf(path+".hea"), headerOf(path)); header != "" && wantsSignals(err, d.options) {
+		file, note, err = header, "", nil
+	}
+	format := WFDB
+	if hasExtension(file, ".hea") {
+		format = WFDBSignal
+	}
+	if d.formats[format] = true; err != nil {
 		d.refuse(path, err)
 		return
 	}
@@ -145,6 +152,15 @@ func (d *discovery) file(ctx context.Context, path string, inFolder bool) {
 func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
 	o := d.options
 	isStream := src.digest != nil
+	if signals := waveFormat(src, o); signals != "" {
+		d.formats[signals] = true
+		e := Entry{Path: src.path}
+		if isStream {
+			e.held = func(ctx context.Context) ([]member, error) { return decodeWave(ctx, src, signals, o) }
+		}
+		d.unnamed = append(d.unnamed, e)
+		return
+	}
 	format, err := formatOf(src, o)
 	if reason := strayFormat(src, format, err, o); inFolder && reason != "" {
 		d.skip(src.path, reason)
@@ -169,7 +185,8 @@ func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
 		d.skip(src.path, found.stray)
 		return
 	}
-	d.formats[format] = true
+	// Whether text holds samples may show only when it is read.
+	d.formats[format], d.formats[Samples] = true, d.formats[Samples] || format == Text && !found.beats
 	if found.keyed || isStream {
 		d.expand(ctx, src, isStream, inFolder)
 		return
@@ -242,9 +259,11 @@ func (d *discovery) checkOverrides() error {
 		for ; !applies() && next < len(d.Entries); next++ {
 			if path := d.Entries[next].Path; hasExtension(path, ".hea") || !isFile(path) {
 				d.formats[WFDB] = d.formats[WFDB] || d.Entries[next].held == nil
+				d.formats[WFDBSignal] = d.formats[WFDB]
 			} else if head, err := peek(path); err == nil {
 				format, _ := formatOf(head, d.options)
-				d.formats[format] = true
+				d.formats[cmp.Or(waveFormat(head, d.options), format)] = true
+				d.formats[WFDBSignal] = d.formats[WFDBSignal] || headerOf(path) != ""
 			}
 		}
 		if !applies() {

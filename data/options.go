@@ -25,7 +25,29 @@ const (
 	PolarHRM Format = "polar-hrm"
 	Empatica Format = "empatica"
 	FIT      Format = "fit"
+
+	// These hold sampled signals, in which the beats are detected.
+	EDF         Format = "edf" // with EDF+ and BDF
+	BIDS        Format = "bids"
+	OpenSignals Format = "opensignals"
+	Samples     Format = "samples" // a table with a row for each sample
+	WFDBSignal  Format = "wfdb-signal"
 )
+
+var (
+	beatFormats = []Format{Text, Workbook, Parquet, WFDB, PolarHRM, Empatica, FIT}
+	waveFormats = []Format{EDF, BIDS, OpenSignals, Samples, WFDBSignal}
+)
+
+func (f Format) isWaveform() bool { return slices.Contains(waveFormats, f) }
+
+func formatNames() []string {
+	var names []string
+	for _, f := range slices.Concat(beatFormats, waveFormats) {
+		names = append(names, string(f))
+	}
+	return names
+}
 
 // StdinPath is the input that stands for Options.Stdin.
 const StdinPath = "-"
@@ -57,6 +79,11 @@ type Options struct {
 	Annotator string `json:"annotator,omitempty"`
 	// RateHz is the rate of sample numbers, and of WFDB records that state none.
 	RateHz float64 `json:"rate_hz,omitempty"`
+	// Channel chooses among sampled signals, by label or number, each perhaps
+	// after its use: "II", "pressure=ABP", "breath=none".
+	Channel []string `json:"channel,omitempty"`
+	// Detect finds the beats in a record's signals, even if it has annotations.
+	Detect bool `json:"detect,omitempty"`
 
 	Stdin io.Reader `json:"-"`
 	// DecodeParquet returns a Parquet file's column names and then each row as
@@ -77,7 +104,7 @@ func (o Options) Validate() error {
 		flag, value string
 		allowed     []string
 	}{
-		{"input-format", string(o.Format), []string{string(Text), string(Workbook), string(Parquet), string(WFDB), string(PolarHRM), string(Empatica), string(FIT)}},
+		{"input-format", string(o.Format), formatNames()},
 		{"unit", o.Unit, []string{"ms", "s", "samples", "bpm"}},
 		{"kind", o.Kind, []string{kindIntervals, kindTimes}},
 		{"first-value", o.FirstValue, []string{"start", "interval"}},
@@ -129,10 +156,12 @@ func (o Options) overrides() []override {
 	add(o.PressureColumn != "", "--pressure-column", tables...)
 	add(o.FirstValue != "", "--first-value", tables...)
 	add(len(o.Select) > 0, "--select", tables...)
-	add(o.Decimal != "", "--decimal", Text, Workbook, Empatica)
+	add(o.Decimal != "", "--decimal", Text, Workbook, Empatica, Samples)
 	add(o.Sheet != "", "--sheet", Workbook)
 	add(o.Annotator != "", "--annotator", WFDB)
-	add(o.RateHz != 0, "--rate", Text, Workbook, Parquet, WFDB)
+	add(o.RateHz != 0, "--rate", slices.Concat(tables, waveFormats, []Format{WFDB})...)
+	add(len(o.Channel) > 0, "--channel", waveFormats...)
+	add(o.Detect, "--detect", waveFormats...)
 	return set
 }
 

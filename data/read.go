@@ -3,6 +3,7 @@ package data
 import (
 	"context"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -72,14 +73,51 @@ func only(members []member, subject string) (Recording, error) {
 	return Recording{}, fmt.Errorf("it holds %d series (among them %s); choose one with --select, as in --select subject=NAME --select split=1", len(members), strings.Join(names, ", "))
 }
 
+// locate finds the file that holds a path's beats: for a WFDB record, one of its
+// several. Of sampled signals it returns the format, and perhaps only the start;
+// of anything else no format, and the whole. The note tells of a choice.
+func locate(ctx context.Context, path string, o Options) (src source, signals Format, note string, err error) {
+	if path, note, err = recordFile(path, o); err != nil {
+		return source{}, "", "", err
+	}
+	if hasExtension(path, ".hea") && isFile(path) {
+		return source{path: path}, WFDBSignal, "", nil
+	}
+	if isFile(path) {
+		if src, err = peek(path); err != nil {
+			return source{}, "", "", err
+		}
+		if signals = signalFormat(ctx, src, o); signals != "" {
+			return src, signals, "", nil
+		}
+	}
+	if src, err = load(ctx, path, o); err == nil && !isFile(path) {
+		signals = waveFormat(src, o)
+	}
+	return src, signals, note, err
+}
+
+// signalFormat recognises sampled signals by their format or, to spare loading
+// a long table, by what its first rows hold.
+func signalFormat(ctx context.Context, head source, o Options) Format {
+	if format := waveFormat(head, o); format != "" || !head.partial {
+		return format
+	}
+	if format, _ := formatOf(head, o); format == Text {
+		if _, err := readBeatTable(ctx, head, Text, o); errors.Is(err, ErrWaveform) {
+			return Samples
+		}
+	}
+	return ""
+}
+
 func readMembers(ctx context.Context, path string, o Options) ([]member, error) {
-	path, choice, err := annotationFile(path, o.Annotator)
+	src, signals, choice, err := locate(ctx, path, o)
 	if err != nil {
 		return nil, err
 	}
-	src, err := load(ctx, path, o)
-	if err != nil {
-		return nil, err
+	if signals != "" {
+		return decodeWave(ctx, src, signals, o)
 	}
 	members, err := decode(ctx, src, o)
 	if choice != "" && err == nil {
@@ -88,8 +126,19 @@ func readMembers(ctx context.Context, path string, o Options) ([]member, error) 
 	return members, err
 }
 
+func decodeWave(ctx context.Context, src source, format Format, o Options) ([]member, error) {
+	recording, err := readWave(ctx, src, format, o)
+	if err != nil {
+		return nil, err
+	}
+	return []member{{recording: recording}}, nil
+}
+
 // decode returns at least one member, or an error.
 func decode(ctx context.Context, src source, o Options) ([]member, error) {
+	if signals := waveFormat(src, o); signals != "" {
+		return decodeWave(ctx, src, signals, o)
+	}
 	format, err := formatOf(src, o)
 	if err != nil {
 		return nil, err
@@ -106,6 +155,9 @@ func decode(ctx context.Context, src source, o Options) ([]member, error) {
 		members[0].recording, err = readEmpatica(ctx, src, o)
 	default:
 		members, err = readBeatTable(ctx, src, format, o)
+	}
+	if format == Text && (errors.Is(err, ErrWaveform) || len(o.Channel) > 0 && errors.Is(err, errNoBeatColumn)) {
+		return decodeWave(ctx, src, Samples, o)
 	}
 	if err != nil {
 		return nil, err

@@ -29,6 +29,7 @@ type Recording struct {
 	Notes     []string // what was inferred, in plain words
 	SHA256    string   // of the file as stored, followed by its WFDB header if it has one
 	Synthetic bool     // the file says that the beats are generated or simulated
+	Pulse     bool     // the intervals join the pulses of a pressure or optical wave, not ECG beats
 }
 
 func (r *Recording) note(format string, args ...any) {

@@ -69,6 +69,7 @@ func strayFormat(head source, format Format, err error, o Options) string {
 type findings struct {
 	cohort    bool   // it is a cohort table
 	keyed     bool   // it may hold several series
+	beats     bool   // a heading names intervals
 	synthetic bool   // it says so
 	stray     string // what it is, if plainly no recording
 }
@@ -93,7 +94,7 @@ func survey(src source, format Format, o Options) findings {
 	if err != nil {
 		return found
 	}
-	found.keyed = len(keyColumns(t)) > 0
+	found.keyed, found.beats = len(keyColumns(t)) > 0, len(columnsOf(t, roleInterval)) > 0
 	if _, err := beatColumn(t, o); t.HasHeader() && len(columnsOf(t, roleInterval)) == 0 && (errors.Is(err, errNoBeatColumn) || err != nil && isSummary(t)) {
 		found.stray = otherTable
 	}

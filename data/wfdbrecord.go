@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/charset"
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/wfdb"
 )
 
@@ -46,6 +47,36 @@ func recordOf(path string) (record string, ok bool) {
 	}
 	_, err := os.Stat(path)
 	return path, err != nil && path != StdinPath && headerOf(path+".hea") != ""
+}
+
+// recordFile resolves a WFDB record, or one of its files, to the file to read:
+// the annotations of its beats or, for its signals, the header. Any other path
+// comes back unchanged.
+func recordFile(path string, o Options) (file, note string, err error) {
+	header := ""
+	if record, ok := recordOf(path); ok {
+		header = headerOf(record + ".hea")
+	} else if header = headerOf(path); header != "" && hasExtension(path, ".dat") && !isTextFile(path) {
+		path = header
+	} else if header != "" && !marksBeats(path) {
+		header = ""
+	}
+	file, note, err = annotationFile(path, o.Annotator)
+	if header != "" && wantsSignals(err, o) {
+		return header, "", nil
+	}
+	return file, note, err
+}
+
+// wantsSignals reports whether a record's beats are to be detected, given the
+// outcome of looking for its annotations.
+func wantsSignals(err error, o Options) bool {
+	return o.Detect || len(o.Channel) > 0 || o.Format == WFDBSignal || errors.Is(err, ErrWaveform) && o.Annotator == ""
+}
+
+func isTextFile(path string) bool {
+	head, err := peek(path)
+	return err == nil && charset.IsText(head.content[:min(len(head.content), 2048)])
 }
 
 // annotationFile resolves a record to the file of its beats, with a note if it
