@@ -17,6 +17,8 @@ type Observation struct {
 	// inputs, the tilt's onset, the user's settings) filled in.
 	Start Values
 	Seed  uint64 // of this recording's streams for this model
+	// HF is the band in which free breathing is expected. Zero means the adult one, 0.15 to 0.4 Hz.
+	HF hrv.Band
 }
 
 // Fittable is a Model with a cost of its own. Any other Resting model is fitted
@@ -37,13 +39,19 @@ type Objective struct {
 	// Search, if set, is a cheaper and coarser Evaluate. It steers the methods that
 	// take no differences; reported costs and intervals come from Evaluate.
 	Search func(ctx context.Context, points []Values) []Score
+	// CostOnly, if set, gives Evaluate's costs faster, by leaving out the residuals.
+	// The sampler of a NegLogLikelihood cost uses it.
+	CostOnly func(ctx context.Context, points []Values) []Score
+	// Ranges replaces the FitBounds of the parameters that it names, for this recording.
+	Ranges map[string][2]float64
 	// Step is the smallest difference step, as a share of a parameter's range, that
 	// rises above the solver's noise. Zero means that the cost is smooth.
 	Step float64
 	// Combinations are functions of the parameters that the data determine better than any one of them.
 	Combinations []Combination
 	// Prior, if set, is the part of a NegLogLikelihood cost that does not come from
-	// the data. A parameter that the prior alone holds is not called identifiable.
+	// the data: a sum of one term for each parameter, as a density on the scale
+	// searched. A parameter is identifiable where the data narrow it.
 	Prior func(Values) float64
 	// Calibrate, if set, adjusts the free values once the optimum and its intervals
 	// are found. The fit reports what it returns.
@@ -70,4 +78,5 @@ type Score struct {
 type Combination struct {
 	Name, Unit string
 	Value      func(Values) float64
+	Meaning    string // one line, for people
 }

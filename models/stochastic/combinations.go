@@ -12,9 +12,14 @@ const reflexHz = 0.1
 
 // combinations are what a recording shows more clearly than the parameters behind them.
 func (e *evidence) combinations() []models.Combination {
-	list := []models.Combination{{Name: "rsa", Unit: "ms", Value: func(v models.Values) float64 { return rsa(v, e.paced) }}}
+	list := []models.Combination{{
+		Name: "rsa", Unit: "ms", Meaning: "respiratory sinus arrhythmia: RMS swing of the interval with breathing",
+		Value: func(v models.Values) float64 { return rsa(v, e.paced) },
+	}}
 	if e.hasPressure() {
-		list = append(list, models.Combination{Name: "brs", Unit: "ms/mmHg", Value: reflexGain})
+		list = append(list, models.Combination{
+			Name: "brs", Unit: "ms/mmHg", Meaning: "baroreflex sensitivity: gain of both reflex arms at 0.1 Hz", Value: reflexGain,
+		})
 	}
 	return list
 }

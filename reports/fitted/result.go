@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -65,6 +66,8 @@ type Parameter struct {
 	// Spread is the SD of the value over the starts, or None with fewer than two.
 	Spread                Number
 	AtBound, Identifiable bool
+	// Meaning describes a combination. A parameter's is in its model's Spec.
+	Meaning string
 }
 
 // Direction is a joint change of parameters that leaves the fit, or the outputs,
@@ -94,18 +97,21 @@ type Profile struct {
 	Limit Number
 }
 
-// Rows returns the fit as rows of a study's fits and parameters tables.
+// Rows returns the fit as rows of a study's fits and parameters tables. The
+// combinations follow the parameters, and have no partner.
 func (r Result) Rows(subject string, split int, model string) (results.Fit, []results.Parameter) {
 	var rows []results.Parameter
-	for i, p := range r.Parameters {
+	for i, p := range slices.Concat(r.Parameters, r.Combinations) {
 		row := results.Parameter{
 			Subject: subject, Split: split, Model: model, Parameter: p.Name, Unit: p.Unit,
 			Nominal: p.Nominal, Value: p.Value, Low: p.Low, High: p.High, Spread: float64(p.Spread),
 			AtBound: p.AtBound, Identifiable: p.Identifiable, Correlation: math.NaN(),
 		}
-		for j, c := range r.Correlations[i] {
-			if j != i && !(math.Abs(c) <= math.Abs(row.Correlation)) {
-				row.Partner, row.Correlation = r.Parameters[j].Name, c
+		if i < len(r.Parameters) {
+			for j, c := range r.Correlations[i] {
+				if j != i && !(math.Abs(c) <= math.Abs(row.Correlation)) {
+					row.Partner, row.Correlation = r.Parameters[j].Name, c
+				}
 			}
 		}
 		rows = append(rows, row)
@@ -118,7 +124,7 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 
 // Table has a row for each free parameter, and then for each combination.
 func (r Result) Table() table.Table {
-	return table.Build("parameters", append(r.Parameters[:len(r.Parameters):len(r.Parameters)], r.Combinations...),
+	return table.Build("parameters", slices.Concat(r.Parameters, r.Combinations),
 		table.Text("parameter", func(p Parameter) string { return p.Name }),
 		table.Text("unit", func(p Parameter) string { return p.Unit }),
 		table.Float("nominal", func(p Parameter) float64 { return p.Nominal }),

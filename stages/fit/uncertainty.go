@@ -106,7 +106,7 @@ func (a assessment) combination(c models.Combination) fitted.Parameter {
 		gradient.SetVec(k, (value(up)-value(down))/(2*h))
 	}
 	reach := a.Quantile * math.Sqrt(max(mat.Inner(gradient, a.Covariance, gradient), 0))
-	p := fitted.Parameter{Name: c.Name, Unit: c.Unit, Nominal: c.Value(a.space.base), Value: value(a.x), Spread: a.spread(value)}
+	p := fitted.Parameter{Name: c.Name, Unit: c.Unit, Meaning: c.Meaning, Nominal: c.Value(a.space.base), Value: value(a.x), Spread: a.spread(value)}
 	p.Low, p.High = p.Value-reach, p.Value+reach
 	for _, rival := range a.rivals {
 		p.Low, p.High = min(p.Low, value(rival)-reach), max(p.High, value(rival)+reach)
