@@ -43,6 +43,9 @@ type Series struct {
 	Flags     []Flag    // nil when every interval is Valid
 	Systolic  []float64 // mmHg within the interval; nil, or NaN where unknown
 	Diastolic []float64 // as Systolic
+	// Breath is the measured breathing's phase at End, in breaths since the
+	// first; inhalation starts at whole numbers. It is nil, or NaN where unknown.
+	Breath []float64
 }
 
 // FromIntervals returns the series of consecutive intervals rr (ms), with time
@@ -116,7 +119,7 @@ func (s Series) Window(from, to float64) Series {
 func (s Series) Slice(lo, hi int) Series {
 	return Series{
 		End: part(s.End, lo, hi), RR: part(s.RR, lo, hi), Flags: part(s.Flags, lo, hi),
-		Systolic: part(s.Systolic, lo, hi), Diastolic: part(s.Diastolic, lo, hi),
+		Systolic: part(s.Systolic, lo, hi), Diastolic: part(s.Diastolic, lo, hi), Breath: part(s.Breath, lo, hi),
 	}
 }
 

@@ -35,7 +35,7 @@ func TestBreathing(t *testing.T) {
 			t.Errorf("r(%g) = %g, want %g", at, got, want)
 		}
 	}
-	for _, text := range []string{"0", "7", "4-6", "0-6-0", "4-NaN-0", "4-6-61"} {
+	for _, text := range []string{"0", "7", "0-6-0", "4-NaN-0", "4-6-61"} {
 		if _, err := ParseBreathing(text); err == nil {
 			t.Errorf("%q was accepted", text)
 		}

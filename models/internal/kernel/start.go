@@ -59,18 +59,23 @@ func NewOscillator(omega, t float64) Oscillator {
 // BreathRate is the fastest that b turns, in radians a second.
 func BreathRate(b models.Breathing) float64 { return math.Pi / min(b.Inhale, b.Exhale) }
 
-// NewBreath returns b at the time t. A step ends with each inhalation, exhalation
-// and pause and, if atZero, also where r is zero.
+// NewBreath returns b at the time t. A step ends with each inhalation, hold,
+// exhalation and pause and, if atZero, also where r is zero.
 func NewBreath(b models.Breathing, t float64, atZero bool, mem *Memory) Breath {
 	in, out := math.Pi/b.Inhale, math.Pi/b.Exhale
-	stretches := append(mem.Breaths[:0], Record{b.Inhale, in, -1, 0}, Record{b.Exhale, out, 1, 0})
-	if atZero {
-		stretches = append(stretches[:0], Record{b.Inhale / 2, in, -1, 0}, Record{b.Inhale / 2, in, 0, 1},
-			Record{b.Exhale / 2, out, 1, 0}, Record{b.Exhale / 2, out, 0, -1})
+	stretches := mem.Breaths[:0]
+	half := func(moving, omega, from, still float64) {
+		if atZero {
+			stretches = append(stretches, Record{moving / 2, omega, from, 0}, Record{moving / 2, omega, 0, -from})
+		} else {
+			stretches = append(stretches, Record{moving, omega, from, 0})
+		}
+		if still > 0 {
+			stretches = append(stretches, Record{still, 0, -from, 0})
+		}
 	}
-	if b.Pause > 0 {
-		stretches = append(stretches, Record{b.Pause, 0, -1, 0})
-	}
+	half(b.Inhale, in, -1, b.Hold)
+	half(b.Exhale, out, 1, b.Pause)
 	i, into := 0, t-float64(b.Period()*math.Floor(t/b.Period()))
 	for ; i < len(stretches)-1 && into >= stretches[i][0]; i++ {
 		into -= stretches[i][0]

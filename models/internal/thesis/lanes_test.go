@@ -63,7 +63,8 @@ func TestResultsAreTheSameOnEveryProcessor(t *testing.T) {
 		for _, outcome := range m.SimulateBatch(t.Context(), slices.DeleteFunc(mixed(m), func(run models.Run) bool {
 			return run.Values == nil || run.Solver == thesis.Plain || !m.IsFast(run)
 		})) {
-			fmt.Fprint(sum, outcome.Output.Beats, outcome.Output.Silent, outcome.Err)
+			b := outcome.Output.Beats
+			fmt.Fprintf(sum, "{%v %v %v %v %v} %v %v", b.End, b.RR, b.Flags, b.Systolic, b.Diastolic, outcome.Output.Silent, outcome.Err)
 		}
 		key := fmt.Sprint(m.Spec().Name, " ", m.Spec().Version)
 		if got := fmt.Sprintf("%.8x", sum.Sum(nil)); got != want[key] {

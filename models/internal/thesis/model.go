@@ -86,7 +86,7 @@ func (m *Model) prepare(run *models.Run) (Definition, error) {
 		return nil, fmt.Errorf("the kept part must start within the run's %g s, not at %g s", run.Duration, run.KeepFrom)
 	case !(run.Trace >= 0 && min(run.Trace, run.Duration) <= longestTrace):
 		return nil, fmt.Errorf("a trace lasts from 0 to %d s (a day), not %g s", longestTrace, run.Trace)
-	case !b.IsZero() && !(b.Inhale >= 0.1 && b.Exhale >= 0.1 && b.Pause >= 0 && b.Period() <= 1000):
+	case !b.IsZero() && !(b.Inhale >= 0.1 && b.Exhale >= 0.1 && b.Hold >= 0 && b.Pause >= 0 && b.Period() <= 1000):
 		return nil, fmt.Errorf("breathing %s must inhale and exhale for at least 0.1 s each and last at most 1000 s", b)
 	case len(run.Drive.Columns) > 0:
 		return nil, fmt.Errorf("%s takes no recorded signal", m.spec.Name)

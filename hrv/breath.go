@@ -1,0 +1,163 @@
+package hrv
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// BreathHarmonics is the most harmonics in a mean breath.
+const BreathHarmonics = 5
+
+// Breath is a mean breath: the wave in the intervals that repeats with every
+// breath, less their mean. The zero value means that there is none.
+type Breath struct {
+	Hz float64 // the mean rate of the breaths
+	// Harmonics[k-1] is the complex amplitude of harmonic k, ms: the wave is the
+	// real part of the sum of each times exp(2 pi i k phase). One that the beats
+	// cannot resolve is zero.
+	Harmonics [BreathHarmonics]complex128
+	Timing    BreathTiming
+}
+
+// BreathTiming says where the phase of a mean breath came from.
+type BreathTiming uint8
+
+// The sources of a breath's phase. Only with the last does phase 0 have a meaning.
+const (
+	SteadyTiming   BreathTiming = iota // the time, at a fixed rate
+	FollowedTiming                     // the intervals' own wave, where the pace wanders
+	MeasuredTiming                     // Series.Breath
+)
+
+// IsZero reports whether there is no breath.
+func (b Breath) IsZero() bool { return b.Hz == 0 }
+
+// At returns the interval less the mean (ms) at a phase, in breaths.
+func (b Breath) At(phase float64) float64 { return b.at(cis(phase)) }
+
+func (b *Breath) at(turn complex128) float64 {
+	var sum complex128
+	for k := BreathHarmonics - 1; k >= 0; k-- {
+		sum = (sum + b.Harmonics[k]) * turn
+	}
+	return real(sum)
+}
+
+// cis is the point of the unit circle at a phase, in turns.
+func cis(phase float64) complex128 { return cmplx.Rect(1, 2*math.Pi*(phase-math.Floor(phase))) }
+
+func norm2(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+
+// RMS is the root mean square of the wave, ms.
+func (b Breath) RMS() float64 {
+	sum := 0.0
+	for _, c := range b.Harmonics {
+		sum += norm2(c)
+	}
+	return math.Sqrt(sum / 2)
+}
+
+// Swing is the longest interval of the breath less the shortest, ms.
+func (b Breath) Swing() float64 {
+	down := b.Scaled(-1)
+	return b.At(b.crest()) + down.At(down.crest())
+}
+
+// crest returns the phase, from 0 to 1, at which the wave is highest.
+func (b Breath) crest() float64 {
+	const points = 64
+	best, height := 0.0, math.Inf(-1)
+	turn, step := complex(1, 0), cis(1.0/points)
+	for j := range points {
+		if h := b.at(turn); h > height {
+			best, height = float64(j)/points, h
+		}
+		turn *= step
+	}
+	for range 4 { // Newton's method
+		var slope, bend float64
+		for i, c := range b.Shifted(best).Harmonics {
+			k := float64(i + 1)
+			slope, bend = slope-k*imag(c), bend-k*k*real(c)
+		}
+		if bend < 0 {
+			best -= max(-1.0/points, min(slope/bend/(2*math.Pi), 1.0/points))
+		}
+	}
+	return best - math.Floor(best)
+}
+
+// Sine returns the breath's own first harmonic.
+func (b Breath) Sine() Breath {
+	clear(b.Harmonics[1:])
+	return b
+}
+
+// Scaled returns the breath with its wave multiplied by a factor.
+func (b Breath) Scaled(factor float64) Breath {
+	for k := range b.Harmonics {
+		b.Harmonics[k] *= complex(factor, 0)
+	}
+	return b
+}
+
+// Shifted returns the breath whose value at any phase is b's at phase+by.
+func (b Breath) Shifted(by float64) Breath {
+	step := cis(by)
+	turn := step
+	for k := range b.Harmonics {
+		b.Harmonics[k] *= turn
+		turn *= step
+	}
+	return b
+}
+
+// BestShift returns the shift, from 0 to 1 breath, that brings b closest to another.
+func (b Breath) BestShift(to Breath) float64 {
+	for k, c := range to.Harmonics { // their cross-correlation is a wave too
+		b.Harmonics[k] *= cmplx.Conj(c)
+	}
+	return b.crest()
+}
+
+// Aligned returns b at its best shift to another.
+func (b Breath) Aligned(to Breath) Breath { return b.Shifted(b.BestShift(to)) }
+
+// ErrorFrom returns the breath error of b: its RMS difference from the recorded
+// breath at the best shift, over the recorded breath's RMS. A flat line, and so
+// the zero value, scores 1. It is NaN if the recorded breath is flat or absent.
+func (b Breath) ErrorFrom(recorded Breath) float64 {
+	if recorded.RMS() == 0 {
+		return math.NaN()
+	}
+	b = b.Aligned(recorded)
+	for k, c := range recorded.Harmonics {
+		b.Harmonics[k] -= c
+	}
+	return b.RMS() / recorded.RMS()
+}
+
+// AverageBreath returns the mean of several runs' breaths, each at its best
+// shift to those before it. It skips zero values.
+func AverageBreath(breaths []Breath) Breath {
+	var sum Breath
+	n := 0.0
+	for _, b := range breaths {
+		if b.IsZero() {
+			continue
+		}
+		if n++; n == 1 {
+			sum = b
+			continue
+		}
+		for k, c := range b.Aligned(sum).Harmonics {
+			sum.Harmonics[k] += c
+		}
+		sum.Hz += b.Hz
+	}
+	if n == 0 {
+		return sum
+	}
+	sum.Hz /= n
+	return sum.Scaled(1 / n)
+}
