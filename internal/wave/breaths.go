@@ -1,0 +1,63 @@
+package wave
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// breaths returns the start of each inhalation. A breath is a rise and a fall
+// of at least 0.3 of the usual depth, after Schäfer and Kratky (2008).
+func (b *block) breaths(gaps []Gap) ([]Event, []Gap) {
+	const cell, cellsNear = 10, 3 // s: long enough for half of the slowest breath
+	b.smooth = filter(b.smooth, b.clean, b.lowPass(P["blp"], q4a), b.lowPass(P["blp"], q4b))
+	x, n := b.smooth, b.samples(cell)
+	var ranges []float64
+	for piece := range slices.Chunk(x, n) {
+		ranges = append(ranges, floats.Max(piece)-floats.Min(piece))
+	}
+	depths := make([]float64, len(ranges))
+	for i := range depths {
+		// A held breath must not make its ripples count.
+		depths[i] = max(medianNear(ranges, i, cellsNear), medianNear(ranges, i, 31)/2)
+	}
+	var events []Event
+	low, high, rising := 0, 0, false
+	for i, v := range x {
+		least := P["bth"] * depths[i/n]
+		switch {
+		case rising && v > x[high]:
+			high = i
+		case rising && v < x[high]-least:
+			rising, low = false, i
+		case !rising && v < x[low]:
+			low = i
+		case !rising && v > x[low]+least:
+			rising, high = true, i
+			if t := onset(x, low, i) / b.rate; low > 0 && len(Between(gaps, t-1, float64(i)/b.rate)) == 0 {
+				events = append(events, Event{T: t})
+			}
+		}
+	}
+	// Noise has as much power above the band of breathing as in it.
+	var rough []float64
+	for i := range ranges {
+		from, to := i*n, min((i+1)*n, len(x))
+		rough = append(rough, floats.Distance(b.clean[from:to], x[from:to], 2)/float64(to-from))
+	}
+	_ = rough
+	return events, gaps
+}
+
+// onset goes back from sample i of a rise to where it left its trough, which
+// after a pause is later than the lowest sample.
+func onset(x []float64, low, i int) float64 {
+	steepest, half := 0.0, (x[low]+x[i])/2
+	for ; i > low; i-- {
+		slope := x[i] - x[i-1]
+		if steepest = max(steepest, slope); slope < steepest/10 && x[i] < half {
+			return float64(i)
+		}
+	}
+	return vertex(x, low)
+}

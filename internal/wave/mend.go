@@ -1,0 +1,118 @@
+package wave
+
+import (
+	"math"
+	"slices"
+	"sort"
+)
+
+// mend finds the stretches that are lost or stand still, and copies the block
+// to b.clean with a straight line across each, so that its edges do not ring.
+func (b *block) mend() []Gap {
+	b.clean = append(b.clean[:0], b.x...)
+	x := b.clean
+	low, high := math.Inf(1), math.Inf(-1)
+	for i, v := range x {
+		switch {
+		case !(math.Abs(v) < 1e100):
+			x[i] = math.NaN()
+			continue
+		case v < low:
+			low = v
+		}
+		if v > high {
+			high = v
+		}
+	}
+	var gaps []Gap
+	still := b.stillLimit()
+	runs(x, func(from, to int) {
+		reason := Flat
+		switch v := x[from]; {
+		case math.IsNaN(v) && float64(to-from) <= 0.01*b.rate:
+			return // too short to hide or move a beat
+		case math.IsNaN(v):
+			reason = Absent
+		case to-from < still:
+			return
+		case low < high && (v == low || v == high) && v != 0:
+			reason = Saturated
+		}
+		gaps = append(gaps, Gap{float64(from-1) / b.rate, float64(to+1) / b.rate, reason})
+		for i := from; i < to; i++ {
+			x[i] = math.NaN()
+		}
+	})
+	runs(x, func(from, to int) {
+		if !math.IsNaN(x[from]) {
+			return
+		}
+		left, right := 0.0, 0.0
+		if to < len(x) {
+			left, right = x[to], x[to]
+		}
+		if from > 0 {
+			if left = x[from-1]; to == len(x) {
+				right = left
+			}
+		}
+		for i := from; i < to; i++ {
+			x[i] = left + (right-left)*float64(i-from+1)/float64(to-from+1)
+		}
+	})
+	return tidy(gaps)
+}
+
+// runs visits each run of NaN, and each of two or more equal values.
+func runs(x []float64, visit func(from, to int)) {
+	for from, to := 0, 1; from < len(x); from, to = to, to+1 {
+		lost := math.IsNaN(x[from])
+		for to < len(x) && (x[to] == x[from] || lost && math.IsNaN(x[to])) {
+			to++
+		}
+		if lost || to > from+1 {
+			visit(from, to)
+		}
+	}
+}
+
+// stillLimit is the number of equal samples that make a gap. A coarse recorder
+// repeats values in every cycle, so it is four times a usual cycle's longest run, within bounds.
+func (b *block) stillLimit() int {
+	cycle := 2.0
+	if b.kind == Breathing {
+		cycle = 15
+	}
+	var longest []float64
+	for piece := range slices.Chunk(b.clean, b.samples(cycle)) {
+		n := 1
+		runs(piece, func(from, to int) { n = max(n, to-from) })
+		longest = append(longest, float64(n))
+	}
+	least := cycle / 8
+	if b.kind == Breathing {
+		least = 10 // a belt may rest at its limit through a held breath
+	}
+	return min(max(4*int(quantile(longest, 0.5)), b.samples(least)), b.samples(cycle))
+}
+
+// tidy sorts gaps, and gives the time that two share to the earlier.
+func tidy(gaps []Gap) []Gap {
+	sort.SliceStable(gaps, func(i, j int) bool { return gaps[i].From < gaps[j].From })
+	out := gaps[:0]
+	for _, g := range gaps {
+		if n := len(out); n > 0 {
+			g.From = max(g.From, out[n-1].To)
+		}
+		if g.To > g.From {
+			out = append(out, g)
+		}
+	}
+	return out
+}
+
+// Between returns those of the gaps, which are in order, that lie at least partly between two times.
+func Between(gaps []Gap, from, to float64) []Gap {
+	gaps = gaps[sort.Search(len(gaps), func(i int) bool { return gaps[i].To > from }):]
+	return gaps[:sort.Search(len(gaps), func(i int) bool { return gaps[i].From >= to })]
+}

@@ -1,0 +1,73 @@
+package wave
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sort"
+)
+
+// Trace is a signal and what was found in it.
+type Trace struct {
+	Kind Kind
+	Name string // for people, as in `channel 2 "ABP"`
+	Unit string // mmHg for a Pressure whose values can be used
+	Rate float64
+	Result
+}
+
+// Record is the signals of one recording, at most one of each kind.
+type Record struct {
+	Traces []Trace // in the order of their kinds, so the first times the beats
+	// Samples passes each trace's samples to visit again, in pieces.
+	Samples func(ctx context.Context, visit func(trace int, start float64, samples []float64)) error
+}
+
+// Index is the position of the trace of a kind, or -1.
+func (r *Record) Index(kind Kind) int {
+	return slices.IndexFunc(r.Traces, func(t Trace) bool { return t.Kind == kind })
+}
+
+// After is the index of the first event at or after t.
+func (r Result) After(t float64) int {
+	return sort.Search(len(r.Events), func(i int) bool { return r.Events[i].T >= t })
+}
+
+// Only returns the one event from a time until just before another, if there is just one.
+func (r Result) Only(from, to float64) (e Event, ok bool) {
+	if i := r.After(from); r.After(to) == i+1 {
+		return r.Events[i], true
+	}
+	return e, false
+}
+
+// Phase counts the events up to t, from 0 at the first, and rises evenly between
+// two. It is NaN unless t lies between two with no gap.
+func (r Result) Phase(t float64) float64 {
+	i := r.After(t)
+	if i == 0 || i == len(r.Events) || len(Between(r.Gaps, r.Events[i-1].T, r.Events[i].T)) > 0 {
+		return math.NaN()
+	}
+	return float64(i-1) + (t-r.Events[i-1].T)/(r.Events[i].T-r.Events[i-1].T)
+}
+
+// PerMinute is the rate of events, over the intervals that hold no gap. It is NaN if there are none.
+func (r Result) PerMinute() float64 {
+	count, sum := 0.0, 0.0
+	for i := 1; i < len(r.Events); i++ {
+		if from, to := r.Events[i-1].T, r.Events[i].T; len(Between(r.Gaps, from, to)) == 0 {
+			count, sum = count+1, sum+to-from
+		}
+	}
+	return 60 * count / sum
+}
+
+// Lost is the time in gaps of one reason or, if that is empty, of all.
+func (r Result) Lost(reason Reason) (seconds float64) {
+	for _, g := range r.Gaps {
+		if reason == "" || g.Reason == reason {
+			seconds += g.To - g.From
+		}
+	}
+	return seconds
+}

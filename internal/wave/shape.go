@@ -1,0 +1,148 @@
+package wave
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Two shapes are the same above a correlation of alike, and differ below unlike.
+const alike, unlike = 0.9, 0.8
+
+// cut returns the samples of x that span a beat at time t, with extra more on
+// each side. They are interpolated (Catmull-Rom), so that t is the middle one's time.
+func (b *block) cut(x []float64, t float64, extra int) []float64 {
+	half := b.samples(0.1) + extra
+	if b.kind != ECG {
+		half = b.samples(0.25) + extra
+	}
+	whole, f := math.Modf(max(t, 0) * b.rate)
+	w0, w1, w2, w3 := f*(f*(2-f)-1)/2, (f*f*(3*f-5)+2)/2, f*(f*(4-3*f)+1)/2, f*f*(f-1)/2
+	at := func(i int) float64 { return x[max(min(i, len(x)-1), 0)] }
+	out := make([]float64, 2*half+1)
+	first := int(whole) - half
+	x0, x1, x2 := at(first-1), at(first), at(first+1)
+	for i := range out {
+		x3 := at(first + i + 2)
+		out[i], x0, x1, x2 = w0*x0+w1*x1+w2*x2+w3*x3, x1, x2, x3
+	}
+	return out
+}
+
+// normalise takes the straight line out of x and scales it to length 1, so that a dot product is a correlation.
+func normalise(x []float64) []float64 {
+	n := float64(len(x))
+	mean, middle, slope := floats.Sum(x)/n, (n-1)/2, 0.0
+	for i, v := range x {
+		slope += (float64(i) - middle) * v
+	}
+	slope /= n * (n*n - 1) / 12
+	for i := range x {
+		x[i] -= mean + slope*(float64(i)-middle)
+	}
+	if length := math.Sqrt(floats.Dot(x, x)); length > 0 {
+		floats.Scale(1/length, x)
+	}
+	return x
+}
+
+// align returns the time near t at which the signal best matches a template, and the shape there.
+func (b *block) align(template []float64, t float64) (float64, []float64) {
+	reach := b.samples(0.05)
+	x := b.cut(b.smooth, t, reach)
+	match := make([]float64, 2*reach+1)
+	for i := range match {
+		match[i] = floats.Dot(template, x[i:i+len(template)])
+	}
+	t += (vertex(match, floats.MaxIdx(match)) - float64(reach)) / b.rate
+	return t, normalise(b.cut(b.smooth, t, 0))
+}
+
+// isEarly reports whether beat i ends an interval shorter than one beside it by a tenth.
+func isEarly(beats []*peak, i int) bool {
+	interval := func(i int) float64 {
+		if i < 1 || i >= len(beats) {
+			return 0
+		}
+		return beats[i].t - beats[i-1].t
+	}
+	return i > 0 && interval(i) < 0.9*interval(i-1) || i > 0 && interval(i) < 0.75*interval(i+1)
+}
+
+// typical returns the shape that is most like those of the other beats. Early
+// beats have no say, or the ventricular half of a bigeminy could win.
+func typical(beats []*peak) []float64 {
+	sum := make([]float64, len(beats[0].shape))
+	var timely [][]float64
+	for i, p := range beats {
+		if !isEarly(beats, i) {
+			timely = append(timely, p.shape)
+			floats.Add(sum, p.shape)
+		}
+	}
+	best := timely[0]
+	for _, shape := range timely {
+		if floats.Dot(shape, sum) > floats.Dot(best, sum) {
+			best = shape
+		}
+	}
+	return best
+}
+
+// place times each beat by matching it to the usual beat, whose own time is
+// that of its peak. A whole complex resists noise better than its tip.
+func (b *block) place(beats []*peak) []Event {
+	if len(beats) == 0 {
+		return nil
+	}
+	seed := typical(beats)
+	template, mean := make([]float64, len(seed)), make([]float64, len(seed))
+	sharp := b.smooth
+	if b.kind == ECG {
+		sharp = b.clean
+	}
+	for _, p := range beats {
+		if t, shape := b.align(seed, p.t); floats.Dot(seed, shape) >= unlike {
+			floats.Add(template, shape)
+			floats.Add(mean, normalise(b.cut(sharp, t, 0)))
+		}
+	}
+	normalise(template)
+	tip := floats.MaxIdx(mean)
+	// An R wave is the mark unless the complex is mainly negative.
+	if low := floats.MinIdx(mean); b.kind == ECG && -mean[low] > 2*mean[tip] {
+		tip = low
+	}
+	offset := (vertex(mean, tip) - float64(len(mean)/2)) / b.rate
+	events := make([]Event, len(beats))
+	for i, p := range beats {
+		t, shape := b.align(template, p.t)
+		e := Event{T: t + offset, Likeness: floats.Dot(template, shape)}
+		if e.Likeness < unlike {
+			e.T = p.t
+		}
+		if b.kind == ECG {
+			wide := width(p.shape) / width(template)
+			e.Ventricular = e.Likeness < unlike && (isEarly(beats, i) || wide > 1.25) || e.Likeness < alike && isEarly(beats, i) && wide > 1.25
+		}
+		events[i] = e
+	}
+	return events
+}
+
+// width is the time over which a normalised shape changes, in samples.
+func width(shape []float64) float64 {
+	return 1 / floats.Distance(shape[1:], shape[:len(shape)-1], 2)
+}
+
+// IsECG tells an ECG from a pulse wave, which has next to no power above 10 Hz.
+func IsECG(samples []float64, rate float64) bool {
+	b := block{rate: rate, x: samples}
+	if !(rate >= kinds[ECG].lowest && rate <= highestRate) || len(samples) == 0 {
+		return false
+	}
+	b.mend()
+	fast := filter(nil, b.clean, b.highPass(10, q2), b.lowPass(25, q2))
+	slow := filter(nil, b.clean, b.highPass(1, q2), b.lowPass(10, q2))
+	return floats.Norm(fast, 2) > 0.15*floats.Norm(slow, 2)
+}
