@@ -40,8 +40,16 @@ func ReadSignals(ctx context.Context, path string, o Options) (Recording, *wave.
 // readWave finds the beats in sampled signals.
 func readWave(ctx context.Context, src source, format Format, o Options) (Recording, error) {
 	r, _, err := readSignals(ctx, src, format, o)
-	return r, err
+	if err != nil {
+		return Recording{}, waveError{err}
+	}
+	return r, nil
 }
+
+// waveError says why sampled signals gave no beats. It is also ErrWaveform.
+type waveError struct{ error }
+
+func (e waveError) Unwrap() []error { return []error{e.error, ErrWaveform} }
 
 func readSignals(ctx context.Context, src source, format Format, o Options) (Recording, *wave.Record, error) {
 	f, err := openWave(ctx, src, format, o)

@@ -150,20 +150,10 @@ func openWave(ctx context.Context, src source, format Format, o Options) (f *wav
 		}
 	default:
 		text.IsHeader = waveHeader
-		if f.File, err = signal.Table(ctx, text, o.RateHz, o.TimeColumn); errors.Is(err, signal.ErrNoRate) {
-			err = noRateError{err}
-		}
+		f.File, err = signal.Table(ctx, text, o.RateHz, o.TimeColumn)
 	}
 	return f, err
 }
-
-// noRateError is a file of sampled signals that cannot be read as it is.
-type noRateError struct{ error }
-
-func (e noRateError) Error() string {
-	return "it seems to hold a sampled signal, but " + e.error.Error()
-}
-func (noRateError) Unwrap() error { return ErrWaveform }
 
 func (f *waveFile) openRecord(path string, o Options) error {
 	if !hasExtension(path, ".hea") {

@@ -32,7 +32,7 @@ func Table(ctx context.Context, x Text, rate float64, timeColumn string) (*File,
 	}
 	stretches, note := []stretch{{}}, ""
 	if rate == 0 && clock >= 0 {
-		if rate, stretches, err = t.scan(ctx, clock); err != nil && !errors.Is(err, ErrNoRate) {
+		if rate, stretches, err = t.scan(ctx, clock); err != nil && !errors.Is(err, errNoRate) {
 			return nil, err
 		}
 		note = "times from " + t.Label(clock)
@@ -42,7 +42,7 @@ func Table(ctx context.Context, x Text, rate float64, timeColumn string) (*File,
 		stretches, note = []stretch{{}}, "the rate is that stated above the table"
 	}
 	if rate == 0 {
-		return nil, ErrNoRate
+		return nil, errNoRate
 	}
 	// Every column is listed, so that a channel's number is its column's.
 	columns, channels := make([]int, len(t.Names)), make([]Channel, len(t.Names))
@@ -141,7 +141,7 @@ func (t table) scan(ctx context.Context, clock int) (rate float64, stretches []s
 		}
 	}
 	if rate = 1 / (period * unit); !(rate > 0) || math.IsInf(rate, 0) {
-		return 0, nil, ErrNoRate
+		return 0, nil, errNoRate
 	}
 	for i := range stretches {
 		stretches[i].start *= unit

@@ -174,5 +174,5 @@ func (t table) head(i int) grid.Column {
 	return column
 }
 
-// ErrNoRate says that a table has neither times nor a sampling rate.
-var ErrNoRate = errors.New("it states neither the times of its samples nor their rate; give --rate, in Hz")
+// errNoRate says that a table has neither times nor a sampling rate.
+var errNoRate = errors.New("it seems to hold a sampled signal, but states neither the samples' times nor their rate; give --rate, in Hz")
