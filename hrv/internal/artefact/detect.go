@@ -2,7 +2,10 @@
 // (2019), J Med Eng Technol 43:173, doi:10.1080/03091902.2019.1640306.
 package artefact
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Class is what is wrong with an interval.
 type Class uint8
@@ -46,6 +49,12 @@ type Result struct {
 func Detect(rr []float64, tick float64) Result {
 	n := len(rr)
 	r := Result{Class: make([]Class, n), Median: make([]float64, n)}
+	rr = slices.Clone(rr)
+	for i, missed := range doubled(rr) {
+		if missed {
+			r.Class[i], rr[i] = Missed, math.NaN()
+		}
+	}
 	rolling(rr, medianWindow, func(i int, w []float64) { r.Median[i] = quantile(w, 0.5) })
 	d, m := make(steps, n), make([]float64, n)
 	for i, v := range rr {
@@ -57,20 +66,22 @@ func Detect(rr []float64, tick float64) Result {
 			m[i] *= 2
 		}
 	}
+	own := sinusOf(rr, d)
 	normalise(d, r.Median, leastStep, mostStep, tick)
 	th2 := normalise(m, r.Median, leastDeviation, mostDeviation, tick)
 
 	for i := range rr {
 		// The steps into and out of a misplaced pair can pass the test too, but their outer intervals are sound.
 		outdone := func(j int) bool { return d.ectopic(j) && math.Abs(d[j]) > 1.3*math.Abs(d[i]) }
-		if d.ectopic(i) && !outdone(i-1) && !outdone(i+1) {
+		if d.ectopic(i) && !outdone(i-1) && !outdone(i+1) && !own.swings(i) {
 			r.Class[i-1], r.Class[i] = Ectopic, Ectopic
 		}
 	}
+	rebounds := func(i int) bool { return i > 0 && r.Class[i-1] == Normal && own.rebounds(i) }
 	for i := range rr {
 		fits := func(v float64) bool { return math.Abs(v-r.Median[i]) < min(2*th2[i], fitShare*r.Median[i]) }
 		switch {
-		case r.Class[i] != Normal:
+		case r.Class[i] != Normal || rebounds(i):
 		case m[i] > 1 && fits(rr[i]/2):
 			r.Class[i] = Missed
 		case m[i] < -1 && i+1 < n && fits(rr[i]+rr[i+1]):
@@ -79,8 +90,9 @@ func Detect(rr []float64, tick float64) Result {
 	}
 	for i := range rr {
 		// An interval far from the median counts only beside a jump or a gap, since deep breathing takes it there smoothly.
-		abrupt := math.Abs(d[i]) > 1 || math.Abs(d.at(i+1)) > 1 || i == 0 || math.IsNaN(rr[i-1]) || r.Class[i-1] != Normal
-		if r.Class[i] == Normal && (math.Abs(m[i]) > 3 && abrupt || math.Abs(m[i]) > 2 && d.returns(i)) {
+		// A jump out of a short one is no evidence: the vagus slows the heart within a beat.
+		abrupt := math.Abs(d[i]) > 1 || m[i] > 0 && math.Abs(d.at(i+1)) > 1 || i == 0 || math.IsNaN(rr[i-1]) || r.Class[i-1] != Normal
+		if r.Class[i] == Normal && !rebounds(i) && (math.Abs(m[i]) > 3 && abrupt || (math.Abs(m[i]) > 2 || own.premature(i)) && d.returns(i)) {
 			r.Class[i] = LongOrShort
 		}
 	}
@@ -111,11 +123,8 @@ func (d steps) returns(i int) bool {
 // normalise divides x by its threshold, alpha times the quartile deviation of
 // |x| nearby, and returns the thresholds. NaN becomes zero.
 func normalise(x, median []float64, least, most, tick float64) []float64 {
-	size, threshold := make([]float64, len(x)), make([]float64, len(x))
-	for i, v := range x {
-		size[i] = math.Abs(v)
-	}
-	rolling(size, thresholdWindow, func(i int, w []float64) {
+	threshold := make([]float64, len(x))
+	rolling(sizes(x), thresholdWindow, func(i int, w []float64) {
 		spread := alpha * (quantile(w, 0.75) - quantile(w, 0.25)) / 2
 		threshold[i] = max(min(spread, most*median[i]), least*median[i], leastTicks*tick)
 		if x[i] /= threshold[i]; math.IsNaN(x[i]) {
