@@ -49,6 +49,12 @@ func Attractor(ctx context.Context, x []float64, e Embedding) (Measures, error) 
 			m.set(Lyapunov, orbit.Lyapunov(ctx, e.FirstStep, e.LastStep), "too few points have a neighbour that can be followed")
 			m.set(CorrelationDimension, orbit.CorrelationDimension(ctx, e.MinRadius, e.MaxRadius), "fewer than 5 radii hold 10 pairs of points")
 			m.set(InformationDimension, orbit.InformationDimension(ctx), "too few distinct points")
+			for _, name := range []string{CorrelationDimension, InformationDimension} {
+				if m.Values[name] > float64(e.Dimension) {
+					delete(m.Values, name)
+					m.null(fmt.Sprintf("the estimate exceeds the %d dimensions of the embedding, which noise fills", e.Dimension), name)
+				}
+			}
 		}
 		if err := ctx.Err(); err != nil {
 			return Measures{}, err
@@ -63,7 +69,7 @@ func (a *analysis) attractor() {
 	if !a.has(a.n, leastPoints, "valid intervals", names...) || !a.varies(names...) {
 		return
 	}
-	x := slices.Clone(a.series.RR)
+	x := slices.Clone(a.rr)
 	for i := range x {
 		if !a.series.IsValid(i) {
 			x[i] = math.NaN()
@@ -71,10 +77,10 @@ func (a *analysis) attractor() {
 	}
 	m, _ := Attractor(a.ctx, x, IntervalEmbedding()) // the caller sees a cancelled ctx itself
 	for _, name := range names {
-		if v, ok := m.Get(name); ok {
-			a.Values[name] = v
-		} else {
-			a.null(m.Reason(name), name)
+		v, ok := m.Get(name)
+		if !ok {
+			v = math.NaN()
 		}
+		a.set(name, v, m.Reason(name))
 	}
 }

@@ -25,9 +25,9 @@ func bandPower(spectrum Spectrum, b Band, seconds, least float64) (float64, stri
 
 func (a *analysis) bands() {
 	o := a.options
-	spectrum, err := estimate(a.ctx, a.series, a.series.RR, o)
+	spectrum, err := estimate(a.ctx, a.series, a.rr, o)
 	if err != nil {
-		a.null(err.Error(), VLF, LF, HF, TotalPower, LFNorm, HFNorm, LFOverHF, LFPeak, HFPeak)
+		a.null(err.Error(), VLF, LF, HF, TotalPower, LFNorm, HFNorm, LFOverHF, LFPeak, HFPeak, LnVLF, LnLF, LnHF, VLFShare, LFShare, HFShare)
 		return
 	}
 	if a.sd <= rounding {
@@ -41,6 +41,15 @@ func (a *analysis) bands() {
 	a.set(VLF, vlf, whyVLF)
 	a.set(LF, lf, whyLF)
 	a.set(HF, hf, whyHF)
+	logarithm := func(name string, power float64, why string) {
+		if power == 0 {
+			why = noVariation
+		}
+		a.set(name, math.Log(power), why)
+	}
+	logarithm(LnVLF, vlf, whyVLF)
+	logarithm(LnLF, lf, whyLF)
+	logarithm(LnHF, hf, whyHF)
 
 	whyBoth := whyHF
 	if math.IsNaN(lf) {
@@ -50,15 +59,27 @@ func (a *analysis) bands() {
 		whyVLF = whyBoth
 	}
 	a.set(TotalPower, vlf+lf+hf, whyVLF)
-	if !a.varies(LFNorm, HFNorm, LFOverHF, LFPeak, HFPeak) {
+	if !a.varies(LFNorm, HFNorm, LFOverHF, LFPeak, HFPeak, VLFShare, LFShare, HFShare) {
 		return
 	}
 	a.set(LFNorm, 100*lf/(lf+hf), whyBoth)
 	a.set(HFNorm, 100*hf/(lf+hf), whyBoth)
 	a.set(LFOverHF, lf/hf, whyBoth)
-	// A band without power has no peak either: NaN carries through the sum.
-	a.set(LFPeak, spectrum.Highest(o.LF)+0*lf, whyLF)
-	a.set(HFPeak, spectrum.Highest(o.HF)+0*hf, whyHF)
+	a.set(VLFShare, 100*vlf/(vlf+lf+hf), whyVLF)
+	a.set(LFShare, 100*lf/(vlf+lf+hf), whyVLF)
+	a.set(HFShare, 100*hf/(vlf+lf+hf), whyVLF)
+	peak := func(name string, b Band, power float64, why string) {
+		switch {
+		case math.IsNaN(power):
+			a.null(why, name)
+		case o.Spectrum == BurgMethod: // so smooth that its highest point is mostly the slope of the band below
+			a.set(name, spectrum.peakOrShoulder(b), "Burg's spectrum has no peak or shoulder in the band; try a higher order, or detrending")
+		default:
+			a.set(name, spectrum.Highest(b), why)
+		}
+	}
+	peak(LFPeak, o.LF, lf, whyLF)
+	peak(HFPeak, o.HF, hf, whyHF)
 }
 
 // Peaks returns sf and pf by the rule of Straub (2018): the highest peaks of the

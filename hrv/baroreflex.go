@@ -1,13 +1,56 @@
 package hrv
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv/internal/spectral"
 )
 
 const noPressure = "there is no systolic pressure"
+
+// withPressure returns the intervals, with NaN for each that has no systolic pressure.
+func (s Series) withPressure() []float64 {
+	paired := slices.Clone(s.RR)
+	for i, p := range s.Systolic {
+		if math.IsNaN(p) {
+			paired[i] = math.NaN()
+		}
+	}
+	return paired
+}
+
+// coherence computes the share of the intervals' power in each band that follows
+// systolic pressure linearly: the squared coherence, weighted by that power.
+// Unrelated series give about one over the number of segments.
+func (a *analysis) coherence() {
+	const leastSegments = 4
+	s, o, names := a.series, a.options, []string{BRSCoherenceLF, BRSCoherenceHF}
+	if s.Systolic == nil {
+		a.null(noPressure, names...)
+		return
+	}
+	pressure, err := gather(s, s.Systolic)
+	if err != nil {
+		a.null("with systolic pressure, "+err.Error(), names...)
+		return
+	}
+	rr, _ := gather(s, s.withPressure()) // the same rows
+	pressure.Bridge()
+	rr.Bridge()
+	seconds := 2.5 / o.LF.Low
+	part, whole, segments := spectral.Explained(&pressure, &rr, max(o.HF.High, 0.4), seconds)
+	if !a.has(segments, leastSegments, fmt.Sprintf("overlapping segments of %.3g s with systolic pressure", seconds), names...) || !a.varies(names...) {
+		return
+	}
+	for i, b := range [2]Band{o.LF, o.HF} {
+		power := func(d spectral.Density) float64 { return Spectrum{d.Step, d.Values, 0.5 / rr.Spacing}.Power(b) }
+		a.set(names[i], power(part)/power(whole), "systolic pressure does not vary in the band")
+	}
+}
 
 // alphaIndex computes sqrt(power of RR / power of systolic pressure) in the LF and
 // HF bands, over the intervals that have both (Pagani et al. 1988).
@@ -17,15 +60,9 @@ func (a *analysis) alphaIndex() {
 		a.null(noPressure, BRSAlphaLF, BRSAlphaHF, BRSAlpha)
 		return
 	}
-	paired := slices.Clone(s.RR)
 	seconds := secondsWith(s, s.Systolic)
-	for i, p := range s.Systolic {
-		if math.IsNaN(p) {
-			paired[i] = math.NaN()
-		}
-	}
 	var spectra [2]Spectrum
-	for i, column := range [2][]float64{paired, s.Systolic} {
+	for i, column := range [2][]float64{s.withPressure(), s.Systolic} {
 		var err error
 		if spectra[i], err = estimate(a.ctx, s, column, o); err != nil {
 			a.null("with systolic pressure, "+err.Error(), BRSAlphaLF, BRSAlphaHF, BRSAlpha)
@@ -60,10 +97,10 @@ func (a *analysis) sequences() {
 	)
 	s := a.series
 	if s.Systolic == nil {
-		a.null(noPressure, BRSSequence)
+		a.null(noPressure, BRSSequence, BRSSequences)
 		return
 	}
-	direction := func(i int) int {
+	together := func(i int) int {
 		if i == s.Len() || !s.IsValid(i) || !s.IsValid(i-1) {
 			return 0
 		}
@@ -79,7 +116,7 @@ func (a *analysis) sequences() {
 	sum, found := 0.0, 0
 	start, current := 0, 0
 	for i := 1; i <= s.Len(); i++ {
-		next := direction(i)
+		next := together(i)
 		if next == current {
 			continue
 		}
@@ -89,6 +126,7 @@ func (a *analysis) sequences() {
 		}
 		start, current = i-1, next
 	}
+	a.Values[BRSSequences] = float64(found)
 	if a.has(found, 3, "baroreflex sequences", BRSSequence) {
 		a.set(BRSSequence, sum/float64(found), overflow)
 	}

@@ -19,6 +19,8 @@ const (
 	CleanNone    CleanMode = "none"    // keep every positive interval, whatever its label
 )
 
+const longestLimit = 60000 // ms
+
 // CleanOptions are the settings of Clean. A zero field means its default.
 type CleanOptions struct {
 	Mode  CleanMode `json:"mode"`      // CleanFlag
@@ -45,7 +47,7 @@ func (o CleanOptions) Check() error {
 	case o.Mode != CleanFlag && o.Mode != CleanCorrect:
 		return fmt.Errorf("there is no cleaning mode %q; %s", o.Mode,
 			suggest.Hint(string(o.Mode), []string{string(CleanFlag), string(CleanCorrect), string(CleanNone)}))
-	case !(o.MinRR > 0 && o.MaxRR > o.MinRR && o.MaxRR >= 20 && o.MaxRR <= 60000):
+	case !(o.MinRR > 0 && o.MaxRR > o.MinRR && o.MaxRR >= 20 && o.MaxRR <= longestLimit):
 		return fmt.Errorf("the interval limits %g and %g must rise, and are in ms (the upper one 20 to 60000)", o.MinRR, o.MaxRR)
 	}
 	return nil

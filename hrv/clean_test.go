@@ -167,8 +167,41 @@ func TestCleaningKeepsItsInputAndTime(t *testing.T) {
 			t.Fatalf("%d invalid intervals, but %+v", out.Invalid(), report)
 		case !slices.IsSorted(out.End) || s.Len() > 0 && out.End[out.Len()-1] != s.End[s.Len()-1]:
 			t.Fatal("time was lost")
-		case s.Systolic != nil && len(out.Systolic) != out.Len():
-			t.Fatal("pressure is out of step")
+		case s.Systolic != nil && (len(out.Systolic) != out.Len() || len(out.Breath) != out.Len()):
+			t.Fatal("pressure or breathing is out of step")
 		}
 	})
+}
+
+func TestARunOfMissedBeatsIsNoSlowHeart(t *testing.T) {
+	sound := resting(3, 600).RR
+	for _, run := range []int{3, 5, 6, 7, 12, 40, 100} {
+		for _, at := range []int{0, 2, 200, len(sound) - 2*run} {
+			rr := slices.Clone(sound[:at])
+			for k := range run {
+				rr = append(rr, sound[at+2*k]+sound[at+2*k+1])
+			}
+			rr = append(rr, sound[at+2*run:]...)
+			s, report := hrv.Clean(hrv.FromIntervals(rr), hrv.CleanOptions{})
+			if report != (hrv.CleanReport{MissedBeat: run}) || s.Slice(at, at+run).Invalid() != run {
+				t.Errorf("%d in a row at %d: %+v", run, at, report)
+			}
+		}
+	}
+}
+
+func TestARunOfQuickBeatsMakesNoMissedOnes(t *testing.T) {
+	sound := resting(3, 300).RR
+	quick := slices.Repeat([]float64{410}, 20)
+	if _, report := hrv.Clean(hrv.FromIntervals(slices.Concat(quick, sound[:100], quick, sound[100:])), hrv.CleanOptions{}); report.MissedBeat > 0 {
+		t.Errorf("%+v", report)
+	}
+}
+
+func TestAVagalReboundIsKept(t *testing.T) {
+	sound := resting(1, 300).RR
+	s := hrv.FromIntervals(slices.Concat(sound[:100], []float64{790, 750, 710, 680, 664, 680, 1408, 1104, 950, 880}, sound[100:]))
+	if out, report := hrv.Clean(s, hrv.CleanOptions{Mode: hrv.CleanCorrect}); !slices.Equal(out.RR, s.RR) || report.Flagged() > 0 {
+		t.Errorf("%+v", report)
+	}
 }

@@ -37,12 +37,18 @@ var (
 )
 
 func init() {
+	var added []Column // follow those whose places in the tables are fixed
 	for i, f := range families {
 		for _, c := range f.columns {
 			c.family = i
-			columns, columnByName[c.Name] = append(columns, c), c
+			if columnByName[c.Name] = c; c.Set == StandardSet || c.Costly {
+				columns = append(columns, c)
+			} else {
+				added = append(added, c)
+			}
 		}
 	}
+	columns = append(columns, added...)
 	studyNames = Names(StudyColumns())
 }
 
@@ -77,6 +83,17 @@ func Names(of []Column) []string {
 		names[i] = c.Name
 	}
 	return names
+}
+
+// Sets lists the names of the sets of measures.
+func Sets() []string {
+	var sets []string
+	for _, c := range columns {
+		if !slices.Contains(sets, c.Set) {
+			sets = append(sets, c.Set)
+		}
+	}
+	return sets
 }
 
 // Expand replaces each name of a set, and "all", by the names of its measures,

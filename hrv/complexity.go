@@ -3,6 +3,8 @@ package hrv
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/hrvpipeline/hrv-pipeline/hrv/internal/nonlinear"
 )
 
@@ -24,13 +26,49 @@ func (a *analysis) windows(size int) int {
 	return n
 }
 
+const leastTemplates = 50
+
 func (a *analysis) entropies() {
-	if !a.has(a.windows(3), 50, "templates of three neighbouring valid intervals", SampEn, ApEn) || !a.varies(SampEn, ApEn) {
+	if !a.has(a.windows(3), leastTemplates, "templates of three neighbouring valid intervals", SampEn, ApEn) || !a.varies(SampEn, ApEn) {
 		return
 	}
 	sample, approximate := nonlinear.Entropies(a.runs, a.options.EntropyTolerance*a.sd)
 	a.set(SampEn, sample, "no two templates match")
 	a.set(ApEn, approximate, overflow)
+}
+
+// entropyScales are the beats that are averaged for multiscale entropy, beyond 1.
+var entropyScales = []int{2, 3, 4, 5, 10, 20}
+
+func entropyColumns() []Column {
+	var list []Column
+	for _, scale := range entropyScales {
+		list = append(list, Column{Name: entropyName(scale), Label: fmt.Sprint("Entropy at scale ", scale), Set: "multiscale",
+			Meaning: fmt.Sprintf("How hard the next average of %d intervals is to foresee", scale)})
+	}
+	return list
+}
+
+func entropyName(scale int) string { return fmt.Sprint("mse_", scale) }
+
+// multiscale computes the sample entropy of the means of consecutive intervals,
+// with the tolerance of single ones (Costa et al. 2002).
+func (a *analysis) multiscale() {
+	for _, scale := range entropyScales {
+		var coarse [][]float64
+		templates := 0
+		for _, run := range a.runs {
+			means := make([]float64, len(run)/scale)
+			for i := range means {
+				means[i] = stat.Mean(run[i*scale:(i+1)*scale], nil)
+			}
+			coarse, templates = append(coarse, means), templates+max(0, len(means)-2)
+		}
+		if name := entropyName(scale); a.has(templates, leastTemplates, fmt.Sprintf("templates of three means of %d valid intervals", scale), name) && a.varies(name) {
+			sample, _ := nonlinear.Entropies(coarse, a.options.EntropyTolerance*a.sd)
+			a.set(name, sample, "no two templates match")
+		}
+	}
 }
 
 func (a *analysis) scaling(name string, scales Scales) {

@@ -19,6 +19,7 @@ func correct(s Series, typical []float64, o CleanOptions) (Series, int) {
 	add := func(end, rr float64, flag Flag, source int) {
 		out.End, out.RR, out.Flags = append(out.End, end), append(out.RR, rr), append(out.Flags, flag)
 		out.Systolic, out.Diastolic = appendFrom(out.Systolic, s.Systolic, source), appendFrom(out.Diastolic, s.Diastolic, source)
+		out.Breath = appendFrom(out.Breath, s.Breath, source)
 	}
 	replaced := 0
 	for lo := 0; lo < s.Len(); {

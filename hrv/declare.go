@@ -42,10 +42,47 @@ const (
 	BRSAlphaHF  = "brs_alpha_hf_ms_per_mmhg"
 	BRSAlpha    = "brs_alpha_ms_per_mmhg"
 	BRSSequence = "brs_sequence_ms_per_mmhg"
+
+	BRSCoherenceLF = "brs_coherence_lf"
+	BRSCoherenceHF = "brs_coherence_hf"
+	BRSSequences   = "n_brs_sequences"
+
+	MeanHR = "mean_hr_bpm"
+	MinHR  = "min_hr_bpm"
+	MaxHR  = "max_hr_bpm"
+
+	NN50         = "nn50"
+	CVNN         = "cvnn_pct"
+	SD1OverSD2   = "sd1_sd2"
+	MedianNN     = "median_nn_ms"
+	StressIndex  = "stress_index"
+	PeakToValley = "rsa_peak_valley_ms"
+
+	DecelerationAnchors = "n_dc_anchors"
+	AccelerationAnchors = "n_ac_anchors"
+
+	LnVLF    = "ln_vlf"
+	LnLF     = "ln_lf"
+	LnHF     = "ln_hf"
+	VLFShare = "vlf_pct"
+	LFShare  = "lf_pct"
+	HFShare  = "hf_pct"
+
+	Porta = "porta_pct"
+	Guzik = "guzik_pct"
+
+	PIP  = "pip_pct"
+	IALS = "ials"
+	PSS  = "pss_pct"
+	PAS  = "pas_pct"
+
+	BreathRate  = "breath_hz"
+	BreathSwing = "breath_swing_ms"
+	BreathError = "breath_error"
 )
 
-// families declares every measure, under the function that computes it, in the
-// order of the tables. A new one goes last, in a set other than StandardSet.
+// families declares every measure, under the function that computes it. A new
+// one takes a set other than StandardSet, whose columns are fixed.
 var families = []family{
 	{(*analysis).counts, []Column{
 		{Name: NIntervals, Label: "Intervals", Count: true, Set: StandardSet, Meaning: "How many heartbeat intervals there are, usable or not"},
@@ -60,6 +97,9 @@ var families = []family{
 		{Name: SD2, Label: "SD2", Unit: "ms", Set: StandardSet, Meaning: "The length of the Poincaré cloud: variation over many beats"},
 		{Name: PNN50, Label: "pNN50", Unit: "%", Set: StandardSet, Meaning: "The share of beat-to-beat changes that exceed 50 ms"},
 		{Name: PNN20, Label: "pNN20", Unit: "%", Set: StandardSet, Meaning: "The share of beat-to-beat changes that exceed 20 ms"},
+		{Name: NN50, Label: "NN50", Count: true, Set: "time", Meaning: "How many beat-to-beat changes exceed 50 ms"},
+		{Name: CVNN, Label: "CVNN", Unit: "%", Set: "time", Meaning: "SDNN as a share of the mean interval"},
+		{Name: SD1OverSD2, Label: "SD1/SD2", Set: "time", Meaning: "Variation from beat to beat, against that over many beats"},
 	}},
 	{(*analysis).segments, []Column{
 		{Name: SDANN, Label: "SDANN", Unit: "ms", Set: StandardSet, Meaning: "How much the five-minute averages vary"},
@@ -72,6 +112,8 @@ var families = []family{
 	{(*analysis).capacities, []Column{
 		{Name: DecelerationCapacity, Label: "Deceleration capacity", Unit: "ms", Set: StandardSet, Meaning: "How far the heart slows around a small slowing"},
 		{Name: AccelerationCapacity, Label: "Acceleration capacity", Unit: "ms", Set: StandardSet, Meaning: "How far the heart quickens around a small quickening; negative"},
+		{Name: DecelerationAnchors, Label: "Deceleration anchors", Count: true, Set: "anchors", Meaning: "How many slowings deceleration capacity rests on"},
+		{Name: AccelerationAnchors, Label: "Acceleration anchors", Count: true, Set: "anchors", Meaning: "How many quickenings acceleration capacity rests on"},
 	}},
 	{(*analysis).bands, []Column{
 		{Name: VLF, Label: "VLF power", Unit: "ms²", Set: StandardSet, Meaning: "Variation in the slowest waves, by default of 25 s to 5 minutes"},
@@ -83,6 +125,12 @@ var families = []family{
 		{Name: LFOverHF, Label: "LF/HF", Set: StandardSet, Meaning: "LF over HF; it follows the breathing rate, and is no measure of sympathetic tone"},
 		{Name: LFPeak, Label: "LF peak", Unit: "Hz", Set: StandardSet, Meaning: "The frequency of the strongest wave in the LF band"},
 		{Name: HFPeak, Label: "HF peak", Unit: "Hz", Set: StandardSet, Meaning: "The frequency of the strongest wave in the HF band; often the breathing rate"},
+		{Name: LnVLF, Label: "ln VLF", Unit: "ln ms²", Set: "power", Meaning: "The natural logarithm of VLF power"},
+		{Name: LnLF, Label: "ln LF", Unit: "ln ms²", Set: "power", Meaning: "The natural logarithm of LF power"},
+		{Name: LnHF, Label: "ln HF", Unit: "ln ms²", Set: "power", Meaning: "The natural logarithm of HF power"},
+		{Name: VLFShare, Label: "VLF, relative", Unit: "%", Set: "power", Meaning: "VLF as a share of the total power"},
+		{Name: LFShare, Label: "LF, relative", Unit: "%", Set: "power", Meaning: "LF as a share of the total power"},
+		{Name: HFShare, Label: "HF, relative", Unit: "%", Set: "power", Meaning: "HF as a share of the total power"},
 	}},
 	{(*analysis).entropies, []Column{
 		{Name: SampEn, Label: "Sample entropy", Set: StandardSet, Meaning: "How hard the next interval is to foresee; lower is more regular"},
@@ -106,5 +154,38 @@ var families = []family{
 	}},
 	{(*analysis).sequences, []Column{
 		{Name: BRSSequence, Label: "Baroreflex sensitivity, sequences", Unit: "ms/mmHg", Pressure: true, Set: StandardSet, Meaning: "How far the interval follows each mmHg, where the two move together"},
+		{Name: BRSSequences, Label: "Baroreflex sequences", Count: true, Pressure: true, Set: "baroreflex", Meaning: "How many runs of beats the sequence method rests on"},
+	}},
+	{(*analysis).coherence, []Column{
+		{Name: BRSCoherenceLF, Label: "Coherence, LF", Pressure: true, Set: "baroreflex", Meaning: "The share of LF that follows the pressure; under 0.5, distrust the alpha index"},
+		{Name: BRSCoherenceHF, Label: "Coherence, HF", Pressure: true, Set: "baroreflex", Meaning: "The share of HF that follows the pressure; under 0.5, distrust the alpha index"},
+	}},
+	{(*analysis).rates, []Column{
+		{Name: MeanHR, Label: "Mean heart rate", Unit: "1/min", Set: "rate", Meaning: "Beats a minute, on average"},
+		{Name: MinHR, Label: "Least heart rate", Unit: "1/min", Set: "rate", Meaning: "The slowest that the heart went, over five beats"},
+		{Name: MaxHR, Label: "Greatest heart rate", Unit: "1/min", Set: "rate", Meaning: "The fastest that the heart went, over five beats"},
+	}},
+	{(*analysis).distribution, []Column{
+		{Name: MedianNN, Label: "Median NN", Unit: "ms", Set: "time", Meaning: "The middle interval"},
+		{Name: StressIndex, Label: "Stress index", Set: "time", Meaning: "How narrow the intervals' histogram is; the root of Baevsky's index"},
+	}},
+	{(*analysis).peakToValley, []Column{
+		{Name: PeakToValley, Label: "Peak-to-valley RSA", Unit: "ms", Set: "time", Meaning: "A breath's longest interval less its shortest, on average"},
+	}},
+	{(*analysis).asymmetry, []Column{
+		{Name: Porta, Label: "Porta's index", Unit: "%", Set: "asymmetry", Meaning: "The share of the changes that quicken the heart; 50 is symmetric"},
+		{Name: Guzik, Label: "Guzik's index", Unit: "%", Set: "asymmetry", Meaning: "The share of beat-to-beat variation that slowings make; 50 is symmetric"},
+	}},
+	{(*analysis).fragmentation, []Column{
+		{Name: PIP, Label: "Inflection points", Unit: "%", Set: "fragmentation", Meaning: "How often the interval stops rising or stops falling"},
+		{Name: IALS, Label: "Inverse segment length", Set: "fragmentation", Meaning: "One over the mean number of changes in the same direction"},
+		{Name: PSS, Label: "Short segments", Unit: "%", Set: "fragmentation", Meaning: "The share of changes outside runs of three in the same direction"},
+		{Name: PAS, Label: "Alternating segments", Unit: "%", Set: "fragmentation", Meaning: "The share of changes within runs of four that alternate"},
+	}},
+	{(*analysis).multiscale, entropyColumns()},
+	{(*analysis).breath, []Column{
+		{Name: BreathRate, Label: "Breathing rate", Unit: "Hz", Set: "breath", Meaning: "The rate of the breaths that the intervals follow"},
+		{Name: BreathSwing, Label: "Swing with the breath", Unit: "ms", Set: "breath", Meaning: "How far the interval rises and falls in the mean breath"},
+		{Name: BreathError, Label: "Breath error", Set: "breath", Meaning: "How far the mean breath is from the recorded one: 0 is equal, 1 a flat line"},
 	}},
 }

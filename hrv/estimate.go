@@ -18,7 +18,7 @@ func EstimateSpectrum(s Series, o Options) (Spectrum, error) {
 	if err := o.Check(); err != nil {
 		return Spectrum{}, err
 	}
-	return estimate(context.Background(), s, s.RR, o.WithDefaults())
+	return estimate(context.Background(), s, s.detrended(o.DetrendLambda).RR, o.WithDefaults())
 }
 
 // Welch returns the spectrum of x, sampled evenly at rate (Hz), as SciPy's welch
@@ -103,7 +103,7 @@ func estimateBlock(s Series, column []float64, o Options) (Spectrum, error) {
 	var d spectral.Density
 	switch o.Spectrum {
 	case WelchMethod:
-		d = b.Welch(reach, o.WelchSegment)
+		d = b.Welch(reach, o.WelchSegment, o.PlainWelch)
 	case BurgMethod:
 		d = b.Burg(reach, o.BurgOrder)
 	default:

@@ -28,7 +28,9 @@ func MeasureContext(ctx context.Context, s Series, o Options) (Measures, error) 
 	for _, name := range names {
 		wanted[columnByName[name].family] = true
 	}
-	a := analysis{Measures: newMeasures(len(names) + 12), ctx: ctx, series: s, options: o.WithDefaults(), runs: s.runs()}
+	a := analysis{Measures: newMeasures(len(names) + 20), ctx: ctx, series: s, options: o.WithDefaults()}
+	level := s.detrended(o.DetrendLambda)
+	a.rr, a.runs = level.RR, level.runs()
 	a.n, a.mean, a.sd = meanAndSD(a.runs)
 	for i, f := range families {
 		if wanted[i] {
@@ -52,9 +54,10 @@ func MeasureContext(ctx context.Context, s Series, o Options) (Measures, error) 
 type analysis struct {
 	Measures
 	ctx      context.Context
-	series   Series
+	series   Series // as recorded
 	options  Options
-	runs     [][]float64 // of consecutive valid intervals
+	rr       []float64   // the intervals, less their trend if the options say so
+	runs     [][]float64 // of consecutive valid values of rr
 	n        int         // valid intervals
 	mean, sd float64     // ms
 }
@@ -65,6 +68,15 @@ func (a *analysis) has(have, need int, what string, names ...string) bool {
 		a.null(fmt.Sprintf("needs %d %s, has %d", need, what, have), names...)
 	}
 	return have >= need
+}
+
+// hasPairs is has for pairs of neighbouring valid intervals. Beyond the least, a
+// few that survive among many would misrepresent the series: it takes half of a
+// short one's pairs, 30 of a longer one's, and a tenth of those recorded.
+func (a *analysis) hasPairs(least int, names ...string) bool {
+	rows := a.series.Len()
+	need := max(least, min((rows-1)/2, 30), (rows-CountFlags(a.series).Missing)/10)
+	return a.has(a.windows(2), need, "pairs of neighbouring valid intervals", names...)
 }
 
 const (

@@ -76,6 +76,7 @@ func anySeries(t *rapid.T) hrv.Series {
 	if rapid.Bool().Draw(t, "pressure") {
 		for _, rr := range s.RR {
 			s.Systolic = append(s.Systolic, 100+math.Mod(rr, 30))
+			s.Breath = append(s.Breath, float64(len(s.Breath))/5)
 		}
 	}
 	return s
@@ -83,9 +84,10 @@ func anySeries(t *rapid.T) hrv.Series {
 
 func TestEveryMeasureIsANumberOrHasAReason(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
+		detrend := rapid.SampledFrom([][2]float64{{0, 0}, {0.035, 0}, {0, 500}}).Draw(t, "detrend")
 		m := hrv.Measure(anySeries(t), hrv.Options{
 			Only: hrv.Names(hrv.Columns()), Spectrum: rapid.SampledFrom(methods).Draw(t, "method"),
-			DetrendHz: rapid.SampledFrom([]float64{0, 0.035}).Draw(t, "detrend"),
+			DetrendHz: detrend[0], DetrendLambda: detrend[1], PlainWelch: rapid.Bool().Draw(t, "plain"),
 		})
 		for _, c := range hrv.Columns() {
 			v, ok := m.Get(c.Name)

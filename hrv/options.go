@@ -2,6 +2,7 @@ package hrv
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
@@ -45,12 +46,37 @@ type Options struct {
 	Spectrum     Method  `json:"spectrum"`        // LombScargle
 	WelchSegment float64 `json:"welch_segment_s"` // 256 s
 	BurgOrder    int     `json:"burg_order"`      // 16
+	// PlainWelch follows SciPy and Kubios: segments overlap by exactly half, what is
+	// left after the last is dropped, and the spline's low-pass stays in.
+	PlainWelch bool `json:"plain_welch,omitempty"`
 	// DetrendHz is the cutoff of smoothness-priors detrending, which only spectra undergo. The default is none.
 	DetrendHz float64 `json:"detrend_hz"`
+	// DetrendLambda detrends by smoothness priors at 4 Hz, as Kubios does: before the
+	// time-domain and nonlinear measures too. The default is none.
+	DetrendLambda float64 `json:"detrend_lambda,omitempty"`
 
 	EntropyTolerance float64 `json:"entropy_tolerance_sd"` // 0.2 SDNN
 	DFAShort         Scales  `json:"dfa_short"`            // 4-16
 	DFALong          Scales  `json:"dfa_long"`             // 16-64
+
+	// CapacityLimit is the greatest change, in percent, that is an anchor of
+	// deceleration or acceleration capacity. Zero means DefaultCapacityLimit, and stays zero.
+	CapacityLimit float64 `json:"capacity_limit_pct,omitempty"`
+
+	// BreathHz is the declared rate of breathing, which the mean breath needs unless the series has Breath.
+	BreathHz float64 `json:"breath_hz,omitempty"`
+	// RecordedBreath is what BreathError compares with.
+	RecordedBreath Breath `json:"-"`
+}
+
+// DefaultCapacityLimit (%) is that of Bauer et al. (2006).
+const DefaultCapacityLimit = 5
+
+// Kubios returns the usual settings of Kubios HRV Standard 3.
+func Kubios() Options {
+	return Options{
+		VLF: Band{0, 0.04}, Spectrum: WelchMethod, PlainWelch: true, DetrendLambda: 500, DFAShort: Scales{4, 12}, DFALong: Scales{13, 64},
+	}.WithDefaults()
 }
 
 // WithDefaults returns o with each setting that is zero, but Only, at its default.
@@ -75,7 +101,7 @@ func (o Options) Check() error {
 	o = o.WithDefaults()
 	for _, name := range o.Only {
 		if _, ok := columnByName[name]; !ok {
-			return fmt.Errorf("there is no measure %q; %s", name, suggest.Hint(name, Names(columns)))
+			return fmt.Errorf("there is no measure %q; %s", name, suggest.Hint(name, append(Sets(), Names(columns)...)))
 		}
 	}
 	for i, b := range [...]Band{o.VLF, o.LF, o.HF} {
@@ -100,6 +126,14 @@ func (o Options) Check() error {
 		return fmt.Errorf("the Burg order %d must be 2 to 100", o.BurgOrder)
 	case o.DetrendHz != 0 && !(o.DetrendHz >= 0.001 && o.DetrendHz <= o.LF.Low):
 		return fmt.Errorf("the detrending cutoff %g Hz must lie between 0.001 Hz and the LF band's lower edge, %g Hz", o.DetrendHz, o.LF.Low)
+	case o.DetrendLambda != 0 && !(o.DetrendLambda >= 10 && o.DetrendLambda <= 1e5):
+		return fmt.Errorf("the detrending lambda %g must be 10 to 100000; 500 is usual", o.DetrendLambda)
+	case o.DetrendLambda != 0 && o.DetrendHz != 0:
+		return errors.New("detrend by a cutoff or by a lambda, not by both")
+	case !(o.CapacityLimit >= 0 && o.CapacityLimit <= 100):
+		return fmt.Errorf("the limit of deceleration capacity, %g%%, must be above 0 and at most 100", o.CapacityLimit)
+	case !(o.BreathHz >= 0 && o.BreathHz <= maxBandHz):
+		return fmt.Errorf("the breathing rate %g Hz must be 0 to %d", o.BreathHz, maxBandHz)
 	case !(o.EntropyTolerance > 0 && o.EntropyTolerance <= 2):
 		return fmt.Errorf("the entropy tolerance %g must be above 0 and at most 2 standard deviations", o.EntropyTolerance)
 	}

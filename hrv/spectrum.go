@@ -78,3 +78,18 @@ func (s Spectrum) summit(lo, hi float64) (x, height float64) {
 	}
 	return x, height
 }
+
+// peakOrShoulder returns the frequency of the highest local maximum in b of a
+// smooth spectrum. Without one it returns where the logarithm bends down most,
+// which is where a weak resonance sits on a slope, and else NaN.
+func (s Spectrum) peakOrShoulder(b Band) float64 {
+	x, height := s.summit(s.span(b))
+	if height == 0 {
+		bend := Spectrum{Density: make([]float64, len(s.Density))}
+		for k := 1; k+1 < len(s.Density); k++ {
+			bend.Density[k] = max(0, math.Log(s.Density[k]*s.Density[k]/(s.Density[k-1]*s.Density[k+1])))
+		}
+		x, _ = bend.summit(s.span(b))
+	}
+	return x * s.Step
+}

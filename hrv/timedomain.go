@@ -1,6 +1,9 @@
 package hrv
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 func (a *analysis) counts() {
 	a.Values[NIntervals] = float64(a.series.Len())
@@ -29,11 +32,11 @@ func (a *analysis) moments() {
 	if a.has(a.n, 1, "valid interval", MeanRR) {
 		a.set(MeanRR, a.mean, overflow)
 	}
-	if a.has(a.n, 3, "valid intervals", SDNN) {
+	if a.has(a.n, 3, "valid intervals", SDNN, CVNN) {
 		a.set(SDNN, a.sd, overflow)
+		a.set(CVNN, 100*a.sd/a.mean, overflow)
 	}
-	pairs := a.n - len(a.runs)
-	if !a.has(pairs, 2, "pairs of neighbouring valid intervals", RMSSD, SDSD, SD1, SD2, PNN50, PNN20) {
+	if !a.hasPairs(2, RMSSD, SDSD, SD1, SD2, PNN50, PNN20, NN50, SD1OverSD2) {
 		return
 	}
 	var across, across2, along, along2 float64
@@ -50,13 +53,19 @@ func (a *analysis) moments() {
 			}
 		}
 	}
-	n := float64(pairs)
+	n := float64(a.windows(2))
 	sd := func(sum, squares float64) float64 { return math.Sqrt(max(0, squares-sum*sum/n) / (n - 1)) }
 	a.set(RMSSD, math.Sqrt(across2/n), overflow)
 	a.set(SDSD, sd(across, across2), overflow)
 	a.set(SD1, sd(across, across2)/math.Sqrt2, overflow)
 	a.set(SD2, sd(along, along2)/math.Sqrt2, overflow)
 	a.Values[PNN50], a.Values[PNN20] = 100*float64(over50)/n, 100*float64(over20)/n
+	a.Values[NN50] = float64(over50)
+	if sd2 := a.Values[SD2]; sd2 > rounding {
+		a.set(SD1OverSD2, a.Values[SD1]/sd2, overflow)
+	} else {
+		a.null("SD2 is zero", SD1OverSD2)
+	}
 }
 
 // segments computes SDANN and the SDNN index, over five-minute segments that are at least 80% valid.
@@ -82,20 +91,22 @@ func (a *analysis) segments() {
 }
 
 // capacities averages (RR[i] + RR[i+1] - RR[i-1] - RR[i-2])/4 over the intervals
-// that are longer, or shorter, than the one before by at most 5% (Bauer et al. 2006).
+// that are longer, or shorter, than the one before by at most the limit (Bauer et al. 2006).
 func (a *analysis) capacities() {
 	var sum [2]float64
 	var anchors [2]int
-	for _, run := range a.runs {
+	limit := cmp.Or(a.options.CapacityLimit, DefaultCapacityLimit) / 100
+	for _, run := range a.series.runs() {
 		for i := 2; i+1 < len(run); i++ {
 			d := run[i] - run[i-1]
-			if size := math.Abs(d); size > rounding && size <= 0.05*run[i-1]+rounding {
+			if size := math.Abs(d); size > rounding && size <= limit*run[i-1]+rounding {
 				side := math.Float64bits(d) >> 63
 				sum[side] += (run[i] + run[i+1] - run[i-1] - run[i-2]) / 4
 				anchors[side]++
 			}
 		}
 	}
+	a.Values[DecelerationAnchors], a.Values[AccelerationAnchors] = float64(anchors[0]), float64(anchors[1])
 	for side, name := range [2]string{DecelerationCapacity, AccelerationCapacity} {
 		if a.has(anchors[side], 20, "anchor intervals", name) {
 			a.set(name, sum[side]/float64(anchors[side]), overflow)

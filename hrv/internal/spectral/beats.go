@@ -32,10 +32,10 @@ func (b *Beats) pieces(visit func(lo, hi int)) {
 // (I + lambda^2 D2'D2)^-1 y, with lambda set so that half of the power at the cutoff (Hz) is left.
 func (b *Beats) Detrend(cutoff float64) {
 	b.stiffness = (1 + math.Sqrt2) / math.Pow(2*math.Sin(math.Pi*min(0.5, cutoff*b.Spacing)), 4)
-	secondDifference := [3]float64{1, -2, 1}
 	b.pieces(func(lo, hi int) {
 		// Solving for the residual itself avoids the difference of two near-equal series.
 		y, system, residual := b.Y[lo:hi], newBanded(hi-lo, 2), make([]float64, hi-lo)
+		system.addRoughness(b.stiffness)
 		for i := range y {
 			system.row(i)[0]++
 			if i+2 >= len(y) {
@@ -43,9 +43,6 @@ func (b *Beats) Detrend(cutoff float64) {
 			}
 			for j, c := range secondDifference {
 				residual[i+j] += b.stiffness * c * (y[i] - 2*y[i+1] + y[i+2])
-				for k, e := range secondDifference[j:] {
-					system.row(i + j)[k] += b.stiffness * c * e
-				}
 			}
 		}
 		system.factor()

@@ -58,12 +58,17 @@ func WelchEven(y []float64, rate float64, length int) Density {
 }
 
 // Welch returns Welch's estimate up to the frequency top, from segments of the
-// given seconds resampled at ten times top.
-func (b *Beats) Welch(top, seconds float64) Density {
+// given seconds resampled at ten times top. A plain one leaves out the samples
+// after the last segment that overlaps by exactly half, and keeps the spline's low-pass.
+func (b *Beats) Welch(top, seconds float64, plain bool) Density {
 	e := b.resample(10 * top)
 	length := max(2, min(len(e.y), int(math.Round(seconds*e.rate))))
 	if length > len(e.y) {
 		return Density{}
+	}
+	if plain {
+		n := len(e.y) - (len(e.y)-length)%(length/2)
+		e.y, e.present = e.y[:n], e.present[:n]
 	}
 	p, weight := newPeriodograms(length, fft.Size(4*length)), 0.0
 	e.segments(length, func(y, present []float64) {
@@ -75,5 +80,9 @@ func (b *Beats) Welch(top, seconds float64) Density {
 	if weight == 0 {
 		return Density{}
 	}
-	return b.restore(b.unsmooth(p.density(e.rate, weight), top))
+	d := p.density(e.rate, weight)
+	if !plain {
+		d = b.unsmooth(d, top)
+	}
+	return b.restore(d)
 }

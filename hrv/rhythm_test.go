@@ -1,0 +1,81 @@
+package hrv_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+)
+
+func TestRhythms(t *testing.T) {
+	for seed := range uint64(10) {
+		random := rng.New(seed)
+		fibrillating := func(mean, cv float64) func(float64) float64 {
+			return func(float64) float64 { return mean * math.Exp(cv*random.Normal()) }
+		}
+		early := func(period int) hrv.Series {
+			rr := resting(seed, 300).RR
+			for i := 3; i+1 < len(rr); i += period {
+				rr[i], rr[i+1] = rr[i]-250, rr[i+1]+250
+			}
+			return hrv.FromIntervals(rr)
+		}
+		for name, c := range map[string]struct {
+			series hrv.Series
+			want   hrv.Rhythm
+		}{
+			"rest":              {resting(seed, 300), hrv.SinusRhythm},
+			"deep, quick":       {beatsOf(300, func(t float64) float64 { return 1100 + sine(170, 0.27, t) + 30*random.Normal() }), hrv.SinusRhythm},
+			"rare ectopy":       {early(40), hrv.SinusRhythm},
+			"one in ten":        {early(10), hrv.EctopicRhythm},
+			"trigeminy":         {early(3), hrv.EctopicRhythm},
+			"bigeminy":          {early(2), hrv.EctopicRhythm},
+			"fast fibrillation": {beatsOf(300, fibrillating(500, 0.13)), hrv.IrregularRhythm},
+			"slow fibrillation": {beatsOf(300, fibrillating(1100, 0.22)), hrv.IrregularRhythm},
+			"a minute of it":    {beatsOf(60, fibrillating(700, 0.22)), hrv.IrregularRhythm},
+			"a paroxysm":        {hrv.FromIntervals(slices.Concat(resting(seed, 180).RR, beatsOf(120, fibrillating(650, 0.22)).RR)), hrv.IrregularRhythm},
+		} {
+			if got, reason := hrv.RhythmOf(c.series); got != c.want || (reason == "") != (got == hrv.SinusRhythm) {
+				t.Errorf("%s, seed %d: %s (%s)", name, seed, got, reason)
+			}
+		}
+	}
+}
+
+func TestFollowingAWarningMendsIt(t *testing.T) {
+	random := rng.New(1)
+	breathing := func(mean, hz float64) hrv.Series {
+		return beatsOf(300, func(t float64) float64 { return mean * (1 + sine(0.03, hz, t) + 0.008*random.Normal()) })
+	}
+	for name, c := range map[string]struct {
+		series hrv.Series
+		want   []hrv.Topic
+	}{
+		"rest":    {resting(1, 300), nil},
+		"dropout": {spoil(resting(1, 300).RR, 99, func(a, b float64) []float64 { return []float64{5 * a} }), nil},
+		"athlete": {breathing(1950, 0.18), []hrv.Topic{hrv.LimitWarning}},
+		"infant":  {breathing(420, 0.7), []hrv.Topic{hrv.BreathingWarning}},
+		"mouse":   {breathing(110, 2.6), []hrv.Topic{hrv.LimitWarning, hrv.BreathingWarning}},
+		"missed":  {spoil(resting(1, 300).RR, 99, func(a, b float64) []float64 { return []float64{a + b} }), []hrv.Topic{hrv.CleaningWarning}},
+	} {
+		var clean hrv.CleanOptions
+		var o hrv.Options
+		var got []hrv.Topic
+		for w := hrv.Warnings(c.series, clean, o); len(w) > 0 && len(got) < 5; w = hrv.Warnings(c.series, clean, o) {
+			_, flag, _ := strings.Cut(w[0].Remedy, "give ")
+			for format, to := range map[string][]any{
+				"--min-rr %g": {&clean.MinRR}, "--max-rr %g": {&clean.MaxRR}, "--clean %s": {&clean.Mode}, "--hf %g-%g": {&o.HF.Low, &o.HF.High},
+			} {
+				_, _ = fmt.Sscanf(flag, format, to...)
+			}
+			got = append(got, w[0].Topic)
+		}
+		if cleaned, _ := hrv.Clean(c.series, clean); !slices.Equal(got, c.want) || o.Check() != nil || cleaned.Invalid() > 1 {
+			t.Errorf("%s: %v led to %+v and HF %v", name, got, clean, o.HF)
+		}
+	}
+}
