@@ -5,7 +5,7 @@ DIST ?= dist
 HRV_SHARED ?= ../shared
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: build install demo test test-slow lint bench dist
+.PHONY: build install demo test test-slow results record-release lint bench dist
 
 build:
 	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/pipeline ./cmd/pipeline
@@ -27,9 +27,20 @@ test-slow:
 	HRV_SLOW=1 $(MAKE) test
 	GOROOT="$$(go env GOROOT)" go test -C models/internal/kernel/gen .
 
+# Rewrites the measured figures in docs/results.
+results:
+	HRV_SLOW=1 HRV_PUBLISH=1 HRV_REQUIRE_ALL=1 go test -count 1 -timeout 60m ./...
+
+# Keeps this commit's exported names, flags, columns and a run folder, which every later commit must honour.
+record-release:
+	test -n '$(NAME)'
+	go run -C .ci/api . -record '$(NAME)'
+	HRV_SLOW=1 go test -count 1 -timeout 30m ./e2e -run '^TestReleased' -record '$(NAME)'
+
 lint:
 	$(GOLANGCI_LINT) run ./...
 	cd models/internal/kernel/gen && $(GOLANGCI_LINT) run ./...
+	cd .ci/api && $(GOLANGCI_LINT) run ./...
 
 bench: build
 	go run ./bench
