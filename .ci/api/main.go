@@ -36,14 +36,11 @@ func main() {
 	name := flag.String("record", "", "keep the interface as that of the release `NAME`")
 	source := flag.String("source", "../..", "the library's `DIR`")
 	flag.Parse()
-	fset := token.NewFileSet()
-	now, err := load(fset, *source)
-	switch {
-	case err != nil:
-	case *name != "":
-		err = record(fset, now, filepath.Join(releases, *name))
-	default:
-		err = compare(now)
+	var err error
+	if *name != "" {
+		err = record(*source, filepath.Join(releases, *name))
+	} else {
+		err = compare(*source)
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -62,14 +59,37 @@ func load(fset *token.FileSet, dir string) ([]*types.Package, error) {
 	}
 	var public []*types.Package
 	for _, p := range all {
-		if p.Name != "main" && !slices.Contains(strings.Split(p.PkgPath, "/"), "internal") {
+		if p.Name != "main" && !internal(p.Types) {
 			public = append(public, p.Types)
 		}
 	}
 	return public, nil
 }
 
-func record(fset *token.FileSet, public []*types.Package, dir string) error {
+func internal(p *types.Package) bool {
+	return p != nil && slices.Contains(strings.Split(p.Path(), "/"), "internal")
+}
+
+// adopt treats an internal type that p exports under an alias as p's own. Otherwise
+// apidiff would call the move of a type a break, and would not look inside one so moved.
+func adopt(p *types.Package, names []string) {
+	for _, name := range names {
+		alias, ok := p.Scope().Lookup(name).(*types.TypeName)
+		if !ok || !alias.Exported() {
+			continue
+		}
+		if t, ok := types.Unalias(alias.Type()).(*types.Named); ok && internal(t.Obj().Pkg()) && t.TypeArgs().Len() == 0 {
+			*t.Obj() = *types.NewTypeName(alias.Pos(), p, name, t)
+		}
+	}
+}
+
+func record(source, dir string) error {
+	fset := token.NewFileSet()
+	public, err := load(fset, source)
+	if err != nil {
+		return err
+	}
 	path := filepath.Join(dir, apiFile)
 	if _, err := os.Stat(path); err == nil {
 		return fmt.Errorf("%s exists already", path)
@@ -112,7 +132,7 @@ func read(path string) (public []*types.Package, err error) {
 	return public, nil
 }
 
-func compare(now []*types.Package) error {
+func compare(source string) error {
 	dirs, err := os.ReadDir(releases)
 	if err != nil || len(dirs) == 0 {
 		return errors.Join(errors.New("no release is recorded"), err)
@@ -122,6 +142,16 @@ func compare(now []*types.Package) error {
 		then, err := read(filepath.Join(releases, dir.Name(), apiFile))
 		if err != nil {
 			return fmt.Errorf("release %s: %w", dir.Name(), err)
+		}
+		now, err := load(token.NewFileSet(), source) // anew, since adopt alters it
+		if err != nil {
+			return err
+		}
+		for _, old := range then {
+			if i := slices.IndexFunc(now, func(p *types.Package) bool { return p.Path() == old.Path() }); i >= 0 {
+				adopt(old, old.Scope().Names())
+				adopt(now[i], old.Scope().Names())
+			}
 		}
 		for _, change := range apidiff.ModuleChanges(&apidiff.Module{Packages: then}, &apidiff.Module{Packages: now}).Changes {
 			if !change.Compatible {
