@@ -10,7 +10,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 )
 
 // Score is the cost of one point, and the residuals behind it if there are any.
@@ -48,12 +49,13 @@ func (o Objective) Parallel(workers int) Objective {
 	return func(ctx context.Context, points [][]float64) []Score {
 		scores := make([]Score, len(points))
 		share := (len(points) + workers - 1) / workers
-		var group sync.WaitGroup
-		for lo := 0; lo < len(points); lo += share {
-			hi := min(lo+share, len(points))
-			group.Go(func() { copy(scores[lo:hi], o(ctx, points[lo:hi])) })
-		}
-		group.Wait()
+		// Every point gets its score, even once ctx has ended.
+		_ = parallel.Each(context.WithoutCancel(ctx), workers, workers, func(_ context.Context, i int) error {
+			if lo, hi := i*share, min((i+1)*share, len(points)); lo < hi {
+				copy(scores[lo:hi], o(ctx, points[lo:hi]))
+			}
+			return nil
+		})
 		return scores
 	}
 }

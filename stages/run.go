@@ -4,87 +4,94 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/roster"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
 // Run carries out the study, or one shard of it, reusing whatever work the run
 // folder holds. A recording that cannot be read, or a run that fails, is counted
 // in the results and stops nothing.
 func Run(ctx context.Context, study Study) (Summary, error) {
-	p, err := study.plan()
+	r, err := study.plan()
 	if err != nil {
 		return Summary{}, err
 	}
-	lock, err := p.folder.Lock(ctx, p.Shard.Index, p.Shard.Count, p.enter)
+	lock, err := r.folder.Lock(ctx, r.Shard.Index, r.Shard.Count, r.enter)
 	if err != nil {
 		return Summary{}, resumable(err)
 	}
 	defer lock.Release()
-	summary, err := p.run(ctx)
-	if ctx.Err() != nil {
-		p.Progress.Note("finished work is saved; the same command continues from it")
-	}
-	return summary, resumable(err)
+	return r.through(ctx,
+		stage{r.ingest, "ingest"},              // find the recordings and how to read them
+		stage{r.derive, "ingest"},              // cut each into splits, and measure those
+		stage{r.sensitivity, "sensitivity"},    // rank each model's parameters
+		stage{r.fit, "fit_and_simulate"},       // say how each model is fitted to a split
+		stage{r.simulate, "fit_and_simulate"},  // run each model on each split, before and after its fit
+		stage{r.validate, "predict"},           // set the runs against the recordings
+		stage{r.report, "validate_and_report"}, // write the tables and the page
+	)
 }
 
-func (p plan) record() record {
-	return newRecord(p.method(), slices.ContainsFunc(p.Cohort.Entries, func(e data.Entry) bool { return e.Synthetic }))
+// run is a study under way. Each stage adds what the later ones need.
+//
+// Ingest and fit hand on a function and not their results, so that only the
+// subjects being worked on are in memory, and a fit is saved with its runs.
+type run struct {
+	Study
+	folder    folder.Folder
+	record    store.Record
+	entries   []data.Entry // this shard's
+	breathing models.Breathing
+	models    []roster.Model
+
+	read    func(ctx context.Context, use cohort.Use) error     // from ingest
+	intake  cohort.Intake                                       // from derive
+	head    store.Head                                          // from derive on
+	fitter  func(m roster.Model, o fit.Options) protocol.Fitter // from fit
+	summary Summary                                             // from validate
+}
+
+type stage struct {
+	do      func(context.Context) error
+	timedAs string // its key in run.json
+}
+
+// through takes the stages in order, and times them.
+func (r *run) through(ctx context.Context, stages ...stage) (Summary, error) {
+	since := time.Now()
+	for _, s := range stages {
+		if err := s.do(ctx); err != nil {
+			if ctx.Err() != nil {
+				r.Progress.Note("finished work is saved; the same command continues from it")
+			}
+			return Summary{}, resumable(err)
+		}
+		r.record.Timings.Lap(s.timedAs, &since)
+	}
+	r.summary.Work = r.record.Work
+	if r.Shard.Whole() {
+		return r.summary, resumable(r.record.Finish(r.folder, r.summary.Results.Inputs))
+	}
+	r.summary.Refused, r.summary.Usable = len(r.intake.Refusals)+len(r.Cohort.Refused), r.intake.Usable
+	return r.summary, resumable(r.record.FinishShard(r.folder, r.Shard, r.wholeCohort(), r.head.Index))
 }
 
 // enter runs as the folder is locked. A shard marks the folder here, where no
 // other shard can be doing so.
-func (p plan) enter() error {
-	if p.Shard.whole() {
-		return p.folder.Sweep()
+func (r *run) enter() error {
+	if r.Shard.Whole() {
+		return r.folder.Sweep()
 	}
-	if err := p.folder.Remove(p.Shard.fileName()); err != nil {
-		return err
-	}
-	return p.record().begin(p.folder)
-}
-
-func (p plan) run(ctx context.Context) (Summary, error) {
-	times, since := timings{}, time.Now()
-	p.tellCohort()
-	subjects, in, err := p.ingest(ctx, p.Shard.of(p.Cohort.Entries))
-	if err != nil {
-		return Summary{}, err
-	}
-	in.tell(p.Progress)
-	times.lap("ingest", &since)
-	if p.Shard.whole() {
-		if in.read == 0 {
-			return Summary{}, errors.New("no recording could be read")
-		}
-		if err := errors.Join(p.record().begin(p.folder), removeShardFiles(p.folder, func(Shard) bool { return true })); err != nil {
-			return Summary{}, err
-		}
-	}
-
-	index := indexUnit{Specs: p.specs(), Subjects: subjects}
-	if p.models, index.Sensitivity, err = p.selectParameters(ctx); err != nil {
-		return Summary{}, err
-	}
-	times.lap("sensitivity", &since)
-	work, err := p.work(ctx, subjects, in.usable)
-	if err != nil {
-		return Summary{}, err
-	}
-	work.tell(p.Progress)
-	times.lap("fit_and_simulate", &since)
-
-	if !p.Shard.whole() {
-		summary := Summary{Refused: len(in.refusals) + len(p.Cohort.Refused), Usable: in.usable, Work: work}
-		return summary, p.saveShard(index, work, times)
-	}
-	r := p.record()
-	r.Work, r.Timings = work, times
-	end := ending{folder: p.folder, record: r, models: p.Models, workers: p.Workers, progress: p.Progress}
-	return end.finish(ctx, cohortUnit{Index: index, Omitted: omitted(p.Cohort)})
+	return r.record.BeginShard(r.folder, r.Shard)
 }
 
 // resumable adds the remedy to a failure to write.

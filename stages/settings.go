@@ -3,17 +3,18 @@ package stages
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
-	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/settings"
 )
 
 // NoFit is the Settings.Fit that leaves only the derived arm: the thesis's protocol.
@@ -63,18 +64,27 @@ type SettingsError struct{ Err error }
 func (e *SettingsError) Error() string { return e.Err.Error() }
 func (e *SettingsError) Unwrap() error { return e.Err }
 
-func (s Settings) check() error {
+// Declared returns every setting, bound to s. It is how the command line reads them.
+func (s *Settings) Declared() setting.List {
+	return slices.Concat(protocol.Declared(&s.Start, &s.SplitLength, &s.SFMin), setting.List{
+		setting.Number("splits", &s.Splits, "take `N` splits from each recording, or all").Within(1, math.MaxInt32).Spelt("all").Unkeyed(),
+		setting.Text("breathing", &s.Breathing, "paced breathing `B`: a pattern 1-6, or inhale-exhale-pause seconds such as 4-6-0").Unkeyed(),
+		setting.Text("fit", &s.Fit, "fit by `METHOD`: "+strings.Join(fit.Methods(), ", ")+"; in a study also none"),
+		setting.Names("free", &s.Free, "fit these `parameters`, as name or model:name, or all").Or("chosen by sensitivity").Unkeyed(),
+		setting.Number("starts", &s.Starts, "search from `N` starting points").Within(0, 1000).Or("as suits the model"),
+		setting.Repeated("set", &s.Set, "give a parameter a value, as `name=value`; may be repeated").Unkeyed(),
+		setting.Text("solver", &s.Solver, "integrate with `S`, such as dopri5").Or("the fastest that is accurate").Unkeyed(),
+		setting.Number("margin", &s.MarginPct, "count errors within `PCT` per cent as equivalent").Within(0.001, 100).Unkeyed(),
+		setting.Number("margin-mean-rr", &s.MeanRRMarginPct, "the same for mean RR, `PCT`").Within(0.001, 100).Unkeyed(),
+		setting.Number("seed", &s.Seed, "start every random stream from `N`"),
+		settings.Tables(&s.Tables),
+	}, settings.Input(&s.Input), settings.Clean(&s.Clean), settings.Measure(&s.Measure))
+}
+
+// Check reports the first setting that cannot be used.
+func (s Settings) Check() error {
 	_, breathingErr := models.ParseBreathing(s.Breathing)
-	if err := cmp.Or(
-		within("start", s.Start, 0, data.MaxDays*86400),
-		within("splits", float64(s.Splits), 0, math.MaxInt32),
-		within("split-length", s.SplitLength, protocol.ShortestSplit, protocol.LongestSplit),
-		within("sf-min", s.SFMin, 0, 0.14),
-		within("starts", float64(s.Starts), 0, 1000),
-		within("margin", s.MarginPct, 0.001, 100),
-		within("margin-mean-rr", s.MeanRRMarginPct, 0.001, 100),
-		breathingErr, s.Input.Validate(), s.Clean.Check(), s.Measure.Check(),
-	); err != nil {
+	if err := cmp.Or(s.Declared().Check(), breathingErr, s.Input.Validate(), s.Clean.Check(), s.Measure.Check()); err != nil {
 		return err
 	}
 	switch {
@@ -88,51 +98,4 @@ func (s Settings) check() error {
 		return errors.New("--free and --starts do not apply with --fit none")
 	}
 	return nil
-}
-
-func within(flag string, x, lo, hi float64) error {
-	if x >= lo && x <= hi {
-		return nil
-	}
-	return fmt.Errorf("--%s %g is outside %g to %.10g", flag, x, lo, hi)
-}
-
-// listed returns the settings that have a value, as their flags spell them.
-func (s Settings) listed() []results.Setting {
-	var list []results.Setting
-	add := func(name, value string) {
-		if value != "" {
-			list = append(list, results.Setting{Name: name, Value: value})
-		}
-	}
-	unlessZero := func(x float64) string {
-		if x == 0 {
-			return ""
-		}
-		return fmt.Sprint(x)
-	}
-	add("seed", fmt.Sprint(s.Seed))
-	add("start", fmt.Sprint(s.Start))
-	add("splits", cmp.Or(unlessZero(float64(s.Splits)), "all"))
-	add("split-length", fmt.Sprint(s.SplitLength))
-	add("breathing", s.Breathing)
-	add("sf-min", fmt.Sprint(s.SFMin))
-	add("fit", s.Fit)
-	add("starts", unlessZero(float64(s.Starts)))
-	add("free", strings.Join(s.Free, ","))
-	add("set", strings.Join(s.Set, " "))
-	add("solver", s.Solver)
-	add("margin", fmt.Sprint(s.MarginPct))
-	add("margin-mean-rr", fmt.Sprint(s.MeanRRMarginPct))
-	add("clean", string(s.Clean.Mode))
-	add("min-rr", unlessZero(s.Clean.MinRR))
-	add("max-rr", unlessZero(s.Clean.MaxRR))
-	add("spectrum", string(s.Measure.Spectrum))
-	add("detrend", unlessZero(s.Measure.DetrendHz))
-	add("vlf", s.Measure.VLF.String())
-	add("lf", s.Measure.LF.String())
-	add("hf", s.Measure.HF.String())
-	add("entropy-tolerance", fmt.Sprint(s.Measure.EntropyTolerance))
-	add("dfa-short", s.Measure.DFAShort.String())
-	return list
 }

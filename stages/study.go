@@ -6,13 +6,24 @@
 package stages
 
 import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
 	"io"
+	"runtime"
+	"slices"
+	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/roster"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
 // Study is a cohort, the models to try on it, and where the results go.
@@ -53,19 +64,78 @@ type Summary struct {
 	Work       Work
 }
 
-// Work counts units: one model on one split.
-type Work struct {
-	Computed int `json:"computed"`
-	Reused   int `json:"reused"`
-	// Damaged and Resumed are among the computed: a saved unit failed its checksum,
-	// or a fit went on from a checkpoint.
-	Damaged int `json:"damaged"`
-	Resumed int `json:"resumed"`
+// Work counts units, each of which is one model on one split: those Computed, and
+// those Reused. Damaged and Resumed are among the computed.
+type Work = store.Work
+
+// Shard is part Index of Count, counted from 1.
+type Shard = store.Shard
+
+// MaxShards is the most parts that a study can be divided into.
+const MaxShards = store.MaxShards
+
+// ParseShard reads "I/N".
+func ParseShard(text string) (Shard, error) { return store.ParseShard(text) }
+
+// FormatVersion is that of the run folders that this build writes. It opens all earlier ones.
+const FormatVersion = folder.FormatVersion
+
+// ErrUnfinished says that a run folder holds no finished study.
+var ErrUnfinished = store.ErrUnfinished
+
+// Check reports, as a *SettingsError, the first reason why the study cannot run.
+func (s Study) Check() error {
+	_, err := s.plan()
+	return err
 }
 
-func (w *Work) add(other Work) {
-	w.Computed += other.Computed
-	w.Reused += other.Reused
-	w.Damaged += other.Damaged
-	w.Resumed += other.Resumed
+// plan checks the study, and fills in its defaults.
+func (s Study) plan() (*run, error) {
+	if s.Models == nil {
+		s.Models = DefaultModels()
+	}
+	s.Workers = workersOr(s.Workers)
+	s.Settings.Fit = cmp.Or(s.Settings.Fit, fit.Auto)
+	s.Settings.Clean, s.Settings.Measure = s.Settings.Clean.WithDefaults(), s.Settings.Measure.WithDefaults()
+	s.Cohort.Entries = slices.SortedFunc(slices.Values(s.Cohort.Entries), func(a, b data.Entry) int { return strings.Compare(a.Subject, b.Subject) })
+	r := &run{Study: s, folder: folder.Folder(s.Out)}
+	var err error
+	r.models, err = roster.New(s.Models, s.Settings.Free, s.Settings.Set, s.Settings.Solver)
+	if err = cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), err); err != nil {
+		return nil, &SettingsError{err}
+	}
+	r.entries = s.Shard.Of(s.Cohort.Entries)
+	r.breathing, _ = models.ParseBreathing(s.Settings.Breathing)
+
+	method := store.Method{Versions: protocolVersions()}
+	for _, m := range r.models {
+		r.head.Index.Specs, method.Models = append(r.head.Index.Specs, m.Spec), append(method.Models, m.Spec.Name)
+		method.Versions["model "+m.Spec.Name] = m.Spec.Version
+	}
+	method.Settings, err = json.Marshal(s.Settings)
+	r.record = store.NewRecord(method, s.Settings.Seed, slices.ContainsFunc(s.Cohort.Entries, func(e data.Entry) bool { return e.Synthetic }))
+	return r, err
+}
+
+func workersOr(n int) int {
+	if n > 0 {
+		return n
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+func (s Study) checkCohort() error {
+	entries := s.Cohort.Entries
+	switch {
+	case s.Out == "":
+		return errors.New("--out names no folder")
+	case len(entries) == 0:
+		return errors.New("the cohort has no recording")
+	}
+	for i, e := range entries {
+		if e.Subject == "" || i > 0 && e.Subject == entries[i-1].Subject {
+			return fmt.Errorf("the subject name %q of %s is empty or used twice", e.Subject, e.Path)
+		}
+	}
+	return nil
 }

@@ -1,15 +1,19 @@
 package stages
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 	"github.com/hrvpipeline/hrv-pipeline/stages/slurm"
 )
 
@@ -44,7 +48,7 @@ func Submit(ctx context.Context, study Study, o SubmitOptions) (Submission, erro
 	if err != nil {
 		return Submission{}, err
 	}
-	if err := within("shards", float64(o.Shards), 1, MaxShards); err != nil {
+	if err := setting.Number("shards", &o.Shards, "").Within(1, MaxShards).Check(); err != nil {
 		return Submission{}, &SettingsError{err}
 	}
 	if len(o.Run) < 2 || len(o.Merge) < 2 {
@@ -58,16 +62,17 @@ func Submit(ctx context.Context, study Study, o SubmitOptions) (Submission, erro
 			return Submission{}, err
 		}
 	}
-	left, err := p.remaining(ctx, o.Shards)
-	if err != nil || left.nothing() {
+	wanted := p.wanted()
+	left, err := wanted.Remaining(ctx, p.folder, o.Shards, p.Workers)
+	if err != nil || left.Nothing() {
 		return Submission{Finished: err == nil}, err
 	}
-	p.Progress.Note(fmt.Sprintf("%d of %s to run, then the merge", len(left.shards), count(o.Shards, "shard")))
+	p.Progress.Note(fmt.Sprintf("%d of %s to run, then the merge", len(left.Shards), words.Count(o.Shards, "shard")))
 	var s Submission
-	if s.Jobs, err = p.slurmJobs(o, left.shards); err != nil || o.DryRun {
+	if s.Jobs, err = p.slurmJobs(o, left.Shards); err != nil || o.DryRun {
 		return s, err
 	}
-	if err := p.prepare(ctx, o.Shards, left); err != nil {
+	if err := cmp.Or(wanted.Prepare(ctx, p.folder, o.Shards, left), os.MkdirAll(p.folder.Path(slurmDir), 0o777)); err != nil {
 		return s, resumable(err)
 	}
 	if err := p.queue(ctx, &s); err != nil || !o.Wait {
@@ -77,14 +82,14 @@ func Submit(ctx context.Context, study Study, o SubmitOptions) (Submission, erro
 		p.Progress.Note("the jobs go on; to stop them: scancel " + strings.Join(s.IDs, " "))
 		return s, err
 	}
-	if _, err := finishedRecord(p.folder); err != nil {
+	if _, err := store.Finished(p.folder); err != nil {
 		return s, fmt.Errorf("the jobs ended without finishing the study; the logs in %s say why, and submitting again does what is missing", p.folder.Path(slurmDir))
 	}
 	s.Finished = true
 	return s, nil
 }
 
-func (p plan) awaitEarlierJobs(ctx context.Context, wait bool) error {
+func (p *run) awaitEarlierJobs(ctx context.Context, wait bool) error {
 	var ids []string
 	if err := p.folder.ReadJSON(jobsFile, &ids); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -101,7 +106,7 @@ func (p plan) awaitEarlierJobs(ctx context.Context, wait bool) error {
 	return slurm.Wait(ctx, active)
 }
 
-func (p plan) slurmJobs(o SubmitOptions, shards []int) ([]slurm.Job, error) {
+func (p *run) slurmJobs(o SubmitOptions, shards []int) ([]slurm.Job, error) {
 	here, err := os.Getwd()
 	if err != nil {
 		return nil, err
@@ -120,7 +125,7 @@ func (p plan) slurmJobs(o SubmitOptions, shards []int) ([]slurm.Job, error) {
 	return []slurm.Job{array, merge}, nil
 }
 
-func (p plan) queue(ctx context.Context, s *Submission) error {
+func (p *run) queue(ctx context.Context, s *Submission) error {
 	for i := range s.Jobs {
 		if i > 0 {
 			s.Jobs[i].After = s.IDs[i-1]
@@ -141,21 +146,12 @@ func (p plan) queue(ctx context.Context, s *Submission) error {
 	return nil
 }
 
-// prepare claims the folder for the jobs. The lock is given up before they are
-// queued, since they may start at once.
-func (p plan) prepare(ctx context.Context, shards int, left remainder) error {
-	lock, err := p.folder.Lock(ctx, 0, 0, func() error { return p.record().begin(p.folder) })
-	if err != nil {
-		return err
+func (p *run) wanted() store.Wanted {
+	return store.Wanted{
+		Record: p.record, Cohort: p.wholeCohort(), Specs: p.head.Index.Specs, Entries: p.Cohort.Entries,
+		Subject: func(ctx context.Context, e data.Entry) store.Subject {
+			recording, refusal := p.reader().Read(ctx, e)
+			return p.subject(e, recording, refusal)
+		},
 	}
-	defer lock.Release()
-	for _, r := range left.outdated {
-		if err := p.folder.WriteJSON(r.Shard.fileName(), r); err != nil {
-			return err
-		}
-	}
-	return errors.Join(os.MkdirAll(p.folder.Path(slurmDir), 0o777), removeShardFiles(p.folder, func(s Shard) bool {
-		_, toRun := slices.BinarySearch(left.shards, s.Index)
-		return s.Count != shards || toRun
-	}))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/reports/gate"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -21,7 +22,7 @@ func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 	}
 	// An unset variable in a script must not turn a check off, or widen it.
 	for _, name := range []string{"baseline", "models", "arm", "measures", "compare", "junit"} {
-		if c.IsSet(name) && commaList(c.String(name)) == nil {
+		if c.IsSet(name) && setting.Split(c.String(name)) == nil {
 			return rules, fmt.Errorf("--%s is empty", name)
 		}
 	}
@@ -32,7 +33,7 @@ func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 		return new(c.Float64(name))
 	}
 	threshold := gate.Threshold{
-		Models: commaList(c.String("models")), Arm: results.Arm(c.String("arm")), Measures: commaList(c.String("measures")),
+		Models: setting.Split(c.String("models")), Arm: results.Arm(c.String("arm")), Measures: setting.Split(c.String("measures")),
 		MaxError: limit("max-error"), MaxAbsError: limit("max-abs-error"), Equivalent: c.Bool("equivalent"),
 		MaxFailed: limit("max-failed"), MinCoverage: limit("min-coverage"), MaxCoverage: limit("max-coverage"),
 	}
@@ -43,7 +44,7 @@ func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 		rules.MinSubjects = new(c.Int("min-subjects"))
 	}
 	if c.IsSet("compare") {
-		rules.Compare = commaList(c.String("compare"))
+		rules.Compare = setting.Split(c.String("compare"))
 	}
 	rules.Baseline = cmp.Or(c.String("baseline"), rules.Baseline)
 	rules.MaxExcluded, rules.Tolerance = cmp.Or(limit("max-excluded"), rules.MaxExcluded), cmp.Or(limit("tolerance"), rules.Tolerance)

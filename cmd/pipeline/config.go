@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 )
 
@@ -126,13 +127,20 @@ func flagValues(flag cli.Flag, value any) (values []string, wanted string) {
 	_, whole := value.(int64)
 	_, fraction := value.(float64)
 	_, truth := value.(bool)
-	switch flag.(type) {
+	switch flag := flag.(type) {
 	case *cli.BoolFlag:
 		return []string{fmt.Sprint(value)}, unless(truth, "true or false")
-	case *cli.IntFlag, *cli.Uint64Flag:
+	case *cli.IntFlag:
 		return []string{fmt.Sprint(value)}, unless(whole, "a whole number, without quotes")
-	case *cli.Float64Flag:
-		return []string{fmt.Sprint(value)}, unless(whole || fraction, "a number, without quotes")
+	case settingFlag:
+		_, spelt := value.(string)
+		switch s := flag.setting; {
+		case spelt && s.Word != "":
+		case s.Kind == setting.IsWhole:
+			return []string{fmt.Sprint(value)}, unless(whole, "a whole number, without quotes")
+		case s.Kind == setting.IsNumber:
+			return []string{fmt.Sprint(value)}, unless(whole || fraction, "a number, without quotes")
+		}
 	}
 	items, isList := value.([]any)
 	if !isList {
@@ -146,10 +154,8 @@ func flagValues(flag cli.Flag, value any) (values []string, wanted string) {
 			return nil, "text in quotes, or a list of it"
 		}
 	}
-	if _, repeated := flag.(*cli.StringSliceFlag); repeated {
-		return values, ""
-	}
-	return []string{strings.Join(values, ",")}, unless(!isList || slices.Contains([]string{"models", "free", "tables"}, flag.Names()[0]), "one value, not a list")
+	_, repeated := flag.(*cli.StringSliceFlag)
+	return values, unless(!isList || repeated, "one value, not a list")
 }
 
 func unless(ok bool, text string) string {

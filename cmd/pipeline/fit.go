@@ -22,7 +22,7 @@ type fitKind struct {
 	// flags apply to this kind beside the common ones. Kinds may share a flag.
 	flags func() []cli.Flag
 	// run fits the model to the file, once --set and the output folder are checked.
-	run func(c *cli.Context, model models.Model, file string, o fit.Options) error
+	run func(m modelCommand, file string, o fit.Options) error
 }
 
 var fitKinds = map[models.DataKind]fitKind{}
@@ -33,7 +33,7 @@ func fitCommand() *cli.Command {
 	flags := append(searchFlags(),
 		&cli.BoolFlag{Name: "profiles", Usage: "also profile the cost along each parameter"},
 		&cli.StringFlag{Name: "checkpoint", Usage: "save progress in the folder `DIR`, so that the same command resumes"},
-		setFlag(), seedFlag(), workersFlag(), formatFlag(), tablesFlag(), pageFolderFlag("results-fit"))
+		outFlag("results-fit"))
 	common := len(flags)
 	for _, kind := range slices.Sorted(maps.Keys(fitKinds)) {
 		for _, flag := range fitKinds[kind].flags() {
@@ -55,11 +55,11 @@ func hasFlag(flags []cli.Flag, flag cli.Flag) bool {
 
 // runFit is given the flags that only some kinds of recording take.
 func runFit(c *cli.Context, particular []cli.Flag) error {
-	model, err := findModel(c)
+	m, err := modelCommandOf(c)
 	if err != nil {
 		return err
 	}
-	spec := model.Spec()
+	spec := m.spec
 	kind, ok := fitKinds[spec.FitsTo]
 	switch {
 	case !ok:
@@ -72,7 +72,7 @@ func runFit(c *cli.Context, particular []cli.Flag) error {
 			return usagef("--%s does not apply to a fit of %s", name, spec.Name)
 		}
 	}
-	o, err := searchOptions(c, spec)
+	o, err := m.searchOptions()
 	if err != nil {
 		return err
 	}
@@ -80,18 +80,13 @@ func runFit(c *cli.Context, particular []cli.Flag) error {
 	if o.CheckpointDir != "" && within(c.String("out"), o.CheckpointDir) {
 		return usagef("--checkpoint must be a folder outside --out")
 	}
-	if _, err := setValues(c, spec); err != nil {
-		return err
-	}
-	if err := checkPageFolder(c); err != nil {
-		return err
-	}
-	return kind.run(c, model, c.Args().Get(1), o)
+	return kind.run(m, c.Args().Get(1), o)
 }
 
 // finishFit prints a fit and its warnings, and writes its page and tables. A fit
 // that failed is an error.
-func finishFit(c *cli.Context, spec models.Spec, r fit.Result, doc func() page.Page, more ...table.Table) error {
+func (m modelCommand) finishFit(r fit.Result, doc func() page.Page, more ...table.Table) error {
+	c, spec := m.c, m.spec
 	if r.Status != results.OK {
 		return fmt.Errorf("%s could not be fitted (%s): %s; other --free parameters, another --fit method or more --starts may help", spec.Name, r.Status, r.Reason)
 	}
@@ -104,5 +99,22 @@ func finishFit(c *cli.Context, spec models.Spec, r fit.Result, doc func() page.P
 	if err := printTable(c, r.Table()); err != nil {
 		return err
 	}
-	return writePage(c, doc(), append([]table.Table{r.Table(), r.Summary()}, more...)...)
+	return m.out.page(doc(), append([]table.Table{r.Table(), r.Summary()}, more...)...)
+}
+
+// sayVerdict tells how well a model fits, as a warning if it fits badly.
+func sayVerdict(c *cli.Context, verdict func() (text string, good bool)) {
+	if text, good := verdict(); good {
+		newProgress(c).Note(text)
+	} else {
+		newProgress(c).Warn(text)
+	}
+}
+
+// ownCost returns the model for a driver that has no cost to give it.
+func (m modelCommand) ownCost() (models.Fittable, error) {
+	if model, ok := m.model.(models.Fittable); ok {
+		return model, nil
+	}
+	return nil, usagef("%s cannot be fitted: it has no cost of its own", m.spec.Name)
 }

@@ -1,11 +1,11 @@
 package main
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -17,10 +17,7 @@ func init() { registerFit(models.Waveforms, fitKind{flags: signalFlags, run: fit
 
 func signalFlags() []cli.Flag {
 	const category = "Fitting cardiorespiratory to time, mean pressure, heart rate and lung volume:"
-	shared := slices.DeleteFunc(inputFlags(), func(f cli.Flag) bool {
-		return !slices.Contains([]string{"input-format", "time-column", "pressure-column", "sheet", "decimal", "encoding"}, f.Names()[0])
-	})
-	return append(shared,
+	return append(settingFlags("input-format", "time-column", "pressure-column", "sheet", "decimal", "encoding"),
 		&cli.StringFlag{Name: "hr-column", Category: category, Usage: "take heart rate from the column with this `name` or number"},
 		&cli.StringFlag{Name: "lung-column", Category: category, Usage: "take lung volume from the column with this `name` or number"},
 		&cli.StringFlag{Name: "lung-volume", Category: category, Usage: "take lung volume from another `FILE` on the same clock, from the model's formula, or none", DefaultText: "the table's column"},
@@ -28,9 +25,9 @@ func signalFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "two-step", Category: category, Usage: "use the paper's two-step Nelder-Mead estimator"})
 }
 
-func signalOptions(c *cli.Context) (o signalfit.ReadOptions, err error) {
+func signalOptions(c *cli.Context, input data.Options) (o signalfit.ReadOptions, err error) {
 	o = signalfit.ReadOptions{
-		TimeColumn: c.String("time-column"), PressureColumn: c.String("pressure-column"),
+		Table: input, TimeColumn: input.TimeColumn, PressureColumn: input.PressureColumn,
 		RateColumn: c.String("hr-column"), LungColumn: c.String("lung-column"), Lung: c.String("lung-volume"),
 	}
 	switch history := strings.ToLower(c.String("history")); history {
@@ -52,17 +49,12 @@ func signalOptions(c *cli.Context) (o signalfit.ReadOptions, err error) {
 			return o, err
 		}
 	}
-	o.Table, err = inputOptions(c)
-	return o, err
+	return o, nil
 }
 
-func fitSignals(c *cli.Context, model models.Model, file string, o fit.Options) error {
-	spec, log := model.Spec(), newProgress(c)
-	start, err := setValues(c, spec)
-	if err != nil {
-		return err
-	}
-	reading, err := signalOptions(c)
+func fitSignals(m modelCommand, file string, o fit.Options) error {
+	c, log := m.c, newProgress(m.c)
+	reading, err := signalOptions(c, m.settings.Input)
 	if err != nil {
 		return err
 	}
@@ -70,43 +62,38 @@ func fitSignals(c *cli.Context, model models.Model, file string, o fit.Options) 
 	if err != nil {
 		return err
 	}
+	if recording.Model, err = m.ownCost(); err != nil {
+		return err
+	}
 	for _, note := range recording.Notes {
 		log.Note(note)
 	}
 	if c.Bool("two-step") {
-		return fitTwoStep(c, spec, recording, start)
+		return fitTwoStep(m, recording)
 	}
-	outcome, err := signalfit.Fit(c.Context, recording, start, c.Uint64("seed"), o)
+	outcome, err := signalfit.Fit(c.Context, recording, m.start, m.settings.Seed, o)
 	if err != nil {
 		return err
 	}
 	if outcome.Result.Status != results.OK {
-		return finishFit(c, spec, outcome.Result, nil)
+		return m.finishFit(outcome.Result, nil)
 	}
 	sayVerdict(c, outcome.Verdict)
-	return finishFit(c, spec, outcome.Result, outcome.Page, outcome.Tables()...)
+	return m.finishFit(outcome.Result, outcome.Page, outcome.Tables()...)
 }
 
-func fitTwoStep(c *cli.Context, spec models.Spec, recording signalfit.Recording, start models.Values) error {
-	outcome, err := signalfit.FitTwoStep(c.Context, recording, start)
+func fitTwoStep(m modelCommand, recording signalfit.Recording) error {
+	c := m.c
+	outcome, err := signalfit.FitTwoStep(c.Context, recording, m.start)
 	if err != nil {
 		return err
 	}
 	sayVerdict(c, outcome.Verdict)
-	newProgress(c).Warn(spec.Caveat)
+	newProgress(c).Warn(m.spec.Caveat)
 	newProgress(c).Warn(signalfit.TwoStepCaveat)
 	parameters, searches := outcome.TwoStepTables()
 	if err := printTable(c, parameters); err != nil {
 		return err
 	}
-	return writePage(c, outcome.Page(), append(outcome.Tables(), parameters, searches)...)
-}
-
-// sayVerdict tells how well a model fits, as a warning if it fits badly.
-func sayVerdict(c *cli.Context, verdict func() (text string, good bool)) {
-	if text, good := verdict(); good {
-		newProgress(c).Note(text)
-	} else {
-		newProgress(c).Warn(text)
-	}
+	return m.out.page(outcome.Page(), append(outcome.Tables(), parameters, searches)...)
 }

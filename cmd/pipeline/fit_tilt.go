@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
@@ -39,27 +40,25 @@ func tiltFlags() []cli.Flag {
 		number("angle", "the table rises to `DEGREES`", "the table's, or 70", 1, 90),
 		count("beats", "fit `N` intervals, from a minute before the onset", tilt.PaperBeats, 30, 20000),
 		count("repeats", "fit `N` times from different random starts, plot the spread and report the best", 1, 1, 1000),
-	}, inputFlags(), cleanFlags())
+	}, settingFlags(setting.Input, setting.Cleaning))
 }
 
-func tiltSettings(c *cli.Context, spec models.Spec) (s tiltfit.Settings, err error) {
-	s = tiltfit.Settings{Protocol: tiltfit.NoProtocol(), Beats: c.Int("beats")}
+func tiltSettings(m modelCommand) (s tiltfit.Settings, err error) {
+	c := m.c
+	s = tiltfit.Settings{Protocol: tiltfit.NoProtocol(), Beats: c.Int("beats"), Input: m.settings.Input, Clean: m.settings.Clean, Start: m.start}
 	for name, field := range map[string]*float64{"onset": &s.Protocol.Onset, "ramp": &s.Protocol.Ramp, "angle": &s.Protocol.Angle} {
 		if c.IsSet(name) {
 			*field = c.Float64(name)
 		}
 	}
 	instead := map[string]string{"t0": "give --onset", "ramp": "give --ramp", "amax": "give --angle", "I0": "it is measured from the beats before the onset"}
-	for _, assignment := range c.StringSlice("set") {
+	for _, assignment := range m.settings.Set {
 		name, _, _ := strings.Cut(assignment, "=")
 		if remedy, ok := instead[strings.TrimSpace(name)]; ok {
 			return s, usagef("--set %s does not apply to a fit; %s", name, remedy)
 		}
 	}
-	if s.Start, err = setValues(c, spec); err != nil {
-		return s, err
-	}
-	s.Clean, err = cleanOptions(c)
+	s.Model, err = m.ownCost()
 	return s, err
 }
 
@@ -88,12 +87,13 @@ func checkProtocol(c *cli.Context, cohort data.Cohort) error {
 	return nil
 }
 
-func fitTilt(c *cli.Context, model models.Model, file string, o fit.Options) error {
-	settings, err := tiltSettings(c, model.Spec())
+func fitTilt(m modelCommand, file string, o fit.Options) error {
+	c := m.c
+	settings, err := tiltSettings(m)
 	if err != nil {
 		return err
 	}
-	cohort, input, err := discover(c, []string{file})
+	cohort, err := discover(c, []string{file}, settings.Input)
 	if err != nil {
 		return err
 	}
@@ -106,19 +106,13 @@ func fitTilt(c *cli.Context, model models.Model, file string, o fit.Options) err
 			return err
 		}
 	}
-	settings.Input = input
 	patients, refused, err := tiltfit.ReadCohort(c.Context, cohort, settings)
 	if err != nil {
 		return err
 	}
 	log := newProgress(c)
-	for _, note := range cohort.Notes {
-		log.Note(note)
-	}
-	for _, skipped := range cohort.Skipped {
-		log.Note("skipped " + skipped.String())
-	}
-	study, err := tiltfit.Fit(c.Context, patients, tiltfit.Options{Options: o, Seed: c.Uint64("seed"), Repeats: c.Int("repeats"), Reporter: log})
+	tellCohort(c, cohort)
+	study, err := tiltfit.Fit(c.Context, patients, tiltfit.Options{Options: o, Seed: m.settings.Seed, Repeats: c.Int("repeats"), Reporter: log})
 	if err != nil {
 		return err
 	}
@@ -127,25 +121,25 @@ func fitTilt(c *cli.Context, model models.Model, file string, o fit.Options) err
 	case len(study.Fits) == 0:
 		return fmt.Errorf("no tilt could be fitted: %s", strings.Join(study.Refusals(), "\n  "))
 	case single:
-		return finishTilt(c, model.Spec(), study)
+		return finishTilt(m, study)
 	}
-	return finishTiltCohort(c, study)
+	return finishTiltCohort(m, study)
 }
 
-func finishTilt(c *cli.Context, spec models.Spec, study tiltfit.Study) error {
-	f, log := study.Fits[0], newProgress(c)
+func finishTilt(m modelCommand, study tiltfit.Study) error {
+	f, log := study.Fits[0], newProgress(m.c)
 	for _, note := range f.Notes {
 		log.Note(note)
 	}
 	for _, warning := range f.Warnings {
 		log.Warn(warning)
 	}
-	sayVerdict(c, f.Verdict)
-	return finishFit(c, spec, f.Best, f.Page, study.Patients(), study.Repeats(), study.HeartRates())
+	sayVerdict(m.c, f.Verdict)
+	return m.finishFit(f.Best, f.Page, study.Patients(), study.Repeats(), study.HeartRates())
 }
 
-func finishTiltCohort(c *cli.Context, study tiltfit.Study) error {
-	log := newProgress(c)
+func finishTiltCohort(m modelCommand, study tiltfit.Study) error {
+	c, log := m.c, newProgress(m.c)
 	for _, sentence := range study.Summary() {
 		log.Note(sentence)
 	}
@@ -158,7 +152,7 @@ func finishTiltCohort(c *cli.Context, study tiltfit.Study) error {
 	if err := printTable(c, tablefile.Metadata{Synthetic: study.Synthetic()}.Mark(study.Patients())); err != nil {
 		return err
 	}
-	if err := writePage(c, study.Page(), study.Tables()...); err != nil {
+	if err := m.out.page(study.Page(), study.Tables()...); err != nil {
 		return err
 	}
 	if n := len(study.Refused); n > 0 {

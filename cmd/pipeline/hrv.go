@@ -3,16 +3,15 @@ package main
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
-	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
-	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
+	"github.com/hrvpipeline/hrv-pipeline/stages"
 	"github.com/hrvpipeline/hrv-pipeline/stages/measure"
 )
 
@@ -30,39 +29,30 @@ func hrvCommand() *cli.Command {
 			&cli.Float64Flag{Name: "window", Usage: "measure windows of `S` seconds", DefaultText: "the whole recording"},
 			&cli.Float64Flag{Name: "step", Usage: "start a window every `S` seconds", DefaultText: "the window's length"},
 			&cli.StringFlag{Name: "measures", Usage: "compute these `names`, such as sdnn_ms,hf_ms2; all adds the Lyapunov exponent and both dimensions", DefaultText: "all but those three"},
-			&cli.StringFlag{Name: "out", Usage: "also write a page of plots, and the table, to `DIR`"},
-			tablesFlag(), formatFlag(), workersFlag(),
-		}, cleanFlags(), measureFlags(), inputFlags()),
+			outFlag(""), formatFlag(), workersFlag(),
+		}, settingFlags("tables", setting.Cleaning, setting.Measuring, setting.Input)),
 		Action: runHRV,
 	}
 }
 
 func runHRV(c *cli.Context) error {
-	o, err := hrvOptions(c)
-	if err != nil {
-		return usage(err)
-	}
-	formats, err := tablefile.ParseFormats(c.String("tables"))
-	if err != nil {
-		return usage(err)
-	}
-	dir := c.String("out")
-	if o.Plots {
-		if err := outdir.Check(dir, "hrv"); err != nil {
-			return err
-		}
-	}
-	cohort, input, err := discover(c, c.Args().Slice())
+	s, err := settingsOf(c)
 	if err != nil {
 		return err
 	}
-	for _, note := range cohort.Notes {
-		o.Progress.Note(note)
+	o, err := hrvOptions(c, s)
+	if err != nil {
+		return usage(err)
 	}
-	for _, skipped := range cohort.Skipped {
-		o.Progress.Note("skipped " + skipped.String())
+	out, err := outputOf(c, s)
+	if err != nil {
+		return err
 	}
-	o.Input = input
+	cohort, err := discover(c, c.Args().Slice(), s.Input)
+	if err != nil {
+		return err
+	}
+	tellCohort(c, cohort)
 	result, err := measure.Run(c.Context, cohort, o)
 	if err != nil {
 		return err
@@ -73,15 +63,8 @@ func runHRV(c *cli.Context) error {
 	if err := printMeasures(c, result); err != nil {
 		return err
 	}
-	if o.Plots {
-		files, err := result.Files(formats)
-		if err != nil {
-			return err
-		}
-		if err := outdir.Write(dir, "hrv", files); err != nil {
-			return err
-		}
-		o.Progress.Note("wrote " + filepath.Join(dir, "report.html"))
+	if err := out.write("report", result.Files); err != nil {
+		return err
 	}
 	if n := len(result.Refused); n > 0 {
 		return withCode(exitRefused, fmt.Errorf("done, but %d of %d recordings were refused", n, n+len(result.Recordings)))
@@ -99,23 +82,15 @@ func printMeasures(c *cli.Context, result measure.Result) error {
 	return printTable(c, result.Brief(c.IsSet("measures")))
 }
 
-func hrvOptions(c *cli.Context) (o measure.Options, err error) {
-	o = measure.Options{Plots: c.IsSet("out"), Workers: workers(c), Progress: newProgress(c)}
-	switch {
-	case !c.Args().Present():
+func hrvOptions(c *cli.Context, s stages.Settings) (measure.Options, error) {
+	o := measure.Options{
+		Input: s.Input, Clean: s.Clean, Measure: s.Measure, Window: c.Float64("window"), Step: c.Float64("step"),
+		Plots: c.IsSet("out"), Workers: workers(c), Progress: newProgress(c),
+	}
+	if !c.Args().Present() {
 		return o, errors.New("name a recording, a folder or a cohort table, or - for standard input")
-	case o.Plots && c.String("out") == "":
-		return o, errors.New("--out needs the name of a folder")
-	case c.IsSet("tables") && !o.Plots:
-		return o, errors.New("--tables applies only with --out; --format sets what is printed")
 	}
-	if o.Clean, err = cleanOptions(c); err != nil {
-		return o, err
-	}
-	if o.Measure, err = measureOptions(c); err != nil {
-		return o, err
-	}
-	for _, name := range commaList(strings.ToLower(c.String("measures"))) {
+	for _, name := range setting.Split(strings.ToLower(c.String("measures"))) {
 		names := []string{name}
 		if name == "all" {
 			names = hrv.Names(hrv.Columns())
@@ -129,8 +104,10 @@ func hrvOptions(c *cli.Context) (o measure.Options, err error) {
 	if c.IsSet("measures") && o.Measure.Only == nil {
 		return o, errors.New("--measures needs names, such as sdnn_ms,hf_ms2, or all")
 	}
-	if err := errors.Join(positiveIfSet(c, "window", &o.Window), positiveIfSet(c, "step", &o.Step)); err != nil {
-		return o, err
+	for _, name := range []string{"window", "step"} {
+		if x := c.Float64(name); c.IsSet(name) && !(x > 0) {
+			return o, fmt.Errorf("--%s must be above zero, not %g", name, x)
+		}
 	}
 	return o, o.Check()
 }

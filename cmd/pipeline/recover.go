@@ -25,30 +25,30 @@ func recoverCommand() *cli.Command {
 			&cli.BoolFlag{Name: "pressure", Usage: "resting models with a cost of their own: record pressure too"},
 			percentFlag("noise", "other models: give each sample or beat an error with an SD of `PCT` per cent", 1),
 			&cli.Float64Flag{Name: "noise-correlation", Usage: "other models: correlate each error with the next by `R`"},
-			setFlag(), breathingFlag(), seedFlag(), workersFlag(), formatFlag(), tablesFlag(), pageFolderFlag("")),
+			settingFlags("breathing")[0], outFlag("")),
 		Action: runRecover,
 	}
 }
 
 func runRecover(c *cli.Context) error {
-	model, err := onlyModel(c)
+	m, err := onlyModel(c)
 	if err != nil {
 		return err
 	}
 	o := fit.RecoverOptions{Trials: cmp.Or(c.Int("trials"), defaultTrials), Share: c.Float64("range") / 100}
-	if o.Fit, err = searchOptions(c, model.Spec()); err != nil {
+	if o.Fit, err = m.searchOptions(); err != nil {
 		return err
 	}
 	var recorderFlags []string
-	if o.Recorder, recorderFlags, err = recorder(c, model); err != nil {
+	if o.Recorder, recorderFlags, err = recorder(c, m.model); err != nil {
 		return err
 	}
-	where, done, err := conditions(c, model.Spec(), "recover")
-	if err = cmp.Or(err, checkPageFolder(c)); err != nil {
+	where, done, err := m.conditions()
+	if err != nil {
 		return err
 	}
 	o.Conditions = where
-	r, err := fit.Recover(c.Context, model, o)
+	r, err := fit.Recover(c.Context, m.model, o)
 	done()
 	if err != nil {
 		return err
@@ -63,8 +63,8 @@ func runRecover(c *cli.Context) error {
 	if err := printTable(c, r.Table()); err != nil {
 		return err
 	}
-	settings := givenFlags(c, append(recorderFlags, "range", "fit", "free", "starts", "max-evaluations", "set", "breathing", "seed")...)
-	return writePage(c, fitpage.Recovery(model.Spec(), r, settings), r.Table(), r.TrialTable())
+	settings := m.givenFlags(append(recorderFlags, "range", "fit", "free", "starts", "max-evaluations", "set", "breathing", "seed")...)
+	return m.out.page(fitpage.Recovery(m.spec, r, settings), r.Table(), r.TrialTable())
 }
 
 // recorder also returns the flags that apply to the model's kind of recording.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"path/filepath"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -17,7 +18,7 @@ func reportCommand() *cli.Command {
 		Usage:     "write a run folder's tables and pages again, simulating and fitting nothing",
 		ArgsUsage: "DIR",
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "tables", Usage: "write tables in these `formats`", DefaultText: "the run's"},
+			&cli.StringSliceFlag{Name: "tables", Usage: "write tables in these `formats`", DefaultText: "the run's"},
 			workersFlag(), formatFlag(),
 		},
 		Action: reportAgain,
@@ -30,7 +31,7 @@ func reportAgain(c *cli.Context) (err error) {
 	}
 	o := stages.ReportOptions{Workers: workers(c), Progress: newProgress(c)}
 	if c.IsSet("tables") {
-		if o.Tables, err = tablefile.ParseFormats(c.String("tables")); err != nil {
+		if o.Tables, err = tablefile.ParseFormats(strings.Join(c.StringSlice("tables"), ",")); err != nil {
 			return usage(err)
 		}
 	}

@@ -2,11 +2,12 @@ package main
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
-	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
@@ -20,26 +21,22 @@ func sensitivityCommand() *cli.Command {
 	share.DefaultText = "the range that a fit searches, or less if many runs there fail"
 	return &cli.Command{
 		Name: "sensitivity", Usage: "rank a model's parameters by their influence on its outputs", ArgsUsage: "MODEL",
-		Flags: []cli.Flag{
+		Flags: append(settingFlags("set", "breathing", "seed", "tables"),
 			&cli.StringFlag{Name: "method", Value: fitted.Local, Usage: "`local`, morris or sobol"},
-			&cli.StringFlag{Name: "vary", Usage: "morris, sobol: vary only these `parameters`, separated by commas", DefaultText: "all"},
+			&cli.StringSliceFlag{Name: "vary", Usage: "morris, sobol: vary only these `parameters`, separated by commas", DefaultText: "all"},
 			share,
 			countFlag("samples", "morris, sobol: use `N` trajectories or base samples", "40 and 256", 4, 1<<16),
-			setFlag(), breathingFlag(), seedFlag(), workersFlag(), formatFlag(), tablesFlag(), pageFolderFlag(""),
-		},
+			workersFlag(), formatFlag(), outFlag("")),
 		Action: runSensitivity,
 	}
 }
 
 func runSensitivity(c *cli.Context) error {
-	model, err := onlyModel(c)
+	m, err := onlyModel(c)
 	if err != nil {
 		return err
 	}
-	if err := checkPageFolder(c); err != nil {
-		return err
-	}
-	a, err := analyse(c, model)
+	a, err := analyse(m)
 	if err != nil {
 		return err
 	}
@@ -55,14 +52,18 @@ func runSensitivity(c *cli.Context) error {
 	if err := printTable(c, shown); err != nil {
 		return err
 	}
-	settings := givenFlags(c, "method", "vary", "range", "samples", "set", "breathing", "seed")
-	return writePage(c, fitpage.Analysis(model.Spec(), a, method, settings), a.Table())
+	settings := m.givenFlags("method", "vary", "range", "samples", "set", "breathing", "seed")
+	return m.out.page(fitpage.Analysis(m.spec, a, method, settings), a.Table())
 }
 
-func analyse(c *cli.Context, model models.Model) (fitted.Analysis, error) {
-	where, done, err := conditions(c, model.Spec(), "sensitivity")
+func analyse(m modelCommand) (fitted.Analysis, error) {
+	c, model := m.c, m.model
+	where, done, err := m.conditions()
 	defer done()
-	vary, badList := parameterList(c, "vary", model.Spec())
+	vary, badList := parameterList(setting.Split(strings.Join(c.StringSlice("vary"), ",")), m.spec)
+	if c.IsSet("vary") && vary == nil {
+		badList = usagef("--vary names no parameter; `pipeline models %s` lists them", m.spec.Name)
+	}
 	if err = cmp.Or(err, badList); err != nil {
 		return fitted.Analysis{}, err
 	}

@@ -20,40 +20,34 @@ func simulateCommand() *cli.Command {
 		Name:      "simulate",
 		Usage:     "run one model and print its beats",
 		ArgsUsage: "MODEL",
-		Flags: []cli.Flag{
-			setFlag(), breathingFlag(),
+		Flags: append(settingFlags("set", "breathing", "seed", "solver"),
 			&cli.Float64Flag{Name: "duration", Usage: "simulate `S` seconds", DefaultText: "the model's own; 1000 for the thesis's"},
-			seedFlag(), solverFlag(),
 			&cli.Float64Flag{Name: "trace", Usage: "print the continuous signals of the last `S` seconds, in place of beats"},
 			&cli.StringFlag{Name: "lung-volume", Usage: "drive a model of waveforms with the time and lung volume in `FILE`"},
-			formatFlag(),
-		},
+			formatFlag()),
 		Action: simulate,
 	}
 }
 
 func simulate(c *cli.Context) error {
-	model, err := findModel(c)
+	m, err := onlyModel(c)
 	if err != nil {
 		return err
 	}
-	if c.NArg() > 1 {
-		return usagef("simulate takes one model; give parameters as --set name=value")
-	}
-	run, err := simulationRun(c, model.Spec())
+	run, err := simulationRun(m)
 	if err != nil {
 		return err
 	}
-	out, err := model.Simulate(c.Context, run)
+	out, err := m.model.Simulate(c.Context, run)
 	if err != nil {
-		return fmt.Errorf("%s: %w", model.Spec().Name, err)
+		return fmt.Errorf("%s: %w", m.spec.Name, err)
 	}
-	newProgress(c).Note("synthetic: simulated by " + model.Spec().Title + ", not recorded from a person")
-	if run.Trace == 0 && model.Spec().FitsTo != models.Waveforms {
+	newProgress(c).Note("synthetic: simulated by " + m.spec.Title + ", not recorded from a person")
+	if run.Trace == 0 && m.spec.FitsTo != models.Waveforms {
 		return printTable(c, beatTable(out))
 	}
 	if len(out.Signals.T) == 0 {
-		return usagef("--trace does not apply to %s, which has no continuous signals", model.Spec().Name)
+		return usagef("--trace does not apply to %s, which has no continuous signals", m.spec.Name)
 	}
 	signals := table.Table{Name: "signals"}.With(table.Floats("t_s", out.Signals.T))
 	for _, column := range out.Signals.Columns {
@@ -62,24 +56,19 @@ func simulate(c *cli.Context) error {
 	return printTable(c, signals)
 }
 
-func simulationRun(c *cli.Context, spec models.Spec) (run models.Run, err error) {
+func simulationRun(m modelCommand) (run models.Run, err error) {
+	c, spec := m.c, m.spec
 	for _, name := range []string{"duration", "trace"} {
 		if s := c.Float64(name); c.IsSet(name) && !(s > 0 && s <= maxDuration) {
 			return run, usagef("--%s %g must be above 0 and at most %d s", name, s, maxDuration)
 		}
 	}
-	run = models.Run{Duration: c.Float64("duration"), Trace: c.Float64("trace"), Seed: c.Uint64("seed"), Verify: true}
+	run = models.Run{Duration: c.Float64("duration"), Trace: c.Float64("trace"), Values: m.start, Solver: m.settings.Solver, Seed: m.settings.Seed, Verify: true}
 	// As in a study, the start's transient is not held against the run.
 	if run.KeepFrom = spec.WarmUp; run.Duration > 0 {
 		run.KeepFrom = min(spec.WarmUp, 0.7*run.Duration)
 	}
-	if run.Values, err = setValues(c, spec); err != nil {
-		return run, err
-	}
-	if run.Breathing, err = breathingFor(c, spec); err != nil {
-		return run, err
-	}
-	if run.Solver, err = solverFor(c, spec); err != nil || !c.IsSet("lung-volume") {
+	if run.Breathing, err = m.breathing(); err != nil || !c.IsSet("lung-volume") {
 		return run, err
 	}
 	if spec.FitsTo != models.Waveforms {

@@ -107,11 +107,7 @@ func forwardedFlags(c *cli.Context, flags []cli.Flag) []string {
 		if !c.IsSet(name) {
 			continue
 		}
-		values := []string{c.String(name)}
-		if _, repeated := flag.(*cli.StringSliceFlag); repeated {
-			values = c.StringSlice(name)
-		}
-		for _, value := range values {
+		for _, value := range givenValues(c, name) {
 			args = append(args, "--"+name+"="+value)
 		}
 	}

@@ -38,8 +38,9 @@ func Verdict(p fitted.Patient) (sentence string, near bool) {
 // Patient is the page of a resting model's fit to one person.
 func Patient(spec models.Spec, p fitted.Patient) page.Page {
 	doc := page.Page{
-		Title:    fmt.Sprintf("%s fitted to %s", spec.Title, p.Subject),
-		Subtitle: fmt.Sprintf("%g to %g s: %d intervals, %d of them missing or flagged", p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()),
+		Synthetic: p.Synthetic,
+		Title:     fmt.Sprintf("%s fitted to %s", spec.Title, p.Subject),
+		Subtitle:  fmt.Sprintf("%g to %g s: %d intervals, %d of them missing or flagged", p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()),
 	}
 	verdict := page.Callout{Tone: page.Bad, Title: "How well it fits"}
 	var near bool
@@ -75,6 +76,9 @@ func Patient(spec models.Spec, p fitted.Patient) page.Page {
 		doc.Add(page.Fold{Summary: "Why these parameters were fitted", Blocks: []page.Block{
 			page.Table{Data: p.Selection.Ranking(fitted.Local), Caption: localCaption},
 		}})
+	}
+	if len(p.Settings)+len(p.Notes) > 0 {
+		doc.Add(page.Section("Settings"), page.Facts(p.Settings), page.List(p.Notes))
 	}
 	return doc
 }

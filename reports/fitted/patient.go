@@ -15,6 +15,9 @@ type Patient struct {
 	Fit           Result
 	// Derived is the model before the fit, and Fitted after it.
 	Recorded, Derived, Fitted Arm
+	Synthetic                 bool
+	Notes                     []string    // what was inferred in reading the recording
+	Settings                  [][2]string // by name, as their flags spell them
 }
 
 // Arm is one series of beats with its measures. A random model's measures are
@@ -23,6 +26,9 @@ type Arm struct {
 	Status, Reason string
 	Beats          hrv.Series
 	Measures       hrv.Measures
+	Silent         bool // as in models.Output
+	// FailedReplicates counts those left out of the medians. From half of them, the arm fails.
+	FailedReplicates int
 }
 
 // MeasureTable sets the model's measures beside the recording's.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 )
 
 // Page is a document.
@@ -103,6 +104,12 @@ func (p Page) Files(stem string) map[string][]byte {
 	r.render(p.Blocks)
 	files[stem+".html"], files[stem+".md"] = html.finish(p), markdown.finish(p)
 	return files
+}
+
+// Bundle returns Files, and the tables as tables/NAME.FORMAT, marked if the page is synthetic.
+func (p Page) Bundle(stem string, formats []tablefile.Format, tables ...table.Table) (map[string][]byte, error) {
+	files := p.Files(stem)
+	return files, tablefile.AddFiles(files, tables, formats, tablefile.Metadata{Synthetic: p.Synthetic})
 }
 
 const (

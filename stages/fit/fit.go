@@ -26,6 +26,9 @@ const Auto = "auto"
 // Unfittable is the status of a recording that a model's cost cannot be built on.
 const Unfittable = "unfittable"
 
+// noGain is the Stop of a search that ended worse than the nominal values, which are then the result.
+const noGain estimate.Stop = "no_gain"
+
 // Result is one model's fit to one recording.
 type Result = fitted.Result
 
@@ -95,6 +98,7 @@ func Fit(ctx context.Context, model models.Model, obs models.Observation, o Opti
 	if j.space, err = newSpace(j.spec, j.obs.Start, j.Free); err != nil {
 		return Result{}, err
 	}
+	j.startWhereSet()
 	j.cost.Combinations = j.space.varying(j.cost.Combinations)
 	j.openJournal()
 	result, err := j.run(ctx)
@@ -170,6 +174,14 @@ func (j *job) run(ctx context.Context) (Result, error) {
 	if best.Stop == estimate.Infeasible {
 		status, reason := j.whyInfeasible(ctx)
 		return j.failure(status, reason, j.evaluations), nil
+	}
+	if j.cost.matching == nil {
+		// A model's own cost may start from guesses.
+		x := j.space.vector(j.obs.Start)
+		nominal := j.space.objective(j.cost.Evaluate)(ctx, [][]float64{x})[0]
+		if best.StartCost = nominal.Cost; nominal.Cost < best.Score.Cost {
+			best.X, best.Score, best.Stop = x, nominal, noGain
+		}
 	}
 	r := Result{
 		Status: results.OK, Method: j.Method, Stop: string(best.Stop), Evaluations: j.evaluations,

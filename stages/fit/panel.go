@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit/internal/match"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/parallel"
 )
 
 // sweep holds the places in a candidate's range at which it is first tried.

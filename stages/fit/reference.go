@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -50,28 +52,37 @@ type operatingPoint struct {
 	person reference
 }
 
-// operatingPoints returns one for each reference person, or the only one of a model that is not at rest.
-func (c Conditions) operatingPoints(model models.Model) ([]operatingPoint, error) {
+// operatingPoints returns one for each reference person within the model's range.
+// A model that is not at rest, or that suits none of them, has one at its nominal values.
+func (c Conditions) operatingPoints(model models.Model) (points []operatingPoint, err error) {
 	spec := model.Spec()
+	at := func(values models.Values, in reference) (operatingPoint, error) {
+		run := models.Run{Breathing: in.Breathing, Seed: rng.Derive(c.Seed, "reference", spec.Name)}
+		return operatingPoint{newRunner(model, run, splitLength), values, in}, spec.Set(values, c.Set...)
+	}
+	person := references[0]
+	person.Breathing = c.Breathing
+	nominal, err := at(spec.Defaults(), person)
 	resting, atRest := model.(models.Resting)
-	var points []operatingPoint
+	if err != nil || !atRest {
+		return []operatingPoint{nominal}, err
+	}
 	for _, in := range references {
 		if !c.Breathing.IsZero() || !spec.Breathes {
 			in.Breathing = c.Breathing
 		}
-		values := spec.Defaults()
-		if atRest {
-			values = resting.Derive(in.Inputs)
-		}
-		if err := spec.Set(values, c.Set...); err != nil {
-			return nil, err
-		}
-		run := models.Run{Breathing: in.Breathing, Seed: rng.Derive(c.Seed, "reference", spec.Name)}
-		if points = append(points, operatingPoint{newRunner(model, run, splitLength), values, in}); !atRest {
-			break
+		if point, outside := at(resting.Derive(in.Inputs), in); outside == nil {
+			points = append(points, point)
 		}
 	}
-	return points, nil
+	if points != nil {
+		return points, nil
+	}
+	// The typical person, scaled to the model's own heart rate.
+	out, err := nominal.example(context.Background())
+	scale := stat.Mean(nominal.kept(out).RR, nil) / 1000 / person.T0
+	nominal.person.T0, nominal.person.sdnn, nominal.person.rmssd = scale*person.T0, scale*person.sdnn, scale*person.rmssd
+	return []operatingPoint{nominal}, err
 }
 
 // example is the run at the point itself.

@@ -102,3 +102,20 @@ func costsOf(scores []estimate.Score) []float64 {
 	}
 	return costs
 }
+
+// startWhereSet puts the values that the user set into the first start, over any guess of the cost's.
+func (j *job) startWhereSet() {
+	resting, ok := j.model.(models.Resting)
+	if !ok || !(j.obs.Inputs.T0 > 0) {
+		return
+	}
+	first := slices.Clone(j.cost.Starts[0])
+	for i, derived := range resting.Derive(j.obs.Inputs) {
+		if j.obs.Start[i] != derived {
+			first[i] = j.obs.Start[i]
+		}
+	}
+	if !slices.Equal(first, j.cost.Starts[0]) {
+		j.cost.Starts = append([]models.Values{first}, j.cost.Starts...)
+	}
+}

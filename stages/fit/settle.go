@@ -54,7 +54,7 @@ func (j *job) settle(ctx context.Context, found estimate.Result) (estimate.Resul
 	}
 	found.X, found.Score, found.Stop, found.StartCost = best.X, best.Score, best.Stop, costs[0]
 	if costs[0] < best.Score.Cost {
-		found.X, found.Score, found.Stop = points[0], scores[0], estimate.Converged
+		found.X, found.Score, found.Stop = points[0], scores[0], noGain
 	}
 	return found, ctx.Err()
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/reports/hrvpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/parallel"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 )
 
 // Options are the settings of Run.
@@ -85,7 +85,7 @@ type Row struct {
 }
 
 // Run measures each recording. One that cannot be used goes to Result.Refused.
-func Run(ctx context.Context, cohort data.Cohort, o Options) (Result, error) {
+func Run(ctx context.Context, people data.Cohort, o Options) (Result, error) {
 	if err := o.Check(); err != nil {
 		return Result{}, err
 	}
@@ -93,41 +93,15 @@ func Run(ctx context.Context, cohort data.Cohort, o Options) (Result, error) {
 	if len(o.Measure.Only) == 0 {
 		o.Measure.Only = hrv.Names(slices.DeleteFunc(hrv.Columns(), func(c hrv.Column) bool { return c.Costly }))
 	}
-	recordings, failures := make([]Recording, len(cohort.Entries)), make([]error, len(cohort.Entries))
-	var task *progress.Task
-	if len(recordings) > 1 {
-		task = o.Progress.Start("measuring", len(recordings))
-	}
-	err := parallel.Each(ctx, o.Workers, len(cohort.Entries), func(ctx context.Context, i int) error {
-		recordings[i], failures[i] = o.recording(ctx, cohort.Entries[i], o.Plots && i < mostPlotted)
-		task.Add(1)
-		return nil
+	reader := cohort.Reader{Input: o.Input, Workers: o.Workers, Progress: o.Progress}
+	recordings, refused, err := cohort.Map(ctx, reader, people, func(ctx context.Context, i int, read data.Recording) (Recording, error) {
+		return o.recording(ctx, people.Entries[i], read, o.Plots && i < mostPlotted)
 	})
-	task.Done()
-	if err != nil {
-		return Result{}, err
-	}
-	result := Result{Options: o, Refused: slices.Clone(cohort.Refused)}
-	for i, entry := range cohort.Entries {
-		failure := failures[i]
-		if file, ok := errors.AsType[*data.FileError](failure); ok && file.Path == entry.Path {
-			failure = file.Err
-		}
-		if failure != nil {
-			result.Refused = append(result.Refused, data.Omitted{Path: entry.Path, Subject: entry.Subject, Reason: failure.Error()})
-		} else {
-			result.Recordings = append(result.Recordings, recordings[i])
-		}
-	}
-	return result, nil
+	return Result{o, recordings, refused}, err
 }
 
-func (o Options) recording(ctx context.Context, entry data.Entry, plot bool) (Recording, error) {
-	read, err := entry.Read(ctx, o.Input)
-	if err != nil {
-		return Recording{}, err
-	}
-	r := Recording{Entry: entry, Synthetic: entry.Synthetic || read.Synthetic, SHA256: read.SHA256, Notes: read.Notes, Tick: hrv.ClockTick(read.Series)}
+func (o Options) recording(ctx context.Context, entry data.Entry, read data.Recording, plot bool) (r Recording, err error) {
+	r = Recording{Entry: entry, Synthetic: read.Synthetic, SHA256: read.SHA256, Notes: read.Notes, Tick: hrv.ClockTick(read.Series)}
 	measured, cleaning := hrv.Clean(read.Series, o.Clean)
 	flagged := measured
 	if r.Cleaning = cleaning; cleaning.Corrected > 0 {

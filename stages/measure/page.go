@@ -8,20 +8,19 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/hrvpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
-	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 )
 
 // Files returns report.html, report.md, figures/, tables/ and settings.json, keyed
 // by slash-separated name. The page has plots only if Options.Plots was set.
 func (r Result) Files(formats []tablefile.Format) (map[string][]byte, error) {
-	files := r.page().Files("report")
-	settings, err := json.MarshalIndent(r.Options, "", "  ")
+	files, err := r.page().Bundle("report", formats, r.Table())
 	if err != nil {
 		return nil, err
 	}
+	settings, err := json.MarshalIndent(r.Options, "", "  ")
 	files["settings.json"] = append(settings, '\n')
-	return files, tablefile.AddFiles(files, []table.Table{r.Table()}, formats, tablefile.Metadata{Synthetic: r.synthetic()})
+	return files, err
 }
 
 // asked returns those of the names that were measured, or the first that were if none is.

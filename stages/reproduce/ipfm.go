@@ -7,9 +7,9 @@ import (
 	"math"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models/ipfm"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/parallel"
 )
 
 func init() {

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/parallel"
 )
 
 // A Poincaré plot is a ring if under 2% of its points lie within half an SD of its

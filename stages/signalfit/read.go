@@ -38,6 +38,9 @@ type Recording struct {
 	History cr.History     // never InferredHistory
 	Lung    string         // where the lung volume comes from, in words
 	Notes   []string       // what was inferred
+	// Model is fitted; nil means the cardiorespiratory one. Any other is given the
+	// signals as they are, and must simulate pressure and heart rate on their clock.
+	Model models.Fittable
 }
 
 func openSheet(ctx context.Context, path string, o data.Options) (*sheet, error) {

@@ -126,7 +126,7 @@ func (o Outcome) TwoStepTables() (parameters, searches table.Table) {
 
 // Page presents the fit.
 func (o Outcome) Page() page.Page {
-	spec := cr.New().Spec()
+	spec := o.recording.model().Spec()
 	verdict, follows := o.Verdict()
 	opening := page.Callout{Tone: page.Good, Title: "How well it fits", Text: verdict}
 	if !follows {
@@ -181,7 +181,7 @@ func (o Outcome) figure(until float64) figure.Figure {
 			line("recorded", t, recorded, figure.Black), line("fitted", t, modelled, figure.Orange),
 		}})
 	}
-	if volume := o.scored.Column(cr.LungVolume); slices.Min(volume) < slices.Max(volume) {
+	if volume := o.scored.Column(cr.LungVolume); len(volume) > 0 && slices.Min(volume) < slices.Max(volume) {
 		plots = append(plots, figure.Plot{X: timeAxis, Y: figure.Axis{Label: "lung volume (L)"}, Marks: []figure.Mark{line("", o.scored.T, volume, figure.Grey)}})
 	}
 	return figure.Figure{Plots: plots, Height: 190}

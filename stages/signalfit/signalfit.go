@@ -8,6 +8,8 @@ import (
 	"math"
 	"strconv"
 
+	"gonum.org/v1/gonum/interp"
+
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
@@ -40,8 +42,18 @@ func (p prepared) Objective(obs models.Observation) (models.Objective, error) {
 	return p.recording.Objective(obs.Start), nil
 }
 
+func (r Recording) model() models.Fittable {
+	if r.Model == nil {
+		return cr.New()
+	}
+	return r.Model
+}
+
 func (r Recording) prepare(start models.Values) (*cr.Recording, error) {
-	spec := cr.New().Spec()
+	spec := r.model().Spec()
+	if r.model() != cr.New() {
+		return nil, fmt.Errorf("the two-step estimator is made for the cardiorespiratory model, not for %s", spec.Name)
+	}
 	if err := spec.Check(start); err != nil {
 		return nil, err
 	}
@@ -59,11 +71,15 @@ func (r Recording) prepare(start models.Values) (*cr.Recording, error) {
 // Fit minimises the squared relative errors of both signals. Parameters that are not free keep start's values.
 func Fit(ctx context.Context, r Recording, start models.Values, seed uint64, o fit.Options) (Outcome, error) {
 	out := Outcome{recording: r, start: start}
+	obs := models.Observation{Signals: r.Signals, Start: start, Seed: rng.Derive(seed, "signals", strconv.Itoa(int(r.History)))}
+	if r.model() != cr.New() {
+		err := out.fitOther(ctx, obs, o)
+		return out, err
+	}
 	recording, err := r.prepare(start)
 	if err != nil {
 		return out, err
 	}
-	obs := models.Observation{Signals: r.Signals, Start: start, Seed: rng.Derive(seed, "signals", strconv.Itoa(int(r.History)))}
 	if out.Result, err = fit.Fit(ctx, prepared{cr.New(), recording}, obs, o); err != nil || out.Result.Status != results.OK {
 		return out, err
 	}
@@ -102,4 +118,30 @@ func (o *Outcome) compare(ctx context.Context, recording *cr.Recording, v models
 	o.scored, o.stretches = recording.Scored(), recording.Stretches()
 	o.modelled, err = recording.Predict(ctx, v)
 	return err
+}
+
+// fitOther fits a model by its own cost, and samples its run at the recording's times.
+func (o *Outcome) fitOther(ctx context.Context, obs models.Observation, options fit.Options) (err error) {
+	model, t := o.recording.Model, obs.Signals.T
+	if o.Result, err = fit.Fit(ctx, model, obs, options); err != nil || o.Result.Status != results.OK {
+		return err
+	}
+	run, err := model.Simulate(ctx, models.Run{Values: o.Result.Values, Duration: t[len(t)-1], Drive: obs.Signals, Seed: obs.Seed})
+	if err != nil {
+		return err
+	}
+	o.scored, o.modelled, o.stretches = obs.Signals, models.Signals{T: t}, 1
+	for _, s := range shownSignals {
+		simulated, values := run.Signals.Column(s.name), make([]float64, len(t))
+		if len(simulated) < 2 {
+			return fmt.Errorf("%s simulates no %s", model.Spec().Name, s.name)
+		}
+		var line interp.PiecewiseLinear
+		_ = line.Fit(run.Signals.T, simulated) // it returns no error
+		for i := range values {
+			values[i] = line.Predict(t[i])
+		}
+		o.modelled.Columns = append(o.modelled.Columns, models.Signal{Name: s.name, Values: values})
+	}
+	return nil
 }

@@ -2,21 +2,20 @@ package tiltfit
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
-	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 )
 
 // Options steer the fits.
@@ -44,26 +43,10 @@ type Study struct {
 }
 
 // ReadCohort reads every entry. One that cannot be used joins the cohort's refused ones.
-func ReadCohort(ctx context.Context, cohort data.Cohort, s Settings) (patients []Patient, refused []data.Omitted, err error) {
-	refused = slices.Clone(cohort.Refused)
-	for _, e := range cohort.Entries {
-		switch p, err := Read(ctx, e, s); {
-		case ctx.Err() != nil:
-			return nil, nil, ctx.Err()
-		case err != nil:
-			refused = append(refused, data.Omitted{Path: e.Path, Subject: e.Subject, Reason: withoutPath(err).Error()})
-		default:
-			patients = append(patients, p)
-		}
-	}
-	return patients, refused, nil
-}
-
-func withoutPath(err error) error {
-	if inFile, ok := errors.AsType[*data.FileError](err); ok {
-		return inFile.Err
-	}
-	return err
+func ReadCohort(ctx context.Context, c data.Cohort, s Settings) (patients []Patient, refused []data.Omitted, err error) {
+	return cohort.Map(ctx, cohort.Reader{Input: s.Input}, c, func(_ context.Context, i int, recording data.Recording) (Patient, error) {
+		return s.patient(c.Entries[i], recording)
+	})
 }
 
 // Fit fits the patients in parallel. One for whom no values give a usable run is refused.
@@ -74,20 +57,15 @@ func Fit(ctx context.Context, patients []Patient, o Options) (Study, error) {
 	task := o.Reporter.Start("tilt fits", jobs)
 	defer task.Done()
 
-	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(workers)
 	all := make([]Fitted, len(patients))
 	for i, p := range patients {
 		all[i] = Fitted{Patient: p, Repeats: make([]fit.Result, repeats)}
-		for n := range repeats {
-			group.Go(func() (err error) {
-				defer task.Add(1)
-				all[i].Repeats[n], err = o.fitOnce(groupCtx, p, n)
-				return err
-			})
-		}
 	}
-	if err := group.Wait(); err != nil {
+	if err := parallel.Each(ctx, workers, jobs, func(ctx context.Context, k int) (err error) {
+		defer task.Add(1)
+		all[k/repeats].Repeats[k%repeats], err = o.fitOnce(ctx, patients[k/repeats], k%repeats)
+		return err
+	}); err != nil {
 		return Study{}, err
 	}
 	var study Study
@@ -105,7 +83,7 @@ func Fit(ctx context.Context, patients []Patient, o Options) (Study, error) {
 }
 
 // conclude picks the best repeat and runs it.
-func (f *Fitted) conclude(ctx context.Context) error {
+func (f *Fitted) conclude(ctx context.Context) (err error) {
 	f.Best = f.Repeats[0]
 	for _, r := range f.Repeats {
 		if r.Status == results.OK && !(r.Cost >= f.Best.Cost) {
@@ -115,12 +93,6 @@ func (f *Fitted) conclude(ctx context.Context) error {
 	if f.Best.Status != results.OK {
 		return fmt.Errorf("it could not be fitted (%s): %s", f.Best.Status, f.Best.Reason)
 	}
-	nominal, err := tilt.New().Objective(f.obs)
-	if err != nil {
-		return err
-	}
-	// The searches may have started elsewhere.
-	f.Best.CostStart = fitted.Maybe(nominal.Evaluate(ctx, nominal.Starts)[0].Cost)
 	f.course, err = f.run(ctx)
 	return err
 }
@@ -146,7 +118,7 @@ func (f Fitted) Verdict() (text string, follows bool) {
 	if !f.Follows() {
 		return text + " The model explains little of this recording: either the heart barely responded, or the onset is wrong (it is on the file's own clock).", false
 	}
-	if params := tilt.New().Spec().Params; f.CombinedGain() > 0.95*tilt.CombinedGain(highest(params)) {
+	if params := f.model.Spec().Params; f.CombinedGain() > 0.95*tilt.CombinedGain(highest(params)) {
 		return text + " The response is larger than the gains' bounds allow; add Vtot to --free.", false
 	}
 	return text, true
@@ -169,7 +141,7 @@ type beat struct {
 
 // run returns the fitted model's means over each recorded interval.
 func (f Fitted) run(ctx context.Context) ([]beat, error) {
-	out, err := tilt.New().Simulate(ctx, models.Run{Values: f.Best.Values, Duration: f.obs.Length, Trace: f.obs.Length})
+	out, err := f.model.Simulate(ctx, models.Run{Values: f.Best.Values, Duration: f.obs.Length, Trace: f.obs.Length})
 	if err != nil {
 		return nil, err
 	}

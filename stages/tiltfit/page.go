@@ -17,7 +17,7 @@ const notThePapers = "The paper omits many of the model's values, which are assu
 
 // Page presents one patient's fit.
 func (f Fitted) Page() page.Page {
-	spec := tilt.New().Spec()
+	spec := f.model.Spec()
 	verdict, follows := f.Verdict()
 	opening := page.Callout{Tone: page.Good, Title: "How well it fits", Text: verdict, Items: f.Warnings}
 	if !follows {
@@ -109,7 +109,7 @@ func (s Study) Overview() table.Table {
 
 // Page presents the cohort's fits. There must be at least one.
 func (s Study) Page() page.Page {
-	spec := tilt.New().Spec()
+	spec := s.Fits[0].model.Spec()
 	doc := page.Page{Title: spec.Title, Subtitle: "Fitted to a cohort", Synthetic: s.Synthetic()}
 	doc.Add(
 		page.Callout{Title: "Outcome", Items: s.Summary()},

@@ -16,6 +16,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 )
 
 // Protocol is how a patient was tilted. NaN means not given.
@@ -65,6 +66,8 @@ type Settings struct {
 	Beats int
 	// Start holds the values of the parameters that are not fitted; nil means the defaults.
 	Start models.Values
+	// Model is fitted; nil means the built-in one, whose parameters any other must begin with.
+	Model models.Fittable
 }
 
 // Patient is one tilt, ready to fit.
@@ -75,6 +78,7 @@ type Patient struct {
 	// Notes say what was inferred, and Warnings what limits the fit.
 	Notes, Warnings []string
 
+	model  models.Fittable
 	obs    models.Observation
 	offset float64 // of obs's time 0 on the recording's clock, s
 }
@@ -84,6 +88,14 @@ var ErrNoProtocol = errors.New("the tilt's onset and ramp are needed, in seconds
 
 // Read reads and cleans an entry's recording, and cuts out the stretch to fit.
 func Read(ctx context.Context, e data.Entry, s Settings) (Patient, error) {
+	recording, err := cohort.Reader{Input: s.Input}.Read(ctx, e)
+	if err != nil {
+		return Patient{}, err
+	}
+	return s.patient(e, recording)
+}
+
+func (s Settings) patient(e data.Entry, recording data.Recording) (Patient, error) {
 	protocol, err := TableProtocol(e)
 	if err != nil {
 		return Patient{}, err
@@ -91,19 +103,23 @@ func Read(ctx context.Context, e data.Entry, s Settings) (Patient, error) {
 	if s.Protocol = protocol.or(s.Protocol); math.IsNaN(s.Protocol.Onset + s.Protocol.Ramp) {
 		return Patient{}, ErrNoProtocol
 	}
-	recording, err := e.Read(ctx, s.Input)
-	if err != nil {
-		return Patient{}, err
-	}
 	p, err := NewPatient(e.Subject, recording, s)
-	p.Group, p.Path, p.Synthetic = e.Group, e.Path, p.Synthetic || e.Synthetic
+	p.Group, p.Path = e.Group, e.Path
 	return p, err
 }
 
 // NewPatient is Read for a recording that is already in memory.
 func NewPatient(subject string, recording data.Recording, s Settings) (Patient, error) {
-	spec := tilt.New().Spec()
-	p := Patient{Subject: subject, Synthetic: recording.Synthetic, Protocol: s.Protocol, Notes: slices.Clone(recording.Notes)}
+	p := Patient{Subject: subject, Synthetic: recording.Synthetic, Protocol: s.Protocol, Notes: slices.Clone(recording.Notes), model: s.Model}
+	if p.model == nil {
+		p.model = tilt.New()
+	}
+	spec := p.model.Spec()
+	for i, want := range tilt.New().Spec().Params {
+		if at, err := spec.Index(want.Name); err != nil || at != i {
+			return p, fmt.Errorf("%s cannot be fitted to a tilt: its parameter %d must be %s", spec.Name, i+1, want.Name)
+		}
+	}
 	start := slices.Clone(s.Start)
 	if start == nil {
 		start = spec.Defaults()

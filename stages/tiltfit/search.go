@@ -11,7 +11,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
-	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 )
@@ -44,7 +43,7 @@ func (m steered) Objective(obs models.Observation) (models.Objective, error) {
 // fitOnce makes one repeat. All but the first start anywhere within the bounds,
 // so that the repeats of a deterministic method differ.
 func (o Options) fitOnce(ctx context.Context, p Patient, repeat int) (fit.Result, error) {
-	obs, model := p.obs, steered{Fittable: tilt.New(), start: slices.Clone(p.obs.Start)}
+	obs, model := p.obs, steered{Fittable: p.model, start: slices.Clone(p.obs.Start)}
 	obs.Seed = rng.Derive(o.Seed, "tilt", p.Subject, strconv.Itoa(repeat))
 	if repeat > 0 {
 		stream := rng.New(rng.Derive(obs.Seed, "start"))

@@ -10,6 +10,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 )
 
 // The statuses of an arm, beside those of models.Failure.
@@ -17,22 +18,13 @@ const (
 	// OutOfBounds is a run that the model refuses, such as one with a T0 that it does not allow.
 	OutOfBounds = "out_of_bounds"
 	TooFewBeats = "too_few_beats"
+	// Crashed is a model or a fit that panicked.
+	Crashed = "crashed"
 )
 
 // fullReplicates is how many replicates get every measure. The thesis's six are
 // cheap and are held to a few per cent, so they come from all.
 const fullReplicates = 31
-
-// Arm is what a model makes of one split.
-type Arm struct {
-	Status, Reason string
-	// Beats is the kept stretch of the first replicate that ran, in the run's own time.
-	Beats    hrv.Series
-	Measures hrv.Measures // medians, where there are replicates
-	Silent   bool
-	// FailedReplicates counts those left out of the medians. From half of them, the arm fails.
-	FailedReplicates int
-}
 
 // Simulation makes the arms of one model and split.
 type Simulation struct {
@@ -53,7 +45,7 @@ type Request struct {
 // Arms runs each request for the model's warm-up plus the split's length, keeps
 // the last part, blanks what the recording lacks and measures it. A run that
 // fails gives an arm with a status; the error is only ever ctx's.
-func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]Arm, error) {
+func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]fitted.Arm, error) {
 	replicates := max(1, s.Model.Spec().Replicates)
 	runs := make([]models.Run, 0, replicates*len(requests))
 	for _, request := range requests {
@@ -65,7 +57,7 @@ func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]Arm, error
 		}
 	}
 	outcomes := models.SimulateAll(ctx, s.Model, runs)
-	arms := make([]Arm, len(requests))
+	arms := make([]fitted.Arm, len(requests))
 	for i, request := range requests {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -97,9 +89,9 @@ func (s Simulation) run(values models.Values) models.Run {
 	return run
 }
 
-func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Outcome) Arm {
+func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Outcome) fitted.Arm {
 	var (
-		arm      = Arm{Status: OK}
+		arm      = fitted.Arm{Status: OK}
 		six      = hrv.Options{Only: hrv.Names(hrv.ThesisColumns())}
 		gaps     = gapLengths(s.Obs.Beats)
 		measured []hrv.Measures
@@ -133,7 +125,7 @@ func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Ou
 	arm.Measures = medians(measured, six.Only)
 	for _, name := range six.Only {
 		if reason := arm.Measures.Reason(name); reason != "" {
-			return Arm{Status: TooFewBeats, Reason: fmt.Sprintf("the run has no %s: %s", name, reason)}
+			return fitted.Arm{Status: TooFewBeats, Reason: fmt.Sprintf("the run has no %s: %s", name, reason)}
 		}
 	}
 	return arm
@@ -163,8 +155,8 @@ func medians(measured []hrv.Measures, ofAll []string) hrv.Measures {
 	return m
 }
 
-func failed(err error, count, of int) Arm {
-	arm := Arm{Status: OutOfBounds, Reason: err.Error()}
+func failed(err error, count, of int) fitted.Arm {
+	arm := fitted.Arm{Status: OutOfBounds, Reason: err.Error()}
 	if failure, ok := errors.AsType[*models.Failure](err); ok {
 		arm.Status, arm.Reason = failure.Status, failure.Reason
 	}

@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -33,8 +35,8 @@ const (
 
 // The lengths of a split, s: from what a spectrum needs, to what a fit can afford.
 const (
-	ShortestSplit = 60
-	LongestSplit  = 3600
+	shortestSplit = 60
+	longestSplit  = 3600
 )
 
 // Cut says how a recording is divided and what is derived from each part.
@@ -141,5 +143,14 @@ func (s Split) Observe(model models.Resting, subject string, seed uint64) models
 		Beats: s.Beats, Inputs: s.Inputs, Length: s.Length, Tick: s.Tick,
 		Start: model.Derive(s.Inputs),
 		Seed:  rng.Derive(seed, subject, strconv.Itoa(s.Number), model.Spec().Name),
+	}
+}
+
+// Declared declares the settings of a cut, bound to the given fields.
+func Declared(start, length, sfMin *float64) setting.List {
+	return setting.List{
+		setting.Number("start", start, "begin the first split at `S` seconds").Within(0, data.MaxDays*86400).Unkeyed(),
+		setting.Number("split-length", length, "make splits of `S` seconds").Within(shortestSplit, longestSplit).Unkeyed(),
+		setting.Number("sf-min", sfMin, "look for the slow spectral peak sf at or above `HZ`; 0.04 keeps it in the LF band").Within(0, 0.149).Unkeyed(),
 	}
 }

@@ -1,32 +1,33 @@
-package stages
+package cohort
 
 import (
 	"fmt"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
 // lowSF (Hz) is the foot of the LF band: a peak below it is slow drift, and not
 // the sympathetic rhythm that the models take it for.
 const lowSF = 0.04
 
-// mostListed is how many of one kind of message are printed. The tables hold all.
-const mostListed = 20
-
-// intake is what the user is told about the recordings, before the long work starts.
-type intake struct {
-	read, usable, lowSF, synthetic int
-	refusals, exclusions           []string
+// Intake is what the user is told about the recordings, before the long work starts.
+type Intake struct {
+	Read, Usable, lowSF, synthetic int
+	Refusals, exclusions           []string
 	inferences                     []inference
 }
 
 type inference struct{ subject, note string }
 
-func intakeOf(unit subjectUnit, refusal error) intake {
+// IntakeOf describes one recording. The refusal, if any, has the file's whole path.
+func IntakeOf(unit store.Subject, refusal error) Intake {
 	if refusal != nil {
-		return intake{refusals: []string{"refused " + refusal.Error()}}
+		return Intake{Refusals: []string{"refused " + refusal.Error()}}
 	}
-	in := intake{read: 1}
+	in := Intake{Read: 1}
 	if unit.Synthetic {
 		in.synthetic++
 	}
@@ -38,7 +39,7 @@ func intakeOf(unit subjectUnit, refusal error) intake {
 			in.exclusions = append(in.exclusions, fmt.Sprintf("excluded split %d of %s: %s", s.Split.Number, unit.Input.Subject, s.Split.Reason))
 			continue
 		}
-		in.usable++
+		in.Usable++
 		if s.Split.Inputs.SF < lowSF {
 			in.lowSF++
 		}
@@ -46,33 +47,35 @@ func intakeOf(unit subjectUnit, refusal error) intake {
 	return in
 }
 
-func (in *intake) add(other intake) {
-	in.read += other.read
-	in.usable += other.usable
+// Add joins another's recordings to in's.
+func (in *Intake) Add(other Intake) {
+	in.Read += other.Read
+	in.Usable += other.Usable
 	in.lowSF += other.lowSF
 	in.synthetic += other.synthetic
-	in.refusals = append(in.refusals, other.refusals...)
+	in.Refusals = append(in.Refusals, other.Refusals...)
 	in.exclusions = append(in.exclusions, other.exclusions...)
 	in.inferences = append(in.inferences, other.inferences...)
 }
 
-func (in intake) tell(to *Progress) {
-	to.Note(fmt.Sprintf("read %s: %s usable, %d excluded", count(in.read, "recording"), count(in.usable, "split"), len(in.exclusions)))
+// Tell says what was read, inferred, refused and excluded.
+func (in Intake) Tell(to *progress.Reporter) {
+	to.Note(fmt.Sprintf("read %s: %s usable, %d excluded", words.Count(in.Read, "recording"), words.Count(in.Usable, "split"), len(in.exclusions)))
 	if in.synthetic > 0 {
-		to.Warn(fmt.Sprintf("the beats of %s are synthetic, not from people", count(in.synthetic, "recording")))
+		to.Warn(fmt.Sprintf("the beats of %s are synthetic, not from people", words.Count(in.synthetic, "recording")))
 	}
-	list(to.Note, in.commonInferences(), "inputs")
-	list(to.Warn, in.refusals, "inputs")
-	list(to.Warn, in.exclusions, "splits")
+	List(to.Note, in.commonInferences(), "inputs")
+	List(to.Warn, in.Refusals, "inputs")
+	List(to.Warn, in.exclusions, "splits")
 	if in.lowSF > 0 {
 		to.Warn(fmt.Sprintf("sf is under %g Hz in %d of %s, as is usual without paced breathing; "+
 			"the thesis's rule then takes slow drift for the sympathetic rhythm. --sf-min %[1]g keeps sf in the LF band",
-			lowSF, in.lowSF, count(in.usable, "split")))
+			lowSF, in.lowSF, words.Count(in.Usable, "split")))
 	}
 }
 
 // commonInferences says each inference once, with whom it holds for.
-func (in intake) commonInferences() []string {
+func (in Intake) commonInferences() []string {
 	times := map[string]int{}
 	var firsts []inference
 	for _, i := range in.inferences {
@@ -83,25 +86,9 @@ func (in intake) commonInferences() []string {
 	lines := make([]string, len(firsts))
 	for k, i := range firsts {
 		if times[i.note] > 1 {
-			i.subject = count(times[i.note], "recording")
+			i.subject = words.Count(times[i.note], "recording")
 		}
 		lines[k] = i.subject + ": " + i.note
 	}
 	return lines
-}
-
-func list(say func(string), lines []string, table string) {
-	for _, line := range lines[:min(len(lines), mostListed)] {
-		say(line)
-	}
-	if rest := len(lines) - mostListed; rest > 0 {
-		say(fmt.Sprintf("and %d more, in the table %s", rest, table))
-	}
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

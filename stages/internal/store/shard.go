@@ -1,4 +1,4 @@
-package stages
+package store
 
 import (
 	"errors"
@@ -30,7 +30,7 @@ func ParseShard(text string) (Shard, error) {
 	index, errIndex := strconv.Atoi(strings.TrimSpace(i))
 	count, errCount := strconv.Atoi(strings.TrimSpace(n))
 	s := Shard{index, count}
-	if errIndex != nil || errCount != nil || s.whole() || s.check() != nil {
+	if errIndex != nil || errCount != nil || s.Whole() || s.Check() != nil {
 		return Shard{}, badShard(text)
 	}
 	return s, nil
@@ -42,25 +42,28 @@ func badShard(text string) error {
 
 func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 
-func (s Shard) whole() bool { return s == Shard{} }
+// Whole reports whether s is the undivided study.
+func (s Shard) Whole() bool { return s == Shard{} }
 
-func (s Shard) check() error {
-	if s.whole() || s.Index >= 1 && s.Index <= s.Count && s.Count <= MaxShards {
+// Check reports a part that its study does not have.
+func (s Shard) Check() error {
+	if s.Whole() || s.Index >= 1 && s.Index <= s.Count && s.Count <= MaxShards {
 		return nil
 	}
 	return badShard(s.String())
 }
 
-// shardOf goes by the subject's name alone, so that a new subject moves no other.
-func shardOf(subject string, count int) int {
+// ShardOf goes by the subject's name alone, so that a new subject moves no other.
+func ShardOf(subject string, count int) int {
 	return int(rng.Derive(0, "shard", subject)%uint64(count)) + 1
 }
 
-func (s Shard) of(entries []data.Entry) []data.Entry {
-	if s.whole() {
+// Of returns the entries that fall to the shard.
+func (s Shard) Of(entries []data.Entry) []data.Entry {
+	if s.Whole() {
 		return entries
 	}
-	return slices.DeleteFunc(slices.Clone(entries), func(e data.Entry) bool { return shardOf(e.Subject, s.Count) != s.Index })
+	return slices.DeleteFunc(slices.Clone(entries), func(e data.Entry) bool { return ShardOf(e.Subject, s.Count) != s.Index })
 }
 
 const (
@@ -75,37 +78,44 @@ type shardRecord struct {
 	Shard     Shard `json:"shard"`
 	Synthetic bool  `json:"synthetic"`
 	Build     build `json:"build"`
-	method
-	Cohort  cohortRecord `json:"cohort"`
-	Timings timings      `json:"timings_s"`
-	Work    Work         `json:"work"`
-	Index   folder.Key   `json:"index"`
+	Method
+	Cohort  Cohort     `json:"cohort"`
+	Timings Timings    `json:"timings_s"`
+	Work    Work       `json:"work"`
+	Index   folder.Key `json:"index"`
 }
 
-// cohortRecord stands for the whole cohort that a shard was cut from.
-type cohortRecord struct {
+// Cohort stands for the whole cohort that a shard was cut from.
+type Cohort struct {
 	Subjects int             `json:"subjects"`
 	Digest   folder.Key      `json:"digest"` // of their names, groups, breathing and starts
 	Omitted  []results.Input `json:"omitted,omitempty"`
 }
 
-func (p plan) cohortRecord() cohortRecord {
-	rows := make([]string, len(p.Cohort.Entries))
-	for i, e := range p.Cohort.Entries {
+// CohortOf returns what stands for the entries, and for the inputs that gave none.
+func CohortOf(entries []data.Entry, omitted []results.Input) Cohort {
+	rows := make([]string, len(entries))
+	for i, e := range entries {
 		rows[i] = fmt.Sprintf("%q %q %v %v %v", e.Subject, e.Group, e.Breathing, e.HasStart, e.StartS)
 	}
-	return cohortRecord{len(rows), folder.KeyOf(rows), omitted(p.Cohort)}
+	return Cohort{len(rows), folder.KeyOf(rows), omitted}
 }
 
-func (p plan) saveShard(index indexUnit, work Work, times timings) error {
-	key, err := saveByContent(p.folder, index)
+// BeginShard marks the shard, and so the study, as unfinished.
+func (r Record) BeginShard(f folder.Folder, s Shard) error {
+	if err := f.Remove(s.fileName()); err != nil {
+		return err
+	}
+	return r.Begin(f)
+}
+
+// FinishShard saves a shard's index, and then the file that says that it is finished.
+func (r Record) FinishShard(f folder.Folder, s Shard, cohort Cohort, index Index) error {
+	key, err := SaveByContent(f, index)
 	if err != nil {
 		return err
 	}
-	return p.folder.WriteJSON(p.Shard.fileName(), shardRecord{
-		Shard: p.Shard, Synthetic: p.record().Synthetic, Build: thisBuild(), method: p.method(),
-		Cohort: p.cohortRecord(), Timings: times, Work: work, Index: key,
-	})
+	return f.WriteJSON(s.fileName(), shardRecord{s, r.Synthetic, r.Build, r.Method, cohort, r.Timings, r.Work, key})
 }
 
 // finishedShards lists the shards that have left their file in f.
@@ -118,15 +128,15 @@ func finishedShards(f folder.Folder) ([]Shard, error) {
 	for _, e := range entries {
 		var s Shard
 		_, _ = fmt.Sscanf(e.Name(), shardPattern, &s.Index, &s.Count)
-		if !s.whole() && s.check() == nil && s.fileName() == shardDir+"/"+e.Name() {
+		if !s.Whole() && s.Check() == nil && s.fileName() == shardDir+"/"+e.Name() {
 			shards = append(shards, s)
 		}
 	}
 	return shards, err
 }
 
-// removeShardFiles forgets that some shards were finished. Their units stay.
-func removeShardFiles(f folder.Folder, stale func(Shard) bool) error {
+// RemoveShardFiles forgets that some shards were finished. Their units stay.
+func RemoveShardFiles(f folder.Folder, stale func(Shard) bool) error {
 	shards, err := finishedShards(f)
 	for _, s := range shards {
 		if stale(s) {

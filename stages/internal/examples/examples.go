@@ -1,4 +1,5 @@
-package stages
+// Package examples picks the splits that a report draws.
+package examples
 
 import (
 	"cmp"
@@ -6,18 +7,29 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
-	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/parallel"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
 // traceSeconds spans the longest of the six breathing patterns.
 const traceSeconds = 20
 
-// examples picks the splits that the report draws, by recorded SDNN alone.
-func (e ending) examples(ctx context.Context, rows []results.Measures, index indexUnit) ([]results.Example, error) {
+// Source is a study's saved work.
+type Source struct {
+	Folder  folder.Folder
+	Index   store.Index
+	Seed    uint64
+	Solver  string
+	Model   func(name string) models.Resting // nil if it cannot be run again
+	Workers int
+}
+
+// Pick chooses by recorded SDNN alone.
+func (e Source) Pick(ctx context.Context, rows []results.Measures) ([]results.Example, error) {
 	var recorded []*results.Measures
 	for i, row := range rows {
 		if row.Arm == results.Recorded && row.Status == results.OK {
@@ -37,29 +49,29 @@ func (e ending) examples(ctx context.Context, rows []results.Measures, index ind
 			examples = append(examples, results.Example{Subject: recorded[i].Subject, Split: recorded[i].Split, Why: pick.why})
 		}
 	}
-	return examples, parallel.Each(ctx, e.workers, len(examples), func(ctx context.Context, i int) error {
-		return e.draw(ctx, &examples[i], index)
+	return examples, parallel.Each(ctx, e.Workers, len(examples), func(ctx context.Context, i int) error {
+		return e.draw(ctx, &examples[i])
 	})
 }
 
 // draw fills in an example's beats, and repeats its runs for their signals, which no unit keeps.
-func (e ending) draw(ctx context.Context, example *results.Example, index indexUnit) error {
-	at := slices.IndexFunc(index.Subjects, func(ref subjectRef) bool { return ref.Subject == example.Subject })
-	s, err := loadSubject(e.folder, index.Subjects[at])
+func (e Source) draw(ctx context.Context, example *results.Example) error {
+	at := slices.IndexFunc(e.Index.Subjects, func(ref store.Ref) bool { return ref.Subject == example.Subject })
+	s, err := store.Load(e.Folder, e.Index.Subjects[at])
 	if err != nil {
 		return err
 	}
 	split := s.Splits[example.Split-1]
-	example.Beats = s.beats(split)
-	for _, unit := range s.models {
+	example.Beats = s.Beats(split)
+	for _, unit := range s.Trials {
 		for _, arm := range unit.Arms {
-			model := e.model(arm.Key.Model)
+			model := e.Model(arm.Key.Model)
 			if model == nil || arm.Key.Split != example.Split || arm.Arm.Status != results.OK {
 				continue
 			}
-			simulation := protocol.Simulation{Model: model, Obs: split.Split.Observe(model, example.Subject, e.record.Seed)}
-			if model.Spec().CheckSolver(e.record.Settings.Solver) == nil {
-				simulation.Solver = e.record.Settings.Solver
+			simulation := protocol.Simulation{Model: model, Obs: split.Split.Observe(model, example.Subject, e.Seed)}
+			if model.Spec().CheckSolver(e.Solver) == nil {
+				simulation.Solver = e.Solver
 			}
 			if signals, err := simulation.Trace(ctx, arm.Values, traceSeconds); err == nil && len(signals.T) > 0 {
 				example.Traces = append(example.Traces, results.Trace{Key: arm.Key, Signals: signals})
@@ -67,20 +79,4 @@ func (e ending) draw(ctx context.Context, example *results.Example, index indexU
 		}
 	}
 	return ctx.Err()
-}
-
-// model returns the named model, or nil unless this program has the version that was run.
-func (e ending) model(name string) models.Resting {
-	candidates := slices.Clone(e.models)
-	if builtIn, err := catalog.Find(name); err == nil {
-		if resting, ok := builtIn.(models.Resting); ok {
-			candidates = append(candidates, resting)
-		}
-	}
-	for _, m := range candidates {
-		if spec := m.Spec(); spec.Name == name && spec.Version == e.record.Versions["model "+name] {
-			return m
-		}
-	}
-	return nil
 }

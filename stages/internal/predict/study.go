@@ -1,4 +1,4 @@
-package stages
+package predict
 
 import (
 	"context"
@@ -6,22 +6,22 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/predict"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
 // statusNoFirstSplit marks a forecast that has no split 1 to start from.
 const statusNoFirstSplit = "no_first_split"
 
-// forecaster makes the predicted and persistence arms.
-type forecaster struct {
+// arms makes the predicted and persistence arms.
+type arms struct {
 	models []string // that were fitted
 	rows   map[results.Key]*results.Measures
-	head   *cohortUnit
+	head   *store.Head
 }
 
-// forecast adds to head the forecasts of every usable split 2 among rows.
-func forecast(ctx context.Context, rows []results.Measures, fittedModels []string, head *cohortUnit) error {
-	f := forecaster{fittedModels, map[results.Key]*results.Measures{}, head}
+// Study adds to head the forecasts of every usable split 2 among rows.
+func Study(ctx context.Context, rows []results.Measures, fittedModels []string, head *store.Head) error {
+	f := arms{fittedModels, map[results.Key]*results.Measures{}, head}
 	var names []string
 	for i, row := range rows {
 		if row.Split <= 2 {
@@ -31,7 +31,7 @@ func forecast(ctx context.Context, rows []results.Measures, fittedModels []strin
 			names = append(names, row.Subject)
 		}
 	}
-	var subjects []predict.Subject
+	var subjects []Subject
 	for _, name := range names {
 		if f.row(name, 1, "").Status == results.OK {
 			subjects = append(subjects, f.subject(name))
@@ -41,7 +41,7 @@ func forecast(ctx context.Context, rows []results.Measures, fittedModels []strin
 			}
 		}
 	}
-	learnt, err := predict.Learn(ctx, subjects)
+	learnt, err := Learn(ctx, subjects)
 	if err != nil {
 		return err
 	}
@@ -49,7 +49,7 @@ func forecast(ctx context.Context, rows []results.Measures, fittedModels []strin
 		if f.row(s.Name, 2, "").Status != results.OK {
 			continue
 		}
-		f.add(s, "", learnt.Forecast(i, predict.Persistence))
+		f.add(s, "", learnt.Forecast(i, Persistence))
 		for m, model := range f.models {
 			if first := f.row(s.Name, 1, model); first.Status == results.OK {
 				f.add(s, model, learnt.Forecast(i, m))
@@ -59,13 +59,13 @@ func forecast(ctx context.Context, rows []results.Measures, fittedModels []strin
 		}
 	}
 	if head.Predictions != nil {
-		head.Notes = append(head.Notes, predict.Note)
+		head.Notes = append(head.Notes, Note)
 	}
 	return ctx.Err()
 }
 
 // row returns a model's fitted arm, or with no model the recorded one. It is empty if there is none.
-func (f forecaster) row(subject string, split int, model string) results.Measures {
+func (f arms) row(subject string, split int, model string) results.Measures {
 	key := results.Key{Subject: subject, Split: split, Model: model, Arm: results.Fitted}
 	if model == "" {
 		key.Arm = results.Recorded
@@ -76,23 +76,23 @@ func (f forecaster) row(subject string, split int, model string) results.Measure
 	return results.Measures{}
 }
 
-func (f forecaster) subject(name string) predict.Subject {
-	vector := func(split int, model string) predict.Vector {
+func (f arms) subject(name string) Subject {
+	vector := func(split int, model string) Vector {
 		if row := f.row(name, split, model); row.Status == results.OK {
-			return predict.Take(row.Values.Get)
+			return Take(row.Values.Get)
 		}
-		return predict.None()
+		return None()
 	}
-	s := predict.Subject{Name: name, First: vector(1, ""), Second: vector(2, "")}
+	s := Subject{Name: name, First: vector(1, ""), Second: vector(2, "")}
 	for _, model := range f.models {
 		s.Fitted = append(s.Fitted, vector(1, model))
 	}
 	return s
 }
 
-func (f forecaster) add(s predict.Subject, model string, forecasts [len(predict.Names)]predict.Forecast) {
+func (f arms) add(s Subject, model string, forecasts [len(Names)]Forecast) {
 	values := hrv.Measures{Values: map[string]float64{}, Reasons: map[string]string{}}
-	for k, name := range predict.Names {
+	for k, name := range Names {
 		c := forecasts[k]
 		if math.IsNaN(c.Value) {
 			values.Reasons[name] = c.Reason
@@ -107,11 +107,11 @@ func (f forecaster) add(s predict.Subject, model string, forecasts [len(predict.
 	if model == "" {
 		values = f.row(s.Name, 1, "").Values
 	}
-	f.head.Forecasts = append(f.head.Forecasts, measuresRow(forecastKey(s.Name, model), results.OK, "", values, hrv.Series{}))
+	f.head.Forecasts = append(f.head.Forecasts, store.MeasuresRow(forecastKey(s.Name, model), results.OK, "", values, hrv.Series{}))
 }
 
-func (f forecaster) fail(subject, model, status, reason string) {
-	f.head.Forecasts = append(f.head.Forecasts, measuresRow(forecastKey(subject, model), status, reason, hrv.Measures{}, hrv.Series{}))
+func (f arms) fail(subject, model, status, reason string) {
+	f.head.Forecasts = append(f.head.Forecasts, store.MeasuresRow(forecastKey(subject, model), status, reason, hrv.Measures{}, hrv.Series{}))
 }
 
 func forecastKey(subject, model string) results.Key {

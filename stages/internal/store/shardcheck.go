@@ -1,4 +1,4 @@
-package stages
+package store
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
@@ -95,7 +96,7 @@ func commonest(shards []foundShard) foundShard {
 func (s shardRecord) identity() map[string]string {
 	id := s.flatten()
 	id["the number of shards"] = fmt.Sprint(s.Shard.Count)
-	id["the cohort"] = fmt.Sprintf("%s, digest %.8s", count(s.Cohort.Subjects, "subject"), s.Cohort.Digest)
+	id["the cohort"] = fmt.Sprintf("%s, digest %.8s", words.Count(s.Cohort.Subjects, "subject"), s.Cohort.Digest)
 	return id
 }
 
@@ -113,7 +114,7 @@ func (s foundShard) differences(other foundShard) []string {
 }
 
 // flatten returns each setting's JSON by its dotted name in run.json.
-func (m method) flatten() map[string]string {
+func (m Method) flatten() map[string]string {
 	flat := map[string]string{}
 	var walk func(name string, value json.RawMessage)
 	walk = func(name string, value json.RawMessage) {

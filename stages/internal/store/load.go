@@ -1,4 +1,4 @@
-package stages
+package store
 
 import (
 	"cmp"
@@ -7,58 +7,54 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/parallel"
 )
 
-// Open reads a finished study from its run folder. Nothing is recomputed, and the
-// recordings are not needed.
-func Open(ctx context.Context, dir string) (results.Study, error) {
-	_, _, study, err := open(ctx, folder.Folder(dir), workersOr(0))
-	return study, err
-}
-
-func open(ctx context.Context, f folder.Folder, workers int) (r record, head cohortUnit, study results.Study, err error) {
-	if r, err = finishedRecord(f); err != nil {
+// Open reads a finished study's record and head, and the rows of its subjects.
+func Open(ctx context.Context, f folder.Folder, workers int) (r Record, head Head, study results.Study, err error) {
+	if r, err = Finished(f); err != nil {
 		return r, head, study, err
 	}
-	if head, err = folder.Load[cohortUnit](f, r.Head); err == nil {
-		study, _, err = loadRows(ctx, f, workers, head.Index.Subjects)
+	if head, err = folder.Load[Head](f, r.Head); err == nil {
+		study, _, err = Rows(ctx, f, workers, head.Index.Subjects)
 	}
 	if errors.Is(err, folder.ErrAbsent) || errors.Is(err, folder.ErrDamaged) {
 		err = fmt.Errorf("%w; repeat the command that made the folder, which redoes only what is lost", err)
 	}
-	return r, head, complete(study, r, head), err
+	return r, head, study, err
 }
 
-// subject is all of one person's units.
-type subject struct {
-	subjectUnit
-	models []modelUnit
+// Person is all of one person's units.
+type Person struct {
+	Subject
+	Trials []Trial
 }
 
-func loadSubject(f folder.Folder, ref subjectRef) (s subject, err error) {
-	if s.subjectUnit, err = folder.Load[subjectUnit](f, ref.Key); err != nil {
+// Load reads the units that ref names.
+func Load(f folder.Folder, ref Ref) (s Person, err error) {
+	if s.Subject, err = folder.Load[Subject](f, ref.Key); err != nil {
 		return s, err
 	}
-	s.models = make([]modelUnit, len(ref.Models))
+	s.Trials = make([]Trial, len(ref.Models))
 	for i, key := range ref.Models {
-		if s.models[i], err = folder.Load[modelUnit](f, key); err != nil {
+		if s.Trials[i], err = folder.Load[Trial](f, key); err != nil {
 			return s, err
 		}
 	}
 	return s, nil
 }
 
-// eachSubject calls do in order, loading a few subjects at a time to bound memory.
-func eachSubject(ctx context.Context, f folder.Folder, workers int, refs []subjectRef, do func(subject) error) error {
+// Each calls do in order, loading a few subjects at a time to bound memory.
+func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func(Person) error) error {
 	for batch := range slices.Chunk(refs, 4*workers) {
-		loaded := make([]subject, len(batch))
+		loaded := make([]Person, len(batch))
 		if err := parallel.Each(ctx, workers, len(batch), func(_ context.Context, i int) (err error) {
-			loaded[i], err = loadSubject(f, batch[i])
+			loaded[i], err = Load(f, batch[i])
 			return err
 		}); err != nil {
 			return err
@@ -72,9 +68,9 @@ func eachSubject(ctx context.Context, f folder.Folder, workers int, refs []subje
 	return nil
 }
 
-// loadRows returns the rows that each subject gives alone, and how many subjects are synthetic.
-func loadRows(ctx context.Context, f folder.Folder, workers int, refs []subjectRef) (study results.Study, synthetic int, err error) {
-	err = eachSubject(ctx, f, workers, refs, func(s subject) error {
+// Rows returns the rows that each subject gives alone, and how many subjects are synthetic.
+func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref) (study results.Study, synthetic int, err error) {
+	err = Each(ctx, f, workers, refs, func(s Person) error {
 		if s.Synthetic {
 			synthetic++
 		}
@@ -83,7 +79,7 @@ func loadRows(ctx context.Context, f folder.Folder, workers int, refs []subjectR
 			study.Splits = append(study.Splits, splitRow(s.Input, split))
 			study.Measures = append(study.Measures, recordedRow(s.Input, split))
 		}
-		for _, m := range s.models {
+		for _, m := range s.Trials {
 			for _, arm := range m.Arms {
 				study.Measures = append(study.Measures, armRow(arm))
 			}
@@ -97,18 +93,13 @@ func loadRows(ctx context.Context, f folder.Folder, workers int, refs []subjectR
 	return study, synthetic, err
 }
 
-// complete adds the cohort-wide results to the subjects' own rows.
-func complete(study results.Study, r record, head cohortUnit) results.Study {
-	s := r.Settings
-	study.Info = results.Info{
-		Synthetic: r.Synthetic, Models: head.Index.Specs, FitMethod: s.Fit, SplitLength: s.SplitLength, SFMin: s.SFMin,
-		MarginPct: s.MarginPct, MeanRRMarginPct: s.MeanRRMarginPct, Build: r.Build.Version, Settings: s.listed(),
-		Notes: head.Notes, Cautions: head.Cautions,
-	}
+// Complete adds the cohort-wide results to the subjects' own rows.
+func (head Head) Complete(study results.Study) results.Study {
+	study.Models, study.Notes, study.Cautions = head.Index.Specs, head.Notes, head.Cautions
 	study.Sensitivity, study.Predictions, study.Examples = head.Index.Sensitivity, head.Predictions, head.Examples
 	study.Inputs = append(study.Inputs, head.Omitted...)
 	slices.SortStableFunc(study.Inputs, func(a, b results.Input) int {
-		return cmp.Or(compareSubjects(a.Subject, b.Subject), cmp.Compare(a.File, b.File))
+		return cmp.Or(strings.Compare(a.Subject, b.Subject), cmp.Compare(a.File, b.File))
 	})
 	study.Measures = append(study.Measures, head.Forecasts...)
 	order := keyOrder(head.Index.Specs)
@@ -124,7 +115,7 @@ func keyOrder(specs []models.Spec) func(a, b results.Key) int {
 	}
 	arms := []results.Arm{results.Recorded, results.Derived, results.Fitted, results.Predicted, results.Persistence}
 	return func(a, b results.Key) int {
-		if c := cmp.Or(compareSubjects(a.Subject, b.Subject), cmp.Compare(a.Split, b.Split)); c != 0 {
+		if c := cmp.Or(strings.Compare(a.Subject, b.Subject), cmp.Compare(a.Split, b.Split)); c != 0 {
 			return c
 		}
 		return cmp.Or(cmp.Compare(place[a.Model], place[b.Model]), cmp.Compare(slices.Index(arms, a.Arm), slices.Index(arms, b.Arm)))

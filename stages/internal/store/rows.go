@@ -1,4 +1,4 @@
-package stages
+package store
 
 import (
 	"math"
@@ -7,7 +7,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
-func splitRow(input results.Input, unit splitUnit) results.Split {
+func splitRow(input results.Input, unit Split) results.Split {
 	s := unit.Split
 	row := results.Split{
 		Subject: input.Subject, Group: input.Group, Split: s.Number, Start: s.Start,
@@ -21,22 +21,23 @@ func splitRow(input results.Input, unit splitUnit) results.Split {
 	return row
 }
 
-func recordedKey(input results.Input, unit splitUnit) results.Key {
+func recordedKey(input results.Input, unit Split) results.Key {
 	return results.Key{Subject: input.Subject, Split: unit.Split.Number, Arm: results.Recorded}
 }
 
-func recordedRow(input results.Input, unit splitUnit) results.Measures {
+func recordedRow(input results.Input, unit Split) results.Measures {
 	s := unit.Split
-	return measuresRow(recordedKey(input, unit), s.Status, s.Reason, unit.Measures, s.Beats)
+	return MeasuresRow(recordedKey(input, unit), s.Status, s.Reason, unit.Measures, s.Beats)
 }
 
-func armRow(unit armUnit) results.Measures {
-	row := measuresRow(unit.Key, unit.Arm.Status, unit.Arm.Reason, unit.Arm.Measures, unit.Arm.Beats)
+func armRow(unit Arm) results.Measures {
+	row := MeasuresRow(unit.Key, unit.Arm.Status, unit.Arm.Reason, unit.Arm.Measures, unit.Arm.Beats)
 	row.Silent, row.FailedReplicates = unit.Arm.Silent, unit.Arm.FailedReplicates
 	return row
 }
 
-func measuresRow(key results.Key, status, reason string, values hrv.Measures, beats hrv.Series) results.Measures {
+// MeasuresRow returns a row of the table measures.
+func MeasuresRow(key results.Key, status, reason string, values hrv.Measures, beats hrv.Series) results.Measures {
 	return results.Measures{
 		Key: key, Status: status, Reason: reason, Values: values,
 		Systolic: rangeOf(beats, beats.Systolic), Diastolic: rangeOf(beats, beats.Diastolic),
@@ -57,10 +58,10 @@ func rangeOf(beats hrv.Series, pressure []float64) results.Range {
 	return r
 }
 
-// beats returns a split's series in the tables' order: the recorded, then each arm that ran.
-func (s subject) beats(split splitUnit) []results.Beats {
+// Beats returns a split's series in the tables' order: the recorded, then each arm that ran.
+func (s Person) Beats(split Split) []results.Beats {
 	series := []results.Beats{{Key: recordedKey(s.Input, split), Series: split.Split.Beats}}
-	for _, m := range s.models {
+	for _, m := range s.Trials {
 		for _, arm := range m.Arms {
 			if arm.Key.Split == split.Split.Number && arm.Arm.Status == results.OK {
 				series = append(series, results.Beats{Key: arm.Key, Series: arm.Arm.Beats})

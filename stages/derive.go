@@ -1,0 +1,64 @@
+package stages
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
+)
+
+// derive cuts each recording into splits, takes the models' inputs and the measures from each, and saves them.
+func (r *run) derive(ctx context.Context) error {
+	refs, intakes := make([]store.Ref, len(r.entries)), make([]cohort.Intake, len(r.entries))
+	if err := r.read(ctx, func(_ context.Context, i int, recording data.Recording, refusal error) (err error) {
+		subject := r.subject(r.entries[i], recording, refusal)
+		intakes[i], refs[i].Subject = cohort.IntakeOf(subject, refusal), subject.Input.Subject
+		refs[i].Key, err = store.SaveByContent(r.folder, subject)
+		return err
+	}); err != nil {
+		return err
+	}
+	for _, in := range intakes {
+		r.intake.Add(in)
+	}
+	r.intake.Tell(r.Progress)
+	r.head.Index.Subjects = refs
+	switch {
+	case !r.Shard.Whole():
+		return nil
+	case r.intake.Read == 0:
+		return errors.New("no recording could be read")
+	}
+	return errors.Join(r.record.Begin(r.folder), store.RemoveShardFiles(r.folder, func(Shard) bool { return true }))
+}
+
+// subject is an entry's recording, cut and measured, or the reason why there is none.
+func (r *run) subject(entry data.Entry, recording data.Recording, refusal error) store.Subject {
+	subject := store.Subject{Input: cohort.Input(entry, recording, refusal), Synthetic: recording.Synthetic}
+	if refusal != nil {
+		return subject
+	}
+	for _, split := range r.cut(entry).Splits(recording.Series) {
+		options := r.Settings.Measure
+		if split.Status != protocol.OK {
+			options.Only = []string{hrv.NIntervals, hrv.NMissing}
+		}
+		subject.Splits = append(subject.Splits, store.Split{Split: split, Measures: hrv.Measure(split.Beats, options)})
+	}
+	return subject
+}
+
+// cut is the settings' cut, with what the cohort table says of the entry in their place.
+func (r *run) cut(entry data.Entry) protocol.Cut {
+	s := r.Settings
+	cut := protocol.Cut{Start: s.Start, Length: s.SplitLength, Count: s.Splits, Clean: s.Clean, SFMin: s.SFMin, Breathing: cmp.Or(entry.Breathing, r.breathing)}
+	if entry.HasStart {
+		cut.Start = entry.StartS
+	}
+	return cut
+}

@@ -1,0 +1,57 @@
+package stages
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
+)
+
+// ingest says what was found of the cohort, and hands on the reading of this
+// shard's recordings. They are read anew on every run: that is how changed content is noticed.
+func (r *run) ingest(context.Context) error {
+	r.tellCohort()
+	r.head.Omitted = cohort.Omitted(r.Cohort)
+	r.read = func(ctx context.Context, use cohort.Use) error { return r.reader().Each(ctx, r.entries, use) }
+	return nil
+}
+
+func (r *run) reader() cohort.Reader {
+	return cohort.Reader{Input: r.Settings.Input, Workers: r.Workers, Progress: r.Progress}
+}
+
+func (r *run) wholeCohort() store.Cohort {
+	return store.CohortOf(r.Cohort.Entries, cohort.Omitted(r.Cohort))
+}
+
+// tellCohort says what was left out in finding the cohort, and where its own
+// columns take the place of a setting.
+func (r *run) tellCohort() {
+	lines := func(verb string, omitted []data.Omitted) (out []string) {
+		for _, o := range omitted {
+			out = append(out, verb+o.String())
+		}
+		return out
+	}
+	cohort.List(r.Progress.Note, append(slices.Clone(r.Cohort.Notes), lines("skipped ", r.Cohort.Skipped)...), "inputs")
+	cohort.List(r.Progress.Warn, lines("refused ", r.Cohort.Refused), "inputs")
+	starts, patterns := 0, 0
+	for _, e := range r.Cohort.Entries {
+		if e.HasStart && r.Settings.Start != 0 {
+			starts++
+		}
+		if !e.Breathing.IsZero() && !r.breathing.IsZero() {
+			patterns++
+		}
+	}
+	if starts > 0 {
+		r.Progress.Warn(fmt.Sprintf("the cohort table's start_s takes the place of --start for %s", words.Count(starts, "subject")))
+	}
+	if patterns > 0 {
+		r.Progress.Warn(fmt.Sprintf("the cohort table's breathing takes the place of --breathing for %s", words.Count(patterns, "subject")))
+	}
+}

@@ -1,0 +1,86 @@
+// Package cohort is the one loop that reads a cohort's recordings.
+package cohort
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
+	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
+	"github.com/hrvpipeline/hrv-pipeline/stages/ingest"
+)
+
+// Reader reads recordings in parallel, and holds only those being worked on.
+type Reader struct {
+	Input    data.Options
+	Workers  int
+	Progress *progress.Reporter
+}
+
+// Read reads one entry.
+func (r Reader) Read(ctx context.Context, e data.Entry) (data.Recording, error) {
+	return e.Read(ctx, ingest.Options(r.Input))
+}
+
+// Use is given entry i's recording, or the reason why there is none.
+type Use func(ctx context.Context, i int, recording data.Recording, refusal error) error
+
+// Each reads the entries, and stops at use's first error.
+func (r Reader) Each(ctx context.Context, entries []data.Entry, use Use) error {
+	var task *progress.Task
+	if len(entries) > 1 {
+		task = r.Progress.Start("reading", len(entries))
+	}
+	defer task.Done()
+	return parallel.Each(ctx, r.Workers, len(entries), func(ctx context.Context, i int) error {
+		defer task.Add(1)
+		recording, refusal := r.Read(ctx, entries[i])
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		return use(ctx, i, recording, refusal)
+	})
+}
+
+// Map returns what use makes of each recording, in the cohort's order. An entry
+// that cannot be read, or that use returns an error for, joins the cohort's refused ones.
+func Map[T any](ctx context.Context, r Reader, c data.Cohort, use func(ctx context.Context, i int, recording data.Recording) (T, error)) (made []T, refused []data.Omitted, err error) {
+	all, failures := make([]T, len(c.Entries)), make([]error, len(c.Entries))
+	if err := r.Each(ctx, c.Entries, func(ctx context.Context, i int, recording data.Recording, refusal error) error {
+		if failures[i] = refusal; refusal == nil {
+			all[i], failures[i] = use(ctx, i, recording)
+		}
+		return nil
+	}); err != nil {
+		return nil, nil, err
+	}
+	refused = slices.Clone(c.Refused)
+	for i, e := range c.Entries {
+		failure := failures[i]
+		if file, ok := errors.AsType[*data.FileError](failure); ok && file.Path == e.Path {
+			failure = file.Err
+		}
+		if failure != nil {
+			refused = append(refused, data.Omitted{Path: e.Path, Subject: e.Subject, Reason: failure.Error()})
+		} else {
+			made = append(made, all[i])
+		}
+	}
+	return made, refused, nil
+}
+
+// mostListed is how many of one kind of message are printed. The tables hold all.
+const mostListed = 20
+
+// List says the first lines, and which table has the rest.
+func List(say func(string), lines []string, table string) {
+	for _, line := range lines[:min(len(lines), mostListed)] {
+		say(line)
+	}
+	if rest := len(lines) - mostListed; rest > 0 {
+		say(fmt.Sprintf("and %d more, in the table %s", rest, table))
+	}
+}

@@ -1,0 +1,50 @@
+package cohort
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+)
+
+// The statuses of an input that gave no recording.
+const refused, skipped = "refused", "skipped"
+
+// Input returns an entry's row of the table inputs, given its recording or the reason why there is none.
+func Input(e data.Entry, recording data.Recording, refusal error) results.Input {
+	in := results.Input{Subject: e.Subject, Group: e.Group, File: filepath.Base(e.Path), Status: results.OK}
+	if refusal != nil {
+		in.Status, in.Reason = refused, withoutFolder(refusal.Error(), e.Path)
+		return in
+	}
+	in.Format, in.SHA256 = string(recording.Format), recording.SHA256
+	for _, note := range recording.Notes {
+		in.Notes = append(in.Notes, withoutFolder(note, e.Path))
+	}
+	return in
+}
+
+// Omitted lists the files and rows that gave no entry.
+func Omitted(cohort data.Cohort) []results.Input {
+	var inputs []results.Input
+	add := func(status string, list []data.Omitted) {
+		for _, o := range list {
+			inputs = append(inputs, results.Input{Subject: o.Subject, File: filepath.Base(o.Path), Status: status, Reason: withoutFolder(o.Reason, o.Path)})
+		}
+	}
+	add(refused, cohort.Refused)
+	add(skipped, cohort.Skipped)
+	return inputs
+}
+
+// withoutFolder drops path's folder from a message, so that tables do not depend
+// on where the recordings are kept.
+func withoutFolder(message, path string) string {
+	dir, _ := filepath.Split(path)
+	if dir == "" {
+		return message
+	}
+	stem := strings.TrimSuffix(path, filepath.Ext(path))
+	return strings.ReplaceAll(message, stem, strings.TrimPrefix(stem, dir))
+}

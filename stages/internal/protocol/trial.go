@@ -1,0 +1,72 @@
+package protocol
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+)
+
+// Fitter fits a model to an observation.
+type Fitter func(ctx context.Context, obs models.Observation) (fitted.Result, error)
+
+// Trial is one model set against one split. Every fit to resting beats, in a study or alone, is one.
+type Trial struct {
+	Simulation
+	Split Split
+}
+
+// NewTrial starts the model from the split's inputs, and from the assignments name=value.
+func NewTrial(model models.Resting, split Split, subject string, seed uint64, set []string) Trial {
+	obs := split.Observe(model, subject, seed)
+	_ = model.Spec().Set(obs.Start, set...) // Run reports a value out of range
+	return Trial{Simulation{Model: model, Obs: obs}, split}
+}
+
+// Run fits the model, unless fit is nil, and simulates it before and after. What
+// goes wrong with the model, even a panic, is a status in the result.
+func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error) {
+	p = fitted.Patient{Start: t.Split.Start, Length: t.Split.Length, Inputs: t.Split.Inputs, Recorded: fitted.Arm{Status: OK, Beats: t.Split.Beats}}
+	failFit := func(status, reason string) {
+		if fit != nil {
+			p.Fitted = fitted.Arm{Status: status, Reason: reason}
+			p.Fit = fitted.Result{Status: status, Reason: reason, CostStart: fitted.None(), Cost: fitted.None()}
+		}
+	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			p.Derived, err = fitted.Arm{Status: Crashed, Reason: CrashReason(cause)}, nil
+			failFit(Crashed, p.Derived.Reason)
+		}
+	}()
+	spec := t.Model.Spec()
+	requests := []Request{{Values: t.Obs.Start, OffClock: spec.Thesis > 0}}
+	if outside := spec.Check(t.Obs.Start); outside != nil {
+		// A fit would stop at the end of the range, and pass that off as the person's value.
+		failFit(OutOfBounds, outside.Error())
+	} else if fit != nil {
+		if p.Fit, err = fit(ctx, t.Obs); err != nil {
+			return p, err
+		}
+		if p.Fitted = (fitted.Arm{Status: p.Fit.Status, Reason: p.Fit.Reason}); p.Fit.Status == OK {
+			requests = append(requests, Request{Values: p.Fit.Values})
+		}
+	}
+	arms, err := t.Arms(ctx, requests...)
+	if err != nil {
+		return p, err
+	}
+	if p.Derived = arms[0]; len(arms) > 1 {
+		if p.Fitted = arms[1]; p.Fitted.Status != OK {
+			// Values that give no usable run are not an estimate of anything.
+			p.Fit.Status, p.Fit.Reason, p.Fit.Values, p.Fit.Parameters, p.Fit.Combinations = p.Fitted.Status, p.Fitted.Reason, nil, nil, nil
+		}
+	}
+	return p, nil
+}
+
+// CrashReason words what recover returned.
+func CrashReason(cause any) string {
+	return fmt.Sprintf("a fault in the program, not in the recording: %v", cause)
+}

@@ -1,0 +1,39 @@
+// Package settings declares the settings of reading, cleaning and measuring,
+// which a study shares with the other commands.
+package settings
+
+import (
+	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
+)
+
+// Input declares what overrides the readers' inferences.
+func Input(o *data.Options) setting.List {
+	list := setting.Grouped(setting.Input,
+		setting.New("input-format", "read recordings as `F`: text, xlsx, parquet, wfdb, polar-hrm, empatica or fit", setting.IsText, func(text string) error {
+			if o.Format = data.Format(strings.ToLower(text)); o.Format == "csv" || o.Format == "tsv" {
+				o.Format = data.Text
+			}
+			return nil
+		}, func() string { return string(o.Format) }),
+		setting.Keyword("unit", &o.Unit, "values are in `U`: ms, s, samples or bpm"),
+		setting.Keyword("kind", &o.Kind, "values are `intervals` or times"),
+		setting.Text("column", &o.Column, "take the beats from the column with this `name` or number"),
+		setting.Text("time-column", &o.TimeColumn, "take each interval's time from this `column`, or from none"),
+		setting.Text("pressure-column", &o.PressureColumn, "take systolic pressure from this `column`, or from none"),
+		setting.Keyword("first-value", &o.FirstValue, "a list of intervals opens with the `start` time or an interval"),
+		setting.Repeated("select", &o.Select, "keep the rows of a table with `name=value`; may be repeated"),
+		setting.Text("sheet", &o.Sheet, "read the workbook's sheet of this `name`"),
+		setting.Keyword("decimal", &o.Decimal, "the decimal `mark` is point or comma"),
+		setting.Text("encoding", &o.Encoding, "text with no byte-order mark is in this code `page`, such as windows-1251"),
+		setting.New("annotator", "read a WFDB record's annotations with this `extension`", setting.IsText,
+			func(text string) error { o.Annotator = strings.TrimPrefix(text, "."); return nil }, func() string { return o.Annotator }),
+		setting.Number("rate", &o.RateHz, "sample numbers count at `HZ`").Or("the record's"),
+	)
+	for i := range list {
+		list[i] = list[i].Unkeyed()
+	}
+	return list
+}

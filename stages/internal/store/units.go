@@ -1,0 +1,92 @@
+// Package store is what a run folder holds: its record, its saved units of work
+// and its shards, and the rows that they give.
+package store
+
+import (
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+)
+
+// The types here are the run folder's format. They are saved in gob, which goes by
+// field name: a field may be added, but to rename one or change its meaning, here
+// or in a type that they hold, needs a new folder.FormatVersion and a migration.
+
+// Subject is one recording, cut and measured. Its key is its content.
+type Subject struct {
+	Input     results.Input
+	Synthetic bool
+	Splits    []Split
+}
+
+// Split is a stretch with its recorded measures.
+type Split struct {
+	Split    protocol.Split
+	Measures hrv.Measures
+}
+
+// Usable reports whether the models are run on the split.
+func (s Split) Usable() bool { return s.Split.Status == protocol.OK }
+
+// Trial is one model on one split.
+type Trial struct {
+	Arms       []Arm // the derived, then the fitted
+	Fit        results.Fit
+	Parameters []results.Parameter
+}
+
+// Arm is a model's run, with the values that gave it.
+type Arm struct {
+	Key    results.Key
+	Arm    fitted.Arm
+	Values models.Values
+}
+
+// Ref names a subject's units.
+type Ref struct {
+	Subject string
+	Key     folder.Key
+	Models  []folder.Key // by usable split, then by model
+}
+
+// Index lists the finished work of a shard, or of a whole study.
+type Index struct {
+	Specs       []models.Spec
+	Sensitivity []results.Sensitivity
+	Subjects    []Ref
+}
+
+// Head is the head of a finished study: its index, and what needed every subject.
+type Head struct {
+	Index       Index
+	Omitted     []results.Input // files and rows that gave no subject
+	Forecasts   []results.Measures
+	Predictions []results.Prediction
+	Examples    []results.Example
+	Notes       []string
+	Cautions    []string
+}
+
+// SaveByContent saves a unit under a key made from it, unless it is there already.
+func SaveByContent[T Subject | Index | Head](f folder.Folder, unit T) (folder.Key, error) {
+	key := folder.KeyOf(unit)
+	if f.Verify(key) == nil {
+		return key, nil
+	}
+	return key, folder.Save(f, key, unit)
+}
+
+// NewTrial returns the unit of a model's outcome on a split.
+func NewTrial(key results.Key, p fitted.Patient, derived models.Values) Trial {
+	key.Arm = results.Derived
+	t := Trial{Arms: []Arm{{key, p.Derived, derived}}}
+	if p.Fit.Status != "" {
+		key.Arm = results.Fitted
+		t.Arms = append(t.Arms, Arm{key, p.Fitted, p.Fit.Values})
+		t.Fit, t.Parameters = p.Fit.Rows(key.Subject, key.Split, key.Model)
+	}
+	return t
+}

@@ -1,0 +1,79 @@
+package stages
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/roster"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
+)
+
+// simulate sets each model against each usable split: it fits the model, runs it
+// before and after, and saves the outcome.
+func (r *run) simulate(ctx context.Context) error {
+	name := "fitting"
+	if r.Settings.Fit == NoFit {
+		name = "simulating"
+	}
+	task := r.Progress.Start(name, r.intake.Usable*len(r.models))
+	work, err := store.Complete(ctx, r.folder, r.Workers, r.head.Index.Subjects, r.jobs, func() { task.Add(1) })
+	if task.Done(); err != nil {
+		return err
+	}
+	r.record.Work = work
+	message := fmt.Sprintf("computed %s and reused %d (a unit is one model on one split)", words.Count(work.Computed, "unit"), work.Reused)
+	if work.Resumed > 0 {
+		message += fmt.Sprintf("; %s went on from a checkpoint", words.Count(work.Resumed, "fit"))
+	}
+	if r.Progress.Note(message); work.Damaged > 0 {
+		r.Progress.Warn(fmt.Sprintf("redid %s that failed the checksum", words.Count(work.Damaged, "damaged unit")))
+	}
+	return nil
+}
+
+func (r *run) trial(m roster.Model, subject store.Subject, split store.Split) protocol.Trial {
+	t := protocol.NewTrial(m.Resting, split.Split, subject.Input.Subject, r.Settings.Seed, m.Set)
+	t.Solver, t.Measure = m.Solver, r.Settings.Measure
+	return t
+}
+
+// recipe is everything that a saved trial depends on.
+type recipe struct {
+	Versions map[string]int
+	Settings [][2]string
+	Model    roster.Model
+	Key      results.Key
+	Obs      models.Observation
+}
+
+func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
+	settings := r.Settings.Declared().Keyed()
+	for _, split := range subject.Splits {
+		if !split.Usable() {
+			continue
+		}
+		for _, m := range r.models {
+			t, key := r.trial(m, subject, split), results.Key{Subject: subject.Input.Subject, Split: split.Split.Number, Model: m.Spec.Name}
+			jobs = append(jobs, store.Job{
+				Key: folder.KeyOf(recipe{protocolVersions(), settings, m, key, t.Obs}),
+				Make: func(ctx context.Context, checkpoint []byte, save func([]byte) error) (store.Trial, error) {
+					p, err := t.Run(ctx, r.fitter(m, fit.Options{Saved: checkpoint, Save: save}))
+					if err != nil {
+						err = fmt.Errorf("fitting %s to split %d of %s: %w", key.Model, key.Split, key.Subject, err)
+					}
+					return store.NewTrial(key, p, t.Obs.Start), err
+				},
+			})
+		}
+	}
+	return jobs
+}
+
+// protocolVersions rise whenever the protocol, a measure or fitting changes its results, so that saved work is redone.
+func protocolVersions() map[string]int { return map[string]int{"protocol": 1, "fitting": fit.Version} }

@@ -1,0 +1,91 @@
+package stages
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/examples"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/predict"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
+)
+
+// validate forecasts each second split, and sets every run against its recording.
+// It needs the whole cohort, and starts from the saved units, so an undivided run
+// and a merge go through the very same steps.
+func (r *run) validate(ctx context.Context) error {
+	if !r.Shard.Whole() {
+		return nil
+	}
+	study, synthetic, err := store.Rows(ctx, r.folder, r.Workers, r.head.Index.Subjects)
+	if err != nil {
+		return err
+	}
+	r.record.Synthetic = synthetic > 0
+	if read := count(study.Inputs, func(in results.Input) bool { return in.Status == results.OK }); synthetic > 0 && synthetic < read {
+		r.head.Cautions = append(r.head.Cautions, fmt.Sprintf("%d of the %d recordings are synthetic, so the whole study is marked as synthetic.", synthetic, read))
+	}
+	fittedModels := r.record.Models
+	if r.Settings.Fit == NoFit {
+		fittedModels = nil
+	}
+	if err := predict.Study(ctx, study.Measures, fittedModels, &r.head); err != nil {
+		return err
+	}
+	source := examples.Source{Folder: r.folder, Index: r.head.Index, Seed: r.Settings.Seed, Solver: r.Settings.Solver, Model: r.model, Workers: r.Workers}
+	if r.head.Examples, err = source.Pick(ctx, study.Measures); err != nil {
+		return err
+	}
+	r.record.Head, err = store.SaveByContent(r.folder, r.head)
+	r.summary = Summarise(r.complete(study))
+	return err
+}
+
+// complete adds what holds for the whole study to its subjects' rows.
+func (r *run) complete(study results.Study) results.Study {
+	s := r.Settings
+	study.Info = results.Info{
+		Synthetic: r.record.Synthetic, FitMethod: s.Fit, SplitLength: s.SplitLength, SFMin: s.SFMin,
+		MarginPct: s.MarginPct, MeanRRMarginPct: s.MeanRRMarginPct, Build: r.record.Build.Version,
+	}
+	for _, value := range s.Declared().Values() {
+		study.Settings = append(study.Settings, results.Setting{Name: value[0], Value: value[1]})
+	}
+	return r.head.Complete(study)
+}
+
+// model returns the named model, or nil unless this program has the version that was run.
+func (r *run) model(name string) models.Resting {
+	candidates := slices.Clone(r.Models)
+	if builtIn, err := catalog.Find(name); err == nil {
+		if resting, ok := builtIn.(models.Resting); ok {
+			candidates = append(candidates, resting)
+		}
+	}
+	for _, m := range candidates {
+		if spec := m.Spec(); spec.Name == name && spec.Version == r.record.Versions["model "+name] {
+			return m
+		}
+	}
+	return nil
+}
+
+// Summarise validates a study that Open returned.
+func Summarise(study results.Study) Summary {
+	return Summary{
+		Results: study, Validation: study.Validate(), Refused: count(study.Inputs, results.Input.Refused),
+		Usable: count(study.Splits, func(s results.Split) bool { return s.Status == results.OK }),
+	}
+}
+
+func count[T any](rows []T, holds func(T) bool) (n int) {
+	for _, row := range rows {
+		if holds(row) {
+			n++
+		}
+	}
+	return n
+}
