@@ -22,7 +22,7 @@ export RAPID_SEED ?= 1
 test:
 	go test -timeout 30m ./...
 
-# Every test: also long checkpoints, cohort targets, kills, Slurm, release archives, and that the generated kernels are current.
+# Every test: also long reference runs, cohort targets, kills, Slurm, release archives, and that the generated kernels are current.
 test-slow:
 	HRV_SLOW=1 $(MAKE) test
 	GOROOT="$$(go env GOROOT)" go test -C models/internal/kernel/gen .

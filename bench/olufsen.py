@@ -2,8 +2,8 @@
 
     python3 olufsen.py TOLERANCE
 
-Makes the checkpoint run with T0 0.9 s and pattern 2, and prints as JSON its CPU
-time, its intervals and whether it meets the checkpoint. The rates use plain
+Makes the reference run with T0 0.9 s and pattern 2, and prints as JSON its CPU
+time, its intervals and whether it meets the reference run. The rates use plain
 floats and an even table of the past, which is quicker than NumPy or OdeSolution.
 """
 
@@ -90,7 +90,7 @@ def simulate(tolerance):
         y[0], rr, tb = 0, end - tb, end
 
 
-def meets_checkpoint(beats, rr):
+def meets_reference(beats, rr):
     keep = beats[:, 0] > KEEP_FROM
     kept = rr[keep]
     return bool(
@@ -107,7 +107,7 @@ def main():
     seconds = time.process_time() - start
     rr = 1000 * np.diff(beats[:, 0], prepend=0)
     json.dump({"version": scipy.__version__, "seconds": seconds,
-               "checkpoint": meets_checkpoint(beats, rr), "rr": rr.tolist()}, sys.stdout)
+               "reference": meets_reference(beats, rr), "rr": rr.tolist()}, sys.stdout)
 
 
 if __name__ == "__main__":

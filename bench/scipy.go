@@ -20,10 +20,10 @@ var script string
 
 // scipyRun is what the script prints.
 type scipyRun struct {
-	Version    string
-	Seconds    float64
-	Checkpoint bool
-	RR         []float64
+	Version   string
+	Seconds   float64
+	Reference bool
+	RR        []float64
 }
 
 // besideSciPy times the script's run at the loosest tolerance that is as accurate as ours.
@@ -56,15 +56,15 @@ func besideSciPy(ctx context.Context, python string, rounds int) error {
 		if err != nil {
 			return err
 		}
-		if off := gap(r.RR, reference[0].Output.Beats.RR); r.Checkpoint && off <= tolerance {
+		if off := gap(r.RR, reference[0].Output.Beats.RR); r.Reference && off <= tolerance {
 			ms := 1000 * r.Seconds
-			fmt.Printf("olufsen by SciPy %s, solve_ivp RK45, tolerance %s: %.0f ms; it meets the checkpoint, worst interval %.3f ms\n", r.Version, stepError, ms, off)
+			fmt.Printf("olufsen by SciPy %s, solve_ivp RK45, tolerance %s: %.0f ms; it meets the reference run, worst interval %.3f ms\n", r.Version, stepError, ms, off)
 			fmt.Printf("  the same run by rk4, alone: %.3f ms, %.0f times faster\n", alone.ms, ms/alone.ms)
 			fmt.Printf("  in a batch on %s: %.3f ms, %.0f times faster\n", batch.kind, batch.ms, ms/batch.ms)
 			return nil
 		}
 	}
-	return fmt.Errorf("at no tolerance does SciPy come within %g ms of dopri5 and meet the checkpoint", tolerance)
+	return fmt.Errorf("at no tolerance does SciPy come within %g ms of dopri5 and meet the reference run", tolerance)
 }
 
 func runScript(ctx context.Context, python, stepError string) (r scipyRun, err error) {

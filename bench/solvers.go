@@ -13,7 +13,7 @@ import (
 
 const (
 	batchSize = 16
-	tolerance = 0.1 // ms, for every interval: that of the checkpoints
+	tolerance = 0.1 // ms, for every interval: that of the reference runs
 )
 
 // way is a solver on a path, and what was measured of it.

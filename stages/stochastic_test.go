@@ -34,7 +34,7 @@ func stochasticStudy(t *testing.T, cohort data.Cohort, start float64) Summary {
 	t.Helper()
 	s := Study{Cohort: cohort, Models: []models.Resting{stochastic.New()}, Settings: DefaultSettings(), Out: t.TempDir()}
 	s.Settings.Start = start
-	summary := run(t, s)
+	summary := mustRun(t, s)
 	everyStochasticFitRuns(t, summary)
 	return summary
 }
@@ -131,7 +131,7 @@ func TestStochasticMeetsItsTargetsOnNSR2DB(t *testing.T) {
 	shareddata.Slow(t)
 	s := Study{Cohort: publicCohort(t, "nsr2db-rr/10min"), Settings: DefaultSettings(), Out: t.TempDir()}
 	s.Settings.Clean = hrv.CleanOptions{Mode: hrv.CleanNone}
-	study := run(t, s)
+	study := mustRun(t, s)
 	everyStochasticFitRuns(t, study)
 	score, tests := scoreStochastic(study), study.Validation.BySplit
 	score.check(t)

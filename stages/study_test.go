@@ -20,6 +20,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
 func must(tb testing.TB, err error) {
@@ -74,7 +76,7 @@ func studyOf(tb testing.TB, input string, names ...string) Study {
 	return s
 }
 
-func run(tb testing.TB, s Study) Summary {
+func mustRun(tb testing.TB, s Study) Summary {
 	tb.Helper()
 	summary, err := Run(tb.Context(), s)
 	must(tb, err)
@@ -115,19 +117,19 @@ func sameOutputs(tb testing.TB, want map[string]string, dir string) {
 func TestOutputsDoNotDependOnHowTheWorkIsDivided(t *testing.T) {
 	study := studyOf(t, people(t, 5))
 	study.Settings.Tables, study.Workers = tablefile.Formats(), 1
-	run(t, study)
+	mustRun(t, study)
 	want := outputs(t, study.Out)
 
 	study.Out, study.Workers = t.TempDir(), 4
-	run(t, study)
+	mustRun(t, study)
 	sameOutputs(t, want, study.Out)
 
 	// Each shard is on a machine of its own, with its own copy of the recordings.
 	var dirs []string
 	for i := range 3 {
 		part := studyOf(t, people(t, 5))
-		part.Settings, part.Shard = study.Settings, Shard{3 - i, 3}
-		run(t, part)
+		part.Settings, part.Shard = study.Settings, Shard{Index: 3 - i, Count: 3}
+		mustRun(t, part)
 		dirs = append(dirs, part.Out)
 	}
 	merged := t.TempDir()
@@ -150,7 +152,7 @@ func TestOnlyAffectedWorkIsRedone(t *testing.T) {
 		s := studyOf(t, input, "olufsen")
 		s.Out = out
 		change(&s)
-		if got := run(t, s).Work; got != want {
+		if got := mustRun(t, s).Work; got != want {
 			t.Errorf("%s: %+v, want %+v", why, got, want)
 		}
 	}
@@ -192,9 +194,9 @@ func (m nextVersion) Spec() models.Spec {
 func TestSplitTwoNeverInformsItsOwnPrediction(t *testing.T) {
 	input := people(t, 12)
 	study := studyOf(t, input, "olufsen", "stochastic")
-	before := run(t, study).Results.Predictions
+	before := mustRun(t, study).Results.Predictions
 	person{name: "p03", mean: 840, seconds: 601, lateScale: 2.5}.write(t, input)
-	after := run(t, study).Results.Predictions
+	after := mustRun(t, study).Results.Predictions
 
 	own, recordedMoved, othersMoved := 0, false, false
 	for i, a := range before {
@@ -224,7 +226,7 @@ func TestEveryRunHasARowAndEveryFailureAReason(t *testing.T) {
 	must(t, os.WriteFile(filepath.Join(input, "broken.txt"), []byte("800\n810\n8x0\n805\n"), 0o666))
 	study := studyOf(t, input, "adapted")
 	study.Settings.Fit = NoFit
-	summary := run(t, study)
+	summary := mustRun(t, study)
 
 	var got []string
 	for _, row := range summary.Results.Measures {
@@ -247,7 +249,7 @@ func TestEveryRunHasARowAndEveryFailureAReason(t *testing.T) {
 func TestDerivedArmIsThePlainRun(t *testing.T) {
 	study := studyOf(t, people(t, 1), "olufsen")
 	study.Settings.Fit, study.Settings.Breathing = NoFit, "4-6-0"
-	got := run(t, study).Results
+	got := mustRun(t, study).Results
 	split, model := got.Splits[0], study.Models[0]
 
 	values := model.Spec().Defaults()
@@ -288,7 +290,7 @@ func TestAnInterruptedFitGoesOnFromItsCheckpoint(t *testing.T) {
 		}
 	}}
 	study.Settings.Breathing = "3-4-0" // tells the fit's runs from the sensitivity stage's
-	run(t, study)
+	mustRun(t, study)
 	want, whole := outputs(t, study.Out), runs
 
 	study.Out, runs, stopAt = t.TempDir(), 0, whole/2
@@ -299,7 +301,7 @@ func TestAnInterruptedFitGoesOnFromItsCheckpoint(t *testing.T) {
 		t.Errorf("an interrupted folder opened with %v", err)
 	}
 	runs, stopAt = 0, -1
-	if work := run(t, study).Work; work.Resumed != 1 || runs > whole*3/4 {
+	if work := mustRun(t, study).Work; work.Resumed != 1 || runs > whole*3/4 {
 		t.Errorf("%+v, with %d of %d runs", work, runs, whole)
 	}
 	sameOutputs(t, want, study.Out)
@@ -315,11 +317,11 @@ func TestACrashInOneUnitStopsNoOther(t *testing.T) {
 			panic("boom")
 		}
 	}}
-	rows := run(t, study).Results.Measures
-	if rows[1].Status != statusCrashed || !strings.Contains(rows[1].Reason, "boom") || rows[3].Status != results.OK {
+	rows := mustRun(t, study).Results.Measures
+	if rows[1].Status != protocol.Crashed || !strings.Contains(rows[1].Reason, "boom") || rows[3].Status != results.OK {
 		t.Errorf("%+v", rows)
 	}
-	if work := run(t, study).Work; work != (Work{Computed: 1, Reused: 1}) {
+	if work := mustRun(t, study).Work; work != (Work{Computed: 1, Reused: 1}) {
 		t.Errorf("the crashed unit is not tried again: %+v", work)
 	}
 }
@@ -337,7 +339,7 @@ func (m doubted) Simulate(ctx context.Context, run models.Run) (models.Output, e
 func TestAFitWhoseRunFailsGivesNoParameters(t *testing.T) {
 	study := studyOf(t, people(t, 1), "olufsen")
 	study.Settings.Splits, study.Models[0] = 1, doubted{study.Models[0]}
-	got := run(t, study).Results
+	got := mustRun(t, study).Results
 	if fit := got.Fits[0]; fit.Status != models.Unstable || fit.Reason != "doubted" || fit.Evaluations == 0 || len(got.Parameters) > 0 {
 		t.Errorf("%+v, with %d parameters", fit, len(got.Parameters))
 	}
@@ -351,20 +353,20 @@ func TestOnlyWhatIsMissingRemains(t *testing.T) {
 		s.Out, s.Settings.Fit = out, NoFit
 		return s
 	}
-	expect := func(s Study, merge bool, shards ...int) remainder {
+	expect := func(s Study, merge bool, shards ...int) store.Remainder {
 		t.Helper()
 		p, err := s.plan()
 		must(t, err)
-		left, err := p.remaining(t.Context(), 3)
-		if err != nil || !slices.Equal(left.shards, shards) || left.merge != merge {
-			t.Fatalf("left %v, merge %v (%v); want %v, %v", left.shards, left.merge, err, shards, merge)
+		left, err := p.wanted().Remaining(t.Context(), p.folder, 3, 1)
+		if err != nil || !slices.Equal(left.Shards, shards) || left.Merge != merge {
+			t.Fatalf("left %v, merge %v (%v); want %v, %v", left.Shards, left.Merge, err, shards, merge)
 		}
 		return left
 	}
 	runShard := func(i int) {
 		s := study()
-		s.Shard = Shard{i, 3}
-		run(t, s)
+		s.Shard = Shard{Index: i, Count: 3}
+		mustRun(t, s)
 	}
 	runShard(2)
 	expect(study(), true, 1, 3)
@@ -373,7 +375,7 @@ func TestOnlyWhatIsMissingRemains(t *testing.T) {
 	expect(study(), true)
 	_, err := Merge(t.Context(), MergeOptions{From: []string{out}, Out: out})
 	must(t, err)
-	if !expect(study(), false).nothing() {
+	if !expect(study(), false).Nothing() {
 		t.Error("a finished study has work left")
 	}
 	reseeded := study()
@@ -381,10 +383,10 @@ func TestOnlyWhatIsMissingRemains(t *testing.T) {
 	expect(reseeded, false, 1, 2, 3)
 
 	person{name: "added", mean: 900, seconds: 601}.write(t, input)
-	if left := expect(study(), false, shardOf("added", 3)); len(left.outdated) != 2 {
-		t.Errorf("%d records are brought up to date, want 2", len(left.outdated))
+	if left := expect(study(), false, store.ShardOf("added", 3)); len(left.Outdated) != 2 {
+		t.Errorf("%d records are brought up to date, want 2", len(left.Outdated))
 	}
 	must(t, os.Remove(filepath.Join(input, "added.txt")))
 	person{name: "p01", mean: 801, seconds: 601}.write(t, input)
-	expect(study(), false, shardOf("p01", 3))
+	expect(study(), false, store.ShardOf("p01", 3))
 }

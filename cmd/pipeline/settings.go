@@ -91,3 +91,13 @@ func tellCohort(c *cli.Context, cohort data.Cohort) {
 		newProgress(c).Note("skipped " + skipped.String())
 	}
 }
+
+// firstGiven names the first of the flags that the command line has, if any.
+func firstGiven(c *cli.Context, flags []cli.Flag) string {
+	for _, flag := range flags {
+		if name := flag.Names()[0]; c.IsSet(name) {
+			return name
+		}
+	}
+	return ""
+}

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestNormalsMatchTheCheckpointGenerator(t *testing.T) {
+func TestNormalsMatchTheReferenceGenerator(t *testing.T) {
 	s := New(1)
 	for i, want := range []float64{-0.034267, -2.500067, 0.087722} {
 		if got := s.Normal(); math.Abs(got-want) > 1e-6 {

@@ -43,8 +43,8 @@ func checkState(t *testing.T, s models.Signals, time, p, h float64) {
 	}
 }
 
-// The checkpoints come from an independent implementation.
-func TestCheckpoints(t *testing.T) {
+// The reference runs come from an independent implementation.
+func TestReferenceRuns(t *testing.T) {
 	s := simulate(t, models.Run{Values: nominal()})
 	if len(s.T) != 151 {
 		t.Fatalf("%d samples, want 151", len(s.T))

@@ -18,7 +18,7 @@ func simulate(tb testing.TB, duration float64, set ...string) (models.Output, er
 	return m.Simulate(tb.Context(), models.Run{Values: v, Seed: 1, Duration: duration, Trace: 1e6})
 }
 
-func TestBeatsMeetTheCheckpoints(t *testing.T) {
+func TestBeatsMeetTheReferenceRuns(t *testing.T) {
 	quiet := []string{"sI=0", "sP=0"}
 	for _, c := range []struct {
 		set  []string

@@ -23,7 +23,7 @@ func simulate(tb testing.TB, run models.Run, set ...string) (models.Output, erro
 	return m.Simulate(tb.Context(), run)
 }
 
-func TestEarlyBeatsMeetTheCheckpoints(t *testing.T) {
+func TestEarlyBeatsMeetTheReferenceRuns(t *testing.T) {
 	for source, want := range map[string][4]float64{
 		"fixed":      {827.738957, 807.131039, 821.283912, 881.489706},
 		"gauss":      {826.905443, 746.432985, 821.689269, 916.673830},

@@ -96,7 +96,7 @@ func TestUnusableRecordingsAreRefused(t *testing.T) {
 }
 
 func TestASharedStartUpChangesNothing(t *testing.T) {
-	shared, run := New(), models.Run{Values: values(t, checkpointSets[1]...), Duration: 80, Trace: 5}
+	shared, run := New(), models.Run{Values: values(t, referenceSets[1]...), Duration: 80, Trace: 5}
 	simulate(t, shared, models.Run{Values: values(t, "I0=1.3"), Duration: 90})
 	if !reflect.DeepEqual(simulate(t, shared, run), simulate(t, New(), run)) {
 		t.Error("a run depends on the one before it")

@@ -6,10 +6,12 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/beatplot"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
 // closePct is the error within which a measure is said to be reproduced.
@@ -96,18 +98,12 @@ func beatFigures(p fitted.Patient) []page.Block {
 		if arm.beats.Len() == 0 {
 			continue
 		}
-		t, rr := make([]float64, arm.beats.Len()), make([]float64, arm.beats.Len())
-		for i := range t {
-			if t[i], rr[i] = p.Start+arm.beats.End[i]-arm.beats.End[0], math.NaN(); arm.beats.IsValid(i) {
-				rr[i] = arm.beats.RR[i]
-				least, most = min(least, rr[i]), max(most, rr[i])
-			}
-		}
-		tachogram.Marks = append(tachogram.Marks, figure.Line{Label: arm.label, X: t, Y: rr, Color: arm.color})
-		poincare = append(poincare, figure.Plot{Title: arm.label, Square: true, Marks: []figure.Mark{figure.Points{X: rr[:len(rr)-1], Y: rr[1:], Color: arm.color}}})
-		if s, err := hrv.EstimateSpectrum(arm.beats, hrv.Options{}); err == nil {
-			spectrum.Marks = append(spectrum.Marks, figure.Line{Label: arm.label, X: s.Frequencies(), Y: s.Density, Color: arm.color})
-		}
+		valid := stats.Sorted(beatplot.Valid(arm.beats))
+		least, most = min(least, stats.Quantile(valid, 0)), max(most, stats.Quantile(valid, 1))
+		line, _ := beatplot.Spectrum(arm.beats, hrv.Options{}, arm.label, arm.color) // without a spectrum the line is empty
+		spectrum.Marks = append(spectrum.Marks, line)
+		tachogram.Marks = append(tachogram.Marks, beatplot.Tachogram(arm.beats, arm.beats.Start()-p.Start, 1, arm.label, arm.color))
+		poincare = append(poincare, figure.Plot{Title: arm.label, Square: true, Marks: []figure.Mark{beatplot.Poincare(arm.beats, "", arm.color)}})
 	}
 	for i := range poincare {
 		poincare[i].X = figure.Axis{Label: "RR, ms", Min: least - 10, Max: most + 10}

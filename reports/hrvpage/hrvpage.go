@@ -9,8 +9,10 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/reports/beatplot"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
 // Recording is what is drawn.
@@ -48,7 +50,7 @@ func Trends(subject string, times []float64, windows []hrv.Measures, names []str
 				y[i] = math.NaN()
 			}
 		}
-		x, y = extremes(x, y)
+		x, y = beatplot.Extremes(x, y)
 		marks := []figure.Mark{figure.Line{X: x, Y: y, Color: figure.Black}}
 		if len(x) <= 50 {
 			marks = append(marks, figure.Points{X: x, Y: y, Color: figure.Black})
@@ -69,9 +71,6 @@ func timeAxis(length float64) (figure.Axis, float64) {
 	return figure.Axis{Label: "time (s)"}, 1
 }
 
-// mostPoints bounds each mark.
-const mostPoints = 2000
-
 var flagColors = [...]figure.Color{
 	hrv.Labelled: figure.Purple, hrv.OutOfRange: figure.Orange, hrv.Ectopic: figure.Vermilion,
 	hrv.MissedBeat: figure.Blue, hrv.ExtraBeat: figure.Green, hrv.LongOrShort: figure.Sky,
@@ -79,15 +78,9 @@ var flagColors = [...]figure.Color{
 
 func tachogram(flagged, measured hrv.Series) (figure.Plot, string) {
 	axis, unit := timeAxis(measured.End[measured.Len()-1])
-	x, y := make([]float64, measured.Len()), make([]float64, measured.Len())
-	longest := 0.0
-	for i, v := range measured.RR {
-		if x[i], y[i] = measured.End[i]/unit, math.NaN(); measured.IsValid(i) {
-			y[i], longest = v, max(longest, v)
-		}
-	}
-	x, y = extremes(x, y)
-	plot := figure.Plot{X: axis, Y: figure.Axis{Label: "interval (ms)"}, Marks: []figure.Mark{figure.Line{Label: "measured", X: x, Y: y, Color: figure.Black, Width: 0.8}}}
+	line := beatplot.Tachogram(measured, 0, unit, "measured", figure.Black)
+	x, y, longest := line.X, line.Y, stats.Quantile(stats.Sorted(line.Y), 1)
+	plot := figure.Plot{X: axis, Y: figure.Axis{Label: "interval (ms)"}, Marks: []figure.Mark{line}}
 	// An interval between two gaps has no line.
 	var alone figure.Points
 	for i := range y {
@@ -108,9 +101,9 @@ func tachogram(flagged, measured hrv.Series) (figure.Plot, string) {
 	}
 	for f, p := range byFlag {
 		if len(p.X) > 0 {
-			sampled = sampled || len(p.X) > mostPoints
+			sampled = sampled || len(p.X) > beatplot.MostPoints
 			plot.Marks = append(plot.Marks, figure.Points{
-				Label: fmt.Sprintf("%v (%d)", hrv.Flag(f), len(p.X)), X: sample(p.X), Y: sample(p.Y), Color: flagColors[f], Size: 4})
+				Label: fmt.Sprintf("%v (%d)", hrv.Flag(f), len(p.X)), X: beatplot.Sample(p.X), Y: beatplot.Sample(p.Y), Color: flagColors[f], Size: 4})
 		}
 	}
 	if len(plot.Marks) == 2 {
@@ -120,50 +113,14 @@ func tachogram(flagged, measured hrv.Series) (figure.Plot, string) {
 		caption += fmt.Sprintf(" Those over %.0f ms are drawn at that value.", ceiling)
 	}
 	if sampled {
-		caption += fmt.Sprintf(" At most %d of a class are drawn.", mostPoints)
+		caption += fmt.Sprintf(" At most %d of a class are drawn.", beatplot.MostPoints)
 	}
 	return plot, caption
 }
 
-// sample returns at most mostPoints values, evenly spread.
-func sample(x []float64) []float64 {
-	kept := make([]float64, min(len(x), mostPoints))
-	for k := range kept {
-		kept[k] = x[k*len(x)/len(kept)]
-	}
-	return kept
-}
-
-// extremes keeps the least and the greatest y of each stretch of a long line.
-func extremes(x, y []float64) (keptX, keptY []float64) {
-	if len(x) <= mostPoints {
-		return x, y
-	}
-	const stretches = mostPoints / 2
-	for k := range stretches {
-		lo, hi := k*len(x)/stretches, k*len(x)/stretches
-		for i := lo; i < (k+1)*len(x)/stretches; i++ {
-			if y[i] < y[lo] || math.IsNaN(y[lo]) {
-				lo = i
-			}
-			if y[i] > y[hi] || math.IsNaN(y[hi]) {
-				hi = i
-			}
-		}
-		keptX, keptY = append(keptX, x[min(lo, hi)], x[max(lo, hi)]), append(keptY, y[min(lo, hi)], y[max(lo, hi)])
-	}
-	return keptX, keptY
-}
-
 func poincare(s hrv.Series) figure.Plot {
-	var x, y []float64
-	for i := 1; i < s.Len(); i++ {
-		if s.IsValid(i-1) && s.IsValid(i) {
-			x, y = append(x, s.RR[i-1]), append(y, s.RR[i])
-		}
-	}
 	return figure.Plot{Title: "Poincaré plot", X: figure.Axis{Label: "interval (ms)"}, Y: figure.Axis{Label: "next interval (ms)"}, Square: true,
-		Marks: []figure.Mark{figure.Diagonal{}, figure.Points{X: sample(x), Y: sample(y), Color: figure.Black}}}
+		Marks: []figure.Mark{figure.Diagonal{}, beatplot.Poincare(s, "", figure.Black)}}
 }
 
 func histogram(s hrv.Series) figure.Plot {
@@ -196,15 +153,9 @@ func histogram(s hrv.Series) figure.Plot {
 
 func spectrumPlot(s hrv.Series, o hrv.Options) (figure.Plot, error) {
 	plot := figure.Plot{Title: fmt.Sprintf("Spectrum (%s)", o.Spectrum), X: figure.Axis{Label: "frequency (Hz)", Max: o.HF.High}, Y: figure.Axis{Label: "ms²/Hz", Log: true}}
-	spectrum, err := hrv.EstimateSpectrum(s, o)
+	line, err := beatplot.Spectrum(s, o, "", figure.Black)
 	if err != nil {
 		return plot, err
-	}
-	const bins = 160
-	line, width := figure.Line{Color: figure.Black, Width: 1}, spectrum.Limit/bins
-	for k := range bins {
-		low := float64(k) * width
-		line.X, line.Y = append(line.X, low+width/2), append(line.Y, spectrum.Power(hrv.Band{Low: low, High: low + width})/width)
 	}
 	plot.Marks = []figure.Mark{
 		figure.Span{Label: "VLF", From: o.VLF.Low, To: o.VLF.High},

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -20,7 +21,7 @@ func (r *report) warn() {
 	switch {
 	case subjects < leastSubjects:
 		cautions = append(cautions, fmt.Sprintf("With %s, no test can show that a model matches or misses; %d are the fewest that could. "+
-			"The errors describe these recordings only, and a large p is no sign of agreement.", count(subjects, "subject"), leastSubjects))
+			"The errors describe these recordings only, and a large p is no sign of agreement.", words.Count(subjects, "subject"), leastSubjects))
 	case subjects < fewSubjects:
 		cautions = append(cautions, fmt.Sprintf("With %d subjects the tests are weak, and a large p is no sign of agreement.", subjects))
 	}

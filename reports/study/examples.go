@@ -2,12 +2,11 @@ package study
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
-	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/beatplot"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -79,7 +78,7 @@ func (r *report) example(number int, e results.Example) {
 	for i := range poincare.Plots {
 		poincare.Plots[i].Square = true
 	}
-	spectra := r.panels(false, against(figure.Axis{Label: "frequency (Hz)", Max: topFrequency}, densityAxis(e), spectrumMark))
+	spectra := r.panels(false, against(figure.Axis{Label: "frequency (Hz)"}, densityAxis(e), spectrumMark))
 	spectra.Height = 210
 	r.Add(page.Figure{Name: fmt.Sprint("poincare-", number), Figure: poincare, Caption: describe(e) + ". Poincaré plots of subject and model: each interval against the next. " +
 		"Intervals on a recorder's clock are spread within one tick, so that equal ones do not hide each other."},
@@ -87,27 +86,12 @@ func (r *report) example(number int, e results.Example) {
 		page.Figure{Name: fmt.Sprint("spectra-", number), Figure: spectra, Caption: describe(e) + ". Lomb-Scargle spectra, averaged over 0.01 Hz."})
 }
 
-// validRR is NaN wherever the measures leave an interval out.
-func validRR(s hrv.Series) []float64 {
-	rr := slices.Clone(s.RR)
-	for i := range rr {
-		if !s.IsValid(i) {
-			rr[i] = math.NaN()
-		}
-	}
-	return rr
-}
-
 func elapsed(s hrv.Series) []float64 {
 	return each(s.End, func(t float64) float64 { return t - s.Start() })
 }
 
 func poincareMark(s hrv.Series, label string, c figure.Color) figure.Mark {
-	rr, tick, stream := validRR(s), 1000*hrv.ClockTick(s), rng.Stream(0)
-	for i := range rr {
-		rr[i] += tick * (stream.Float64() - 0.5)
-	}
-	return figure.Points{Label: label, X: rr, Y: rr[min(1, len(rr)):], Color: c, Size: 2.6}
+	return beatplot.Poincare(s, label, c)
 }
 
 // tachograms has a column for each arm, with the recording at its top.
@@ -116,12 +100,12 @@ func (r *report) tachograms(e results.Example) figure.Figure {
 	f := figure.Figure{Columns: len(arms), Height: 150, Plots: make([]figure.Plot, len(arms)*(1+len(r.s.Models)))}
 	for column, arm := range arms {
 		sources := append([]results.Source{recorded}, each(r.s.Models, func(spec models.Spec) results.Source { return results.Source{Model: spec.Name, Arm: arm} })...)
-		series := each(sources, func(source results.Source) []float64 { return validRR(beatsOf(e, source)) })
+		series := each(sources, func(source results.Source) []float64 { return beatplot.Valid(beatsOf(e, source)) })
 		all := stats.Sorted(slices.Concat(series...))
 		y := figure.Axis{Label: "RR (ms)", Min: stats.Quantile(all, 0) - 5, Max: stats.Quantile(all, 1) + 5}
 		for row, source := range sources {
 			p := figure.Plot{Title: r.whoAndArm(source), Y: y, Marks: []figure.Mark{
-				figure.Line{X: elapsed(beatsOf(e, source)), Y: series[row], Color: r.color(source), Width: 1},
+				beatplot.Tachogram(beatsOf(e, source), beatsOf(e, source).Start(), 1, "", r.color(source)),
 			}}
 			if p.X.Label = "time (s)"; series[row] == nil {
 				p.Title += ": failed"
@@ -132,30 +116,17 @@ func (r *report) tachograms(e results.Example) figure.Figure {
 	return f
 }
 
-const (
-	topFrequency = 0.4  // Hz
-	smoothing    = 0.01 // Hz
-)
-
-func smoothSpectrum(s hrv.Series) (f, density []float64) {
-	spectrum, err := hrv.EstimateSpectrum(s, hrv.Options{})
-	for low := 0.0; err == nil && low+smoothing <= min(topFrequency, spectrum.Limit); low += smoothing / 2 {
-		f, density = append(f, low+smoothing/2), append(density, spectrum.Power(hrv.Band{Low: low, High: low + smoothing})/smoothing)
-	}
-	return f, density
-}
-
 func spectrumMark(s hrv.Series, label string, c figure.Color) figure.Mark {
-	f, density := smoothSpectrum(s)
-	return figure.Line{Label: label, X: f, Y: density, Color: c}
+	line, _ := beatplot.Spectrum(s, hrv.Options{}, label, c) // without a spectrum the line is empty
+	return line
 }
 
 // densityAxis is shared by an example's spectra: five decades under their highest peak.
 func densityAxis(e results.Example) figure.Axis {
 	peak := 0.0
 	for _, b := range e.Beats {
-		_, density := smoothSpectrum(b.Series)
-		peak = slices.Max(append(density, peak))
+		line, _ := beatplot.Spectrum(b.Series, hrv.Options{}, "", figure.Black)
+		peak = slices.Max(append(line.Y, peak))
 	}
 	return figure.Axis{Label: "ms²/Hz", Log: true, Min: peak / 1e5, Max: 1.5 * peak}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -42,7 +43,7 @@ func (r *report) exclusions() {
 	asked, _ := r.inputs()
 	r.list(files, "Recordings that could not be read", asked, statuses, "inputs")
 	if n := len(strays.rows); n > 0 {
-		r.fold("Passed over as not recordings: "+count(n, "file"), func() { r.Add(strays.table("Other files in the input folders.")) })
+		r.fold("Passed over as not recordings: "+words.Count(n, "file"), func() { r.Add(strays.table("Other files in the input folders.")) })
 	}
 
 	splits, statuses := newSheet("Subject", "Split", "Status", "Reason"), tally{}
@@ -68,7 +69,7 @@ func (r *report) exclusions() {
 	}
 	r.list(runs, "Runs that failed", all, statuses, "measures")
 	if partial > 0 {
-		r.Add(page.Textf("In %s of a random model, under half of the replicates failed and were left out of the medians.", count(partial, "other run")))
+		r.Add(page.Textf("In %s of a random model, under half of the replicates failed and were left out of the medians.", words.Count(partial, "other run")))
 	}
 }
 

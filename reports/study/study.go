@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -23,7 +24,7 @@ func Page(s results.Study, v results.Validation) page.Page {
 	r := &report{s: s, v: v}
 	subjects, splits := r.used()
 	r.Title, r.Synthetic = "How well do the models reproduce these recordings?", s.Synthetic
-	r.Subtitle = fmt.Sprintf("%s, %s of %g s, %s", count(subjects, "subject"), count(splits, "split"), s.SplitLength, count(len(s.Models), "model"))
+	r.Subtitle = fmt.Sprintf("%s, %s of %g s, %s", words.Count(subjects, "subject"), words.Count(splits, "split"), s.SplitLength, words.Count(len(s.Models), "model"))
 	if splits == 0 {
 		r.Subtitle = "No usable split"
 	}

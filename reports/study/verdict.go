@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -82,7 +83,7 @@ func (r *report) headline(v results.Verdict) string {
 	case v.Outcome == results.Reproduces:
 		return who + " reproduces the six measures." + r.unjudged(v.Source)
 	case v.Subjects < leastSubjects:
-		return fmt.Sprintf("%s is inconclusive: no test can decide on %s.", who, count(v.Subjects, "subject"))
+		return fmt.Sprintf("%s is inconclusive: no test can decide on %s.", who, words.Count(v.Subjects, "subject"))
 	}
 	if !slices.ContainsFunc(v.Undecided, func(m string) bool { return !(r.v.BySplit.Agreement(v.Source, m).ErrorPct <= r.s.Margin(m)) }) {
 		return who + " is inconclusive on the six measures: close in the median, but too uneven to show equivalence." + besides

@@ -97,13 +97,6 @@ func withUnit(name, unit string) string {
 	return name + " (" + unit + ")"
 }
 
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
-}
-
 // and joins words as "a, b and c".
 func and(words []string) string {
 	if len(words) < 2 {

@@ -8,14 +8,14 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
-	"github.com/hrvpipeline/hrv-pipeline/models/internal/checkpoint"
+	"github.com/hrvpipeline/hrv-pipeline/models/internal/reference"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/thesis"
 )
 
 // amplifies reports whether a run magnifies errors so much that the plain solver
 // too misses its converged intervals rr.
 func amplifies(t *testing.T, m *thesis.Model, run models.Run, rr []float64) bool {
-	return checkpoint.Gap(simulate(t, m, run, thesis.Plain).Beats.RR, rr) > checkpoint.IntervalTolerance
+	return reference.Gap(simulate(t, m, run, thesis.Plain).Beats.RR, rr) > reference.IntervalTolerance
 }
 
 // gaps returns, sorted, each usable run's largest error in an interval (ms), against
@@ -31,17 +31,17 @@ func gaps(t *testing.T, m *thesis.Model, runs []models.Run) []float64 {
 			continue
 		}
 		a, b := got.Output.Beats, want.Beats
-		if gap := checkpoint.Gap(a.RR, b.RR); gap > 1 && amplifies(t, m, runs[i], b.RR) {
+		if gap := reference.Gap(a.RR, b.RR); gap > 1 && amplifies(t, m, runs[i], b.RR) {
 			t.Logf("run %d amplifies any error, and is off by %.1f ms", i, gap)
 			continue
 		}
-		if gap := max(checkpoint.Gap(a.Systolic, b.Systolic), checkpoint.Gap(a.Diastolic, b.Diastolic)); gap > 0.2 {
+		if gap := max(reference.Gap(a.Systolic, b.Systolic), reference.Gap(a.Diastolic, b.Diastolic)); gap > 0.2 {
 			t.Errorf("run %d: a pressure is off by %.2f mmHg", i, gap)
 		}
 		if got.Output.Silent != want.Silent {
 			t.Errorf("run %d: silent is %t", i, got.Output.Silent)
 		}
-		found = append(found, checkpoint.Gap(a.RR, b.RR))
+		found = append(found, reference.Gap(a.RR, b.RR))
 	}
 	if len(found) < len(runs)/5 {
 		t.Fatalf("only %d of %d runs are usable", len(found), len(runs))
@@ -55,7 +55,7 @@ func gaps(t *testing.T, m *thesis.Model, runs []models.Run) []float64 {
 func TestEveryIntervalOfACohortIsAccurate(t *testing.T) {
 	shareddata.Slow(t)
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
-		if found := gaps(t, m, cohort(m, 42, 1000)); len(found) < 42 || slices.Max(found) > checkpoint.IntervalTolerance {
+		if found := gaps(t, m, cohort(m, 42, 1000)); len(found) < 42 || slices.Max(found) > reference.IntervalTolerance {
 			t.Errorf("errors, ms: %.3f", found)
 		}
 	})
@@ -66,7 +66,7 @@ func scatteredRunsAreAccurate(t *testing.T, n int, duration float64) {
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
 		for _, changed := range []int{5, 15} {
 			found := gaps(t, m, scattered(m, n, changed, duration))
-			if found[len(found)*3/4] > checkpoint.IntervalTolerance || slices.Max(found) > 2 {
+			if found[len(found)*3/4] > reference.IntervalTolerance || slices.Max(found) > 2 {
 				t.Errorf("with %d parameters changed, errors, ms: %.3f", changed, found)
 			}
 		}
@@ -92,7 +92,7 @@ func TestEachParameterActsAlikeInBothSolvers(t *testing.T) {
 				run.Values[i] = 0.05
 			}
 			fast, plain := simulate(t, m, run, thesis.Fast).Beats, simulate(t, m, run, thesis.Plain).Beats
-			if gap := checkpoint.Gap(fast.RR, plain.RR); gap > checkpoint.IntervalTolerance || !m.IsFast(run) {
+			if gap := reference.Gap(fast.RR, plain.RR); gap > reference.IntervalTolerance || !m.IsFast(run) {
 				t.Errorf("%s: the solvers are %.3f ms apart, or the fast one declines", p.Name, gap)
 			}
 			if slices.Equal(fast.RR, unchanged.RR) {
@@ -112,7 +112,7 @@ func TestEdgesOfTheFastSolver(t *testing.T) {
 			run := nominal(t, m, 30, strings.Fields(c)...)
 			run.KeepFrom = 29.999 // the verdict is not at stake
 			fast, plain := simulate(t, m, run, thesis.Fast), simulate(t, m, run, thesis.Plain)
-			if gap := checkpoint.Gap(fast.Beats.RR, plain.Beats.RR); gap > checkpoint.IntervalTolerance || !m.IsFast(run) {
+			if gap := reference.Gap(fast.Beats.RR, plain.Beats.RR); gap > reference.IntervalTolerance || !m.IsFast(run) {
 				t.Errorf("%s, %s: the solvers are %.3f ms apart; the fast one takes it: %t", m.Spec().Name, c, gap, m.IsFast(run))
 			}
 		}
@@ -128,7 +128,7 @@ func TestResultsAreContinuousAsADelayVanishes(t *testing.T) {
 			}
 			none := rr("0")
 			for delay, within := range map[string]float64{"1e-9": 1e-3, "1e-5": 0.03, "0.001": 2, "0.003": 6} {
-				if gap := checkpoint.Gap(none, rr(delay)); gap > within {
+				if gap := reference.Gap(none, rr(delay)); gap > within {
 					t.Errorf("%s: %s=%s moves an interval by %.4f ms", m.Spec().Name, name, delay, gap)
 				}
 			}
@@ -151,13 +151,13 @@ func TestASearchIsCloseToTheFullRun(t *testing.T) {
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
 		var errors []float64
 		for _, run := range cohort(m, 42, 1000) {
-			_, sdnn, rmssd := checkpoint.Measures(simulate(t, m, run, thesis.Fast).Beats.Window(700, 1000).RR)
+			_, sdnn, rmssd := reference.Measures(simulate(t, m, run, thesis.Fast).Beats.Window(700, 1000).RR)
 			run.Search = true
 			beats := simulate(t, m, run, thesis.Fast).Beats
 			if beats.End[0] < 500 {
 				t.Fatalf("a search has a beat at %g s", beats.End[0])
 			}
-			_, nearSDNN, nearRMSSD := checkpoint.Measures(beats.Window(700, 1000).RR)
+			_, nearSDNN, nearRMSSD := reference.Measures(beats.Window(700, 1000).RR)
 			errors = append(errors, 100*max(math.Abs(nearSDNN/sdnn-1), math.Abs(nearRMSSD/rmssd-1)))
 		}
 		slices.Sort(errors)

@@ -13,7 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
-	"github.com/hrvpipeline/hrv-pipeline/models/internal/checkpoint"
+	"github.com/hrvpipeline/hrv-pipeline/models/internal/reference"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/thesis"
 )
 
@@ -69,7 +69,7 @@ func TestTracesAgreeAndLeaveTheBeatsAlone(t *testing.T) {
 		}
 		for name, within := range map[string]float64{"pressure_mmhg": 0.2, "breathing": 1e-6, "sympathetic": 0.002, "vagal": 0.002} {
 			got := fast.Signals.Column(name)
-			if gap := checkpoint.Gap(got, plain.Signals.Column(name)); gap > within || len(got) != len(times) {
+			if gap := reference.Gap(got, plain.Signals.Column(name)); gap > within || len(got) != len(times) {
 				t.Errorf("%s: the solvers are %g apart", name, gap)
 			}
 		}

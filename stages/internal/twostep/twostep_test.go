@@ -31,8 +31,8 @@ func near(t *testing.T, what string, got, want float64) {
 	}
 }
 
-// The checkpoints come from an independent implementation.
-func TestCheckpoints(t *testing.T) {
+// The reference runs come from an independent implementation.
+func TestReferenceRuns(t *testing.T) {
 	nominal := cr.New().Spec().Defaults()
 	c, err := costsOf(t, models.Run{Values: nominal})
 	if err != nil {

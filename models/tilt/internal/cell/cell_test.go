@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// The checkpoints come from an independent implementation.
+// The reference runs come from an independent implementation.
 func TestTenthBeatOfSteadyPacing(t *testing.T) {
 	for _, want := range []struct{ cycle, peakV, repolarised, peakCa, peakAt, caAt50 float64 }{
 		{1000, 32.7, 281.6, 6.211, 103, 5.790},

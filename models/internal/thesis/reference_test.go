@@ -5,13 +5,13 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lanes"
 	"github.com/hrvpipeline/hrv-pipeline/models"
-	"github.com/hrvpipeline/hrv-pipeline/models/internal/checkpoint"
+	"github.com/hrvpipeline/hrv-pipeline/models/internal/reference"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/thesis"
 )
 
-func TestEverySolverAndPathMeetsTheCheckpoints(t *testing.T) {
+func TestEverySolverAndPathMeetsTheReferenceRuns(t *testing.T) {
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
-		points := checkpoint.Of(m.Spec().Thesis)
+		points := reference.Of(m.Spec().Thesis)
 		check := func(solver string, kind lanes.Kind, copies int) {
 			var runs []models.Run
 			for i := range copies * len(points) {
@@ -35,8 +35,8 @@ func TestEverySolverAndPathMeetsTheCheckpoints(t *testing.T) {
 	})
 }
 
-func TestACheckpointNoticesAChangedParameter(t *testing.T) {
-	point := checkpoint.Of(1)[1]
+func TestAReferenceRunNoticesAChangedParameter(t *testing.T) {
+	point := reference.Of(1)[1]
 	run := point.Run(model1)
 	if err := model1.Spec().Set(run.Values, "kphi_p=5.85"); err != nil {
 		t.Fatal(err)

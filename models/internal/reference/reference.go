@@ -1,7 +1,7 @@
-// Package checkpoint holds nine converged runs of the thesis's models, against
+// Package reference holds nine converged runs of the thesis's models, against
 // which every solver is tested. They come from a separate implementation, by RK4
 // with a step of 0.25 ms.
-package checkpoint
+package reference
 
 import (
 	"errors"
@@ -29,7 +29,7 @@ type Point struct {
 	First               [3]float64 // the run's first intervals, ms
 }
 
-// Of returns the checkpoints of the thesis's Model 1, 2 or 3.
+// Of returns the reference runs of the thesis's Model 1, 2 or 3.
 func Of(model int) []Point { return points[3*model-3 : 3*model] }
 
 var points = []Point{

@@ -96,8 +96,8 @@ func (rs beatRecords) afterOnset(seconds float64, q quantity) float64 {
 	return between(q(rs[i-1]), q(rs[i]), (t-rs[i-1].end)/(rs[i].end-rs[i-1].end))
 }
 
-// The checkpoints come from an independent implementation.
-var checkpointSets = [3][]string{
+// The reference runs come from an independent implementation.
+var referenceSets = [3][]string{
 	nil,
 	{"Rs=4", "Rv=1", "Ks=0.8", "Kv=0.6", "Ts=15", "Tv=3", "I0=1.3"},
 	{"Rs=2", "Rv=0.2", "Ks=1.5", "Kv=4", "Ts=6", "Tv=0.8", "I0=0.9", "amax=80", "ramp=10"},
@@ -108,7 +108,7 @@ func checkWholeModel(t *testing.T, how scheme) {
 	diastolic := func(b beatRecord) float64 { return b.aorta.low }
 	meanPressure := func(b beatRecord) float64 { return b.aorta.mean() }
 	lower := func(b beatRecord) float64 { return b.lower.mean() }
-	for set, assignments := range checkpointSets {
+	for set, assignments := range referenceSets {
 		t.Run("ABC"[set:set+1], func(t *testing.T) {
 			rs, b := inspect(t, values(t, assignments...), how)
 			lowest := math.Inf(1)
@@ -191,10 +191,10 @@ func checkDefaults(t *testing.T, rs beatRecords, rest baseline) {
 	near(t, "second rebound", peaks[1], 16, 1)
 }
 
-func TestCheckpointsWithTheTable(t *testing.T)   { checkWholeModel(t, defaultScheme) }
-func TestCheckpointsWhileSearching(t *testing.T) { checkWholeModel(t, searchScheme) }
+func TestReferenceRunsWithTheTable(t *testing.T)   { checkWholeModel(t, defaultScheme) }
+func TestReferenceRunsWhileSearching(t *testing.T) { checkWholeModel(t, searchScheme) }
 
-func TestCheckpointsWithTheLiveCell(t *testing.T) {
+func TestReferenceRunsWithTheLiveCell(t *testing.T) {
 	shareddata.Slow(t)
 	checkWholeModel(t, referenceScheme)
 }
