@@ -73,7 +73,7 @@ func TestAHeartOutsideAModelsRangeIsNotFitted(t *testing.T) {
 	input := t.TempDir()
 	person{name: "small", mean: 250, seconds: 301}.write(t, input)
 	study := studyOf(t, input, "olufsen")
-	study.Settings.Clean.MinRR = 50
+	study.Settings.Clean.MinRR, study.Settings.Input.Unit = 50, "ms"
 	if got := mustRun(t, study).Results; got.Fits[0].Status != protocol.OutOfBounds || len(got.Parameters) > 0 {
 		t.Errorf("%+v", got.Fits)
 	}
