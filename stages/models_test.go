@@ -71,9 +71,9 @@ func TestAFitIsAStudyOfOneSplit(t *testing.T) {
 
 func TestAHeartOutsideAModelsRangeIsNotFitted(t *testing.T) {
 	input := t.TempDir()
-	person{name: "small", mean: 250, seconds: 301}.write(t, input)
+	person{name: "small", mean: 150, seconds: 301}.write(t, input)
 	study := studyOf(t, input, "olufsen")
-	study.Settings.Clean.MinRR, study.Settings.Input.Unit = 50, "ms"
+	study.Settings.Clean.MinRR, study.Settings.Input.Unit = 20, "ms"
 	if got := mustRun(t, study).Results; got.Fits[0].Status != protocol.OutOfBounds || len(got.Parameters) > 0 {
 		t.Errorf("%+v", got.Fits)
 	}

@@ -1,6 +1,7 @@
 package signalfit
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"os"
@@ -8,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -193,5 +196,29 @@ func TestNoiseIsNotTakenForAPoorFit(t *testing.T) {
 	})
 	if text, follows := fitted(t, content, ReadOptions{Lung: LungFormula}).Verdict(); !follows || !strings.Contains(text, "uncorrelated noise") {
 		t.Error(text)
+	}
+}
+
+// raised is another model: the built-in one with 10 mmHg more in its runs.
+type raised struct{ models.Fittable }
+
+func (m raised) Simulate(ctx context.Context, run models.Run) (models.Output, error) {
+	out, err := m.Fittable.Simulate(ctx, run)
+	floats.AddConst(10, out.Signals.Column(cr.Pressure))
+	return out, err
+}
+
+func TestTheModelGivenIsTheOneFitted(t *testing.T) {
+	r, err := Read(t.Context(), write(t, csv(t, models.Run{Values: nominal(), Duration: 60}, "t_s,pressure_mmhg,hr_per_s", plainRow)), ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r.Model = raised{cr.New()}
+	out, err := Fit(t.Context(), r, nominal(), 1, fit.Options{Free: []string{"Rc0"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if rms, _ := out.agreement(shownSignals[0]); math.Abs(rms-10) > 0.01 {
+		t.Errorf("pressure is off by %g mmHg, not by the other model's 10", rms)
 	}
 }
