@@ -126,7 +126,11 @@ func (o *Outcome) fitOther(ctx context.Context, obs models.Observation, options 
 	if o.Result, err = fit.Fit(ctx, model, obs, options); err != nil || o.Result.Status != results.OK {
 		return err
 	}
-	run, err := model.Simulate(ctx, models.Run{Values: o.Result.Values, Duration: t[len(t)-1], Drive: obs.Signals, Seed: obs.Seed})
+	var drive models.Signals
+	if volume := obs.Signals.Column(cr.LungVolume); volume != nil {
+		drive = models.Signals{T: t, Columns: []models.Signal{{Name: cr.LungVolume, Values: volume}}}
+	}
+	run, err := model.Simulate(ctx, models.Run{Values: o.Result.Values, Duration: t[len(t)-1], Drive: drive, Seed: obs.Seed})
 	if err != nil {
 		return err
 	}
