@@ -1,0 +1,147 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
+)
+
+// MaxShards is the most parts that a study can be divided into.
+const MaxShards = 100_000
+
+// Shard is part Index of Count, counted from 1.
+type Shard struct {
+	Index int `json:"index"`
+	Count int `json:"count"`
+}
+
+// ParseShard reads "I/N".
+func ParseShard(text string) (Shard, error) {
+	i, n, _ := strings.Cut(text, "/")
+	index, errIndex := strconv.Atoi(strings.TrimSpace(i))
+	count, errCount := strconv.Atoi(strings.TrimSpace(n))
+	s := Shard{index, count}
+	if errIndex != nil || errCount != nil || s.Whole() || s.Check() != nil {
+		return Shard{}, badShard(text)
+	}
+	return s, nil
+}
+
+func badShard(text string) error {
+	return fmt.Errorf("--shard %q is not I/N with I from 1 to N and N at most %d, such as 2/8", text, MaxShards)
+}
+
+func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
+
+// Whole reports whether s is the undivided study.
+func (s Shard) Whole() bool { return s == Shard{} }
+
+// Check reports a part that its study does not have.
+func (s Shard) Check() error {
+	if s.Whole() || s.Index >= 1 && s.Index <= s.Count && s.Count <= MaxShards {
+		return nil
+	}
+	return badShard(s.String())
+}
+
+// ShardOf goes by the subject's name alone, so that a new subject moves no other.
+func ShardOf(subject string, count int) int {
+	return int(rng.Derive(0, "shard", subject)%uint64(count)) + 1
+}
+
+// Of returns the entries that fall to the shard.
+func (s Shard) Of(entries []data.Entry) []data.Entry {
+	if s.Whole() {
+		return entries
+	}
+	return slices.DeleteFunc(slices.Clone(entries), func(e data.Entry) bool { return ShardOf(e.Subject, s.Count) != s.Index })
+}
+
+const (
+	shardDir     = "shards"
+	shardPattern = "%d-of-%d.json"
+)
+
+func (s Shard) fileName() string { return shardDir + "/" + fmt.Sprintf(shardPattern, s.Index, s.Count) }
+
+// shardRecord is the file that a shard writes last, to say that it is finished.
+type shardRecord struct {
+	Shard     Shard `json:"shard"`
+	Synthetic bool  `json:"synthetic"`
+	Build     build `json:"build"`
+	Method
+	Cohort  Cohort     `json:"cohort"`
+	Timings Timings    `json:"timings_s"`
+	Work    Work       `json:"work"`
+	Index   folder.Key `json:"index"`
+}
+
+// Cohort stands for the whole cohort that a shard was cut from.
+type Cohort struct {
+	Subjects int             `json:"subjects"`
+	Digest   folder.Key      `json:"digest"` // of their names, groups, breathing and starts
+	Omitted  []results.Input `json:"omitted,omitempty"`
+}
+
+// CohortOf returns what stands for the entries, and for the inputs that gave none.
+func CohortOf(entries []data.Entry, omitted []results.Input) Cohort {
+	rows := make([]string, len(entries))
+	for i, e := range entries {
+		rows[i] = fmt.Sprintf("%q %q %v %v %v", e.Subject, e.Group, e.Breathing, e.HasStart, e.StartS)
+	}
+	return Cohort{len(rows), folder.KeyOf(rows), omitted}
+}
+
+// BeginShard marks the shard, and so the study, as unfinished.
+func (r Record) BeginShard(f folder.Folder, s Shard) error {
+	if err := f.Remove(s.fileName()); err != nil {
+		return err
+	}
+	return r.Begin(f)
+}
+
+// FinishShard saves a shard's index, and then the file that says that it is finished.
+func (r Record) FinishShard(f folder.Folder, s Shard, cohort Cohort, index Index) error {
+	key, err := SaveByContent(f, index)
+	if err != nil {
+		return err
+	}
+	return f.WriteJSON(s.fileName(), shardRecord{s, r.Synthetic, r.Build, r.Method, cohort, r.Timings, r.Work, key})
+}
+
+// finishedShards lists the shards that have left their file in f.
+func finishedShards(f folder.Folder) ([]Shard, error) {
+	entries, err := os.ReadDir(f.Path(shardDir))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	var shards []Shard
+	for _, e := range entries {
+		var s Shard
+		_, _ = fmt.Sscanf(e.Name(), shardPattern, &s.Index, &s.Count)
+		if !s.Whole() && s.Check() == nil && s.fileName() == shardDir+"/"+e.Name() {
+			shards = append(shards, s)
+		}
+	}
+	return shards, err
+}
+
+// RemoveShardFiles forgets that some shards were finished. Their units stay.
+func RemoveShardFiles(f folder.Folder, stale func(Shard) bool) error {
+	shards, err := finishedShards(f)
+	for _, s := range shards {
+		if stale(s) {
+			err = errors.Join(err, f.Remove(s.fileName()))
+		}
+	}
+	return err
+}
