@@ -3,6 +3,7 @@ package measure_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
@@ -20,7 +21,13 @@ func (s *share) add(hit bool) {
 }
 
 func (s share) percent() float64 { return 100 * float64(s.hits) / float64(s.of) }
-func (s share) String() string   { return fmt.Sprintf("%d/%d (%.2f%%)", s.hits, s.of, s.percent()) }
+
+func (s share) String() string {
+	if s.of == 0 {
+		return "-"
+	}
+	return fmt.Sprintf("%d of %d (%.3g%%)", s.hits, s.of, s.percent())
+}
 
 // score compares flags with labels that the detector never saw.
 type score struct {
@@ -56,22 +63,38 @@ func read(tb testing.TB, name string) data.Recording {
 	return r
 }
 
-func TestArtefactsAgainstTheLabels(t *testing.T) {
-	var all score
-	for _, name := range []string{"mitdb/100.atr", "nsr2db-wfdb/nsr001.ecg", "nsr2db-wfdb/nsr004.ecg", "nsr2db-wfdb/nsr009.ecg"} {
-		var one score
-		r := read(t, name)
-		one.add(r)
-		all.add(r)
-		t.Logf("%s: beats %v, intervals %v, false alarms %v", name, one.beats, one.intervals, one.false)
-		if one.false.percent() >= 1 {
-			t.Errorf("%s: too many false alarms", name)
+func TestArtefacts(t *testing.T) {
+	records := fantasia(t)
+	shareddata.Publish(t, "cleaning", "# Cleaning\n\n"+againstLabels(t)+"\n| Check on Fantasia, whose beats are all labelled N | Result |\n| --- | --- |\n"+
+		atRest(t, records)+planted(t, records))
+}
+
+func againstLabels(t *testing.T) string {
+	page := "The cleaning's flags, against labels that it does not see. An abnormal beat is found if an interval beside it is flagged.\n" +
+		"A false alarm is a flagged interval between two N beats.\n\n" +
+		"| Records | Abnormal beats found | Their intervals flagged | False alarms |\n| --- | --- | --- | --- |\n"
+	row := func(title string, names ...string) (all score) {
+		for _, name := range names {
+			all.add(read(t, name))
 		}
+		page += fmt.Sprintf("| %s | %v | %v | %v |\n", title, all.beats, all.intervals, all.false)
+		return all
 	}
-	t.Logf("all: beats %v, intervals %v, false alarms %v", all.beats, all.intervals, all.false)
-	if !(all.beats.percent() >= 95) {
-		t.Error("too few abnormal beats found")
+	seen := row("In view while the rules were chosen: MIT-BIH 100, nsr001, nsr004, nsr009",
+		"mitdb/100.atr", "nsr2db-wfdb/nsr001.ecg", "nsr2db-wfdb/nsr004.ecg", "nsr2db-wfdb/nsr009.ecg")
+	if !(seen.beats.percent() >= 95 && seen.false.percent() < 0.5) {
+		t.Errorf("found %v, with false alarms %v", seen.beats, seen.false)
 	}
+	mitdb := func(numbers ...string) []string {
+		for i, number := range numbers {
+			numbers[i] = "signals/mitdb/" + number + ".atr"
+		}
+		return numbers
+	}
+	row("Held out, sinus with ectopic beats: MIT-BIH 105, 108, 113, 228", mitdb("105", "108", "113", "228")...)
+	row("Held out, fibrillation and flutter: 203, 222", mitdb("203", "222")...)
+	row("Held out, bundle branch block, with no N beat: 207", mitdb("207")...)
+	return page + "\nThe labels are those of the MIT-BIH database's cardiologists (Moody and Mark 2001) and of nsr2db (Stein and Goldsmith), from PhysioNet.\n"
 }
 
 func fantasia(t *testing.T) map[string]data.Recording {
@@ -83,22 +106,35 @@ func fantasia(t *testing.T) map[string]data.Recording {
 	return records
 }
 
-func TestArtefactsAreRareAtRest(t *testing.T) {
+func atRest(t *testing.T, records map[string]data.Recording) string {
 	var all score
-	worst := 0.0
-	for _, r := range fantasia(t) {
-		var one score
-		one.add(r)
-		all.add(r)
-		worst = max(worst, one.false.percent())
+	var alone, whole share // young people's windows, cleaned alone or with the rest
+	rmssd := func(s hrv.Series) float64 {
+		return hrv.Measure(s, hrv.Options{Only: []string{hrv.RMSSD}}).Values[hrv.RMSSD]
 	}
-	if t.Logf("Fantasia: flagged %v, at most %.2f%% of a record", all.false, worst); !(all.false.percent() < 1) {
-		t.Fail()
+	for name, r := range records {
+		if all.add(r); name[0] != 'y' {
+			continue
+		}
+		cleaned, _ := hrv.Clean(r.Series, hrv.CleanOptions{})
+		parts := windows(cleaned)
+		for k, w := range windows(r.Series) {
+			part, _ := hrv.Clean(w, hrv.CleanOptions{})
+			alone.add(math.Abs(rmssd(part)/rmssd(w)-1) > 0.1)
+			whole.add(math.Abs(rmssd(parts[k])/rmssd(w)-1) > 0.1)
+		}
 	}
+	if !(all.false.percent() < 0.5) || alone.hits > 2 || whole.hits > 2 {
+		t.Errorf("flagged %v; RMSSD moved in %v windows cleaned alone, and %v cleaned whole", all.false, alone, whole)
+	}
+	rebound := records["y1"].Series.Window(4700, 4715)
+	if corrected, _ := hrv.Clean(records["y1"].Series, hrv.CleanOptions{Mode: hrv.CleanCorrect}); !slices.Equal(corrected.Window(4700, 4715).RR, rebound.RR) {
+		t.Errorf("correction changed the vagal rebound %v", rebound.RR)
+	}
+	return fmt.Sprintf("| Intervals flagged | %v |\n| Five-minute windows of the young whose RMSSD moves by over 10%% | %v |\n", all.false, alone)
 }
 
-func TestArtefactsPlantedInRealRecordings(t *testing.T) {
-	records := fantasia(t)
+func planted(t *testing.T, records map[string]data.Recording) (rows string) {
 	for _, c := range []struct {
 		kind  string
 		with  func(a, b, u float64) []float64
@@ -106,25 +142,27 @@ func TestArtefactsPlantedInRealRecordings(t *testing.T) {
 	}{
 		{"missed", func(a, b, _ float64) []float64 { return []float64{a + b} }, 99},
 		{"extra", func(a, b, u float64) []float64 { return []float64{a * (0.3 + 0.4*u), a * (0.7 - 0.4*u), b} }, 99},
-		{"early by 20-40%", func(a, b, u float64) []float64 { return []float64{a * (0.8 - 0.2*u), b + a*(0.2+0.2*u)} }, 95},
+		{"early by 20-40%, with no pause after", func(a, b, u float64) []float64 { return []float64{a * (0.8 - 0.2*u), b} }, 90},
+		{"early by 20-40%, with a full pause", func(a, b, u float64) []float64 { return []float64{a * (0.8 - 0.2*u), b + a*(0.2+0.2*u)} }, 95},
 	} {
 		var found share
 		for name, r := range records {
 			random := rng.New(rng.Derive(1, name))
 			var rr []float64
-			var planted []int
+			var places []int
 			for i := 0; i+100 <= r.Series.Len(); i += 100 {
 				x := r.Series.RR[i : i+100]
-				planted = append(planted, len(rr)+50)
+				places = append(places, len(rr)+50)
 				rr = append(append(append(rr, x[:50]...), c.with(x[50], x[51], random.Float64())...), x[52:]...)
 			}
 			flagged, _ := hrv.Clean(hrv.FromIntervals(rr), hrv.CleanOptions{MaxRR: math.MaxInt16, MinRR: 1})
-			for _, i := range planted {
+			for _, i := range places {
 				found.add(!flagged.IsValid(i))
 			}
 		}
-		if t.Logf("%s: %v", c.kind, found); !(found.percent() >= c.least) {
-			t.Fail()
+		if rows += fmt.Sprintf("| Planted beats found: %s | %v |\n", c.kind, found); !(found.percent() >= c.least) {
+			t.Errorf("%s: %v", c.kind, found)
 		}
 	}
+	return rows
 }

@@ -8,7 +8,7 @@ const trendRate = 4
 //
 //	sum of w[i] (rr[i] - z(t[i]))² + lambda² |D2 z|²
 //
-// where w[i] is the number of samples that interval i lasts. That equals detrending
+// where w[i] is the number of samples nearest to t[i]. That all but equals detrending
 // the resampled series, but needs no values within a gap.
 func Trend(t, rr []float64, lambda float64) []float64 {
 	const longestGap = 60 // s; the curve starts afresh after a longer one
@@ -30,7 +30,7 @@ func trendOfPiece(t, rr []float64, lambda float64) []float64 {
 	system, z := newBanded(last+3, 2), make([]float64, last+3)
 	for i, v := range rr {
 		k, u := place(i)
-		w := trendRate * v / 1000
+		w := trendRate * (v + rr[min(i+1, len(rr)-1)]) / 2000
 		system.row(k)[0] += w * (1 - u) * (1 - u)
 		system.row(k)[1] += w * (1 - u) * u
 		system.row(k + 1)[0] += w * u * u
