@@ -6,7 +6,6 @@ import (
 	"errors"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
-	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
@@ -17,7 +16,7 @@ func (r *run) derive(ctx context.Context) error {
 	refs, intakes := make([]store.Ref, len(r.entries)), make([]cohort.Intake, len(r.entries))
 	if err := r.read(ctx, func(_ context.Context, i int, recording data.Recording, refusal error) (err error) {
 		subject := r.subject(r.entries[i], recording, refusal)
-		intakes[i], refs[i].Subject = cohort.IntakeOf(subject, refusal), subject.Input.Subject
+		intakes[i], refs[i] = cohort.IntakeOf(subject, refusal), store.Ref{Subject: subject.Input.Subject, Condition: subject.Input.Condition}
 		refs[i].Key, err = store.SaveByContent(r.folder, subject)
 		return err
 	}); err != nil {
@@ -44,11 +43,7 @@ func (r *run) subject(entry data.Entry, recording data.Recording, refusal error)
 		return subject
 	}
 	for _, split := range r.cut(entry).Splits(recording.Series) {
-		options := r.Settings.Measure
-		if split.Status != protocol.OK {
-			options.Only = []string{hrv.NIntervals, hrv.NMissing}
-		}
-		subject.Splits = append(subject.Splits, store.Split{Split: split, Measures: hrv.Measure(split.Beats, options)})
+		subject.Splits = append(subject.Splits, store.Split{Split: split, Measures: split.Measure(r.Settings.Measure)})
 	}
 	return subject
 }
@@ -56,7 +51,10 @@ func (r *run) subject(entry data.Entry, recording data.Recording, refusal error)
 // cut is the settings' cut, with what the cohort table says of the entry in their place.
 func (r *run) cut(entry data.Entry) protocol.Cut {
 	s := r.Settings
-	cut := protocol.Cut{Start: s.Start, Length: s.SplitLength, Count: s.Splits, Clean: s.Clean, SFMin: s.SFMin, Breathing: cmp.Or(entry.Breathing, r.breathing)}
+	cut := protocol.Cut{
+		Start: s.Start, End: entry.EndS, Length: s.SplitLength, Count: s.Splits, Clean: s.Clean, Measure: s.Measure,
+		SFMin: s.SFMin, Breathing: cmp.Or(entry.Breathing, r.breathing), AnyRhythm: s.AnyRhythm,
+	}
 	if entry.HasStart {
 		cut.Start = entry.StartS
 	}

@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
@@ -33,14 +33,14 @@ func (r *run) fit(context.Context) error {
 	return nil
 }
 
-// Fit is the study of one recording and one model, without a run folder. It
-// returns the outcome on each usable split. Of search it takes what Settings does
-// not hold: MaxEvaluations, Profiles and CheckpointDir.
+// Fit is the study of one person and one model, without a run folder. It returns
+// the outcome on each usable split of each condition. Of search it takes what
+// Settings does not hold: MaxEvaluations, Profiles and CheckpointDir.
 func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient, error) {
 	study.Out = "none"
 	r, err := study.plan()
-	if err == nil && (len(r.entries) != 1 || len(r.models) != 1 || r.Settings.Fit == NoFit) {
-		err = &SettingsError{errors.New("a fit takes one recording, one model and a method")}
+	if err == nil && (r.entries[0].Subject != r.entries[len(r.entries)-1].Subject || len(r.models) != 1 || r.Settings.Fit == NoFit) {
+		err = &SettingsError{errors.New("a fit takes one person, one model and a method")}
 	}
 	if err != nil {
 		return nil, err
@@ -48,36 +48,47 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 	if err := cmp.Or(r.ingest(ctx), r.fit(ctx)); err != nil {
 		return nil, err
 	}
-	var subject store.Subject
+	subjects := make([]store.Subject, len(r.entries))
 	if err := r.read(ctx, func(_ context.Context, i int, recording data.Recording, refusal error) error {
-		subject = r.subject(r.entries[i], recording, refusal)
+		subjects[i] = r.subject(r.entries[i], recording, refusal)
 		return refusal
 	}); err != nil {
 		return nil, err
 	}
-	if first := subject.Splits[0].Split; !slices.ContainsFunc(subject.Splits, store.Split.Usable) {
-		return nil, fmt.Errorf("%s: %s", r.entries[0].Path, first.Reason)
+	var (
+		m          = &r.models[0]
+		trials     []protocol.Trial
+		inputs     []store.Subject
+		exclusions []string
+	)
+	for i, subject := range subjects {
+		for _, split := range subject.Splits {
+			if s := split.Split; split.Usable() {
+				trials, inputs = append(trials, r.trial(*m, split)), append(inputs, subject)
+			} else {
+				exclusions = append(exclusions, fmt.Sprintf("%s, %g to %g s: %s", r.entries[i].Path, s.Start, s.Start+s.Length, s.Explain()))
+			}
+		}
 	}
-	m := &r.models[0]
+	if trials == nil {
+		return nil, errors.New(exclusions[0])
+	}
+	for _, exclusion := range exclusions {
+		r.Progress.Warn("excluded " + exclusion)
+	}
 	var selection fit.Selection
 	if m.NeedsChoice() {
 		selection = r.rank(ctx, m)
 		m.Free = selection.Free
 	}
-	var outcomes []fitted.Patient
-	search.Workers = r.Workers
-	for _, split := range subject.Splits {
-		if !split.Usable() {
-			r.Progress.Warn(fmt.Sprintf("excluded split %d: %s", split.Split.Number, split.Split.Reason))
-			continue
-		}
-		p, err := r.trial(*m, subject, split).Run(ctx, r.fitter(*m, search))
-		if err != nil {
-			return nil, err
-		}
-		p.Subject, p.Synthetic, p.Notes, p.Recorded.Measures = subject.Input.Subject, subject.Synthetic, subject.Input.Notes, split.Measures
+	outcomes := make([]fitted.Patient, len(trials))
+	search.Workers = max(r.Workers/len(trials), 1)
+	return outcomes, parallel.Each(ctx, r.Workers, len(trials), func(ctx context.Context, i int) (err error) {
+		p, in := &outcomes[i], inputs[i].Input
+		trials[i].Features = true
+		*p, err = trials[i].Run(ctx, r.fitter(*m, search))
+		p.Subject, p.Condition, p.Notes, p.Synthetic = in.Subject, in.Condition, in.Notes, inputs[i].Synthetic
 		p.Selection, p.Settings = selection, r.Settings.Declared().Values()
-		outcomes = append(outcomes, p)
-	}
-	return outcomes, nil
+		return err
+	})
 }

@@ -24,11 +24,13 @@ const NoFit = "none"
 type Settings struct {
 	Seed uint64 `json:"seed"`
 
-	Start       float64 `json:"start_s"` // of split 1, unless the cohort gives one
-	Splits      int     `json:"splits"`  // the most from one recording; zero means all
-	SplitLength float64 `json:"split_length_s"`
-	Breathing   string  `json:"breathing"` // as models.ParseBreathing reads, unless the cohort gives one
+	Start       float64 `json:"start_s"`        // of split 1, unless the cohort gives one
+	Splits      int     `json:"splits"`         // the most from one recording; zero means all
+	SplitLength float64 `json:"split_length_s"` // zero makes one split of each recording, or of its window
+	Breathing   string  `json:"breathing"`      // as models.ParseBreathing reads, unless the cohort gives one
 	SFMin       float64 `json:"sf_min_hz"`
+	AnyRhythm   bool    `json:"any_rhythm,omitempty"` // keep irregular and ectopic splits
+	Reference   string  `json:"reference,omitempty"`  // the condition that the others are compared with; empty means the first
 
 	Fit    string `json:"fit"`    // one of fit.Methods, or NoFit
 	Starts int    `json:"starts"` // searches for each fit; zero leaves it to the model
@@ -68,7 +70,9 @@ func (e *SettingsError) Unwrap() error { return e.Err }
 func (s *Settings) Declared() setting.List {
 	return slices.Concat(protocol.Declared(&s.Start, &s.SplitLength, &s.SFMin), setting.List{
 		setting.Number("splits", &s.Splits, "take `N` splits from each recording, or all").Within(1, math.MaxInt32).Spelt("all").Unkeyed(),
-		setting.Text("breathing", &s.Breathing, "paced breathing `B`: a pattern 1-6, or inhale-exhale-pause seconds such as 4-6-0").Unkeyed(),
+		setting.Text("breathing", &s.Breathing, "paced breathing `B`: "+models.BreathingForms()+"; auto finds a slow regular pace in a recording").Unkeyed(),
+		setting.Switch("any-rhythm", &s.AnyRhythm, "also fit stretches with an irregular rhythm or frequent ectopic beats").Unkeyed(),
+		setting.Text("reference", &s.Reference, "compare the other conditions with this `CONDITION`").Or("the cohort table's first").Unkeyed(),
 		setting.Text("fit", &s.Fit, "fit by `METHOD`: "+strings.Join(fit.Methods(), ", ")+"; in a study also none"),
 		setting.Names("free", &s.Free, "fit these `parameters`, as name or model:name, or all").Or("chosen by sensitivity").Unkeyed(),
 		setting.Number("starts", &s.Starts, "search from `N` starting points").Within(0, 1000).Or("as suits the model"),

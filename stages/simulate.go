@@ -37,8 +37,8 @@ func (r *run) simulate(ctx context.Context) error {
 	return nil
 }
 
-func (r *run) trial(m roster.Model, subject store.Subject, split store.Split) protocol.Trial {
-	t := protocol.NewTrial(m.Resting, split.Split, subject.Input.Subject, r.Settings.Seed, m.Set)
+func (r *run) trial(m roster.Model, split store.Split) protocol.Trial {
+	t := protocol.NewTrial(m.Resting, split.Split, split.Measures, r.Settings.Seed, m.Set)
 	t.Solver, t.Measure = m.Solver, r.Settings.Measure
 	return t
 }
@@ -49,6 +49,7 @@ type recipe struct {
 	Settings [][2]string
 	Model    roster.Model
 	Key      results.Key
+	Split    store.Split
 	Obs      models.Observation
 }
 
@@ -59,9 +60,9 @@ func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
 			continue
 		}
 		for _, m := range r.models {
-			t, key := r.trial(m, subject, split), results.Key{Subject: subject.Input.Subject, Split: split.Split.Number, Model: m.Spec.Name}
+			t, key := r.trial(m, split), results.Key{Subject: subject.Input.Subject, Condition: subject.Input.Condition, Split: split.Split.Number, Model: m.Spec.Name}
 			jobs = append(jobs, store.Job{
-				Key: folder.KeyOf(recipe{protocolVersions(), settings, m, key, t.Obs}),
+				Key: folder.KeyOf(recipe{protocolVersions(), settings, m, key, split, t.Obs}),
 				Make: func(ctx context.Context, checkpoint []byte, save func([]byte) error) (store.Trial, error) {
 					p, err := t.Run(ctx, r.fitter(m, fit.Options{Saved: checkpoint, Save: save}))
 					if err != nil {

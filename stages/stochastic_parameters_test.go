@@ -25,7 +25,7 @@ func firstSplits(tb testing.TB, entries []data.Entry, length float64) (observati
 		must(tb, err)
 		cut := protocol.Cut{Length: length, Count: 1, Clean: DefaultSettings().Clean}
 		if split := cut.Splits(recording.Series)[0]; split.Status == results.OK {
-			observations = append(observations, split.Observe(stochastic.New(), entry.Subject, 1))
+			observations = append(observations, split.Observe(stochastic.New(), 1))
 		}
 	}
 	return observations

@@ -13,7 +13,6 @@ import (
 	"io"
 	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
@@ -21,6 +20,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/roster"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
@@ -97,14 +97,14 @@ func (s Study) plan() (*run, error) {
 	s.Workers = workersOr(s.Workers)
 	s.Settings.Fit = cmp.Or(s.Settings.Fit, fit.Auto)
 	s.Settings.Clean, s.Settings.Measure = s.Settings.Clean.WithDefaults(), s.Settings.Measure.WithDefaults()
-	s.Cohort.Entries = slices.SortedFunc(slices.Values(s.Cohort.Entries), func(a, b data.Entry) int { return strings.Compare(a.Subject, b.Subject) })
+	s.Cohort = cohort.Ordered(s.Cohort)
 	r := &run{Study: s, folder: folder.Folder(s.Out)}
 	var err error
 	r.models, err = roster.New(s.Models, s.Settings.Free, s.Settings.Set, s.Settings.Solver)
 	if err = cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), err); err != nil {
 		return nil, &SettingsError{err}
 	}
-	r.entries = s.Shard.Of(s.Cohort.Entries)
+	r.entries, r.head.Index.Conditions = s.Shard.Of(s.Cohort.Entries), s.Cohort.Conditions
 	r.breathing, _ = models.ParseBreathing(s.Settings.Breathing)
 
 	method := store.Method{Versions: protocolVersions()}
@@ -131,10 +131,12 @@ func (s Study) checkCohort() error {
 		return errors.New("--out names no folder")
 	case len(entries) == 0:
 		return errors.New("the cohort has no recording")
+	case s.Settings.Reference != "" && !slices.Contains(s.Cohort.Conditions, s.Settings.Reference):
+		return fmt.Errorf("--reference %q is not among the cohort table's conditions, %q", s.Settings.Reference, s.Cohort.Conditions)
 	}
 	for i, e := range entries {
-		if e.Subject == "" || i > 0 && e.Subject == entries[i-1].Subject {
-			return fmt.Errorf("the subject name %q of %s is empty or used twice", e.Subject, e.Path)
+		if e.Subject == "" || i > 0 && e.Subject == entries[i-1].Subject && e.Condition == entries[i-1].Condition {
+			return fmt.Errorf("the subject name %q of %s is empty, or used twice in one condition", e.Subject, e.Path)
 		}
 	}
 	return nil

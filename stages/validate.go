@@ -1,6 +1,7 @@
 package stages
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/examples"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/predict"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
@@ -20,13 +22,18 @@ func (r *run) validate(ctx context.Context) error {
 	if !r.Shard.Whole() {
 		return nil
 	}
-	study, synthetic, err := store.Rows(ctx, r.folder, r.Workers, r.head.Index.Subjects)
+	var whole cohort.Intake
+	study, err := store.Rows(ctx, r.folder, r.Workers, r.head.Index.Subjects, func(s store.Subject) {
+		if s.Input.Status == results.OK {
+			whole.Add(cohort.IntakeOf(s, nil))
+		}
+	})
 	if err != nil {
 		return err
 	}
-	r.record.Synthetic = synthetic > 0
-	if read := count(study.Inputs, func(in results.Input) bool { return in.Status == results.OK }); synthetic > 0 && synthetic < read {
-		r.head.Cautions = append(r.head.Cautions, fmt.Sprintf("%d of the %d recordings are synthetic, so the whole study is marked as synthetic.", synthetic, read))
+	r.head.Cautions = append(r.head.Cautions, whole.Warnings()...)
+	if r.record.Synthetic = whole.Synthetic > 0; r.record.Synthetic && whole.Synthetic < whole.Read {
+		r.head.Cautions = append(r.head.Cautions, fmt.Sprintf("%d of the %d recordings are synthetic, so the whole study is marked as synthetic.", whole.Synthetic, whole.Read))
 	}
 	fittedModels := r.record.Models
 	if r.Settings.Fit == NoFit {
@@ -49,7 +56,10 @@ func (r *run) complete(study results.Study) results.Study {
 	s := r.Settings
 	study.Info = results.Info{
 		Synthetic: r.record.Synthetic, FitMethod: s.Fit, SplitLength: s.SplitLength, SFMin: s.SFMin,
-		MarginPct: s.MarginPct, MeanRRMarginPct: s.MeanRRMarginPct, Build: r.record.Build.Version,
+		MarginPct: s.MarginPct, MeanRRMarginPct: s.MeanRRMarginPct, Build: r.record.Build.Version, Reference: s.Reference, Measure: s.Measure,
+	}
+	if conditions := r.head.Index.Conditions; len(conditions) > 0 {
+		study.Reference = cmp.Or(s.Reference, conditions[0])
 	}
 	for _, value := range s.Declared().Values() {
 		study.Settings = append(study.Settings, results.Setting{Name: value[0], Value: value[1]})

@@ -93,6 +93,9 @@ func (m modelCommand) finishFit(r fit.Result, doc func() page.Page, more ...tabl
 	log := newProgress(c)
 	log.Note(fmt.Sprintf("%s took the cost from %s to %s in %d evaluations (%s)",
 		r.Method, table.Round(float64(r.CostStart), 4), table.Round(float64(r.Cost), 4), r.Evaluations, r.Stop))
+	for _, note := range r.Notes {
+		log.Note(note)
+	}
 	for _, warning := range fitpage.Warnings(spec, r) {
 		log.Warn(warning)
 	}

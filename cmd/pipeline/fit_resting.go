@@ -18,7 +18,7 @@ import (
 func init() { registerFit(models.RestingBeats, fitKind{flags: restingFitFlags, run: fitResting}) }
 
 func restingFitFlags() []cli.Flag {
-	return settingFlags("start", "split-length", "sf-min", "breathing", "solver", setting.Cleaning, setting.Measuring, setting.Input)
+	return settingFlags("start", "split-length", "sf-min", "breathing", "any-rhythm", "solver", setting.Cleaning, setting.Measuring, setting.Input)
 }
 
 func fitResting(m modelCommand, file string, search fit.Options) error {
@@ -52,6 +52,9 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 		p.Subject, p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()))
 	if vlf := m.settings.Measure.LF.Low; p.Inputs.SF < vlf && takesSF(resting, p.Inputs) {
 		log.Warn(fmt.Sprintf("sf is %.3g Hz, under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", p.Inputs.SF, vlf))
+	}
+	for _, warning := range p.Warnings {
+		log.Warn(warning)
 	}
 	if p.Synthetic {
 		log.Warn("the beats are synthetic, not from a person")

@@ -69,6 +69,9 @@ func (m modelCommand) conditions() (o fit.Conditions, done func(), err error) {
 // breathing is that of a run without a recording.
 func (m modelCommand) breathing() (models.Breathing, error) {
 	breathing, err := models.ParseBreathing(m.settings.Breathing)
+	if breathing.Auto {
+		return breathing, usagef("--breathing auto needs a recording; give a pattern or a rate")
+	}
 	if err == nil && !breathing.IsZero() && !m.spec.Breathes {
 		return breathing, usagef("--breathing does not apply to %s, which takes no breathing pattern", m.spec.Name)
 	}

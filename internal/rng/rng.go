@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
+	"strconv"
 )
 
 // Stream is a SplitMix64 generator. Its value is its whole state, so it can be
@@ -48,4 +49,13 @@ func (s *Stream) IntN(n int) int { return int(s.Float64() * float64(n)) }
 func (s *Stream) Normal() float64 {
 	u1, u2 := s.Float64(), s.Float64()
 	return math.Sqrt(-2*math.Log(1-u1)) * math.Cos(2*math.Pi*u2)
+}
+
+// Label stands for the values in Derive, so that a stream follows content and not names.
+func Label(values []float64) string {
+	var text []byte
+	for _, x := range values {
+		text = append(strconv.AppendFloat(text, x, 'g', 9, 64), ' ')
+	}
+	return string(text)
 }

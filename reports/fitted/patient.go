@@ -15,6 +15,9 @@ type Patient struct {
 	Fit           Result
 	// Derived is the model before the fit, and Fitted after it.
 	Recorded, Derived, Fitted Arm
+	Condition                 string
+	Split                     int      // from 1
+	Warnings                  []string // about the recording, each with its remedy
 	Synthetic                 bool
 	Notes                     []string    // what was inferred in reading the recording
 	Settings                  [][2]string // by name, as their flags spell them
@@ -29,6 +32,10 @@ type Arm struct {
 	Silent         bool // as in models.Output
 	// FailedReplicates counts those left out of the medians. From half of them, the arm fails.
 	FailedReplicates int
+	Breath           hrv.Breath // as in results.Measures
+	WrongRhythmHz    float64    // as in results.Measures
+	// Uncovered lists the features of the recording that the runs do not cover, a sentence each. Only a single fit looks for them.
+	Uncovered []string
 }
 
 // MeasureTable sets the model's measures beside the recording's.

@@ -55,6 +55,12 @@ type Result struct {
 	// StartCosts has the cost that each start reached, or None if it found no point that runs.
 	StartCosts []Number
 	Profiles   []Profile
+	// Adequate says that the fitted model meets its targets and the recording's rhythm,
+	// and Why what it misses. Only a fit to resting beats is judged. No parameter of
+	// one that misses is Identifiable.
+	Adequate bool
+	Why      string
+	Notes    []string // what the fit did that the user would not expect
 }
 
 // Parameter is one fitted value, with its 90% interval.
@@ -118,7 +124,7 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 	}
 	return results.Fit{
 		Subject: subject, Split: split, Model: model, Method: r.Method, Stop: r.Stop, Status: r.Status, Reason: r.Reason,
-		CostStart: float64(r.CostStart), Cost: float64(r.Cost), Evaluations: r.Evaluations,
+		CostStart: float64(r.CostStart), Cost: float64(r.Cost), Evaluations: r.Evaluations, Adequate: r.Adequate, Why: r.Why,
 	}, rows
 }
 
@@ -145,5 +151,7 @@ func (r Result) Summary() table.Table {
 		table.Int("evaluations", func(r Result) int { return r.Evaluations }),
 		table.Text("stop", func(r Result) string { return r.Stop }),
 		table.Text("status", func(r Result) string { return r.Status }),
-		table.Text("reason", func(r Result) string { return r.Reason }))
+		table.Text("reason", func(r Result) string { return r.Reason }),
+		table.BoolOrNull("adequate", func(r Result) (bool, bool) { return r.Adequate, r.Adequate || r.Why != "" }),
+		table.Text("why", func(r Result) string { return r.Why }))
 }

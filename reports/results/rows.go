@@ -25,7 +25,7 @@ const (
 const OK = "ok"
 
 // Study is everything that the tables and the report are made from, except the
-// beats table. Rows are sorted by subject, split, model (in the order of Models)
+// beats table. Rows are sorted by subject, condition, split, model (in the order of Models)
 // and arm.
 type Study struct {
 	Info
@@ -44,7 +44,7 @@ type Info struct {
 	Synthetic   bool // the cohort is the demo
 	Models      []models.Spec
 	FitMethod   string  // as asked for; "none" if nothing was fitted
-	SplitLength float64 // s
+	SplitLength float64 // s; zero if each row's window is one split
 	SFMin       float64 // floor of the search for sf, Hz
 	// MarginPct and MeanRRMarginPct are the equivalence margins.
 	MarginPct, MeanRRMarginPct float64
@@ -52,6 +52,10 @@ type Info struct {
 	Settings                   []Setting // for display
 	Notes                      []string  // on how the predictions were made
 	Cautions                   []string  // shown beside the verdict
+	// Conditions are in the order of the tables, and Reference is the one that the others are compared with.
+	Conditions []string
+	Reference  string
+	Measure    hrv.Options // how the measures were taken
 }
 
 // Setting is one setting, as its flag spells it.
@@ -64,6 +68,7 @@ type Input struct {
 	Format, SHA256 string
 	Notes          []string // what was inferred
 	Status, Reason string
+	Condition      string
 }
 
 // Split is one stretch of a recording. Unless its status is OK, no model was run on it.
@@ -77,6 +82,12 @@ type Split struct {
 	Tick               float64 // of the recorder's clock, s; NaN if none shows
 	Breathing          string  // the paced pattern; empty for free breathing
 	Status, Reason     string
+	Condition          string
+	Length             float64 // s
+	Rhythm             hrv.Rhythm
+	// BreathHz is the rate of breathing: measured, declared, or that of a slow regular
+	// wave in the beats. It is zero if none is known.
+	BreathHz float64
 }
 
 // Key names one series of beats. Model is empty in the Recorded and Persistence arms.
@@ -85,6 +96,8 @@ type Key struct {
 	Split   int
 	Model   string
 	Arm     Arm
+	// Condition is empty where the study has none. Split counts within it.
+	Condition string
 }
 
 // Measures are those of one series.
@@ -98,6 +111,11 @@ type Measures struct {
 	FailedReplicates int
 	// Systolic and Diastolic summarise the beats' pressures.
 	Systolic, Diastolic Range
+	// Breath is the mean breath, if the split has one. A model's is at its best shift to the recorded one.
+	Breath hrv.Breath
+	// WrongRhythmHz is the frequency of a run's main rhythm, where the recording's is
+	// at the breathing rate and the run's is not. It is otherwise zero.
+	WrongRhythmHz float64
 }
 
 // Range summarises a pressure over beats, in mmHg.
@@ -126,6 +144,11 @@ type Fit struct {
 	Evaluations     int
 	Stop            string
 	Status, Reason  string
+	Condition       string
+	// Adequate says that the fitted model meets its targets and the recording's
+	// rhythm; Why says what it misses. A fit with neither was not judged.
+	Adequate bool
+	Why      string
 }
 
 // Parameter is one fitted value, with its 90% interval.
@@ -139,6 +162,7 @@ type Parameter struct {
 	// Partner is the parameter that this one correlates with most, and Correlation how much.
 	Partner     string
 	Correlation float64
+	Condition   string
 }
 
 // Prediction is a forecast of one measure of split 2, with its 90% interval.
@@ -150,16 +174,18 @@ type Prediction struct {
 	Recorded, Predicted, Low, High float64
 	WithoutDrift                   float64 // Predicted, less what was learnt from the cohort
 	Reason                         string  // why a number is missing
+	Condition                      string
 }
 
 // Example is a split whose beats the report draws. Examples are chosen by their
 // recorded SDNN alone, never by how well a model did.
 type Example struct {
-	Subject string
-	Split   int
-	Why     string  // such as "median SDNN of the cohort"
-	Beats   []Beats // the recorded series first, then each model's arms that ran
-	Traces  []Trace
+	Subject   string
+	Split     int
+	Why       string  // such as "median SDNN of the cohort"
+	Beats     []Beats // the recorded series first, then each model's arms that ran
+	Traces    []Trace
+	Condition string
 }
 
 // Trace is the last seconds of a run's continuous signals.

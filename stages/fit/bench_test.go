@@ -51,7 +51,7 @@ func BenchmarkFit(b *testing.B) {
 		free := selected(b, m)
 		for b.Loop() {
 			for _, s := range splits {
-				if _, err := Fit(b.Context(), m, s.Observe(m, "subject", 1), Options{Free: free}); err != nil {
+				if _, err := Fit(b.Context(), m, s.Observe(m, 1), Options{Free: free}); err != nil {
 					b.Fatal(err)
 				}
 			}

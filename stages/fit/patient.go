@@ -40,7 +40,7 @@ func Patient(ctx context.Context, model models.Resting, recording hrv.Series, o 
 		return fitted.Patient{}, errors.New(split.Reason)
 	}
 	var selection Selection
-	trial := protocol.NewTrial(model, split, o.Subject, o.Seed, o.Set)
+	trial := protocol.NewTrial(model, split, split.Measure(hrv.Options{}), o.Seed, o.Set)
 	trial.Solver = o.Solver
 	p, err := trial.Run(ctx, func(ctx context.Context, obs models.Observation) (r Result, err error) {
 		if _, ownCost := model.(models.Fittable); !ownCost && len(o.Free) == 0 {
@@ -51,6 +51,6 @@ func Patient(ctx context.Context, model models.Resting, recording hrv.Series, o 
 		}
 		return Fit(ctx, model, obs, o.Options)
 	})
-	p.Subject, p.Selection, p.Recorded.Measures = o.Subject, selection, hrv.Measure(split.Beats, hrv.Options{})
+	p.Subject, p.Selection = o.Subject, selection
 	return p, err
 }

@@ -27,7 +27,7 @@ func medianErrors(t *testing.T, m models.Resting, splits []protocol.Split, o Opt
 	six := hrv.Options{Only: hrv.Names(hrv.ThesisColumns())}
 	errs := [2]map[string][]float64{{}, {}}
 	for _, s := range splits {
-		obs := s.Observe(m, "subject", 1)
+		obs := s.Observe(m, 1)
 		arms, err := protocol.Simulation{Model: m, Obs: obs, Measure: six}.Arms(t.Context(),
 			protocol.Request{Values: obs.Start, OffClock: true}, protocol.Request{Values: mustFit(t, m, obs, o).Values})
 		if err != nil {

@@ -44,7 +44,7 @@ func (m steered) Objective(obs models.Observation) (models.Objective, error) {
 // so that the repeats of a deterministic method differ.
 func (o Options) fitOnce(ctx context.Context, p Patient, repeat int) (fit.Result, error) {
 	obs, model := p.obs, steered{Fittable: p.model, start: slices.Clone(p.obs.Start)}
-	obs.Seed = rng.Derive(o.Seed, "tilt", p.Subject, strconv.Itoa(repeat))
+	obs.Seed = rng.Derive(o.Seed, "tilt", rng.Label(obs.Beats.RR), strconv.Itoa(repeat))
 	if repeat > 0 {
 		stream := rng.New(rng.Derive(obs.Seed, "start"))
 		for i, param := range model.Spec().Params {

@@ -64,7 +64,7 @@ func Map[T any](ctx context.Context, r Reader, c data.Cohort, use func(ctx conte
 			failure = file.Err
 		}
 		if failure != nil {
-			refused = append(refused, data.Omitted{Path: e.Path, Subject: e.Subject, Reason: failure.Error()})
+			refused = append(refused, data.Omitted{Path: e.Path, Subject: e.Subject, Condition: e.Condition, Reason: failure.Error()})
 		} else {
 			made = append(made, all[i])
 		}

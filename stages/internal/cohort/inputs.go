@@ -1,7 +1,9 @@
 package cohort
 
 import (
+	"cmp"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
@@ -13,7 +15,7 @@ const refused, skipped = "refused", "skipped"
 
 // Input returns an entry's row of the table inputs, given its recording or the reason why there is none.
 func Input(e data.Entry, recording data.Recording, refusal error) results.Input {
-	in := results.Input{Subject: e.Subject, Group: e.Group, File: filepath.Base(e.Path), Status: results.OK}
+	in := results.Input{Subject: e.Subject, Condition: e.Condition, Group: e.Group, File: filepath.Base(e.Path), Status: results.OK}
 	if refusal != nil {
 		in.Status, in.Reason = refused, withoutFolder(refusal.Error(), e.Path)
 		return in
@@ -30,7 +32,7 @@ func Omitted(cohort data.Cohort) []results.Input {
 	var inputs []results.Input
 	add := func(status string, list []data.Omitted) {
 		for _, o := range list {
-			inputs = append(inputs, results.Input{Subject: o.Subject, File: filepath.Base(o.Path), Status: status, Reason: withoutFolder(o.Reason, o.Path)})
+			inputs = append(inputs, results.Input{Subject: o.Subject, Condition: o.Condition, File: filepath.Base(o.Path), Status: status, Reason: withoutFolder(o.Reason, o.Path)})
 		}
 	}
 	add(refused, cohort.Refused)
@@ -47,4 +49,20 @@ func withoutFolder(message, path string) string {
 	}
 	stem := strings.TrimSuffix(path, filepath.Ext(path))
 	return strings.ReplaceAll(message, stem, strings.TrimPrefix(stem, dir))
+}
+
+// Ordered returns c with its entries in the order of every table, and with just the conditions that they name.
+func Ordered(c data.Cohort) data.Cohort {
+	named := map[string]bool{}
+	c.Conditions = slices.Clone(c.Conditions)
+	for _, e := range c.Entries {
+		if named[e.Condition] = true; e.Condition != "" && !slices.Contains(c.Conditions, e.Condition) {
+			c.Conditions = append(c.Conditions, e.Condition)
+		}
+	}
+	c.Conditions = slices.DeleteFunc(c.Conditions, func(name string) bool { return !named[name] })
+	c.Entries = slices.SortedFunc(slices.Values(c.Entries), func(a, b data.Entry) int {
+		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(c.Conditions, a.Condition)-slices.Index(c.Conditions, b.Condition))
+	})
+	return c
 }

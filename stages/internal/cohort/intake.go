@@ -2,7 +2,9 @@ package cohort
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
@@ -15,12 +17,20 @@ const lowSF = 0.04
 
 // Intake is what the user is told about the recordings, before the long work starts.
 type Intake struct {
-	Read, Usable, lowSF, synthetic int
+	Read, Usable, lowSF, Synthetic int
 	Refusals, exclusions           []string
 	inferences                     []inference
+	warnings                       []warning
 }
 
 type inference struct{ subject, note string }
+
+// warning is the first of a topic, and the number of splits that have one.
+type warning struct {
+	hrv.Warning
+	where  string
+	splits int
+}
 
 // IntakeOf describes one recording. The refusal, if any, has the file's whole path.
 func IntakeOf(unit store.Subject, refusal error) Intake {
@@ -29,14 +39,21 @@ func IntakeOf(unit store.Subject, refusal error) Intake {
 	}
 	in := Intake{Read: 1}
 	if unit.Synthetic {
-		in.synthetic++
+		in.Synthetic++
 	}
 	for _, note := range unit.Input.Notes {
 		in.inferences = append(in.inferences, inference{unit.Input.Subject, note})
 	}
+	who := unit.Input.Subject
+	if unit.Input.Condition != "" {
+		who += " (" + unit.Input.Condition + ")"
+	}
 	for _, s := range unit.Splits {
+		for _, w := range s.Split.Warnings {
+			in.warn(warning{w, fmt.Sprintf("split %d of %s", s.Split.Number, who), 1})
+		}
 		if s.Split.Status != protocol.OK {
-			in.exclusions = append(in.exclusions, fmt.Sprintf("excluded split %d of %s: %s", s.Split.Number, unit.Input.Subject, s.Split.Reason))
+			in.exclusions = append(in.exclusions, fmt.Sprintf("excluded split %d of %s: %s", s.Split.Number, who, s.Split.Reason))
 			continue
 		}
 		in.Usable++
@@ -52,21 +69,27 @@ func (in *Intake) Add(other Intake) {
 	in.Read += other.Read
 	in.Usable += other.Usable
 	in.lowSF += other.lowSF
-	in.synthetic += other.synthetic
+	in.Synthetic += other.Synthetic
 	in.Refusals = append(in.Refusals, other.Refusals...)
 	in.exclusions = append(in.exclusions, other.exclusions...)
 	in.inferences = append(in.inferences, other.inferences...)
+	for _, w := range other.warnings {
+		in.warn(w)
+	}
 }
 
 // Tell says what was read, inferred, refused and excluded.
 func (in Intake) Tell(to *progress.Reporter) {
 	to.Note(fmt.Sprintf("read %s: %s usable, %d excluded", words.Count(in.Read, "recording"), words.Count(in.Usable, "split"), len(in.exclusions)))
-	if in.synthetic > 0 {
-		to.Warn(fmt.Sprintf("the beats of %s are synthetic, not from people", words.Count(in.synthetic, "recording")))
+	if in.Synthetic > 0 {
+		to.Warn(fmt.Sprintf("the beats of %s are synthetic, not from people", words.Count(in.Synthetic, "recording")))
 	}
 	List(to.Note, in.commonInferences(), "inputs")
 	List(to.Warn, in.Refusals, "inputs")
 	List(to.Warn, in.exclusions, "splits")
+	for _, sentence := range in.Warnings() {
+		to.Warn(sentence)
+	}
 	if in.lowSF > 0 {
 		to.Warn(fmt.Sprintf("sf is under %g Hz in %d of %s, as is usual without paced breathing; "+
 			"the thesis's rule then takes slow drift for the sympathetic rhythm. --sf-min %[1]g keeps sf in the LF band",
@@ -91,4 +114,24 @@ func (in Intake) commonInferences() []string {
 		lines[k] = i.subject + ": " + i.note
 	}
 	return lines
+}
+
+func (in *Intake) warn(w warning) {
+	if i := slices.IndexFunc(in.warnings, func(o warning) bool { return o.Topic == w.Topic }); i >= 0 {
+		in.warnings[i].splits += w.splits
+	} else {
+		in.warnings = append(in.warnings, w)
+	}
+}
+
+// Warnings says how the settings may not suit the recordings, a sentence for each topic.
+func (in Intake) Warnings() (sentences []string) {
+	for _, w := range in.warnings {
+		sentence := fmt.Sprintf("In %s, %s.", w.where, w.Warning)
+		if w.splits > 1 {
+			sentence += fmt.Sprintf(" The like holds in %s.", words.Count(w.splits-1, "other split"))
+		}
+		sentences = append(sentences, sentence)
+	}
+	return sentences
 }

@@ -46,7 +46,7 @@ func (e Source) Pick(ctx context.Context, rows []results.Measures) ([]results.Ex
 	}{{0.5, "median SDNN of the cohort"}, {0.1, "low SDNN (10th percentile)"}, {0.9, "high SDNN (90th percentile)"}} {
 		if i := int(pick.quantile * float64(len(recorded))); i < len(recorded) && !taken[i] {
 			taken[i] = true
-			examples = append(examples, results.Example{Subject: recorded[i].Subject, Split: recorded[i].Split, Why: pick.why})
+			examples = append(examples, results.Example{Subject: recorded[i].Subject, Condition: recorded[i].Condition, Split: recorded[i].Split, Why: pick.why})
 		}
 	}
 	return examples, parallel.Each(ctx, e.Workers, len(examples), func(ctx context.Context, i int) error {
@@ -56,7 +56,7 @@ func (e Source) Pick(ctx context.Context, rows []results.Measures) ([]results.Ex
 
 // draw fills in an example's beats, and repeats its runs for their signals, which no unit keeps.
 func (e Source) draw(ctx context.Context, example *results.Example) error {
-	at := slices.IndexFunc(e.Index.Subjects, func(ref store.Ref) bool { return ref.Subject == example.Subject })
+	at := slices.IndexFunc(e.Index.Subjects, func(ref store.Ref) bool { return ref.Subject == example.Subject && ref.Condition == example.Condition })
 	s, err := store.Load(e.Folder, e.Index.Subjects[at])
 	if err != nil {
 		return err
@@ -69,7 +69,7 @@ func (e Source) draw(ctx context.Context, example *results.Example) error {
 			if model == nil || arm.Key.Split != example.Split || arm.Arm.Status != results.OK {
 				continue
 			}
-			simulation := protocol.Simulation{Model: model, Obs: split.Split.Observe(model, example.Subject, e.Seed)}
+			simulation := protocol.Simulation{Model: model, Obs: split.Split.Observe(model, e.Seed)}
 			if model.Spec().CheckSolver(e.Solver) == nil {
 				simulation.Solver = e.Solver
 			}

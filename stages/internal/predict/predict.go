@@ -71,7 +71,7 @@ type fold struct {
 // Learn prepares the forecasts of a cohort. It keeps subjects, whose order has no
 // effect. A subject without a split 2 has None there, and is still forecast.
 func Learn(ctx context.Context, subjects []Subject) (*Forecaster, error) {
-	order, err := byName(subjects)
+	order, err := byContent(subjects)
 	if err != nil {
 		return nil, err
 	}
@@ -92,9 +92,9 @@ func Learn(ctx context.Context, subjects []Subject) (*Forecaster, error) {
 	return f, nil
 }
 
-// byName returns the subjects' indices in the order of their names, which fixes
-// the folds and the order of every sum.
-func byName(subjects []Subject) ([]int, error) {
+// byContent returns the subjects' indices in the order of their first splits' measures. That fixes
+// the folds and the order of every sum, whatever the subjects are called.
+func byContent(subjects []Subject) ([]int, error) {
 	order := make([]int, len(subjects))
 	for i, s := range subjects {
 		order[i] = i
@@ -108,6 +108,7 @@ func byName(subjects []Subject) ([]int, error) {
 			return nil, fmt.Errorf("subject %q occurs twice, so one's split 2 would inform the other's forecast", name)
 		}
 	}
+	slices.SortStableFunc(order, func(a, b int) int { return slices.Compare(subjects[a].First[:], subjects[b].First[:]) })
 	return order, nil
 }
 

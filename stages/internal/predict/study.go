@@ -14,16 +14,31 @@ const statusNoFirstSplit = "no_first_split"
 
 // arms makes the predicted and persistence arms.
 type arms struct {
-	models []string // that were fitted
-	rows   map[results.Key]*results.Measures
-	head   *store.Head
+	models    []string // that were fitted
+	rows      map[results.Key]*results.Measures
+	head      *store.Head
+	condition string
 }
 
-// Study adds to head the forecasts of every usable split 2 among rows.
+// Study adds to head the forecasts of every usable split 2 among rows. Each condition learns from itself alone.
 func Study(ctx context.Context, rows []results.Measures, fittedModels []string, head *store.Head) error {
-	f := arms{fittedModels, map[results.Key]*results.Measures{}, head}
+	for _, condition := range append([]string{""}, head.Index.Conditions...) {
+		if err := (arms{fittedModels, map[results.Key]*results.Measures{}, head, condition}).forecast(ctx, rows); err != nil {
+			return err
+		}
+	}
+	if head.Predictions != nil {
+		head.Notes = append(head.Notes, Note)
+	}
+	return ctx.Err()
+}
+
+func (f arms) forecast(ctx context.Context, rows []results.Measures) error {
 	var names []string
 	for i, row := range rows {
+		if row.Condition != f.condition {
+			continue
+		}
 		if row.Split <= 2 {
 			f.rows[row.Key] = &rows[i]
 		}
@@ -58,15 +73,12 @@ func Study(ctx context.Context, rows []results.Measures, fittedModels []string, 
 			}
 		}
 	}
-	if head.Predictions != nil {
-		head.Notes = append(head.Notes, Note)
-	}
-	return ctx.Err()
+	return nil
 }
 
 // row returns a model's fitted arm, or with no model the recorded one. It is empty if there is none.
 func (f arms) row(subject string, split int, model string) results.Measures {
-	key := results.Key{Subject: subject, Split: split, Model: model, Arm: results.Fitted}
+	key := results.Key{Subject: subject, Split: split, Model: model, Arm: results.Fitted, Condition: f.condition}
 	if model == "" {
 		key.Arm = results.Recorded
 	}
@@ -100,20 +112,20 @@ func (f arms) add(s Subject, model string, forecasts [len(Names)]Forecast) {
 			values.Values[name] = c.Value
 		}
 		f.head.Predictions = append(f.head.Predictions, results.Prediction{
-			Subject: s.Name, Split: 2, Model: model, Measure: name,
+			Subject: s.Name, Condition: f.condition, Split: 2, Model: model, Measure: name,
 			Recorded: s.Second[k], Predicted: c.Value, Low: c.Low, High: c.High, WithoutDrift: c.Plain, Reason: c.Reason,
 		})
 	}
 	if model == "" {
 		values = f.row(s.Name, 1, "").Values
 	}
-	f.head.Forecasts = append(f.head.Forecasts, store.MeasuresRow(forecastKey(s.Name, model), results.OK, "", values, hrv.Series{}))
+	f.head.Forecasts = append(f.head.Forecasts, store.MeasuresRow(f.key(s.Name, model), results.OK, "", values, hrv.Series{}))
 }
 
 func (f arms) fail(subject, model, status, reason string) {
-	f.head.Forecasts = append(f.head.Forecasts, store.MeasuresRow(forecastKey(subject, model), status, reason, hrv.Measures{}, hrv.Series{}))
+	f.head.Forecasts = append(f.head.Forecasts, store.MeasuresRow(f.key(subject, model), status, reason, hrv.Measures{}, hrv.Series{}))
 }
 
-func forecastKey(subject, model string) results.Key {
-	return results.Key{Subject: subject, Split: 2, Model: model, Arm: results.Prediction{Model: model}.Arm()}
+func (f arms) key(subject, model string) results.Key {
+	return results.Key{Subject: subject, Condition: f.condition, Split: 2, Model: model, Arm: results.Prediction{Model: model}.Arm()}
 }

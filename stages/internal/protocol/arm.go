@@ -32,6 +32,10 @@ type Simulation struct {
 	Obs     models.Observation
 	Solver  string
 	Measure hrv.Options
+	// Split, if given, is what the arms' breaths are compared with.
+	Split Split
+	// Features asks for the features of the split that an arm does not cover.
+	Features bool
 }
 
 // Request asks for one arm.
@@ -95,6 +99,7 @@ func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Ou
 		six      = hrv.Options{Only: hrv.Names(hrv.ThesisColumns())}
 		gaps     = gapLengths(s.Obs.Beats)
 		measured []hrv.Measures
+		kept     []hrv.Series // of the replicates that get every measure
 		failure  error
 	)
 	for r, outcome := range outcomes {
@@ -113,6 +118,8 @@ func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Ou
 		options := s.Measure
 		if len(measured) >= fullReplicates {
 			options = six
+		} else {
+			kept = append(kept, beats)
 		}
 		if measured == nil {
 			arm.Beats, arm.Silent = clone(beats), outcome.Output.Silent
@@ -127,6 +134,9 @@ func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Ou
 		if reason := arm.Measures.Reason(name); reason != "" {
 			return fitted.Arm{Status: TooFewBeats, Reason: fmt.Sprintf("the run has no %s: %s", name, reason)}
 		}
+	}
+	if s.Split.compareBreath(&arm, kept); s.Features {
+		arm.Uncovered = uncovered(s.Split.Beats, hrv.Measure(s.Split.Beats, s.Measure), kept, measured)
 	}
 	return arm
 }

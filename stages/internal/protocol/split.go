@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
@@ -23,6 +22,8 @@ const (
 	TooShort    = "too_short"
 	LowCoverage = "low_coverage"
 	NoSpectrum  = "no_spectrum"
+	TooLong     = "too_long"
+	NotSinus    = "not_sinus"
 )
 
 const (
@@ -42,11 +43,14 @@ const (
 // Cut says how a recording is divided and what is derived from each part.
 type Cut struct {
 	Start     float64 // s
-	Length    float64 // of a split, s
+	End       float64 // s; zero means the recording's
+	Length    float64 // of a split, s; zero makes one of all from Start to End
 	Count     int     // the most splits to make; zero means all
 	Clean     hrv.CleanOptions
 	SFMin     float64 // Hz
 	Breathing models.Breathing
+	Measure   hrv.Options
+	AnyRhythm bool // keep splits whose rhythm is not sinus
 }
 
 // Split is one stretch of a recording.
@@ -58,6 +62,13 @@ type Split struct {
 	Inputs         models.Inputs // NaN unless the status is OK
 	Tick           float64       // of the recorder's clock, s; zero if none shows
 	Status, Reason string
+	Rhythm         hrv.Rhythm
+	HF             hrv.Band
+	// Breath is the mean breath, where breathing is paced or measured. Breathes says that it is the main rhythm.
+	Breath   hrv.Breath
+	Breathes bool
+	SlowHz   float64 // of a slow regular wave in free breathing
+	Warnings []hrv.Warning
 }
 
 // Splits cuts a recording. There is always a first split, if only an excluded
@@ -67,6 +78,13 @@ func (c Cut) Splits(recording hrv.Series) []Split {
 	end := 0.0
 	if n := recording.Len(); n > 0 {
 		end = recording.End[n-1]
+	}
+	if c.End > 0 {
+		end = min(end, c.End)
+		recording = recording.Window(0, end)
+	}
+	if c.Length == 0 {
+		c.Length, c.Count = max(end-c.Start, 0), 1
 	}
 	var splits []Split
 	for k := 0; c.Count == 0 || k < c.Count; k++ {
@@ -83,30 +101,40 @@ func (c Cut) split(recording hrv.Series, number int, start, end float64) Split {
 	nan := math.NaN()
 	s := Split{
 		Number: number, Start: start, Length: c.Length, Status: OK,
-		Inputs: models.Inputs{T0: nan, SF: nan, PF: nan, Breathing: c.Breathing},
+		Inputs: models.Inputs{T0: nan, SF: nan, PF: nan}, HF: c.Measure.HF,
 	}
 	raw := clone(recording.Window(start, start+c.Length))
 	s.Tick = hrv.ClockTick(raw)
 	s.Beats, s.Cleaning = hrv.Clean(raw, c.Clean)
-	if held := max(0, end-start); held < leastCoverage*c.Length {
-		s.Status = TooShort
-		s.Reason = fmt.Sprintf("the recording holds %.0f s of this %g s split, and %g%% is needed; see --split-length and --start",
-			math.Floor(held), c.Length, 100*leastCoverage)
+	s.Inputs.Breathing = c.Breathing.For(s.Beats)
+	exclude := func(status, format string, args ...any) Split {
+		s.Status, s.Reason = status, fmt.Sprintf(format, args...)
 		return s
 	}
+	switch held := max(0, end-start); {
+	case held < leastCoverage*c.Length:
+		return exclude(TooShort, "the recording holds %.0f s of this %g s split, and %g%% is needed; see --split-length and --start", math.Floor(held), c.Length, 100*leastCoverage)
+	case c.Length < leastCoverage*shortestSplit:
+		return exclude(TooShort, "the window holds %.0f s, and a split needs about %d", math.Floor(held), shortestSplit)
+	case c.Length > longestSplit:
+		return exclude(TooLong, "the window holds %.0f s, and a split at most %d; give --split-length in seconds", held, longestSplit)
+	}
+	s.Warnings = hrv.Warnings(raw, c.Clean, c.Measure)
+	var why string
+	if s.Rhythm, why = hrv.RhythmOf(raw); s.Rhythm != hrv.SinusRhythm && !c.AnyRhythm {
+		return exclude(NotSinus, "the rhythm is %s, and the models are of sinus rhythm: %s; --any-rhythm fits it all the same", s.Rhythm, why)
+	}
 	if covered := coverage(s.Beats, start) / c.Length; covered < leastCoverage {
-		s.Status = LowCoverage
-		s.Reason = fmt.Sprintf("valid intervals cover %.0f%% of the split, and %g%% is needed (%d missing, %d flagged)",
+		return exclude(LowCoverage, "valid intervals cover %.0f%% of the split, and %g%% is needed (%d missing, %d flagged)",
 			math.Floor(100*covered), 100*leastCoverage, s.Cleaning.Missing, s.Beats.Invalid()-s.Cleaning.Missing)
-		return s
 	}
 	sf, pf, err := hrv.Peaks(s.Beats, c.SFMin)
 	if err != nil {
-		s.Status, s.Reason = NoSpectrum, "sf and pf cannot be derived: "+err.Error()
-		return s
+		return exclude(NoSpectrum, "sf and pf cannot be derived: %v", err)
 	}
 	s.Inputs.T0 = s.Beats.ValidSeconds() / float64(s.Beats.Len()-s.Beats.Invalid())
 	s.Inputs.SF, s.Inputs.PF = sf, pf
+	s.findBreath()
 	return s
 }
 
@@ -133,16 +161,19 @@ func clone(s hrv.Series) hrv.Series {
 	if slices.ContainsFunc(s.Diastolic, known) {
 		c.Diastolic = slices.Clone(s.Diastolic)
 	}
+	if slices.ContainsFunc(s.Breath, known) {
+		c.Breath = slices.Clone(s.Breath)
+	}
 	return c
 }
 
 // Observe returns the split as a model's fit sees it. Its Start values are the
 // derived arm's, and may lie outside the model's range.
-func (s Split) Observe(model models.Resting, subject string, seed uint64) models.Observation {
+func (s Split) Observe(model models.Resting, seed uint64) models.Observation {
 	return models.Observation{
-		Beats: s.Beats, Inputs: s.Inputs, Length: s.Length, Tick: s.Tick,
+		Beats: s.Beats, Inputs: s.Inputs, Length: s.Length, Tick: s.Tick, HF: s.HF,
 		Start: model.Derive(s.Inputs),
-		Seed:  rng.Derive(seed, subject, strconv.Itoa(s.Number), model.Spec().Name),
+		Seed:  rng.Derive(seed, rng.Label(s.Beats.RR), model.Spec().Name),
 	}
 }
 
@@ -150,7 +181,18 @@ func (s Split) Observe(model models.Resting, subject string, seed uint64) models
 func Declared(start, length, sfMin *float64) setting.List {
 	return setting.List{
 		setting.Number("start", start, "begin the first split at `S` seconds").Within(0, data.MaxDays*86400).Unkeyed(),
-		setting.Number("split-length", length, "make splits of `S` seconds").Within(shortestSplit, longestSplit).Unkeyed(),
+		setting.Number("split-length", length, "make splits of `S` seconds, or one of the whole recording or window").Within(shortestSplit, longestSplit).Spelt("whole").Unkeyed(),
 		setting.Number("sf-min", sfMin, "look for the slow spectral peak sf at or above `HZ`; 0.04 keeps it in the LF band").Within(0, 0.149).Unkeyed(),
 	}
+}
+
+// Explain gives the reason why the split is excluded, with whatever may mend that.
+func (s Split) Explain() string {
+	text := s.Reason
+	for _, w := range s.Warnings {
+		if w.Topic == hrv.LimitWarning {
+			text += "; " + w.String()
+		}
+	}
+	return text
 }

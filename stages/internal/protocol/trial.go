@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 )
@@ -14,20 +15,26 @@ type Fitter func(ctx context.Context, obs models.Observation) (fitted.Result, er
 // Trial is one model set against one split. Every fit to resting beats, in a study or alone, is one.
 type Trial struct {
 	Simulation
-	Split Split
+	Recorded hrv.Measures
 }
 
 // NewTrial starts the model from the split's inputs, and from the assignments name=value.
-func NewTrial(model models.Resting, split Split, subject string, seed uint64, set []string) Trial {
-	obs := split.Observe(model, subject, seed)
+func NewTrial(model models.Resting, split Split, recorded hrv.Measures, seed uint64, set []string) Trial {
+	obs := split.Observe(model, seed)
 	_ = model.Spec().Set(obs.Start, set...) // Run reports a value out of range
-	return Trial{Simulation{Model: model, Obs: obs}, split}
+	return Trial{Simulation{Model: model, Obs: obs, Split: split}, recorded}
 }
 
 // Run fits the model, unless fit is nil, and simulates it before and after. What
 // goes wrong with the model, even a panic, is a status in the result.
 func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error) {
-	p = fitted.Patient{Start: t.Split.Start, Length: t.Split.Length, Inputs: t.Split.Inputs, Recorded: fitted.Arm{Status: OK, Beats: t.Split.Beats}}
+	p = fitted.Patient{
+		Split: t.Split.Number, Start: t.Split.Start, Length: t.Split.Length, Inputs: t.Split.Inputs,
+		Recorded: fitted.Arm{Status: OK, Beats: t.Split.Beats, Measures: t.Recorded, Breath: t.Split.Breath},
+	}
+	for _, w := range t.Split.Warnings {
+		p.Warnings = append(p.Warnings, w.String())
+	}
 	failFit := func(status, reason string) {
 		if fit != nil {
 			p.Fitted = fitted.Arm{Status: status, Reason: reason}
@@ -38,6 +45,9 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 		if cause := recover(); cause != nil {
 			p.Derived, err = fitted.Arm{Status: Crashed, Reason: CrashReason(cause)}, nil
 			failFit(Crashed, p.Derived.Reason)
+		}
+		if fit != nil {
+			t.judge(&p)
 		}
 	}()
 	spec := t.Model.Spec()

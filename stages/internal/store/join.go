@@ -43,7 +43,7 @@ func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, l
 		return r, head, err
 	}
 	r = NewRecord(first.Method, settings.Seed, first.Synthetic)
-	head = Head{Index: Index{Specs: indices[0].Specs, Sensitivity: indices[0].Sensitivity}, Omitted: first.Cohort.Omitted}
+	head = Head{Index: Index{Specs: indices[0].Specs, Sensitivity: indices[0].Sensitivity, Conditions: indices[0].Conditions}, Omitted: first.Cohort.Omitted}
 	for i, s := range shards {
 		if folder.KeyOf(indices[i].Specs) != folder.KeyOf(head.Index.Specs) {
 			return r, head, fmt.Errorf("mismatched: %s declares its models differently from %s; run all shards with one build", s, first)
@@ -57,7 +57,8 @@ func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, l
 	if n := len(head.Index.Subjects); n != first.Cohort.Subjects {
 		return r, head, fmt.Errorf("the shards hold %d subjects of a cohort of %d; run them again", n, first.Cohort.Subjects)
 	}
-	slices.SortFunc(head.Index.Subjects, func(a, b Ref) int { return strings.Compare(a.Subject, b.Subject) })
+	// A subject's conditions are in one shard, and in order.
+	slices.SortStableFunc(head.Index.Subjects, func(a, b Ref) int { return strings.Compare(a.Subject, b.Subject) })
 	if i := slices.IndexFunc(shards, func(s foundShard) bool { return s.Build.Platform != first.Build.Platform }); i > 0 {
 		log.Warn(fmt.Sprintf("shards ran on %s and on %s, whose last digits may differ", first.Build.Platform, shards[i].Build.Platform))
 	}

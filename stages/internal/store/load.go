@@ -21,7 +21,7 @@ func Open(ctx context.Context, f folder.Folder, workers int) (r Record, head Hea
 		return r, head, study, err
 	}
 	if head, err = folder.Load[Head](f, r.Head); err == nil {
-		study, _, err = Rows(ctx, f, workers, head.Index.Subjects)
+		study, err = Rows(ctx, f, workers, head.Index.Subjects, func(Subject) {})
 	}
 	if errors.Is(err, folder.ErrAbsent) || errors.Is(err, folder.ErrDamaged) {
 		err = fmt.Errorf("%w; repeat the command that made the folder, which redoes only what is lost", err)
@@ -68,12 +68,10 @@ func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func
 	return nil
 }
 
-// Rows returns the rows that each subject gives alone, and how many subjects are synthetic.
-func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref) (study results.Study, synthetic int, err error) {
+// Rows returns the rows that each subject gives alone, and shows each to see.
+func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref, see func(Subject)) (study results.Study, err error) {
 	err = Each(ctx, f, workers, refs, func(s Person) error {
-		if s.Synthetic {
-			synthetic++
-		}
+		see(s.Subject)
 		study.Inputs = append(study.Inputs, s.Input)
 		for _, split := range s.Splits {
 			study.Splits = append(study.Splits, splitRow(s.Input, split))
@@ -90,32 +88,33 @@ func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref) (study 
 		}
 		return nil
 	})
-	return study, synthetic, err
+	return study, err
 }
 
 // Complete adds the cohort-wide results to the subjects' own rows.
 func (head Head) Complete(study results.Study) results.Study {
 	study.Models, study.Notes, study.Cautions = head.Index.Specs, head.Notes, head.Cautions
+	study.Conditions = head.Index.Conditions
 	study.Sensitivity, study.Predictions, study.Examples = head.Index.Sensitivity, head.Predictions, head.Examples
 	study.Inputs = append(study.Inputs, head.Omitted...)
 	slices.SortStableFunc(study.Inputs, func(a, b results.Input) int {
-		return cmp.Or(strings.Compare(a.Subject, b.Subject), cmp.Compare(a.File, b.File))
+		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(study.Conditions, a.Condition)-slices.Index(study.Conditions, b.Condition), cmp.Compare(a.File, b.File))
 	})
 	study.Measures = append(study.Measures, head.Forecasts...)
-	order := keyOrder(head.Index.Specs)
+	order := keyOrder(head.Index.Specs, head.Index.Conditions)
 	slices.SortFunc(study.Measures, func(a, b results.Measures) int { return order(a.Key, b.Key) })
 	return study
 }
 
-// keyOrder sorts by subject, split, model (none first, then as in specs) and arm.
-func keyOrder(specs []models.Spec) func(a, b results.Key) int {
+// keyOrder sorts by subject, condition, split, model (none first, then as in specs) and arm.
+func keyOrder(specs []models.Spec, conditions []string) func(a, b results.Key) int {
 	place := map[string]int{"": math.MinInt}
 	for i, spec := range specs {
 		place[spec.Name] = i
 	}
 	arms := []results.Arm{results.Recorded, results.Derived, results.Fitted, results.Predicted, results.Persistence}
 	return func(a, b results.Key) int {
-		if c := cmp.Or(strings.Compare(a.Subject, b.Subject), cmp.Compare(a.Split, b.Split)); c != 0 {
+		if c := cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(conditions, a.Condition)-slices.Index(conditions, b.Condition), cmp.Compare(a.Split, b.Split)); c != 0 {
 			return c
 		}
 		return cmp.Or(cmp.Compare(place[a.Model], place[b.Model]), cmp.Compare(slices.Index(arms, a.Arm), slices.Index(arms, b.Arm)))

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
@@ -14,6 +15,7 @@ func splitRow(input results.Input, unit Split) results.Split {
 		Intervals: s.Beats.Len(), Missing: s.Beats.Invalid(), Cleaning: s.Cleaning,
 		T0: s.Inputs.T0, SF: s.Inputs.SF, PF: s.Inputs.PF, Tick: s.Tick,
 		Breathing: s.Inputs.Breathing.String(), Status: s.Status, Reason: s.Reason,
+		Condition: input.Condition, Length: s.Length, Rhythm: s.Rhythm, BreathHz: cmp.Or(s.Breath.Hz, s.Inputs.Breathing.Hz(), s.SlowHz),
 	}
 	if s.Tick == 0 {
 		row.Tick = math.NaN()
@@ -22,17 +24,20 @@ func splitRow(input results.Input, unit Split) results.Split {
 }
 
 func recordedKey(input results.Input, unit Split) results.Key {
-	return results.Key{Subject: input.Subject, Split: unit.Split.Number, Arm: results.Recorded}
+	return results.Key{Subject: input.Subject, Split: unit.Split.Number, Arm: results.Recorded, Condition: input.Condition}
 }
 
 func recordedRow(input results.Input, unit Split) results.Measures {
 	s := unit.Split
-	return MeasuresRow(recordedKey(input, unit), s.Status, s.Reason, unit.Measures, s.Beats)
+	row := MeasuresRow(recordedKey(input, unit), s.Status, s.Reason, unit.Measures, s.Beats)
+	row.Breath = s.Breath
+	return row
 }
 
 func armRow(unit Arm) results.Measures {
 	row := MeasuresRow(unit.Key, unit.Arm.Status, unit.Arm.Reason, unit.Arm.Measures, unit.Arm.Beats)
 	row.Silent, row.FailedReplicates = unit.Arm.Silent, unit.Arm.FailedReplicates
+	row.Breath, row.WrongRhythmHz = unit.Arm.Breath, unit.Arm.WrongRhythmHz
 	return row
 }
 

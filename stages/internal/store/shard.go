@@ -97,6 +97,9 @@ func CohortOf(entries []data.Entry, omitted []results.Input) Cohort {
 	rows := make([]string, len(entries))
 	for i, e := range entries {
 		rows[i] = fmt.Sprintf("%q %q %v %v %v", e.Subject, e.Group, e.Breathing, e.HasStart, e.StartS)
+		if e.Condition != "" || e.HasEnd {
+			rows[i] += fmt.Sprintf(" %q %v", e.Condition, e.EndS)
+		}
 	}
 	return Cohort{len(rows), folder.KeyOf(rows), omitted}
 }

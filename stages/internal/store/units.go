@@ -47,16 +47,18 @@ type Arm struct {
 
 // Ref names a subject's units.
 type Ref struct {
-	Subject string
-	Key     folder.Key
-	Models  []folder.Key // by usable split, then by model
+	Subject   string
+	Condition string
+	Key       folder.Key
+	Models    []folder.Key // by usable split, then by model
 }
 
 // Index lists the finished work of a shard, or of a whole study.
 type Index struct {
 	Specs       []models.Spec
 	Sensitivity []results.Sensitivity
-	Subjects    []Ref
+	Subjects    []Ref    // one for each subject and condition
+	Conditions  []string // of the whole cohort
 }
 
 // Head is the head of a finished study: its index, and what needed every subject.
@@ -87,6 +89,10 @@ func NewTrial(key results.Key, p fitted.Patient, derived models.Values) Trial {
 		key.Arm = results.Fitted
 		t.Arms = append(t.Arms, Arm{key, p.Fitted, p.Fit.Values})
 		t.Fit, t.Parameters = p.Fit.Rows(key.Subject, key.Split, key.Model)
+		t.Fit.Condition = key.Condition
+		for i := range t.Parameters {
+			t.Parameters[i].Condition = key.Condition
+		}
 	}
 	return t
 }

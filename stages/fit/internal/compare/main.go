@@ -139,7 +139,7 @@ func compare(ctx context.Context, name string, splits []split) ([]row, error) {
 }
 
 func fitSplit(ctx context.Context, model models.Resting, s split, o fit.Options) (outcome, error) {
-	obs, inf := s.Observe(model, s.subject, 1), math.Inf(1)
+	obs, inf := s.Observe(model, 1), math.Inf(1)
 	out := outcome{cost: inf, reached: slices.Repeat([]float64{inf}, len(budgets)), errors: slices.Repeat([]float64{inf}, len(hrv.ThesisColumns()))}
 	request := protocol.Request{Values: obs.Start, OffClock: model.Spec().Thesis > 0}
 	if o.Method != "none" {
