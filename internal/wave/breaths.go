@@ -1,7 +1,7 @@
 package wave
 
 import (
-	"slices"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -9,22 +9,32 @@ import (
 // breaths returns the start of each inhalation. A breath is a rise and a fall
 // of at least 0.3 of the usual depth, after Schäfer and Kratky (2008).
 func (b *block) breaths(gaps []Gap) ([]Event, []Gap) {
-	const cell, cellsNear = 10, 3 // s: long enough for half of the slowest breath
-	b.smooth = filter(b.smooth, b.clean, b.lowPass(P["blp"], q4a), b.lowPass(P["blp"], q4b))
-	x, n := b.smooth, b.samples(cell)
+	const span, reach = 10, 3 // s, half of the slowest breath; spans on each side
+	b.smooth = filter(b.smooth, b.clean, b.lowPass(1, q4a), b.lowPass(1, q4b))
+	x, n := b.smooth, b.samples(span)
 	var ranges []float64
-	for piece := range slices.Chunk(x, n) {
+	for _, piece := range cells(x, n) {
 		ranges = append(ranges, floats.Max(piece)-floats.Min(piece))
 	}
 	depths := make([]float64, len(ranges))
 	for i := range depths {
 		// A held breath must not make its ripples count.
-		depths[i] = max(medianNear(ranges, i, cellsNear), medianNear(ranges, i, 31)/2)
+		depths[i] = max(medianNear(ranges, i, reach), medianNear(ranges, i, 31)/2)
 	}
+	var noisy []Gap
+	for i := range depths {
+		// In noise, what the filter took away is as large as what it left.
+		to := min((i+1)*n, len(x))
+		from := max(to-n, 0)
+		if floats.Distance(b.clean[from:to], x[from:to], 2) > depths[i]/3*math.Sqrt(float64(to-from)) {
+			noisy = append(noisy, Gap{float64(from-1) / b.rate, float64(to+1) / b.rate, Noisy})
+		}
+	}
+	gaps = merge(gaps, noisy)
 	var events []Event
 	low, high, rising := 0, 0, false
 	for i, v := range x {
-		least := P["bth"] * depths[i/n]
+		least := 0.3 * depths[i/n]
 		switch {
 		case rising && v > x[high]:
 			high = i
@@ -39,13 +49,6 @@ func (b *block) breaths(gaps []Gap) ([]Event, []Gap) {
 			}
 		}
 	}
-	// Noise has as much power above the band of breathing as in it.
-	var rough []float64
-	for i := range ranges {
-		from, to := i*n, min((i+1)*n, len(x))
-		rough = append(rough, floats.Distance(b.clean[from:to], x[from:to], 2)/float64(to-from))
-	}
-	_ = rough
 	return events, gaps
 }
 

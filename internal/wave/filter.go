@@ -61,13 +61,43 @@ func movingRMS(out, x []float64, half int, floor float64) []float64 {
 	return out
 }
 
+// cells cuts x into pieces of n samples. The last overlaps the one before, to be as long.
+func cells(x []float64, n int) (pieces [][]float64) {
+	for from := 0; from < len(x); from += n {
+		to := min(from+n, len(x))
+		pieces = append(pieces, x[max(to-n, 0):to])
+	}
+	return pieces
+}
+
 // quantile reorders values. It is 0 if there are none.
 func quantile(values []float64, p float64) float64 {
 	if len(values) == 0 {
 		return 0
 	}
-	slices.Sort(values)
-	return values[int(p*float64(len(values)-1)+0.5)]
+	// Hoare's selection: sorting took a third of the detector's time.
+	k := int(p*float64(len(values)-1) + 0.5)
+	for low, high := 0, len(values)-1; low < high; {
+		pivot, i, j := values[k], low, high
+		for i <= j {
+			for values[i] < pivot {
+				i++
+			}
+			for values[j] > pivot {
+				j--
+			}
+			if i <= j {
+				values[i], values[j], i, j = values[j], values[i], i+1, j-1
+			}
+		}
+		if j < k {
+			low = i
+		}
+		if i > k {
+			high = j
+		}
+	}
+	return values[k]
 }
 
 // medianNear is the median of the values within reach of index i.

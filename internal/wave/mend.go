@@ -79,19 +79,15 @@ func runs(x []float64, visit func(from, to int)) {
 // stillLimit is the number of equal samples that make a gap. A coarse recorder
 // repeats values in every cycle, so it is four times a usual cycle's longest run, within bounds.
 func (b *block) stillLimit() int {
-	cycle := 2.0
+	cycle, least := cell, 0.25
 	if b.kind == Breathing {
-		cycle = 15
+		cycle, least = 15, 10 // a belt may rest at its limit through a held breath
 	}
 	var longest []float64
-	for piece := range slices.Chunk(b.clean, b.samples(cycle)) {
+	for _, piece := range cells(b.clean, b.samples(cycle)) {
 		n := 1
 		runs(piece, func(from, to int) { n = max(n, to-from) })
 		longest = append(longest, float64(n))
-	}
-	least := cycle / 8
-	if b.kind == Breathing {
-		least = 10 // a belt may rest at its limit through a held breath
 	}
 	return min(max(4*int(quantile(longest, 0.5)), b.samples(least)), b.samples(cycle))
 }
@@ -109,6 +105,18 @@ func tidy(gaps []Gap) []Gap {
 		}
 	}
 	return out
+}
+
+// merge adds to the gaps, which are tidy, what they do not cover of more.
+func merge(gaps, more []Gap) []Gap {
+	all := slices.Clone(gaps)
+	for _, g := range more {
+		for _, known := range Between(gaps, g.From, g.To) {
+			all, g.From = append(all, Gap{g.From, known.From, g.Reason}), known.To
+		}
+		all = append(all, g)
+	}
+	return tidy(all)
 }
 
 // Between returns those of the gaps, which are in order, that lie at least partly between two times.

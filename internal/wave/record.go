@@ -51,15 +51,15 @@ func (r Result) Phase(t float64) float64 {
 	return float64(i-1) + (t-r.Events[i-1].T)/(r.Events[i].T-r.Events[i-1].T)
 }
 
-// PerMinute is the rate of events, over the intervals that hold no gap. It is NaN if there are none.
+// PerMinute is the rate of events, by the median interval that holds no gap. It is 0 if there is none.
 func (r Result) PerMinute() float64 {
-	count, sum := 0.0, 0.0
+	var rates []float64
 	for i := 1; i < len(r.Events); i++ {
 		if from, to := r.Events[i-1].T, r.Events[i].T; len(Between(r.Gaps, from, to)) == 0 {
-			count, sum = count+1, sum+to-from
+			rates = append(rates, 60/(to-from))
 		}
 	}
-	return 60 * count / sum
+	return quantile(rates, 0.5)
 }
 
 // Lost is the time in gaps of one reason or, if that is empty, of all.

@@ -58,15 +58,17 @@ func (b *block) align(template []float64, t float64) (float64, []float64) {
 	return t, normalise(b.cut(b.smooth, t, 0))
 }
 
-// isEarly reports whether beat i ends an interval shorter than one beside it by a tenth.
-func isEarly(beats []*peak, i int) bool {
-	interval := func(i int) float64 {
-		if i < 1 || i >= len(beats) {
-			return 0
-		}
-		return beats[i].t - beats[i-1].t
+// interval is the time from the beat before beat i, or 0 at the ends.
+func interval(beats []*peak, i int) float64 {
+	if i < 1 || i >= len(beats) {
+		return 0
 	}
-	return i > 0 && interval(i) < 0.9*interval(i-1) || i > 0 && interval(i) < 0.75*interval(i+1)
+	return beats[i].t - beats[i-1].t
+}
+
+// isEarly reports whether beat i ends an interval clearly shorter than one beside it.
+func isEarly(beats []*peak, i int) bool {
+	return i > 0 && interval(beats, i) < max(0.9*interval(beats, i-1), 0.75*interval(beats, i+1))
 }
 
 // typical returns the shape that is most like those of the other beats. Early
@@ -121,13 +123,30 @@ func (b *block) place(beats []*peak) []Event {
 		if e.Likeness < unlike {
 			e.T = p.t
 		}
-		if b.kind == ECG {
-			wide := width(p.shape) / width(template)
-			e.Ventricular = e.Likeness < unlike && (isEarly(beats, i) || wide > 1.25) || e.Likeness < alike && isEarly(beats, i) && wide > 1.25
-		}
 		events[i] = e
 	}
+	if b.kind == ECG {
+		markVentricular(beats, events, width(template))
+	}
 	return events
+}
+
+// markVentricular marks the beats that differ from the usual one by more than
+// noise explains, and that are early, wide, or follow one that is marked.
+func markVentricular(beats []*peak, events []Event, usualWidth float64) {
+	const reach = 8
+	var near []float64
+	for i, p := range beats {
+		near = near[:0]
+		for _, e := range events[max(i-reach, 0):min(i+reach+1, len(events))] {
+			near = append(near, 1-e.Likeness)
+		}
+		noise := min(quantile(near, 0.25), 0.03)
+		e := &events[i]
+		differs := 1-e.Likeness > max(0.05, 8*noise)
+		inRun := i > 0 && events[i-1].Ventricular && interval(beats, i) < 1.2*interval(beats, i-1)
+		e.Ventricular = differs && (isEarly(beats, i) || e.Likeness < unlike && (inRun || width(p.shape) > 1.5*usualWidth))
+	}
 }
 
 // width is the time over which a normalised shape changes, in samples.
