@@ -174,7 +174,7 @@ func pace(times []float64) (period, jitter float64) {
 	slices.Sort(late)
 	// The lower figure tells an uneven clock from an even one with a few gaps.
 	if late[len(late)/2] < period/2 {
-		return period, 3 * late[len(late)*9/10]
+		return period, 3 * late[(len(late)-1)*9/10]
 	}
-	return period, 3 * late[len(late)*199/200]
+	return period, 3 * late[(len(late)-1)*199/200]
 }
