@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -44,7 +45,8 @@ func fitCommand() *cli.Command {
 	}
 	return &cli.Command{
 		Name: "fit", Usage: "fit a model to one patient, and write a page with the parameters and their uncertainty",
-		ArgsUsage: "MODEL FILE", Flags: flags,
+		ArgsUsage: "[MODEL] FILE", Description: "Without MODEL it fits " + recommended().Spec().Name + ", which reproduces recordings best. `pipeline models` lists the others.",
+		Flags:  flags,
 		Action: func(c *cli.Context) error { return runFit(c, flags[common:]) },
 	}
 }
@@ -53,19 +55,38 @@ func hasFlag(flags []cli.Flag, flag cli.Flag) bool {
 	return slices.ContainsFunc(flags, func(f cli.Flag) bool { return f.Names()[0] == flag.Names()[0] })
 }
 
+// recommended is this project's own model.
+func recommended() models.Model {
+	all := catalog.All()
+	return all[slices.IndexFunc(all, func(m models.Model) bool { return m.Spec().Ours })]
+}
+
+// fitArguments reads [MODEL] FILE. A model's name alone is not taken for a file.
+func fitArguments(c *cli.Context) (model models.Model, file string, err error) {
+	model, err = findModel(c)
+	switch {
+	case c.NArg() == 2:
+		return model, c.Args().Get(1), err
+	case c.NArg() == 1 && err != nil:
+		return recommended(), c.Args().First(), nil
+	}
+	return nil, "", usagef("fit takes one file, perhaps after a model, as in `pipeline fit olufsen FILE`")
+}
+
 // runFit is given the flags that only some kinds of recording take.
 func runFit(c *cli.Context, particular []cli.Flag) error {
-	m, err := modelCommandOf(c)
+	model, file, err := fitArguments(c)
+	if err != nil {
+		return err
+	}
+	m, err := modelCommandOf(c, model)
 	if err != nil {
 		return err
 	}
 	spec := m.spec
 	kind, ok := fitKinds[spec.FitsTo]
-	switch {
-	case !ok:
+	if !ok {
 		return usagef("%s cannot be fitted to a file", spec.Name)
-	case c.NArg() != 2:
-		return usagef("fit takes a model and one file, as in `pipeline fit %s FILE`", spec.Name)
 	}
 	for _, flag := range particular {
 		if name := flag.Names()[0]; c.IsSet(name) && !hasFlag(kind.flags(), flag) {
@@ -80,7 +101,7 @@ func runFit(c *cli.Context, particular []cli.Flag) error {
 	if o.CheckpointDir != "" && within(c.String("out"), o.CheckpointDir) {
 		return usagef("--checkpoint must be a folder outside --out")
 	}
-	return kind.run(m, c.Args().Get(1), o)
+	return kind.run(m, file, o)
 }
 
 // finishFit prints a fit and its warnings, and writes its page and tables. A fit

@@ -113,7 +113,11 @@ func onlyModel(c *cli.Context) (modelCommand, error) {
 	if c.NArg() > 1 {
 		return modelCommand{}, usagef("%s takes one model and no file; give parameters as --set name=value", c.Command.Name)
 	}
-	return modelCommandOf(c)
+	model, err := findModel(c)
+	if err != nil {
+		return modelCommand{}, err
+	}
+	return modelCommandOf(c, model)
 }
 
 // modelCommand is what the commands that take one model start from.
@@ -126,11 +130,8 @@ type modelCommand struct {
 	out      output
 }
 
-func modelCommandOf(c *cli.Context) (m modelCommand, err error) {
-	m.c = c
-	if m.model, err = findModel(c); err != nil {
-		return m, err
-	}
+func modelCommandOf(c *cli.Context, model models.Model) (m modelCommand, err error) {
+	m.c, m.model = c, model
 	if m.settings, err = settingsOf(c); err != nil {
 		return m, err
 	}
