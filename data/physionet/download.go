@@ -84,6 +84,20 @@ func (s *server) get(ctx context.Context, name, sum string, have []byte) ([]byte
 	}
 }
 
+// retryAfter is the wait that a server asks for, in seconds or until a date.
+// A date counts from the server's own, since our clock may differ.
+func retryAfter(header http.Header) time.Duration {
+	until, err := http.ParseTime(header.Get("Retry-After"))
+	if err != nil {
+		seconds, _ := strconv.ParseInt(header.Get("Retry-After"), 10, 32)
+		return time.Duration(seconds) * time.Second
+	}
+	if now, err := http.ParseTime(header.Get("Date")); err == nil {
+		return until.Sub(now)
+	}
+	return time.Until(until)
+}
+
 // try makes one request for what follows have. asked is how long the server wants us to wait.
 func (s *server) try(ctx context.Context, name string, have []byte) (content []byte, asked time.Duration, err error) {
 	ctx, cancel := context.WithCancelCause(ctx)
@@ -115,8 +129,7 @@ func (s *server) try(ctx context.Context, name string, have []byte) (content []b
 	case status == http.StatusNotFound:
 		return nil, 0, finalError{errNotFound}
 	case status >= 500 || status == http.StatusTooManyRequests || status == http.StatusRequestTimeout:
-		seconds, _ := strconv.ParseInt(response.Header.Get("Retry-After"), 10, 32)
-		return have, time.Duration(seconds) * time.Second, refusal
+		return have, retryAfter(response.Header), refusal
 	default:
 		return have, 0, finalError{refusal}
 	}

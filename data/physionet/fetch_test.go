@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -267,4 +268,22 @@ func FuzzListings(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestRetryAfterIsSecondsOrADate(t *testing.T) {
+	for value, want := range map[string]time.Duration{
+		"7": 7 * time.Second, "Sun, 06 Nov 1994 08:49:57 GMT": 20 * time.Second, "Sunday, 06-Nov-94 08:49:40 GMT": 3 * time.Second, "soon": 0,
+	} {
+		busy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Date", "Sun, 06 Nov 1994 08:49:37 GMT")
+			w.Header().Set("Retry-After", value)
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}))
+		base, err := url.Parse(busy.URL)
+		must(t, err)
+		if _, asked, err := newServer(base).try(t.Context(), "RECORDS", nil); err == nil || asked != want {
+			t.Errorf("Retry-After: %s asks for %v, want %v (%v)", value, asked, want, err)
+		}
+		busy.Close()
+	}
 }
