@@ -2,11 +2,15 @@ package tablefile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/apache/arrow/go/v15/parquet"
+	"github.com/apache/arrow/go/v15/parquet/compress"
 	"github.com/apache/arrow/go/v15/parquet/file"
-	"github.com/apache/arrow/go/v15/parquet/schema"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
@@ -23,11 +27,12 @@ func decodeParquet(content []byte) (t table.Table, synthetic bool, err error) {
 		return t, false, errTooLarge
 	}
 	for j := range layout.NumColumns() {
-		kind, ok := parquetKind(layout.Column(j))
-		if !ok {
-			return t, false, errColumnType(layout.Column(j).Path(), layout.Column(j).LogicalType())
+		leaf := layout.Column(j)
+		column := table.Column{Name: leaf.Path(), Kind: parquetKind(leaf)}
+		if leaf.MaxRepetitionLevel() > 0 {
+			column.Name, column.Kind = strings.TrimSuffix(strings.TrimSuffix(column.Name, ".list.element"), ".list.item"), table.KindText
 		}
-		t.Columns = append(t.Columns, table.Column{Name: layout.Column(j).Name(), Kind: kind})
+		t.Columns = append(t.Columns, column)
 	}
 	for g := range reader.NumRowGroups() {
 		group := reader.RowGroup(g)
@@ -47,20 +52,6 @@ func decodeParquet(content []byte) (t table.Table, synthetic bool, err error) {
 	return t, mark != nil && *mark == "true", nil
 }
 
-func parquetKind(c *schema.Column) (table.Kind, bool) {
-	switch c.LogicalType().(type) {
-	case schema.NoLogicalType, schema.StringLogicalType, schema.NullLogicalType, *schema.IntLogicalType:
-	default:
-		return 0, false
-	}
-	kind, ok := map[parquet.Type]table.Kind{
-		parquet.Types.ByteArray: table.KindText, parquet.Types.Boolean: table.KindBool,
-		parquet.Types.Int32: table.KindInt, parquet.Types.Int64: table.KindInt,
-		parquet.Types.Float: table.KindFloat, parquet.Types.Double: table.KindFloat,
-	}[c.PhysicalType()]
-	return kind, ok && c.MaxRepetitionLevel() == 0 && c.MaxDefinitionLevel() <= 1
-}
-
 func readChunk(c *table.Column, group *file.RowGroupReader, j, fileSize int) error {
 	chunk, err := group.MetaData().ColumnChunk(j)
 	if err != nil {
@@ -69,26 +60,80 @@ func readChunk(c *table.Column, group *file.RowGroupReader, j, fileSize int) err
 	if chunk.TotalCompressedSize() > int64(fileSize) {
 		return errInconsistent
 	}
+	if _, err := compress.GetCodec(chunk.Compression()); err != nil {
+		return fmt.Errorf("its compression, %s, is not read; write it with snappy, gzip or zstd", chunk.Compression())
+	}
+	// The library has no name for BYTE_STREAM_SPLIT.
+	const byteStreamSplit = parquet.Encoding(9)
+	if slices.Contains(chunk.Encodings(), byteStreamSplit) {
+		return errors.New("its encoding BYTE_STREAM_SPLIT is not read; write it as Parquet version 1 (in DuckDB, PARQUET_VERSION V1)")
+	}
 	column, err := group.Column(j)
 	if err != nil {
 		return err
 	}
-	rows := group.NumRows()
+	if column.Descriptor().MaxRepetitionLevel() == 0 {
+		_, err = readLeaf(c, column, group.NumRows())
+		return err
+	}
+	if chunk.NumValues() > maxListItems {
+		return fmt.Errorf("its lists claim more than %d items; leave out column %q", maxListItems, c.Name)
+	}
+	items := table.Column{Kind: parquetKind(column.Descriptor())}
+	starts, err := readLeaf(&items, column, chunk.NumValues())
+	if err == nil && int64(len(starts)) != group.NumRows() {
+		err = errInconsistent
+	}
+	for row, from := range starts {
+		to := len(items.Valid)
+		if row+1 < len(starts) {
+			to = starts[row+1]
+		}
+		addList(c, items, from, to)
+	}
+	return err
+}
+
+// maxListItems bounds the lists in one column of a row group.
+const maxListItems = 10_000_000
+
+// addList adds some items as text, such as "[783, 795]". An empty list is null.
+func addList(c *table.Column, items table.Column, from, to int) {
+	var texts []string
+	for i := from; i < to; i++ {
+		if items.Valid[i] || to > from+1 {
+			texts = append(texts, cmp.Or(items.Exact(i), "null"))
+		}
+	}
+	if texts == nil {
+		addNull(c)
+	} else {
+		addText(c, "["+strings.Join(texts, ", ")+"]")
+	}
+}
+
+// readLeaf adds n values or nulls. If they are the items of lists, it returns the first of each row.
+func readLeaf(c *table.Column, column file.ColumnChunkReader, n int64) (starts []int, err error) {
+	layout := column.Descriptor()
 	switch r := column.(type) {
 	case *file.ByteArrayColumnChunkReader:
-		return readValues(c, r, rows, addText[parquet.ByteArray])
+		return readValues(c, r, n, addBytes[parquet.ByteArray](layout))
+	case *file.FixedLenByteArrayColumnChunkReader:
+		return readValues(c, r, n, addBytes[parquet.FixedLenByteArray](layout))
 	case *file.BooleanColumnChunkReader:
-		return readValues(c, r, rows, addBool)
+		return readValues(c, r, n, addBool)
 	case *file.Int32ColumnChunkReader:
-		return readValues(c, r, rows, addInt[int32])
+		return readValues(c, r, n, addStored[int32](layout))
 	case *file.Int64ColumnChunkReader:
-		return readValues(c, r, rows, addInt[int64])
+		return readValues(c, r, n, addStored[int64](layout))
+	case *file.Int96ColumnChunkReader:
+		return readValues(c, r, n, addInt96)
 	case *file.Float32ColumnChunkReader:
-		return readValues(c, r, rows, addFloat[float32])
+		return readValues(c, r, n, addFloat[float32])
 	case *file.Float64ColumnChunkReader:
-		return readValues(c, r, rows, addFloat[float64])
+		return readValues(c, r, n, addFloat[float64])
 	}
-	return errInconsistent
+	return nil, errInconsistent
 }
 
 type batchReader[V any] interface {
@@ -96,23 +141,26 @@ type batchReader[V any] interface {
 	ReadBatch(size int64, values []V, definitions, repetitions []int16) (rows int64, valid int, err error)
 }
 
-func readValues[V any](c *table.Column, r batchReader[V], rows int64, add func(*table.Column, V)) error {
-	// Text points into a page that the next one overwrites, and a batch may span pages.
+func readValues[V any](c *table.Column, r batchReader[V], left int64, add func(*table.Column, V)) (starts []int, err error) {
+	// Bytes point into a page that the next one overwrites, and a batch may span pages.
 	size := int64(4096)
-	if c.Kind == table.KindText {
+	if r.Type() == parquet.Types.ByteArray || r.Type() == parquet.Types.FixedLenByteArray {
 		size = 1
 	}
-	values, levels := make([]V, size), make([]int16, size)
-	for rows > 0 {
-		n, valid, err := r.ReadBatch(min(rows, size), values, levels, nil)
+	values, levels, repeats := make([]V, size), make([]int16, size), make([]int16, size)
+	for left > 0 {
+		n, valid, err := r.ReadBatch(min(left, size), values, levels, repeats)
 		if err = errors.Join(err, r.Err()); err != nil {
-			return err
+			return nil, err
 		}
 		if n <= 0 {
-			return errInconsistent
+			return nil, errInconsistent
 		}
 		next := values[:valid]
-		for _, level := range levels[:n] {
+		for i, level := range levels[:n] {
+			if r.Descriptor().MaxRepetitionLevel() > 0 && repeats[i] == 0 {
+				starts = append(starts, len(c.Valid))
+			}
 			if level < r.Descriptor().MaxDefinitionLevel() {
 				addNull(c)
 				continue
@@ -120,7 +168,7 @@ func readValues[V any](c *table.Column, r batchReader[V], rows int64, add func(*
 			add(c, next[0])
 			next = next[1:]
 		}
-		rows -= n
+		left -= n
 	}
-	return nil
+	return starts, nil
 }

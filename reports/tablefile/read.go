@@ -38,8 +38,8 @@ func Read(path string) (table.Table, Metadata, error) {
 }
 
 // Decode reads a table of up to 100 million cells from the bytes of a file, whose
-// format it tells from the content. Columns must hold text, numbers or truth
-// values. CSV must be as this package writes it.
+// format it tells from the content. Arrow's columns must hold text, numbers or
+// truth values; Parquet's dates, times, lists and other types become text. CSV must be as this package writes it.
 func Decode(content []byte) (t table.Table, meta Metadata, err error) {
 	name, decode := "CSV", decodeCSV
 	switch {
