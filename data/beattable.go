@@ -6,75 +6,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
 )
 
-// beatCells are the columns of one series, as the table has them.
-type beatCells struct {
-	beats, time, systolic, diastolic grid.Column
-	doubted                          []bool
-	lines                            []int32
-	synthetic                        bool
-}
-
-// reserve makes room for n rows, which spares a long recording half its memory.
-func (c *beatCells) reserve(l layout, n int) {
-	c.lines = make([]int32, 0, n)
-	for _, target := range c.targets(l) {
-		if target.at >= 0 {
-			target.column.Values = make([]float64, 0, n)
-		}
-	}
-}
-
-// target pairs a table's column with where its cells go.
-type target struct {
-	at     int
-	column *grid.Column
-}
-
-func (c *beatCells) targets(l layout) [4]target {
-	return [...]target{{l.beats, &c.beats}, {l.time, &c.time}, {l.systolic, &c.systolic}, {l.diastolic, &c.diastolic}}
-}
-
-func (c *beatCells) add(t *grid.Table, l layout, row grid.Row) error {
-	for _, target := range c.targets(l) {
-		if target.at < 0 {
-			continue
-		}
-		cell := row.Cell(target.at)
-		if cell == "" && target.column == &c.beats {
-			cell = row.Cell(l.flagged)
-		}
-		if err := target.column.Add(cell); err != nil && len(t.Names) == 1 {
-			return err
-		} else if err != nil {
-			return fmt.Errorf("%s: %w", t.Label(target.at), err)
-		}
-	}
-	if l.doubt >= 0 {
-		c.doubted = append(c.doubted, isDoubt(row.Cell(l.doubt)))
-	}
-	c.lines = append(c.lines, int32(row.Line))
-	c.synthetic = c.synthetic || l.synthetic >= 0 && isTrue(row.Cell(l.synthetic))
-	return nil
-}
-
-func isTrue(cell string) bool {
-	return strings.EqualFold(cell, "true") || strings.EqualFold(cell, "yes") || cell == "1"
-}
-
-func isDoubt(cell string) bool {
-	switch strings.ToLower(cell) {
-	case "0", "0.0", "0,0", "false", "no", "n", "ok", "valid", "normal", "good":
-		return false
-	}
-	return !grid.IsMissing(cell)
-}
-
-// readBeatTable reads every series in a table of text, a workbook or Parquet.
+// readBeatTable reads every series in a table of text, a workbook, Parquet or MATLAB.
 func readBeatTable(ctx context.Context, src source, format Format, o Options) ([]member, error) {
 	b, err := openBook(src, format, o, beatHeader(o))
 	if err != nil {
@@ -84,15 +21,22 @@ func readBeatTable(ctx context.Context, src source, format Format, o Options) ([
 	if err != nil {
 		return nil, b.orCohort(err)
 	}
+	if b.unclocked {
+		o.TimeColumn = cmp.Or(o.TimeColumn, noColumn)
+	}
 	l, err := findLayout(t, o)
 	if err != nil {
 		return nil, b.orCohort(err)
 	}
-	sorter, err := newSeriesSorter(t, l, o)
+	columnNotes, err := l.account(ctx, o)
 	if err != nil {
 		return nil, err
 	}
-	notes, err := t.Each(ctx, sorter.add)
+	sorter, err := newSeriesSorter(l, o)
+	if err != nil {
+		return nil, err
+	}
+	rowNotes, err := t.Each(ctx, sorter.add)
 	if err != nil {
 		return nil, err
 	}
@@ -100,76 +44,145 @@ func readBeatTable(ctx context.Context, src source, format Format, o Options) ([
 	if err != nil {
 		return nil, err
 	}
-	members := make([]member, len(groups))
-	for i, group := range groups {
-		r := Recording{Synthetic: b.synthetic || group.cells.synthetic || group.simulated()}
-		err := r.fromCells(&group.cells, t, l, firstValue(src.path, o))
-		r.Notes = withoutEmpty(slices.Concat(r.Notes, notes, []string{sheetNote, sorterNote})...)
-		members[i] = member{name: group.name, recorded: group.arm == recordedArm, recording: r, err: err}
+	notes := slices.Concat(columnNotes, b.notes, rowNotes, []string{commentNote(t, b), sheetNote, sorterNote})
+	var members []member
+	for _, group := range groups {
+		for i, s := range l.series {
+			m := member{name: group.name, condition: group.condition, choice: group.choice, recorded: group.arm == recordedArm}
+			if len(l.series) > 1 {
+				m.name, m.choice = joinName(m.name, l.seriesName(s.beats)), append(slices.Clip(m.choice), fmt.Sprint("--column ", s.beats.at+1))
+			}
+			cells := &group.cells[i]
+			m.recording.Synthetic = b.synthetic || cells.synthetic || group.simulated()
+			m.err = m.recording.fromCells(cells, l, s, firstValue(src.path, o))
+			m.recording.Notes = withoutEmpty(append(m.recording.Notes, notes...)...)
+			members = append(members, m)
+		}
 	}
 	return members, nil
 }
 
+// commentNote accounts for the comments above a table.
+func commentNote(t *grid.Table, b book) string {
+	if lines := t.Preamble(); len(lines) > len(t.Above) && !b.synthetic && b.notes == nil {
+		return fmt.Sprintf("skipped %d comment line(s) above the data", len(lines)-len(t.Above))
+	}
+	return ""
+}
+
+// seriesName names a column of a wide table by its heading, and its number if that is shared.
+func (l *layout) seriesName(c *column) string {
+	name := tidyName(c.name.Text)
+	if slices.ContainsFunc(l.series, func(s seriesColumns) bool { return s.beats != c && s.beats.name.Text == c.name.Text }) {
+		return joinName(name, strconv.Itoa(c.at+1))
+	}
+	return name
+}
+
 // fromCells gives the columns their kinds and units, and lays the beats out in time.
-func (r *Recording) fromCells(c *beatCells, t *grid.Table, l layout, o Options) error {
-	marks := []string{c.beats.Finish(o.decimal()), c.time.Finish(o.decimal()), c.systolic.Finish(o.decimal()), c.diastolic.Finish(o.decimal())}
+func (r *Recording) fromCells(c *beatCells, l *layout, s seriesColumns, o Options) error {
+	marks := c.finish(o.decimal())
 	defer func() { r.Notes = append(r.Notes, marks...) }()
-	name := t.Names[l.beats]
-	kind, err := kindOf(&c.beats, name, len(t.Names) == 1, o)
+	alone := len(l.all.where(func(c *column) bool { return c.numeric })) == 1 || len(l.series) > 1
+	kind, err := kindOf(&c.beats, s.beats, alone, o)
 	if err != nil {
 		return err
 	}
-	scale, err := findScale(&c.beats, name, kind, o)
+	scale, err := findScale(&c.beats, s.beats, kind, l.stated, o)
+	if err == nil {
+		err = checkWitnesses(c, l, s, kind, scale, o)
+	}
 	if err != nil {
 		return err
 	}
 	where := ""
-	if len(t.Names) > 1 || name.Text != "" {
-		where = " from " + t.Label(l.beats)
+	if len(l.all) > 1 || s.beats.name.Text != "" {
+		where = " from " + append(columns{s.beats}, s.more...).String()
 	}
 	r.note("%s in %s%s%s", map[string]string{kindIntervals: "intervals", kindTimes: "beat times"}[kind], scale.unit, where, scale.caveat)
-	rows := beatRows{doubted: c.doubted, lines: c.lines}
-	if rows.systolic, err = r.pressure(&c.systolic, t, l.systolic); err != nil {
+	rows := c.rows()
+	if rows.systolic, err = r.pressure(&c.systolic, l.systolic); err != nil {
 		return err
 	}
-	if rows.diastolic, err = r.pressure(&c.diastolic, t, l.diastolic); err != nil {
+	if rows.diastolic, err = r.pressure(&c.diastolic, l.diastolic); err != nil {
 		return err
+	}
+	var clocks []clock
+	for i, column := range s.clocks {
+		if times := &c.times[i]; slices.ContainsFunc(times.Values, func(x float64) bool { return !math.IsNaN(x) }) {
+			clocks = append(clocks, clock{
+				times: times.Values, unit: cmp.Or(times.Unit, column.name.Unit), label: column.label, rateHz: cmp.Or(column.name.RateHz, o.RateHz, scale.rateHz, l.stated.rateHz),
+				guessed: column.role != roleTime && !times.Clock, strict: s.beats.role != roleInterval && o.Column == "",
+			})
+		}
 	}
 	if kind == kindTimes {
-		return r.placeBeatTimes(c.beats.Values, scale, rows)
+		if s.clocks != nil {
+			r.note("not used: %s", s.clocks)
+		}
+		return r.placeBeatTimes(scale, rows.keep(func(i int) bool { return i < c.filled || !alone }))
 	}
-	rows.rr = c.beats.Values
 	for i, x := range rows.rr {
 		rows.rr[i] = scale.ms(x)
 	}
-	if l.time >= 0 && slices.ContainsFunc(c.time.Values, func(x float64) bool { return !math.IsNaN(x) }) {
-		return r.placeTimed(rows, c.time.Values, cmp.Or(c.time.Unit, t.Names[l.time].Unit), t.Label(l.time), o.RateHz)
+	end := c.filled
+	if l.padded {
+		for end > 0 && !(rows.rr[end-1] > 0) {
+			end--
+		}
 	}
-	return r.placeList(rows, o.FirstValue)
+	if len(l.all) > 1 && end > 0 {
+		// The rows below a column's end belong to longer columns.
+		rows = rows.keep(func(i int) bool { return i < end })
+	}
+	return r.placeIntervals(rows, clocks, o.FirstValue)
+}
+
+// checkWitnesses holds a reading against what else the table says.
+func checkWitnesses(c *beatCells, l *layout, s seriesColumns, kind string, scale scale, o Options) error {
+	values := c.beats.Values[:min(len(c.beats.Values), witnessRows)]
+	tolerance := 1.7 // a device averages its rate, but a wrong unit is further off
+	if kind == kindTimes {
+		values, tolerance = steps(values), 1.2
+	}
+	if o.Kind != "" || o.Unit != "" || len(values) < shortestJudged {
+		return nil
+	}
+	rate := 60000 / scale.ms(positiveMedian(values))
+	if stated := positiveMedian(c.heartRate); stated >= 20 && !within(rate/stated, tolerance) && (kind == kindTimes || scale.inferred) {
+		if kind == kindTimes {
+			return fmt.Errorf("%s steps %.0f times a minute, but %s gives %.0f, so its rows are not beats; export the RR intervals instead", s.beats.label, rate, l.heartRate.label, stated)
+		}
+		return fmt.Errorf("in %s, %s gives %.0f beats a minute, but %s gives %.0f; give the right --unit, with --rate if it counts samples", scale.unit, s.beats.label, rate, l.heartRate.label, stated)
+	}
+	if kind == kindTimes && len(l.all) > len(l.series) && !s.beats.namesBeats() && isSchedule(values) {
+		return fmt.Errorf("%s steps like a logger's clock, not like a heart; export the RR intervals or, if these are the beats of a paced heart, give --kind times", s.beats.label)
+	}
+	return nil
 }
 
 // highestMMHg is above any arterial pressure.
 const highestMMHg = 400
 
 // pressure returns a column in mmHg, with NaN for the codes that monitors write for no value.
-func (r *Recording) pressure(column *grid.Column, t *grid.Table, at int) ([]float64, error) {
-	typical := positiveMedian(column.Values)
-	if at < 0 || math.IsNaN(typical) {
+func (r *Recording) pressure(cells *grid.Column, c *column) ([]float64, error) {
+	typical := positiveMedian(cells.Values)
+	if c == nil || math.IsNaN(typical) {
 		return nil, nil
 	}
 	const mmHgPerKPa = 7.50062
 	factor := 1.0
-	if cmp.Or(column.Unit, t.Names[at].Unit) == "kpa" {
+	if cmp.Or(cells.Unit, c.name.Unit) == "kpa" {
 		factor = mmHgPerKPa
 	}
-	if typical*factor < 20 || typical*factor > highestMMHg || column.Clock {
-		return nil, fmt.Errorf("the median of %s is %g, which is no pressure in mmHg; give --pressure-column none to read only the beats", t.Label(at), typical)
+	if typical*factor < 20 || typical*factor > highestMMHg || cells.Clock {
+		return nil, fmt.Errorf("the median of %s is %g, which is no pressure in mmHg; give --pressure-column none to read only the beats", c.label, typical)
 	}
-	for i, x := range column.Values {
-		if column.Values[i] = x * factor; x <= 0 || x*factor > highestMMHg {
-			column.Values[i] = math.NaN()
+	for i, x := range cells.Values {
+		if cells.Values[i] = x * factor; x <= 0 || x*factor > highestMMHg {
+			cells.Values[i] = math.NaN()
 		}
 	}
-	r.note("pressure from %s", t.Label(at))
-	return column.Values, nil
+	r.note("pressure from %s", c.label)
+	return cells.Values, nil
 }

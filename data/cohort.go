@@ -80,7 +80,9 @@ func (e Entry) Number(column string) (x float64, ok bool, err error) {
 	if err := c.Add(cell); err != nil {
 		return 0, false, fmt.Errorf("%s: %w", column, err)
 	}
-	if unit := grid.ParseName(column).Unit; c.Clock || c.Unit != "" && c.Unit != unit {
+	// Hours, minutes and seconds are a length of time; 2:00 could be either of two.
+	elapsed := strings.Count(cell, ":") == 2 && strings.Trim(cell, "0123456789:.,") == ""
+	if unit := grid.ParseName(column).Unit; c.Clock && !elapsed || c.Unit != "" && c.Unit != unit {
 		return 0, false, fmt.Errorf("%s: write %s as a plain number", column, grid.Quote(cell))
 	}
 	c.Finish(e.decimal)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"math"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -129,7 +131,7 @@ func readCohortTable(ctx context.Context, path string, b book, t *grid.Table, o 
 	if r.files.moved > 0 {
 		notes = append(notes, fmt.Sprintf("%d path(s) of another machine were found under the table's folder", r.files.moved))
 	}
-	for _, note := range slices.Concat(notes, r.misspelt(), r.respelt) {
+	for _, note := range slices.Concat(notes, r.unused(), r.respelt) {
 		r.cohort.Notes = append(r.cohort.Notes, path+": "+note)
 	}
 	return r.cohort, nil
@@ -252,16 +254,54 @@ func breathingCell(cell string) (models.Breathing, error) {
 	return models.ParseBreathing(breathingSpelling.Replace(norm.NFKC.String(cell)))
 }
 
-// misspelt warns of a heading that is nearly that of an absent optional column.
-func (r *cohortReader) misspelt() []string {
+// otherCohortNames are the headings that other commands read, and cohortSynonyms those that may be meant as a known one.
+var (
+	otherCohortNames = []string{"onset", "ramp", "angle", "angledeg", "angledegrees"}
+	cohortSynonyms   = [][2]string{
+		{"breathing", "pattern breath breaths respiration resp pace pacing rate"},
+		{"condition", "visit session phase timepoint state task posture period"},
+		{"group", "arm cohort treatment diagnosis class category"},
+		{"start_s", "begin from offset skip"},
+		{"end_s", "stop to until finish duration length"},
+	}
+)
+
+// unused names every column that is not read, with the known one that it may stand for.
+func (r *cohortReader) unused() []string {
 	var notes []string
-	for _, column := range [...]string{"group", "condition", "breathing", "start_s"} {
-		for i, name := range r.table.Names {
-			key := cohortNames[column][0]
-			if r.columns[column] < 0 && (strings.Contains(name.Key(), key) || smetrics.WagnerFischer(name.Key(), key, 1, 1, 1) <= 2 && strings.HasPrefix(name.Key(), key[:2])) {
-				notes = append(notes, fmt.Sprintf("%s is not used; if it is meant as %s, name it so", r.table.Label(i), column))
-			}
+	used := slices.Collect(maps.Values(r.columns))
+	for i, name := range r.table.Names {
+		if name.Text == "" || slices.Contains(used, i) || slices.Contains(otherCohortNames, name.Key()) || len(notes) == 50 {
+			continue
 		}
+		note := r.table.Label(i) + " is not used"
+		if meant := r.nearest(name); meant != "" {
+			note += "; if it is meant as " + meant + ", name it so"
+		}
+		notes = append(notes, note)
 	}
 	return notes
+}
+
+// nearest is the absent column that a heading resembles in spelling or in meaning.
+func (r *cohortReader) nearest(name grid.Name) string {
+	best, least := "", math.MaxInt
+	for _, entry := range cohortSynonyms {
+		column, key := entry[0], cohortNames[entry[0]][0]
+		distance := smetrics.WagnerFischer(name.Key(), key, 1, 1, 1)
+		switch {
+		case r.columns[column] >= 0:
+			continue
+		case strings.Contains(name.Key(), key) && (len(key) > 3 || hasWord(name, key)) || len(name.Key()) > 3 && strings.HasPrefix(key, name.Key()):
+			distance = 0
+		case hasWord(name, strings.Fields(entry[1])...):
+			distance = 3
+		case 2*distance > len(key):
+			continue
+		}
+		if distance < least {
+			best, least = column, distance
+		}
+	}
+	return best
 }

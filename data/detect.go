@@ -8,15 +8,18 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/charset"
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/matfile"
 )
 
 // ErrWaveform is wrapped by the error for a file of sampled signals.
-var ErrWaveform = errors.New("beats must be detected first (with a QRS or pulse detector); then give the beat times or intervals")
+var ErrWaveform = errors.New("signals are read from text, EDF, BDF, BIDS, OpenSignals and WFDB; convert it to one of these, or give the beat times or intervals")
+
+// errLikeWave marks a bare column whose shape alone says that it is a signal.
+var errLikeWave = errors.New("to detect the beats in it, give its --rate")
 
 func waveform(what string) error { return fmt.Errorf("it is %s, not beats: %w", what, ErrWaveform) }
 
 var (
-	edfStart = regexp.MustCompile(`^0 {7}(?s:.){160}\d\d.\d\d.\d\d\d\d.\d\d.\d\d`)
 	hrmStart = regexp.MustCompile(`(?im)^[\s"]*\[Params\]`)
 	// An E4 export opens with the Unix time of the session, then names the
 	// intervals or gives a signal's sampling rate.
@@ -29,6 +32,40 @@ var (
 	errListing = errors.New("it is a listing of WFDB annotations; give the annotation file itself, which has the exact times")
 )
 
+// unreadFormats are known by their first bytes or, failing those, their extension.
+var unreadFormats = []struct{ magic, extension, name, remedy string }{
+	{"\xd0\xcf\x11\xe0", "", "an old or password-protected Office file", "save it as plain .xlsx or CSV"},
+	{"ARROW1", ".feather", "an Arrow or Feather file", "give the Parquet or CSV table instead"},
+	{"MATLAB 7.3", "", "a MATLAB file of version 7.3", "save it again with save(name, '-v7')"},
+	{"\x89HDF", "", "an HDF5 file", exportCSV},
+	{"\x93NUMPY", "", "a NumPy array", "write the intervals with numpy.savetxt"},
+	{"\x80\x04\x95", ".pkl", "a Python pickle", exportCSV},
+	{"\x80\x05\x95", ".pickle", "a Python pickle", exportCSV},
+	{"X\n\x00\x00\x00", ".rds", "an R object", "write the table with write.csv"},
+	{"RDX", ".rdata", "an R workspace", "write the table with write.csv"},
+	{"$FL", ".sav", "an SPSS file", exportCSV},
+	{"<stata_dta>", ".dta", "a Stata file", exportCSV},
+	{"HEADER RECORD*", ".sas7bdat", "a SAS file", exportCSV},
+	{"SQLite format", "", "an SQLite database", exportCSV},
+	{"TDSm", ".tdms", "a LabVIEW file", exportEDF},
+	{"ISHNE1.0", "", "an ISHNE Holter file", exportEDF},
+	{"XDF:", "", "an XDF recording", exportEDF},
+	{"", ".acq", "a BIOPAC AcqKnowledge file", exportEDF},
+	{"CFWB", ".adicht", "a LabChart file", exportEDF},
+	{"%PDF-", "", "a PDF document", exportCSV},
+	{"BZh9", ".bz2", "packed with bzip2", unpack},
+	{"\xfd7zXZ", "", "packed with xz", unpack},
+	{"\x28\xb5\x2f\xfd", "", "packed with zstd", unpack},
+	{"7z\xbc\xaf", "", "a 7-Zip archive", unpack},
+	{"Rar!", "", "a RAR archive", unpack},
+}
+
+const (
+	exportCSV = "export the beats as CSV"
+	exportEDF = "export the beats as CSV, or the signals as EDF"
+	unpack    = "unpack it first"
+)
+
 // detect recognises a format by the start of the content, or says why the file is not read.
 func detect(src source) (Format, error) {
 	head := src.content[:min(len(src.content), 2048)]
@@ -38,21 +75,23 @@ func detect(src source) (Format, error) {
 		return "", errors.New("it is empty")
 	case starts("PAR1"):
 		return Parquet, nil
+	case starts("PK\x03\x04") && strings.Contains(head[:min(len(head), 256)], ".npy"):
+		return "", errors.New("it is a NumPy archive, which is not read; write the intervals with numpy.savetxt")
+	case starts("PK\x03\x04") && strings.Contains(head[:min(len(head), 256)], "opendocument"):
+		return "", errors.New("it is an OpenDocument file, which is not read; save it as .xlsx or CSV")
 	case starts("PK\x03\x04"):
 		return Workbook, nil
 	case len(head) >= 12 && head[8:12] == ".FIT":
 		return FIT, nil
-	case edfStart.MatchString(head):
-		return "", waveform("an EDF file of sampled signals")
-	case starts("\xffBIOSEMI"):
-		return "", waveform("a BDF file of sampled signals")
-	case starts("\xd0\xcf\x11\xe0"):
-		return "", errors.New("it is an old or password-protected Office file; save it as plain .xlsx or CSV")
-	case starts("ARROW1"):
-		return "", errors.New("it is an Arrow file; give the Parquet or CSV table instead")
-	case starts("MATLAB "), starts("\x89HDF"):
-		return "", errors.New("it is a MATLAB or HDF5 file; export the beats as text")
-	case !charset.IsText(head):
+	case matfile.Is(head):
+		return MATLAB, nil
+	}
+	for _, f := range unreadFormats {
+		if f.magic != "" && starts(f.magic) || f.extension != "" && hasExtension(withoutGzip(src.path), f.extension) && !charset.IsText(head) {
+			return "", fmt.Errorf("it is %s, which is not read; %s", f.name, f.remedy)
+		}
+	}
+	if !charset.IsText(head) {
 		return binaryFormat(src.path)
 	}
 	text, _, err := charset.Decode(head, "")

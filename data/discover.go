@@ -166,7 +166,7 @@ func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
 		d.skip(src.path, reason)
 		return
 	}
-	if err == nil && !isStream && (format == Workbook || format == Parquet) {
+	if err == nil && !isStream && format != Text && slices.Contains(tableFormats, format) {
 		src, err = load(ctx, src.path, o)
 	}
 	if err != nil {
@@ -242,7 +242,10 @@ func (d *discovery) expand(ctx context.Context, src source, isStream, inFolder b
 			e.held = func(context.Context) ([]member, error) { return []member{m.clone()}, nil }
 		}
 		if len(members) > 1 || len(d.options.Select) > 0 || !inFolder && m.recorded {
-			e.Subject = m.name
+			e.Subject, e.Condition = m.name, m.condition
+		}
+		if e.Condition != "" && !slices.Contains(d.Conditions, e.Condition) {
+			d.Conditions = append(d.Conditions, e.Condition)
 		}
 		d.unnamed = append(d.unnamed, e)
 	}

@@ -57,8 +57,8 @@ func TestFolderWithStrayFiles(t *testing.T) {
 		t.Log("no link:", err)
 	}
 	cohort := discoverIn(t, dir, Options{}, ".", "a.txt")
-	wantSubjects(t, cohort, "a", "b", "broken", "c", "notes", "w")
-	wantOmitted(t, cohort.Refused, "empty.txt", "scan.edf")
+	wantSubjects(t, cohort, "a", "b", "broken", "c", "notes", "scan", "w")
+	wantOmitted(t, cohort.Refused, "empty.txt")
 	wantOmitted(t, cohort.Skipped, "README", "ages.csv", "cohort.csv", "plot.png", "terms.txt", "w.csv.bak")
 	_, err := cohort.Entries[2].Read(t.Context(), Options{})
 	wantError(t, err, "broken.txt")
@@ -99,7 +99,7 @@ func TestChoiceOfAnnotator(t *testing.T) {
 		says            string
 	}{
 		{"r", "", 800, ""}, {"r.hea", "wabp", 840, ""}, {"r.wqrs", "wabp", 840, ""},
-		{"r.wqrs", "atr", 0, "it has wabp, wqrs"}, {"m", "", 0, "--annotator"}, {"s", "", 0, "detected first"}, {"s.dat", "", 0, "detected first"},
+		{"r.wqrs", "atr", 0, "it has wabp, wqrs"}, {"m", "", 0, "--annotator"}, {"s", "", 0, "announces 1 signals"}, {"s.dat", "", 0, "announces 1 signals"},
 	} {
 		r, err := ReadFile(t.Context(), filepath.Join(dir, c.name), Options{Annotator: c.annotator})
 		if c.says != "" {

@@ -7,15 +7,11 @@ import (
 
 // dropouts finds the gaps (s, by row) that arrival times show. Their lag behind
 // the running sum of the intervals jitters both ways, but only lost beats raise
-// it for good. tick is the times' resolution (s), if known.
-func dropouts(times []float64, t *timeline, tick float64) map[int]float64 {
+// it for good. tick is the times' resolution (s), if known. It also returns
+// the least rise (s) that it would take for a gap.
+func dropouts(times []float64, t *timeline, tick float64) (map[int]float64, float64) {
 	const before, after = 21, 10 // rows over which the lag is judged
-	lag := make([]float64, len(times))
-	sum := 0.0
-	for i := range lag {
-		sum += t.span(i)
-		lag[i] = times[i] - sum
-	}
+	lag := lagOf(times, t)
 	// A clock that ticks about once a beat makes the lag sink slowly and then jump back.
 	least := max(1.5*fall(lag, 1), 1.2*fall(lag, 64), 1.2*tick, 1.2*pace(times, t), 0.6*t.typical)
 	gaps := map[int]float64{}
@@ -35,7 +31,18 @@ func dropouts(times []float64, t *timeline, tick float64) map[int]float64 {
 		}
 		gaps[i], level = median(slices.Clone(later[:end]))-earlier, i
 	}
-	return gaps
+	return gaps, least
+}
+
+// lagOf is how far each time (s) lies behind the running sum of the intervals.
+func lagOf(times []float64, t *timeline) []float64 {
+	lag := make([]float64, len(times))
+	sum := 0.0
+	for i := range lag {
+		sum += t.span(i)
+		lag[i] = times[i] - sum
+	}
+	return lag
 }
 
 // pace is the period (s) of a link that delivers on a schedule of its own, or zero
@@ -59,6 +66,9 @@ func fall(lag []float64, rows int) float64 {
 	var falls []float64
 	for i := 1; i < len(lag); i += len(lag)/20000 + 1 {
 		falls = append(falls, slices.Max(lag[max(i-rows, 0):i+1])-lag[i])
+	}
+	if falls == nil {
+		return 0
 	}
 	slices.Sort(falls)
 	return falls[len(falls)*98/100]

@@ -16,13 +16,26 @@ const (
 	roleTime
 	roleSystolic
 	roleDiastolic
-	roleSubject
-	roleSeries  // tells one subject's series apart
-	roleDoubt   // not zero or empty where the device or an earlier run doubts the interval
-	roleFlagged // the value of such an interval, where the usual column has none
-	roleSignal  // a sampled waveform
-	roleOther   // known to be none of these
-	roleCounter // a row number, or a name if it repeats
+	roleFlagged    // the value of a doubted interval, where the usual column has none
+	roleHeartRate  // a witness to the intervals
+	roleSampleRate // of sample numbers
+	roleSignal     // a sampled waveform
+
+	roleSubject   // always tells people apart
+	rolePerson    // does so if its values repeat
+	roleCounter   // a row number, or a name if it repeats
+	roleSeries    // always tells one subject's series apart
+	roleCondition // does so if it changes in blocks
+	roleCalendar  // does so if the clock breaks where it changes
+
+	roleDoubt // not zero or empty where the device or an earlier run doubts the interval
+	roleTrust // the reverse
+	roleScore // a grade of quality
+	roleLabel // the kind of beat, or of rhythm
+
+	roleRemark
+	roleStatistic // derived from several beats, whatever else the heading says
+	roleOther     // known to be none of these
 )
 
 func roleTable(lists map[role]string) map[string]role {
@@ -41,35 +54,87 @@ var wholeNames = roleTable(map[role]string{
 		"interval intervals interbeatinterval heartperiod hp rrms rrims ibims rrsec rrsecs",
 	roleTime: "t ts time times timestamp timestamps datetime elapsed zeit temps tiempo tempo beattime beattimes rtime rtimes " +
 		"rpeak rpeaks ecgrpeaks sincestart offset",
-	roleSubject: "subject subjectid subjectname participant participantid patient patientid record recording",
-	roleSeries:  "session split model arm replicate",
-	roleDoubt:   "blocker flag flagged",
-	roleFlagged: "flaggedrr",
-	roleCounter: "id",
-	roleOther:   "n no nr index beat beats row heartrate pressure",
+	roleSubject:    "subject subjectid subjectname participant participantid patient patientid record recording",
+	rolePerson:     "subj sub person proband volunteer animal athlete user pid sid name file filename device",
+	roleSeries:     "session split model arm replicate",
+	roleDoubt:      "blocker flag flagged corrected interpolated edited",
+	roleTrust:      "normal isnormal clean keep include included use",
+	roleFlagged:    "flaggedrr",
+	roleCounter:    "id",
+	roleHeartRate:  "heartrate pulse pulserate",
+	roleSampleRate: "fs sfreq samplerate samplingrate samplingfrequency",
+	roleLabel:      "beattype beatclass beatcode ann anno sym aux auxnote",
+	roleOther:      "n no nr index beat beats row pressure",
 })
 
-// wordRoles apply to any word of a heading.
-var wordRoles = roleTable(map[role]string{
-	roleOther:     "mean median sd std sdnn sdrr rmssd max n count error sum diff delta hr quality qt pr age",
-	roleSystolic:  "sbp sap sys syst systolic systole sysbp resys fisys",
-	roleDiastolic: "dbp dap dia diast diastolic diastole diabp redia fidia",
-	roleInterval:  "rr rri nn nni ibi ppi rrinterval interbeat",
-	roleTime:      "time timestamp",
-	roleSignal:    "ecg ekg ppg bvp pleth abp cardiac mlii",
-})
+// wordRoles apply to any word of a heading. The first that fits holds.
+var wordRoles = []struct {
+	role  role
+	words []string
+}{
+	{roleHeartRate, strings.Fields("hr")},
+	{roleScore, strings.Fields("quality sqi confidence contact")},
+	{roleStatistic, strings.Fields("mean median sd std sdnn sdrr rmssd max n count error sum diff delta qt pr")},
+	{roleSystolic, strings.Fields("sbp sap sys syst systolic systole sysbp resys fisys")},
+	{roleDiastolic, strings.Fields("dbp dap dia diast diastolic diastole diabp redia fidia")},
+	{roleInterval, strings.Fields("rr rri nn nni ibi ppi rrinterval interbeat")},
+	{roleTime, strings.Fields("time timestamp timestamps")},
+	{roleDoubt, strings.Fields("flag flags artifact artifacts artefact artefacts artefakt ectopic ectopy premature pvc abnormal noise noisy bad invalid outlier exclude excluded reject rejected")},
+	{roleTrust, strings.Fields("valid validity ok good usable accepted reliable")},
+	{roleLabel, strings.Fields("label labels annotation annotations symbol symbols rhythm")},
+	{roleCondition, strings.Fields("condition cond visit phase posture position stage task timepoint trial treatment state activity")},
+	{roleCalendar, strings.Fields("date day datum epoch window")},
+	{roleRemark, strings.Fields("note notes remark remarks comment comments marker markers event events notiz")},
+	{roleSignal, strings.Fields("ecg ekg ppg bvp pleth abp cardiac mlii")},
+	{roleOther, strings.Fields("amplitude amp resistance impedance voltage year hour minute battery temp temperature speed pace distance altitude elevation " +
+		"lat lon latitude longitude cadence power steps calories rssi spo2 lvet pep ptt pat qrs qtc rt latency reaction resp rsp respiration breath breaths map mbp")},
+}
 
 func roleOf(name grid.Name) role {
-	if r, ok := wholeNames[name.Key()]; ok {
-		return r
-	}
-	for _, r := range [...]role{roleOther, roleSystolic, roleDiastolic, roleInterval, roleTime, roleSignal} {
-		if slices.ContainsFunc(name.Words, func(word string) bool { return wordRoles[word] == r }) {
-			return r
+	key := name.Key()
+	r, ok := wholeNames[key]
+	for i := 0; !ok && i < len(wordRoles); i++ {
+		if ok = hasWord(name, wordRoles[i].words...); ok {
+			r = wordRoles[i].role
 		}
 	}
-	if name.Unit == "bpm" || name.Unit == "mmhg" {
+	switch {
+	case !ok && slices.Contains([]string{"rr", "rri", "ibi", "ppi"}, strings.TrimRight(key, "0123456789")):
+		return roleInterval
+	case !ok && namesPerson(key):
+		return rolePerson
+	case r == roleSystolic && hasWord(name, "time", "timestamp", "timestamps"):
+		return roleTime
+	case r == roleUnknown && strings.HasPrefix(key, "sbp"):
+		return roleSystolic
+	case r == roleUnknown && strings.HasPrefix(key, "dbp"):
+		return roleDiastolic
+	case r == roleUnknown && name.Unit == "bpm":
+		return roleHeartRate
+	case (r == roleUnknown || r == roleInterval || r == roleTime) && (name.Foreign || name.Unit == "mmhg" || name.Unit == "kpa"):
 		return roleOther
+	}
+	return r
+}
+
+// namesPerson recognises headings such as record_id and "Subj. no".
+func namesPerson(key string) bool {
+	return slices.ContainsFunc([]string{"id", "no", "nr", "num", "number", "code", "name"}, func(suffix string) bool {
+		stem, found := strings.CutSuffix(key, suffix)
+		return found && (wholeNames[stem] == roleSubject || wholeNames[stem] == rolePerson)
+	})
+}
+
+func hasWord(name grid.Name, words ...string) bool {
+	return slices.ContainsFunc(name.Words, func(word string) bool { return slices.Contains(words, word) })
+}
+
+// lesserRole is the first of some roles that a word of a heading has, such as the flags of "rr-flags".
+func lesserRole(name grid.Name, roles ...role) role {
+	for _, entry := range wordRoles {
+		if slices.Contains(roles, entry.role) && hasWord(name, entry.words...) {
+			return entry.role
+		}
 	}
 	return roleUnknown
 }
@@ -85,7 +150,7 @@ func beatHeader(o Options) func([]string) bool {
 	}
 }
 
-// columnsOf lists the columns that have a role.
+// columnsOf lists the columns whose headings have a role.
 func columnsOf(t *grid.Table, roles ...role) []int {
 	var columns []int
 	for i, name := range t.Names {

@@ -1,189 +1,168 @@
 package data
 
 import (
-	"errors"
+	"cmp"
+	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
 )
 
-// layout says which column of a table holds what; -1 is none.
+// layout accounts for every column of a table. An absent one is nil.
 type layout struct {
-	beats               int // intervals, or beat times
-	time                int // of each interval
-	systolic, diastolic int
-	doubt, flagged      int
-	synthetic           int
+	table               *grid.Table
+	all                 columns
+	series              []seriesColumns // several in a wide table
+	systolic, diastolic *column
+	flagged, synthetic  *column
+	heartRate           *column
+	stated              statedUnit
+	marks               []markColumn
+	keys                []keyColumn
+	rest                columns // with no use yet
+	unmarked            bool    // labels are to be ignored
+	padded              bool    // other columns of intervals may outlast a series
 }
 
-// errNoBeatColumn marks a table that seems to be about something else.
-var errNoBeatColumn = errors.New("no column holds RR intervals or beat times")
+// seriesColumns hold one run of beats.
+type seriesColumns struct {
+	beats  *column // intervals, or beat times
+	more   columns // further intervals of the same row
+	clocks columns
+	packed bool // a cell may hold several intervals
+}
 
-func findLayout(t *grid.Table, o Options) (layout, error) {
-	l := layout{time: -1, diastolic: firstOf(columnsOf(t, roleDiastolic)), doubt: firstOf(columnsOf(t, roleDoubt)), flagged: firstOf(columnsOf(t, roleFlagged))}
-	l.synthetic = cohortColumn(t.Names, "synthetic")
-	var err error
-	if l.beats, err = beatColumn(t, o); err != nil {
-		return l, err
+// findLayout settles what the headings and the first rows can.
+func findLayout(t *grid.Table, o Options) (*layout, error) {
+	all := describe(t, o)
+	l := &layout{table: t, all: all, diastolic: all.having(roleDiastolic).first(), flagged: all.having(roleFlagged).first(), heartRate: all.having(roleHeartRate).first()}
+	if at := cohortColumn(t.Names, "synthetic"); at >= 0 {
+		l.synthetic = all[at]
 	}
-	switch o.TimeColumn {
-	case noColumn:
-	case "":
-		l.time = timeColumn(t, l.beats)
-	default:
-		if l.time, err = t.Find(o.TimeColumn); err != nil {
-			return l, fmt.Errorf("--time-column: %w", err)
-		}
+	l.stated = findStated(t, all.having(roleSampleRate).first())
+	beats, err := beatColumns(t, all, l.stated.forSearch(o))
+	if err != nil {
+		return nil, err
 	}
-	switch named := columnsOf(t, roleSystolic); {
-	case o.PressureColumn == noColumn:
-		l.systolic, l.diastolic = -1, -1
-	case o.PressureColumn != "":
-		if l.systolic, err = t.Find(o.PressureColumn); err != nil {
-			return l, fmt.Errorf("--pressure-column: %w", err)
-		}
-	case len(named) > 1:
-		return l, fmt.Errorf("%s could each be systolic pressure; choose one, or none, with --pressure-column", labels(t, named))
-	default:
-		l.systolic = firstOf(named)
+	if err := l.findSeries(beats, o); err != nil {
+		return nil, err
+	}
+	if err := l.findPressure(o); err != nil {
+		return nil, err
+	}
+	l.rest = all.without(l.systolic, l.diastolic, l.flagged, l.synthetic, l.stated.column).without(beats...)
+	for _, s := range l.series {
+		l.rest = l.rest.without(s.clocks...)
 	}
 	return l, nil
 }
 
-func firstOf(columns []int) int {
-	if len(columns) == 0 {
-		return -1
+// find returns the column that an option names.
+func (l *layout) find(flag, name string) (*column, error) {
+	i, err := l.table.Find(strings.TrimSpace(name))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
-	return columns[0]
+	return l.all[i], nil
 }
 
-func labels(t *grid.Table, columns []int) string {
-	var all []string
-	for _, i := range columns[:min(len(columns), 6)] {
-		all = append(all, t.Label(i))
-	}
-	return strings.Join(all, ", ")
-}
+// maxClocks is the most columns of times against which intervals are checked.
+const maxClocks = 3
 
-// beatColumn goes by --column, then by heading, and only then by the values.
-func beatColumn(t *grid.Table, o Options) (int, error) {
-	if o.Column != "" {
-		i, err := t.Find(o.Column)
+// findSeries gives each column of beats its clocks.
+func (l *layout) findSeries(beats columns, o Options) error {
+	clocks := clockColumns(l.all).without(beats...)
+	switch o.TimeColumn {
+	case "":
+	case noColumn:
+		clocks = nil
+	default:
+		clock, err := l.find("--time-column", o.TimeColumn)
 		if err != nil {
-			return i, fmt.Errorf("--column: %w", err)
+			return err
 		}
-		return i, nil
+		clock.role, clocks = roleTime, columns{clock}
 	}
-	var numeric, intervals, times []int
-	for i, isNumeric := range t.Numeric {
-		if isNumeric {
-			numeric = append(numeric, i)
+	if len(beats) > 1 && isPacket(beats, l.all) {
+		l.series = []seriesColumns{{beats: beats[0], more: beats[1:], clocks: clocks[:min(len(clocks), maxClocks)]}}
+		return nil
+	}
+	peers := l.all.where(func(c *column) bool {
+		return slices.Contains(beats, c) || c.role == beats[0].role && c.couldBeIntervals(o) && unlikeHeartbeats(c.Values, false) == ""
+	})
+	l.padded = len(peers) > 1
+	for _, c := range beats {
+		s := seriesColumns{beats: c, clocks: clocks[:min(len(clocks), maxClocks)], packed: hasPackedCells(l.table, c)}
+		if l.padded && len(clocks) == len(peers) {
+			s.clocks = clocks[slices.Index(peers, c):][:1]
+		} else if len(beats) > 1 {
+			s.clocks = nil
 		}
+		l.table.Spill = s.packed && c.at == len(l.all)-1
+		l.series = append(l.series, s)
 	}
-	if o.Kind != kindTimes {
-		intervals = columnsOf(t, roleInterval)
-	}
-	if len(intervals) > 1 {
-		intervals = slices.DeleteFunc(intervals, func(i int) bool { return isCounter(headValues(t, i, o).Values) })
-	}
-	if len(numeric) == 1 && roleOf(t.Names[numeric[0]]) == roleUnknown && !rises(headValues(t, numeric[0], o).Values) {
-		// A title with a comma, such as "Patient 7, RR intervals", reads as two headings.
-		intervals = slices.DeleteFunc(intervals, func(i int) bool { return i > numeric[0] && len(t.Head[0].Cells) <= i })
-	}
-	if signals := columnsOf(t, roleSignal); len(intervals) == 0 && signals != nil {
-		return 0, waveform("a table of a sampled signal (" + t.Label(signals[0]) + ")")
-	}
-	if len(numeric) == 1 && len(intervals) == 0 && (o.Unit == "bpm" || slices.Contains([]role{roleUnknown, roleTime}, roleOf(t.Names[numeric[0]]))) && !isSummary(t) {
-		return numeric[0], nil
-	}
-	if len(intervals) == 0 && !isSummary(t) {
-		intervals, times = columnsByValue(t, numeric, o)
-	}
-	if len(intervals) == 0 && o.Kind != kindIntervals {
-		intervals = times
-	}
-	switch len(intervals) {
-	case 0:
-		if len(t.Head) > 20 && !t.HasHeader() && slices.ContainsFunc(numeric, func(i int) bool { return swings(headValues(t, i, o).Values) }) {
-			return 0, waveform("a table of values that swing about zero, like a sampled signal")
-		}
-		return 0, fmt.Errorf("%w (numbers are in %s); if one does, name it with --column", errNoBeatColumn, labels(t, numeric))
-	case 1:
-		return intervals[0], nil
-	}
-	return 0, fmt.Errorf("%s could each hold the beats; choose one with --column", labels(t, intervals))
+	return nil
 }
 
-// isSummary recognises a table with a row for each subject or file, whose
-// numbers may look like intervals but are not.
-func isSummary(t *grid.Table) bool {
-	for i, name := range t.Names {
-		if r := roleOf(name); name.Text == "" || t.Numeric[i] && r != roleSubject {
-			continue
-		}
-		distinct := map[string]bool{}
-		for _, row := range t.Head {
-			distinct[row.Cell(i)] = true
-		}
-		if delete(distinct, ""); 2*len(distinct) > len(t.Head) || len(distinct) > 2 && 10*len(distinct) > len(t.Head) {
-			return true
-		}
-	}
-	return false
+// clockColumns are those that could time intervals: first those so named, then others that rise.
+func clockColumns(all columns) columns {
+	numeric := all.where(func(c *column) bool { return c.numeric })
+	return append(numeric.having(roleTime), numeric.having(roleUnknown, roleStatistic, roleCalendar).where(func(c *column) bool { return c.advances() && !c.countsRows() })...)
 }
 
-// columnsByValue finds the columns whose first rows could be intervals, and those that could be beat times.
-func columnsByValue(t *grid.Table, numeric []int, o Options) (intervals, times []int) {
-	for _, i := range numeric {
-		r := roleOf(t.Names[i])
-		column := headValues(t, i, o)
-		switch typical := positiveMedian(column.Values); {
-		case r != roleUnknown && r != roleTime:
-		case column.Clock || rises(column.Values) && (r == roleTime || !lengthens(column.Values)):
-			if !isCounter(column.Values) && (r == roleTime || o.Unit != "" || guessUnit(medianStep(column.Values)) != "") {
-				times = append(times, i)
-			}
-		case r == roleUnknown && o.Kind != kindTimes && !swings(column.Values) && !isCode(column.Values) && (guessUnit(typical) != "" || o.Unit == "samples" || o.Unit == "bpm"):
-			intervals = append(intervals, i)
-		}
+func (c *column) unit() string { return cmp.Or(c.Unit, c.name.Unit) }
+
+func (l *layout) findPressure(o Options) (err error) {
+	switch named := l.all.having(roleSystolic); {
+	case o.PressureColumn == noColumn:
+		l.diastolic = nil
+	case o.PressureColumn != "":
+		l.systolic, err = l.find("--pressure-column", o.PressureColumn)
+	case len(named) > 1:
+		err = fmt.Errorf("%s could each be systolic pressure; choose one, or none, with --pressure-column", named)
+	default:
+		l.systolic = named.first()
 	}
-	return intervals, times
+	return err
 }
 
-// timeColumn finds the column that times the intervals: one so named, or else one that rises.
-func timeColumn(t *grid.Table, beats int) int {
-	unnamed := -1
-	for i, name := range t.Names {
-		if i == beats || !t.Numeric[i] {
-			continue
-		}
-		r := roleOf(name)
-		if r == roleTime {
-			return i
-		}
-		if (r == roleUnknown || r == roleOther) && unnamed < 0 {
-			if column := headValues(t, i, Options{}); column.Clock || rises(column.Values) && !lengthens(column.Values) && !(isWhole(column.Values) && medianStep(column.Values) == 1) {
-				unnamed = i
-			}
+// account gives the remaining columns their uses, which takes all of their
+// rows. It refuses a table in which one that has none bears on the intervals.
+func (l *layout) account(ctx context.Context, o Options) (notes []string, err error) {
+	tallies, err := takeCensus(ctx, l)
+	if err != nil {
+		return nil, err
+	}
+	if err := l.chooseMarks(tallies, o); err != nil {
+		return nil, err
+	}
+	if err := l.chooseKeys(tallies, o); err != nil {
+		return nil, err
+	}
+	for _, c := range l.rest {
+		if tallies[c].partsIntervals() && len(o.SeriesColumns)+len(o.LabelColumn) == 0 && !l.selects(c, o) && !l.interleaved() {
+			return nil, fmt.Errorf("the intervals jump where %s changes; if it tells people or conditions apart, give --series-column %d; if it marks doubtful beats, give --label-column %[2]d=NORMAL with the value of a normal one; to ignore it, give --series-column none", c.label, c.at+1)
 		}
 	}
-	return unnamed
-}
-
-// headValues reads a column's first rows, passing over faulty cells.
-func headValues(t *grid.Table, i int, o Options) *grid.Column {
-	column := &grid.Column{}
-	for _, row := range t.Head {
-		_ = column.Add(row.Cell(i)) // reported when the whole table is read
+	for _, m := range l.marks {
+		notes = append(notes, m.note)
 	}
-	column.Finish(o.decimal())
-	return column
+	if parting := l.partingKeys(); parting != nil {
+		notes = append(notes, fmt.Sprintf("one of the series told apart by %s (--series-column overrides)", parting))
+	}
+	if unused := l.rest.where(func(c *column) bool { return c.name.Text != "" || tallies[c].filled > 0 }); unused != nil {
+		notes = append(notes, "not used: "+unused.String())
+	}
+	return notes, nil
 }
 
-// isCode reports whether values are small whole numbers, such as a quality or contact code.
-func isCode(values []float64) bool {
-	return !slices.ContainsFunc(values, func(x float64) bool { return x >= 10 || x != math.Trunc(x) && !math.IsNaN(x) })
+// selects reports whether --select names a column.
+func (l *layout) selects(c *column, o Options) bool {
+	return slices.ContainsFunc(o.Select, func(term string) bool {
+		name, _, _ := strings.Cut(term, "=")
+		found, _ := l.find("", name)
+		return found == c
+	})
 }

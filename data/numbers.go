@@ -44,7 +44,7 @@ func ReadNumbers(ctx context.Context, path string, o Options) (Numbers, error) {
 
 func decodeNumbers(ctx context.Context, src source, o Options) (Numbers, error) {
 	format, err := formatOf(src, o)
-	if err != nil || format != Text && format != Workbook && format != Parquet {
+	if err != nil || !slices.Contains(tableFormats, format) {
 		return Numbers{}, errors.New("it is not a table of numbers in text, .xlsx or Parquet")
 	}
 	b, err := openBook(src, format, o, beatHeader(o))

@@ -21,6 +21,7 @@ const (
 	Text     Format = "text" // a list or delimited table, which most apps export
 	Workbook Format = "xlsx"
 	Parquet  Format = "parquet"
+	MATLAB   Format = "mat"
 	WFDB     Format = "wfdb"
 	PolarHRM Format = "polar-hrm"
 	Empatica Format = "empatica"
@@ -35,8 +36,9 @@ const (
 )
 
 var (
-	beatFormats = []Format{Text, Workbook, Parquet, WFDB, PolarHRM, Empatica, FIT}
-	waveFormats = []Format{EDF, BIDS, OpenSignals, Samples, WFDBSignal}
+	beatFormats  = []Format{Text, Workbook, Parquet, MATLAB, WFDB, PolarHRM, Empatica, FIT}
+	tableFormats = []Format{Text, Workbook, Parquet, MATLAB}
+	waveFormats  = []Format{EDF, BIDS, OpenSignals, Samples, WFDBSignal}
 )
 
 func (f Format) isWaveform() bool { return slices.Contains(waveFormats, f) }
@@ -82,6 +84,11 @@ type Options struct {
 	// Channel chooses among sampled signals, by label or number, each perhaps
 	// after its use: "II", "pressure=ABP", "breath=none".
 	Channel []string `json:"channel,omitempty"`
+	// SeriesColumns tell a table's series apart; "none" reads it as one.
+	SeriesColumns []string `json:"series_columns,omitempty"`
+	// LabelColumn marks the doubtful beats. Its normal values may follow, as in
+	// "quality=0,1"; "none" ignores labels and quality.
+	LabelColumn string `json:"label_column,omitempty"`
 	// Detect finds the beats in a record's signals, even if it has annotations.
 	Detect bool `json:"detect,omitempty"`
 
@@ -128,6 +135,10 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--rate does not apply to --unit %s", o.Unit)
 	case o.Kind == kindTimes && (o.Unit == "bpm" || o.FirstValue != "" || o.TimeColumn != ""):
 		return errors.New("--unit bpm, --first-value and --time-column apply to intervals, not to --kind times")
+	case len(o.SeriesColumns) > 1 && slices.Contains(o.SeriesColumns, noColumn):
+		return errors.New("--series-column none cannot stand beside a column")
+	case strings.HasPrefix(o.LabelColumn, "=") || strings.HasSuffix(o.LabelColumn, "="):
+		return fmt.Errorf("--label-column %q is not a column or column=normal, such as quality=0", o.LabelColumn)
 	case o.Encoding != "":
 		_, err := charset.Lookup(o.Encoding)
 		return err
@@ -142,7 +153,7 @@ type override struct {
 }
 
 func (o Options) overrides() []override {
-	tables := []Format{Text, Workbook, Parquet}
+	tables := tableFormats
 	var set []override
 	add := func(isSet bool, flag string, formats ...Format) {
 		if isSet {
@@ -154,10 +165,12 @@ func (o Options) overrides() []override {
 	add(o.Column != "", "--column", tables...)
 	add(o.TimeColumn != "", "--time-column", tables...)
 	add(o.PressureColumn != "", "--pressure-column", tables...)
+	add(len(o.SeriesColumns) > 0, "--series-column", tables...)
+	add(o.LabelColumn != "", "--label-column", tables...)
 	add(o.FirstValue != "", "--first-value", tables...)
 	add(len(o.Select) > 0, "--select", tables...)
 	add(o.Decimal != "", "--decimal", Text, Workbook, Empatica, Samples)
-	add(o.Sheet != "", "--sheet", Workbook)
+	add(o.Sheet != "", "--sheet", Workbook, MATLAB)
 	add(o.Annotator != "", "--annotator", WFDB)
 	add(o.RateHz != 0, "--rate", slices.Concat(tables, waveFormats, []Format{WFDB})...)
 	add(len(o.Channel) > 0, "--channel", waveFormats...)

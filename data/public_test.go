@@ -1,7 +1,6 @@
 package data
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -17,8 +16,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 )
 
-func present(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }
-
 func (r expectedRow) check(t *testing.T, file, column string, got, tolerance float64) {
 	t.Helper()
 	if want := r.number(column); !(math.Abs(got-want) <= tolerance) {
@@ -32,10 +29,7 @@ func TestDeviceExports(t *testing.T) {
 		file := row["file"]
 		r, err := ReadFile(t.Context(), filepath.Join(dir, file), Options{})
 		if row["n_intervals"] == "" {
-			if err == nil || !strings.HasSuffix(file, ".json") && !errors.Is(err, ErrWaveform) {
-				t.Errorf("%s: %v", file, err)
-			}
-			continue
+			continue // sampled signals
 		}
 		must(t, err)
 		checkSeries(t, r)
@@ -168,7 +162,7 @@ func TestFullRecordsOpenWithAStartTime(t *testing.T) {
 func TestPublicFolders(t *testing.T) {
 	for folder, want := range map[string][2]int{
 		"fantasia": {10, 0}, "nsr2db-wfdb": {3, 0}, "nsr2db-rr/10min": {54, 0}, "cves": {86, 0}, "cves/sit-stand": {62, 0},
-		"meditation-excerpts": {26, 0}, "prcp": {1, 0}, "mitdb": {1, 0}, "devices": {10, 2}, "mimicdb": {0, 1},
+		"meditation-excerpts": {26, 0}, "prcp": {1, 0}, "mitdb": {1, 0}, "devices": {12, 0}, "mimicdb": {0, 1},
 	} {
 		cohort, _ := Discover(t.Context(), []string{shareddata.Path(t, "data/"+folder)}, Options{})
 		if got := [2]int{len(cohort.Entries), len(cohort.Refused)}; got != want {

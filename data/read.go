@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -11,8 +12,10 @@ import (
 
 // member is one of the series in a file; most files hold one.
 type member struct {
-	name      string // tells it from the file's other series
-	recorded  bool   // it is a study's recorded arm, so name is the subject's
+	name      string   // tells it from the file's other series
+	condition string   // likewise, if the file names conditions
+	choice    []string // the flags that pick it
+	recorded  bool     // it is a study's recorded arm, so name is the subject's
 	recording Recording
 	err       error
 }
@@ -47,7 +50,7 @@ func (e Entry) Read(ctx context.Context, o Options) (Recording, error) {
 	}
 	var recording Recording
 	if err == nil {
-		recording, err = only(members, e.Subject)
+		recording, err = e.among(members)
 	}
 	if ctx.Err() != nil {
 		return Recording{}, ctx.Err()
@@ -58,19 +61,27 @@ func (e Entry) Read(ctx context.Context, o Options) (Recording, error) {
 
 // only picks the file's one series, or the subject's among several.
 func only(members []member, subject string) (Recording, error) {
+	return Entry{Subject: subject}.among(members)
+}
+
+// among picks the file's one series, or the one that the entry names. A file
+// need not name both subject and condition.
+func (e Entry) among(members []member) (Recording, error) {
 	if len(members) == 1 {
 		return members[0].recording, members[0].err
 	}
-	var names []string
-	for _, m := range members {
-		if m.name == subject {
-			return m.recording, m.err
-		}
-		if len(names) < 4 {
-			names = append(names, fmt.Sprintf("%q", m.name))
+	for _, wanted := range [...][2]string{{e.Subject, e.Condition}, {joinName(e.Subject, e.Condition), ""}, {e.Subject, ""}, {"", e.Condition}, {e.Condition, ""}} {
+		for _, m := range members {
+			if wanted != [2]string{} && m.name == wanted[0] && strings.EqualFold(m.condition, wanted[1]) {
+				return m.recording, m.err
+			}
 		}
 	}
-	return Recording{}, fmt.Errorf("it holds %d series (among them %s); choose one with --select, as in --select subject=NAME --select split=1", len(members), strings.Join(names, ", "))
+	var names []string
+	for _, m := range members[:min(len(members), 4)] {
+		names = append(names, fmt.Sprintf("%q", joinName(m.name, m.condition)))
+	}
+	return Recording{}, fmt.Errorf("it holds %d series (among them %s); choose one, as in %s", len(members), strings.Join(names, ", "), cmp.Or(strings.Join(members[0].choice, " "), "a file of its own"))
 }
 
 // locate finds the file that holds a path's beats: for a WFDB record, one of its
@@ -104,11 +115,18 @@ func signalFormat(ctx context.Context, head source, o Options) Format {
 		return format
 	}
 	if format, _ := formatOf(head, o); format == Text {
-		if _, err := readBeatTable(ctx, head, Text, o); errors.Is(err, ErrWaveform) {
+		if _, err := readBeatTable(ctx, head, Text, o); holdsSignal(err, o) {
 			return Samples
 		}
 	}
 	return ""
+}
+
+// holdsSignal reports whether a table's refusal as beats sends it to the
+// detector. One that merely looks like a wave goes only if asked to.
+func holdsSignal(err error, o Options) bool {
+	asked := len(o.Channel) > 0 || o.Detect
+	return errors.Is(err, ErrWaveform) || errors.Is(err, errLikeWave) && (asked || o.RateHz > 0) || errors.Is(err, errNoBeatColumn) && len(o.Channel) > 0
 }
 
 func readMembers(ctx context.Context, path string, o Options) ([]member, error) {
@@ -156,7 +174,7 @@ func decode(ctx context.Context, src source, o Options) ([]member, error) {
 	default:
 		members, err = readBeatTable(ctx, src, format, o)
 	}
-	if format == Text && (errors.Is(err, ErrWaveform) || len(o.Channel) > 0 && errors.Is(err, errNoBeatColumn)) {
+	if format == Text && holdsSignal(err, o) {
 		return decodeWave(ctx, src, Samples, o)
 	}
 	if err != nil {

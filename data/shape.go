@@ -102,3 +102,42 @@ func swings(values []float64) bool {
 	}
 	return varied && 10*negative > len(values)
 }
+
+func isPositive(x float64) bool { return x > 0 }
+
+// within reports whether a ratio is near one, by a factor either way.
+func within(ratio, factor float64) bool { return ratio > 1/factor && ratio < factor }
+
+// present copies the values that are not NaN.
+func present(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }
+
+// levelShare is the share of the values that equal the one before, but for rounding.
+func levelShare(values []float64) float64 {
+	level, pairs := 0.0, 0.0
+	for i := 1; i < len(values); i++ {
+		if step := math.Abs(values[i] - values[i-1]); !math.IsNaN(step) {
+			if pairs++; step <= 1e-12+1e-14*math.Abs(values[i]) {
+				level++
+			}
+		}
+	}
+	return level / max(pairs, 1)
+}
+
+// wanders reports whether values fall about as often as they rise, as no clock does.
+func wanders(values []float64) bool {
+	up, down := 0, 0
+	for _, step := range steps(values) {
+		if step > 0 {
+			up++
+		} else if step < 0 {
+			down++
+		}
+	}
+	return down > 1 && 2*down > up
+}
+
+// isCode reports whether values are small whole numbers, such as a quality or contact code.
+func isCode(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return x >= 10 || x != math.Trunc(x) && !math.IsNaN(x) })
+}

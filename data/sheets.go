@@ -16,6 +16,8 @@ type book struct {
 	sheets    []grid.Sheet
 	guessed   bool // the text is not UTF-8, and was taken as Windows-1252
 	synthetic bool // it opens with syntheticMark
+	unclocked bool // its times no longer fit its intervals
+	notes     []string
 }
 
 // syntheticMark opens the files of the demo cohort.
@@ -30,6 +32,8 @@ func openBook(src source, format Format, o Options, isHeader func([]string) bool
 			err = errors.New("it is a zip archive, not an .xlsx workbook; unpack it")
 		}
 		return book{sheets: sheets}, err
+	case MATLAB:
+		return openMATLAB(src.content, o)
 	case Parquet:
 		if o.DecodeParquet == nil {
 			return book{}, errors.New("it is a Parquet file, and Options.DecodeParquet is not set")
@@ -44,7 +48,10 @@ func openBook(src source, format Format, o Options, isHeader func([]string) bool
 	if end := strings.LastIndexByte(text, '\n'); src.partial && end >= 0 {
 		text = text[:end]
 	}
+	text, notes := kubiosBeats(text)
 	return book{
+		unclocked: notes != nil,
+		notes:     notes,
 		sheets:    []grid.Sheet{grid.Text(text, o.decimal(), isHeader)},
 		guessed:   guessed,
 		synthetic: strings.HasPrefix(strings.ToLower(text[:min(len(text), len(syntheticMark))]), syntheticMark),

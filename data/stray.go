@@ -75,7 +75,7 @@ type findings struct {
 }
 
 func survey(src source, format Format, o Options) findings {
-	if format != Text && format != Workbook && format != Parquet || isAllNumbers(src.content) {
+	if !slices.Contains(tableFormats, format) || format == Text && isAllNumbers(src.content) {
 		return findings{}
 	}
 	cohortOrBeats := func(cells []string) bool { return isCohortHeader(cells) || beatHeader(o)(cells) }
@@ -94,16 +94,19 @@ func survey(src source, format Format, o Options) findings {
 	if err != nil {
 		return found
 	}
-	found.keyed, found.beats = len(keyColumns(t)) > 0, len(columnsOf(t, roleInterval)) > 0
-	if _, err := beatColumn(t, o); t.HasHeader() && len(columnsOf(t, roleInterval)) == 0 && (errors.Is(err, errNoBeatColumn) || err != nil && isSummary(t)) {
+	l, err := findLayout(t, o)
+	found.beats = len(columnsOf(t, roleInterval)) > 0
+	// The start of a file may end within the first of several vectors.
+	found.keyed = err == nil && l.mayHoldSeveral(o) || t.Along && src.partial
+	if t.HasHeader() && !found.beats && (errors.Is(err, errNoBeatColumn) || err != nil && isSummary(t, describe(t, o))) {
 		found.stray = otherTable
 	}
 	return found
 }
 
-// isAllNumbers reports whether text opens with a stretch that can hold no heading.
+// isAllNumbers reports whether text opens as a plain list, with no heading and no second column.
 func isAllNumbers(text string) bool {
-	return strings.Trim(text[:min(len(text), 512)], "0123456789.,;e+- \t\r\n") == ""
+	return strings.Trim(text[:min(len(text), 512)], "0123456789.e+-\r\n") == ""
 }
 
 // isProse reports whether a book has several lines, and more words than a failed export would.

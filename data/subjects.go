@@ -68,7 +68,16 @@ func (d *discovery) nameSubjects() {
 	}
 	// Sorted, so that the order of the inputs changes no name.
 	slices.SortStableFunc(d.unnamed, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })
-	waiting := d.unnamed
+	// A person's conditions in one file share a name.
+	type person struct{ path, name string }
+	var waiting []Entry
+	entries := map[person][]Entry{}
+	for _, e := range d.unnamed {
+		id := person{e.Path, e.Subject}
+		if entries[id] = append(entries[id], e); len(entries[id]) == 1 {
+			waiting = append(waiting, e)
+		}
+	}
 	renamed := 0
 	for level := 0; len(waiting) > 0; level++ {
 		names, count := make([]string, len(waiting)), map[string]int{}
@@ -82,8 +91,10 @@ func (d *discovery) nameSubjects() {
 				still = append(still, e)
 				continue
 			}
-			e.Subject, taken[names[i]] = names[i], true
-			d.Entries = append(d.Entries, e)
+			for _, own := range entries[person{e.Path, e.Subject}] {
+				own.Subject, taken[names[i]] = names[i], true
+				d.Entries = append(d.Entries, own)
+			}
 		}
 		if waiting = still; level == 0 {
 			renamed = len(still)

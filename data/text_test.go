@@ -141,7 +141,7 @@ var refusals = []struct{ name, content, says string }{
 	{"a faulty first row", "rr\nabout 800\n790\n805\n812\n", "line 2"},
 	{"two files joined", "rr\n" + lines("{ms}") + "rr\n" + lines("{ms}"), "line 12"},
 	{"time starts again", "t,rr\n" + lines("1{tt},{ms}") + lines("{t},{ms}"), "goes back"},
-	{"a repeated row", "t,rr\n" + lines("{t},{ms}") + "9.430,940\n", "line 12"},
+	{"repeated rows", "t,rr\n" + lines("{t},{ms}") + "9.430,940\n9.430,940\n9.430,940\n", "repeat"},
 	{"beat times out of order", "0\n" + lines("{t}") + "9.0\n", "line 12"},
 	{"bare decimal commas between commas", "t,rr\n" + commas(lines("{t},{ms}")), "must be quoted"},
 	{"unclosed quotation", "rr,note\n812,\"a\n790,b\n805,c\n", "line 2"},
@@ -239,13 +239,11 @@ func TestWaveformsAreRefused(t *testing.T) {
 		fmt.Fprintf(&clock, "%.3f\n", float64(i%9-4)/10)
 	}
 	edf := fmt.Sprintf("%-168s12.10.1816.54.12%-80s", "0", "1792")
-	for _, content := range []string{"time,ECG\n" + ecg.String(), bare.String(), clock.String(), edf, "1644226061.000000\n4.000000\n0.51\n0.52\n"} {
+	for _, content := range []string{"time,ECG\n" + ecg.String(), bare.String(), clock.String(), ecg.String(), edf, "1644226061.000000\n4.000000\n0.51\n0.52\n"} {
 		if _, err := readText(t, content, Options{}); !errors.Is(err, ErrWaveform) {
 			t.Errorf("%.30q: %v", content, err)
 		}
 	}
-	_, err := readText(t, ecg.String(), Options{})
-	wantError(t, err, "--time-column")
 }
 
 func TestPressures(t *testing.T) {

@@ -1,63 +1,87 @@
 package data
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // placeTimed lays out intervals that each have a time, which reveals gaps. The
 // times may be the beats' own, or only those at which a phone received them.
-func (r *Recording) placeTimed(rows beatRows, times []float64, unit, label string, rateHz float64) error {
+func (r *Recording) placeTimed(rows beatRows, c clock) error {
 	t, err := newTimeline(rows)
 	if err != nil {
 		return err
 	}
-	if len(times) < 2 {
-		return r.place(rows, nil)
+	if len(c.times) < 2 {
+		return r.place(rows.withDoubts(false), nil)
 	}
-	perUnit, ok := secondsPerUnit(times, rows.rr, unit, rateHz)
+	perUnit, ok := secondsPerUnit(c.times, rows.rr, c.unit, c.rateHz)
 	if !ok {
-		return fmt.Errorf("%s does not advance with the intervals, as if these were resampled or a waveform; if they are consecutive beats, give --time-column none", label)
+		return cmp.Or(c.checkOrder(c.times, rows, 10*medianStep(c.times)), c.noPace(rows.rr))
 	}
 	tick := 0.0
-	if isWhole(times) {
+	if isWhole(c.times) {
 		tick = perUnit
 	}
+	times := slices.Clone(c.times)
 	origin := fromFirst(times, perUnit, rows, t.typical)
 	const farBackS = 10
-	for i := 1; i < len(times); i++ {
-		if back := times[i-1] - times[i]; back > farBackS {
-			return rows.at(i, fmt.Errorf("%s goes back by %.0f s; sort the rows, or put each recording in a file of its own", label, back))
-		}
+	if err := c.checkOrder(times, rows, farBackS); err != nil {
+		return err
 	}
-	lead, exact := 0.0, false
+	all := len(times)
+	if rows, times = withoutBeatless(rows, times, t); len(times) < all {
+		r.note("%d row(s) with no interval stand for no beat, since the clock has no room for one", all-len(times))
+	}
 	if tick <= exactSlackS {
-		if lead, exact, err = alignment(times, rows); err != nil {
+		if rows, times, err = r.withoutRepeats(rows, times); err != nil {
 			return err
 		}
 	}
+	for i := len(times) - 2; i >= 0; i-- {
+		if rows.has(i, packedRow) && rows.rr[i+1] > 0 {
+			times[i] = times[i+1] - rows.rr[i+1]/1000
+		}
+	}
+	origin += times[0]
+	floats.AddConst(-times[0], times)
+	fit := align(times, rows.rr)
+	exact := tick <= exactSlackS && fit.exact()
+	if tick <= exactSlackS && fit.firstBack > 0 && fit.matched > 2 && fit.short <= 1+fit.matched/20 {
+		return rows.at(fit.firstBack, errors.New("this beat's time is not after the one before; sort the rows and remove repeats"))
+	}
+	if !exact {
+		fit.lead = 0
+	}
+	t.rows = rows.withDoubts(fit.lead == 1)
 	// The first interval starts at zero.
 	first := t.span(0)
-	r.OriginS = origin - (1-lead)*first
+	r.OriginS = origin - (1-fit.lead)*first
 	if !exact {
-		gaps := dropouts(times, t, tick)
-		r.note("%s holds times of arrival, which reveal only the longer gaps", label)
-		if err := r.place(rows, gaps); err != nil {
-			return err
-		}
-		last := len(times) - 1
-		if lost := first + times[last] - r.Series.End[r.Series.Len()-1]; lost > 5+0.01*times[last] {
-			r.note("those times span %.0f s more than the intervals and gaps, so single beats may be lost at places unknown", lost)
-		}
-		return nil
+		gaps, jitter := dropouts(times, t, tick)
+		r.note("%s holds times of arrival, which reveal only the longer gaps", c.label)
+		return cmp.Or(r.checkLag(c, t, times, gaps, jitter), r.place(t.rows, gaps))
 	}
-	r.note("times from %s", label)
+	r.note("times from %s", c.label)
 	for i := range times {
-		times[i] = math.Round((times[i]+(1-lead)*first+lead*t.span(i))*1e6) / 1e6
+		times[i] = math.Round((times[i]+(1-fit.lead)*first+fit.lead*t.span(i))*1e6) / 1e6
 	}
 	return t.follow(times, r)
+}
+
+// checkOrder refuses a clock that mostly rises, but somewhere goes far back.
+func (c clock) checkOrder(times []float64, rows beatRows, far float64) error {
+	for i := 1; i < len(times); i++ {
+		if times[i-1]-times[i] > far && !wanders(times) {
+			return rows.at(i, fmt.Errorf("%s goes back here; sort the rows, or put each recording in a file of its own", c.label))
+		}
+	}
+	return nil
 }
 
 // span is row i's length in seconds, estimated if it has no value.
@@ -105,18 +129,18 @@ func secondsPerUnit(times, rr []float64, unit string, rateHz float64) (float64, 
 		candidates = slices.Insert(candidates, 0, 1/rateHz)
 	}
 	typical, step := positiveMedian(rr)/1000, medianStep(times)
-	even := len(times) > 20 && isEven(times)
-	near := func(ratio, factor float64) bool { return ratio > 1/factor && ratio < factor }
+	// Rows with no interval may stand for a dropout, which an even clock runs through.
+	even := len(times) > 20 && isEven(times) && !slices.ContainsFunc(rr, func(ms float64) bool { return !(ms > 0) })
 	// Gaps stretch the times without limit, but nothing can shrink them.
 	possible := func(perUnit float64) bool {
-		return (high-low)*perUnit > 0.8*sum-3*typical && (!even || near((high-low)*perUnit/sum, 1.03))
+		return (high-low)*perUnit > 0.8*sum-3*typical && (!even || within((high-low)*perUnit/sum, 1.03))
 	}
 	if perUnit := msPerUnit[unit] / 1000; perUnit > 0 && unit != "bpm" && possible(perUnit) && step*perUnit < 100*typical {
 		return perUnit, true
 	}
 	for _, factor := range [...]float64{1.5, 6} {
 		for _, perUnit := range candidates {
-			if possible(perUnit) && (near(step*perUnit/typical, factor) || near((high-low)*perUnit/sum, factor)) {
+			if possible(perUnit) && (within(step*perUnit/typical, factor) || within((high-low)*perUnit/sum, factor)) {
 				return perUnit, true
 			}
 		}
@@ -154,43 +178,44 @@ func fromFirst(times []float64, perUnit float64, rows beatRows, typical float64)
 // exactSlackS allows for beat times that are rounded to 1/64 s or two decimals.
 const exactSlackS = 0.02
 
-// alignment reports whether the times are the beats' own: each step is then an
-// interval, or longer by a gap. lead is 1 if a time marks its interval's start,
-// and 0 if its end.
-func alignment(times []float64, rows beatRows) (lead float64, exact bool, err error) {
-	type tally struct {
-		matched, short, firstBack int
-		residual                  float64
-	}
-	var tallies [2]tally
+// alignment says how the steps of a clock (s) match the intervals.
+type alignment struct {
+	// lead is 1 if a time marks its interval's start, and 0 if its end.
+	lead                     float64
+	compared, matched, short int
+	firstBack                int // the first row whose time does not advance
+	residual                 float64
+}
+
+// exact reports whether the times are the beats' own: each step is then an
+// interval, or longer by a gap.
+func (a alignment) exact() bool {
+	return 100*a.short <= a.matched && (a.compared < 10 || 10*a.matched >= a.compared)
+}
+
+func align(times, rr []float64) alignment {
+	both := [2]alignment{{lead: 0}, {lead: 1}}
 	for i := 1; i < len(times); i++ {
-		for k := range tallies {
-			ms, t := rows.rr[i-k], &tallies[k]
+		for k := range both {
+			ms, a := rr[i-k], &both[k]
 			if !(ms > 0) {
 				continue
 			}
 			step := times[i] - times[i-1]
 			excess := step - ms/1000
-			t.residual += min(math.Abs(excess), exactSlackS)
+			a.compared, a.residual = a.compared+1, a.residual+min(math.Abs(excess), exactSlackS)
 			if math.Abs(excess) <= exactSlackS {
-				t.matched++
+				a.matched++
 			} else if excess < 0 {
-				t.short++
+				a.short++
 			}
-			if step <= 0 && t.firstBack == 0 {
-				t.firstBack = i
+			if step <= 0 && a.firstBack == 0 {
+				a.firstBack = i
 			}
 		}
 	}
-	best := tallies[0]
-	if tallies[1].residual < 0.9*best.residual {
-		best, lead = tallies[1], 1
+	if both[1].residual < 0.9*both[0].residual {
+		return both[1]
 	}
-	if best.firstBack > 0 && best.matched > 2 && best.short <= 1+best.matched/20 {
-		return 0, false, rows.at(best.firstBack, errors.New("this beat's time is not after the one before; sort the rows and remove repeats, or give --time-column none"))
-	}
-	if 100*best.short > best.matched {
-		return 0, false, nil
-	}
-	return lead, true, nil
+	return both[0]
 }

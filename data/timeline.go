@@ -15,14 +15,52 @@ type beatRows struct {
 	rr                  []float64 // ms; not positive, or NaN, where there is no value
 	systolic, diastolic []float64
 	doubted             []bool
+	marks               []rowMark // a table's, before they are turned into doubted
 	lines               []int32
 }
 
-func tail[T float64 | bool | int32](column []T) []T {
-	if len(column) == 0 {
-		return nil
+// keep returns the rows that stay.
+func (b beatRows) keep(stays func(i int) bool) beatRows {
+	return beatRows{kept(b.rr, stays), kept(b.systolic, stays), kept(b.diastolic, stays), kept(b.doubted, stays), kept(b.marks, stays), kept(b.lines, stays)}
+}
+
+// kept copies a column only if some value goes.
+func kept[T float64 | bool | rowMark | int32](column []T, stays func(i int) bool) []T {
+	for i := range column {
+		if stays(i) {
+			continue
+		}
+		rest := column[:i:i]
+		for i++; i < len(column); i++ {
+			if stays(i) {
+				rest = append(rest, column[i])
+			}
+		}
+		return rest
 	}
-	return column[1:]
+	return column
+}
+
+func (b beatRows) has(i int, mark rowMark) bool {
+	return i >= 0 && i < len(b.marks) && b.marks[i]&mark != 0
+}
+
+// withDoubts turns marks into doubts. An abnormal beat spoils its row's interval
+// and the one on its other side, which is the next or, if a row's beat starts its
+// interval, the one before.
+func (b beatRows) withDoubts(beatStarts bool) beatRows {
+	if b.marks == nil {
+		return b
+	}
+	other := -1
+	if beatStarts {
+		other = 1
+	}
+	b.doubted = make([]bool, len(b.rr))
+	for i := range b.doubted {
+		b.doubted[i] = b.has(i, doubtedRow|abnormalRow|beatlessRow) || b.has(i+other, abnormalRow|beatlessRow)
+	}
+	return b
 }
 
 // local is the typical interval (s) around row i, or fallback if none is near.
@@ -185,14 +223,16 @@ func (r *Recording) placeList(rows beatRows, first string) error {
 		}
 		r.OriginS = opening / 1000
 		r.note("the first value is the start time, not an interval (--first-value overrides)")
-		rows = beatRows{tail(rows.rr), tail(rows.systolic), tail(rows.diastolic), tail(rows.doubted), tail(rows.lines)}
+		rows = rows.keep(func(i int) bool { return i > 0 })
 	}
-	return r.place(rows, nil)
+	return r.place(rows.withDoubts(false), nil)
 }
 
-// placeBeatTimes makes intervals of beat times. Both intervals beside a beat
+// placeBeatTimes makes intervals of the beat times in rows.rr. Both intervals beside a beat
 // with no time are missing. A row's pressure is that of the interval it starts.
-func (r *Recording) placeBeatTimes(times []float64, s scale, rows beatRows) error {
+func (r *Recording) placeBeatTimes(s scale, rows beatRows) error {
+	rows = r.beatsOnce(rows)
+	times := rows.rr
 	first := 0
 	for first < len(times) && math.IsNaN(times[first]) {
 		first++
@@ -200,11 +240,11 @@ func (r *Recording) placeBeatTimes(times []float64, s scale, rows beatRows) erro
 	rows.rr = steps(times)
 	for i, step := range rows.rr {
 		rows.rr[i] = roundLike(s.ms(step), s.ms(times[i+1]))
-		if rows.doubted != nil {
-			rows.doubted[i] = rows.doubted[i] || rows.doubted[i+1]
+		if rows.marks != nil {
+			rows.doubted = append(rows.doubted, rows.has(i, doubtedRow|abnormalRow) || rows.has(i+1, doubtedRow|abnormalRow))
 		}
 	}
-	rows.lines = tail(rows.lines)
+	rows.lines = rows.lines[min(len(rows.lines), 1):]
 	t, err := newTimeline(rows)
 	if err != nil {
 		return err
@@ -234,6 +274,23 @@ func (r *Recording) placeBeatTimes(times []float64, s scale, rows beatRows) erro
 	}
 	t.finish(r)
 	return nil
+}
+
+// beatsOnce drops from beat times the marks that are no beats, and a few beats that are listed twice.
+func (r *Recording) beatsOnce(rows beatRows) beatRows {
+	beats := rows.keep(func(i int) bool { return !rows.has(i, beatlessRow) })
+	fresh := func(i int) bool { return i == 0 || beats.rr[i] != beats.rr[i-1] }
+	repeats := len(beats.rr) - len(kept(beats.rr, fresh))
+	if repeats == 0 || !fewRepeats(repeats, len(beats.rr)) {
+		return beats
+	}
+	r.note("%d beat time(s) that repeat the one before were left out", repeats)
+	for i := len(beats.marks) - 1; i > 0; i-- {
+		if !fresh(i) {
+			beats.marks[i-1] |= beats.marks[i]
+		}
+	}
+	return beats.keep(fresh)
 }
 
 // roundLike rounds a difference of times (ms) to the digits that a time of that

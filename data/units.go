@@ -36,31 +36,54 @@ func lengthens(values []float64) bool {
 
 // kindOf tells intervals from beat times. Even times are a paced heart's if the
 // column is alone, but beside others they are a signal's clock.
-func kindOf(column *grid.Column, name grid.Name, alone bool, o Options) (string, error) {
-	values := column.Values
+func kindOf(cells *grid.Column, c *column, alone bool, o Options) (string, error) {
+	values, named := cells.Values, c.role == roleInterval
 	switch {
 	case o.Kind != "":
 		return o.Kind, nil
+	case c.name.Foreign && o.Unit == "":
+		return "", fmt.Errorf("%w: %s has the unit of something else", errNoBeatColumn, c.label)
 	case swings(values) && !rises(values):
 		return "", waveform("a column that swings about zero, like a sampled signal")
-	case !column.Clock && (!rises(values) || o.Unit == "bpm" || o.FirstValue != ""):
-		if roleOf(name) == roleTime && len(values) > 1 {
-			return "", fmt.Errorf("the times in column %q do not rise; if they are intervals, give --kind intervals", name.Text)
-		}
+	case cells.Clock && named && !rises(values):
 		return kindIntervals, nil
+	case !cells.Clock && (!rises(values) || o.Unit == "bpm" || o.FirstValue != ""):
+		return kindIntervals, checkIntervals(values, c, alone, o)
 	}
 	step := medianStep(values)
 	switch {
-	case roleOf(name) == roleInterval && (len(values) < 20 || step < 0.05*values[0]):
+	case named && (len(values) < 20 || step < 0.05*values[0]):
 		return kindIntervals, nil
-	case roleOf(name) == roleInterval:
-		return "", fmt.Errorf("column %q is named as intervals but rises like beat times; give --kind times or --kind intervals", name.Text)
-	case roleOf(name) != roleTime && !column.Clock && lengthens(values):
-		return kindIntervals, nil
+	case named:
+		return "", fmt.Errorf("%s is named as intervals but rises like beat times; if it holds those, give --kind times", c.label)
+	case c.role != roleTime && !cells.Clock && lengthens(values):
+		return kindIntervals, checkIntervals(values, c, alone, o)
 	case len(values) > 20 && isEven(values) && (!alone || guessUnit(step) == "") || isCounter(values):
-		return "", fmt.Errorf("its values rise in equal steps of %.6g, like a row count or the clock of a sampled signal; if they are beats, give --kind times or --kind intervals", step)
+		return "", fmt.Errorf("%s rises in equal steps of %.6g, like a row count or the clock of a sampled signal; if these are the times of a paced heart, give --kind times", c.label, step)
+	}
+	if why := unlikeHeartbeats(steps(values[:min(len(values), 2000)]), true); why != "" {
+		return "", fmt.Errorf("the steps of %s %s; if they are beat times all the same, give --kind times", c.label, why)
 	}
 	return kindTimes, nil
+}
+
+// checkIntervals demands of values that no heading calls intervals that they behave so.
+func checkIntervals(values []float64, c *column, alone bool, o Options) error {
+	const insist = "if they are intervals all the same, give --kind intervals"
+	switch {
+	case c.role == roleInterval:
+		return nil
+	case c.role == roleTime && len(values) > 1 && (wanders(values) || len(values) < shortestJudged):
+		return fmt.Errorf("the times in %s do not rise; %s", c.label, insist)
+	case c.role == roleTime && len(values) > 1:
+		return fmt.Errorf("the times in %s often stand still or go back, so they are not those of beats", c.label)
+	case o.Unit == "" && isSampledWave(values):
+		return fmt.Errorf("the values of %s rise and fall like a sampled signal; %w; %s", c.label, errLikeWave, insist)
+	}
+	if why := unlikeHeartbeats(values, alone && c.name.Text == "" || o.Unit != ""); why != "" {
+		return fmt.Errorf("%w: the values of %s %s; %s", errNoBeatColumn, c.label, why, insist)
+	}
+	return nil
 }
 
 // scale converts a column's values.
@@ -68,6 +91,9 @@ type scale struct {
 	unit   string
 	factor float64 // ms in one unit
 	caveat string  // for the note
+	rateHz float64 // of samples
+	// inferred is set if nothing states the unit.
+	inferred bool
 }
 
 // ms converts an interval.
@@ -84,31 +110,47 @@ func (s scale) ms(x float64) float64 {
 
 var msPerUnit = map[string]float64{"ns": 1e-6, "us": 1e-3, "ms": 1, "s": 1000, "min": 60000, "bpm": 1}
 
-// findScale takes the unit from --unit, the cells or the heading, or guesses it from the median.
-func findScale(column *grid.Column, name grid.Name, kind string, o Options) (scale, error) {
-	typical, what := positiveMedian(column.Values), "value"
+// findScale takes the unit from --unit, the cells, the heading or the lines above, or guesses it from the median.
+func findScale(cells *grid.Column, c *column, kind string, stated statedUnit, o Options) (scale, error) {
+	typical, what := positiveMedian(cells.Values), "value"
 	if kind == kindTimes {
-		typical, what = medianStep(column.Values), "step between beat times"
+		typical, what = medianStep(cells.Values), "step between beat times"
 	}
-	if math.IsNaN(typical) || column.Clock && kind == kindIntervals {
+	if math.IsNaN(typical) {
 		return scale{}, errNoBeats
 	}
-	s := scale{unit: cmp.Or(o.Unit, column.Unit, name.Unit)}
-	if s.unit == "" && o.RateHz > 0 {
+	s := scale{unit: cmp.Or(o.Unit, cells.Unit, c.name.Unit), rateHz: cmp.Or(o.RateHz, c.name.RateHz, stated.rateHz)}
+	whole := isWhole(cells.Values)
+	switch {
+	case s.unit != "":
+	case o.RateHz > 0 || whole && c.countsSamples():
 		s.unit = "samples"
-	}
-	if s.unit == "" {
-		return guessScale(column, kind, typical, what)
+	case stated.unit != "" && stated.unit != "bpm":
+		s.unit = stated.unit
+	default:
+		if samples, err := stated.countsSamples(cells.Values, typical, kind); err != nil {
+			return s, err
+		} else if !samples {
+			return guessScale(cells, kind, typical, what)
+		}
+		s.unit = "samples"
 	}
 	s.factor = msPerUnit[s.unit]
 	switch {
-	case s.unit == "samples" && o.RateHz == 0:
+	case s.unit == "samples" && s.rateHz == 0:
 		return s, errors.New("it counts samples; give their rate in Hz with --rate")
+	case s.unit == "samples" && c.name.RateHz != 0 && c.name.RateHz != s.rateHz:
+		return s, fmt.Errorf("%s states %g Hz, which contradicts --rate %g", c.label, c.name.RateHz, s.rateHz)
 	case s.unit == "samples":
-		s.factor, s.caveat = 1000/o.RateHz, fmt.Sprintf(" at %g Hz", o.RateHz)
+		s.factor, s.caveat = 1000/s.rateHz, fmt.Sprintf(" at %g Hz", s.rateHz)
+		if s.rateHz == stated.rateHz {
+			s.caveat += ", as the file states"
+		}
+	case s.unit == "s" && o.Unit == "" && whole && kind == kindTimes:
+		return s, errCoarse
 	case s.unit == "bpm" && (o.Unit == "" || kind == kindTimes):
 		return s, errors.New("it holds heart rates, which devices usually average; if each is the rate of one beat, give --unit bpm")
-	case s.unit == "ms" && column.Open && o.Decimal == "" && typical < 3:
+	case s.unit == "ms" && cells.Open && o.Decimal == "" && typical < 3:
 		s.factor, s.caveat = 1000, ", with a thousands mark"
 	}
 	if ms := s.ms(typical); !isStatedInterval(ms) {
@@ -117,19 +159,28 @@ func findScale(column *grid.Column, name grid.Name, kind string, o Options) (sca
 	return s, nil
 }
 
-func guessScale(column *grid.Column, kind string, typical float64, what string) (scale, error) {
+var errCoarse = errors.New("its values are whole seconds, which is too coarse for heartbeats; export them with milliseconds")
+
+func guessScale(cells *grid.Column, kind string, typical float64, what string) (scale, error) {
 	unit := guessUnit(typical)
-	s := scale{unit: unit, factor: msPerUnit[unit], caveat: " (unit inferred from the median)"}
+	for _, fine := range [...]string{"us", "ns"} {
+		if kind == kindTimes && guessUnit(typical*msPerUnit[fine]) == "ms" {
+			unit = fine
+		}
+	}
+	s := scale{unit: unit, factor: msPerUnit[unit], caveat: " (unit inferred from the median)", inferred: true}
+	// No count of samples is as large as the milliseconds since 1970.
+	sinceEpoch := positiveMedian(cells.Values) > 1e11
 	// Under this, steps of whole numbers are as likely samples at 360 or 500 Hz.
 	const leastWholeStep = 550
-	switch whole := isWhole(column.Values); {
+	switch whole := isWhole(cells.Values); {
 	case unit == "" && kind == kindTimes && typical < 0.05:
 		return s, waveform(fmt.Sprintf("timed in steps of %.3g, like a sampled signal", typical))
-	case unit == "" || whole && kind == kindTimes && unit == "ms" && typical < leastWholeStep:
+	case unit == "" || whole && kind == kindTimes && unit == "ms" && typical < leastWholeStep && !sinceEpoch:
 		return s, fmt.Errorf("its median %s is %.6g, which does not settle the unit; give --unit ms, s or bpm, or --unit samples with --rate", what, typical)
-	case whole && unit == "s" && (kind == kindTimes || slices.ContainsFunc(column.Values, func(x float64) bool { return math.Abs(x-typical) > 0 })):
-		return s, fmt.Errorf("its values are whole numbers with a median %s of %g, too coarse for heartbeats; check --column and --decimal, or insist with --unit s", what, typical)
-	case whole && kind == kindTimes:
+	case whole && unit == "s" && (kind == kindTimes || slices.ContainsFunc(cells.Values, func(x float64) bool { return math.Abs(x-typical) > 0 })):
+		return s, errCoarse
+	case whole && kind == kindTimes && !sinceEpoch:
 		s.caveat = " (unit inferred; for sample numbers give --unit samples and --rate)"
 	}
 	return s, nil

@@ -7,10 +7,12 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/charset"
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/wfdb"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 )
@@ -20,12 +22,19 @@ type annotatedBeats struct {
 	samples             []int64
 	labels              []byte
 	systolic, diastolic []float64 // nil unless some beat has them
+	// unruly has, for each beat, whether another rhythm than sinus held at any
+	// time since the beat before.
+	unruly  []bool
+	rhythms []string // those others
+
+	inRhythm, inFlutter, sinceBeat bool
 }
 
 func (b *annotatedBeats) add(a wfdb.Annotation) error {
 	n := len(b.samples)
 	switch {
 	case !a.IsBeat():
+		b.mark(a)
 		return nil
 	case n > MaxIntervals:
 		return errTooMany
@@ -36,10 +45,25 @@ func (b *annotatedBeats) add(a wfdb.Annotation) error {
 		return nil
 	}
 	b.samples, b.labels = append(b.samples, a.Sample), append(b.labels, a.Symbol())
+	b.unruly, b.sinceBeat = append(b.unruly, b.sinceBeat), b.inRhythm || b.inFlutter
 	if systolic, diastolic, ok := pressures(a.Aux); ok {
 		b.systolic, b.diastolic = append(padded(b.systolic, n), systolic), append(padded(b.diastolic, n), diastolic)
 	}
 	return nil
+}
+
+// mark follows the changes of rhythm.
+func (b *annotatedBeats) mark(a wfdb.Annotation) {
+	switch symbol := a.Symbol(); {
+	case symbol == '+' && strings.HasPrefix(a.Aux, "("):
+		b.inRhythm = !isSinus(a.Aux)
+		if name := grid.Quote(a.Aux[1:]); b.inRhythm && len(b.rhythms) < 8 && !slices.Contains(b.rhythms, name) {
+			b.rhythms = append(b.rhythms, name)
+		}
+	case symbol == '[' || symbol == ']':
+		b.inFlutter = symbol == '['
+	}
+	b.sinceBeat = b.sinceBeat || b.inRhythm || b.inFlutter
 }
 
 // pressures reads the text "systolic/diastolic" of a pulse.
@@ -61,12 +85,20 @@ func padded(values []float64, n int) []float64 {
 	return values[:n]
 }
 
+// errUnknownBinary speaks of WFDB only if the file's name does.
+func errUnknownBinary(path string, asWFDB error) error {
+	if slices.ContainsFunc(reviewedAnnotators, func(annotator string) bool { return hasExtension(path, "."+annotator) }) {
+		return asWFDB
+	}
+	return errors.New("it is a binary file in no format that is read here; " + exportEDF)
+}
+
 func readWFDB(src source, o Options) (Recording, error) {
 	var beats annotatedBeats
 	ownRate, err := wfdb.Read(src.content, beats.add)
 	header := headerOf(src.path)
 	if err != nil && header == "" && o.Format == "" && o.RateHz == 0 && !errors.Is(err, errTooMany) {
-		return Recording{}, fmt.Errorf("it is a binary file in no format that is read here (as WFDB: %w)", err)
+		return Recording{}, errUnknownBinary(src.path, err)
 	} else if err != nil {
 		return Recording{}, err
 	}
@@ -88,6 +120,9 @@ func readWFDB(src source, o Options) (Recording, error) {
 	}
 	r := Recording{Series: beats.series(rate), OriginS: float64(beats.samples[0]) / rate, Labels: string(beats.labels)}
 	r.note("WFDB beats at %g Hz", rate)
+	if beats.rhythms != nil {
+		r.note("the stretches marked as rhythm %s are not sinus rhythm, and count as labelled", strings.Join(beats.rhythms, ", "))
+	}
 	if r.Series.Systolic != nil {
 		r.note("pressures from the annotations' text")
 	}
@@ -118,7 +153,7 @@ func (b *annotatedBeats) series(rate float64) hrv.Series {
 	for i := range n {
 		s.End[i] = float64(b.samples[i+1]-b.samples[0]) / rate
 		s.RR[i] = float64(b.samples[i+1]-b.samples[i]) * 1000 / rate
-		if b.labels[i] != 'N' || b.labels[i+1] != 'N' {
+		if b.labels[i] != 'N' || b.labels[i+1] != 'N' || b.unruly[i+1] {
 			if s.Flags == nil {
 				s.Flags = make([]hrv.Flag, n)
 			}

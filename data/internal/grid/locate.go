@@ -34,23 +34,24 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 		return nil, err
 	}
 	rows := withoutComments(all)
-	if n := len(rows); n > 0 && len(rows[n-1].Cells) >= shortestVector && !hasWord(rows[n-1]) && !slices.ContainsFunc(rows[:n-1], func(row Row) bool { return !hasWord(row) || len(row.Cells) >= shortestVector }) {
-		return transposed(rows[n-1], rows[:n-1]), nil
+	if t := transposed(all, len(rows) < headRows); t != nil {
+		return t, nil
 	}
-	t := &Table{sheet: sheet, Numeric: numericColumns(rows[len(rows)/2:])}
+	body := withoutFooter(rows)
+	t := &Table{sheet: sheet, remarks: true, Numeric: numericColumns(body[len(body)/2:])}
 	if !slices.Contains(t.Numeric, true) {
 		t.Numeric = numericColumns(rows)
 	}
-	header, first := t.findStart(rows, isHeader)
+	header, first := t.findStart(body, isHeader)
 	if first < 0 {
 		return nil, ErrNoTable
 	}
-	t.start, t.Head = rows[first].Line, rows[first:]
+	t.start, t.Head = rows[first].Line, rows[first:max(len(body), first+1)]
 	var names, units []string
 	for i, row := range rows[:first] {
 		switch {
 		case i == header:
-			names = row.Cells
+			names, t.heading = row.Cells, row.Line
 		case header >= 0 && i == header+1 && isUnitsRow(row):
 			units = row.Cells
 		default:
@@ -60,38 +61,32 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	// NumPy writes its headings as a comment.
 	if at := slices.IndexFunc(all, func(row Row) bool { return row.Line == t.start }); header < 0 && at > 0 && all[at-1].Comment &&
 		len(all[at-1].Cells) == len(t.Numeric) && isHeader(all[at-1].Cells) {
-		names = all[at-1].Cells
+		names, t.heading = all[at-1].Cells, all[at-1].Line
 	}
 	if len(names) > 0 && t.hasRowNames(len(names)) {
 		names = append([]string{""}, names...)
 	}
 	t.name(names)
 	for i, cell := range units[:min(len(units), len(t.Names))] {
-		if unit := ParseName(cell).Unit; unit != "" {
-			t.Names[i].Unit = unit
+		unit := ParseName(cell)
+		if t.Names[i].Foreign = t.Names[i].Foreign || unit.Foreign || foreignUnit.MatchString(cell); unit.Unit != "" {
+			t.Names[i].Unit, t.Names[i].RateHz = unit.Unit, unit.RateHz
 		}
 	}
 	return t, nil
 }
 
-// shortestVector is the fewest values on a lone line that are taken as a column.
-const shortestVector = 8
-
-// transposed makes a column of a row vector, as MATLAB writes one.
-func transposed(vector Row, above []Row) *Table {
-	t := &Table{Names: make([]Name, 1), Numeric: []bool{true}, Above: above}
-	for i := range min(len(vector.Cells), headRows) {
-		t.Head = append(t.Head, Row{Line: vector.Line, Cells: vector.Cells[i : i+1]})
-	}
-	t.sheet.Walk = func(visit func(Row) bool) error {
-		for i := range vector.Cells {
-			if !visit(Row{Line: vector.Line, Cells: vector.Cells[i : i+1]}) {
-				break
-			}
+// withoutFooter drops the text below the last of a run of rows that open with a value.
+func withoutFooter(rows []Row) []Row {
+	const run = 10
+	for end, count := len(rows), 0; end > 0; end-- {
+		if row := rows[end-1]; !IsValue(row.Cell(firstFilled(row))) {
+			count = 0
+		} else if count++; count == run {
+			return rows[:end-1+run]
 		}
-		return nil
 	}
-	return t
+	return rows
 }
 
 // name gives the table as many columns as it has headings, or else as most rows have cells.
@@ -225,7 +220,7 @@ func isUnitsRow(row Row) bool {
 }
 
 func hasValue(row Row) bool {
-	return slices.ContainsFunc(row.Cells, func(cell string) bool { kind := kindOf(cell); return kind == number || kind == stamp })
+	return slices.ContainsFunc(row.Cells, IsValue)
 }
 
 func hasWord(row Row) bool {

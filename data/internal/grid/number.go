@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
@@ -145,4 +146,12 @@ func isGrouped(text string, mark byte) bool {
 		}
 	}
 	return true
+}
+
+// Number reads one cell by itself, taking any mark as decimal. It is NaN if the cell is no number.
+func Number(cell string) float64 {
+	if n, ok := parseNumber(cell); ok {
+		return n.value
+	}
+	return math.NaN()
 }

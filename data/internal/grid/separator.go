@@ -26,9 +26,14 @@ func findSeparator(text string, decimal Decimal, isHeader func([]string) bool) b
 	}
 	body := lines[len(lines)/2:]
 	for _, separator := range []byte{'\t', ';', '|'} {
-		if most(body, func(line string) bool { return unquoted(line, separator) }) {
-			return separator
+		if !most(body, func(line string) bool { return unquoted(line, separator) }) {
+			continue
 		}
+		// The headings say which mark parts the cells, and which lies within them.
+		if heading := commaHeading(lines); heading != "" && !unquoted(heading, separator) && most(body, hasComma) && namesColumns(lines, ',', isHeader) {
+			return ','
+		}
+		return separator
 	}
 	switch {
 	case most(body, isSpacedValues) && (!most(body, hasComma) || !namesColumns(lines, ',', isHeader)):
@@ -51,6 +56,19 @@ func findSeparator(text string, decimal Decimal, isHeader func([]string) bool) b
 		}
 	}
 	return none
+}
+
+// commaHeading returns the first line if it is words with bare commas between
+// them, as a program writes headings and nobody writes a title.
+func commaHeading(lines []string) string {
+	if len(lines) < 2 || !hasComma(lines[0]) || strings.Contains(lines[0], ", ") {
+		return ""
+	}
+	cells := strings.Split(lines[0], ",")
+	if hasValue(Row{Cells: cells}) || isUnitCell(cells[1]) {
+		return ""
+	}
+	return lines[0]
 }
 
 func most(lines []string, test func(string) bool) bool {
@@ -121,7 +139,8 @@ func commasSeparate(lines []string, decimal Decimal, isHeader func([]string) boo
 	if decimal == Comma {
 		return false
 	}
-	if most(lines, func(line string) bool { return strings.Count(line, ",") > 1 }) {
+	// No program leaves out the zero before a decimal comma.
+	if most(lines, func(line string) bool { return strings.Count(line, ",") > 1 || strings.HasPrefix(line, ",") }) {
 		return true
 	}
 	var firsts, seconds []float64
@@ -143,7 +162,9 @@ func commasSeparate(lines []string, decimal Decimal, isHeader func([]string) boo
 	// The digits of a fraction take any value; a rate, a pressure or a yes-or-no does not.
 	low, high := slices.Min(seconds), slices.Max(seconds)
 	narrow := n >= 10 && low < high && (low >= 30 && high <= 250 || high == 1) && (timed || slices.Min(firsts) > 99)
-	if narrow || timed && slices.Min(firsts) < 1 || namesColumns(lines, ',', isHeader) {
+	// Nor does a second column of intervals, or intervals after a key.
+	paired := low >= 250 && high < 4*low && slices.Min(firsts) > 9 && len(slices.Compact(slices.Sorted(slices.Values(seconds)))) > 8
+	if narrow || paired || n >= 10 && low < high && slices.IsSorted(seconds) || commaHeading(lines) != "" && slices.Max(firsts) > 1 || timed && slices.Min(firsts) < 1 || namesColumns(lines, ',', isHeader) {
 		return true
 	}
 	// "1,812.5" is a row number and a value, or one value with a thousands mark.

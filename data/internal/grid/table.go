@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -19,9 +18,38 @@ type Table struct {
 	Head    []Row  // the first rows of data
 	Above   []Row  // rows above the data, other than headings and comments
 
-	sheet Sheet
-	start int // first line of data
+	// Along is set if the sheet has a row for each column here.
+	Along bool
+	// Spill lets rows run on past the last column with further values.
+	Spill bool
+
+	sheet   Sheet
+	start   int  // first line of data
+	heading int  // line of the headings, if they are in the sheet
+	remarks bool // rows may run on past the last column with words
 }
+
+// Preamble returns the lines above the data, comments too, apart from the headings.
+func (t *Table) Preamble() []string {
+	var lines []string
+	add := func(row Row) bool {
+		if line := strings.Join(row.Cells, " "); row.Line < t.start && row.Line != t.heading && line != "" {
+			lines = append(lines, line)
+		}
+		return row.Line < t.start && len(lines) < 10*headRows
+	}
+	if t.Along {
+		for _, row := range t.Above {
+			add(row)
+		}
+	} else {
+		_ = t.sheet.Walk(add) // a fault is reported by Each
+	}
+	return lines
+}
+
+// IsValue reports whether cell is a number or a clock time.
+func IsValue(cell string) bool { kind := kindOf(cell); return kind == number || kind == stamp }
 
 // HasHeader reports whether any column has a name.
 func (t *Table) HasHeader() bool {
@@ -80,76 +108,4 @@ func (t *Table) DecimalMark() Decimal {
 		}
 	}
 	return t.sheet.decimal
-}
-
-// Each visits the rows of data, and returns notes on the rows that it passed over.
-func (t *Table) Each(ctx context.Context, visit func(Row) error) (notes []string, err error) {
-	var totals Row
-	count, previous, blank, comments := 0, 0, 0, 0
-	walkErr := t.sheet.Walk(func(row Row) bool {
-		if count++; count%4096 == 0 {
-			if err = ctx.Err(); err != nil {
-				return false
-			}
-		}
-		switch {
-		case row.Line < t.start:
-			return true
-		case row.Comment:
-			if len(row.Cells) > 0 {
-				comments++
-			}
-		case t.isTotals(row):
-			if totals.Line == 0 {
-				totals = Row{Line: row.Line, Cells: slices.Clone(row.Cells)}
-			}
-		case totals.Line > 0:
-			err = fmt.Errorf("line %d: the summary row %s has more data below it; remove it", totals.Line, Quote(strings.Join(totals.Cells, " ")))
-		case len(row.Cells) > len(t.Names):
-			err = fmt.Errorf("line %d has %d cells, but the table has %d columns; a decimal comma between commas must be quoted", row.Line, len(row.Cells), len(t.Names))
-		default:
-			if previous > 0 && row.Line > previous+1 {
-				blank++
-			}
-			if err = visit(row); err != nil {
-				err = fmt.Errorf("line %d: %w", row.Line, err)
-			}
-		}
-		previous = row.Line
-		return err == nil
-	})
-	if len(t.Above) > 0 {
-		notes = append(notes, fmt.Sprintf("skipped %d line(s) above the data, from %s", len(t.Above), Quote(strings.Join(t.Above[0].Cells, " "))))
-	}
-	if blank > 0 && len(t.Names) == 1 {
-		notes = append(notes, fmt.Sprintf("skipped empty lines in %d place(s); write NA where a value is missing", blank))
-	}
-	if comments > 0 {
-		notes = append(notes, fmt.Sprintf("skipped %d comment line(s) among the rows", comments))
-	}
-	if totals.Line > 0 {
-		notes = append(notes, fmt.Sprintf("skipped the summary from line %d on", totals.Line))
-	}
-	return notes, errors.Join(walkErr, err)
-}
-
-// isTotals recognises a row that sums up the table. A label in a column of text
-// counts only if it is the row's only text, since a subject may be called Max.
-func (t *Table) isTotals(row Row) bool {
-	first := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
-	label := row.Cell(first)
-	if label == "" || label[0] < 'A' {
-		return false
-	}
-	if end := strings.IndexAny(label, " :,;\t"); end > 0 {
-		label = label[:end]
-	}
-	switch strings.ToLower(label) {
-	case "total", "totals", "sum", "mean", "average", "median", "sd", "count":
-	case "min", "max":
-		return first < len(t.Numeric) && t.Numeric[first]
-	default:
-		return false
-	}
-	return !slices.ContainsFunc(row.Cells[first+1:], func(cell string) bool { return kindOf(cell) == word })
 }

@@ -2,6 +2,7 @@ package grid
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 )
 
@@ -69,6 +70,9 @@ func (s *splitter) next() (Row, error) {
 	} else if err := s.quoted(); err != nil {
 		return row, err
 	}
+	if s.separator == none && !row.Comment {
+		s.partRemark()
+	}
 	row.Cells = dropEmptyEnd(s.cells)
 	switch {
 	case len(s.cells) == 1 && trim(line) == `""`:
@@ -84,6 +88,30 @@ func (s *splitter) next() (Row, error) {
 		s.previous = row.Cells[0]
 	}
 	return row, nil
+}
+
+var remarked = regexp.MustCompile(`^(\d[\d.,]*\d)[\t ;,|]+([^\t ;,|\d.+-].*)$`)
+
+// partRemark gives a cell of its own to the words after a list's value. The value
+// must be like the one before it, unlike the 5 of "5 minutes of rest".
+func (s *splitter) partRemark() {
+	cell := s.cells[0]
+	if !strings.ContainsAny(cell, "\t ;,|") || kindOf(cell) != word {
+		return
+	}
+	m := remarked.FindStringSubmatch(cell)
+	if m == nil {
+		return
+	}
+	value, ok := parseNumber(m[1])
+	before, known := parseNumber(s.previous)
+	if !known {
+		next, _, _ := strings.Cut(s.rest, "\n")
+		before, _ = parseNumber(trim(next))
+	}
+	if ok && (cell[len(m[1])] == '\t' && known || value.value < 3*before.value && before.value < 3*value.value && (value.mark == before.mark || value.value > 100)) {
+		s.cells = append(s.cells[:0], m[1], m[2])
+	}
 }
 
 func (s *splitter) plain(line string) {

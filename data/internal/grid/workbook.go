@@ -3,6 +3,7 @@ package grid
 import (
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/xuri/excelize/v2"
 )
@@ -16,18 +17,26 @@ func Workbook(content string, limit int64) (sheets []Sheet, err error) {
 		return nil, fmt.Errorf("cannot open it as an .xlsx workbook: %w", err)
 	}
 	for _, name := range book.GetSheetList() {
-		sheets = append(sheets, Sheet{Name: name, Walk: func(visit func(Row) bool) error { return walkSheet(book, name, visit) }})
+		layout := sync.OnceValues(func() (*sheetLayout, error) { return readLayout(book, name) })
+		sheets = append(sheets, Sheet{Name: name, Walk: func(visit func(Row) bool) (err error) {
+			defer contain(&err)
+			l, err := layout()
+			if err != nil {
+				return fmt.Errorf("sheet %q: %w", name, err)
+			}
+			return walkSheet(book, name, l, visit)
+		}})
 	}
 	return sheets, nil
 }
 
-func walkSheet(book *excelize.File, name string, visit func(Row) bool) (err error) {
-	defer contain(&err)
+func walkSheet(book *excelize.File, name string, layout *sheetLayout, visit func(Row) bool) error {
 	rows, err := book.Rows(name)
 	if err != nil {
 		return fmt.Errorf("sheet %q: %w", name, err)
 	}
 	defer rows.Close()
+	merged := mergeFiller{waiting: layout.merges}
 	for line := 1; rows.Next(); line++ {
 		if line > excelize.TotalRows {
 			return fmt.Errorf("sheet %q has more rows than a workbook can hold", name)
@@ -38,12 +47,13 @@ func walkSheet(book *excelize.File, name string, visit func(Row) bool) (err erro
 			return fmt.Errorf("sheet %q, row %d: %w", name, line, err)
 		}
 		for i := range cells {
-			cells[i] = trim(cells[i])
+			cells[i] = layout.formatAt(i, line).spell(trim(cells[i]))
 		}
 		row := Row{Line: line, Cells: dropEmptyEnd(cells)}
 		if len(row.Cells) == 0 {
 			continue
 		}
+		row.Cells = merged.fill(row)
 		row.Cells[0], row.Comment = cutComment(row.Cells[0])
 		if !visit(row) {
 			return nil

@@ -12,7 +12,7 @@ import (
 // Input declares what overrides the readers' inferences.
 func Input(o *data.Options) setting.List {
 	list := setting.Grouped(setting.Input,
-		setting.New("input-format", "read recordings as `F`: text, xlsx, parquet, wfdb, polar-hrm, empatica or fit", setting.IsText, func(text string) error {
+		setting.New("input-format", "read recordings as `F`: text, xlsx, parquet, mat, wfdb, polar-hrm, empatica, fit, edf, bids, opensignals, samples or wfdb-signal", setting.IsText, func(text string) error {
 			if o.Format = data.Format(strings.ToLower(text)); o.Format == "csv" || o.Format == "tsv" {
 				o.Format = data.Text
 			}
@@ -23,14 +23,18 @@ func Input(o *data.Options) setting.List {
 		setting.Text("column", &o.Column, "take the beats from the column with this `name` or number"),
 		setting.Text("time-column", &o.TimeColumn, "take each interval's time from this `column`, or from none"),
 		setting.Text("pressure-column", &o.PressureColumn, "take systolic pressure from this `column`, or from none"),
+		setting.Repeated("series-column", &o.SeriesColumns, "tell a table's series apart by this `column`, or by none; may be repeated"),
+		setting.Text("label-column", &o.LabelColumn, "take beat labels or quality from this `column` (column=value names the normal value), or from none"),
 		setting.Keyword("first-value", &o.FirstValue, "a list of intervals opens with the `start` time or an interval"),
 		setting.Repeated("select", &o.Select, "keep the rows of a table with `name=value`; may be repeated"),
-		setting.Text("sheet", &o.Sheet, "read the workbook's sheet of this `name`"),
+		setting.Text("sheet", &o.Sheet, "read the workbook's sheet, or MATLAB matrix, of this `name`"),
 		setting.Keyword("decimal", &o.Decimal, "the decimal `mark` is point or comma"),
 		setting.Text("encoding", &o.Encoding, "text with no byte-order mark is in this code `page`, such as windows-1251"),
 		setting.New("annotator", "read a WFDB record's annotations with this `extension`", setting.IsText,
 			func(text string) error { o.Annotator = strings.TrimPrefix(text, "."); return nil }, func() string { return o.Annotator }),
 		setting.Number("rate", &o.RateHz, "sample numbers count at `HZ`").Or("the record's"),
+		setting.Repeated("channel", &o.Channel, "use the signal with this `label` or number, also as ecg=, pressure=, pulse= or breath=; may be repeated"),
+		setting.Switch("detect", &o.Detect, "detect the beats in a WFDB record's signals, even if it has annotations"),
 	)
 	for i := range list {
 		list[i] = list[i].Unkeyed()

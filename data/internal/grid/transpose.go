@@ -1,0 +1,54 @@
+package grid
+
+import (
+	"slices"
+	"strings"
+)
+
+// The fewest values in a row that make it a vector: alone, and among several.
+const (
+	shortestVector = 8
+	shortestOfMany = 20
+)
+
+// transposed makes columns of a sheet's rows if these are vectors, as MATLAB
+// writes them, each perhaps after a name. Otherwise it returns nil.
+func transposed(rows []Row, whole bool) *Table {
+	t := &Table{Along: true}
+	var vectors [][]string
+	longest, named, headed := 0, true, false
+	for _, row := range rows {
+		labels := slices.IndexFunc(row.Cells, func(cell string) bool { return kindOf(cell) != word })
+		values := Row{Cells: row.Cells[max(labels, 0):]}
+		switch {
+		case row.Comment && vectors != nil:
+		case !row.Comment && labels >= 0 && len(values.Cells) >= shortestVector && !hasWord(values):
+			if vectors == nil {
+				t.start = row.Line
+			}
+			t.Names, t.Numeric = append(t.Names, ParseName(strings.Join(row.Cells[:labels], " "))), append(t.Numeric, true)
+			vectors, longest, named = append(vectors, values.Cells), max(longest, len(values.Cells)), named && labels > 0
+		case vectors != nil || !row.Comment && !hasWord(row):
+			return nil
+		default:
+			t.Above, headed = append(t.Above, row), headed || !row.Comment && len(row.Cells) >= shortestVector
+		}
+	}
+	if n := len(vectors); n == 0 || !whole || headed && (!named || longest < shortestOfMany) || n > 1 && (longest < shortestOfMany || longest <= n && !named) {
+		return nil
+	}
+	t.sheet = Sheet{lines: longest, Walk: func(visit func(Row) bool) error {
+		cells := make([]string, len(vectors))
+		for i := range longest {
+			for j, vector := range vectors {
+				cells[j] = Row{Cells: vector}.Cell(i)
+			}
+			if !visit(Row{Line: t.start, Cells: cells}) {
+				break
+			}
+		}
+		return nil
+	}}
+	t.Head, _ = t.sheet.head() // this walk cannot fail
+	return t
+}
