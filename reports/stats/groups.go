@@ -22,17 +22,22 @@ func RankSum(x, y []float64) Test {
 	if len(x) == 0 || len(y) == 0 {
 		return untestable
 	}
+	test := mannWhitney(x, y)
+	return Test{test.statistic + float64(len(x))*float64(len(x)+1)/2, test.p()}
+}
+
+// mannWhitney returns the test of U, the number of pairs in which x is the larger.
+func mannWhitney(x, y []float64) rankTest {
 	ranks, ties := midRanks(slices.Concat(x, y), nil)
-	w := floats.Sum(ranks[:len(x)])
-	if len(ranks) < 20 {
-		return Test{w, exactP(rankSums(ranks)[len(x):len(x)+1], w)}
-	}
 	nx, ny, n := float64(len(x)), float64(len(y)), float64(len(ranks))
-	excess := math.Abs(w-nx*(n+1)/2) - 0.5
-	if excess <= 0 {
-		return Test{w, 1}
+	test := rankTest{
+		statistic: floats.Sum(ranks[:len(x)]) - nx*(nx+1)/2, most: nx * ny,
+		sd: math.Sqrt(max(0, nx*ny/12*(n+1-ties/(n*(n-1))))), continuity: 0.5,
 	}
-	return Test{w, normalP(excess / math.Sqrt(nx*ny/12*(n+1-ties/(n*(n-1)))))}
+	if len(ranks) < 20 {
+		test.ways = rankSums(ranks)[len(x)][len(x)*(len(x)+1):]
+	}
+	return test
 }
 
 // KruskalWallis tests whether independent samples differ in location. The
@@ -61,4 +66,33 @@ func KruskalWallis(groups ...[]float64) Test {
 	}
 	h := 12 * spread / (n * (n + 1)) / (1 - ties/(n*n*n-n))
 	return Test{h, distuv.ChiSquared{K: float64(len(sizes) - 1)}.Survival(h)}
+}
+
+// Friedman tests whether conditions differ within people. Each row holds one
+// person's value in every condition, and a row that lacks one is dropped. The
+// statistic is corrected for ties, and p is from the chi-squared distribution.
+func Friedman(people [][]float64) Test {
+	var offsets []float64 // each condition's sum of ranks, less the expected
+	spread := 0.0
+	for _, row := range people {
+		if len(row) < 2 || slices.ContainsFunc(row, func(v float64) bool { return !finite(v) }) {
+			continue
+		}
+		if offsets == nil {
+			offsets = make([]float64, len(row))
+		}
+		ranks, _ := midRanks(row, nil)
+		floats.AddConst(-float64(len(row)+1)/2, ranks)
+		floats.Add(offsets, ranks)
+		spread += floats.Dot(ranks, ranks)
+	}
+	if offsets == nil {
+		return untestable
+	}
+	if spread == 0 {
+		return Test{0, 1}
+	}
+	freedom := float64(len(offsets) - 1)
+	q := freedom * floats.Dot(offsets, offsets) / spread
+	return Test{q, distuv.ChiSquared{K: freedom}.Survival(q)}
 }

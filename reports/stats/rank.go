@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -53,22 +54,40 @@ func rankSums(ranks []float64) (ways [][]float64) {
 	return ways
 }
 
-// exactP is twice the smaller tail at the observed rank sum, over rows of rankSums.
-func exactP(ways [][]float64, observed float64) float64 {
-	var below, above, all float64
-	for _, row := range ways {
-		for s, count := range row {
-			all += count
-			if float64(s) <= 2*observed {
-				below += count
-			}
-			if float64(s) >= 2*observed {
-				above += count
-			}
+// signedSums counts the subsets of ranks by their sum, doubled as in rankSums.
+func signedSums(ranks []float64) []float64 {
+	ways := make([]float64, len(ranks)*(len(ranks)+1)+1)
+	ways[0] = 1
+	for _, rank := range ranks {
+		for s, step := len(ways)-1, int(2*rank); s >= step; s-- {
+			ways[s] += ways[s-step]
 		}
 	}
-	return min(1, 2*min(below, above)/all)
+	return ways
 }
 
-// normalP is the two-sided p of a standard normal statistic.
-func normalP(z float64) float64 { return 2 * distuv.UnitNormal.CDF(min(z, -z)) }
+// rankTest is a statistic that runs from 0 to most, and its distribution by chance.
+type rankTest struct {
+	statistic, most float64
+	// ways[s] counts the arrangements whose statistic is s/2. If it is nil, the
+	// statistic is normal, with this SD and correction for continuity.
+	ways           []float64
+	sd, continuity float64
+}
+
+func (t rankTest) atMost(x float64) float64 {
+	if t.ways != nil {
+		return floats.Sum(t.ways[:int(2*x)+1]) / floats.Sum(t.ways)
+	}
+	return distuv.UnitNormal.CDF((x - t.most/2 + t.continuity) / t.sd)
+}
+
+func (t rankTest) atLeast(x float64) float64 {
+	if t.ways != nil {
+		return floats.Sum(t.ways[int(2*x):]) / floats.Sum(t.ways)
+	}
+	return t.atMost(t.most - x)
+}
+
+// p is twice the smaller tail.
+func (t rankTest) p() float64 { return min(1, 2*min(t.atMost(t.statistic), t.atLeast(t.statistic))) }

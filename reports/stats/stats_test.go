@@ -23,7 +23,8 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 type referenceCase struct {
-	X, Y        []float64
+	X, Y, Shift []float64
+	Rows        [][]float64
 	Method      string
 	WPlus       float64 `json:"w_plus"`
 	P, D        float64

@@ -27,27 +27,30 @@ func SignedRank(x, y []float64) SignedRankResult {
 	if len(x) == 0 {
 		return SignedRankResult{WPlus: math.NaN(), P: math.NaN()}
 	}
+	differences, test := signedRanks(x, y, exactSignedRank)
+	return SignedRankResult{Pairs: len(x), N: len(differences), WPlus: test.statistic, P: test.p(), Exact: test.ways != nil}
+}
+
+// signedRanks returns the differences of complete pairs that are not zero, and the test of W+.
+func signedRanks(x, y []float64, mostExact int) (differences []float64, test rankTest) {
 	var sizes, tolerances []float64
-	var positive []bool
 	for i := range x {
 		if d, tolerance := x[i]-y[i], ulp(x[i])+ulp(y[i]); math.Abs(d) > tolerance {
-			sizes, tolerances, positive = append(sizes, math.Abs(d)), append(tolerances, tolerance), append(positive, d > 0)
+			differences, sizes, tolerances = append(differences, d), append(sizes, math.Abs(d)), append(tolerances, tolerance)
 		}
 	}
-	r := SignedRankResult{Pairs: len(x), N: len(sizes), Exact: len(sizes) <= exactSignedRank}
 	ranks, ties := midRanks(sizes, tolerances)
+	n := float64(len(ranks))
+	test = rankTest{most: n * (n + 1) / 2, sd: math.Sqrt(n*(n+1)*(2*n+1)/24 - ties/48)}
 	for i, rank := range ranks {
-		if positive[i] {
-			r.WPlus += rank
+		if differences[i] > 0 {
+			test.statistic += rank
 		}
 	}
-	if r.Exact {
-		r.P = exactP(rankSums(ranks), r.WPlus)
-		return r
+	if len(ranks) <= mostExact {
+		test.ways = signedSums(ranks)
 	}
-	n := float64(r.N)
-	r.P = normalP((r.WPlus - n*(n+1)/4) / math.Sqrt(n*(n+1)*(2*n+1)/24-ties/48))
-	return r
+	return differences, test
 }
 
 // ulp is MATLAB's eps(x): the gap from |x| to the next float.

@@ -1,0 +1,127 @@
+package stats
+
+import (
+	"math"
+	"slices"
+	"sort"
+)
+
+// exactShift is the largest number of differences whose p [PairedShift] counts exactly, as SciPy does.
+const exactShift = 50
+
+// Shift is how far one sample lies above another, by a rank test.
+type Shift struct {
+	// Estimate is Hodges and Lehmann's. Its interval holds the shifts that the test
+	// does not reject, so it leaves out zero when P <= Alpha, and only then; with ties
+	// it may end at zero. It is NaN if so few values could reject nothing.
+	Estimate
+	P float64
+	// RankBiserial runs from -1, all lower, to 1, all higher.
+	RankBiserial float64
+	// Higher and Lower count the pairs that differ. Only [PairedShift] fills them.
+	Higher, Lower int
+}
+
+var noShift = Shift{Estimate: withoutInterval(math.NaN()), P: math.NaN(), RankBiserial: math.NaN()}
+
+// PairedShift is the signed-rank test of x - y, with the median of the
+// differences' pairwise means. It differs from [SignedRank] in being exact up to 50
+// differences. As in R, zero differences are left out of the estimate too.
+func PairedShift(x, y []float64) Shift {
+	x, y = complete(x, y)
+	if len(x) == 0 {
+		return noShift
+	}
+	differences, test := signedRanks(x, y, exactShift)
+	if len(differences) == 0 {
+		return Shift{Estimate: withoutInterval(0), P: 1}
+	}
+	halves := Sorted(differences)
+	for i := range halves {
+		halves[i] /= 2
+	}
+	s := test.shift(pairSums{halves, halves, true})
+	s.Lower = sort.SearchFloat64s(halves, 0)
+	s.Higher = len(halves) - s.Lower
+	return s
+}
+
+// UnpairedShift is [RankSum]'s test, with the median of all differences x - y.
+func UnpairedShift(x, y []float64) Shift {
+	x, y = Sorted(x), Sorted(y)
+	if len(x) == 0 || len(y) == 0 {
+		return noShift
+	}
+	test := mannWhitney(x, y)
+	slices.Reverse(y)
+	for i := range y {
+		y[i] = -y[i]
+	}
+	return test.shift(pairSums{x, y, false})
+}
+
+// shift inverts the test, whose statistic counts the positive ones among sums.
+func (t rankTest) shift(sums pairSums) Shift {
+	m := int(t.most)
+	s := Shift{
+		Estimate:     withoutInterval((sums.ranked((m+1)/2) + sums.ranked(m/2+1)) / 2),
+		P:            t.p(),
+		RankBiserial: 2*t.statistic/t.most - 1,
+	}
+	// The test rejects a shift that leaves fewer than this many sums on one side. Ties count a half each.
+	fewest := func(tail func(count float64) float64) int {
+		return (sort.Search(2*m, func(halves int) bool { return tail(float64(halves)/2) > Alpha/2 }) + 1) / 2
+	}
+	below := fewest(func(count float64) float64 { return t.atLeast(t.most - count) })
+	if above := fewest(t.atMost); below > 0 && above > 0 {
+		s.Low, s.High = sums.ranked(below), sums.ranked(m+1-above)
+	}
+	return s
+}
+
+// pairSums stands for every x[i] + y[j] of two ascending lists, which are too many to store.
+type pairSums struct {
+	x, y     []float64
+	triangle bool // only those with j >= i
+}
+
+// ranked returns the k-th smallest sum, from 1, by bisection with a linear pass for each step.
+func (p pairSums) ranked(k int) float64 {
+	lo, hi := p.x[0]+p.y[0], p.x[len(p.x)-1]+p.y[len(p.y)-1]
+	for lo < hi {
+		middle := lo/2 + hi/2
+		if !(middle >= lo && middle < hi) {
+			middle = lo
+		}
+		if count, under, over := p.around(middle); count >= k {
+			hi = under
+		} else {
+			lo = over
+		}
+	}
+	return lo
+}
+
+// around counts the sums that are at most limit, and finds the nearest on each side of it.
+func (p pairSums) around(limit float64) (count int, under, over float64) {
+	under, over = math.Inf(-1), math.Inf(1)
+	end := len(p.y)
+	for i, x := range p.x {
+		for end > 0 && x+p.y[end-1] > limit {
+			end--
+		}
+		first := 0
+		if p.triangle {
+			first = i
+		}
+		if end > first {
+			if count += end - first; x+p.y[end-1] > under {
+				under = x + p.y[end-1]
+			}
+		}
+		if next := max(end, first); next < len(p.y) && x+p.y[next] < over {
+			over = x + p.y[next]
+		}
+	}
+	return count, under, over
+}
