@@ -50,5 +50,6 @@ func BeatsTable(series []Beats) table.Table {
 			}
 			return b.Series.Flags[b.i].String()
 		}),
-		table.FloatOrNull("flagged_rr_ms", func(b beat) (float64, bool) { return b.of(b.Series.RR), !b.valid() }))
+		table.FloatOrNull("flagged_rr_ms", func(b beat) (float64, bool) { return b.of(b.Series.RR), !b.valid() }),
+		table.Text("condition", func(b beat) string { return b.Condition }))
 }

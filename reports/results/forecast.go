@@ -42,16 +42,16 @@ func (v Validation) Forecast(model, measure string) (Forecast, bool) {
 	return v.Forecasts[i], true
 }
 
-func (s Study) forecasts() []Forecast {
+func forecasts(info Info, predictions []*Prediction) []Forecast {
 	rows := map[[2]string][]*Prediction{}
-	for i, p := range s.Predictions {
+	for _, p := range predictions {
 		if !math.IsNaN(p.Recorded + p.Predicted) {
 			key := [2]string{p.Model, p.Measure}
-			rows[key] = append(rows[key], &s.Predictions[i])
+			rows[key] = append(rows[key], p)
 		}
 	}
 	var names []string
-	for _, spec := range s.Models {
+	for _, spec := range info.Models {
 		names = append(names, spec.Name)
 	}
 	var all []Forecast

@@ -6,16 +6,9 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
-
-// leastGroup is the fewest subjects with which a group enters a test.
-const leastGroup = 3
-
-// groupMeasures leaves out near copies such as SDSD, which would only weaken the correction.
-var groupMeasures = []string{
-	hrv.MeanRR, hrv.SDNN, hrv.RMSSD, hrv.VLF, hrv.LF, hrv.HF, hrv.LFOverHF, hrv.SampEn, hrv.DFAAlpha1, hrv.BRSAlpha, hrv.BRSSequence,
-}
 
 // GroupTest compares a recorded measure, or a model's fitted parameter, between the cohort's groups.
 type GroupTest struct {
@@ -25,15 +18,18 @@ type GroupTest struct {
 	Method         string // "rank-sum" or "kruskal-wallis"; empty if under two groups are large enough
 	stats.Test
 	PHolm float64 // over the measures, or over all models' parameters
+	// Withheld says why a parameter's difference is no finding.
+	Withheld string
 }
 
-// Group holds one value for each subject: the mean over that subject's splits.
+// Group holds one value for each subject: the mean over that subject's splits, or adequate fits.
 type Group struct {
 	Name   string
 	Values []float64 // sorted
 }
 
-func (v Validation) compareGroups(s Study) []GroupTest {
+// groups returns each subject's group, or nothing unless there are two.
+func (s Study) groups() map[string]string {
 	groupOf, names := map[string]string{}, map[string]bool{}
 	for _, split := range s.Splits {
 		if split.Group != "" && split.Status == OK {
@@ -43,9 +39,16 @@ func (v Validation) compareGroups(s Study) []GroupTest {
 	if len(names) < 2 {
 		return nil
 	}
+	return groupOf
+}
+
+func (v Validation) compareGroups(info Info, groupOf map[string]string, people []*Person) []GroupTest {
+	if len(groupOf) == 0 {
+		return nil
+	}
 	var all, family []GroupTest
 	add := func(t GroupTest, sample Sample) {
-		if t.compare(sample.BySubject(), groupOf); t.Groups != nil {
+		if t.compare(sample, groupOf); t.Groups != nil {
 			family = append(family, t)
 		}
 	}
@@ -53,16 +56,20 @@ func (v Validation) compareGroups(s Study) []GroupTest {
 		holm(family, func(t *GroupTest) (float64, *float64) { return t.P, &t.PHolm })
 		all, family = append(all, family...), nil
 	}
-	for _, measure := range groupMeasures {
+	for _, measure := range contrast.MainMeasures() {
 		column, _ := hrv.ColumnOf(measure)
-		add(GroupTest{Quantity: measure, Unit: column.Unit}, v.Sample(Source{Arm: Recorded}, measure))
+		add(GroupTest{Quantity: measure, Unit: column.Unit}, v.Sample(Source{Arm: Recorded}, measure).BySubject())
 	}
 	closeFamily()
-	for _, spec := range s.Models {
-		for _, p := range s.ParameterSets(spec.Name) {
-			// A parameter that is seldom identifiable would compare a few chosen subjects.
-			if sample := identifiable(p); 2*len(sample.Values) >= len(p) {
-				add(GroupTest{Model: spec.Name, Quantity: p[0].Parameter, Unit: p[0].Unit}, sample)
+	sets := byParameter(people)
+	for _, spec := range info.Models {
+		for _, set := range sets {
+			if first := set[0]; first.Model == spec.Name && determined(set) {
+				var sample Sample
+				for _, p := range set {
+					sample.Subjects, sample.Values = append(sample.Subjects, p.Subject), append(sample.Values, p.Value)
+				}
+				add(GroupTest{Model: spec.Name, Quantity: first.Parameter, Unit: first.Unit, Withheld: v.Withheld(spec.Name)}, sample)
 			}
 		}
 	}
@@ -86,16 +93,6 @@ func (s Study) ParameterSets(model string) [][]*Parameter {
 	return sets
 }
 
-func identifiable(rows []*Parameter) (s Sample) {
-	for _, p := range rows {
-		if p.Identifiable {
-			s.Subjects, s.Values = append(s.Subjects, p.Subject), append(s.Values, p.Value)
-		}
-	}
-	s.Recorded = s.Values
-	return s
-}
-
 func (t *GroupTest) compare(bySubject Sample, groupOf map[string]string) {
 	values := map[string][]float64{}
 	for i, subject := range bySubject.Subjects {
@@ -106,7 +103,7 @@ func (t *GroupTest) compare(bySubject Sample, groupOf map[string]string) {
 	var tested [][]float64
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		t.Groups = append(t.Groups, Group{name, stats.Sorted(values[name])})
-		if len(values[name]) >= leastGroup {
+		if len(values[name]) >= contrast.LeastGroup {
 			tested = append(tested, values[name])
 		}
 	}

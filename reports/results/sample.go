@@ -86,25 +86,25 @@ func sizes(x []float64) []float64 {
 	return out
 }
 
-// pairing sorts a study's rows by source, and finds the recorded row of each.
+// pairing sorts one condition's rows by source, and finds the recorded row of each.
 type pairing struct {
 	rows     map[Source][]*Measures
 	recorded map[Source][]*Measures
 }
 
-func newPairing(all []Measures) pairing {
+func newPairing(all []*Measures) pairing {
 	p := pairing{map[Source][]*Measures{}, map[Source][]*Measures{}}
 	recorded := map[Key]*Measures{}
-	for i, m := range all {
+	for _, m := range all {
 		if m.Arm == Recorded {
-			recorded[m.Key] = &all[i]
+			recorded[m.Key] = m
 		}
 	}
-	for i, m := range all {
+	for _, m := range all {
 		// A split that was excluded is no failure of a model, and counts for nothing.
-		if r := recorded[Key{Subject: m.Subject, Split: m.Split, Arm: Recorded}]; r != nil && r.Status == OK {
+		if r := recorded[Key{Subject: m.Subject, Split: m.Split, Arm: Recorded, Condition: m.Condition}]; r != nil && r.Status == OK {
 			source := Source{m.Model, m.Arm}
-			p.rows[source], p.recorded[source] = append(p.rows[source], &all[i]), append(p.recorded[source], r)
+			p.rows[source], p.recorded[source] = append(p.rows[source], m), append(p.recorded[source], r)
 		}
 	}
 	return p

@@ -11,8 +11,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// Tables returns the tables of the study's own rows. [Validation.Tables] and
-// [BeatsTable] give the rest.
+// Tables returns the tables of the study's own rows. [Validation.Tables],
+// [BeatsTable] and [BreathsTable] give the rest.
 func (s Study) Tables() []table.Table {
 	return []table.Table{
 		inputsTable(s.Inputs), splitsTable(s.Splits), s.measuresTable(), SensitivityTable(s.Sensitivity),
@@ -43,7 +43,8 @@ func inputsTable(rows []Input) table.Table {
 		table.Text("sha256", func(r Input) string { return r.SHA256 }),
 		table.Text("notes", func(r Input) string { return strings.Join(r.Notes, "; ") }),
 		table.Text("status", func(r Input) string { return r.Status }),
-		table.Text("reason", func(r Input) string { return r.Reason }))
+		table.Text("reason", func(r Input) string { return r.Reason }),
+		table.Text("condition", func(r Input) string { return r.Condition }))
 }
 
 func splitsTable(rows []Split) table.Table {
@@ -68,7 +69,10 @@ func splitsTable(rows []Split) table.Table {
 		table.Int("n_missed_beat", func(r Split) int { return r.Cleaning.MissedBeat }),
 		table.Int("n_extra_beat", func(r Split) int { return r.Cleaning.ExtraBeat }),
 		table.Int("n_long_or_short", func(r Split) int { return r.Cleaning.LongOrShort }),
-		table.Int("n_corrected", func(r Split) int { return r.Cleaning.Corrected }))
+		table.Int("n_corrected", func(r Split) int { return r.Cleaning.Corrected }),
+		table.Text("condition", func(r Split) string { return r.Condition }),
+		table.Text("rhythm", func(r Split) string { return string(r.Rhythm) }),
+		table.FloatOrNull("length_s", func(r Split) (float64, bool) { return r.Length, r.Length > 0 }))
 }
 
 // Value returns the named measure, or NaN if the row has none.
@@ -91,28 +95,38 @@ func (s Study) measuresTable() table.Table {
 		table.Text("status", func(r Measures) string { return r.Status }),
 		table.Text("reason", func(r Measures) string { return r.Reason }),
 	}
+	// Released columns keep their places, so the named sets go last.
+	last := []table.Field[Measures]{table.Text("condition", func(r Measures) string { return r.Condition })}
 	for _, c := range s.measureColumns() {
-		if c.Count {
-			fields = append(fields, table.IntOrNull(c.Name, func(r Measures) (int, bool) { v, ok := r.Values.Get(c.Name); return int(v), ok }))
+		if c.Set == hrv.StandardSet || c.Costly {
+			fields = append(fields, measureField(c))
 		} else {
-			fields = append(fields, table.FloatOrNull(c.Name, func(r Measures) (float64, bool) { return r.Values.Get(c.Name) }))
+			last = append(last, measureField(c))
 		}
 	}
-	return table.Build("measures", s.Measures, append(fields,
+	fields = append(fields,
 		table.FloatOrNull("systolic_mmhg", func(r Measures) (float64, bool) { return r.Systolic.Mean, r.Systolic.Mean > 0 }),
 		table.FloatOrNull("diastolic_mmhg", func(r Measures) (float64, bool) { return r.Diastolic.Mean, r.Diastolic.Mean > 0 }),
 		table.BoolOrNull("silent", func(r Measures) (bool, bool) { return r.Silent, r.Simulated() && s.Model(r.Model).CanFallSilent }),
 		table.IntOrNull("failed_replicates", func(r Measures) (int, bool) {
 			return r.FailedReplicates, r.Arm != Predicted && s.Model(r.Model).Replicates > 0
 		}),
-		table.Text("null_reasons", func(r Measures) string { return nullReasons(r.Values) }))...)
+		table.Text("null_reasons", func(r Measures) string { return nullReasons(r.Values) }))
+	return table.Build("measures", s.Measures, append(fields, last...)...)
+}
+
+func measureField(c hrv.Column) table.Field[Measures] {
+	if c.Count {
+		return table.IntOrNull(c.Name, func(r Measures) (int, bool) { v, ok := r.Values.Get(c.Name); return int(v), ok })
+	}
+	return table.FloatOrNull(c.Name, func(r Measures) (float64, bool) { return r.Values.Get(c.Name) })
 }
 
 // measureColumns are the usual ones, and any other that the study asked for.
 func (s Study) measureColumns() []hrv.Column {
-	usual := hrv.StudyColumns()
+	usual := append(hrv.Names(hrv.StudyColumns()), hrv.BreathRate, hrv.BreathSwing, hrv.BreathError)
 	return slices.DeleteFunc(hrv.Columns(), func(c hrv.Column) bool {
-		return !slices.Contains(usual, c) && !slices.ContainsFunc(s.Measures, func(r Measures) bool { _, ok := r.Values.Get(c.Name); return ok })
+		return !slices.Contains(usual, c.Name) && !slices.ContainsFunc(s.Measures, func(r Measures) bool { _, ok := r.Values.Get(c.Name); return ok })
 	})
 }
 
@@ -159,7 +173,10 @@ func FitsTable(rows []Fit) table.Table {
 		table.Int("evaluations", func(r Fit) int { return r.Evaluations }),
 		table.Text("stop", func(r Fit) string { return r.Stop }),
 		table.Text("status", func(r Fit) string { return r.Status }),
-		table.Text("reason", func(r Fit) string { return r.Reason }))
+		table.Text("reason", func(r Fit) string { return r.Reason }),
+		table.Text("condition", func(r Fit) string { return r.Condition }),
+		table.BoolOrNull("adequate", func(r Fit) (bool, bool) { return r.Adequate, r.Adequate || r.Why != "" }),
+		table.Text("why", func(r Fit) string { return r.Why }))
 }
 
 // ParametersTable returns the table "parameters".
@@ -178,7 +195,8 @@ func ParametersTable(rows []Parameter) table.Table {
 		table.Bool("identifiable", func(r Parameter) bool { return r.Identifiable }),
 		table.Float("spread", func(r Parameter) float64 { return r.Spread }),
 		table.Text("partner", func(r Parameter) string { return r.Partner }),
-		table.FloatOrNull("correlation", func(r Parameter) (float64, bool) { return r.Correlation, r.Partner != "" }))
+		table.FloatOrNull("correlation", func(r Parameter) (float64, bool) { return r.Correlation, r.Partner != "" }),
+		table.Text("condition", func(r Parameter) string { return r.Condition }))
 }
 
 // Arm is Persistence for a forecast without a model, and otherwise Predicted.
@@ -201,5 +219,6 @@ func predictionsTable(rows []Prediction) table.Table {
 		table.Float("low", func(r Prediction) float64 { return r.Low }),
 		table.Float("high", func(r Prediction) float64 { return r.High }),
 		table.Float("without_drift", func(r Prediction) float64 { return r.WithoutDrift }),
-		table.Text("reason", func(r Prediction) string { return r.Reason }))
+		table.Text("reason", func(r Prediction) string { return r.Reason }),
+		table.Text("condition", func(r Prediction) string { return r.Condition }))
 }

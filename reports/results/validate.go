@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -29,7 +30,9 @@ func (f Family) Measures() []string {
 	return []string{hrv.VLF, hrv.LF, hrv.HF}
 }
 
-// Validation is how a study's models compare with its recordings.
+// Validation is how a study's models compare with its recordings. Models are
+// judged within each condition, so that nobody counts twice: where a study has
+// conditions, the tests here are the reference's, and [Validation.Within] gives all.
 type Validation struct {
 	// Sources lists those that have rows: Recorded, each model's arms, then Persistence.
 	Sources []Source
@@ -40,8 +43,15 @@ type Validation struct {
 	Verdicts           []Verdict
 	Ranking            []Standing
 	Groups             []GroupTest
+	Breaths            []BreathScore
+	Condition          string // that the fields above are about
+
+	// People and Contrasts span the conditions, and are empty in those of Within.
+	People    []Person
+	Contrasts contrast.Result
 
 	pairing pairing
+	within  []Validation
 }
 
 // Tests holds one row for each source and measure of the families Six and Unseen.
@@ -97,9 +107,25 @@ func (i Info) Margin(measure string) float64 {
 
 // Validate makes every test. The result refers to the study's rows.
 func (s Study) Validate() Validation {
-	v := Validation{pairing: newPairing(s.Measures)}
+	people, groupOf := s.People(), s.groups()
+	parts := s.partition(people)
+	var within []Validation
+	for _, part := range parts {
+		within = append(within, part.validate(s.Info, groupOf))
+	}
+	v := within[max(0, slices.IndexFunc(within, func(v Validation) bool { return v.Condition == s.Reference }))]
+	v.within, v.People = within, people
+	if len(parts) > 1 || len(groupOf) > 0 {
+		v.Contrasts = s.contrasts(parts, within)
+	}
+	return v
+}
+
+// validate judges the models within one condition.
+func (p part) validate(info Info, groupOf map[string]string) Validation {
+	v := Validation{Condition: p.condition, pairing: newPairing(p.measures)}
 	v.Sources = []Source{{Arm: Recorded}}
-	for _, spec := range s.Models {
+	for _, spec := range info.Models {
 		v.Sources = append(v.Sources, Source{spec.Name, Derived}, Source{spec.Name, Fitted}, Source{spec.Name, Predicted})
 	}
 	v.Sources = slices.DeleteFunc(append(v.Sources, Source{Arm: Persistence}), func(source Source) bool { return v.Rows(source) == nil })
@@ -110,14 +136,15 @@ func (s Study) Validate() Validation {
 				sample := v.Sample(source, measure)
 				splits, subjects = append(splits, sample), append(subjects, sample.BySubject())
 			}
-			v.BySplit.add(s.Info, source, family, splits)
-			v.BySubject.add(s.Info, source, family, subjects)
+			v.BySplit.add(info, source, family, splits)
+			v.BySubject.add(info, source, family, subjects)
 		}
 	}
-	v.Forecasts = s.forecasts()
+	v.Forecasts = forecasts(info, p.predictions)
+	v.Breaths = v.scoreBreaths()
 	v.Verdicts = v.verdicts()
-	v.Ranking = v.rank(s.Info)
-	v.Groups = v.compareGroups(s)
+	v.Ranking = v.rank(info)
+	v.Groups = v.compareGroups(info, groupOf, p.people)
 	return v
 }
 

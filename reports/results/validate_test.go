@@ -152,7 +152,7 @@ func TestAFlaggedIntervalIsNullInTheBeatsTable(t *testing.T) {
 	series.Flags = []hrv.Flag{hrv.Valid, hrv.Ectopic}
 	var csv bytes.Buffer
 	err := results.BeatsTable([]results.Beats{{Key: results.Key{Subject: "a", Split: 1, Arm: results.Recorded}, Series: series}}).WriteCSVRows(&csv)
-	if want := "a,1,,recorded,1,1000,,,,\na,1,,recorded,1.5,,,,ectopic,500\n"; err != nil || csv.String() != want {
+	if want := "a,1,,recorded,1,1000,,,,,\na,1,,recorded,1.5,,,,ectopic,500,\n"; err != nil || csv.String() != want {
 		t.Errorf("got %q (%v)", csv.String(), err)
 	}
 }

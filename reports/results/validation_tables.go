@@ -1,18 +1,43 @@
 package results
 
 import (
+	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// Tables returns the tables of the tests. One without rows still has its columns.
+// Tables returns the tables of the tests, with every condition's rows. One without rows still has its columns.
 func (v Validation) Tables() []table.Table {
+	var all []table.Table
+	for k, within := range v.Within() {
+		for i, t := range within.conditionTables() {
+			if t = t.With(table.Texts("condition", slices.Repeat([]string{within.Condition}, t.Len()))); k == 0 {
+				all = append(all, t)
+			} else {
+				appendRows(all[i], t)
+			}
+		}
+	}
+	return append(all, PeopleTable(v.People), v.Contrasts.Table())
+}
+
+// appendRows lengthens t's columns by those of a table with the same layout.
+func appendRows(t, more table.Table) {
+	for j, from := range more.Columns {
+		c := &t.Columns[j]
+		c.Valid, c.Texts, c.Ints = append(c.Valid, from.Valid...), append(c.Texts, from.Texts...), append(c.Ints, from.Ints...)
+		c.Floats, c.Bools = append(c.Floats, from.Floats...), append(c.Bools, from.Bools...)
+	}
+}
+
+func (v Validation) conditionTables() []table.Table {
 	return []table.Table{
 		wilcoxonTable("wilcoxon", v.BySplit.Wilcoxon), wilcoxonTable("wilcoxon_subjects", v.BySubject.Wilcoxon),
 		lillieforsTable("lilliefors", v.BySplit.Lilliefors), lillieforsTable("lilliefors_subjects", v.BySubject.Lilliefors),
-		forecastsTable(v.Forecasts), v.verdictsTable(), groupsTable(v.Groups),
+		forecastsTable(v.Forecasts), v.verdictsTable(), groupsTable(v.Groups), breathScoresTable(v.Breaths),
 	}
 }
 
@@ -90,7 +115,9 @@ func (v Validation) verdictsTable() table.Table {
 		table.Text("missed", func(r Verdict) string { return strings.Join(r.Missed, " ") }),
 		table.Text("undecided", func(r Verdict) string { return strings.Join(r.Undecided, " ") }),
 		table.IntOrNull("rank", func(r Verdict) (int, bool) { rank, ok := ranks[r.Source]; return rank, ok }),
-		table.FloatOrNull("score", func(r Verdict) (float64, bool) { score, ok := scores[r.Source]; return score, ok }))
+		table.FloatOrNull("score", func(r Verdict) (float64, bool) { score, ok := scores[r.Source]; return score, ok }),
+		table.FloatOrNull("breath_error", func(r Verdict) (float64, bool) { return r.Breath.Error, r.Breath.N > 0 }),
+		table.IntOrNull("n_wrong_rhythm", func(r Verdict) (int, bool) { return r.Breath.WrongRhythm, r.Breath.N > 0 }))
 }
 
 func groupsTable(tests []GroupTest) table.Table {
@@ -112,9 +139,10 @@ func groupsTable(tests []GroupTest) table.Table {
 		table.Text("group", func(r row) string { return r.Name }),
 		table.Int("n", func(r row) int { return len(r.Values) }),
 		table.Float("median", quantile(0.5)), table.Float("q1", quantile(0.25)), table.Float("q3", quantile(0.75)),
-		table.Bool("tested", func(r row) bool { return r.Method != "" && len(r.Values) >= leastGroup }),
+		table.Bool("tested", func(r row) bool { return r.Method != "" && len(r.Values) >= contrast.LeastGroup }),
 		table.Text("test", func(r row) string { return r.Method }),
 		table.Float("statistic", func(r row) float64 { return r.Statistic }),
 		table.Float("p", func(r row) float64 { return r.P }),
-		table.Float("p_holm", func(r row) float64 { return r.PHolm }))
+		table.Float("p_holm", func(r row) float64 { return r.PHolm }),
+		table.Text("caution", func(r row) string { return r.Withheld }))
 }

@@ -25,13 +25,31 @@ const (
 // below five subjects.
 type Verdict struct {
 	Source
-	// Outcome is Differs if a measure is missed or most runs fail, and Reproduces if all are matched.
+	// Outcome is Differs if a measure is missed, most runs fail or most have the
+	// wrong main rhythm. It is otherwise Reproduces if all are matched.
 	Outcome                    Outcome
 	Matched, Missed, Undecided []string
 	Subjects                   int // with a run that succeeded
 	Runs, Failed               int
 	// Within counts the runs that are within the margin on all six measures.
 	Within int
+	// Breath is zero unless some split has a mean breath.
+	Breath BreathScore
+}
+
+// RhythmWrong reports whether most runs that follow a breath have their main rhythm at another frequency.
+func (v Verdict) RhythmWrong() bool { return 2*v.Breath.WrongRhythm > v.Breath.N-v.Breath.Failed }
+
+// Withheld says why a model's parameters are no findings. It is empty if the fitted model reproduces the recordings.
+func (v Validation) Withheld(model string) string {
+	why := "the model is not shown to reproduce the recordings"
+	switch verdict, _ := v.Verdict(Source{model, Fitted}); verdict.Outcome {
+	case Reproduces:
+		return ""
+	case Differs:
+		why = "the model does not reproduce the recordings"
+	}
+	return why + inCondition(v.Condition)
 }
 
 // Verdict finds a source's verdict.
@@ -87,8 +105,9 @@ func (v Validation) judge(source Source) Verdict {
 		}
 	}
 	verdict.Within = len(slices.DeleteFunc(inside, func(in bool) bool { return !in }))
+	verdict.Breath, _ = v.Breath(source)
 	switch {
-	case verdict.Missed != nil || 2*verdict.Failed > verdict.Runs:
+	case verdict.Missed != nil || 2*verdict.Failed > verdict.Runs || verdict.RhythmWrong():
 		verdict.Outcome = Differs
 	case verdict.Undecided == nil:
 		verdict.Outcome = Reproduces

@@ -1,0 +1,131 @@
+package contrastpage
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
+	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
+)
+
+// What a figure holds at most.
+const (
+	mostLines      = 100
+	mostConditions = 8
+	mostGroups     = 6
+	mostPlots      = 12
+	// A quantity whose values span this ratio is drawn on a logarithmic scale.
+	logRatio = 30
+)
+
+// picture draws each person's line between conditions, or else boxes of the groups.
+func picture(r contrast.Result) page.Figure {
+	f := page.Figure{Name: "groups", Caption: "One value for each person, by group.", Figure: figure.Figure{Columns: 4, Height: 200}}
+	plot := boxes
+	if len(r.Conditions) > 1 {
+		f.Name, f.Caption, plot = "changes", "Each thin line is one person, and a thick line joins the medians.", lines
+		if len(r.People) > mostLines {
+			f.Caption += fmt.Sprintf(" %d of the %d people are drawn, evenly through the list; the medians are of all.", mostLines, len(r.People))
+		}
+		if len(r.Conditions) > mostConditions {
+			f.Caption += fmt.Sprintf(" The first %d conditions are drawn.", mostConditions)
+		}
+	} else if len(r.Groups) > mostGroups {
+		f.Caption += fmt.Sprintf(" The first %d groups are drawn.", mostGroups)
+	}
+	for _, q := range drawn(r) {
+		p := plot(r, q)
+		if p.Title, p.Y = q.Label, axis(q); q.Model != "" {
+			p.Title = label(q)
+		}
+		f.Figure.Plots = append(f.Figure.Plots, p)
+	}
+	f.Figure.Columns = max(1, min(f.Figure.Columns, len(f.Figure.Plots)))
+	return f
+}
+
+// drawn returns the main measures, and the parameters with a finding. VLF power, which a few minutes hardly measure, needs one too.
+func drawn(r contrast.Result) (quantities []*contrast.Quantity) {
+	for _, q := range r.Quantities {
+		if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool {
+			return row.Quantity == q && (row.Finding && leading(row) || q.Main && q.Name != hrv.VLF)
+		}) {
+			quantities = append(quantities, q)
+		}
+	}
+	if quantities == nil {
+		quantities = r.Quantities
+	}
+	return quantities[:min(len(quantities), mostPlots)]
+}
+
+func axis(q *contrast.Quantity) figure.Axis {
+	least, most := math.Inf(1), math.Inf(-1)
+	for _, values := range q.Values {
+		for _, v := range values {
+			least, most = min(least, v.X), max(most, v.X)
+		}
+	}
+	return figure.Axis{Label: q.Unit, Log: least > 0 && most > logRatio*least}
+}
+
+// byGroup returns the numbers of a group's people, or for "" everybody's.
+func byGroup(r contrast.Result, values []contrast.Value, group string) (x []float64) {
+	for _, v := range values {
+		if group == "" || r.People[v.Person].Group == group {
+			x = append(x, v.X)
+		}
+	}
+	return x
+}
+
+func boxes(r contrast.Result, q *contrast.Quantity) figure.Plot {
+	var all []figure.Box
+	for i, group := range r.Groups[:min(len(r.Groups), mostGroups)] {
+		all = append(all, figure.Box{Name: group, Values: byGroup(r, q.Values[0], group), Color: figure.Palette(i)})
+	}
+	return figure.Boxes("", figure.Axis{}, all...)
+}
+
+func lines(r contrast.Result, q *contrast.Quantity) figure.Plot {
+	conditions := r.Conditions[:min(len(r.Conditions), mostConditions)]
+	p := figure.Plot{X: figure.Axis{Categories: conditions}}
+	groups := r.Groups
+	if len(groups) < 2 || len(groups) > mostGroups {
+		groups = nil
+	}
+	thin := map[string]*figure.Line{"": {Color: figure.Grey, Width: 0.6}}
+	for i, group := range groups {
+		thin[group] = &figure.Line{Color: figure.Palette(i), Width: 0.6}
+	}
+	for i, n := 0, min(len(r.People), mostLines); i < n; i++ {
+		person := i * len(r.People) / n
+		line := cmp.Or(thin[r.People[person].Group], thin[""])
+		for k := range conditions {
+			if j, ok := slices.BinarySearchFunc(q.Values[k], person, func(v contrast.Value, person int) int { return v.Person - person }); ok {
+				line.X, line.Y = append(line.X, float64(k)), append(line.Y, q.Values[k][j].X)
+			}
+		}
+		line.X, line.Y = append(line.X, math.NaN()), append(line.Y, math.NaN())
+	}
+	p.Marks = append(p.Marks, *thin[""])
+	for _, group := range groups {
+		p.Marks = append(p.Marks, *thin[group])
+	}
+	if groups == nil {
+		groups, thin[""] = []string{""}, &figure.Line{Color: figure.Black}
+	}
+	for _, group := range groups {
+		median := figure.Line{Label: group, Color: thin[group].Color, Width: 3}
+		for k := range conditions {
+			median.X, median.Y = append(median.X, float64(k)), append(median.Y, stats.Median(byGroup(r, q.Values[k], group)))
+		}
+		p.Marks = append(p.Marks, median)
+	}
+	return p
+}

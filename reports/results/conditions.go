@@ -1,0 +1,141 @@
+package results
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+)
+
+// Within returns the validation of each condition, in the study's order. A study without conditions has one.
+func (v Validation) Within() []Validation {
+	if v.within == nil {
+		return []Validation{v}
+	}
+	return v.within
+}
+
+// In returns the study with one condition's rows alone. They are copies, unless they are all the rows.
+func (s Study) In(condition string) Study {
+	s.Inputs = keep(s.Inputs, func(r *Input) bool { return r.Condition == condition })
+	s.Splits = keep(s.Splits, func(r *Split) bool { return r.Condition == condition })
+	s.Measures = keep(s.Measures, func(r *Measures) bool { return r.Condition == condition })
+	s.Fits = keep(s.Fits, func(r *Fit) bool { return r.Condition == condition })
+	s.Parameters = keep(s.Parameters, func(r *Parameter) bool { return r.Condition == condition })
+	s.Predictions = keep(s.Predictions, func(r *Prediction) bool { return r.Condition == condition })
+	s.Examples = keep(s.Examples, func(r *Example) bool { return r.Condition == condition })
+	return s
+}
+
+func keep[R any](rows []R, wanted func(*R) bool) []R {
+	n := 0
+	for i := range rows {
+		if wanted(&rows[i]) {
+			n++
+		}
+	}
+	if n == len(rows) {
+		return rows
+	}
+	kept := make([]R, 0, n)
+	for i := range rows {
+		if wanted(&rows[i]) {
+			kept = append(kept, rows[i])
+		}
+	}
+	return kept
+}
+
+func inCondition(condition string) string {
+	if condition == "" {
+		return ""
+	}
+	return fmt.Sprintf(" in %q", condition)
+}
+
+// part points to the rows of one condition.
+type part struct {
+	condition   string
+	measures    []*Measures
+	predictions []*Prediction
+	people      []*Person
+}
+
+// partition returns at least one part.
+func (s Study) partition(people []Person) []*part {
+	var parts []*part
+	byName := map[string]*part{}
+	of := func(condition string) *part {
+		if byName[condition] == nil {
+			byName[condition] = &part{condition: condition}
+			parts = append(parts, byName[condition])
+		}
+		return byName[condition]
+	}
+	for _, condition := range s.Conditions {
+		of(condition)
+	}
+	for i := range s.Measures {
+		p := of(s.Measures[i].Condition)
+		p.measures = append(p.measures, &s.Measures[i])
+	}
+	for i := range s.Predictions {
+		p := of(s.Predictions[i].Condition)
+		p.predictions = append(p.predictions, &s.Predictions[i])
+	}
+	for i := range people {
+		p := of(people[i].Condition)
+		p.people = append(p.people, &people[i])
+	}
+	if parts == nil {
+		of("")
+	}
+	return parts
+}
+
+// contrasts compares the recorded measures and the people's parameters.
+func (s Study) contrasts(parts []*part, within []Validation) contrast.Result {
+	var recordings []contrast.Recording
+	places := map[[2]string]int{}
+	of := func(subject, condition string) *contrast.Recording {
+		key := [2]string{subject, condition}
+		if _, ok := places[key]; !ok {
+			places[key], recordings = len(recordings), append(recordings, contrast.Recording{Subject: subject, Condition: condition})
+		}
+		return &recordings[places[key]]
+	}
+	for _, input := range s.Inputs {
+		if input.Subject != "" && (input.Status == OK || input.Refused()) {
+			of(input.Subject, input.Condition).Group = input.Group
+		}
+	}
+	for _, split := range s.Splits {
+		if r := of(split.Subject, split.Condition); split.Status == OK {
+			r.Group, r.BreathHz = split.Group, cmp.Or(r.BreathHz, split.BreathHz)
+		}
+	}
+	withheld := map[[3]string]string{}
+	for k, part := range parts {
+		for _, row := range within[k].Rows(Source{Arm: Recorded}) {
+			r := of(row.Subject, row.Condition)
+			r.Measures = append(r.Measures, row.Values)
+		}
+		for _, p := range part.people {
+			r := of(p.Subject, p.Condition)
+			r.Parameters = append(r.Parameters, contrast.Parameter{Model: p.Model, Name: p.Parameter, Unit: p.Unit, Value: p.Value})
+		}
+		for _, set := range byParameter(part.people) {
+			why := within[k].Withheld(set[0].Model)
+			if why == "" && !determined(set) {
+				why = "most fits do not determine it" + inCondition(part.condition)
+			}
+			withheld[[3]string{set[0].Model, set[0].Parameter, part.condition}] = why
+		}
+	}
+	return contrast.Compare(contrast.Design{
+		Conditions: s.Conditions, Reference: s.Reference, LF: s.Measure.LF, HF: s.Measure.HF,
+		Withheld: func(model, parameter, condition string) string {
+			return withheld[[3]string{model, parameter, condition}]
+		},
+	}, recordings)
+}
