@@ -1,7 +1,11 @@
 package main
 
 import (
+	"cmp"
+	"fmt"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -38,7 +42,16 @@ func outputOf(c *cli.Context, s stages.Settings) (output, error) {
 func (o output) check() error {
 	switch {
 	case o.dir != "":
-		return outdir.Check(o.dir, o.owner)
+		d, err := outdir.Open(o.dir, o.owner)
+		if err != nil || len(d.Files) == 0 {
+			return err
+		}
+		if d.About == o.about() {
+			newProgress(o.c).Note("this replaces the earlier results of the same command in " + o.dir)
+		} else {
+			newProgress(o.c).Warn(fmt.Sprintf("this replaces the results of `%s` in %s; to keep them, stop now and give --out another folder",
+				cmp.Or(d.About, "pipeline "+o.owner), o.dir))
+		}
 	case o.c.IsSet("out"):
 		return usagef("--out needs the name of a folder")
 	case o.c.IsSet("tables"):
@@ -47,19 +60,38 @@ func (o output) check() error {
 	return nil
 }
 
+// about is the command line, less what has no bearing on the results.
+func (o output) about() string {
+	flags := slices.DeleteFunc(slices.Clone(o.c.Command.Flags), func(f cli.Flag) bool {
+		return slices.Contains([]string{"out", "workers", "format", "log-format", "checkpoint"}, f.Names()[0])
+	})
+	const most = 6
+	args := o.c.Args().Slice()
+	if len(args) > most {
+		args = append(args[:most:most], fmt.Sprintf("(and %d more)", len(args)-most))
+	}
+	return strings.Join(slices.Concat([]string{"pipeline", o.c.Command.Name}, args, forwardedFlags(o.c, flags)), " ")
+}
+
 // write writes the files of the page stem.html.
 func (o output) write(stem string, files func([]tablefile.Format) (map[string][]byte, error)) error {
 	if o.dir == "" {
 		return nil
 	}
 	content, err := files(o.formats)
-	if err == nil {
-		err = outdir.Write(o.dir, o.owner, content)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		newProgress(o.c).Note("wrote " + filepath.Join(o.dir, stem+".html"))
+	d, err := outdir.Open(o.dir, o.owner)
+	if err != nil {
+		return err
 	}
-	return err
+	d.About = o.about()
+	if err := d.Replace(content, newProgress(o.c).Warn); err != nil {
+		return err
+	}
+	newProgress(o.c).Note("wrote " + filepath.Join(o.dir, stem+".html"))
+	return nil
 }
 
 // page writes doc, named after the command, and the tables.

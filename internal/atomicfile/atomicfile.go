@@ -3,9 +3,11 @@
 package atomicfile
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -26,7 +28,7 @@ func Create(path string) (*File, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, failure(path, err)
 	}
-	temp, err := os.OpenFile(filepath.Join(dir, tempPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	temp, err := os.OpenFile(filepath.Join(dir, PartialName()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return nil, failure(path, err)
 	}
@@ -70,8 +72,44 @@ func Write(path string, content []byte) error {
 	return f.Commit()
 }
 
+// Probe reports whether files can be written in dir, which need not exist yet. It leaves nothing behind.
+func Probe(dir string) error {
+	nearest := filepath.Clean(dir)
+	for filepath.Dir(nearest) != nearest {
+		if _, err := os.Lstat(nearest); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		nearest = filepath.Dir(nearest)
+	}
+	path := filepath.Join(nearest, PartialName())
+	defer os.Remove(path)
+	return failure(dir, os.WriteFile(path, []byte{0}, 0o666))
+}
+
+// PartialName returns a new name for something unfinished.
+func PartialName() string { return tempPrefix + rand.Text() }
+
 // IsPartial reports whether name is that of an unfinished file.
 func IsPartial(name string) bool { return strings.HasPrefix(filepath.Base(name), tempPrefix) }
+
+// Append adds content to the end of the file at path, and syncs it. After an error
+// the file is as it was, but a crash can leave a part of content behind.
+func Append(path string, content []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return failure(path, err)
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return failure(path, err)
+	}
+	size, err := file.Seek(0, io.SeekEnd)
+	if err == nil {
+		if _, err = file.Write(content); err != nil {
+			_ = file.Truncate(size)
+		}
+	}
+	return failure(path, cmp.Or(err, file.Sync(), file.Close()))
+}
 
 // Error is a failure to write, named for the final file and not the temporary one.
 type Error struct {
@@ -88,6 +126,10 @@ func failure(path string, err error) error {
 	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
+	}
+	// A user knows the file by its place, and not by an unfinished folder that it waits in.
+	if dir := filepath.Dir(path); IsPartial(dir) {
+		path = filepath.Join(filepath.Dir(dir), filepath.Base(path))
 	}
 	return &Error{Path: path, Err: err}
 }

@@ -1,5 +1,5 @@
-// Package outdir writes a command's output folder without ever replacing a file
-// that the command did not write itself.
+// Package outdir writes a command's output folder. It never destroys a file that
+// the command did not write, and keeps the earlier output until the new is whole.
 package outdir
 
 import (
@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,76 +18,99 @@ const manifestName = ".pipeline-output.json"
 
 type manifest struct {
 	Command string   `json:"command"`
+	About   string   `json:"about,omitempty"`
 	Files   []string `json:"files"`
+	// Sums holds the SHA-256 of each content that the command may have left in a
+	// file. A file without an entry is taken to be as it was written.
+	Sums map[string][]string `json:"sha256,omitempty"`
 }
 
-// Check reports whether command may write to dir: it must be absent, empty, or
-// hold that command's earlier output. Call it before long work.
-func Check(dir, command string) error {
-	_, err := earlier(dir, command)
-	return err
+// Dir is a folder, and what a command has written there.
+type Dir struct {
+	path string
+	manifest
 }
 
-func earlier(dir, command string) (manifest, error) {
-	entries, err := os.ReadDir(dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return manifest{}, nil
+// Open returns a folder that is absent, empty, or holds the command's earlier
+// output, and that can be written. It leaves no trace: call it before long work.
+func Open(path, command string) (*Dir, error) {
+	entries, err := os.ReadDir(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("cannot use %s as the output folder: %w", path, err)
 	}
-	if err != nil {
-		return manifest{}, fmt.Errorf("cannot use %s as the output folder: %w", dir, err)
+	d, known := Load(path, command)
+	if !known && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !atomicfile.IsPartial(e.Name()) }) {
+		return nil, fmt.Errorf("%s holds files that `pipeline %s` did not write; give --out a new or empty folder", path, command)
 	}
-	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return atomicfile.IsPartial(e.Name()) })
-	if len(entries) == 0 {
-		return manifest{}, nil
+	if err := atomicfile.Probe(path); err != nil {
+		return nil, fmt.Errorf("%w; give --out another folder", err)
 	}
-	var m manifest
-	text, err := os.ReadFile(filepath.Join(dir, manifestName))
-	if err != nil || json.Unmarshal(text, &m) != nil || m.Command != command {
-		return m, fmt.Errorf("%s holds files that `pipeline %s` did not write; give --out a new or empty folder", dir, command)
-	}
-	return m, nil
+	return d, nil
 }
 
-// Write puts files (slash-separated name to content) in dir, and removes those
-// of the command's earlier output that it does not replace.
-func Write(dir, command string, files map[string][]byte) error {
-	old, err := earlier(dir, command)
-	if err != nil {
-		return err
+// Load is Open for a folder that the caller knows to be the command's. It reports
+// whether the list of the earlier output was there.
+func Load(path, command string) (d *Dir, known bool) {
+	d = &Dir{path: path}
+	text, err := os.ReadFile(d.file(manifestName))
+	if known = err == nil && json.Unmarshal(text, &d.manifest) == nil && d.Command == command; !known {
+		d.manifest = manifest{Command: command}
 	}
-	names := slices.Sorted(maps.Keys(files))
+	d.Files = slices.DeleteFunc(d.Files, func(name string) bool { return !filepath.IsLocal(name) })
+	if d.Sums == nil {
+		d.Sums = map[string][]string{}
+	}
+	return d, known
+}
+
+// Adopt counts files as earlier output. Unless that is certain, they will be set aside and not destroyed.
+func (d *Dir) Adopt(names []string, certain bool) error {
 	for _, name := range names {
-		if !filepath.IsLocal(name) {
-			return fmt.Errorf("%q is not a name inside %s", name, dir)
-		}
-		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil && !slices.Contains(old.Files, name) {
-			return fmt.Errorf("%s was not written by `pipeline %s`; move it, or give --out another folder", filepath.Join(dir, name), command)
-		}
-	}
-	// Old and new names are both claimed first, so that a stop midway leaves nothing unowned.
-	if err := claim(dir, manifest{command, slices.Concat(old.Files, names)}); err != nil {
-		return err
-	}
-	for _, name := range names {
-		if err := atomicfile.Write(filepath.Join(dir, name), files[name]); err != nil {
-			return err
+		if filepath.IsLocal(name) && !slices.Contains(d.Files, name) {
+			if d.Files = append(d.Files, name); !certain {
+				d.Sums[name] = []string{}
+			}
 		}
 	}
-	for _, name := range old.Files {
-		if _, kept := files[name]; kept || !filepath.IsLocal(name) {
-			continue
-		}
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return claim(dir, manifest{command, names})
+	return d.save()
 }
 
-func claim(dir string, m manifest) error {
-	text, err := json.Marshal(m)
+// CheckFree reports the first of the files that exists and is not the command's.
+func (d *Dir) CheckFree(names ...string) error {
+	for _, name := range names {
+		if _, err := os.Lstat(d.file(name)); err == nil && !slices.Contains(d.Files, name) {
+			return fmt.Errorf("%s was not written by `pipeline %s`, and is in the way; move or rename it", d.file(name), d.Command)
+		}
+	}
+	return nil
+}
+
+func (d *Dir) file(name string) string { return filepath.Join(d.path, filepath.FromSlash(name)) }
+
+func (d *Dir) save() error {
+	d.Files = slices.Compact(slices.Sorted(slices.Values(d.Files)))
+	text, err := json.Marshal(d.manifest)
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(dir, manifestName), text)
+	return atomicfile.Write(d.file(manifestName), text)
+}
+
+// Write is Replace in the folder that Open gives, for a command that has nothing to say.
+func Write(path, command string, files map[string][]byte) error {
+	d, err := Open(path, command)
+	if err != nil {
+		return err
+	}
+	return d.Replace(files, func(string) {})
+}
+
+// Replace makes files (slash-separated name to content) the whole output.
+func (d *Dir) Replace(files map[string][]byte, warn func(string)) error {
+	b := d.Begin()
+	defer b.Discard()
+	if err := b.Write(files); err != nil {
+		return err
+	}
+	return b.Commit(Commit{Warn: warn})
 }

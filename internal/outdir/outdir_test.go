@@ -1,37 +1,88 @@
 package outdir
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"testing"
 )
 
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// holds demands each file's content. An empty one stands for no file.
+func holds(t *testing.T, dir string, want map[string]string) {
+	t.Helper()
+	for name, content := range want {
+		if got, _ := os.ReadFile(filepath.Join(dir, name)); string(got) != content {
+			t.Errorf("%s holds %q, want %q", name, got, content)
+		}
+	}
+}
+
 func TestOnlyTheCommandsOwnFilesAreReplaced(t *testing.T) {
 	dir := t.TempDir()
-	content := func(name string) string {
-		text, _ := os.ReadFile(filepath.Join(dir, name))
-		return string(text)
-	}
-	if err := Write(dir, "fit", map[string][]byte{"a": []byte("1"), "sub/b": []byte("1")}); err != nil {
-		t.Fatal(err)
-	}
-	if err := os.WriteFile(filepath.Join(dir, "notes"), []byte("mine"), 0o666); err != nil {
-		t.Fatal(err)
-	}
+	must(t, Write(dir, "fit", map[string][]byte{"a": []byte("1"), "sub/b": []byte("1"), "sub/c": []byte("1")}))
+	must(t, os.WriteFile(filepath.Join(dir, "notes"), []byte("mine"), 0o666))
+	must(t, os.WriteFile(filepath.Join(dir, "sub/c"), []byte("edited"), 0o666))
 	for why, err := range map[string]error{
-		"another command's folder": Check(dir, "hrv"),
-		"a user's folder":          Check(filepath.Join(dir, "sub"), "fit"),
-		"a user's file":            Write(dir, "fit", map[string][]byte{"notes": nil}),
+		"another command's folder": Write(dir, "hrv", nil),
+		"a user's folder":          Write(filepath.Join(dir, "sub"), "fit", nil),
+		"a user's file":            Write(dir, "fit", map[string][]byte{"a": nil, "notes": nil}),
 		"a name outside":           Write(dir, "fit", map[string][]byte{"../x": nil}),
 	} {
 		if err == nil {
 			t.Errorf("%s was accepted", why)
 		}
 	}
-	if err := Write(dir, "fit", map[string][]byte{"a": []byte("2")}); err != nil {
-		t.Fatal(err)
+	holds(t, dir, map[string]string{"a": "1", "sub/b": "1"})
+	must(t, Write(dir, "fit", map[string][]byte{"a": []byte("2")}))
+	holds(t, dir, map[string]string{"a": "2", "sub/b": "", "sub/c": "", "notes": "mine", "set-aside/1/sub/c": "edited", "set-aside/1/a": ""})
+}
+
+func TestTheEarlierOutputStaysUntilTheNewIsWhole(t *testing.T) {
+	dir := t.TempDir()
+	must(t, Write(dir, "fit", map[string][]byte{"a": []byte("1"), "b": []byte("1")}))
+	d, err := Open(dir, "fit")
+	must(t, err)
+	b := d.Begin()
+	must(t, b.Write(map[string][]byte{"a": []byte("2")}))
+	if b.Commit(Commit{Ready: func() error { return errors.ErrUnsupported }}) == nil {
+		t.Error("committed although not ready")
 	}
-	if content("a") != "2" || content("sub/b") != "" || content("notes") != "mine" {
-		t.Errorf("a %q, sub/b %q, notes %q", content("a"), content("sub/b"), content("notes"))
+	holds(t, dir, map[string]string{"a": "1", "b": "1"})
+	must(t, b.Commit(Commit{Add: true}))
+	holds(t, dir, map[string]string{"a": "2", "b": "1"})
+	b.Discard()
+	if entries, _ := os.ReadDir(dir); len(entries) != 3 {
+		t.Errorf("left %v", entries)
+	}
+}
+
+func TestAnUnwritableFolderIsFoundFirst(t *testing.T) {
+	dir := t.TempDir()
+	if _, err := Open(filepath.Join(dir, "new", "deeper"), "fit"); err != nil {
+		t.Error(err)
+	}
+	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
+		t.Errorf("asking left %v", entries)
+	}
+	must(t, os.WriteFile(filepath.Join(dir, "file"), nil, 0o666))
+	unwritable := []string{filepath.Join(dir, "file", "out")}
+	if os.Symlink(filepath.Join(dir, "gone", "away"), filepath.Join(dir, "link")) == nil {
+		unwritable = append(unwritable, filepath.Join(dir, "link", "out"))
+	}
+	if os.Getuid() > 0 {
+		must(t, os.Mkdir(filepath.Join(dir, "closed"), 0o555))
+		unwritable = append(unwritable, filepath.Join(dir, "closed", "out"))
+	}
+	for _, path := range unwritable {
+		if _, err := Open(path, "fit"); err == nil {
+			t.Errorf("%s was accepted", path)
+		}
 	}
 }
