@@ -24,7 +24,7 @@ type Job struct {
 	// Shards makes the job an array of these indices. Each task gets --shard I/Of.
 	Shards []int
 	Of     int
-	After  string // the id of a job that must end first, however it ends
+	After  string // the id of a job that must end first, however it ends; this one goes to its cluster
 }
 
 // Args returns the arguments of sbatch, which reads Script from standard input.
@@ -34,12 +34,12 @@ func (j Job) Args() []string {
 	if j.CPUs > 0 {
 		cpus = strconv.Itoa(j.CPUs)
 	}
-	after := ""
-	if j.After != "" {
-		after = "afterany:" + j.After
+	after, cluster := splitID(j.After)
+	if after != "" {
+		after = "afterany:" + after
 	}
 	for _, option := range [][2]string{
-		{"array", ranges(j.Shards)}, {"dependency", after}, {"partition", j.Partition},
+		{"array", ranges(j.Shards)}, {"dependency", after}, {"clusters", cluster}, {"partition", j.Partition},
 		{"time", j.Time}, {"cpus-per-task", cpus}, {"mem", j.Memory}, {"account", j.Account},
 	} {
 		if option[1] != "" {

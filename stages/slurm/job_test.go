@@ -27,11 +27,11 @@ func TestAnyArgumentReachesTheProgramAsText(t *testing.T) {
 func TestResourcesArePassedOn(t *testing.T) {
 	args := Job{
 		Resources: Resources{Partition: "p", Time: "1:00:00", Memory: "2G", Account: "lab", CPUs: 4},
-		Name:      "n", LogDir: "/100%", Shards: []int{1, 2, 3, 7, 9, 10}, After: "12",
+		Name:      "n", LogDir: "/100%", Shards: []int{1, 2, 3, 7, 9, 10}, After: "12;big",
 	}.Args()
 	for _, want := range []string{
 		"--partition=p", "--time=1:00:00", "--mem=2G", "--account=lab", "--cpus-per-task=4",
-		"--array=1-3,7,9-10", "--dependency=afterany:12", "--output=/100%%/n-%A-%a.log",
+		"--array=1-3,7,9-10", "--dependency=afterany:12", "--clusters=big", "--output=/100%%/n-%A-%a.log",
 	} {
 		if !slices.Contains(args, want) {
 			t.Errorf("%v lacks %s", args, want)

@@ -7,8 +7,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,32 +27,71 @@ func AllocatedCPUs() int {
 	return 0
 }
 
-// Submit queues the job and returns its id.
+// Submit queues the job and returns its id. As sbatch gives it, that is a number,
+// with ";CLUSTER" after it where a site has several.
 func Submit(ctx context.Context, job Job) (string, error) {
 	out, err := call(ctx, job.Script(), "sbatch", job.Args()...)
 	if err != nil {
-		return "", err
+		return "", job.explain(ctx, err)
 	}
-	// A site's wrapper may print a banner first. The last line is "id" or "id;cluster".
-	id, _, _ := strings.Cut(out[strings.LastIndexByte(out, '\n')+1:], ";")
-	if _, err := strconv.ParseUint(id, 10, 64); err != nil {
+	// A site's wrapper may print a banner first.
+	id := strings.TrimSpace(out[strings.LastIndexByte(out, '\n')+1:])
+	number, _ := splitID(id)
+	if _, err := strconv.ParseUint(number, 10, 64); err != nil {
 		return "", fmt.Errorf("sbatch answered %q and not a job id; see squeue for whether the job was queued", out)
 	}
 	return id, nil
 }
 
+func splitID(id string) (number, cluster string) {
+	number, cluster, _ = strings.Cut(id, ";")
+	return number, cluster
+}
+
+var arrayLimit = regexp.MustCompile(`(?i)(MaxArraySize|max_array_tasks) *= *(\d+)`)
+
+// explain adds the site's limit to sbatch's refusal of an array.
+func (j Job) explain(ctx context.Context, refusal error) error {
+	if j.Shards == nil || !strings.Contains(refusal.Error(), "Invalid job array specification") {
+		return refusal
+	}
+	config, _ := call(ctx, "", "scontrol", "show", "config")
+	most, remedy := math.MaxInt, "this cluster's MaxArraySize is too small; give a smaller --shards"
+	for _, match := range arrayLimit.FindAllStringSubmatch(config, -1) {
+		n, _ := strconv.Atoi(match[2])
+		if match[1] == "MaxArraySize" {
+			n-- // it counts the index 0
+		}
+		if n < most {
+			most, remedy = n, fmt.Sprintf("this cluster has %s=%s, so give --shards %d or fewer", match[1], match[2], n)
+		}
+	}
+	if most < 1 {
+		remedy = "this cluster allows no job arrays; submit `pipeline run --shard I/N` jobs yourself"
+	}
+	return fmt.Errorf("%w; %s", refusal, remedy)
+}
+
 // Active returns those of the user's jobs ids that are queued or running.
-func Active(ctx context.Context, ids []string) ([]string, error) {
-	if len(ids) == 0 {
-		return nil, nil
+func Active(ctx context.Context, ids []string) (active []string, err error) {
+	queues := map[string]string{}
+	for _, id := range ids {
+		number, cluster := splitID(id)
+		if _, asked := queues[cluster]; !asked {
+			// Asking for the ids themselves is an error once Slurm has forgotten them.
+			args := []string{"--noheader", "--all", "--user=" + strconv.Itoa(os.Getuid()), "--format=%F"}
+			if cluster != "" {
+				args = append(args, "--clusters="+cluster)
+			}
+			if queues[cluster], err = call(ctx, "", "squeue", args...); err != nil {
+				return nil, err
+			}
+		}
+		if slices.Contains(strings.Fields(queues[cluster]), number) {
+			active = append(active, id)
+		}
 	}
-	// Asking for the ids themselves is an error once Slurm has forgotten them.
-	out, err := call(ctx, "", "squeue", "--noheader", "--all", "--user="+strconv.Itoa(os.Getuid()), "--format=%F")
-	if err != nil {
-		return nil, err
-	}
-	queued := strings.Fields(out)
-	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !slices.Contains(queued, id) }), nil
+	return active, nil
 }
 
 // Wait returns when none of the jobs is queued or running. It asks less often
@@ -78,10 +119,20 @@ func Wait(ctx context.Context, ids []string) error {
 	}
 }
 
+// misleading lists the starts of the user's variables that would hide our jobs, or
+// change their shape. Those that choose an account, a partition and the like stay.
+var misleading = map[string][]string{
+	"squeue": {"SQUEUE_", "SLURM_CLUSTERS="},
+	"sbatch": {"SBATCH_ARRAY_INX=", "SBATCH_WAIT="},
+}
+
 func call(ctx context.Context, stdin, program string, args ...string) (string, error) {
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Stdin, cmd.Stderr = strings.NewReader(stdin), &stderr
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
+		return slices.ContainsFunc(misleading[program], func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
+	})
 	out, err := cmd.Output()
 	if errors.Is(err, exec.ErrNotFound) {
 		return "", fmt.Errorf("%w; submit from a Slurm login node, or see the jobs with --dry-run", err)
