@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -22,17 +23,23 @@ const (
 var ErrBusy = errors.New("in use by another run; wait for it, or give --out another folder")
 
 // Lock is the right to write some or all of a folder.
-type Lock struct{ held []*flock.Flock }
+type Lock struct {
+	held     []*flock.Flock
+	endLease func()
+}
 
 // Release gives the right up.
 func (l *Lock) Release() {
 	for _, h := range l.held {
 		_ = h.Close()
 	}
+	if l.endLease != nil {
+		l.endLease()
+	}
 }
 
 // Lock takes shard index of count, or the whole folder if count is zero. It then
-// calls enter, which no other run of the folder is inside at the same time.
+// calls enter. Where the file system has no locks, it takes a lease instead.
 func (f Folder) Lock(ctx context.Context, index, count int, enter func() error) (*Lock, error) {
 	if err := f.CheckWritable(); err != nil {
 		return nil, err
@@ -42,11 +49,16 @@ func (f Folder) Lock(ctx context.Context, index, count int, enter func() error) 
 	}
 	gate := f.lockFile(gateLock)
 	defer gate.Close()
-	if _, err := gate.TryLockContext(ctx, 20*time.Millisecond); err != nil {
-		return nil, f.lockError(err)
-	}
 	lock := &Lock{}
-	err := f.take(lock, index, count)
+	_, err := gate.TryLockContext(ctx, 20*time.Millisecond)
+	switch {
+	case err == nil:
+		err = f.take(lock, index, count)
+	case errors.Is(err, errors.ErrUnsupported), errors.Is(err, syscall.ENOLCK):
+		lock.endLease, err = f.lease(ctx, index, count)
+	default:
+		err = f.lockError(err)
+	}
 	if err == nil {
 		err = enter()
 	}
@@ -101,5 +113,5 @@ func (f Folder) lockFile(name string) *flock.Flock {
 }
 
 func (f Folder) lockError(err error) error {
-	return fmt.Errorf("cannot lock %s: %w; it must be writable, on a file system with file locks", f, err)
+	return fmt.Errorf("cannot lock %s: %w; it must be writable", f, err)
 }
