@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -33,9 +34,9 @@ func checkCommand() *cli.Command {
 			&cli.StringFlag{Name: "junit", Usage: "also write the checks to `FILE` as JUnit XML"},
 			formatFlag(),
 
-			&cli.StringFlag{Name: "models", Usage: "check these `models`", Category: thresholds, DefaultText: "all of the run's"},
-			&cli.StringFlag{Name: "arm", Usage: "check the `arm` derived, fitted or predicted", Category: thresholds, DefaultText: "fitted, if the run has it"},
-			&cli.StringFlag{Name: "measures", Usage: "check these `measures`", Category: thresholds, DefaultText: "the thesis's six"},
+			&cli.StringSliceFlag{Name: "models", Usage: "check these `models`", Category: thresholds, DefaultText: "all of the run's"},
+			&cli.StringSliceFlag{Name: "arm", Usage: "check these `arms`: derived, fitted or predicted", Category: thresholds, DefaultText: "fitted, if the run has it"},
+			&cli.StringSliceFlag{Name: "measures", Usage: "check these `measures`", Category: thresholds, DefaultText: "the thesis's six"},
 			limit(thresholds, "max-error", "allow a median error of `PCT` per cent"),
 			limit(thresholds, "max-abs-error", "allow a median error of `X`, in the measure's unit"),
 			&cli.BoolFlag{Name: "equivalent", Usage: "demand equivalence to the recordings, by subject", Category: thresholds},
@@ -47,41 +48,21 @@ func checkCommand() *cli.Command {
 
 			&cli.StringFlag{Name: "baseline", Usage: "compare with the run in `DIR`", Category: baseline},
 			&cli.Float64Flag{Name: "tolerance", Value: gate.DefaultTolerance, Usage: "let a value move by `PCT` per cent", Category: baseline},
-			&cli.StringFlag{Name: "compare", Usage: "compare these `tables`", Category: baseline, DefaultText: strings.Join(gate.Comparable(), ",")},
+			&cli.StringSliceFlag{Name: "compare", Usage: "compare these `tables`", Category: baseline, DefaultText: strings.Join(gate.Comparable(), ",")},
 		},
 		Action: runCheck,
 	}
 }
 
 func runCheck(c *cli.Context) error {
-	if c.NArg() != 1 {
-		return usagef("name one run folder, as in `pipeline check results --max-error 5`")
-	}
-	dir := c.Args().First()
-	rules, err := checkRules(c)
-	if err != nil {
-		return usage(err)
-	}
-	if sameFile(dir, rules.Baseline) {
-		return usagef("the baseline is %s itself, so nothing could differ", dir)
-	}
 	if err := checkJUnitPath(c.String("junit")); err != nil {
 		return usage(err)
 	}
-	study, err := stages.Open(c.Context, dir)
-	var baseline results.Study
-	if err == nil && rules.Baseline != "" {
-		baseline, err = stages.Open(c.Context, rules.Baseline)
-	}
+	findings, synthetic, err := applyRules(c)
 	if err != nil {
-		// An earlier report must not be left to say that all passed.
-		return errors.Join(err, writeJUnit(c, gate.Findings{gate.Failure("run", dir, err.Error())}))
+		return errors.Join(err, writeJUnit(c.String("junit"), gate.Findings{gate.Failure("run", c.Args().First(), err.Error())}))
 	}
-	findings, err := rules.Apply(study, baseline)
-	if err != nil {
-		return err
-	}
-	if err := errors.Join(printTable(c, tablefile.Metadata{Synthetic: study.Synthetic}.Mark(findings.Table())), writeJUnit(c, findings)); err != nil {
+	if err := errors.Join(printTable(c, tablefile.Metadata{Synthetic: synthetic}.Mark(findings.Table())), writeJUnit(c.String("junit"), findings)); err != nil {
 		return err
 	}
 	if failed := findings.Failed(); failed > 0 {
@@ -89,6 +70,47 @@ func runCheck(c *cli.Context) error {
 	}
 	newProgress(c).Note(fmt.Sprintf("%d of %[1]d checks passed", len(findings)))
 	return nil
+}
+
+func applyRules(c *cli.Context) (findings gate.Findings, synthetic bool, err error) {
+	if c.NArg() != 1 {
+		return nil, false, usagef("name one run folder, as in `pipeline check results --max-error 5`")
+	}
+	dir := c.Args().First()
+	rules, err := checkRules(c)
+	if err != nil {
+		return nil, false, usage(err)
+	}
+	if sameFile(dir, rules.Baseline) {
+		return nil, false, usagef("the baseline is %s itself, so nothing could differ", dir)
+	}
+	study, err := stages.Open(c.Context, dir)
+	var baseline results.Study
+	if err == nil && rules.Baseline != "" {
+		baseline, err = stages.Open(c.Context, rules.Baseline)
+	}
+	if err == nil {
+		findings, err = rules.Apply(study, baseline)
+	}
+	return findings, study.Synthetic, err
+}
+
+// voidJUnit makes each report that a command line names say that the check has
+// failed. It comes before the line is parsed, so that however the check ends, no
+// earlier report is left to say that all passed.
+func voidJUnit(args []string) {
+	if slices.Contains(args, "--help") || slices.Contains(args, "-h") {
+		return
+	}
+	for i, arg := range args {
+		name, path, joined := strings.Cut(arg, "=")
+		if !joined && i+1 < len(args) && !strings.HasPrefix(args[i+1], "-") {
+			path = args[i+1]
+		}
+		if (name == "--junit" || name == "-junit") && checkJUnitPath(path) == nil {
+			_ = writeJUnit(path, gate.Findings{gate.Failure("run", "command", "the check did not run to its end; its messages say why")}) // runCheck reports it
+		}
+	}
 }
 
 func sameFile(a, b string) bool {
@@ -111,13 +133,13 @@ func checkJUnitPath(path string) error {
 	return fmt.Errorf("--junit would replace %s, which is not a JUnit report; name another file", path)
 }
 
-func writeJUnit(c *cli.Context, findings gate.Findings) error {
-	if c.String("junit") == "" {
+func writeJUnit(path string, findings gate.Findings) error {
+	if path == "" {
 		return nil
 	}
 	text, err := findings.JUnit()
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(c.String("junit"), text)
+	return atomicfile.Write(path, text)
 }

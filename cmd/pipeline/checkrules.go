@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -13,7 +14,7 @@ import (
 )
 
 // checkRules reads --config, and then the flags. Threshold flags make one
-// threshold, which takes the place of the file's.
+// threshold for each arm, and take the place of the file's.
 func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 	if c.IsSet("config") {
 		if rules, err = gate.ReadRules(c.String("config")); err != nil {
@@ -22,7 +23,7 @@ func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 	}
 	// An unset variable in a script must not turn a check off, or widen it.
 	for _, name := range []string{"baseline", "models", "arm", "measures", "compare", "junit"} {
-		if c.IsSet(name) && setting.Split(c.String(name)) == nil {
+		if c.IsSet(name) && slices.ContainsFunc(givenValues(c, name), func(text string) bool { return setting.Split(text) == nil }) {
 			return rules, fmt.Errorf("--%s is empty", name)
 		}
 	}
@@ -33,20 +34,46 @@ func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 		return new(c.Float64(name))
 	}
 	threshold := gate.Threshold{
-		Models: setting.Split(c.String("models")), Arm: results.Arm(c.String("arm")), Measures: setting.Split(c.String("measures")),
+		Models: listOf(c, "models"), Measures: listOf(c, "measures"),
 		MaxError: limit("max-error"), MaxAbsError: limit("max-abs-error"), Equivalent: c.Bool("equivalent"),
 		MaxFailed: limit("max-failed"), MinCoverage: limit("min-coverage"), MaxCoverage: limit("max-coverage"),
 	}
-	if !reflect.ValueOf(threshold).IsZero() {
+	if c.IsSet("arm") {
+		rules.Thresholds = nil
+		for _, arm := range listOf(c, "arm") {
+			threshold.Arm = results.Arm(arm)
+			rules.Thresholds = append(rules.Thresholds, threshold)
+		}
+	} else if !reflect.ValueOf(threshold).IsZero() {
 		rules.Thresholds = []gate.Threshold{threshold}
 	}
 	if c.IsSet("min-subjects") {
 		rules.MinSubjects = new(c.Int("min-subjects"))
 	}
 	if c.IsSet("compare") {
-		rules.Compare = setting.Split(c.String("compare"))
+		rules.Compare = listOf(c, "compare")
 	}
 	rules.Baseline = cmp.Or(c.String("baseline"), rules.Baseline)
 	rules.MaxExcluded, rules.Tolerance = cmp.Or(limit("max-excluded"), rules.MaxExcluded), cmp.Or(limit("tolerance"), rules.Tolerance)
 	return rules, rules.Check()
+}
+
+// checkGate refuses the repeats by which a check that was asked for would not be made.
+func (given repeats) checkGate() error {
+	repeated := func(names ...string) string {
+		for _, name := range names {
+			if len(given[name]) > 1 {
+				return name
+			}
+		}
+		return ""
+	}
+	if name := repeated("config", "baseline"); name != "" {
+		return usagef("check takes one --%s, and was given %q; run it once for each", name, given[name])
+	}
+	limit := repeated("max-error", "max-abs-error", "max-failed", "min-coverage", "max-coverage", "tolerance")
+	if list := repeated("models", "arm", "measures", "compare"); list != "" && limit != "" {
+		return usagef("--%s applies to every --%s, so it cannot have two values; run check once for each, or give each a [[threshold]] in a --config file", limit, list)
+	}
+	return nil
 }

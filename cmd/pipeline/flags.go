@@ -2,11 +2,14 @@ package main
 
 import (
 	"runtime"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
+	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
@@ -79,4 +82,14 @@ func logFlag() cli.Flag {
 // newProgress returns the writer of messages and progress.
 func newProgress(c *cli.Context) *progress.Reporter {
 	return progress.New(c.App.ErrWriter, c.String("log-format") == "json")
+}
+
+// listOf returns the items of a list flag, each once, whether commas or repeats part them.
+func listOf(c *cli.Context, name string) (items []string) {
+	for _, item := range setting.Split(strings.Join(c.StringSlice(name), ",")) {
+		if !slices.Contains(items, item) {
+			items = append(items, item)
+		}
+	}
+	return items
 }
