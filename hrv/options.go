@@ -64,7 +64,7 @@ type Options struct {
 	CapacityLimit float64 `json:"capacity_limit_pct,omitempty"`
 
 	// BreathHz is the declared rate of breathing, which the mean breath needs unless the series has Breath.
-	BreathHz float64 `json:"breath_hz,omitempty"`
+	BreathHz float64 `json:"-"`
 	// RecordedBreath is what BreathError compares with.
 	RecordedBreath Breath `json:"-"`
 }
@@ -129,7 +129,7 @@ func (o Options) Check() error {
 	case o.DetrendLambda != 0 && !(o.DetrendLambda >= 10 && o.DetrendLambda <= 1e5):
 		return fmt.Errorf("the detrending lambda %g must be 10 to 100000; 500 is usual", o.DetrendLambda)
 	case o.DetrendLambda != 0 && o.DetrendHz != 0:
-		return errors.New("detrend by a cutoff or by a lambda, not by both")
+		return errors.New("detrend by a cutoff or by a lambda, not by both; a preset's lambda is turned off with 0")
 	case !(o.CapacityLimit >= 0 && o.CapacityLimit <= 100):
 		return fmt.Errorf("the limit of deceleration capacity, %g%%, must be above 0 and at most 100", o.CapacityLimit)
 	case !(o.BreathHz >= 0 && o.BreathHz <= maxBandHz):

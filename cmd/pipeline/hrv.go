@@ -26,11 +26,14 @@ func hrvCommand() *cli.Command {
 			"As csv or json the result has a row for each recording or window, with every measure, the counts\n" +
 			"of flagged intervals, the settings and the reason for each null. As a table it is shortened.",
 		Flags: slices.Concat([]cli.Flag{
+			&cli.Float64Flag{Name: "start", Usage: "measure from `S` seconds after the first beat", DefaultText: "0"},
+			&cli.Float64Flag{Name: "end", Usage: "measure until `S` seconds after the first beat", DefaultText: "the last beat"},
+			&cli.StringFlag{Name: "split-length", Usage: "`whole`, as in a study; --window divides a recording", Value: "whole"},
 			&cli.Float64Flag{Name: "window", Usage: "measure windows of `S` seconds", DefaultText: "the whole recording"},
 			&cli.Float64Flag{Name: "step", Usage: "start a window every `S` seconds", DefaultText: "the window's length"},
-			&cli.StringFlag{Name: "measures", Usage: "compute these `names`, such as sdnn_ms,hf_ms2; all adds the Lyapunov exponent and both dimensions", DefaultText: "all but those three"},
+			&cli.StringFlag{Name: "measures", Usage: "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "), DefaultText: hrv.StandardSet},
 			outFlag(""), formatFlag(), workersFlag(),
-		}, settingFlags("tables", setting.Cleaning, setting.Measuring, setting.Input)),
+		}, settingFlags("breathing", "tables", setting.Cleaning, setting.Measuring, setting.Input)),
 		Action: runHRV,
 	}
 }
@@ -85,26 +88,20 @@ func printMeasures(c *cli.Context, result measure.Result) error {
 func hrvOptions(c *cli.Context, s stages.Settings) (measure.Options, error) {
 	o := measure.Options{
 		Input: s.Input, Clean: s.Clean, Measure: s.Measure, Window: c.Float64("window"), Step: c.Float64("step"),
+		Start: c.Float64("start"), End: c.Float64("end"), Breathing: s.Breathing,
 		Plots: c.IsSet("out"), Workers: workers(c), Progress: newProgress(c),
 	}
 	if !c.Args().Present() {
 		return o, errors.New("name a recording, a folder or a cohort table, or - for standard input")
 	}
-	for _, name := range setting.Split(strings.ToLower(c.String("measures"))) {
-		names := []string{name}
-		if name == "all" {
-			names = hrv.Names(hrv.Columns())
-		}
-		for _, name := range names {
-			if !slices.Contains(o.Measure.Only, name) {
-				o.Measure.Only = append(o.Measure.Only, name)
-			}
-		}
+	if length := c.String("split-length"); !strings.EqualFold(length, "whole") {
+		return o, fmt.Errorf("hrv has no splits of %q; --window S measures windows of S seconds", length)
 	}
+	o.Measure.Only = hrv.Expand(setting.Split(strings.ToLower(c.String("measures")))...)
 	if c.IsSet("measures") && o.Measure.Only == nil {
 		return o, errors.New("--measures needs names, such as sdnn_ms,hf_ms2, or all")
 	}
-	for _, name := range []string{"window", "step"} {
+	for _, name := range []string{"window", "step", "end"} {
 		if x := c.Float64(name); c.IsSet(name) && !(x > 0) {
 			return o, fmt.Errorf("--%s must be above zero, not %g", name, x)
 		}

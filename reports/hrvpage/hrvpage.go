@@ -31,9 +31,13 @@ func Figures(r Recording) []page.Block {
 	if err != nil {
 		shapes += " There is no spectrum: " + err.Error() + "."
 	}
+	plots := []figure.Plot{poincare(r.Measured), histogram(r.Measured), spectrum}
+	if breath, err := hrv.MeanBreath(r.Measured, r.Options.BreathHz); err == nil {
+		plots, shapes = append(plots, breathPlot(breath)), shapes+" Last, the wave that repeats with every breath."
+	}
 	return []page.Block{
 		page.Figure{Name: r.Subject + "-intervals", Caption: caption, Figure: figure.One(tachogram)},
-		page.Figure{Name: r.Subject + "-shapes", Caption: shapes, Figure: figure.Grid(3, poincare(r.Measured), histogram(r.Measured), spectrum)},
+		page.Figure{Name: r.Subject + "-shapes", Caption: shapes, Figure: figure.Grid(len(plots), plots...)},
 	}
 }
 
@@ -121,6 +125,16 @@ func tachogram(flagged, measured hrv.Series) (figure.Plot, string) {
 func poincare(s hrv.Series) figure.Plot {
 	return figure.Plot{Title: "Poincaré plot", X: figure.Axis{Label: "interval (ms)"}, Y: figure.Axis{Label: "next interval (ms)"}, Square: true,
 		Marks: []figure.Mark{figure.Diagonal{}, beatplot.Poincare(s, "", figure.Black)}}
+}
+
+func breathPlot(b hrv.Breath) figure.Plot {
+	const points = 100
+	line := figure.Line{Color: figure.Black}
+	for k := range points + 1 {
+		phase := float64(k) / points
+		line.X, line.Y = append(line.X, phase/b.Hz), append(line.Y, b.At(phase))
+	}
+	return figure.Plot{Title: "Mean breath", X: figure.Axis{Label: "time (s)"}, Y: figure.Axis{Label: "from the mean (ms)"}, Marks: []figure.Mark{line}}
 }
 
 func histogram(s hrv.Series) figure.Plot {

@@ -7,13 +7,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
-	"github.com/hrvpipeline/hrv-pipeline/reports/hrvpage"
+	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 )
@@ -22,12 +21,21 @@ import (
 type Options struct {
 	Input data.Options     `json:"input"`
 	Clean hrv.CleanOptions `json:"clean"`
-	// Measure.Only defaults to hrv.StandardSet.
+	// Measure.Only defaults to hrv.StandardSet, the counts of anchors, and what the
+	// recordings allow of the baroreflex's and the mean breath's measures.
 	Measure hrv.Options `json:"measure"`
 	// Window (s) divides each recording; zero measures it whole. A window starts
 	// every Step (s), by default where the last one ends.
 	Window float64 `json:"window_s,omitempty"`
 	Step   float64 `json:"step_s,omitempty"`
+	// Start and End (s) choose the stretch to measure, and Breathing, as
+	// models.ParseBreathing reads it, its pace. An End of zero is the recording's.
+	// An entry's own values win.
+	Start     float64 `json:"start_s,omitempty"`
+	End       float64 `json:"end_s,omitempty"`
+	Breathing string  `json:"breathing,omitempty"`
+	// Reference is the condition that the others are compared with; by default the first.
+	Reference string `json:"reference,omitempty"`
 
 	Plots    bool               `json:"-"` // keep what Result.Files draws
 	Workers  int                `json:"-"`
@@ -49,10 +57,16 @@ func (o Options) Check() error {
 			return fmt.Errorf("a window or step of %g s is outside %d s to %d days", seconds, leastSeconds, data.MaxDays)
 		}
 	}
-	if o.Step != 0 && o.Window == 0 {
+	switch {
+	case o.Step != 0 && o.Window == 0:
 		return errors.New("--step applies only with --window")
+	case !(o.Start >= 0):
+		return fmt.Errorf("--start %g is before the recording", o.Start)
+	case o.End != 0 && !(o.End > o.Start && o.End <= data.MaxDays*86400):
+		return fmt.Errorf("--end %g must be after the start, %g s, and within %d days", o.End, o.Start, data.MaxDays)
 	}
-	return errors.Join(o.Clean.Check(), o.Measure.Check())
+	_, err := models.ParseBreathing(o.Breathing)
+	return errors.Join(err, o.Clean.Check(), o.Measure.Check())
 }
 
 // Result is a measured cohort.
@@ -60,6 +74,8 @@ type Result struct {
 	Options    Options // with the defaults filled in
 	Recordings []Recording
 	Refused    []data.Omitted
+
+	conditions []string // in the cohort's order
 }
 
 // Recording is one measured recording.
@@ -73,7 +89,10 @@ type Recording struct {
 	Cleaning  hrv.CleanReport
 	Rows      []Row // one, or one a window
 
-	figures []page.Block
+	findings         []finding // Warnings, with their topics
+	figures          []page.Block
+	cut              bool // only a stretch was measured
+	pressure, breath bool // are known
 }
 
 // Row is the measures of the intervals that end after Start and by End (s).
@@ -82,6 +101,9 @@ type Row struct {
 	ValidShare float64 // of the time, 0 to 1
 	Cleaning   hrv.CleanReport
 	Measures   hrv.Measures
+	Rhythm     hrv.Rhythm
+
+	findings []finding
 }
 
 // Run measures each recording. One that cannot be used goes to Result.Refused.
@@ -90,79 +112,29 @@ func Run(ctx context.Context, people data.Cohort, o Options) (Result, error) {
 		return Result{}, err
 	}
 	o.Clean, o.Measure, o.Step = o.Clean.WithDefaults(), o.Measure.WithDefaults(), cmp.Or(o.Step, o.Window)
-	if len(o.Measure.Only) == 0 {
-		o.Measure.Only = hrv.Expand(hrv.StandardSet)
+	chosen := len(o.Measure.Only) > 0
+	if !chosen {
+		o.Measure.Only = defaultMeasures(true, true)
 	}
 	reader := cohort.Reader{Input: o.Input, Workers: o.Workers, Progress: o.Progress}
 	recordings, refused, err := cohort.Map(ctx, reader, people, func(ctx context.Context, i int, read data.Recording) (Recording, error) {
 		return o.recording(ctx, people.Entries[i], read, o.Plots && i < mostPlotted)
 	})
-	return Result{o, recordings, refused}, err
+	if !chosen {
+		o.Measure.Only = defaultMeasures(
+			slices.ContainsFunc(recordings, func(r Recording) bool { return r.pressure }),
+			slices.ContainsFunc(recordings, func(r Recording) bool { return r.breath }))
+	}
+	return Result{Options: o, Recordings: recordings, Refused: refused, conditions: people.Conditions}, err
 }
 
-func (o Options) recording(ctx context.Context, entry data.Entry, read data.Recording, plot bool) (r Recording, err error) {
-	r = Recording{Entry: entry, Synthetic: read.Synthetic, SHA256: read.SHA256, Notes: read.Notes, Tick: hrv.ClockTick(read.Series)}
-	measured, cleaning := hrv.Clean(read.Series, o.Clean)
-	flagged := measured
-	if r.Cleaning = cleaning; cleaning.Corrected > 0 {
-		flagged, _ = hrv.Clean(read.Series, hrv.CleanOptions{MinRR: o.Clean.MinRR, MaxRR: o.Clean.MaxRR})
+func defaultMeasures(pressure, breath bool) []string {
+	names := []string{hrv.StandardSet, "anchors"}
+	if pressure {
+		names = append(names, "baroreflex")
 	}
-	if measured.Invalid() == measured.Len() {
-		return r, fmt.Errorf("no interval is valid (%s); check --unit, --min-rr and --max-rr, or give --clean none", inWords(cleaning))
+	if breath {
+		names = append(names, hrv.BreathRate, hrv.BreathSwing)
 	}
-	if r.Rows, err = o.rows(&r, measured.End[measured.Len()-1]); err != nil {
-		return r, err
-	}
-	sparse := 0
-	for i := range r.Rows {
-		row := &r.Rows[i]
-		part, before := measured, flagged
-		if o.Window > 0 {
-			part, before = measured.Window(row.Start, row.End), flagged.Window(row.Start, row.End)
-		}
-		row.Cleaning = hrv.CountFlags(before)
-		row.Cleaning.Corrected = before.Invalid() - part.Invalid()
-		// The first interval may start before the window.
-		if row.ValidShare = min(1, part.ValidSeconds()/(row.End-row.Start)); row.ValidShare < leastShare {
-			sparse++
-		}
-		if row.Measures, err = hrv.MeasureContext(ctx, part, o.Measure); err != nil {
-			return r, err
-		}
-	}
-	switch {
-	case sparse > 0 && o.Window > 0:
-		r.Warnings = append(r.Warnings, fmt.Sprintf("valid intervals cover under %g%% of %d of the %d windows; see valid_pct", 100*leastShare, sparse, len(r.Rows)))
-	case sparse > 0:
-		r.Warnings = append(r.Warnings, fmt.Sprintf("valid intervals cover only %.0f%% of the recording", math.Floor(100*r.Rows[0].ValidShare)))
-	}
-	if plot {
-		r.figures = hrvpage.Figures(hrvpage.Recording{Subject: entry.Subject, Flagged: flagged, Measured: measured, Options: o.Measure})
-	}
-	return r, nil
-}
-
-// rows returns the bounds of each row of a recording of the given length (s).
-func (o Options) rows(r *Recording, length float64) ([]Row, error) {
-	if o.Window == 0 {
-		return []Row{{End: length}}, nil
-	}
-	count := math.Floor((length-leastShare*o.Window)/o.Step) + 1
-	// Overlapping windows stop with the first that reaches the end.
-	count = min(count, max(0, math.Ceil((length-o.Window)/o.Step))+1)
-	switch {
-	case count < 1:
-		return nil, fmt.Errorf("its %.0f s are too short for --window %g", math.Floor(length), o.Window)
-	case count > mostWindows:
-		return nil, fmt.Errorf("it would have %.0f windows, and %d is the most; give a longer --step", count, mostWindows)
-	}
-	rows := make([]Row, int(count))
-	for k := range rows {
-		start := float64(k) * o.Step
-		rows[k] = Row{Start: start, End: min(start+o.Window, length)}
-	}
-	if rest := length - rows[len(rows)-1].End; rest >= 1 {
-		r.Notes = append(slices.Clip(r.Notes), fmt.Sprintf("the last %.0f s are in no window", rest))
-	}
-	return rows, nil
+	return hrv.Expand(names...)
 }

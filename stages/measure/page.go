@@ -4,8 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/hrvpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
@@ -32,8 +34,17 @@ func (r Result) asked(names ...string) []string {
 	return only[:min(len(only), 6)]
 }
 
+// leading returns the few measures that a page opens with.
+func (r Result) leading() []string {
+	names := []string{hrv.MeanRR, hrv.SDNN, hrv.RMSSD, hrv.LF, hrv.HF, hrv.BreathSwing}
+	if r.some(func(r Recording) bool { return r.pressure }) {
+		names = append(names, hrv.BRSAlphaLF, hrv.BRSCoherenceLF, hrv.BRSSequence, hrv.BRSSequences)
+	}
+	return r.asked(names...)
+}
+
 func (r Result) page() page.Page {
-	p := page.Page{Title: "Heart rate variability", Subtitle: "Settings: " + r.Options.settings(), Synthetic: r.synthetic()}
+	p := page.Page{Title: "Heart rate variability", Subtitle: words.Count(len(r.Recordings), "recording"), Synthetic: r.synthetic()}
 	if len(r.Refused) > 0 {
 		refused := page.Callout{Tone: page.Warning, Title: "Not measured"}
 		for _, omitted := range r.Refused {
@@ -41,51 +52,101 @@ func (r Result) page() page.Page {
 		}
 		p.Add(refused)
 	}
-	main := r.asked(hrv.NIntervals, hrv.NMissing, hrv.MeanRR, hrv.SDNN, hrv.RMSSD, hrv.LF, hrv.HF, hrv.SampEn, hrv.DFAAlpha1)
-	if len(r.Recordings) > 1 && r.Options.Window == 0 {
-		p.Add(page.Section("All recordings"), page.Table{Caption: "The main measures. The folder tables holds all of them.", Data: r.build(r.fields(main))})
+	if len(r.Recordings) == 1 {
+		p.Subtitle = r.Recordings[0].name()
+		p.Add(r.blocksOf(r.Recordings[0])...)
+	} else {
+		p.Add(r.overview()...)
+	}
+	p.Add(page.Fold{Summary: "Settings", Blocks: []page.Block{page.List(strings.Split(r.Options.settings(), "; "))}})
+	return p
+}
+
+// overview sums up a cohort, and folds each recording away.
+func (r Result) overview() []page.Block {
+	samples := []hrvpage.Sample{{Heading: "median (quartiles)"}}
+	if len(r.conditions) > 0 {
+		samples = nil
+		for _, condition := range r.conditions {
+			samples = append(samples, hrvpage.Sample{Heading: condition})
+		}
+	}
+	for _, recording := range r.Recordings {
+		if m, ok := recording.typical(); ok {
+			k := max(0, slices.Index(r.conditions, recording.Entry.Condition))
+			samples[k].Measures = append(samples[k].Measures, m)
+		}
+	}
+	const caption = "Medians and quartiles over the recordings in sinus rhythm."
+	blocks := []page.Block{page.Section("At a glance"), hrvpage.Measures(caption, r.leading(), samples...)}
+	if warnings := r.warnings(); len(warnings) > 0 {
+		blocks = append(blocks, page.Callout{Tone: page.Warning, Items: warnings})
+	}
+	blocks = append(blocks, page.Fold{Summary: "All measures", Blocks: []page.Block{hrvpage.Measures(caption, r.Options.Measure.Only, samples...)}},
+		page.Section("Recordings"))
+	if r.Options.Window == 0 {
+		blocks = append(blocks, page.Fold{Summary: "Side by side", Blocks: []page.Block{
+			page.Table{Caption: "The main measures. The folder tables holds all of them.", Data: r.short(r.leading(), hrvpage.Heading)}}})
 	}
 	drawn := 0
 	for _, recording := range r.Recordings {
 		if recording.figures != nil {
-			p.Add(r.section(recording, main)...)
-			drawn++
+			summary := recording.name()
+			if n := len(recording.Warnings); n > 0 {
+				summary += " (" + words.Count(n, "warning") + ")"
+			}
+			blocks, drawn = append(blocks, page.Fold{Summary: summary, Blocks: r.blocksOf(recording)}), drawn+1
 		}
 	}
 	if drawn < len(r.Recordings) {
-		p.Add(page.Callout{Text: fmt.Sprintf("Only %d of the %d recordings are drawn. The folder tables holds the measures of all.", drawn, len(r.Recordings))})
+		blocks = append(blocks, page.Callout{Text: fmt.Sprintf("Only %d of the %d recordings are drawn. The folder tables holds the measures of all.", drawn, len(r.Recordings))})
 	}
-	return p
+	return blocks
 }
 
-func (r Result) section(recording Recording, main []string) []page.Block {
-	subject := recording.Entry.Subject
-	facts := page.Facts{{"File", recording.Entry.Path}, {"SHA-256", recording.SHA256}, {"Intervals", inWords(recording.Cleaning)}}
-	if recording.Tick > 0 {
-		facts = append(facts, [2]string{"Clock", fmt.Sprintf("%.6g Hz", 1/recording.Tick)})
+// typical returns the median of the rows in sinus rhythm, if there is one.
+func (r Recording) typical() (hrv.Measures, bool) {
+	var rows []hrv.Measures
+	for _, row := range r.Rows {
+		if row.Rhythm == hrv.SinusRhythm {
+			rows = append(rows, row.Measures)
+		}
 	}
-	for _, note := range recording.Notes {
-		facts = append(facts, [2]string{"Inferred", note})
-	}
-	blocks := []page.Block{page.Section(subject), facts}
+	return hrv.Median(rows), len(rows) > 0
+}
+
+func (r Result) blocksOf(recording Recording) (blocks []page.Block) {
 	if len(recording.Warnings) > 0 {
 		blocks = append(blocks, page.Callout{Tone: page.Warning, Items: recording.Warnings})
 	}
-	blocks = append(blocks, recording.figures...)
-
-	var measures page.Block = page.Table{Data: sideways("value", recording.Rows[0].Measures, r.Options.Measure.Only)}
+	rows, caption := hrvpage.Sample{Heading: "value"}, ""
+	var times []float64
+	for _, row := range recording.Rows {
+		times, rows.Measures = append(times, (row.Start+row.End)/2), append(rows.Measures, row.Measures)
+	}
+	if len(times) > 1 {
+		caption = fmt.Sprintf("Medians and quartiles over %d windows.", len(times))
+	}
+	blocks = append(append(blocks, hrvpage.Measures(caption, r.leading(), rows)), recording.figures...)
 	if r.Options.Window > 0 {
-		var times []float64
-		var windows []hrv.Measures
-		for _, row := range recording.Rows {
-			times, windows = append(times, (row.Start+row.End)/2), append(windows, row.Measures)
-		}
-		blocks = append(blocks, hrvpage.Trends(subject, times, windows, r.asked(hrv.MeanRR, hrv.SDNN, hrv.RMSSD, hrv.LF, hrv.HF, hrv.DFAAlpha1)))
 		one := Result{Options: r.Options, Recordings: []Recording{recording}}
-		measures = page.Table{Caption: "The main measures by window.", Data: one.build(one.fields(main)), MaxRows: max(20, 1000/len(r.Recordings))}
+		blocks = append(blocks, hrvpage.Trends(recording.name(), times, rows.Measures, r.asked(hrv.MeanRR, hrv.SDNN, hrv.RMSSD, hrv.LF, hrv.HF, hrv.DFAAlpha1)),
+			page.Fold{Summary: "Windows", Blocks: []page.Block{
+				page.Table{Caption: "The main measures by window.", Data: one.short(r.leading(), hrvpage.Heading), MaxRows: max(20, 1000/len(r.Recordings))}}})
 	}
-	if len(r.Recordings) > 1 || len(recording.Rows) > 30 {
-		measures = page.Fold{Summary: "Measures", Blocks: []page.Block{measures}}
+	return append(blocks,
+		page.Fold{Summary: "All measures", Blocks: []page.Block{hrvpage.Measures(caption, r.Options.Measure.Only, rows)}},
+		page.Fold{Summary: "The recording", Blocks: []page.Block{recording.facts()}})
+}
+
+func (r Recording) facts() page.Facts {
+	facts := page.Facts{{"File", r.Entry.Path}, {"SHA-256", r.SHA256},
+		{"Measured", fmt.Sprintf("from %.0f to %.0f s", r.Rows[0].Start, r.Rows[len(r.Rows)-1].End)}, {"Intervals", inWords(r.Cleaning)}}
+	if r.Tick > 0 {
+		facts = append(facts, [2]string{"Clock", fmt.Sprintf("%.6g Hz", 1/r.Tick)})
 	}
-	return append(blocks, measures)
+	for _, note := range r.Notes {
+		facts = append(facts, [2]string{"Inferred", note})
+	}
+	return facts
 }

@@ -25,34 +25,49 @@ func (r Result) lines() []line {
 	return lines
 }
 
-// synthetic reports whether any recording is.
-func (r Result) synthetic() bool {
-	return slices.ContainsFunc(r.Recordings, func(r Recording) bool { return r.Synthetic })
-}
+func (r Result) some(has func(Recording) bool) bool { return slices.ContainsFunc(r.Recordings, has) }
 
-// fields returns the columns that identify a row, followed by the named measures.
-func (r Result) fields(measures []string) []table.Field[line] {
+func (r Result) synthetic() bool { return r.some(func(r Recording) bool { return r.Synthetic }) }
+
+var (
+	conditionField = table.Text("condition", func(l line) string { return l.Entry.Condition })
+	syntheticField = table.Bool("synthetic", func(l line) bool { return l.Synthetic })
+	boundsFields   = []table.Field[line]{table.Float("start_s", func(l line) float64 { return l.Start }), table.Float("end_s", func(l line) float64 { return l.End })}
+)
+
+// keys returns the columns that open a row.
+func (r Result) keys() []table.Field[line] {
 	fields := []table.Field[line]{table.Text("subject", func(l line) string { return l.Entry.Subject })}
-	if slices.ContainsFunc(r.Recordings, func(r Recording) bool { return r.Entry.Group != "" }) {
+	if r.some(func(r Recording) bool { return r.Entry.Group != "" }) {
 		fields = append(fields, table.Text("group", func(l line) string { return l.Entry.Group }))
 	}
 	if r.Options.Window > 0 {
-		fields = append(fields, table.Int("window", func(l line) int { return l.window }),
-			table.Float("start_s", func(l line) float64 { return l.Start }), table.Float("end_s", func(l line) float64 { return l.End }))
+		fields = append(append(fields, table.Int("window", func(l line) int { return l.window })), boundsFields...)
 	}
-	for _, name := range measures {
+	return fields
+}
+
+func measureFields(names []string, heading func(hrv.Column) string) (fields []table.Field[line]) {
+	for _, name := range names {
 		if column, _ := hrv.ColumnOf(name); column.Count {
-			fields = append(fields, table.IntOrNull(name, func(l line) (int, bool) { v, ok := l.Measures.Get(name); return int(v), ok }))
+			fields = append(fields, table.IntOrNull(heading(column), func(l line) (int, bool) { v, ok := l.Measures.Get(name); return int(v), ok }))
 		} else {
-			fields = append(fields, table.FloatOrNull(name, func(l line) (float64, bool) { return l.Measures.Get(name) }))
+			fields = append(fields, table.FloatOrNull(heading(column), func(l line) (float64, bool) { return l.Measures.Get(name) }))
 		}
 	}
 	return fields
 }
 
-func (r Result) build(fields []table.Field[line]) table.Table {
-	if r.synthetic() {
-		fields = append(fields, table.Bool("synthetic", func(l line) bool { return l.Synthetic }))
+func byName(c hrv.Column) string { return c.Name }
+
+// short returns a table of the named measures for a person to read.
+func (r Result) short(names []string, heading func(hrv.Column) string) table.Table {
+	fields := r.keys()
+	if r.some(func(r Recording) bool { return r.Entry.Condition != "" }) {
+		fields = slices.Insert(fields, 1, conditionField)
+	}
+	if fields = append(fields, measureFields(names, heading)...); r.synthetic() {
+		fields = append(fields, syntheticField)
 	}
 	return table.Build("hrv", r.lines(), fields...)
 }
@@ -60,19 +75,38 @@ func (r Result) build(fields []table.Field[line]) table.Table {
 // Table returns a row for each recording or window, with all that is known of it.
 func (r Result) Table() table.Table {
 	names, settings := r.Options.Measure.Only, r.Options.settings()
-	fields := append(r.fields(names),
+	// Scripts may count on the places of the columns up to synthetic, so the other sets go last.
+	var first, last []string
+	for _, name := range names {
+		if c, _ := hrv.ColumnOf(name); c.Set == hrv.StandardSet || c.Costly {
+			first = append(first, name)
+		} else {
+			last = append(last, name)
+		}
+	}
+	fields := append(slices.Concat(r.keys(), measureFields(first, byName)),
 		table.Float("duration_s", func(l line) float64 { return l.End - l.Start }),
 		table.Float("valid_pct", func(l line) float64 { return 100 * l.ValidShare }))
 	for _, c := range classes {
 		fields = append(fields, table.Int(c.column, func(l line) int { return c.count(l.Row.Cleaning) }))
 	}
-	return r.build(append(fields,
+	fields = append(fields,
 		table.Int("n_corrected", func(l line) int { return l.Row.Cleaning.Corrected }),
 		table.Float("clock_hz", func(l line) float64 { return 1 / l.Tick }),
 		table.Text("file", func(l line) string { return l.Entry.Path }),
 		table.Text("inferred", func(l line) string { return strings.Join(l.Notes, "; ") }),
 		table.Text("settings", func(line) string { return settings }),
-		table.Text("null_reasons", func(l line) string { return nulls(l.Measures, names) })))
+		table.Text("null_reasons", func(l line) string { return nulls(l.Measures, names) }))
+	if r.synthetic() {
+		fields = append(fields, syntheticField)
+	}
+	fields = append(fields, conditionField,
+		table.Text("rhythm", func(l line) string { return string(l.Rhythm) }),
+		table.Text("warnings", func(l line) string { return strings.Join(texts(l.Row.findings), ". ") }))
+	if r.Options.Window == 0 && r.some(func(r Recording) bool { return r.cut }) {
+		fields = append(fields, boundsFields...)
+	}
+	return table.Build("hrv", r.lines(), append(fields, measureFields(last, byName)...)...)
 }
 
 // headline are the measures that fit across a screen.
@@ -88,9 +122,11 @@ func (r Result) Brief(chosen bool) table.Table {
 	case len(lines) == 1 && r.Options.Window == 0:
 		return sideways(lines[0].Entry.Subject, lines[0].Measures, names)
 	case !chosen:
-		names = headline
+		if names = headline; r.some(func(r Recording) bool { return r.breath }) {
+			names = append(slices.Clip(names), hrv.BreathSwing)
+		}
 	}
-	return r.build(r.fields(names))
+	return r.short(names, byName)
 }
 
 func sideways(subject string, m hrv.Measures, names []string) table.Table {

@@ -52,17 +52,28 @@ func (o Options) settings() string {
 	spectrum := "spectrum " + string(m.Spectrum)
 	switch m.Spectrum {
 	case hrv.WelchMethod:
-		spectrum += fmt.Sprintf(", Hann segments of %g s that overlap by half or more", m.WelchSegment)
+		if spectrum += fmt.Sprintf(", Hann segments of %g s that overlap by half", m.WelchSegment); !m.PlainWelch {
+			spectrum += " or more"
+		}
 	case hrv.BurgMethod:
 		spectrum += fmt.Sprintf(", order %d", m.BurgOrder)
 	}
-	if m.DetrendHz > 0 {
+	switch {
+	case m.DetrendLambda > 0:
+		spectrum += fmt.Sprintf("; detrended with lambda %g, before the time-domain and nonlinear measures too", m.DetrendLambda)
+	case m.DetrendHz > 0:
 		spectrum += fmt.Sprintf(", detrended at %g Hz", m.DetrendHz)
-	} else {
+	default:
 		spectrum += ", not detrended"
 	}
 	parts = append(parts, spectrum, fmt.Sprintf("VLF %v, LF %v, HF %v Hz", m.VLF, m.LF, m.HF),
 		fmt.Sprintf("entropy m 2, r %g SD", m.EntropyTolerance), fmt.Sprintf("DFA %v and %v beats", m.DFAShort, m.DFALong))
+	if m.CapacityLimit > 0 {
+		parts = append(parts, fmt.Sprintf("capacities from changes of up to %g%%", m.CapacityLimit))
+	}
+	if o.Breathing != "" {
+		parts = append(parts, "breathing "+o.Breathing)
+	}
 	if o.Window > 0 {
 		parts = append(parts, fmt.Sprintf("windows of %g s every %g s", o.Window, o.Step))
 	}
@@ -91,7 +102,7 @@ func nulls(m hrv.Measures, names []string) string {
 func (r Result) Tell() {
 	out := r.Options.Progress
 	for _, recording := range r.Recordings {
-		name := recording.Entry.Subject + ": "
+		name := recording.name() + ": "
 		if len(recording.Notes) > 0 {
 			out.Note(name + strings.Join(recording.Notes, "; "))
 		}
@@ -101,9 +112,9 @@ func (r Result) Tell() {
 		if recording.Synthetic {
 			out.Note(name + "the beats are synthetic")
 		}
-		for _, warning := range recording.Warnings {
-			out.Warn(name + warning)
-		}
+	}
+	for _, warning := range r.warnings() {
+		out.Warn(warning)
 	}
 	if len(r.Recordings) > 0 {
 		out.Note("settings: " + r.Options.settings())
