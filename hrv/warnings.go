@@ -35,8 +35,8 @@ func Warnings(s Series, clean CleanOptions, o Options) []Warning {
 	clean, o = clean.WithDefaults(), o.WithDefaults()
 	cleaned, report := Clean(s, clean)
 	var warnings []Warning
-	if report.OutOfRange > 0 && clean.Mode != CleanNone {
-		warnings = limitWarning(s, clean)
+	if least := max(3, s.Len()/200); report.OutOfRange >= least && clean.Mode != CleanNone {
+		warnings = limitWarning(s, clean, least)
 	}
 	warnings = append(warnings, breathingWarning(cleaned, o)...)
 	if report.Flagged() > report.Labelled+report.OutOfRange {
@@ -45,9 +45,8 @@ func Warnings(s Series, clean CleanOptions, o Options) []Warning {
 	return warnings
 }
 
-// limitWarning looks for intervals that nothing but a limit finds fault with.
-func limitWarning(s Series, o CleanOptions) []Warning {
-	const leastCount, leastShare = 3, 0.005
+// limitWarning looks for at least so many intervals that nothing but a limit finds fault with.
+func limitWarning(s Series, o CleanOptions, least int) []Warning {
 	flags, _ := classify(s, CleanOptions{MaxRR: math.Inf(1)})
 	var short, long []float64
 	for i, v := range s.RR {
@@ -59,7 +58,6 @@ func limitWarning(s Series, o CleanOptions) []Warning {
 			long = append(long, v)
 		}
 	}
-	least := max(leastCount, int(leastShare*float64(s.Len())))
 	var findings, remedies []string
 	if len(short) >= least {
 		findings = append(findings, fmt.Sprintf("%d of %d intervals look normal but are under the limit of %g ms", len(short), s.Len(), o.MinRR))
@@ -81,6 +79,10 @@ func breathingWarning(s Series, o Options) []Warning {
 		leastProminence = 4
 		leastShare      = 0.25 // of the HF power
 	)
+	if s.Len() > 0 { // over hours the breathing has no one rate
+		middle := s.End[s.Len()/2]
+		s = s.Window(middle-longestBlock, middle+longestBlock)
+	}
 	band := o.HF
 	wide, err := EstimateSpectrum(s, Options{HF: Band{0.15, min(maxBandHz, max(0.4, 0.5*float64(s.Len()-s.Invalid())/s.ValidSeconds()))}})
 	if _, _, sd := meanAndSD(s.runs()); err != nil || !(sd > rounding) {

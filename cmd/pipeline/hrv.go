@@ -31,7 +31,7 @@ func hrvCommand() *cli.Command {
 			&cli.StringFlag{Name: "split-length", Usage: "`whole`, as in a study; --window divides a recording", Value: "whole"},
 			&cli.Float64Flag{Name: "window", Usage: "measure windows of `S` seconds", DefaultText: "the whole recording"},
 			&cli.Float64Flag{Name: "step", Usage: "start a window every `S` seconds", DefaultText: "the window's length"},
-			&cli.StringFlag{Name: "measures", Usage: "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "), DefaultText: hrv.StandardSet},
+			&cli.StringSliceFlag{Name: "measures", Usage: "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "), DefaultText: hrv.StandardSet},
 			outFlag(""), formatFlag(), workersFlag(),
 		}, settingFlags("breathing", "tables", setting.Cleaning, setting.Measuring, setting.Input)),
 		Action: runHRV,
@@ -97,7 +97,7 @@ func hrvOptions(c *cli.Context, s stages.Settings) (measure.Options, error) {
 	if length := c.String("split-length"); !strings.EqualFold(length, "whole") {
 		return o, fmt.Errorf("hrv has no splits of %q; --window S measures windows of S seconds", length)
 	}
-	o.Measure.Only = hrv.Expand(setting.Split(strings.ToLower(c.String("measures")))...)
+	o.Measure.Only = hrv.Expand(setting.Split(strings.ToLower(strings.Join(c.StringSlice("measures"), ",")))...)
 	if c.IsSet("measures") && o.Measure.Only == nil {
 		return o, errors.New("--measures needs names, such as sdnn_ms,hf_ms2, or all")
 	}

@@ -66,7 +66,7 @@ func Detect(rr []float64, tick float64) Result {
 			m[i] *= 2
 		}
 	}
-	own := sinusOf(rr, d)
+	own := sinus(rr)
 	normalise(d, r.Median, leastStep, mostStep, tick)
 	th2 := normalise(m, r.Median, leastDeviation, mostDeviation, tick)
 
@@ -81,18 +81,25 @@ func Detect(rr []float64, tick float64) Result {
 	for i := range rr {
 		fits := func(v float64) bool { return math.Abs(v-r.Median[i]) < min(2*th2[i], fitShare*r.Median[i]) }
 		switch {
-		case r.Class[i] != Normal || rebounds(i):
-		case m[i] > 1 && fits(rr[i]/2):
+		case r.Class[i] != Normal:
+		case m[i] > 1 && fits(rr[i]/2) && !rebounds(i):
 			r.Class[i] = Missed
 		case m[i] < -1 && i+1 < n && fits(rr[i]+rr[i+1]):
 			r.Class[i], r.Class[i+1] = Extra, Extra
 		}
 	}
+	natural := func(i int) bool {
+		if m[i] > 0 {
+			return rebounds(i) || rebounds(i-1) && rr[i] < rr[i-1]
+		}
+		return own.quickens(i) && r.Class[i-1] == Normal && r.Class[i-2] == Normal
+	}
 	for i := range rr {
 		// An interval far from the median counts only beside a jump or a gap, since deep breathing takes it there smoothly.
 		// A jump out of a short one is no evidence: the vagus slows the heart within a beat.
 		abrupt := math.Abs(d[i]) > 1 || m[i] > 0 && math.Abs(d.at(i+1)) > 1 || i == 0 || math.IsNaN(rr[i-1]) || r.Class[i-1] != Normal
-		if r.Class[i] == Normal && !rebounds(i) && !rebounds(i-1) && (math.Abs(m[i]) > 3 && abrupt || (math.Abs(m[i]) > 2 || own.premature(i)) && d.returns(i)) {
+		far := math.Abs(m[i]) > 3 && abrupt || (math.Abs(m[i]) > 2 || own.premature(i)) && d.returns(i)
+		if r.Class[i] == Normal && far && !natural(i) {
 			r.Class[i] = LongOrShort
 		}
 	}
@@ -123,8 +130,11 @@ func (d steps) returns(i int) bool {
 // normalise divides x by its threshold, alpha times the quartile deviation of
 // |x| nearby, and returns the thresholds. NaN becomes zero.
 func normalise(x, median []float64, least, most, tick float64) []float64 {
-	threshold := make([]float64, len(x))
-	rolling(sizes(x), thresholdWindow, func(i int, w []float64) {
+	size, threshold := make([]float64, len(x)), make([]float64, len(x))
+	for i, v := range x {
+		size[i] = math.Abs(v)
+	}
+	rolling(size, thresholdWindow, func(i int, w []float64) {
 		spread := alpha * (quantile(w, 0.75) - quantile(w, 0.25)) / 2
 		threshold[i] = max(min(spread, most*median[i]), least*median[i], leastTicks*tick)
 		if x[i] /= threshold[i]; math.IsNaN(x[i]) {

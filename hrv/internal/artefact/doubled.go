@@ -1,10 +1,5 @@
 package artefact
 
-import (
-	"math"
-	"slices"
-)
-
 // doubled marks runs of missed beats, which would move the local median and pass
 // as a slow heart. Such a run begins or ends with a leap, and its intervals are
 // about twice the median of a stretch five times as long.
@@ -26,8 +21,8 @@ func doubled(rr []float64) []bool {
 				continue
 			}
 			flank := max(leastFlank, 2*(hi-lo))
-			usual := medianOf(rr[max(0, lo-flank):min(len(rr), hi+flank)])
-			if medianOf(rr[lo:hi]) > 2*(1-fitShare)*usual {
+			usual := quantileOf(rr[max(0, lo-flank):min(len(rr), hi+flank)], 0.5)
+			if quantileOf(rr[lo:hi], 0.5) > 2*(1-fitShare)*usual {
 				for i := lo; i < hi; i++ {
 					marked[i] = marked[i] || rr[i] > leap*usual
 				}
@@ -35,10 +30,4 @@ func doubled(rr []float64) []bool {
 		}
 	}
 	return marked
-}
-
-func medianOf(x []float64) float64 {
-	x = slices.DeleteFunc(slices.Clone(x), math.IsNaN)
-	slices.Sort(x)
-	return quantile(x, 0.5)
 }

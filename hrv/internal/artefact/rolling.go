@@ -34,3 +34,10 @@ func quantile(sorted []float64, p float64) float64 {
 	k := int(at)
 	return sorted[k] + (at-float64(k))*(sorted[min(k+1, len(sorted)-1)]-sorted[k])
 }
+
+// quantileOf is quantile of values in any order, NaN aside.
+func quantileOf(x []float64, p float64) float64 {
+	x = slices.DeleteFunc(slices.Clone(x), math.IsNaN)
+	slices.Sort(x)
+	return quantile(x, p)
+}
