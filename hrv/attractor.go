@@ -32,7 +32,8 @@ const (
 
 // Attractor returns the measures Lyapunov (per sample), CorrelationDimension and
 // InformationDimension of x, in which NaN is a gap. A series of over 10,000 values
-// gives their medians over equal blocks of at most that many.
+// gives their medians over equal blocks of at most that many. They are raw
+// estimates: Measure drops a dimension above the embedding's, and this does not.
 func Attractor(ctx context.Context, x []float64, e Embedding) (Measures, error) {
 	if e.Dimension < 1 || e.Theiler < 0 || e.FirstStep < 0 || e.LastStep <= e.FirstStep || e.LastStep > longestOrbit ||
 		!(e.MinRadius > 0 && e.MaxRadius > e.MinRadius) {
@@ -49,12 +50,6 @@ func Attractor(ctx context.Context, x []float64, e Embedding) (Measures, error) 
 			m.set(Lyapunov, orbit.Lyapunov(ctx, e.FirstStep, e.LastStep), "too few points have a neighbour that can be followed")
 			m.set(CorrelationDimension, orbit.CorrelationDimension(ctx, e.MinRadius, e.MaxRadius), "fewer than 5 radii hold 10 pairs of points")
 			m.set(InformationDimension, orbit.InformationDimension(ctx), "too few distinct points")
-			for _, name := range []string{CorrelationDimension, InformationDimension} {
-				if m.Values[name] > float64(e.Dimension) {
-					delete(m.Values, name)
-					m.null(fmt.Sprintf("the estimate exceeds the %d dimensions of the embedding, which noise fills", e.Dimension), name)
-				}
-			}
 		}
 		if err := ctx.Err(); err != nil {
 			return Measures{}, err
@@ -75,12 +70,16 @@ func (a *analysis) attractor() {
 			x[i] = math.NaN()
 		}
 	}
-	m, _ := Attractor(a.ctx, x, IntervalEmbedding()) // the caller sees a cancelled ctx itself
+	e := IntervalEmbedding()
+	m, _ := Attractor(a.ctx, x, e) // the caller sees a cancelled ctx itself
 	for _, name := range names {
-		v, ok := m.Get(name)
-		if !ok {
-			v = math.NaN()
+		switch v, ok := m.Get(name); {
+		case !ok:
+			a.null(m.Reason(name), name)
+		case name != Lyapunov && v > float64(e.Dimension):
+			a.null(fmt.Sprintf("the estimate exceeds the %d dimensions of the embedding, which noise fills", e.Dimension), name)
+		default:
+			a.Values[name] = v
 		}
-		a.set(name, v, m.Reason(name))
 	}
 }

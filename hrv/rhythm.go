@@ -47,7 +47,8 @@ func RhythmOf(s Series) (Rhythm, string) {
 	if share := irregularShare(rr); share >= mostIrregular {
 		return IrregularRhythm, fmt.Sprintf("for %.0f%% of the time the intervals scatter widely and without order, as in atrial fibrillation", 100*share)
 	}
-	if n := prematureBeats(s); float64(n) > mostPremature*float64(len(rr)) {
+	enough := int(mostPremature * float64(len(rr)))
+	if n := prematureBeats(s, enough); n > enough {
 		return EctopicRhythm, fmt.Sprintf("%d of %d beats come early, which is over %g%%", n, len(rr), 100*mostPremature)
 	}
 	return SinusRhythm, ""
@@ -89,14 +90,18 @@ func disordered(rr []float64) bool {
 	return true
 }
 
-// prematureBeats counts the intervals that are out of place and shorter than both neighbours.
-func prematureBeats(s Series) int {
-	flags, _ := classify(Series{End: s.End, RR: s.RR}, CleanOptions{MaxRR: math.Inf(1)})
-	n := 0
+// prematureBeats counts the intervals that are out of place and shorter than both
+// neighbours. It spares the detector, and returns zero, if that cannot exceed enough.
+func prematureBeats(s Series, enough int) int {
+	var dips []int
 	for i := 1; i+1 < s.Len(); i++ {
-		if (flags[i] == Ectopic || flags[i] == LongOrShort) && s.RR[i] < min(s.RR[i-1], s.RR[i+1]) {
-			n++
+		if before, after := s.RR[i-1], s.RR[i+1]; s.RR[i] < min(before, after, 0.95*max(before, after)) {
+			dips = append(dips, i)
 		}
 	}
-	return n
+	if len(dips) <= enough {
+		return 0
+	}
+	flags, _ := classify(Series{End: s.End, RR: s.RR}, CleanOptions{MaxRR: math.Inf(1)})
+	return len(slices.DeleteFunc(dips, func(i int) bool { return flags[i] != Ectopic && flags[i] != LongOrShort }))
 }

@@ -33,7 +33,7 @@ func hrvCommand() *cli.Command {
 			&cli.Float64Flag{Name: "step", Usage: "start a window every `S` seconds", DefaultText: "the window's length"},
 			&cli.StringSliceFlag{Name: "measures", Usage: "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "), DefaultText: hrv.StandardSet},
 			outFlag(""), formatFlag(), workersFlag(),
-		}, settingFlags("breathing", "tables", setting.Cleaning, setting.Measuring, setting.Input)),
+		}, settingFlags("breathing", "reference", "tables", setting.Cleaning, setting.Measuring, setting.Input)),
 		Action: runHRV,
 	}
 }
@@ -88,7 +88,7 @@ func printMeasures(c *cli.Context, result measure.Result) error {
 func hrvOptions(c *cli.Context, s stages.Settings) (measure.Options, error) {
 	o := measure.Options{
 		Input: s.Input, Clean: s.Clean, Measure: s.Measure, Window: c.Float64("window"), Step: c.Float64("step"),
-		Start: c.Float64("start"), End: c.Float64("end"), Breathing: s.Breathing,
+		Start: c.Float64("start"), End: c.Float64("end"), Breathing: s.Breathing, Reference: s.Reference,
 		Plots: c.IsSet("out"), Workers: workers(c), Progress: newProgress(c),
 	}
 	if !c.Args().Present() {
