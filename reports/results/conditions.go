@@ -59,6 +59,7 @@ type part struct {
 	measures    []*Measures
 	predictions []*Prediction
 	people      []*Person
+	inadequate  map[string]int // fits, by model
 }
 
 // partition returns at least one part.
@@ -67,7 +68,7 @@ func (s Study) partition(people []Person) []*part {
 	byName := map[string]*part{}
 	of := func(condition string) *part {
 		if byName[condition] == nil {
-			byName[condition] = &part{condition: condition}
+			byName[condition] = &part{condition: condition, inadequate: map[string]int{}}
 			parts = append(parts, byName[condition])
 		}
 		return byName[condition]
@@ -82,6 +83,11 @@ func (s Study) partition(people []Person) []*part {
 	for i := range s.Predictions {
 		p := of(s.Predictions[i].Condition)
 		p.predictions = append(p.predictions, &s.Predictions[i])
+	}
+	for _, fit := range s.Fits {
+		if fit.inadequate() {
+			of(fit.Condition).inadequate[fit.Model]++
+		}
 	}
 	for i := range people {
 		p := of(people[i].Condition)

@@ -22,12 +22,15 @@ type Person struct {
 	Splits, Identifiable int
 }
 
+// inadequate is false for a fit that was not judged.
+func (f Fit) inadequate() bool { return !f.Adequate && f.Why != "" }
+
 // People averages each person's fits, leaving out those that were judged not
 // adequate. It reads Models, Fits and Parameters alone.
 func (s Study) People() []Person {
 	inadequate := map[Key]bool{}
 	for _, f := range s.Fits {
-		if !f.Adequate && f.Why != "" {
+		if f.inadequate() {
 			inadequate[Key{Subject: f.Subject, Condition: f.Condition, Split: f.Split, Model: f.Model}] = true
 		}
 	}

@@ -142,7 +142,7 @@ func (p part) validate(info Info, groupOf map[string]string) Validation {
 	}
 	v.Forecasts = forecasts(info, p.predictions)
 	v.Breaths = v.scoreBreaths()
-	v.Verdicts = v.verdicts()
+	v.Verdicts = v.verdicts(p.inadequate)
 	v.Ranking = v.rank(info)
 	v.Groups = v.compareGroups(info, groupOf, p.people)
 	return v

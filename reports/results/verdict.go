@@ -33,6 +33,8 @@ type Verdict struct {
 	Runs, Failed               int
 	// Within counts the runs that are within the margin on all six measures.
 	Within int
+	// Inadequate counts the fits that were judged not adequate, in the Fitted arm.
+	Inadequate int
 	// Breath is zero unless some split has a mean breath.
 	Breath BreathScore
 }
@@ -40,14 +42,17 @@ type Verdict struct {
 // RhythmWrong reports whether most runs that follow a breath have their main rhythm at another frequency.
 func (v Verdict) RhythmWrong() bool { return 2*v.Breath.WrongRhythm > v.Breath.N-v.Breath.Failed }
 
-// Withheld says why a model's parameters are no findings. It is empty if the fitted model reproduces the recordings.
+// Withheld says why a model's parameters are no findings. It is empty if the fitted
+// model reproduces the recordings, and at least half of its fits are adequate.
 func (v Validation) Withheld(model string) string {
 	why := "the model is not shown to reproduce the recordings"
-	switch verdict, _ := v.Verdict(Source{model, Fitted}); verdict.Outcome {
-	case Reproduces:
-		return ""
-	case Differs:
+	switch verdict, _ := v.Verdict(Source{model, Fitted}); {
+	case verdict.Outcome == Differs:
 		why = "the model does not reproduce the recordings"
+	case 2*verdict.Inadequate > verdict.Runs:
+		why = "most of the model's fits are not adequate"
+	case verdict.Outcome == Reproduces:
+		return ""
 	}
 	return why + inCondition(v.Condition)
 }
@@ -69,11 +74,15 @@ func (v Validation) Judged(model string) Source {
 	return Source{model, Derived}
 }
 
-func (v Validation) verdicts() []Verdict {
+func (v Validation) verdicts(inadequate map[string]int) []Verdict {
 	var verdicts []Verdict
 	for _, source := range v.Sources {
 		if source.Arm == Derived || source.Arm == Fitted {
-			verdicts = append(verdicts, v.judge(source))
+			verdict := v.judge(source)
+			if source.Arm == Fitted {
+				verdict.Inadequate = inadequate[source.Model]
+			}
+			verdicts = append(verdicts, verdict)
 		}
 	}
 	return verdicts

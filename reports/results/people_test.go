@@ -1,0 +1,54 @@
+package results_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+)
+
+func TestAPersonIsTheMeanOfTheirAdequateFits(t *testing.T) {
+	fit := func(condition string, split int, value float64) results.Parameter {
+		return results.Parameter{Subject: "a", Condition: condition, Split: split, Parameter: "x", Value: value, Low: value, High: value}
+	}
+	lone := fit("paced", 3, 7)
+	lone.Low, lone.High = 6, 9
+	people := results.Study{
+		Fits:       []results.Fit{{Subject: "a", Condition: "rest", Split: 3, Why: "SDNN is off"}},
+		Parameters: []results.Parameter{fit("rest", 1, 1), fit("rest", 2, 3), fit("rest", 3, 100), lone},
+	}.People()
+	if len(people) != 2 || people[0].Value != 2 || people[0].Splits != 2 || people[0].Low != 0 || people[1].Low != 6 || people[1].High != 9 {
+		t.Fatalf("got %+v", people)
+	}
+	near(t, "Student's limit", people[0].High, 2+math.Tan(0.45*math.Pi))
+}
+
+// Each person's usual value comes from the prior, each split's truth scatters about
+// it, and each fit gives the exact posterior of a noisy reading, on a log scale.
+func TestPeoplesIntervalsCoverTheirUsualValues(t *testing.T) {
+	const people, priorSD, z90 = 1000, 0.7, 1.6449
+	stream := rng.New(1)
+	for _, c := range []struct{ noise, scatter float64 }{{0.1, 0}, {0.1, 0.1}, {0.05, 0.3}, {0.35, 0}, {0.35, 0.3}, {1, 0.2}} {
+		for _, splits := range []int{2, 4, 20} {
+			weight := priorSD * priorSD / (priorSD*priorSD + c.noise*c.noise)
+			sd, covered := c.noise*math.Sqrt(weight), 0.0
+			for range people {
+				usual := priorSD * stream.Normal()
+				var s results.Study
+				for split := range splits {
+					x := weight * (usual + c.scatter*stream.Normal() + c.noise*stream.Normal())
+					s.Parameters = append(s.Parameters, results.Parameter{
+						Split: split, Value: math.Exp(x), Low: math.Exp(x - z90*sd), High: math.Exp(x + z90*sd), Identifiable: sd < priorSD/2,
+					})
+				}
+				if p, mean := s.People()[0], math.Exp(usual+c.scatter*c.scatter/2); p.Low <= mean && mean <= p.High {
+					covered += 100.0 / people
+				}
+			}
+			if t.Logf("%+v, %d splits: %.0f%%", c, splits, covered); covered < 86 {
+				t.Errorf("%+v, %d splits: only %.0f%% are covered", c, splits, covered)
+			}
+		}
+	}
+}
