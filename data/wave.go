@@ -34,7 +34,10 @@ func ReadSignals(ctx context.Context, path string, o Options) (Recording, *wave.
 		return Recording{}, nil, inFile(path, err)
 	}
 	r, record, err := readSignals(ctx, src, format, o)
-	return r, record, inFile(path, err)
+	if err != nil {
+		return Recording{}, nil, inFile(path, waveError{err})
+	}
+	return r, record, nil
 }
 
 // readWave finds the beats in sampled signals.

@@ -3,6 +3,7 @@ package signalfit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -21,7 +22,7 @@ const (
 
 // ReadOptions override what Read would infer.
 type ReadOptions struct {
-	Table data.Options // of which Format, Sheet, Decimal and Encoding count
+	Table data.Options // of which Format, Sheet, Decimal and Encoding count, and for waves Channel, Detect and RateHz
 	// A column is given by its heading, or by its number from 1.
 	TimeColumn, PressureColumn, RateColumn, LungColumn string
 	// Lung is LungFormula, LungNone, or a file for ReadLungVolume on the same clock.
@@ -75,8 +76,30 @@ func readLung(ctx context.Context, path, column string) (drive models.Signals, n
 	return drive, s.notes, err
 }
 
-// Read reads a table of time, mean pressure, heart rate and, optionally, lung volume.
+// Read reads a table of time, mean pressure, heart rate and, optionally, lung
+// volume, or takes these from a record of ECG, pressure and breathing.
 func Read(ctx context.Context, path string, o ReadOptions) (Recording, error) {
+	var tableErr error
+	if !o.Table.Detect && len(o.Table.Channel) == 0 {
+		var r Recording
+		if r, tableErr = readTable(ctx, path, o); tableErr == nil || o.RateColumn != "" || path == data.StdinPath {
+			return r, tableErr
+		}
+	}
+	o.Table.Detect = true // annotations hold no mean pressure
+	beats, record, err := data.ReadSignals(ctx, path, o.Table)
+	switch {
+	case record != nil:
+		return fromWaves(ctx, path, beats, record, o)
+	case tableErr != nil && !errors.Is(err, data.ErrWaveform):
+		err = tableErr
+	case err == nil:
+		err = &data.FileError{Path: path, Err: errors.New("it holds no waves, so --detect and --channel do not apply")}
+	}
+	return Recording{}, err
+}
+
+func readTable(ctx context.Context, path string, o ReadOptions) (Recording, error) {
 	r := Recording{Path: path}
 	s, err := openSheet(ctx, path, o.Table)
 	if err != nil {
