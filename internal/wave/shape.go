@@ -2,6 +2,7 @@ package wave
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -110,6 +111,7 @@ func (b *block) place(beats []*peak) []Event {
 		}
 	}
 	normalise(template)
+	floats.AddConst(-quantile(slices.Clone(mean), 0.5), mean)
 	tip := floats.MaxIdx(mean)
 	// An R wave is the mark unless the complex is mainly negative.
 	if low := floats.MinIdx(mean); b.kind == ECG && -mean[low] > 2*mean[tip] {
@@ -144,6 +146,10 @@ func markVentricular(beats []*peak, events []Event, usualWidth float64) {
 		noise := min(quantile(near, 0.25), 0.03)
 		e := &events[i]
 		differs := 1-e.Likeness > max(0.05, 8*noise)
+		if i > 0 && i+1 < len(beats) {
+			before, after := beats[i-1].height, beats[i+1].height
+			differs = differs || p.height > 1.5*max(before, after) || 1.5*p.height < min(before, after)
+		}
 		inRun := i > 0 && events[i-1].Ventricular && interval(beats, i) < 1.2*interval(beats, i-1)
 		e.Ventricular = differs && (isEarly(beats, i) || e.Likeness < unlike && (inRun || width(p.shape) > 1.5*usualWidth))
 	}
