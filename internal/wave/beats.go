@@ -12,6 +12,7 @@ const (
 	cell       = 2.0 // s, long enough to hold a beat
 	// A peak this long (s) before or after a larger one may be its P or T wave.
 	pZone, tZone = 0.28, 0.45
+	blunt        = 0.02 // s, the least width of a T wave; a sharper peak is masked half as much
 )
 
 // peak is a burst of energy that may be a beat.
@@ -124,7 +125,11 @@ func (b *block) peaks(gaps []Gap) []*peak {
 	for i, p := range peaks {
 		for _, q := range peaks[max(i-4, 0):min(i+4, len(peaks))] {
 			if p.t-q.t < tZone && q.t-p.t < pZone {
-				p.masked = min(p.masked, p.height/q.height)
+				ratio := p.height / q.height
+				if b.kind == ECG && p.t-q.t > pZone && width(p.shape) < blunt*b.rate {
+					ratio *= 2
+				}
+				p.masked = min(p.masked, ratio)
 			}
 		}
 	}

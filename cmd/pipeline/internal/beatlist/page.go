@@ -42,6 +42,7 @@ func (l List) Page(ctx context.Context, name string) (page.Page, error) {
 	var groups [][]*excerpt // a figure each
 	for _, from := range append(worst, usual) {
 		var group []*excerpt
+		from = max(min(from, l.signals.Traces[0].To-window), l.signals.Traces[0].From)
 		for i, t := range l.signals.Traces {
 			if t.Kind != wave.Breathing {
 				group = append(group, &excerpt{trace: i, from: from, to: from + window})
@@ -123,7 +124,7 @@ func (l List) windows(s hrv.Series) (worst []float64, usual float64) {
 		}
 	}
 	starts := slices.SortedFunc(maps.Keys(doubt), func(a, b float64) int { return cmp.Or(cmp.Compare(doubt[b], doubt[a]), cmp.Compare(a, b)) })
-	return starts[:min(mostWindows, len(starts)):min(mostWindows, len(starts))], starts[len(starts)/2]
+	return slices.Clip(starts[:min(mostWindows, len(starts))]), starts[len(starts)/2]
 }
 
 func (l List) fill(ctx context.Context, excerpts []*excerpt) error {

@@ -1,0 +1,195 @@
+package data
+
+import (
+	"encoding/csv"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/wfdb"
+	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
+	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
+	"github.com/hrvpipeline/hrv-pipeline/internal/wave/wavetest"
+)
+
+// The counts of beats were checked against the plots. No header's checksum may fail.
+func TestRecordersFiles(t *testing.T) {
+	for _, c := range []struct {
+		file  string
+		rate  float64
+		beats int
+		kinds string
+	}{
+		{"signals/bidmc-csv/bidmc_04_Signals.csv.gz", 0, 738, "[ECG pressure breathing]"},
+		{"signals/edf/actiwave.edf", 0, 309, "[ECG]"},
+		{"signals/neurokit/rest_ecg_rsp_100hz.csv.gz", 100, 478, "[ECG breathing]"},
+		{"signals/opensignals/OSmontage1J.txt.gz", 0, 309, "[ECG]"},
+		{"signals/polar-h10/ecglogger.csv.gz", 0, 801, "[ECG]"},
+		{"mimicdb/03700181.hea", 0, 1226, "[ECG pressure breathing]"},
+		{"devices/bids-physio/sub-01_task-rest_run-01_physio.tsv.gz", 0, 637, "[pulse breathing]"},
+	} {
+		r, record, err := ReadSignals(t.Context(), shareddata.Path(t, "data/"+c.file), Options{RateHz: c.rate, Detect: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var kinds []wave.Kind
+		for _, trace := range record.Traces {
+			kinds = append(kinds, trace.Kind)
+		}
+		if n := len(record.Traces[0].Events); n < c.beats-2 || n > c.beats+2 || fmt.Sprint(kinds) != c.kinds || strings.Contains(fmt.Sprint(r.Notes), "checksum") {
+			t.Errorf("%s: %q", c.file, r.Notes)
+		}
+	}
+	// Its electrodes were on nobody.
+	if _, err := ReadFile(t.Context(), shareddata.Path(t, "data/devices/faros-edf/testfile_read.EDF"), Options{}); err == nil || !strings.Contains(err.Error(), "78.0 s noisy") {
+		t.Error(err)
+	}
+}
+
+// tally counts beats: labelled, detected and both; of those in both, the same for ventricular ones.
+type tally struct{ all, ventricular [3]float64 }
+
+func shares(n [3]float64) (sensitivity, predictivity float64) {
+	return 100 * n[2] / n[0], 100 * n[2] / n[1]
+}
+
+// add scores events against a record's reference beats, leaving out flutter.
+func (n *tally) add(t *testing.T, record string, events []wave.Event) {
+	content, err := os.ReadFile(record + ".atr")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var truth, found, flutter []float64
+	var labels []byte
+	if _, err := wfdb.Read(string(content), func(a wfdb.Annotation) error {
+		if at := float64(a.Sample) / 360; a.Symbol() == '[' || a.Symbol() == ']' {
+			flutter = append(flutter, at)
+		} else if a.IsBeat() && len(flutter)%2 == 0 {
+			truth, labels = append(truth, at), append(labels, a.Symbol())
+		}
+		return nil
+	}); err != nil {
+		t.Fatal(err)
+	}
+	events = slices.DeleteFunc(events, func(e wave.Event) bool { i, _ := slices.BinarySearch(flutter, e.T); return i%2 == 1 })
+	for _, e := range events {
+		found = append(found, e.T)
+	}
+	pairs := wavetest.Match(truth, found)
+	floats.Add(n.all[:], []float64{float64(len(truth)), float64(len(found)), float64(len(pairs))})
+	for _, p := range pairs {
+		is, flagged := labels[p[0]] == 'V' || labels[p[0]] == 'E', events[p[1]].Ventricular
+		for k, counts := range [...]bool{is, flagged, is && flagged} {
+			if counts {
+				n.ventricular[k]++
+			}
+		}
+	}
+}
+
+func detectAll(t *testing.T, kind wave.Kind, x []float64, rate float64) wave.Result {
+	d, err := wave.NewDetector(kind, rate)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d.Add(0, x)
+	return d.Finish()
+}
+
+// resampled averages x, which is at 360 Hz, over each sample of another rate, and inverts it.
+func resampled(x []float64, rate float64) (out []float64) {
+	sum := floats.CumSum(make([]float64, len(x)), x)
+	upTo := func(i float64) float64 { whole, part := math.Modf(i); return sum[int(whole)] + part*x[int(whole)+1] }
+	for i, step := 0.0, 360/rate; i+step < float64(len(x)-1); i += step {
+		out = append(out, (upTo(i)-upTo(i+step))/step)
+	}
+	return out
+}
+
+func TestDetectionTargets(t *testing.T) {
+	shareddata.Slow(t)
+	page := "# Detection\n\nMIT-BIH's first channel against its cardiologists' labels, within 150 ms, with flutter left out. A beat in a gap counts as missed.\n" +
+		"The detector's constants were chosen on these records and on generated signals.\n\n" +
+		"| Record | Beats | Sensitivity, % | Positive predictivity, % | Gaps, % |\n| --- | --: | --: | --: | --: |\n"
+	row := func(name string, n tally, gaps string) {
+		sensitivity, predictivity := shares(n.all)
+		page += fmt.Sprintf("| %s | %.0f | %.2f | %.2f | %s |\n", name, n.all[0], sensitivity, predictivity, gaps)
+		if strings.HasPrefix(name, "All") && !(min(sensitivity, predictivity) >= 99) {
+			t.Errorf("%s: %.2f and %.2f%%, want 99", name, sensitivity, predictivity)
+		}
+	}
+	var all, slow, fast tally
+	for name := range strings.FieldsSeq("100 105 108 113 203 207 222 228 118e06") {
+		folder := "mitdb"
+		if name == "118e06" {
+			folder = "nstdb"
+			row("All eight", all, "")
+			row("All eight, inverted, at 100 Hz", slow, "")
+			row("All eight, inverted, at 1000 Hz", fast, "")
+		}
+		path := filepath.Join(shareddata.Path(t, "data/signals/"+folder), name)
+		_, record, err := ReadSignals(t.Context(), path, Options{Detect: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		ecg, one := record.Traces[0], tally{}
+		one.add(t, path, slices.Clone(ecg.Events))
+		row(name, one, fmt.Sprintf("%.1f", 100*ecg.Lost("")/ecg.To))
+		if folder == "mitdb" {
+			var x []float64
+			if err := record.Samples(t.Context(), func(_ int, _ float64, samples []float64) { x = append(x, samples...) }); err != nil {
+				t.Fatal(err)
+			}
+			all.add(t, path, ecg.Events)
+			slow.add(t, path, detectAll(t, wave.ECG, resampled(x, 100), 100).Events)
+			fast.add(t, path, detectAll(t, wave.ECG, resampled(x, 1000), 1000).Events)
+		}
+	}
+	sensitivity, predictivity := shares(all.ventricular)
+	near, records := breathingRates(t)
+	timing := timingError(t)
+	if 10*near < 9*records || !(timing < 1) || min(sensitivity, predictivity) < 65 {
+		t.Error("a figure of the second table misses its target")
+	}
+	shareddata.Publish(t, "detection", page+fmt.Sprintf("\n| Other figures | |\n| --- | --: |\n"+
+		"| Ventricular beats of the eight that are flagged, of those detected | %.0f%% |\n| Flagged beats that are ventricular | %.0f%% |\n"+
+		"| Timing error on a generated ECG at 250 Hz, with noise of 3%% of the R wave | %.2f ms RMS |\n"+
+		"| BIDMC records whose median breathing rate is within one a minute of the annotators' | %d of %d |\n", sensitivity, predictivity, timing, near, records))
+}
+
+func timingError(t *testing.T) float64 {
+	beats := wavetest.Steady(600, 0.8, wavetest.Normal)
+	var found []float64
+	for _, e := range detectAll(t, wave.ECG, wavetest.Sample(beats, 600, 250, 0.03), 250).Events {
+		found = append(found, e.T)
+	}
+	return 1000 * floats.Distance(found, wavetest.Times(beats), 2) / math.Sqrt(float64(len(beats)))
+}
+
+func breathingRates(t *testing.T) (near, records int) {
+	dir := shareddata.Path(t, "data/bidmc")
+	content, err := os.ReadFile(filepath.Join(dir, "expected.csv"))
+	rows, errRows := csv.NewReader(strings.NewReader(string(content))).ReadAll()
+	if err != nil || errRows != nil {
+		t.Fatal(err, errRows)
+	}
+	for _, row := range rows[1:] {
+		numbers, err := ReadNumbers(t.Context(), filepath.Join(dir, "resp", row[0]+".csv.gz"), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		belt, _ := numbers.Column("resp")
+		hz, _ := strconv.ParseFloat(row[slices.Index(rows[0], "breath_hz")], 64)
+		if math.Abs(detectAll(t, wave.Breathing, belt.Values, 25).PerMinute()-60*hz) < 1 {
+			near++
+		}
+	}
+	return near, len(rows) - 1
+}
