@@ -24,7 +24,7 @@ var channelLabels = []struct {
 }{
 	{wave.ECG, true, regexp.MustCompile(`^((e[ck]g|lead) ?)*(ml ?)?ii( [mu]v)?$`)},
 	{wave.ECG, true, regexp.MustCompile(`\b(e[ck]g|electrocardio)`)},
-	{wave.ECG, false, regexp.MustCompile(`^(lead ?)?((ml)?i{1,3}|av ?[rlf]|(m?v|mcl|cm|cc)[1-6]?|d[1-3])( [mu]v)?$|^lead`)},
+	{wave.ECG, false, regexp.MustCompile(`^(lead ?)?((ml)?i{1,3}|a ?v ?[rlf]|(m?v|mcl|cm|cc)[1-6]?|d[1-3])( [mu]v)?$|^lead`)},
 	{wave.Pressure, true, regexp.MustCompile(`\b(abp|art)\d?\b`)},
 	{wave.Pressure, false, regexp.MustCompile(`^((re|fi) ?)?b?[ab]p\d?$|^pressure$|\b(arterial|blood pressure|finger pressure|finapres|cnap)\b`)},
 	{wave.Pulse, true, regexp.MustCompile(`\b(ppg|pleth|bvp|photopleth)`)},
@@ -118,7 +118,9 @@ func (f *waveFile) choose(ctx context.Context, asked []string) (choice channelCh
 	if choice[wave.ECG] >= 0 || choice[wave.Pressure] >= 0 && !slices.ContainsFunc(asked, func(term string) bool { return strings.HasPrefix(term, "pulse=") }) {
 		choice[wave.Pulse] = -1
 	}
-	if slices.Max(choice[:wave.Breathing]) < 0 {
+	if slices.Max(choice[:wave.Breathing]) < 0 && f.list(choice[wave.Breathing]) == "" {
+		return choice, errors.New("it holds no signal of the heart; breathing is read only beside an ECG, a pressure or a pulse wave")
+	} else if slices.Max(choice[:wave.Breathing]) < 0 {
 		return choice, fmt.Errorf("none of its channels (%s) is labelled as an ECG, a pressure or a pulse wave; name one, as in --channel ecg=1", f.list())
 	}
 	return choice, nil

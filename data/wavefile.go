@@ -61,7 +61,19 @@ func holdsSamples(text string, o Options) bool {
 	if err != nil {
 		return false
 	}
-	found := false
+	// A clock in seconds or milliseconds tells samples from beats.
+	found, step := false, math.NaN()
+	for _, i := range columnsOf(t, roleTime) {
+		switch own := medianStep(headValues(t, i, o).Values); {
+		case t.Names[i].Unit == "ms":
+			step = own / 1000
+		case t.Names[i].Unit == "s" || own < 0.05:
+			step = own
+		}
+	}
+	if step >= 0.25 {
+		return false
+	}
 	for i, name := range t.Names {
 		values := slices.DeleteFunc(headValues(t, i, o).Values, math.IsNaN)
 		kind, sure, ok := kindOfLabel(name.Text)
@@ -69,20 +81,12 @@ func holdsSamples(text string, o Options) bool {
 		case ok && kind != wave.Breathing && len(values) > 0 && !rises(values) && sure:
 			found = true
 		case ok && kind != wave.Breathing:
-			found = found || hasFastClock(t, o)
+			found = found || step < 0.05
 		case role == roleInterval && 4*len(slices.Compact(slices.DeleteFunc(values, func(x float64) bool { return x <= 0 }))) > len(t.Head):
 			return false
 		}
 	}
 	return found
-}
-
-// hasFastClock reports whether a column of seconds or milliseconds steps faster than any heart.
-func hasFastClock(t *grid.Table, o Options) bool {
-	return slices.ContainsFunc(columnsOf(t, roleTime), func(i int) bool {
-		step := medianStep(headValues(t, i, o).Values)
-		return step < 0.05 || step < 50 && t.Names[i].Unit == "ms"
-	})
 }
 
 func waveHeader(cells []string) bool {

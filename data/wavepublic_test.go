@@ -53,15 +53,15 @@ func TestRecordersFiles(t *testing.T) {
 	}
 }
 
-// tally counts beats: labelled, detected and both; of those in both, the same for ventricular ones.
-type tally struct{ all, ventricular [3]float64 }
+// beatScore counts beats: labelled, detected and both; of those in both, the same for ventricular ones.
+type beatScore struct{ all, ventricular [3]float64 }
 
 func shares(n [3]float64) (sensitivity, predictivity float64) {
 	return 100 * n[2] / n[0], 100 * n[2] / n[1]
 }
 
 // add scores events against a record's reference beats, leaving out flutter.
-func (n *tally) add(t *testing.T, record string, events []wave.Event) {
+func (n *beatScore) add(t *testing.T, record string, events []wave.Event) {
 	content, err := os.ReadFile(record + ".atr")
 	if err != nil {
 		t.Fatal(err)
@@ -118,14 +118,14 @@ func TestDetectionTargets(t *testing.T) {
 	page := "# Detection\n\nMIT-BIH's first channel against its cardiologists' labels, within 150 ms, with flutter left out. A beat in a gap counts as missed.\n" +
 		"The detector's constants were chosen on these records and on generated signals.\n\n" +
 		"| Record | Beats | Sensitivity, % | Positive predictivity, % | Gaps, % |\n| --- | --: | --: | --: | --: |\n"
-	row := func(name string, n tally, gaps string) {
+	row := func(name string, n beatScore, gaps string) {
 		sensitivity, predictivity := shares(n.all)
 		page += fmt.Sprintf("| %s | %.0f | %.2f | %.2f | %s |\n", name, n.all[0], sensitivity, predictivity, gaps)
 		if strings.HasPrefix(name, "All") && !(min(sensitivity, predictivity) >= 99) {
 			t.Errorf("%s: %.2f and %.2f%%, want 99", name, sensitivity, predictivity)
 		}
 	}
-	var all, slow, fast tally
+	var all, slow, fast beatScore
 	for name := range strings.FieldsSeq("100 105 108 113 203 207 222 228 118e06") {
 		folder := "mitdb"
 		if name == "118e06" {
@@ -139,7 +139,7 @@ func TestDetectionTargets(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		ecg, one := record.Traces[0], tally{}
+		ecg, one := record.Traces[0], beatScore{}
 		one.add(t, path, slices.Clone(ecg.Events))
 		row(name, one, fmt.Sprintf("%.1f", 100*ecg.Lost("")/ecg.To))
 		if folder == "mitdb" {
