@@ -71,7 +71,9 @@ func runReproduce(c *cli.Context) error {
 	return nil
 }
 
-func protocolFlags() []cli.Flag { return settingFlags("breathing", "sf-min", setting.Cleaning) }
+func protocolFlags() []cli.Flag {
+	return settingFlags("breathing", "sf-min", "start", "split-length", setting.Cleaning)
+}
 
 func reproduceOptions(c *cli.Context, s stages.Settings) (paper reproduce.Paper, o reproduce.Options, err error) {
 	if !c.Args().Present() {
@@ -92,7 +94,7 @@ func reproduceOptions(c *cli.Context, s stages.Settings) (paper reproduce.Paper,
 	case protocolFlag != "" && !paper.RunsStudy:
 		err = fmt.Errorf("--%s does not apply to %s", protocolFlag, paper.Name)
 	case paper.RunsStudy:
-		o.Protocol = reproduce.Protocol{Breathing: s.Breathing, SFMin: s.SFMin, Clean: s.Clean}
+		o.Protocol = reproduce.Protocol{Breathing: s.Breathing, SFMin: s.SFMin, Clean: s.Clean, Start: s.Start, SplitLength: s.SplitLength}
 	}
 	if err = cmp.Or(err, paper.Check(o)); err != nil || len(inputs) == 0 {
 		return paper, o, usage(err)

@@ -1,0 +1,119 @@
+package paper
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+	"github.com/hrvpipeline/hrv-pipeline/reports/table"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
+)
+
+// Verdict says how our result stands to the printed one.
+type Verdict string
+
+// The verdicts.
+const (
+	Reproduced    Verdict = "reproduced"
+	Partly        Verdict = "partly"
+	NotReproduced Verdict = "not reproduced"
+	NotCheckable  Verdict = "not checkable"
+)
+
+// Grade is the verdict on a claim that holds fully, partly or not at all.
+func Grade(fully, partly bool) Verdict {
+	switch {
+	case fully:
+		return Reproduced
+	case partly:
+		return Partly
+	}
+	return NotReproduced
+}
+
+// If is the verdict on a claim that holds or does not.
+func If(holds bool) Verdict { return Grade(holds, false) }
+
+// OfCount is Partly if some but not all of a claim is met.
+func OfCount(met, of int) Verdict { return Grade(met == of, met > 0) }
+
+// Comparison is one printed number or claim beside ours. Our own fits, estimators
+// and variants are never comparisons, since the page counts these as the paper's.
+type Comparison struct {
+	Item    string
+	Printed string  // as the paper has it, such as "3.8-13.7" or "too long"
+	Ours    float64 // NaN if there is no number
+	Unit    string
+	Verdict Verdict
+	// Note gives the criterion, or the cause of a difference.
+	Note string
+}
+
+// Result is a rerun experiment.
+type Result struct {
+	// Summary is the outcome in a few plain sentences.
+	Summary     string
+	Comparisons []Comparison
+	// Tables are the experiment's own; [Result.Files] adds the comparison.
+	Tables []table.Table
+	// Page holds the experiment's own sections. Paper.Run gives it its title, and
+	// puts the summary and the comparison first. Page.Synthetic also marks the tables.
+	Page page.Page
+	// Refused lists the user's recordings that could not be used, each with its
+	// reason. Paper.Run adds those of Cohort.Refused.
+	Refused []string
+}
+
+// Comparison returns the printed results beside ours.
+func (r Result) Comparison() table.Table {
+	return tablefile.Metadata{Synthetic: r.Page.Synthetic}.Mark(r.comparison())
+}
+
+func (r Result) comparison() table.Table {
+	return table.Build("comparison", r.Comparisons,
+		table.Text("item", func(c Comparison) string { return c.Item }),
+		table.Text("printed", func(c Comparison) string { return c.Printed }),
+		table.Float("ours", func(c Comparison) float64 { return c.Ours }),
+		table.Text("unit", func(c Comparison) string { return c.Unit }),
+		table.Text("verdict", func(c Comparison) string { return string(c.Verdict) }),
+		table.Text("note", func(c Comparison) string { return c.Note }))
+}
+
+// Files returns report.html, report.md, figures/ and tables/, keyed by slash-separated name.
+func (r Result) Files(formats []tablefile.Format) (map[string][]byte, error) {
+	return r.Page.Bundle("report", formats, append([]table.Table{r.comparison()}, r.Tables...)...)
+}
+
+var verdictTones = map[Verdict]page.Tone{Reproduced: page.Good, Partly: page.Warning, NotReproduced: page.Bad}
+
+// Frame gives the page the opening and the ending that all papers share.
+func Frame(r Result, title, citation string, seed uint64) Result {
+	shown := r.comparison()
+	verdictColumn := slices.Index(shown.Names(), "verdict")
+	opening := []page.Block{
+		page.Section("Printed beside ours"),
+		page.Callout{Title: r.tally(), Text: r.Summary},
+		page.Table{Caption: fmt.Sprintf("What the paper prints, and what this run gives (seed %d).", seed), Data: shown, Tone: func(row, column int) page.Tone {
+			if column != verdictColumn {
+				return page.Plain
+			}
+			return verdictTones[r.Comparisons[row].Verdict]
+		}},
+	}
+	r.Page.Title, r.Page.Subtitle, r.Page.Blocks = title, citation, append(opening, r.Page.Blocks...)
+	if len(r.Refused) > 0 {
+		r.Page.Add(page.Section("Recordings not used"), page.List(r.Refused))
+	}
+	return r
+}
+
+func (r Result) tally() string {
+	var parts []string
+	for _, v := range []Verdict{Reproduced, Partly, NotReproduced, NotCheckable} {
+		if n := Count(r.Comparisons, func(c Comparison) bool { return c.Verdict == v }); n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, v))
+		}
+	}
+	return "Of the printed results: " + strings.Join(parts, ", ") + "."
+}

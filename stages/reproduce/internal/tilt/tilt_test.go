@@ -1,0 +1,67 @@
+package tilt
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/paper"
+	"github.com/hrvpipeline/hrv-pipeline/stages/tiltfit"
+)
+
+func TestNominalResponse(t *testing.T) {
+	r, err := nominalResponse(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	pooled, rise, rebounds := r.change(tilt.TraceLowerBody), r.change(tilt.TraceHeartRate), r.rebounds()
+	if math.Abs(pooled-715) > 5 || math.Abs(rise-14.33) > 0.3 || len(rebounds) < 2 || math.Abs(r.T[rebounds[1]]-76) > 1 {
+		t.Errorf("%.0f mL pool, the rate rises by %.2f bpm, and it rebounds at beats %v", pooled, rise, rebounds)
+	}
+}
+
+func TestCorrelationVerdictFollowsTheFits(t *testing.T) {
+	patients, _, err := syntheticPatients(t.Context(), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const kv = 3
+	for _, c := range []struct {
+		slope, scatter float64
+		synthetic      bool
+		want           paper.Verdict
+	}{{1, 1, false, paper.Reproduced}, {1, 32, false, paper.Partly}, {-1, 1, false, paper.NotReproduced}, {1, 1, true, paper.NotCheckable}} {
+		var run outcome
+		for i, p := range patients {
+			v := tilt.New().Spec().Defaults()
+			v[kv] = c.slope*p.SDNN() + c.scatter*float64(i%3-1)
+			p.Synthetic, p.Path = c.synthetic, fmt.Sprint(i)
+			run.cohort.Fits = append(run.cohort.Fits, tiltfit.Fitted{Patient: p, Best: fitted.Result{Status: results.OK, Values: v}})
+		}
+		if got := run.correlationClaim(); got.Verdict != c.want {
+			t.Errorf("%+v gives %+v", c, got)
+		}
+	}
+}
+
+func TestOnlyWhatFailedIsExplained(t *testing.T) {
+	nominal, err := nominalResponse(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	run := outcome{response: nominal}
+	if text := strings.Join(run.explanations(), " "); !strings.Contains(text, "does not fall back") || strings.Contains(text, "Repeated searches") {
+		t.Errorf("with no repeats: %s", text)
+	}
+	rate := nominal.Column(tilt.TraceHeartRate)
+	floats.AddConst(-5, rate[len(rate)/2:])
+	if text := strings.Join(run.explanations(), " "); strings.Contains(text, "does not fall back") {
+		t.Errorf("with a rate that falls back: %s", text)
+	}
+}
