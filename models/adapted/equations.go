@@ -42,25 +42,27 @@ func (e *equations) Start() (y, tolerance []float64) {
 	return y, []float64{1e-7, 1e-5, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7}
 }
 
-// Both oscillators have pi where 2 pi might be expected, as printed (4.17, 4.18).
+// us is the sympathetic activity before the filter (4.17). Both oscillators have
+// pi where 2 pi might be expected, as printed.
 func (e *equations) us(t, vb float64) float64 {
 	return seidel.Positive(e.Vs0 - e.Ksb*vb + e.Ksr*(math.Sin(math.Pi*e.own.sf*t)+1)/2)
 }
 
 func (e *equations) vs(filtered float64) float64 { return seidel.Positive(e.own.gs * filtered) }
 
+// vp is the parasympathetic activity (4.18).
 func (e *equations) vp(t, vb float64) float64 {
 	return seidel.Positive(e.Vp0 + e.Kpb*vb + e.Kpr*(math.Sin(math.Pi*e.PF*t)+e.r.At(t))/2)
 }
 
 func (e *equations) Rates(t float64, y, dy []float64) {
-	dp, vb := e.Pressure(t, y)
+	dp, vb := e.Pressure(t, y) // (4.2, 4.15, 4.16)
 	dy[seidel.P] = dp
 	e.own.LowPass(e.us(t, vb), y[x1:], dy[x1:])
-	e.Noradrenaline(e.vs(e.toHeart.At(t, y[x2])), e.vs(e.toVessels.At(t, y[x2])), y, dy)
-	g := e.Drive(e.vp(t-e.ThetaP, e.toNode.At(t, vb)), y)
+	e.Noradrenaline(e.vs(e.toHeart.At(t, y[x2])), e.vs(e.toVessels.At(t, y[x2])), y, dy) // (4.5, 4.12)
+	g := e.Drive(e.vp(t-e.ThetaP, e.toNode.At(t, vb)), y)                                // (4.8, 4.9)
 	dy[integral] = g
-	dy[seidel.Phi] = g / (e.T0 * e.m.Mean(t, y[integral]))
+	dy[seidel.Phi] = g / (e.T0 * e.m.Mean(t, y[integral])) // (4.20)
 }
 
 func (e *equations) Delays() []thesis.Delay {

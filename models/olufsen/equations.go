@@ -49,6 +49,7 @@ func (p *params) rest() (nor, ach, g float64) {
 	return nor, ach, 1 + float64(p.ms*nor) - float64(p.mp*ach)
 }
 
+// equations cites the thesis's by number.
 type equations struct {
 	*params
 	r          models.Breathing
@@ -73,13 +74,13 @@ func (e *equations) Start() (y, tolerance []float64) {
 
 func (e *equations) FirstInterval() float64 { return e.t0 }
 
-// circulation returns the aortic flow (ml/s) and the pressure.
+// circulation returns the aortic flow (ml/s) and the pressure (4.35, 4.33).
 func (e *equations) circulation(t float64, y []float64) (q, p float64) {
 	q = e.sv / (e.ts * ejected) * ejection((t-e.tb)/e.ts)
 	return q, e.zc*q + y[pw] + e.pInf
 }
 
-// nerves returns the baroreceptors' firing rate and the vagal tone.
+// nerves returns the baroreceptors' firing rate and the vagal tone (4.39).
 func (e *equations) nerves(t float64, y []float64) (n, tp float64) {
 	n = e.n + y[nS] + y[nI] + y[nL]
 	return n, n/e.m + e.cp*math.Sin(2*math.Pi*e.pf*t)
@@ -87,29 +88,30 @@ func (e *equations) nerves(t float64, y []float64) (n, tp float64) {
 
 func (e *equations) Rates(t float64, y, dy []float64) {
 	q, p := e.circulation(t, y)
-	dy[pw] = (q - y[pw]/e.rp) / e.ca
-	dy[pbar] = e.alpha * (p - y[pbar])
+	dy[pw] = (q - y[pw]/e.rp) / e.ca   // (4.34)
+	dy[pbar] = e.alpha * (p - y[pbar]) // (4.24)
 
 	n, tp := e.nerves(t, y)
 	stretch := dy[pbar] * n * (e.m - n) / (e.m / 2 * e.m / 2)
 	for i := range e.k {
-		dy[nS+i] = e.k[i]*stretch - y[nS+i]/e.tau[i]
+		dy[nS+i] = e.k[i]*stretch - y[nS+i]/e.tau[i] // (4.25-4.27)
 	}
-	e.LowPass((1-e.delayed.At(t, n)/e.m)/(1+e.beta*n/e.m)+e.cs*math.Sin(2*math.Pi*e.sf*t), y[x1:], dy[x1:])
-	dy[cNor] = (y[x2] - y[cNor]) / e.tauNor
-	dy[cAch] = (tp - y[cAch]) / e.tauAch
+	e.LowPass((1-e.delayed.At(t, n)/e.m)/(1+e.beta*n/e.m)+e.cs*math.Sin(2*math.Pi*e.sf*t), y[x1:], dy[x1:]) // (4.40), filtered
+	dy[cNor] = (y[x2] - y[cNor]) / e.tauNor                                                                 // (4.30)
+	dy[cAch] = (tp - y[cAch]) / e.tauAch                                                                    // (4.31)
 
-	g := 1 + e.ms*y[cNor] - e.mp*y[cAch]
+	g := 1 + e.ms*y[cNor] - e.mp*y[cAch] // (4.32)
 	dy[integral] = g
 	dy[phi] = g / (e.t0 * e.mean.Mean(t, y[integral]))
 }
 
+// Threshold moves with breathing (4.41).
 func (e *equations) Threshold(t float64, y []float64) float64 { return y[phi] - (1 + e.kr*e.r.At(t)) }
 
 func (e *equations) Beat(t, rr float64, y []float64) float64 {
 	y[phi] = 0
-	e.tb, e.sv = t, e.vRef*(0.5+0.5*rr)
-	e.ts = max(0.1, 0.540-0.126/rr) // 540 - 2.1 HR ms (4.36); the floor is assumed
+	e.tb, e.sv = t, e.vRef*(0.5+0.5*rr) // (4.37, 4.38)
+	e.ts = max(0.1, 0.540-0.126/rr)     // 540 - 2.1 HR ms (4.36); the floor is assumed
 	return e.ts
 }
 

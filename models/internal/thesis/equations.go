@@ -77,5 +77,5 @@ func (f *Filters) Normaliser(gPast float64) Normaliser {
 	return Normaliser{delay.New(f.W, func(t float64) float64 { return gPast * t })}
 }
 
-// Mean returns m(t).
+// Mean returns m(t) (4.19).
 func (n Normaliser) Mean(t, G float64) float64 { return (G - n.At(t, G)) / n.Lag() }
