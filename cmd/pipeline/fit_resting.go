@@ -1,14 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitpage"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
@@ -18,51 +21,98 @@ import (
 func init() { registerFit(models.RestingBeats, fitKind{flags: restingFitFlags, run: fitResting}) }
 
 func restingFitFlags() []cli.Flag {
-	return settingFlags("start", "split-length", "sf-min", "breathing", "any-rhythm", "solver", setting.Cleaning, setting.Measuring, setting.Input)
+	flags := settingFlags("start", "splits", "split-length", "sf-min", "breathing", "any-rhythm", "solver", setting.Cleaning, setting.Measuring, setting.Input)
+	for _, flag := range flags {
+		if f, ok := flag.(settingFlag); ok && f.Name == "splits" {
+			f.DefaultText = "1"
+		}
+	}
+	return flags
 }
 
 func fitResting(m modelCommand, file string, search fit.Options) error {
-	log := newProgress(m.c)
+	if !m.c.IsSet("splits") {
+		m.settings.Splits = 1
+	}
+	study, err := studyOfOne(m, file)
+	if err != nil {
+		return err
+	}
+	outcomes, err := stages.Fit(m.c.Context, study, search)
+	if err != nil {
+		return err
+	}
+	log, said := study.Progress, map[string]bool{}
+	once := func(say func(string), messages ...string) {
+		for _, message := range messages {
+			if !said[message] {
+				said[message] = true
+				say(message)
+			}
+		}
+	}
+	for _, p := range outcomes {
+		for _, note := range p.Notes {
+			once(log.Note, p.Subject+": "+note)
+		}
+		log.Note(fmt.Sprintf("%s: fitted %g to %g s, %d intervals, %d of them missing or flagged",
+			strings.TrimSpace(p.Subject+" "+p.Condition), p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()))
+		if once(log.Warn, p.Warnings...); p.Synthetic {
+			once(log.Warn, "the beats are synthetic, not from a person")
+		}
+		if lf := m.settings.Measure.LF.Low; p.Inputs.SF < lf && takesSF(study.Models[0], p.Inputs) {
+			once(log.Warn, fmt.Sprintf("the slow peak sf is under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", lf))
+		}
+		if p.Fit.Status == results.OK || len(outcomes) > 1 {
+			sayVerdict(m.c, func() (string, bool) { return fitpage.Verdict(p) })
+		}
+	}
+	if p := outcomes[0]; len(outcomes) == 1 && m.settings.Splits == 1 && len(study.Cohort.Entries) == 1 {
+		return m.finishFit(p.Fit, func() page.Page { return fitpage.Patient(m.spec, p) }, p.MeasureTable())
+	}
+	return finishPerson(m, outcomes)
+}
+
+// studyOfOne is the study of the one person whose recordings file names.
+func studyOfOne(m modelCommand, file string) (study stages.Study, err error) {
 	resting, ok := m.model.(models.Resting)
 	if !ok {
-		return usagef("%s derives no inputs from a recording, and cannot be fitted to one", m.spec.Name)
+		return study, usagef("%s derives no inputs from a recording, and cannot be fitted to one", m.spec.Name)
 	}
-	cohort, err := discover(m.c, []string{file}, m.settings.Input)
-	if err != nil {
+	study = stages.Study{Models: []models.Resting{resting}, Settings: m.settings, Workers: workers(m.c), Progress: newProgress(m.c)}
+	if study.Cohort, err = discover(m.c, []string{file}, m.settings.Input); err != nil {
+		return study, err
+	}
+	entries := study.Cohort.Entries
+	if len(study.Cohort.Refused) > 0 || entries[0].Subject != entries[len(entries)-1].Subject {
+		return study, usagef("%s holds %d recordings, and fit takes one person's; `pipeline run` fits a cohort", file, len(entries)+len(study.Cohort.Refused))
+	}
+	// With one recording, a flag is the more particular word.
+	if entry := &entries[0]; len(entries) == 1 {
+		if entry.HasStart = entry.HasStart && !m.c.IsSet("start"); m.settings.Breathing != "" {
+			entry.Breathing = models.Breathing{}
+		}
+	}
+	return study, nil
+}
+
+// finishPerson prints and writes a person's values over several splits or conditions.
+func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
+	rows := results.Study{Info: results.Info{Models: []models.Spec{m.spec}}}
+	for _, p := range outcomes {
+		row, parameters := p.Rows(m.spec.Name)
+		rows.Fits, rows.Parameters = append(rows.Fits, row), append(rows.Parameters, parameters...)
+	}
+	people := rows.People()
+	values := results.PeopleTable(people)
+	if err := cmp.Or(printTable(m.c, values),
+		m.out.page(fitpage.Person(m.spec, outcomes, people), values, results.FitsTable(rows.Fits), results.ParametersTable(rows.Parameters))); err != nil {
 		return err
 	}
-	if n := len(cohort.Entries) + len(cohort.Refused); n != 1 {
-		return usagef("%s holds %d recordings, and fit takes one; `pipeline run` fits a cohort", file, n)
+	if len(people) == 0 {
+		return fmt.Errorf("none of the %d fits is adequate, so the person has no values; the table fits says why", len(outcomes))
 	}
-	// With one person, a flag is the more particular word.
-	entry := &cohort.Entries[0]
-	if entry.HasStart = entry.HasStart && !m.c.IsSet("start"); m.settings.Breathing != "" {
-		entry.Breathing = models.Breathing{}
-	}
-	m.settings.Splits = 1
-	outcomes, err := stages.Fit(m.c.Context, stages.Study{Cohort: cohort, Models: []models.Resting{resting}, Settings: m.settings, Workers: search.Workers, Progress: log}, search)
-	if err != nil {
-		return err
-	}
-	p := outcomes[0]
-	for _, note := range p.Notes {
-		log.Note(p.Subject + ": " + note)
-	}
-	log.Note(fmt.Sprintf("%s: fitted %g to %g s, %d intervals, %d of them missing or flagged",
-		p.Subject, p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()))
-	if vlf := m.settings.Measure.LF.Low; p.Inputs.SF < vlf && takesSF(resting, p.Inputs) {
-		log.Warn(fmt.Sprintf("sf is %.3g Hz, under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", p.Inputs.SF, vlf))
-	}
-	for _, warning := range p.Warnings {
-		log.Warn(warning)
-	}
-	if p.Synthetic {
-		log.Warn("the beats are synthetic, not from a person")
-	}
-	if p.Fit.Status == results.OK {
-		sayVerdict(m.c, func() (string, bool) { return fitpage.Verdict(p) })
-	}
-	return m.finishFit(p.Fit, func() page.Page { return fitpage.Patient(m.spec, p) }, p.MeasureTable())
+	return nil
 }
 
 // takesSF reports whether the low spectral peak has any effect on the model's values.

@@ -23,6 +23,9 @@ func Verdict(p fitted.Patient) (sentence string, near bool) {
 	if p.Fitted.Status != results.OK {
 		return "The fitted model could not be simulated: " + p.Fitted.Reason + ".", false
 	}
+	if p.Fit.Why != "" {
+		return "The fit is not adequate: " + p.Fit.Why + ".", false
+	}
 	worst, label := 0.0, ""
 	for _, c := range hrv.ThesisColumns() {
 		want, _ := p.Recorded.Measures.Get(c.Name)

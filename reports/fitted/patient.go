@@ -3,6 +3,7 @@ package fitted
 import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -52,4 +53,14 @@ func (p Patient) MeasureTable() table.Table {
 			got, ok := p.Fitted.Measures.Get(name)
 			return 100 * (got/want - 1), known && ok
 		}))
+}
+
+// Rows returns the fit of the named model as rows of a study's fits and parameters tables.
+func (p Patient) Rows(model string) (results.Fit, []results.Parameter) {
+	fit, parameters := p.Fit.Rows(p.Subject, p.Split, model)
+	fit.Condition = p.Condition
+	for i := range parameters {
+		parameters[i].Condition = p.Condition
+	}
+	return fit, parameters
 }

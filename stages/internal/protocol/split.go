@@ -3,6 +3,7 @@
 package protocol
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -131,6 +132,11 @@ func (c Cut) split(recording hrv.Series, number int, start, end float64) Split {
 	sf, pf, err := hrv.Peaks(s.Beats, c.SFMin)
 	if err != nil {
 		return exclude(NoSpectrum, "sf and pf cannot be derived: %v", err)
+	}
+	// The thesis's rule is for adults. A band that reaches higher says where else the breathing may be.
+	if o := c.Measure; o.HF.High > (hrv.Options{}).WithDefaults().HF.High {
+		o.Only = []string{hrv.HFPeak}
+		pf = cmp.Or(hrv.Measure(s.Beats, o).Values[hrv.HFPeak], pf)
 	}
 	s.Inputs.T0 = s.Beats.ValidSeconds() / float64(s.Beats.Len()-s.Beats.Invalid())
 	s.Inputs.SF, s.Inputs.PF = sf, pf
