@@ -139,5 +139,5 @@ func cleaningWarning(s, cleaned Series, report CleanReport, o Options) []Warning
 	}
 	return []Warning{{CleaningWarning,
 		fmt.Sprintf("cleaning %d of %d intervals moves %s", report.Flagged(), s.Len(), strings.Join(moves, " and ")),
-		"if they are real beats, give --clean none"}}
+		"that is right for artefacts, but if all are real beats, give --clean none"}}
 }

@@ -24,7 +24,8 @@ func hrvCommand() *cli.Command {
 		ArgsUsage: "FILE...",
 		Description: "FILE is a recording, a folder of them, a cohort table, or - for standard input.\n" +
 			"As csv or json the result has a row for each recording or window, with every measure, the counts\n" +
-			"of flagged intervals, the settings and the reason for each null. As a table it is shortened.",
+			"of flagged intervals, the settings and the reason for each null. As a table it is shortened.\n" +
+			"A cohort table with conditions or groups is also tested for what differs; --out writes that.",
 		Flags: slices.Concat([]cli.Flag{
 			&cli.Float64Flag{Name: "start", Usage: "measure from `S` seconds after the first beat", DefaultText: "0"},
 			&cli.Float64Flag{Name: "end", Usage: "measure until `S` seconds after the first beat", DefaultText: "the last beat"},
@@ -54,6 +55,9 @@ func runHRV(c *cli.Context) error {
 	cohort, err := discover(c, c.Args().Slice(), s.Input)
 	if err != nil {
 		return err
+	}
+	if err := o.CheckReference(cohort); err != nil {
+		return usage(err)
 	}
 	tellCohort(c, cohort)
 	result, err := measure.Run(c.Context, cohort, o)

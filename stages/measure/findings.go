@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
 // finding is a warning, with a topic by which those of many rows are gathered.
@@ -28,6 +29,7 @@ func (o Options) examine(row *Row, recorded, cleaned hrv.Series) {
 	add := func(topic hrv.Topic, format string, args ...any) {
 		row.findings = append(row.findings, finding{topic, fmt.Sprintf(format, args...)})
 	}
+	row.breathHz = o.breathHz(cleaned)
 	var reason string
 	if row.Rhythm, reason = hrv.RhythmOf(recorded); row.Rhythm != hrv.SinusRhythm {
 		add(rhythmTopic, "the rhythm is %s: %s; the measures do not have their usual meaning", row.Rhythm, reason)
@@ -41,12 +43,40 @@ func (o Options) examine(row *Row, recorded, cleaned hrv.Series) {
 	for _, w := range hrv.Warnings(recorded, o.Clean, o.Measure) {
 		add(w.Topic, "%v", w)
 	}
-	switch hz := o.Measure.BreathHz; {
-	case hz > 0 && cleaned.Breath == nil && !hrv.HasPeakAt(cleaned, hz):
+	switch hz := row.breathHz; {
+	case o.Measure.BreathHz > 0 && cleaned.Breath == nil && !hrv.HasPeakAt(cleaned, hz):
 		add(paceTopic, "the intervals have no peak at the declared %.3g breaths a minute; check --breathing, and whether the pace was kept", 60*hz)
+	case hz > 0 && hz < o.Measure.HF.Low && o.Measure.BreathHz == 0 && cleaned.Breath == nil:
+		add(slowTopic, "the intervals swing %.2g times a minute; if that is the breathing, HF and LF/HF do not have their usual meaning; see --breathing", 60*hz)
 	case hz > 0 && hz < o.Measure.HF.Low:
 		add(slowTopic, "breathing at %.3g a minute lies below the HF band, so HF and LF/HF do not have their usual meaning", 60*hz)
 	}
+}
+
+func (o Options) breathHz(s hrv.Series) float64 {
+	if s.Breath != nil {
+		if b, err := hrv.MeanBreath(s, 0); err == nil {
+			return b.Hz
+		}
+	}
+	if o.Measure.BreathHz > 0 {
+		return o.Measure.BreathHz
+	}
+	// An unguided pace holds for minutes, not for an hour, so look at some pieces of about five.
+	const mostPieces = 12
+	pieces := max(1, int(s.ValidSeconds()/300))
+	var slow []float64
+	looked := min(pieces, mostPieces)
+	for k := range looked {
+		k = k * pieces / looked
+		if hz, ok := hrv.SlowPace(s.Slice(k*s.Len()/pieces, (k+1)*s.Len()/pieces)); ok {
+			slow = append(slow, hz)
+		}
+	}
+	if 3*len(slow) < looked {
+		return 0
+	}
+	return stats.Median(slow)
 }
 
 // summarise gives a recording one warning for each topic of its rows.

@@ -13,7 +13,9 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 )
 
@@ -76,6 +78,7 @@ type Result struct {
 	Refused    []data.Omitted
 
 	conditions []string // in the cohort's order
+	contrasts  contrast.Result
 }
 
 // Recording is one measured recording.
@@ -103,12 +106,13 @@ type Row struct {
 	Measures   hrv.Measures
 	Rhythm     hrv.Rhythm
 
+	breathHz float64 // measured, declared, or seen as a slow pace; else zero
 	findings []finding
 }
 
 // Run measures each recording. One that cannot be used goes to Result.Refused.
 func Run(ctx context.Context, people data.Cohort, o Options) (Result, error) {
-	if err := o.Check(); err != nil {
+	if err := errors.Join(o.Check(), o.CheckReference(people)); err != nil {
 		return Result{}, err
 	}
 	o.Clean, o.Measure, o.Step = o.Clean.WithDefaults(), o.Measure.WithDefaults(), cmp.Or(o.Step, o.Window)
@@ -125,7 +129,46 @@ func Run(ctx context.Context, people data.Cohort, o Options) (Result, error) {
 			slices.ContainsFunc(recordings, func(r Recording) bool { return r.pressure }),
 			slices.ContainsFunc(recordings, func(r Recording) bool { return r.breath }))
 	}
-	return Result{Options: o, Recordings: recordings, Refused: refused, conditions: people.Conditions}, err
+	result := Result{Options: o, Recordings: recordings, Refused: refused, conditions: people.Conditions}
+	result.contrasts = result.compare()
+	return result, err
+}
+
+// CheckReference reports a Reference that is none of the cohort's conditions.
+func (o Options) CheckReference(people data.Cohort) error {
+	if o.Reference != "" && !slices.Contains(people.Conditions, o.Reference) {
+		return fmt.Errorf("--reference %q is not among the cohort table's conditions, %q", o.Reference, people.Conditions)
+	}
+	return nil
+}
+
+// compare contrasts the conditions and groups. One who was refused, or is not in sinus rhythm, lacks that condition.
+func (r Result) compare() contrast.Result {
+	var all []contrast.Recording
+	for _, recording := range r.Recordings {
+		e, usable := recording.Entry, recording.sinus()
+		one := contrast.Recording{Subject: e.Subject, Group: e.Group, Condition: e.Condition}
+		var rates []float64
+		for _, row := range usable {
+			one.Measures, rates = append(one.Measures, row.Measures), append(rates, row.breathHz)
+		}
+		if len(rates) > 0 {
+			one.BreathHz = stats.Median(rates)
+		}
+		all = append(all, one)
+	}
+	for _, o := range r.Refused {
+		if o.Subject != "" && o.Condition != "" {
+			all = append(all, contrast.Recording{Subject: o.Subject, Condition: o.Condition})
+		}
+	}
+	m := r.Options.Measure
+	return contrast.Compare(contrast.Design{Conditions: r.conditions, Reference: r.Options.Reference, LF: m.LF, HF: m.HF}, all)
+}
+
+// sinus returns the rows in sinus rhythm, which alone are summed up over people.
+func (r Recording) sinus() []Row {
+	return slices.DeleteFunc(slices.Clone(r.Rows), func(row Row) bool { return row.Rhythm != hrv.SinusRhythm })
 }
 
 func defaultMeasures(pressure, breath bool) []string {

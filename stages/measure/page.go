@@ -8,6 +8,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/hrvpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
@@ -16,7 +17,7 @@ import (
 // Files returns report.html, report.md, figures/, tables/ and settings.json, keyed
 // by slash-separated name. The page has plots only if Options.Plots was set.
 func (r Result) Files(formats []tablefile.Format) (map[string][]byte, error) {
-	files, err := r.page().Bundle("report", formats, r.Table())
+	files, err := r.page().Bundle("report", formats, r.Table(), r.contrasts.Table())
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +57,14 @@ func (r Result) page() page.Page {
 		p.Subtitle = r.Recordings[0].name()
 		p.Add(r.blocksOf(r.Recordings[0])...)
 	} else {
+		if changes := contrastpage.Blocks(r.contrasts); changes != nil {
+			heading := page.Section("What changed")
+			if len(r.conditions) < 2 {
+				heading = "How the groups differ"
+			}
+			p.Add(heading)
+			p.Add(changes...)
+		}
 		p.Add(r.overview()...)
 	}
 	p.Add(page.Fold{Summary: "Settings", Blocks: []page.Block{page.List(strings.Split(r.Options.settings(), "; "))}})
@@ -72,9 +81,13 @@ func (r Result) overview() []page.Block {
 		}
 	}
 	for _, recording := range r.Recordings {
-		if m, ok := recording.typical(); ok {
+		var rows []hrv.Measures
+		for _, row := range recording.sinus() {
+			rows = append(rows, row.Measures)
+		}
+		if rows != nil {
 			k := max(0, slices.Index(r.conditions, recording.Entry.Condition))
-			samples[k].Measures = append(samples[k].Measures, m)
+			samples[k].Measures = append(samples[k].Measures, hrv.Median(rows))
 		}
 	}
 	const caption = "Medians and quartiles over the recordings in sinus rhythm."
@@ -102,17 +115,6 @@ func (r Result) overview() []page.Block {
 		blocks = append(blocks, page.Callout{Text: fmt.Sprintf("Only %d of the %d recordings are drawn. The folder tables holds the measures of all.", drawn, len(r.Recordings))})
 	}
 	return blocks
-}
-
-// typical returns the median of the rows in sinus rhythm, if there is one.
-func (r Recording) typical() (hrv.Measures, bool) {
-	var rows []hrv.Measures
-	for _, row := range r.Rows {
-		if row.Rhythm == hrv.SinusRhythm {
-			rows = append(rows, row.Measures)
-		}
-	}
-	return hrv.Median(rows), len(rows) > 0
 }
 
 func (r Result) blocksOf(recording Recording) (blocks []page.Block) {

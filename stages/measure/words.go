@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 )
 
 // class is a count of a CleanReport.
@@ -101,10 +102,20 @@ func nulls(m hrv.Measures, names []string) string {
 // Tell reports the settings, and for each recording what was inferred, flagged and refused.
 func (r Result) Tell() {
 	out := r.Options.Progress
+	const mostRepeated = 3
+	alike := map[string]int{}
 	for _, recording := range r.Recordings {
-		name := recording.name() + ": "
-		if len(recording.Notes) > 0 {
-			out.Note(name + strings.Join(recording.Notes, "; "))
+		alike[strings.Join(recording.Notes, "; ")]++
+	}
+	for _, recording := range r.Recordings {
+		name, notes := recording.name()+": ", strings.Join(recording.Notes, "; ")
+		switch n := alike[notes]; {
+		case notes == "":
+		case n > mostRepeated:
+			out.Note(fmt.Sprintf("%d recordings: %s", n, notes))
+			delete(alike, notes)
+		case n > 0:
+			out.Note(name + notes)
 		}
 		if recording.Cleaning != (hrv.CleanReport{}) {
 			out.Note(name + "intervals: " + inWords(recording.Cleaning))
@@ -121,5 +132,11 @@ func (r Result) Tell() {
 	}
 	for _, refused := range r.Refused {
 		out.Warn("refused " + refused.String())
+	}
+	if len(r.contrasts.Rows) > 0 {
+		out.Note(contrastpage.Headline(r.contrasts))
+		for _, warning := range r.contrasts.Warnings {
+			out.Warn(warning)
+		}
 	}
 }
