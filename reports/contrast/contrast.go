@@ -15,8 +15,8 @@ type Design struct {
 	// Reference is the condition that the others are set against; by default the first.
 	Reference string
 	LF, HF    hrv.Band // zero means the adult band
-	// Withheld, if set, says why a parameter's values in a condition can be no finding, or returns "".
-	Withheld func(model, parameter, condition string) string
+	// Withheld, if set, says why a parameter's values in some conditions can be no finding, or returns "".
+	Withheld func(model, parameter string, conditions []string) string
 }
 
 // Recording is one person in one condition.
@@ -55,6 +55,7 @@ type Person struct{ Subject, Group string }
 type Quantity struct {
 	Model             string // empty for a measure
 	Name, Label, Unit string
+	Meaning           string // of a parameter, if the caller adds it
 	// Main marks the measures that are read first, and corrected apart from the others.
 	Main bool
 	// Values holds those of each condition, in the order of the people.

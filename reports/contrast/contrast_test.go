@@ -164,6 +164,9 @@ func TestWarnings(t *testing.T) {
 		{"fast", contrast.Design{}, func(_ int, r *contrast.Recording) { r.BreathHz = 0.5 }, "outside both bands", []string{hrv.HF}},
 		{"fast, in a wider band", contrast.Design{HF: hrv.Band{Low: 0.15, High: 1}}, func(_ int, r *contrast.Recording) { r.BreathHz = 0.5 }, "", nil},
 		{"longer", contrast.Design{}, func(_ int, r *contrast.Recording) { r.Measures[0].Values[hrv.NIntervals] = 600 }, `300 s in "a" and 600 s in "b"`, []string{hrv.SDNN}},
+		{"shorter, yet with more SDNN", contrast.Design{}, func(_ int, r *contrast.Recording) {
+			r.Measures[0].Values[hrv.NIntervals], r.Measures[0].Values[hrv.SDNN] = 200, 80
+		}, "differ in length", nil},
 		{"other people", contrast.Design{}, func(_ int, r *contrast.Recording) { r.Subject += "b" }, "use the column group", nil},
 		{"groups, one slow", contrast.Design{}, func(_ int, r *contrast.Recording) {
 			r.Subject, r.Condition, r.Group, r.BreathHz = r.Subject+"b", "a", "y", 0.1

@@ -1,7 +1,6 @@
 package contrast
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -12,14 +11,11 @@ import (
 // MostPaired is the most groups of which every pair is tested. More have only their overall test.
 const MostPaired = 6
 
-// withheld gives the first reason against q in any of the conditions.
-func (c *cohort) withheld(q *Quantity, conditions ...string) (why string) {
-	if q.Model != "" && c.design.Withheld != nil {
-		for _, condition := range conditions {
-			why = cmp.Or(why, c.design.Withheld(q.Model, q.Name, condition))
-		}
+func (c *cohort) withheld(q *Quantity, conditions ...string) string {
+	if q.Model == "" || c.design.Withheld == nil {
+		return ""
 	}
-	return why
+	return c.design.Withheld(q.Model, q.Name, conditions)
 }
 
 // overall completes the row of a test that has no estimate.

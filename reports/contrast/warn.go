@@ -29,27 +29,39 @@ var (
 	byLength = []string{hrv.SDNN, hrv.SD2, hrv.CVNN, hrv.VLF, hrv.LnVLF, hrv.VLFShare, hrv.TotalPower, hrv.TriangularIndex, hrv.TINN, hrv.ApEn}
 )
 
-// cause is something other than the heart that differs between two sides.
+// cause is something other than the heart that can differ between two sides.
 type cause struct {
-	measures []string
-	caution  string
-	// between returns a warning about two sides, or "". Their values are of's.
-	between func(a, b side, paired bool) string
-	of      func(visit) float64
+	measures []string // that it bears on
+	caution  string   // for their rows
+	warning  string   // with a place for how the sides differ
+	of       func(visit) float64
+	between  func(a, b side, paired bool) imbalance
 }
 
+// side holds a cause's values in a condition, or in a group within it.
 type side struct {
 	name   string // such as "in rest"
 	values []Value
 }
 
+// imbalance says how two sides differ. It is zero if they do not.
+type imbalance struct {
+	text string
+	// push is the sign of the difference that it would make, or zero if that could be either.
+	push float64
+}
+
 func (c *cohort) warn() {
-	for _, cause := range []cause{
-		{byBand, "the breathing lies in different bands", c.bandsDiffer, func(v visit) float64 { return v.BreathHz }},
-		{byLength, "the recordings differ in length", lengthsDiffer, func(v visit) float64 { return v.mean(hrv.NIntervals) * v.mean(hrv.MeanRR) / 1000 }},
-	} {
-		c.caution(cause)
-	}
+	c.caution(cause{
+		measures: byBand, caution: "the breathing lies in different bands", of: func(v visit) float64 { return v.BreathHz }, between: c.bandsDiffer,
+		warning: "LF and HF are not comparable, because the breathing lies in different bands: %s. " +
+			"The breath's power counts in whichever band it falls, so these differences say nothing of sympathetic or vagal tone.",
+	})
+	c.caution(cause{
+		measures: byLength, caution: "the recordings differ in length", between: lengthsDiffer,
+		of:      func(v visit) float64 { return v.mean(hrv.NIntervals) * v.mean(hrv.MeanRR) / 1000 },
+		warning: "The stretches measured differ in length: %s. SDNN and VLF power grow with length; start_s and end_s can make the windows equal.",
+	})
 	for k := 1; k < len(c.Conditions); k++ {
 		if !slices.ContainsFunc(c.Quantities, func(q *Quantity) bool { return changes(q, k) != nil }) {
 			c.Warnings = append(c.Warnings, fmt.Sprintf("Nobody has a usable recording in both %q and %q, so they are not compared. "+
@@ -67,35 +79,37 @@ func (c *cohort) warn() {
 	}
 }
 
-// caution marks the rows that a cause bears on, and warns once of each pair of sides.
-func (c *cohort) caution(cause cause) {
-	values := map[string][]Value{}
-	for k, name := range c.Conditions {
-		values[name] = c.values(k, cause.of)
+// pair names two conditions, or two groups within a condition.
+type pair struct {
+	condition, a, b string
+	groups          bool
+}
+
+func (c *cohort) imbalance(cause cause, p pair) imbalance {
+	in := func(condition string) []Value { return c.values(slices.Index(c.Conditions, condition), cause.of) }
+	if !p.groups {
+		return cause.between(side{fmt.Sprintf("in %q", p.a), in(p.a)}, side{fmt.Sprintf("in %q", p.b), in(p.b)}, true)
 	}
-	type sides struct {
-		condition, a, b string
-		groups          bool
-	}
-	checked := map[sides]bool{}
-	differ := func(condition, a, b string, groups bool) bool {
-		key := sides{condition, a, b, groups}
-		if _, done := checked[key]; !done {
-			first, second := side{fmt.Sprintf("in %q", a), values[a]}, side{fmt.Sprintf("in %q", b), values[b]}
-			if groups {
-				_, of := c.byGroup(values[condition])
-				within := ""
-				if condition != "" {
-					within = fmt.Sprintf(" in %q", condition)
-				}
-				first, second = side{fmt.Sprintf("in the group %q%s", a, within), of[a]}, side{fmt.Sprintf("in the group %q%s", b, within), of[b]}
-			}
-			warning := cause.between(first, second, !groups)
-			if checked[key] = warning != ""; checked[key] {
-				c.Warnings = append(c.Warnings, warning)
-			}
+	_, groups := c.byGroup(in(p.condition))
+	of := func(group string) side {
+		if p.condition == "" {
+			return side{fmt.Sprintf("in the group %q", group), groups[group]}
 		}
-		return checked[key]
+		return side{fmt.Sprintf("in the group %q in %q", group, p.condition), groups[group]}
+	}
+	return cause.between(of(p.a), of(p.b), false)
+}
+
+// caution marks the rows that a cause could explain, and warns of its first imbalance.
+func (c *cohort) caution(cause cause) {
+	known, first := map[pair]imbalance{}, ""
+	explains := func(p pair, difference float64) bool {
+		found, ok := known[p]
+		if !ok {
+			found = c.imbalance(cause, p)
+			known[p], first = found, cmp.Or(first, found.text)
+		}
+		return found.text != "" && found.push*difference >= 0
 	}
 	var overall *Row
 	for i := range c.Rows {
@@ -106,12 +120,15 @@ func (c *cohort) caution(cause cause) {
 		if row.Overall() || row.Model != "" || !slices.Contains(cause.measures, row.Name) {
 			continue
 		}
-		if row.Comparison == Interaction && differ("", c.Conditions[0], row.Condition, false) ||
-			differ(row.Condition, row.A, row.B, row.Comparison != Conditions) {
+		if row.Comparison == Interaction && explains(pair{a: c.Conditions[0], b: row.Condition}, 0) ||
+			explains(pair{row.Condition, row.A, row.B, row.Comparison != Conditions}, row.RankBiserial) {
 			if row.Caution = cause.caution; overall.covers(*row) {
 				overall.Caution = cause.caution
 			}
 		}
+	}
+	if first != "" {
+		c.Warnings = append(c.Warnings, fmt.Sprintf(cause.warning, first))
 	}
 }
 
@@ -127,7 +144,7 @@ func (c *cohort) band(hz float64) string {
 	return "neither"
 }
 
-func (c *cohort) bandsDiffer(a, b side, paired bool) string {
+func (c *cohort) bandsDiffer(a, b side, paired bool) imbalance {
 	moved := 0.0 // the share of people
 	if paired {
 		var first, second []Value
@@ -144,11 +161,9 @@ func (c *cohort) bandsDiffer(a, b side, paired bool) string {
 		}
 	}
 	if !(moved >= bandShare) {
-		return ""
+		return imbalance{}
 	}
-	return fmt.Sprintf("LF and HF are not comparable, because the breathing lies in different bands. %s; %s. "+
-		"The breath's power counts in whichever band it falls, so these differences say nothing of sympathetic or vagal tone.",
-		"I"+c.breathing(a)[1:], c.breathing(b))
+	return imbalance{text: c.breathing(a) + "; " + c.breathing(b)}
 }
 
 // ratesIn returns a side's breathing rates that lie in a band, in breaths a minute.
@@ -172,11 +187,10 @@ func (c *cohort) breathing(s side) string {
 	return s.name + ", " + cmp.Or(strings.Join(parts, " and "), "nobody is known to breathe outside the HF band")
 }
 
-func lengthsDiffer(a, b side, _ bool) string {
+func lengthsDiffer(a, b side, _ bool) imbalance {
 	first, second := stats.Median(numbers(a.values)), stats.Median(numbers(b.values))
 	if !(max(first, second) > lengthRatio*min(first, second)) {
-		return ""
+		return imbalance{}
 	}
-	return fmt.Sprintf("The stretches measured differ in length: a median of %.0f s %s and %.0f s %s. "+
-		"SDNN and VLF power grow with length. Give the rows equal windows, with start_s and end_s.", first, a.name, second, b.name)
+	return imbalance{fmt.Sprintf("a median of %.0f s %s and %.0f s %s", first, a.name, second, b.name), second - first}
 }

@@ -13,6 +13,7 @@ import (
 
 const (
 	mostQuestions = 8  // that get their sentences
+	mostOpen      = 2  // of them, not folded
 	mostListed    = 12 // warnings, or conditions that somebody lacks
 )
 
@@ -59,14 +60,17 @@ func Blocks(r contrast.Result) []page.Block {
 		blocks = append(blocks, page.Callout{Title: Headline(r)}, picture(r))
 	}
 	if r.Warnings != nil {
-		blocks = append(blocks, page.Callout{Tone: page.Warning, Items: bounded(r.Warnings)})
+		blocks = append(blocks, page.Callout{Tone: page.Warning, Title: "Before you quote these", Items: bounded(r.Warnings)})
+	}
+	if notes := slices.Concat(lacking(r), withheld(r)); notes != nil {
+		blocks = append(blocks, page.List(notes))
 	}
 	for i, q := range all[:min(len(all), mostQuestions)] {
-		answer := append(sentences(r, q), page.Fold{Summary: "All figures: " + title(r, q), Blocks: []page.Block{questionTable(q)}})
-		if q.Comparison == all[0].Comparison && i < 3 || q.Comparison == contrast.Interaction && len(r.Groups) == 2 {
-			blocks = append(append(blocks, page.Subsection(title(r, q))), answer...)
+		if i < mostOpen && (q.Comparison == all[0].Comparison || q.Comparison == contrast.Interaction) {
+			blocks = append(append(blocks, page.Subsection(title(r, q))), sentences(r, q)...)
+			blocks = append(blocks, page.Fold{Summary: "The figures for every measure", Blocks: []page.Block{questionTable(q)}})
 		} else {
-			blocks = append(blocks, page.Fold{Summary: title(r, q) + ": " + shown(r, q), Blocks: append(sentences(r, q), questionTable(q))})
+			blocks = append(blocks, page.Fold{Summary: title(r, q) + ": " + shown(q), Blocks: append(sentences(r, q), questionTable(q))})
 		}
 	}
 	if len(all) > mostQuestions {
@@ -74,9 +78,6 @@ func Blocks(r contrast.Result) []page.Block {
 	}
 	if overall := filter(r.Rows, func(row contrast.Row) bool { return row.Overall() && leading(row) }); len(overall) > 0 {
 		blocks = append(blocks, page.Fold{Summary: "Overall tests", Blocks: []page.Block{overallTable(overall)}})
-	}
-	if notes := slices.Concat(lacking(r), withheld(r)); notes != nil {
-		blocks = append(blocks, page.List(notes))
 	}
 	if all != nil {
 		blocks = append(blocks, page.Fold{Summary: "How these were tested", Blocks: []page.Block{page.Text(Methods(r))}})
@@ -109,13 +110,16 @@ func lacking(r contrast.Result) (notes []string) {
 	return bounded(notes)
 }
 
-// withheld says which parameters are not offered as findings, and why.
+// withheld says which parameters are not offered as findings in the first kind of comparison, and why.
 func withheld(r contrast.Result) (notes []string) {
+	if len(r.Rows) == 0 {
+		return nil
+	}
 	var reasons [][2]string
 	parameters := map[[2]string][]string{}
 	for _, row := range r.Rows {
 		key := [2]string{row.Model, row.Withheld}
-		if row.Withheld == "" || slices.Contains(parameters[key], row.Name) {
+		if row.Withheld == "" || row.Comparison != r.Rows[0].Comparison || slices.Contains(parameters[key], row.Name) {
 			continue
 		}
 		if parameters[key] == nil {

@@ -26,7 +26,7 @@ func cohort(people, groups int, conditions ...string) contrast.Result {
 		}
 	}
 	all = append(all, contrast.Recording{Subject: "<absent>", Condition: conditions[0]})
-	return contrast.Compare(contrast.Design{Withheld: func(model, _, _ string) string { return map[string]string{"bad": "it is bad"}[model] }}, all)
+	return contrast.Compare(contrast.Design{Withheld: func(model, _ string, _ []string) string { return map[string]string{"bad": "it is bad"}[model] }}, all)
 }
 
 func render(r contrast.Result) (markdown, html string) {
@@ -36,14 +36,14 @@ func render(r contrast.Result) (markdown, html string) {
 
 func TestTheChangeCanBeQuoted(t *testing.T) {
 	r := cohort(21, 1, "rest", "slow")
-	want := `From "rest" to "slow" (21 people), SDNN and gain (good) rose; HF power fell, but the breathing lies in different bands.`
+	want := `From "rest" to "slow" (21 people), SDNN rose; HF power fell, but the breathing lies in different bands.`
 	if got := contrastpage.Headline(r); got != want {
 		t.Errorf("the headline is %q", got)
 	}
 	markdown, html := render(r)
 	for _, want := range []string{
 		`SDNN rose in 21 of 21 people, from a median of 50 ms in "rest" to 60 ms in "slow" (change +10 ms, 95% CI +10 to +10; p `,
-		"which does not show them equal: mean RR.", "LF and HF are not comparable", "1 of the 22 people", "absent",
+		"gain (good) rose in 21", "which does not show them equal: mean RR.", "LF and HF are not comparable", "1 of the 22 people", "absent",
 		"Not offered as findings, since it is bad: gain of bad.",
 	} {
 		if !strings.Contains(markdown, want) {

@@ -20,7 +20,7 @@ const (
 	mostGroups     = 6
 	mostPlots      = 12
 	// A quantity whose values span this ratio is drawn on a logarithmic scale.
-	logRatio = 30
+	logRatio = 15
 )
 
 // picture draws each person's line between conditions, or else boxes of the groups.
@@ -28,9 +28,9 @@ func picture(r contrast.Result) page.Figure {
 	f := page.Figure{Name: "groups", Caption: "One value for each person, by group.", Figure: figure.Figure{Columns: 4, Height: 200}}
 	plot := boxes
 	if len(r.Conditions) > 1 {
-		f.Name, f.Caption, plot = "changes", "Each thin line is one person, and a thick line joins the medians.", lines
+		f.Name, f.Caption, plot = "changes", "Each thin line is one person, and a thick line joins the medians of those who have every value.", lines
 		if len(r.People) > mostLines {
-			f.Caption += fmt.Sprintf(" %d of the %d people are drawn, evenly through the list; the medians are of all.", mostLines, len(r.People))
+			f.Caption += fmt.Sprintf(" %d of the %d people are drawn, evenly through the list; the medians use them all.", mostLines, len(r.People))
 		}
 		if len(r.Conditions) > mostConditions {
 			f.Caption += fmt.Sprintf(" The first %d conditions are drawn.", mostConditions)
@@ -92,6 +92,20 @@ func boxes(r contrast.Result, q *contrast.Quantity) figure.Plot {
 	return figure.Boxes("", figure.Axis{}, all...)
 }
 
+// complete keeps the people who have a value in every condition.
+func complete(conditions [][]contrast.Value) (kept [][]contrast.Value) {
+	counts := map[int]int{}
+	for _, values := range conditions {
+		for _, v := range values {
+			counts[v.Person]++
+		}
+	}
+	for _, values := range conditions {
+		kept = append(kept, slices.DeleteFunc(slices.Clone(values), func(v contrast.Value) bool { return counts[v.Person] < len(conditions) }))
+	}
+	return kept
+}
+
 func lines(r contrast.Result, q *contrast.Quantity) figure.Plot {
 	conditions := r.Conditions[:min(len(r.Conditions), mostConditions)]
 	p := figure.Plot{X: figure.Axis{Categories: conditions}}
@@ -120,10 +134,11 @@ func lines(r contrast.Result, q *contrast.Quantity) figure.Plot {
 	if groups == nil {
 		groups, thin[""] = []string{""}, &figure.Line{Color: figure.Black}
 	}
+	values := complete(q.Values[:len(conditions)])
 	for _, group := range groups {
 		median := figure.Line{Label: group, Color: thin[group].Color, Width: 3}
 		for k := range conditions {
-			median.X, median.Y = append(median.X, float64(k)), append(median.Y, stats.Median(byGroup(r, q.Values[k], group)))
+			median.X, median.Y = append(median.X, float64(k)), append(median.Y, stats.Median(byGroup(r, values[k], group)))
 		}
 		p.Marks = append(p.Marks, median)
 	}

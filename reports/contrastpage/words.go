@@ -13,23 +13,31 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// Headline answers the study's first question in one sentence. It is empty if nothing was compared.
+// Headline says in a sentence what changed, or else how the groups differ, and in
+// another whether the groups changed alike. It is empty if nothing was compared.
 func Headline(r contrast.Result) string {
 	all := questions(r)
-	if all == nil {
-		return ""
-	}
-	q := all[0]
-	for _, other := range all {
-		if other.Comparison == q.Comparison && len(findings(other)) > len(findings(q)) {
-			q = other
+	var text []string
+	for i, q := range all {
+		if i > 0 && (q.Comparison == all[i-1].Comparison || q.Comparison != contrast.Interaction) {
+			continue
 		}
+		alike := 0
+		for _, other := range all {
+			if other.Comparison != q.Comparison {
+				continue
+			}
+			if alike++; len(findings(other)) > len(findings(q)) {
+				q = other
+			}
+		}
+		about := people(q)
+		if alike > 1 {
+			about += fmt.Sprintf("; one of %d comparisons", alike)
+		}
+		text = append(text, fmt.Sprintf("%s (%s), %s.", title(r, q), about, shown(q)))
 	}
-	headline := fmt.Sprintf("%s (%s), %s", title(r, q), people(q), shown(r, q))
-	if others := len(all) - 1; others > 0 && all[1].Comparison == q.Comparison {
-		headline += "; the other comparisons follow"
-	}
-	return headline + "."
+	return strings.Join(text, " ")
 }
 
 func people(q question) string {
@@ -52,7 +60,7 @@ func title(r contrast.Result, q question) string {
 	case q.Comparison == contrast.Conditions:
 		return "From " + quoted(q.A) + " to " + quoted(q.B)
 	case q.Comparison == contrast.Interaction:
-		return who + ", the change from " + quoted(r.Conditions[0]) + " to " + quoted(q.Condition)
+		return who + ", from " + quoted(r.Conditions[0]) + " to " + quoted(q.Condition)
 	case q.Condition != "":
 		return who + ", in " + quoted(q.Condition)
 	}
@@ -63,11 +71,16 @@ func findings(q question) []contrast.Row {
 	return filter(q.rows, func(row contrast.Row) bool { return row.Finding && leading(row) })
 }
 
-// shown says in a clause what a question's findings are. One with a caution never stands without it.
-func shown(r contrast.Result, q question) string {
+// shown says in a clause what a question's findings are: the measures, or else the
+// parameters. One with a caution never stands without it.
+func shown(q question) string {
+	found := findings(q)
+	if len(found) > 0 && found[0].Model == "" {
+		found = filter(found, func(row contrast.Row) bool { return row.Model == "" })
+	}
 	var clauses []string
-	for _, caution := range cautions(findings(q)) {
-		rows := filter(findings(q), func(row contrast.Row) bool { return row.Caution == caution })
+	for _, caution := range cautions(found) {
+		rows := filter(found, func(row contrast.Row) bool { return row.Caution == caution })
 		var parts []string
 		for _, sign := range []float64{1, -1} {
 			if same := filter(rows, func(row contrast.Row) bool { return direction(row) == sign }); len(same) > 0 {
@@ -85,6 +98,8 @@ func shown(r contrast.Result, q question) string {
 		return strings.Join(clauses, "; ")
 	case q.Comparison == contrast.Conditions:
 		return "no change is shown after correction"
+	case q.Comparison == contrast.Interaction:
+		return "no difference in the change is shown after correction"
 	}
 	return "no difference is shown after correction"
 }
@@ -111,6 +126,8 @@ func verb(row contrast.Row, subjects int) string {
 		be = "were "
 	}
 	switch {
+	case row.Overall() && row.Comparison == contrast.Interaction:
+		return "changed differently"
 	case row.Overall():
 		return "differed"
 	case row.Comparison == contrast.Conditions:
@@ -141,7 +158,11 @@ func sentences(r contrast.Result, q question) (blocks []page.Block) {
 	if near := filter(rest, func(row contrast.Row) bool { return row.P <= stats.Alpha }); len(near) > 0 {
 		text += " Of these, " + and(labels(near)) + " would pass without correction for the other tests, which is too weak to report as a finding."
 	}
-	if list == nil && slices.ContainsFunc(rest, func(row contrast.Row) bool { return math.Abs(row.RankBiserial) == 1 && row.PHolm > stats.Alpha }) {
+	unanimous := func(row contrast.Row) bool {
+		everyone := row.Main && row.N >= q.N && (row.Comparison != contrast.Conditions || row.Unchanged() == 0)
+		return everyone && math.Abs(row.RankBiserial) == 1 && row.PHolm > stats.Alpha
+	}
+	if slices.ContainsFunc(rest, unanimous) {
 		text += " With " + people(q) + ", even a difference that holds for everyone does not pass."
 	}
 	return append(blocks, page.Text(text))
@@ -150,12 +171,15 @@ func sentences(r contrast.Result, q question) (blocks []page.Block) {
 // sentence states one finding, with all that is needed to quote it.
 func sentence(r contrast.Result, row contrast.Row) string {
 	name, p := label(row.Quantity), "p "+pValue(row.P, "= ")+", Holm-corrected p "+pValue(row.PHolm, "= ")
+	if row.Meaning != "" {
+		name = row.Label + " (" + row.Model + ": " + row.Meaning + ")"
+	}
 	effect := withUnit(signed(row.Value), row.Unit) + ", 95% CI " + signed(row.Low) + " to " + signed(row.High)
 	a, b := withUnit(number(row.MedianA), row.Unit), withUnit(number(row.MedianB), row.Unit)
 	var s string
 	switch {
 	case row.Overall():
-		s = fmt.Sprintf("%s differed among the groups (Kruskal-Wallis test, n = %d, %s)", name, row.N, p)
+		s = fmt.Sprintf("%s %s among the groups (Kruskal-Wallis test, n = %d, %s)", name, verb(row, 1), row.N, p)
 	case row.Comparison == contrast.Conditions:
 		count := row.Higher
 		if direction(row) < 0 {

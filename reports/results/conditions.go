@@ -1,10 +1,7 @@
 package results
 
 import (
-	"cmp"
 	"fmt"
-
-	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 )
 
 // Within returns the validation of each condition, in the study's order. A study without conditions has one.
@@ -97,51 +94,4 @@ func (s Study) partition(people []Person) []*part {
 		of("")
 	}
 	return parts
-}
-
-// contrasts compares the recorded measures and the people's parameters.
-func (s Study) contrasts(parts []*part, within []Validation) contrast.Result {
-	var recordings []contrast.Recording
-	places := map[[2]string]int{}
-	of := func(subject, condition string) *contrast.Recording {
-		key := [2]string{subject, condition}
-		if _, ok := places[key]; !ok {
-			places[key], recordings = len(recordings), append(recordings, contrast.Recording{Subject: subject, Condition: condition})
-		}
-		return &recordings[places[key]]
-	}
-	for _, input := range s.Inputs {
-		if input.Subject != "" && (input.Status == OK || input.Refused()) {
-			of(input.Subject, input.Condition).Group = input.Group
-		}
-	}
-	for _, split := range s.Splits {
-		if r := of(split.Subject, split.Condition); split.Status == OK {
-			r.Group, r.BreathHz = split.Group, cmp.Or(r.BreathHz, split.BreathHz)
-		}
-	}
-	withheld := map[[3]string]string{}
-	for k, part := range parts {
-		for _, row := range within[k].Rows(Source{Arm: Recorded}) {
-			r := of(row.Subject, row.Condition)
-			r.Measures = append(r.Measures, row.Values)
-		}
-		for _, p := range part.people {
-			r := of(p.Subject, p.Condition)
-			r.Parameters = append(r.Parameters, contrast.Parameter{Model: p.Model, Name: p.Parameter, Unit: p.Unit, Value: p.Value})
-		}
-		for _, set := range byParameter(part.people) {
-			why := within[k].Withheld(set[0].Model)
-			if why == "" && !determined(set) {
-				why = "most fits do not determine it" + inCondition(part.condition)
-			}
-			withheld[[3]string{set[0].Model, set[0].Parameter, part.condition}] = why
-		}
-	}
-	return contrast.Compare(contrast.Design{
-		Conditions: s.Conditions, Reference: s.Reference, LF: s.Measure.LF, HF: s.Measure.HF,
-		Withheld: func(model, parameter, condition string) string {
-			return withheld[[3]string{model, parameter, condition}]
-		},
-	}, recordings)
 }

@@ -73,7 +73,7 @@ func TestEachConditionIsJudgedAsAStudyOfItsOwn(t *testing.T) {
 func TestOnlyTheDeterminedParametersOfAModelThatReproducesAreFindings(t *testing.T) {
 	good := studytest.Biased("good", 1.005)
 	r := joined(studytest.Study(12, good, studytest.Biased("bad", 1)), studytest.Study(11, good, studytest.Biased("bad", 1.3))).Validate().Contrasts
-	want := map[string]string{"good gain": "", "good sf": "most fits do not determine it", "bad gain": `does not reproduce the recordings in "paced"`}
+	want := map[string]string{"good gain": "", "good sf": "undetermined", "bad gain": `does not reproduce the recordings in "paced"`}
 	for _, row := range r.Rows {
 		key := row.Model + " " + row.Name
 		if why, ok := want[key]; ok && row.Comparison == contrast.Conditions {

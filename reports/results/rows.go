@@ -163,6 +163,8 @@ type Parameter struct {
 	Partner     string
 	Correlation float64
 	Condition   string
+	// Meaning describes a combination. A parameter's is in its model's Spec.
+	Meaning string
 }
 
 // Prediction is a forecast of one measure of split 2, with its 90% interval.
