@@ -60,6 +60,10 @@ func (c *beatCells) add(l *layout, s *seriesColumns, row grid.Row) error {
 		}
 	}
 	mark := c.markOf(l, row)
+	// A timed table may open with the first beat, which ends no interval.
+	if len(c.lines) == 0 && cell == "" && mark == 0 && s.clocks != nil && l.flagged == nil {
+		return nil
+	}
 	for i, value := range values {
 		if err := c.addValue(l, s, row, value); err != nil {
 			return err
@@ -158,7 +162,7 @@ func (c *beatCells) rows() beatRows {
 // continueWith appends next if its time runs on from c's.
 func (c *beatCells) continueWith(next *beatCells) bool {
 	own := &c.times[0]
-	if !(next.times[0].Values[0] > own.Values[len(own.Values)-1]) || own.Clock {
+	if len(c.lines) == 0 || len(next.lines) == 0 || !(next.times[0].Values[0] > own.Values[len(own.Values)-1]) || own.Clock {
 		return false
 	}
 	theirs := next.columns()

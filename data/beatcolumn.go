@@ -65,7 +65,7 @@ func unnamedBeats(t *grid.Table, all columns, o Options) (columns, error) {
 	if signals := all.having(roleSignal); signals != nil && !slices.ContainsFunc(times, (*column).namesBeats) {
 		return nil, waveform("a table of a sampled signal (" + signals[0].label + ")")
 	}
-	if len(numeric) == 1 && (o.Unit == "bpm" || numeric[0].role == roleUnknown || numeric[0].role == roleTime) {
+	if len(numeric) == 1 && (o.Unit == "bpm" || numeric[0].role == roleUnknown || numeric[0].role == roleTime && lesserRole(numeric[0].name, roleOther) == roleUnknown) {
 		return numeric, nil
 	}
 	if o.Kind != kindTimes {
@@ -80,7 +80,7 @@ func unnamedBeats(t *grid.Table, all columns, o Options) (columns, error) {
 				return nil, errSeveral(append(beating, rough...))
 			}
 			intervals = nil
-		} else if intervals = intervals.where(func(c *column) bool { return unlikeHeartbeats(c.Values, false) == "" }); len(intervals) > 1 {
+		} else if intervals = intervals.where((*column).beatsAgainstALogger); len(intervals) > 1 {
 			intervals = intervals.where(func(c *column) bool { return keepsTime(c, clocks, o) != noAgreement })
 		}
 	} else if intervals = intervals.where(func(c *column) bool { return unlikeHeartbeats(c.Values, false) == "" }); len(intervals) == 1 && !standsAlone(intervals[0], all) {
@@ -110,7 +110,16 @@ func (c *column) couldBeIntervals(o Options) bool {
 	return !c.advances() && !isCounter(c.Values) && !swings(c.Values) && !isCode(c.Values) && (stated || guessUnit(positiveMedian(c.Values)) != "")
 }
 
+// beatsAgainstALogger judges a column beside a clock that cannot confirm single
+// beats. Under an unknown heading, it must then have a heart's rhythm too.
+func (c *column) beatsAgainstALogger() bool {
+	return unlikeHeartbeats(c.Values, false) == "" && (c.name.Text == "" || c.name.Unit != "" || len(c.Values) < shortestJudged || hasRhythm(c.Values))
+}
+
 func (c *column) couldBeBeatTimes(o Options) bool {
+	if c.role == roleInterval {
+		return o.Kind == kindTimes && c.advances()
+	}
 	if c.role != roleUnknown && c.role != roleTime || !c.advances() || isCounter(c.Values) || lesserRole(c.name, roleOther) != roleUnknown {
 		return false
 	}
@@ -164,11 +173,16 @@ func keepsTime(c *column, clocks columns, o Options) agreement {
 		rr[i] = x * perMs
 	}
 	for _, clock := range clocks {
-		perUnit, ok := secondsPerUnit(clock.Values, rr, clock.unit(), o.RateHz)
+		// The first rows may reach into another series, whose clock starts again.
+		times := slices.Clone(clock.Values)
+		if back := slices.IndexFunc(steps(times), func(step float64) bool { return step < 0 }); back >= 5 {
+			times = times[:back+1]
+		}
+		rr := rr[:len(times)]
+		perUnit, ok := secondsPerUnit(times, rr, clock.unit(), o.RateHz)
 		if !ok || !slices.ContainsFunc(rr, isPositive) {
 			continue
 		}
-		times := slices.Clone(clock.Values)
 		fromFirst(times, perUnit, beatRows{rr: rr}, positiveMedian(rr)/1000)
 		fit := align(times, rr)
 		if 2*fit.matched > fit.compared {
@@ -199,10 +213,11 @@ func areSeparateSeries(candidates, all columns, o Options) bool {
 		if c.advances() {
 			rr = steps(rr)
 		}
-		// Without like headings, a short interval is as likely a part of the beat, such as QT.
+		// Without like headings it may be any measurement, or a part of the beat such as QT.
 		typical := positiveMedian(rr)
-		short := !alike && o.Unit == "" && typical*msPerUnit[guessUnit(typical)] < 450
-		if c.name.Text == "" || len(rr) < shortestJudged || short || unlikeHeartbeats(rr, false) != "" || previous != nil && sameBeats(previous, rr) {
+		short := o.Unit == "" && typical*msPerUnit[guessUnit(typical)] < 450
+		doubtful := !alike && (short || !hasRhythm(rr) || previous != nil && !within(typical/positiveMedian(previous), 10))
+		if c.name.Text == "" || len(rr) < shortestJudged || doubtful || unlikeHeartbeats(rr, false) != "" || previous != nil && sameBeats(previous, rr) {
 			return false
 		}
 		previous = rr
@@ -236,7 +251,7 @@ func sameBeats(a, b []float64) bool {
 // numbers may look like intervals but are not.
 func isSummary(t *grid.Table, all columns) bool {
 	return slices.ContainsFunc(all, func(c *column) bool {
-		if c.name.Text == "" || c.numeric && c.role != roleSubject || c.role >= roleDoubt && c.role <= roleLabel {
+		if c.name.Text == "" || c.numeric && c.role != roleSubject || c.role.marks() {
 			return false
 		}
 		distinct := map[string]bool{}

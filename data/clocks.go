@@ -9,10 +9,10 @@ import (
 
 // clock is a column of times beside intervals.
 type clock struct {
+	*column
 	times  []float64
 	unit   string  // if stated
 	rateHz float64 // if it may count samples
-	label  string
 	// guessed is set if nothing but its rise says that it is a clock, and strict
 	// if nothing names the intervals. Either way the two must agree closely.
 	guessed, strict bool
@@ -77,25 +77,30 @@ func (c clock) noPace(rr []float64) error {
 
 // checkLag refuses intervals that, with the gaps found, do not fill the time of
 // arrival. A small shortfall is only noted.
-func (r *Recording) checkLag(c clock, t *timeline, times []float64, gaps map[int]float64, jitter float64) error {
+func (r *Recording) checkLag(c clock, t *timeline, times []float64, gaps map[int]float64) error {
 	lag := lagOf(times, t)
 	const reach = 9 // rows over which each end is judged
-	found := 0.0
+	// Repeated beats never raise the lag, so its rises measure the jitter alone.
+	found, slack := 0.0, 1.5
 	for i := range lag {
 		found += gaps[i]
-		lag[i] -= found
+		if lag[i] -= found; i > 0 {
+			slack = max(slack, lag[i]-lag[i-1])
+		}
 	}
 	n := len(lag)
 	drift := median(slices.Clone(lag[max(n-reach, n/2):])) - median(slices.Clone(lag[:min(reach, n/2)]))
-	span, slack := times[n-1]-found, max(jitter, 2)
+	span := times[n-1] - found
 	share := 0.1
 	if c.guessed || c.strict {
 		share = 0.01
 	}
 	const advice = "if the intervals count samples or 1/1024 s, give --unit samples and --rate"
 	switch {
-	case -drift > slack+0.004*span && c.guessed, drift > slack+share*span && c.guessed, c.guessed && 10*len(gaps) > n:
-		return fmt.Errorf("%s rises like a clock, but the intervals do not keep time with it; if it is no clock, give --time-column none", c.label)
+	case c.guessed && !c.strict && !within(paceOf(times, t.rows.rr), 1.3):
+		return errNoClock{errors.New(c.label + " is no clock")}
+	case c.guessed && (-drift > slack+0.004*span || drift > slack+share*span || 10*len(gaps) > n || len(gaps) > 0 && c.name.Text != ""):
+		return fmt.Errorf("%s rises like a clock, but the intervals do not keep time with it; if it is their clock, give --time-column %d; if it is none, give --time-column none", c.label, c.at+1)
 	case -drift > slack+0.004*span:
 		return fmt.Errorf("the intervals add up to %.0f s more than the %.0f s that pass in %s, so beats are repeated; export each beat once or, %s", -drift, span, c.label, advice)
 	case drift > 2*slack+share*span || n >= 10 && 2*len(gaps) > n:

@@ -36,7 +36,7 @@ var (
 var unreadFormats = []struct{ magic, extension, name, remedy string }{
 	{"\xd0\xcf\x11\xe0", "", "an old or password-protected Office file", "save it as plain .xlsx or CSV"},
 	{"ARROW1", ".feather", "an Arrow or Feather file", "give the Parquet or CSV table instead"},
-	{"MATLAB 7.3", "", "a MATLAB file of version 7.3", "save it again with save(name, '-v7')"},
+	{"MATLAB 7.", "", "a MATLAB file of version 7.3", "save it again with save(name, '-v7')"},
 	{"\x89HDF", "", "an HDF5 file", exportCSV},
 	{"\x93NUMPY", "", "a NumPy array", "write the intervals with numpy.savetxt"},
 	{"\x80\x04\x95", ".pkl", "a Python pickle", exportCSV},

@@ -7,9 +7,8 @@ import (
 
 // dropouts finds the gaps (s, by row) that arrival times show. Their lag behind
 // the running sum of the intervals jitters both ways, but only lost beats raise
-// it for good. tick is the times' resolution (s), if known. It also returns
-// the least rise (s) that it would take for a gap.
-func dropouts(times []float64, t *timeline, tick float64) (map[int]float64, float64) {
+// it for good. tick is the times' resolution (s), if known.
+func dropouts(times []float64, t *timeline, tick float64) map[int]float64 {
 	const before, after = 21, 10 // rows over which the lag is judged
 	lag := lagOf(times, t)
 	// A clock that ticks about once a beat makes the lag sink slowly and then jump back.
@@ -31,7 +30,7 @@ func dropouts(times []float64, t *timeline, tick float64) (map[int]float64, floa
 		}
 		gaps[i], level = median(slices.Clone(later[:end]))-earlier, i
 	}
-	return gaps, least
+	return gaps
 }
 
 // lagOf is how far each time (s) lies behind the running sum of the intervals.

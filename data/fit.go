@@ -183,14 +183,14 @@ func (r *Recording) placeFIT(list fitIntervalList) error {
 	}
 	if span := times[len(times)-1] - times[0]; span > 0 {
 		const tickS = 1
-		gaps, jitter := dropouts(times, t, tickS)
+		gaps := dropouts(times, t, tickS)
 		lag := lagOf(times, t)
 		drift := lag[len(lag)-1] - lag[0]
 		for i, gap := range gaps {
 			list.pauses[i] += gap
 			drift -= gap
 		}
-		if math.Abs(drift) > 5+jitter+0.01*span {
+		if math.Abs(drift) > 10+0.01*span {
 			r.note("the device's clock and the intervals with their gaps differ by %.0f s in %.0f, so single beats may be lost or repeated at places unknown", math.Abs(drift), span)
 		}
 	}

@@ -1,12 +1,17 @@
 package data
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/muktihari/fit/profile/mesgdef"
 	"github.com/muktihari/fit/profile/typedef"
+	"github.com/muktihari/fit/proto"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 )
@@ -132,4 +137,99 @@ func TestReadNumbers(t *testing.T) {
 	wantError(t, err, "s.csv: line 4")
 	_, err = n.Column("hr")
 	wantError(t, err, "named hr", "lung volume")
+}
+
+func fitRecord(seconds int64) proto.Message {
+	return mesgdef.NewRecord(nil).SetTimestamp(time.Unix(1_600_000_000+seconds, 0)).ToMesg(nil)
+}
+
+func fitEvents(times ...uint32) proto.Message {
+	return mesgdef.NewHr(nil).SetEventTimestamp(times).ToMesg(nil)
+}
+
+func fitPackedEvents(packed ...byte) proto.Message {
+	return mesgdef.NewHr(nil).SetEventTimestamp12(packed).ToMesg(nil)
+}
+
+func TestFITOfASwim(t *testing.T) {
+	// The low 12 bits are 0x320 and 0x640, so the counter has passed 0x1000.
+	r, err := readText(t, fitFile(t, fitEvents(0xfa0), fitPackedEvents(0x20, 0x03, 0x64)), Options{})
+	must(t, err)
+	wantValues(t, "intervals", r.Series.RR, []float64{875, 781.25}, 0)
+}
+
+func TestFITWithAWrongChecksum(t *testing.T) {
+	_, err := readText(t, strings.Replace(fitFile(t, fitIntervals(0x321, 810)), "\x21\x03", "\x22\x03", 1), Options{})
+	wantError(t, err, "checksum")
+}
+
+// A watch that saves a record only every few seconds loses no beat by that.
+func TestFITDropoutsAmongSparseRecords(t *testing.T) {
+	for _, lost := range []int{0, 40} {
+		for _, every := range []int64{1, 7} {
+			var messages []proto.Message
+			end, next := 0.0, int64(0)
+			for i, ms := range heart(1, 600, 500) {
+				for end += ms / 1000; next <= int64(end); next += every {
+					messages = append(messages, fitRecord(next))
+				}
+				if i < 200 || i >= 200+lost {
+					messages = append(messages, fitIntervals(uint16(ms)))
+				}
+			}
+			r, err := readText(t, fitFile(t, messages...), Options{})
+			must(t, err)
+			if missing := r.Series.Invalid(); lost == 0 && missing > 0 || lost > 0 && (slices.Index(r.Series.Flags, hrv.Missing) != 200 || missing < lost-2*int(every) || missing > lost+2*int(every)) {
+				t.Errorf("%d lost, a record every %d s: %d missing from %d", lost, every, missing, slices.Index(r.Series.Flags, hrv.Missing))
+			}
+		}
+	}
+}
+
+func TestRhythmMarks(t *testing.T) {
+	beat := word(1, 200)
+	rhythm := func(name string) string { return word(28, 0) + aux(name) }
+	r, err := readText(t, rhythm("(N")+beat+beat+rhythm("(AFL")+beat+beat+rhythm("(SBR")+beat+beat+word(32, 0)+word(33, 0)+beat+beat+word(0, 0), Options{RateHz: 250})
+	must(t, err)
+	const ok, out = hrv.Valid, hrv.Labelled
+	if !slices.Equal(r.Series.Flags, []hrv.Flag{ok, out, out, out, ok, out, ok}) {
+		t.Errorf("flags %v", r.Series.Flags)
+	}
+}
+
+// styledWorkbook has a merged subject, times of day, and intervals formatted as lengths of time.
+func styledWorkbook(tb testing.TB) string {
+	book, err := excelize.OpenReader(strings.NewReader(workbook(tb, "Beats", "who|time|rr\n"+rowsOf(slices.Concat(anna[:25], ben[:25]), func(b beat) string {
+		return fmt.Sprint(map[int]string{0: "a", 25: "b"}[b.i], "|", (86390+b.at)/86400, "|", b.ms/86400e3)
+	}))))
+	must(tb, err)
+	for column, code := range map[string]string{"B": "h:mm:ss AM/PM", "C": "[Blue]ss.000"} {
+		style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &code})
+		must(tb, err)
+		must(tb, book.SetCellStyle("Beats", column+"2", column+"51", style))
+	}
+	must(tb, book.MergeCell("Beats", "A2", "A26"))
+	must(tb, book.MergeCell("Beats", "A27", "A51"))
+	out, err := book.WriteToBuffer()
+	must(tb, err)
+	return out.String()
+}
+
+func TestACellsFormatAndMergingAreStatedFacts(t *testing.T) {
+	if got, err := readSeries(t, styledWorkbook(t), Options{}); err != nil || !got.equal(series{"a": anna[:25], "b": ben[:25]}) {
+		t.Error(err, got)
+	}
+}
+
+// kubiosFile has the shape of a result file with two samples.
+var kubiosFile = "HRV ANALYSIS RESULTS\n  Mean RR (ms): , 812.1,\nRR INTERVAL DATA and SPECTRUM ESTIMATES,\n , SAMPLE 1, , , SAMPLE 2,\n" +
+	" , Time, RR interval, PSD, Time, RR interval, PSD,\n , (s), (s), (ms^2/Hz), (s), (s), (ms^2/Hz),\n" +
+	rowsOf(anna[:30], func(b beat) string {
+		return fmt.Sprintf(" , %.3f, %.3f, 812.5, %.3f, %.3f, 7.5,", b.at, b.ms/1000, 1.04*float64(b.i), ben[b.i]/1000)
+	}) + " , , , 3.5, , , 2.5,\n"
+
+func TestKubiosSamplesAreSeparateSeries(t *testing.T) {
+	if got, err := readSeries(t, kubiosFile, Options{}); err != nil || !got.equal(series{"RR interval_3": anna[:30], "RR interval_6": ben[:30]}) {
+		t.Error(err, got)
+	}
 }

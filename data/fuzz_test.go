@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/muktihari/fit/kit/hash/crc16"
+	"github.com/muktihari/fit/profile/mesgdef"
 	"github.com/muktihari/fit/profile/typedef"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/wfdb"
@@ -60,10 +61,15 @@ func FuzzText(f *testing.F) {
 	for i, c := range refusals {
 		f.Add(c.content, uint8(i))
 	}
+	for _, c := range layoutCases() {
+		f.Add(c.content[:min(len(c.content), 1500)], uint8(0))
+	}
 	f.Add(studyBeats, uint8(0))
+	f.Add(kubiosFile, uint8(0))
 	options := []Options{
 		{}, {Kind: kindTimes}, {Kind: kindIntervals, Unit: "bpm"}, {Unit: "samples", RateHz: 250}, {Decimal: "comma"}, {Decimal: "point"},
 		{Column: "2", TimeColumn: "1", PressureColumn: "3"}, {FirstValue: "start"}, {Select: []string{"arm=fitted"}}, {Encoding: "gbk"},
+		{SeriesColumns: []string{"1"}}, {LabelColumn: "2=N"},
 	}
 	f.Fuzz(func(t *testing.T, content string, choice uint8) {
 		o := options[int(choice)%len(options)]
@@ -102,7 +108,8 @@ func FuzzWFDB(f *testing.F) {
 // FuzzFIT mutates the messages and seals them again, or the checksum would stop every input.
 func FuzzFIT(f *testing.F) {
 	const headerSize, crcSize = 14, 2
-	seed := fitFile(f, fitIntervals(800, 810, 65535), fitTimer(typedef.EventTypeStopAll, 2), fitTimer(typedef.EventTypeStart, 12), fitIntervals(790))
+	seed := fitFile(f, fitIntervals(800, 810, 65535), fitTimer(typedef.EventTypeStopAll, 2), fitTimer(typedef.EventTypeStart, 12), fitIntervals(790),
+		fitRecord(13), mesgdef.NewBeatIntervals(nil).SetTime([]uint16{800, 810}).ToMesg(nil), fitEvents(4000), fitPackedEvents(0x20, 0x03, 0x64))
 	f.Add([]byte(seed[headerSize : len(seed)-crcSize]))
 	f.Fuzz(func(t *testing.T, messages []byte) {
 		decodeAny(t, string(messages), Options{Format: FIT})
@@ -120,7 +127,7 @@ func FuzzFIT(f *testing.F) {
 // FuzzWorkbook mutates a sheet's XML and packs it again, for the same reason.
 func FuzzWorkbook(f *testing.F) {
 	const sheetPath = "xl/worksheets/sheet1.xml"
-	seed := workbook(f, "Beats", "Visit 2\n\n|t_s|rr_ms\n|0.8|800\n|1.61|810\n|2.4|NA")
+	seed := styledWorkbook(f)
 	parts, err := zip.NewReader(strings.NewReader(seed), int64(len(seed)))
 	must(f, err)
 	sheet, err := parts.Open(sheetPath)
@@ -142,6 +149,14 @@ func FuzzWorkbook(f *testing.F) {
 		must(t, archive.Close())
 		decodeAny(t, out.String(), Options{})
 	})
+}
+
+func FuzzMATLAB(f *testing.F) {
+	plain := matVector("rr", beatsMs) + matVector("fs", []float64{250}) + matStruct("s", "t", matVector("", beatsMs)) + matArray(1, "c", 1, 1, matVector("", beatsMs))
+	f.Add(matHeader + plain)
+	f.Add(matHeader + matCompressed(matArray(6, "m", 5, 2, matDoubles(beatsMs))))
+	f.Add(matLevel4("rr", beatsMs))
+	f.Fuzz(func(t *testing.T, content string) { decodeAny(t, content, Options{Format: MATLAB}) })
 }
 
 func FuzzCohortTable(f *testing.F) {

@@ -38,6 +38,9 @@ const (
 	roleOther     // known to be none of these
 )
 
+// marks reports whether a role is that of labels or quality.
+func (r role) marks() bool { return r >= roleDoubt && r <= roleLabel }
+
 func roleTable(lists map[role]string) map[string]role {
 	roles := map[string]role{}
 	for r, list := range lists {

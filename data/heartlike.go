@@ -41,6 +41,17 @@ func unlikeHeartbeats(values []float64, alone bool) string {
 	return ""
 }
 
+// hasRhythm reports whether values depend on those just before, beyond chance, as a heart's do and noise does not.
+func hasRhythm(values []float64) bool {
+	values = slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !(x > 0) })
+	for lag, n := 1, len(values); lag <= 4 && lag+2 < n; lag++ {
+		if math.Abs(stat.Correlation(values[lag:], values[:n-lag], nil)) > 3.5/math.Sqrt(float64(n)) {
+			return true
+		}
+	}
+	return false
+}
+
 // stepsLikeBeats reports whether times are the beats' own, not a logger's.
 func stepsLikeBeats(times []float64) bool {
 	between := steps(times)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
@@ -142,8 +143,9 @@ func (l *layout) account(ctx context.Context, o Options) (notes []string, err er
 		return nil, err
 	}
 	for _, c := range l.rest {
-		if tallies[c].partsIntervals() && len(o.SeriesColumns)+len(o.LabelColumn) == 0 && !l.selects(c, o) && !l.interleaved() {
-			return nil, fmt.Errorf("the intervals jump where %s changes; if it tells people or conditions apart, give --series-column %d; if it marks doubtful beats, give --label-column %[2]d=NORMAL with the value of a normal one; to ignore it, give --series-column none", c.label, c.at+1)
+		if tallies[c].partsIntervals() && len(o.SeriesColumns) == 0 && !l.unmarked && !l.selects(c, o) && !l.interleaved() {
+			return nil, fmt.Errorf("the intervals jump where %s changes; if it tells people or conditions apart, give %s; if it marks doubtful beats, give --label-column %d=NORMAL with the value of a normal one; to ignore it, give %s",
+				c.label, seriesFlags(append(l.partingKeys(), c)), c.at+1, seriesFlags(l.partingKeys()))
 		}
 	}
 	for _, m := range l.marks {
@@ -156,6 +158,15 @@ func (l *layout) account(ctx context.Context, o Options) (notes []string, err er
 		notes = append(notes, "not used: "+unused.String())
 	}
 	return notes, nil
+}
+
+// seriesFlags spells out the option that makes some columns the keys.
+func seriesFlags(keys columns) string {
+	var names []string
+	for _, c := range keys {
+		names = append(names, strconv.Itoa(c.at+1))
+	}
+	return "--series-column " + cmp.Or(strings.Join(names, " --series-column "), noColumn)
 }
 
 // selects reports whether --select names a column.

@@ -82,25 +82,27 @@ func (l *layout) chooseMarks(tallies map[*column]*tally, o Options) error {
 	if l.unmarked = o.LabelColumn == noColumn; l.unmarked {
 		return nil
 	}
-	candidates := l.rest
+	var named *column
 	name, normal, stated := strings.Cut(o.LabelColumn, "=")
 	if name != "" {
-		c, err := l.find("--label-column", name)
-		if err != nil {
+		var err error
+		if named, err = l.find("--label-column", name); err != nil {
 			return err
-		} else if tallies[c] == nil {
-			return fmt.Errorf("--label-column: %s has another use", c.label)
+		} else if tallies[named] == nil {
+			return fmt.Errorf("--label-column: %s has another use", named.label)
 		}
-		if candidates = (columns{c}); c.role < roleDoubt || c.role > roleLabel {
-			c.role = roleLabel
+		if !named.role.marks() {
+			named.role = roleLabel
 		}
 	}
-	for _, c := range candidates {
-		m, err := marksIn(c, tallies[c])
-		if stated {
-			m, err = statedMarks(c, strings.Split(normal, ",")), nil
+	for _, c := range l.rest {
+		if slices.ContainsFunc(o.SeriesColumns, func(name string) bool { key, _ := l.find("", name); return key == c }) {
+			continue
 		}
-		if err == nil && m.doubts == nil && name != "" {
+		m, err := marksIn(c, tallies[c])
+		if c == named && stated {
+			m, err = statedMarks(c, strings.Split(normal, ",")), nil
+		} else if c == named && m.doubts == nil {
 			err = errWhichNormal(c)
 		}
 		if err != nil {
@@ -142,7 +144,7 @@ func namesAbnormalBeats(c *column) bool {
 func marksIn(c *column, t *tally) (markColumn, error) {
 	all := func(wanted ...meaning) bool { return t.filled > 0 && t.count(means(wanted...)) == t.filled }
 	some := func(wanted ...meaning) bool { return t.count(means(wanted...)) > 0 }
-	headed := c.role >= roleDoubt && c.role <= roleLabel
+	headed := c.role.marks()
 	// Beside a Y, an N is no label.
 	binary := all(yes, no) || some(yes) && all(yes, no, normalBeat)
 	switch {
@@ -156,9 +158,12 @@ func marksIn(c *column, t *tally) (markColumn, error) {
 	case c.role == roleDoubt && (t.words || t.filled == 0 || binary):
 		symbols := !binary && t.count(func(cell string) bool { return len(cell) == 1 }) == t.filled && some(normalBeat)
 		return newMarks(c, symbols || namesAbnormalBeats(c), unless(means(no, normalBeat, goodSignal))), nil
-	case !binary && some(normalBeat, goodSignal) && (headed || all(normalBeat, abnormalBeat, goodSignal, badSignal, notABeat)):
-		// By its values alone, a column must mostly say "normal", or say "artefact" outright.
-		if headed && !(c.role == roleLabel && t.inBlocks(longBlock) && some(unknownWord)) || !headed && (2*t.count(means(normalBeat))+2 >= t.filled*2/3 || some(goodSignal) && !some(abnormalBeat) && t.count(isLevelWord) == 0) {
+	case !binary && some(normalBeat, goodSignal):
+		// Data sets label their conditions too: "normal", then "stress".
+		conditions := c.role == roleLabel && t.inBlocks(longBlock) && some(unknownWord)
+		// By its values alone, a column must often say "normal", or grade a signal in plain words.
+		evident := all(normalBeat, abnormalBeat, goodSignal, badSignal, notABeat) && (3*t.count(means(normalBeat)) >= t.filled || !some(abnormalBeat) && t.count(isLevelWord) == 0)
+		if headed && !conditions || evident {
 			return newMarks(c, c.role != roleScore && some(normalBeat) && (some(abnormalBeat) || !some(badSignal)), unless(means(normalBeat, goodSignal))), nil
 		}
 	case all(abnormalBeat, badSignal, notABeat) && (headed || 2*t.filled < t.rows && !t.headsBlocks()):

@@ -22,6 +22,9 @@ func (r *Recording) placeTimed(rows beatRows, c clock) error {
 	}
 	perUnit, ok := secondsPerUnit(c.times, rows.rr, c.unit, c.rateHz)
 	if !ok {
+		if c.guessed && !c.strict {
+			return c.noPace(rows.rr)
+		}
 		return cmp.Or(c.checkOrder(c.times, rows, 10*medianStep(c.times)), c.noPace(rows.rr))
 	}
 	tick := 0.0
@@ -63,9 +66,9 @@ func (r *Recording) placeTimed(rows beatRows, c clock) error {
 	first := t.span(0)
 	r.OriginS = origin - (1-fit.lead)*first
 	if !exact {
-		gaps, jitter := dropouts(times, t, tick)
+		gaps := dropouts(times, t, tick)
 		r.note("%s holds times of arrival, which reveal only the longer gaps", c.label)
-		return cmp.Or(r.checkLag(c, t, times, gaps, jitter), r.place(t.rows, gaps))
+		return cmp.Or(r.checkLag(c, t, times, gaps), r.place(t.rows, gaps))
 	}
 	r.note("times from %s", c.label)
 	for i := range times {

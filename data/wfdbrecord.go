@@ -84,7 +84,7 @@ func isTextFile(path string) bool {
 func annotationFile(path, annotator string) (file, note string, err error) {
 	record, ok := recordOf(path)
 	if !ok {
-		if annotator == "" || hasExtension(withoutGzip(path), "."+annotator) || !marksBeats(path) {
+		if annotator == "" || hasExtension(withoutGzip(path), "."+annotator) || !marksBeats(path) && !isRecordPart(path) {
 			return path, "", nil
 		}
 		// A cohort table may name another of the record's annotation files.

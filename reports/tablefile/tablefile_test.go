@@ -109,6 +109,7 @@ func TestDamageIsAnErrorOrAWholeTable(t *testing.T) {
 }
 
 func FuzzDecode(f *testing.F) {
+	f.Add(foreignParquet(f))
 	for _, format := range tablefile.Formats() {
 		content, err := tablefile.Encode(sample(0, 12), format, tablefile.Metadata{Synthetic: true})
 		must(f, err)

@@ -58,17 +58,19 @@ func findSeparator(text string, decimal Decimal, isHeader func([]string) bool) b
 	return none
 }
 
-// commaHeading returns the first line if it is words with bare commas between
-// them, as a program writes headings and nobody writes a title.
+// commaHeading returns the line above the data that is words with bare commas
+// between them, as a program writes headings and nobody writes a title.
 func commaHeading(lines []string) string {
-	if len(lines) < 2 || !hasComma(lines[0]) || strings.Contains(lines[0], ", ") {
-		return ""
+	for _, line := range lines[:max(len(lines)-1, 0)] {
+		cells := strings.Split(line, ",")
+		if IsValue(cells[0]) {
+			break
+		}
+		if hasComma(line) && !strings.Contains(line, ", ") && !hasValue(Row{Cells: cells}) && !isUnitCell(cells[1]) {
+			return line
+		}
 	}
-	cells := strings.Split(lines[0], ",")
-	if hasValue(Row{Cells: cells}) || isUnitCell(cells[1]) {
-		return ""
-	}
-	return lines[0]
+	return ""
 }
 
 func most(lines []string, test func(string) bool) bool {
@@ -164,7 +166,7 @@ func commasSeparate(lines []string, decimal Decimal, isHeader func([]string) boo
 	narrow := n >= 10 && low < high && (low >= 30 && high <= 250 || high == 1) && (timed || slices.Min(firsts) > 99)
 	// Nor does a second column of intervals, or intervals after a key.
 	paired := low >= 250 && high < 4*low && slices.Min(firsts) > 9 && len(slices.Compact(slices.Sorted(slices.Values(seconds)))) > 8
-	if narrow || paired || n >= 10 && low < high && slices.IsSorted(seconds) || commaHeading(lines) != "" && slices.Max(firsts) > 1 || timed && slices.Min(firsts) < 1 || namesColumns(lines, ',', isHeader) {
+	if narrow || paired || n >= 10 && low < high && slices.IsSorted(seconds) || commaHeading(lines) != "" || timed && slices.Min(firsts) < 1 || namesColumns(lines, ',', isHeader) {
 		return true
 	}
 	// "1,812.5" is a row number and a value, or one value with a thousands mark.
