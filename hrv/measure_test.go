@@ -175,3 +175,11 @@ func TestClockTick(t *testing.T) {
 		}
 	}
 }
+
+func TestPackingChangesNoMeasure(t *testing.T) {
+	m := measureAll(resting(1, 100))
+	packed := m.Pack()
+	if !reflect.DeepEqual(packed.Unpack(), m) || !reflect.DeepEqual(hrv.Median([]hrv.Measures{packed}), hrv.Median([]hrv.Measures{m})) {
+		t.Errorf("%v became %v", m, packed.Unpack())
+	}
+}

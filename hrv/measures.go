@@ -10,17 +10,21 @@ import (
 type Measures struct {
 	Values  map[string]float64 `json:"values,omitempty"`
 	Reasons map[string]string  `json:"reasons,omitempty"` // why a measure has no value
+	packed  *packed            // in place of Values, after Pack
 }
 
 // Get returns the named measure, and whether it has a value.
 func (m Measures) Get(name string) (float64, bool) {
+	if m.packed != nil {
+		return m.packed.get(name)
+	}
 	v, ok := m.Values[name]
 	return v, ok
 }
 
 // Reason says why the named measure has no value. It is empty if it has one.
 func (m Measures) Reason(name string) string {
-	if _, ok := m.Values[name]; ok {
+	if _, ok := m.Get(name); ok {
 		return ""
 	}
 	if reason, ok := m.Reasons[name]; ok {
@@ -38,7 +42,7 @@ func Median(several []Measures) Measures {
 		values = values[:0]
 		reason := ""
 		for _, one := range several {
-			if v, ok := one.Values[c.Name]; ok {
+			if v, ok := one.Get(c.Name); ok {
 				values = append(values, v)
 			} else if reason == "" {
 				reason = one.Reasons[c.Name]
