@@ -1,0 +1,155 @@
+package estimate
+
+import (
+	"context"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+)
+
+func densityProblem(n int, cost func(x []float64) float64) Problem {
+	return Problem{
+		Bounds:   slices.Repeat([]Bound{{Lo: -10, Hi: 10}}, n),
+		Evaluate: Each(func(x []float64) Score { return Score{Cost: cost(x)} }),
+	}
+}
+
+func mustSample(t *testing.T, p Problem, seed uint64, modes ...[]float64) Posterior {
+	t.Helper()
+	posterior, err := Sample(t.Context(), p, SampleOptions{Modes: modes, Seed: seed})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return posterior
+}
+
+// shareBelow is the mean over several seeds of the share of draws whose first coordinate is below x.
+func shareBelow(t *testing.T, p Problem, x float64, modes ...[]float64) (share float64) {
+	t.Helper()
+	const seeds = 10
+	for seed := range uint64(seeds) {
+		draws := slices.Concat(mustSample(t, p, seed, modes...).Chains...)
+		for _, draw := range draws {
+			if draw[0] < x {
+				share += 1 / float64(seeds*len(draws))
+			}
+		}
+	}
+	return share
+}
+
+func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
+	chain := func(x []float64) (cost float64) { // unit normals, each correlated 0.9 with the last
+		for i := 1; i < len(x); i++ {
+			cost += math.Pow(x[i]-0.9*x[i-1], 2) / (2 * 0.19)
+		}
+		return cost + x[0]*x[0]/2
+	}
+	for name, c := range map[string]struct {
+		Problem
+		mode     []float64
+		quantile func(float64) float64
+	}{
+		"correlated normals": {densityProblem(12, chain), make([]float64, 12), distuv.UnitNormal.Quantile},
+		"a banana": {
+			densityProblem(2, func(x []float64) float64 { return x[0]*x[0]/2 + math.Pow(x[1]-x[0]*x[0]/2, 2)/(2*0.09) }),
+			[]float64{0, 0}, distuv.UnitNormal.Quantile,
+		},
+		"a mode at a bound": {
+			densityProblem(1, func(x []float64) float64 { return x[0] }),
+			[]float64{-10}, func(p float64) float64 { return -10 - math.Log(1-p) },
+		},
+		"a wall of failed points": {
+			densityProblem(1, func(x []float64) float64 { return 0 * math.Sqrt(x[0]) }),
+			[]float64{1}, func(p float64) float64 { return 10 * p },
+		},
+		"a logarithmic scale": {
+			Problem{Bounds: []Bound{{Lo: 1, Hi: 100, Log: true}}, Evaluate: Each(func([]float64) Score { return Score{} })},
+			[]float64{3}, func(p float64) float64 { return math.Pow(100, p) },
+		},
+	} {
+		for _, p := range []float64{0.05, 0.5, 0.95} {
+			if got := shareBelow(t, c.Problem, c.quantile(p), c.mode); math.Abs(got-p) > 0.06*math.Sqrt(p*(1-p)) {
+				t.Errorf("%s: %.3f of the draws lie below the %g point", name, got, p)
+			}
+		}
+	}
+}
+
+func TestRivalModesGetTheirMass(t *testing.T) {
+	// The higher mode is the lighter, and 60 SDs from the other.
+	p := densityProblem(6, func(x []float64) (cost float64) {
+		for _, y := range x[1:] {
+			cost += y * y / 2
+		}
+		return cost - math.Log(0.3*distuv.Normal{Mu: -6, Sigma: 0.05}.Prob(x[0])+0.7*distuv.Normal{Mu: 6, Sigma: 0.2}.Prob(x[0]))
+	})
+	left, right := []float64{-6, 0, 0, 0, 0, 0}, []float64{6, 0, 0, 0, 0, 0}
+	if got := shareBelow(t, p, 0, left, right); math.Abs(got-0.3) > 0.03 {
+		t.Errorf("given both modes, the lighter has %.3f of the draws", got)
+	}
+	if got := shareBelow(t, p, 0, left); math.Abs(got-0.3) > 0.15 {
+		t.Errorf("given the lighter mode alone, it has %.3f of the draws", got)
+	}
+}
+
+func TestDiagnostics(t *testing.T) {
+	const length = 5000
+	marginal := func(memory, apart float64) Marginal {
+		random, p := rng.New(1), Posterior{Chains: make([][][]float64, 4)}
+		for c := range p.Chains {
+			x := random.Normal()
+			for range length {
+				x = memory*x + math.Sqrt(1-memory*memory)*random.Normal()
+				p.Chains[c] = append(p.Chains[c], []float64{x + apart*float64(c/3)})
+			}
+		}
+		return p.Parameter(0)
+	}
+	for _, memory := range []float64{0, 0.5, 0.9} {
+		if m, want := marginal(memory, 0), 4*length*(1-memory)/(1+memory); math.Abs(m.Effective/want-1) > 0.2 || m.RHat > 1.01 || !m.Converged() {
+			t.Errorf("memory %g: R-hat is %.3f, and %.0f draws are effective, not %.0f", memory, m.RHat, m.Effective, want)
+		}
+	}
+	if m := marginal(0, 2); m.Converged() || m.RHat < 1.15 {
+		t.Errorf("with one chain two SDs away, R-hat is %.3f", m.RHat)
+	}
+}
+
+func TestSamplingFollowsItsSeedAlone(t *testing.T) {
+	p := densityProblem(2, func(x []float64) float64 { return x[0]*x[0] + x[1]*x[1] })
+	first, shared := mustSample(t, p, 1, []float64{0, 0}), p
+	shared.Evaluate = p.Evaluate.Parallel(3)
+	if !reflect.DeepEqual(first, mustSample(t, shared, 1, []float64{0, 0})) || reflect.DeepEqual(first, mustSample(t, p, 2, []float64{0, 0})) {
+		t.Error("the draws do not follow their seed")
+	}
+}
+
+func TestWhatCannotBeSampledIsAnError(t *testing.T) {
+	flat, origin := densityProblem(1, func([]float64) float64 { return 0 }), [][]float64{{0}}
+	for name, c := range map[string]struct {
+		Problem
+		modes [][]float64
+	}{
+		"no mode":            {flat, nil},
+		"a mode too long":    {flat, [][]float64{{0, 0}}},
+		"a mode outside":     {flat, [][]float64{{11}}},
+		"no cost":            {densityProblem(1, func([]float64) float64 { return math.NaN() }), origin},
+		"an unbounded range": {Problem{Bounds: []Bound{{Lo: 0, Hi: math.Inf(1)}}, Evaluate: flat.Evaluate}, origin},
+	} {
+		if _, err := Sample(t.Context(), c.Problem, SampleOptions{Modes: c.modes}); err == nil {
+			t.Errorf("%s was accepted", name)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Sample(ctx, flat, SampleOptions{Modes: origin}); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled context gave %v", err)
+	}
+}
