@@ -6,22 +6,35 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
+var benchedBreathing = map[string]models.Breathing{"free": {}, "paced": {Inhale: 4, Exhale: 6}}
+
 func BenchmarkReplicate(b *testing.B) {
-	run := models.Run{Values: spec().Defaults(), Duration: spec().WarmUp + 300}
-	b.ReportAllocs()
-	for b.Loop() {
-		run.Seed++
-		if _, err := New().Simulate(b.Context(), run); err != nil {
-			b.Fatal(err)
-		}
+	for name, paced := range benchedBreathing {
+		b.Run(name, func(b *testing.B) {
+			run := models.Run{Values: spec().Defaults(), Breathing: paced, Duration: spec().WarmUp + 300}
+			b.ReportAllocs()
+			for b.Loop() {
+				run.Seed++
+				if _, err := New().Simulate(b.Context(), run); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }
 
+// BenchmarkLikelihood is the sampler's inner loop.
 func BenchmarkLikelihood(b *testing.B) {
-	v := spec().Defaults()
-	e := evidenceOf(b, record(b, v, models.Breathing{}, 300, 1), false)
-	b.ReportAllocs()
-	for b.Loop() {
-		e.score(v)
+	for name, paced := range benchedBreathing {
+		for suffix, pressure := range map[string]bool{"": false, " with pressure": true} {
+			b.Run(name+suffix, func(b *testing.B) {
+				v := spec().Defaults()
+				e := evidenceOf(b, record(b, v, paced, 300, 1), pressure)
+				b.ReportAllocs()
+				for b.Loop() {
+					e.scoreInto(tally{}, v)
+				}
+			})
+		}
 	}
 }

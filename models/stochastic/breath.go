@@ -7,75 +7,105 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-const (
-	harmonics      = 6
-	patternSamples = 64
-)
-
-// pattern is a paced breath as a Fourier series with mean 0 and RMS 1. Lung
-// volume is the real part of the sum of its terms times exp(i (h+1) 2 pi t / period).
-type pattern [harmonics]complex128
-
-func newPattern(b models.Breathing) pattern {
-	var p pattern
-	for j := range patternSamples {
-		share := float64(j) / patternSamples
-		term, turn := complex(b.At(share*b.Period()), 0), cmplx.Rect(1, -2*math.Pi*share)
-		for h := range p {
-			term *= turn
-			p[h] += term
-		}
-	}
-	power := 0.0
-	for _, c := range p {
-		power += abs2(c) / 2
-	}
-	for h := range p {
-		p[h] = scale(1/math.Sqrt(power), p[h])
-	}
-	return p
-}
-
-// at takes the time in breaths, and scales the harmonics above the first by overtones.
-func (p *pattern) at(breaths, overtones float64) complex128 {
-	turn := cmplx.Rect(1, 2*math.Pi*breaths)
-	var upper complex128
-	for h := harmonics - 1; h > 0; h-- {
-		upper = (upper + p[h]) * turn
-	}
-	return (p[0] + scale(overtones, upper)) * turn
-}
-
-// breath holds the breathing's coefficients per beat. Lung volume is the real
-// part of sqrt(locked) pattern + sqrt(1-locked) z, where z is the irregular part:
-// z_n = radius turn z_(n-1) + complex noise.
+// breath is breathing as a drive on the loop. Its depth and phase are the size and
+// angle of a complex number: z, a first-order process of half-width wR, where
+// breathing is free, and sqrt(1-loose) + sqrt(loose) z, turning at the pace, where it is paced.
 type breath struct {
-	radius   float64
-	turn     complex128
-	locked   float64
-	pressure complex128 // mmHg for a unit of lung volume
-	interval float64    // ms for a unit of lung volume
+	count              int     // of harmonics; free breathing has one
+	angle              float64 // that the phase turns in a beat, rad
+	locked             float64 // 1 - loose; zero where breathing is free
+	pressure, interval wave    // mmHg and ms, at unit depth
 }
 
 func newBreath(v models.Values, paced models.Breathing) breath {
-	b := breath{
-		radius:   math.Exp(-2 * math.Pi * v[pWR] * v[pT0]),
-		pressure: cmplx.Rect(-v[pA], -v[pPhase]),
-		interval: -v[pGate],
+	if paced.IsZero() {
+		return breath{
+			count: 1, angle: 2 * math.Pi * v[pFR] * v[pT0],
+			pressure: wave{cmplx.Rect(-math.Sqrt2*v[pA], -v[pPhase])}, interval: wave{complex(-math.Sqrt2*v[pGate], 0)},
+		}
 	}
-	hz := v[pFR]
-	if !paced.IsZero() {
-		hz, b.locked = 1/paced.Period(), 1-v[pLoose]
-	}
-	b.turn = cmplx.Rect(1, 2*math.Pi*hz*v[pT0])
+	b := breath{count: resolved(v[pT0] / paced.Period()), angle: 2 * math.Pi * v[pT0] / paced.Period(), locked: 1 - v[pLoose]}
+	b.pressure, b.interval = pacedDrives(v, paced, b.count)
 	return b
 }
 
-// density returns the spectrum of lung volume's irregular part at the frequency
-// whose delay is z, as its parts turning forwards and backwards.
-func (b *breath) density(z complex128) (forwards, backwards float64) {
-	even := 1 + b.radius*(b.radius-2*real(z)*real(b.turn))
-	odd := 2 * b.radius * imag(z) * imag(b.turn)
-	size := (1 - b.locked) * (1 - b.radius*b.radius) / (2 * (even*even - odd*odd))
-	return size * (even - odd), size * (even + odd)
+// steady is the share of each harmonic's power that is left in the mean breath.
+// An error in timing blurs the upper ones more. The formula is exact for the first,
+// and for the others where loose is small; at loose = 0.5 their amplitudes are within 0.02.
+func (b *breath) steady() (shares [harmonics]float64) {
+	share, step := b.locked, b.locked*math.Sqrt(b.locked)
+	for h := range b.count { // locked^((k^2+1)/2) for harmonic k
+		shares[h] = share
+		share, step = share*step, step*b.locked
+	}
+	return shares
+}
+
+// response is the loop's steady answer to each harmonic, in mmHg and ms.
+func (b *breath) response(l *loop) (pressure, interval wave) {
+	step, stepLag := cmplx.Rect(1, -b.angle), cmplx.Rect(1, -b.angle*float64(l.lag))
+	z, zLag := step, stepLag
+	for h := range b.count {
+		ss, si, is, ii, den := l.at(z, zLag)
+		closed := scale(1/abs2(den), cmplx.Conj(den))
+		pressure[h] = closed * (ss*b.pressure[h] + si*b.interval[h])
+		interval[h] = closed * (is*b.pressure[h] + ii*b.interval[h])
+		z, zLag = z*step, zLag*stepLag
+	}
+	return pressure, interval
+}
+
+// crowding is the mean over beats of each paced drive, to second order in the swing.
+// Over time it is zero, but beats crowd into the part of the breath where they are
+// short. A run takes it out, so that T0 stays the mean interval.
+func (b *breath) crowding(l *loop, t0 float64) (pressure, interval float64) {
+	_, swings := b.response(l)
+	for h := range b.count {
+		angle := float64(h+1) * b.angle
+		if angle >= math.Pi { // an aliased breath does not crowd the beats
+			break
+		}
+		// The swing moves each beat in phase by the sum of the intervals before it.
+		moved := cmplx.Conj(scale(angle/(1000*t0), swings[h]) / (cmplx.Rect(1, angle) - 1))
+		pressure, interval = pressure-imag(b.pressure[h]*moved)/2, interval-imag(b.interval[h]*moved)/2
+	}
+	return pressure, interval
+}
+
+// line is the part of one harmonic that strays from the mean breath, taken as a
+// first-order process. Free breathing is one line.
+type line struct {
+	radius float64
+	turn   complex128
+	// The drives' powers and their cross power, times the innovations' share.
+	pressure, interval float64
+	cross              complex128
+}
+
+func (b *breath) lines(v models.Values, turn complex128) (lines [harmonics]line) {
+	at := turn
+	for h, steady := range b.steady() {
+		if h == b.count || steady == 1 {
+			break
+		}
+		// The width keeps the slope of the harmonic's autocovariance at the origin.
+		k := float64(h + 1)
+		radius := math.Exp(-2 * math.Pi * v[pWR] * v[pT0] * (1 + k*k) / 2 * (1 - b.locked) / (1 - steady))
+		size := (1 - steady) * (1 - radius*radius) / 4
+		lines[h] = line{
+			radius: radius, turn: at, pressure: size * abs2(b.pressure[h]), interval: size * abs2(b.interval[h]),
+			cross: scale(size, b.pressure[h]*cmplx.Conj(b.interval[h])),
+		}
+		at *= turn
+	}
+	return lines
+}
+
+// density returns the sum and the difference of the line's parts that turn forwards
+// and backwards, at the frequency whose delay is z.
+func (l *line) density(z complex128) (sum, difference float64) {
+	even := 1 + l.radius*(l.radius-2*real(z)*real(l.turn))
+	odd := 2 * l.radius * imag(z) * imag(l.turn)
+	size := 2 / (even*even - odd*odd)
+	return size * even, -size * odd
 }

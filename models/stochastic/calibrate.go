@@ -1,6 +1,7 @@
 package stochastic
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -35,15 +36,17 @@ func (e *evidence) calibrate(best models.Values, free []string) models.Values {
 	j := logJacobian(best, moving, func(v models.Values) []float64 { return e.score(v).Residuals })
 	information.Mul(j, j.T())
 
+	crowded := e.crowding(best)
+	mismatch := func(v models.Values) []float64 { return e.mismatch(v, crowded) }
 	v, moved := slices.Clone(best), mat.NewVecDense(len(moving), nil)
 	for range calibrationSteps {
 		// Gauss-Newton on moved' information moved + |mismatch|^2.
-		g := logJacobian(v, moving, e.mismatch)
+		g := logJacobian(v, moving, mismatch)
 		var normal mat.Dense
 		var slope, pull, step mat.VecDense
 		normal.Mul(g, g.T())
 		normal.Add(&normal, &information)
-		slope.MulVec(g, mat.NewVecDense(2, e.mismatch(v)))
+		slope.MulVec(g, mat.NewVecDense(2, mismatch(v)))
 		pull.MulVec(&information, moved)
 		slope.AddVec(&slope, &pull)
 		if step.SolveVec(&normal, &slope) != nil {
@@ -62,6 +65,30 @@ func (e *evidence) calibrate(best models.Values, free []string) models.Values {
 	return v
 }
 
+// crowding returns the squares of a paced breath's SDNN and RMSSD in a run without
+// noise, over those of the linear response. A large swing bunches the beats, which
+// changes both by several per cent.
+func (e *evidence) crowding(v models.Values) [2]float64 {
+	const breaths = 20
+	if e.mean == nil {
+		return [2]float64{1, 1}
+	}
+	v = slices.Clone(v)
+	v[pLoose], v[pSlow], v[pSI], v[pSP], v[pSJ] = 0, 0, 0, 0, 0
+	l, b, end := newLoop(v), newBreath(v, e.paced), warmUp+breaths*e.paced.Period()
+	var level, step float64
+	_, swings := b.response(&l)
+	for h, c := range swings {
+		level, step = level+abs2(c)/2, step+abs2(c)*(1-math.Cos(float64(h+1)*b.angle))
+	}
+	beats, err := simulate(context.Background(), v, e.paced, end, 0)
+	sdnn, rmssd := variability(beats.Window(warmUp, end))
+	if err != nil || !(sdnn*rmssd*step > 0) {
+		return [2]float64{1, 1}
+	}
+	return [2]float64{sdnn * sdnn / level, rmssd * rmssd / step}
+}
+
 // logJacobian has a row for each of the moving parameters: f's slopes in its logarithm.
 func logJacobian(v models.Values, moving []int, f func(models.Values) []float64) *mat.Dense {
 	const step = 1e-5
@@ -77,17 +104,24 @@ func logJacobian(v models.Values, moving []int, f func(models.Values) []float64)
 
 // mismatch compares the median run's SDNN and RMSSD with the recording's. Both
 // squares are exact weighted sums of the squared cosine coefficients.
-func (e *evidence) mismatch(v models.Values) []float64 {
+func (e *evidence) mismatch(v models.Values, crowded [2]float64) []float64 {
 	s := e.spectrum(v)
 	var levels, steps quadraticForm
 	for k := 1; k < e.n; k++ {
-		power, fixed := s.cosine(k)
-		weight := 2 - 2*real(e.delays[k])
-		levels.add(power, fixed)
-		steps.add(weight*power, weight*fixed)
+		power := s.cosine(k)
+		levels.add(power)
+		steps.add((2 - 2*real(e.delays[k])) * power)
+	}
+	levels.modulate(e.burstScatter(v))
+	steps.modulate(e.burstScatter(v))
+	if e.mean != nil {
+		for _, h := range s.harmonics() {
+			fixed, weight := float64(e.n)*abs2(h.interval)/2, 2-2*real(h.z)
+			levels.shift(crowded[0]*fixed, h.noise)
+			steps.shift(crowded[1]*weight*fixed, weight*h.noise)
+		}
 	}
 	off := func(q quadraticForm, recorded float64) float64 {
-		q.modulate(e.burstScatter(v))
 		return math.Log(math.Sqrt(q.median()/float64(e.n-1))/recorded) / calibrationSlack
 	}
 	return []float64{off(levels, e.sdnn), off(steps, e.rmssd)}
@@ -96,12 +130,18 @@ func (e *evidence) mismatch(v models.Values) []float64 {
 // quadraticForm holds the first three cumulants of a sum of squared independent normals.
 type quadraticForm struct{ k1, k2, k3 float64 }
 
-// add takes one normal's mean square, and the square of its mean.
-func (q *quadraticForm) add(power, fixed float64) {
-	variance := power - fixed
-	q.k1 += power
-	q.k2 += 2 * variance * (variance + 2*fixed)
-	q.k3 += 8 * variance * variance * (variance + 3*fixed)
+// add takes one normal's variance.
+func (q *quadraticForm) add(variance float64) {
+	q.k1 += variance
+	q.k2 += 2 * variance * variance
+	q.k3 += 8 * variance * variance * variance
+}
+
+// shift gives a mean, whose square is fixed, to a normal that was added with the given variance.
+func (q *quadraticForm) shift(fixed, variance float64) {
+	q.k1 += fixed
+	q.k2 += 4 * variance * fixed
+	q.k3 += 24 * variance * variance * fixed
 }
 
 // modulate multiplies the sum by an independent lognormal of mean 1 and the given variance.

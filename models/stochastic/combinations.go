@@ -27,19 +27,17 @@ func (e *evidence) combinations() []models.Combination {
 // rsa is the RMS swing of the interval for breathing at exactly its rate, by
 // gating and by the baroreflex together.
 func rsa(v models.Values, paced models.Breathing) float64 {
-	b := newBreath(v, paced)
-	r := responseTo(v, b.turn)
-	return cmplx.Abs((r.is*b.pressure + scale(b.interval, r.ii)) / r.den)
+	l, b, power := newLoop(v), newBreath(v, paced), 0.0
+	_, swings := b.response(&l)
+	for _, c := range swings {
+		power += abs2(c) / 2
+	}
+	return math.Sqrt(power)
 }
 
 // reflexGain is the interval's response to pressure at reflexHz, vagal and sympathetic together.
 func reflexGain(v models.Values) float64 {
-	r := responseTo(v, cmplx.Rect(1, 2*math.Pi*reflexHz*v[pT0]))
-	return cmplx.Abs(r.is / r.ss)
-}
-
-// responseTo is the loop's response to a wave whose phase turns so far each beat.
-func responseTo(v models.Values, turn complex128) response {
-	l, z := newLoop(v), cmplx.Conj(turn)
-	return l.at(z, cmplx.Pow(z, complex(float64(l.lag), 0)))
+	l, angle := newLoop(v), 2*math.Pi*reflexHz*v[pT0]
+	ss, _, is, _, _ := l.at(cmplx.Rect(1, -angle), cmplx.Rect(1, -angle*float64(l.lag)))
+	return cmplx.Abs(is / ss)
 }

@@ -1,6 +1,7 @@
 package stochastic
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -21,20 +22,25 @@ const fewestIntervals = 40
 // evidence is one recording, reduced to what the likelihood needs. Frequency k
 // is pi k / n radians a beat.
 type evidence struct {
-	n      int
-	powers periodogram.Powers // of the intervals, with pressure as their partner
-	bands  []band
-	delays []complex128 // exp(-i pi k / n), for k < 2n
+	n          int
+	perBeat    float64            // 1/n
+	powers     periodogram.Powers // of the intervals, with pressure as their partner, less any mean breath
+	bands      []band
+	crossBands []crossBand
+	delays     []complex128 // exp(-i pi k / n), for k < 2n
 	// known and knownPressure are the shares of beats that have each. They weigh the
 	// likelihood, so that a filled gap does not count as evidence.
 	known, knownPressure float64
 	meanRR, meanSystolic float64
 	sdnn, rmssd          float64
-	clock                float64   // variance of a beat time's rounding, ms^2
-	loudness             []float64 // of the innovations, in blocks of burstBlock beats
-	paced                models.Breathing
-	// fundamental and overtones are the paced pattern's cosine powers at the recorded beat times.
-	fundamental, overtones []float64
+	clock                float64 // variance of a beat time's rounding, ms^2
+	// loudness is the variance of the innovations' log mean square, over blocks of burstBlock beats.
+	loudness, blocks float64
+	paced            models.Breathing
+	mean             *meanBreath // nil where breathing is free
+	measured         measuredRate
+	hf, rates        hrv.Band // where free breathing is expected, and where it is searched for
+	priors           priors
 }
 
 func newEvidence(obs models.Observation) (*evidence, error) {
@@ -46,14 +52,12 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 	if len(valid) < fewestIntervals {
 		return nil, fmt.Errorf("a fit of stochastic needs %d valid intervals, and there are %d", fewestIntervals, len(valid))
 	}
-	measures := hrv.Measure(beats, hrv.Options{Only: []string{hrv.SDNN, hrv.RMSSD}})
-	sdnn, _ := measures.Get(hrv.SDNN)
-	rmssd, _ := measures.Get(hrv.RMSSD)
+	sdnn, rmssd := variability(beats)
 	if !(sdnn > 0.01 && rmssd > 0.01) {
 		return nil, fmt.Errorf("a fit of stochastic needs neighbouring intervals that vary, and these %d have none", len(valid))
 	}
 	e := &evidence{
-		n: len(rr), known: float64(len(valid)) / float64(len(rr)),
+		n: len(rr), perBeat: 1 / float64(len(rr)), known: float64(len(valid)) / float64(len(rr)),
 		meanRR: stat.Mean(valid, nil), sdnn: sdnn, rmssd: rmssd,
 		clock: 1e6 * obs.Tick * obs.Tick / 12, paced: obs.Inputs.Breathing,
 	}
@@ -66,46 +70,42 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 	} else {
 		systolic = nil
 	}
+	if err := e.readBreathing(obs, beats, rr, systolic); err != nil {
+		return nil, err
+	}
 	e.powers = periodogram.Of(rr, systolic, rng.Derive(obs.Seed, "gaps"))
-	e.loudness = periodogram.Loudness(rr, burstBlock, rng.Derive(obs.Seed, "loudness"))
+	loudness := periodogram.Loudness(rr, burstBlock, rng.Derive(obs.Seed, "loudness"))
+	e.loudness, e.blocks = stat.Variance(loudness, nil), float64(len(loudness))
 	e.delays = make([]complex128, 2*e.n)
 	for k := range e.delays {
 		e.delays[k] = cmplx.Rect(1, -math.Pi*float64(k)/float64(e.n))
-	}
-	if !e.paced.IsZero() {
-		e.tracePattern(beats)
 	}
 	e.pool()
 	return e, nil
 }
 
-// band is one cosine coefficient or three neighbours, with their mean power.
-type band struct {
-	centre         int
-	power, freedom float64
-}
-
-// pool makes the bands. Above the lowest frequencies the spectrum is flat enough
-// over three coefficients to be read once for them, unless a paced line lies there.
-func (e *evidence) pool() {
-	const steep = 24
-	for k := 1; k < e.n; k++ {
-		b := band{centre: k, power: e.powers.Cosine[k], freedom: e.known}
-		if k >= steep && k+2 < e.n && !e.nearLine(k+1) {
-			b = band{centre: k + 1, power: floats.Sum(e.powers.Cosine[k:k+3]) / 3, freedom: 3 * e.known}
-			k += 2
-		}
-		b.power += leastPower * leastPower
-		e.bands = append(e.bands, b)
+// readBreathing settles what is known of the breathing. It takes a paced breath out of rr and systolic.
+func (e *evidence) readBreathing(obs models.Observation, beats hrv.Series, rr, systolic []float64) (err error) {
+	if e.hf = cmp.Or(obs.HF, adultBand); !(e.hf.Low > 0 && e.hf.High > e.hf.Low && e.hf.High < math.Inf(1)) {
+		return fmt.Errorf("a fit of stochastic cannot look for breathing in the band %s Hz", e.hf)
 	}
-}
-
-// nearLine reports whether the coefficients around k hold over 0.01% of the paced pattern's power.
-func (e *evidence) nearLine(k int) bool {
-	return e.fundamental != nil && floats.Sum(e.fundamental[k-1:k+2])+floats.Sum(e.overtones[k-1:k+2]) > 1e-4*float64(e.n)
+	if e.paced.IsZero() {
+		e.measured = measureRate(beats)
+	} else {
+		e.mean, err = takeMeanBreath(beats, e.paced, obs.Start[pT0], rr, systolic)
+	}
+	e.rates, e.priors = rateRange(e.hf, e.measured), priorsFor(e.hf)
+	return err
 }
 
 func (e *evidence) hasPressure() bool { return e.powers.Cross != nil }
+
+func variability(beats hrv.Series) (sdnn, rmssd float64) {
+	measures := hrv.Measure(beats, hrv.Options{Only: []string{hrv.SDNN, hrv.RMSSD}})
+	sdnn, _ = measures.Get(hrv.SDNN)
+	rmssd, _ = measures.Get(hrv.RMSSD)
+	return sdnn, rmssd
+}
 
 // trimmed drops the invalid intervals at both ends.
 func trimmed(s hrv.Series) hrv.Series {
@@ -130,24 +130,4 @@ func validOnly(s hrv.Series, column []float64) (blanked, valid []float64) {
 		}
 	}
 	return blanked, valid
-}
-
-// tracePattern samples each harmonic where the recorded intervals start. That gives
-// its line's true shape over beats, averaged over the unknown phase.
-func (e *evidence) tracePattern(beats hrv.Series) {
-	e.fundamental, e.overtones = make([]float64, e.n), make([]float64, e.n)
-	wave := make([]float64, e.n)
-	for h, term := range newPattern(e.paced) {
-		into := e.overtones
-		if h == 0 {
-			into = e.fundamental
-		}
-		for _, phase := range []float64{0, math.Pi / 2} {
-			start := beats.End[0] - beats.RR[0]/1000
-			for i, end := range beats.End {
-				wave[i], start = math.Cos(2*math.Pi*float64(h+1)*start/e.paced.Period()+phase), end
-			}
-			floats.AddScaled(into, abs2(term)/2, periodogram.Of(wave, nil, 0).Cosine)
-		}
-	}
 }

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -14,8 +12,9 @@ import (
 const slowestDecay = 40
 
 // Objective is the negative log posterior: Whittle's likelihood of the intervals,
-// times that of systolic pressure given the intervals where at least half of
-// the beats have one, times a weak prior. A loop that is not stable costs +Inf.
+// times that of systolic pressure given the intervals where at least half of the
+// beats have one, times that of the mean breath where breathing is paced, times a
+// weak prior. A loop that is not stable costs +Inf.
 func (Model) Objective(obs models.Observation) (models.Objective, error) {
 	if err := spec().Check(obs.Start); err != nil {
 		return models.Objective{}, err
@@ -29,22 +28,28 @@ func (Model) Objective(obs models.Observation) (models.Objective, error) {
 		free = append(free, params[p].Name)
 	}
 	return models.Objective{
-		Kind:   models.NegLogLikelihood,
-		Starts: e.starts(obs.Start),
-		Free:   free,
-		Evaluate: func(ctx context.Context, points []models.Values) []models.Score {
-			scores := make([]models.Score, len(points))
-			for i, v := range points {
-				if scores[i].Cost = math.Inf(1); ctx.Err() == nil {
-					scores[i] = e.score(v)
-				}
-			}
-			return scores
-		},
-		Prior:        priorCost,
+		Kind:         models.NegLogLikelihood,
+		Starts:       e.starts(obs.Start),
+		Free:         free,
+		Evaluate:     each(e.score),
+		CostOnly:     each(func(v models.Values) models.Score { return e.scoreInto(tally{}, v) }),
+		Ranges:       map[string][2]float64{params[pFR].Name: {e.rates.Low, e.rates.High}},
+		Prior:        e.priors.cost,
 		Combinations: e.combinations(),
 		Calibrate:    e.calibrate,
 	}, nil
+}
+
+func each(score func(models.Values) models.Score) func(context.Context, []models.Values) []models.Score {
+	return func(ctx context.Context, points []models.Values) []models.Score {
+		scores := make([]models.Score, len(points))
+		for i, v := range points {
+			if scores[i].Cost = math.Inf(1); ctx.Err() == nil {
+				scores[i] = score(v)
+			}
+		}
+		return scores
+	}
 }
 
 // free lists the parameters that the recording has a bearing on.
@@ -53,7 +58,7 @@ func (e *evidence) free() []int {
 	if e.paced.IsZero() {
 		free = append(free, pFR)
 	} else {
-		free = append(free, pLoose, pOvertones)
+		free = append(free, pLoose, pInhale, pTauV)
 	}
 	if e.hasPressure() {
 		free = append(free, pS0, pGamma, pLate, pPhase, pSlowP, pTauP, pSM)
@@ -64,44 +69,64 @@ func (e *evidence) free() []int {
 
 // score has residuals whose squares sum to twice the cost.
 func (e *evidence) score(v models.Values) models.Score {
+	return e.scoreInto(tally{residuals: make([]float64, 0, len(e.bands)+2*len(e.crossBands)+4*harmonics+6+len(e.priors))}, v)
+}
+
+func (e *evidence) scoreInto(t tally, v models.Values) models.Score {
 	s := e.spectrum(v)
 	if !s.loop.settles(math.Exp(-v[pT0] / slowestDecay)) {
 		return models.Score{Cost: math.Inf(1)}
 	}
-	r := make([]float64, 0, len(e.bands)+2*len(e.powers.Cross)+3+len(priors))
-	r = s.intervalResiduals(r)
+	s.addIntervals(&t)
 	if e.hasPressure() {
-		r = s.pressureResiduals(r)
+		s.addPressure(&t)
 	}
-	r = priorResiduals(append(r, e.burstResidual(v)), v)
-	return models.Score{Cost: floats.Dot(r, r) / 2, Residuals: r}
+	if e.mean != nil {
+		s.addMeanBreath(&t)
+	} else if e.measured.hz > 0 {
+		t.add((v[pFR] - e.measured.hz) / e.measured.sd)
+	}
+	t.add(e.burstResidual(v))
+	e.priors.addTo(&t, v)
+	return models.Score{Cost: t.squares / 2, Residuals: t.residuals}
 }
 
-// intervalResiduals appends the mean's error and each band's deviance.
-func (s *spectrum) intervalResiduals(r []float64) []float64 {
-	lowest, _ := s.throughLoop(0)
+// addIntervals adds the mean's error and each band's deviance.
+func (s *spectrum) addIntervals(t *tally) {
 	drift := s.v[pSlow] * s.v[pSlow] * varianceOfMean(float64(s.n)*s.v[pT0]/s.v[pTauU])
-	r = append(r, (s.meanRR-1000*s.v[pT0])/math.Sqrt((lowest+leastPower)/float64(s.n)+drift))
+	t.add((s.meanRR - 1000*s.v[pT0]) / math.Sqrt((s.throughLoop(1, 1)+leastPower)*s.perBeat+drift))
+	sum, width, logs := 0.0, 1.0, newLogSum()
 	for _, b := range s.bands {
-		power, _ := s.cosine(b.centre)
-		r = append(r, deviance(b.power/power, b.freedom))
+		ratio := b.power / s.cosine(b.centre)
+		if t.residuals != nil {
+			t.add(deviance(ratio, b.width*s.known))
+			continue
+		}
+		if b.width != width { // which is rare, since they are in that order
+			sum, width, logs = sum-width*logs.total(), b.width, newLogSum()
+		}
+		sum += width * (ratio - 1)
+		logs.add(ratio)
 	}
-	return r
+	t.squares += s.known * (sum - width*logs.total())
 }
 
-// pressureResiduals appends the mean's error and those of the slopes of pressure
-// on the interval. The rest of the likelihood is no square, and makes one last residual.
-func (s *spectrum) pressureResiduals(r []float64) []float64 {
-	_, lowest := s.pressureGivenInterval(0)
-	r = append(r, (s.meanSystolic-s.v[pS0])/math.Sqrt(lowest/float64(s.n)))
-	rest := 0.0
-	for j := 1; j < len(s.powers.Cross); j++ {
-		slope, variance := s.pressureGivenInterval(2 * j)
-		seen := s.powers.Cross[j]
-		xx := seen.XX + leastPower*leastPower
-		miss := scale(math.Sqrt(2*s.knownPressure*xx/variance), scale(1/xx, seen.YX)-slope)
-		r = append(r, real(miss), imag(miss))
-		rest += math.Log(variance/leastPower) + max(seen.YY-abs2(seen.YX)/xx, 0)/variance
+// addPressure adds the mean's error and those of the slopes of pressure on the
+// interval. The rest of the likelihood is no square, and makes one last residual.
+func (s *spectrum) addPressure(t *tally) {
+	_, lowest := s.pressureGivenInterval(1, 1)
+	t.add((s.meanSystolic - s.v[pS0]) / math.Sqrt(lowest*s.perBeat))
+	rest, logs := 0.0, newLogSum()
+	for _, b := range s.crossBands {
+		slope, variance := s.pressureGivenInterval(s.delaysAt(b.centre))
+		precision := 1 / variance
+		miss := scale(math.Sqrt(2*s.knownPressure*b.weight*precision), b.slope-slope)
+		t.add(real(miss))
+		t.add(imag(miss))
+		rest += b.unexplained * precision
+		for range b.width {
+			logs.add(variance / leastPower)
+		}
 	}
-	return append(r, math.Sqrt(2*s.knownPressure*rest))
+	t.addSquare(2 * s.knownPressure * (rest + logs.total()))
 }

@@ -31,11 +31,13 @@ func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 			obs.Beats, obs.Tick = obs.Beats.Slice(0, beats).OnClock(c.tick), c.tick
 			s := evidenceOf(t, obs, true).spectrum(v)
 			for k := 1; k < beats; k++ {
-				power, _ := s.cosine(k)
+				if s.kept(k) < 0.5 {
+					continue
+				}
 				seen[k/group] += s.powers.Cosine[k]
-				expected[k/group] += power
+				expected[k/group] += s.cosine(k) * s.kept(k)
 				if cross := s.powers.Cross[k/2]; k%2 == 0 {
-					slope, variance := s.pressureGivenInterval(k)
+					slope, variance := s.pressureGivenInterval(s.delaysAt(k))
 					left := cross.YY - 2*(real(slope)*real(cross.YX)+imag(slope)*imag(cross.YX)) + abs2(slope)*cross.XX
 					pressure[k/group] += left / variance / (runs * group / 2)
 				}

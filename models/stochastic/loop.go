@@ -41,7 +41,8 @@ func newLoop(v models.Values) loop {
 func (l *loop) settles(radius float64) bool {
 	feed := l.gamma - l.runoff
 	first, second := -l.carry-feed*l.vagalNow, -feed*l.vagalLate
-	a := make([]float64, l.lag+4)
+	var room [16]float64 // keeps the usual case off the heap
+	a := append(room[:0], make([]float64, l.lag+4)...)
 	a[0], a[1], a[2], a[3] = 1, first-l.decay, second-l.decay*first, -l.decay*second
 	for j, tap := range l.taps {
 		a[l.lag+1+j] += (l.vessels - feed*l.ka) * tap
@@ -63,21 +64,19 @@ func (l *loop) settles(radius float64) bool {
 	return true
 }
 
-// response is the closed loop at one frequency. Disturbances eP of pressure and
-// eI of the interval give s = (ss eP + si eI) / den and i = (is eP + ii eI) / den.
-type response struct {
-	ss, si, is, ii, den complex128
-}
-
-// at takes z = exp(-i omega), one beat's delay, and zLag, its power l.lag.
-func (l *loop) at(z, zLag complex128) response {
-	smooth := 1 - scale(l.decay, z)
-	delayed := zLag * (complex(l.taps[0], 0) + z*(complex(l.taps[1], 0)+scale(l.taps[2], z)))
-	reflex := smooth*(complex(l.vagalNow, 0)+scale(l.vagalLate, z)) + scale(l.ka, delayed)
+// at is the closed loop at the frequency where one beat's delay is z = exp(-i omega).
+// zLag is its power l.lag. Disturbances eP of pressure and eI of the interval give
+// s = (ss eP + si eI) / den and i = (is eP + ii eI) / den.
+func (l *loop) at(z, zLag complex128) (ss, si, is, ii, den complex128) {
+	smooth := plus(1, scale(-l.decay, z))
+	delayed := zLag * plus(l.taps[0], z*plus(l.taps[1], scale(l.taps[2], z)))
+	reflex := smooth*plus(l.vagalNow, scale(l.vagalLate, z)) + scale(l.ka, delayed)
 	open := smooth + z*(scale(l.vessels, delayed)-scale(l.carry, smooth))
 	feed := scale(l.gamma-l.runoff, z)
-	return response{ss: smooth, si: feed * smooth, is: reflex, ii: open, den: open - feed*reflex}
+	return smooth, feed * smooth, reflex, open, open - feed*reflex
 }
+
+func plus(x float64, z complex128) complex128 { return complex(x+real(z), imag(z)) }
 
 func scale(x float64, z complex128) complex128 { return complex(x*real(z), x*imag(z)) }
 

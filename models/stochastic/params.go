@@ -32,6 +32,9 @@ const (
 	pSM
 	pBurst
 	pTauB
+	pInhale
+	pTauV
+	pSwell
 	paramCount
 )
 
@@ -69,9 +72,9 @@ var params = [paramCount]models.Param{
 	pPhase: {Name: "phase", Unit: "rad", Default: 0, Min: -3.15, Max: 3.15, Origin: models.Assumed,
 		Meaning: "lag of that fall behind lung volume"},
 	pLoose: {Name: "loose", Default: 0.1, Min: 0, Max: 1, FitMin: 0.002, FitMax: 1, Origin: models.Assumed,
-		Meaning: "share of paced breathing's variance that strays from the pattern"},
+		Meaning: "share of paced breathing's variance that strays from the pattern, in depth and timing"},
 	pOvertones: {Name: "overtones", Default: 1, Min: 0, Max: 5, FitMin: 0.05, FitMax: 4, Origin: models.Assumed,
-		Meaning: "size of a paced breath's harmonics, relative to the pattern's"},
+		Meaning: "size of a paced breath's harmonics, relative to those of its flow and volume"},
 	pSlow: {Name: "slow", Unit: "ms", Default: 30, Min: 0, Max: 1000, FitMin: 0.5, FitMax: 400, Origin: models.Assumed,
 		Meaning: "SD of the slow drive on the interval"},
 	pTauU: {Name: "tauU", Unit: "s", Default: 25, Min: 0.5, Max: 3600, FitMin: 2, FitMax: 300, Origin: models.Assumed,
@@ -92,6 +95,12 @@ var params = [paramCount]models.Param{
 		Meaning: "waxing and waning of all variability: SD of the logarithm of its size"},
 	pTauB: {Name: "tauB", Unit: "s", Default: 10, Min: 1, Max: 600, FitMin: 3, FitMax: 60, Origin: models.Assumed,
 		Meaning: "time constant of that waxing and waning"},
+	pInhale: {Name: "inhale", Default: 1, Min: 0.05, Max: 5, FitMin: 0.25, FitMax: 1.8, Origin: models.Assumed,
+		Meaning: "length of a paced breath's inhalation, relative to the pattern's"},
+	pTauV: {Name: "tauV", Unit: "s", Default: 1.35, Min: 0, Max: 60, FitMin: 0.1, FitMax: 15, Origin: models.Assumed,
+		Meaning: "time constant with which vagal outflow follows a paced breath's inspiratory flow"},
+	pSwell: {Name: "swell", Default: 5, Min: 0, Max: 10, Origin: models.Assumed,
+		Meaning: "rise of the noise, in per cent, where a paced breath lengthens the interval by 1%"},
 }
 
 func spec() models.Spec {
@@ -104,7 +113,7 @@ func spec() models.Spec {
 		Params:     declared[:],
 		FitMethod:  "levenberg-marquardt",
 		Replicates: 255,
-		WarmUp:     40,
+		WarmUp:     warmUp,
 		Ours:       true,
 		Breathes:   true,
 		Caveat: "The baroreflex gains (a0, ka, kb) are measured only where systolic pressure is recorded; from intervals alone " +

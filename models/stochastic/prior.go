@@ -2,19 +2,25 @@ package stochastic
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-// priors are normal about each default: in the logarithm, unless linear is set.
-// A heavy one falls off below the default as Student's t does, with 2 degrees of freedom.
-var priors = []struct {
+// prior is normal about its centre: in the logarithm, unless linear is set. A heavy
+// one falls off below the centre as Student's t does, with 2 degrees of freedom.
+type prior struct {
 	param         int
-	sd            float64
+	centre, sd    float64
 	linear, heavy bool
-}{
+}
+
+type priors []prior
+
+// declaredPriors are centred on the defaults.
+var declaredPriors = priors{
+	{param: pS0, sd: 30, linear: true},
 	{param: pGamma, sd: 0.7},
 	{param: pA0, sd: 1},
 	{param: pLate, sd: 0.3, linear: true},
@@ -38,24 +44,39 @@ var priors = []struct {
 	{param: pSJ, sd: 1.3},
 	{param: pSM, sd: 1},
 	{param: pBurst, sd: 0.7},
+	{param: pInhale, sd: 0.3, linear: true},
+	{param: pTauV, sd: 0.8},
 }
 
-func priorResiduals(r []float64, v models.Values) []float64 {
-	for _, prior := range priors {
-		p := &params[prior.param]
-		z := (v[prior.param] - p.Default) / prior.sd
-		if !prior.linear { // a source that the user switched off must not cost +Inf
-			z = math.Log(max(v[prior.param], p.FitMin/2)/p.Default) / prior.sd
+// priorsFor places fR's prior in the given HF band as it lies in the adult one.
+func priorsFor(hf hrv.Band) priors {
+	list := slices.Clone(declaredPriors)
+	for i := range list {
+		p := &list[i]
+		if p.centre = params[p.param].Default; p.param == pFR {
+			p.centre *= math.Sqrt(hf.Low * hf.High / (adultBand.Low * adultBand.High))
+			p.sd *= math.Log(hf.High/hf.Low) / math.Log(adultBand.High/adultBand.Low)
 		}
-		if prior.heavy && z < 0 {
+	}
+	return list
+}
+
+func (list priors) addTo(t *tally, v models.Values) {
+	for i := range list {
+		p := &list[i]
+		z := v[p.param] - p.centre
+		if !p.linear && z != 0 { // a source that the user switched off must not cost +Inf
+			z = math.Log(max(v[p.param], params[p.param].FitMin/4) / p.centre)
+		}
+		if z /= p.sd; p.heavy && z < 0 {
 			z = -math.Sqrt(3 * math.Log1p(z*z/3))
 		}
-		r = append(r, z)
+		t.add(z)
 	}
-	return r
 }
 
-func priorCost(v models.Values) float64 {
-	r := priorResiduals(make([]float64, 0, len(priors)), v)
-	return floats.Dot(r, r) / 2
+func (list priors) cost(v models.Values) float64 {
+	var t tally
+	list.addTo(&t, v)
+	return t.squares / 2
 }

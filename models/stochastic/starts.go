@@ -3,6 +3,7 @@ package stochastic
 import (
 	"cmp"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -34,23 +35,37 @@ func (e *evidence) starts(given models.Values) []models.Values {
 	if e.hasPressure() {
 		guess(pS0, e.meanSystolic)
 	}
-	if e.paced.IsZero() {
-		starts := e.breathingRates(v)
-		if hz, rms, ok := e.slowPeak(); ok {
-			v[pFR] = hz
-			guess(pGate, rms)
-			guess(pWR, 0.008)
-			guess(pKb, 5)
-			guess(pSlow, 0.5*e.sdnn)
-			starts = append(starts, v)
-		}
-		return starts
+	if e.mean != nil {
+		return e.pacedStarts(v, guess)
 	}
-	guess(pGate, 0.5*e.sdnn)
+	if e.measured.hz > 0 {
+		v[pFR] = e.measured.hz
+		return []models.Values{v}
+	}
+	starts := e.breathingRates(v)
+	if hz, rms, ok := e.slowPeak(); ok {
+		v[pFR] = hz
+		guess(pGate, rms)
+		guess(pWR, 0.008)
+		guess(pKb, 5)
+		guess(pSlow, 0.5*e.sdnn)
+		starts = append(starts, v)
+	}
+	return starts
+}
+
+// pacedStarts differ in the reflex's delay and in the inhalation's length, which shape the breath
+// in rival ways, and in how closely the pace is kept. guess changes v.
+func (e *evidence) pacedStarts(v models.Values, guess func(int, float64)) (starts []models.Values) {
+	guess(pGate, cmplx.Abs(e.mean.interval[0])/math.Sqrt2)
 	guess(pSlow, 0.5*e.sdnn)
-	first := slices.Clone(v)
-	guess(pLoose, 0.7)
-	return []models.Values{first, v}
+	for _, c := range [][3]float64{{2.5, 0.7, 0.05}, {1.5, 1, 0.1}, {4, 1, 0.5}} {
+		guess(pDelay, c[0])
+		guess(pInhale, c[1])
+		guess(pLoose, c[2])
+		starts = append(starts, slices.Clone(v))
+	}
+	return starts
 }
 
 // breathingRates returns v at the rates that cost less than their neighbours, best first.
@@ -60,8 +75,8 @@ func (e *evidence) breathingRates(v models.Values) []models.Values {
 		cost   float64
 	}
 	var trials, minima []trial
-	lo := params[pFR].FitMin
-	for hz := lo; hz <= min(fastestStart, 0.5/v[pT0]); hz += 0.015 {
+	faster := max(e.hf.High/adultBand.High, 1)
+	for hz := e.rates.Low; hz <= min(faster*fastestStart, 0.5/v[pT0]); hz += faster * 0.015 {
 		at := slices.Clone(v)
 		at[pFR] = hz
 		trials = append(trials, trial{at, e.score(at).Cost})
@@ -77,7 +92,7 @@ func (e *evidence) breathingRates(v models.Values) []models.Values {
 		starts = append(starts, t.values)
 	}
 	broad := slices.Clone(v)
-	broad[pFR], broad[pWR] = params[pFR].Default, 0.06
+	broad[pFR], broad[pWR] = math.Sqrt(e.hf.Low*e.hf.High), 0.06
 	return append(starts, broad)
 }
 

@@ -18,6 +18,7 @@ import (
 )
 
 const (
+	warmUp          = 40             // s
 	defaultDuration = 1000           // s
 	longestDuration = 31 * 24 * 3600 // s
 	// An interval outside these multiples of T0 is out of range.
@@ -77,7 +78,7 @@ func checkRun(run models.Run) error {
 }
 
 func checkBreathing(b models.Breathing) error {
-	if b.IsZero() || b.Inhale > 0 && b.Exhale > 0 && b.Pause >= 0 && b.Period() <= 32*(b.Inhale+b.Exhale) && b.Period() < math.Inf(1) {
+	if b.IsZero() || b.Inhale > 0 && b.Exhale > 0 && b.Hold >= 0 && b.Pause >= 0 && b.Period() <= 32*(b.Inhale+b.Exhale) && b.Period() < math.Inf(1) {
 		return nil
 	}
 	return fmt.Errorf("breathing %s needs an inhalation and an exhalation that together fill at least 1/32 of the breath", b)
@@ -85,16 +86,10 @@ func checkBreathing(b models.Breathing) error {
 
 // simulate states the model's equations. Lower-case letters are deviations from
 // the operating point: s systolic and d diastolic pressure (mmHg), i the interval
-// (ms), w sympathetic activity (mmHg). Bursts scale the random sources by size,
-// whose mean square is 1.
+// (ms), w sympathetic activity (mmHg). Bursts and a paced breath scale the random
+// sources by size, whose mean square is 1.
 func simulate(ctx context.Context, v models.Values, paced models.Breathing, duration float64, seed uint64) (hrv.Series, error) {
-	l, b, r := newLoop(v), newBreath(v, paced), newResetting(v)
-	var shape pattern
-	if !paced.IsZero() {
-		shape = newPattern(paced)
-	}
-	onPattern, offPattern := math.Sqrt(b.locked), math.Sqrt(1-b.locked)
-	pole, stir := scale(b.radius, b.turn), math.Sqrt(1-b.radius*b.radius)
+	l, r := newLoop(v), newResetting(v)
 	memory := math.Exp(-v[pT0] / v[pTauU])
 	renew := math.Sqrt(1 - memory*memory)
 	lasting := math.Exp(-v[pT0] / v[pTauB])
@@ -103,7 +98,8 @@ func simulate(ctx context.Context, v models.Values, paced models.Breathing, dura
 
 	// The drives start in their stationary state, so only the loop has to warm up.
 	g := rand.New(rng.New(seed)).NormFloat64
-	z, drive, urge, arousal, jitter := complex(g(), g()), g(), g(), g(), v[pSJ]*g()
+	lungs := newLungs(v, paced, &l, complex(g(), g()))
+	drive, urge, arousal, jitter := g(), g(), g(), v[pSJ]*g()
 	reset := (urge + r.memory*g()) / math.Hypot(1, r.memory)
 	var past [history]float64
 	var s, i, w, t float64
@@ -113,25 +109,21 @@ func simulate(ctx context.Context, v models.Values, paced models.Breathing, dura
 			return hrv.Series{}, ctx.Err()
 		}
 		arousal = lasting*arousal + fresh*g()
-		size := math.Exp(v[pBurst] * (arousal - v[pBurst]))
-		z = pole*z + complex(stir*g(), stir*g())
-		lung := scale(size*offPattern, z)
-		if b.locked > 0 {
-			lung += scale(onPattern, shape.at(t/paced.Period(), v[pOvertones]))
-		}
+		burst := math.Exp(v[pBurst] * (arousal - v[pBurst]))
+		squeeze, gate, size := lungs.step(complex(g(), g()), burst, t)
 		drive = memory*drive + size*renew*g()
 		urge = r.memory*urge + r.renew*g()
 		reset = r.memory*reset + r.gain*urge
 
 		before := s
 		d := l.carry*s - l.runoff*i - l.vessels*w
-		s = d + l.gamma*i + real(b.pressure*lung) + size*v[pSP]*g()
+		s = d + l.gamma*i + squeeze + size*v[pSP]*g()
 		past[n%history] = s
 		w *= l.decay
 		for j, tap := range l.taps {
 			w += tap * past[(n-l.lag-j)&(history-1)]
 		}
-		i = l.vagalNow*s + l.vagalLate*before + l.ka*w + b.interval*real(lung) + size*v[pSI]*g()
+		i = l.vagalNow*s + l.vagalLate*before + l.ka*w + gate + size*v[pSI]*g()
 
 		early := jitter
 		jitter = size * v[pSJ] * g()

@@ -70,19 +70,6 @@ func TestInhalationSpeedsTheHeart(t *testing.T) {
 	}
 }
 
-func TestPacedBreathingKeepsThePatternsShape(t *testing.T) {
-	paced := models.Breathing{Inhale: 3, Exhale: 8, Pause: 4}
-	v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "gate=30", "loose=0"})...)
-	beats := record(t, v, paced, 600, 1).Beats
-	lung := make([]float64, beats.Len())
-	for i, end := range beats.End {
-		lung[i] = paced.At(end - beats.RR[i]/1000)
-	}
-	if r, sd := stat.Correlation(lung, beats.RR, nil), stat.StdDev(beats.RR, nil); r > -0.999 || math.Abs(sd-30) > 1 {
-		t.Errorf("the interval correlates %.4f with the pattern, and has an SD of %.1f ms", r, sd)
-	}
-}
-
 // drawValues draws the loop's parameters from their whole fitting ranges.
 func drawValues(t *rapid.T) models.Values {
 	v := spec().Defaults()

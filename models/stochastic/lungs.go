@@ -1,0 +1,62 @@
+package stochastic
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/hrvpipeline/hrv-pipeline/models"
+)
+
+// lungs is a breath in the course of a run.
+type lungs struct {
+	breath
+	// z_n = pole z_(n-1) + stir (g + i g) is the irregular part. Both its parts have unit variance.
+	z, pole complex128
+	stir    float64
+
+	hz                         float64 // of a paced breath; otherwise zero
+	onPattern, offPattern      float64 // the weights of its two parts
+	meanPressure, meanInterval float64 // of its drives, over beats
+	// The noise's size follows the interval through the breath, as exp(swell - level).
+	swell wave
+	level float64
+}
+
+func newLungs(v models.Values, paced models.Breathing, l *loop, z complex128) lungs {
+	radius := math.Exp(-2 * math.Pi * v[pWR] * v[pT0])
+	b := lungs{breath: newBreath(v, paced), z: z, pole: complex(radius, 0), stir: math.Sqrt(1 - radius*radius)}
+	if paced.IsZero() {
+		b.pole = cmplx.Rect(radius, b.angle)
+		return b
+	}
+	b.hz, b.onPattern, b.offPattern = paced.Hz(), math.Sqrt(b.locked), math.Sqrt((1-b.locked)/2)
+	b.meanPressure, b.meanInterval = b.crowding(l, v[pT0])
+
+	_, swings := b.response(l)
+	for h, steady := range b.steady() {
+		b.swell[h] = scale(v[pSwell]*math.Sqrt(steady)/(1000*v[pT0]), swings[h])
+	}
+	const phases = 4 * harmonics
+	meanSquare := 0.0
+	for j := range phases {
+		meanSquare += math.Exp(2*b.swell.at(cmplx.Rect(1, 2*math.Pi*float64(j)/phases))) / phases
+	}
+	b.level = math.Log(meanSquare) / 2
+	return b
+}
+
+// step takes two standard normals and the size that bursts give to the beat that
+// starts at t. It returns the breath's effect on that beat's pressure and interval, and its noise's size.
+func (b *lungs) step(g complex128, size, t float64) (pressure, interval, noise float64) {
+	if b.hz == 0 {
+		b.z = b.pole*b.z + scale(b.stir, g)
+		z := scale(size/math.Sqrt2, b.z)
+		return real(b.pressure[0] * z), real(b.interval[0] * z), size
+	}
+	b.z = b.pole*b.z + scale(size*b.stir, g)
+	c, pace := plus(b.onPattern, scale(b.offPattern, b.z)), cmplx.Rect(1, 2*math.Pi*b.hz*t)
+	depth := math.Sqrt(abs2(c))
+	turn := scale(1/depth, c) * pace
+	return depth*b.pressure.at(turn) - b.meanPressure, depth*b.interval.at(turn) - b.meanInterval,
+		size * math.Exp(b.swell.at(pace)-b.level)
+}

@@ -1,0 +1,45 @@
+package stochastic
+
+import "math"
+
+// tally adds up a cost as half a sum of squared residuals. A search needs the
+// residuals. A sampler needs only the sum, which takes far fewer logarithms and no roots.
+type tally struct {
+	residuals []float64 // nil unless they are wanted
+	squares   float64
+}
+
+func (t *tally) add(residual float64) {
+	t.squares += residual * residual
+	if t.residuals != nil {
+		t.residuals = append(t.residuals, residual)
+	}
+}
+
+// addSquare takes a term that is not negative and has no sign of its own.
+func (t *tally) addSquare(square float64) {
+	t.squares += square
+	if t.residuals != nil {
+		t.residuals = append(t.residuals, math.Sqrt(square))
+	}
+}
+
+// logSum adds up logarithms, with few calls to math.Log. The zero value is not ready: see newLogSum.
+type logSum struct{ sum, product float64 }
+
+func newLogSum() logSum { return logSum{product: 1} }
+
+// add takes an x between 1e-200 and 1e200.
+func (l *logSum) add(x float64) {
+	if l.product *= x; l.product > 1e100 || l.product < 1e-100 {
+		l.sum, l.product = l.total(), 1
+	}
+}
+
+func (l *logSum) total() float64 { return l.sum + math.Log(l.product) }
+
+// deviance is the signed root deviance of a mean square, given as a ratio to its
+// expectation, with that many degrees of freedom.
+func deviance(ratio, freedom float64) float64 {
+	return math.Copysign(math.Sqrt(freedom*max(ratio-1-math.Log(ratio), 0)), ratio-1)
+}
