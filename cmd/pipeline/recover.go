@@ -21,6 +21,7 @@ func recoverCommand() *cli.Command {
 		Flags: append(searchFlags(),
 			countFlag("trials", "simulate and fit `N` recordings", "100", 1, 100000),
 			percentFlag("range", "draw each true value within `PCT` per cent of its nominal one", 30),
+			&cli.BoolFlag{Name: "from-prior", Usage: "models with a prior: draw the true values from it, and plot their ranks in the posterior"},
 			&cli.Float64Flag{Name: "clock", Value: 128, Usage: "resting models: round beat times to a clock of `HZ`"},
 			&cli.BoolFlag{Name: "pressure", Usage: "resting models with a cost of their own: record pressure too"},
 			percentFlag("noise", "other models: give each sample or beat an error with an SD of `PCT` per cent", 1),
@@ -35,7 +36,16 @@ func runRecover(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	o := fit.RecoverOptions{Trials: cmp.Or(c.Int("trials"), defaultTrials), Share: c.Float64("range") / 100}
+	o := fit.RecoverOptions{Trials: cmp.Or(c.Int("trials"), defaultTrials), Share: c.Float64("range") / 100, FromPrior: c.Bool("from-prior")}
+	truths := "range"
+	if o.FromPrior {
+		if truths = "from-prior"; c.IsSet("range") {
+			return usagef("--from-prior and --range both say where the true values come from; give one")
+		}
+		if _, ownCost := m.model.(models.Fittable); !ownCost {
+			return refuseFlags(c, m.spec.Name, truths)
+		}
+	}
 	if o.Fit, err = m.searchOptions(); err != nil {
 		return err
 	}
@@ -63,7 +73,7 @@ func runRecover(c *cli.Context) error {
 	if err := printTable(c, r.Table()); err != nil {
 		return err
 	}
-	settings := m.givenFlags(append(recorderFlags, "range", "fit", "free", "starts", "max-evaluations", "set", "breathing", "seed")...)
+	settings := m.givenFlags(append(recorderFlags, truths, "fit", "free", "starts", "max-evaluations", "set", "breathing", "seed")...)
 	return m.out.page(fitpage.Recovery(m.spec, r, settings), r.Table(), r.TrialTable())
 }
 

@@ -35,6 +35,8 @@ type Analysis struct {
 	Why  map[string]string
 	// Flat holds the exact symmetries of a model whose outputs outnumber its parameters.
 	Flat []Direction
+	// FreePaced is the model's list for slow paced breathing, where Free is for the rest.
+	FreePaced []string
 }
 
 // Index is one parameter's influence on one output. For a global method Low and
@@ -52,7 +54,7 @@ func (a Analysis) Rows() []results.Sensitivity {
 		rows[i] = results.Sensitivity{
 			Model: a.Model, Method: x.Method, Parameter: x.Parameter, Output: x.Output,
 			Index: float64(x.Value), Low: float64(x.Low), High: float64(x.High),
-			Selected: slices.Contains(a.Free, x.Parameter), Why: a.Why[x.Parameter],
+			Selected: slices.Contains(a.Free, x.Parameter) || slices.Contains(a.FreePaced, x.Parameter), Why: a.Why[x.Parameter],
 		}
 	}
 	return rows

@@ -16,6 +16,8 @@ const NotRecorded = "not_recorded"
 type Recovery struct {
 	Model  string
 	Trials []Trial
+	// FromPrior says that the true values were drawn from the prior, so that their ranks should be uniform.
+	FromPrior bool
 }
 
 // Trial is one such fit.
@@ -29,6 +31,8 @@ type Recovered struct {
 	Trial int // from 1
 	Truth float64
 	Parameter
+	// Rank is which of the posterior's RankBins parts holds the truth, from 1. It is zero without a posterior.
+	Rank int
 }
 
 // Covered reports whether the interval holds the true value.
@@ -45,7 +49,12 @@ func (r Recovery) ByParameter() []Recoveries {
 			if k == len(groups) {
 				groups = append(groups, nil)
 			}
-			groups[k] = append(groups[k], Recovered{n + 1, t.Truth[k], p})
+			x := Recovered{Trial: n + 1, Truth: t.Truth[k], Parameter: p}
+			if k < len(t.Fit.Posterior.Quantiles) {
+				below, _ := slices.BinarySearch(t.Fit.Posterior.Quantiles[k], x.Truth)
+				x.Rank = below + 1
+			}
+			groups[k] = append(groups[k], x)
 		}
 	}
 	return groups
@@ -126,5 +135,6 @@ func (r Recovery) TrialTable() table.Table {
 		table.Float("low", func(r Recovered) float64 { return r.Low }),
 		table.Float("high", func(r Recovered) float64 { return r.High }),
 		table.Bool("covered", Recovered.Covered),
-		table.Bool("identifiable", func(r Recovered) bool { return r.Identifiable }))
+		table.Bool("identifiable", func(r Recovered) bool { return r.Identifiable }),
+		table.FloatOrNull("rank", func(r Recovered) (float64, bool) { return float64(r.Rank), r.Rank > 0 }))
 }

@@ -58,9 +58,22 @@ type Result struct {
 	// Adequate says that the fitted model meets its targets and the recording's rhythm,
 	// and Why what it misses. Only a fit to resting beats is judged. No parameter of
 	// one that misses is Identifiable.
-	Adequate bool
-	Why      string
-	Notes    []string // what the fit did that the user would not expect
+	Adequate  bool
+	Why       string
+	Notes     []string  // what the fit did that the user would not expect
+	Posterior Posterior // zero unless the intervals come from a sampler
+}
+
+// RankBins is the number of equally likely parts into which Posterior.Quantiles cut a posterior.
+const RankBins = 20
+
+// Posterior sums up the sampler's run.
+type Posterior struct {
+	Evaluations, Draws int
+	// Converged is true if the chains agree, and are long enough, for every parameter and combination.
+	Converged bool
+	// Quantiles has the 5%, 10%, ..., 95% points of each parameter, and then of each combination.
+	Quantiles [][]float64
 }
 
 // Parameter is one fitted value, with its 90% interval.
@@ -74,6 +87,8 @@ type Parameter struct {
 	AtBound, Identifiable bool
 	// Meaning describes a combination. A parameter's is in its model's Spec.
 	Meaning string
+	// RHat and EffectiveDraws are a sampler's diagnostics, and zero without one.
+	RHat, EffectiveDraws float64
 }
 
 // Direction is a joint change of parameters that leaves the fit, or the outputs,
@@ -139,7 +154,9 @@ func (r Result) Table() table.Table {
 		table.Float("high", func(p Parameter) float64 { return p.High }),
 		table.Float("spread", func(p Parameter) float64 { return float64(p.Spread) }),
 		table.Bool("at_bound", func(p Parameter) bool { return p.AtBound }),
-		table.Bool("identifiable", func(p Parameter) bool { return p.Identifiable }))
+		table.Bool("identifiable", func(p Parameter) bool { return p.Identifiable }),
+		table.FloatOrNull("r_hat", func(p Parameter) (float64, bool) { return p.RHat, p.RHat > 0 }),
+		table.FloatOrNull("effective_draws", func(p Parameter) (float64, bool) { return math.Round(p.EffectiveDraws), p.RHat > 0 }))
 }
 
 // Summary is the fit's one row of method, costs and status.

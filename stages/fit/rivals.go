@@ -84,8 +84,6 @@ func (j *job) rivalCost(best estimate.Score) float64 {
 	case j.cost.matching != nil:
 		// On this rough cost, a search stops anywhere within about 1 of its minimum.
 		return best.Cost + 1 + 2*math.Ln10*mat.Trace(j.cost.matching.target.Covariance())/n
-	case j.cost.Kind == models.NegLogLikelihood:
-		return best.Cost + math.Ln10
 	case j.cost.Kind == models.MeanAbsolute:
 		return best.Cost * math.Pow(10, 1/n)
 	}

@@ -2,7 +2,6 @@ package fit
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -22,8 +21,6 @@ const (
 	// An identifiable parameter's interval is narrower than widestShare and, unless
 	// it is narrower than narrowShare, spans less than a factor of widestRatio.
 	widestShare, narrowShare, widestRatio = 0.5, 0.1, 4
-	// priorShare is the most of its variance that may come through a prior.
-	priorShare = 0.5
 	// flatPart is the component of a flat direction that makes a parameter part of it.
 	flatPart = 0.02
 )
@@ -36,26 +33,24 @@ type assessment struct {
 	ends  [][]float64 // of the searches that found a point
 	// rivals are other optima that the recording can hardly tell from x.
 	rivals [][]float64
-	// fromPrior is the part of the covariance that is the prior's; nil without one.
-	fromPrior *mat.Dense
 }
 
 // assess adds the parameters, their intervals and their flags to r.
 func (j *job) assess(ctx context.Context, best estimate.Result, r *Result) (err error) {
 	a := assessment{space: j.space, x: best.X}
-	if a.Uncertainty, err = j.uncertainty(ctx, best); err != nil {
-		return err
-	}
-	if a.fromPrior, err = j.priorPart(ctx, best.X, a.Covariance); err != nil {
-		return err
-	}
-	if a.rivals, err = j.rivals(ctx, best, a); err != nil {
-		return err
-	}
 	for _, s := range best.Searches {
 		if r.StartCosts = append(r.StartCosts, fitted.Maybe(s.Score.Cost)); !math.IsInf(s.Score.Cost, 1) {
 			a.ends = append(a.ends, s.X)
 		}
+	}
+	if j.cost.Kind == models.NegLogLikelihood {
+		return j.assessPosterior(ctx, best, a, r)
+	}
+	if a.Uncertainty, err = j.uncertainty(ctx, best); err != nil {
+		return err
+	}
+	if a.rivals, err = j.rivals(ctx, best, a); err != nil {
+		return err
 	}
 	for k := range best.X {
 		row := make([]float64, len(best.X))
@@ -71,13 +66,23 @@ func (j *job) assess(ctx context.Context, best estimate.Result, r *Result) (err 
 	return nil
 }
 
-func (a assessment) parameter(k int) fitted.Parameter {
+// plainParameter has all but the interval and what follows from it.
+func (a assessment) plainParameter(k int) fitted.Parameter {
 	param, b, x := a.space.params[k], a.space.bounds[k], a.x[k]
-	p := fitted.Parameter{
+	return fitted.Parameter{
 		Name: param.Name, Unit: param.Unit, Nominal: a.space.base[a.space.index[k]], Value: x, Min: b.Lo, Max: b.Hi, Log: b.Log,
 		Spread: a.spread(func(x []float64) float64 { return x[k] }), AtBound: atBound(b, x),
 	}
-	p.Low, p.High = a.Interval(k, b, x)
+}
+
+func (a assessment) plainCombination(c models.Combination) fitted.Parameter {
+	value := func(x []float64) float64 { return c.Value(a.space.values(x)) }
+	return fitted.Parameter{Name: c.Name, Unit: c.Unit, Meaning: c.Meaning, Nominal: c.Value(a.space.base), Value: value(a.x), Spread: a.spread(value)}
+}
+
+func (a assessment) parameter(k int) fitted.Parameter {
+	p, b := a.plainParameter(k), a.space.bounds[k]
+	p.Low, p.High = a.Interval(k, b, a.x[k])
 	for _, rival := range a.rivals {
 		low, high := a.Interval(k, b, rival[k])
 		p.Low, p.High = min(p.Low, low), max(p.High, high)
@@ -106,7 +111,7 @@ func (a assessment) combination(c models.Combination) fitted.Parameter {
 		gradient.SetVec(k, (value(up)-value(down))/(2*h))
 	}
 	reach := a.Quantile * math.Sqrt(max(mat.Inner(gradient, a.Covariance, gradient), 0))
-	p := fitted.Parameter{Name: c.Name, Unit: c.Unit, Meaning: c.Meaning, Nominal: c.Value(a.space.base), Value: value(a.x), Spread: a.spread(value)}
+	p := a.plainCombination(c)
 	p.Low, p.High = p.Value-reach, p.Value+reach
 	for _, rival := range a.rivals {
 		p.Low, p.High = min(p.Low, value(rival)-reach), max(p.High, value(rival)+reach)
@@ -116,14 +121,14 @@ func (a assessment) combination(c models.Combination) fitted.Parameter {
 }
 
 // fromData reports whether it is the recording that fixes the function with this
-// gradient: not a prior, and not chance along a flat direction.
+// gradient: not chance along a flat direction.
 func (a assessment) fromData(gradient *mat.VecDense) bool {
 	for _, d := range a.Flat {
 		if math.Abs(floats.Dot(d, gradient.RawVector().Data)) > flatPart*gradient.Norm(2) {
 			return false
 		}
 	}
-	return a.fromPrior == nil || mat.Inner(gradient, a.fromPrior, gradient) < priorShare*mat.Inner(gradient, a.Covariance, gradient)
+	return true
 }
 
 func (a assessment) spread(value func([]float64) float64) fitted.Number {
@@ -141,9 +146,6 @@ func atBound(b estimate.Bound, x float64) bool { return math.Abs(b.Unit(x)-0.5) 
 
 func (j *job) uncertainty(ctx context.Context, best estimate.Result) (estimate.Uncertainty, error) {
 	p := j.smoothProblem()
-	if j.cost.Kind == models.NegLogLikelihood {
-		return estimate.FromCurvature(ctx, p, best.X)
-	}
 	jacobian, err := estimate.Jacobian(ctx, p, best.X, best.Score.Residuals)
 	if err != nil {
 		return estimate.Uncertainty{}, err
@@ -156,24 +158,4 @@ func (j *job) uncertainty(ctx context.Context, best estimate.Result) (estimate.U
 		return linear.WithCovariance(j.cost.matching.covariance(best.Score.Residuals), match.Freedom), nil
 	}
 	return linear.WithSeries(best.Score.Residuals, p.Absolute), nil
-}
-
-// priorPart returns C P C, for the covariance C and the prior's curvature P. A
-// parameter can owe its narrow interval to the prior on another.
-func (j *job) priorPart(ctx context.Context, x []float64, covariance mat.Symmetric) (*mat.Dense, error) {
-	if j.cost.Prior == nil {
-		return nil, nil
-	}
-	prior, err := estimate.FromCurvature(ctx, estimate.Problem{Bounds: j.space.bounds, Evaluate: estimate.Each(func(x []float64) estimate.Score {
-		return estimate.Score{Cost: j.cost.Prior(j.space.values(x))}
-	})}, x)
-	if err != nil {
-		return nil, err
-	}
-	var pc, part mat.Dense
-	if err := pc.Solve(prior.Covariance, covariance); err != nil {
-		return nil, fmt.Errorf("the prior's curvature: %w", err)
-	}
-	part.Mul(covariance, &pc)
-	return &part, nil
 }

@@ -1,0 +1,131 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/hrvpipeline/hrv-pipeline/estimate"
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+)
+
+const (
+	// narrowed is the most of its prior interval's width that an identifiable quantity keeps.
+	narrowed = 0.5
+	// priorShare is the most of its variance that may come through the priors. A
+	// parameter can owe its narrow interval to the prior on another.
+	priorShare = 0.5
+	// priorDraws are enough for the width of a prior's interval to within 5%.
+	priorDraws = 400
+)
+
+// posterior is what a likelihood and its prior say of the free parameters.
+type posterior struct {
+	estimate.Posterior
+	draws [][]float64 // of all chains
+	// units has a row for each parameter: its draws on the unit scale.
+	units          *mat.Dense
+	prior          [][]float64 // draws
+	priorVariances []float64   // on the unit scale
+}
+
+// assessPosterior takes the intervals, correlations and flags from a sampler.
+func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a assessment, r *Result) error {
+	evaluate := j.cost.CostOnly
+	if evaluate == nil {
+		evaluate = j.cost.Evaluate
+	}
+	problem, modes := j.problem(evaluate), append([][]float64{best.X}, a.ends...)
+	sampled, err := estimate.Sample(ctx, problem, estimate.SampleOptions{
+		Modes: modes, Seed: rng.Derive(j.obs.Seed, "fit", "posterior"), MaxEvaluations: j.MaxEvaluations,
+	})
+	if err != nil {
+		return err
+	}
+	prior := j.space.prior(j.cost.Prior, best.X)
+	p := newPosterior(sampled, j.space, prior.draws(priorDraws))
+	r.Posterior = fitted.Posterior{Evaluations: sampled.Evaluations, Draws: len(p.draws), Converged: true}
+	for k, b := range j.space.bounds {
+		r.Parameters = append(r.Parameters, p.describe(a.plainParameter(k), func(x []float64) float64 { return x[k] }, b.Unit, r))
+		row := make([]float64, len(best.X))
+		for l := range row {
+			if c := stat.Correlation(p.units.RawRowView(k), p.units.RawRowView(l), nil); !math.IsNaN(c) {
+				row[l] = min(max(c, -1), 1)
+			}
+		}
+		r.Correlations = append(r.Correlations, row)
+	}
+	for _, c := range j.cost.Combinations {
+		value, scale := func(x []float64) float64 { return c.Value(j.space.values(x)) }, math.Log
+		if notPositive := func(x []float64) bool { return !(value(x) > 0) }; slices.ContainsFunc(p.prior, notPositive) || notPositive(best.X) {
+			scale = func(x float64) float64 { return x }
+		}
+		r.Combinations = append(r.Combinations, p.describe(a.plainCombination(c), value, scale, r))
+	}
+	if j.cost.Prior != nil { // which leaves no direction flat
+		return nil
+	}
+	curvature, err := estimate.FromCurvature(ctx, problem, best.X)
+	r.Flat = j.space.directions(curvature.Flat, best.X)
+	return err
+}
+
+func newPosterior(sampled estimate.Posterior, s space, prior [][]float64) posterior {
+	p := posterior{Posterior: sampled, draws: slices.Concat(sampled.Chains...), prior: prior}
+	p.units = mat.NewDense(len(s.bounds), len(p.draws), nil)
+	for k, b := range s.bounds {
+		unit := func(x []float64) float64 { return b.Unit(x[k]) }
+		p.units.SetRow(k, mapped(p.draws, unit))
+		p.priorVariances = append(p.priorVariances, stat.Variance(mapped(prior, unit), nil))
+	}
+	return p
+}
+
+func mapped(points [][]float64, f func([]float64) float64) []float64 {
+	values := make([]float64, len(points))
+	for i, x := range points {
+		values[i] = f(x)
+	}
+	return values
+}
+
+// describe adds to q the interval, diagnostics and flag of the quantity f, whose
+// widths are compared on the given scale. It enters the quantity in the r.Posterior.
+func (p posterior) describe(q fitted.Parameter, f func([]float64) float64, scale func(float64) float64, r *Result) fitted.Parameter {
+	m := p.Marginal(f)
+	low, high := m.Interval()
+	q.Low, q.High, q.RHat, q.EffectiveDraws = min(low, q.Value), max(high, q.Value), m.RHat, m.Effective
+
+	scaled := func(x []float64) float64 { return scale(f(x)) }
+	before := mapped(p.prior, scaled)
+	slices.Sort(before)
+	width := stat.Quantile((1+estimate.Level)/2, stat.Empirical, before, nil) - stat.Quantile((1-estimate.Level)/2, stat.Empirical, before, nil)
+	left := (scale(q.High) - scale(q.Low)) / width
+	q.Identifiable = left < narrowed && (left < narrowShare || isTight(q)) && p.throughPriors(mapped(p.draws, scaled)) < priorShare
+	if q.Identifiable && m.RHat > estimate.MostRHat {
+		q.Identifiable = false
+		r.Notes = append(r.Notes, "The sampler's chains disagree on "+q.Name+", so it is not called identifiable. More evaluations may settle it.")
+	}
+
+	quantiles := make([]float64, fitted.RankBins-1)
+	for i := range quantiles {
+		quantiles[i] = m.Quantile(float64(i+1) / fitted.RankBins)
+	}
+	r.Posterior.Quantiles, r.Posterior.Converged = append(r.Posterior.Quantiles, quantiles), r.Posterior.Converged && m.Converged()
+	return q
+}
+
+// throughPriors is the share of a quantity's variance that the priors account for:
+// g'CPCg / g'Cg for a normal posterior of covariance C and priors of precision P.
+func (p posterior) throughPriors(draws []float64) float64 {
+	part := 0.0
+	for k, variance := range p.priorVariances {
+		c := stat.Covariance(draws, p.units.RawRowView(k), nil)
+		part += c * c / variance
+	}
+	return part / stat.Variance(draws, nil)
+}

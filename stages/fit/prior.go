@@ -1,0 +1,66 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/estimate"
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/models"
+)
+
+// priorCells is the number of equal parts of a range in which a prior is tabulated.
+const priorCells = 200
+
+// prior holds each free parameter's prior distribution within its range.
+type prior struct {
+	bounds []estimate.Bound
+	// below[k][c] is the chance that parameter k lies in the cells up to c.
+	below [][]float64
+}
+
+// prior tabulates a models.Objective's Prior along each axis through x. Without one, each is uniform.
+func (s space) prior(cost func(models.Values) float64, x []float64) prior {
+	p := prior{bounds: s.bounds}
+	for k, b := range s.bounds {
+		cells, v := make([]float64, priorCells), s.values(x)
+		if cost != nil {
+			for c := range cells {
+				v[s.index[k]] = b.Value((float64(c) + 0.5) / priorCells)
+				cells[c] = -cost(v)
+			}
+		}
+		total := floats.LogSumExp(cells)
+		for c := range cells {
+			cells[c] = math.Exp(cells[c] - total)
+		}
+		p.below = append(p.below, floats.CumSum(cells, cells))
+	}
+	return p
+}
+
+// at returns the point whose parameters lie at the given quantiles.
+func (p prior) at(shares []float64) []float64 {
+	x := make([]float64, len(shares))
+	for k, share := range shares {
+		c, _ := slices.BinarySearch(p.below[k][:priorCells-1], share)
+		from := 0.0
+		if c > 0 {
+			from = p.below[k][c-1]
+		}
+		x[k] = p.bounds[k].Value((float64(c) + (share-from)/(p.below[k][c]-from+1e-300)) / priorCells)
+	}
+	return x
+}
+
+// draws are stratified, and the same for every fit, so that chance moves no flag.
+func (p prior) draws(n int) [][]float64 {
+	cube := slices.Repeat([]estimate.Bound{{Lo: 0, Hi: 1}}, len(p.bounds))
+	points := estimate.Scatter(cube, make([]float64, len(cube)), 1, n, rng.Derive(0, "prior"))
+	for i, shares := range points {
+		points[i] = p.at(shares)
+	}
+	return points
+}
