@@ -2,6 +2,7 @@ package contrast_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 )
 
@@ -133,12 +135,16 @@ func TestShuffledLabelsRejectOneTimeInTwenty(t *testing.T) {
 			anyFinding[comparison]++
 		}
 	}
-	for kind, n := range made {
-		t.Logf("%s: %.1f%%", kind, 100*rejected[kind]/n)
+	page := fmt.Sprintf("# Contrasts with shuffled labels\n\nA synthetic cohort of %d people in three groups and three conditions, with skewed values and "+
+		"missing recordings. Its labels were shuffled %d times.\n\n| Contrast | p is at most 0.05, %% |\n| --- | --: |\n", people, trials)
+	for _, kind := range slices.Sorted(maps.Keys(made)) {
+		n := made[kind]
+		page += fmt.Sprintf("| %s | %.1f |\n", kind, 100*rejected[kind]/n)
 		if rate := rejected[kind] / n; rate < 0.035 || rate > 0.062 {
 			t.Errorf("%s rejects %.1f%%", kind, 100*rate)
 		}
 	}
+	shareddata.Publish(t, "contrasts", page)
 	for comparison, n := range anyFinding {
 		if n/trials > 0.062 {
 			t.Errorf("%s has a false finding in %.1f%% of trials", comparison, 100*n/trials)

@@ -1,10 +1,12 @@
 package results_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
@@ -29,7 +31,11 @@ func TestAPersonIsTheMeanOfTheirAdequateFits(t *testing.T) {
 func TestPeoplesIntervalsCoverTheirUsualValues(t *testing.T) {
 	const people, priorSD, z90 = 1000, 0.7, 1.6449
 	stream := rng.New(1)
+	page := fmt.Sprintf("# Coverage of people's 90%% intervals\n\nPer cent of %d synthetic people whose usual value is covered. Each fit is the exact posterior of a "+
+		"noisy reading. SDs are of the logarithm, and the prior's is %g.\n\n"+
+		"| SD of a reading | SD between splits | 2 splits | 4 splits | 20 splits |\n| --: | --: | --: | --: | --: |", people, priorSD)
 	for _, c := range []struct{ noise, scatter float64 }{{0.1, 0}, {0.1, 0.1}, {0.05, 0.3}, {0.35, 0}, {0.35, 0.3}, {1, 0.2}} {
+		page += fmt.Sprintf("\n| %g | %g |", c.noise, c.scatter)
 		for _, splits := range []int{2, 4, 20} {
 			weight := priorSD * priorSD / (priorSD*priorSD + c.noise*c.noise)
 			sd, covered := c.noise*math.Sqrt(weight), 0.0
@@ -46,9 +52,10 @@ func TestPeoplesIntervalsCoverTheirUsualValues(t *testing.T) {
 					covered += 100.0 / people
 				}
 			}
-			if t.Logf("%+v, %d splits: %.0f%%", c, splits, covered); covered < 86 {
+			if page += fmt.Sprintf(" %.0f |", covered); covered < 86 {
 				t.Errorf("%+v, %d splits: only %.0f%% are covered", c, splits, covered)
 			}
 		}
 	}
+	shareddata.Publish(t, "people", page)
 }
