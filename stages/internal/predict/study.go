@@ -119,7 +119,23 @@ func (f arms) add(s Subject, model string, forecasts [len(Names)]Forecast) {
 	if model == "" {
 		values = f.row(s.Name, 1, "").Values
 	}
-	f.head.Forecasts = append(f.head.Forecasts, store.MeasuresRow(f.key(s.Name, model), results.OK, "", values, hrv.Series{}))
+	row := store.MeasuresRow(f.key(s.Name, model), results.OK, "", values, hrv.Series{})
+	forecastBreath(&row, f.row(s.Name, 1, model).Breath, f.row(s.Name, 2, "").Breath)
+	f.head.Forecasts = append(f.head.Forecasts, row)
+}
+
+// forecastBreath gives a forecast's row split 1's mean breath, and its error from split 2's.
+func forecastBreath(row *results.Measures, first, second hrv.Breath) {
+	if first.IsZero() || second.RMS() == 0 {
+		return
+	}
+	values := map[string]float64{hrv.BreathRate: first.Hz, hrv.BreathSwing: first.Swing(), hrv.BreathError: first.ErrorFrom(second)}
+	for _, c := range hrv.Columns() { // a copy, since persistence's are split 1's own
+		if x, ok := row.Values.Get(c.Name); ok && c.Name != hrv.BreathError {
+			values[c.Name] = x
+		}
+	}
+	row.Breath, row.Values = first.Aligned(second), hrv.Measures{Values: values, Reasons: row.Values.Reasons}
 }
 
 func (f arms) fail(subject, model, status, reason string) {
