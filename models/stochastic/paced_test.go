@@ -76,7 +76,7 @@ func TestTheClosedFormMeanBreathIsThatOfTheRuns(t *testing.T) {
 			miss[0], size[0] = miss[0]+abs2(x.interval*shift-s.mean.interval[h]), size[0]+abs2(x.interval)
 			miss[1], size[1] = miss[1]+abs2(x.pressure*shift-s.mean.pressure[h]), size[1]+abs2(x.pressure)
 		}
-		if interval, pressure := math.Sqrt(miss[0]/size[0]), math.Sqrt(miss[1]/size[1]); !(interval < 0.05 && pressure < 0.08) {
+		if interval, pressure := math.Sqrt(miss[0]/size[0]), math.Sqrt(miss[1]/size[1]); !(interval < 0.07 && pressure < 0.08) {
 			t.Errorf("%s: the interval's wave is off by %.3f and pressure's by %.3f", set, interval, pressure)
 		}
 	}

@@ -124,7 +124,7 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 	var rows []results.Parameter
 	for i, p := range slices.Concat(r.Parameters, r.Combinations) {
 		row := results.Parameter{
-			Subject: subject, Split: split, Model: model, Parameter: p.Name, Unit: p.Unit,
+			Subject: subject, Split: split, Model: model, Parameter: p.Name, Unit: p.Unit, Meaning: p.Meaning,
 			Nominal: p.Nominal, Value: p.Value, Low: p.Low, High: p.High, Spread: float64(p.Spread),
 			AtBound: p.AtBound, Identifiable: p.Identifiable, Correlation: math.NaN(),
 		}
