@@ -87,6 +87,19 @@ func TestFrequentEctopyIsFound(t *testing.T) {
 	}
 }
 
+func TestFrequentEarlyBeatsWithoutAPauseAreFound(t *testing.T) {
+	for _, period := range []int{3, 4, 6} {
+		rr := resting(1, 300).RR
+		for i := 1; i+1 < len(rr); i += period {
+			rr[i] *= 0.7
+		}
+		s, _ := hrv.Clean(hrv.FromIntervals(rr), hrv.CleanOptions{})
+		if rhythm, _ := hrv.RhythmOf(s); s.Invalid() < len(rr)/period*95/100 || rhythm != hrv.EctopicRhythm {
+			t.Errorf("one beat in %d: %d of %d intervals flagged, and the rhythm is %s", period, s.Invalid(), len(rr), rhythm)
+		}
+	}
+}
+
 func TestLimitsHoldInEveryModeThatTakesThem(t *testing.T) {
 	for _, mode := range []hrv.CleanMode{hrv.CleanFlag, hrv.CleanCorrect} {
 		s, report := hrv.Clean(resting(1, 300), hrv.CleanOptions{Mode: mode, MinRR: 800, MaxRR: 880})

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
@@ -78,4 +80,14 @@ func TestFollowingAWarningMendsIt(t *testing.T) {
 			t.Errorf("%s: %v led to %+v and HF %v", name, got, clean, o.HF)
 		}
 	}
+}
+
+func TestNoSeriesGivesAWarningWithoutNumbers(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := anySeries(t)
+		rhythm, reason := hrv.RhythmOf(s)
+		if said := fmt.Sprint(reason, hrv.Warnings(s, hrv.CleanOptions{}, hrv.Options{})); rhythm == "" || strings.Contains(said, "NaN") || strings.Contains(said, "Inf") {
+			t.Fatal(rhythm, said)
+		}
+	})
 }

@@ -98,7 +98,7 @@ func Detect(rr []float64, tick float64) Result {
 		// An interval far from the median counts only beside a jump or a gap, since deep breathing takes it there smoothly.
 		// A jump out of a short one is no evidence: the vagus slows the heart within a beat.
 		abrupt := math.Abs(d[i]) > 1 || m[i] > 0 && math.Abs(d.at(i+1)) > 1 || i == 0 || math.IsNaN(rr[i-1]) || r.Class[i-1] != Normal
-		far := math.Abs(m[i]) > 3 && abrupt || (math.Abs(m[i]) > 2 || own.premature(i)) && d.returns(i)
+		far := math.Abs(m[i]) > 3 && abrupt || math.Abs(m[i]) > 2 && d.returns(i) || own.premature(i)
 		if r.Class[i] == Normal && far && !natural(i) {
 			r.Class[i] = LongOrShort
 		}

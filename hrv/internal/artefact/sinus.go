@@ -61,5 +61,8 @@ func (s sinus) quickens(i int) bool {
 	return drop > 0 && s[i] > early*s.at(i-1) && s.at(i-2)-s.at(i-1) > gradual*drop
 }
 
-// premature reports whether interval i is a fifth shorter than both neighbours, which no breath makes it.
-func (s sinus) premature(i int) bool { return s[i] < early*min(s.at(i-1), s.at(i+1)) }
+// premature reports whether interval i is a fifth shorter than both neighbours and
+// the usual one, which no breath makes it. It needs no threshold, which frequent such beats would raise.
+func (s sinus) premature(i int) bool {
+	return s[i] < early*min(s.at(i-1), s.at(i+1)) && s[i] < early*quantileOf(s.around(i), 0.5)
+}
