@@ -54,7 +54,7 @@ type imbalance struct {
 func (c *cohort) warn() {
 	c.caution(cause{
 		measures: byBand, caution: "the breathing lies in different bands", of: func(v visit) float64 { return v.BreathHz }, between: c.bandsDiffer,
-		warning: "LF and HF are not comparable, because the breathing lies in different bands: %s. " +
+		warning: "LF and HF are not comparable, because the breathing (declared, measured or seen in the beats) lies in different bands: %s. " +
 			"The breath's power counts in whichever band it falls, so these differences say nothing of sympathetic or vagal tone.",
 	})
 	c.caution(cause{

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 )
@@ -129,7 +130,7 @@ func withheld(r contrast.Result) (notes []string) {
 	}
 	slices.SortStableFunc(reasons, func(a, b [2]string) int { return cmp.Compare(a[0], b[0]) })
 	for _, key := range reasons {
-		notes = append(notes, fmt.Sprintf("Not offered as findings, since %s: %s of %s.", key[1], and(parameters[key]), key[0]))
+		notes = append(notes, fmt.Sprintf("Not offered as findings, since %s: %s of %s.", key[1], words.And(parameters[key]), key[0]))
 	}
 	return bounded(notes)
 }

@@ -49,11 +49,11 @@ func picture(r contrast.Result) page.Figure {
 	return f
 }
 
-// drawn returns the main measures, and the parameters with a finding. VLF power, which a few minutes hardly measure, needs one too.
+// drawn returns the parameters with a finding, and the main measures but for VLF power, which a few minutes hardly measure.
 func drawn(r contrast.Result) (quantities []*contrast.Quantity) {
 	for _, q := range r.Quantities {
 		if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool {
-			return row.Quantity == q && (row.Finding && leading(row) || q.Main && q.Name != hrv.VLF)
+			return row.Quantity == q && (row.Finding && q.Model != "" || q.Main && q.Name != hrv.VLF)
 		}) {
 			quantities = append(quantities, q)
 		}

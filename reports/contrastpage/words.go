@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
@@ -84,7 +85,7 @@ func shown(q question) string {
 		var parts []string
 		for _, sign := range []float64{1, -1} {
 			if same := filter(rows, func(row contrast.Row) bool { return direction(row) == sign }); len(same) > 0 {
-				parts = append(parts, and(labels(same))+" "+verb(same[0], len(same)))
+				parts = append(parts, words.And(labels(same))+" "+verb(same[0], len(same)))
 			}
 		}
 		clause := strings.Join(parts, ", and ")
@@ -113,8 +114,9 @@ func cautions(rows []contrast.Row) (all []string) {
 	return slices.Compact(all)
 }
 
+// direction is -1 for a row that is spoken of as lower, and otherwise 1.
 func direction(row contrast.Row) float64 {
-	if row.RankBiserial < 0 {
+	if row.RankBiserial < 0 && row.Comparison != contrast.Interaction {
 		return -1
 	}
 	return 1
@@ -126,14 +128,12 @@ func verb(row contrast.Row, subjects int) string {
 		be = "were "
 	}
 	switch {
-	case row.Overall() && row.Comparison == contrast.Interaction:
+	case row.Comparison == contrast.Interaction:
 		return "changed differently"
 	case row.Overall():
 		return "differed"
 	case row.Comparison == contrast.Conditions:
 		up, down, be = "rose", "fell", ""
-	case row.Comparison == contrast.Interaction:
-		up, down, be = "rose more or fell less", "rose less or fell more", ""
 	}
 	if direction(row) < 0 {
 		return be + down
@@ -154,9 +154,9 @@ func sentences(r contrast.Result, q question) (blocks []page.Block) {
 	if len(rest) == 0 {
 		return blocks
 	}
-	text := "Not shown to differ, which does not show them equal: " + and(labels(rest)) + "."
+	text := "Not shown to differ, which does not show them equal: " + words.And(labels(rest)) + "."
 	if near := filter(rest, func(row contrast.Row) bool { return row.P <= stats.Alpha }); len(near) > 0 {
-		text += " Of these, " + and(labels(near)) + " would pass without correction for the other tests, which is too weak to report as a finding."
+		text += " Of these, " + words.And(labels(near)) + " would pass without correction for the other tests, which is too weak to report as a finding."
 	}
 	unanimous := func(row contrast.Row) bool {
 		everyone := row.Main && row.N >= q.N && (row.Comparison != contrast.Conditions || row.Unchanged() == 0)
@@ -195,7 +195,7 @@ func sentence(r contrast.Result, row contrast.Row) string {
 			name, verb(row, 1), quoted(row.B), b, row.NB, quoted(row.A), a, row.NA, effect, p)
 	default:
 		s = fmt.Sprintf("From %s to %s, %s changed by a median of %s in the group %s (n = %d) and %s in %s (n = %d; difference %s; %s)",
-			quoted(r.Conditions[0]), quoted(row.Condition), name, b, quoted(row.B), row.NB, a, quoted(row.A), row.NA, effect, p)
+			quoted(r.Conditions[0]), quoted(row.Condition), name, withUnit(signed(row.MedianB), row.Unit), quoted(row.B), row.NB, withUnit(signed(row.MedianA), row.Unit), quoted(row.A), row.NA, effect, p)
 	}
 	if row.Caution != "" {
 		s += ", but " + row.Caution
@@ -238,7 +238,7 @@ func Methods(r contrast.Result) string {
 	}
 	return strings.Join(append(text,
 		"Differences are Hodges-Lehmann estimates, with 95% confidence intervals that invert the uncorrected test.",
-		"Tests were two-sided at 5%. For each kind of comparison, Holm's correction was applied over the main measures ("+and(main)+
+		"Tests were two-sided at 5%. For each kind of comparison, Holm's correction was applied over the main measures ("+words.And(main)+
 			"), and apart from them over the other measures and over each model's parameters."), " ")
 }
 
@@ -261,14 +261,6 @@ func labels(rows []contrast.Row) (names []string) {
 }
 
 func quoted(name string) string { return `"` + name + `"` }
-
-// and joins words as "a, b and c".
-func and(words []string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
-}
 
 func number(x float64) string { return table.Round(x, 3) }
 
