@@ -9,14 +9,21 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-//go:generate go run ./internal/demogen/write demo
+//go:generate go run ./internal/demogen/write .
 
-//go:embed demo/*.csv
+//go:embed demo/*.csv demo-conditions/*.csv
 var demoFiles embed.FS
 
 // DemoFiles returns the demo cohort as files: cohort.csv and a CSV for each subject.
 func DemoFiles() fs.FS {
 	files, _ := fs.Sub(demoFiles, "demo") // the name is valid
+	return files
+}
+
+// DemoConditionFiles returns a second synthetic cohort as files: conditions.csv,
+// and a CSV for each of 16 people, in two groups, at rest and in slow breathing.
+func DemoConditionFiles() fs.FS {
+	files, _ := fs.Sub(demoFiles, "demo-conditions") // the name is valid
 	return files
 }
 

@@ -15,15 +15,60 @@ import (
 )
 
 func TestEmbeddedDemoIsTheGeneratorsOutput(t *testing.T) {
-	generated := demogen.Files()
-	embedded, err := fs.ReadDir(DemoFiles(), ".")
-	if err != nil || len(embedded) != len(generated) {
-		t.Fatalf("%d files embedded, %d generated: %v", len(embedded), len(generated), err)
-	}
-	for name, want := range generated {
-		if got, _ := fs.ReadFile(DemoFiles(), name); !bytes.Equal(got, want) {
-			t.Errorf("%s differs; run go generate ./data", name)
+	for folder, generated := range map[fs.FS]map[string][]byte{DemoFiles(): demogen.Files(), DemoConditionFiles(): demogen.ConditionFiles()} {
+		embedded, err := fs.ReadDir(folder, ".")
+		if err != nil || len(embedded) != len(generated) {
+			t.Fatalf("%d files embedded, %d generated: %v", len(embedded), len(generated), err)
 		}
+		for name, want := range generated {
+			if got, _ := fs.ReadFile(folder, name); !bytes.Equal(got, want) {
+				t.Errorf("%s differs; run go generate ./data", name)
+			}
+		}
+	}
+}
+
+// The figures are the medians of 31 people who breathed four times a minute.
+func TestDemoBreathsAreShapedLikeRealOnes(t *testing.T) {
+	var share, sine, falling, steepness []float64
+	for _, e := range Demo().Entries {
+		r, err := e.Read(t.Context(), Options{})
+		must(t, err)
+		b, err := hrv.MeanBreath(r.Series.Window(0, 300), e.Breathing.Hz())
+		must(t, err)
+		var falls, up, down float64
+		for i := range 100 {
+			step := b.At(float64(i+1)/100) - b.At(float64(i)/100)
+			if up, down = max(up, step), max(down, -step); step < 0 {
+				falls += 0.01
+			}
+		}
+		share = append(share, b.RMS()*b.RMS()/stat.Variance(present(r.Series.Window(0, 300).RR), nil))
+		sine, falling, steepness = append(sine, b.Sine().ErrorFrom(b)), append(falling, falls), append(steepness, up/down)
+	}
+	for name, c := range map[string][2]float64{
+		"share of the variance": {median(share), 0.75}, "error of a sine": {median(sine), 0.45},
+		"share of the breath that falls": {median(falling), 0.6}, "steepest rise over steepest fall": {median(steepness), 1.7},
+	} {
+		if t.Logf("%s: %.2f", name, c[0]); math.Abs(c[0]/c[1]-1) > 0.2 {
+			t.Errorf("%s is %.2f, and %g in people", name, c[0], c[1])
+		}
+	}
+}
+
+func TestTheSecondDemoHasTwoGroupsInTwoConditions(t *testing.T) {
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, DemoConditionFiles()))
+	cells := map[[2]string]int{}
+	for _, e := range discoverIn(t, dir, Options{}, "conditions.csv").Entries {
+		r, err := e.Read(t.Context(), Options{})
+		must(t, err)
+		if cells[[2]string{e.Group, e.Condition}]++; !r.Synthetic || e.Breathing.IsSlow() != (e.Condition == "slow") {
+			t.Errorf("%+v", e)
+		}
+	}
+	if len(cells) != 4 || cells[[2]string{"b", "slow"}] != 8 {
+		t.Error(cells)
 	}
 }
 
@@ -41,16 +86,6 @@ func TestDemoIsShapedLikeTheThesis(t *testing.T) {
 		sdnn = append(sdnn, sd)
 		if end := s.End[s.Len()-1]; !r.Synthetic || !e.Synthetic || mean < 650 || mean > 1150 || end < 600 || end > 605 || s.Invalid() > 6 || math.Abs(hrv.ClockTick(s)*256-1) > 1e-6 {
 			t.Errorf("%s: mean %g ms, %g s, %d missing, tick %g s", e.Subject, mean, end, s.Invalid(), hrv.ClockTick(s))
-		}
-		// The paced breath must carry a good share of the variance.
-		var re, im float64
-		for i, v := range s.RR {
-			if phase := 2 * math.Pi * s.End[i] / e.Breathing.Period(); s.IsValid(i) {
-				re, im = re+(v-mean)*math.Cos(phase), im+(v-mean)*math.Sin(phase)
-			}
-		}
-		if share := 2 * (re*re + im*im) / math.Pow(float64(len(rr))*sd, 2); share < 0.25 || share > 0.8 {
-			t.Errorf("%s: %.2f of the variance at the breathing rate", e.Subject, share)
 		}
 	}
 	t.Logf("median SDNN %.1f ms, %d intervals missing", median(sdnn), missing)

@@ -15,9 +15,12 @@ func init() { register(demoCommand) }
 
 func demoCommand() *cli.Command {
 	return &cli.Command{
-		Name:   "demo",
-		Usage:  "write the synthetic demo cohort as files, to show the layout of a cohort",
-		Flags:  []cli.Flag{&cli.StringFlag{Name: "out", Value: "demo-cohort", Usage: "write into `DIR`"}},
+		Name:  "demo",
+		Usage: "write the synthetic demo cohort as files, to show the layout of a cohort",
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "out", Value: "demo-cohort", Usage: "write into `DIR`"},
+			&cli.BoolFlag{Name: "conditions", Usage: "write a second synthetic cohort instead: two groups, at rest and in slow breathing"},
+		},
 		Action: exportDemo,
 	}
 }
@@ -27,19 +30,24 @@ func exportDemo(c *cli.Context) error {
 	if c.Args().Present() || out == "" {
 		return usagef("demo takes no argument; name the folder with --out")
 	}
-	names, err := fs.Glob(data.DemoFiles(), "*")
+	source, table, command := data.DemoFiles(), filepath.Join(out, "cohort.csv"), "--demo"
+	if c.Bool("conditions") {
+		source, table = data.DemoConditionFiles(), filepath.Join(out, "conditions.csv")
+		command = table
+	}
+	names, err := fs.Glob(source, "*")
 	if err != nil {
 		return err
 	}
 	files := map[string][]byte{}
 	for _, name := range names {
-		if files[name], err = fs.ReadFile(data.DemoFiles(), name); err != nil {
+		if files[name], err = fs.ReadFile(source, name); err != nil {
 			return err
 		}
 	}
 	if err := outdir.Write(out, "demo", files); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(c.App.Writer, "Wrote %d synthetic recordings and their cohort table, %s.\n`pipeline run --demo` runs the study on them.\n", len(names)-1, filepath.Join(out, "cohort.csv"))
+	_, err = fmt.Fprintf(c.App.Writer, "Wrote %d synthetic recordings and their cohort table, %s.\n`pipeline run %s` runs the study on them.\n", len(names)-1, table, command)
 	return err
 }

@@ -9,19 +9,21 @@ package demogen
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"strconv"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
 const (
-	seed      = 1
-	subjects  = 30
-	patterns  = 6
-	durationS = 603 // a little over two splits of five minutes
-	clockHz   = 256
+	seed     = 1
+	subjects = 30
+	patterns = 6
+	splitS   = 301.5 // a little over five minutes
+	clockHz  = 256
 )
 
 // Files returns the cohort table and the recordings, by file name.
@@ -34,49 +36,98 @@ func Files() map[string][]byte {
 		random := rng.New(rng.Derive(seed, "demo", name))
 		// 7 and 30 share no factor, so the means cover their range evenly, and so does each pattern's share.
 		meanMs := 660 + 480*float64(i*7%subjects)/(subjects-1)
-		files[name+".csv"] = record(newPerson(meanMs, breathing, random).beats(random), random)
+		files[name+".csv"] = record(newPerson(meanMs, random).paced(breathing.Hz(), random).beats(2*splitS, random), random)
 		table += fmt.Sprintf("%s,%s.csv,%s,true\n", name, name, pattern)
 	}
 	files["cohort.csv"] = []byte(table)
 	return files
 }
 
-// person holds one subject's constants. Each size is a standard deviation in ms.
-type person struct {
-	meanMs                      float64
-	breath, mayer, drift, noise float64
-	breathing                   models.Breathing
-	lagS                        float64 // of the heart behind the breath
-	mayerHz                     float64
+// ConditionFiles returns a second cohort: two groups, each person at rest and
+// breathing six times a minute. Group b's breath moves the heart half as far.
+func ConditionFiles() map[string][]byte {
+	const people = 16
+	files := map[string][]byte{}
+	table := "subject,group,condition,file,breathing,synthetic\n"
+	for i := range people {
+		name, group := fmt.Sprintf("synthetic%02d", subjects+i+1), "ab"[i%2:][:1]
+		random := rng.New(rng.Derive(seed, "demo", name))
+		rest := newPerson(750+300*float64(i/2)/(people/2-1), random)
+		slow := rest.paced(0.1, random)
+		if group == "b" {
+			rest.breath, slow.breath = rest.breath.Scaled(0.5), slow.breath.Scaled(0.5)
+		}
+		for _, c := range []struct {
+			person
+			condition, breathing string
+		}{{rest, "rest", ""}, {slow, "slow", "6/min"}} {
+			file := name + "-" + c.condition + ".csv"
+			files[file] = record(c.beats(splitS, random), random)
+			table += fmt.Sprintf("%s,%s,%s,%s,%s,true\n", name, group, c.condition, file, c.breathing)
+		}
+	}
+	files["conditions.csv"] = []byte(table)
+	return files
 }
 
-func newPerson(meanMs float64, breathing models.Breathing, random *rng.Stream) person {
-	between := func(low, high float64) float64 { return low + (high-low)*random.Float64() }
+// person holds one subject's constants.
+type person struct {
+	meanMs              float64
+	mayer, drift, noise float64 // standard deviations, ms
+	mayerHz             float64
+	breath              hrv.Breath
+	jitterS             float64 // SD of the breaths' timing
+}
+
+func between(random *rng.Stream, low, high float64) float64 { return low + (high-low)*random.Float64() }
+
+// newPerson returns one at rest, who breathes freely.
+func newPerson(meanMs float64, random *rng.Stream) person {
 	// Slower hearts vary more.
-	sdnn := 35 * meanMs / 900 * math.Exp(0.25*random.Normal())
-	breath, mayer, noise := between(0.4, 0.65), between(0.08, 0.18), between(0.02, 0.06)
+	rest := 17.5 * meanMs / 900 * math.Exp(0.25*random.Normal())
+	mayer, noise := between(random, 0.2, 0.4), between(random, 0.05, 0.12)
 	return person{
-		meanMs: meanMs, breathing: breathing, lagS: between(0.3, 1.5), mayerHz: between(0.08, 0.11),
-		breath: sdnn * math.Sqrt(breath), mayer: sdnn * math.Sqrt(mayer), noise: sdnn * math.Sqrt(noise),
-		drift: sdnn * math.Sqrt(1-breath-mayer-noise),
+		meanMs: meanMs, mayerHz: between(random, 0.08, 0.11),
+		mayer: rest * math.Sqrt(mayer), noise: rest * math.Sqrt(noise), drift: rest * math.Sqrt(1-mayer-noise),
+		breath:  hrv.Breath{Hz: between(random, 0.2, 0.3), Harmonics: [hrv.BreathHarmonics]complex128{complex(rest*between(random, 0.7, 1.1), 0)}},
+		jitterS: 1,
 	}
 }
 
+// overtones are the typical sizes of harmonics 2 to 5 beside the first, in people who breathe four times a minute.
+var overtones = [...]float64{0.42, 0.15, 0.06, 0.04}
+
+// paced returns p following a slow guide. The breath's wave lies between a
+// sawtooth and a row of peaks: the interval falls slowly and rises steeply.
+func (p person) paced(hz float64, random *rng.Stream) person {
+	p.breath = hrv.Breath{Hz: hz, Harmonics: [hrv.BreathHarmonics]complex128{1}}
+	// A quicker breath leaves the heart less time for its corners.
+	sharpness, lean := min(1, math.Sqrt(1/(15*hz)))*math.Exp(0.25*random.Normal()), 0.6+0.35*random.Normal()
+	for i, size := range overtones {
+		p.breath.Harmonics[i+1] = cmplx.Rect(size*sharpness*math.Exp(0.2*random.Normal()), float64(i+1)*lean+0.3*random.Normal())
+	}
+	share, rest := between(random, 0.62, 0.86), math.Sqrt(p.mayer*p.mayer+p.drift*p.drift+p.noise*p.noise)
+	p.breath, p.jitterS = p.breath.Scaled(rest*math.Sqrt(share/(1-share))/p.breath.RMS()), 0.02/hz
+	return p
+}
+
 // beats returns the beat times in ticks of the clock, from zero.
-func (p person) beats(random *rng.Stream) []int {
+func (p person) beats(seconds float64, random *rng.Stream) []int {
 	// The Mayer wave is a band of sines, and the drift a 1/f sum of them.
 	mayer := newSines(12, 0.75*p.mayerHz, 1.25*p.mayerHz, random)
 	drift := newSines(24, 0.002, 0.04, random)
-	depth := newSines(8, 0.003, 0.03, random)
-	offset := random.Float64() * p.breathing.Period()
-	// Over a breath, At has this mean and variance: it rests at -1 in the pause.
-	paused := p.breathing.Pause / p.breathing.Period()
-	spread := math.Sqrt((1+paused)/2 - paused*paused)
+	depth, timing := newSines(8, 0.003, 0.03, random), newSines(8, 0.003, 0.03, random)
+	offset := random.Float64()
 	ticks := []int{0}
-	for t := 0.0; t < durationS; {
-		// Inhaling shortens the interval.
-		breath := -(p.breathing.At(t+offset-p.lagS) + paused) / spread * (1 + 0.2*depth.at(t))
-		t += (p.meanMs + p.breath*breath + p.mayer*mayer.at(t) + p.drift*drift.at(t) + p.noise*random.Normal()) / 1000
+	for t := 0.0; t < seconds; {
+		rest := p.meanMs + p.mayer*mayer.at(t) + p.drift*drift.at(t) + p.noise*random.Normal()
+		size, late := 1+0.15*depth.at(t), p.jitterS*timing.at(t)
+		// The wave is that of intervals at their ends, which hang on the intervals.
+		rr := rest
+		for range 4 {
+			rr = rest + size*p.breath.At(offset+p.breath.Hz*(t+rr/1000-late))
+		}
+		t += rr / 1000
 		ticks = append(ticks, int(math.Round(t*clockHz)))
 	}
 	return ticks

@@ -1,4 +1,4 @@
-// Command write puts the demo cohort's files in the folder that it is given.
+// Command write puts the demo cohorts' files in the folder that it is given.
 package main
 
 import (
@@ -14,9 +14,11 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: write FOLDER")
 	}
-	for name, content := range demogen.Files() {
-		if err := atomicfile.Write(filepath.Join(os.Args[1], name), content); err != nil {
-			log.Fatal(err)
+	for folder, files := range map[string]map[string][]byte{"demo": demogen.Files(), "demo-conditions": demogen.ConditionFiles()} {
+		for name, content := range files {
+			if err := atomicfile.Write(filepath.Join(os.Args[1], folder, name), content); err != nil {
+				log.Fatal(err)
+			}
 		}
 	}
 }
