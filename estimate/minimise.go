@@ -90,6 +90,10 @@ type Options struct {
 	// values themselves, starts from steps of 5%, and stops when the simplex is
 	// within 1e-4 in every coordinate and in cost. A point out of bounds costs +Inf.
 	Fminsearch bool
+	// Differential gives Genetic a mutation that adapts to the cost's valleys, and
+	// lets it converge. Its first population reaches as far as Spread, by default
+	// the whole range, and it has at most 25 generations for each parameter.
+	Differential bool
 	// Damping is Levenberg-Marquardt's first lambda. The default is a hundredth of
 	// the largest diagonal entry of J'J.
 	Damping float64
@@ -157,6 +161,10 @@ func (o *Options) resolve(p Problem) (method, error) {
 	if o.Method == Genetic {
 		if slices.ContainsFunc(p.Bounds, func(b Bound) bool { return !b.finite() }) {
 			return m, errors.New("the genetic method needs finite bounds")
+		}
+		if o.Differential {
+			m.run, o.Spread = differential, cmp.Or(o.Spread, 1)
+			o.MaxIterations = cmp.Or(o.MaxIterations, differentialGenerations*len(p.Bounds))
 		}
 		o.MaxIterations = cmp.Or(o.MaxIterations, generations)
 	}

@@ -53,6 +53,18 @@ func TestTenDimensions(t *testing.T) {
 	}
 }
 
+func TestDifferentialEvolutionFollowsAValleyThatThePlainOneCannot(t *testing.T) {
+	p := Problem{Bounds: box(4, -2, 2), Evaluate: Each(rosenbrock)}
+	for seed := range uint64(3) {
+		o := Options{Method: Genetic, Starts: [][]float64{make([]float64, 4)}, Seed: seed, MaxIterations: 400}
+		plain := minimise(t, p, o)
+		o.Differential = true
+		if r := minimise(t, p, o); r.Score.Cost > 1e-6 || plain.Score.Cost < 1e-3 {
+			t.Errorf("seed %d: cost %g, and %g without", seed, r.Score.Cost, plain.Score.Cost)
+		}
+	}
+}
+
 // The standard example: fminsearch takes Rosenbrock from (-1.2, 1) to 8.1777e-10 in 159 evaluations.
 func TestFminsearchFollowsMATLAB(t *testing.T) {
 	r := minimise(t, Problem{Bounds: box(2, math.Inf(-1), math.Inf(1)), Evaluate: Each(rosenbrock)},
