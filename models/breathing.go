@@ -123,6 +123,10 @@ func (b Breathing) Hz() float64 {
 	return 1 / b.Period()
 }
 
+// IsSlow reports whether b is a pattern below the HF band, where the wave of the
+// breath holds most of the intervals' variance.
+func (b Breathing) IsSlow() bool { return b.Hz() > 0 && b.Hz() < 0.15 }
+
 // At returns r(t): -1 fully exhaled, +1 fully inhaled.
 func (b Breathing) At(t float64) float64 {
 	u := t - b.Period()*math.Floor(t/b.Period())

@@ -23,6 +23,10 @@ type Spec struct {
 	FitsTo  DataKind
 	// FitMethod is the optimiser that suits the model best; empty means Nelder-Mead.
 	FitMethod string
+	// Free and FreePaced list what a fit varies when it matches measures, under free
+	// and under slow paced breathing. Without Free, a sensitivity analysis chooses;
+	// without FreePaced, Free serves for both.
+	Free, FreePaced []Chosen
 	// Replicates is the number of seeded runs whose median gives a random model's
 	// measures. It is zero for a deterministic model.
 	Replicates int
@@ -36,6 +40,17 @@ type Spec struct {
 	CanFallSilent bool
 	// Caveat is shown wherever fitted parameters are.
 	Caveat string
+}
+
+// Chosen is a parameter that a fit varies or holds, and the reason.
+type Chosen struct{ Name, Why string }
+
+// FreeFor returns the list of parameters to fit that suits the breathing.
+func (s Spec) FreeFor(b Breathing) []Chosen {
+	if b.IsSlow() && s.FreePaced != nil {
+		return s.FreePaced
+	}
+	return s.Free
 }
 
 // DataKind is the kind of recording that a model is fitted to.

@@ -23,7 +23,7 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 		Filter: kernel.NewLowPass(p.Fc), Gs: p.gs, Cardiac: kernel.Lag{Gain: p.Kc, Rate: 1 / p.TauC},
 		WPerT0: p.W / p.T0, Scale: 1 / p.T0,
 	}
-	s.Vagal = p.Pulse(&s.Heart, start, p.ThetaP, false)
+	s.Vagal = p.Pulse(&s.Heart, start, p.ThetaP, kernel.Signed)
 	s.CardiacLine = grid.NewLine(kernel.Past{}, toHeart, &lines[1])
 	s.CardiacTap = grid.NewTap(s.CardiacLine, kernel.Past{}, toHeart)
 	s.IntegralLine = grid.NewLine(kernel.Past{Slope: 1}, p.W, &lines[2])

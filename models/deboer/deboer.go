@@ -29,6 +29,18 @@ func (model) Spec() models.Spec {
 		Replicates: 63,
 		WarmUp:     60,
 		Caveat:     "Intervals alone do not separate the vagal gain a0 from the size of the pressure swings that it acts on (A, sP).",
+		Free: []models.Chosen{
+			{Name: "I0", Why: "sets mean RR"},
+			{Name: "sI", Why: "the noise in the interval sets RMSSD"},
+			{Name: "a0", Why: "the vagal gain scales what pressure does to the interval"},
+			{Name: "kb", Why: "the sympathetic gain sets the 10 s wave, and so SDNN"},
+		},
+		FreePaced: []models.Chosen{
+			{Name: "I0", Why: "sets mean RR"},
+			{Name: "sI", Why: "the noise in the interval sets RMSSD"},
+			{Name: "a0", Why: "the vagal gain scales what pressure does to the interval"},
+			{Name: "A", Why: "the breath's swing in pressure sets the wave at its rate"},
+		},
 	}
 }
 

@@ -32,6 +32,17 @@ func (model) Spec() models.Spec {
 		Params:     slices.Clone(params[:]),
 		Replicates: 31,
 		Caveat:     "The model has no reflex: its parameters describe the recording's spectrum, not its physiology.",
+		Free: []models.Chosen{
+			{Name: "Th0", Why: "sets mean RR"},
+			{Name: "eps", Why: "the threshold's noise sets RMSSD"},
+			{Name: "a2", Why: "the size of the breathing tone"},
+			{Name: "a1", Why: "the slow tone sets SDNN; a slow breath would double for it"},
+		},
+		FreePaced: []models.Chosen{
+			{Name: "Th0", Why: "sets mean RR"},
+			{Name: "eps", Why: "the threshold's noise sets RMSSD"},
+			{Name: "a2", Why: "the size of the breathing tone"},
+		},
 	}
 }
 

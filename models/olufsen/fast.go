@@ -25,7 +25,7 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 	s := &kernel.Olufsen{
 		Clock: kernel.NewClock(step, 0), Grid: grid, Rate: 1 / p.t0,
 		Slow: kernel.NewOscillator(2*math.Pi*p.sf, start.Time), Quick: kernel.NewOscillator(2*math.Pi*p.pf, start.Time),
-		Breath: kernel.NewBreath(r, start.Time, false, start.Memory), Filter: kernel.NewLowPass(p.Fc),
+		Breath: kernel.NewBreath(r, start.Time, kernel.Signed, start.Memory), Filter: kernel.NewLowPass(p.Fc),
 		N: p.n, M: p.m, PerM: 1 / p.m, Alpha: p.alpha, Beta: p.beta,
 		Cs: p.cs, Cp: p.cp, Ms: p.ms, Mp: p.mp, Kr: p.kr, PerTauNor: 1 / p.tauNor, PerTauAch: 1 / p.tauAch,
 		Zc: p.zc, PInf: p.pInf, PerCa: 1 / p.ca, PerRpCa: 1 / (p.rp * p.ca),

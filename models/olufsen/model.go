@@ -12,6 +12,18 @@ func New() models.Resting {
 	return thesis.New(models.Spec{
 		Name: "olufsen", Title: "Model 3 (Olufsen)", Citation: "Straub (2018), after Olufsen et al.",
 		Thesis: 3, Version: 2,
+		Free: []models.Chosen{
+			{Name: "T0", Why: "sets mean RR"},
+			{Name: "kr", Why: "the breath's effect on the sinus node sets RMSSD"},
+			{Name: "Cs", Why: "the slow oscillator's size sets SDNN"},
+		},
+		FreePaced: []models.Chosen{
+			{Name: "T0", Why: "sets mean RR"},
+			{Name: "kr", Why: "the breath's effect on the sinus node makes the first harmonic"},
+			{Name: "Cs", Why: "the sympathetic oscillator, locked to the breath, adds to it with a lag"},
+			{Name: "fc", Why: "the sympathetic filter sets that lag"},
+			{Name: "Cp", Why: "the vagal oscillator, locked to twice the rate, makes the second harmonic"},
+		},
 	}, func() thesis.Definition { return new(params) })
 }
 
@@ -58,4 +70,16 @@ func (p *params) Declare(bind thesis.Bind) {
 	bind(&p.ca, assumed("Ca", "ml/mmHg", 0.9, span{0.05, 10}, span{0.6, 2.2}, "arterial compliance"))
 	bind(&p.pInf, assumed("Pinf", "mmHg", 53, span{0, 150}, span{20, 70}, "pressure to which diastole tends"))
 	p.Filters.Declare(bind)
+}
+
+// Vary puts the oscillators on a paced breath: on its first two harmonics, if it is slow.
+func (*params) Vary(obs models.Observation) []thesis.Change {
+	switch paced := obs.Inputs.Breathing; {
+	case paced.IsZero():
+		return thesis.SlowPeaks(obs)
+	case paced.IsSlow():
+		return []thesis.Change{{Repeats: true, Set: []thesis.Preset{thesis.Locked("sf", 1, paced), thesis.Locked("pf", 2, paced)}}}
+	default:
+		return thesis.SlowPeaks(obs, thesis.Locked("pf", 1, paced))
+	}
 }

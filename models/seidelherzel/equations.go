@@ -14,13 +14,14 @@ import (
 type equations struct {
 	seidel.Heart
 	r                          models.Breathing
+	oneHump                    bool
 	toHeart, toVessels, toNode *delay.Line
 }
 
 func (p *params) Equations(paced models.Breathing) thesis.Equations {
 	silent := seidel.Silence
 	return &equations{
-		Heart: seidel.Heart{Params: &p.Params}, r: thesis.Breathing(paced, p.PF),
+		Heart: seidel.Heart{Params: &p.Params}, r: thesis.Breathing(paced, p.PF), oneHump: p.humps == oneHump,
 		toHeart: delay.New(p.ThetaC, silent), toVessels: delay.New(p.ThetaV, silent), toNode: delay.New(p.ThetaP, silent),
 	}
 }
@@ -29,12 +30,21 @@ func (e *equations) Start() (y, tolerance []float64) {
 	return []float64{seidel.P: seidel.StartPressure, seidel.Cv: 0}, []float64{1e-8, 1e-6, 1e-8, 1e-8}
 }
 
+// rhythm is the breathing term of 4.3 and 4.4. With one hump and a sine for r, it
+// is Seidel and Herzel's own, |sin(pi f t)|.
+func (e *equations) rhythm(t float64) float64 {
+	if e.oneHump {
+		return math.Sqrt((1 + e.r.At(t)) / 2)
+	}
+	return math.Abs(e.r.At(t))
+}
+
 func (e *equations) vs(t, vb float64) float64 {
-	return seidel.Positive(e.Vs0 - e.Ksb*vb + e.Ksr*math.Abs(e.r.At(t)))
+	return seidel.Positive(e.Vs0 - e.Ksb*vb + e.Ksr*e.rhythm(t))
 }
 
 func (e *equations) vp(t, vb float64) float64 {
-	return seidel.Positive(e.Vp0 + e.Kpb*vb + e.Kpr*math.Abs(e.r.At(t)))
+	return seidel.Positive(e.Vp0 + e.Kpb*vb + e.Kpr*e.rhythm(t))
 }
 
 func (e *equations) Rates(t float64, y, dy []float64) {

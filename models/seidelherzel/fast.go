@@ -16,6 +16,10 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 	s := &kernel.SeidelHerzel{
 		Heart: p.Params.Kernel(start, usual, step, longest), Cardiac: kernel.Lag{Gain: p.Kc, Rate: 1 / p.TauC}, PerT0: 1 / p.T0,
 	}
-	s.Vagal, s.Sympathetic = p.Pulse(&s.Heart, start, p.ThetaP, true), p.Pulse(&s.Heart, start, p.ThetaC, true)
+	form := kernel.TwoHumps
+	if p.humps == oneHump {
+		form, s.OneHump = kernel.OneHump, 1
+	}
+	s.Vagal, s.Sympathetic = p.Pulse(&s.Heart, start, p.ThetaP, form), p.Pulse(&s.Heart, start, p.ThetaC, form)
 	return s
 }

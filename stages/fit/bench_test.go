@@ -35,23 +35,13 @@ func eachResting(b *testing.B, run func(*testing.B, models.Resting)) {
 	}
 }
 
-func selected(tb testing.TB, m models.Model) []string {
-	tb.Helper()
-	s, err := Select(tb.Context(), m, SelectOptions{Conditions: Conditions{Seed: 1}})
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return s.Free
-}
-
 // BenchmarkFit is the default fit, with its uncertainty, of 18 real splits.
 func BenchmarkFit(b *testing.B) {
 	splits := realSplits(b, 3)
 	eachResting(b, func(b *testing.B, m models.Resting) {
-		free := selected(b, m)
 		for b.Loop() {
 			for _, s := range splits {
-				if _, err := Fit(b.Context(), m, s.Observe(m, 1), Options{Free: free}); err != nil {
+				if _, err := Fit(b.Context(), m, s.Observe(m, 1), Options{}); err != nil {
 					b.Fatal(err)
 				}
 			}
@@ -63,7 +53,9 @@ func BenchmarkFit(b *testing.B) {
 func BenchmarkSelect(b *testing.B) {
 	eachResting(b, func(b *testing.B, m models.Resting) {
 		for b.Loop() {
-			selected(b, m)
+			if _, err := Select(b.Context(), m, SelectOptions{Free: []string{Auto}}); err != nil {
+				b.Fatal(err)
+			}
 		}
 	})
 }

@@ -35,33 +35,70 @@ func costOf(model models.Model, obs models.Observation, solver string) (cost, er
 	if err != nil {
 		return cost{}, err
 	}
-	length := cmp.Or(obs.Length, obs.Beats.End[obs.Beats.Len()-1]-obs.Beats.Start())
-	m := &matching{
-		target: target, tick: obs.Tick,
-		runner: newRunner(model, models.Run{Breathing: obs.Inputs.Breathing, Seed: obs.Seed, Solver: solver}, length),
+	paced := obs.Inputs.Breathing
+	if model.Spec().Breathes && !paced.IsZero() {
+		target = target.WithBreath(paced.Hz())
 	}
-	return cost{models.Objective{
-		Starts: []models.Values{obs.Start}, Evaluate: m.evaluator(m.runner), Search: m.evaluator(m.searching()), Step: matchStep,
-	}, m}, nil
+	length := cmp.Or(obs.Length, obs.Beats.End[obs.Beats.Len()-1]-obs.Beats.Start())
+	m := matching{
+		target: target, tick: obs.Tick,
+		runner: newRunner(model, models.Run{Breathing: paced, Seed: obs.Seed, Solver: solver}, length),
+	}
+	return m.cost(obs.Start, false), nil
 }
 
-// matching scores a model's runs by their measures.
+// matching scores a model's runs by their measures and, if it follows a paced breath, by its mean breath.
 type matching struct {
 	runner
-	target match.Target
-	tick   float64
+	target  match.Target
+	tick    float64
+	repeats bool // as in models.Variant
+}
+
+// A run that repeats with the breath is searched on so much of it, s.
+const (
+	shortWarmUp = 40
+	shortLength = 20 // at least; it is whole breaths, and two or more
+)
+
+func (m matching) cost(start models.Values, repeats bool) cost {
+	search := m.searching()
+	if m.repeats = repeats && m.target.HasBreath(); m.repeats {
+		paced := m.run.Breathing
+		breaths := max(2, math.Ceil(shortLength*paced.Hz()))
+		search.run.KeepFrom, search.run.Duration = shortWarmUp, shortWarmUp+breaths*paced.Period()+match.Ramp
+	}
+	return cost{models.Objective{
+		Starts: []models.Values{start}, Evaluate: m.evaluator(m.runner), Search: m.evaluator(search), Step: matchStep,
+	}, &m}
 }
 
 func (m *matching) evaluator(r runner) evaluator {
+	read := func(out models.Output) []float64 { return m.target.Read(r.kept(out), m.tick) }
+	if m.repeats {
+		period, from := r.run.Breathing.Period(), r.run.KeepFrom
+		to := min(from+match.Ramp+period*max(2, math.Floor((r.run.Duration-from-match.Ramp)/period+1e-9)), r.run.Duration)
+		read = func(out models.Output) []float64 {
+			return m.target.ReadRepeating(out.Beats.Window(from, to), from, to, m.tick)
+		}
+	}
 	return func(ctx context.Context, points []models.Values) []models.Score {
 		scores := make([]models.Score, len(points))
-		for i, row := range r.outputs(ctx, points, r.summary(m.tick)) {
+		for i, row := range r.outputs(ctx, points, read) {
 			if scores[i].Cost = math.Inf(1); row != nil {
-				scores[i] = m.target.Score(match.Summary(row))
+				scores[i] = m.target.Score(row)
 			}
 		}
 		return scores
 	}
+}
+
+// verifyingFirst is the cost of full runs, of which the first point's must stand
+// the model's verification, as a reported run must.
+func (m *matching) verifyingFirst() evaluator {
+	r := m.runner
+	r.verified = 1
+	return m.evaluator(r)
 }
 
 // summary reads a match.Summary from a run.
@@ -96,7 +133,7 @@ func (j *job) whyInfeasible(ctx context.Context) (status, reason string) {
 	if j.cost.matching == nil {
 		return models.Unstable, none
 	}
-	err := j.cost.matching.whyNot(ctx, j.obs.Start)
+	err := j.cost.matching.whyNot(ctx, j.cost.Starts[0])
 	if failure, ok := errors.AsType[*models.Failure](err); ok {
 		return failure.Status, none + "; at the start, " + failure.Reason
 	}

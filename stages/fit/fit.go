@@ -20,7 +20,7 @@ import (
 // Version rises whenever fits or selections change, so that saved work is redone.
 const Version = 1
 
-// Auto names the method that suits the model best.
+// Auto names the method that suits the model best, and the automatic choice of parameters.
 const Auto = "auto"
 
 // Unfittable is the status of a recording that a model's cost cannot be built on.
@@ -46,8 +46,9 @@ func CheckMethod(name string) error {
 // Options steer Fit. The zero value is the default fit.
 type Options struct {
 	Method string // one of Methods; empty means Auto
-	// Free names the parameters to fit. The default is a Fittable's own list, and
-	// otherwise what Select chooses with seed 1; to fit many recordings, call that once.
+	// Free names the parameters to fit. The default is the model's own list for this
+	// recording. Without one, or with Auto as the only name, it is what Select
+	// chooses with seed 1; to fit many recordings, call that once.
 	Free []string
 	// Starts is the number of searches. Zero leaves it to the model and the method.
 	Starts int
@@ -71,6 +72,8 @@ type Options struct {
 	CheckpointDir string
 	// Progress, if set, is told the costs of each batch of points scored.
 	Progress func(costs []float64)
+
+	design uint64 // of the points screened; tests try others
 }
 
 // Fit fits the model to the observation. A models.Fittable supplies its own cost;
@@ -95,6 +98,7 @@ func Fit(ctx context.Context, model models.Model, obs models.Observation, o Opti
 	if len(j.Free) == 0 {
 		j.Free = j.cost.Free
 	}
+	j.spec.Params = withRanges(j.spec.Params, j.cost.Ranges)
 	if j.space, err = newSpace(j.spec, j.obs.Start, j.Free); err != nil {
 		return Result{}, err
 	}
@@ -124,6 +128,7 @@ type job struct {
 	saved       time.Time
 	abort       context.CancelCauseFunc
 	evaluations int
+	notes       []string // of the variant in use
 }
 
 // prepare checks the options and fills in their defaults.
@@ -150,12 +155,17 @@ func (j *job) prepare(ctx context.Context) error {
 			j.Method = cmp.Or(j.spec.FitMethod, estimate.NelderMead)
 		}
 	}
-	if len(j.Free) > 0 || ownCost {
-		return nil
+	switch {
+	case NeedsChoice(j.model, j.Free):
+		selection, err := Select(ctx, j.model, SelectOptions{Conditions: Conditions{Seed: 1, Workers: j.Workers}, Free: j.Free})
+		j.Free = selection.Free
+		return err
+	case ownCost && isAuto(j.Free):
+		j.Free = nil
+	case !ownCost && len(j.Free) == 0:
+		j.Free = namesOf(j.spec.FreeFor(j.obs.Inputs.Breathing))
 	}
-	selection, err := Select(ctx, j.model, SelectOptions{Conditions: Conditions{Seed: 1, Workers: j.Workers}})
-	j.Free = selection.Free
-	return err
+	return nil
 }
 
 func checkFittable(model models.Model) error {
@@ -185,7 +195,7 @@ func (j *job) run(ctx context.Context) (Result, error) {
 	}
 	r := Result{
 		Status: results.OK, Method: j.Method, Stop: string(best.Stop), Evaluations: j.evaluations,
-		CostStart: fitted.Maybe(best.StartCost), Cost: fitted.Number(best.Score.Cost), Values: j.space.values(best.X),
+		CostStart: fitted.Maybe(best.StartCost), Cost: fitted.Number(best.Score.Cost), Values: j.space.values(best.X), Notes: j.notes,
 	}
 	if err := j.assess(ctx, best, &r); err != nil {
 		return Result{}, err

@@ -34,12 +34,8 @@ func same(a, b Result) bool { return fmt.Sprintf("%#v", a) == fmt.Sprintf("%#v",
 func TestEveryMethodRecoversTheTones(t *testing.T) {
 	for _, method := range Methods() {
 		r := mustFit(t, tones{}, toneRecording(70, 8, 0), Options{Method: method, Free: toneFree})
-		tolerance := 0.05
-		if method == "genetic" {
-			tolerance = 0.5
-		}
 		for k, want := range []float64{0.8, 70, 8} {
-			if p := r.Parameters[k]; math.Abs(p.Value/want-1) > tolerance || p.Low > p.Value || p.High < p.Value {
+			if p := r.Parameters[k]; math.Abs(p.Value/want-1) > 0.05 || p.Low > p.Value || p.High < p.Value {
 				t.Errorf("%s: %+v, want %g", method, p, want)
 			}
 		}
@@ -72,6 +68,20 @@ func TestUnstableRuns(t *testing.T) {
 		if err != nil || r.Status != models.Unstable || !strings.Contains(r.Reason, "it broke") || r.Values != nil {
 			t.Errorf("%s, unstable everywhere: %+v, %v", method, r, err)
 		}
+	}
+}
+
+func TestAnOptimumThatFailsVerificationGivesWayToTheNext(t *testing.T) {
+	// fast*twin is all that matters, so the optima lie along a curve.
+	obs, o := toneRecording(70, 20, 0), Options{Free: []string{"T0", "slow", "fast", "twin"}}
+	best := mustFit(t, tones{}, obs, o).Values[toneTwin]
+	doubtful := func(r models.Run) bool { return r.Verify && math.Abs(r.Values[toneTwin]-best) < 0.02 }
+	if r := mustFit(t, tones{doubtful}, obs, o); doubtful(models.Run{Values: r.Values, Verify: true}) || r.Cost > goodCost {
+		t.Errorf("values %v at a cost of %g", r.Values, r.Cost)
+	}
+	r, err := Fit(t.Context(), tones{func(r models.Run) bool { return r.Verify }}, obs, o)
+	if err != nil || r.Status != models.Unstable {
+		t.Errorf("nothing stands verification: %+v, %v", r, err)
 	}
 }
 

@@ -75,12 +75,12 @@ type experiment struct {
 func (e *experiment) chooseFree(ctx context.Context) (err error) {
 	own, isFittable := e.point.model.(models.Fittable)
 	switch {
-	case len(e.Fit.Free) > 0:
+	case len(e.Fit.Free) > 0 && !isAuto(e.Fit.Free):
 	case isFittable:
 		e.Fit.Free, err = ownFree(ctx, own, e.point, e.Recorder)
 	default:
 		var selection Selection
-		selection, err = Select(ctx, e.point.model, SelectOptions{Conditions: Conditions{Set: e.Set, Seed: e.Seed, Workers: e.Workers}})
+		selection, err = Select(ctx, e.point.model, SelectOptions{Conditions: Conditions{Set: e.Set, Breathing: e.Breathing, Seed: e.Seed, Workers: e.Workers}, Free: e.Fit.Free})
 		e.Fit.Free = selection.Free
 	}
 	return err

@@ -26,6 +26,8 @@ type runner struct {
 	run   models.Run // all but the values and the seed
 	// seeds are the same at every point, so that a random model's outputs vary smoothly.
 	seeds []uint64
+	// verified is how many of the first points have their runs verified.
+	verified int
 }
 
 // newRunner keeps length seconds after a resting model's warm-up, and the whole
@@ -59,10 +61,10 @@ func (r runner) outputs(ctx context.Context, points []models.Values, read func(m
 	rows := make([][]float64, 0, len(points))
 	for chunk := range slices.Chunk(points, 2*lanes) {
 		runs := make([]models.Run, 0, len(chunk)*len(r.seeds))
-		for _, v := range chunk {
+		for i, v := range chunk {
 			for _, seed := range r.seeds {
 				run := r.run
-				run.Values, run.Seed = v, seed
+				run.Values, run.Seed, run.Verify = v, seed, len(rows)+i < r.verified
 				runs = append(runs, run)
 			}
 		}
@@ -96,7 +98,7 @@ func meanOver(replicates []models.Outcome, read func(models.Output) []float64) [
 // whyNot returns the error of the first run at v that fails, or nil.
 func (r runner) whyNot(ctx context.Context, v models.Values) error {
 	for _, seed := range r.seeds {
-		r.run.Values, r.run.Seed = v, seed
+		r.run.Values, r.run.Seed, r.run.Verify = v, seed, true
 		if _, err := r.model.Simulate(ctx, r.run); err != nil {
 			return err
 		}

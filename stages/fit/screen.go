@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
@@ -12,51 +15,79 @@ import (
 
 // The cost of matching measures has many local minima, and plateaus where a
 // model's sympathetic branch is silent. Scoring a point costs far less than a
-// search, so many points are screened for where to begin.
+// search, so each round screens many points for where to begin.
 const (
-	nearReach                     = 0.25 // on the unit scale
-	nearPoints, farPoints         = 2 * lanes, 2 * lanes
-	secondLook                    = 8 * lanes
-	poorCost              float64 = 4 // such as 6% off in SDNN or in RMSSD
+	screenPoints = 4 * lanes
+	nearReach    = 0.25 // of half of them from the start, on the unit scale
+	usualRounds  = 4    // the most, unless the fit still misses the measures
+	mostRounds   = 8
+	goodCost     = 1 // such as 3% off in SDNN or in RMSSD
+	agreeShare   = 0.05
 )
 
-// searchWidely searches from the most promising of some points. If the outcome is
-// poor, it screens more and searches once again.
+// agrees reports whether a cost is as low as the least, as far as a search on this rough cost can tell.
+func agrees(cost, least float64) bool { return cost <= least*(1+agreeShare)+1 }
+
+// searchWidely searches in rounds, each from points of its own, until the best
+// end is settled and a full run has confirmed it.
 func (j *job) searchWidely(ctx context.Context) (estimate.Result, error) {
+	field := newField(j)
+	for round := range mostRounds {
+		found, err := j.searchOnce(ctx, round)
+		if err != nil {
+			return found, err
+		}
+		field.add(found.Searches, round)
+		last := j.Starts > 0 || round == mostRounds-1
+		if !last && !field.settled(round) {
+			continue
+		}
+		if err := field.confirm(ctx); err != nil {
+			return found, err
+		}
+		if last || field.settled(round) {
+			break
+		}
+	}
+	return field.result(), nil
+}
+
+// searchOnce searches from the most promising of the round's points.
+func (j *job) searchOnce(ctx context.Context, round int) (estimate.Result, error) {
 	p, o := j.smoothProblem(), j.searchOptions()
-	wanted := cmp.Or(j.Starts, 1)
-	switch {
-	case j.Starts == 1 || j.Method == estimate.Genetic:
-		o.Starts = j.ownStarts()
-		return estimate.Minimise(ctx, p, o)
-	case j.Starts == 0 && j.takesDifferences():
-		wanted = 2
+	name, n := strconv.Itoa(round), max(screenPoints, 4*j.Starts)
+	o.Starts, o.Seed = [][]float64{j.start()}, rng.Derive(o.Seed, name)
+	if j.Starts != 1 {
+		// The points are a fixed design: a fit should follow from the recording, not from a seed.
+		scatter := func(kind string, reach float64) [][]float64 {
+			return estimate.Scatter(j.space.bounds, j.start(), reach, n/2, rng.Derive(j.design, kind, name))
+		}
+		points := slices.Concat(scatter("near", nearReach), scatter("far", 1))
+		if round == 0 {
+			points[0] = j.start()
+		}
+		if j.Method == estimate.Genetic {
+			o.Spread = nearReach
+		}
+		o.Starts = j.screen(ctx, p, points)[:cmp.Or(j.Starts, j.searchesPerRound())]
 	}
-	pool := j.screen(ctx, p, nil, slices.Concat(
-		[][]float64{j.start()}, j.scatter("near", nearReach, nearPoints-1), j.scatter("far", 1, max(farPoints, 4*j.Starts))))
-	o.Starts = pointsOf(pool[:wanted])
-	first, err := estimate.Minimise(ctx, p, o)
-	if err != nil || j.Starts > 0 || first.Score.Cost <= poorCost {
-		return first, err
-	}
-	pool = j.screen(ctx, p, pool[wanted:], j.scatter("second", 1, secondLook))
-	o.Starts, o.Seed = pointsOf(pool[:wanted]), rng.Derive(o.Seed, "second")
-	second, err := estimate.Minimise(ctx, p, o)
-	best := first
-	if second.Score.Cost < first.Score.Cost {
-		best = second
-	}
-	best.Searches = slices.Concat(first.Searches, second.Searches)
-	return best, err
+	return estimate.Minimise(ctx, p, o)
 }
 
-type screened struct {
-	x        []float64
-	distance float64
+// searchesPerRound gives more searches to the methods that stall more often. Nelder-Mead
+// asks for one point at a time, and so has a search for each lane.
+func (j *job) searchesPerRound() int {
+	switch j.Method {
+	case estimate.NelderMead:
+		return lanes
+	case estimate.LevenbergMarquardt:
+		return 2
+	}
+	return 4
 }
 
-// screen adds the points to the pool, and sorts it, the most promising first.
-func (j *job) screen(ctx context.Context, p estimate.Problem, pool []screened, points [][]float64) []screened {
+// screen sorts the points, the most promising first.
+func (j *job) screen(ctx context.Context, p estimate.Problem, points [][]float64) [][]float64 {
 	start, meanIsFree := j.start(), false
 	for k, param := range j.space.params {
 		if !param.Derived {
@@ -67,16 +98,14 @@ func (j *job) screen(ctx context.Context, p estimate.Problem, pool []screened, p
 			x[k] = start[k] // the recording's own value is the best guess
 		}
 	}
+	distances, order := make([]float64, len(points)), make([]int, len(points))
 	for i, s := range p.Evaluate(ctx, points) {
-		pool = append(pool, screened{points[i], match.Distance(s.Residuals, meanIsFree)})
+		distances[i] = match.Distance(s.Residuals, meanIsFree)
 	}
-	slices.SortStableFunc(pool, func(a, b screened) int { return cmp.Compare(a.distance, b.distance) })
-	return pool
-}
-
-func pointsOf(pool []screened) (points [][]float64) {
-	for _, s := range pool {
-		points = append(points, s.x)
+	floats.ArgsortStable(distances, order)
+	sorted := make([][]float64, len(points))
+	for k, i := range order {
+		sorted[k] = points[i]
 	}
-	return points
+	return sorted
 }

@@ -22,16 +22,15 @@ const (
 )
 
 // search returns the best point. Its score and StartCost come from full runs.
-func (j *job) search(ctx context.Context) (best estimate.Result, err error) {
+func (j *job) search(ctx context.Context) (estimate.Result, error) {
 	if j.cost.matching != nil {
-		best, err = j.searchWidely(ctx)
-	} else {
-		evaluate, o := j.cost.Search, j.searchOptions()
-		if o.Starts = j.ownStarts(); evaluate == nil || j.takesDifferences() {
-			return estimate.Minimise(ctx, j.problem(j.cost.Evaluate), o)
-		}
-		best, err = estimate.Minimise(ctx, j.problem(evaluate), o)
+		return j.searchVariants(ctx)
 	}
+	evaluate, o := j.cost.Search, j.searchOptions()
+	if o.Starts = j.ownStarts(); evaluate == nil || j.takesDifferences() {
+		return estimate.Minimise(ctx, j.problem(j.cost.Evaluate), o)
+	}
+	best, err := estimate.Minimise(ctx, j.problem(evaluate), o)
 	if err != nil || best.Stop == estimate.Infeasible {
 		return best, err
 	}
@@ -58,6 +57,8 @@ func (j *job) searchOptions() estimate.Options { return j.optionsFor(j.Method) }
 
 func (j *job) optionsFor(method string) estimate.Options {
 	o := estimate.Options{Method: method, Seed: rng.Derive(j.obs.Seed, "fit", "search"), MaxEvaluations: j.MaxEvaluations, Tolerance: 1e-6}
+	// Other models keep the algorithm as their papers have it.
+	o.Differential = j.spec.FitsTo == models.RestingBeats
 	if _, ok := j.model.(models.Batcher); ok {
 		o.Lanes = lanes
 	}
@@ -84,12 +85,7 @@ func (j *job) ownStarts() [][]float64 {
 		}
 	}
 	wanted := cmp.Or(j.Starts, len(starts))
-	return append(starts, j.scatter("starts", 1, max(wanted-len(starts), 0))...)[:wanted]
-}
-
-// scatter draws points around the start, from the stream of the given name.
-func (j *job) scatter(stream string, reach float64, n int) [][]float64 {
-	return estimate.Scatter(j.space.bounds, j.start(), reach, n, rng.Derive(j.obs.Seed, "fit", stream))
+	return append(starts, estimate.Scatter(j.space.bounds, j.start(), 1, max(wanted-len(starts), 0), rng.Derive(j.obs.Seed, "fit", "starts"))...)[:wanted]
 }
 
 // costsOf gives every failure as +Inf.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
@@ -12,17 +13,26 @@ import (
 // SelectOptions steer Select.
 type SelectOptions struct {
 	Conditions
-	Free []string // overrides the choice
+	Free []string // overrides the choice; Auto alone asks for the automatic one
 }
 
 // Selection ranks a model's parameters, and says which are fitted and why.
 type Selection = fitted.Analysis
 
-// Select ranks the model's parameters by the normalised local index, and chooses
-// those to fit. It looks at no recording.
+func isAuto(free []string) bool { return len(free) == 1 && free[0] == Auto }
+
+// NeedsChoice reports whether a fit with these Options.Free would call Select.
+func NeedsChoice(model models.Model, free []string) bool {
+	_, ownCost := model.(models.Fittable)
+	return !ownCost && (isAuto(free) || len(free) == 0 && len(model.Spec().Free) == 0)
+}
+
+// Select ranks the model's parameters by the normalised local index, and says
+// which are fitted: the model's own list for the breathing, or else an automatic
+// choice. It looks at no recording.
 //
-// For a models.Fittable the choice is the model's own, and may differ with what a
-// recording holds: leave Options.Free empty to let each fit make it.
+// A model's own list may differ with what a recording holds. Unless NeedsChoice,
+// leave Options.Free empty to let each fit take it.
 func Select(ctx context.Context, model models.Model, o SelectOptions) (Selection, error) {
 	if err := CheckFree(model.Spec(), o.Free); err != nil {
 		return Selection{}, err
@@ -37,19 +47,53 @@ func Select(ctx context.Context, model models.Model, o SelectOptions) (Selection
 	}
 	own, isFittable := model.(models.Fittable)
 	switch {
-	case len(o.Free) > 0:
+	case len(o.Free) > 0 && !isAuto(o.Free):
 		s.Free, s.Why = o.Free, study.listed(o.Free, "named by --free", "not named by --free")
 	case isFittable:
 		if s.Free, err = ownFree(ctx, own, study.points[0], Recorder{}); err != nil {
 			return Selection{}, err
 		}
 		s.Why = study.listed(s.Free, "the model's own cost fits it", "the model's own cost holds it fixed")
+	case !NeedsChoice(model, o.Free):
+		study.explain(&s, model.Spec(), o.Breathing)
 	case model.Spec().FitsTo == models.RestingBeats:
 		if s.Free, s.Why, err = study.choose(ctx, o.Workers); err == nil && len(s.Free) == 0 {
 			err = fmt.Errorf("none of %s's parameters moves the measures enough to be fitted; name some with --free", s.Model)
 		}
 	}
 	return s, err
+}
+
+func namesOf(chosen []models.Chosen) (names []string) {
+	for _, c := range chosen {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+// explain gives the model's own list for the breathing or, if none is given, both of its lists.
+func (l localStudy) explain(s *Selection, spec models.Spec, breathing models.Breathing) {
+	s.Free, s.Why = namesOf(spec.FreeFor(breathing)), l.listed(nil, "", "not in the model's list")
+	reasons := map[string][]string{}
+	for _, c := range spec.FreeFor(breathing) {
+		reasons[c.Name] = []string{c.Why}
+	}
+	if breathing.IsZero() && spec.FreePaced != nil {
+		s.FreePaced = namesOf(spec.FreePaced)
+		for _, c := range spec.Free {
+			if !slices.Contains(spec.FreePaced, c) {
+				reasons[c.Name] = []string{"free breathing: " + c.Why}
+			}
+		}
+		for _, c := range spec.FreePaced {
+			if !slices.Contains(spec.Free, c) {
+				reasons[c.Name] = append(reasons[c.Name], "slow paced breathing: "+c.Why)
+			}
+		}
+	}
+	for name, why := range reasons {
+		s.Why[name] = strings.Join(why, "; ")
+	}
 }
 
 func (l localStudy) listed(free []string, yes, no string) map[string]string {

@@ -9,6 +9,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
+	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -31,6 +32,60 @@ func TestSelectLeavesOutTheIdleAndTheCollinear(t *testing.T) {
 	}
 	if _, err = Select(t.Context(), tones{func(models.Run) bool { return true }}, SelectOptions{}); err == nil || !strings.Contains(err.Error(), "it broke") {
 		t.Error(err)
+	}
+}
+
+func TestABuiltInListIsFixedAndAutoStillChooses(t *testing.T) {
+	m := builtIn(t, "seidel-herzel")
+	for _, c := range []Conditions{{Seed: 1}, {Seed: 2, Set: []string{"kpr=0.101"}}, {Breathing: models.SineBreathing(0.1)}} {
+		s, err := Select(t.Context(), m, SelectOptions{Conditions: c})
+		if want := namesOf(m.Spec().FreeFor(c.Breathing)); err != nil || !slices.Equal(s.Free, want) || !strings.Contains(s.Why["ksr"], "breath") {
+			t.Errorf("%+v: %v, %q, %v", c, s.Free, s.Why["ksr"], err)
+		}
+	}
+	obs := toneRecording(70, 8, 0)
+	if own, auto := mustFit(t, listedTones{}, obs, Options{}), mustFit(t, listedTones{}, obs, Options{Free: []string{Auto}}); len(own.Parameters) != 2 || len(auto.Parameters) != 3 {
+		t.Errorf("its list gives %+v, and auto %+v", own.Parameters, auto.Parameters)
+	}
+}
+
+type listedTones struct{ tones }
+
+func (m listedTones) Spec() models.Spec {
+	spec := m.tones.Spec()
+	spec.Free = []models.Chosen{{Name: "T0"}, {Name: "slow"}}
+	return spec
+}
+
+// A listed parameter must be influential, by the automatic choice's rule, and double for no other in the list.
+func TestTheSensitivityTableSupportsEachList(t *testing.T) {
+	for _, m := range catalog.All() {
+		spec := m.Spec()
+		if _, ownCost := m.(models.Fittable); ownCost {
+			continue
+		}
+		for _, breathing := range []models.Breathing{{}, {Inhale: 4, Exhale: 6}} {
+			study, err := studyLocally(t.Context(), m, Conditions{Breathing: breathing})
+			list := spec.FreeFor(breathing)
+			if err != nil || len(list) == 0 {
+				t.Fatalf("%s lists %v: %v", spec.Name, list, err)
+			}
+			index := func(c models.Chosen) int {
+				return slices.IndexFunc(study.space.params, func(p models.Param) bool { return p.Name == c.Name })
+			}
+			for k, c := range list {
+				whole := largest(study.effects()[index(c)])
+				if whole < leastInfluence || c.Why == "" {
+					t.Errorf("%s, breathing %q: %+v has an effect of %.2g", spec.Name, breathing, c, whole)
+				}
+				for _, other := range list[:k] {
+					left := study.effects()
+					if removeEffect(left, index(other)); largest(left[index(c)]) < leastOwnShare*whole {
+						t.Errorf("%s, breathing %q: %s doubles for %s", spec.Name, breathing, c.Name, other.Name)
+					}
+				}
+			}
+		}
 	}
 }
 

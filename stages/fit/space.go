@@ -24,6 +24,9 @@ type space struct {
 
 // CheckFree reports the first of the names that the model cannot fit.
 func CheckFree(spec models.Spec, names []string) error {
+	if isAuto(names) {
+		return nil
+	}
 	_, err := newSpace(spec, spec.Defaults(), names)
 	return err
 }
@@ -50,6 +53,17 @@ func whyFixed(p models.Param) string {
 		return "has no finite range to search"
 	}
 	return ""
+}
+
+// withRanges returns the parameters with other bounds for a fit.
+func withRanges(params []models.Param, ranges map[string][2]float64) []models.Param {
+	params = slices.Clone(params)
+	for i, p := range params {
+		if r, ok := ranges[p.Name]; ok {
+			params[i].FitMin, params[i].FitMax = r[0], r[1]
+		}
+	}
+	return params
 }
 
 func newSpace(spec models.Spec, base models.Values, names []string) (space, error) {

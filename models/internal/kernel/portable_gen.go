@@ -2263,7 +2263,7 @@ func (s *Olufsen) portable(mem *Memory, steps int) {
 	}
 }
 
-func (s *SeidelHerzel) words() []float64 { return (*[108]float64)(unsafe.Pointer(s))[:] }
+func (s *SeidelHerzel) words() []float64 { return (*[109]float64)(unsafe.Pointer(s))[:] }
 
 func (s *SeidelHerzel) portable(mem *Memory, steps int) {
 	for range steps {

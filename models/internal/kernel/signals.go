@@ -9,7 +9,11 @@ type Signals struct{ Pressure, Breathing, Sympathetic, Vagal float64 }
 func (s *SeidelHerzel) Signals() Signals {
 	p := &s.Vagal
 	vb, rhythm := s.baroreceptors(p.P, p.Slope), math.Abs(p.Breath.R)
-	return Signals{p.P, p.Breath.R, max(0, s.Vs0-s.Ksb*vb+s.Ksr*rhythm), max(0, s.Vp0+s.Kpb*vb+s.Kpr*rhythm)}
+	r := p.Breath.R
+	if s.OneHump == 1 {
+		r = 2*r*r - 1
+	}
+	return Signals{p.P, r, max(0, s.Vs0-s.Ksb*vb+s.Ksr*rhythm), max(0, s.Vp0+s.Kpb*vb+s.Kpr*rhythm)}
 }
 
 // Signals returns the signals at Run.Time.

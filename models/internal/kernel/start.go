@@ -59,23 +59,37 @@ func NewOscillator(omega, t float64) Oscillator {
 // BreathRate is the fastest that b turns, in radians a second.
 func BreathRate(b models.Breathing) float64 { return math.Pi / min(b.Inhale, b.Exhale) }
 
+// BreathForm is what a Breath follows.
+type BreathForm int
+
+// The forms of a Breath.
+const (
+	Signed   BreathForm = iota // r
+	TwoHumps                   // r, with a step ending where it is zero, for a model that takes its size
+	OneHump                    // sqrt((1 + r)/2), which is a quarter of a sine on the way up and on the way down
+)
+
 // NewBreath returns b at the time t. A step ends with each inhalation, hold,
-// exhalation and pause and, if atZero, also where r is zero.
-func NewBreath(b models.Breathing, t float64, atZero bool, mem *Memory) Breath {
-	in, out := math.Pi/b.Inhale, math.Pi/b.Exhale
+// exhalation and pause.
+func NewBreath(b models.Breathing, t float64, form BreathForm, mem *Memory) Breath {
 	stretches := mem.Breaths[:0]
-	half := func(moving, omega, from, still float64) {
-		if atZero {
-			stretches = append(stretches, Record{moving / 2, omega, from, 0}, Record{moving / 2, omega, 0, -from})
-		} else {
+	half := func(moving, from, still float64) {
+		omega, to := math.Pi/moving, -from
+		switch form {
+		case Signed:
 			stretches = append(stretches, Record{moving, omega, from, 0})
+		case TwoHumps:
+			stretches = append(stretches, Record{moving / 2, omega, from, 0}, Record{moving / 2, omega, 0, to})
+		case OneHump:
+			from, to = max(from, 0), max(to, 0)
+			stretches = append(stretches, Record{moving, omega / 2, from, to})
 		}
 		if still > 0 {
-			stretches = append(stretches, Record{still, 0, -from, 0})
+			stretches = append(stretches, Record{still, 0, to, 0})
 		}
 	}
-	half(b.Inhale, in, -1, b.Hold)
-	half(b.Exhale, out, 1, b.Pause)
+	half(b.Inhale, -1, b.Hold)
+	half(b.Exhale, 1, b.Pause)
 	i, into := 0, t-float64(b.Period()*math.Floor(t/b.Period()))
 	for ; i < len(stretches)-1 && into >= stretches[i][0]; i++ {
 		into -= stretches[i][0]

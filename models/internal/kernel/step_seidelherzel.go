@@ -6,6 +6,7 @@ type SeidelHerzel struct {
 	Sympathetic Pulse // theta_c late
 	Cardiac     Lag   // cc
 	PerT0       float64
+	OneHump     float64 // 1 if the pulses' breaths have that form
 }
 
 func size(r nodes) nodes { return nodes{abs(r[0]), abs(r[1]), abs(r[2])} }

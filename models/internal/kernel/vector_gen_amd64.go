@@ -43,8 +43,8 @@ func advanceSeidelHerzelAVX512(block *float64, steps int)
 func (*SeidelHerzel) vectors() []vector { return vectorsSeidelHerzel }
 
 var vectorsSeidelHerzel = []vector{
-	{lanes.AVX2, 4, 176, constantsSeidelHerzel, advanceSeidelHerzelAVX2},
-	{lanes.AVX512, 8, 162, constantsSeidelHerzel, advanceSeidelHerzelAVX512},
+	{lanes.AVX2, 4, 177, constantsSeidelHerzel, advanceSeidelHerzelAVX2},
+	{lanes.AVX512, 8, 163, constantsSeidelHerzel, advanceSeidelHerzelAVX512},
 }
 
 var constantsSeidelHerzel = []uint64{0xffffffffffffffff, 0x1ffe0, 0x20000, 0x3ff0000000000000, 0x39b4484bfeebc2a0, 0x3feeb851eb851eb8, 0x3fa47ae147ae147b, 0x3fe3333333333333, 0x4338000000000000, 0x3fe0000000000000, 0x4000000000000000, 0x4008000000000000, 0x0, 0x3fc5555555555555, 0x3f80842108421084, 0x3fa5555555555555, 0x8000000000000000, 0x3f81111111111111, 0x3f56c16c16c16c17, 0x7fffffffffffffff, 0x3fe8000000000000, 0x3fd0000000000000, 0x4010000000000000, 0x3fc0000000000000, 0xfffffffffffff, 0x3ff6a09e667f3bcd, 0x408ff40000000000, 0x40071547652b82fe, 0x3fbc71c71c71c71c, 0x3fc2492492492492, 0x3fc999999999999a, 0x3fd5555555555555, 0xc069000000000000, 0x4069000000000000, 0x43380000000003ff, 0x3fb62e42fefa39ef, 0x3fefb020c49ba5e3, 0x42c8000000000000, 0x3ff8000000000000, 0x4004000000000000, 0x7e37e43c8800759c, 0x4005bf0a8b145769}

@@ -45,8 +45,8 @@ func (p *Params) leakBefore() kernel.Past { return kernel.Past{Slope: 1 / p.TauV
 func (p *Params) LeakDelay(delay float64) float64 { return p.ThetaV + (delay - p.ThetaP) }
 
 // Pulse returns the pressure and the breathing as a nerve with the given delay
-// sees them. atZero is for a model that takes the size of r.
-func (p *Params) Pulse(h *kernel.Heart, start thesis.Start, delay float64, atZero bool) kernel.Pulse {
+// sees them.
+func (p *Params) Pulse(h *kernel.Heart, start thesis.Start, delay float64, form kernel.BreathForm) kernel.Pulse {
 	return kernel.NewPulse(delay, StartPressure, h.Grid.NewTap(h.LeakedLine, p.leakBefore(), p.LeakDelay(delay)),
-		kernel.NewBreath(thesis.Breathing(start.Paced, p.PF), start.Time-delay, atZero, start.Memory))
+		kernel.NewBreath(thesis.Breathing(start.Paced, p.PF), start.Time-delay, form, start.Memory))
 }

@@ -88,7 +88,9 @@ func TestEachParameterActsAlikeInBothSolvers(t *testing.T) {
 		for i, p := range m.Spec().Params {
 			run := base
 			run.Values = slices.Clone(base.Values)
-			if run.Values[i] *= 1.07; p.Default == 0 {
+			if run.Values[i] *= 1.07; p.Choices != nil {
+				run.Values[i] = p.Max
+			} else if p.Default == 0 {
 				run.Values[i] = 0.05
 			}
 			fast, plain := simulate(t, m, run, thesis.Fast).Beats, simulate(t, m, run, thesis.Plain).Beats

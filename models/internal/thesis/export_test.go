@@ -21,5 +21,5 @@ func (m *Model) IsFast(run models.Run) bool {
 	def, _ := m.prepare(&run)
 	memory := kernel.NewMemory()
 	defer memory.Release()
-	return def.Kernel(Start{Paced: run.Breathing, Search: run.Search, Memory: memory}) != nil
+	return def.Kernel(Start{Paced: run.Breathing, Steps: stepsOf(run), Memory: memory}) != nil
 }

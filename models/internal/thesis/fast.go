@@ -21,16 +21,30 @@ const LeastStep = 0.001
 type Start struct {
 	Paced  models.Breathing
 	Time   float64 // of the first beat, s
-	Search bool
+	Steps  Steps
 	Memory *kernel.Memory
 }
 
-// Pick returns the figure for a full run or for a search.
-func (s Start) Pick(full, search float64) float64 {
-	if s.Search {
-		return search
+// Steps says how long the fast solver's steps are.
+type Steps int
+
+// The lengths of step. Fine is as far below Usual as Coarse, a search's, is above.
+const (
+	Usual Steps = iota
+	Coarse
+	Fine
+)
+
+// Pick returns a figure for the run's steps, given those for Usual and Coarse.
+func (s Start) Pick(usual, coarse float64) float64 {
+	return [...]float64{Usual: usual, Coarse: coarse, Fine: usual * usual / coarse}[s.Steps]
+}
+
+func stepsOf(run models.Run) Steps {
+	if run.Search {
+		return Coarse
 	}
-	return full
+	return Usual
 }
 
 // fast is one run of the fast solver.
@@ -43,10 +57,10 @@ type fast struct {
 	done    bool
 }
 
-// task is a run, and whether it takes a search's steps.
+// task is a run, and the steps that it takes.
 type task struct {
 	models.Run
-	coarse bool
+	steps Steps
 }
 
 // solve makes the runs in vector lanes. A lane whose run has ended takes the next.
@@ -87,7 +101,7 @@ func (m *Model) begin(ctx context.Context, t task, outcome *models.Outcome) *fas
 		return nil
 	}
 	if run.Solver != Plain {
-		start := Start{Paced: run.Breathing, Search: t.coarse, Memory: kernel.NewMemory()}
+		start := Start{Paced: run.Breathing, Steps: t.steps, Memory: kernel.NewMemory()}
 		if run.Search {
 			start.Time = max(0, min(run.KeepFrom, run.Duration-run.Trace)-searchWarmUp)
 		}

@@ -31,6 +31,8 @@ type Definition interface {
 	// Kernel returns the fast solver's start state, or nil if the values are
 	// beyond it and need the plain one.
 	Kernel(start Start) kernel.State
+	// Vary returns the ways to fit the observation: see models.Varier.
+	Vary(obs models.Observation) []Change
 }
 
 // Model runs a Definition.
@@ -90,6 +92,10 @@ func (m *Model) prepare(run *models.Run) (Definition, error) {
 		return nil, fmt.Errorf("breathing %s must inhale and exhale for at least 0.1 s each and last at most 1000 s", b)
 	case len(run.Drive.Columns) > 0:
 		return nil, fmt.Errorf("%s takes no recorded signal", m.spec.Name)
+	}
+	// Values that were saved before a setting was appended get its default.
+	if n := len(run.Values); n == len(m.spec.Params)-1 && m.spec.Params[n].Setting {
+		run.Values = append(run.Values[:n:n], m.spec.Params[n].Default)
 	}
 	if err := m.spec.Check(run.Values); err != nil {
 		return nil, err

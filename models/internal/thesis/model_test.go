@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/reference"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/thesis"
@@ -20,7 +21,7 @@ import (
 func TestBoundsNest(t *testing.T) {
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
 		for _, p := range m.Spec().Params {
-			if !slices.IsSorted([]float64{p.Min, p.FitMin, p.Default, p.FitMax, p.Max}) {
+			if !p.Setting && !slices.IsSorted([]float64{p.Min, p.FitMin, p.Default, p.FitMax, p.Max}) {
 				t.Errorf("%+v", p)
 			}
 		}
@@ -38,6 +39,51 @@ func TestFreeBreathingIsASineAtPF(t *testing.T) {
 			}
 		}
 	})
+}
+
+// The plain solver states the equations, and the fast one builds the breath from stretches.
+func TestTheSolversAgreeOnAHoldAndOnOneHump(t *testing.T) {
+	check := func(t *testing.T, m *thesis.Model, set ...string) {
+		run := nominal(t, m, 45, set...)
+		run.Breathing, run.Trace = models.Breathing{Inhale: 4, Hold: 7, Exhale: 8, Pause: 1}, 20
+		fast, plain := simulate(t, m, run, thesis.Fast), simulate(t, m, run, thesis.Plain)
+		rr, r := reference.Gap(fast.Beats.RR, plain.Beats.RR), reference.Gap(fast.Signals.Column("breathing"), plain.Signals.Column("breathing"))
+		if !(rr < 0.2 && r < 1e-4) {
+			t.Errorf("%v: intervals differ by %g ms, and the breathing by %g", set, rr, r)
+		}
+	}
+	eachModel(t, func(t *testing.T, m *thesis.Model) { check(t, m) })
+	check(t, model1, "humps=one")
+}
+
+func TestModel1BeatsAtTheBreathingRateOnlyWithOneHump(t *testing.T) {
+	for humps, want := range map[string]float64{"auto": 2.0 / 15, "two": 2.0 / 15, "one": 1.0 / 15} {
+		run := nominal(t, model1, 400, "humps="+humps, "kpr=0.3", "T0=0.6")
+		run.Breathing = models.SineBreathing(1.0 / 15)
+		if got, at := hrv.MainRhythm(simulate(t, model1, run, thesis.Fast).Beats.Window(100, 400), want); !at {
+			t.Errorf("humps=%s: the main rhythm is at %g Hz, want %g", humps, got, want)
+		}
+	}
+}
+
+func TestAFitLeavesWhatTheUserSet(t *testing.T) {
+	in := models.Inputs{T0: 0.9, SF: 0.02, PF: 0.3, Breathing: models.SineBreathing(0.1)}
+	for _, c := range []struct {
+		model     *thesis.Model
+		set, want []string
+		repeats   bool
+	}{
+		{model1, nil, []string{"humps=one"}, true}, {model1, []string{"humps=two"}, []string{"humps=two"}, true},
+		{model3, nil, []string{"sf=0.1", "pf=0.2"}, true}, {model3, []string{"sf=0.05"}, []string{"sf=0.05", "pf=0.2"}, false},
+	} {
+		start, want := c.model.Derive(in), c.model.Derive(in)
+		if err := errors.Join(c.model.Spec().Set(start, c.set...), c.model.Spec().Set(want, c.want...)); err != nil {
+			t.Fatal(err)
+		}
+		if got := c.model.Variants(models.Observation{Inputs: in, Start: start}); len(got) != 1 || !slices.Equal(got[0].Values, want) || got[0].Repeats != c.repeats {
+			t.Errorf("%v: %+v", c.set, got)
+		}
+	}
 }
 
 func TestSilence(t *testing.T) {
@@ -113,6 +159,9 @@ func TestAnyAllowedValuesGiveNumbersOrAFailure(t *testing.T) {
 			for _, i := range rapid.SliceOfN(rapid.IntRange(0, len(params)-1), 1, 30).Draw(t, "changed") {
 				p := params[i]
 				run.Values[i] = rapid.OneOf(rapid.Just(p.Min), rapid.Just(p.Max), rapid.Float64Range(p.Min, p.Max)).Draw(t, p.Name)
+				if p.Choices != nil {
+					run.Values[i] = math.Round(run.Values[i])
+				}
 			}
 			out, err := m.Simulate(t.Context(), run)
 			if _, failed := errors.AsType[*models.Failure](err); failed {

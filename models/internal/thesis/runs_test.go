@@ -3,6 +3,7 @@ package thesis_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -43,7 +44,7 @@ func cohort(m *thesis.Model, n int, duration float64) []models.Run {
 
 // scattered returns a cohort in which each run has some parameters drawn from their fit bounds.
 func scattered(m *thesis.Model, n, changed int, duration float64) []models.Run {
-	random, params := rand.New(rand.NewPCG(3, uint64(changed))), m.Spec().Params
+	random, params := rand.New(rand.NewPCG(3, uint64(changed))), slices.DeleteFunc(slices.Clone(m.Spec().Params), func(p models.Param) bool { return p.Setting })
 	runs := cohort(m, n, duration)
 	for _, run := range runs {
 		for _, i := range random.Perm(len(params))[:min(changed, len(params))] {

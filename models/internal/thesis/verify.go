@@ -23,10 +23,10 @@ func (m *Model) SimulateBatch(ctx context.Context, runs []models.Run) []models.O
 	tasks := make([]task, len(runs))
 	var verified []int
 	for i, run := range runs {
-		tasks[i] = task{run, run.Search}
+		tasks[i] = task{run, stepsOf(run)}
 		if run.Verify && !run.Search {
 			run.Solver, run.Trace = Fast, 0
-			tasks, verified = append(tasks, task{run, true}), append(verified, i)
+			tasks, verified = append(tasks, task{run, Coarse}), append(verified, i)
 		}
 	}
 	outcomes := m.solve(ctx, tasks)
@@ -42,9 +42,13 @@ func (m *Model) SimulateBatch(ctx context.Context, runs []models.Run) []models.O
 	return outcomes[:len(runs):len(runs)]
 }
 
-// verify fails beats that neither their twin nor the converged equations bear out.
+// verify fails beats that nothing bears out: their twin, one with finer steps,
+// or the converged equations. Each of those costs many times the one before.
 func (m *Model) verify(ctx context.Context, run models.Run, beats hrv.Series, twin models.Outcome) error {
-	if twin.Err == nil && disagreement(run, beats, twin.Output.Beats) == nil {
+	agrees := func(twin models.Outcome) bool {
+		return twin.Err == nil && disagreement(run, beats, twin.Output.Beats) == nil
+	}
+	if agrees(twin) || agrees(m.solve(ctx, []task{{run, Fine}})[0]) {
 		return nil
 	}
 	def, err := m.prepare(&run)

@@ -2,6 +2,7 @@ package match
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -50,7 +51,7 @@ func TestCovarianceIsThatBetweenRecordings(t *testing.T) {
 			t.Fatal(err)
 		}
 		covariance := target.Covariance()
-		for k, r := range truth.Score(target.Summary).Residuals {
+		for k, r := range truth.Score(target.Summary[:]).Residuals {
 			residuals[k] = append(residuals[k], r)
 			estimated[k] += covariance.At(k, k) / recordings
 		}
@@ -59,5 +60,54 @@ func TestCovarianceIsThatBetweenRecordings(t *testing.T) {
 		if ratio := math.Sqrt(estimated[k]) / stat.StdDev(residuals[k], nil); !(ratio > 0.85 && ratio < 1.15) {
 			t.Errorf("measure %d: the estimated SD is %.2f times the true one", k, ratio)
 		}
+	}
+}
+
+// paced is a skewed wave of 12 s, plus white noise, on evenly spaced beats.
+func paced(random *rng.Stream, n int, noise float64) hrv.Series {
+	wave := hrv.Breath{Harmonics: [hrv.BreathHarmonics]complex128{100, 30 + 30i, -15i}}
+	var s hrv.Series
+	for i := range n {
+		t := 0.85 * float64(i+1)
+		s.End, s.RR = append(s.End, t), append(s.RR, 850+wave.At(t/12)+noise*random.Normal())
+	}
+	return s
+}
+
+func TestAFewBreathsScoreAsAWholeRunDoes(t *testing.T) {
+	beats := paced(rng.New(1), 353, 0)
+	target, err := NewTarget(beats)
+	if target = target.WithBreath(1.0 / 12); err != nil || !target.HasBreath() {
+		t.Fatal(err)
+	}
+	for from := 0.0; from < 12; from += 1.3 {
+		to := from + 24 + Ramp
+		if cost := target.Score(target.ReadRepeating(beats.Window(from, to), from, to, 0)).Cost; !(cost < 0.05) {
+			t.Errorf("from %g s: cost %g", from, cost)
+		}
+	}
+	// Run backwards, the wave has the same measures and the same spectrum.
+	reversed := hrv.Series{End: beats.End, RR: slices.Clone(beats.RR)}
+	slices.Reverse(reversed.RR)
+	b, _ := hrv.MeanBreathAt(reversed, 1.0/12)
+	want := math.Pow(b.ErrorFrom(target.breath)/breathScale, 2)
+	if cost := target.Score(target.Read(reversed, 0)).Cost; !(want > 100 && math.Abs(cost/want-1) < 0.02) {
+		t.Errorf("the reversed breath costs %g, want %g", cost, want)
+	}
+}
+
+func TestTheBreathsCovarianceIsThatOfLeastSquares(t *testing.T) {
+	const n, noise, recordings = 300, 30, 50
+	random, ratio := rng.New(3), 0.0
+	for range recordings {
+		target, _ := NewTarget(paced(random, n, noise))
+		target = target.WithBreath(1.0 / 12)
+		c := target.Covariance()
+		for k := Size; k < Size+breathParts; k++ {
+			ratio += c.At(k, k) / math.Pow(target.breathWeight(), 2) / (2.0 * noise * noise / n) / (recordings * breathParts)
+		}
+	}
+	if math.Abs(ratio-1) > 0.1 {
+		t.Errorf("the variance is %.2f of 2 sigma^2/n", ratio)
 	}
 }

@@ -23,7 +23,7 @@ const Freedom = 8
 func (t Target) Covariance() *mat.SymDense {
 	n := t.beats.Len()
 	terms := t.influences()
-	covariance, component, wave := mat.NewSymDense(Size, nil), mat.NewVecDense(Size, nil), make([]float64, n)
+	covariance, component, wave := mat.NewSymDense(len(terms), nil), mat.NewVecDense(len(terms), nil), make([]float64, n)
 	for j := 1; j <= Freedom; j++ {
 		for i := range wave {
 			wave[i] = math.Sqrt2 * math.Cos(math.Pi*float64(j)*(float64(i)+0.5)/float64(n))
@@ -37,7 +37,8 @@ func (t Target) Covariance() *mat.SymDense {
 }
 
 // influences returns each beat's share of the sampling error of each residual.
-func (t Target) influences() (terms [Size][]float64) {
+func (t Target) influences() [][]float64 {
+	terms := make([][]float64, Size)
 	beats, s := t.beats, t.Summary
 	deviation := make([]float64, beats.Len())
 	for i, rr := range beats.RR {
@@ -67,6 +68,9 @@ func (t Target) influences() (terms [Size][]float64) {
 		}
 		terms[k] = centred(beats.Len(), term)
 		floats.Scale(slope, terms[k])
+	}
+	if t.HasBreath() {
+		terms = append(terms, t.breathInfluences()...)
 	}
 	return terms
 }

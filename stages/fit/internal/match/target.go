@@ -1,6 +1,7 @@
 // Package match is the cost by which a model without one of its own is fitted:
-// the distance between its HRV measures and the recording's. Waveforms are not
-// compared, because the phases of breathing and of the slow waves are unknown.
+// the distance between its HRV measures and the recording's and, under paced
+// breathing, between their mean breaths. Beats are not compared one by one,
+// because the phases of breathing and of the slow waves are unknown.
 package match
 
 import (
@@ -54,8 +55,7 @@ func Summarise(beats hrv.Series, tick float64) (Summary, error) {
 			return Summary{}, fmt.Errorf("%s has no value: %s", name, m.Reason(name))
 		}
 	}
-	// Each beat time has an independent error of variance tick²/12.
-	mean, jitter := get(hrv.MeanRR), 1e6*tick*tick/12
+	mean, jitter := get(hrv.MeanRR), jitterOf(tick)
 	below := func(hz float64) float64 {
 		angle := min(2*math.Pi*hz*mean/1000, math.Pi)
 		return 2 * jitter * (angle - math.Sin(angle)) / math.Pi
@@ -69,10 +69,15 @@ func Summarise(beats hrv.Series, tick float64) (Summary, error) {
 	}, nil
 }
 
+// jitterOf is the variance (ms²) of the independent error that a clock gives each beat time.
+func jitterOf(tick float64) float64 { return 1e6 * tick * tick / 12 }
+
 // Target is a recording to be matched.
 type Target struct {
 	Summary
-	beats hrv.Series
+	beats  hrv.Series
+	breath hrv.Breath // zero unless it is matched
+	hz     float64    // the pace declared
 }
 
 // fewestIntervals leaves enough to tell the measures' sampling error.
@@ -90,7 +95,7 @@ func NewTarget(beats hrv.Series) (Target, error) {
 	if s[RMSSD] < 1e-6 {
 		return Target{}, fmt.Errorf("the recording's intervals do not vary from beat to beat")
 	}
-	return Target{s, beats}, nil
+	return Target{Summary: s, beats: beats}, nil
 }
 
 // Typical is a target without beats, and so without a Covariance. Its HF amplitude
@@ -99,10 +104,27 @@ func Typical(mean, sdnn, rmssd float64) Target {
 	return Target{Summary: Summary{mean, sdnn, rmssd, math.Sqrt(sdnn*sdnn - rmssd*rmssd/4), rmssd / 2}}
 }
 
-// Score is the sum of the squared, scaled differences from the recording. A band
-// that the recording lacks adds nothing.
-func (t Target) Score(s Summary) models.Score {
-	r := make([]float64, Size)
+// Read returns what Score needs of a run's beats: their Summary, then the parts
+// of their mean breath if that is matched. It is nil if they cannot be measured.
+func (t Target) Read(beats hrv.Series, tick float64) []float64 {
+	s, err := Summarise(beats, tick)
+	if err != nil {
+		return nil
+	}
+	if !t.HasBreath() {
+		return s[:]
+	}
+	b, err := hrv.MeanBreathAt(beats, t.hz)
+	if err != nil {
+		return nil
+	}
+	return t.appendBreath(s[:], b)
+}
+
+// Score is the sum of the squared, scaled differences of a row from the
+// recording's. A band that the recording lacks adds nothing.
+func (t Target) Score(s []float64) models.Score {
+	r := make([]float64, Size, len(s))
 	for k, want := range t.Summary {
 		switch {
 		case k < Slow:
@@ -111,21 +133,30 @@ func (t Target) Score(s Summary) models.Score {
 			r[k] = (s[k] - want) / t.Summary[SDNN] / Scales[k]
 		}
 	}
+	if t.HasBreath() {
+		r = t.breathResiduals(r, s[Size:])
+	}
 	if cost := floats.Dot(r, r); cost < math.Inf(1) {
 		return models.Score{Cost: cost, Residuals: r}
 	}
 	return models.Score{Cost: math.Inf(1)}
 }
 
+// Misses reports whether these residuals put SDNN or RMSSD over a fifth off.
+func Misses(r []float64) bool {
+	return len(r) < Size || max(math.Abs(r[SDNN])*Scales[SDNN], math.Abs(r[RMSSD])*Scales[RMSSD]) > math.Log(1.2)
+}
+
 // Distance says how far a point with these residuals is from a good fit, for
 // choosing where to search. It weighs lightly an error that SDNN and RMSSD share,
 // which most gains can undo, and leaves out mean RR if a parameter is free for it.
 func Distance(r []float64, meanIsFree bool) float64 {
-	if len(r) != Size {
+	if len(r) < Size {
 		return math.Inf(1)
 	}
 	size, shape := 0.3*(r[SDNN]+r[RMSSD]), r[SDNN]-r[RMSSD]
 	distance := (size*size+shape*shape)/2 + r[Slow]*r[Slow] + r[Fast]*r[Fast]
+	distance += floats.Dot(r[Size:], r[Size:]) / 2
 	if !meanIsFree {
 		distance += r[Mean] * r[Mean]
 	}

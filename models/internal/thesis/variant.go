@@ -1,0 +1,63 @@
+package thesis
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/models"
+)
+
+// Change is a models.Variant, as the values that differ from the derived ones.
+type Change struct {
+	Set     []Preset
+	Repeats bool
+}
+
+// Preset is a value that a fit holds, and a sentence that says why.
+type Preset struct {
+	Name  string
+	Value float64
+	Note  string
+}
+
+// Variants applies the model's changes, but for what the user has set.
+func (m *Model) Variants(obs models.Observation) (variants []models.Variant) {
+	derived := m.Derive(obs.Inputs)
+	for _, change := range m.define().Vary(obs) {
+		v := models.Variant{Values: slices.Clone(obs.Start), Repeats: change.Repeats}
+		for _, preset := range change.Set {
+			i, _ := m.spec.Index(preset.Name) // a model names its own
+			if p := m.spec.Params[i]; obs.Start[i] == derived[i] && preset.Value >= p.Min && preset.Value <= p.Max {
+				v.Values[i], v.Held = preset.Value, append(v.Held, models.Chosen{Name: preset.Name, Why: preset.Note})
+			} else if p.Derived { // an oscillator keeps its own time
+				v.Repeats = false
+			}
+		}
+		if !slices.ContainsFunc(variants, func(other models.Variant) bool { return slices.Equal(other.Values, v.Values) }) {
+			variants = append(variants, v)
+		}
+	}
+	return variants
+}
+
+// Locked sets a frequency to a multiple of the paced breathing's rate.
+func Locked(name string, multiple float64, paced models.Breathing) Preset {
+	times := fmt.Sprintf("%g times ", multiple)
+	if multiple == 1 {
+		times = ""
+	}
+	hz := multiple * paced.Hz()
+	return Preset{name, hz, fmt.Sprintf("The fit holds %s at %.4g Hz, %sthe breathing rate, and not at the spectrum's peak.", name, hz, times)}
+}
+
+// SlowPeaks returns the changes that try sf as derived and, if that lies below
+// the LF band, at the band's highest point. The models pass little that is so slow.
+func SlowPeaks(obs models.Observation, also ...Preset) []Change {
+	changes, floor := []Change{{Set: also}}, hrv.Options{}.WithDefaults().LF.Low
+	if sf, _, err := hrv.Peaks(obs.Beats, floor); err == nil && obs.Inputs.SF < floor {
+		note := fmt.Sprintf("The fit holds sf at %.4g Hz, the peak of the LF band, which fits better than the highest peak, at %.4g Hz.", sf, obs.Inputs.SF)
+		changes = append(changes, Change{Set: append(slices.Clip(also), Preset{"sf", sf, note})})
+	}
+	return changes
+}

@@ -1,0 +1,18 @@
+package models
+
+// Varier is a Resting model whose fit sets some fixed parameters to suit the
+// recording, where the derived arm follows its paper.
+type Varier interface {
+	// Variants returns at least one. A fit tries each, and keeps the best. They
+	// leave alone any value of obs.Start that is not the derived one.
+	Variants(obs Observation) []Variant
+}
+
+// Variant is one way to set a model up for a fit.
+type Variant struct {
+	Values Values   // in place of Observation.Start
+	Held   []Chosen // the values changed, each with a sentence for people
+	// Repeats says that nothing drives the model but the paced breath and its
+	// harmonics, so that a few breaths of a run tell all about it.
+	Repeats bool
+}

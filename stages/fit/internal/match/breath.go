@@ -1,0 +1,114 @@
+package match
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+)
+
+// breathParts is the number of residuals of a mean breath: two for each harmonic.
+const breathParts = 2 * hrv.BreathHarmonics
+
+// breathScale is the breath error that costs 1 where the breath holds all of the
+// variance. A weaker breath counts in proportion to its share.
+const breathScale = 0.03
+
+// WithBreath returns t with the recording's mean breath, paced at hz, to be
+// matched too. A recording that has none leaves t as it is.
+func (t Target) WithBreath(hz float64) Target {
+	if b, err := hrv.MeanBreath(t.beats, hz); err == nil && b.RMS() > 0 {
+		t.breath, t.hz = b, hz
+	}
+	return t
+}
+
+// HasBreath reports whether a mean breath is matched.
+func (t Target) HasBreath() bool { return !t.breath.IsZero() }
+
+// breathWeight is the residual for 1 ms in a part of a harmonic.
+func (t Target) breathWeight() float64 {
+	share := min(math.Pow(t.breath.RMS()/t.Summary[SDNN], 2), 1)
+	return share / breathScale / (math.Sqrt2 * t.breath.RMS())
+}
+
+// appendBreath appends the parts of b, at its best shift, to a row.
+func (t Target) appendBreath(row []float64, b hrv.Breath) []float64 {
+	for _, c := range b.Aligned(t.breath).Harmonics {
+		row = append(row, real(c), imag(c))
+	}
+	return row
+}
+
+// breathResiduals appends the scaled differences of the parts from the recording's.
+func (t Target) breathResiduals(r, parts []float64) []float64 {
+	weight := t.breathWeight()
+	for k, c := range t.breath.Harmonics {
+		r = append(r, weight*(parts[2*k]-real(c)), weight*(parts[2*k+1]-imag(c)))
+	}
+	return r
+}
+
+// breathInfluences returns each beat's share of the sampling error of each part.
+func (t Target) breathInfluences() (terms [][]float64) {
+	phases, _ := hrv.BreathPhases(t.beats, t.hz) // WithBreath found a breath
+	weight := t.breathWeight()
+	for part := range breathParts {
+		k := part / 2
+		terms = append(terms, centred(len(phases), func(i int) (float64, bool) {
+			rest := t.beats.RR[i] - t.Summary[Mean] - t.breath.At(phases[i])
+			z := cmplx.Rect(2*weight*rest, -2*math.Pi*float64(k+1)*phases[i])
+			return [2]float64{real(z), imag(z)}[part%2], !math.IsNaN(rest) && t.breath.Harmonics[k] != 0
+		}))
+	}
+	return terms
+}
+
+// Ramp (s) is how much longer than whole breaths the beats given to ReadRepeating are.
+const Ramp = 3
+
+// ReadRepeating is Read for a run that repeats with the breath, of which it takes
+// whole breaths and a Ramp, from the time given. Weights that rise over the first
+// Ramp and fall over the last count every phase once, and keep the measures from
+// jumping as a beat enters.
+//
+// Such a run has no spectrum but its harmonics. So it is given the recording's
+// bands, plus a charge in each for a rhythm that is not the breath's: whatever
+// does not repeat, and an overtone that rivals the first harmonic.
+func (t Target) ReadRepeating(beats hrv.Series, from, to, tick float64) []float64 {
+	b, err := hrv.MeanBreathAt(beats, t.hz)
+	if err != nil {
+		return nil
+	}
+	var n, sum, squares, steps, pairs, rest, restSquares float64
+	for i, rr := range beats.RR {
+		w := min(1, (beats.End[i]-from)/Ramp, (to-beats.End[i])/Ramp)
+		x := rr - t.Summary[Mean]
+		left := x - b.At(t.hz*beats.End[i])
+		n, sum, squares, rest, restSquares = n+w, sum+w*x, squares+w*x*x, rest+w*left, restSquares+w*left*left
+		if i > 0 {
+			steps, pairs = steps+w*(rr-beats.RR[i-1])*(rr-beats.RR[i-1]), pairs+w
+		}
+	}
+	variance := func(sum, squares float64) float64 { return max(squares/n-sum*sum/(n*n), 0) }
+	jitter := jitterOf(tick)
+	s := Summary{
+		Mean:  t.Summary[Mean] + sum/n,
+		SDNN:  math.Sqrt(variance(sum, squares) + 2*jitter),
+		RMSSD: math.Sqrt(steps/pairs + 6*jitter),
+		Slow:  t.Summary[Slow] + math.Sqrt(variance(rest, restSquares)),
+		Fast:  t.Summary[Fast] + t.Summary[SDNN]*Scales[Fast]/overtoneScale*max(0, overtone(b)-max(mostOvertone, overtone(t.breath))),
+	}
+	return t.appendBreath(append(make([]float64, 0, Size+breathParts), s[:]...), b)
+}
+
+// An overtone is charged from this share of the first harmonic, 1 for each overtoneScale.
+const mostOvertone, overtoneScale = 0.8, 0.03
+
+// overtone is the largest of the higher harmonics, as a share of the first.
+func overtone(b hrv.Breath) (share float64) {
+	for _, c := range b.Harmonics[1:] {
+		share = max(share, cmplx.Abs(c)/cmplx.Abs(b.Harmonics[0]))
+	}
+	return share
+}
