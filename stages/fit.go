@@ -77,9 +77,10 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 		r.Progress.Warn("excluded " + exclusion)
 	}
 	var selection fit.Selection
-	if m.NeedsChoice() {
-		selection = r.rank(ctx, m)
-		m.Free = selection.Free
+	if _, ownCost := m.Resting.(models.Fittable); !ownCost {
+		if selection = r.rank(ctx, m); m.NeedsChoice() {
+			m.Free = selection.Free
+		}
 	}
 	outcomes := make([]fitted.Patient, len(trials))
 	search.Workers = max(r.Workers/len(trials), 1)

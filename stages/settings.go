@@ -74,7 +74,7 @@ func (s *Settings) Declared() setting.List {
 		setting.Switch("any-rhythm", &s.AnyRhythm, "also fit stretches with an irregular rhythm or frequent ectopic beats").Unkeyed(),
 		setting.Text("reference", &s.Reference, "compare the other conditions with this `CONDITION`").Or("the cohort table's first").Unkeyed(),
 		setting.Text("fit", &s.Fit, "fit by `METHOD`: "+strings.Join(fit.Methods(), ", ")+"; in a study also none"),
-		setting.Names("free", &s.Free, "fit these `parameters`, as name or model:name, or all").Or("chosen by sensitivity").Unkeyed(),
+		setting.Names("free", &s.Free, "fit these `parameters`, as name or model:name; all; or auto, which chooses by sensitivity").Or("the model's own list").Unkeyed(),
 		setting.Number("starts", &s.Starts, "search from `N` starting points").Within(0, 1000).Or("as suits the model"),
 		setting.Repeated("set", &s.Set, "give a parameter a value, as `name=value`; may be repeated").Unkeyed(),
 		setting.Text("solver", &s.Solver, "integrate with `S`, such as dopri5").Or("the fastest that is accurate").Unkeyed(),

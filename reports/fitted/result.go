@@ -140,6 +140,7 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 	return results.Fit{
 		Subject: subject, Split: split, Model: model, Method: r.Method, Stop: r.Stop, Status: r.Status, Reason: r.Reason,
 		CostStart: float64(r.CostStart), Cost: float64(r.Cost), Evaluations: r.Evaluations, Adequate: r.Adequate, Why: r.Why,
+		Notes: strings.Join(r.Notes, " "),
 	}, rows
 }
 
@@ -170,5 +171,6 @@ func (r Result) Summary() table.Table {
 		table.Text("status", func(r Result) string { return r.Status }),
 		table.Text("reason", func(r Result) string { return r.Reason }),
 		table.BoolOrNull("adequate", func(r Result) (bool, bool) { return r.Adequate, r.Adequate || r.Why != "" }),
-		table.Text("why", func(r Result) string { return r.Why }))
+		table.Text("why", func(r Result) string { return r.Why }),
+		table.Text("notes", func(r Result) string { return strings.Join(r.Notes, " ") }))
 }

@@ -149,6 +149,7 @@ type Fit struct {
 	// rhythm; Why says what it misses. A fit with neither was not judged.
 	Adequate bool
 	Why      string
+	Notes    string // what the fit did that the user would not expect
 }
 
 // Parameter is one fitted value, with its 90% interval.

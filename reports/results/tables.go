@@ -176,7 +176,8 @@ func FitsTable(rows []Fit) table.Table {
 		table.Text("reason", func(r Fit) string { return r.Reason }),
 		table.Text("condition", func(r Fit) string { return r.Condition }),
 		table.BoolOrNull("adequate", func(r Fit) (bool, bool) { return r.Adequate, r.Adequate || r.Why != "" }),
-		table.Text("why", func(r Fit) string { return r.Why }))
+		table.Text("why", func(r Fit) string { return r.Why }),
+		table.Text("notes", func(r Fit) string { return r.Notes }))
 }
 
 // ParametersTable returns the table "parameters".

@@ -43,11 +43,13 @@ func Patient(ctx context.Context, model models.Resting, recording hrv.Series, o 
 	trial := protocol.NewTrial(model, split, split.Measure(hrv.Options{}), o.Seed, o.Set)
 	trial.Solver = o.Solver
 	p, err := trial.Run(ctx, func(ctx context.Context, obs models.Observation) (r Result, err error) {
-		if _, ownCost := model.(models.Fittable); !ownCost && len(o.Free) == 0 {
-			if selection, err = Select(ctx, model, SelectOptions{Conditions: Conditions{Set: o.Set, Seed: o.Seed, Workers: o.Workers}}); err != nil {
+		if _, ownCost := model.(models.Fittable); !ownCost {
+			if selection, err = Select(ctx, model, SelectOptions{Conditions{Set: o.Set, Seed: o.Seed, Workers: o.Workers}, o.Free}); err != nil {
 				return r, err
 			}
-			o.Free = selection.Free
+			if NeedsChoice(model, o.Free) {
+				o.Free = selection.Free
+			}
 		}
 		return Fit(ctx, model, obs, o.Options)
 	})

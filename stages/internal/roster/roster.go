@@ -23,11 +23,7 @@ type Model struct {
 }
 
 // NeedsChoice reports whether the parameters to fit must come from its sensitivity.
-// A model with its own cost chooses by what each recording holds.
-func (m Model) NeedsChoice() bool {
-	_, ownCost := m.Resting.(models.Fittable)
-	return !ownCost && len(m.Free) == 0
-}
+func (m Model) NeedsChoice() bool { return fit.NeedsChoice(m.Resting, m.Free) }
 
 // New checks the items of --free and --set, and the solver, against the models.
 func New(chosen []models.Resting, free, set []string, solver string) (all []Model, err error) {
@@ -71,9 +67,9 @@ func assign(all []Model, flag string, items []string, give func(*Model, string))
 			if named && only != m.Spec.Name && !slices.Contains(m.Spec.Aliases, only) {
 				continue
 			}
-			if flag == "free" && name == "all" {
+			if names, ok := map[string][]string{"all": fit.Variable(m.Spec), fit.Auto: {fit.Auto}}[name]; ok && flag == "free" {
 				known = append(known, name)
-				for _, name := range fit.Variable(m.Spec) {
+				for _, name := range names {
 					give(m, name)
 				}
 			}
