@@ -53,3 +53,31 @@ func sameColumn(a, b table.Column) bool {
 }
 
 func near(x, y float64) bool { return math.Abs(x-y) <= 1e-9*math.Abs(x) }
+
+func TestFormat1Migrates(t *testing.T) {
+	oldUnits := func(dir string) []string {
+		names, _ := filepath.Glob(filepath.Join(dir, "units", "??", "*.unit"))
+		return names
+	}
+	pruned, rerun := t.TempDir(), quick(t, people(t, 1))
+	for _, dir := range []string{pruned, rerun.Out} {
+		must(t, os.CopyFS(dir, os.DirFS("testdata/format/v1")))
+	}
+	_, err := Report(t.Context(), pruned, ReportOptions{})
+	must(t, err)
+	want := outputs(t, pruned)
+	_, err = Prune(t.Context(), pruned, PruneOptions{})
+	must(t, err)
+	_, err = Report(t.Context(), pruned, ReportOptions{})
+	must(t, err)
+	sameOutputs(t, want, pruned)
+
+	mustRun(t, rerun)
+	fresh := rerun
+	fresh.Out = t.TempDir()
+	mustRun(t, fresh)
+	sameOutputs(t, outputs(t, fresh.Out), rerun.Out)
+	if left := append(oldUnits(pruned), oldUnits(rerun.Out)...); left != nil {
+		t.Errorf("left %v", left)
+	}
+}

@@ -26,20 +26,27 @@ func Merge(ctx context.Context, o MergeOptions) (Summary, error) {
 	if len(o.From) == 0 || o.Out == "" {
 		return Summary{}, &SettingsError{errors.New("merge needs the shards' folders, and --out")}
 	}
+	r := &run{folder: folder.Folder(o.Out), Study: Study{Models: o.Models, Workers: workersOr(o.Workers), Progress: o.Progress}}
 	shards, err := store.FindShards(o.From)
+	if err == nil {
+		r.record, err = shards.Record()
+	}
+	if err == nil {
+		err = json.Unmarshal(r.record.Settings, &r.Settings)
+	}
 	if err != nil {
+		// Shards in the folder itself have marked it as they began.
+		if len(o.From) > 1 || !store.SameFolder(folder.Folder(o.From[0]), r.folder) {
+			err = errors.Join(err, MarkUnfinished(ctx, o.Out))
+		}
 		return Summary{}, err
 	}
-	r := &run{folder: folder.Folder(o.Out), Study: Study{Models: o.Models, Workers: workersOr(o.Workers), Progress: o.Progress}}
-	lock, err := r.folder.Lock(ctx, 0, 0, r.folder.Sweep)
+	lock, err := r.folder.Lock(ctx, 0, 0, r.enter)
 	if err != nil {
 		return Summary{}, resumable(err)
 	}
 	defer lock.Release()
-	if r.record, r.head, err = shards.Join(ctx, r.folder, r.Workers, r.Progress); err == nil {
-		err = json.Unmarshal(r.record.Settings, &r.Settings)
-	}
-	if err != nil {
+	if r.head, err = shards.Join(ctx, r.folder, r.Workers, r.Progress); err != nil {
 		return Summary{}, resumable(err)
 	}
 	return r.through(ctx, stage{r.validate, "predict"}, stage{r.report, "validate_and_report"})

@@ -1,6 +1,7 @@
 package stages
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/behaviour"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
@@ -25,6 +27,7 @@ func Run(ctx context.Context, study Study) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
+	r.identify(ctx)
 	lock, err := r.folder.Lock(ctx, r.Shard.Index, r.Shard.Count, r.enter)
 	if err != nil {
 		return Summary{}, resumable(err)
@@ -50,6 +53,7 @@ type run struct {
 	folder    folder.Folder
 	record    store.Record
 	entries   []data.Entry // this shard's
+	contents  store.Contents
 	breathing models.Breathing
 	models    []roster.Model
 
@@ -82,16 +86,46 @@ func (r *run) through(ctx context.Context, stages ...stage) (Summary, error) {
 		return r.summary, resumable(r.record.Finish(r.folder, r.summary.Results.Inputs))
 	}
 	r.summary.Refused, r.summary.Usable = len(r.intake.Refusals)+len(r.Cohort.Refused), r.intake.Usable
-	return r.summary, resumable(r.record.FinishShard(r.folder, r.Shard, r.wholeCohort(), r.head.Index))
+	return r.summary, resumable(r.record.FinishShard(r.folder, r.Shard, r.contents.Of(r.entries), r.head.Index))
 }
 
-// enter runs as the folder is locked. A shard marks the folder here, where no
-// other shard can be doing so.
-func (r *run) enter() error {
-	if r.Shard.Whole() {
-		return r.folder.Sweep()
+// identify notes what the results depend on beside the settings: what each model does, and which files are read.
+func (r *run) identify(ctx context.Context) {
+	r.record.Behaviour = map[string]folder.Key{}
+	for _, m := range r.models {
+		r.record.Behaviour[m.Spec.Name] = behaviour.Of(ctx, m.Resting)
 	}
-	return r.record.BeginShard(r.folder, r.Shard)
+	r.record.Cohort, r.contents = store.Survey(r.Cohort.Entries, cohort.Omitted(r.Cohort))
+}
+
+// enter runs as the folder is locked. From here on, its earlier results pass no check.
+func (r *run) enter() error {
+	r.warnOfReplacing()
+	if !r.Shard.Whole() {
+		return r.record.BeginShard(r.folder, r.Shard)
+	}
+	return cmp.Or(r.folder.Sweep(), r.record.Begin(r.folder), store.CheckOutputs(r.folder, r.Settings.Tables))
+}
+
+func (r *run) warnOfReplacing() {
+	if warning := r.record.Replaces(r.folder); warning != "" {
+		r.Progress.Warn(warning)
+	}
+}
+
+// MarkUnfinished is for a run into dir that failed before Run could be called. If
+// dir holds a finished study, that stays whole, but Open refuses it from now on.
+func MarkUnfinished(ctx context.Context, dir string) error {
+	f := folder.Folder(dir)
+	last, err := store.Finished(f)
+	if err != nil {
+		return nil //nolint:nilerr // there is nothing that could pass
+	}
+	lock, err := f.Lock(ctx, 0, 0, func() error { return last.Begin(f) })
+	if err == nil {
+		lock.Release()
+	}
+	return err
 }
 
 // resumable adds the remedy to a failure to write.

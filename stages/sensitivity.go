@@ -24,15 +24,17 @@ type ranking struct {
 // recording is looked at, so every shard makes the same choice.
 func (r *run) sensitivity(ctx context.Context) error {
 	rankings := make([]ranking, len(r.models))
+	r.head.Index.Rankings = make([]folder.Key, len(r.models))
 	task := r.Progress.Start("sensitivity", len(r.models))
 	err := parallel.Each(ctx, r.Workers, len(r.models), func(ctx context.Context, i int) (err error) {
 		defer task.Add(1)
 		m := &r.models[i]
 		key := folder.KeyOf(struct {
-			Versions map[string]int
-			Model    roster.Model
-			Seed     uint64
-		}{protocolVersions(), *m, r.Settings.Seed})
+			Made  folder.Key
+			Model roster.Model
+			Seed  uint64
+		}{r.madeBy(*m), *m, r.Settings.Seed})
+		r.head.Index.Rankings[i] = key
 		if rankings[i], err = folder.Load[ranking](r.folder, key); err == nil {
 			return nil
 		}

@@ -45,7 +45,7 @@ func (r *run) trial(m roster.Model, split store.Split) protocol.Trial {
 
 // recipe is everything that a saved trial depends on.
 type recipe struct {
-	Versions map[string]int
+	Made     folder.Key
 	Settings [][2]string
 	Model    roster.Model
 	Key      results.Key
@@ -62,7 +62,7 @@ func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
 		for _, m := range r.models {
 			t, key := r.trial(m, split), results.Key{Subject: subject.Input.Subject, Condition: subject.Input.Condition, Split: split.Split.Number, Model: m.Spec.Name}
 			jobs = append(jobs, store.Job{
-				Key: folder.KeyOf(recipe{protocolVersions(), settings, m, key, split, t.Obs}),
+				Key: folder.KeyOf(recipe{r.madeBy(m), settings, m, key, split, t.Obs}),
 				Make: func(ctx context.Context, checkpoint []byte, save func([]byte) error) (store.Trial, error) {
 					p, err := t.Run(ctx, r.fitter(m, fit.Options{Saved: checkpoint, Save: save}))
 					if err != nil {
@@ -76,5 +76,10 @@ func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
 	return jobs
 }
 
-// protocolVersions rise whenever the protocol, a measure or fitting changes its results, so that saved work is redone.
+// madeBy stands for the code behind a model's results: this very program, and what the model does in it.
+func (r *run) madeBy(m roster.Model) folder.Key {
+	return folder.KeyOf([2]string{r.record.Build.ID, string(r.record.Behaviour[m.Spec.Name])})
+}
+
+// protocolVersions are kept in run.json for its readers. No saved work depends on them.
 func protocolVersions() map[string]int { return map[string]int{"protocol": 1, "fitting": fit.Version} }

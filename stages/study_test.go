@@ -15,6 +15,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
@@ -133,7 +134,7 @@ func TestOutputsDoNotDependOnHowTheWorkIsDivided(t *testing.T) {
 		dirs = append(dirs, part.Out)
 	}
 	merged := t.TempDir()
-	_, err := Merge(t.Context(), MergeOptions{From: dirs, Out: merged})
+	_, err := Merge(lean.Allow(t.Context()), MergeOptions{From: dirs, Out: merged})
 	must(t, err)
 	sameOutputs(t, want, merged)
 
@@ -165,6 +166,12 @@ func TestOnlyAffectedWorkIsRedone(t *testing.T) {
 	again("a parameter", Work{Computed: 4}, func(s *Study) { s.Settings.Set = []string{"3:tau_d=5"} })
 	again("the breathing", Work{Computed: 4}, func(s *Study) { s.Settings.Breathing = "2" })
 	again("the model's version", Work{Computed: 4}, func(s *Study) { s.Models[0] = nextVersion{s.Models[0]} })
+	again("an outside model", Work{Computed: 4}, func(s *Study) { s.Models[0] = outside{s.Models[0], 1, 0, nil} })
+	again("the same outside model", Work{Reused: 4}, func(s *Study) { s.Models[0] = outside{s.Models[0], 1, 0, nil} })
+	again("its field, where only long runs show it", Work{Computed: 4}, func(s *Study) { s.Models[0] = outside{s.Models[0], 1.01, 200, nil} })
+	for _, gain := range []float64{1.01, 1.02} {
+		again("its closure", Work{Computed: 4}, func(s *Study) { s.Models[0] = outside{s.Models[0], 1, 0, func() float64 { return gain }} })
+	}
 	person{name: "new", mean: 900, seconds: 601}.write(t, input)
 	again("a new subject", Work{Computed: 2, Reused: 4}, same)
 	person{name: "new", mean: 900, seconds: 601, lateScale: 2}.write(t, input)
@@ -181,6 +188,26 @@ func TestOnlyAffectedWorkIsRedone(t *testing.T) {
 	}
 	again("damage", Work{Computed: 6, Damaged: 6}, same)
 	sameOutputs(t, want, out)
+}
+
+// outside scales another model's intervals from some time on.
+type outside struct {
+	models.Resting
+	gain, from float64
+	more       func() float64
+}
+
+func (m outside) Simulate(ctx context.Context, run models.Run) (models.Output, error) {
+	out, err := m.Resting.Simulate(ctx, run)
+	if m.more != nil {
+		m.gain *= m.more()
+	}
+	for i, end := range out.Beats.End {
+		if end > m.from {
+			out.Beats.RR[i] *= m.gain
+		}
+	}
+	return out, err
 }
 
 type nextVersion struct{ models.Resting }
@@ -357,7 +384,7 @@ func TestOnlyWhatIsMissingRemains(t *testing.T) {
 		t.Helper()
 		p, err := s.plan()
 		must(t, err)
-		left, err := p.wanted().Remaining(t.Context(), p.folder, 3, 1)
+		left, err := p.wanted(t.Context()).Remaining(t.Context(), p.folder, 3, 1)
 		if err != nil || !slices.Equal(left.Shards, shards) || left.Merge != merge {
 			t.Fatalf("left %v, merge %v (%v); want %v, %v", left.Shards, left.Merge, err, shards, merge)
 		}
@@ -383,10 +410,31 @@ func TestOnlyWhatIsMissingRemains(t *testing.T) {
 	expect(reseeded, false, 1, 2, 3)
 
 	person{name: "added", mean: 900, seconds: 601}.write(t, input)
-	if left := expect(study(), false, store.ShardOf("added", 3)); len(left.Outdated) != 2 {
-		t.Errorf("%d records are brought up to date, want 2", len(left.Outdated))
+	if left := expect(study(), false, store.ShardOf("added", 3)); len(left.Settled) != 2 {
+		t.Errorf("%d records are brought up to date, want 2", len(left.Settled))
 	}
 	must(t, os.Remove(filepath.Join(input, "added.txt")))
 	person{name: "p01", mean: 801, seconds: 601}.write(t, input)
 	expect(study(), false, store.ShardOf("p01", 3))
+}
+
+func TestEmptyShardsNeedNoJob(t *testing.T) {
+	study := quick(t, people(t, 2))
+	mustRun(t, study)
+	want := outputs(t, study.Out)
+	study.Out = t.TempDir()
+	p, err := study.plan()
+	must(t, err)
+	wanted := p.wanted(t.Context())
+	left, err := wanted.Remaining(t.Context(), p.folder, 9, 1)
+	if must(t, errors.Join(err, wanted.Prepare(t.Context(), p.folder, 9, left))); len(left.Shards) > 2 {
+		t.Fatalf("shards %v would be queued for two subjects", left.Shards)
+	}
+	for _, i := range left.Shards {
+		study.Shard = Shard{Index: i, Count: 9}
+		mustRun(t, study)
+	}
+	_, err = Merge(t.Context(), MergeOptions{From: []string{study.Out}, Out: study.Out})
+	must(t, err)
+	sameOutputs(t, want, study.Out)
 }

@@ -30,8 +30,9 @@ type SubmitOptions struct {
 
 // Submission is what Submit queued.
 type Submission struct {
-	Jobs []slurm.Job // none if nothing was left to do
-	IDs  []string
+	Jobs    []slurm.Job // none if nothing was left to do
+	IDs     []string
+	Cluster string // that took the jobs, where a site has several
 	// Finished says that the folder now holds the finished study.
 	Finished bool
 }
@@ -62,24 +63,29 @@ func Submit(ctx context.Context, study Study, o SubmitOptions) (Submission, erro
 			return Submission{}, err
 		}
 	}
-	wanted := p.wanted()
+	wanted := p.wanted(ctx)
 	left, err := wanted.Remaining(ctx, p.folder, o.Shards, p.Workers)
 	if err != nil || left.Nothing() {
 		return Submission{Finished: err == nil}, err
 	}
 	p.Progress.Note(fmt.Sprintf("%d of %s to run, then the merge", len(left.Shards), words.Count(o.Shards, "shard")))
+	p.warnOfReplacing()
 	var s Submission
 	if s.Jobs, err = p.slurmJobs(o, left.Shards); err != nil || o.DryRun {
 		return s, err
 	}
-	if err := cmp.Or(wanted.Prepare(ctx, p.folder, o.Shards, left), os.MkdirAll(p.folder.Path(slurmDir), 0o777)); err != nil {
+	if err := wanted.Prepare(ctx, p.folder, o.Shards, left); err != nil {
 		return s, resumable(err)
 	}
-	if err := p.queue(ctx, &s); err != nil || !o.Wait {
+	if err := cmp.Or(store.CheckOutputs(p.folder, p.Settings.Tables), os.MkdirAll(p.folder.Path(slurmDir), 0o777)); err != nil {
 		return s, err
 	}
-	if err := slurm.Wait(ctx, s.IDs); err != nil {
-		p.Progress.Note("the jobs go on; to stop them: scancel " + strings.Join(s.IDs, " "))
+	ids, err := p.queue(ctx, &s)
+	if err != nil || !o.Wait {
+		return s, err
+	}
+	if err := slurm.Wait(ctx, ids); err != nil {
+		p.Progress.Note("the jobs go on; to stop them: " + scancel(ids))
 		return s, err
 	}
 	if _, err := store.Finished(p.folder); err != nil {
@@ -98,11 +104,10 @@ func (p *run) awaitEarlierJobs(ctx context.Context, wait bool) error {
 	if err != nil || len(active) == 0 {
 		return err
 	}
-	jobs := strings.Join(active, " ")
 	if !wait {
-		return fmt.Errorf("an earlier submission to %s is still queued or running, so nothing was submitted; add --wait, or end it with: scancel %s", p.folder, jobs)
+		return fmt.Errorf("an earlier submission to %s is still queued or running, so nothing was submitted; add --wait, or end it with: %s", p.folder, scancel(active))
 	}
-	p.Progress.Note("waiting for the earlier jobs " + jobs)
+	p.Progress.Note("waiting for the earlier jobs " + strings.Join(active, " "))
 	return slurm.Wait(ctx, active)
 }
 
@@ -125,30 +130,46 @@ func (p *run) slurmJobs(o SubmitOptions, shards []int) ([]slurm.Job, error) {
 	return []slurm.Job{array, merge}, nil
 }
 
-func (p *run) queue(ctx context.Context, s *Submission) error {
+// queue returns the jobs' ids as package slurm takes them, with their cluster.
+func (p *run) queue(ctx context.Context, s *Submission) (ids []string, err error) {
 	for i := range s.Jobs {
 		if i > 0 {
-			s.Jobs[i].After = s.IDs[i-1]
+			s.Jobs[i].After = ids[i-1]
 		}
 		id, err := slurm.Submit(ctx, s.Jobs[i])
 		if err != nil && i > 0 {
-			return fmt.Errorf("%w; the array %s is queued, so submit again when it has ended", err, s.IDs[0])
+			return ids, fmt.Errorf("%w; the array %s is queued, so submit again when it has ended", err, s.IDs[0])
 		}
 		if err != nil {
-			return err
+			return ids, err
 		}
-		s.IDs = append(s.IDs, id)
-		p.Progress.Note(fmt.Sprintf("submitted %s as job %s", s.Jobs[i].Name, id))
-		if err := p.folder.WriteJSON(jobsFile, s.IDs); err != nil {
-			return err
+		number, cluster, _ := strings.Cut(id, ";")
+		ids, s.IDs, s.Cluster = append(ids, id), append(s.IDs, number), cluster
+		p.Progress.Note(fmt.Sprintf("submitted %s as job %s", s.Jobs[i].Name, strings.Replace(id, ";", " on the cluster ", 1)))
+		if err := p.folder.WriteJSON(jobsFile, ids); err != nil {
+			return ids, err
 		}
 	}
-	return nil
+	return ids, nil
 }
 
-func (p *run) wanted() store.Wanted {
+// scancel returns the command that ends the jobs of one submission.
+func scancel(ids []string) string {
+	words := []string{"scancel"}
+	if _, cluster, named := strings.Cut(ids[0], ";"); named {
+		words = append(words, "--clusters="+cluster)
+	}
+	for _, id := range ids {
+		number, _, _ := strings.Cut(id, ";")
+		words = append(words, number)
+	}
+	return strings.Join(words, " ")
+}
+
+func (p *run) wanted(ctx context.Context) store.Wanted {
+	p.identify(ctx)
 	return store.Wanted{
-		Record: p.record, Cohort: p.wholeCohort(), Specs: p.head.Index.Specs, Entries: p.Cohort.Entries,
+		Record: p.record, Contents: p.contents, Index: p.head.Index, Entries: p.Cohort.Entries,
 		Subject: func(ctx context.Context, e data.Entry) store.Subject {
 			recording, refusal := p.reader().Read(ctx, e)
 			return p.subject(e, recording, refusal)

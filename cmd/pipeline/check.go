@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
+	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/gate"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
@@ -84,10 +85,10 @@ func applyRules(c *cli.Context) (findings gate.Findings, synthetic bool, err err
 	if sameFile(dir, rules.Baseline) {
 		return nil, false, usagef("the baseline is %s itself, so nothing could differ", dir)
 	}
-	study, err := stages.Open(c.Context, dir)
+	study, err := stages.Open(lean.Allow(c.Context), dir)
 	var baseline results.Study
 	if err == nil && rules.Baseline != "" {
-		baseline, err = stages.Open(c.Context, rules.Baseline)
+		baseline, err = stages.Open(lean.Allow(c.Context), rules.Baseline)
 	}
 	if err == nil {
 		findings, err = rules.Apply(study, baseline)

@@ -1,8 +1,12 @@
 package main
 
 import (
+	"os"
+	"runtime/debug"
+
 	"github.com/urfave/cli/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 )
 
@@ -26,7 +30,11 @@ func merge(c *cli.Context) error {
 	if o.Out == "" && len(o.From) == 1 {
 		o.Out = o.From[0]
 	}
-	summary, err := stages.Merge(c.Context, o)
+	// Nearly all of a large merge's heap is rows that stay, and by default the collector lets it double.
+	if os.Getenv("GOGC") == "" {
+		defer debug.SetGCPercent(debug.SetGCPercent(15))
+	}
+	summary, err := stages.Merge(lean.Allow(c.Context), o)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 )
@@ -35,7 +36,7 @@ func reportAgain(c *cli.Context) (err error) {
 			return usage(err)
 		}
 	}
-	summary, err := stages.Report(c.Context, c.Args().First(), o)
+	summary, err := stages.Report(lean.Allow(c.Context), c.Args().First(), o)
 	if err != nil {
 		return err
 	}

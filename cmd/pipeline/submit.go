@@ -8,6 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 	"github.com/hrvpipeline/hrv-pipeline/stages/slurm"
@@ -88,7 +89,7 @@ func submit(c *cli.Context, inputs []string) error {
 	if !s.Finished {
 		return printTable(c, jobTable(s))
 	}
-	results, err := stages.Open(c.Context, study.Out)
+	results, err := stages.Open(lean.Allow(c.Context), study.Out)
 	if err != nil {
 		return err
 	}
@@ -96,7 +97,8 @@ func submit(c *cli.Context, inputs []string) error {
 }
 
 func jobTable(s stages.Submission) table.Table {
-	return table.Build("jobs", s.Jobs, table.Text("job", func(j slurm.Job) string { return j.Name })).With(table.Texts("id", s.IDs))
+	return table.Build("jobs", s.Jobs, table.Text("job", func(j slurm.Job) string { return j.Name })).With(
+		table.Texts("id", s.IDs), table.Texts("cluster", slices.Repeat([]string{s.Cluster}, len(s.IDs))))
 }
 
 // forwardedFlags spells out those of the flags that have been given a value.

@@ -20,7 +20,7 @@ const movesListed = 15
 // comparison says how a table's rows are matched, and which columns count.
 type comparison struct {
 	table string
-	keys  []string
+	keys  []string // beside the condition
 	// only lists the columns; nil means all but the keys and ignored.
 	only, ignored []string
 }
@@ -32,6 +32,11 @@ var comparisons = []comparison{
 	{table: "measures", keys: []string{"subject", "split", "model", "arm"}, ignored: []string{"reason", "null_reasons"}},
 	{table: "parameters", keys: []string{"subject", "split", "model", "parameter"}, only: []string{"value", "at_bound", "identifiable"}},
 	{table: "predictions", keys: []string{"subject", "split", "model", "measure"}, only: []string{"predicted", "low", "high"}},
+	{table: "fits", keys: []string{"subject", "split", "model"}, only: []string{"status", "adequate"}},
+	{table: "people", keys: []string{"subject", "model", "parameter"}, only: []string{"value", "n_splits"}},
+	{table: "contrasts", keys: []string{"comparison", "model", "quantity", "a", "b"}, only: []string{"n", "difference", "low", "high", "p_holm"}},
+	{table: "breaths", keys: []string{"subject", "split", "model", "arm", "phase"}, only: []string{"rr_ms"}},
+	{table: "breath_errors", keys: []string{"model", "arm"}, only: []string{"n", "n_wrong_rhythm", "median_error"}},
 }
 
 // errorColumn is itself a percentage and often near zero, so its tolerance is in points.
@@ -48,14 +53,14 @@ func Comparable() []string {
 
 func tablesByName(s results.Study, v results.Validation) map[string]table.Table {
 	tables := map[string]table.Table{}
-	for _, t := range slices.Concat(s.Tables(), v.Tables()) {
+	for _, t := range append(slices.Concat(s.Tables(), v.Tables()), results.BreathsTable(s.Measures)) {
 		tables[t.Name] = t
 	}
 	return tables
 }
 
 func (r Rules) compare(s results.Study, v results.Validation, baseline results.Study) (findings Findings) {
-	if len(v.Verdicts) == 0 {
+	if !slices.ContainsFunc(v.Within(), func(v results.Validation) bool { return len(v.Verdicts) > 0 }) {
 		findings = append(findings, Failure("baseline", "run", "no model was run on any split, so there are no results to compare"))
 	}
 	tolerance := DefaultTolerance
@@ -70,6 +75,7 @@ func (r Rules) compare(s results.Study, v results.Validation, baseline results.S
 			findings = append(findings, Failure("baseline", c.table, "neither run has rows in this table"))
 		case named || len(r.Compare) == 0 && !empty:
 			d := diff{comparison: c, tolerance: tolerance, counts: map[string]int{}}
+			d.keys = slices.Insert(slices.Clone(c.keys), 1, "condition")
 			d.tables(ours[c.table], theirs[c.table])
 			findings = append(findings, d.findings()...)
 		}
@@ -109,8 +115,8 @@ func (d *diff) change(kind, where, note string) {
 func (d *diff) rowKeys(t table.Table) []string {
 	keys := make([]string, t.Len())
 	for _, name := range d.keys {
-		c, _ := t.Column(name)
-		for i := range keys {
+		c, has := t.Column(name)
+		for i := 0; has && i < len(keys); i++ {
 			keys[i] += c.Exact(i) + "\x00"
 		}
 	}

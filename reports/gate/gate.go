@@ -73,15 +73,20 @@ func Failure(check, where, why string) Finding {
 	return Finding{Check: check, Where: where, Value: math.NaN(), Limit: math.NaN(), Note: why}
 }
 
-// Apply checks a study. baseline is the study in the folder that the rules name, if any.
+// Apply checks a study, each of whose conditions must pass by itself. baseline is the study in the folder that the rules name, if any.
 func (r Rules) Apply(s, baseline results.Study) (Findings, error) {
 	if err := r.Check(); err != nil {
 		return nil, err
 	}
 	v := s.Validate()
-	findings := r.cohort(s)
+	findings := r.cohort(s, v)
 	for _, t := range r.Thresholds {
-		findings = append(findings, t.apply(s, v)...)
+		for _, within := range v.Within() {
+			for _, f := range t.apply(s, within) {
+				f.Where = in(within.Condition, f.Where)
+				findings = append(findings, f)
+			}
+		}
 	}
 	if r.Baseline != "" {
 		findings = append(findings, r.compare(s, v, baseline)...)
@@ -92,12 +97,22 @@ func (r Rules) Apply(s, baseline results.Study) (Findings, error) {
 	return findings, nil
 }
 
-func (r Rules) cohort(s results.Study) (findings Findings) {
-	subjects := map[string]bool{}
+func in(condition, where string) string {
+	if condition == "" {
+		return where
+	}
+	return where + " in " + condition
+}
+
+func (r Rules) cohort(s results.Study, v results.Validation) (findings Findings) {
+	subjects := map[string]map[string]bool{} // by condition
 	var excluded, refused, read int
 	for _, split := range s.Splits {
 		if split.Status == results.OK {
-			subjects[split.Subject] = true
+			if subjects[split.Condition] == nil {
+				subjects[split.Condition] = map[string]bool{}
+			}
+			subjects[split.Condition][split.Subject] = true
 		} else {
 			excluded++
 		}
@@ -109,8 +124,10 @@ func (r Rules) cohort(s results.Study) (findings Findings) {
 			read++
 		}
 	}
-	if r.MinSubjects != nil {
-		findings = append(findings, Finding{"min-subjects", "cohort", float64(len(subjects)), float64(*r.MinSubjects), len(subjects) >= *r.MinSubjects, ""})
+	for _, within := range v.Within() {
+		if n := len(subjects[within.Condition]); r.MinSubjects != nil {
+			findings = append(findings, Finding{"min-subjects", in(within.Condition, "cohort"), float64(n), float64(*r.MinSubjects), n >= *r.MinSubjects, ""})
+		}
 	}
 	if r.MaxExcluded != nil {
 		findings = append(findings, shareAtMost("max-excluded", "inputs", refused, refused+read, *r.MaxExcluded),

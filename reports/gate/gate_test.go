@@ -3,6 +3,7 @@ package gate_test
 import (
 	"encoding/xml"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -106,5 +107,46 @@ func TestJUnit(t *testing.T) {
 	}
 	if s := got.Suite; err != nil || s.Tests != 2 || s.Failures != 1 || s.Cases[0].Failure != "" || s.Cases[1].Failure != "<s&\uFFFD>: it moved" {
 		t.Errorf("got %s (%v)", text, err)
+	}
+}
+
+// twoConditions has 8 subjects at rest, where the model is 1% off, and some of them paced.
+func twoConditions(paced int, ratio float64) results.Study {
+	s, other := studytest.Study(8, studytest.Biased("a", 1.01)), studytest.Study(paced, studytest.Biased("a", ratio))
+	s.Conditions, s.Reference, s.Fits, s.Parameters, s.Predictions = []string{"rest", "paced"}, "rest", nil, nil, nil
+	measures, splits := len(s.Measures), len(s.Splits)
+	s.Measures, s.Splits = append(s.Measures, other.Measures...), append(s.Splits, other.Splits...)
+	for i := range s.Measures {
+		s.Measures[i].Condition = s.Conditions[min(i/measures, 1)]
+	}
+	for i := range s.Splits {
+		s.Splits[i].Condition = s.Conditions[min(i/splits, 1)]
+	}
+	return s
+}
+
+func TestEveryConditionMustPass(t *testing.T) {
+	sdnn := only(gate.Threshold{Measures: []string{hrv.SDNN}, MaxError: new(5.0)})
+	for _, c := range []struct {
+		rules gate.Rules
+		study results.Study
+		want  string // where the first failure is
+	}{
+		{sdnn, twoConditions(8, 1.02), ""},
+		{sdnn, twoConditions(8, 1.2), "a fitted sdnn_ms in paced"},
+		{sdnn, twoConditions(0, 1), "a derived in paced"},
+		{gate.Rules{MinSubjects: new(8)}, twoConditions(7, 1), "cohort in paced"},
+		{gate.Rules{Baseline: "b"}, twoConditions(8, 1.02), ""},
+		{gate.Rules{Baseline: "b", Compare: []string{"wilcoxon"}}, twoConditions(8, 1.03), "wilcoxon"},
+		{gate.Rules{Baseline: "b", Compare: []string{"contrasts"}}, twoConditions(7, 1.02), "contrasts"},
+	} {
+		findings, err := c.rules.Apply(c.study, twoConditions(8, 1.02))
+		got := ""
+		if i := slices.IndexFunc(findings, func(f gate.Finding) bool { return !f.Passed }); i >= 0 {
+			got = findings[i].Where
+		}
+		if err != nil || got != c.want {
+			t.Errorf("want %q to fail first, got %+v (%v)", c.want, findings, err)
+		}
 	}
 }

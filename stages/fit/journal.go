@@ -1,16 +1,21 @@
 package fit
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
+	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/behaviour"
 )
 
 const defaultSaveEvery = 3 * time.Second
@@ -21,14 +26,22 @@ func (j *job) openJournal() {
 		return
 	}
 	identity := sha256.New()
-	_, _ = fmt.Fprintf(identity, "%d %q %d %q %q %q %t %d %d %#v",
-		Version, j.spec.Name, j.spec.Version, j.Method, j.Free, j.Solver, j.FullRuns, j.Starts, j.MaxEvaluations, j.obs)
+	_, _ = fmt.Fprintf(identity, "%q %q %q %q %t %d %d %#v", j.spec.Name, j.Method, j.Free, j.Solver, j.FullRuns, j.Starts, j.MaxEvaluations, j.obs)
 	if j.CheckpointDir != "" {
 		path := filepath.Join(j.CheckpointDir, fmt.Sprintf("%x.checkpoint", identity.Sum(nil)[:16]))
 		j.Saved, _ = os.ReadFile(path) // without it the fit starts afresh
 		j.Save = func(checkpoint []byte) error { return atomicfile.Write(path, checkpoint) }
 	}
-	j.journal, j.saved = estimate.OpenJournal(identity.Sum(nil), j.Saved), time.Now()
+	// A checkpoint opens with what made it. Most fits end before their first, and never need to know.
+	madeBy := sync.OnceValue(func() []byte { return []byte(buildinfo.ID() + string(behaviour.Of(context.Background(), j.model))) })
+	if save := j.Save; save != nil {
+		j.Save = func(checkpoint []byte) error { return save(slices.Concat(madeBy(), checkpoint)) }
+	}
+	var scores []byte
+	if len(j.Saved) > 0 && bytes.HasPrefix(j.Saved, madeBy()) {
+		scores = j.Saved[len(madeBy()):]
+	}
+	j.journal, j.saved = estimate.OpenJournal(identity.Sum(nil), scores), time.Now()
 }
 
 // recorded returns the objective with its points counted, journalled and saved.

@@ -15,7 +15,7 @@ import (
 )
 
 // FormatVersion is that of the folders that this build writes.
-const FormatVersion = 1
+const FormatVersion = 2
 
 // RecordName is the file that describes the run.
 const RecordName = "run.json"
@@ -123,13 +123,19 @@ func (f Folder) Remove(names ...string) error {
 // whole folder may call it.
 func (f Folder) Sweep() error {
 	return filepath.WalkDir(string(f), func(path string, entry fs.DirEntry, err error) error {
-		if errors.Is(err, fs.ErrPermission) {
+		switch {
+		case errors.Is(err, fs.ErrPermission):
 			return nil
+		case path == f.Path(lockDir): // a lease may be half written, and live
+			return fs.SkipDir
 		}
-		if err == nil && !entry.IsDir() && atomicfile.IsPartial(path) {
-			return os.Remove(path)
+		if err != nil || path == string(f) || !atomicfile.IsPartial(path) {
+			return err
 		}
-		return err
+		if err := os.RemoveAll(path); err != nil || !entry.IsDir() {
+			return err
+		}
+		return fs.SkipDir
 	})
 }
 

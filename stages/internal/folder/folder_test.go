@@ -2,10 +2,14 @@ package folder
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 )
@@ -40,8 +44,8 @@ func TestAnyDamageToAUnitIsDetected(t *testing.T) {
 func TestAUnitUnderAnotherNameIsDamaged(t *testing.T) {
 	f, a, b := Folder(t.TempDir()), KeyOf("a"), KeyOf("b")
 	must(t, errors.Join(Save(f, a, 1), Save(f, b, 2), os.Rename(f.Path(a.file()), f.Path(b.file()))))
-	if !errors.Is(f.Verify(b), ErrDamaged) || !errors.Is(f.Verify(a), ErrAbsent) || !errors.Is(f.Verify("../x"), ErrDamaged) {
-		t.Error(f.Verify(a), f.Verify(b))
+	if !errors.Is(Verify(f, b), ErrDamaged) || !errors.Is(Verify(f, a), ErrAbsent) || !errors.Is(Verify(f, "../x"), ErrDamaged) {
+		t.Error(Verify(f, a), Verify(f, b))
 	}
 }
 
@@ -65,32 +69,115 @@ func TestKeysAreEqualExactlyWhenRecipesAre(t *testing.T) {
 	}
 }
 
-func TestLocksAdmitOnlyRunsOfSeparateUnits(t *testing.T) {
+func TestDamageToAPackCostsOneUnit(t *testing.T) {
+	f, keys := Folder(t.TempDir()), []Key{KeyOf(1), KeyOf(2), KeyOf(3)}
+	open := func() *Pack {
+		p, err := f.Pack("someone")
+		must(t, err)
+		return p
+	}
+	for _, key := range keys {
+		must(t, Save(open(), key, string(key)))
+	}
+	path := open().path("")
+	whole, err := os.ReadFile(path)
+	must(t, err)
+	for i := range whole {
+		flipped := []byte(string(whole))
+		flipped[i] ^= 1
+		must(t, os.WriteFile(path, flipped, 0o666))
+		for k, key := range keys {
+			got, err := Load[string](open(), key)
+			if hit := i*len(keys)/len(whole) == k; errors.Is(err, ErrDamaged) != hit || !hit && got != string(key) {
+				t.Fatalf("damage at byte %d gave unit %d as %q, %v", i, k, got, err)
+			}
+		}
+	}
+	// A crash tears the last record, and the next run writes on after it.
+	for _, lost := range []int{1, 20, len(whole)/3 - 3} {
+		must(t, os.WriteFile(path, whole[:len(whole)-lost], 0o666))
+		must(t, Save(open(), keys[2], string(keys[2])))
+		must(t, errors.Join(Verify(open(), keys...), open().Mend()))
+		if p := open(); p.damaged || p.size != len(whole) {
+			t.Errorf("mending left %d bytes of %d", p.size, len(whole))
+		}
+	}
+}
+
+func TestFieldsCountButWorkingStateDoesNot(t *testing.T) {
+	type cache struct {
+		sync.Mutex
+		hits int
+	}
+	type model struct {
+		inner fmt.Stringer
+		calls atomic.Int64
+		cache cache
+		self  *model
+	}
+	m := &model{inner: time.Second}
+	m.self = m
+	before := KeyOfFields(m)
+	m.calls.Add(1)
+	if m.cache.hits++; KeyOfFields(m) != before {
+		t.Error("working changes the key")
+	}
+	if m.inner = time.Minute; KeyOfFields(m) == before {
+		t.Error("a field does not change the key")
+	}
+}
+
+func TestLocksAndLeasesAdmitOnlyRunsOfSeparateUnits(t *testing.T) {
+	quickLeases(t, time.Minute)
 	type claim struct{ index, count int }
 	whole := claim{}
-	for _, c := range []struct {
-		first, second claim
-		busy          bool
-	}{
-		{whole, whole, true}, {whole, claim{1, 2}, true}, {claim{1, 2}, whole, true},
-		{claim{1, 2}, claim{1, 2}, true}, {claim{1, 2}, claim{2, 3}, true}, {claim{1, 2}, claim{2, 2}, false},
-	} {
-		f := Folder(t.TempDir())
-		take := func(c claim) (*Lock, error) {
+	for _, take := range []func(Folder, claim) (*Lock, error){
+		func(f Folder, c claim) (*Lock, error) {
 			return f.Lock(t.Context(), c.index, c.count, func() error { return nil })
+		},
+		func(f Folder, c claim) (*Lock, error) {
+			end, err := f.lease(t.Context(), c.index, c.count)
+			return &Lock{endLease: end}, err
+		},
+	} {
+		for _, c := range []struct {
+			first, second claim
+			busy          bool
+		}{
+			{whole, whole, true}, {whole, claim{1, 2}, true}, {claim{1, 2}, whole, true},
+			{claim{1, 2}, claim{1, 2}, true}, {claim{1, 2}, claim{2, 3}, true}, {claim{1, 2}, claim{2, 2}, false},
+		} {
+			f := Folder(t.TempDir())
+			first, err := take(f, c.first)
+			must(t, err)
+			second, err := take(f, c.second)
+			if errors.Is(err, ErrBusy) != c.busy {
+				t.Fatalf("%+v: %v", c, err)
+			}
+			first.Release()
+			if c.busy {
+				second, err = take(f, c.second)
+			}
+			must(t, err)
+			second.Release()
 		}
-		first, err := take(c.first)
-		must(t, err)
-		second, err := take(c.second)
-		if errors.Is(err, ErrBusy) != c.busy {
-			t.Fatalf("%+v: %v", c, err)
-		}
-		first.Release()
-		if c.busy {
-			second, err = take(c.second)
-		}
-		must(t, err)
-		second.Release()
+	}
+}
+
+func quickLeases(t *testing.T, lapse time.Duration) {
+	renew, old := renewEvery, lapseAfter
+	renewEvery, lapseAfter = 5*time.Millisecond, lapse
+	t.Cleanup(func() { renewEvery, lapseAfter = renew, old })
+}
+
+func TestTheLeaseOfALostNodeLapses(t *testing.T) {
+	quickLeases(t, 20*time.Millisecond)
+	f, name := Folder(t.TempDir()), lockDir+"/"+leasePrefix+"lost"
+	must(t, f.WriteJSON(name, lease{Host: "another node", PID: 1}))
+	end, err := f.lease(t.Context(), 0, 0)
+	must(t, err)
+	if end(); f.Has(name) {
+		t.Error("the lapsed lease is still there")
 	}
 }
 

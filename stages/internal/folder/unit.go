@@ -13,18 +13,49 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
 )
 
-// A unit's file is magic, then the SHA-256 of its key and payload, then the
-// payload in gob. The key is in the sum so that a misplaced file counts as damaged.
-const magic = "HRVUNIT1"
-
 // The reasons why a unit cannot be loaded.
 var (
 	ErrAbsent  = errors.New("is missing")
 	ErrDamaged = errors.New("is damaged")
 )
 
-func (k Key) file() string { return "units/" + string(k[:2]) + "/" + string(k) + ".unit" }
+// Shelf holds units: a Pack those of one subject, and the Folder itself the rest.
+type Shelf interface {
+	read(Key) ([]byte, error)
+	write(Key, []byte) error
+	path(Key) string
+}
 
+// Save writes a unit, whole or not at all.
+func Save[T any](s Shelf, key Key, unit T) error {
+	var payload bytes.Buffer
+	if err := gob.NewEncoder(&payload).Encode(unit); err != nil {
+		return err
+	}
+	return s.write(key, payload.Bytes())
+}
+
+// Load reads a unit. Its error is ErrAbsent or ErrDamaged if the unit must be made again.
+func Load[T any](s Shelf, key Key) (T, error) {
+	var unit T
+	payload, err := s.read(key)
+	if err == nil && gob.NewDecoder(bytes.NewReader(payload)).Decode(&unit) != nil {
+		err = fmt.Errorf("%s %w", s.path(key), ErrDamaged)
+	}
+	return unit, err
+}
+
+// Verify reports whether units are present and whole.
+func Verify(s Shelf, keys ...Key) error {
+	for _, key := range keys {
+		if _, err := s.read(key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checksum takes in the key, so that a misplaced unit counts as damaged.
 func checksum(key Key, payload []byte) []byte {
 	h := sha256.New()
 	h.Write([]byte(key))
@@ -32,65 +63,55 @@ func checksum(key Key, payload []byte) []byte {
 	return h.Sum(nil)
 }
 
-// Save writes a unit, whole or not at all.
-func Save[T any](f Folder, key Key, unit T) error {
-	var payload bytes.Buffer
-	if err := gob.NewEncoder(&payload).Encode(unit); err != nil {
-		return err
-	}
-	return f.write(key, payload.Bytes())
+// A unit with a file of its own is fileMagic, the checksum, and the payload in gob.
+const (
+	fileMagic  = "HRVUNIT1"
+	unitDir    = "units"
+	unitSuffix = ".unit"
+)
+
+func (k Key) file() string { return unitDir + "/study/" + string(k) + unitSuffix }
+
+// format1File is where format 1 kept every unit, a subject's too.
+func (k Key) format1File() string {
+	return unitDir + "/" + string(k[:2]) + "/" + string(k) + unitSuffix
 }
 
-// Load reads a unit. Its error is ErrAbsent or ErrDamaged if the unit must be made again.
-func Load[T any](f Folder, key Key) (T, error) {
-	var unit T
-	payload, err := f.read(key)
-	if err == nil && gob.NewDecoder(bytes.NewReader(payload)).Decode(&unit) != nil {
-		err = fmt.Errorf("%s %w", f.Path(key.file()), ErrDamaged)
-	}
-	return unit, err
-}
-
-// Verify reports whether a unit is present and whole.
-func (f Folder) Verify(key Key) error {
-	_, err := f.read(key)
-	return err
-}
-
-// CopyTo verifies a unit and puts it in another folder.
-func (f Folder) CopyTo(to Folder, key Key) error {
-	payload, err := f.read(key)
-	if err != nil {
-		return err
-	}
-	if there, err := to.read(key); err == nil && bytes.Equal(there, payload) {
-		return nil
-	}
-	return to.write(key, payload)
-}
+func (f Folder) path(key Key) string { return f.Path(key.file()) }
 
 // Delete removes a unit, if it exists.
 func (f Folder) Delete(key Key) error { return f.Remove(key.file()) }
 
 func (f Folder) write(key Key, payload []byte) error {
-	return atomicfile.Write(f.Path(key.file()), slices.Concat([]byte(magic), checksum(key, payload), payload))
+	return atomicfile.Write(f.path(key), slices.Concat([]byte(fileMagic), checksum(key, payload), payload))
 }
 
 func (f Folder) read(key Key) ([]byte, error) {
 	if !key.valid() {
 		return nil, fmt.Errorf("the unit name %q in %s %w", key, f, ErrDamaged)
 	}
-	path := f.Path(key.file())
-	content, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s %w", path, ErrAbsent)
+	for _, path := range []string{f.path(key), f.Path(key.format1File())} {
+		content, err := os.ReadFile(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		rest, ok := bytes.CutPrefix(content, []byte(fileMagic))
+		if !ok || len(rest) < sha256.Size || !bytes.Equal(rest[:sha256.Size], checksum(key, rest[sha256.Size:])) {
+			return nil, fmt.Errorf("%s %w", path, ErrDamaged)
+		}
+		return rest[sha256.Size:], nil
 	}
-	if err != nil {
-		return nil, err
+	return nil, fmt.Errorf("%s %w", f.path(key), ErrAbsent)
+}
+
+// Migrate puts a unit where this format keeps it, if it is not there.
+func (f Folder) Migrate(key Key) error {
+	payload, err := f.read(key)
+	if err != nil || f.Has(key.file()) {
+		return err
 	}
-	rest, ok := bytes.CutPrefix(content, []byte(magic))
-	if !ok || len(rest) < sha256.Size || !bytes.Equal(rest[:sha256.Size], checksum(key, rest[sha256.Size:])) {
-		return nil, fmt.Errorf("%s %w", path, ErrDamaged)
-	}
-	return rest[sha256.Size:], nil
+	return f.write(key, payload)
 }

@@ -27,8 +27,26 @@ func FindShards(dirs []string) (Shards, error) {
 	return shards, checkShards(shards)
 }
 
-// Join puts the shards' units in out, and begins the whole study there.
-func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, log *progress.Reporter) (r Record, head Head, err error) {
+// Record returns that of the whole study. Its build is the one that made the units.
+func (shards Shards) Record() (Record, error) {
+	first := shards[0]
+	var settings struct{ Seed uint64 }
+	err := json.Unmarshal(first.Settings, &settings)
+	r := NewRecord(first.Method, settings.Seed, first.Synthetic)
+	r.Build, r.Cohort = first.Build, first.Cohort
+	r.Cohort.Content = 0
+	for _, s := range shards {
+		r.Cohort.Content += s.Own
+		r.Work.add(s.Work)
+		for stage, seconds := range s.Timings {
+			r.Timings[stage] += seconds
+		}
+	}
+	return r, err
+}
+
+// Join puts the shards' units in out, and returns the head of the whole study so far.
+func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, log *progress.Reporter) (head Head, err error) {
 	indices := make([]Index, len(shards))
 	task := log.Start("merging", len(shards))
 	err = parallel.Each(ctx, workers, len(shards), func(ctx context.Context, i int) (err error) {
@@ -37,36 +55,36 @@ func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, l
 		return err
 	})
 	task.Done()
-	first := shards[0]
-	var settings struct{ Seed uint64 }
-	if err := cmp.Or(err, json.Unmarshal(first.Settings, &settings)); err != nil {
-		return r, head, err
+	if err != nil {
+		return head, err
 	}
-	r = NewRecord(first.Method, settings.Seed, first.Synthetic)
-	head = Head{Index: Index{Specs: indices[0].Specs, Sensitivity: indices[0].Sensitivity, Conditions: indices[0].Conditions}, Omitted: first.Cohort.Omitted}
+	first := shards[0]
+	// A shard without subjects may never have run, and so have ranked nothing.
+	head = Head{Index: slices.MaxFunc(indices, func(a, b Index) int { return len(a.Subjects) - len(b.Subjects) }), Omitted: first.Cohort.Omitted}
+	head.Index.Subjects = nil
 	for i, s := range shards {
 		if folder.KeyOf(indices[i].Specs) != folder.KeyOf(head.Index.Specs) {
-			return r, head, fmt.Errorf("mismatched: %s declares its models differently from %s; run all shards with one build", s, first)
+			return head, fmt.Errorf("mismatched: %s declares its models differently from %s; run all shards with one build", s, first)
 		}
 		head.Index.Subjects = append(head.Index.Subjects, indices[i].Subjects...)
-		r.Work.add(s.Work)
-		for stage, seconds := range s.Timings {
-			r.Timings[stage] += seconds
-		}
 	}
 	if n := len(head.Index.Subjects); n != first.Cohort.Subjects {
-		return r, head, fmt.Errorf("the shards hold %d subjects of a cohort of %d; run them again", n, first.Cohort.Subjects)
+		return head, fmt.Errorf("the shards hold %d subjects of a cohort of %d; run them again", n, first.Cohort.Subjects)
 	}
 	// A subject's conditions are in one shard, and in order.
 	slices.SortStableFunc(head.Index.Subjects, func(a, b Ref) int { return strings.Compare(a.Subject, b.Subject) })
 	if i := slices.IndexFunc(shards, func(s foundShard) bool { return s.Build.Platform != first.Build.Platform }); i > 0 {
 		log.Warn(fmt.Sprintf("shards ran on %s and on %s, whose last digits may differ", first.Build.Platform, shards[i].Build.Platform))
 	}
-	inPlace := slices.ContainsFunc(shards, func(s foundShard) bool { return sameFolder(s.folder, out) })
-	return r, head, errors.Join(r.Begin(out), RemoveShardFiles(out, func(Shard) bool { return !inPlace }))
+	if this := thisBuild(); !this.same(first.Build) {
+		log.Warn(fmt.Sprintf("the shards were run by the build %s; their predictions, tests and report are made by this one, %s", first.Build, this))
+	}
+	inPlace := slices.ContainsFunc(shards, func(s foundShard) bool { return SameFolder(s.folder, out) })
+	return head, RemoveShardFiles(out, func(Shard) bool { return !inPlace })
 }
 
-func sameFolder(a, b folder.Folder) bool {
+// SameFolder reports whether two paths lead to one folder.
+func SameFolder(a, b folder.Folder) bool {
 	infoA, errA := os.Stat(string(a))
 	infoB, errB := os.Stat(string(b))
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
@@ -76,7 +94,10 @@ func sameFolder(a, b folder.Folder) bool {
 func (s foundShard) copyTo(ctx context.Context, out folder.Folder) (Index, error) {
 	index, err := folder.Load[Index](s.folder, s.Index)
 	if err == nil {
-		err = index.eachKey(ctx, func(key folder.Key) error { return s.folder.CopyTo(out, key) })
+		err = index.eachPack(ctx, s.folder, func(pack *folder.Pack, keys []folder.Key) error { return pack.CopyTo(out, keys...) })
+	}
+	if err == nil && SameFolder(s.folder, out) {
+		err = out.Migrate(s.Index)
 	}
 	if errors.Is(err, folder.ErrAbsent) || errors.Is(err, folder.ErrDamaged) {
 		err = fmt.Errorf("%s: %w; run that shard again, which redoes only what is lost", s, err)
@@ -84,12 +105,14 @@ func (s foundShard) copyTo(ctx context.Context, out folder.Folder) (Index, error
 	return index, err
 }
 
-func (index Index) eachKey(ctx context.Context, do func(folder.Key) error) error {
-	for _, subject := range index.Subjects {
-		for _, key := range append([]folder.Key{subject.Key}, subject.Models...) {
-			if err := errors.Join(ctx.Err(), do(key)); err != nil {
-				return err
-			}
+func (index Index) eachPack(ctx context.Context, f folder.Folder, do func(*folder.Pack, []folder.Key) error) error {
+	for _, ref := range index.Subjects {
+		pack, err := f.Pack(ref.Subject)
+		if err == nil {
+			err = cmp.Or(ctx.Err(), do(pack, ref.keys()))
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil

@@ -9,24 +9,30 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
-// Open reads a finished study's record and head, and the rows of its subjects.
-func Open(ctx context.Context, f folder.Folder, workers int) (r Record, head Head, study results.Study, err error) {
-	if r, err = Finished(f); err != nil {
-		return r, head, study, err
+// Open reads the head of a finished study, and the rows of its subjects.
+func (r Record) Open(ctx context.Context, f folder.Folder, workers int) (head Head, study results.Study, err error) {
+	if head, err = loadHead(ctx, f, r.Head); err == nil {
+		g := newGatherer(lean.Allowed(ctx), len(head.Index.Subjects))
+		err = Each(ctx, f, workers, head.Index.Subjects, func(p Person) error {
+			g.add(&study, p)
+			return nil
+		})
 	}
-	if head, err = folder.Load[Head](f, r.Head); err == nil {
-		study, err = Rows(ctx, f, workers, head.Index.Subjects, func(Subject) {})
-	}
+	return head, study, withRemedy(err)
+}
+
+func withRemedy(err error) error {
 	if errors.Is(err, folder.ErrAbsent) || errors.Is(err, folder.ErrDamaged) {
-		err = fmt.Errorf("%w; repeat the command that made the folder, which redoes only what is lost", err)
+		return fmt.Errorf("%w; repeat the command that made the folder, which redoes only what is lost", err)
 	}
-	return r, head, study, err
+	return err
 }
 
 // Person is all of one person's units.
@@ -37,15 +43,20 @@ type Person struct {
 
 // Load reads the units that ref names.
 func Load(f folder.Folder, ref Ref) (s Person, err error) {
-	if s.Subject, err = folder.Load[Subject](f, ref.Key); err != nil {
+	pack, err := f.Pack(ref.Subject)
+	if err != nil {
+		return s, err
+	}
+	if s.Subject, err = folder.Load[Subject](pack, ref.Key); err != nil {
 		return s, err
 	}
 	s.Trials = make([]Trial, len(ref.Models))
 	for i, key := range ref.Models {
-		if s.Trials[i], err = folder.Load[Trial](f, key); err != nil {
+		if s.Trials[i], err = folder.Load[Trial](pack, key); err != nil {
 			return s, err
 		}
 	}
+	s.exclude(ref.Repeats)
 	return s, nil
 }
 
@@ -68,24 +79,16 @@ func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func
 	return nil
 }
 
-// Rows returns the rows that each subject gives alone, and shows each to see.
+// Rows returns the rows that each subject gives alone, and shows each to see. It
+// notes in refs the splits that repeat an earlier one.
 func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref, see func(Subject)) (study results.Study, err error) {
-	err = Each(ctx, f, workers, refs, func(s Person) error {
-		see(s.Subject)
-		study.Inputs = append(study.Inputs, s.Input)
-		for _, split := range s.Splits {
-			study.Splits = append(study.Splits, splitRow(s.Input, split))
-			study.Measures = append(study.Measures, recordedRow(s.Input, split))
-		}
-		for _, m := range s.Trials {
-			for _, arm := range m.Arms {
-				study.Measures = append(study.Measures, armRow(arm))
-			}
-			if m.Fit.Model != "" {
-				study.Fits = append(study.Fits, m.Fit)
-			}
-			study.Parameters = append(study.Parameters, m.Parameters...)
-		}
+	g, seen := newGatherer(lean.Allowed(ctx), len(refs)), stretches{}
+	err = Each(ctx, f, workers, refs, func(p Person) error {
+		ref := &refs[g.done]
+		ref.Repeats = seen.repeats(p.Subject)
+		p.exclude(ref.Repeats)
+		see(p.Subject)
+		g.add(&study, p)
 		return nil
 	})
 	return study, err
@@ -95,6 +98,9 @@ func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref, see fun
 func (head Head) Complete(study results.Study) results.Study {
 	study.Models, study.Notes, study.Cautions = head.Index.Specs, head.Notes, head.Cautions
 	study.Conditions = head.Index.Conditions
+	if warning := head.Index.RepeatWarning(); warning != "" {
+		study.Cautions = append([]string{warning}, study.Cautions...)
+	}
 	study.Sensitivity, study.Predictions, study.Examples = head.Index.Sensitivity, head.Predictions, head.Examples
 	study.Inputs = append(study.Inputs, head.Omitted...)
 	slices.SortStableFunc(study.Inputs, func(a, b results.Input) int {

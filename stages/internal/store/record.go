@@ -5,16 +5,20 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
+	"strings"
 	"time"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
 	"github.com/hrvpipeline/hrv-pipeline/internal/lanes"
+	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
 const unfinished, finished = "unfinished", "finished"
+
+// lastName keeps the record of the tables in a folder while a newer run is unfinished.
+const lastName = "last-finished.json"
 
 // Record is run.json.
 type Record struct {
@@ -24,19 +28,23 @@ type Record struct {
 	Seed      uint64 `json:"seed"`
 	Build     build  `json:"build"`
 	Method
+	Cohort  Cohort        `json:"cohort,omitzero"`
 	Timings Timings       `json:"timings_s,omitempty"`
 	Work    Work          `json:"work"`
 	Inputs  []inputRecord `json:"inputs,omitempty"`
 	Head    folder.Key    `json:"head,omitempty"` // the Head
 	// Outputs lists the files that are made from the units, and replaced by the next run.
 	Outputs []string `json:"outputs,omitempty"`
+
+	superseded bool // it was read from lastName
 }
 
 // Method is what all the shards of a study must share.
 type Method struct {
-	Models   []string        `json:"models"`
-	Settings json.RawMessage `json:"settings"`
-	Versions map[string]int  `json:"algorithm_versions"`
+	Models    []string              `json:"models"`
+	Settings  json.RawMessage       `json:"settings"`
+	Versions  map[string]int        `json:"algorithm_versions"`
+	Behaviour map[string]folder.Key `json:"model_fingerprints,omitempty"`
 }
 
 // Work counts units: one model on one split.
@@ -68,6 +76,20 @@ type build struct {
 	Go       string `json:"go"`
 	Platform string `json:"platform"`
 	Lanes    string `json:"vector_path"`
+	ID       string `json:"id,omitempty"`
+	Source   string `json:"source,omitempty"`
+}
+
+func (b build) String() string {
+	if b.ID == "" {
+		return b.Version
+	}
+	return fmt.Sprintf("%s, id %.12s", b.Version, b.ID)
+}
+
+// same reports whether two builds are one program, or one release on two platforms.
+func (b build) same(other build) bool {
+	return b.String() == other.String() || b.Platform != other.Platform && b.Source != "" && b.Source == other.Source
 }
 
 // Timings holds the wall time of each stage, s, summed over shards.
@@ -80,7 +102,7 @@ func (t Timings) Lap(stage string, since *time.Time) {
 }
 
 func thisBuild() build {
-	return build{buildinfo.Version(), runtime.Version(), buildinfo.Platform(), lanes.Path()}
+	return build{buildinfo.Version(), runtime.Version(), buildinfo.Platform(), lanes.Path(), buildinfo.ID(), buildinfo.Source()}
 }
 
 // NewRecord returns the record of a study that this build begins.
@@ -88,20 +110,50 @@ func NewRecord(m Method, seed uint64, synthetic bool) Record {
 	return Record{Stamp: folder.NewStamp(), Status: unfinished, Synthetic: synthetic, Seed: seed, Build: thisBuild(), Method: m, Timings: Timings{}}
 }
 
-// Begin marks the folder unfinished and removes the last run's tables and pages,
-// so that old numbers never stand beside new settings. Its units stay.
+// Begin marks the folder unfinished. The last finished study stays whole, but
+// passes for the present one no longer.
 func (r Record) Begin(f folder.Folder) error {
-	var last Record
-	if f.ReadJSON(folder.RecordName, &last) == nil && len(last.Outputs) > 0 {
-		r.Outputs = last.Outputs
-		if err := f.WriteJSON(folder.RecordName, r); err != nil {
-			return err
-		}
-		if err := f.Remove(last.Outputs...); err != nil {
+	outputs, err := Outputs(f)
+	if err != nil {
+		return err
+	}
+	if last, err := Finished(f); err == nil {
+		if err := f.WriteJSON(lastName, last); err != nil {
 			return err
 		}
 	}
-	r.Outputs = nil
+	r.Status, r.Head, r.Inputs, r.Outputs = unfinished, "", nil, outputs.Files
+	return r.save(f)
+}
+
+// Replaces warns of a finished study in the folder that is not the one of r. It is empty if there is none.
+func (r Record) Replaces(f folder.Folder) string {
+	last, err := LastFinished(f)
+	if err != nil {
+		return ""
+	}
+	identity := func(r Record) map[string]string {
+		id := r.flatten()
+		id[theCohort] = r.Cohort.String()
+		return id
+	}
+	changes := differences(identity(r), identity(last))
+	switch {
+	case !r.Build.same(last.Build):
+		// Another build has other fields, which would hide what the user changed.
+		changes = []string{fmt.Sprintf("the build (%s against %s), so its work is redone", r.Build, last.Build)}
+	case r.Cohort.Digest == last.Cohort.Digest && r.Cohort.Content != last.Cohort.Content:
+		changes = append(changes, "the content of recordings")
+	case changes == nil:
+		return ""
+	}
+	return fmt.Sprintf("this replaces a different study in %s, whose results stay until the new ones are whole; it differs in %s", f, strings.Join(changes, "; "))
+}
+
+func (r Record) save(f folder.Folder) error {
+	if r.superseded {
+		return f.WriteJSON(lastName, r)
+	}
 	return f.WriteJSON(folder.RecordName, r)
 }
 
@@ -116,17 +168,48 @@ func Finished(f folder.Folder) (r Record, err error) {
 	if err := f.ReadJSON(folder.RecordName, &r); err != nil {
 		return r, err
 	}
-	if r.Status != finished {
-		return r, fmt.Errorf("%s %w", f, ErrUnfinished)
+	switch {
+	case r.Status == finished:
+		return r, nil
+	case f.Has(lastName):
+		return r, fmt.Errorf("%s %w; its tables are those of an earlier run", f, ErrUnfinished)
 	}
-	return r, nil
+	return r, fmt.Errorf("%s %w", f, ErrUnfinished)
 }
 
-// Claim lists files in run.json before they are written, so that the next run
-// removes them wherever this one stops.
-func (r *Record) Claim(f folder.Folder, names []string) error {
-	r.Outputs = slices.Compact(slices.Sorted(slices.Values(append(names, r.Outputs...))))
-	return f.WriteJSON(folder.RecordName, r)
+// LastFinished is Finished, or else the record from before a run that has not finished.
+func LastFinished(f folder.Folder) (Record, error) {
+	r, err := Finished(f)
+	if last := (Record{superseded: true}); errors.Is(err, ErrUnfinished) && f.ReadJSON(lastName, &last) == nil {
+		return last, nil
+	}
+	return r, err
+}
+
+// Superseded reports whether a newer run has begun in the record's folder.
+func (r Record) Superseded() bool { return r.superseded }
+
+// Publish puts new tables and pages in place. Those of a new study take the place
+// of all the earlier ones, and those of a finished one join them.
+func (r *Record) Publish(f folder.Folder, write func(*outdir.Batch) error, warn func(string)) error {
+	outputs, err := Outputs(f)
+	if err != nil {
+		return err
+	}
+	batch := outputs.Begin()
+	defer batch.Discard()
+	if err := write(batch); err != nil {
+		return err
+	}
+	commit := outdir.Commit{Add: r.Status == finished, Warn: warn}
+	if !commit.Add {
+		commit.Ready = func() error { return f.Remove(lastName) }
+	}
+	if err := batch.Commit(commit); err != nil {
+		return err
+	}
+	r.Outputs = outputs.Files
+	return r.save(f)
 }
 
 // Finish marks the study of these inputs as finished.
@@ -135,5 +218,9 @@ func (r *Record) Finish(f folder.Folder, inputs []results.Input) error {
 	for _, in := range inputs {
 		r.Inputs = append(r.Inputs, inputRecord{in.Subject, in.File, in.SHA256, in.Status})
 	}
-	return f.WriteJSON(folder.RecordName, r)
+	if err := r.save(f); err != nil {
+		return err
+	}
+	// They are another build's, so nothing can use them again.
+	return f.RemoveFormat1()
 }

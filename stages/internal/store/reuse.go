@@ -27,12 +27,17 @@ func Complete(ctx context.Context, f folder.Folder, workers int, refs []Ref, job
 	group, inner := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
 	for i := 0; i < len(refs) && err == nil && inner.Err() == nil; i++ {
+		var pack *folder.Pack
+		if pack, err = f.Pack(refs[i].Subject); err != nil {
+			break
+		}
 		var subject Subject
-		subject, err = folder.Load[Subject](f, refs[i].Key)
+		subject, err = folder.Load[Subject](pack, refs[i].Key)
+		err = cmp.Or(err, pack.Mend())
 		for _, j := range jobs(subject) {
 			refs[i].Models = append(refs[i].Models, j.Key)
 			group.Go(func() error {
-				did, err := j.ensure(inner, f)
+				did, err := j.ensure(inner, f, pack)
 				if err == nil {
 					mu.Lock()
 					defer mu.Unlock()
@@ -48,12 +53,12 @@ func Complete(ctx context.Context, f folder.Folder, workers int, refs []Ref, job
 }
 
 // ensure reuses the saved unit, or makes and saves it. One that crashed is tried again.
-func (j Job) ensure(ctx context.Context, f folder.Folder) (Work, error) {
+func (j Job) ensure(ctx context.Context, f folder.Folder, pack *folder.Pack) (Work, error) {
 	if err := ctx.Err(); err != nil {
 		return Work{}, err
 	}
 	did := Work{Computed: 1}
-	switch saved, err := folder.Load[Trial](f, j.Key); {
+	switch saved, err := folder.Load[Trial](pack, j.Key); {
 	case err == nil && !slices.ContainsFunc(saved.Arms, func(a Arm) bool { return a.Arm.Status == protocol.Crashed }):
 		return Work{Reused: 1}, nil
 	case errors.Is(err, folder.ErrDamaged):
@@ -68,7 +73,7 @@ func (j Job) ensure(ctx context.Context, f folder.Folder) (Work, error) {
 	if err != nil {
 		return did, err
 	}
-	if err := folder.Save(f, j.Key, trial); err != nil {
+	if err := folder.Save(pack, j.Key, trial); err != nil {
 		return did, err
 	}
 	return did, f.Delete(checkpointKey)

@@ -11,7 +11,6 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
-	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
@@ -83,25 +82,7 @@ type shardRecord struct {
 	Timings Timings    `json:"timings_s"`
 	Work    Work       `json:"work"`
 	Index   folder.Key `json:"index"`
-}
-
-// Cohort stands for the whole cohort that a shard was cut from.
-type Cohort struct {
-	Subjects int             `json:"subjects"`
-	Digest   folder.Key      `json:"digest"` // of their names, groups, breathing and starts
-	Omitted  []results.Input `json:"omitted,omitempty"`
-}
-
-// CohortOf returns what stands for the entries, and for the inputs that gave none.
-func CohortOf(entries []data.Entry, omitted []results.Input) Cohort {
-	rows := make([]string, len(entries))
-	for i, e := range entries {
-		rows[i] = fmt.Sprintf("%q %q %v %v %v", e.Subject, e.Group, e.Breathing, e.HasStart, e.StartS)
-		if e.Condition != "" || e.HasEnd {
-			rows[i] += fmt.Sprintf(" %q %v", e.Condition, e.EndS)
-		}
-	}
-	return Cohort{len(rows), folder.KeyOf(rows), omitted}
+	Own     uint64     `json:"own_content,omitempty,string"` // its part of Cohort.Content
 }
 
 // BeginShard marks the shard, and so the study, as unfinished.
@@ -113,12 +94,12 @@ func (r Record) BeginShard(f folder.Folder, s Shard) error {
 }
 
 // FinishShard saves a shard's index, and then the file that says that it is finished.
-func (r Record) FinishShard(f folder.Folder, s Shard, cohort Cohort, index Index) error {
-	key, err := SaveByContent(f, index)
+func (r Record) FinishShard(f folder.Folder, s Shard, own uint64, index Index) error {
+	key, err := saveNew(f, index)
 	if err != nil {
 		return err
 	}
-	return f.WriteJSON(s.fileName(), shardRecord{s, r.Synthetic, r.Build, r.Method, cohort, r.Timings, r.Work, key})
+	return f.WriteJSON(s.fileName(), shardRecord{s, r.Synthetic, r.Build, r.Method, r.Cohort, r.Timings, r.Work, key, own})
 }
 
 // finishedShards lists the shards that have left their file in f.

@@ -74,6 +74,9 @@ func checkShards(shards []foundShard) error {
 		problems = append(problems, "missing: shard "+strings.Join(missing, ", ")+"; run each with --shard, or submit again")
 	}
 	if problems == nil {
+		problems = mixedFiles(shards)
+	}
+	if problems == nil {
 		return nil
 	}
 	return fmt.Errorf("the shards do not make one study:\n  %s", strings.Join(problems, "\n  "))
@@ -84,7 +87,7 @@ func commonest(shards []foundShard) foundShard {
 	votes := map[folder.Key]int{}
 	best, most := shards[0], 0
 	for _, s := range shards {
-		key := folder.KeyOf(s.identity())
+		key := folder.KeyOf(s.identity()) + folder.Key(s.Build.ID)
 		if votes[key]++; votes[key] > most {
 			best, most = s, votes[key]
 		}
@@ -96,15 +99,50 @@ func commonest(shards []foundShard) foundShard {
 func (s shardRecord) identity() map[string]string {
 	id := s.flatten()
 	id["the number of shards"] = fmt.Sprint(s.Shard.Count)
-	id["the cohort"] = fmt.Sprintf("%s, digest %.8s", words.Count(s.Cohort.Subjects, "subject"), s.Cohort.Digest)
+	id[theCohort] = s.Cohort.String()
 	return id
 }
 
+const theCohort = "the cohort's subjects or files"
+
+func (c Cohort) String() string {
+	return fmt.Sprintf("%s, digest %.8s", words.Count(c.Subjects, "subject"), c.Digest)
+}
+
+// mixedFiles names the shards that saw other recordings. Copies elsewhere are the
+// same recordings. A file may also have changed in its place, if its shard has run
+// since: what the shards read then adds up to the cohort that the last of them saw.
+func mixedFiles(shards []foundShard) (problems []string) {
+	var read uint64
+	for _, s := range shards {
+		read += s.Own
+	}
+	at := slices.IndexFunc(shards, func(s foundShard) bool { return s.Cohort.Content == read })
+	last := shards[max(at, 0)]
+	for _, s := range shards {
+		if s.Cohort.Content != last.Cohort.Content && (at < 0 || s.Cohort.Paths != last.Cohort.Paths) {
+			problems = append(problems, fmt.Sprintf("mismatched: %s and %s have the same subjects, but the files of their cohorts differ in content; run them again on one cohort", s, last))
+		}
+	}
+	return problems
+}
+
 func (s foundShard) differences(other foundShard) []string {
+	if !s.Build.same(other.Build) {
+		return []string{fmt.Sprintf("the build (%s against %s)", s.Build, other.Build)}
+	}
 	mine, theirs := s.identity(), other.identity()
+	if s.Build.Platform != other.Build.Platform { // whose models differ in their digits
+		for name := range s.Behaviour {
+			theirs["model_fingerprints."+name] = mine["model_fingerprints."+name]
+		}
+	}
+	return differences(mine, theirs)
+}
+
+func differences(mine, theirs map[string]string) (differences []string) {
 	all := maps.Clone(mine)
 	maps.Copy(all, theirs)
-	var differences []string
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		if mine[name] != theirs[name] {
 			differences = append(differences, fmt.Sprintf("%s (%s against %s)", name, cmp.Or(mine[name], "none"), cmp.Or(theirs[name], "none")))

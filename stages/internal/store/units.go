@@ -4,6 +4,7 @@ package store
 
 import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -51,14 +52,18 @@ type Ref struct {
 	Condition string
 	Key       folder.Key
 	Models    []folder.Key // by usable split, then by model
+	Repeats   []Repeat     // known only in a Head
 }
+
+func (ref Ref) keys() []folder.Key { return append([]folder.Key{ref.Key}, ref.Models...) }
 
 // Index lists the finished work of a shard, or of a whole study.
 type Index struct {
 	Specs       []models.Spec
 	Sensitivity []results.Sensitivity
-	Subjects    []Ref    // one for each subject and condition
-	Conditions  []string // of the whole cohort
+	Subjects    []Ref        // one for each subject and condition
+	Conditions  []string     // of the whole cohort
+	Rankings    []folder.Key // the units behind Sensitivity
 }
 
 // Head is the head of a finished study: its index, and what needed every subject.
@@ -70,15 +75,35 @@ type Head struct {
 	Examples    []results.Example
 	Notes       []string
 	Cautions    []string
+	Parts       []folder.Key // hold Forecasts and Predictions, from format 2 on
 }
 
 // SaveByContent saves a unit under a key made from it, unless it is there already.
-func SaveByContent[T Subject | Index | Head](f folder.Folder, unit T) (folder.Key, error) {
-	key := folder.KeyOf(unit)
-	if f.Verify(key) == nil {
+func SaveByContent(f folder.Folder, unit interface {
+	save(folder.Folder) (folder.Key, error)
+}) (folder.Key, error) {
+	return unit.save(f)
+}
+
+func (s Subject) save(f folder.Folder) (folder.Key, error) {
+	pack, err := f.Pack(s.Input.Subject)
+	if err != nil {
+		return "", err
+	}
+	return saveNew(pack, s)
+}
+
+// saveNew takes the build into the key, since another may have saved the same values in other fields.
+func saveNew[T Subject | Index | Head | headPart](shelf folder.Shelf, unit T) (folder.Key, error) {
+	key := contentKey(unit)
+	if folder.Verify(shelf, key) == nil {
 		return key, nil
 	}
-	return key, folder.Save(f, key, unit)
+	return key, folder.Save(shelf, key, unit)
+}
+
+func contentKey[T Subject | Index | Head | headPart](unit T) folder.Key {
+	return folder.KeyOf([2]string{buildinfo.ID(), string(folder.KeyOf(unit))})
 }
 
 // NewTrial returns the unit of a model's outcome on a split.

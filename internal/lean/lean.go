@@ -1,0 +1,13 @@
+// Package lean lets the program, which reads a study's measures with Get alone, ask
+// for them packed. Callers of the library always get their maps.
+package lean
+
+import "context"
+
+type key struct{}
+
+// Allow returns a context under which a study's rows are packed.
+func Allow(ctx context.Context) context.Context { return context.WithValue(ctx, key{}, true) }
+
+// Allowed reports whether ctx comes from Allow.
+func Allowed(ctx context.Context) bool { return ctx.Value(key{}) != nil }

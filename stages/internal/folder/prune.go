@@ -1,0 +1,83 @@
+package folder
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path"
+	"strings"
+)
+
+// Removed counts what has been deleted.
+type Removed struct {
+	Units int
+	Bytes int64
+}
+
+// Add joins other's counts to r's.
+func (r *Removed) Add(other Removed) { r.Units, r.Bytes = r.Units+other.Units, r.Bytes+other.Bytes }
+
+// RemoveOthers deletes all packs but the subjects', and all single units but the keys'.
+func (f Folder) RemoveOthers(subjects []string, keys []Key) (removed Removed, err error) {
+	kept := map[string]bool{}
+	for _, subject := range subjects {
+		kept[packFile(KeyOf(subject))] = true
+	}
+	for _, key := range keys {
+		kept[key.file()] = true
+	}
+	err = f.eachFile(func(name string, key Key) error {
+		if kept[name] {
+			return nil
+		}
+		if name == packFile(key) {
+			gone, err := (&Pack{folder: f, name: key}).Keep(func(Key) bool { return false })
+			removed.Add(gone)
+			return err
+		}
+		if info, err := os.Stat(f.Path(name)); err == nil {
+			removed.Add(Removed{1, info.Size()})
+		}
+		return f.Remove(name)
+	})
+	return removed, err
+}
+
+// RemoveFormat1 deletes the units that lie where format 1 kept them.
+func (f Folder) RemoveFormat1() error {
+	return f.eachFile(func(name string, key Key) error {
+		if name != key.format1File() {
+			return nil
+		}
+		return f.Remove(name)
+	})
+}
+
+// eachFile visits the packs and single units, and no file of the user's. It then
+// drops the folders that are left empty.
+func (f Folder) eachFile(do func(name string, key Key) error) error {
+	dirs, err := os.ReadDir(f.Path(unitDir))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for _, dir := range dirs {
+		if !dir.IsDir() {
+			continue
+		}
+		entries, err := os.ReadDir(f.Path(path.Join(unitDir, dir.Name())))
+		if err != nil {
+			return err
+		}
+		for _, e := range entries {
+			stem, _, _ := strings.Cut(e.Name(), ".")
+			name, key := path.Join(unitDir, dir.Name(), e.Name()), Key(stem)
+			if key.valid() && (name == key.file() || name == key.format1File() || name == packFile(key)) {
+				if err := do(name, key); err != nil {
+					return err
+				}
+			}
+		}
+		_ = os.Remove(f.Path(path.Join(unitDir, dir.Name())))
+	}
+	return err
+}

@@ -1,0 +1,78 @@
+package store
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
+)
+
+// Duplicate is the status of a split whose intervals are those of an earlier one.
+const Duplicate = "duplicate"
+
+// Repeat is such a split. No shard can know of it, so its units are made like any
+// other's, and are left out as they are loaded.
+type Repeat struct {
+	Split  int
+	Reason string
+}
+
+// stretches holds the first split that had each run of intervals.
+type stretches map[folder.Key]string
+
+// repeats returns those of a subject's usable splits that were seen before.
+func (seen stretches) repeats(s Subject) (repeats []Repeat) {
+	for _, split := range s.Splits {
+		if !split.Usable() {
+			continue
+		}
+		// In microseconds, so that a copy in other units is still one.
+		intervals := make([]float64, split.Split.Beats.Len())
+		for i, rr := range split.Split.Beats.RR {
+			intervals[i] = math.Round(1000 * rr)
+		}
+		key := folder.KeyOf(intervals)
+		if first, ok := seen[key]; ok {
+			repeats = append(repeats, Repeat{split.Split.Number, "its intervals are identical to those of " + first + ", and count once"})
+		} else {
+			seen[key] = splitName(s.Input.Subject, s.Input.Condition, split.Split.Number)
+		}
+	}
+	return repeats
+}
+
+func splitName(subject, condition string, number int) string {
+	if condition != "" {
+		subject += " (" + condition + ")"
+	}
+	return fmt.Sprintf("split %d of %s", number, subject)
+}
+
+// exclude makes the repeats look like any other excluded split.
+func (p *Person) exclude(repeats []Repeat) {
+	for _, repeat := range repeats {
+		unit := &p.Splits[repeat.Split-1]
+		s := &unit.Split
+		s.Status, s.Reason, s.Breath = Duplicate, repeat.Reason, hrv.Breath{}
+		s.Inputs.T0, s.Inputs.SF, s.Inputs.PF = math.NaN(), math.NaN(), math.NaN()
+		unit.Measures = s.Measure(hrv.Options{})
+		p.Trials = slices.DeleteFunc(p.Trials, func(t Trial) bool { return t.Arms[0].Key.Split == repeat.Split })
+	}
+}
+
+// RepeatWarning says which splits count once. It is empty if there are none.
+func (index Index) RepeatWarning() string {
+	n, first := 0, ""
+	for _, ref := range index.Subjects {
+		if n += len(ref.Repeats); first == "" && n > 0 {
+			first = fmt.Sprintf("In %s, %s", splitName(ref.Subject, ref.Condition, ref.Repeats[0].Split), ref.Repeats[0].Reason)
+		}
+	}
+	if n == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s. In all, %s left out with the status %s; look for a file that is listed or copied twice.", first, words.Count(n, "split"), Duplicate)
+}
