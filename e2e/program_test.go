@@ -62,13 +62,19 @@ func exitCode(err error) int {
 // fixture is the program, eight of the demo's recordings, and the tables of an unbroken run on them.
 type fixture struct{ program, cohort, reference string }
 
+var built = sync.OnceValues(func() (string, error) {
+	program := filepath.Join(scratch, "pipeline")
+	_, err := execute("..", "go", "build", "-o", program, "./cmd/pipeline")
+	return program, err
+})
+
 var prepared = sync.OnceValues(func() (fixture, error) {
 	f := fixture{
-		program:   filepath.Join(scratch, "pipeline"),
 		cohort:    filepath.Join(scratch, `a "cohort" of $HOME's`),
 		reference: filepath.Join(scratch, "reference"),
 	}
-	if _, err := execute("..", "go", "build", "-o", f.program, "./cmd/pipeline"); err != nil {
+	var err error
+	if f.program, err = built(); err != nil {
 		return f, err
 	}
 	if err := os.CopyFS(f.cohort, data.DemoFiles()); err != nil {
