@@ -1,0 +1,125 @@
+//go:build unix
+
+package e2e
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
+	"github.com/hrvpipeline/hrv-pipeline/reports/table"
+)
+
+func program(t *testing.T) string {
+	t.Helper()
+	path, err := built()
+	must(t, err)
+	return path
+}
+
+func TestTheTutorialsCommandsWork(t *testing.T) {
+	shareddata.Slow(t)
+	text, err := os.ReadFile("../docs/tutorial.md")
+	must(t, err)
+	dir, commands := t.TempDir(), regexp.MustCompile(`(?m)^pipeline (.*)$`).FindAllStringSubmatch(string(text), -1)
+	for _, command := range commands {
+		succeed(t, dir, append([]string{program(t)}, strings.Fields(command[1])...)...)
+	}
+	named := regexp.MustCompile("`(\\w[\\w-]*/[\\w.]+)`").FindAllStringSubmatch(string(text), -1)
+	for _, path := range named {
+		_, err := os.Stat(filepath.Join(dir, path[1]))
+		must(t, err)
+	}
+	if len(commands) < 6 || len(named) < 4 {
+		t.Errorf("found only %d commands and %d files", len(commands), len(named))
+	}
+}
+
+func TestEveryLinkOfTheManualLeadsSomewhere(t *testing.T) {
+	pages, _ := filepath.Glob("../docs/*.md")
+	deeper, _ := filepath.Glob("../docs/*/*.md")
+	link, punctuation := regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`), regexp.MustCompile(`[^\w\s#-]`)
+	for _, page := range slices.Concat(pages, deeper, []string{"../README.md"}) {
+		text, err := os.ReadFile(page)
+		must(t, err)
+		for _, m := range link.FindAllStringSubmatch(string(text), -1) {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), cmp.Or(m[1], filepath.Base(page))))
+			headings := strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(string(target)), ""), " ", "-")
+			if err != nil || m[2] != "" && !strings.Contains(headings, "#-"+m[2]+"\n") {
+				t.Errorf("%s: %s leads nowhere", page, m[0])
+			}
+		}
+	}
+}
+
+// markdown prints the named columns of the rows that keep passes.
+func markdown(t *testing.T, file string, keep func(row map[string]string) bool, columns ...string) string {
+	t.Helper()
+	text, err := os.ReadFile(file)
+	must(t, err)
+	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
+	must(t, err)
+	out := "| " + strings.Join(columns, " | ") + " |\n" + strings.Repeat("| --- ", len(columns)) + "|\n"
+	for _, cells := range rows[1:] {
+		row := map[string]string{}
+		for i, name := range rows[0] {
+			if x, err := strconv.ParseFloat(cells[i], 64); err == nil && name != "printed" {
+				cells[i] = table.Round(x, 3)
+			}
+			row[name] = strings.TrimPrefix(cells[i], "'")
+		}
+		if keep(row) {
+			for _, name := range columns {
+				out += "| " + row[name] + " "
+			}
+			out += "|\n"
+		}
+	}
+	return out
+}
+
+// The manual's verdicts must be those of this build.
+func TestThePapersResults(t *testing.T) {
+	shareddata.Slow(t)
+	dir, recordings := t.TempDir(), shareddata.Path(t, "data")
+	page := "# The papers\n\nEach checkable row of `pipeline reproduce PAPER`, with seed 1. Its page has the criteria.\n"
+	for _, paper := range []struct {
+		on   string
+		args []string
+	}{
+		{"On 31 people at four breaths a minute, with `--split-length 190`.", []string{"thesis", recordings + "/paced-breathing/paced.csv", "--split-length", "190"}},
+		{"", []string{"cardiorespiratory"}}, {"", []string{"deboer"}},
+		{"On ten records of Fantasia.", []string{"ipfm", recordings + "/fantasia"}},
+		{"On synthetic patients.", []string{"tilt"}},
+	} {
+		succeed(t, dir, slices.Concat([]string{program(t), "reproduce", "--tables", "csv", "--out", paper.args[0]}, paper.args)...)
+		page += "\n" + strings.TrimSpace("## "+paper.args[0]+"\n\n"+paper.on) + "\n\n" + markdown(t, filepath.Join(dir, paper.args[0], "tables/comparison.csv"),
+			func(row map[string]string) bool { return row["verdict"] != "not checkable" }, "item", "printed", "ours", "unit", "verdict")
+	}
+	tilts := "subject,file,onset_s,ramp_s\n"
+	for _, tilt := range []string{"rapid-1,%s,1001.192,2.3", "rapid-2,%s,2927.924,2", "slow-1,%s,348.96,51.5", "slow-2,%s,2447.84,51.4"} {
+		tilts += fmt.Sprintf(tilt+"\n", recordings+"/prcp/12726.wqrs")
+	}
+	must(t, os.WriteFile(filepath.Join(dir, "tilts.csv"), []byte(tilts), 0o666))
+	succeed(t, dir, program(t), "fit", "tilt", "tilts.csv", "--clean", "none")
+	page += "\n`pipeline fit tilt --clean none` on record 12726 of PhysioNet's *Physiologic Response to Changes in Posture* (Heldt et al. 2003):\n\n" +
+		markdown(t, filepath.Join(dir, "results-fit/tables/patients.csv"), func(map[string]string) bool { return true },
+			"subject", "onset_s", "ramp_s", "constant_error_bpm", "error_bpm", "combined_gain_per_s", "Ks_per_s", "Kv_per_s")
+	shareddata.Publish(t, "papers", page)
+
+	published, err := os.ReadFile("../docs/results/papers.md")
+	must(t, err)
+	verdicts := regexp.MustCompile(`(reproduced|not reproduced|partly) \|\n`)
+	if now, then := verdicts.FindAllString(page, -1), verdicts.FindAllString(string(published), -1); len(now) < 20 || !slices.Equal(now, then) {
+		t.Errorf("the verdicts are no longer those of docs/results/papers.md; see why, then run make results")
+	}
+}
