@@ -46,7 +46,7 @@ func (x Text) locate() (table, error) {
 		return table{}, fmt.Errorf("a table of samples needs a row for each instant, and at most %d columns", MaxChannels)
 	}
 	lines := strings.SplitN(first, "\n", t.Head[0].Line)
-	return table{t, cmp.Or(x.Decimal, t.DecimalMark(), grid.Point), strings.Join(lines[:len(lines)-1], "\n")}, nil
+	return table{t, cmp.Or(x.Decimal, t.DecimalMark()), strings.Join(lines[:len(lines)-1], "\n")}, nil
 }
 
 // walk visits the rows a piece of text at a time. The first piece is put in
