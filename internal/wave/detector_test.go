@@ -39,7 +39,7 @@ func TestTiming(t *testing.T) {
 		}
 		square, worst := 0.0, 0.0
 		for i, e := range r.Events {
-			square += math.Pow(1000*(e.T-beats[i].T), 2)
+			square += 1e6 * (e.T - beats[i].T) * (e.T - beats[i].T)
 			if i > 0 {
 				worst = max(worst, 1000*math.Abs(e.T-r.Events[i-1].T-beats[i].T+beats[i-1].T))
 			}

@@ -13,24 +13,22 @@ func (b *block) mend() []Gap {
 	x := b.clean
 	low, high := math.Inf(1), math.Inf(-1)
 	for i, v := range x {
-		switch {
-		case !(math.Abs(v) < 1e100):
+		if math.Abs(v) < 1e100 {
+			low, high = min(low, v), max(high, v)
+		} else {
 			x[i] = math.NaN()
-			continue
-		case v < low:
-			low = v
-		}
-		if v > high {
-			high = v
 		}
 	}
 	var gaps []Gap
-	still := b.stillLimit()
+	still, brief := b.stillLimit(), 0.01 // s
+	if b.kind == Breathing {
+		brief = 0.25
+	}
 	runs(x, func(from, to int) {
 		reason := Flat
 		switch v := x[from]; {
-		case math.IsNaN(v) && float64(to-from) <= 0.01*b.rate:
-			return // too short to hide or move a beat
+		case math.IsNaN(v) && float64(to-from) <= brief*b.rate:
+			return // too short to hide or move an event
 		case math.IsNaN(v):
 			reason = Absent
 		case to-from < still:

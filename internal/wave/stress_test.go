@@ -18,7 +18,7 @@ type strain struct {
 	spoil func(t, v float64) float64
 }
 
-var blockedP = []Bump{{-0.17, 0.2, 0.022}}
+var blockedP = []Bump{{At: -0.17, Height: 0.2, Width: 0.022}}
 
 func with(shape []Bump, i int, b Bump) []Bump {
 	shape = slices.Clone(shape)
@@ -54,16 +54,16 @@ func strains() []strain {
 	sine := func(hz, height float64) func(t, v float64) float64 {
 		return func(t, v float64) float64 { return v + height*math.Sin(2*math.Pi*hz*t) }
 	}
-	paced := []Bump{{-0.05, 1.5, 0.002}, {0, -1.2, 0.03}, {0.07, -0.5, 0.03}, {0.32, 0.9, 0.06}}
+	paced := []Bump{{At: -0.05, Height: 1.5, Width: 0.002}, {At: 0, Height: -1.2, Width: 0.03}, {At: 0.07, Height: -0.5, Width: 0.03}, {At: 0.32, Height: 0.9, Width: 0.06}}
 	return []strain{
 		{"inverted", steady(0.8, scaled(Normal, -1)), nil},
 		{"30 a minute", steady(2, Normal), nil},
 		{"220 a minute", steady(0.273, Normal[1:]), nil},
-		{"tall T", steady(1, with(Normal, 4, Bump{0.3, 1.5, 0.04})), nil},
-		{"late peaked T", steady(1.5, with(Normal, 4, Bump{0.35, 1, 0.035})), nil},
-		{"tall P", steady(0.9, with(Normal, 0, Bump{-0.23, 0.5, 0.02})), nil},
-		{"equal R and S", steady(0.8, with(Normal, 3, Bump{0.03, -1, 0.01})), nil},
-		{"notched", steady(0.8, []Bump{{-0.03, 0.8, 0.014}, {0.03, 0.8, 0.014}, {0.3, -0.4, 0.06}}), nil},
+		{"tall T", steady(1, with(Normal, 4, Bump{At: 0.3, Height: 1.5, Width: 0.04})), nil},
+		{"late peaked T", steady(1.5, with(Normal, 4, Bump{At: 0.35, Height: 1, Width: 0.035})), nil},
+		{"tall P", steady(0.9, with(Normal, 0, Bump{At: -0.23, Height: 0.5, Width: 0.02})), nil},
+		{"equal R and S", steady(0.8, with(Normal, 3, Bump{At: 0.03, Height: -1, Width: 0.01})), nil},
+		{"notched", steady(0.8, []Bump{{At: -0.03, Height: 0.8, Width: 0.014}, {At: 0.03, Height: 0.8, Width: 0.014}, {At: 0.3, Height: -0.4, Width: 0.06}}), nil},
 		{"paced", steady(0.85, paced), nil},
 		{"ventricular tachycardia", Rhythm(length, func(i int) ([]Bump, float64) {
 			if i%60 > 40 {
@@ -74,7 +74,7 @@ func strains() []strain {
 		{"bigeminy", every(2, Ventricular), nil},
 		{"bigeminy, tall", every(2, scaled(Ventricular, -4)), nil},
 		{"bigeminy, low", every(2, scaled(Ventricular, 0.5)), nil},
-		{"small early beats", every(15, []Bump{{0, 0.35, 0.014}, {0.04, -0.15, 0.015}}), nil},
+		{"small early beats", every(15, []Bump{{At: 0, Height: 0.35, Width: 0.014}, {At: 0.04, Height: -0.15, Width: 0.015}}), nil},
 		{"interpolated", Rhythm(length, func(i int) ([]Bump, float64) {
 			return [][]Bump{Normal, Ventricular, Normal}[min(i%12, 2)], []float64{0.45, 0.55, 1}[min(i%12, 2)]
 		}), nil},
