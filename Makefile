@@ -8,10 +8,10 @@ GOLANGCI_LINT ?= golangci-lint
 .PHONY: build install demo test test-slow results record-release lint bench dist
 
 build:
-	CGO_ENABLED=0 go build -ldflags '$(LDFLAGS)' -o bin/pipeline ./cmd/pipeline
+	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/pipeline ./cmd/pipeline
 
 install:
-	CGO_ENABLED=0 go install -ldflags '$(LDFLAGS)' ./cmd/pipeline
+	CGO_ENABLED=0 go install -trimpath -ldflags '$(LDFLAGS)' ./cmd/pipeline
 
 demo: build
 	bin/pipeline run --demo --out results

@@ -16,7 +16,7 @@ type Spec struct {
 	Aliases  []string
 	Title    string // for headings, such as "Model 1 (Seidel-Herzel)"
 	Citation string // where the equations come from
-	// Version rises whenever the model's results change, so that saved work is redone.
+	// Version is recorded in run.json. No saved work depends on it.
 	Version int
 	Params  []Param
 	Solvers []string // the default first; empty where there is no choice

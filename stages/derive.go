@@ -33,7 +33,7 @@ func (r *run) derive(ctx context.Context) error {
 	case r.intake.Read == 0:
 		return errors.New("no recording could be read")
 	}
-	return errors.Join(r.record.Begin(r.folder), store.RemoveShardFiles(r.folder, func(Shard) bool { return true }))
+	return store.RemoveShardFiles(r.folder, func(Shard) bool { return true })
 }
 
 // subject is an entry's recording, cut and measured, or the reason why there is none.

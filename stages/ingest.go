@@ -8,7 +8,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
 // ingest says what was found of the cohort, and hands on the reading of this
@@ -22,10 +21,6 @@ func (r *run) ingest(context.Context) error {
 
 func (r *run) reader() cohort.Reader {
 	return cohort.Reader{Input: r.Settings.Input, Workers: r.Workers, Progress: r.Progress}
-}
-
-func (r *run) wholeCohort() store.Cohort {
-	return store.CohortOf(r.Cohort.Entries, cohort.Omitted(r.Cohort))
 }
 
 // tellCohort says what was left out in finding the cohort, and where its own

@@ -9,6 +9,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/behaviour"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/examples"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/predict"
@@ -42,7 +43,10 @@ func (r *run) validate(ctx context.Context) error {
 	if err := predict.Study(ctx, study.Measures, fittedModels, &r.head); err != nil {
 		return err
 	}
-	source := examples.Source{Folder: r.folder, Index: r.head.Index, Seed: r.Settings.Seed, Solver: r.Settings.Solver, Model: r.model, Workers: r.Workers}
+	source := examples.Source{
+		Folder: r.folder, Index: r.head.Index, Seed: r.Settings.Seed, Solver: r.Settings.Solver,
+		Model: func(name string) models.Resting { return r.model(ctx, name) }, Workers: r.Workers,
+	}
 	if r.head.Examples, err = source.Pick(ctx, study.Measures); err != nil {
 		return err
 	}
@@ -67,8 +71,8 @@ func (r *run) complete(study results.Study) results.Study {
 	return r.head.Complete(study)
 }
 
-// model returns the named model, or nil unless this program has the version that was run.
-func (r *run) model(name string) models.Resting {
+// model returns the named model, or nil unless it behaves as the one that was run.
+func (r *run) model(ctx context.Context, name string) models.Resting {
 	candidates := slices.Clone(r.Models)
 	if builtIn, err := catalog.Find(name); err == nil {
 		if resting, ok := builtIn.(models.Resting); ok {
@@ -76,7 +80,7 @@ func (r *run) model(name string) models.Resting {
 		}
 	}
 	for _, m := range candidates {
-		if spec := m.Spec(); spec.Name == name && spec.Version == r.record.Versions["model "+name] {
+		if m.Spec().Name == name && behaviour.Of(ctx, m) == r.record.Behaviour[name] {
 			return m
 		}
 	}

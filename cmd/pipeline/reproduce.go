@@ -93,6 +93,8 @@ func reproduceOptions(c *cli.Context, s stages.Settings) (paper reproduce.Paper,
 		err = fmt.Errorf("--%s applies only to recordings, and none is named", inputFlag)
 	case protocolFlag != "" && !paper.RunsStudy:
 		err = fmt.Errorf("--%s does not apply to %s", protocolFlag, paper.Name)
+	case s.SplitLength == 0:
+		err = errors.New("the thesis's splits are of one length; give --split-length in seconds")
 	case paper.RunsStudy:
 		o.Protocol = reproduce.Protocol{Breathing: s.Breathing, SFMin: s.SFMin, Clean: s.Clean, Start: s.Start, SplitLength: s.SplitLength}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
@@ -44,7 +45,7 @@ func run(c *cli.Context, inputs []string) (err error) {
 		return err
 	}
 	study.Shard = shard
-	summary, err := stages.Run(c.Context, study)
+	summary, err := stages.Run(lean.Allow(c.Context), study)
 	if err != nil {
 		return err
 	}

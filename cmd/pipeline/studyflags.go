@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -42,7 +43,12 @@ func studyOf(c *cli.Context, inputs []string) (study stages.Study, err error) {
 	case len(inputs) == 0:
 		return study, usagef("name recordings, a folder of them or a cohort table, or try --demo")
 	default:
-		if study.Cohort, err = discover(c, inputs, study.Settings.Input); err != nil {
+		study.Cohort, err = discover(c, inputs, study.Settings.Input)
+		if (err != nil || len(study.Cohort.Entries) == 0) && !c.Bool("dry-run") {
+			// check must not pass on an earlier study's results, as if they were this one's.
+			err = errors.Join(err, stages.MarkUnfinished(c.Context, study.Out))
+		}
+		if err != nil {
 			return study, err
 		}
 	}

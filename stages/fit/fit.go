@@ -17,7 +17,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
-// Version rises whenever fits or selections change, so that saved work is redone.
+// Version is recorded in run.json. No saved work depends on it.
 const Version = 1
 
 // Auto names the method that suits the model best, and the automatic choice of parameters.
