@@ -26,6 +26,9 @@ func beatColumns(t *grid.Table, all columns, o Options) (columns, error) {
 			named = likely
 		}
 	}
+	if ordered := slices.SortedStableFunc(slices.Values(named), func(a, b *column) int { return strings.Compare(a.name.Key(), b.name.Key()) }); isPacket(ordered, all) {
+		named = ordered
+	}
 	if o.Column != "" {
 		i, err := t.Find(o.Column)
 		if err != nil {
@@ -217,12 +220,23 @@ func areSeparateSeries(candidates, all columns, o Options) bool {
 		typical := positiveMedian(rr)
 		short := o.Unit == "" && typical*msPerUnit[guessUnit(typical)] < 450
 		doubtful := !alike && (short || !hasRhythm(rr) || previous != nil && !within(typical/positiveMedian(previous), 10))
-		if c.name.Text == "" || len(rr) < shortestJudged || doubtful || unlikeHeartbeats(rr, false) != "" || previous != nil && sameBeats(previous, rr) {
+		if c.name.Text == "" || len(rr) < shortestJudged || doubtful || hasHoles(rr) || unlikeHeartbeats(rr, false) != "" || previous != nil && sameBeats(previous, rr) {
 			return false
 		}
 		previous = rr
 	}
 	return true
+}
+
+// hasHoles reports whether values are often absent before the last.
+func hasHoles(values []float64) bool {
+	count, end := 0, 0
+	for i, x := range values {
+		if x > 0 {
+			count, end = count+1, i+1
+		}
+	}
+	return 3*count < 2*end
 }
 
 // isFamily reports whether headings differ only in their numbers, as S01 and S02 do.

@@ -98,3 +98,14 @@ func tidyName(name string) string {
 	words := strings.FieldsFunc(strings.ToValidUTF8(name, "\ufffd"), func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
 	return strings.Clone(norm.NFC.String(strings.Join(words, " ")))
 }
+
+// firstSpellings gives names that differ only in case, width or a closing stop the spelling that came first.
+type firstSpellings map[[2]string]string
+
+func (s firstSpellings) first(column, name string) string {
+	key := [2]string{column, strings.TrimSuffix(strings.ToLower(norm.NFKC.String(name)), ".")}
+	if _, seen := s[key]; !seen {
+		s[key] = name
+	}
+	return s[key]
+}

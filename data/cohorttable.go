@@ -97,15 +97,15 @@ type cohortReader struct {
 	decimal grid.Decimal
 	guessed bool // see book
 	files   *fileFinder
-	spelt   map[string]string // first spelling of a group or condition, by column and lower case
-	respelt []string          // notes on those
-	lines   []int             // of the entries
+	spelt   firstSpellings // of the groups and conditions
+	respelt []string       // notes on those
+	lines   []int          // of the entries
 	cohort  Cohort
 }
 
 // readCohortTable returns the entries in the table's order.
 func readCohortTable(ctx context.Context, path string, b book, t *grid.Table, o Options) (Cohort, error) {
-	r := cohortReader{path: path, table: t, columns: map[string]int{}, decimal: o.decimal(), guessed: b.guessed, files: newFileFinder(filepath.Dir(path)), spelt: map[string]string{}}
+	r := cohortReader{path: path, table: t, columns: map[string]int{}, decimal: o.decimal(), guessed: b.guessed, files: newFileFinder(filepath.Dir(path)), spelt: firstSpellings{}}
 	for column := range cohortNames {
 		r.columns[column] = cohortColumn(t.Names, column)
 	}
@@ -228,12 +228,7 @@ func (r *cohortReader) level(row grid.Row, column string) string {
 		return ""
 	}
 	name := tidyName(cell)
-	key := column + " " + strings.TrimSuffix(strings.ToLower(norm.NFKC.String(name)), ".")
-	first, seen := r.spelt[key]
-	if !seen {
-		r.spelt[key] = name
-		return name
-	}
+	first := r.spelt.first(column, name)
 	if note := fmt.Sprintf("%s %q was taken as %q", column, name, first); first != name && len(r.respelt) < 20 && !slices.Contains(r.respelt, note) {
 		r.respelt = append(r.respelt, note)
 	}

@@ -27,7 +27,8 @@ func (c *column) namesPeople() bool {
 
 // mayBeKey reports whether later rows could show a column to be a key.
 func (c *column) mayBeKey() bool {
-	return slices.Contains([]role{roleUnknown, roleSubject, rolePerson, roleCounter, roleSeries, roleCondition, roleCalendar, roleLabel}, c.role)
+	// A "No" may number the people, not the rows.
+	return slices.Contains([]role{roleUnknown, roleSubject, rolePerson, roleCounter, roleSeries, roleCondition, roleCalendar, roleLabel, roleRemark}, c.role) || wholeNames[c.name.Key()] == roleOther
 }
 
 // isKey applies the rule: a column that is constant in long blocks parts the
@@ -36,7 +37,7 @@ func isKey(c *column, t *tally) bool {
 	switch {
 	case c.isNamedKey():
 		return true
-	case !c.mayBeKey():
+	case !c.mayBeKey() || c.role == roleRemark && 2*t.filled < t.rows:
 		return false
 	case c.role == rolePerson || c.role == roleCounter:
 		return t.inBlocks(2) || t.levels != nil && t.filled >= longBlock/2*len(t.levels) && t.filled > 0 || c.role == roleCounter && t.repeats

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -195,7 +196,10 @@ func layoutCases() []layoutCase {
 		{"visits", "id,visit,rr\n" + fill(anna, "a,1,{ms}") + fill(ben, "a,2,{ms}") + fill(cleo, "b,1,{ms}"), series{"a visit1": anna, "a visit2": ben, "b visit1": cleo}},
 		{"a condition that returns", "phase,rr\n" + fill(anna, "rest,{ms}") + fill(cleo, "task,{ms}") + fill(ben, "rest,{ms}"), series{"rest": anna, "task": cleo, "rest_2": ben}},
 		{"conditions named once", "posture,rr\nlying" + fill(anna, ",{ms}") + "standing" + fill(cleo, ",{ms}"), series{"lying": anna, "standing": cleo}},
+		{"a condition spelt in two ways", "phase,rr\n" + fill(anna[:9], "Rest,{ms}") + fill(anna[9:], "rest,{ms}") + fill(cleo, "task,{ms}"), series{"Rest": anna, "task": cleo}},
 		{"conditions as labels", "rr,label\n" + fill(anna, "{ms},0") + fill(cleo, "{ms},1"), series{"label0": anna, "label1": cleo}},
+		{"conditions as events", "rr,event\n" + fill(anna, "{ms},rest") + fill(cleo, "{ms},cold"), series{"rest": anna, "cold": cleo}},
+		{"people by number", "No,rr\n" + fill(anna, "1,{ms}") + fill(cleo, "2,{ms}"), series{"no1": anna, "no2": cleo}},
 		{"days", "date,rr\n" + fill(anna, "2024-01-02,{ms}") + fill(ben, "2024-02-02,{ms}"), series{"2024-01-02": anna, "2024-02-02": ben}},
 		{"midnight", "date time rr\n" + fill(anna, "{clock} {ms}"), one},
 		{"a battery and the breath", "rr,battery,phase\n" + rowsOf(anna, func(b beat) string { return fmt.Sprint(b.ms, ",", 99-b.i/30, either(b.i%5 < 2, ",in", ",out")) }), one},
@@ -260,7 +264,7 @@ func layoutCases() []layoutCase {
 		}), series{"": fast}},
 
 		{"a column for each name", "Anna\tBen\tCleo\n" + beside("\t", "", anna, ben, cleo), series{"Anna": anna, "Ben": ben, "Cleo": cleo}},
-		{"two columns", "P1,P2\n" + beside(",", "", ben, anna), series{"P1": ben, "P2": anna}},
+		{"two columns", "P1,P2\n-,-\n" + beside(",", "", ben, anna), series{"P1": ben, "P2": anna}},
 		{"columns padded with NaN", "rr_rest;rr_tilt\n" + beside(";", "NaN", anna, cleo), series{"rr_rest": anna, "rr_tilt": cleo}},
 		{"columns beside a count", "beat,Subject 1,Subject 2\n" + rowsOf(ben, func(b beat) string { return fmt.Sprint(b.i+1, ",", anna[b.i], ",", b.ms) }), series{"Subject 1": anna[:70], "Subject 2": ben}},
 		{"a row for each person", "a," + along(anna, ",") + "b," + along(ben, ","), series{"a": anna, "b": ben}},
@@ -285,6 +289,51 @@ func TestLayouts(t *testing.T) {
 				t.Errorf("%v %v\nwant %v\nfrom %.200q", err, got, c.want, c.content)
 			}
 		})
+	}
+}
+
+// What a logger's clock shows must not depend on how near the heart's rate is to its own.
+func TestLoggersAtAnyHeartRate(t *testing.T) {
+	for mean := 420.0; mean < 1500; mean += 35 {
+		rr := heart(uint64(mean), mean, 130)
+		stamped := func(rr []float64, after int, gap float64) string {
+			return "date, rr, since start\n" + rowsOf(rr, func(b beat) string {
+				return fmt.Sprintf("%s +0000, %g, %.0f", wallClock(b.at+gap*float64(min(b.i/after, 1))), b.ms, 1000*b.at)
+			})
+		}
+		for name, content := range map[string]string{
+			"one cell": packed(rr, "", " ", ""),
+			"columns": "RR3,RR2,RR1,time\n" + packets(rr, func(s int, v []string) string {
+				v = append(v, "", "", "")
+				return fmt.Sprint(v[2], ",", v[1], ",", v[0], ",", s)
+			}),
+			"wall clock": stamped(rr, 1, 0),
+			"amplitude":  "R-peak time (s),Height\n0,1\n" + fill(rr, "{t},{x}"),
+			"LVET":       "Time (s);Systolic (mmHg);Heart rate (bpm);Ejection (ms)\n0;120;60;310\n" + fill(rr, "{t};120;{hr};31{x}"),
+			"two rows":   strings.ReplaceAll(fill(rr, "{t}"), "\n", " ") + "\n" + along(scaled(rr, 0.001), " "),
+		} {
+			if got, err := readSeries(t, content, Options{}); err != nil || !got.equal(series{"": rr}) {
+				t.Errorf("%s at %g ms: %v %.60v", name, mean, err, got)
+			}
+		}
+		r, err := readText(t, stamped(rr, 60, 40), Options{})
+		if lost := float64(r.Series.Invalid()); err != nil || slices.Index(r.Series.Flags, hrv.Missing) != 60 || math.Abs(lost*mean/1000-40) > 2 {
+			t.Errorf("40 s lost at %g ms: %v %q", mean, err, r.Notes)
+		}
+		var twice []float64
+		for i, ms := range rr {
+			twice = append(twice, slices.Repeat([]float64{ms}, 1+i%12/11)...)
+		}
+		at := 0.0
+		_, err = readText(t, "timestamp,rr_ms\n"+rowsOf(twice, func(b beat) string {
+			if b.i%13 != 12 {
+				at += b.ms / 1000
+			}
+			return fmt.Sprint(1709632800+int(at), ",", b.ms)
+		}), Options{})
+		if wantError(t, err, "repeat"); err == nil {
+			t.Log("at", mean)
+		}
 	}
 }
 

@@ -41,12 +41,13 @@ type seriesSorter struct {
 	// they start another, since beats that were not neighbours must not meet.
 	resumes bool
 
-	groups  []*seriesGroup
-	byKey   map[string]*seriesGroup
-	last    *seriesGroup
-	key     []string // of the present row
-	rows    int
-	dropped int // simulated rows
+	groups    []*seriesGroup
+	byKey     map[string]*seriesGroup
+	last      *seriesGroup
+	key       []string // of the present row
+	spellings firstSpellings
+	rows      int
+	dropped   int // simulated rows
 }
 
 func (l *layout) named(key string) *column {
@@ -54,7 +55,7 @@ func (l *layout) named(key string) *column {
 }
 
 func newSeriesSorter(l *layout, o Options) (*seriesSorter, error) {
-	s := &seriesSorter{layout: l, arm: l.named("arm"), wanted: map[*column]string{}, byKey: map[string]*seriesGroup{}, key: make([]string, len(l.keys))}
+	s := &seriesSorter{layout: l, arm: l.named("arm"), wanted: map[*column]string{}, byKey: map[string]*seriesGroup{}, key: make([]string, len(l.keys)), spellings: firstSpellings{}}
 	timed := l.series[0].clocks != nil || l.series[0].beats.advances()
 	s.resumes = l.interleaved() || timed && !slices.ContainsFunc(l.partingKeys(), func(c *column) bool { return !c.isNamedKey() && !c.namesPeople() })
 	for _, term := range o.Select {
@@ -79,8 +80,12 @@ func (s *seriesSorter) keyIndex(c *column) int {
 func (s *seriesSorter) add(row grid.Row) error {
 	for i, k := range s.keys {
 		cell := k.cell(row)
-		if cell != s.key[i] && !k.isNamedKey() && isBlankKey(cell) {
+		switch {
+		case cell == s.key[i]:
+		case !k.isNamedKey() && isBlankKey(cell):
 			cell = ""
+		case k.role != roleSubject:
+			cell = s.spellings.first(k.label, cell)
 		}
 		if cell != "" || !k.inherits {
 			s.key[i] = cell

@@ -15,7 +15,7 @@ import (
 
 // groupRows is the length of a Parquet row group and of an Arrow batch, and so
 // the most rows that a Writer holds.
-const groupRows = 1 << 16
+func groupRows(columns int) int { return max(1024, min(1<<16, 3<<18/max(1, columns))) }
 
 // sink encodes groups of rows in one format.
 type sink interface {
@@ -109,11 +109,11 @@ func (w *Writer) Append(rows table.Table) error {
 		return fmt.Errorf("rows with the columns %v do not fit table %s", rows.Names(), w.pending.Name)
 	}
 	for from := 0; from < rows.Len(); {
-		to := min(rows.Len(), from+groupRows-w.pending.Len())
+		to := min(rows.Len(), from+groupRows(len(w.pending.Columns))-w.pending.Len())
 		for j := range rows.Columns {
 			appendRows(&w.pending.Columns[j], rows.Columns[j], from, to)
 		}
-		if from = to; w.pending.Len() == groupRows {
+		if from = to; w.pending.Len() == groupRows(len(w.pending.Columns)) {
 			if err := w.flush(); err != nil {
 				return err
 			}

@@ -46,6 +46,10 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	if first < 0 {
 		return nil, ErrNoTable
 	}
+	// Dashes under the headings say that there are no units.
+	if header >= 0 && first == header+1 && first+1 < len(body) && strings.Trim(strings.Join(body[first].Cells, ""), "-") == "" {
+		first++
+	}
 	t.start, t.Head = rows[first].Line, rows[first:max(len(body), first+1)]
 	var names, units []string
 	for i, row := range rows[:first] {

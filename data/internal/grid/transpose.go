@@ -19,7 +19,14 @@ func transposed(rows []Row, whole bool) *Table {
 	longest, named, headed := 0, true, false
 	for _, row := range rows {
 		labels := slices.IndexFunc(row.Cells, func(cell string) bool { return kindOf(cell) != word })
-		values := Row{Cells: row.Cells[max(labels, 0):]}
+		if row.Cell(0) == "" {
+			labels = 1
+		}
+		// A second word with a number in it is a faulty value, not more of the name.
+		if labels > 1 && strings.ContainsAny(strings.Join(row.Cells[1:labels], ""), "0123456789") {
+			labels = -1
+		}
+		values := Row{Cells: row.Cells[min(max(labels, 0), len(row.Cells)):]}
 		switch {
 		case row.Comment && vectors != nil:
 		case !row.Comment && labels >= 0 && len(values.Cells) >= shortestVector && !hasWord(values):
