@@ -74,10 +74,11 @@ func TestMeanBreathFindsItsPhase(t *testing.T) {
 		timing   hrv.BreathTiming
 		hz, miss float64
 	}{
-		"a guide that runs 3% fast": {func(t float64) float64 { return 0.0824 * t }, 0, hrv.SteadyTiming, 0.0824, 0.002},
-		"a guide, in noise":         {func(t float64) float64 { return 0.08 * t }, 40, hrv.SteadyTiming, 0.08, 0.15},
-		"no guide":                  {wandering, 20, hrv.FollowedTiming, 0.08, 0.12},
-		"a belt":                    {wandering, 0, hrv.MeasuredTiming, 0.08, 1e-6},
+		"a guide that runs 3% fast":    {func(t float64) float64 { return 0.0824 * t }, 0, hrv.SteadyTiming, 0.0824, 0.002},
+		"a guide, in noise":            {func(t float64) float64 { return 0.08 * t }, 40, hrv.SteadyTiming, 0.08, 0.15},
+		"no guide":                     {wandering, 20, hrv.FollowedTiming, 0.08, 0.12},
+		"a pace that wanders a little": {func(t float64) float64 { return 0.08*t + 0.15*math.Sin(t/20) }, 10, hrv.FollowedTiming, 0.08, 0.1},
+		"a belt":                       {wandering, 0, hrv.MeasuredTiming, 0.08, 1e-6},
 	} {
 		s := breathing(300, c.noise, c.phase)
 		if c.timing != hrv.MeasuredTiming {

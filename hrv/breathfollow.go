@@ -12,8 +12,8 @@ import (
 // before and after its own imply. Only if that wave passes both limits is the
 // pace taken to wander.
 const (
-	leastFollowedShare = 0.35 // of the variance, trends apart
-	leastFollowedGain  = 1.5  // times the variance that a steady rate explains
+	leastFollowedShare = 0.3 // of the variance, trends apart
+	leastFollowedGain  = 0.1 // over the share that a steady rate explains
 )
 
 // wanderSlack is how far the mean of a wandering pace may lie from the declared rate.
@@ -26,7 +26,7 @@ func (b breathBeats) follow(steady Breath, hz float64) (Breath, []float64, bool)
 		return Breath{}, nil, false
 	}
 	w := b.wave(b.centre(hz))
-	if held := w.heldOutShare(); held < leastFollowedShare || held < leastFollowedGain*w.share(b.steady(steady.Hz)) {
+	if held := w.heldOutShare(); held < leastFollowedShare || held < leastFollowedGain+w.share(b.steady(steady.Hz)) {
 		return Breath{}, nil, false
 	}
 	phase := w.followed()
