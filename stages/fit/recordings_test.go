@@ -1,0 +1,204 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+)
+
+var thesisModels = []string{"seidel-herzel", "adapted", "olufsen"}
+
+// recordings is a public cohort, and how it is cut.
+type recordings struct {
+	title, path string
+	length      float64
+	splits      int
+}
+
+var (
+	guided    = recordings{"Guided, 4 a minute", "data/paced-breathing/paced.csv", 190, 1}
+	unguided  = recordings{"Meditation, unguided", "data/meditation/slow.csv", 300, 2}
+	metronome = recordings{"Metronome, 15 a minute", "data/meditation/metronome.csv", 300, 2}
+	holter    = recordings{"nsr2db, free breathing", "data/nsr2db-rr/10min", 300, 2}
+)
+
+// cut returns the splits of every n-th person, or of all when the figures are to be published.
+func (r recordings) cut(t *testing.T, n int) (splits []protocol.Split) {
+	cohort, err := data.Discover(t.Context(), []string{shareddata.Path(t, r.path)}, data.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, e := range cohort.Entries {
+		if i%n != 0 && os.Getenv("HRV_PUBLISH") == "" {
+			continue
+		}
+		recording, err := e.Read(t.Context(), data.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		splits = append(splits, protocol.Cut{Length: r.length, Count: r.splits, Breathing: e.Breathing}.Splits(recording.Series)...)
+	}
+	return slices.DeleteFunc(splits, func(s protocol.Split) bool { return s.Status != protocol.OK })
+}
+
+// tally is how some fits came out. A failed fit has errors of 100%.
+type tally struct {
+	fits                          []Result
+	breath, sine, sdnn, rmssd     []float64
+	runs                          []float64
+	off, failed, adequate, rhythm int
+	breathes                      int // recordings whose own main rhythm is the breath
+}
+
+func fitAll(t *testing.T, name string, splits []protocol.Split, o Options) (sum tally) {
+	m := builtIn(t, name).(models.Resting)
+	for _, s := range splits {
+		trial := protocol.NewTrial(m, s, hrv.Measure(s.Beats, hrv.Options{}), 1, nil)
+		p, err := trial.Run(t.Context(), func(ctx context.Context, obs models.Observation) (Result, error) { return Fit(ctx, m, obs, o) })
+		if err != nil {
+			t.Fatal(err)
+		}
+		sum.add(s, p)
+	}
+	return sum
+}
+
+func count(yes bool) int {
+	if yes {
+		return 1
+	}
+	return 0
+}
+
+func (sum *tally) add(s protocol.Split, p fitted.Patient) {
+	miss := func(name string) float64 {
+		want, _ := p.Recorded.Measures.Get(name)
+		got, _ := p.Fitted.Measures.Get(name)
+		if p.Fit.Status != results.OK {
+			return 100
+		}
+		return 100 * math.Abs(got/want-1)
+	}
+	sum.fits, sum.runs = append(sum.fits, p.Fit), append(sum.runs, float64(p.Fit.Evaluations))
+	sum.sdnn, sum.rmssd = append(sum.sdnn, miss(hrv.SDNN)), append(sum.rmssd, miss(hrv.RMSSD))
+	sum.off += count(max(miss(hrv.SDNN), miss(hrv.RMSSD)) > 20)
+	sum.failed += count(p.Fit.Status != results.OK)
+	sum.adequate += count(p.Fit.Adequate)
+	if !s.Breath.IsZero() {
+		_, atRate := hrv.MainRhythm(p.Fitted.Beats, s.Inputs.Breathing.Hz())
+		sum.breath, sum.sine = append(sum.breath, p.Fitted.Breath.ErrorFrom(s.Breath)), append(sum.sine, s.Breath.Sine().ErrorFrom(s.Breath))
+		sum.breathes, sum.rhythm = sum.breathes+count(s.Breathes), sum.rhythm+count(s.Breathes && atRate)
+	}
+}
+
+func TestThesisModelsFitRealRecordings(t *testing.T) {
+	shareddata.Slow(t)
+	var page strings.Builder
+	page.WriteString(`# Fits of Models 1 to 3
+
+Median errors of the default fit, in the measures that it aims at, so they show what a model can reach and do not test it.
+A failed fit counts as 100%. The lists of parameters and the search were chosen on every third person of the guided
+cohort and of nsr2db; the charge for a rival overtone was added with all of the guided cohort in view. "Main rhythm" counts,
+of the splits whose highest peak is at the breathing rate, those whose fit has it there too.
+
+| Recordings | Model | Splits | SDNN, % | RMSSD, % | Either over 20% | Breath error | Of a sine | Main rhythm | Adequate | Failed |
+| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |
+`)
+	// The most allowed, for Models 1 to 3: medians, and the share of fits that are over 20% off.
+	type limits struct{ breath, sdnn, rmssd, off [3]float64 }
+	for _, c := range []struct {
+		recordings
+		every int
+		most  limits
+	}{
+		{guided, 1, limits{[3]float64{0.55, 0.45, 0.32}, [3]float64{14.4, 25.4, 14.3}, [3]float64{9.4, 13.1, 16.1}, [3]float64{0.25, 0.25, 0.25}}},
+		{unguided, 5, limits{[3]float64{1.2, 1.2, 1.2}, [3]float64{15, 15, 15}, [3]float64{15, 15, 15}, [3]float64{0.5, 0.5, 0.5}}},
+		{metronome, 7, limits{[3]float64{0.6, 0.6, 0.6}, [3]float64{5, 5, 5}, [3]float64{5, 5, 5}, [3]float64{0.25, 0.25, 0.25}}},
+		{holter, 6, limits{sdnn: [3]float64{3.1, 8, 0.6}, rmssd: [3]float64{3.2, 8, 0.8}, off: [3]float64{6.5 / 108, 18.5 / 108, 4.0 / 108}}},
+	} {
+		splits := c.cut(t, c.every)
+		for k, name := range thesisModels {
+			sum, breath := fitAll(t, name, splits, Options{}), " | | "
+			if sum.breath != nil {
+				breath = fmt.Sprintf("%.2f | %.2f | %d of %d", stats.Median(sum.breath), stats.Median(sum.sine), sum.rhythm, sum.breathes)
+			}
+			row := fmt.Sprintf("| %s | %d | %d | %.1f | %.1f | %d | %s | %d | %d |\n",
+				c.title, k+1, len(splits), stats.Median(sum.sdnn), stats.Median(sum.rmssd), sum.off, breath, sum.adequate, sum.failed)
+			page.WriteString(row)
+			if stats.Median(sum.sdnn) > c.most.sdnn[k] || stats.Median(sum.rmssd) > c.most.rmssd[k] || float64(sum.off) > c.most.off[k]*float64(len(splits)) ||
+				sum.breath != nil && stats.Median(sum.breath) > c.most.breath[k] || c.recordings == guided && 10*sum.rhythm < 9*len(splits) {
+				t.Errorf("over the limits %+v: %s", c.most, row)
+			}
+		}
+	}
+	shareddata.Publish(t, "fitting", page.String())
+}
+
+// still counts the fits of b in which every parameter is within a quarter of a's interval of a's value.
+func still(a, b tally) (n int) {
+	for i, first := range a.fits {
+		near := func(p, q fitted.Parameter) bool { return math.Abs(p.Value-q.Value) <= (p.High-p.Low)/4 }
+		n += count(first.Status == results.OK && slices.EqualFunc(first.Parameters, b.fits[i].Parameters, near))
+	}
+	return n
+}
+
+func TestOtherMethodsAndDesignsComeNearTheDefault(t *testing.T) {
+	shareddata.Slow(t)
+	var page strings.Builder
+	page.WriteString(`# Search methods
+
+Medians over the people who breathed to a guide at 4 a minute, one split of 190 s each. "Another design" is the default
+method from other screening points. "Same values" counts the fits in which every parameter lies within a quarter of the
+default fit's interval of its value.
+
+| Model | Method | Breath error | SDNN, % | RMSSD, % | Points scored | Same values |
+| --- | --- | --- | --- | --- | --- | --- |
+`)
+	splits := guided.cut(t, 8)
+	for k, name := range thesisModels {
+		var first tally
+		for _, o := range []Options{{Method: "levenberg-marquardt"}, {design: 1}, {Method: "nelder-mead"}, {Method: "genetic"}} {
+			sum := fitAll(t, name, splits, o)
+			if first.fits == nil {
+				first = sum
+			}
+			row := fmt.Sprintf("| %d | %s | %.2f | %.1f | %.1f | %.0f | %d of %d |\n", k+1, cmp.Or(o.Method, "another design"),
+				stats.Median(sum.breath), stats.Median(sum.sdnn), stats.Median(sum.rmssd), stats.Median(sum.runs), still(first, sum), len(splits))
+			if page.WriteString(row); stats.Median(sum.breath) > 1.25*stats.Median(first.breath) {
+				t.Errorf("over a quarter worse than the default: %s", row)
+			}
+		}
+	}
+	shareddata.Publish(t, "methods", page.String())
+}
+
+func TestTheSeedDoesNotChangeAFitOfAThesisModel(t *testing.T) {
+	recording, err := data.ReadFile(t.Context(), shareddata.Path(t, "data/devices/plain-ms/rest_rri.txt"), data.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	split := protocol.Cut{Length: splitLength, Count: 1}.Splits(recording.Series)[0]
+	for _, name := range []string{"seidel-herzel", "olufsen"} {
+		m := builtIn(t, name).(models.Resting)
+		first := mustFit(t, m, split.Observe(m, 1), Options{})
+		other := mustFit(t, m, split.Observe(m, 1), Options{design: 1})
+		if !same(first, mustFit(t, m, split.Observe(m, 2), Options{})) || first.Cost > 2 || other.Cost > 2 {
+			t.Errorf("%s: the cost is %g, and %g from other points", name, first.Cost, other.Cost)
+		}
+	}
+}
