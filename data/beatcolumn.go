@@ -22,7 +22,9 @@ func beatColumns(t *grid.Table, all columns, o Options) (columns, error) {
 	named := all.having(roleInterval)
 	if len(named) > 1 {
 		// Beside "ibi", "rr" may be the rate of breathing.
-		if likely := named.where(func(c *column) bool { return c.couldBeIntervals(o) || math.IsNaN(positiveMedian(c.Values)) }); likely != nil {
+		if likely := named.where(func(c *column) bool {
+			return lesserRole(c.name, roleOther) == roleUnknown && (c.couldBeIntervals(o) || math.IsNaN(positiveMedian(c.Values)))
+		}); likely != nil {
 			named = likely
 		}
 	}
@@ -244,7 +246,7 @@ func isFamily(cs columns) bool {
 	stem := func(c *column) string {
 		return strings.Join(strings.FieldsFunc(c.name.Key(), unicode.IsDigit), "")
 	}
-	return !slices.ContainsFunc(cs, func(c *column) bool { return stem(c) != stem(cs[0]) })
+	return stem(cs[0]) != "" && !slices.ContainsFunc(cs, func(c *column) bool { return stem(c) != stem(cs[0]) })
 }
 
 // sameBeats reports whether two columns are versions of one series, such as raw and corrected.
@@ -258,7 +260,8 @@ func sameBeats(a, b []float64) bool {
 			}
 		}
 	}
-	return 2*equal > len(x) || stat.Correlation(x, y, nil) > 0.98
+	r := stat.Correlation(x, y, nil)
+	return 2*equal > len(x) || r > 0.98 || r > 0.7 && within(stat.Mean(x, nil)/stat.Mean(y, nil), 1.005)
 }
 
 // isSummary recognises a table with a row for each subject or file, whose

@@ -114,7 +114,7 @@ func (r *Recording) fromCells(c *beatCells, l *layout, s seriesColumns, o Option
 	for i, column := range s.clocks {
 		if times := &c.times[i]; slices.ContainsFunc(times.Values, func(x float64) bool { return !math.IsNaN(x) }) {
 			clocks = append(clocks, clock{
-				column: column, times: times.Values, unit: cmp.Or(times.Unit, column.name.Unit), rateHz: cmp.Or(column.name.RateHz, o.RateHz, scale.rateHz, l.stated.rateHz),
+				column: column, times: times.Values, unit: cmp.Or(times.Unit, column.name.Unit), rateHz: cmp.Or(column.name.RateHz, o.RateHz, scale.rateHz, l.stated.rateHz()),
 				guessed: column.role != roleTime && !times.Clock, strict: s.beats.role != roleInterval && o.Column == "",
 			})
 		}

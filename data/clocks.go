@@ -67,8 +67,10 @@ func (c clock) noPace(rr []float64) error {
 		return errNoClock{fmt.Errorf("%s does not advance with the intervals; if it is no clock, give --time-column none", c.label)}
 	case c.guessed && !c.strict:
 		return errNoClock{errors.New(c.label + " is no clock")}
-	case c.strict && len(rr) > shortestJudged && (isSampleClock(c.times) || isEven(c.times)):
-		return waveform("a table with an even clock (" + c.label + "), like a sampled signal")
+	case c.strict && len(rr) > shortestJudged && (isSampleClock(c.times) || c.unit != "s" && isEven(c.times) && within(medianStep(c.times)/9, 5)):
+		return waveform("a table with a fast clock (" + c.label + "), like a sampled signal")
+	case c.strict:
+		return fmt.Errorf("%w: none keeps time with %s", errNoBeatColumn, c.label)
 	case levelShare(between) > 0.8 || isEven(c.times):
 		return fmt.Errorf("%s ticks evenly, and not with the intervals, so these are resampled, or repeated and dropped; %s", c.label, remedy)
 	}

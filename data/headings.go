@@ -108,9 +108,9 @@ func roleOf(name grid.Name) role {
 		return rolePerson
 	case r == roleSystolic && hasWord(name, "time", "timestamp", "timestamps"):
 		return roleTime
-	case r == roleUnknown && strings.HasPrefix(key, "sbp"):
+	case r == roleUnknown && (strings.HasPrefix(key, "sbp") || strings.Contains(key, "bpsys")):
 		return roleSystolic
-	case r == roleUnknown && strings.HasPrefix(key, "dbp"):
+	case r == roleUnknown && (strings.HasPrefix(key, "dbp") || strings.Contains(key, "bpdia")):
 		return roleDiastolic
 	case r == roleUnknown && name.Unit == "bpm":
 		return roleHeartRate

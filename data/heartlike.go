@@ -37,6 +37,8 @@ func unlikeHeartbeats(values []float64, alone bool) string {
 		return "hardly ever change"
 	case levelShare(steps(values)) > 0.8:
 		return "change in equal steps, like a counter"
+	case stat.Correlation(steps(values[1:]), steps(values[:len(values)-1]), nil) > 0.93:
+		return "follow a smooth curve"
 	}
 	return ""
 }

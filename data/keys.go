@@ -17,7 +17,7 @@ type keyColumn struct {
 // isNamedKey reports whether the heading alone makes a column a key. One named
 // "record" may yet number the rows.
 func (c *column) isNamedKey() bool {
-	return c.role == roleSeries || c.role == roleSubject && !(len(c.Values) > 2 && isCounter(c.Values))
+	return c.role == roleSeries || c.role == roleSubject && (len(c.Values) <= 2 || !isCounter(c.Values))
 }
 
 // namesPeople reports whether the column's values are names by themselves.
@@ -47,7 +47,7 @@ func isKey(c *column, t *tally) bool {
 		// Midnight, or a slow measurement, does not end a recording.
 		return t.inBlocks(longBlock) && t.breaks > 0
 	}
-	return t.inBlocks(longBlock) && t.repeats
+	return t.repeats && (t.inBlocks(longBlock) || t.words && t.inBlocks(longBlock/2))
 }
 
 // chooseKeys takes the keys from the columns that have no use yet.
@@ -134,7 +134,8 @@ func nameGroups(groups []*seriesGroup, keys []keyColumn) {
 		needed := len(distinct) > told
 		told = len(distinct)
 		differs := slices.ContainsFunc(groups, func(g *seriesGroup) bool { return g.key[k] != groups[0].key[k] })
-		if !needed && !(key.namesPeople() && (k == 0 || key.isNamedKey())) && !(differs && (key.role == roleSeries || key.role == roleCondition)) {
+		telling := key.namesPeople() && (k == 0 || key.isNamedKey()) || differs && (key.role == roleSeries || key.role == roleCondition)
+		if !needed && !telling {
 			continue
 		}
 		for _, g := range groups {

@@ -211,6 +211,7 @@ func layoutCases() []layoutCase {
 		{"a rate of breathing", "ibi,rr\n" + fill(anna, "{ms},14.{i}"), one},
 		{"a transit time", "rr,transit time\n" + fill(anna, "{ms},{x}"), one},
 		{"an odometer", "rr,odo\n" + rowsOf(anna, func(b beat) string { return fmt.Sprint(b.ms, ",", 13*b.i+b.i%3) }), one},
+		{"the height of RR", "rr_ms,rr_amp\n" + fill(anna, "{ms},{x}"), one},
 		{"the times of RR", "rr_time,rr\n" + fill(anna, "{t},{ms}"), one},
 
 		{"labels under any heading", "rr,kind\n" + marked("{ms},{mark}", "V", "N"), beatsOut},
@@ -227,6 +228,7 @@ func layoutCases() []layoutCase {
 		{"artefact, Y or N", "rr,artefact\n" + marked("{ms},{mark}", "Y", "N"), rowsOut},
 		{"flags as numbers", "rri[ms]\trr-flags[]\n" + marked("{ms}\t{mark}", "4.000", "0.000"), rowsOut},
 		{"quality in words", "rr,status\n" + marked("{ms},{mark}", "bad", "good"), rowsOut},
+		{"a status", "rr,status\n" + marked("{ms},{mark}", "interpolated", "measured"), rowsOut},
 		{"quality as a score", "rr,Signal quality (%)\n" + marked("{ms},{mark}", "12", "97"), rowsOut},
 
 		{"a rate above sample numbers", "# Sampling rate: 500 Hz\n0\n" + rowsOf(anna, func(b beat) string { return fmt.Sprint(math.Round(b.at * 1000)) }), series{"": scaled(anna, 2)}},
@@ -234,6 +236,9 @@ func layoutCases() []layoutCase {
 		{"a rate and a unit", "Fs,4000\nUnit,samples\nRR\n" + fill(scaled(anna, 4), "{ms}"), one},
 		{"the ECG's rate above milliseconds", "ECG sampled at 250 Hz\nRR\n" + fill(anna, "{ms}"), one},
 		{"a rate above seconds", "fs=500\n" + fill(anna, "{s}"), one},
+		{"a bare rate", "Low-pass 150 Hz\nFrequency: 2000 Hz\n" + fill(scaled(anna, 2), "{ms}"), one},
+		{"the rates of other signals", "ECG 250 Hz, belt 25 Hz\nRR\n" + fill(anna, "{ms}"), one},
+		{"details below the channel's name", "Interval=\t0.001 s\nChannelTitle=\tRR\nRange=\t2.000 s\n" + fill(anna, "{t}\t{s}"), one},
 		{"a column of rates", "r_peak_sample,fs\n0,2000\n" + rowsOf(anna, func(b beat) string { return fmt.Sprint(math.Round(b.at*2000), ",2000") }), one},
 		{"1/1024 s", "RR (1/1024 s)\n" + fill(anna, "{ms}"), series{"": scaled(anna, 1000.0/1024)}},
 		{"tenths of a ms", "RR [0.1 ms]\n" + fill(scaled(anna, 10), "{ms}"), one},
@@ -265,6 +270,7 @@ func layoutCases() []layoutCase {
 
 		{"a column for each name", "Anna\tBen\tCleo\n" + beside("\t", "", anna, ben, cleo), series{"Anna": anna, "Ben": ben, "Cleo": cleo}},
 		{"two columns", "P1,P2\n-,-\n" + beside(",", "", ben, anna), series{"P1": ben, "P2": anna}},
+		{"columns under numbers", "101,102,103\n" + beside(",", "", anna, ben, cleo), series{"101": anna, "102": ben, "103": cleo}},
 		{"columns padded with NaN", "rr_rest;rr_tilt\n" + beside(";", "NaN", anna, cleo), series{"rr_rest": anna, "rr_tilt": cleo}},
 		{"columns beside a count", "beat,Subject 1,Subject 2\n" + rowsOf(ben, func(b beat) string { return fmt.Sprint(b.i+1, ",", anna[b.i], ",", b.ms) }), series{"Subject 1": anna[:70], "Subject 2": ben}},
 		{"a row for each person", "a," + along(anna, ",") + "b," + along(ben, ","), series{"a": anna, "b": ben}},
@@ -358,6 +364,8 @@ func TestWhatIsNoHeartbeatIsRefused(t *testing.T) {
 		"years over again":   "When\n" + each(func(i int) string { return fmt.Sprint(1950 + i%30) }),
 		"a resistance":       "Sensor,Gas,Humidity\n" + fill(anna, "{i},{ms},4{x}"),
 		"another unit":       "R (ohm)\n" + fill(anna, "{ms}"),
+		"a slow sensor":      "n,Value\n" + each(func(i int) string { return fmt.Sprintf("%d,%.1f", i, 1000+50*math.Sin(float64(i)/15)) }),
+		"a fast sensor":      "Time (s),R\n" + each(func(i int) string { return fmt.Sprint(float64(i)/10, ",", anna[i]) }),
 		"prices":             each(func(int) string { return fmt.Sprint(300 + int(2700*random.Float64())) }),
 		"a logger's rates":   "time,hr\n" + each(func(i int) string { return fmt.Sprintf("%.3f,%d", float64(i)+0.02*random.Normal(), 61+i%2) }),
 		"a logger's seconds": "time,load\n" + each(func(i int) string { return fmt.Sprint(wallClock(float64(i+i/9)), ",", 50+i%5) }),

@@ -168,6 +168,8 @@ func marksIn(c *column, t *tally) (markColumn, error) {
 		}
 	case all(abnormalBeat, badSignal, notABeat) && (headed || 2*t.filled < t.rows && !t.headsBlocks()):
 		return newMarks(c, some(abnormalBeat), unless(means())), nil
+	case (c.role == roleScore || hasWord(c.name, "status")) && some(badSignal):
+		return newMarks(c, false, means(badSignal)), nil
 	case headed && !t.words && t.filled > 0:
 		return gradesIn(c, t)
 	case c.role == roleScore && binary:

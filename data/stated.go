@@ -10,55 +10,76 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
 )
 
-// statedUnit is what a file says of its unit outside the headings: in the lines
-// above the table, or in a column of sampling rates.
+// statedUnit is what a file says of its unit outside the beats' heading: in the
+// lines above the table, or in a column of sampling rates.
 type statedUnit struct {
 	unit   string
-	rateHz float64
-	column *column // of the rate
-	rates  bool    // it states several that differ
+	rates  []float64 // Hz; a recorder may list one for each signal
+	column *column   // of the rate
 }
 
 var (
-	statedRate = regexp.MustCompile(`(?i)(?:\b(?:f_?s|sfreq|s_?rate|abtast(?:rate|frequenz))|sampl(?:e|ing|ed)[ _-]?(?:rate|freq\w*|at)|\btime resolution)(?:[ _]?[(\[]?(k?hz)[)\]]?)?[\s:=,;"]*(\d+(?:[.,]\d+)?) ?(k?hz)?`)
+	namedRate  = regexp.MustCompile(`(?i)(?:\b(?:f_?s|sfreq|s_?rate|abtast(?:rate|frequenz))|sampl(?:e|ing|ed)[ _-]?(?:rate|freq\w*|at)|\btime resolution)(?:[ _]?[(\[]?(k?hz)[)\]]?)?[\s:=,;"]*(\d+(?:[.,]\d+)?) ?(k?hz)?`)
+	bareRate   = regexp.MustCompile(`(?i)()\b(\d+(?:[.,]\d+)?) ?(k?hz)\b`)
+	filterWord = regexp.MustCompile(`(?i)filter|pass|notch|cut|mains|band`)
 	statedName = regexp.MustCompile(`(?i)\bunits?[\s"]*[:=,; ][\s"]*([\pL\d/ .]{1,16})`)
 )
 
 func findStated(t *grid.Table, rates *column) (s statedUnit) {
-	var found []float64
 	if rates != nil && levelShare(rates.Values) == 1 {
-		s.column, found = rates, append(found, positiveMedian(rates.Values))
+		s.column, s.rates = rates, []float64{positiveMedian(rates.Values)}
+	}
+	lines := t.Preamble()
+	if len(t.Names) == 1 {
+		lines = append(lines, t.Names[0].Text) // a list's last title passes for its heading
 	}
 	var units []grid.Name
-	for _, line := range t.Preamble() {
-		for _, m := range statedRate.FindAllStringSubmatch(line, 4) {
-			rate := grid.Number(m[2])
-			if strings.EqualFold(m[1]+m[3], "khz") {
-				rate *= 1000
-			}
-			found = append(found, rate)
+	var bare []float64
+	for _, line := range lines {
+		if s.rates = append(s.rates, ratesIn(line, namedRate)...); !filterWord.MatchString(line) {
+			bare = append(bare, ratesIn(line, bareRate)...)
 		}
 		if m := statedName.FindStringSubmatch(line); m != nil {
 			units = append(units, grid.ParseName("("+strings.Replace(strings.ToLower(m[1]), "index", "samples", 1)+")"))
 		}
 	}
+	if s.rates == nil {
+		s.rates = bare
+	}
 	units = slices.CompactFunc(slices.DeleteFunc(units, func(n grid.Name) bool { return n.Unit == "" || n.Unit == "mmhg" }), func(a, b grid.Name) bool { return a.Unit == b.Unit })
 	if len(units) == 1 {
 		if s.unit = units[0].Unit; units[0].RateHz > 0 {
-			found = []float64{units[0].RateHz}
+			s.rates = []float64{units[0].RateHz}
 		}
 	}
-	found = slices.Compact(slices.DeleteFunc(found, func(rate float64) bool { return !(rate >= 10 && rate <= 1e9) }))
-	if s.rates = len(found) > 1; len(found) == 1 {
-		s.rateHz = found[0]
-	}
+	slices.Sort(s.rates)
+	s.rates = slices.Compact(slices.DeleteFunc(s.rates, func(rate float64) bool { return !(rate >= 10 && rate <= 1e9) }))
 	return s
+}
+
+func ratesIn(line string, pattern *regexp.Regexp) (rates []float64) {
+	for _, m := range pattern.FindAllStringSubmatch(line, 4) {
+		rate := grid.Number(m[2])
+		if strings.EqualFold(m[1]+m[3], "khz") {
+			rate *= 1000
+		}
+		rates = append(rates, rate)
+	}
+	return rates
+}
+
+// rateHz is the one rate stated, or zero.
+func (s statedUnit) rateHz() float64 {
+	if len(s.rates) != 1 {
+		return 0
+	}
+	return s.rates[0]
 }
 
 // forSearch lets the search for the beats' column allow for sample numbers.
 func (s statedUnit) forSearch(o Options) Options {
 	if o.RateHz == 0 && s.unit == "samples" {
-		o.RateHz = s.rateHz
+		o.RateHz = s.rateHz()
 	}
 	return o
 }
@@ -67,19 +88,21 @@ func (s statedUnit) forSearch(o Options) Options {
 // stated rate, which may be only that of the ECG from which milliseconds came.
 // typical is their median interval.
 func (s statedUnit) countsSamples(values []float64, typical float64, kind string) (bool, error) {
-	if s.rateHz == 0 && !s.rates || !isWhole(values) {
-		return false, nil
+	possible := func(rate float64) bool {
+		asSamples, tick := typical*1000/rate, 1000/rate
+		if guessUnit(typical) != "ms" {
+			return isStatedInterval(asSamples)
+		}
+		// Milliseconds from a slower clock keep to its ticks.
+		rounding := math.Ceil(tick-math.Trunc(tick)) + 0.01
+		onTicks := len(values) >= shortestJudged && tick >= 2 && tick > 2.5*rounding &&
+			!slices.ContainsFunc(steps(values), func(step float64) bool { return math.Abs(math.Remainder(step, tick)) > rounding })
+		return asSamples >= 250 && asSamples <= 2000 && !onTicks
 	}
-	asSamples := typical * 1000 / s.rateHz
-	// Milliseconds from a slower clock keep to its ticks.
-	tick := 1000 / s.rateHz
-	rounding := math.Ceil(tick-math.Trunc(tick)) + 0.01
-	onTicks := tick >= 2 && tick > 2.5*rounding && !slices.ContainsFunc(steps(values), func(step float64) bool { return math.Abs(math.Remainder(step, tick)) > rounding })
 	switch {
-	case s.rates:
-	case !isStatedInterval(asSamples) || guessUnit(typical) == "ms" && (asSamples > 2000 || asSamples < 250 || onTicks && len(values) >= shortestJudged):
+	case !slices.ContainsFunc(s.rates, possible) || !isWhole(values):
 		return false, nil
-	case kind == kindTimes || s.rateHz == 1000 || typical < 550 || typical > 1500:
+	case len(s.rates) == 1 && (kind == kindTimes || s.rates[0] == 1000 || typical < 550 || typical > 1500):
 		return true, nil
 	}
 	return false, fmt.Errorf("it states a sampling rate, and its median interval of %g could be in samples or in ms; give --unit ms, or --unit samples with --rate", typical)

@@ -119,7 +119,7 @@ func findScale(cells *grid.Column, c *column, kind string, stated statedUnit, o 
 	if math.IsNaN(typical) {
 		return scale{}, errNoBeats
 	}
-	s := scale{unit: cmp.Or(o.Unit, cells.Unit, c.name.Unit), rateHz: cmp.Or(o.RateHz, c.name.RateHz, stated.rateHz)}
+	s := scale{unit: cmp.Or(o.Unit, cells.Unit, c.name.Unit), rateHz: cmp.Or(o.RateHz, c.name.RateHz, stated.rateHz())}
 	whole := isWhole(cells.Values)
 	switch {
 	case s.unit != "":
@@ -143,7 +143,7 @@ func findScale(cells *grid.Column, c *column, kind string, stated statedUnit, o 
 		return s, fmt.Errorf("%s states %g Hz, which contradicts --rate %g", c.label, c.name.RateHz, s.rateHz)
 	case s.unit == "samples":
 		s.factor, s.caveat = 1000/s.rateHz, fmt.Sprintf(" at %g Hz", s.rateHz)
-		if s.rateHz == stated.rateHz {
+		if s.rateHz == stated.rateHz() {
 			s.caveat += ", as the file states"
 		}
 	case s.unit == "s" && o.Unit == "" && whole && kind == kindTimes:

@@ -2,6 +2,7 @@ package grid
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -181,10 +182,33 @@ func (t *Table) findStart(rows []Row, isHeader func([]string) bool) (header, fir
 	if above > 0 && isUnitsRow(rows[above]) {
 		above--
 	}
-	if above >= 0 && t.couldName(rows[above]) && len(rows[above].Cells) >= len(t.Numeric) {
+	if above >= 0 && t.couldName(rows[above]) && len(rows[above].Cells) >= len(t.Numeric) && strings.Trim(rows[above].Cell(0)+rows[above].Cell(1), "-=_") != "" {
 		header = above
+	} else if first >= 0 && numbersColumns(rows[first:]) {
+		return first, first + 1
 	}
 	return header, first
+}
+
+// numbersColumns reports whether the first row is headings that are numbers, as
+// subjects' often are: whole, ascending, and mostly unlike the rows below.
+func numbersColumns(rows []Row) bool {
+	if len(rows) < 3 || len(rows[0].Cells) < 2 {
+		return false
+	}
+	alike := func(a, b float64) bool { return a < 1.6*b && b < 1.6*a }
+	unlike, previous := 0, -1
+	for i, cell := range rows[0].Cells {
+		n, err := strconv.Atoi(cell)
+		if err != nil || n <= previous {
+			return false
+		}
+		if below := Number(rows[1].Cell(i)); !alike(float64(n), below) && alike(below, Number(rows[2].Cell(i))) {
+			unlike++
+		}
+		previous = n
+	}
+	return unlike > 1 && 2*unlike > len(rows[0].Cells)
 }
 
 // fits reports whether row has no word where numbers belong.
@@ -212,7 +236,7 @@ func isDateLine(rows []Row) bool {
 
 func isPreamble(row Row) bool {
 	text := strings.Join(row.Cells, "")
-	return isUnitsRow(row) || hasWord(row) && !hasValue(row) && (strings.Trim(text, "-=_:") == "" || strings.Contains(text, ": "))
+	return isUnitsRow(row) || strings.HasSuffix(row.Cell(0), "=") || hasWord(row) && !hasValue(row) && (strings.Trim(text, "-=_:") == "" || strings.Contains(text, ": "))
 }
 
 func isUnitsRow(row Row) bool {
