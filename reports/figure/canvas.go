@@ -122,12 +122,14 @@ func (c *canvas) paint(attribute string) {
 	}
 }
 
-// FillString expects text that has been through [label].
+// FillString expects text that has been through [label]. It fixes the text's length,
+// so that a reader who lacks the font gets no label wider than the room left for it.
 func (c *canvas) FillString(face font.Face, at vg.Point, text string) {
 	sin, cos := math.Sincos(c.pen.angle)
 	x := tenths(at.X*vg.Length(cos) - at.Y*vg.Length(sin))
 	y := tenths(c.height - at.X*vg.Length(sin) - at.Y*vg.Length(cos))
-	c.out = fmt.Appendf(c.out, `<text x="%d" y="%d" font-size="%d"`, x, y, tenths(face.Font.Size))
+	c.out = fmt.Appendf(c.out, `<text x="%d" y="%d" font-size="%d" textLength="%d" lengthAdjust="spacingAndGlyphs"`,
+		x, y, tenths(face.Font.Size), tenths(face.Width(text)))
 	if c.pen.angle != 0 {
 		c.out = fmt.Appendf(c.out, ` transform="rotate(%.0f %d %d)"`, -c.pen.angle*180/math.Pi, x, y)
 	}

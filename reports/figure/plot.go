@@ -2,6 +2,7 @@ package figure
 
 import (
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -16,6 +17,8 @@ type Plot struct {
 	Marks []Mark
 	// Square gives both axes one range and the plot equal sides, as a Poincaré plot needs.
 	Square bool
+	// Note is a line of small print under the title.
+	Note string
 }
 
 // Mark is something drawn on a plot: a [Line], [Points], [Band], [Box], [Bar],
@@ -57,14 +60,21 @@ func (p Plot) extents() (x, y extent, hasData bool) {
 }
 
 func (p Plot) draw(area draw.Canvas) {
-	size := area.Size()
+	size, right := area.Size(), area.Max.X
 	if p.Square && size.X > size.Y+20 {
 		area = draw.Crop(area, (size.X-size.Y)/2, (size.Y-size.X)/2, 0, 0)
 		size = area.Size()
 	}
-	if p.Title != "" {
-		area.FillText(aligned(titleStyle, text.XLeft, text.YTop), vg.Point{X: area.Min.X, Y: area.Max.Y}, label(p.Title, titleStyle, size.X))
-		area.Max.Y -= 24
+	heading := func(words string, style text.Style) {
+		if words != "" {
+			area.FillText(aligned(style, text.XLeft, text.YTop), vg.Point{X: area.Min.X, Y: area.Max.Y}, label(words, style, right-area.Min.X))
+			area.Max.Y -= style.Font.Size + 4
+		}
+	}
+	heading(p.Title, titleStyle)
+	heading(p.Note, tickStyle)
+	if p.Title+p.Note != "" {
+		area.Max.Y -= 7
 	}
 	x, y, hasData := p.extents()
 	if !hasData {
@@ -82,6 +92,9 @@ func (p Plot) draw(area draw.Canvas) {
 	p.Y.style(&frame.Y, y, size.Y-10, yTicks)
 	if n := len(p.X.Categories); n > 0 {
 		slant(&frame.X, xTicks, (size.X-50)/vg.Length(n))
+	}
+	if slices.Equal(p.Y.Categories, []string{""}) {
+		frame.HideY() // one row without a name needs no axis
 	}
 	if len(p.Y.Categories) > 0 {
 		frame.Y.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}

@@ -2,28 +2,39 @@ package page
 
 import (
 	"bytes"
+	"crypto/sha256"
 	_ "embed"
+	"encoding/base64"
 	"fmt"
 	"html"
 	"regexp"
 	"slices"
-	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
 //go:embed style.css
 var style string
 
+//go:embed sort.js
+var sortScript string
+
 // minContents is the number of sections from which a page lists them.
 const minContents = 3
 
-// shortCell is the length, in bytes, up to which a cell stays on one line.
-const shortCell = 28
+// phoneWidth is that of a figure on a small screen, in pixels.
+const phoneWidth = 368
 
 type htmlWriter struct {
 	body, contents bytes.Buffer
 	sections       int
+	// inner holds the pages that tables open, and opened counts them.
+	inner  bytes.Buffer
+	opened int
+	// prefix keeps the ids of an inner page apart.
+	prefix string
+	sorts  bool
 }
 
 func escapeHTML(s string) string { return html.EscapeString(table.Printable(s)) }
@@ -36,7 +47,7 @@ func prose(s string) string { return flag.ReplaceAllString(escapeHTML(s), "$1<co
 func (w *htmlWriter) printf(format string, args ...any) { fmt.Fprintf(&w.body, format, args...) }
 
 func (w *htmlWriter) heading(level int, id, text string) {
-	w.printf("<h%d id=\"%s\">%s</h%[1]d>\n", level, id, escapeHTML(text))
+	w.printf("<h%d id=\"%s\">%s</h%[1]d>\n", level, w.prefix+id, escapeHTML(text))
 	if level == 2 {
 		w.sections++
 		fmt.Fprintf(&w.contents, "<li><a href=\"#%s\">%s</a></li>\n", id, escapeHTML(text))
@@ -80,43 +91,13 @@ func (w *htmlWriter) callout(c Callout) {
 	w.printf("</aside>\n")
 }
 
-func (w *htmlWriter) table(g grid) {
-	// A column of short texts is kept from wrapping, which leaves the room to long ones.
-	kinds := make([]string, len(g.header))
-	for j := range kinds {
-		if g.numeric[j] {
-			kinds[j] = "n"
-		} else if !slices.ContainsFunc(g.rows, func(row []string) bool { return len(row[j]) > shortCell }) {
-			kinds[j] = "short"
-		}
+// figure holds a wide figure twice, and the style shows the one that suits the screen.
+func (w *htmlWriter) figure(_, caption string, f figure.Figure, svg []byte) {
+	class := ""
+	if narrow, ok := f.Narrowed(phoneWidth); ok {
+		class, svg = ` class="twice"`, slices.Concat(svg, narrow.SVG())
 	}
-	class := func(column int, tone Tone) string {
-		if names := strings.TrimSpace(kinds[column] + " " + slug(string(tone))); names != "" {
-			return ` class="` + names + `"`
-		}
-		return ""
-	}
-	w.printf("<figure>\n<figcaption>%s</figcaption>\n<div class=\"scroll\"><table>\n<thead><tr>", prose(g.caption))
-	for j, name := range g.header {
-		w.printf("<th%s>%s</th>", class(j, Plain), escapeHTML(name))
-	}
-	w.printf("</tr></thead>\n<tbody>\n")
-	for i, row := range g.rows {
-		w.printf("<tr>")
-		for j, cell := range row {
-			w.printf("<td%s>%s</td>", class(j, g.tone(i, j)), escapeHTML(cell))
-		}
-		w.printf("</tr>\n")
-	}
-	if len(g.rows) == 0 {
-		w.printf("<tr><td colspan=\"%d\">None.</td></tr>\n", max(len(g.header), 1))
-	}
-	w.printf("</tbody></table></div>\n</figure>\n")
-}
-
-func (w *htmlWriter) figure(_, caption string, svg []byte) {
-	w.printf("<figure>\n<figcaption>%s</figcaption>\n<div class=\"scroll\" role=\"img\" aria-label=\"%s\">%s</div>\n</figure>\n",
-		prose(caption), escapeHTML(caption), svg)
+	w.printf("<figure>\n<div%s role=\"img\" aria-label=\"%s\">%s</div>\n<figcaption>%s</figcaption>\n</figure>\n", class, escapeHTML(caption), svg, prose(caption))
 }
 
 func (w *htmlWriter) openFold(summary string) {
@@ -130,12 +111,19 @@ func (w *htmlWriter) finish(p Page) []byte {
 	if w.sections >= minContents {
 		contents = "<nav aria-label=\"Contents\"><ol>\n" + w.contents.String() + "</ol></nav>\n"
 	}
+	policy, script := "default-src 'none'; style-src 'unsafe-inline'", ""
+	if w.sorts {
+		// The policy lets this one script run, and no other.
+		sum := sha256.Sum256([]byte(sortScript))
+		policy += "; script-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+		script = "<script>" + sortScript + "</script>\n"
+	}
 	return fmt.Appendf(nil, `<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="%s">
 <title>%s</title>
 <style>
 %s</style>
@@ -144,7 +132,7 @@ func (w *htmlWriter) finish(p Page) []byte {
 <header><h1>%s</h1><p>%s</p></header>
 %s<main>
 %s</main>
-</body>
+%s%s</body>
 </html>
-`, title, style, title, prose(p.Subtitle), contents, w.body.Bytes())
+`, policy, title, style, title, prose(p.Subtitle), contents, w.body.Bytes(), w.inner.Bytes(), script)
 }

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -90,12 +91,12 @@ func (w *markdownWriter) callout(c Callout) {
 }
 
 func (w *markdownWriter) table(g grid) {
-	w.paragraph(g.caption)
+	w.paragraph(g.Caption)
 	if len(g.rows) == 0 {
 		w.paragraph("None.")
 		return
 	}
-	w.row(g.header)
+	w.row(g, -1, g.header)
 	for _, numeric := range g.numeric {
 		if numeric {
 			w.printf("| --: ")
@@ -104,20 +105,23 @@ func (w *markdownWriter) table(g grid) {
 		}
 	}
 	w.printf("|\n")
-	for _, row := range g.rows {
-		w.row(row)
+	for i, row := range g.rows {
+		w.row(g, i, row)
 	}
 	w.printf("\n")
 }
 
-func (w *markdownWriter) row(cells []string) {
-	for _, cell := range cells {
+func (w *markdownWriter) row(g grid, i int, cells []string) {
+	for j, cell := range cells {
+		if note := g.Note(i, j); note != "" {
+			cell += " (" + note + ")"
+		}
 		w.printf("| %s ", escapeInline(cell))
 	}
 	w.printf("|\n")
 }
 
-func (w *markdownWriter) figure(file, caption string, _ []byte) {
+func (w *markdownWriter) figure(file, caption string, _ figure.Figure, _ []byte) {
 	w.paragraph(caption)
 	w.printf("![%s](%s)\n\n", strings.TrimSuffix(strings.TrimPrefix(file, "figures/"), ".svg"), file)
 }

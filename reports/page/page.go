@@ -19,6 +19,8 @@ type Page struct {
 	// Synthetic says, at the top and on every table and figure, that the data is not from people.
 	Synthetic bool
 	Blocks    []Block
+	// Figures are the formats in which Bundle writes the figures, besides SVG.
+	Figures []figure.Format
 }
 
 // Add appends blocks to the page.
@@ -76,6 +78,18 @@ type Table struct {
 	MaxRows int
 	// Tone, if set, colours cells.
 	Tone func(row, column int) Tone
+	// Note, if set, gives small print to go under a cell. The header is row -1.
+	Note func(row, column int) string
+
+	// The rest has an effect in HTML alone.
+
+	// Sortable lets a reader with scripts sort by any column, and keeps a long table in a box that scrolls.
+	Sortable bool
+	// Pictures has a small figure to end each row, under the heading PictureTitle. One without plots is left out.
+	Pictures     []figure.Figure
+	PictureTitle string
+	// Pages has the page that the first cell of each row opens, within the same file. One without blocks is left out.
+	Pages []Page
 }
 
 // Figure shows a figure.
@@ -95,26 +109,38 @@ type Fold struct {
 // Files renders the page as stem.html, stem.md and figures/NAME.svg, keyed by
 // slash-separated name. The HTML needs no other file.
 func (p Page) Files(stem string) map[string][]byte {
-	html, markdown := &htmlWriter{}, &markdownWriter{}
-	files := map[string][]byte{}
-	r := renderer{writers: []writer{html, markdown}, synthetic: p.Synthetic, files: files, used: map[string]bool{}}
-	if p.Synthetic {
-		Callout{Tone: Warning, Title: syntheticStamp, Text: syntheticNotice}.render(r)
-	}
-	r.render(p.Blocks)
-	files[stem+".html"], files[stem+".md"] = html.finish(p), markdown.finish(p)
+	files, _ := p.files(stem)
 	return files
 }
 
-// Bundle returns Files, and the tables as tables/NAME.FORMAT, marked if the page is synthetic.
+// files also returns the figures, by the stems of their files.
+func (p Page) files(stem string) (map[string][]byte, map[string]figure.Figure) {
+	html, markdown := &htmlWriter{}, &markdownWriter{}
+	r := newRenderer(p, html, markdown)
+	r.page(p)
+	r.files[stem+".html"], r.files[stem+".md"] = html.finish(p), markdown.finish(p)
+	return r.files, r.figures
+}
+
+// Bundle returns Files, the figures in the page's other formats, and the tables as
+// tables/NAME.FORMAT, marked if the page is synthetic.
 func (p Page) Bundle(stem string, formats []tablefile.Format, tables ...table.Table) (map[string][]byte, error) {
-	files := p.Files(stem)
+	files, figures := p.files(stem)
+	for name, f := range figures {
+		for _, format := range p.Figures {
+			content, err := f.Encode(format)
+			if err != nil {
+				return nil, fmt.Errorf("%s.%s: %w", name, format, err)
+			}
+			files[name+"."+string(format)] = content
+		}
+	}
 	return files, tablefile.AddFiles(files, tables, formats, tablefile.Metadata{Synthetic: p.Synthetic})
 }
 
 const (
 	syntheticStamp  = "Synthetic data"
-	syntheticNotice = "This page rests on data that a program generated. It says nothing about real people."
+	syntheticNotice = syntheticStamp + ": a program generated it, so this page says nothing about real people."
 )
 
 // slug makes a name of lower-case ASCII letters, digits and hyphens.

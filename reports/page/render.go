@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -18,7 +19,7 @@ type writer interface {
 	facts(Facts)
 	callout(Callout)
 	table(grid)
-	figure(file, caption string, svg []byte)
+	figure(file, caption string, f figure.Figure, svg []byte)
 	openFold(summary string)
 	closeFold()
 }
@@ -28,7 +29,19 @@ type renderer struct {
 	writers   []writer
 	synthetic bool
 	files     map[string][]byte
+	figures   map[string]figure.Figure
 	used      map[string]bool
+}
+
+func newRenderer(p Page, writers ...writer) renderer {
+	return renderer{writers, p.Synthetic, map[string][]byte{}, map[string]figure.Figure{}, map[string]bool{}}
+}
+
+func (r renderer) page(p Page) {
+	if p.Synthetic {
+		Callout{Tone: Warning, Title: syntheticNotice}.render(r)
+	}
+	r.render(p.Blocks)
 }
 
 func (r renderer) render(blocks []Block) {
@@ -93,31 +106,33 @@ func (f Figure) render(r renderer) {
 	if r.synthetic {
 		f.Figure.Stamp = syntheticStamp
 	}
-	file := r.unique("figures/", f.Name) + ".svg"
-	r.files[file] = f.Figure.SVG()
-	r.each(func(w writer) { w.figure(file, r.caption(f.Caption), r.files[file]) })
+	stem, svg := r.unique("figures/", f.Name), f.Figure.SVG()
+	r.files[stem+".svg"], r.figures[stem] = svg, f.Figure
+	r.each(func(w writer) { w.figure(stem+".svg", r.caption(f.Caption), f.Figure, svg) })
 }
 
 // grid is a table as text.
 type grid struct {
-	caption string
+	Table   // with Tone and Note set
 	header  []string
 	numeric []bool
 	rows    [][]string
-	tone    func(row, column int) Tone
 }
 
 // figures matches text that is numbers, such as "<0.001" or "-3 to 5%".
 var figures = regexp.MustCompile(`^([-+−<>≤≥±.,;:%()\[\]\d\s/*†e✓✗?▲▼]| to | of )*$`)
 
 func (t Table) render(r renderer) {
-	g := grid{header: t.Data.Names(), tone: t.Tone, rows: make([][]string, min(t.Data.Len(), cmp.Or(max(t.MaxRows, 0), 500)))}
+	g := grid{Table: t, header: t.Data.Names(), rows: make([][]string, min(t.Data.Len(), cmp.Or(max(t.MaxRows, 0), 500)))}
 	if len(g.rows) < t.Data.Len() {
 		t.Caption += fmt.Sprintf(" The first %d of %d rows are shown.", len(g.rows), t.Data.Len())
 	}
-	g.caption = r.caption(t.Caption)
-	if g.tone == nil {
-		g.tone = func(int, int) Tone { return Plain }
+	g.Caption = r.caption(t.Caption)
+	if g.Tone == nil {
+		g.Tone = func(int, int) Tone { return Plain }
+	}
+	if g.Note == nil {
+		g.Note = func(int, int) string { return "" }
 	}
 	for j, c := range t.Data.Columns {
 		numeric := c.Numeric() || j > 0

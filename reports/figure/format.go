@@ -1,0 +1,150 @@
+package figure
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+)
+
+// Format is a kind of file for a figure, and its extension.
+type Format string
+
+// The formats.
+const (
+	SVG Format = "svg"
+	PDF Format = "pdf"
+	PNG Format = "png"
+)
+
+// pngScale makes a full row 2250 dots wide: over 300 an inch across a journal's page of 180 mm.
+const pngScale = 2.5
+
+// ParseFormats reads a list such as "svg,pdf,png".
+func ParseFormats(list string) (formats []Format, err error) {
+	for name := range strings.SplitSeq(list, ",") {
+		format := Format(strings.ToLower(strings.TrimSpace(name)))
+		if !slices.Contains([]Format{SVG, PDF, PNG}, format) {
+			return nil, unknownFormat(name)
+		}
+		if !slices.Contains(formats, format) {
+			formats = append(formats, format)
+		}
+	}
+	return formats, nil
+}
+
+func unknownFormat(name string) error {
+	return fmt.Errorf("%q is no format for figures; choose from svg, pdf and png", name)
+}
+
+// Encode draws the figure as a file's content.
+func (f Figure) Encode(format Format) ([]byte, error) {
+	size, paint := f.layout()
+	size.Y = max(size.Y, 1)
+	var file io.WriterTo
+	switch format {
+	case SVG:
+		return f.SVG(), nil
+	case PDF:
+		c := vgpdf.New(size.X, size.Y)
+		paint(&outlined{Canvas: c})
+		file = c
+	case PNG:
+		c := vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(pngScale*72))
+		paint(&outlined{Canvas: c})
+		file = vgimg.PngCanvas{Canvas: c}
+	default:
+		return nil, unknownFormat(string(format))
+	}
+	var out bytes.Buffer
+	_, err := file.WriteTo(&out)
+	return out.Bytes(), err
+}
+
+// outlined draws dots and text as filled shapes. Gonum's canvases have no round
+// caps, and its PDF has neither bold text nor any letter outside one code page.
+type outlined struct {
+	vg.Canvas
+	width  vg.Length
+	dotted bool
+}
+
+func (c *outlined) SetLineWidth(w vg.Length) {
+	c.width = w
+	c.Canvas.SetLineWidth(w)
+}
+
+func (c *outlined) SetLineDash(dash []vg.Length, offset vg.Length) {
+	if c.dotted = len(dash) == len(dotDash); !c.dotted {
+		c.Canvas.SetLineDash(dash, offset)
+	}
+}
+
+func (c *outlined) Stroke(p vg.Path) {
+	if !c.dotted {
+		if len(p) > 0 {
+			c.Canvas.Stroke(p)
+		}
+		return
+	}
+	const bulge = 0.5523 // of the cubic that is nearest to a quarter circle
+	var discs vg.Path
+	for _, step := range p {
+		if step.Type != vg.MoveComp {
+			continue
+		}
+		from := vg.Point{X: c.width / 2}
+		discs.Move(step.Pos.Add(from))
+		for range 4 {
+			to := vg.Point{X: -from.Y, Y: from.X}
+			discs.CubeTo(step.Pos.Add(from).Add(to.Scale(bulge)), step.Pos.Add(to).Add(from.Scale(bulge)), step.Pos.Add(to))
+			from = to
+		}
+	}
+	c.Fill(discs)
+}
+
+func (c *outlined) Fill(p vg.Path) {
+	if len(p) > 0 {
+		c.Canvas.Fill(p)
+	}
+}
+
+func (c *outlined) FillString(face font.Face, at vg.Point, text string) {
+	const em = 2048 // glyphs are loaded at this size, in 64ths
+	var letters vg.Path
+	var buffer sfnt.Buffer
+	for i, r := range text {
+		// A letter that the font lacks is drawn as its box, and one that cannot be loaded as a gap.
+		glyph, _ := face.Face.GlyphIndex(&buffer, r)
+		segments, _ := face.Face.LoadGlyph(&buffer, glyph, fixed.I(em), nil)
+		origin := at.Add(vg.Point{X: face.Width(text[:i+len(string(r))]) - face.Width(string(r))})
+		for _, s := range segments {
+			var p [3]vg.Point
+			for k, arg := range s.Args {
+				p[k] = origin.Add(vg.Point{X: vg.Length(arg.X), Y: -vg.Length(arg.Y)}.Scale(face.Font.Size / (64 * em)))
+			}
+			switch s.Op {
+			case sfnt.SegmentOpMoveTo:
+				letters.Move(p[0])
+			case sfnt.SegmentOpLineTo:
+				letters.Line(p[0])
+			case sfnt.SegmentOpQuadTo: // as a cubic, since PDF has no other curve
+				last, pull := letters[len(letters)-1].Pos, p[0].Scale(2.0/3)
+				letters.CubeTo(last.Scale(1.0/3).Add(pull), p[1].Scale(1.0/3).Add(pull), p[1])
+			case sfnt.SegmentOpCubeTo:
+				letters.CubeTo(p[0], p[1], p[2])
+			}
+		}
+	}
+	c.Fill(letters)
+}
