@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
@@ -24,7 +26,7 @@ func runCommand() *cli.Command {
 		Name:      "run",
 		Usage:     "fit the models to a cohort and report how well each reproduces it",
 		ArgsUsage: "INPUT... | --demo",
-		Description: "INPUT is recordings, folders of them, or a cohort table (subject, file, and optionally group, breathing, start_s).\n" +
+		Description: "INPUT is recordings, folders of them, or a cohort table (subject, file, and optionally group, condition,\nbreathing, start_s, end_s).\n" +
 			"The same command continues an interrupted run.\n\n" + exitCodeHelp,
 		Flags: append(studyFlags(), configFlag(), formatFlag(),
 			&cli.StringFlag{Name: "shard", Usage: "do only part `I/N` of the study; merge joins the parts"}),
@@ -75,21 +77,26 @@ func refusal(refused int) error {
 	return withCode(exitRefused, fmt.Errorf("done, but %d of the inputs could not be read; the table inputs says why", refused))
 }
 
-// printVerdicts gives a person sentences, and a program the table verdicts.
+// printVerdicts gives a person a short table, and a program the table verdicts.
 func printVerdicts(c *cli.Context, study results.Study, v results.Validation) error {
 	if format, _ := table.ParseFormat(c.String("format")); format != table.FormatTable {
 		return printTable(c, verdictTable(study, v))
 	}
-	lines := report.Headlines(study, v)
+	var out strings.Builder
 	if study.Synthetic {
-		lines = append([]string{"Synthetic data: these results say nothing about real people."}, lines...)
+		out.WriteString("Synthetic data: these results say nothing about real people.\n")
 	}
-	for _, line := range lines {
-		if _, err := fmt.Fprintln(c.App.Writer, line); err != nil {
+	if changed := contrastpage.Headline(v.Contrasts); len(v.Within()) > 1 && changed != "" {
+		out.WriteString(table.Printable(changed) + "\n\n")
+	}
+	if verdicts, notes := report.Summary(study, v); verdicts.Len() > 0 {
+		if err := verdicts.WriteText(&out); err != nil {
 			return err
 		}
+		out.WriteString(strings.Join(notes, "\n") + "\n")
 	}
-	return nil
+	_, err := fmt.Fprint(c.App.Writer, out.String())
+	return err
 }
 
 func verdictTable(study results.Study, v results.Validation) table.Table {

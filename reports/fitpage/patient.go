@@ -3,15 +3,14 @@ package fitpage
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
-	"github.com/hrvpipeline/hrv-pipeline/reports/beatplot"
-	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
-	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
 // closePct is the error within which a measure is said to be reproduced.
@@ -47,74 +46,43 @@ func Patient(spec models.Spec, p fitted.Patient) page.Page {
 		Title:     fmt.Sprintf("%s fitted to %s", spec.Title, p.Subject),
 		Subtitle:  fmt.Sprintf("%g to %g s: %d intervals, %d of them missing or flagged", p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()),
 	}
-	verdict := page.Callout{Tone: page.Bad, Title: "How well it fits"}
-	var near bool
-	if verdict.Text, near = Verdict(p); near {
-		verdict.Tone = page.Plain
-		verdict.Text += " Those hold only about three independent numbers, and the fit was steered by them. The measures below that it never saw are the better evidence."
+	if p.Condition != "" {
+		doc.Subtitle = "In “" + p.Condition + "”, " + doc.Subtitle
 	}
-	for _, name := range []string{hrv.SampEn, hrv.DFAAlpha1} {
-		c, _ := hrv.ColumnOf(name)
-		want, known := p.Recorded.Measures.Get(name)
-		if got, ok := p.Fitted.Measures.Get(name); ok && known {
-			verdict.Items = append(verdict.Items, fmt.Sprintf("%s, not fitted: %.2f against the recording's %.2f.", c.Label, got, want))
-		}
+	doc.Add(adequacy(p))
+	doc.Add(determined(spec, p.Fit)...)
+	doc.Add(comparison(spec, p)...)
+	doc.Add(baroreflex(p)...)
+	if p.Fit.Status == results.OK {
+		doc.Add(details(spec, p.Fit)...)
 	}
-	for _, name := range []string{hrv.VLF, hrv.LF, hrv.HF} {
-		c, _ := hrv.ColumnOf(name)
-		want, known := p.Recorded.Measures.Get(name)
-		if got, ok := p.Fitted.Measures.Get(name); ok && known && (got > 2*want || want > 2*got) {
-			verdict.Items = append(verdict.Items, fmt.Sprintf("%s is off by more than a factor of 2: %.0f %s against the recording's %.0f.", c.Label, got, c.Unit, want))
-		}
-	}
-	caption := "Derived is the model before the fit, and fitted after it."
-	if spec.Replicates > 0 {
-		caption += " Both are medians over seeded runs; the plots show the first run."
-	}
-	if p.Derived.Status != results.OK {
-		caption += " The derived run failed: " + p.Derived.Reason + "."
-	}
-	doc.Add(verdict, page.Section("Recording and model"), page.Table{Data: p.MeasureTable(), Caption: caption})
-	doc.Add(beatFigures(p)...)
-	doc.Add(Sections(spec, p.Fit)...)
 	if len(p.Selection.Why) > 0 {
 		doc.Add(page.Fold{Summary: "Why these parameters were fitted", Blocks: []page.Block{
 			page.Table{Data: p.Selection.Ranking(fitted.Local), Caption: localCaption},
 		}})
 	}
 	if len(p.Settings)+len(p.Notes) > 0 {
-		doc.Add(page.Section("Settings"), page.Facts(p.Settings), page.List(p.Notes))
+		doc.Add(page.Fold{Summary: "Settings, and how the file was read", Blocks: []page.Block{page.Facts(p.Settings), page.List(p.Notes)}})
 	}
 	return doc
 }
 
-func beatFigures(p fitted.Patient) []page.Block {
-	tachogram := figure.Plot{X: figure.Axis{Label: "Time, s"}, Y: figure.Axis{Label: "RR, ms"}}
-	var poincare []figure.Plot
-	least, most := math.Inf(1), 0.0
-	spectrum := figure.Plot{X: figure.Axis{Label: "Frequency, Hz"}, Y: figure.Axis{Label: "Density, ms²/Hz", Log: true}}
-	for _, arm := range []struct {
-		label string
-		beats hrv.Series
-		color figure.Color
-	}{{"recorded", p.Recorded.Beats, figure.Black}, {"fitted", p.Fitted.Beats, figure.Blue}} {
-		if arm.beats.Len() == 0 {
-			continue
-		}
-		valid := stats.Sorted(beatplot.Valid(arm.beats))
-		least, most = min(least, stats.Quantile(valid, 0)), max(most, stats.Quantile(valid, 1))
-		line, _ := beatplot.Spectrum(arm.beats, hrv.Options{}, arm.label, arm.color) // without a spectrum the line is empty
-		spectrum.Marks = append(spectrum.Marks, line)
-		tachogram.Marks = append(tachogram.Marks, beatplot.Tachogram(arm.beats, arm.beats.Start()-p.Start, 1, arm.label, arm.color))
-		poincare = append(poincare, figure.Plot{Title: arm.label, Square: true, Marks: []figure.Mark{beatplot.Poincare(arm.beats, "", arm.color)}})
+// adequacy says whether the fit can be trusted, and what to know before reading on.
+func adequacy(p fitted.Patient) page.Callout {
+	sentence, near := Verdict(p)
+	c := page.Callout{Tone: page.Bad, Title: sentence, Items: slices.Concat(p.Warnings, p.Fit.Notes)}
+	if text := unsettled(p.Fit); text != "" {
+		c.Items = append(c.Items, text)
 	}
-	for i := range poincare {
-		poincare[i].X = figure.Axis{Label: "RR, ms", Min: least - 10, Max: most + 10}
-		poincare[i].Y = figure.Axis{Label: "Next RR, ms", Min: least - 10, Max: most + 10}
+	if p.Fitted.Status != results.OK || p.Fit.Why != "" {
+		return c
 	}
-	return []page.Block{
-		page.Figure{Name: "tachogram", Figure: figure.One(tachogram), Caption: "The phases are unknown, so the two should look alike but not coincide."},
-		page.Figure{Name: "poincare", Figure: figure.Grid(2, poincare...), Caption: "Poincaré plots: each interval against the next."},
-		page.Figure{Name: "spectrum", Figure: figure.One(spectrum), Caption: "Lomb-Scargle spectra."},
+	if c.Tone = warnIf(!near || c.Items != nil); p.Fit.Adequate {
+		c.Title, c.Text = "The fit is adequate.", sentence+" "
 	}
+	c.Text += "The fit aims at such measures, so matching them does not prove the model."
+	if n := len(p.Fitted.Uncovered); n > 0 {
+		c.Text += " Its runs do not cover " + words.Count(n, "feature") + " of the recording, listed below."
+	}
+	return c
 }

@@ -1,25 +1,154 @@
 package fitpage
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
+
+// mostOpened is how many of a person's fits get a picture and a page.
+const mostOpened = 24
 
 // Person is the page of a model's fits to several splits or conditions of one person.
 func Person(spec models.Spec, fits []fitted.Patient, people []results.Person) page.Page {
 	first := fits[0]
-	doc := page.Page{Title: fmt.Sprintf("%s fitted to %s", spec.Title, first.Subject), Subtitle: words.Count(len(fits), "split"), Synthetic: first.Synthetic}
-	var rows []results.Fit
-	for _, p := range fits {
-		row, _ := p.Rows(spec.Name)
-		rows = append(rows, row)
+	doc := page.Page{
+		Title: fmt.Sprintf("%s fitted to %s", spec.Title, first.Subject), Synthetic: first.Synthetic,
+		Subtitle: words.Count(len(fits), "split") + " (stretches of recording), each fitted separately",
 	}
-	doc.Add(page.Table{Data: results.PeopleTable(people), Caption: "The average of the adequate fits, with a 90% interval that includes the scatter between them."},
-		page.Table{Data: results.FitsTable(rows), Caption: "Each fit."}, page.Section("Settings"), page.Facts(first.Settings))
+	adequate := len(slices.DeleteFunc(slices.Clone(fits), func(p fitted.Patient) bool { return !p.Fit.Adequate }))
+	verdict := page.Callout{Tone: warnIf(adequate < len(fits)), Title: fmt.Sprintf("Adequate: %d of %s.", adequate, words.Count(len(fits), "fit")),
+		Text: "Only those count towards the person's values."}
+	if adequate == 0 {
+		verdict.Tone, verdict.Text = page.Bad, "The person therefore has no values."
+	}
+	doc.Add(verdict)
+	if rows := personal(fits, people); rows != nil {
+		doc.Add(page.Section("What these recordings determine"), quantityTable(spec, rows, strings.TrimSpace(
+			"The average of the adequate fits, which are the grey dots. With several, the interval includes the scatter between them. "+spec.Caveat)))
+	} else if adequate > 0 {
+		doc.Add(page.Text("The fits determine no quantity: many values of each fit about as well."))
+	}
+	doc.Add(page.Section("Each fit"), fitsTable(spec, fits), page.Section("Details"),
+		page.Fold{Summary: "Every value, determined or not", Blocks: []page.Block{peopleTable(spec, fits, people)}},
+		page.Fold{Summary: "Settings", Blocks: []page.Block{page.Facts(first.Settings), page.List(first.Notes)}})
 	return doc
+}
+
+// declaration finds a quantity in the fits, and its values in a condition's adequate ones.
+func declaration(fits []fitted.Patient, value results.Person) (declared fitted.Parameter, values []float64) {
+	for _, fit := range fits {
+		for _, p := range estimates(fit.Fit) {
+			if p.Name == value.Parameter && fit.Condition == value.Condition && fit.Fit.Why == "" {
+				declared, values = p, append(values, p.Value)
+			}
+		}
+	}
+	return declared, values
+}
+
+// personal returns the first few quantities that at least half of the fits identify, each with its conditions on one scale.
+func personal(fits []fitted.Patient, people []results.Person) (rows []quantity) {
+	var names []string
+	for _, fit := range fits {
+		for _, p := range estimates(fit.Fit) {
+			if !slices.Contains(names, p.Name) {
+				names = append(names, p.Name)
+			}
+		}
+	}
+	shown := 0
+	for _, name := range names {
+		var own []quantity
+		var axis figure.Axis
+		for _, value := range people {
+			if value.Parameter != name || 2*value.Identifiable < value.Splits {
+				continue
+			}
+			q := quantity{about: "; " + words.Count(value.Splits, "fit")}
+			q.Parameter, q.fits = declaration(fits, value)
+			if q.Value, q.Low, q.High = value.Value, value.Low, value.High; value.Condition != "" {
+				q.about += " in “" + value.Condition + "”"
+			}
+			next := scale(q.Parameter)
+			if own != nil {
+				next.Min, next.Max = min(next.Min, axis.Min), max(next.Max, axis.Max)
+			}
+			own, axis = append(own, q), next
+		}
+		axis.Log = axis.Log && axis.Min > 0
+		for _, q := range own {
+			q.axis = axis
+			rows = append(rows, q)
+		}
+		if shown += min(len(own), 1); shown == mostLeading {
+			break
+		}
+	}
+	return rows
+}
+
+func fitsTable(spec models.Spec, fits []fitted.Patient) page.Table {
+	measure := func(name string) func(fitted.Patient) string {
+		return func(p fitted.Patient) string { return short(valueIn(p.Recorded, name)) }
+	}
+	t := page.Table{PictureTitle: "Model over recording", Caption: "Each split's recorded measures. A picture has the model in blue over the recording in grey, " +
+		"in ms against seconds: the mean breath if there is one, and else the intervals. In the HTML page, a split's name opens its fit."}
+	t.Data = table.Build("", fits,
+		table.Text("Split", func(p fitted.Patient) string {
+			return strings.TrimSpace(fmt.Sprintf("%s %g to %g s", p.Condition, p.Start, p.Start+p.Length))
+		}),
+		table.Text("Mean RR, ms", measure(hrv.MeanRR)), table.Text("SDNN, ms", measure(hrv.SDNN)), table.Text("RMSSD, ms", measure(hrv.RMSSD)),
+		table.Text("Fit", func(p fitted.Patient) string {
+			return map[bool]string{true: "adequate", false: "not adequate"}[p.Fit.Adequate]
+		}))
+	const verdictColumn = 4
+	t.Tone = func(i, j int) page.Tone { return warnIf(j == verdictColumn && !fits[i].Fit.Adequate) }
+	t.Note = func(i, j int) string {
+		if i < 0 || j != verdictColumn {
+			return ""
+		}
+		return cmp.Or(fits[i].Fit.Reason, fits[i].Fit.Why, unsettled(fits[i].Fit))
+	}
+	for _, p := range fits[:min(len(fits), mostOpened)] {
+		plot := tachogramPlot(p, "", "")
+		if !p.Recorded.Breath.IsZero() {
+			plot = breathPlot(p, "", "")
+		}
+		t.Pictures, t.Pages = append(t.Pictures, figure.Figure{Plots: []figure.Plot{plot}, Width: 350, Height: 96}), append(t.Pages, Patient(spec, p))
+	}
+	if len(fits) > mostOpened {
+		t.Caption += fmt.Sprintf(" Only the first %d are drawn.", mostOpened)
+	}
+	return t
+}
+
+func peopleTable(spec models.Spec, fits []fitted.Patient, people []results.Person) page.Table {
+	return page.Table{
+		Caption: "Averages of the adequate fits, with 90% intervals.",
+		Data: table.Build("", people,
+			table.Text("Quantity", func(p results.Person) string {
+				return strings.TrimSpace(p.Condition + " " + withUnit(p.Parameter, p.Unit))
+			}),
+			table.Text("Value", func(p results.Person) string { return short(p.Value) }),
+			table.Text("90% interval", func(p results.Person) string { return short(p.Low) + " to " + short(p.High) }),
+			table.Text("Fits that determine it", func(p results.Person) string { return fmt.Sprintf("%d of %d", p.Identifiable, p.Splits) })),
+		Note: func(i, j int) string {
+			if i < 0 || j > 0 {
+				return ""
+			}
+			declared, _ := declaration(fits, people[i])
+			return meaning(spec, declared)
+		},
+	}
 }

@@ -5,7 +5,6 @@ package fitpage
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -42,16 +41,24 @@ func Warnings(spec models.Spec, r fitted.Result) []string {
 	return warnings
 }
 
-// Sections describes a successful fit of any model: its parameters, their
-// uncertainty and the search.
+// Sections describes a successful fit of any model: what the recording determines,
+// and then, folded away, every parameter and the search.
 func Sections(spec models.Spec, r fitted.Result) []page.Block {
-	blocks := []page.Block{page.Section("Parameters")}
+	blocks := determined(spec, r)
+	if text := unsettled(r); text != "" {
+		blocks = append(blocks, page.Callout{Tone: page.Warning, Text: text})
+	}
+	return append(blocks, details(spec, r)...)
+}
+
+func details(spec models.Spec, r fitted.Result) []page.Block {
+	var blocks []page.Block
 	if warnings := Warnings(spec, r); warnings != nil {
 		blocks = append(blocks, page.Callout{Tone: page.Warning, Title: "Before reading the values", Items: warnings})
 	}
 	blocks = append(blocks, parameterTable(spec, r), page.Figure{
 		Name: "intervals", Figure: figure.One(intervalPlot(r.Parameters)),
-		Caption: "Each value and its 90% interval, within the range searched. Orange is not identifiable.",
+		Caption: "Each value and its 90% interval, within the range searched. Orange is not determined.",
 	})
 	if len(r.Parameters) > 1 {
 		var names []string
@@ -63,43 +70,43 @@ func Sections(spec models.Spec, r fitted.Result) []page.Block {
 			Caption: "Correlations between the estimates. Near 1 or -1, one parameter can stand in for the other.",
 		})
 	}
+	blocks = []page.Block{page.Section("Details"), page.Fold{Summary: "Every parameter, determined or not", Blocks: blocks}}
 	if len(r.Profiles) > 0 {
-		blocks = append(blocks, page.Section("Profiles"), profileFigure(r))
+		blocks = append(blocks, page.Fold{Summary: "Profiles of the cost", Blocks: []page.Block{profileFigure(r)}})
 	}
 	costs := make([]string, len(r.StartCosts))
 	for i, cost := range r.StartCosts {
 		costs[i] = round(cost)
 	}
-	return append(blocks, page.Section("Search"), page.Facts{
+	return append(blocks, page.Fold{Summary: "The search", Blocks: []page.Block{page.Facts{
 		{"Method", r.Method},
 		{"Cost at the nominal values", round(r.CostStart)},
 		{"Cost of the fit", round(r.Cost)},
 		{"Cost that each start reached", strings.Join(costs, ", ")},
 		{"Evaluations", fmt.Sprint(r.Evaluations)},
 		{"Stop", r.Stop},
-	})
+	}}})
 }
 
 func round[T ~float64](x T) string { return table.Round(float64(x), 4) }
 
 func parameterTable(spec models.Spec, r fitted.Result) page.Table {
-	t, rows := r.Table(), slices.Concat(r.Parameters, r.Combinations)
-	meanings := make([]string, len(rows))
-	for k, p := range rows {
-		if i, err := spec.Index(p.Name); err == nil {
-			meanings[k] = spec.Params[i].Meaning
-		}
-	}
+	rows := estimates(r)
 	return page.Table{
-		Data: t.With(table.Texts("meaning", meanings)),
-		Caption: "Low and high are a 90% interval. It holds if the model is right and the other parameters have their nominal values. " +
-			"Spread is the SD over the searches' starts.",
-		Tone: func(row, column int) page.Tone {
-			if name := t.Names()[min(column, len(t.Columns)-1)]; column < len(t.Columns) &&
-				(name == "identifiable" && !rows[row].Identifiable || name == "at_bound" && rows[row].AtBound) {
-				return page.Warning
+		Caption: "An interval holds if the model is right and the parameters that were not fitted have their nominal values.",
+		Data: table.Build("", rows,
+			table.Text("Quantity", func(p fitted.Parameter) string { return withUnit(p.Name, p.Unit) }),
+			table.Text("Value", func(p fitted.Parameter) string { return round(p.Value) }),
+			table.Text("90% interval", func(p fitted.Parameter) string { return round(p.Low) + " to " + round(p.High) }),
+			table.Text("Nominal", func(p fitted.Parameter) string { return round(p.Nominal) }),
+			table.Bool("Determined", func(p fitted.Parameter) bool { return p.Identifiable }),
+			table.Bool("At a bound", func(p fitted.Parameter) bool { return p.AtBound })),
+		Tone: func(i, j int) page.Tone { return warnIf(j == 4 && !rows[i].Identifiable || j == 5 && rows[i].AtBound) },
+		Note: func(i, j int) string {
+			if i < 0 || j > 0 {
+				return ""
 			}
-			return page.Plain
+			return meaning(spec, rows[i])
 		},
 	}
 }

@@ -55,14 +55,14 @@ func (r *report) cohort() {
 		return
 	}
 	t := newSheet("Measure", "Median (quartiles)")
-	for _, measure := range slices.Concat(results.Six.Measures(), results.Powers.Measures(), results.Unseen.Measures(), []string{hrv.BRSAlpha}) {
+	for _, measure := range slices.Concat(distinct(), results.Powers.Measures(), results.Unseen.Measures(), []string{hrv.BreathSwing, hrv.BRSAlpha}) {
 		if text := quartiles(r.v.Sample(recorded, measure).Values); text != "-" {
 			t.row(withUnit(label(measure), unit(measure)), text)
 		}
 	}
 	t.row("Peak under 0.15 Hz, sf (Hz)", quartiles(sf))
 	t.row("Peak over 0.15 Hz, pf (Hz)", quartiles(pf))
-	r.Add(page.Section("The cohort"), page.Facts{
+	r.Add(page.Facts{
 		{"Recordings, by format", formats.String()},
 		{"Splits, by breathing", breathing.String()},
 		{"Intervals", fmt.Sprintf("%d, of which %d are missing or flagged and %d were corrected", intervals, leftOut, corrected)},

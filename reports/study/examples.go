@@ -14,14 +14,18 @@ import (
 )
 
 func (r *report) examples() {
-	if len(r.s.Examples) == 0 {
+	examples := r.s.Examples
+	if split, _ := r.typical(); len(r.gallery[split].Beats) > 0 && (len(examples) == 0 || examples[0].Subject != split.Subject || examples[0].Split != split.Split) {
+		examples = slices.Concat([]results.Example{r.gallery[split]}, examples)
+		examples[0].Why = "median SDNN here"
+	}
+	if len(examples) == 0 {
 		return
 	}
-	r.Add(page.Section("Single recordings"),
-		page.Text("These splits were chosen by their recorded SDNN alone, not by how well a model did. "+
-			"A model's phases are unknown, so compare the character of the curves and not their timing. A random model shows its first replicate."))
-	for i, e := range r.s.Examples {
-		if title := describe(e) + ": " + e.Why; i == 0 {
+	r.Add(page.Text("These splits were chosen by their recorded SDNN alone, not by how well a model did. " +
+		"A model's phases are unknown, so compare the character of the curves and not their timing. A random model shows its first replicate."))
+	for i, e := range examples {
+		if title := exampleTitle(e) + ": " + e.Why; i == 0 {
 			r.Add(page.Subsection(title))
 			r.example(i+1, e)
 		} else {
@@ -30,7 +34,11 @@ func (r *report) examples() {
 	}
 }
 
-func describe(e results.Example) string {
+func describe(split results.Key) string {
+	return fmt.Sprintf("subject %s, split %d", split.Subject, split.Split)
+}
+
+func exampleTitle(e results.Example) string {
 	return fmt.Sprintf("Subject %s, split %d", e.Subject, e.Split)
 }
 
@@ -80,10 +88,10 @@ func (r *report) example(number int, e results.Example) {
 	}
 	spectra := r.panels(false, against(figure.Axis{Label: "frequency (Hz)"}, densityAxis(e), spectrumMark))
 	spectra.Height = 210
-	r.Add(page.Figure{Name: fmt.Sprint("poincare-", number), Figure: poincare, Caption: describe(e) + ". Poincaré plots of subject and model: each interval against the next. " +
+	r.Add(page.Figure{Name: fmt.Sprint("poincare-", number), Figure: poincare, Caption: exampleTitle(e) + ". Poincaré plots of subject and model: each interval against the next. " +
 		"Intervals on a recorder's clock are spread within one tick, so that equal ones do not hide each other."},
-		page.Figure{Name: fmt.Sprint("tachograms-", number), Figure: r.tachograms(e), Caption: describe(e) + ". Tachograms, on one scale in each column. A gap is a missing or flagged interval."},
-		page.Figure{Name: fmt.Sprint("spectra-", number), Figure: spectra, Caption: describe(e) + ". Lomb-Scargle spectra, averaged over 0.01 Hz."})
+		page.Figure{Name: fmt.Sprint("tachograms-", number), Figure: r.tachograms(e), Caption: exampleTitle(e) + ". Tachograms, on one scale in each column. A gap is a missing or flagged interval."},
+		page.Figure{Name: fmt.Sprint("spectra-", number), Figure: spectra, Caption: exampleTitle(e) + ". Lomb-Scargle spectra, averaged over 0.01 Hz."})
 }
 
 func elapsed(s hrv.Series) []float64 {

@@ -27,14 +27,17 @@ func (r *report) inputs() (asked, refused int) {
 	return asked + refused, refused
 }
 
-func (r *report) exclusions() {
-	r.Add(page.Section("Exclusions and failures"))
+func (r *report) exclusions() { r.part("Exclusions and failures", r.excluded) }
 
+// whom names a subject, with the condition if there is one.
+func whom(subject, condition string) string { return withUnit(subject, condition) }
+
+func (r *report) excluded() {
 	files, statuses := newSheet("File", "Subject", "Status", "Reason"), tally{}
 	strays := newSheet("File", "Reason")
 	for _, input := range r.s.Inputs {
 		if input.Refused() {
-			files.row(input.File, input.Subject, input.Status, input.Reason)
+			files.row(input.File, whom(input.Subject, input.Condition), input.Status, input.Reason)
 			statuses[input.Status]++
 		} else if input.Status != results.OK {
 			strays.row(input.File, input.Reason)
@@ -49,7 +52,7 @@ func (r *report) exclusions() {
 	splits, statuses := newSheet("Subject", "Split", "Status", "Reason"), tally{}
 	for _, split := range r.s.Splits {
 		if split.Status != results.OK {
-			splits.row(split.Subject, strconv.Itoa(split.Split), split.Status, split.Reason)
+			splits.row(whom(split.Subject, split.Condition), strconv.Itoa(split.Split), split.Status, split.Reason)
 			statuses[split.Status]++
 		}
 	}
@@ -57,13 +60,15 @@ func (r *report) exclusions() {
 
 	runs, statuses := newSheet("Model, arm", "Subject", "Split", "Status", "Reason"), tally{}
 	var all, partial int
-	for _, source := range r.sources(results.Fitted, results.Derived) {
-		for _, row := range r.v.Rows(source) {
-			if all++; row.Status != results.OK {
-				runs.row(r.whoAndArm(source), row.Subject, strconv.Itoa(row.Split), row.Status, row.Reason)
-				statuses[row.Status]++
-			} else if row.FailedReplicates > 0 {
-				partial++
+	for _, v := range r.v.Within() {
+		for _, source := range (&report{v: v}).sources(results.Fitted, results.Derived) {
+			for _, row := range v.Rows(source) {
+				if all++; row.Status != results.OK {
+					runs.row(r.whoAndArm(source), whom(row.Subject, row.Condition), strconv.Itoa(row.Split), row.Status, row.Reason)
+					statuses[row.Status]++
+				} else if row.FailedReplicates > 0 {
+					partial++
+				}
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,13 +17,15 @@ func (r *report) parameters() {
 	if len(r.s.Fits) == 0 {
 		return
 	}
-	r.Add(page.Section("Fitted parameters"),
-		page.Text("A value that is not identifiable, or lies at a bound, is one of many that fit as well, and says little about the person. "+
-			"The table \"parameters\" has each fit's values, with their 90% intervals."))
+	r.Add(page.Text("A value that is not identifiable, or lies at a bound, is one of many that fit as well, and says little about the person. " +
+		"The table \"parameters\" has each fit's values, with their 90% intervals."))
 	r.fits()
 	for _, spec := range r.s.Models {
 		if sets := r.s.ParameterSets(spec.Name); sets != nil {
 			r.Add(page.Subsection(r.title(spec.Name)), page.Text(spec.Caveat))
+			if why := r.v.Withheld(spec.Name); why != "" {
+				r.Add(page.Callout{Tone: page.Warning, Text: "These values describe the fits and not the people, since " + why + "."})
+			}
 			r.parameterTable(spec, sets)
 			r.fold("Their spread over the cohort", func() { r.parameterPlot(spec, sets) })
 		}
@@ -30,11 +33,11 @@ func (r *report) parameters() {
 }
 
 func (r *report) fits() {
-	t := newSheet("Model", "Method", "Fits", "Failed", "Cost at the start", "Cost reached", "Evaluations")
+	t := newSheet("Model", "Method", "Fits", "Failed", "Not adequate", "Cost at the start", "Cost reached", "Evaluations")
 	for _, spec := range r.s.Models {
 		var methods []string
 		var start, cost, evaluations []float64
-		failed := 0
+		failed, inadequate := 0, 0
 		for _, fit := range r.s.Fits {
 			if fit.Model != spec.Name {
 				continue
@@ -42,13 +45,16 @@ func (r *report) fits() {
 			if fit.Method != "" && !slices.Contains(methods, fit.Method) {
 				methods = append(methods, fit.Method)
 			}
+			if judged(fit) && !fit.Adequate {
+				inadequate++
+			}
 			if fit.Status != results.OK {
 				failed++
 				continue
 			}
 			start, cost, evaluations = append(start, fit.CostStart), append(cost, fit.Cost), append(evaluations, float64(fit.Evaluations))
 		}
-		t.row(r.name(spec.Name), strings.Join(methods, ", "), strconv.Itoa(len(cost)+failed), strconv.Itoa(failed),
+		t.row(r.name(spec.Name), strings.Join(methods, ", "), strconv.Itoa(len(cost)+failed), strconv.Itoa(failed), strconv.Itoa(inadequate),
 			number(stats.Median(start)), number(stats.Median(cost)), fixed(stats.Median(evaluations), 0))
 	}
 	r.Add(t.table("The fits, with medians over those that succeeded. Models may have different costs, so compare only within a row."))
@@ -79,7 +85,7 @@ func (r *report) parameterTable(spec models.Spec, sets [][]*results.Parameter) {
 				atBound++
 			}
 		}
-		t.row(withUnit(set[0].Parameter, set[0].Unit), declared.Meaning, nominal, quartiles(valuesOf(set)))
+		t.row(withUnit(set[0].Parameter, set[0].Unit), cmp.Or(declared.Meaning, set[0].Meaning), nominal, quartiles(valuesOf(set)))
 		t.cell(share(identifiable, len(set)), warnIf(2*identifiable < len(set)))
 		t.cell(share(atBound, len(set)), warnIf(4*atBound > len(set)))
 	}

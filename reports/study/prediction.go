@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -66,9 +67,9 @@ func (r *report) againstPersistence() string {
 	case better == nil:
 		return "No model is shown to predict the second split better than " + meaning + ". On this evidence, persistence does as well."
 	case allByDrift:
-		return fmt.Sprintf("On some measure, the forecasts of %s beat %s. That lead comes mostly from a drift learnt from the cohort and not from the model: without it, persistence does about as well.", and(better), meaning)
+		return fmt.Sprintf("On some measure, the forecasts of %s beat %s. That lead comes mostly from a drift learnt from the cohort and not from the model: without it, persistence does about as well.", words.And(better), meaning)
 	}
-	return fmt.Sprintf("On some measure, the forecasts of %s beat %s.", and(better), meaning)
+	return fmt.Sprintf("On some measure, the forecasts of %s beat %s.", words.And(better), meaning)
 }
 
 func (r *report) forecastInWords(model string) string {
@@ -78,17 +79,17 @@ func (r *report) forecastInWords(model string) string {
 	}
 	own := each(forecasts, func(f results.Forecast) string { return inSentence(f.Measure) + " " + percent(f.ErrorPct) })
 	rival := each(forecasts, func(f results.Forecast) string { return percent(f.PersistencePct) })
-	text := fmt.Sprintf("Predicting split 2: %s (persistence: %s).", and(own), strings.Join(rival, ", "))
+	text := fmt.Sprintf("Predicting split 2: %s (persistence: %s).", words.And(own), strings.Join(rival, ", "))
 	better, worse := measuresWhere(forecasts, results.Forecast.Better), measuresWhere(forecasts, results.Forecast.Worse)
 	if better != nil {
-		text += " Better than persistence on " + and(better)
+		text += " Better than persistence on " + words.And(better)
 		if len(measuresWhere(forecasts, byDriftAlone)) == len(better) {
 			text += ", mostly by the cohort's drift"
 		}
 		text += "."
 	}
 	if worse != nil {
-		text += " Worse than persistence on " + and(worse) + "."
+		text += " Worse than persistence on " + words.And(worse) + "."
 	}
 	if better == nil && worse == nil && forecasts[0].N >= leastSubjects {
 		text += " Neither is shown to be better."
@@ -104,7 +105,7 @@ func (r *report) prediction() {
 	if len(sources) == 0 {
 		return
 	}
-	r.Add(page.Section("Predicting the second split"), page.Text("Nothing from a subject's split 2 informs that subject's forecast."))
+	r.Add(page.Text("Nothing from a subject's split 2 informs that subject's forecast."))
 	for _, note := range r.s.Notes {
 		r.Add(page.Text(note))
 	}
@@ -125,6 +126,7 @@ func (r *report) prediction() {
 	r.Add(errors.table("Median error of the forecasts. ▲ better and ▼ worse than persistence (signed ranks of the errors, with Holm's correction)."),
 		coverage.table("How often the 90% interval held the recorded value, and (in brackets) its median width. The intervals are "+
 			"sized on this cohort's errors, so they cover about 90% by design: it is the width that tells forecasts apart. * Shown to differ from 90%."))
+	r.breathTable()
 	r.forecastPlot(sources)
 	r.fold("Tests of the forecasts' bias", func() {
 		r.details(r.v.BySubject, r.sources(results.Predicted, results.Persistence), results.Six, "subjects")

@@ -48,10 +48,9 @@ func (r *report) pressure() {
 	if len(t.rows) == 0 {
 		return
 	}
-	r.Add(page.Section("Pressure and sympathetic activity"),
-		page.Text("A fit to intervals alone does not hold a model's pressure to the person's. Pressure then shows whether the model "+
-			"stays physiological, and is no estimate of anyone's own. A run is silent if its sympathetic activity is zero throughout "+
-			"at least one kept beat, as happens when pressure is too high; only some models can fall silent."),
+	r.Add(page.Text("A fit to intervals alone does not hold a model's pressure to the person's. Pressure then shows whether the model "+
+		"stays physiological, and is no estimate of anyone's own. A run is silent if its sympathetic activity is zero throughout "+
+		"at least one kept beat, as happens when pressure is too high; only some models can fall silent."),
 		t.table("Mean pressure of each run: median (lowest to highest)."))
 	if len(r.s.Examples) > 0 {
 		r.pressurePlots(r.s.Examples[0])
@@ -74,7 +73,7 @@ func (r *report) pressurePlots(e results.Example) {
 	add := func(name, caption string, plot func(results.Source) figure.Plot) {
 		f := r.panels(true, plot)
 		if f.Plots = slices.DeleteFunc(f.Plots, func(p figure.Plot) bool { return p.Marks == nil }); len(f.Plots) > 0 {
-			r.Add(page.Figure{Name: name, Figure: f, Caption: describe(e) + caption})
+			r.Add(page.Figure{Name: name, Figure: f, Caption: exampleTitle(e) + caption})
 		}
 	}
 	add("pressure-traces", ". Pressure traces at the end of each run (the thesis's Figures 5.10 to 5.12).", func(source results.Source) figure.Plot {

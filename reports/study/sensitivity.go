@@ -53,9 +53,9 @@ func (r *report) sensitivity() {
 	if len(r.s.Fits) == 0 {
 		caption += " Nothing was fitted in this run: the choice is what a fit would use."
 	}
-	r.Add(page.Section("Sensitivity"),
-		page.Text("The index is the relative change in the measures for a relative change in a parameter, at nominal values. "+
-			"A high index is not enough to be fitted: a parameter must also do something that those already chosen cannot."),
+	r.Add(page.Text("The index is the relative change in the measures for a relative change in a parameter, at nominal values. "+
+		"A high index is not enough to be fitted: a parameter must also do something that those already chosen cannot. "+
+		"A thesis model has one list of parameters for free breathing and one for paced; both count as chosen here."),
 		page.Figure{Name: "sensitivity", Figure: f, Caption: caption},
 		page.Fold{Summary: "Every parameter, and why it was or was not chosen", Blocks: []page.Block{t.table("The sensitivity ranking.")}})
 }

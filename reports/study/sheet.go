@@ -1,6 +1,7 @@
 package study
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
@@ -12,10 +13,12 @@ type sheet struct {
 	header []string
 	rows   [][]string
 	tones  map[[2]int]page.Tone
+	notes  map[[2]int]string
+	sparse bool
 }
 
 func newSheet(header ...string) *sheet {
-	return &sheet{header: header, tones: map[[2]int]page.Tone{}}
+	return &sheet{header: header, tones: map[[2]int]page.Tone{}, notes: map[[2]int]string{}}
 }
 
 // row starts a row.
@@ -28,6 +31,27 @@ func (s *sheet) cell(text string, tone page.Tone) {
 	s.rows[i] = append(s.rows[i], text)
 }
 
+// column adds a heading, with small print under it.
+func (s *sheet) column(title, note string) {
+	s.notes[[2]int{-1, len(s.header)}] = note
+	s.header = append(s.header, title)
+}
+
+// note puts small print under the latest cell.
+func (s *sheet) note(text string) {
+	if i := len(s.rows) - 1; text != "" {
+		s.notes[[2]int{i, len(s.rows[i]) - 1}] = text
+	}
+}
+
+func (s *sheet) mark(m mark) {
+	s.cell(m.text+signs[m.tone], m.tone)
+	s.note(m.note)
+}
+
+// dropBlank has the table leave out the columns, after the first, that say nothing.
+func (s *sheet) dropBlank() { s.sparse = true }
+
 // p adds a p value, shaded if it rejects.
 func (s *sheet) p(text string) {
 	if strings.HasSuffix(text, rejected) {
@@ -38,9 +62,17 @@ func (s *sheet) p(text string) {
 }
 
 func (s *sheet) table(caption string) page.Table {
-	t := page.Table{Caption: caption, Tone: func(row, column int) page.Tone { return s.tones[[2]int{row, column}] }}
+	var shown []int
+	t := page.Table{
+		Caption: caption,
+		Tone:    func(row, column int) page.Tone { return s.tones[[2]int{row, shown[column]}] },
+		Note:    func(row, column int) string { return s.notes[[2]int{row, shown[column]}] },
+	}
 	for j, name := range s.header {
-		t.Data.Columns = append(t.Data.Columns, table.Texts(name, each(s.rows, func(row []string) string { return row[j] })))
+		cells := each(s.rows, func(row []string) string { return row[j] })
+		if !s.sparse || j == 0 || slices.ContainsFunc(cells, func(cell string) bool { return cell != blank.text }) {
+			shown, t.Data.Columns = append(shown, j), append(t.Data.Columns, table.Texts(name, cells))
+		}
 	}
 	return t
 }

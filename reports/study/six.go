@@ -16,31 +16,32 @@ import (
 var thesisOrder = []string{hrv.MeanRR, hrv.SDSD, hrv.SD1, hrv.SD2, hrv.SDNN, hrv.RMSSD}
 
 func (r *report) six() {
-	r.Add(page.Section("The six measures"),
-		page.Textf("In the derived arm a model takes only the mean interval and spectral peaks from the split, as in the thesis. "+
-			"In the fitted arm its parameters are fitted to the split. A measure is matched when the median error is within the margin "+
-			"(%g%%, and %g%% for mean RR) and the test by subject shows equivalence. It is missed when the error is past the margin, and a test by subject confirms that.",
-			r.s.MarginPct, r.s.MeanRRMarginPct))
+	r.Add(page.Textf("In the derived arm a model takes only the mean interval and spectral peaks from the split, as in the thesis. "+
+		"In the fitted arm its parameters are fitted to the split. A measure is matched when the median error is within the margin "+
+		"(%g%%, and %g%% for mean RR) and the test by subject shows equivalence. It is missed when the error is past the margin, and a test by subject confirms that. "+
+		"SDSD and SD1 are nearly RMSSD over again, so they are shown only with the thesis's tests.",
+		r.s.MarginPct, r.s.MeanRRMarginPct))
 	r.errorTable()
 	for _, arm := range r.simulatedArms() {
 		r.biasPlot(arm)
 	}
-	r.Add(page.Subsection("The thesis's tests"),
-		page.Text("Wilcoxon's test finds any consistent bias, however small, and passes large errors of both signs. "+
-			"So read each p beside the size of the error above. The thesis counts each split as independent, which two of one person are not."))
+	for _, arm := range r.simulatedArms() {
+		r.boxPlots(arm, distinct())
+	}
+}
+
+func (r *report) thesisTests() {
+	r.Add(page.Text("Wilcoxon's test finds any consistent bias, however small, and passes large errors of both signs. " +
+		"So read each p beside the size of the error above. The thesis counts each split as independent, which two of one person are not."))
 	r.thesisTables(r.v.BySplit, "for this cohort, by split")
 	r.fold("The same two tables by subject", func() { r.thesisTables(r.v.BySubject, "by subject, with each person's splits averaged") })
 	simulated := r.sources(results.Fitted, results.Derived)
 	r.fold("Differences, intervals, Holm's correction and equivalence, by split", func() { r.details(r.v.BySplit, simulated, results.Six, "splits") })
 	r.fold("Differences, intervals, Holm's correction and equivalence, by subject", func() { r.details(r.v.BySubject, simulated, results.Six, "subjects") })
-	r.Add(page.Subsection("Box plots"))
-	for _, arm := range r.simulatedArms() {
-		r.boxPlots(arm)
-	}
 }
 
 func (r *report) errorTable() {
-	six := results.Six.Measures()
+	six := distinct()
 	t := newSheet(slices.Concat([]string{"Model, arm"}, each(six, label), []string{"Failed runs"})...)
 	for _, source := range r.sources(results.Fitted, results.Derived) {
 		v, _ := r.v.Verdict(source)
@@ -62,8 +63,8 @@ func (r *report) errorTable() {
 
 func (r *report) biasPlot(arm results.Arm) {
 	sources := r.sources(arm)
-	f := figure.Figure{Columns: 3, Height: float64(90 + 20*len(sources))}
-	for _, measure := range results.Six.Measures() {
+	f := figure.Figure{Columns: 2, Height: float64(90 + 20*len(sources))}
+	for _, measure := range distinct() {
 		margin := r.s.Margin(measure)
 		p := figure.Intervals(label(measure), figure.Axis{Label: "difference (%)"}, each(sources, func(source results.Source) figure.Interval {
 			e := r.v.BySubject.Agreement(source, measure).Equivalence.Median
@@ -122,14 +123,15 @@ func (r *report) details(tests results.Tests, sources []results.Source, family r
 
 const boxLegend = " A box spans the quartiles, and whiskers reach the last value within 1.5 box lengths."
 
-func (r *report) boxPlots(arm results.Arm) {
-	values, differences := figure.Figure{Columns: 3, Height: 250}, figure.Figure{Columns: 3, Height: 250}
-	for _, measure := range results.Six.Measures() {
+func (r *report) boxPlots(arm results.Arm, measures []string) {
+	values := figure.Figure{Columns: len(measures) / 2, Height: 250}
+	differences := values
+	for _, measure := range measures {
 		values.Plots = append(values.Plots, r.valueBoxes(measure, append([]results.Source{recorded}, r.sources(arm)...)))
 		differences.Plots = append(differences.Plots, r.differenceBoxes(measure, r.sources(arm)))
 	}
 	r.Add(page.Figure{Name: "measures-" + string(arm), Figure: values,
-		Caption: fmt.Sprintf("The six measures over all splits, recorded and in the %s arm (the thesis's Figures 5.5 and 5.7).", arm) + boxLegend},
+		Caption: fmt.Sprintf("The measures over all splits, recorded and in the %s arm (the thesis's Figures 5.5 and 5.7).", arm) + boxLegend},
 		page.Figure{Name: "differences-" + string(arm), Figure: differences,
 			Caption: fmt.Sprintf("Simulated less recorded for each split, in the %s arm (the thesis's Figures 5.6 and 5.8).", arm)})
 }

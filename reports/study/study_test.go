@@ -1,7 +1,9 @@
 package study_test
 
 import (
+	"bytes"
 	"fmt"
+	"html"
 	"math"
 	"regexp"
 	"slices"
@@ -46,11 +48,12 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 		study results.Study
 		want  []string // in this order
 	}{
-		"two models": {ours, []string{"The good model (ours, not the thesis's) ranks first", "persistence does as well",
-			"reproduces the six measures.", "bad, fitted to each split, does not reproduce", "Worse than persistence", "In 40 of 40 splits", "--sf-min 0.04",
-			"Table 5.1", "Table 5.2", "Poincaré", "the groups differ in Mean RR"}},
-		"flattered":      {flattered, []string{"reproduces the six measures, but it misses sample entropy, which no fit aims at."}},
-		"one subject":    {studytest.Study(1, good), []string{"inconclusive: no test can decide on 1 subject", "a large p is no sign of agreement"}},
+		"two models": {ours, []string{"The good model (ours) reproduces the six measures", "; bad does not reproduce the recordings.", "designed with sample entropy in view",
+			"In 40 of 40 splits", "--sf-min 0.04", "| gain |", "No parameter of bad is offered as a finding", "In the group", "mean RR",
+			"The good model (ours, not the thesis's) ranks first", "persistence does as well", "bad, fitted to each split, does not reproduce", "Worse than persistence",
+			"Table 5.1", "Table 5.2", "Poincaré", "These values describe the fits and not the people", "in 40 segments of 300 s from 20 subjects", "Richman JS"}},
+		"flattered":      {flattered, []string{"variability, but it misses sample entropy.", "reproduces the six measures, but it misses sample entropy."}},
+		"one subject":    {studytest.Study(1, good), []string{"With 1 subject, no test can decide on good", "a large p is no sign of agreement"}},
 		"some fail":      {studytest.Study(20, flaky), []string{"but 10 of 40 runs failed", "Within the margins on all six: 30 of 40", "Runs that failed: 10 of 80", "made to fail"}},
 		"all fail":       {studytest.Study(6, studytest.Biased("broken", math.NaN())), []string{"12 of 12 runs failed"}},
 		"nothing fitted": {unfitted, []string{"Nothing was fitted", "good, without fitting, does not reproduce"}},
@@ -75,13 +78,73 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 	}
 }
 
-func TestSizeDoesNotGrowWithTheCohort(t *testing.T) {
-	size := func(subjects int) int {
-		flaky := studytest.Model{Name: "flaky", Ratio: func(i int) float64 { return []float64{1, 1.1, math.NaN()}[i%3] }}
-		return len(render(studytest.Study(subjects, flaky))["report.html"])
+func TestSizeIsBounded(t *testing.T) {
+	flaky := studytest.Model{Name: "flaky", Ratio: func(i int) float64 { return []float64{1, 1.1, math.NaN()}[i%3] }}
+	for subjects, wantPages := range map[int]int{540: 540, 3000: 700} {
+		s := studytest.Study(subjects, flaky, studytest.Biased("a", 1), studytest.Biased("b", 1.1), studytest.Biased("c", 1.2))
+		v := s.Validate()
+		var gallery []results.Example
+		for _, split := range study.Wanted(s, v) {
+			gallery = append(gallery, results.Example{Subject: split.Subject, Split: split.Split, Beats: s.Examples[0].Beats})
+		}
+		content := string(study.PageWith(s, v, gallery).Files("report")["report.html"])
+		if pages := strings.Count(content, "<article"); len(content) > 10e6 || pages != wantPages {
+			t.Errorf("%d subjects: %d bytes and %d pages", subjects, len(content), pages)
+		}
+		t.Log(subjects, "subjects:", len(content), "bytes")
 	}
-	if small, large := size(500), size(2500); 2*large > 3*small || large > 1<<20 {
-		t.Errorf("%d bytes for 500 subjects, and %d for 2500", small, large)
+}
+
+// breathing gives every split a breath, and the model's runs on the first few subjects the wrong rhythm.
+func breathing(wrong int) results.Study {
+	s := studytest.Study(20, studytest.Biased("good", 1))
+	for i := range s.Measures {
+		m := &s.Measures[i]
+		m.Breath = hrv.Breath{Hz: 0.1, Harmonics: [hrv.BreathHarmonics]complex128{50, 20i}}
+		if m.Arm == results.Fitted && m.Subject < fmt.Sprintf("s%06d", wrong) {
+			m.WrongRhythmHz = 0.2
+		}
+	}
+	return s
+}
+
+func TestAWrongRhythmIsSaidWithTheVerdict(t *testing.T) {
+	for wrong, verdict := range map[int]string{2: "reproduces", 15: "does not reproduce"} {
+		s := breathing(wrong)
+		v, count := s.Validate(), fmt.Sprintf(" in %d of 40", 2*wrong)
+		summary, _ := study.Summary(s, v)
+		if got := summary.Columns[1].Texts[0]; got != verdict+"; wrong rhythm"+count {
+			t.Errorf("the terminal says %q", got)
+		}
+		if got := study.Headlines(s, v)[0]; !strings.Contains(got, verdict) || !strings.Contains(got, "wrong frequency"+count) {
+			t.Errorf("the headline is %q", got)
+		}
+		files := render(s)
+		for _, sentence := range regexp.MustCompile(`good[^.|\n]* reproduces[^.|\n]*`).FindAllString(string(files["report.md"]), -1) {
+			if !strings.Contains(sentence, "wrong") {
+				t.Errorf("the page says %q", sentence)
+			}
+		}
+		if files["figures/breath-forecast.svg"] == nil {
+			t.Error("the forecast of the breath is not drawn")
+		}
+	}
+}
+
+func TestSubjectsAreListedWorstFirstAndStayText(t *testing.T) {
+	const name = `<img src=x>"`
+	s := studytest.Study(6, studytest.Model{Name: "m", Ratio: func(i int) float64 { return []float64{1.01, 1.3, 1, math.NaN(), 1.1, 1.02}[i] }})
+	s.Inputs = append(s.Inputs, results.Input{Subject: name, File: name, Status: "unreadable", Reason: name})
+	files := render(s)
+	var order []string
+	for _, match := range regexp.MustCompile(`href="#page_\d+">([^<]*)`).FindAllSubmatch(files["report.html"], -1) {
+		order = append(order, strings.TrimPrefix(string(match[1]), "s00000"))
+	}
+	if want := []string{html.EscapeString(name), "3", "1", "4", "5", "0", "2"}; !slices.Equal(order, want) {
+		t.Errorf("the order is %q, want %q", order, want)
+	}
+	if own := study.Person(s, s.Validate(), name, nil).Files("p")["p.html"]; bytes.Contains(append(own, files["report.html"]...), []byte("<img")) {
+		t.Error("a name became markup")
 	}
 }
 

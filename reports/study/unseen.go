@@ -10,10 +10,9 @@ import (
 )
 
 func (r *report) unseen() {
-	r.Add(page.Section("Unseen measures"),
-		page.Text("Sample entropy (irregularity) and DFA alpha1 (short-term scaling) are in no fit's cost, so they are a fairer trial of a model. "+
-			"They are not wholly independent of it, since both depend in part on the spectrum. "+
-			"Persistence, a person's split 1 set against their split 2, shows how much they move by themselves."))
+	r.Add(page.Text("Sample entropy (irregularity) and DFA alpha1 (short-term scaling) are in no fit's cost, so they are a fairer trial of a model. " +
+		"They are not wholly independent of it, since both depend in part on the spectrum. " +
+		"Persistence, a person's split 1 set against their split 2, shows how much they move by themselves." + r.shaped()))
 	sources := r.sources(results.Fitted, results.Derived, results.Persistence)
 	t := newSheet("Model, arm", "Sample entropy: absolute error", "Sample entropy: difference", "DFA alpha1: absolute error", "DFA alpha1: difference")
 	for _, source := range sources {
@@ -30,8 +29,8 @@ func (r *report) unseen() {
 	for _, measure := range results.Unseen.Measures() {
 		f.Plots = append(f.Plots, r.differenceBoxes(measure, r.sources(arm, results.Persistence)))
 	}
-	r.Add(page.Figure{Name: "unseen", Figure: f, Caption: "The unseen measures in the " + string(arm) + " arm (above), and their differences from the recorded ones (below)."})
-	r.fold("Tests of the unseen measures, by subject", func() { r.details(r.v.BySubject, sources, results.Unseen, "subjects") })
+	r.Add(page.Figure{Name: "unseen", Figure: f, Caption: "The two measures in the " + string(arm) + " arm (above), and their differences from the recorded ones (below)."})
+	r.fold("Tests of the two measures, by subject", func() { r.details(r.v.BySubject, sources, results.Unseen, "subjects") })
 }
 
 func signed(x float64) string {

@@ -16,30 +16,30 @@ import (
 // leastSubjects is the fewest with which a sign test can reach 5%.
 const leastSubjects = 5
 
-// Headlines returns the verdict on each model in one sentence, best model first.
-func Headlines(s results.Study, v results.Validation) []string {
-	r := &report{s: s, v: v}
-	return each(v.Ranking, func(standing results.Standing) string {
-		verdict, _ := v.Verdict(standing.Source)
-		return r.headline(verdict)
-	})
+// Headlines returns the verdict on each model in one sentence, by condition and best model first.
+func Headlines(s results.Study, v results.Validation) (lines []string) {
+	for _, within := range v.Within() {
+		r := &report{s: s, v: within}
+		for _, verdict := range r.verdicts() {
+			line := r.headline(verdict)
+			if within.Condition != "" {
+				line = "In " + quoted(within.Condition) + ": " + line
+			}
+			lines = append(lines, line)
+		}
+	}
+	return lines
 }
 
-func (r *report) verdict() {
-	r.Add(page.Section("Verdict"))
-	if len(r.v.Ranking) == 0 {
-		r.Add(page.Callout{Tone: page.Bad, Title: "No model could be judged.",
-			Text: "No split was usable, so no model was run. \"Exclusions and failures\" below gives the reason for each."})
-		return
-	}
+func (r *report) verdictsInWords() {
+	r.summary()
 	r.Add(page.Text(strings.TrimSpace(r.leader() + " " + r.againstPersistence())))
-	for _, standing := range r.v.Ranking {
-		r.Add(r.modelVerdict(standing))
+	for _, v := range r.verdicts() {
+		r.Add(r.modelVerdict(v))
 	}
 	r.Add(page.Textf("The six measures are those by which the thesis (Straub 2018) judges a model: %s. "+
 		"To reproduce them is to come within %g%% of the recordings (%g%% for mean RR) in the median, and to pass a test of equivalence.",
-		and(each(results.Six.Measures(), inSentence)), r.s.MarginPct, r.s.MeanRRMarginPct))
-	r.warn()
+		words.And(each(results.Six.Measures(), inSentence)), r.s.MarginPct, r.s.MeanRRMarginPct))
 	r.ranking()
 }
 
@@ -48,15 +48,15 @@ func (r *report) leader() string {
 	if len(r.v.Ranking) < 2 || math.IsNaN(first.Score) {
 		return ""
 	}
-	basis := "sample entropy and DFA alpha1, two unseen measures that no fit aims at"
+	basis := "sample entropy and DFA alpha1, two measures that no fit aims at"
 	if !math.IsNaN(first.PredictionPct) {
 		basis += ", and on predicting each person's second split"
 	}
-	lead := "Its lead over %s on the unseen measures could be chance."
+	lead := "Its lead over %s on those two could be chance."
 	if first.Clear {
-		lead = "Its lead over %s on the unseen measures is more than chance."
+		lead = "Its lead over %s on those two is more than chance."
 	}
-	return fmt.Sprintf("%s ranks first, judged on %s. "+lead, r.title(first.Model), basis, r.name(r.v.Ranking[1].Model))
+	return fmt.Sprintf("%s ranks first, judged on %s. "+lead, r.title(first.Model), basis, r.name(r.v.Ranking[1].Model)) + r.shaped()
 }
 
 func (r *report) headline(v results.Verdict) string {
@@ -64,18 +64,15 @@ func (r *report) headline(v results.Verdict) string {
 	if v.Arm == results.Derived {
 		who = r.title(v.Model) + ", without fitting,"
 	}
-	var but []string
-	besides := ""
-	if unseen := r.unseenMisses(v.Source); unseen != nil {
-		missed := "misses " + and(unseen) + ", which no fit aims at"
-		but, besides = append(but, "it "+missed), " It "+missed+"."
-	}
-	if v.Failed > 0 {
-		but = append(but, share(v.Failed, v.Runs)+" runs failed")
+	but, besides := r.reservations(v), ""
+	if but != nil {
+		besides = "; besides, " + strings.Join(but, ", and ")
 	}
 	switch {
 	case 2*v.Failed > v.Runs:
 		return fmt.Sprintf("%s does not reproduce the recordings: %s runs failed.", who, share(v.Failed, v.Runs))
+	case v.RhythmWrong():
+		return fmt.Sprintf("%s does not reproduce the recordings: its %s.", who, wrongRhythm(v.Breath))
 	case v.Outcome == results.Differs:
 		return fmt.Sprintf("%s does not reproduce the recordings: it misses %s.", who, ofTheSix(v.Missed))
 	case v.Outcome == results.Reproduces && but != nil:
@@ -86,9 +83,9 @@ func (r *report) headline(v results.Verdict) string {
 		return fmt.Sprintf("%s is inconclusive: no test can decide on %s.", who, words.Count(v.Subjects, "subject"))
 	}
 	if !slices.ContainsFunc(v.Undecided, func(m string) bool { return !(r.v.BySplit.Agreement(v.Source, m).ErrorPct <= r.s.Margin(m)) }) {
-		return who + " is inconclusive on the six measures: close in the median, but too uneven to show equivalence." + besides
+		return who + " is inconclusive on the six measures: close in the median, but too uneven to show equivalence" + besides + "."
 	}
-	return fmt.Sprintf("%s is inconclusive: the tests leave %s undecided.", who, ofTheSix(v.Undecided)) + besides
+	return fmt.Sprintf("%s is inconclusive: the tests leave %s undecided%s.", who, ofTheSix(v.Undecided), besides)
 }
 
 // unseenMisses names the unseen measures on which a source is not shown to be
@@ -120,21 +117,15 @@ func ofTheSix(measures []string) string {
 	return []string{"none of the", "one of the", "two of the", "three of the", "four of the", "five of the", "all"}[len(measures)] + " six measures"
 }
 
-func (r *report) modelVerdict(standing results.Standing) page.Callout {
-	v, _ := r.v.Verdict(standing.Source)
-	c := page.Callout{Title: r.headline(v), Tone: page.Warning}
-	if v.Outcome == results.Differs {
-		c.Tone = page.Bad
-	} else if v.Outcome == results.Reproduces && v.Failed == 0 && r.unseenMisses(v.Source) == nil && r.unjudged(v.Source) == "" {
-		c.Tone = page.Good
-	}
-	c.Items = slices.DeleteFunc([]string{r.sixInWords(v), r.unseenInWords(v.Source), r.forecastInWords(v.Model), r.silenceInWords(v.Source), r.derivedInWords(v), r.failuresInWords(v)},
+func (r *report) modelVerdict(v results.Verdict) page.Callout {
+	c := page.Callout{Title: r.headline(v), Tone: r.tone(v)}
+	c.Items = slices.DeleteFunc([]string{r.sixInWords(v), r.breathInWords(v), r.unseenInWords(v.Source), r.forecastInWords(v.Model), r.silenceInWords(v.Source), r.derivedInWords(v), r.failuresInWords(v)},
 		func(item string) bool { return item == "" })
 	return c
 }
 
 func (r *report) errors(source results.Source, measures []string) string {
-	return and(each(measures, func(m string) string {
+	return words.And(each(measures, func(m string) string {
 		return inSentence(m) + " " + percent(r.v.BySplit.Agreement(source, m).ErrorPct)
 	}))
 }
@@ -144,9 +135,12 @@ func (r *report) sixInWords(v results.Verdict) string {
 		return ""
 	}
 	text := "Median error: " + r.errors(v.Source, results.IndependentMeasures()) + ". Within the margins on all six: " + share(v.Within, v.Runs) + " splits."
+	if v.Inadequate > 0 {
+		text += " Not adequate: " + share(v.Inadequate, v.Runs) + " fits."
+	}
 	for i, measures := range [][]string{v.Matched, v.Missed, v.Undecided} {
 		if n := len(measures); n > 0 && n < len(results.Six.Measures()) {
-			text += " " + []string{"Matched", "Missed", "Undecided"}[i] + ": " + and(each(measures, inSentence)) + "."
+			text += " " + []string{"Matched", "Missed", "Undecided"}[i] + ": " + words.And(each(measures, inSentence)) + "."
 		}
 	}
 	return text
@@ -160,7 +154,7 @@ func (r *report) unseenInWords(source results.Source) string {
 	if math.IsNaN(entropy + alpha) {
 		return ""
 	}
-	text := fmt.Sprintf("Unseen measures: off by %.2f in sample entropy and %.2f in DFA alpha1", entropy, alpha)
+	text := fmt.Sprintf("Not fitted: off by %.2f in sample entropy and %.2f in DFA alpha1", entropy, alpha)
 	ownEntropy, ownAlpha := errorsOf(persistence)
 	how := "further on one of them than"
 	switch {

@@ -27,6 +27,22 @@ func (r *report) name(model string) string {
 	return model
 }
 
+// subjectOf names a model within a sentence.
+func (r *report) subjectOf(model string) string {
+	if r.s.Model(model).Ours {
+		return "the " + model + " model (ours)"
+	}
+	return r.name(model)
+}
+
+// shaped must follow any mention of sample entropy as a test. It starts with a space, or is empty.
+func (r *report) shaped() string {
+	if i := slices.IndexFunc(r.s.Models, func(spec models.Spec) bool { return spec.Ours }); i >= 0 {
+		return " The " + r.s.Models[i].Name + " model was designed with sample entropy in view, so that is no blind test of it."
+	}
+	return ""
+}
+
 // title is a model's name in full.
 func (r *report) title(model string) string {
 	switch spec := r.s.Model(model); {
@@ -97,13 +113,8 @@ func withUnit(name, unit string) string {
 	return name + " (" + unit + ")"
 }
 
-// and joins words as "a, b and c".
-func and(words []string) string {
-	if len(words) < 2 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
-}
+// quoted sets off a name that a user chose.
+func quoted(name string) string { return "“" + name + "”" }
 
 func each[A, B any](items []A, f func(A) B) []B {
 	out := make([]B, len(items))
