@@ -39,7 +39,8 @@ func questionTable(q question) page.Table {
 		values = "Median changes"
 	}
 	return page.Table{
-		Caption: values + " over people, and the difference with its 95% interval. The main measures come first. * A finding.",
+		Caption: values + " over people. The difference, with its 95% interval, is a Hodges-Lehmann estimate and not that of the medians. " +
+			"The main measures come first. * A finding.",
 		Data: table.Build("", rows, quantityField, peopleField,
 			table.Text(quoted(q.A), func(row contrast.Row) string { return number(row.MedianA) }),
 			table.Text(quoted(q.B), func(row contrast.Row) string { return number(row.MedianB) }),
