@@ -76,52 +76,38 @@ func isSchedule(between []float64) bool {
 func isSampleClock(times []float64) bool { return medianStep(times) < 0.05 }
 
 // isSampledWave recognises an ECG or a pulse wave in the range of intervals: an
-// otherwise smooth line has a steep stretch of several samples, at a regular
-// spacing of many. An ectopic beat makes only three large steps.
+// otherwise smooth line has a steep stretch of several samples, again and again,
+// many samples apart. The steps of an ectopic beat alternate, and a test sine has
+// no stretch much steeper than the rest.
 func isSampledWave(values []float64) bool {
 	const (
-		quiet         = 12 // samples between steep stretches
-		leastSpacing  = 30
-		leastWidth    = 5
-		leastRepeated = 5
+		quiet        = 12 // samples between steep stretches
+		leastSpacing = 30
+		leastRepeats = 6
 	)
-	values = present(values[:min(len(values), 30_000)])
-	if len(values) < leastSpacing*leastRepeated {
+	slope := steps(present(values[:min(len(values), 30_000)]))
+	if len(slope) < leastSpacing*leastRepeats {
 		return false
 	}
-	slope, bend := steps(values), steps(steps(values))
+	persistence, bend := stat.Correlation(slope[1:], slope[:len(slope)-1], nil), steps(slope)
 	for _, column := range [][]float64{slope, bend} {
 		for i, x := range column {
 			column[i] = math.Abs(x)
 		}
 	}
-	steep := slices.Sorted(slices.Values(slope))[len(slope)*995/1000]
-	noise := median(bend)
-	var spacings, widths []float64
-	start, last := -1, -quiet-1
+	sorted := slices.Sorted(slices.Values(slope))
+	steep := sorted[len(slope)*995/1000]
+	stretches, last := 0, -quiet-1
 	for i, x := range slope {
-		if x <= steep/2 {
-			continue
-		}
-		if i-last > quiet {
-			width := 0.0
-			for _, near := range slope[max(i-quiet/2, 0):min(i+quiet, len(slope))] {
-				if near > max(0.1*steep, 3*noise) {
-					width++
-				}
+		if x > steep/2 {
+			if i-last > quiet {
+				stretches++
 			}
-			if widths = append(widths, width); start >= 0 {
-				spacings = append(spacings, float64(i-start))
-			}
-			start = i
-		}
-		last = i
-	}
-	spacing, covered := median(spacings), 0.0
-	for _, x := range spacings {
-		if within(x/spacing, 1.35) {
-			covered += x
+			last = i
 		}
 	}
-	return len(spacings) >= leastRepeated && spacing >= leastSpacing && covered > 0.6*float64(len(slope)) && median(widths) >= leastWidth && noise < 0.12*steep
+	// At a low rate a complex has few samples, but stands out the more.
+	contrast := steep / median(bend)
+	smooth := persistence > 0.55 && contrast > 10 || persistence > 0.3 && contrast > 25
+	return smooth && steep > 3*sorted[len(slope)/2] && stretches >= leastRepeats && len(slope) >= leastSpacing*stretches
 }

@@ -389,14 +389,20 @@ func TestWhatIsNoHeartbeatIsRefused(t *testing.T) {
 	}
 }
 
-func TestEctopicBeatsAtRegularPlacesAreNoWave(t *testing.T) {
+func TestRegularEctopicBeatsAndSinesAreNoWave(t *testing.T) {
 	rr := heart(1, 800, 2000)
 	for i := 40; i < len(rr); i += 50 {
 		rr[i], rr[i+1] = rr[i]-300, rr[i+1]+300
 	}
-	r, err := readText(t, fill(rr, "{ms}"), Options{})
-	must(t, err)
-	wantValues(t, "intervals", r.Series.RR, rr, 0)
+	sine := make([]float64, 2000)
+	for i := range sine {
+		sine[i] = math.Round(800_000+50_000*math.Sin(float64(i)/20)) / 1000
+	}
+	for _, rr := range [][]float64{rr, sine} {
+		r, err := readText(t, fill(rr, "{ms}"), Options{})
+		must(t, err)
+		wantValues(t, "intervals", r.Series.RR, rr, 0)
+	}
 }
 
 func TestEveryColumnAndLineIsAccountedFor(t *testing.T) {
