@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -23,7 +24,6 @@ func (r *run) report(ctx context.Context) error {
 	if warning := r.head.Index.RepeatWarning(); warning != "" {
 		r.Progress.Warn(warning)
 	}
-	r.head.Forecasts = nil // they are among the study's rows by now
 	study, validation := r.summary.Results, r.summary.Validation
 	task := r.Progress.Start("reporting", len(r.head.Index.Subjects)+1)
 	defer task.Done()
@@ -32,7 +32,7 @@ func (r *run) report(ctx context.Context) error {
 		steps := []func(context.Context) error{
 			func(ctx context.Context) error {
 				defer task.Add(1)
-				return cmp.Or(batch.Write(report.Page(study, validation).Files("report")), tables.Rows(ctx, study, validation))
+				return cmp.Or(batch.Write(report.Page(study, validation).Files("report")), tables.Rows(ctx, r.folder, r.head, study, validation))
 			},
 			func(ctx context.Context) error {
 				return tables.Beats(ctx, r.folder, r.Workers, r.head.Index.Subjects, func() { task.Add(1) })
@@ -40,6 +40,18 @@ func (r *run) report(ctx context.Context) error {
 		}
 		return parallel.Each(ctx, r.Workers, len(steps), func(ctx context.Context, i int) error { return steps[i](ctx) })
 	}, r.Progress.Warn)
+}
+
+// summarise validates the study whose head is saved. The program itself has no use
+// for the predictions' rows, which are a fifth of the memory, and leaves them in the folder.
+func (r *run) summarise(ctx context.Context, study results.Study) error {
+	if err := r.head.AddForecasts(ctx, r.folder, &study, !lean.Allowed(ctx)); err != nil {
+		return err
+	}
+	if r.summary = Summarise(r.complete(study)); !lean.Allowed(ctx) {
+		return nil
+	}
+	return r.head.ScoreForecasts(ctx, r.folder, r.summary.Results.Info, &r.summary.Validation)
 }
 
 // Open reads a finished study from its run folder. Nothing is recomputed, and the

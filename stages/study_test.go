@@ -122,7 +122,7 @@ func TestOutputsDoNotDependOnHowTheWorkIsDivided(t *testing.T) {
 	want := outputs(t, study.Out)
 
 	study.Out, study.Workers = t.TempDir(), 4
-	mustRun(t, study)
+	mustBeUnpacked(t, mustRun(t, study))
 	sameOutputs(t, want, study.Out)
 
 	// Each shard is on a machine of its own, with its own copy of the recordings.
@@ -141,9 +141,18 @@ func TestOutputsDoNotDependOnHowTheWorkIsDivided(t *testing.T) {
 	for _, dir := range append(dirs, filepath.Join(merged, "tables"), filepath.Join(merged, "figures")) {
 		must(t, os.RemoveAll(dir))
 	}
-	_, err = Report(t.Context(), merged, ReportOptions{})
+	summary, err := Report(t.Context(), merged, ReportOptions{})
 	must(t, err)
 	sameOutputs(t, want, merged)
+	mustBeUnpacked(t, summary)
+}
+
+// mustBeUnpacked demands the rows that a caller of the library has always had.
+func mustBeUnpacked(t *testing.T, s Summary) {
+	t.Helper()
+	if len(s.Results.Predictions) == 0 || slices.ContainsFunc(s.Results.Measures, func(m results.Measures) bool { return m.Status == results.OK && m.Values.Values == nil }) {
+		t.Error("the summary lacks its predictions, or a row its map of values")
+	}
 }
 
 func TestOnlyAffectedWorkIsRedone(t *testing.T) {

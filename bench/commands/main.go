@@ -21,7 +21,7 @@ import (
 var (
 	program = flag.String("pipeline", "bin/pipeline", "the program to time")
 	dataDir = flag.String("data", "../shared/data", "the public recordings")
-	only    = flag.String("only", "demo,cohort,hrv,papers", "the parts to run")
+	only    = flag.String("only", "demo,cohort,scale,hrv,papers", "the parts to run")
 )
 
 func main() {
@@ -36,7 +36,7 @@ func main() {
 	for _, part := range []struct {
 		name string
 		run  func()
-	}{{"demo", b.demo}, {"cohort", b.cohort}, {"hrv", b.hrv}, {"papers", b.papers}} {
+	}{{"demo", b.demo}, {"cohort", b.cohort}, {"scale", b.scale}, {"hrv", b.hrv}, {"papers", b.papers}} {
 		if slices.Contains(strings.Split(*only, ","), part.name) {
 			part.run()
 		}
@@ -77,6 +77,8 @@ func (b *bench) once(args []string) (cost, error) {
 		return cost{}, err
 	}
 	cmd := exec.Command(path, args...)
+	// The figures are those of the program's own way with memory.
+	cmd.Env = append(os.Environ(), "GOGC=", "GOMEMLIMIT=")
 	if cmd.Dir, err = os.MkdirTemp(b.scratch, "run"); err != nil {
 		return cost{}, err
 	}

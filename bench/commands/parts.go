@@ -2,14 +2,6 @@
 
 package main
 
-import (
-	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
-	"strings"
-)
-
 func (b *bench) demo() {
 	two := b.time("run --demo --workers 2", 3, "run", "--demo", "--workers", "2")
 	one := b.time("run --demo --workers 1", 3, "run", "--demo", "--workers", "1")
@@ -17,23 +9,10 @@ func (b *bench) demo() {
 	b.time("run --demo --fit nelder-mead", 1, "run", "--demo", "--fit", "nelder-mead")
 }
 
-// cohort scales up by listing each recording ten times under new names, each of which is fitted anew.
 func (b *bench) cohort() {
-	dir, ok := recordings("nsr2db-rr/10min")
-	if !ok {
-		return
+	if dir, ok := recordings("nsr2db-rr/10min"); ok {
+		b.time("run, 54 subjects of nsr2db", 3, "run", dir)
 	}
-	files, err := filepath.Glob(filepath.Join(dir, "nsr*.txt"))
-	rows := []string{"subject,file"}
-	for i := range 10 * len(files) {
-		rows = append(rows, fmt.Sprintf("s%03d,%q", i, files[i%len(files)]))
-	}
-	table := filepath.Join(b.scratch, "cohort.csv")
-	b.err = errors.Join(b.err, err, os.WriteFile(table, []byte(strings.Join(rows, "\n")), 0o666))
-
-	small := b.time(fmt.Sprintf("run, %d subjects of nsr2db", len(files)), 3, "run", dir)
-	large := b.time(fmt.Sprintf("run, %d subjects", len(rows)-1), 1, "run", table)
-	b.ratio("time of ten times the subjects", large, small)
 }
 
 func (b *bench) hrv() {

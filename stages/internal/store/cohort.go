@@ -75,9 +75,3 @@ func (c Contents) Of(entries []data.Entry) (sum uint64) {
 	}
 	return sum
 }
-
-// CohortOf is Survey without the contents.
-func CohortOf(entries []data.Entry, omitted []results.Input) Cohort {
-	c, _ := Survey(entries, omitted)
-	return c
-}

@@ -2,7 +2,6 @@ package store
 
 import (
 	"reflect"
-	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
@@ -21,11 +20,12 @@ func newGatherer(pack bool, total int) *gatherer {
 }
 
 // gather appends rows, with one copy of each text. Once enough subjects have shown
-// how long the list will be, it grows to that length, times room, at one step.
+// how long the list will be, it grows to that length, times room, at one step. Room
+// that is never written costs no memory, where growing again would cost the whole list.
 func gather[R any](g *gatherer, list []R, room float64, rows ...R) []R {
 	const enough = 32
 	if n := len(list) + len(rows); n > cap(list) && g.done >= enough {
-		list = slices.Grow(list, int(room*float64(n)*float64(g.total)/float64(g.done))-len(list))
+		list = append(make([]R, 0, int(room*float64(n)*float64(g.total)/float64(g.done))), list...)
 	}
 	list = append(list, rows...)
 	for i := len(list) - len(rows); i < len(list); i++ {
@@ -61,11 +61,11 @@ func (g *gatherer) measures(list []results.Measures, rows ...results.Measures) [
 			m.Reasons = g.reasons[key]
 		}
 	}
-	return gather(g, list, 1.32, rows...)
+	return gather(g, list, 1.6, rows...)
 }
 
 func (g *gatherer) add(study *results.Study, p Person) {
-	const room = 1.03
+	const room = 1.25
 	g.done++
 	study.Inputs = gather(g, study.Inputs, room, p.Input)
 	var measures []results.Measures

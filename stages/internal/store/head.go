@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -9,44 +10,103 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
-// headPart is some of a head's long lists. Saved whole, they would be in memory several times over.
+// headPart is some of a head's long lists, which are never whole in memory unless a caller asks for them.
 type headPart struct {
 	Forecasts   []results.Measures
 	Predictions []results.Prediction
 }
 
-const subjectsInPart = 256
+// forecastsInPart is about 200 subjects' worth.
+const forecastsInPart = 1000
 
-// part returns part i of n of the rows.
-func part[R any](rows []R, i, n int) []R { return rows[i*len(rows)/n : (i+1)*len(rows)/n] }
-
-func (head Head) save(f folder.Folder) (folder.Key, error) {
-	n := 1 + len(head.Index.Subjects)/subjectsInPart
-	for i := range n {
-		p := headPart{slices.Clone(part(head.Forecasts, i, n)), part(head.Predictions, i, n)}
-		for k := range p.Forecasts {
-			p.Forecasts[k].Values = p.Forecasts[k].Values.Unpack()
-		}
-		key, err := saveNew(f, p)
-		if err != nil {
-			return "", err
-		}
-		head.Parts = append(head.Parts, key)
+// Shelve moves the head's forecasts and predictions to the folder, once there are many.
+func (head *Head) Shelve(f folder.Folder) error {
+	if len(head.Forecasts) < forecastsInPart {
+		return nil
 	}
-	head.Forecasts, head.Predictions = nil, nil
-	return saveNew(f, head)
+	return head.shelve(f)
 }
 
-func loadHead(ctx context.Context, f folder.Folder, key folder.Key) (Head, error) {
-	head, err := folder.Load[Head](f, key)
-	g := newGatherer(lean.Allowed(ctx), len(head.Parts))
-	for _, key := range head.Parts {
-		p, err := folder.Load[headPart](f, key)
-		if err != nil {
-			return head, err
-		}
-		g.done++
-		head.Forecasts, head.Predictions = g.measures(head.Forecasts, p.Forecasts...), gather(g, head.Predictions, 1, p.Predictions...)
+func (head *Head) shelve(f folder.Folder) error {
+	for i := range head.Forecasts {
+		head.Forecasts[i].Values = head.Forecasts[i].Values.Unpack()
 	}
-	return head, err
+	key, err := saveNew(f, headPart{head.Forecasts, head.Predictions})
+	head.Parts, head.Forecasts, head.Predictions = append(head.Parts, key), nil, nil
+	return err
+}
+
+// Save shelves what is left, and saves the head.
+func (head *Head) Save(f folder.Folder) (folder.Key, error) {
+	if err := head.shelve(f); err != nil {
+		return "", err
+	}
+	return saveNew(f, *head)
+}
+
+func (head Head) eachPart(ctx context.Context, f folder.Folder, do func(headPart) error) error {
+	for _, key := range head.Parts {
+		part, err := folder.Load[headPart](f, key)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if err := do(part); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// EachPredictions gives do the saved predictions in order, some at a time.
+func (head Head) EachPredictions(ctx context.Context, f folder.Folder, do func([]results.Prediction) error) error {
+	if head.Parts == nil { // format 1
+		return do(head.Predictions)
+	}
+	return head.eachPart(ctx, f, func(p headPart) error { return do(p.Predictions) })
+}
+
+// AddForecasts joins the shelved forecasts to the study's measures, and its predictions too if they are wanted.
+func (head Head) AddForecasts(ctx context.Context, f folder.Folder, study *results.Study, predictions bool) error {
+	g := newGatherer(lean.Allowed(ctx), 0)
+	return head.eachPart(ctx, f, func(p headPart) error {
+		if study.Measures = g.measures(study.Measures, p.Forecasts...); predictions {
+			study.Predictions = gather(g, study.Predictions, 1, p.Predictions...)
+		}
+		return nil
+	})
+}
+
+// ScoreForecasts gives a validation that was made without the predictions the
+// scores that it would have had. Only one model's predictions, and persistence's,
+// are in memory at a time.
+func (head Head) ScoreForecasts(ctx context.Context, f folder.Folder, info results.Info, v *results.Validation) error {
+	of := func(model string, rows []results.Prediction) ([]results.Prediction, error) {
+		g := newGatherer(false, 0)
+		err := head.EachPredictions(ctx, f, func(part []results.Prediction) error {
+			rows = gather(g, rows, 1, slices.DeleteFunc(part, func(p results.Prediction) bool { return p.Model != model })...)
+			return nil
+		})
+		return rows, err
+	}
+	// Each usable split 2 has as many predictions by a model as by persistence, or fewer.
+	persistence, err := of("", nil)
+	if err != nil {
+		return err
+	}
+	rows := append(make([]results.Prediction, 0, 2*len(persistence)), persistence...)
+	shared, within := len(rows), v.Within()
+	add := func(model string, rows []results.Prediction) {
+		for i, scored := range (results.Study{Info: info, Predictions: rows}).Validate().Within() {
+			within[i].Forecasts = append(within[i].Forecasts, slices.DeleteFunc(scored.Forecasts, func(f results.Forecast) bool { return f.Model != model })...)
+		}
+	}
+	for _, spec := range info.Models {
+		if rows, err = of(spec.Name, rows[:shared]); err != nil {
+			return err
+		}
+		add(spec.Name, rows)
+	}
+	add("", rows[:shared])
+	v.Forecasts = within[slices.IndexFunc(within, func(w results.Validation) bool { return w.Condition == v.Condition })].Forecasts
+	return nil
 }

@@ -18,12 +18,15 @@ import (
 
 // Open reads the head of a finished study, and the rows of its subjects.
 func (r Record) Open(ctx context.Context, f folder.Folder, workers int) (head Head, study results.Study, err error) {
-	if head, err = loadHead(ctx, f, r.Head); err == nil {
+	if head, err = folder.Load[Head](f, r.Head); err == nil {
 		g := newGatherer(lean.Allowed(ctx), len(head.Index.Subjects))
 		err = Each(ctx, f, workers, head.Index.Subjects, func(p Person) error {
 			g.add(&study, p)
 			return nil
 		})
+	}
+	if err == nil {
+		err = head.AddForecasts(ctx, f, &study, true)
 	}
 	return head, study, withRemedy(err)
 }
@@ -101,12 +104,13 @@ func (head Head) Complete(study results.Study) results.Study {
 	if warning := head.Index.RepeatWarning(); warning != "" {
 		study.Cautions = append([]string{warning}, study.Cautions...)
 	}
-	study.Sensitivity, study.Predictions, study.Examples = head.Index.Sensitivity, head.Predictions, head.Examples
+	study.Sensitivity, study.Examples = head.Index.Sensitivity, head.Examples
 	study.Inputs = append(study.Inputs, head.Omitted...)
 	slices.SortStableFunc(study.Inputs, func(a, b results.Input) int {
 		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(study.Conditions, a.Condition)-slices.Index(study.Conditions, b.Condition), cmp.Compare(a.File, b.File))
 	})
-	study.Measures = append(study.Measures, head.Forecasts...)
+	// Format 1 kept these in the head itself.
+	study.Measures, study.Predictions = append(study.Measures, head.Forecasts...), append(study.Predictions, head.Predictions...)
 	order := keyOrder(head.Index.Specs, head.Index.Conditions)
 	slices.SortFunc(study.Measures, func(a, b results.Measures) int { return order(a.Key, b.Key) })
 	return study

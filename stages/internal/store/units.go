@@ -78,14 +78,12 @@ type Head struct {
 	Parts       []folder.Key // hold Forecasts and Predictions, from format 2 on
 }
 
-// SaveByContent saves a unit under a key made from it, unless it is there already.
-func SaveByContent(f folder.Folder, unit interface {
-	save(folder.Folder) (folder.Key, error)
-}) (folder.Key, error) {
-	return unit.save(f)
-}
-
-func (s Subject) save(f folder.Folder) (folder.Key, error) {
+// SaveByContent saves a subject under a key made from it, unless it is there already.
+func SaveByContent[T Subject | Head](f folder.Folder, unit T) (folder.Key, error) {
+	s, ok := any(unit).(Subject)
+	if !ok {
+		return saveNew(f, unit)
+	}
 	pack, err := f.Pack(s.Input.Subject)
 	if err != nil {
 		return "", err

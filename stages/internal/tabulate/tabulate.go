@@ -44,8 +44,8 @@ func (w Writer) Beats(ctx context.Context, f folder.Folder, workers int, refs []
 	return file.Close()
 }
 
-// Rows writes every other table.
-func (w Writer) Rows(ctx context.Context, s results.Study, v results.Validation) error {
+// Rows writes every other table. The predictions are taken from the folder.
+func (w Writer) Rows(ctx context.Context, f folder.Folder, head store.Head, s results.Study, v results.Validation) error {
 	named := func(name string, part results.Study) table.Table {
 		part.Info = s.Info
 		tables := part.Tables()
@@ -53,6 +53,7 @@ func (w Writer) Rows(ctx context.Context, s results.Study, v results.Validation)
 	}
 	// The table measures has a column for whatever any row holds, so each part is built after rows that hold it all.
 	widest := widest(s.Measures)
+	predictions := func(do func([]results.Prediction) error) error { return head.EachPredictions(ctx, f, do) }
 	err := cmp.Or(
 		stream(ctx, w, s.Measures, func(rows []results.Measures) table.Table {
 			return from(len(widest), named("measures", results.Study{Measures: slices.Concat(widest, rows)}))
@@ -61,7 +62,7 @@ func (w Writer) Rows(ctx context.Context, s results.Study, v results.Validation)
 		stream(ctx, w, v.People, results.PeopleTable),
 		stream(ctx, w, s.Fits, results.FitsTable),
 		stream(ctx, w, s.Parameters, results.ParametersTable),
-		stream(ctx, w, s.Predictions, func(rows []results.Prediction) table.Table {
+		streamFrom(ctx, w, predictions, func(rows []results.Prediction) table.Table {
 			return named("predictions", results.Study{Predictions: rows})
 		}))
 	s.Measures, s.Fits, s.Parameters, s.Predictions, v.People = nil, nil, nil, nil, nil
@@ -74,15 +75,24 @@ func (w Writer) Rows(ctx context.Context, s results.Study, v results.Validation)
 }
 
 func stream[R any](ctx context.Context, w Writer, rows []R, build func([]R) table.Table) error {
+	return streamFrom(ctx, w, func(do func([]R) error) error { return do(rows) }, build)
+}
+
+func streamFrom[R any](ctx context.Context, w Writer, each func(do func([]R) error) error, build func([]R) table.Table) error {
 	file, err := tablefile.Create(w.Dir, build(nil), w.Formats, w.Meta)
 	if err != nil {
 		return err
 	}
 	defer file.Discard()
-	for part := range slices.Chunk(rows, rowsAtOnce) {
-		if err := cmp.Or(ctx.Err(), file.Append(build(part))); err != nil {
-			return err
+	if err := each(func(rows []R) error {
+		for part := range slices.Chunk(rows, rowsAtOnce) {
+			if err := cmp.Or(ctx.Err(), file.Append(build(part))); err != nil {
+				return err
+			}
 		}
+		return nil
+	}); err != nil {
+		return err
 	}
 	return file.Close()
 }
