@@ -24,8 +24,6 @@ import (
 var (
 	edfHeader  = regexp.MustCompile(`^0 {7}(?s:.){160}[\d ]\d.[\d ]\d.(\d\d|yy)[\d ]\d.[\d ]\d.[\d ]\d`)
 	physioName = regexp.MustCompile(`(?i)_physio\.tsv(\.gz)?$`)
-	// signalWord spares most tables a closer look.
-	signalWord = regexp.MustCompile(`(?i)e[ck]g|ppg|pleth|bvp|abp|\bart\b|ii|lead|cardiac|pressure|pulse|\bv[1-6]\b`)
 )
 
 // waveFormat recognises sampled signals by a file's start, or returns nothing.
@@ -48,10 +46,21 @@ func waveFormat(head source, o Options) Format {
 	case err != nil:
 	case strings.HasPrefix(strings.TrimLeft(text, `"`), signal.OpenSignalsMark):
 		return OpenSignals
-	case o.Column == "" && signalWord.MatchString(text[:min(len(text), 2048)]) && holdsSamples(text, o):
+	case o.Column == "" && mayNameWave(text) && holdsSamples(text, o):
 		return Samples
 	}
 	return ""
+}
+
+// mayNameWave spares most tables a closer look, as a folder may hold thousands.
+func mayNameWave(text string) bool {
+	lower := strings.ToLower(text[:min(len(text), 2048)])
+	for word := range strings.FieldsSeq("ecg ekg ppg pleth bvp bp art ii lead cardi pressure puls v1 v2 v3 v4 v5 v6") {
+		if strings.Contains(lower, word) {
+			return true
+		}
+	}
+	return false
 }
 
 // holdsSamples reports whether a table has a column headed as a heart's wave
