@@ -87,3 +87,15 @@ func TestASubjectHasARowForEachCondition(t *testing.T) {
 		wantNote(t, []string{cohort.Refused[i].Reason}, says)
 	}
 }
+
+func TestARowPicksItsSeriesFromAFileOfSeveral(t *testing.T) {
+	dir := writeFiles(t, "long.csv", "id,phase,rr\n"+fill(anna, "a,rest,{ms}")+fill(cleo, "a,tilt,{ms}")+fill(ben, "b,rest,{ms}"), "wide.csv", "Rest,Tilt\n"+beside(",", "", ben, anna),
+		"t.csv", "subject,condition,file\na,rest,long.csv\na,Tilt,long.csv\nb,rest,long.csv\nb,tilt,long.csv\nc,rest,wide.csv\nc,tilt,wide.csv\n")
+	for i, e := range discoverIn(t, dir, Options{}, "t.csv").Entries {
+		r, err := e.Read(t.Context(), Options{})
+		want := [][]float64{anna, cleo, ben, nil, ben, anna}[i]
+		if wantValues(t, e.Subject+" "+e.Condition, r.Series.RR, want, 0); want == nil {
+			wantError(t, err, "3 series")
+		}
+	}
+}

@@ -70,11 +70,16 @@ func (e Entry) among(members []member) (Recording, error) {
 	if len(members) == 1 {
 		return members[0].recording, members[0].err
 	}
-	for _, wanted := range [...][2]string{{e.Subject, e.Condition}, {joinName(e.Subject, e.Condition), ""}, {e.Subject, ""}, {"", e.Condition}, {e.Condition, ""}} {
-		for _, m := range members {
-			if wanted != [2]string{} && m.name == wanted[0] && strings.EqualFold(m.condition, wanted[1]) {
-				return m.recording, m.err
-			}
+	for _, isNamed := range []func(member) bool{
+		func(m member) bool { return m.name == e.Subject && strings.EqualFold(m.condition, e.Condition) },
+		func(m member) bool {
+			return m.condition == "" && strings.EqualFold(m.name, joinName(e.Subject, e.Condition))
+		},
+		func(m member) bool { return m.condition == "" && m.name == e.Subject },
+		func(m member) bool { return strings.EqualFold(joinName(m.name, m.condition), e.Condition) },
+	} {
+		if at := slices.IndexFunc(members, isNamed); at >= 0 && e.Subject != "" {
+			return members[at].recording, members[at].err
 		}
 	}
 	var names []string
