@@ -81,8 +81,12 @@ func readLung(ctx context.Context, path, column string) (drive models.Signals, n
 func Read(ctx context.Context, path string, o ReadOptions) (Recording, error) {
 	var tableErr error
 	if !o.Table.Detect && len(o.Table.Channel) == 0 {
+		s, err := openSheet(ctx, path, o.Table)
 		var r Recording
-		if r, tableErr = readTable(ctx, path, o); tableErr == nil || o.RateColumn != "" || path == data.StdinPath {
+		if tableErr = err; err == nil {
+			r, tableErr = s.recording(ctx, o)
+		}
+		if tableErr == nil || o.RateColumn != "" || path == data.StdinPath || err == nil && slices.ContainsFunc(s.Headings(), namesRate) {
 			return r, tableErr
 		}
 	}
@@ -99,12 +103,13 @@ func Read(ctx context.Context, path string, o ReadOptions) (Recording, error) {
 	return Recording{}, err
 }
 
-func readTable(ctx context.Context, path string, o ReadOptions) (Recording, error) {
-	r := Recording{Path: path}
-	s, err := openSheet(ctx, path, o.Table)
-	if err != nil {
-		return r, err
-	}
+func namesRate(heading string) bool {
+	_, ok := rateRole.match(heading)
+	return ok
+}
+
+func (s *sheet) recording(ctx context.Context, o ReadOptions) (r Recording, err error) {
+	r.Path = s.path
 	if r.Signals.T, err = s.times(o.TimeColumn); err != nil {
 		return r, err
 	}
