@@ -40,7 +40,7 @@ func (r *run) validate(ctx context.Context) error {
 	if r.Settings.Fit == NoFit {
 		fittedModels = nil
 	}
-	if err := predict.Study(ctx, study.Measures, fittedModels, &r.head); err != nil {
+	if err := predict.Study(ctx, study.Measures, fittedModels, &r.head, r.folder); err != nil {
 		return err
 	}
 	source := examples.Source{
@@ -50,9 +50,10 @@ func (r *run) validate(ctx context.Context) error {
 	if r.head.Examples, err = source.Pick(ctx, study.Measures); err != nil {
 		return err
 	}
-	r.record.Head, err = store.SaveByContent(r.folder, r.head)
-	r.summary = Summarise(r.complete(study))
-	return err
+	if r.record.Head, err = r.head.Save(r.folder); err != nil {
+		return err
+	}
+	return r.summarise(ctx, study)
 }
 
 // complete adds what holds for the whole study to its subjects' rows.

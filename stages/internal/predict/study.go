@@ -6,6 +6,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
@@ -21,25 +22,25 @@ type arms struct {
 }
 
 // Study adds to head the forecasts of every usable split 2 among rows. Each condition learns from itself alone.
-func Study(ctx context.Context, rows []results.Measures, fittedModels []string, head *store.Head) error {
+func Study(ctx context.Context, rows []results.Measures, fittedModels []string, head *store.Head, shelf folder.Folder) error {
 	for _, condition := range append([]string{""}, head.Index.Conditions...) {
-		if err := (arms{fittedModels, map[results.Key]*results.Measures{}, head, condition}).forecast(ctx, rows); err != nil {
+		if err := (arms{fittedModels, map[results.Key]*results.Measures{}, head, condition}).forecast(ctx, rows, shelf); err != nil {
 			return err
 		}
 	}
-	if head.Predictions != nil {
+	if head.Predictions != nil || head.Parts != nil {
 		head.Notes = append(head.Notes, Note)
 	}
 	return ctx.Err()
 }
 
-func (f arms) forecast(ctx context.Context, rows []results.Measures) error {
+func (f arms) forecast(ctx context.Context, rows []results.Measures, shelf folder.Folder) error {
 	var names []string
 	for i, row := range rows {
 		if row.Condition != f.condition {
 			continue
 		}
-		if row.Split <= 2 {
+		if row.Split <= 2 && row.Arm != results.Derived {
 			f.rows[row.Key] = &rows[i]
 		}
 		if row.Split == 1 && row.Arm == results.Recorded {
@@ -63,6 +64,9 @@ func (f arms) forecast(ctx context.Context, rows []results.Measures) error {
 	for i, s := range subjects {
 		if f.row(s.Name, 2, "").Status != results.OK {
 			continue
+		}
+		if err := f.head.Shelve(shelf); err != nil {
+			return err
 		}
 		f.add(s, "", learnt.Forecast(i, Persistence))
 		for m, model := range f.models {
