@@ -6,7 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -229,7 +229,8 @@ func (b breathBeats) fit(phase []float64, hz float64) (Breath, error) {
 // explain. It fails if the phases leave a hole that would let noise grow.
 func (b breathBeats) solve(phase []float64, n int) (harmonics [BreathHarmonics]complex128, explained float64, ok bool) {
 	// The normal equations need only the sums of exp(ikx) and y exp(ikx).
-	var ones [2*BreathHarmonics + 1]complex128
+	const most = 2*BreathHarmonics + 1
+	var ones [most]complex128
 	var ys [BreathHarmonics + 1]complex128
 	for i, p := range phase {
 		step, turn := cis(p), complex(1, 0)
@@ -249,23 +250,36 @@ func (b breathBeats) solve(phase []float64, n int) (harmonics [BreathHarmonics]c
 		return 1
 	}
 	size := 2*n + 1
-	normal, right := mat.NewSymDense(size, nil), mat.NewVecDense(size, nil)
+	var normal [most][most]float64
+	var right [most]float64
 	for j := range size {
-		right.SetVec(j, real(unit(j)*ys[(j+1)/2]))
+		right[j] = real(unit(j) * ys[(j+1)/2])
 		for l := range j + 1 {
 			k, m := (j+1)/2, (l+1)/2
-			normal.SetSym(j, l, real(unit(j)*(unit(l)*ones[k+m]+cmplx.Conj(unit(l))*ones[k-m]))/2)
+			normal[j][l] = real(unit(j)*(unit(l)*ones[k+m]+cmplx.Conj(unit(l))*ones[k-m])) / 2
 		}
 	}
-	const worstCondition = 200 // even phases give 2
-	var factor mat.Cholesky
-	var x mat.VecDense
-	if !factor.Factorize(normal) || factor.Cond() > worstCondition || factor.SolveVecTo(&x, right) != nil {
-		return harmonics, 0, false
+	// Cholesky's method, in place: a fit solves thousands of these, and gonum's
+	// takes longer than the sums do. With even phases each pivot is half of the count.
+	leastPivot := 0.02 * float64(len(phase))
+	for j := range size {
+		for l := range j + 1 {
+			x := normal[j][l] - floats.Dot(normal[j][:l], normal[l][:l])
+			if l < j {
+				normal[j][l] = x / normal[l][l]
+			} else if normal[j][j] = math.Sqrt(x); !(x > leastPivot) {
+				return harmonics, 0, false
+			}
+		}
+		right[j] = (right[j] - floats.Dot(normal[j][:j], right[:j])) / normal[j][j]
+	}
+	explained = floats.Dot(right[:size], right[:size]) / float64(len(phase))
+	for j := size - 1; j >= 0; j-- {
+		right[j] /= normal[j][j]
+		floats.AddScaled(right[:j], -right[j], normal[j][:j])
 	}
 	for k := range n {
-		harmonics[k] = complex(x.AtVec(2*k+1), x.AtVec(2*k+2))
+		harmonics[k] = complex(right[2*k+1], right[2*k+2])
 	}
-	explained = mat.Dot(&x, right) / float64(len(phase))
 	return harmonics, explained, explained < math.Inf(1)
 }

@@ -12,6 +12,8 @@ type Varier interface {
 type Variant struct {
 	Values Values   // in place of Observation.Start
 	Held   []Chosen // the values changed, each with a sentence for people
+	// Guess, if set, is where good fits often lie. Only its free values are used, to search near them.
+	Guess Values
 	// Repeats says that nothing drives the model but the paced breath and its
 	// harmonics, so that a few breaths of a run tell all about it.
 	Repeats bool

@@ -51,7 +51,10 @@ func (*params) Vary(obs models.Observation) []thesis.Change {
 	case paced.IsZero():
 		return thesis.SlowPeaks(obs)
 	case paced.IsSlow():
-		return []thesis.Change{{Repeats: true, Set: []thesis.Preset{thesis.Locked("sf", 2, paced), thesis.Locked("pf", 2, paced)}}}
+		return []thesis.Change{{
+			Repeats: true, Set: []thesis.Preset{thesis.Locked("sf", 2, paced), thesis.Locked("pf", 2, paced)},
+			Guess: map[string]float64{"ksr": 0.6, "kphi_c": 2.2, "theta_c": 1.9}, // round figures from fits to real slow breathing
+		}}
 	default:
 		return thesis.SlowPeaks(obs, thesis.Locked("pf", 2, paced))
 	}

@@ -51,9 +51,14 @@ func (p *params) Declare(bind thesis.Bind) {
 	})
 }
 
+// Vary gives a fit one hump a breath. The guess is round figures from fits to real slow breathing.
 func (*params) Vary(obs models.Observation) []thesis.Change {
-	return []thesis.Change{{Repeats: obs.Inputs.Breathing.IsSlow(), Set: []thesis.Preset{{
+	change := thesis.Change{Set: []thesis.Preset{{
 		Name: "humps", Value: oneHump,
 		Note: "The fit holds humps at one, a departure from the thesis, whose breathing term peaks twice a breath.",
-	}}}}
+	}}}
+	if obs.Inputs.Breathing.IsSlow() {
+		change.Repeats, change.Guess = true, map[string]float64{"T0": 0.6 * obs.Inputs.T0, "kpb": 0.33, "kpr": 0.35, "ksr": 0.05, "kphi_c": 1}
+	}
+	return []thesis.Change{change}
 }

@@ -57,7 +57,7 @@ type matching struct {
 
 // A run that repeats with the breath is searched on so much of it, s.
 const (
-	shortWarmUp = 40
+	shortWarmUp = 30
 	shortLength = 20 // at least; it is whole breaths, and two or more
 )
 

@@ -19,7 +19,7 @@ import (
 const (
 	screenPoints = 4 * lanes
 	nearReach    = 0.25 // of half of them from the start, on the unit scale
-	usualRounds  = 4    // the most, unless the fit still misses the measures
+	usualRounds  = 3    // the most, unless the fit still misses the measures
 	mostRounds   = 8
 	goodCost     = 1 // such as 3% off in SDNN or in RMSSD
 	agreeShare   = 0.05
@@ -58,18 +58,21 @@ func (j *job) searchOnce(ctx context.Context, round int) (estimate.Result, error
 	name, n := strconv.Itoa(round), max(screenPoints, 4*j.Starts)
 	o.Starts, o.Seed = [][]float64{j.start()}, rng.Derive(o.Seed, name)
 	if j.Starts != 1 {
-		// The points are a fixed design: a fit should follow from the recording, not from a seed.
+		// The rounds take turns at the model's guess and at the start. Their points are
+		// a fixed design: a fit should follow from the recording, not from a seed.
+		centres := j.cost.Starts
+		centre := j.space.vector(centres[(round+1)%len(centres)])
 		scatter := func(kind string, reach float64) [][]float64 {
-			return estimate.Scatter(j.space.bounds, j.start(), reach, n/2, rng.Derive(j.design, kind, name))
+			return estimate.Scatter(j.space.bounds, centre, reach, n/2, rng.Derive(j.design, kind, name))
 		}
 		points := slices.Concat(scatter("near", nearReach), scatter("far", 1))
-		if round == 0 {
-			points[0] = j.start()
+		if round < len(centres) {
+			points[0] = centre
 		}
 		if j.Method == estimate.Genetic {
 			o.Spread = nearReach
 		}
-		o.Starts = j.screen(ctx, p, points)[:cmp.Or(j.Starts, j.searchesPerRound())]
+		o.Starts = j.screen(ctx, p, centre, points)[:cmp.Or(j.Starts, j.searchesPerRound())]
 	}
 	return estimate.Minimise(ctx, p, o)
 }
@@ -87,15 +90,15 @@ func (j *job) searchesPerRound() int {
 }
 
 // screen sorts the points, the most promising first.
-func (j *job) screen(ctx context.Context, p estimate.Problem, points [][]float64) [][]float64 {
-	start, meanIsFree := j.start(), false
+func (j *job) screen(ctx context.Context, p estimate.Problem, centre []float64, points [][]float64) [][]float64 {
+	meanIsFree := false
 	for k, param := range j.space.params {
 		if !param.Derived {
 			continue
 		}
 		meanIsFree = true
 		for _, x := range points {
-			x[k] = start[k] // the recording's own value is the best guess
+			x[k] = centre[k] // what follows from the recording is the best guess
 		}
 	}
 	distances, order := make([]float64, len(points)), make([]int, len(points))

@@ -52,6 +52,9 @@ func (j *job) use(v models.Variant) (err error) {
 		}
 	}
 	j.cost = j.cost.matching.cost(v.Values, v.Repeats)
+	if v.Guess != nil {
+		j.cost.Starts = append(j.cost.Starts, v.Guess)
+	}
 	if j.FullRuns {
 		j.cost.Search = nil
 	}

@@ -12,6 +12,7 @@ import (
 type Change struct {
 	Set     []Preset
 	Repeats bool
+	Guess   map[string]float64
 }
 
 // Preset is a value that a fit holds, and a sentence that says why.
@@ -32,6 +33,14 @@ func (m *Model) Variants(obs models.Observation) (variants []models.Variant) {
 				v.Values[i], v.Held = preset.Value, append(v.Held, models.Chosen{Name: preset.Name, Why: preset.Note})
 			} else if p.Derived { // an oscillator keeps its own time
 				v.Repeats = false
+			}
+		}
+		if change.Guess != nil {
+			v.Guess = slices.Clone(v.Values)
+			for i, p := range m.spec.Params {
+				if x, ok := change.Guess[p.Name]; ok && obs.Start[i] == derived[i] {
+					v.Guess[i] = x
+				}
 			}
 		}
 		if !slices.ContainsFunc(variants, func(other models.Variant) bool { return slices.Equal(other.Values, v.Values) }) {
