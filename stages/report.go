@@ -1,13 +1,13 @@
 package stages
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
@@ -32,7 +32,10 @@ func (r *run) report(ctx context.Context) error {
 		steps := []func(context.Context) error{
 			func(ctx context.Context) error {
 				defer task.Add(1)
-				return cmp.Or(batch.Write(report.Page(study, validation).Files("report")), tables.Rows(ctx, r.folder, r.head, study, validation))
+				if err := r.writePage(ctx, batch); err != nil {
+					return err
+				}
+				return tables.Rows(ctx, r.folder, r.head, study, validation)
 			},
 			func(ctx context.Context) error {
 				return tables.Beats(ctx, r.folder, r.Workers, r.head.Index.Subjects, func() { task.Add(1) })
@@ -40,6 +43,21 @@ func (r *run) report(ctx context.Context) error {
 		}
 		return parallel.Each(ctx, r.Workers, len(steps), func(ctx context.Context, i int) error { return steps[i](ctx) })
 	}, r.Progress.Warn)
+}
+
+func (r *run) writePage(ctx context.Context, batch *outdir.Batch) error {
+	study, validation := r.summary.Results, r.summary.Validation
+	gallery, err := r.head.Index.Splits(ctx, r.folder, r.Workers, report.Wanted(study, validation))
+	if err != nil {
+		return err
+	}
+	doc := report.PageWith(study, validation, gallery)
+	doc.Figures = r.figures
+	files, err := doc.Bundle("report", nil)
+	if err != nil {
+		return err
+	}
+	return batch.Write(files)
 }
 
 // summarise validates the study whose head is saved. The program itself has no use
@@ -73,7 +91,10 @@ func (r *run) open(ctx context.Context) (study results.Study, err error) {
 
 // ReportOptions steer Report.
 type ReportOptions struct {
-	Tables   []tablefile.Format // nil means those of the run
+	Tables  []tablefile.Format // nil means those of the run
+	Figures []figure.Format    // beside SVG
+	// Subjects asks for a page for each in the folder subjects, in place of the study's tables and pages.
+	Subjects []string
 	Workers  int
 	Progress *Progress
 }
@@ -103,6 +124,9 @@ func Report(ctx context.Context, dir string, o ReportOptions) (Summary, error) {
 	}
 	if r.summary = Summarise(study); o.Tables != nil {
 		r.Settings.Tables = o.Tables
+	}
+	if r.figures = o.Figures; len(o.Subjects) > 0 {
+		return r.summary, resumable(r.reportSubjects(ctx, o.Subjects))
 	}
 	return r.summary, resumable(r.report(ctx))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/behaviour"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
@@ -56,6 +57,7 @@ type run struct {
 	contents  store.Contents
 	breathing models.Breathing
 	models    []roster.Model
+	figures   []figure.Format
 
 	read    func(ctx context.Context, use cohort.Use) error     // from ingest
 	intake  cohort.Intake                                       // from derive

@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 )
@@ -20,6 +21,8 @@ func reportCommand() *cli.Command {
 		ArgsUsage: "DIR",
 		Flags: []cli.Flag{
 			&cli.StringSliceFlag{Name: "tables", Usage: "write tables in these `formats`", DefaultText: "the run's"},
+			&cli.StringSliceFlag{Name: "figures", Usage: "write figures in these `formats`: svg, pdf, png", DefaultText: "svg"},
+			&cli.StringSliceFlag{Name: "subject", Usage: "write only the page of the subject `NAME`; may be repeated"},
 			workersFlag(), formatFlag(),
 		},
 		Action: reportAgain,
@@ -30,14 +33,22 @@ func reportAgain(c *cli.Context) (err error) {
 	if c.NArg() != 1 {
 		return usagef("report takes one run folder")
 	}
-	o := stages.ReportOptions{Workers: workers(c), Progress: newProgress(c)}
+	o := stages.ReportOptions{Workers: workers(c), Progress: newProgress(c), Subjects: c.StringSlice("subject")}
+	if c.IsSet("subject") && c.IsSet("tables") {
+		return usagef("--subject writes a page alone, so --tables does not apply")
+	}
+	if c.IsSet("figures") {
+		if o.Figures, err = figure.ParseFormats(strings.Join(c.StringSlice("figures"), ",")); err != nil {
+			return usage(err)
+		}
+	}
 	if c.IsSet("tables") {
 		if o.Tables, err = tablefile.ParseFormats(strings.Join(c.StringSlice("tables"), ",")); err != nil {
 			return usage(err)
 		}
 	}
 	summary, err := stages.Report(lean.Allow(c.Context), c.Args().First(), o)
-	if err != nil {
+	if err != nil || c.IsSet("subject") {
 		return err
 	}
 	o.Progress.Note("the report is " + filepath.Join(c.Args().First(), "report.html"))

@@ -107,6 +107,9 @@ func (b *Batch) Commit(c Commit) error {
 				return err
 			}
 			delete(d.Sums, name)
+			if folder := path.Dir(name); folder != "." && !b.folders[folder] {
+				_ = rmdir(d.file(folder))
+			}
 		}
 	}
 	for _, name := range names {
@@ -137,6 +140,14 @@ func (b *Batch) sums() (map[string]string, error) {
 		}
 	}
 	return sums, nil
+}
+
+// rmdir removes an empty folder, whose name may be a person's, but no link to one.
+func rmdir(path string) error {
+	if info, err := os.Lstat(path); err != nil || !info.IsDir() {
+		return err
+	}
+	return os.Remove(path)
 }
 
 func sumOf(path string) (string, error) {

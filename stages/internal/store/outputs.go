@@ -23,8 +23,11 @@ func Outputs(f folder.Folder) (*outdir.Dir, error) {
 	if f.ReadJSON(folder.RecordName, &last) == nil {
 		return d, d.Adopt(last.Outputs, true)
 	}
-	figures, _ := fs.Glob(os.DirFS(string(f)), "figures/*.svg")
-	likely := append(usualOutputs(tablefile.Formats()), figures...)
+	likely := usualOutputs(tablefile.Formats())
+	for _, pattern := range []string{"figures/*.svg", "figures/*.pdf", "figures/*.png", "subjects/*.html", "subjects/*/*"} {
+		found, _ := fs.Glob(os.DirFS(string(f)), pattern)
+		likely = append(likely, found...)
+	}
 	return d, d.Adopt(slices.DeleteFunc(likely, func(name string) bool { return !f.Has(name) }), false)
 }
 
