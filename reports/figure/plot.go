@@ -95,6 +95,7 @@ func (p Plot) draw(area draw.Canvas) {
 	}
 	if slices.Equal(p.Y.Categories, []string{""}) {
 		frame.HideY() // one row without a name needs no axis
+		area.Min.X += margin
 	}
 	if len(p.Y.Categories) > 0 {
 		frame.Y.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}

@@ -75,7 +75,7 @@ func measureTable(spec models.Spec, p fitted.Patient) page.Table {
 		table.Text("Recorded", in(p.Recorded)), table.Text("Fitted model", in(p.Fitted)),
 		table.Text("Off by", func(name string) string {
 			if off := 100 * (valueIn(p.Fitted, name)/valueIn(p.Recorded, name) - 1); math.Abs(off) < math.Inf(1) {
-				return fmt.Sprintf("%+.1f%%", off)
+				return fmt.Sprintf("%+.1f%%", math.Round(10*off)/10+0) // adding 0 turns -0 into 0
 			}
 			return "-"
 		}),

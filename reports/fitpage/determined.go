@@ -15,7 +15,7 @@ import (
 )
 
 // mostLeading is how many quantities a page leads with.
-const mostLeading = 5
+const mostLeading = 6
 
 // estimates lists a fit's quantities: its combinations, which a recording shows more clearly, and then its parameters.
 func estimates(r fitted.Result) []fitted.Parameter {
@@ -81,11 +81,14 @@ func capital(s string) string {
 	return strings.ToUpper(s[:1]) + s[1:]
 }
 
+// pinned reports that the recording sets a value, and neither the prior nor the end of a range does.
+func pinned(p fitted.Parameter) bool { return p.Identifiable && !p.AtBound }
+
 // determined leads with the few quantities that the recording pins down.
 func determined(spec models.Spec, r fitted.Result) []page.Block {
 	var rows []quantity
 	for _, p := range estimates(r) {
-		if p.Identifiable && !p.AtBound {
+		if pinned(p) {
 			rows = append(rows, quantity{Parameter: p, axis: scale(p)})
 		}
 	}
@@ -102,6 +105,25 @@ func determined(spec models.Spec, r fitted.Result) []page.Block {
 	}
 	caption += ". A parameter is drawn within the range that was searched. The intervals hold if the model is right. " + spec.Caveat
 	return append(blocks, quantityTable(spec, rows[:min(len(rows), mostLeading)], strings.TrimSpace(caption)))
+}
+
+// Summary is a fit as a short table for a person: the quantities that the recording
+// determines, with their meanings, or all of them if it determines none.
+func Summary(spec models.Spec, r fitted.Result) table.Table {
+	rows := estimates(r)
+	if slices.ContainsFunc(rows, pinned) {
+		rows = slices.DeleteFunc(rows, func(p fitted.Parameter) bool { return !pinned(p) })
+	}
+	return table.Build("parameters", rows,
+		table.Text("parameter", func(p fitted.Parameter) string { return p.Name }),
+		table.Text("value", func(p fitted.Parameter) string { return strings.TrimSpace(round(p.Value) + " " + p.Unit) }),
+		table.Text("90% interval", func(p fitted.Parameter) string {
+			if !pinned(p) {
+				return "not determined"
+			}
+			return round(p.Low) + " to " + round(p.High)
+		}),
+		table.Text("meaning", func(p fitted.Parameter) string { return meaning(spec, p) }))
 }
 
 // unsettled is empty unless a sampler ran and did not converge.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
@@ -47,11 +48,23 @@ func Patient(spec models.Spec, p fitted.Patient) page.Page {
 		Subtitle:  fmt.Sprintf("%g to %g s: %d intervals, %d of them missing or flagged", p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()),
 	}
 	if p.Condition != "" {
-		doc.Subtitle = "In “" + p.Condition + "”, " + doc.Subtitle
+		doc.Subtitle = `In "` + p.Condition + `", ` + doc.Subtitle
 	}
-	doc.Add(adequacy(p))
+	var cautions []string
+	for _, text := range slices.Concat(p.Warnings, p.Fit.Notes) {
+		cautions = append(cautions, capital(strings.TrimSuffix(text, "."))+".")
+	}
+	if text := unsettled(p.Fit); text != "" {
+		cautions = append(cautions, text)
+	}
+	doc.Add(adequacy(p, len(cautions)))
 	doc.Add(determined(spec, p.Fit)...)
 	doc.Add(comparison(spec, p)...)
+	if len(cautions) > 0 {
+		// However many they are, they do not push the first picture off the screen.
+		first := slices.IndexFunc(doc.Blocks, drawn)
+		doc.Blocks = slices.Insert(doc.Blocks, first+1, page.Block(page.Callout{Tone: page.Warning, Title: "Read this fit with care", Items: cautions}))
+	}
 	doc.Add(baroreflex(p)...)
 	if p.Fit.Status == results.OK {
 		doc.Add(details(spec, p.Fit)...)
@@ -67,22 +80,31 @@ func Patient(spec models.Spec, p fitted.Patient) page.Page {
 	return doc
 }
 
-// adequacy says whether the fit can be trusted, and what to know before reading on.
-func adequacy(p fitted.Patient) page.Callout {
+func drawn(block page.Block) bool {
+	_, isFigure := block.(page.Figure)
+	t, _ := block.(page.Table)
+	return isFigure || t.Pictures != nil
+}
+
+// adequacy says whether the fit can be trusted, and counts what stands against it further down.
+func adequacy(p fitted.Patient, cautions int) page.Callout {
 	sentence, near := Verdict(p)
-	c := page.Callout{Tone: page.Bad, Title: sentence, Items: slices.Concat(p.Warnings, p.Fit.Notes)}
-	if text := unsettled(p.Fit); text != "" {
-		c.Items = append(c.Items, text)
-	}
+	c := page.Callout{Tone: page.Bad, Title: sentence}
 	if p.Fitted.Status != results.OK || p.Fit.Why != "" {
 		return c
 	}
-	if c.Tone = warnIf(!near || c.Items != nil); p.Fit.Adequate {
+	var below []string
+	if cautions > 0 {
+		below = append(below, words.Count(cautions, "caution"))
+	}
+	if n := len(p.Fitted.Uncovered); n > 0 {
+		below = append(below, words.Count(n, "feature")+" of the recording that the model does not cover")
+	}
+	if c.Tone = warnIf(!near || cautions > 0); p.Fit.Adequate {
 		c.Title, c.Text = "The fit is adequate.", sentence+" "
 	}
-	c.Text += "The fit aims at such measures, so matching them does not prove the model."
-	if n := len(p.Fitted.Uncovered); n > 0 {
-		c.Text += " Its runs do not cover " + words.Count(n, "feature") + " of the recording, listed below."
+	if c.Text += "The fit aims at such measures, so matching them does not prove the model."; below != nil {
+		c.Text += " See " + words.And(below) + ", below."
 	}
 	return c
 }

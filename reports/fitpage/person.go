@@ -34,8 +34,9 @@ func Person(spec models.Spec, fits []fitted.Patient, people []results.Person) pa
 	}
 	doc.Add(verdict)
 	if rows := personal(fits, people); rows != nil {
-		doc.Add(page.Section("What these recordings determine"), quantityTable(spec, rows, strings.TrimSpace(
-			"The average of the adequate fits, which are the grey dots. With several, the interval includes the scatter between them. "+spec.Caveat)))
+		doc.Add(page.Section("The person's values"), quantityTable(spec, rows, strings.TrimSpace(
+			"Quantities that at least half of the adequate fits determine, averaged over those fits (grey dots). "+
+				"The interval includes the scatter between them, so with two or three it is wide. "+spec.Caveat)))
 	} else if adequate > 0 {
 		doc.Add(page.Text("The fits determine no quantity: many values of each fit about as well."))
 	}
@@ -78,7 +79,7 @@ func personal(fits []fitted.Patient, people []results.Person) (rows []quantity) 
 			q := quantity{about: "; " + words.Count(value.Splits, "fit")}
 			q.Parameter, q.fits = declaration(fits, value)
 			if q.Value, q.Low, q.High = value.Value, value.Low, value.High; value.Condition != "" {
-				q.about += " in “" + value.Condition + "”"
+				q.about += ` in "` + value.Condition + `"`
 			}
 			next := scale(q.Parameter)
 			if own != nil {

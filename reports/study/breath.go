@@ -57,7 +57,7 @@ func (r *report) breathForecast() {
 		f.Plots[i].Y = sharedAxis(lines...)
 	}
 	f.Columns, f.Plots[0].Y.Label = min(len(f.Plots), 6), "ms"
-	r.Add(page.Figure{Name: "breath-forecast", Figure: f, Caption: fmt.Sprintf("Forecasts of the second breath, each made from split 1 alone, for subject %s, who has the median SDNN. "+
+	r.Add(page.Figure{Name: "breath-forecast", Figure: f, Caption: fmt.Sprintf("Forecasts of the second breath, each made from split 1 alone, for subject %s, whose SDNN there is the median. "+
 		"A fit aims at its own split's breath, so this is the real test. An error of 0 is a perfect forecast, and 1 a flat line.", second.Subject)})
 }
 

@@ -48,8 +48,12 @@ func (r *report) answer() string {
 		if clauses != nil {
 			clause = "so does " + r.subjectOf(v.Model)
 		}
-		if but := r.reservations(v); but != nil {
-			clause += ", but " + words.And(but)
+		but := r.reservations(v)
+		if r.unjudged(v.Source) != "" {
+			but = append(but, "it is "+r.unseenErrors(v.Source))
+		}
+		if but != nil {
+			clause += ", but " + strings.Join(but, ", and ")
 		}
 		clauses = append(clauses, clause)
 	}
@@ -82,7 +86,7 @@ func (r *report) reservations(v results.Verdict) (but []string) {
 	if v.Failed > 0 {
 		but = append(but, share(v.Failed, v.Runs)+" runs failed")
 	}
-	if v.Inadequate > v.Failed {
+	if 10*(v.Inadequate-v.Failed) > v.Runs { // fewer are left to the grid
 		but = append(but, share(v.Inadequate, v.Runs)+" fits are not adequate")
 	}
 	return but
@@ -168,7 +172,7 @@ func breathMark(v results.Verdict) mark {
 	case v.Breath.N == 0:
 		return blank
 	case v.RhythmWrong():
-		return mark{fixed(v.Breath.Error, 2), "wrong rhythm", page.Bad}
+		return mark{text: fixed(v.Breath.Error, 2), tone: page.Bad}
 	}
 	return mark{text: fixed(v.Breath.Error, 2)}
 }
@@ -195,7 +199,7 @@ func (r *report) forecastMark(v results.Verdict) mark {
 	case worse != nil:
 		return mark{"worse", "in " + words.And(worse), page.Bad}
 	case better == nil:
-		return mark{text: "undecided"}
+		return mark{text: "no lead"}
 	case len(measuresWhere(forecasts, byDriftAlone)) == len(better):
 		return mark{"by drift", "not by the model", page.Plain}
 	}
@@ -207,7 +211,7 @@ func (r *report) nextBreathMark(v results.Verdict) mark {
 	if !ok {
 		return blank
 	}
-	return mark{fixed(b.Error, 2), "sine " + fixed(b.Sine, 2), against(b.Error, b.Sine, b.PSine)}
+	return mark{fixed(b.Error, 2), "", against(b.Error, b.Sine, b.PSine)}
 }
 
 // against is the tone of an error beside a rival's, given the p of their difference.
@@ -257,7 +261,10 @@ func (r *report) grid() page.Table {
 	}
 	caption := "Median errors, best model first: ✓ passes, ✗ misses, unmarked is undecided or untested."
 	if r.sources(results.Fitted) != nil {
-		caption += " The columns up to sample entropy are what a fit aims at; the others are the harder test."
+		caption += " A fit aims at the columns before sample entropy, so the others are the harder test."
+	}
+	if scores := r.breathForecasts(); scores != nil {
+		caption += fmt.Sprintf(" For the next breath, a sine scores %.2f and the person's own first breath %.2f.", scores[0].Sine, scores[0].Own)
 	}
 	entropy, alpha := r.v.BySplit.Agreement(persistence, hrv.SampEn).AbsError, r.v.BySplit.Agreement(persistence, hrv.DFAAlpha1).AbsError
 	if !math.IsNaN(entropy + alpha) {
@@ -283,7 +290,11 @@ func Summary(s results.Study, v results.Validation) (table.Table, []string) {
 		t.header = append(t.header[:2], each(criteria, func(c criterion) string { return c.short })...)
 		for _, verdict := range r.verdicts() {
 			conditions = append(conditions, within.Condition)
-			t.row(verdict.Model, outcome(verdict))
+			name := verdict.Model
+			if number := s.Model(name).Thesis; number > 0 {
+				name += fmt.Sprintf(" (%d)", number)
+			}
+			t.row(name, outcome(verdict))
 			for _, c := range criteria {
 				m := c.of(verdict)
 				if m.tone == page.Bad {

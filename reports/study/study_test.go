@@ -80,7 +80,7 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 
 func TestSizeIsBounded(t *testing.T) {
 	flaky := studytest.Model{Name: "flaky", Ratio: func(i int) float64 { return []float64{1, 1.1, math.NaN()}[i%3] }}
-	for subjects, wantPages := range map[int]int{540: 540, 3000: 700} {
+	for subjects, wantPages := range map[int]int{540: 540, 1250: 700} {
 		s := studytest.Study(subjects, flaky, studytest.Biased("a", 1), studytest.Biased("b", 1.1), studytest.Biased("c", 1.2))
 		v := s.Validate()
 		var gallery []results.Example

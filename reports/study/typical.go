@@ -125,7 +125,7 @@ func (r *report) summary() {
 		if v.Breath.WrongRhythm > 0 {
 			p.Note += fmt.Sprintf("; %d off the rhythm", v.Breath.WrongRhythm)
 		}
-		p.Marks = append(p.Marks, figure.Line{Label: "the person with the median SDNN, behind each model", Color: figure.Grey})
+		p.Marks = append(p.Marks, figure.Line{Label: "a typical person", Color: figure.Grey})
 		f.Plots = append(f.Plots, p)
 	}
 	r.Add(page.Figure{Name: "summary", Figure: f, Caption: fmt.Sprintf("The verdict over the cohort, and %s: %s.", describe(split), g.shows)})

@@ -106,11 +106,15 @@ func (r *report) unjudged(source results.Source) string {
 	if !math.IsNaN(r.v.BySplit.Agreement(persistence, hrv.SampEn).AbsError) {
 		return ""
 	}
+	return " It is " + r.unseenErrors(source) + ", which no fit aims at; there are no second splits to judge that by."
+}
+
+func (r *report) unseenErrors(source results.Source) string {
 	entropy, alpha := r.v.BySplit.Agreement(source, hrv.SampEn).AbsError, r.v.BySplit.Agreement(source, hrv.DFAAlpha1).AbsError
 	if math.IsNaN(entropy + alpha) {
-		return " It is untested on sample entropy and DFA alpha1, which no fit aims at."
+		return "untested on sample entropy and DFA alpha1"
 	}
-	return fmt.Sprintf(" It is off by %.2f in sample entropy and %.2f in DFA alpha1, which no fit aims at; there are no second splits to judge that by.", entropy, alpha)
+	return fmt.Sprintf("off by %.2f in sample entropy and %.2f in DFA alpha1", entropy, alpha)
 }
 
 func ofTheSix(measures []string) string {

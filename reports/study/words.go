@@ -114,7 +114,7 @@ func withUnit(name, unit string) string {
 }
 
 // quoted sets off a name that a user chose.
-func quoted(name string) string { return "“" + name + "”" }
+func quoted(name string) string { return `"` + name + `"` }
 
 func each[A, B any](items []A, f func(A) B) []B {
 	out := make([]B, len(items))
@@ -137,6 +137,8 @@ func percent(x float64) string {
 	switch size := math.Abs(x); {
 	case math.IsNaN(x):
 		return "-"
+	case size == 0:
+		return "0%"
 	case size < 0.095:
 		return fixed(x, 2) + "%"
 	case size < 99.5:

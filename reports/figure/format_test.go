@@ -1,0 +1,49 @@
+package figure
+
+import (
+	"bytes"
+	"image/color"
+	"image/png"
+	"slices"
+	"testing"
+)
+
+func TestFormatsForAJournal(t *testing.T) {
+	f := Figure{Width: 200, Height: 200, Plots: []Plot{{Title: "Łódź ms²", Marks: []Mark{Points{X: []float64{0}, Y: []float64{0}, Color: Vermilion, Size: 12}}}}}
+	if pdf, err := f.Encode(PDF); err != nil || !bytes.HasPrefix(pdf, []byte("%PDF-")) || !bytes.Contains(pdf, []byte("/MediaBox [0 0 200.00 200.00]")) {
+		t.Errorf("the PDF is %.20q (%v)", pdf, err)
+	}
+	content, err := f.Encode(PNG)
+	if err != nil {
+		t.Fatal(err)
+	}
+	picture, err := png.Decode(bytes.NewReader(content))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var dot, title int
+	for y := range picture.Bounds().Dy() {
+		for x := range picture.Bounds().Dx() {
+			if c := color.NRGBAModel.Convert(picture.At(x, y)).(color.NRGBA); int(c.R) > int(c.B)+80 {
+				dot++
+			} else if y < 20*pngScale && c.R < 100 {
+				title++
+			}
+		}
+	}
+	// A disc of 12 pixels at 2.5 dots each covers 707 dots.
+	if picture.Bounds().Dx() != 500 || dot < 670 || dot > 745 || title < 300 {
+		t.Errorf("in %v, the dot covers %d and the title %d", picture.Bounds(), dot, title)
+	}
+}
+
+func TestParseFormats(t *testing.T) {
+	if got, err := ParseFormats("PDF, png,pdf"); err != nil || !slices.Equal(got, []Format{PDF, PNG}) {
+		t.Errorf("got %q (%v)", got, err)
+	}
+	for _, list := range []string{"", "svg,", "eps"} {
+		if _, err := ParseFormats(list); err == nil {
+			t.Errorf("%q is accepted", list)
+		}
+	}
+}
