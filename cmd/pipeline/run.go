@@ -27,9 +27,10 @@ func runCommand() *cli.Command {
 		Usage:     "fit the models to a cohort and report how well each reproduces it",
 		ArgsUsage: "INPUT... | --demo",
 		Description: "INPUT is recordings, folders of them, or a cohort table (subject, file, and optionally group, condition,\nbreathing, start_s, end_s).\n" +
+			"Each recording is cut into stretches, called splits. Every model is fitted to each, and forecasts the second from the first.\n" +
 			"The same command continues an interrupted run.\n\n" + exitCodeHelp,
 		Flags: append(studyFlags(), configFlag(), formatFlag(),
-			&cli.StringFlag{Name: "shard", Usage: "do only part `I/N` of the study; merge joins the parts"}),
+			&cli.StringFlag{Name: "shard", Usage: "do only part `I/N` of the study (a shard), as on a cluster; merge joins the parts"}),
 		Before: file.load,
 		Action: func(c *cli.Context) error { return run(c, file.inputs) },
 	}
