@@ -163,7 +163,7 @@ func subjectsSortAndOpen(t *testing.T, b *browser, file string) {
 		if got := evaluate[string](t, b, title); got != "Subject "+worstFirst[0] {
 			t.Errorf("without scripts, the first subject opens as %q", got)
 		}
-		if !evaluate[bool](t, b, `document.querySelector("article:target svg").checkVisibility()`) {
+		if !evaluate[bool](t, b, `document.querySelector("article:target svg")?.checkVisibility() ?? false`) {
 			t.Error("the subject's page has no picture")
 		}
 		for _, fault := range b.faults(t) {

@@ -8,6 +8,7 @@ package figure
 
 import (
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -53,7 +54,7 @@ func (f Figure) Narrowed(width float64) (Figure, bool) {
 		return f, false
 	}
 	needsRow := func(p Plot) bool {
-		return len(p.Y.Categories) > 0 || max(titleStyle.Width(p.Title), tickStyle.Width(p.Note)) > vg.Length(width)/2-margin
+		return len(p.Y.Categories) > 0 || max(titleStyle.Width(p.Title), tickStyle.Width(strings.Join(p.Notes, "\n"))) > vg.Length(width)/2-margin
 	}
 	columns := 1
 	if f.width()/vg.Length(max(f.Columns, 1)) <= smallPanel && !slices.ContainsFunc(f.Plots, needsRow) {

@@ -17,8 +17,8 @@ type Plot struct {
 	Marks []Mark
 	// Square gives both axes one range and the plot equal sides, as a Poincaré plot needs.
 	Square bool
-	// Note is a line of small print under the title.
-	Note string
+	// Notes are lines of small print under the title.
+	Notes []string
 }
 
 // Mark is something drawn on a plot: a [Line], [Points], [Band], [Box], [Bar],
@@ -72,8 +72,10 @@ func (p Plot) draw(area draw.Canvas) {
 		}
 	}
 	heading(p.Title, titleStyle)
-	heading(p.Note, tickStyle)
-	if p.Title+p.Note != "" {
+	for _, note := range p.Notes {
+		heading(note, tickStyle)
+	}
+	if p.Title != "" || p.Notes != nil {
 		area.Max.Y -= 7
 	}
 	x, y, hasData := p.extents()

@@ -52,7 +52,7 @@ func (w *htmlWriter) row(g grid, i int, kinds []string) {
 			content = w.link(content, g.Pages[i])
 		}
 		if j > 0 && g.Pictures != nil {
-			label = ` data-label="` + escapeHTML(g.header[j]) + `"`
+			label = ` data-label="` + escapeHTML(g.noted(-1, j, g.header[j])) + `"`
 		}
 		w.printf("<td%s%s>%s%s</td>", class(kinds[j], g.Tone(i, j)), label, content, small(g.Note(i, j)))
 	}

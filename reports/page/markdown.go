@@ -113,10 +113,7 @@ func (w *markdownWriter) table(g grid) {
 
 func (w *markdownWriter) row(g grid, i int, cells []string) {
 	for j, cell := range cells {
-		if note := g.Note(i, j); note != "" {
-			cell += " (" + note + ")"
-		}
-		w.printf("| %s ", escapeInline(cell))
+		w.printf("| %s ", escapeInline(g.noted(i, j, cell)))
 	}
 	w.printf("|\n")
 }

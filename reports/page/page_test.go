@@ -18,6 +18,8 @@ func everywhere(text string) page.Page {
 		page.Callout{Title: text, Text: text, Items: []string{text}},
 		page.Fold{Summary: text, Blocks: []page.Block{
 			page.Table{Caption: text, Data: table.Table{}.With(table.Texts(text, []string{text}))},
+			page.Table{Data: table.Table{}.With(table.Texts("a", []string{"b"})).With(table.Texts("c", []string{"d"})), Note: func(int, int) string { return text },
+				PictureTitle: text, Pictures: []figure.Figure{figure.One(figure.Plot{})}, Pages: []page.Page{{Title: text, Subtitle: text, Blocks: []page.Block{page.Text(text)}}}},
 			page.Figure{Name: text, Caption: text, Figure: figure.One(figure.Plot{Title: text})},
 			page.Figure{Name: text},
 		}})
@@ -32,7 +34,7 @@ func TestTextStaysText(t *testing.T) {
 		}
 	}
 	const escaped = "../&lt;i a=\"\"&gt;\\|\\*b\\* \\_c\\_ d_e \\[f\\](g) \\`h\\`\\\\n\\# &amp;amp;"
-	if md := string(files["p.md"]); strings.Count(md, escaped) != 18 || strings.Contains(md, "\n1. ") || strings.Contains(md, "- 1. ") {
+	if md := string(files["p.md"]); strings.Count(md, escaped) != 22 || strings.Contains(md, "\n1. ") || strings.Contains(md, "- 1. ") {
 		t.Errorf("%d escaped in:\n%s", strings.Count(md, escaped), md)
 	}
 	want := []string{"figures/1-i-a-b-c-d-e-f-g-h-amp-2.svg", "figures/1-i-a-b-c-d-e-f-g-h-amp.svg", "p.html", "p.md"}
@@ -44,8 +46,8 @@ func TestTextStaysText(t *testing.T) {
 func TestSyntheticDataIsMarkedOnEveryPart(t *testing.T) {
 	p := everywhere("x")
 	p.Synthetic = true
-	// In Markdown: the notice, one table and two figures.
-	for name, want := range map[string]int{"p.md": 4, "figures/x.svg": 1, "figures/x-2.svg": 1} {
+	// In Markdown: the notice, two tables and two figures.
+	for name, want := range map[string]int{"p.md": 5, "figures/x.svg": 1, "figures/x-2.svg": 1} {
 		if got := strings.Count(string(p.Files("p")[name]), "Synthetic data"); got != want {
 			t.Errorf("%s says so %d times, want %d", name, got, want)
 		}

@@ -119,6 +119,14 @@ type grid struct {
 	rows    [][]string
 }
 
+// noted is a cell with its small print in brackets.
+func (g grid) noted(row, column int, text string) string {
+	if note := g.Note(row, column); note != "" {
+		return text + " (" + note + ")"
+	}
+	return text
+}
+
 // figures matches text that is numbers, such as "<0.001" or "-3 to 5%".
 var figures = regexp.MustCompile(`^([-+−<>≤≥±.,;:%()\[\]\d\s/*†e✓✗?▲▼]| to | of )*$`)
 

@@ -44,7 +44,7 @@ func (r *report) breathForecast() {
 	add := func(title string, cohortError float64, b hrv.Breath, c figure.Color) {
 		line := beatplot.Breath(b.Aligned(target), target.Hz, "", c)
 		lines = append(lines, line)
-		f.Plots = append(f.Plots, figure.Plot{Title: title, Note: "cohort's error " + fixed(cohortError, 2), X: figure.Axis{Label: "s"}, Marks: []figure.Mark{behind, line}})
+		f.Plots = append(f.Plots, figure.Plot{Title: title, Notes: []string{"cohort's error " + fixed(cohortError, 2)}, X: figure.Axis{Label: "s"}, Marks: []figure.Mark{behind, line}})
 	}
 	for _, score := range scores {
 		fit := results.Source{Model: score.Model, Arm: results.Fitted}

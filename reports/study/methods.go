@@ -3,6 +3,7 @@ package study
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -150,24 +151,35 @@ func (r *report) testMethods() []string {
 	return append(text, strings.Replace(contrastpage.Methods(r.v.Contrasts), "Holm's correction", "Holm's correction (Holm 1979)", 1))
 }
 
-// fitNotes says once what each model's fits did that a user would not expect.
-func (r *report) fitNotes() (notes []string) {
-	const most = 2
+// ownFrequency is the part of a note that differs from person to person, as in "at 0.2 Hz, twice the breathing rate".
+var ownFrequency = regexp.MustCompile(`[\d.]+ Hz, `)
+
+// fitNotes says, in a line for each model, what at least a tenth of its fits did that a user would not expect.
+func (r *report) fitNotes() (lines []string) {
+	const most = 3
 	for _, spec := range r.s.Models {
 		said, fits := tally{}, 0
 		for _, fit := range r.s.Fits {
 			if fit.Model != spec.Name {
 				continue
 			}
-			if fits++; fit.Notes != "" {
-				said[fit.Notes]++
+			fits++
+			for sentence := range strings.SplitSeq(strings.TrimSuffix(fit.Notes, "."), ". ") {
+				said[ownFrequency.ReplaceAllString(sentence, "")]++
 			}
 		}
+		delete(said, "")
+		var notes []string
 		for _, note := range said.commonest(most) {
-			notes = append(notes, fmt.Sprintf("In %s fits of %s: %s", share(said[note], fits), r.subjectOf(spec.Name), note))
+			if 10*said[note] >= fits {
+				notes = append(notes, fmt.Sprintf("%s (%s fits).", note, share(said[note], fits)))
+			}
+		}
+		if notes != nil {
+			lines = append(lines, r.name(spec.Name)+": "+strings.Join(notes, " "))
 		}
 	}
-	return notes
+	return lines
 }
 
 func (r *report) settings() {

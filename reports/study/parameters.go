@@ -21,7 +21,7 @@ func (r *report) parameters() {
 		"The table \"parameters\" has each fit's values, with their 90% intervals."))
 	r.fits()
 	for _, spec := range r.s.Models {
-		if sets := r.s.ParameterSets(spec.Name); sets != nil {
+		if sets := r.parameterSets(spec.Name); sets != nil {
 			r.Add(page.Subsection(r.title(spec.Name)), page.Text(spec.Caveat))
 			if why := r.v.Withheld(spec.Name); why != "" {
 				r.Add(page.Callout{Tone: page.Warning, Text: "These values describe the fits and not the people, since " + why + "."})
@@ -30,6 +30,15 @@ func (r *report) parameters() {
 			r.fold("Their spread over the cohort", func() { r.parameterPlot(spec, sets) })
 		}
 	}
+}
+
+func (r *report) parameterSets(model string) (sets [][]*results.Parameter) {
+	for _, set := range r.s.ParameterSets(model) {
+		if set = slices.DeleteFunc(set, func(p *results.Parameter) bool { return p.Condition != r.v.Condition }); len(set) > 0 {
+			sets = append(sets, set)
+		}
+	}
+	return sets
 }
 
 func (r *report) fits() {

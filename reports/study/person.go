@@ -70,7 +70,7 @@ func (r *report) dossiers(listed []*standing) []dossier {
 
 // subjectPages returns the pages of the first of those listed, as many as the report has room for.
 func (r *report) subjectPages(listed []*standing) (pages []page.Page) {
-	room := mostPaged
+	room := 2 * mostPaged / (1 + min(len(r.v.Within()), mostConditions)) // each condition's evidence takes its share
 	for i, d := range r.dossiers(listed) {
 		if room -= max(min(len(d.splits), pagedSplits), 1) * (1 + len(r.s.Models)); room < 0 {
 			break
@@ -201,7 +201,7 @@ func (r *report) ownParameters(d dossier) {
 			continue
 		}
 		if why := d.v.Withheld(spec.Name); why != "" {
-			notes = append(notes, "Those of "+r.subjectOf(spec.Name)+" are no findings, since "+why+".")
+			notes = append(notes, "The parameters of "+r.subjectOf(spec.Name)+" are no findings, since "+why+".")
 			continue
 		}
 		slices.SortStableFunc(own, func(a, b *results.Person) int { return cmp.Compare(place(spec, a.Parameter), place(spec, b.Parameter)) })
@@ -215,6 +215,6 @@ func (r *report) ownParameters(d dossier) {
 	if len(t.rows) > 0 {
 		r.Add(page.Subsection("What the fits determine"), t.table("Parameters, averaged over the adequate fits. "+strings.Join(notes, " ")))
 	} else if len(d.fits) > 0 {
-		r.Add(page.Text("No parameter is offered. " + strings.Join(notes, " ")))
+		r.Add(page.Text(cmp.Or(strings.Join(notes, " "), "No adequate fit determines a parameter.")))
 	}
 }

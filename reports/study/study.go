@@ -73,7 +73,7 @@ func PageWith(s results.Study, v results.Validation, gallery []results.Example) 
 // conditions adds the verdicts within each condition, and returns the evidence for them.
 func (r *report) conditions(within []results.Validation) (evidence []page.Block) {
 	for i, v := range within[:min(len(within), mostConditions)] {
-		c := &report{s: r.s.In(v.Condition), v: v, gallery: r.gallery}
+		c := r.in(v)
 		title := "Verdict"
 		if len(within) > 1 {
 			title = fmt.Sprintf("The models in %s", quoted(v.Condition))
@@ -100,6 +100,16 @@ func (r *report) conditions(within []results.Validation) (evidence []page.Block)
 		r.Add(page.Textf("The verdicts in %s are in the table \"verdicts\".", words.Count(rest, "more condition")))
 	}
 	return evidence
+}
+
+// in starts the report on one condition. The bulkiest rows are not copied: the
+// validation points to the measures, and the parameters are picked out where they are read.
+func (r *report) in(v results.Validation) *report {
+	s := r.s
+	s.Measures, s.Predictions, s.Parameters = nil, nil, nil
+	s = s.In(v.Condition)
+	s.Parameters = r.s.Parameters
+	return &report{s: s, v: v, gallery: r.gallery}
 }
 
 func (r *report) evidence() {

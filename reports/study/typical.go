@@ -118,12 +118,19 @@ func (r *report) summary() {
 	}
 	verdicts := r.verdicts()
 	g := r.glimpse(split, each(verdicts, func(v results.Verdict) results.Source { return v.Source }))
-	f := figure.Figure{Columns: min(max(len(verdicts), 2), 4), Height: 230}
+	f := figure.Figure{Columns: min(max(len(verdicts), 2), 4), Height: 260}
 	for i, v := range verdicts {
 		p := g.plots[i]
-		p.Title, p.Note, p.X.Label, p.Y.Label = r.name(v.Model), outcomes[v.Outcome], g.x, g.y
+		p.Title, p.X.Label, p.Y.Label = r.name(v.Model), g.x, g.y
+		off := func(measure string) results.Agreement { return r.v.BySplit.Agreement(v.Source, measure) }
+		p.Notes = []string{
+			"cohort: " + outcomes[v.Outcome],
+			"RMSSD off by " + percent(off(hrv.RMSSD).ErrorPct) + ", entropy by " + fixed(off(hrv.SampEn).AbsError, 2),
+		}
 		if v.Breath.WrongRhythm > 0 {
-			p.Note += fmt.Sprintf("; %d off the rhythm", v.Breath.WrongRhythm)
+			p.Notes = append(p.Notes, "wrong rhythm in "+share(v.Breath.WrongRhythm, v.Breath.N-v.Breath.Failed)+" splits")
+		} else if v.Breath.N > 0 {
+			p.Notes = append(p.Notes, "breath error "+fixed(v.Breath.Error, 2))
 		}
 		p.Marks = append(p.Marks, figure.Line{Label: "a typical person", Color: figure.Grey})
 		f.Plots = append(f.Plots, p)
