@@ -67,7 +67,7 @@ func (r *report) answer() string {
 	}
 	text := strings.Join(clauses, "; ") + "."
 	if r.sources(results.Fitted) == nil {
-		return "Without fitting, " + text
+		return "Without fitting: " + text
 	}
 	if strings.HasPrefix(text, "the ") || strings.HasPrefix(text, "with ") {
 		return strings.ToUpper(text[:1]) + text[1:]

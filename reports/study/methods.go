@@ -9,6 +9,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -114,15 +115,22 @@ func (r *report) modelMethods() (text []string) {
 			}
 		}
 		var free []string
+		fits := tally{}
 		for i := range r.s.Parameters {
-			if p := &r.s.Parameters[i]; p.Model == spec.Name && !slices.Contains(free, p.Parameter) && place(spec, p.Parameter) >= 0 {
-				free = append(free, p.Parameter)
+			if p := &r.s.Parameters[i]; p.Model == spec.Name && place(spec, p.Parameter) >= 0 {
+				if fits[p.Parameter]++; fits[p.Parameter] == 1 {
+					free = append(free, p.Parameter)
+				}
 			}
+		}
+		varied := words.And(free)
+		if slices.ContainsFunc(free, func(name string) bool { return fits[name] != fits[free[0]] }) {
+			varied = "those of " + varied + " that suited the segment"
 		}
 		source := strings.Replace(spec.Citation, "This project's", "the program's", 1)
 		how := "was run without fitting, from each segment's mean interval and spectral peaks"
 		if methods != nil {
-			how = fmt.Sprintf("was fitted to each segment by %s, varying %s", words.And(methods), words.And(free))
+			how = fmt.Sprintf("was fitted to %s (optimiser: %s), varying %s", aim(spec), words.And(methods), varied)
 		}
 		if free == nil && methods != nil {
 			how = "could not be fitted to any segment"
@@ -133,6 +141,17 @@ func (r *report) modelMethods() (text []string) {
 		text = append(text, "These values were set: "+set+".")
 	}
 	return append(text, r.fitNotes()...)
+}
+
+// aim says what a model's fit is steered by, where that is known.
+func aim(spec models.Spec) string {
+	switch {
+	case spec.Thesis > 0:
+		return "each segment's mean RR, SDNN, RMSSD and band powers, and under slow paced breathing its mean breath"
+	case spec.Ours:
+		return "each segment by a spectral likelihood and calibrated to its measures, with 90% intervals from a sampled posterior"
+	}
+	return "each segment"
 }
 
 func (r *report) testMethods() []string {
@@ -164,8 +183,9 @@ func (r *report) fitNotes() (lines []string) {
 				continue
 			}
 			fits++
-			for sentence := range strings.SplitSeq(strings.TrimSuffix(fit.Notes, "."), ". ") {
-				said[ownFrequency.ReplaceAllString(sentence, "")]++
+			// A row joins its notes, which may have several sentences but begin with "The".
+			for note := range strings.SplitSeq(strings.ReplaceAll(fit.Notes, ". The ", ".\nThe "), "\n") {
+				said[ownFrequency.ReplaceAllString(strings.TrimSuffix(note, "."), "")]++
 			}
 		}
 		delete(said, "")

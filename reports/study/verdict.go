@@ -93,7 +93,7 @@ func (r *report) headline(v results.Verdict) string {
 func (r *report) unseenMisses(source results.Source) (names []string) {
 	for _, measure := range results.Unseen.Measures() {
 		further := r.v.BySplit.Agreement(source, measure).AbsError > r.v.BySplit.Agreement(persistence, measure).AbsError
-		if further && !r.v.BySubject.Agreement(source, measure).Equivalence.Equivalent {
+		if a := r.v.BySubject.Agreement(source, measure); further && a.Pairs >= leastSubjects && !a.Equivalence.Equivalent {
 			names = append(names, inSentence(measure))
 		}
 	}
