@@ -14,7 +14,7 @@ type Variant struct {
 	Held   []Chosen // the values changed, each with a sentence for people
 	// Guess, if set, is where good fits often lie. Only its free values are used, to search near them.
 	Guess Values
-	// Repeats says that nothing drives the model but the paced breath and its
-	// harmonics, so that a few breaths of a run tell all about it.
-	Repeats bool
+	// RepeatsAfter (s), if above zero, says that nothing drives the model but the paced
+	// breath and its harmonics, so that after this long a few breaths tell all about a run.
+	RepeatsAfter float64
 }

@@ -31,7 +31,7 @@ type field struct {
 }
 
 func newField(j *job) *field {
-	start := &candidate{Result: estimate.Result{X: j.start(), Score: estimate.Score{Cost: math.MaxFloat64}, Stop: noGain}, round: -1, followed: true}
+	start := &candidate{Result: estimate.Result{X: j.start(), Score: estimate.Score{Cost: math.MaxFloat64}, Stop: noGain}, round: -1}
 	return &field{job: j, start: start, ranked: []*candidate{start}}
 }
 
@@ -108,7 +108,10 @@ func (f *field) scoreInFull(ctx context.Context) {
 func (f *field) follow(ctx context.Context, c *candidate) error {
 	j := f.job
 	p, o := j.problem(j.cost.Evaluate), j.searchOptions()
-	if c.Score.Residuals != nil {
+	if c == f.start {
+		c.rough = j.smoothProblem().Evaluate(ctx, [][]float64{c.X})[0]
+	}
+	if c.Score.Residuals != nil && c.rough.Residuals != nil {
 		p, o.Spread = j.smoothProblem(), followSpread
 		p.Evaluate = shifted(p.Evaluate, floats.SubTo(make([]float64, len(c.rough.Residuals)), c.Score.Residuals, c.rough.Residuals))
 	}

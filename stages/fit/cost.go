@@ -44,7 +44,7 @@ func costOf(model models.Model, obs models.Observation, solver string) (cost, er
 		target: target, tick: obs.Tick,
 		runner: newRunner(model, models.Run{Breathing: paced, Seed: obs.Seed, Solver: solver}, length),
 	}
-	return m.cost(obs.Start, false), nil
+	return m.cost(obs.Start, 0), nil
 }
 
 // matching scores a model's runs by their measures and, if it follows a paced breath, by its mean breath.
@@ -55,18 +55,15 @@ type matching struct {
 	repeats bool // as in models.Variant
 }
 
-// A run that repeats with the breath is searched on so much of it, s.
-const (
-	shortWarmUp = 30
-	shortLength = 20 // at least; it is whole breaths, and two or more
-)
+// shortLength (s) is the least stretch on which a run that repeats is searched. It is whole breaths, and two or more.
+const shortLength = 20
 
-func (m matching) cost(start models.Values, repeats bool) cost {
+func (m matching) cost(start models.Values, repeatsAfter float64) cost {
 	search := m.searching()
-	if m.repeats = repeats && m.target.HasBreath(); m.repeats {
+	if m.repeats = repeatsAfter > 0 && m.target.HasBreath(); m.repeats {
 		paced := m.run.Breathing
 		breaths := max(2, math.Ceil(shortLength*paced.Hz()))
-		search.run.KeepFrom, search.run.Duration = shortWarmUp, shortWarmUp+breaths*paced.Period()+match.Ramp
+		search.run.KeepFrom, search.run.Duration = repeatsAfter, repeatsAfter+breaths*paced.Period()+match.Ramp
 	}
 	return cost{models.Objective{
 		Starts: []models.Values{start}, Evaluate: m.evaluator(m.runner), Search: m.evaluator(search), Step: matchStep,

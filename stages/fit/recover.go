@@ -73,6 +73,7 @@ type experiment struct {
 }
 
 func (e *experiment) chooseFree(ctx context.Context) (err error) {
+	e.point = e.point.asFitted() // or the truth would come from another model than is fitted
 	own, isFittable := e.point.model.(models.Fittable)
 	switch {
 	case len(e.Fit.Free) > 0 && !isAuto(e.Fit.Free):

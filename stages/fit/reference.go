@@ -85,6 +85,14 @@ func (c Conditions) operatingPoints(model models.Model) (points []operatingPoint
 	return []operatingPoint{nominal}, err
 }
 
+// asFitted returns p with the values that a fit of its model would hold.
+func (p operatingPoint) asFitted() operatingPoint {
+	if varier, ok := p.model.(models.Varier); ok {
+		p.values = varier.Variants(models.Observation{Inputs: p.person.Inputs, Start: p.values})[0].Values
+	}
+	return p
+}
+
 // example is the run at the point itself.
 func (p operatingPoint) example(ctx context.Context) (models.Output, error) {
 	p.run.Values = p.values

@@ -131,6 +131,20 @@ func TestAFitFindsTheCardiorespiratorySymmetry(t *testing.T) {
 	}
 }
 
+func TestRecoveryRecordsTheModelAsItIsFitted(t *testing.T) {
+	for _, name := range []string{"seidel-herzel", "olufsen"} {
+		r, err := Recover(t.Context(), builtIn(t, name), RecoverOptions{Conditions: Conditions{Breathing: models.SineBreathing(0.1)}, Trials: 2, Share: 0.05})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, trial := range r.Trials {
+			if !(trial.Fit.Cost < 1) {
+				t.Errorf("%s cannot match its own run: cost %g", name, trial.Fit.Cost)
+			}
+		}
+	}
+}
+
 func TestCombinationsOfFixedParametersAreLeftOut(t *testing.T) {
 	r, err := Recover(t.Context(), cardiorespiratory.New(), RecoverOptions{Trials: 1, Share: 0.2, Fit: Options{Free: []string{"H0", "Rc0"}}})
 	if err != nil {

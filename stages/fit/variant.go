@@ -46,12 +46,12 @@ func (j *job) use(v models.Variant) (err error) {
 	j.notes = nil
 	for _, held := range v.Held {
 		if slices.Contains(j.Free, held.Name) {
-			v.Repeats = false
+			v.RepeatsAfter = 0
 		} else {
 			j.notes = append(j.notes, held.Why)
 		}
 	}
-	j.cost = j.cost.matching.cost(v.Values, v.Repeats)
+	j.cost = j.cost.matching.cost(v.Values, v.RepeatsAfter)
 	if v.Guess != nil {
 		j.cost.Starts = append(j.cost.Starts, v.Guess)
 	}

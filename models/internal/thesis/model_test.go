@@ -80,7 +80,7 @@ func TestAFitLeavesWhatTheUserSet(t *testing.T) {
 		if err := errors.Join(c.model.Spec().Set(start, c.set...), c.model.Spec().Set(want, c.want...)); err != nil {
 			t.Fatal(err)
 		}
-		if got := c.model.Variants(models.Observation{Inputs: in, Start: start}); len(got) != 1 || !slices.Equal(got[0].Values, want) || got[0].Repeats != c.repeats {
+		if got := c.model.Variants(models.Observation{Inputs: in, Start: start}); len(got) != 1 || !slices.Equal(got[0].Values, want) || (got[0].RepeatsAfter > 0) != c.repeats {
 			t.Errorf("%v: %+v", c.set, got)
 		}
 	}

@@ -10,9 +10,9 @@ import (
 
 // Change is a models.Variant, as the values that differ from the derived ones.
 type Change struct {
-	Set     []Preset
-	Repeats bool
-	Guess   map[string]float64
+	Set          []Preset
+	RepeatsAfter float64
+	Guess        map[string]float64
 }
 
 // Preset is a value that a fit holds, and a sentence that says why.
@@ -26,13 +26,13 @@ type Preset struct {
 func (m *Model) Variants(obs models.Observation) (variants []models.Variant) {
 	derived := m.Derive(obs.Inputs)
 	for _, change := range m.define().Vary(obs) {
-		v := models.Variant{Values: slices.Clone(obs.Start), Repeats: change.Repeats}
+		v := models.Variant{Values: slices.Clone(obs.Start), RepeatsAfter: change.RepeatsAfter}
 		for _, preset := range change.Set {
 			i, _ := m.spec.Index(preset.Name) // a model names its own
 			if p := m.spec.Params[i]; obs.Start[i] == derived[i] && preset.Value >= p.Min && preset.Value <= p.Max {
 				v.Values[i], v.Held = preset.Value, append(v.Held, models.Chosen{Name: preset.Name, Why: preset.Note})
-			} else if p.Derived { // an oscillator keeps its own time
-				v.Repeats = false
+			} else if p.Derived && obs.Start[i] != preset.Value { // an oscillator keeps its own time
+				v.RepeatsAfter = 0
 			}
 		}
 		if change.Guess != nil {
