@@ -61,7 +61,7 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 			once(log.Warn, "the beats are synthetic, not from a person")
 		}
 		if lf := m.settings.Measure.LF.Low; p.Inputs.SF < lf && takesSF(study.Models[0], p.Inputs) {
-			once(log.Warn, fmt.Sprintf("the slow peak sf is under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", lf))
+			once(log.Warn, fmt.Sprintf("before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", lf))
 		}
 		if p.Fit.Status == results.OK || len(outcomes) > 1 {
 			sayVerdict(m.c, func() (string, bool) { return fitpage.Verdict(p) })
