@@ -115,7 +115,7 @@ func (e *evidence) mismatch(v models.Values, crowded [2]float64) []float64 {
 	levels.modulate(e.burstScatter(v))
 	steps.modulate(e.burstScatter(v))
 	if e.mean != nil {
-		for _, h := range s.harmonics() {
+		for _, h := range s.harmonics(s.breath.response(&s.loop)) {
 			fixed, weight := float64(e.n)*abs2(h.interval)/2, 2-2*real(h.z)
 			levels.shift(crowded[0]*fixed, h.noise)
 			steps.shift(crowded[1]*weight*fixed, weight*h.noise)

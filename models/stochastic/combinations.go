@@ -27,12 +27,9 @@ func (e *evidence) combinations() []models.Combination {
 // rsa is the RMS swing of the interval for breathing at exactly its rate, by
 // gating and by the baroreflex together.
 func rsa(v models.Values, paced models.Breathing) float64 {
-	l, b, power := newLoop(v), newBreath(v, paced), 0.0
+	l, b := newLoop(v), newBreath(v, paced)
 	_, swings := b.response(&l)
-	for _, c := range swings {
-		power += abs2(c) / 2
-	}
-	return math.Sqrt(power)
+	return math.Sqrt(swings.power())
 }
 
 // reflexGain is the interval's response to pressure at reflexHz, vagal and sympathetic together.

@@ -94,7 +94,7 @@ func (e *evidence) readBreathing(obs models.Observation, beats hrv.Series, rr, s
 	} else {
 		e.mean, err = takeMeanBreath(beats, e.paced, obs.Start[pT0], rr, systolic)
 	}
-	e.rates, e.priors = rateRange(e.hf, e.measured), priorsFor(e.hf)
+	e.rates, e.priors = rateRange(e.hf, e.measured), priorsFor(e.hf, systolic != nil)
 	return err
 }
 

@@ -34,6 +34,7 @@ func (Model) Objective(obs models.Observation) (models.Objective, error) {
 		Evaluate:     each(e.score),
 		CostOnly:     each(func(v models.Values) models.Score { return e.scoreInto(tally{}, v) }),
 		Ranges:       map[string][2]float64{params[pFR].Name: {e.rates.Low, e.rates.High}},
+		Allowances:   e.allowances(),
 		Prior:        e.priors.cost,
 		Combinations: e.combinations(),
 		Calibrate:    e.calibrate,

@@ -18,6 +18,10 @@ import (
 // make, as a share of the norm of the recorded amplitudes.
 const shapeSlack = 0.01
 
+// widestSwing is the RMS swing of a pressure that is not recorded, as a share of S0,
+// beyond which a fit pays. Its runs would otherwise leave physiological range.
+const widestSwing = 0.12
+
 // meanBreath is the part of a paced recording that repeats with the breath. Unlike
 // hrv.Breath, it places each interval at its start, where the model's drive acts.
 type meanBreath struct {
@@ -95,8 +99,8 @@ type harmonic struct {
 	z, zLag complex128
 }
 
-func (s *spectrum) harmonics() (expected [harmonics]harmonic) {
-	pressure, interval := s.breath.response(&s.loop)
+// harmonics takes the loop's response to a breath of unit depth.
+func (s *spectrum) harmonics(pressure, interval wave) (expected [harmonics]harmonic) {
 	step, stepLag := cmplx.Rect(1, -s.breath.angle), cmplx.Rect(1, -s.breath.angle*float64(s.loop.lag))
 	z, zLag := step, stepLag
 	for h, steady := range s.breath.steady() {
@@ -124,17 +128,16 @@ func (s *spectrum) addMeanBreath(t *tally) {
 	}
 	var terms [harmonics][2]term // of the interval, and of pressure given the interval
 	var pull wave                // the squares fall by twice this wave, at the shift
-	slack := func(w *wave) (power float64) {
-		for _, c := range w {
-			power += shapeSlack * shapeSlack * abs2(c)
-		}
-		return power + leastPower
-	}
+	slack := func(w *wave) float64 { return 2*shapeSlack*shapeSlack*w.power() + leastPower }
 	logs, signals, slackI, slackP := newLogSum(), 1, slack(&s.mean.interval), slack(&s.mean.pressure)
 	if s.hasPressure() {
 		signals++
 	}
-	expected := s.harmonics()
+	pressure, interval := s.breath.response(&s.loop)
+	if !s.hasPressure() {
+		t.add(10 * max(math.Sqrt(pressure.power())/(widestSwing*s.v[pS0])-1, 0))
+	}
+	expected := s.harmonics(pressure, interval)
 	for h, x := range expected[:s.mean.count] {
 		terms[h][0] = term{s.mean.interval[h], x.interval, 1 / (2*x.noise*s.perBeat/s.known + slackI)}
 		logs.add(1 / (terms[h][0].precision * slackI))

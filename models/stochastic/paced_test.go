@@ -70,9 +70,10 @@ func TestTheClosedFormMeanBreathIsThatOfTheRuns(t *testing.T) {
 		obs := record(t, v, slowBreath, 6000, 1)
 		s := evidenceOf(t, obs, true).spectrum(v)
 		var miss, size [2]float64
-		for h, x := range s.harmonics() {
+		expected := s.harmonics(s.breath.response(&s.loop))
+		for h, x := range expected {
 			// The recording's rate is an estimate, so its phase at time zero is a little out.
-			shift := cmplx.Rect(1, float64(h+1)*cmplx.Phase(s.mean.interval[0]/s.harmonics()[0].interval))
+			shift := cmplx.Rect(1, float64(h+1)*cmplx.Phase(s.mean.interval[0]/expected[0].interval))
 			miss[0], size[0] = miss[0]+abs2(x.interval*shift-s.mean.interval[h]), size[0]+abs2(x.interval)
 			miss[1], size[1] = miss[1]+abs2(x.pressure*shift-s.mean.pressure[h]), size[1]+abs2(x.pressure)
 		}

@@ -29,13 +29,17 @@ func (w *wave) at(turn complex128) float64 {
 	return real(sum)
 }
 
+// power is the wave's mean square.
+func (w *wave) power() (sum float64) {
+	for _, c := range w {
+		sum += abs2(c) / 2
+	}
+	return sum
+}
+
 // resize gives w the RMS size, and then scales its upper harmonics by overtones.
 func (w *wave) resize(size complex128, overtones float64) {
-	power := 0.0
-	for _, c := range w {
-		power += abs2(c) / 2
-	}
-	size = scale(1/math.Sqrt(power), size)
+	size = scale(1/math.Sqrt(w.power()), size)
 	for h := range w {
 		if w[h] *= size; h > 0 {
 			w[h] = scale(overtones, w[h])

@@ -1,6 +1,7 @@
 package stochastic
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -14,6 +15,9 @@ type prior struct {
 	param         int
 	centre, sd    float64
 	linear, heavy bool
+	// withPressure, if set, replaces sd where pressure is recorded. The narrower one
+	// stands in for the pressure's size, and beside a recording of it would bend the gains.
+	withPressure float64
 }
 
 type priors []prior
@@ -21,26 +25,26 @@ type priors []prior
 // declaredPriors are centred on the defaults.
 var declaredPriors = priors{
 	{param: pS0, sd: 30, linear: true},
-	{param: pGamma, sd: 0.7},
-	{param: pA0, sd: 1},
+	{param: pGamma, sd: 0.7, withPressure: 1},
+	{param: pA0, sd: 1, withPressure: 1.8},
 	{param: pLate, sd: 0.3, linear: true},
-	{param: pKa, sd: 1},
+	{param: pKa, sd: 1, withPressure: 1.8},
 	{param: pKb, sd: 0.7},
 	{param: pDelay, sd: 0.4},
 	{param: pTauS, sd: 0.7},
 	{param: pFR, sd: 0.3, heavy: true},
 	{param: pWR, sd: 0.8},
 	{param: pGate, sd: 1.2},
-	{param: pA, sd: 0.6},
+	{param: pA, sd: 0.6, withPressure: 1.2},
 	{param: pPhase, sd: 1, linear: true},
 	{param: pLoose, sd: 1.5},
 	{param: pOvertones, sd: 0.7},
 	{param: pSlow, sd: 1.3},
-	{param: pSlowP, sd: 0.8},
+	{param: pSlowP, sd: 0.8, withPressure: 1.2},
 	{param: pTauU, sd: 0.8},
 	{param: pTauP, sd: 0.8},
 	{param: pSI, sd: 1.3},
-	{param: pSP, sd: 0.4},
+	{param: pSP, sd: 0.4, withPressure: 1.2},
 	{param: pSJ, sd: 1.3},
 	{param: pSM, sd: 1},
 	{param: pBurst, sd: 0.7},
@@ -49,10 +53,13 @@ var declaredPriors = priors{
 }
 
 // priorsFor places fR's prior in the given HF band as it lies in the adult one.
-func priorsFor(hf hrv.Band) priors {
+func priorsFor(hf hrv.Band, pressure bool) priors {
 	list := slices.Clone(declaredPriors)
 	for i := range list {
 		p := &list[i]
+		if pressure {
+			p.sd = cmp.Or(p.withPressure, p.sd)
+		}
 		if p.centre = params[p.param].Default; p.param == pFR {
 			p.centre *= math.Sqrt(hf.Low * hf.High / (adultBand.Low * adultBand.High))
 			p.sd *= math.Log(hf.High/hf.Low) / math.Log(adultBand.High/adultBand.Low)

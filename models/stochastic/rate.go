@@ -29,6 +29,19 @@ func measureRate(beats hrv.Series) measuredRate {
 	return measuredRate{b.Hz, math.Hypot(stat.PopStdDev(rates, nil)/math.Sqrt(b.Hz*seconds), 0.1/seconds)}
 }
 
+// peakError is the relative SD of the difference between the intervals' spectral peak
+// and the mean rate of counted breaths, beyond what the model explains. Real breathing
+// has sighs and pauses, and deep breaths move the heart most. It was set on bidmc.
+const peakError = 0.025
+
+// allowances apply where the spectrum is all that is known of the breathing rate.
+func (e *evidence) allowances() map[string]float64 {
+	if e.measured.hz > 0 {
+		return nil
+	}
+	return map[string]float64{params[pFR].Name: peakError}
+}
+
 // adultBand is the HF band that fR's declared range and prior are for.
 var adultBand = hrv.Options{}.WithDefaults().HF
 

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
@@ -30,7 +31,8 @@ type posterior struct {
 	// units has a row for each parameter: its draws on the unit scale.
 	units          *mat.Dense
 	prior          [][]float64 // draws
-	priorVariances []float64   // on the unit scale
+	allowances     map[string]float64
+	priorVariances []float64 // on the unit scale
 }
 
 // assessPosterior takes the intervals, correlations and flags from a sampler.
@@ -48,6 +50,7 @@ func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a asses
 	}
 	prior := j.space.prior(j.cost.Prior, best.X)
 	p := newPosterior(sampled, j.space, prior.draws(priorDraws))
+	p.allowances = j.cost.Allowances
 	r.Posterior = fitted.Posterior{Evaluations: sampled.Evaluations, Draws: len(p.draws), Converged: true}
 	for k, b := range j.space.bounds {
 		r.Parameters = append(r.Parameters, p.describe(a.plainParameter(k), func(x []float64) float64 { return x[k] }, b.Unit, r))
@@ -98,6 +101,10 @@ func mapped(points [][]float64, f func([]float64) float64) []float64 {
 func (p posterior) describe(q fitted.Parameter, f func([]float64) float64, scale func(float64) float64, r *Result) fitted.Parameter {
 	m := p.Marginal(f)
 	low, high := m.Interval()
+	if share := p.allowances[q.Name]; share > 0 {
+		centre, reach := m.Quantile(0.5), share*distuv.UnitNormal.Quantile((1+estimate.Level)/2)
+		low, high = max(centre-math.Hypot(centre-low, reach*low), q.Min), min(centre+math.Hypot(high-centre, reach*high), q.Max)
+	}
 	q.Low, q.High, q.RHat, q.EffectiveDraws = min(low, q.Value), max(high, q.Value), m.RHat, m.Effective
 
 	scaled := func(x []float64) float64 { return scale(f(x)) }
@@ -105,7 +112,7 @@ func (p posterior) describe(q fitted.Parameter, f func([]float64) float64, scale
 	slices.Sort(before)
 	width := stat.Quantile((1+estimate.Level)/2, stat.Empirical, before, nil) - stat.Quantile((1-estimate.Level)/2, stat.Empirical, before, nil)
 	left := (scale(q.High) - scale(q.Low)) / width
-	q.Identifiable = left < narrowed && (left < narrowShare || isTight(q)) && p.throughPriors(mapped(p.draws, scaled)) < priorShare
+	q.Identifiable = !q.AtBound && left < narrowed && (left < narrowShare || isTight(q)) && p.throughPriors(mapped(p.draws, scaled)) < priorShare
 	if q.Identifiable && m.RHat > estimate.MostRHat {
 		q.Identifiable = false
 		r.Notes = append(r.Notes, "The sampler's chains disagree on "+q.Name+", so it is not called identifiable. More evaluations may settle it.")

@@ -80,12 +80,13 @@ func (a assessment) isElsewhere(x []float64) bool {
 // rivalCost is the cost of a point that is a tenth as likely as the best.
 func (j *job) rivalCost(best estimate.Score) float64 {
 	n := float64(len(best.Residuals))
-	switch {
-	case j.cost.matching != nil:
-		// On this rough cost, a search stops anywhere within about 1 of its minimum.
-		return best.Cost + 1 + 2*math.Ln10*mat.Trace(j.cost.matching.target.Covariance())/n
-	case j.cost.Kind == models.MeanAbsolute:
+	if j.cost.Kind == models.MeanAbsolute {
 		return best.Cost * math.Pow(10, 1/n)
 	}
-	return best.Cost * math.Pow(10, 2/n)
+	limit := best.Cost * math.Pow(10, 2/n)
+	if j.cost.matching != nil {
+		// On this rough cost, a search stops anywhere within about 1 of its minimum.
+		return max(limit, best.Cost+1+2*math.Ln10*mat.Trace(j.cost.matching.target.Covariance())/n)
+	}
+	return limit
 }
