@@ -53,7 +53,7 @@ type Objective struct {
 	// the data: a sum of one term for each parameter, as a density on the scale
 	// searched. A parameter is identifiable where the data narrow it.
 	Prior func(Values) float64
-	// Allowances gives, for the parameters that it names, the relative SD of a known
+	// Allowances gives, for the parameters and combinations named, the relative SD of a known
 	// error that a NegLogLikelihood leaves out. Their intervals are widened by it.
 	Allowances map[string]float64
 	// Calibrate, if set, adjusts the free values once the optimum and its intervals

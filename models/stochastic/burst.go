@@ -30,3 +30,15 @@ func (e *evidence) burstScatter(v models.Values) float64 {
 
 // varianceOfMean is that of a unit first-order process over span time constants.
 func varianceOfMean(span float64) float64 { return 2 * (span + math.Expm1(-span)) / (span * span) }
+
+// excessLoudness is the variance of the logarithm of the beats' loudness, beyond what
+// chance gives. To first order it is also the relative rise in a periodogram's variance.
+func (e *evidence) excessLoudness() float64 {
+	return max(e.loudness-steadyScatter, 0) / varianceOfMean(burstBlock*e.meanRR/1000/params[pTauB].Default)
+}
+
+// levelError is the relative SD that bursts give to the size of all sources together
+// in one recording. Whittle's likelihood takes the frequencies as independent, and misses it.
+func (e *evidence) levelError() float64 {
+	return math.Sqrt(e.excessLoudness()*varianceOfMean(float64(e.n)*e.meanRR/1000/params[pTauB].Default)) / 2
+}

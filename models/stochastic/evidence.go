@@ -36,11 +36,13 @@ type evidence struct {
 	clock                float64 // variance of a beat time's rounding, ms^2
 	// loudness is the variance of the innovations' log mean square, over blocks of burstBlock beats.
 	loudness, blocks float64
-	paced            models.Breathing
-	mean             *meanBreath // nil where breathing is free
-	measured         measuredRate
-	hf, rates        hrv.Band // where free breathing is expected, and where it is searched for
-	priors           priors
+	// evenness is the share of beats that would tell as much of the spectrum if there were no bursts.
+	evenness  float64
+	paced     models.Breathing
+	mean      *meanBreath // nil where breathing is free
+	measured  measuredRate
+	hf, rates hrv.Band // where free breathing is expected, and where it is searched for
+	priors    priors
 }
 
 func newEvidence(obs models.Observation) (*evidence, error) {
@@ -76,6 +78,7 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 	e.powers = periodogram.Of(rr, systolic, rng.Derive(obs.Seed, "gaps"))
 	loudness := periodogram.Loudness(rr, burstBlock, rng.Derive(obs.Seed, "loudness"))
 	e.loudness, e.blocks = stat.Variance(loudness, nil), float64(len(loudness))
+	e.evenness = 1 / (1 + e.excessLoudness())
 	e.delays = make([]complex128, 2*e.n)
 	for k := range e.delays {
 		e.delays[k] = cmplx.Rect(1, -math.Pi*float64(k)/float64(e.n))
@@ -89,12 +92,14 @@ func (e *evidence) readBreathing(obs models.Observation, beats hrv.Series, rr, s
 	if e.hf = cmp.Or(obs.HF, adultBand); !(e.hf.Low > 0 && e.hf.High > e.hf.Low && e.hf.High < math.Inf(1)) {
 		return fmt.Errorf("a fit of stochastic cannot look for breathing in the band %s Hz", e.hf)
 	}
+	slowPace := false
 	if e.paced.IsZero() {
+		_, slowPace = hrv.SlowPace(beats)
 		e.measured = measureRate(beats)
 	} else {
 		e.mean, err = takeMeanBreath(beats, e.paced, obs.Start[pT0], rr, systolic)
 	}
-	e.rates, e.priors = rateRange(e.hf, e.measured), priorsFor(e.hf, systolic != nil)
+	e.rates, e.priors = rateRange(e.hf, e.measured), priorsFor(e.hf, systolic != nil, slowPace)
 	return err
 }
 

@@ -53,6 +53,21 @@ func each(score func(models.Values) models.Score) func(context.Context, []models
 	}
 }
 
+// allowances are the errors that the likelihood leaves out.
+func (e *evidence) allowances() map[string]float64 {
+	shares := map[string]float64{}
+	for _, p := range sizes {
+		shares[params[p].Name] = e.levelError()
+	}
+	if e.mean == nil {
+		shares["rsa"] = e.levelError()
+	}
+	if e.measured.hz == 0 {
+		shares[params[pFR].Name] = peakError
+	}
+	return shares
+}
+
 // free lists the parameters that the recording has a bearing on.
 func (e *evidence) free() []int {
 	free := []int{pA0, pKa, pKb, pDelay, pTauS, pWR, pGate, pA, pSlow, pTauU, pSI, pSP, pSJ, pBurst}
@@ -94,13 +109,14 @@ func (e *evidence) scoreInto(t tally, v models.Values) models.Score {
 
 // addIntervals adds the mean's error and each band's deviance.
 func (s *spectrum) addIntervals(t *tally) {
-	drift := s.v[pSlow] * s.v[pSlow] * varianceOfMean(float64(s.n)*s.v[pT0]/s.v[pTauU])
-	t.add((s.meanRR - 1000*s.v[pT0]) / math.Sqrt((s.throughLoop(1, 1)+leastPower)*s.perBeat+drift))
+	// T0 is usually set to the mean, so this term must say nothing of the other parameters.
+	t.add((s.meanRR - 1000*s.v[pT0]) / (s.sdnn * math.Sqrt(varianceOfMean(float64(s.n)*s.meanRR/1000/params[pTauU].Default))))
+	weight := s.known * s.evenness
 	sum, width, logs := 0.0, 1.0, newLogSum()
 	for _, b := range s.bands {
 		ratio := b.power / s.cosine(b.centre)
 		if t.residuals != nil {
-			t.add(deviance(ratio, b.width*s.known))
+			t.add(deviance(ratio, b.width*weight))
 			continue
 		}
 		if b.width != width { // which is rare, since they are in that order
@@ -109,7 +125,7 @@ func (s *spectrum) addIntervals(t *tally) {
 		sum += width * (ratio - 1)
 		logs.add(ratio)
 	}
-	t.squares += s.known * (sum - width*logs.total())
+	t.squares += weight * (sum - width*logs.total())
 }
 
 // addPressure adds the mean's error and those of the slopes of pressure on the
@@ -117,11 +133,11 @@ func (s *spectrum) addIntervals(t *tally) {
 func (s *spectrum) addPressure(t *tally) {
 	_, lowest := s.pressureGivenInterval(1, 1)
 	t.add((s.meanSystolic - s.v[pS0]) / math.Sqrt(lowest*s.perBeat))
-	rest, logs := 0.0, newLogSum()
+	weight, rest, logs := 2*s.knownPressure*s.evenness, 0.0, newLogSum()
 	for _, b := range s.crossBands {
 		slope, variance := s.pressureGivenInterval(s.delaysAt(b.centre))
 		precision := 1 / variance
-		miss := scale(math.Sqrt(2*s.knownPressure*b.weight*precision), b.slope-slope)
+		miss := scale(math.Sqrt(weight*b.weight*precision), b.slope-slope)
 		t.add(real(miss))
 		t.add(imag(miss))
 		rest += b.unexplained * precision
@@ -129,5 +145,5 @@ func (s *spectrum) addPressure(t *tally) {
 			logs.add(variance / leastPower)
 		}
 	}
-	t.addSquare(2 * s.knownPressure * (rest + logs.total()))
+	t.addSquare(weight*(rest+logs.total()) + math.Log(lowest/leastPower))
 }

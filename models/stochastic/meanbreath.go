@@ -16,7 +16,7 @@ import (
 
 // shapeSlack is the error allowed in each harmonic for what a linear loop cannot
 // make, as a share of the norm of the recorded amplitudes.
-const shapeSlack = 0.01
+const shapeSlack = 0.02
 
 // widestSwing is the RMS swing of a pressure that is not recorded, as a share of S0,
 // beyond which a fit pays. Its runs would otherwise leave physiological range.

@@ -9,12 +9,13 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-// prior is normal about its centre: in the logarithm, unless linear is set. A heavy
-// one falls off below the centre as Student's t does, with 2 degrees of freedom.
+// prior is normal about its centre: in the logarithm, unless linear is set.
 type prior struct {
-	param         int
-	centre, sd    float64
-	linear, heavy bool
+	param      int
+	centre, sd float64
+	linear     bool
+	// tail, if set, makes it fall off below the centre as Student's t with that many degrees of freedom, less one.
+	tail float64
 	// withPressure, if set, replaces sd where pressure is recorded. The narrower one
 	// stands in for the pressure's size, and beside a recording of it would bend the gains.
 	withPressure float64
@@ -32,7 +33,7 @@ var declaredPriors = priors{
 	{param: pKb, sd: 0.7},
 	{param: pDelay, sd: 0.4},
 	{param: pTauS, sd: 0.7},
-	{param: pFR, sd: 0.3, heavy: true},
+	{param: pFR, sd: 0.3, tail: 20},
 	{param: pWR, sd: 0.8},
 	{param: pGate, sd: 1.2},
 	{param: pA, sd: 0.6, withPressure: 1.2},
@@ -52,8 +53,10 @@ var declaredPriors = priors{
 	{param: pTauV, sd: 0.8},
 }
 
-// priorsFor places fR's prior in the given HF band as it lies in the adult one.
-func priorsFor(hf hrv.Band, pressure bool) priors {
+// priorsFor places fR's prior in the given HF band as it lies in the adult one. Its
+// tail is heavy only where a slow pace is plain to see. Elsewhere that would let
+// breathing stand in for any slow rhythm, and rsa would repeat worse.
+func priorsFor(hf hrv.Band, pressure, slowPace bool) priors {
 	list := slices.Clone(declaredPriors)
 	for i := range list {
 		p := &list[i]
@@ -63,6 +66,9 @@ func priorsFor(hf hrv.Band, pressure bool) priors {
 		if p.centre = params[p.param].Default; p.param == pFR {
 			p.centre *= math.Sqrt(hf.Low * hf.High / (adultBand.Low * adultBand.High))
 			p.sd *= math.Log(hf.High/hf.Low) / math.Log(adultBand.High/adultBand.Low)
+			if slowPace {
+				p.tail = 3
+			}
 		}
 	}
 	return list
@@ -75,8 +81,8 @@ func (list priors) addTo(t *tally, v models.Values) {
 		if !p.linear && z != 0 { // a source that the user switched off must not cost +Inf
 			z = math.Log(max(v[p.param], params[p.param].FitMin/4) / p.centre)
 		}
-		if z /= p.sd; p.heavy && z < 0 {
-			z = -math.Sqrt(3 * math.Log1p(z*z/3))
+		if z /= p.sd; p.tail > 0 && z < 0 {
+			z = -math.Sqrt(p.tail * math.Log1p(z*z/p.tail))
 		}
 		t.add(z)
 	}

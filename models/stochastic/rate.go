@@ -34,14 +34,6 @@ func measureRate(beats hrv.Series) measuredRate {
 // has sighs and pauses, and deep breaths move the heart most. It was set on bidmc.
 const peakError = 0.025
 
-// allowances apply where the spectrum is all that is known of the breathing rate.
-func (e *evidence) allowances() map[string]float64 {
-	if e.measured.hz > 0 {
-		return nil
-	}
-	return map[string]float64{params[pFR].Name: peakError}
-}
-
 // adultBand is the HF band that fR's declared range and prior are for.
 var adultBand = hrv.Options{}.WithDefaults().HF
 

@@ -31,7 +31,7 @@ func (e *evidence) spectrum(v models.Values) spectrum {
 		memory: math.Exp(-v[pT0] / v[pTauU]), timing: v[pSJ]*v[pSJ] + e.clock,
 	}
 	if e.mean != nil {
-		s.breath.angle = 2 * math.Pi * e.mean.hz * v[pT0]
+		s.breath.angle = 2 * math.Pi * e.mean.hz * e.meanRR / 1000
 	}
 	if e.hasPressure() {
 		s.resetting = newResetting(v)

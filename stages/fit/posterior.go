@@ -103,7 +103,10 @@ func (p posterior) describe(q fitted.Parameter, f func([]float64) float64, scale
 	low, high := m.Interval()
 	if share := p.allowances[q.Name]; share > 0 {
 		centre, reach := m.Quantile(0.5), share*distuv.UnitNormal.Quantile((1+estimate.Level)/2)
-		low, high = max(centre-math.Hypot(centre-low, reach*low), q.Min), min(centre+math.Hypot(high-centre, reach*high), q.Max)
+		low, high = centre-math.Hypot(centre-low, reach*low), centre+math.Hypot(high-centre, reach*high)
+		if q.Min < q.Max { // a combination has no range
+			low, high = max(low, q.Min), min(high, q.Max)
+		}
 	}
 	q.Low, q.High, q.RHat, q.EffectiveDraws = min(low, q.Value), max(high, q.Value), m.RHat, m.Effective
 
