@@ -21,7 +21,7 @@ const (
 	// hopeless is the cost above the best mode's from which another is left out.
 	hopeless = 12
 	// memory is how many draws, for each parameter, a component's former shape counts as when it is refitted.
-	memory = 6
+	memory = 20
 	// leastWeight keeps the chains trying a mode that they have seldom seen.
 	leastWeight = 0.05
 	// farSquares is the mean square of a point's whitened coordinates from which it is taken for another mode's.
@@ -254,20 +254,25 @@ func (g guide) learn(draws [][]float64) {
 		g.locate(&at)
 		shares.SetCol(j, at.shares)
 	}
-	counts, former, deviations := make([]float64, len(g)), float64(memory*n), mat.NewDense(len(draws), n, nil)
+	counts, former, deviations := make([]float64, len(g)), float64(memory*n), mat.NewDense(n, len(draws), nil)
 	for k := range g {
 		c, share := &g[k], shares.RawRowView(k)
 		counts[k] = floats.Sum(share)
-		mean := floats.ScaleTo(make([]float64, n), former, c.mean)
-		for j, u := range draws {
-			floats.AddScaled(mean, share[j], u)
+		mean, roots := make([]float64, n), make([]float64, len(draws))
+		for j, x := range share {
+			roots[j] = math.Sqrt(x)
 		}
-		floats.Scale(1/(former+counts[k]), mean)
-		for j, u := range draws {
-			floats.Scale(math.Sqrt(share[j]), floats.SubTo(deviations.RawRowView(j), u, mean))
+		for i := range mean {
+			row := deviations.RawRowView(i)
+			for j, u := range draws {
+				row[j] = u[i]
+			}
+			mean[i] = (former*c.mean[i] + floats.Dot(share, row)) / (former + counts[k])
+			floats.AddConst(-mean[i], row)
+			floats.Mul(row, roots)
 		}
 		var shape, kept mat.SymDense
-		shape.SymOuterK(1/(former+counts[k]), deviations.T())
+		shape.SymOuterK(1/(former+counts[k]), deviations)
 		kept.ScaleSym(former/(former+counts[k]), c.shape)
 		shape.AddSym(&shape, &kept)
 		c.set(mean, &shape)

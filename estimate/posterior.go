@@ -3,6 +3,7 @@ package estimate
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -38,9 +39,11 @@ func (m Marginal) Converged() bool { return m.RHat <= MostRHat && m.Effective >=
 // Quantile is the value that a share p of the draws lie below.
 func (m Marginal) Quantile(p float64) float64 { return stat.Quantile(p, stat.Empirical, m.sorted, nil) }
 
-// Interval is the central one that holds a share Level of the draws.
+// Interval is a central one that holds a share Level of the posterior. Short chains
+// see too little of the tails, so it holds more of the draws where few are effective.
 func (m Marginal) Interval() (low, high float64) {
-	return m.Quantile((1 - Level) / 2), m.Quantile((1 + Level) / 2)
+	tail := (1 - Level) / 2 * m.Effective / (m.Effective + LeastEffective)
+	return m.Quantile(tail), m.Quantile(1 - tail)
 }
 
 // Parameter is the Marginal of coordinate i.
@@ -60,8 +63,7 @@ func (p Posterior) Marginal(f func(x []float64) float64) Marginal {
 	m := Marginal{sorted: slices.Clone(values)}
 	slices.Sort(m.sorted)
 	for i, x := range values {
-		rank, _ := slices.BinarySearch(m.sorted, x)
-		values[i] = float64(rank)
+		values[i] = float64(sort.SearchFloat64s(m.sorted, x))
 	}
 	m.RHat, m.Effective = diagnose(slices.Collect(slices.Chunk(values, half)))
 	return m

@@ -15,12 +15,11 @@ const (
 	// chains is the size of each batch of points.
 	chains = 4
 	// thinning keeps one draw of this many. Those between would add little but work.
-	thinning = 5
+	thinning = 10
 	// A round is this many steps of each chain. The guide is refitted after each.
 	roundSteps = 250
 	// warmRounds are dropped, and a run has at least leastRounds.
-	warmRounds, leastRounds = 2, 8
-	leastBudget             = 14_000
+	warmRounds, leastRounds = 2, 11
 	// The shares of the steps that redraw one parameter over its whole range, and that
 	// walk at random. Of the guided steps, jumpShare may change mode.
 	axisShare, walkShare, jumpShare = 0.1, 0.2, 0.3
@@ -33,12 +32,12 @@ type SampleOptions struct {
 	// Modes are local minima of the cost, such as the ends of several searches. At least one must have a cost.
 	Modes [][]float64
 	Seed  uint64
-	// MaxEvaluations ends a run that has not converged. It is at least 14,000.
+	// MaxEvaluations lets a run that has not converged after the usual 11,000 go on.
 	MaxEvaluations int
 }
 
 // Sample draws from the density exp(-cost) on the unit scale, within finite
-// bounds, until every parameter's Marginal has converged or the budget is spent.
+// bounds, with a Marginal for each parameter that says whether the draws can be trusted.
 //
 // It is Metropolis-Hastings on several chains, which a mixture of t distributions
 // guides. The mixture starts from the curvature at each mode and is refitted to all
@@ -81,14 +80,12 @@ func Sample(ctx context.Context, p Problem, o SampleOptions) (Posterior, error) 
 			}
 		}
 		posterior.Evaluations += chains * roundSteps
-		if posterior.Evaluations >= max(o.MaxEvaluations, leastBudget) {
+		// Checking and refitting take longer as the draws grow, so they come ever more seldom.
+		due := round%(1+round/5) == 0
+		if round >= leastRounds && (posterior.Evaluations >= o.MaxEvaluations || due && posterior.converged()) {
 			return posterior, nil
 		}
-		// Both tasks grow with the draws, so a long run does them ever more seldom.
-		if round%(1+round/leastRounds) == 0 {
-			if round >= leastRounds && posterior.converged() {
-				return posterior, nil
-			}
+		if due {
 			s.refit(lessons)
 		}
 	}

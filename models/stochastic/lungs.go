@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -17,9 +19,8 @@ type lungs struct {
 	hz                         float64 // of a paced breath; otherwise zero
 	onPattern, offPattern      float64 // the weights of its two parts
 	meanPressure, meanInterval float64 // of its drives, over beats
-	// The noise's size follows the interval through the breath, as exp(swell - level).
-	swell wave
-	level float64
+	// swell is the noise's size in each part of the breath. Its mean square is 1.
+	swell [32]float64
 }
 
 func newLungs(v models.Values, paced models.Breathing, l *loop, z complex128) lungs {
@@ -34,14 +35,13 @@ func newLungs(v models.Values, paced models.Breathing, l *loop, z complex128) lu
 
 	_, swings := b.response(l)
 	for h, steady := range b.steady() {
-		b.swell[h] = scale(v[pSwell]*math.Sqrt(steady)/(1000*v[pT0]), swings[h])
+		swings[h] = scale(v[pSwell]*math.Sqrt(steady)/(1000*v[pT0]), swings[h])
 	}
-	const phases = 4 * harmonics
-	meanSquare := 0.0
-	for j := range phases {
-		meanSquare += math.Exp(2*b.swell.at(cmplx.Rect(1, 2*math.Pi*float64(j)/phases))) / phases
+	parts := float64(len(b.swell))
+	for j := range b.swell {
+		b.swell[j] = math.Exp(swings.at(cmplx.Rect(1, 2*math.Pi*(float64(j)+0.5)/parts)))
 	}
-	b.level = math.Log(meanSquare) / 2
+	floats.Scale(math.Sqrt(parts)/floats.Norm(b.swell[:], 2), b.swell[:])
 	return b
 }
 
@@ -58,5 +58,5 @@ func (b *lungs) step(g complex128, size, t float64) (pressure, interval, noise f
 	depth := math.Sqrt(abs2(c))
 	turn := scale(1/depth, c) * pace
 	return depth*b.pressure.at(turn) - b.meanPressure, depth*b.interval.at(turn) - b.meanInterval,
-		size * math.Exp(b.swell.at(pace)-b.level)
+		size * b.swell[int(b.hz*t*float64(len(b.swell)))%len(b.swell)]
 }

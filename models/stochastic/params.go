@@ -95,7 +95,7 @@ var params = [paramCount]models.Param{
 		Meaning: "waxing and waning of all variability: SD of the logarithm of its size"},
 	pTauB: {Name: "tauB", Unit: "s", Default: 10, Min: 1, Max: 600, FitMin: 3, FitMax: 60, Origin: models.Assumed,
 		Meaning: "time constant of that waxing and waning"},
-	pInhale: {Name: "inhale", Default: 1, Min: 0.05, Max: 5, FitMin: 0.25, FitMax: 1.8, Origin: models.Assumed,
+	pInhale: {Name: "inhale", Default: 1, Min: 0.05, Max: 5, FitMin: 0.25, FitMax: 3, Origin: models.Assumed,
 		Meaning: "length of a paced breath's inhalation, relative to the pattern's"},
 	pTauV: {Name: "tauV", Unit: "s", Default: 1.35, Min: 0, Max: 60, FitMin: 0.1, FitMax: 15, Origin: models.Assumed,
 		Meaning: "time constant with which vagal outflow follows a paced breath's inspiratory flow"},

@@ -49,7 +49,7 @@ var declaredPriors = priors{
 	{param: pSJ, sd: 1.3},
 	{param: pSM, sd: 1},
 	{param: pBurst, sd: 0.7},
-	{param: pInhale, sd: 0.3, linear: true},
+	{param: pInhale, sd: 0.4},
 	{param: pTauV, sd: 0.8},
 }
 

@@ -3,7 +3,6 @@ package stochastic
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,7 +20,7 @@ const (
 func (e *evidence) starts(given models.Values) []models.Values {
 	v := slices.Clone(given)
 	guess := func(p int, x float64) {
-		if given[p] == params[p].Default { // what the user set stays
+		if given[p] == params[p].Default && !math.IsNaN(x) { // what the user set stays
 			lo, hi := params[p].FitBounds()
 			v[p] = min(max(x, lo), hi)
 		}
@@ -54,32 +53,64 @@ func (e *evidence) starts(given models.Values) []models.Values {
 	return starts
 }
 
-// pacedStarts differ in the reflex's delay and in the inhalation's length, which shape the breath
-// in rival ways, and in how closely the pace is kept. guess changes v.
+// pacedStarts scans the ways in which the model can shape a breath, each at the
+// recorded size. It keeps the best for a short, a middling and a long inhalation, since a
+// search seldom crosses between them, and adds one that keeps the pace badly. guess changes v.
 func (e *evidence) pacedStarts(v models.Values, guess func(int, float64)) (starts []models.Values) {
-	guess(pGate, cmplx.Abs(e.mean.interval[0])/math.Sqrt2)
-	guess(pSlow, 0.5*e.sdnn)
-	for _, c := range [][3]float64{{2.5, 0.7, 0.05}, {1.5, 1, 0.1}, {4, 1, 0.5}} {
-		guess(pDelay, c[0])
-		guess(pInhale, c[1])
-		guess(pLoose, c[2])
-		starts = append(starts, slices.Clone(v))
+	size := math.Sqrt(e.mean.interval.power())
+	rest := math.Sqrt(max(e.sdnn*e.sdnn-size*size, e.sdnn*e.sdnn/100))
+	guess(pSlow, 0.6*rest)
+	guess(pLoose, 0.05)
+	resize := func(through int, to float64) {
+		guess(pGate, 1)
+		guess(pA, 1)
+		for range 3 {
+			guess(through, v[through]*to/rsa(v, e.paced))
+		}
 	}
-	return starts
+	declared := e.paced.Inhale / e.paced.Period()
+	for _, shares := range [][]float64{{0.2, 0.3}, {0.4, 0.5}, {0.62, 0.75, 0.88}} {
+		var best trial
+		for _, share := range shares {
+			for _, loop := range [][3]float64{{1.5, 5, 1}, {2.5, 5, 1}, {4, 5, 1}, {2.5, 15, 1}, {4, 15, 1}, {2.5, 5, 3}} {
+				guess(pInhale, share/declared)
+				guess(pDelay, loop[0])
+				guess(pKa, loop[1])
+				guess(pTauV, loop[2])
+				resize(pGate, size)
+				if t := e.try(v); best.values == nil || t.cost < best.cost {
+					best = t
+				}
+			}
+		}
+		starts = append(starts, best.values)
+	}
+	for _, p := range []int{pInhale, pDelay, pKa, pTauV} {
+		guess(p, params[p].Default)
+	}
+	guess(pLoose, 0.5)
+	resize(pA, max(size, rest/2))
+	return append(starts, v)
+}
+
+// trial is a start with its cost.
+type trial struct {
+	values models.Values
+	cost   float64
+}
+
+func (e *evidence) try(v models.Values) trial {
+	return trial{slices.Clone(v), e.scoreInto(tally{}, v).Cost}
 }
 
 // breathingRates returns v at the rates that cost less than their neighbours, best first.
 func (e *evidence) breathingRates(v models.Values) []models.Values {
-	type trial struct {
-		values models.Values
-		cost   float64
-	}
 	var trials, minima []trial
 	faster := max(e.hf.High/adultBand.High, 1)
 	for hz := e.rates.Low; hz <= min(faster*fastestStart, 0.5/v[pT0]); hz += faster * 0.015 {
 		at := slices.Clone(v)
 		at[pFR] = hz
-		trials = append(trials, trial{at, e.score(at).Cost})
+		trials = append(trials, e.try(at))
 	}
 	for i, t := range trials {
 		if !math.IsInf(t.cost, 1) && t.cost <= trials[max(i-1, 0)].cost && t.cost <= trials[min(i+1, len(trials)-1)].cost {
