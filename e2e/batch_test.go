@@ -5,6 +5,7 @@ package e2e
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -44,4 +45,20 @@ func TestAnotherBuildReusesNothingAndMergesWithNothing(t *testing.T) {
 	}
 	mustSay(t, run(other, "--shard", "1/2"), "and reused 0")
 	succeed(t, dir, other, "merge", "results")
+}
+
+// A rerun finds the first attempt's report among the artefacts, and merge would take it for a shard.
+func TestTheWorkflowInTheManualDownloadsOnlyShards(t *testing.T) {
+	page, err := os.ReadFile("../docs/ci.md")
+	must(t, err)
+	pattern := regexp.MustCompile(`download-artifact@.*\s+with:\s+pattern: (.*)`).FindSubmatch(page)
+	uploads := regexp.MustCompile(`(?s)upload-artifact@.*?name: ([^\n]*)`).FindAllSubmatch(page, -1)
+	if pattern == nil || len(uploads) != 2 {
+		t.Fatalf("found the pattern %q and %d uploads", pattern, len(uploads))
+	}
+	for i, upload := range uploads {
+		if taken, _ := filepath.Match(string(pattern[1]), string(upload[1])); taken != (i == 0) {
+			t.Errorf("%s is downloaded: %v", upload[1], taken)
+		}
+	}
 }

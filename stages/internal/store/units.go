@@ -79,11 +79,7 @@ type Head struct {
 }
 
 // SaveByContent saves a subject under a key made from it, unless it is there already.
-func SaveByContent[T Subject | Head](f folder.Folder, unit T) (folder.Key, error) {
-	s, ok := any(unit).(Subject)
-	if !ok {
-		return saveNew(f, unit)
-	}
+func SaveByContent(f folder.Folder, s Subject) (folder.Key, error) {
 	pack, err := f.Pack(s.Input.Subject)
 	if err != nil {
 		return "", err
