@@ -29,6 +29,14 @@ func meaning(spec models.Spec, p fitted.Parameter) string {
 	return cmp.Or(p.Meaning, p.Name)
 }
 
+// plainName parts a meaning into its first clause and the rest.
+func plainName(meaning string) (name, rest string) {
+	if i := strings.IndexAny(meaning, ":;"); i >= 0 {
+		return meaning[:i], strings.TrimSpace(meaning[i+1:])
+	}
+	return meaning, ""
+}
+
 // quantity is a row of the table that a page leads with.
 type quantity struct {
 	fitted.Parameter
@@ -51,7 +59,7 @@ func quantityTable(spec models.Spec, rows []quantity, caption string) page.Table
 	t := page.Table{Caption: caption, PictureTitle: "Value and interval"}
 	t.Data = table.Build("", rows,
 		table.Text("Quantity", func(q quantity) string {
-			name, _, _ := strings.Cut(meaning(spec, q.Parameter), ": ")
+			name, _ := plainName(meaning(spec, q.Parameter))
 			return capital(name)
 		}),
 		table.Text("Value", func(q quantity) string { return strings.TrimSpace(short(q.Value) + " " + q.Unit) }),
@@ -61,7 +69,7 @@ func quantityTable(spec models.Spec, rows []quantity, caption string) page.Table
 			return ""
 		}
 		note := rows[row].Name
-		if _, rest, ok := strings.Cut(meaning(spec, rows[row].Parameter), ": "); ok {
+		if _, rest := plainName(meaning(spec, rows[row].Parameter)); rest != "" {
 			note += ": " + rest
 		}
 		return note + rows[row].about
@@ -103,7 +111,7 @@ func determined(spec models.Spec, r fitted.Result) []page.Block {
 	if len(rows) > mostLeading {
 		caption += fmt.Sprintf(", of which these are the first %d", mostLeading)
 	}
-	caption += ". A parameter is drawn within the range that was searched. The intervals hold if the model is right. " + spec.Caveat
+	caption += ". A parameter is drawn within the range that was searched. The intervals hold if the model is right, along with the values that were not fitted. " + spec.Caveat
 	return append(blocks, quantityTable(spec, rows[:min(len(rows), mostLeading)], strings.TrimSpace(caption)))
 }
 

@@ -100,10 +100,13 @@ func adequacy(p fitted.Patient, cautions int) page.Callout {
 	if n := len(p.Fitted.Uncovered); n > 0 {
 		below = append(below, words.Count(n, "feature")+" of the recording that the model does not cover")
 	}
-	if c.Tone = warnIf(!near || cautions > 0); p.Fit.Adequate {
-		c.Title, c.Text = "The fit is adequate.", sentence+" "
+	switch c.Tone = warnIf(!near || cautions > 0); {
+	case p.Fit.Adequate && near:
+		c.Title, c.Text = "The fit is adequate.", sentence+" The fit aims at such measures, so matching them does not prove the model."
+	case p.Fit.Adequate:
+		c.Title, c.Text = "The fit is adequate, but not close.", sentence
 	}
-	if c.Text += "The fit aims at such measures, so matching them does not prove the model."; below != nil {
+	if below != nil {
 		c.Text += " See " + words.And(below) + ", below."
 	}
 	return c

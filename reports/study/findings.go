@@ -81,7 +81,11 @@ func (r *report) findings() {
 		for _, q := range quantities[:min(len(quantities), mostFindings)] {
 			t.row(withUnit(q.name, q.unit), r.meaning(spec, q.name), quartiles(q.values), fixed(float64(len(q.values)), 0), share(q.identifiable, q.fits))
 		}
-		r.Add(t.table(strings.TrimSpace("From " + r.subjectOf(spec.Name) + ", each person's adequate fits averaged. The table \"people\" has every value with its interval. " + spec.Caveat)))
+		caption := "From " + r.subjectOf(spec.Name) + ", each person's adequate fits averaged. The table \"people\" has every value with its interval. "
+		if v, _ := r.v.Verdict(standing.Source); r.reservations(v) != nil {
+			caption += "Bear in mind that " + strings.Join(r.reservations(v), ", and ") + ". "
+		}
+		r.Add(t.table(strings.TrimSpace(caption + spec.Caveat)))
 	}
 	for _, why := range reasons {
 		r.Add(page.Textf("No parameter of %s is offered as a finding, since %s.", strings.Replace(words.And(withheld[why]), " and ", " or ", 1), why))
