@@ -270,6 +270,9 @@ func layoutCases() []layoutCase {
 
 		{"a column for each name", "Anna\tBen\tCleo\n" + beside("\t", "", anna, ben, cleo), series{"Anna": anna, "Ben": ben, "Cleo": cleo}},
 		{"two columns", "P1,P2\n-,-\n" + beside(",", "", ben, anna), series{"P1": ben, "P2": anna}},
+		{"a column that ends early", "P1,P2\n" + beside(",", "", anna, ben[:25]), series{"P1": anna, "P2": ben[:25]}},
+		{"one that ends early, in seconds", "P1,P2\n" + beside(",", "", scaled(anna, 0.001), scaled(ben[:25], 0.001)), series{"P1": anna, "P2": ben[:25]}},
+		{"rows cut short", "P1;P2\n" + strings.ReplaceAll(beside(";", "", anna, ben[:25]), ";\n", "\n"), series{"P1": anna, "P2": ben[:25]}},
 		{"columns under numbers", "101,102,103\n" + beside(",", "", anna, ben, cleo), series{"101": anna, "102": ben, "103": cleo}},
 		{"columns padded with NaN", "rr_rest;rr_tilt\n" + beside(";", "NaN", anna, cleo), series{"rr_rest": anna, "rr_tilt": cleo}},
 		{"columns beside a count", "beat,Subject 1,Subject 2\n" + rowsOf(ben, func(b beat) string { return fmt.Sprint(b.i+1, ",", anna[b.i], ",", b.ms) }), series{"Subject 1": anna[:70], "Subject 2": ben}},

@@ -1,9 +1,11 @@
 package grid
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // Headed returns the table under the first row that isHeader accepts.
@@ -43,6 +45,7 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	if !slices.Contains(t.Numeric, true) {
 		t.Numeric = numericColumns(rows)
 	}
+	t.Numeric = withShortColumns(t.Numeric, body)
 	header, first := t.findStart(body, isHeader)
 	if first < 0 {
 		return nil, ErrNoTable
@@ -63,6 +66,9 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 			t.Above = append(t.Above, row)
 		}
 	}
+	if lost := slices.DeleteFunc(slices.Clone(t.Above), func(row Row) bool { return !looksNumeric(row) }); len(lost) >= shortestRun {
+		return nil, fmt.Errorf("the numbers from line %d on are not laid out like those from line %d on; give all rows the same columns", lost[0].Line, t.start)
+	}
 	// NumPy writes its headings as a comment.
 	if at := slices.IndexFunc(all, func(row Row) bool { return row.Line == t.start }); header < 0 && at > 0 && all[at-1].Comment &&
 		len(all[at-1].Cells) == len(t.Numeric) && isHeader(all[at-1].Cells) {
@@ -81,14 +87,33 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	return t, nil
 }
 
+// withShortColumns also marks the columns whose run of values ends early.
+func withShortColumns(numeric []bool, rows []Row) []bool {
+	runs := map[int]int{}
+	for _, row := range rows {
+		if hasWord(row) {
+			continue
+		}
+		for i, cell := range row.Cells {
+			if !IsValue(cell) {
+				continue
+			}
+			if runs[i]++; runs[i] == shortestRun {
+				numeric = append(numeric, make([]bool, max(i+1-len(numeric), 0))...)
+				numeric[i] = true
+			}
+		}
+	}
+	return numeric
+}
+
 // withoutFooter drops the text below the last of a run of rows that open with a value.
 func withoutFooter(rows []Row) []Row {
-	const run = 10
 	for end, count := len(rows), 0; end > 0; end-- {
 		if row := rows[end-1]; !IsValue(row.Cell(firstFilled(row))) {
 			count = 0
-		} else if count++; count == run {
-			return rows[:end-1+run]
+		} else if count++; count == shortestRun {
+			return rows[:end-1+shortestRun]
 		}
 	}
 	return rows
@@ -245,6 +270,12 @@ func isUnitsRow(row Row) bool {
 		return name.Unit != "" && len(name.Words) == 0
 	})
 	return known && !hasValue(row) && !slices.ContainsFunc(row.Cells, func(cell string) bool { return len(cell) > 16 || strings.Contains(cell, ".") })
+}
+
+// looksNumeric reports whether a row has digits and no letters but an exponent's.
+func looksNumeric(row Row) bool {
+	text := strings.Join(row.Cells, "")
+	return strings.ContainsAny(text, "0123456789") && !strings.ContainsFunc(text, func(r rune) bool { return unicode.IsLetter(r) && r != 'e' && r != 'E' })
 }
 
 func hasValue(row Row) bool {

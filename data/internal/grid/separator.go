@@ -50,12 +50,37 @@ func findSeparator(text string, decimal Decimal, isHeader func([]string) bool) b
 		return ','
 	}
 	// The later columns may be empty or cut short in most rows.
+	if full := slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return !hasComma(line) }); len(full) > shortestRun && commasPart(full, decimal, isHeader) {
+		return ','
+	}
 	for _, separator := range []byte{'\t', ';', ','} {
-		if namesColumns(lines, separator, isHeader) {
+		if namesColumns(lines, separator, isHeader) || separator != ',' && countValuePairs(lines, separator) >= shortestRun {
 			return separator
 		}
 	}
 	return none
+}
+
+// shortestRun is the fewest rows of values that are data, and not details above it.
+const shortestRun = 10
+
+// commasPart reports whether lines that all have commas are several values each.
+func commasPart(lines []string, decimal Decimal, isHeader func([]string) bool) bool {
+	if most(lines, func(line string) bool { return kindOf(line) == number }) {
+		return commasSeparate(lines, decimal, isHeader)
+	}
+	return countValuePairs(lines, ',') >= shortestRun
+}
+
+// countValuePairs counts the lines that open with two values at a separator.
+func countValuePairs(lines []string, separator byte) (n int) {
+	for _, line := range lines {
+		s := splitter{rest: line, separator: separator}
+		if row, err := s.next(); err == nil && IsValue(row.Cell(0)) && IsValue(row.Cell(1)) {
+			n++
+		}
+	}
+	return n
 }
 
 // commaHeading returns the line above the data that is words with bare commas
