@@ -81,7 +81,7 @@ func (r *report) findings() {
 		for _, q := range quantities[:min(len(quantities), mostFindings)] {
 			t.row(withUnit(q.name, q.unit), r.meaning(spec, q.name), quartiles(q.values), fixed(float64(len(q.values)), 0), share(q.identifiable, q.fits))
 		}
-		caption := "From " + r.subjectOf(spec.Name) + ", each person's adequate fits averaged. The table \"people\" has every value with its interval. "
+		caption := "From " + r.subjectOf(spec.Name) + ", averaging each person's fits but for any judged not adequate. The table \"people\" has every value with its interval. "
 		if v, _ := r.v.Verdict(standing.Source); r.reservations(v) != nil {
 			caption += "Bear in mind that " + strings.Join(r.reservations(v), ", and ") + ". "
 		}

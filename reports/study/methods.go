@@ -130,7 +130,7 @@ func (r *report) modelMethods() (text []string) {
 		source := strings.Replace(spec.Citation, "This project's", "the program's", 1)
 		how := "was run without fitting, from each segment's mean interval and spectral peaks"
 		if methods != nil {
-			how = fmt.Sprintf("was fitted to %s (optimiser: %s), varying %s", aim(spec), words.And(methods), varied)
+			how = fmt.Sprintf("was fitted to %s (optimiser: %s), varying %s", r.aim(spec), words.And(methods), varied)
 		}
 		if free == nil && methods != nil {
 			how = "could not be fitted to any segment"
@@ -144,8 +144,9 @@ func (r *report) modelMethods() (text []string) {
 }
 
 // aim says what a model's fit is steered by, where that is known.
-func aim(spec models.Spec) string {
+func (r *report) aim(spec models.Spec) string {
 	switch {
+	case !slices.ContainsFunc(r.s.Fits, judged): // an earlier release fitted otherwise
 	case spec.Thesis > 0:
 		return "each segment's mean RR, SDNN, RMSSD and band powers, and under slow paced breathing its mean breath"
 	case spec.Ours:
