@@ -69,7 +69,7 @@ func (e *SettingsError) Unwrap() error { return e.Err }
 // Declared returns every setting, bound to s. It is how the command line reads them.
 func (s *Settings) Declared() setting.List {
 	return slices.Concat(protocol.Declared(&s.Start, &s.SplitLength, &s.SFMin), setting.List{
-		setting.Number("splits", &s.Splits, "take `N` splits from each recording, or all").Within(1, math.MaxInt32).Spelt("all").Unkeyed(),
+		setting.Number("splits", &s.Splits, "analyse `N` consecutive stretches (splits) of each recording, or all").Within(1, math.MaxInt32).Spelt("all").Unkeyed(),
 		setting.Text("breathing", &s.Breathing, "paced breathing `B`: "+models.BreathingForms()+"; auto finds a slow regular pace in a recording").Unkeyed(),
 		setting.Switch("any-rhythm", &s.AnyRhythm, "also fit stretches with an irregular rhythm or frequent ectopic beats").Unkeyed(),
 		setting.Text("reference", &s.Reference, "compare the other conditions with this `CONDITION`").Or("the cohort table's first").Unkeyed(),

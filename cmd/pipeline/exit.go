@@ -19,7 +19,7 @@ const (
 	exitInterrupted = 130
 )
 
-const exitCodeHelp = "Exit codes: 0 done; 1 failed; 2 bad usage; 3 done, but some input was refused; 4 a gate failed; 130 interrupted."
+const exitCodeHelp = "Exit codes: 0 done; 1 failed; 2 bad usage; 3 done, but some input was refused; 4 a check failed; 130 interrupted."
 
 // exitError is an error with an exit code other than exitFailed.
 type exitError struct {

@@ -32,7 +32,7 @@ func registerFit(kind models.DataKind, how fitKind) { fitKinds[kind] = how }
 
 func fitCommand() *cli.Command {
 	flags := append(searchFlags(),
-		&cli.BoolFlag{Name: "profiles", Usage: "also profile the cost along each parameter"},
+		&cli.BoolFlag{Name: "profiles", Usage: "also plot how the fit worsens as each parameter is moved"},
 		&cli.StringFlag{Name: "checkpoint", Usage: "save progress in the folder `DIR`, so that the same command resumes"},
 		outFlag("results-fit"))
 	common := len(flags)
@@ -120,7 +120,11 @@ func (m modelCommand) finishFit(r fit.Result, doc func() page.Page, more ...tabl
 	for _, warning := range fitpage.Warnings(spec, r) {
 		log.Warn(warning)
 	}
-	if err := printTable(c, r.Table()); err != nil {
+	printed := r.Table()
+	if format, _ := table.ParseFormat(c.String("format")); format == table.FormatTable && spec.FitsTo == models.RestingBeats {
+		printed = fitpage.Summary(spec, r)
+	}
+	if err := printTable(c, printed); err != nil {
 		return err
 	}
 	return m.out.page(doc(), append([]table.Table{r.Table(), r.Summary()}, more...)...)

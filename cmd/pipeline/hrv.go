@@ -29,7 +29,7 @@ func hrvCommand() *cli.Command {
 		Flags: slices.Concat([]cli.Flag{
 			&cli.Float64Flag{Name: "start", Usage: "measure from `S` seconds after the first beat", DefaultText: "0"},
 			&cli.Float64Flag{Name: "end", Usage: "measure until `S` seconds after the first beat", DefaultText: "the last beat"},
-			&cli.StringFlag{Name: "split-length", Usage: "`whole`, as in a study; --window divides a recording", Value: "whole"},
+			&cli.StringFlag{Name: "split-length", Usage: "only `whole`, so that run's flags work here too; --window divides a recording", Value: "whole"},
 			&cli.Float64Flag{Name: "window", Usage: "measure windows of `S` seconds", DefaultText: "the whole recording"},
 			&cli.Float64Flag{Name: "step", Usage: "start a window every `S` seconds", DefaultText: "the window's length"},
 			&cli.StringSliceFlag{Name: "measures", Usage: "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "), DefaultText: hrv.StandardSet},

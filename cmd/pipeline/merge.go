@@ -16,7 +16,7 @@ func init() { register(mergeCommand) }
 func mergeCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "merge",
-		Usage:     "join the shards of a study, and write its tables and report",
+		Usage:     "join the parts (shards) of a study, and write its tables and report",
 		ArgsUsage: "DIR...",
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "out", Usage: "the run folder `DIR` of the whole study", DefaultText: "the shards' own, if they share one"},

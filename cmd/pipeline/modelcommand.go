@@ -18,7 +18,7 @@ import (
 // searchFlags steer the fits of `fit` and `recover`.
 func searchFlags() []cli.Flag {
 	return append(settingFlags("fit", "free", "starts", "set", "seed", "tables"),
-		countFlag("max-evaluations", "end each search after `N` evaluations; a large N also lengthens the sampling of a posterior", "as suits the method", 1, 1e8), workersFlag(), formatFlag())
+		countFlag("max-evaluations", "end each search after `N` trials of the model; a large N also steadies the intervals", "as suits the method", 1, 1e8), workersFlag(), formatFlag())
 }
 
 func (m modelCommand) searchOptions() (o fit.Options, err error) {

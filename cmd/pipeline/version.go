@@ -17,7 +17,7 @@ func init() { register(versionCommand) }
 func versionCommand() *cli.Command {
 	return &cli.Command{
 		Name:   "version",
-		Usage:  "print the build, and the vector path in use",
+		Usage:  "print the build, and the CPU's vector instructions in use",
 		Flags:  []cli.Flag{formatFlag()},
 		Action: printVersion,
 	}

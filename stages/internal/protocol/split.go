@@ -186,9 +186,9 @@ func (s Split) Observe(model models.Resting, seed uint64) models.Observation {
 // Declared declares the settings of a cut, bound to the given fields.
 func Declared(start, length, sfMin *float64) setting.List {
 	return setting.List{
-		setting.Number("start", start, "begin the first split at `S` seconds").Within(0, data.MaxDays*86400).Unkeyed(),
-		setting.Number("split-length", length, "make splits of `S` seconds, or one of the whole recording or window").Within(shortestSplit, longestSplit).Spelt("whole").Unkeyed(),
-		setting.Number("sf-min", sfMin, "look for the slow spectral peak sf at or above `HZ`; 0.04 keeps it in the LF band").Within(0, 0.149).Unkeyed(),
+		setting.Number("start", start, "begin the first stretch `S` seconds into the recording").Within(0, data.MaxDays*86400).Unkeyed(),
+		setting.Number("split-length", length, "make each stretch `S` seconds long; whole takes a recording, or its window, as one").Within(shortestSplit, longestSplit).Spelt("whole").Unkeyed(),
+		setting.Number("sf-min", sfMin, "Models 1 to 3: take the sympathetic rhythm's frequency (sf) from the highest slow peak at or above `HZ`; 0.04 keeps it in the LF band").Within(0, 0.149).Unkeyed(),
 	}
 }
 

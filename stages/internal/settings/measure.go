@@ -18,14 +18,14 @@ func Measure(o *hrv.Options) setting.List {
 		preset(o), // first, so that the others change it
 		band("vlf", &o.VLF), band("lf", &o.LF), band("hf", &o.HF),
 		setting.Keyword("spectrum", &o.Spectrum, "the spectrum's `METHOD`: lomb, welch or burg"),
-		setting.Number("welch-segment", &o.WelchSegment, "the length of Welch's segments, in `S`econds").Positive().OnlyWith(by(hrv.WelchMethod)),
+		setting.Number("welch-segment", &o.WelchSegment, "make Welch's segments `S` seconds long").Positive().OnlyWith(by(hrv.WelchMethod)),
 		setting.Switch("plain-welch", &o.PlainWelch, "overlap Welch's segments by exactly half and drop the rest, as SciPy and Kubios do").OnlyWith(by(hrv.WelchMethod)),
 		setting.Number("burg-order", &o.BurgOrder, "the order `N` of Burg's model").Positive().OnlyWith(by(hrv.BurgMethod)),
 		setting.Number("detrend", &o.DetrendHz, "before spectra, remove what is slower than `HZ` by smoothness priors; 0.035 is usual").Or("none"),
 		setting.Number("detrend-lambda", &o.DetrendLambda, "detrend as Kubios does, with lambda `L`, before the time-domain and nonlinear measures too; 500 is usual").Or("none"),
 		setting.Number("dc-limit", &o.CapacityLimit, "the greatest change that counts towards deceleration and acceleration capacity, `PCT`").
 			Positive().Or(strconv.Itoa(hrv.DefaultCapacityLimit)),
-		setting.Number("entropy-tolerance", &o.EntropyTolerance, "the tolerance `R` of both entropies, in standard deviations").Positive(),
+		setting.Number("entropy-tolerance", &o.EntropyTolerance, "the tolerance `R` of sample and approximate entropy, in standard deviations").Positive(),
 		scales("dfa-short", &o.DFAShort, "alpha1"), scales("dfa-long", &o.DFALong, "alpha2"),
 	)
 }
