@@ -48,6 +48,9 @@ func TestReleasedFoldersOpenWhole(t *testing.T) {
 }
 
 func holdsColumns(t *testing.T, now, then table.Table) {
+	if then.Name == "groups" {
+		now, then = measureRows(now), measureRows(then)
+	}
 	for _, want := range then.Columns {
 		got, _ := now.Column(want.Name)
 		if got.Name != want.Name || got.Kind != want.Kind || len(got.Valid) != len(want.Valid) {
@@ -79,4 +82,17 @@ func smallFolder(t *testing.T) []byte {
 	must(t, w.AddFS(os.DirFS(filepath.Join(dir, "folder"))))
 	must(t, w.Close())
 	return packed.Bytes()
+}
+
+// measureRows drops the rows of parameters, which follow those of measures. Release
+// 3677835 tested only the identifiable fits, which selects on the value and was wrong.
+func measureRows(groups table.Table) table.Table {
+	model, _ := groups.Column("model")
+	if n := slices.Index(model.Valid, true); n > 0 {
+		groups.Columns = slices.Clone(groups.Columns)
+		for i := range groups.Columns {
+			groups.Columns[i].Valid = groups.Columns[i].Valid[:n]
+		}
+	}
+	return groups
 }

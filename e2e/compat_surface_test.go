@@ -29,9 +29,7 @@ var compatProgram = sync.OnceValues(func() (string, error) {
 	if *programToTest != "" {
 		return *programToTest, nil
 	}
-	program := filepath.Join(scratch, "compat", "pipeline")
-	_, err := execute("..", "go", "build", "-o", program, "./cmd/pipeline")
-	return program, err
+	return built()
 })
 
 // pipeline runs a command line in dir, and returns its standard output.

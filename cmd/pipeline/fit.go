@@ -127,7 +127,7 @@ func (m modelCommand) finishFit(r fit.Result, doc func() page.Page, more ...tabl
 	if err := printTable(c, printed); err != nil {
 		return err
 	}
-	return m.out.page(doc(), append([]table.Table{r.Table(), r.Summary()}, more...)...)
+	return m.out.page(doc(), append([]table.Table{r.Table(), r.Summary(), r.Sampling()}, more...)...)
 }
 
 // sayVerdict tells how well a model fits, as a warning if it fits badly.

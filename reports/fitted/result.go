@@ -155,7 +155,13 @@ func (r Result) Table() table.Table {
 		table.Float("high", func(p Parameter) float64 { return p.High }),
 		table.Float("spread", func(p Parameter) float64 { return float64(p.Spread) }),
 		table.Bool("at_bound", func(p Parameter) bool { return p.AtBound }),
-		table.Bool("identifiable", func(p Parameter) bool { return p.Identifiable }),
+		table.Bool("identifiable", func(p Parameter) bool { return p.Identifiable }))
+}
+
+// Sampling has the convergence of each row of Table whose interval is a posterior's.
+func (r Result) Sampling() table.Table {
+	return table.Build("sampling", slices.Concat(r.Parameters, r.Combinations),
+		table.Text("parameter", func(p Parameter) string { return p.Name }),
 		table.FloatOrNull("r_hat", func(p Parameter) (float64, bool) { return p.RHat, p.RHat > 0 }),
 		table.FloatOrNull("effective_draws", func(p Parameter) (float64, bool) { return math.Round(p.EffectiveDraws), p.RHat > 0 }))
 }
