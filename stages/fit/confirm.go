@@ -85,12 +85,13 @@ func (f *field) confirm(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// scoreInFull verifies the lead, and fills the lanes that this leaves with the start and the next best.
+// scoreInFull verifies the lead, and scores with it the start and those that are close enough to overtake it.
 func (f *field) scoreInFull(ctx context.Context) {
+	const closeBehind = 1.2
 	var batch []*candidate
 	var points [][]float64
 	for i, c := range f.ranked {
-		if i == 0 || !c.scored && (len(batch) < lanes-2 || c == f.start) {
+		if i == 0 || !c.scored && (c == f.start || len(batch) < lanes-2 && c.Score.Cost < closeBehind*(f.ranked[0].Score.Cost+1)) {
 			batch, points = append(batch, c), append(points, c.X)
 		}
 	}

@@ -36,14 +36,14 @@ var (
 	holter    = recordings{"nsr2db, free breathing", "data/nsr2db-rr/10min", 300, 2}
 )
 
-// cut returns the splits of every n-th person, or of all when the figures are to be published.
+// cut returns the splits of every n-th person, or of none if n is zero; or of all, when the figures are to be published.
 func (r recordings) cut(t *testing.T, n int) (splits []protocol.Split) {
 	cohort, err := data.Discover(t.Context(), []string{shareddata.Path(t, r.path)}, data.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for i, e := range cohort.Entries {
-		if i%n != 0 && os.Getenv("HRV_PUBLISH") == "" {
+		if (n == 0 || i%n != 0) && os.Getenv("HRV_PUBLISH") == "" {
 			continue
 		}
 		recording, err := e.Read(t.Context(), data.Options{})
@@ -59,7 +59,7 @@ func (r recordings) cut(t *testing.T, n int) (splits []protocol.Split) {
 type tally struct {
 	fits                          []Result
 	breath, sine, sdnn, rmssd     []float64
-	runs                          []float64
+	cost, runs                    []float64
 	off, failed, adequate, rhythm int
 	breathes                      int // recordings whose own main rhythm is the breath
 }
@@ -94,6 +94,7 @@ func (sum *tally) add(s protocol.Split, p fitted.Patient) {
 		return 100 * math.Abs(got/want-1)
 	}
 	sum.fits, sum.runs = append(sum.fits, p.Fit), append(sum.runs, float64(p.Fit.Evaluations))
+	sum.cost = append(sum.cost, float64(p.Fit.Cost))
 	sum.sdnn, sum.rmssd = append(sum.sdnn, miss(hrv.SDNN)), append(sum.rmssd, miss(hrv.RMSSD))
 	sum.off += count(max(miss(hrv.SDNN), miss(hrv.RMSSD)) > 20)
 	sum.failed += count(p.Fit.Status != results.OK)
@@ -126,11 +127,14 @@ of the splits whose highest peak is at the breathing rate, those whose fit has i
 		most  limits
 	}{
 		{guided, 1, limits{[3]float64{0.55, 0.45, 0.32}, [3]float64{14.4, 25.4, 14.3}, [3]float64{9.4, 13.1, 16.1}, [3]float64{0.25, 0.25, 0.25}}},
-		{unguided, 5, limits{[3]float64{1.2, 1.2, 1.2}, [3]float64{15, 15, 15}, [3]float64{15, 15, 15}, [3]float64{0.5, 0.5, 0.5}}},
-		{metronome, 7, limits{[3]float64{0.6, 0.6, 0.6}, [3]float64{5, 5, 5}, [3]float64{5, 5, 5}, [3]float64{0.25, 0.25, 0.25}}},
+		{unguided, 0, limits{[3]float64{1, 1, 1}, [3]float64{15, 15, 15}, [3]float64{15, 15, 15}, [3]float64{0.5, 0.5, 0.5}}},
+		{metronome, 0, limits{[3]float64{0.6, 0.6, 0.6}, [3]float64{5, 5, 5}, [3]float64{5, 5, 5}, [3]float64{0.25, 0.25, 0.25}}},
 		{holter, 6, limits{sdnn: [3]float64{3.1, 8, 0.6}, rmssd: [3]float64{3.2, 8, 0.8}, off: [3]float64{6.5 / 108, 18.5 / 108, 4.0 / 108}}},
 	} {
 		splits := c.cut(t, c.every)
+		if splits == nil {
+			continue
+		}
 		for k, name := range thesisModels {
 			sum, breath := fitAll(t, name, splits, Options{}), " | | "
 			if sum.breath != nil {
@@ -166,8 +170,8 @@ Medians over the people who breathed to a guide at 4 a minute, one split of 190 
 method from other screening points. "Same values" counts the fits in which every parameter lies within a quarter of the
 default fit's interval of its value.
 
-| Model | Method | Breath error | SDNN, % | RMSSD, % | Points scored | Same values |
-| --- | --- | --- | --- | --- | --- | --- |
+| Model | Method | Breath error | SDNN, % | RMSSD, % | Cost | Points scored | Same values |
+| --- | --- | --- | --- | --- | --- | --- | --- |
 `)
 	splits := guided.cut(t, 8)
 	for k, name := range thesisModels {
@@ -177,8 +181,8 @@ default fit's interval of its value.
 			if first.fits == nil {
 				first = sum
 			}
-			row := fmt.Sprintf("| %d | %s | %.2f | %.1f | %.1f | %.0f | %d of %d |\n", k+1, cmp.Or(o.Method, "another design"),
-				stats.Median(sum.breath), stats.Median(sum.sdnn), stats.Median(sum.rmssd), stats.Median(sum.runs), still(first, sum), len(splits))
+			row := fmt.Sprintf("| %d | %s | %.2f | %.1f | %.1f | %.0f | %.0f | %d of %d |\n", k+1, cmp.Or(o.Method, "another design"),
+				stats.Median(sum.breath), stats.Median(sum.sdnn), stats.Median(sum.rmssd), stats.Median(sum.cost), stats.Median(sum.runs), still(first, sum), len(splits))
 			if page.WriteString(row); stats.Median(sum.breath) > 1.25*stats.Median(first.breath) {
 				t.Errorf("over a quarter worse than the default: %s", row)
 			}

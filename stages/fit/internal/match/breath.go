@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 )
 
@@ -52,14 +54,17 @@ func (t Target) breathResiduals(r, parts []float64) []float64 {
 // breathInfluences returns each beat's share of the sampling error of each part.
 func (t Target) breathInfluences() (terms [][]float64) {
 	phases, _ := hrv.BreathPhases(t.beats, t.hz) // WithBreath found a breath
-	weight := t.breathWeight()
-	for part := range breathParts {
-		k := part / 2
-		terms = append(terms, centred(len(phases), func(i int) (float64, bool) {
-			rest := t.beats.RR[i] - t.Summary[Mean] - t.breath.At(phases[i])
-			z := cmplx.Rect(2*weight*rest, -2*math.Pi*float64(k+1)*phases[i])
-			return [2]float64{real(z), imag(z)}[part%2], !math.IsNaN(rest) && t.breath.Harmonics[k] != 0
-		}))
+	terms = make([][]float64, 0, breathParts)
+	rest, turn, weight := make([]complex128, len(phases)), make([]complex128, len(phases)), t.breathWeight()
+	for i, phase := range phases {
+		rest[i] = complex(2*weight*(t.beats.RR[i]-t.Summary[Mean]-t.breath.At(phase)), 0)
+		turn[i] = cmplx.Rect(1, -2*math.Pi*phase)
+	}
+	for _, harmonic := range t.breath.Harmonics {
+		cmplxs.Mul(rest, turn)
+		for _, part := range []func(complex128) float64{func(z complex128) float64 { return real(z) }, func(z complex128) float64 { return imag(z) }} {
+			terms = append(terms, centred(len(rest), func(i int) (float64, bool) { return part(rest[i]), harmonic != 0 && !math.IsNaN(phases[i]) }))
+		}
 	}
 	return terms
 }
