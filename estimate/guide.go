@@ -90,7 +90,11 @@ func newGuide(ctx context.Context, p Problem, modes [][]float64) (g guide, costs
 
 // componentAt is Laplace's approximation at a mode.
 func componentAt(ctx context.Context, p Problem, mode []float64) (component, error) {
-	second, err := hessian(ctx, p, mode)
+	inside, err := offTheWall(ctx, p, mode)
+	if err != nil {
+		return component{}, err
+	}
+	second, err := hessian(ctx, p, inside)
 	if err != nil {
 		return component{}, err
 	}
@@ -102,13 +106,35 @@ func componentAt(ctx context.Context, p Problem, mode []float64) (component, err
 	eigen.VectorsTo(&vectors)
 	shape := mat.NewSymDense(len(mode), nil)
 	for k, curvature := range eigen.Values(nil) {
-		shape.SymRankOne(shape, 1/max(curvature, uniformCurvature), vectors.ColView(k))
+		shape.SymRankOne(shape, 1/max(math.Abs(curvature), uniformCurvature), vectors.ColView(k))
 	}
 	var c component
 	if !c.set(convert(p.Bounds, mode, Bound.Unit), shape) {
 		return c, errFactorise
 	}
 	return c, nil
+}
+
+// offTheWall moves x away from points that cannot be scored, until there is room
+// for differences. A mode often lies against them, as at the edge of stability.
+func offTheWall(ctx context.Context, p Problem, x []float64) ([]float64, error) {
+	u, room := convert(p.Bounds, x, Bound.Unit), 2*cmp.Or(p.Step, hessianStep)
+	for range 4 {
+		var points [][]float64
+		for i := range u {
+			points = append(points, p.moved(u, i, room), p.moved(u, i, -room))
+		}
+		scores, err := p.scoreUnit(ctx, points)
+		if err != nil || !slices.ContainsFunc(scores, Score.failed) {
+			return convert(p.Bounds, u, Bound.Value), err
+		}
+		for k, s := range scores {
+			if s.failed() {
+				u = p.moved(u, k/2, room*float64(2*(k%2)-1))
+			}
+		}
+	}
+	return x, nil
 }
 
 // set leaves c as it was, and reports false, unless shape is positive definite.

@@ -69,13 +69,15 @@ func (p Posterior) Marginal(f func(x []float64) float64) Marginal {
 	return m
 }
 
-func (p Posterior) converged() bool {
-	for i := range p.Chains[0][0] {
-		if !p.Parameter(i).Converged() {
-			return false
-		}
+// check reports whether every parameter has converged, and their median R-hat.
+func (p Posterior) check() (converged bool, rHat float64) {
+	converged, rHats := true, make([]float64, len(p.Chains[0][0]))
+	for i := range rHats {
+		m := p.Parameter(i)
+		converged, rHats[i] = converged && m.Converged(), m.RHat
 	}
-	return true
+	slices.Sort(rHats)
+	return converged, rHats[len(rHats)/2]
 }
 
 // diagnose returns R-hat and the effective number of draws, summing the

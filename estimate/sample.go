@@ -18,8 +18,13 @@ const (
 	thinning = 10
 	// A round is this many steps of each chain. The guide is refitted after each.
 	roundSteps = 250
-	// warmRounds are dropped, and a run has at least leastRounds.
-	warmRounds, leastRounds = 2, 11
+	// warmRounds are dropped.
+	warmRounds = 2
+	// A run has at least leastRounds, or the square of the number of parameters over
+	// pairsPerRound. One whose chains are far from agreeing may be patience times as long.
+	leastRounds, pairsPerRound, patience = 11, 25, 3
+	// lost is the median R-hat of such chains.
+	lost = 1.1
 	// The shares of the steps that redraw one parameter over its whole range, and that
 	// walk at random. Of the guided steps, jumpShare may change mode.
 	axisShare, walkShare, jumpShare = 0.1, 0.2, 0.3
@@ -32,7 +37,7 @@ type SampleOptions struct {
 	// Modes are local minima of the cost, such as the ends of several searches. At least one must have a cost.
 	Modes [][]float64
 	Seed  uint64
-	// MaxEvaluations lets a run that has not converged after the usual 11,000 go on.
+	// MaxEvaluations lets a run that has not converged at its usual length go on.
 	MaxEvaluations int
 }
 
@@ -62,9 +67,10 @@ func Sample(ctx context.Context, p Problem, o SampleOptions) (Posterior, error) 
 	if err := s.begin(ctx, o.Modes); err != nil {
 		return Posterior{}, err
 	}
+	usual := max(leastRounds, len(p.Bounds)*len(p.Bounds)/pairsPerRound)
 	var lessons [][]float64
 	posterior := Posterior{Chains: make([][][]float64, chains)}
-	for round := 1; ; round++ {
+	for round, due := 1, 1; ; round++ {
 		draws, err := s.advance(ctx)
 		if err != nil {
 			return Posterior{}, err
@@ -81,13 +87,17 @@ func Sample(ctx context.Context, p Problem, o SampleOptions) (Posterior, error) 
 		}
 		posterior.Evaluations += chains * roundSteps
 		// Checking and refitting take longer as the draws grow, so they come ever more seldom.
-		due := round%(1+round/5) == 0
-		if round >= leastRounds && (posterior.Evaluations >= o.MaxEvaluations || due && posterior.converged()) {
-			return posterior, nil
+		if round != usual && round < due {
+			continue
 		}
-		if due {
-			s.refit(lessons)
+		due = round + 1 + round/4
+		if round >= usual {
+			converged, rHat := posterior.check()
+			if converged || posterior.Evaluations >= o.MaxEvaluations && (rHat < lost || round >= patience*usual) {
+				return posterior, nil
+			}
 		}
+		s.refit(lessons)
 	}
 }
 

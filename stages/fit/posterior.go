@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -32,6 +33,7 @@ type posterior struct {
 	units          *mat.Dense
 	prior          [][]float64 // draws
 	allowances     map[string]float64
+	unsettled      []string  // would be identifiable, if the chains agreed
 	priorVariances []float64 // on the unit scale
 }
 
@@ -69,6 +71,10 @@ func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a asses
 		}
 		r.Combinations = append(r.Combinations, p.describe(a.plainCombination(c), value, scale, r))
 	}
+	if p.unsettled != nil {
+		r.Notes = append(r.Notes, "Not called identifiable only because the sampler's chains disagree: "+
+			strings.Join(p.unsettled, ", ")+". A higher limit on evaluations lets them run longer.")
+	}
 	if j.cost.Prior != nil { // which leaves no direction flat
 		return nil
 	}
@@ -98,7 +104,7 @@ func mapped(points [][]float64, f func([]float64) float64) []float64 {
 
 // describe adds to q the interval, diagnostics and flag of the quantity f, whose
 // widths are compared on the given scale. It enters the quantity in the r.Posterior.
-func (p posterior) describe(q fitted.Parameter, f func([]float64) float64, scale func(float64) float64, r *Result) fitted.Parameter {
+func (p *posterior) describe(q fitted.Parameter, f func([]float64) float64, scale func(float64) float64, r *Result) fitted.Parameter {
 	m := p.Marginal(f)
 	low, high := m.Interval()
 	if share := p.allowances[q.Name]; share > 0 {
@@ -117,8 +123,7 @@ func (p posterior) describe(q fitted.Parameter, f func([]float64) float64, scale
 	left := (scale(q.High) - scale(q.Low)) / width
 	q.Identifiable = !q.AtBound && left < narrowed && (left < narrowShare || isTight(q)) && p.throughPriors(mapped(p.draws, scaled)) < priorShare
 	if q.Identifiable && m.RHat > estimate.MostRHat {
-		q.Identifiable = false
-		r.Notes = append(r.Notes, "The sampler's chains disagree on "+q.Name+", so it is not called identifiable. More evaluations may settle it.")
+		q.Identifiable, p.unsettled = false, append(p.unsettled, q.Name)
 	}
 
 	quantiles := make([]float64, fitted.RankBins-1)
@@ -131,7 +136,7 @@ func (p posterior) describe(q fitted.Parameter, f func([]float64) float64, scale
 
 // throughPriors is the share of a quantity's variance that the priors account for:
 // g'CPCg / g'Cg for a normal posterior of covariance C and priors of precision P.
-func (p posterior) throughPriors(draws []float64) float64 {
+func (p *posterior) throughPriors(draws []float64) float64 {
 	part := 0.0
 	for k, variance := range p.priorVariances {
 		c := stat.Covariance(draws, p.units.RawRowView(k), nil)
