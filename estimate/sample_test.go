@@ -155,8 +155,8 @@ func TestWhatCannotBeSampledIsAnError(t *testing.T) {
 }
 
 func TestChainsThatCannotAgreeStopAndSaySo(t *testing.T) {
-	// Each chain is alone on an island too small for any step to hit.
-	p := densityProblem(1, func(x []float64) float64 { return 0 * math.Log(1e-9-math.Abs(math.Abs(x[0])-8)) })
+	// A chain sticks at the best point that it has met in this noise.
+	p := densityProblem(1, func(x []float64) float64 { return 1e6 * rng.New(math.Float64bits(x[0])).Float64() })
 	for _, limit := range []int{0, 60_000} {
 		posterior, err := Sample(t.Context(), p, SampleOptions{Modes: [][]float64{{-8}, {8}}, MaxEvaluations: limit})
 		if n := posterior.Evaluations; err != nil || n < max(limit, 30_000) || n > 80_000 || posterior.Parameter(0).Converged() {

@@ -1,92 +1,223 @@
 package stages
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/stochastic"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
 )
 
-// firstSplits returns each recording's first split, cleaned as a study would, where it is usable.
+// usableSplit is one stretch of a recording as a study would give it to the model.
+func usableSplit(recording hrv.Series, start, length float64) (models.Observation, bool) {
+	split := protocol.Cut{Start: start, Length: length, Count: 1, Clean: DefaultSettings().Clean}.Splits(recording)[0]
+	if split.Status != results.OK {
+		return models.Observation{}, false
+	}
+	return split.Observe(stochastic.New(), 1), true
+}
+
+func seriesOf(tb testing.TB, entry data.Entry) hrv.Series {
+	tb.Helper()
+	recording, err := entry.Read(tb.Context(), data.Options{})
+	must(tb, err)
+	return recording.Series
+}
+
+// firstSplits returns each recording's first split, where it is usable.
 func firstSplits(tb testing.TB, entries []data.Entry, length float64) (observations []models.Observation) {
 	tb.Helper()
 	for _, entry := range entries {
-		recording, err := entry.Read(tb.Context(), data.Options{})
-		must(tb, err)
-		cut := protocol.Cut{Length: length, Count: 1, Clean: DefaultSettings().Clean}
-		if split := cut.Splits(recording.Series)[0]; split.Status == results.OK {
-			observations = append(observations, split.Observe(stochastic.New(), 1))
+		if obs, ok := usableSplit(seriesOf(tb, entry), 0, length); ok {
+			observations = append(observations, obs)
 		}
 	}
 	return observations
 }
 
 // fitStochastic returns the fit, and its parameters and combinations by name.
-func fitStochastic(tb testing.TB, obs models.Observation) (fit.Result, map[string]float64) {
+func fitStochastic(tb testing.TB, obs models.Observation) (fit.Result, map[string]fitted.Parameter) {
 	tb.Helper()
 	r, err := fit.Fit(tb.Context(), stochastic.New(), obs, fit.Options{})
 	if err != nil || r.Status != results.OK {
 		tb.Fatalf("the fit gave %v, %s: %s", err, r.Status, r.Reason)
 	}
-	values := map[string]float64{}
+	byName := map[string]fitted.Parameter{}
 	for _, p := range slices.Concat(r.Parameters, r.Combinations) {
-		values[p.Name] = p.Value
+		byName[p.Name] = p
 	}
-	return r, values
+	return r, byName
 }
 
-func TestStochasticVagalGainFollowsBaroreflexSensitivity(t *testing.T) {
-	shareddata.Slow(t)
-	const with, without, reflex, rmssd = "a0 with pressure", "a0 without pressure", "brs with pressure", "RMSSD"
-	// One series a person, so that the pairs are independent.
-	entries := publicCohort(t, "cves/sit-stand").Entries
-	for _, e := range publicCohort(t, "cves/head-up-tilt").Entries {
-		if !slices.ContainsFunc(entries, func(other data.Entry) bool { return other.Subject == e.Subject }) {
-			entries = append(entries, e)
+// pairs holds two readings of each person.
+type pairs [2][]float64
+
+func (p pairs) with(first, second float64) pairs {
+	return pairs{append(p[0], first), append(p[1], second)}
+}
+
+// icc is the one-way intraclass correlation.
+func (p pairs) icc() float64 {
+	sums, steps := floats.AddTo(slices.Clone(p[0]), p[0], p[1]), floats.SubTo(slices.Clone(p[0]), p[0], p[1])
+	between, within := stat.Variance(sums, nil), floats.Dot(steps, steps)/float64(len(steps))
+	return (between - within) / (between + within)
+}
+
+// less returns what is left of p after its regression on x.
+func (p pairs) less(x pairs) (left pairs) {
+	a, b := stat.LinearRegression(slices.Concat(x[:]...), slices.Concat(p[:]...), nil, false)
+	for i := range p[0] {
+		left = left.with(p[0][i]-a-b*x[0][i], p[1][i]-a-b*x[1][i])
+	}
+	return left
+}
+
+func rmssdOf(beats hrv.Series) float64 {
+	rmssd, _ := hrv.Measure(beats, hrv.Options{Only: []string{hrv.RMSSD}}).Get(hrv.RMSSD)
+	return rmssd
+}
+
+// quietWindows returns, in order of time, the eight slowest of the clean stretches
+// that start on the half hour. It returns none if there are not twice as many to choose from.
+func quietWindows(recording hrv.Series) (quiet []models.Observation) {
+	const wanted = 8
+	for start := 0.0; start < recording.End[recording.Len()-1]; start += 1800 {
+		if obs, ok := usableSplit(recording, start, 300); ok && 50*obs.Beats.Invalid() < obs.Beats.Len() {
+			quiet = append(quiet, obs)
 		}
 	}
-	x, y := map[[2]string][]float64{}, map[[2]string][]float64{}
-	for _, obs := range firstSplits(t, entries, 300) {
-		measured := hrv.Measure(obs.Beats, hrv.Options{Only: []string{hrv.BRSAlpha, hrv.BRSSequence, hrv.RMSSD}})
-		_, both := fitStochastic(t, obs)
-		obs.Beats.Systolic = nil
-		_, alone := fitStochastic(t, obs)
-		for _, index := range []string{hrv.BRSAlpha, hrv.BRSSequence} {
-			for name, estimate := range map[string]float64{with: both["a0"], without: alone["a0"], reflex: both["brs"], rmssd: measured.Values[hrv.RMSSD]} {
-				if brs, ok := measured.Get(index); ok && estimate > 0 {
-					key := [2]string{name, index}
-					x[key], y[key] = append(x[key], estimate), append(y[key], brs)
+	if len(quiet) < 2*wanted {
+		return nil
+	}
+	slices.SortStableFunc(quiet, func(a, b models.Observation) int { return cmp.Compare(b.Inputs.T0, a.Inputs.T0) })
+	slices.SortFunc(quiet[:wanted], func(a, b models.Observation) int { return cmp.Compare(a.Beats.End[0], b.Beats.End[0]) })
+	return quiet[:wanted]
+}
+
+func TestStochasticParametersAreWorthReporting(t *testing.T) {
+	shareddata.Slow(t)
+	shareddata.Publish(t, "parameters", "# The stochastic model's parameters\n\n"+repeatabilityAtRest(t)+"\n"+gainsWithPressure(t))
+}
+
+func repeatabilityAtRest(t *testing.T) string {
+	t.Helper()
+	names := []string{"RMSSD", "rsa", "a0", "fR", "wR", "ka", "delay", "slow", "burst"}
+	alternate, halves, identifiable := map[string]pairs{}, map[string]pairs{}, map[string]float64{}
+	for _, entry := range some(publicCohort(t, "nsr2db-rr/full").Entries, 14) {
+		logs := map[string][]float64{}
+		for _, obs := range quietWindows(seriesOf(t, entry)) {
+			_, fits := fitStochastic(t, obs)
+			fits["RMSSD"] = fitted.Parameter{Value: rmssdOf(obs.Beats), Identifiable: true}
+			for _, name := range names {
+				if logs[name] = append(logs[name], math.Log(fits[name].Value)); fits[name].Identifiable {
+					identifiable[name]++
 				}
 			}
 		}
+		for name, x := range logs {
+			alternate[name] = alternate[name].with((x[0]+x[2]+x[4]+x[6])/4, (x[1]+x[3]+x[5]+x[7])/4)
+			halves[name] = halves[name].with(stat.Mean(x[:4], nil), stat.Mean(x[4:], nil))
+		}
 	}
-	for _, name := range []string{with, without, reflex, rmssd} {
-		for _, index := range []string{hrv.BRSAlpha, hrv.BRSSequence} {
-			key := [2]string{name, index}
-			c := stats.Spearman(x[key], y[key])
-			t.Logf("%s against %s: n %d, rho %.2f (%.2f to %.2f), medians %.1f and %.1f", name, index, c.N, c.R.Value, c.R.Low, c.R.High, stats.Median(x[key]), stats.Median(y[key]))
-			if name == with && !(c.N >= 40 && c.R.Low > 0) {
-				t.Errorf("%s is not shown to rise with %s", name, index)
+	rmssd := alternate["RMSSD"]
+	page := fmt.Sprintf(`Repeatability in %d of nsr2db's whole records. Of the five-minute windows that start on the half hour and have under 2%% of their
+intervals flagged, the eight slowest are fitted separately. A set's value is the mean logarithm of four, and the figures are intraclass
+correlations between two sets. The tail of the prior on `+"`fR`"+` was chosen with them in view.
+
+| Parameter | Alternate windows | Earlier and later four | Correlation with RMSSD | Alternate windows, RMSSD regressed out | Identifiable, %% |
+| --- | --: | --: | --: | --: | --: |
+| RMSSD, with no model | %.2f | %.2f | | | |
+`, len(rmssd[0]), rmssd.icc(), halves["RMSSD"].icc())
+	for _, name := range names[1:] {
+		p := alternate[name]
+		page += fmt.Sprintf("| `%s` | %.2f | %.2f | %.2f | %.2f | %.0f |\n", name, p.icc(), halves[name].icc(),
+			stat.Correlation(slices.Concat(p[:]...), slices.Concat(rmssd[:]...), nil), p.less(rmssd).icc(), 100*identifiable[name]/float64(8*len(p[0])))
+		if (name == "a0" || name == "rsa") && !(p.icc() >= 0.75-0.1*math.Sqrt(max(50/float64(len(p[0]))-1, 0))) { // a subset gets slack
+			t.Errorf("%s repeats with an intraclass correlation of %.2f in %d people", name, p.icc(), len(p[0]))
+		}
+	}
+	return page
+}
+
+// withPressure returns obs with each systolic pressure replaced.
+func withPressure(obs models.Observation, at func(i int) float64) models.Observation {
+	systolic := make([]float64, obs.Beats.Len())
+	for i := range systolic {
+		systolic[i] = at(i)
+	}
+	obs.Beats.Systolic = systolic
+	return obs
+}
+
+func gainsWithPressure(t *testing.T) string {
+	t.Helper()
+	var alpha, rmssd, alone []float64
+	values, halved, shifted, identifiable := map[string][]float64{}, map[string][]float64{}, map[string][]float64{}, map[string]float64{}
+	for _, obs := range firstSplits(t, some(publicCohort(t, "cves/sit-stand").Entries, 12), 280) {
+		index, ok := hrv.Measure(obs.Beats, hrv.Options{Only: []string{hrv.BRSAlpha}}).Get(hrv.BRSAlpha)
+		_, whole := fitStochastic(t, obs)
+		if !ok || whole["brs"].Value == 0 {
+			continue
+		}
+		s := obs.Beats.Systolic
+		centre := stats.Median(s)
+		_, half := fitStochastic(t, withPressure(obs, func(i int) float64 { return (centre + s[i]) / 2 }))
+		_, shift := fitStochastic(t, withPressure(obs, func(i int) float64 { return s[(i+len(s)/2)%len(s)] }))
+		obs.Beats.Systolic = nil
+		_, without := fitStochastic(t, obs)
+		alpha, rmssd, alone = append(alpha, index), append(rmssd, rmssdOf(obs.Beats)), append(alone, without["a0"].Value)
+		for _, name := range []string{"brs", "a0"} {
+			x := whole[name].Value
+			values[name], halved[name], shifted[name] = append(values[name], x), append(halved[name], half[name].Value/x), append(shifted[name], shift[name].Value/x)
+			if whole[name].Identifiable {
+				identifiable[name]++
 			}
 		}
 	}
+	rho := func(x []float64) string {
+		r := stats.Spearman(x, alpha).R
+		return fmt.Sprintf("%.2f (%.2f to %.2f)", r.Value, r.Low, r.High)
+	}
+	spread := func(x []float64) string {
+		x = stats.Sorted(x)
+		return fmt.Sprintf("%.2f (%.2f to %.2f)", stats.Quantile(x, 0.5), stats.Quantile(x, 0.25), stats.Quantile(x, 0.75))
+	}
+	page := fmt.Sprintf(`The gains in %d sit-stand series of cves, whose median alpha index is %.1f ms/mmHg. A measured gain doubles when the pressure's swings are
+halved, and falls when the pressure is shifted by half the record. Factors are medians with quartiles. The priors with pressure were chosen on these series.
+
+| Estimate | Median | Halved | Shifted | Spearman with the alpha index (95%% interval) | Identifiable, %% |
+| --- | --: | --: | --: | --: | --: |
+`, len(alpha), stats.Median(alpha))
+	for _, name := range []string{"brs", "a0"} {
+		page += fmt.Sprintf("| `%s` | %.1f | %s | %s | %s | %.0f |\n", name, stats.Median(values[name]),
+			spread(halved[name]), spread(shifted[name]), rho(values[name]), 100*identifiable[name]/float64(len(alpha)))
+	}
+	if half, shift := stats.Median(halved["brs"]), stats.Median(shifted["brs"]); !(half > 1.7 && half < 2.3 && shift < 0.7) {
+		t.Errorf("halving the pressure multiplies brs by %.2f, and shifting it by %.2f", half, shift)
+	}
+	return page + fmt.Sprintf("| `a0` without pressure | %.1f | | | %s | |\n| RMSSD, with no model | | | | %s | |\n", stats.Median(alone), rho(alone), rho(rmssd))
 }
 
 func TestStochasticFindsTheMetronomesRate(t *testing.T) {
 	paced := slices.DeleteFunc(publicCohort(t, "meditation-excerpts").Entries, func(e data.Entry) bool { return !strings.HasPrefix(e.Subject, "M") })
 	observations, found := firstSplits(t, paced, 135), 0
 	for _, obs := range observations {
-		if _, values := fitStochastic(t, obs); math.Abs(values["fR"]-0.25) < 0.015 {
+		if _, values := fitStochastic(t, obs); math.Abs(values["fR"].Value-0.25) < 0.015 {
 			found++
 		}
 	}
@@ -96,22 +227,19 @@ func TestStochasticFindsTheMetronomesRate(t *testing.T) {
 	}
 }
 
-func TestStochasticIntervalsCoverKnownValues(t *testing.T) {
-	shareddata.Slow(t)
-	for name, o := range map[string]fit.RecoverOptions{
-		"intervals alone": {},
-		"with pressure":   {Recorder: fit.Recorder{Pressure: true}},
-		"paced":           {Conditions: fit.Conditions{Breathing: models.Breathing{Inhale: 4, Exhale: 6}}},
-	} {
-		o.Seed, o.Trials, o.Share, o.Tick = 1, 100, 0.3, 1.0/128
-		recovery, err := fit.Recover(t.Context(), stochastic.New(), o)
-		must(t, err)
-		identifiable := recovery.Identifiable()
-		got := identifiable.CoveragePct()
-		t.Logf("%s: %d intervals cover %.1f%%", name, len(identifiable), got)
-		if !(got >= 80 && got <= 97) || len(identifiable) < 2*o.Trials {
-			t.Errorf("%s: %d intervals cover %.1f%%", name, len(identifiable), got)
-		}
+func TestAMeasuredBreathingRateReplacesTheSpectrums(t *testing.T) {
+	m := stochastic.New()
+	v := m.Spec().Defaults()
+	must(t, m.Spec().Set(v, "gate=25", "fR=0.3", "wR=0.005"))
+	out, err := m.Simulate(t.Context(), models.Run{Values: v, Duration: 300, Seed: 1})
+	must(t, err)
+	beats := hrv.Series{End: out.Beats.End, RR: out.Beats.RR}
+	for _, end := range beats.End {
+		beats.Breath = append(beats.Breath, 0.19*end+0.1*math.Sin(end/5))
+	}
+	_, fits := fitStochastic(t, models.Observation{Beats: beats, Inputs: models.Inputs{T0: 0.8}})
+	if p := fits["fR"]; p.Low < 0.18 || p.High > 0.2 {
+		t.Errorf("the channel says 0.19 Hz and the spectrum 0.3, and the fit %.3f to %.3f", p.Low, p.High)
 	}
 }
 

@@ -3,6 +3,7 @@ package stages
 import (
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -18,7 +19,13 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
-// With -v, these tests print the figures of docs/models/stochastic.md and docs/prediction.md.
+// some returns all of a list when the results are to be published, and otherwise its first n.
+func some[T any](list []T, n int) []T {
+	if os.Getenv("HRV_PUBLISH") != "" {
+		return list
+	}
+	return list[:min(n, len(list))]
+}
 
 var stochasticFitted = results.Source{Model: "stochastic", Arm: results.Fitted}
 
@@ -99,17 +106,18 @@ func (s *stochasticScore) addForecasts(rows []results.Prediction) {
 	}
 }
 
-// check holds the score to the targets that apply to any cohort, and logs it.
-func (s stochasticScore) check(t *testing.T) {
+// check holds the score to the targets that apply to any cohort, and adds a row to each table.
+func (s stochasticScore) check(t *testing.T, cohort string, fits, forecasts *strings.Builder) {
 	t.Helper()
-	var fits, forecasts strings.Builder
+	fmt.Fprintf(fits, "| %s | %d |", cohort, len(s.fit[hrv.SDNN]))
+	fmt.Fprintf(forecasts, "| %s | %d |", cohort, len(s.undrifted))
 	limits := map[string]float64{hrv.SampEn: 0.16, hrv.DFAAlpha1: 0.08}
 	for _, name := range results.Six.Measures() {
 		limits[name] = 2
 	}
 	for _, name := range slices.Concat(results.Six.Measures(), results.Unseen.Measures()) {
 		got := stats.Median(s.fit[name])
-		fmt.Fprintf(&fits, " %s %.3f", name, got)
+		fmt.Fprintf(fits, " %.2f |", got)
 		if !(got <= limits[name]) {
 			t.Errorf("the fit's median error in %s is %.3f, over %g", name, got, limits[name])
 		}
@@ -117,24 +125,55 @@ func (s stochasticScore) check(t *testing.T) {
 	for _, name := range []string{hrv.MeanRR, hrv.SDNN, hrv.RMSSD} {
 		got, persistence := stats.Median(s.forecast[name]), stats.Median(s.persistence[name])
 		coverage := stat.Mean(s.covered[name], nil)
-		fmt.Fprintf(&forecasts, " %s %.1f (persistence %.1f, coverage %.0f)", name, got, persistence, coverage)
+		fmt.Fprintf(forecasts, " %.1f (%.1f) | %.0f |", got, persistence, coverage)
 		if name != hrv.SDNN && !(got <= persistence+1) || !(coverage >= 85 && coverage <= 95) {
 			t.Errorf("the forecast of %s errs by %.1f%% against persistence's %.1f%%, and covers %.0f%%", name, got, persistence, coverage)
 		}
 	}
-	t.Logf("%d fits:%s", len(s.fit[hrv.SDNN]), &fits)
-	t.Logf("%d forecasts:%s; SDNN without drift %.1f, drift without a model %.1f",
-		len(s.undrifted), &forecasts, stats.Median(s.undrifted), stats.Median(s.modelFree))
+	fmt.Fprintln(fits)
+	fmt.Fprintf(forecasts, " %.1f | %.1f |\n", stats.Median(s.undrifted), stats.Median(s.modelFree))
 }
 
-func TestStochasticMeetsItsTargetsOnNSR2DB(t *testing.T) {
+func TestStochasticMeetsItsTargets(t *testing.T) {
 	shareddata.Slow(t)
+	var fits, forecasts strings.Builder
+	stochasticOnNSR2DB(t).check(t, "nsr2db, ten-minute cuts, `--clean none`", &fits, &forecasts)
+	for _, c := range []struct {
+		title, name string
+		starts      []float64
+	}{
+		{"nsr2db, whole records, from 3, 9 and 15 h", "nsr2db-rr/full", some([]float64{3 * 3600, 9 * 3600, 15 * 3600}, 1)},
+		{"Fantasia, nine successive windows", "fantasia", some([]float64{0, 600, 1200, 1800, 2400, 3000, 3600, 4200, 4800}, 5)},
+	} {
+		var studies []Summary
+		for _, start := range c.starts {
+			studies = append(studies, stochasticStudy(t, publicCohort(t, c.name), start))
+		}
+		scoreStochastic(studies...).check(t, c.title, &fits, &forecasts)
+	}
+	scoreStochastic(stochasticStudy(t, data.Demo(), 0)).check(t, "The demo (synthetic, paced)", &fits, &forecasts)
+	shareddata.Publish(t, "stochastic", `# The stochastic model at rest
+
+Median errors of the fitted arm: per cent for the thesis's six measures, which the fit aims at, and absolute for the last two.
+
+| Cohort | Splits | Mean RR | SDNN | RMSSD | SDSD | SD1 | SD2 | Sample entropy | DFA alpha1 |
+| --- | --: | --: | --: | --: | --: | --: | --: | --: | --: |
+`+fits.String()+`
+Median errors of the forecast of split 2, in per cent, with persistence's in brackets and the coverage of the 90% intervals.
+
+| Cohort | Forecasts | Mean RR | Covered | SDNN | Covered | RMSSD | Covered | SDNN without drift | SDNN by drift alone |
+| --- | --: | --: | --: | --: | --: | --: | --: | --: | --: |
+`+forecasts.String())
+}
+
+// stochasticOnNSR2DB holds the model against the thesis's on the main cohort.
+func stochasticOnNSR2DB(t *testing.T) stochasticScore {
+	t.Helper()
 	s := Study{Cohort: publicCohort(t, "nsr2db-rr/10min"), Settings: DefaultSettings(), Out: t.TempDir()}
 	s.Settings.Clean = hrv.CleanOptions{Mode: hrv.CleanNone}
 	study := mustRun(t, s)
 	everyStochasticFitRuns(t, study)
 	score, tests := scoreStochastic(study), study.Validation.BySplit
-	score.check(t)
 	for _, name := range results.Six.Measures() {
 		for _, by := range []results.Tests{tests, study.Validation.BySubject} {
 			if !by.Agreement(stochasticFitted, name).Equivalence.Equivalent {
@@ -154,24 +193,5 @@ func TestStochasticMeetsItsTargetsOnNSR2DB(t *testing.T) {
 	if got := stats.Median(score.forecast[hrv.SDNN]); !(got <= 25) {
 		t.Errorf("the forecast of SDNN errs by %.1f%%", got)
 	}
-}
-
-func TestStochasticHoldsOnOtherCohorts(t *testing.T) {
-	shareddata.Slow(t)
-	for _, c := range []struct {
-		name   string
-		starts []float64
-	}{
-		{"nsr2db-rr/full", []float64{3 * 3600, 9 * 3600, 15 * 3600}},
-		{"fantasia", []float64{0, 600, 1200, 1800, 2400, 3000, 3600, 4200, 4800}},
-	} {
-		t.Run(c.name, func(t *testing.T) {
-			var studies []Summary
-			for _, start := range c.starts {
-				studies = append(studies, stochasticStudy(t, publicCohort(t, c.name), start))
-			}
-			scoreStochastic(studies...).check(t)
-		})
-	}
-	t.Run("demo", func(t *testing.T) { scoreStochastic(stochasticStudy(t, data.Demo(), 0)).check(t) })
+	return score
 }

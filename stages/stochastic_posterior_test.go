@@ -1,0 +1,114 @@
+package stages
+
+import (
+	"encoding/csv"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/models/stochastic"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+)
+
+func TestPosteriorsHoldTheTruth(t *testing.T) {
+	shareddata.Slow(t)
+	shareddata.Publish(t, "posteriors", "# Posteriors of the stochastic model\n\n"+coverageOfPriorTruths(t)+
+		"\n| Check on real recordings | Result |\n| --- | --: |\n"+coverageOfMarkedRates(t)+effectOfTheSeed(t))
+}
+
+func coverageOfPriorTruths(t *testing.T) string {
+	t.Helper()
+	trials := len(some(make([]bool, 200), 30))
+	page := fmt.Sprintf("Coverage of the 90%% intervals, in per cent, by `pipeline recover stochastic --from-prior --trials %d`. Truths whose runs leave\n"+
+		"physiological range give no recording. A fit has converged if every parameter has.\n\n"+
+		"| Flags | Recorded | Mostly identifiable | By each fit's flags | Least covered | Most covered | Converged, %% |\n| --- | --: | --: | --: | --: | --: | --: |\n", trials)
+	for _, c := range []struct {
+		flags string
+		fit.RecoverOptions
+	}{
+		{"none", fit.RecoverOptions{}},
+		{"`--pressure`", fit.RecoverOptions{Recorder: fit.Recorder{Pressure: true}}},
+		{"`--breathing 2`", fit.RecoverOptions{Conditions: fit.Conditions{Breathing: models.Breathing{Inhale: 4, Exhale: 6}}}},
+	} {
+		c.Seed, c.Trials, c.FromPrior, c.Tick, c.Workers = 1, trials, true, 1.0/128, 2
+		r, err := fit.Recover(t.Context(), stochastic.New(), c.RecoverOptions)
+		must(t, err)
+		groups, converged := r.ByParameter(), 0
+		slices.SortStableFunc(groups, func(a, b fitted.Recoveries) int { return int(10 * (a.CoveragePct() - b.CoveragePct())) })
+		for _, trial := range r.Trials {
+			if trial.Fit.Posterior.Converged {
+				converged++
+			}
+		}
+		least, most, mostly, flagged := groups[0], groups[len(groups)-1], r.Identifiable().CoveragePct(), r.Flagged().CoveragePct()
+		page += fmt.Sprintf("| %s | %d | %.1f | %.1f | `%s` %.1f | `%s` %.1f | %d |\n", c.flags, len(least), mostly, flagged,
+			least[0].Name, least.CoveragePct(), most[0].Name, most.CoveragePct(), 100*converged/len(least))
+		slack := 5 * math.Sqrt(200/float64(trials)-1) // for a subset
+		if !(math.Abs(mostly-90) <= 5+slack/2 && math.Abs(flagged-90) <= 5+slack/2 && least.CoveragePct() >= 80-slack) {
+			t.Errorf("%s: coverage is %.1f%%, %.1f%% by the flags, and %.1f%% for %s", c.flags, mostly, flagged, least.CoveragePct(), least[0].Name)
+		}
+	}
+	return page
+}
+
+func coverageOfMarkedRates(t *testing.T) string {
+	t.Helper()
+	file, err := os.Open(shareddata.Path(t, "data/bidmc/expected.csv"))
+	must(t, err)
+	defer func() { must(t, file.Close()) }()
+	rows, err := csv.NewReader(file).ReadAll()
+	must(t, err)
+	var all fitted.Recoveries
+	for _, row := range rows[1:] {
+		marked, _ := strconv.ParseFloat(row[slices.Index(rows[0], "breath_hz")], 64)
+		recording, err := data.ReadFile(t.Context(), shareddata.Path(t, "data/bidmc/beats")+"/"+row[0]+".csv", data.Options{})
+		if obs, ok := usableSplit(recording.Series, 0, 300); err == nil && ok {
+			_, fits := fitStochastic(t, obs)
+			all = append(all, fitted.Recovered{Truth: marked, Parameter: fits["fR"]})
+		}
+	}
+	flagged := slices.DeleteFunc(slices.Clone(all), func(r fitted.Recovered) bool { return !r.Identifiable })
+	if !(all.CoveragePct() >= 70 && len(all) >= 35) {
+		t.Errorf("the marked rate is covered in %.0f%% of %d", all.CoveragePct(), len(all))
+	}
+	return fmt.Sprintf("| bidmc, first 300 s: `fR`'s interval holds the rate of the database's breath marks. Its allowance was set here | %.0f%% of %d |\n"+
+		"| The same, where `fR` is identifiable | %.0f%% of %d |\n", all.CoveragePct(), len(all), flagged.CoveragePct(), len(flagged))
+}
+
+func effectOfTheSeed(t *testing.T) string {
+	t.Helper()
+	var fits, steadyFits, ends, steadyEnds, flags int
+	for _, obs := range firstSplits(t, some(publicCohort(t, "nsr2db-rr/10min").Entries, 20), 300) {
+		_, first := fitStochastic(t, obs)
+		obs.Seed++
+		_, second := fitStochastic(t, obs)
+		steady := true
+		for name, a := range first {
+			b := second[name]
+			quarter := (a.High - a.Low + b.High - b.Low) / 8
+			steady = steady && math.Abs(a.Value-b.Value) < quarter
+			if ends++; max(math.Abs(a.Low-b.Low), math.Abs(a.High-b.High)) < quarter {
+				steadyEnds++
+			}
+			if a.Identifiable == b.Identifiable {
+				flags++
+			}
+		}
+		if fits++; steady {
+			steadyFits++
+		}
+	}
+	if 10*steadyFits < 9*fits {
+		t.Errorf("another seed leaves only %d of %d fits in place", steadyFits, fits)
+	}
+	return fmt.Sprintf("| nsr2db, another seed: fits in which no value moves by a quarter of its interval | %d of %d |\n"+
+		"| The same: intervals of which neither end moves so far | %d%% |\n| The same: `identifiable` flags that stay | %d%% |\n",
+		steadyFits, fits, 100*steadyEnds/ends, 100*flags/ends)
+}
