@@ -5,7 +5,7 @@ DIST ?= dist
 HRV_SHARED ?= ../shared
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: build install demo test test-slow results record-release lint bench dist
+.PHONY: build install demo picture test test-slow results record-release lint bench dist
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/pipeline ./cmd/pipeline
@@ -15,6 +15,10 @@ install:
 
 demo: build
 	bin/pipeline run --demo --out results
+
+picture: demo
+	bin/pipeline report results --figures png
+	cp results/figures/summary.png docs/summary.png
 
 # Property tests start from this seed; RAPID_SEED=0 draws a new one.
 export RAPID_SEED ?= 1

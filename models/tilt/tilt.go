@@ -4,6 +4,26 @@
 //
 // The paper omits many values, which are assumed here; docs/models/tilt.md lists
 // them. Fitted values are comparable with each other, but not with the paper's.
+//
+// Units are s, mL and mmHg. Each organ has a file of its name, which holds its constants.
+//
+//	table       g = sin(amax min(1, (t - t0)/ramp)) after the onset t0, else 0
+//	cell        Beeler and Reuter (1977), given 25 uA/cm2 for 2 ms at each beat; its output is Ca
+//	ventricle   r = (V/(100 k))^(1/3)        l = r/0.94        k = 1.1/I0
+//	            Ta = Tref (1 + 1.45 (l - 1))/(1 + (Ca50/Ca)^n)
+//	            n = 4.25 (1 + 1.95 (l - 1))  Ca50 = 10^(-5.33 (1 + 0.31 (l - 1)))
+//	            P = S (Ta + Tp(l))/(300 r^2)                   Tp is the pole-zero law; S is the wall's surface
+//	vessel      P = (V - V0)/C - G g                           G = -20 (head), 15 (abdomen), 60 (legs)
+//	lower vein  P = (b/C) tan((V - V0)/b) - G g                b = 2M/pi; linear below V0
+//	flow        max(dP, 0)/R in a valve; dP/R in a resistance; I dQ/dt = dP - R Q with inertia
+//	receptors   2 dPb/dt = Paorta - Pb                         Pcp = right atrial pressure less its supine mean
+//	nerves      Nv = 1/(1 + exp(-0.04 (Pb - 110)))             Ns = 0.3 + 0.7/(1 + exp(0.09 (Pb - 100)))
+//	            Nb = 0.3 + 0.7/(1 + exp(0.04 (Pb - 110)))
+//	pathways    Tv dyv/dt = Nv(t - Rv) - yv                    Ts dys/dt = Ns(t - Rs) - ys
+//	            10 dyc/dt = Nb(t - 3) - yc     6 dyr/dt = Nb(t - 3) - yr     6 dyp/dt = Pcp(t - 3) - yp
+//	effectors   Tref = 940 (1 + 3 (yc - 0.5))  R = Rbasal yr - 0.06 yp       V0 = V0basal (1.8 - yr) + 22 yp
+//	pacemaker   Fc = I0 + Ks (ys - Ns0) - Kv (yv - Nv0), held within 0.5 to 2.8 beats/s
+//	            dphi/dt = Fc, with a beat at each whole phi
 package tilt
 
 import (

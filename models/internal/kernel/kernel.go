@@ -4,7 +4,30 @@
 // Each model's step is written once, in the files step_*.go, in a subset of Go
 // that the generator in gen turns into AVX-512, AVX2 and portable code. All three
 // do the same operations in the same order and fuse none, so they give the same
-// bits, and a run may move between them at any step.
+// bits, and a run may move between them at any step. A lane whose run ends takes
+// the next of the batch. Idle lanes cost as much as busy ones, so up to four runs
+// use the AVX2 code, and a single run or a trace the portable code.
+//
+// # Why the steps can be long
+//
+//   - A step stops just short of a beat and a very short one lands on it. Leftover
+//     phase is carried into the next beat, so beat times do not drift.
+//   - Nerve activity, which jumps, is never stored. Pressure depends on the sinus node
+//     only through the beats, so it is computed one delay late from the list of beats.
+//   - Smooth delayed signals are kept as cubics on an even grid, so a look-up is one load.
+//   - Where a nerve's activity crosses zero within a step, a term in closed form corrects
+//     the step. Error control finds each such corner by rejecting steps, which slows dopri5.
+//
+// # Changing a model
+//
+//  1. Change its equations.go, which dopri5 integrates.
+//  2. Make the same change in step_*.go, in the subset that gen/main.go describes, and
+//     set any new constant in the model's fast.go.
+//  3. Run go generate here and commit the output, so that go install needs no avo.
+//  4. Update the model's hash in ../thesis/lanes_test.go.
+//
+// The tests of models/internal hold the two statements against each other, and
+// those of gen fail if the generated files are out of date.
 package kernel
 
 //go:generate go run -C gen . ..
