@@ -13,9 +13,11 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// groupRows is the length of a Parquet row group and of an Arrow batch, and so
-// the most rows that a Writer holds.
-func groupRows(columns int) int { return max(1024, min(1<<16, 3<<18/max(1, columns))) }
+// groupRows is the length of the next Parquet row group and Arrow batch, and so the
+// most rows that a Writer holds. Short groups spare memory, since the library's
+// garbage grows with the square of a group that has nulls. They lengthen with the
+// table, so that its footer stays small.
+func (w *Writer) groupRows() int { return min(max(1<<12, w.written/64), 1<<16) }
 
 // sink encodes groups of rows in one format.
 type sink interface {
@@ -61,6 +63,7 @@ func (n neverFails) Write(p []byte) (int, error) {
 type Writer struct {
 	meta    Metadata
 	pending table.Table
+	written int // rows
 	outputs []output
 }
 
@@ -109,11 +112,11 @@ func (w *Writer) Append(rows table.Table) error {
 		return fmt.Errorf("rows with the columns %v do not fit table %s", rows.Names(), w.pending.Name)
 	}
 	for from := 0; from < rows.Len(); {
-		to := min(rows.Len(), from+groupRows(len(w.pending.Columns))-w.pending.Len())
+		to := min(rows.Len(), from+w.groupRows()-w.pending.Len())
 		for j := range rows.Columns {
 			appendRows(&w.pending.Columns[j], rows.Columns[j], from, to)
 		}
-		if from = to; w.pending.Len() == groupRows(len(w.pending.Columns)) {
+		if from = to; w.pending.Len() == w.groupRows() {
 			if err := w.flush(); err != nil {
 				return err
 			}
@@ -145,6 +148,7 @@ func (w *Writer) flush() error {
 			return err
 		}
 	}
+	w.written += w.pending.Len()
 	for j := range w.pending.Columns {
 		c := &w.pending.Columns[j]
 		c.Valid, c.Texts, c.Ints, c.Floats, c.Bools = c.Valid[:0], c.Texts[:0], c.Ints[:0], c.Floats[:0], c.Bools[:0]
