@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/roster"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
@@ -25,7 +27,7 @@ func (r *run) derive(ctx context.Context) error {
 	for _, in := range intakes {
 		r.intake.Add(in)
 	}
-	r.intake.Tell(r.Progress)
+	r.intake.Tell(r.Progress, slices.ContainsFunc(r.models, func(m roster.Model) bool { return protocol.TakesSF(m.Resting) }))
 	r.head.Index.Subjects = refs
 	switch {
 	case !r.Shard.Whole():

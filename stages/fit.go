@@ -66,7 +66,7 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 			if s := split.Split; split.Usable() {
 				trials, inputs = append(trials, r.trial(*m, split)), append(inputs, subject)
 			} else {
-				exclusions = append(exclusions, fmt.Sprintf("%s, %g to %g s: %s", r.entries[i].Path, s.Start, s.Start+s.Length, s.Explain()))
+				exclusions = append(exclusions, fmt.Sprintf("%s, %.6g to %.6g s: %s", r.entries[i].Path, s.Start, s.Start+s.Length, s.Explain()))
 			}
 		}
 	}
@@ -89,6 +89,9 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 		trials[i].Features = true
 		*p, err = trials[i].Run(ctx, r.fitter(*m, search))
 		p.Subject, p.Condition, p.Notes, p.Synthetic = in.Subject, in.Condition, in.Notes, inputs[i].Synthetic
+		if lf := r.Settings.Measure.LF.Low; p.Inputs.SF < lf && protocol.TakesSF(m.Resting) {
+			p.Warnings = append(p.Warnings, fmt.Sprintf("before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", lf))
+		}
 		p.Selection, p.Settings = selection, r.Settings.Declared().Values()
 		return err
 	})

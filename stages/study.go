@@ -101,7 +101,7 @@ func (s Study) plan() (*run, error) {
 	r := &run{Study: s, folder: folder.Folder(s.Out)}
 	var err error
 	r.models, err = roster.New(s.Models, s.Settings.Free, s.Settings.Set, s.Settings.Solver)
-	if err = cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), err); err != nil {
+	if err = cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), cohort.CheckDesign(s.Cohort, s.Settings.Reference, s.Settings.Breathing), err); err != nil {
 		return nil, &SettingsError{err}
 	}
 	r.entries, r.head.Index.Conditions = s.Shard.Of(s.Cohort.Entries), s.Cohort.Conditions
@@ -131,8 +131,6 @@ func (s Study) checkCohort() error {
 		return errors.New("--out names no folder")
 	case len(entries) == 0:
 		return errors.New("the cohort has no recording")
-	case s.Settings.Reference != "" && !slices.Contains(s.Cohort.Conditions, s.Settings.Reference):
-		return fmt.Errorf("--reference %q is not among the cohort table's conditions, %q", s.Settings.Reference, s.Cohort.Conditions)
 	}
 	for i, e := range entries {
 		if e.Subject == "" || i > 0 && e.Subject == entries[i-1].Subject && e.Condition == entries[i-1].Condition {

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -14,6 +13,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 )
@@ -55,13 +55,13 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 		for _, note := range p.Notes {
 			once(log.Note, p.Subject+": "+note)
 		}
-		log.Note(fmt.Sprintf("%s: fitted %g to %g s, %d intervals, %d of them missing or flagged",
+		log.Note(fmt.Sprintf("%s: fitted %.6g to %.6g s, %d intervals, %d of them missing or flagged",
 			strings.TrimSpace(p.Subject+" "+p.Condition), p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()))
+		if hz := p.Inputs.Breathing.Hz(); hz > 0 {
+			once(log.Note, fmt.Sprintf("the breathing is taken as paced, at %.3g a minute", 60*hz))
+		}
 		if once(log.Warn, p.Warnings...); p.Synthetic {
 			once(log.Warn, "the beats are synthetic, not from a person")
-		}
-		if lf := m.settings.Measure.LF.Low; p.Inputs.SF < lf && takesSF(study.Models[0], p.Inputs) {
-			once(log.Warn, fmt.Sprintf("before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", lf))
 		}
 		if p.Fit.Status == results.OK || len(outcomes) > 1 {
 			sayVerdict(m.c, func() (string, bool) { return fitpage.Verdict(p) })
@@ -105,7 +105,14 @@ func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 	}
 	people := rows.People()
 	values := results.PeopleTable(people)
-	if err := cmp.Or(printTable(m.c, values),
+	printed := values
+	if format, _ := table.ParseFormat(m.c.String("format")); format == table.FormatTable {
+		printed = fitpage.PersonSummary(m.spec, outcomes, people)
+	}
+	if m.spec.Caveat != "" {
+		newProgress(m.c).Warn(m.spec.Caveat)
+	}
+	if err := cmp.Or(printTable(m.c, printed),
 		m.out.page(fitpage.Person(m.spec, outcomes, people), values, results.FitsTable(rows.Fits), results.ParametersTable(rows.Parameters))); err != nil {
 		return err
 	}
@@ -113,11 +120,4 @@ func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 		return fmt.Errorf("none of the %d fits is adequate, so the person has no values; the table fits says why", len(outcomes))
 	}
 	return nil
-}
-
-// takesSF reports whether the low spectral peak has any effect on the model's values.
-func takesSF(model models.Resting, in models.Inputs) bool {
-	other := in
-	other.SF = 0.1
-	return !slices.Equal(model.Derive(in), model.Derive(other))
 }

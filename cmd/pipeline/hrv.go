@@ -56,7 +56,7 @@ func runHRV(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := o.CheckReference(cohort); err != nil {
+	if err := o.CheckDesign(cohort); err != nil {
 		return usage(err)
 	}
 	tellCohort(c, cohort)

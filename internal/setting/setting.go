@@ -114,7 +114,14 @@ func Number[T float64 | int | uint64](name string, field *T, help string) Settin
 	case *int:
 		s.parse = func(text string) (err error) { *p, err = strconv.Atoi(text); return err }
 	case *uint64:
-		s.parse = func(text string) (err error) { *p, err = strconv.ParseUint(text, 10, 64); return err }
+		s.parse = func(text string) (err error) {
+			base := 10 // also after a leading zero
+			if strings.HasPrefix(text, "0x") {
+				base = 0
+			}
+			*p, err = strconv.ParseUint(text, base, 64)
+			return err
+		}
 	}
 	return s
 }

@@ -39,6 +39,7 @@ func plainName(meaning string) (name, rest string) {
 
 // quantity is a row of the table that a page leads with.
 type quantity struct {
+	condition string
 	fitted.Parameter
 	about string    // small print after its symbol
 	fits  []float64 // the values of which it is the average
@@ -60,6 +61,9 @@ func quantityTable(spec models.Spec, rows []quantity, caption string) page.Table
 	t.Data = table.Build("", rows,
 		table.Text("Quantity", func(q quantity) string {
 			name, _ := plainName(meaning(spec, q.Parameter))
+			if q.condition != "" {
+				name += ", " + q.condition
+			}
 			return capital(name)
 		}),
 		table.Text("Value", func(q quantity) string { return strings.TrimSpace(short(q.Value) + " " + q.Unit) }),

@@ -45,7 +45,7 @@ func Patient(spec models.Spec, p fitted.Patient) page.Page {
 	doc := page.Page{
 		Synthetic: p.Synthetic,
 		Title:     fmt.Sprintf("%s fitted to %s", spec.Title, p.Subject),
-		Subtitle:  fmt.Sprintf("%g to %g s: %d intervals, %d of them missing or flagged", p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()),
+		Subtitle:  fmt.Sprintf("%.6g to %.6g s: %d intervals, %d of them missing or flagged", p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()),
 	}
 	if p.Condition != "" {
 		doc.Subtitle = `In "` + p.Condition + `", ` + doc.Subtitle

@@ -79,7 +79,7 @@ func personal(fits []fitted.Patient, people []results.Person) (rows []quantity) 
 			q := quantity{about: "; " + words.Count(value.Splits, "fit")}
 			q.Parameter, q.fits = declaration(fits, value)
 			if q.Value, q.Low, q.High = value.Value, value.Low, value.High; value.Condition != "" {
-				q.about += ` in "` + value.Condition + `"`
+				q.condition = value.Condition
 			}
 			next := scale(q.Parameter)
 			if own != nil {
@@ -107,7 +107,7 @@ func fitsTable(spec models.Spec, fits []fitted.Patient) page.Table {
 		"in ms against seconds: the mean breath if there is one, and else the intervals. In the HTML page, a split's name opens its fit."}
 	t.Data = table.Build("", fits,
 		table.Text("Split", func(p fitted.Patient) string {
-			return strings.TrimSpace(fmt.Sprintf("%s %g to %g s", p.Condition, p.Start, p.Start+p.Length))
+			return strings.TrimSpace(fmt.Sprintf("%s %.6g to %.6g s", p.Condition, p.Start, p.Start+p.Length))
 		}),
 		table.Text("Mean RR, ms", measure(hrv.MeanRR)), table.Text("SDNN, ms", measure(hrv.SDNN)), table.Text("RMSSD, ms", measure(hrv.RMSSD)),
 		table.Text("Fit", func(p fitted.Patient) string {
@@ -152,4 +152,13 @@ func peopleTable(spec models.Spec, fits []fitted.Patient, people []results.Perso
 			return meaning(spec, declared)
 		},
 	}
+}
+
+// PersonSummary is the person's determined values, for a terminal.
+func PersonSummary(spec models.Spec, fits []fitted.Patient, people []results.Person) table.Table {
+	return table.Build("people", personal(fits, people),
+		table.Text("parameter", func(q quantity) string { return strings.TrimSpace(q.Name + " " + q.condition) }),
+		table.Text("value", func(q quantity) string { return strings.TrimSpace(round(q.Value) + " " + q.Unit) }),
+		table.Text("90% interval", func(q quantity) string { return round(q.Low) + " to " + round(q.High) }),
+		table.Text("meaning", func(q quantity) string { return meaning(spec, q.Parameter) }))
 }

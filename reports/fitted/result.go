@@ -56,8 +56,7 @@ type Result struct {
 	StartCosts []Number
 	Profiles   []Profile
 	// Adequate says that the fitted model meets its targets and the recording's rhythm,
-	// and Why what it misses. Only a fit to resting beats is judged. No parameter of
-	// one that misses is Identifiable.
+	// and Why what it misses. See Judge.
 	Adequate  bool
 	Why       string
 	Notes     []string  // what the fit did that the user would not expect
@@ -116,6 +115,19 @@ type Profile struct {
 	Costs     []Number
 	// Limit is the cost that bounds a 90% interval. Only a likelihood has one.
 	Limit Number
+}
+
+// Judge sets Adequate and Why from what the fit misses. The intervals of a fit that
+// misses assume a model which the recording contradicts, so nothing of it is identifiable.
+func (r *Result) Judge(misses ...string) {
+	if r.Adequate, r.Why = len(misses) == 0, strings.Join(misses, "; "); r.Adequate {
+		return
+	}
+	for _, estimates := range [][]Parameter{r.Parameters, r.Combinations} {
+		for i := range estimates {
+			estimates[i].Identifiable = false
+		}
+	}
 }
 
 // Rows returns the fit as rows of a study's fits and parameters tables. The

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
 // contrasts compares the recorded measures and the people's parameters.
@@ -66,9 +67,14 @@ func (s Study) recordings(parts []*part, within []Validation) (recordings []cont
 			of(input.Subject, input.Condition).Group = input.Group
 		}
 	}
-	for _, split := range s.Splits {
+	var rates []float64
+	for i, split := range s.Splits {
+		if i > 0 && (split.Subject != s.Splits[i-1].Subject || split.Condition != s.Splits[i-1].Condition) {
+			rates = nil
+		}
 		if r := of(split.Subject, split.Condition); split.Status == OK {
-			r.Group, r.BreathHz = split.Group, cmp.Or(r.BreathHz, split.BreathHz)
+			rates = append(rates, split.BreathHz)
+			r.Group, r.BreathHz = split.Group, stats.Median(rates)
 		}
 	}
 	for k, part := range parts {

@@ -79,18 +79,13 @@ func (v Validation) compareGroups(info Info, groupOf map[string]string, people [
 
 // ParameterSets returns the rows of each of a model's fitted parameters, in order of first appearance.
 func (s Study) ParameterSets(model string) [][]*Parameter {
-	var sets [][]*Parameter
+	var own []*Parameter
 	for i, p := range s.Parameters {
-		if p.Model != model {
-			continue
+		if p.Model == model {
+			own = append(own, &s.Parameters[i])
 		}
-		k := slices.IndexFunc(sets, func(set []*Parameter) bool { return set[0].Parameter == p.Parameter })
-		if k < 0 {
-			k, sets = len(sets), append(sets, nil)
-		}
-		sets[k] = append(sets[k], &s.Parameters[i])
 	}
-	return sets
+	return sets(own, func(p *Parameter) [2]string { return [2]string{p.Model, p.Parameter} })
 }
 
 func (t *GroupTest) compare(bySubject Sample, groupOf map[string]string) {

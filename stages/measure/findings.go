@@ -22,6 +22,7 @@ const (
 	shortTopic  hrv.Topic = "short"
 	paceTopic   hrv.Topic = "pace"
 	slowTopic   hrv.Topic = "slow"
+	repeatTopic hrv.Topic = "repeat"
 )
 
 // examine gives a measured row its rhythm and its findings.

@@ -108,11 +108,13 @@ type Row struct {
 
 	breathHz float64 // measured, declared, or seen as a slow pace; else zero
 	findings []finding
+	content  string // stands for the intervals
+	repeat   bool   // an earlier row has the same intervals
 }
 
 // Run measures each recording. One that cannot be used goes to Result.Refused.
 func Run(ctx context.Context, people data.Cohort, o Options) (Result, error) {
-	if err := errors.Join(o.Check(), o.CheckReference(people)); err != nil {
+	if err := errors.Join(o.Check(), o.CheckDesign(people)); err != nil {
 		return Result{}, err
 	}
 	o.Clean, o.Measure, o.Step = o.Clean.WithDefaults(), o.Measure.WithDefaults(), cmp.Or(o.Step, o.Window)
@@ -129,17 +131,15 @@ func Run(ctx context.Context, people data.Cohort, o Options) (Result, error) {
 			slices.ContainsFunc(recordings, func(r Recording) bool { return r.pressure }),
 			slices.ContainsFunc(recordings, func(r Recording) bool { return r.breath }))
 	}
+	markRepeats(recordings)
 	result := Result{Options: o, Recordings: recordings, Refused: refused, conditions: people.Conditions}
 	result.contrasts = result.compare()
 	return result, err
 }
 
-// CheckReference reports a Reference that is none of the cohort's conditions.
-func (o Options) CheckReference(people data.Cohort) error {
-	if o.Reference != "" && !slices.Contains(people.Conditions, o.Reference) {
-		return fmt.Errorf("--reference %q is not among the cohort table's conditions, %q", o.Reference, people.Conditions)
-	}
-	return nil
+// CheckDesign reports a Reference or a Breathing that does not suit the cohort's conditions.
+func (o Options) CheckDesign(people data.Cohort) error {
+	return cohort.CheckDesign(people, o.Reference, o.Breathing)
 }
 
 // compare contrasts the conditions and groups. One who was refused, or is not in sinus rhythm, lacks that condition.
@@ -166,9 +166,9 @@ func (r Result) compare() contrast.Result {
 	return contrast.Compare(contrast.Design{Conditions: r.conditions, Reference: r.Options.Reference, LF: m.LF, HF: m.HF}, all)
 }
 
-// sinus returns the rows in sinus rhythm, which alone are summed up over people.
+// sinus returns the rows in sinus rhythm that repeat no other, which alone are summed up over people.
 func (r Recording) sinus() []Row {
-	return slices.DeleteFunc(slices.Clone(r.Rows), func(row Row) bool { return row.Rhythm != hrv.SinusRhythm })
+	return slices.DeleteFunc(slices.Clone(r.Rows), func(row Row) bool { return row.Rhythm != hrv.SinusRhythm || row.repeat })
 }
 
 func defaultMeasures(pressure, breath bool) []string {
@@ -180,4 +180,24 @@ func defaultMeasures(pressure, breath bool) []string {
 		names = append(names, hrv.BreathRate, hrv.BreathSwing)
 	}
 	return hrv.Expand(names...)
+}
+
+// markRepeats makes identical stretches count once, so that copies of a file do not pass for people.
+func markRepeats(recordings []Recording) {
+	first := map[string]string{}
+	for i := range recordings {
+		r, original := &recordings[i], ""
+		for k := range r.Rows {
+			row := &r.Rows[k]
+			if name, seen := first[row.content]; seen && row.ValidShare > 0 {
+				row.repeat, original = true, name
+			} else {
+				first[row.content] = r.name()
+			}
+		}
+		if original != "" {
+			f := finding{repeatTopic, "intervals are identical to those of " + original + ", and count once in summaries and contrasts"}
+			r.findings, r.Warnings = append(r.findings, f), append(r.Warnings, f.text)
+		}
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/hrvpage"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
 func (o Options) recording(ctx context.Context, entry data.Entry, read data.Recording, plot bool) (r Recording, err error) {
@@ -28,6 +29,8 @@ func (o Options) recording(ctx context.Context, entry data.Entry, read data.Reco
 		remedy := "check --unit, --min-rr and --max-rr, or give --clean none"
 		if warnings := hrv.Warnings(raw, o.Clean, o.Measure); len(warnings) > 0 && warnings[0].Topic == hrv.LimitWarning {
 			remedy = "check --unit; " + warnings[0].String()
+		} else if 2*cleaning.Labelled > raw.Len() {
+			remedy = "the file marks the beats as not normal, and HRV is of normal beats"
 		}
 		return r, fmt.Errorf("no interval is valid (%s); %s", inWords(cleaning), remedy)
 	}
@@ -49,6 +52,7 @@ func (o Options) recording(ctx context.Context, entry data.Entry, read data.Reco
 		row.Cleaning = hrv.CountFlags(before)
 		row.Cleaning.Corrected = before.Invalid() - part.Invalid()
 		row.ValidShare = min(1, part.ValidSeconds()/(row.End-row.Start)) // the first interval may start before the window
+		row.content = string(store.Content(recorded))
 		o.Measure.BreathHz = breathing.For(part).Hz()
 		if row.Measures, err = hrv.MeasureContext(ctx, part, o.Measure); err != nil {
 			return r, err

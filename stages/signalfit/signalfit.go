@@ -73,8 +73,7 @@ func Fit(ctx context.Context, r Recording, start models.Values, seed uint64, o f
 	out := Outcome{recording: r, start: start}
 	obs := models.Observation{Signals: r.Signals, Start: start, Seed: rng.Derive(seed, "signals", strconv.Itoa(int(r.History)))}
 	if r.model() != cr.New() {
-		err := out.fitOther(ctx, obs, o)
-		return out, err
+		return out.judged(out.fitOther(ctx, obs, o))
 	}
 	recording, err := r.prepare(start)
 	if err != nil {
@@ -83,7 +82,7 @@ func Fit(ctx context.Context, r Recording, start models.Values, seed uint64, o f
 	if out.Result, err = fit.Fit(ctx, prepared{cr.New(), recording}, obs, o); err != nil || out.Result.Status != results.OK {
 		return out, err
 	}
-	return out, out.compare(ctx, recording, out.Result.Values)
+	return out.judged(out.compare(ctx, recording, out.Result.Values))
 }
 
 // FitTwoStep is the paper's estimator, held within the fit's bounds. It gives no intervals.
@@ -148,4 +147,17 @@ func (o *Outcome) fitOther(ctx context.Context, obs models.Observation, options 
 		o.modelled.Columns = append(o.modelled.Columns, models.Signal{Name: s.name, Values: values})
 	}
 	return nil
+}
+
+// judged returns the outcome with its fit judged, unless there is an error or no fit.
+func (o *Outcome) judged(err error) (Outcome, error) {
+	if err != nil || o.Result.Status != results.OK {
+		return *o, err
+	}
+	if _, follows := o.Verdict(); follows {
+		o.Result.Judge()
+	} else {
+		o.Result.Judge("the model does not follow the recording")
+	}
+	return *o, nil
 }

@@ -93,6 +93,11 @@ func (f *Fitted) conclude(ctx context.Context) (err error) {
 	if f.Best.Status != results.OK {
 		return fmt.Errorf("it could not be fitted (%s): %s", f.Best.Status, f.Best.Reason)
 	}
+	if f.Follows() {
+		f.Best.Judge()
+	} else {
+		f.Best.Judge("the model explains little of the heart rate")
+	}
 	f.course, err = f.run(ctx)
 	return err
 }

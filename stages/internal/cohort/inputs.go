@@ -2,11 +2,13 @@ package cohort
 
 import (
 	"cmp"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
@@ -65,4 +67,17 @@ func Ordered(c data.Cohort) data.Cohort {
 		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(c.Conditions, a.Condition)-slices.Index(c.Conditions, b.Condition))
 	})
 	return c
+}
+
+// CheckDesign reports a reference that is none of the cohort's conditions, and one
+// breathing pattern for several conditions, which would pace the rest too.
+func CheckDesign(c data.Cohort, reference, breathing string) error {
+	pattern, _ := models.ParseBreathing(breathing)
+	switch {
+	case reference != "" && !slices.Contains(c.Conditions, reference):
+		return fmt.Errorf("--reference %q is not among the cohort table's conditions, %q", reference, c.Conditions)
+	case len(c.Conditions) > 1 && pattern.Hz() > 0:
+		return fmt.Errorf("--breathing %s would hold in all of the conditions %q; give it in the cohort table's column breathing, or use --breathing auto", breathing, c.Conditions)
+	}
+	return nil
 }

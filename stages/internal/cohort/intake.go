@@ -79,7 +79,7 @@ func (in *Intake) Add(other Intake) {
 }
 
 // Tell says what was read, inferred, refused and excluded.
-func (in Intake) Tell(to *progress.Reporter) {
+func (in Intake) Tell(to *progress.Reporter, takesSF bool) {
 	to.Note(fmt.Sprintf("read %s: %s usable, %d excluded", words.Count(in.Read, "recording"), words.Count(in.Usable, "split"), len(in.exclusions)))
 	if in.Synthetic > 0 {
 		to.Warn(fmt.Sprintf("the beats of %s are synthetic, not from people", words.Count(in.Synthetic, "recording")))
@@ -90,7 +90,7 @@ func (in Intake) Tell(to *progress.Reporter) {
 	for _, sentence := range in.Warnings() {
 		to.Warn(sentence)
 	}
-	if in.lowSF > 0 {
+	if in.lowSF > 0 && takesSF {
 		to.Warn(fmt.Sprintf("sf is under %g Hz in %d of %s, as is usual without paced breathing; "+
 			"the thesis's rule then takes slow drift for the sympathetic rhythm. --sf-min %[1]g keeps sf in the LF band",
 			lowSF, in.lowSF, words.Count(in.Usable, "split")))

@@ -1,9 +1,9 @@
 package protocol
 
 import (
+	"context"
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
@@ -19,26 +19,20 @@ var targets = []struct {
 // mostBreathError is about that of the best plain sine on real slow breathing.
 const mostBreathError = 0.5
 
-// judge says whether the fit is adequate. The intervals of one that is not assume a
-// model that the recording contradicts, so nothing of it is identifiable.
-func (t Trial) judge(p *fitted.Patient) {
-	misses := t.misses(*p)
-	if p.Fit.Adequate, p.Fit.Why = misses == nil, strings.Join(misses, "; "); p.Fit.Adequate {
-		return
-	}
-	for _, estimates := range [][]fitted.Parameter{p.Fit.Parameters, p.Fit.Combinations} {
-		for i := range estimates {
-			estimates[i].Identifiable = false
-		}
-	}
-}
-
-func (t Trial) misses(p fitted.Patient) (misses []string) {
+// misses lists what keeps the fit from being adequate.
+func (t Trial) misses(ctx context.Context, p fitted.Patient) (misses []string) {
 	if p.Fit.Status != OK {
 		return []string{"the fit failed"}
 	}
 	if t.Split.Rhythm != hrv.SinusRhythm {
 		misses = append(misses, fmt.Sprintf("the recording's rhythm is %s, and the model's sinus", t.Split.Rhythm))
+	}
+	if t.Measure.DetrendLambda > 0 {
+		// A fit aims at the beats as they are, whatever is reported.
+		t.Measure.DetrendLambda, t.Features = 0, false
+		if arms, err := t.Arms(ctx, Request{Values: p.Fit.Values}); err == nil {
+			p.Recorded.Measures, p.Fitted = t.Split.Measure(t.Measure), arms[0]
+		}
 	}
 	for _, target := range targets {
 		want, _ := p.Recorded.Measures.Get(target.measure)
@@ -55,7 +49,7 @@ func (t Trial) misses(p fitted.Patient) (misses []string) {
 		misses = append(misses, fmt.Sprintf("its breath error is %.2f", e))
 	}
 	for _, w := range t.Split.Warnings {
-		if w.Topic == hrv.BreathingWarning && t.Split.Breath.IsZero() {
+		if w.Topic == NoPeakWarning || w.Topic == hrv.BreathingWarning && t.Split.Breath.IsZero() {
 			misses = append(misses, w.String())
 		}
 	}

@@ -96,12 +96,13 @@ func (s Simulation) run(values models.Values) models.Run {
 func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Outcome) fitted.Arm {
 	var (
 		arm      = fitted.Arm{Status: OK}
-		six      = hrv.Options{Only: hrv.Names(hrv.ThesisColumns())}
+		six      = s.Measure
 		gaps     = gapLengths(s.Obs.Beats)
 		measured []hrv.Measures
 		kept     []hrv.Series // of the replicates that get every measure
 		failure  error
 	)
+	six.Only = hrv.Names(hrv.ThesisColumns())
 	for r, outcome := range outcomes {
 		if outcome.Err != nil {
 			arm.FailedReplicates++

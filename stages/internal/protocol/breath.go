@@ -24,7 +24,8 @@ func (s *Split) findBreath() {
 	if declared > 0 || s.Beats.Breath != nil {
 		s.Breath, _ = hrv.MeanBreath(s.Beats, declared) // the measures give the reason for none
 	}
-	if !s.Breath.IsZero() {
+	// A model cannot know the timing of free breaths, so only paced ones are held against it.
+	if declared > 0 && !s.Breath.IsZero() {
 		_, s.Breathes = hrv.MainRhythm(s.Beats, s.Breath.Hz)
 	}
 	slow, isSlow := hrv.SlowPace(s.Beats)
@@ -38,6 +39,12 @@ func (s *Split) findBreath() {
 			finding += fmt.Sprintf(", but one at %.3g", 60*slow)
 		}
 		s.Warnings = append(s.Warnings, hrv.Warning{Topic: NoPeakWarning, Finding: finding, Remedy: "check the pattern, or give --breathing auto"})
+	case declared > 0 && isSlow && slow < 0.75*declared:
+		// The declared rate may be an overtone of the true one.
+		s.Warnings = append(s.Warnings, hrv.Warning{
+			Topic: NoPeakWarning, Finding: fmt.Sprintf("the beats swing mainly %.3g times a minute, and not at the declared %.3g", 60*slow, 60*declared),
+			Remedy: "check the pattern, or give --breathing auto",
+		})
 	case declared == 0 && isSlow:
 		s.SlowHz = slow
 		s.Warnings = append(s.Warnings, hrv.Warning{
@@ -62,8 +69,8 @@ func (s Split) Measure(o hrv.Options) hrv.Measures {
 	return m
 }
 
-// breathReplicates is how many runs of a random model are averaged. One alone scatters about the model's own breath.
-const breathReplicates = 12
+// So many runs of a random model are averaged for its breath, and vote on its rhythm. One alone scatters.
+const breathReplicates, rhythmReplicates = 12, 3
 
 // compareBreath gives an arm the mean breath of its runs, and says whether their main rhythm is at its rate.
 func (s Split) compareBreath(arm *fitted.Arm, runs []hrv.Series) {
@@ -83,9 +90,17 @@ func (s Split) compareBreath(arm *fitted.Arm, runs []hrv.Series) {
 	if !arm.Breath.IsZero() {
 		arm.Measures.Values[hrv.BreathRate], arm.Measures.Values[hrv.BreathSwing] = arm.Breath.Hz, arm.Breath.Swing()
 	}
-	if s.Breathes {
-		if peak, atBreathing := hrv.MainRhythm(runs[0], hz); !atBreathing && peak > 0 {
-			arm.WrongRhythmHz = peak
+	if !s.Breathes {
+		return
+	}
+	var wrong []float64
+	runs = runs[:min(len(runs), rhythmReplicates)]
+	for _, beats := range runs {
+		if peak, atBreathing := hrv.MainRhythm(beats, hz); !atBreathing && peak > 0 {
+			wrong = append(wrong, peak)
 		}
+	}
+	if 2*len(wrong) > len(runs) {
+		arm.WrongRhythmHz = wrong[0]
 	}
 }

@@ -65,7 +65,7 @@ type Split struct {
 	Status, Reason string
 	Rhythm         hrv.Rhythm
 	HF             hrv.Band
-	// Breath is the mean breath, where breathing is paced or measured. Breathes says that it is the main rhythm.
+	// Breath is the mean breath, where breathing is paced or measured. Breathes says that it is paced, and the main rhythm.
 	Breath   hrv.Breath
 	Breathes bool
 	SlowHz   float64 // of a slow regular wave in free breathing
@@ -201,4 +201,9 @@ func (s Split) Explain() string {
 		}
 	}
 	return text
+}
+
+// TakesSF reports whether the low spectral peak has any effect on the model's values.
+func TakesSF(model models.Resting) bool {
+	return !slices.Equal(model.Derive(models.Inputs{T0: 1, SF: 0.05, PF: 0.25}), model.Derive(models.Inputs{T0: 1, SF: 0.1, PF: 0.25}))
 }

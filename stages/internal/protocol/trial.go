@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -47,7 +48,8 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 			failFit(Crashed, p.Derived.Reason)
 		}
 		if fit != nil {
-			t.judge(&p)
+			p.Fit.Judge(t.misses(ctx, p)...)
+			err = cmp.Or(err, ctx.Err())
 		}
 	}()
 	spec := t.Model.Spec()
@@ -58,6 +60,9 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 	} else if fit != nil {
 		if p.Fit, err = fit(ctx, t.Obs); err != nil {
 			return p, err
+		}
+		if t.Measure.DetrendLambda > 0 {
+			p.Fit.Notes = append(p.Fit.Notes, "The fit aims at the beats without detrending, and is judged adequate on those; the measures shown are detrended.")
 		}
 		if p.Fitted = (fitted.Arm{Status: p.Fit.Status, Reason: p.Fit.Reason}); p.Fit.Status == OK {
 			requests = append(requests, Request{Values: p.Fit.Values})

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
@@ -33,7 +34,7 @@ func Survey(entries []data.Entry, omitted []results.Input) (Cohort, Contents) {
 	for i, e := range entries {
 		rows[i] = fmt.Sprintf("%q %q %v %v %v %q %v %q", e.Subject, e.Group, e.Breathing, e.HasStart, e.StartS, e.Condition, e.EndS, filepath.Base(e.Path))
 		if i == 0 || e.Path != entries[i-1].Path {
-			sample = sampleOf(e.Path)
+			sample = sampleOf(e.Path, max(leastPart, surveyBytes/2/int64(len(entries))))
 		}
 		if sample != nil {
 			paths[i], _ = filepath.Abs(e.Path)
@@ -47,10 +48,11 @@ func Survey(entries []data.Entry, omitted []results.Input) (Cohort, Contents) {
 	return c, contents
 }
 
-// sampleOf returns a file's length, start and end. Every shard looks at every file,
-// so it cannot read them whole. A recording without a file of its own has no sample.
-func sampleOf(path string) []byte {
-	const part = 4096
+// Every shard looks at every file, so the files share surveyBytes. Those of most cohorts are then read whole.
+const surveyBytes, leastPart = 256 << 20, 4096
+
+// sampleOf digests a file's length, and part bytes at each end. A recording without a file of its own has no sample.
+func sampleOf(path string, part int64) []byte {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() {
 		return nil
@@ -60,10 +62,9 @@ func sampleOf(path string) []byte {
 		return nil
 	}
 	defer file.Close()
-	sample := make([]byte, 2*part)
-	_, _ = file.ReadAt(sample[:part], 0)
-	_, _ = file.ReadAt(sample[part:], max(0, info.Size()-part))
-	return binary.LittleEndian.AppendUint64(sample, uint64(info.Size()))
+	sum := sha256.New()
+	_, _ = io.Copy(sum, io.MultiReader(io.NewSectionReader(file, 0, part), io.NewSectionReader(file, max(part, info.Size()-part), part)))
+	return binary.LittleEndian.AppendUint64(sum.Sum(nil), uint64(info.Size()))
 }
 
 // Of returns the part of Cohort.Content that comes from entries, which hold all of each subject's.

@@ -20,6 +20,15 @@ type Repeat struct {
 	Reason string
 }
 
+// Content stands for the intervals, in microseconds, so that a copy in other units is still one.
+func Content(beats hrv.Series) folder.Key {
+	intervals := make([]float64, beats.Len())
+	for i, rr := range beats.RR {
+		intervals[i] = math.Round(1000 * rr)
+	}
+	return folder.KeyOf(intervals)
+}
+
 // stretches holds the first split that had each run of intervals.
 type stretches map[folder.Key]string
 
@@ -29,12 +38,7 @@ func (seen stretches) repeats(s Subject) (repeats []Repeat) {
 		if !split.Usable() {
 			continue
 		}
-		// In microseconds, so that a copy in other units is still one.
-		intervals := make([]float64, split.Split.Beats.Len())
-		for i, rr := range split.Split.Beats.RR {
-			intervals[i] = math.Round(1000 * rr)
-		}
-		key := folder.KeyOf(intervals)
+		key := Content(split.Split.Beats)
 		if first, ok := seen[key]; ok {
 			repeats = append(repeats, Repeat{split.Split.Number, "its intervals are identical to those of " + first + ", and count once"})
 		} else {
