@@ -12,6 +12,10 @@ import (
 // narrow peak to look for, so a band may be as wide as 1/pacedQuality of its frequency.
 const steep, pooled, pacedQuality = 24, 3, 12
 
+// distorted is how many of the lowest Fourier frequencies are left out. Taking out the
+// line between a series' ends adds power to them, which would pass for slow pressure waves.
+const distorted = 2
+
 // band is one cosine coefficient or pooled neighbours, with their mean power.
 type band struct {
 	centre       int
@@ -68,6 +72,9 @@ func (e *evidence) pool() {
 	}
 	slices.SortStableFunc(e.bands, func(a, b band) int { return cmp.Compare(a.width, b.width) })
 	for _, run := range e.groups(2, 2*len(e.powers.Cross)-1) {
+		if run[0] <= 2*distorted {
+			continue
+		}
 		sum := periodogram.Cross{XX: leastPower * leastPower}
 		for _, k := range run {
 			c, gain := e.powers.Cross[k/2], 1/e.kept(k)
