@@ -45,9 +45,10 @@ func shareBelow(t *testing.T, p Problem, x float64, modes ...[]float64) (share f
 }
 
 func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
+	square := func(x float64) float64 { return x * x }
 	chain := func(x []float64) (cost float64) { // unit normals, each correlated 0.9 with the last
 		for i := 1; i < len(x); i++ {
-			cost += math.Pow(x[i]-0.9*x[i-1], 2) / (2 * 0.19)
+			cost += square(x[i]-0.9*x[i-1]) / (2 * 0.19)
 		}
 		return cost + x[0]*x[0]/2
 	}
@@ -58,7 +59,7 @@ func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
 	}{
 		"correlated normals": {densityProblem(12, chain), make([]float64, 12), distuv.UnitNormal.Quantile},
 		"a banana": {
-			densityProblem(2, func(x []float64) float64 { return x[0]*x[0]/2 + math.Pow(x[1]-x[0]*x[0]/2, 2)/(2*0.09) }),
+			densityProblem(2, func(x []float64) float64 { return x[0]*x[0]/2 + square(x[1]-x[0]*x[0]/2)/(2*0.09) }),
 			[]float64{0, 0}, distuv.UnitNormal.Quantile,
 		},
 		"a mode at a bound": {

@@ -116,7 +116,7 @@ func spec() models.Spec {
 		WarmUp:     warmUp,
 		Ours:       true,
 		Breathes:   true,
-		Caveat: "The baroreflex gains (a0, ka, kb) are measured only where systolic pressure is recorded; from intervals alone " +
+		Caveat: "The baroreflex gains (a0, ka, kb) are measured only where systolic pressure is recorded and they are identifiable; from intervals alone " +
 			"they reflect the priors and the overall variability. Breathing slower than 0.15 Hz is easily taken for the " +
 			"reflex's own rhythm, unless its pattern is given.",
 	}

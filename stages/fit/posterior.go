@@ -23,6 +23,9 @@ const (
 	priorShare = 0.5
 	// priorDraws are enough for the width of a prior's interval to within 5%.
 	priorDraws = 400
+	// patientLimit is how many points a sampler may take to converge. A paced fit gets only
+	// the usual number: its points cost more, and the breath's size settles early.
+	patientLimit = 35_000
 )
 
 // posterior is what a likelihood and its prior say of the free parameters.
@@ -44,8 +47,12 @@ func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a asses
 		evaluate = j.cost.Evaluate
 	}
 	problem, modes := j.problem(evaluate), append([][]float64{best.X}, a.ends...)
+	limit := j.MaxEvaluations
+	if j.obs.Inputs.Breathing.IsZero() {
+		limit = max(limit, patientLimit)
+	}
 	sampled, err := estimate.Sample(ctx, problem, estimate.SampleOptions{
-		Modes: modes, Seed: rng.Derive(j.obs.Seed, "fit", "posterior"), MaxEvaluations: j.MaxEvaluations,
+		Modes: modes, Seed: rng.Derive(j.obs.Seed, "fit", "posterior"), MaxEvaluations: limit,
 	})
 	if err != nil {
 		return err
