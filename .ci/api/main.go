@@ -154,7 +154,8 @@ func compare(source string) error {
 			}
 		}
 		for _, change := range apidiff.ModuleChanges(&apidiff.Module{Packages: then}, &apidiff.Module{Packages: now}).Changes {
-			if !change.Compatible {
+			// The format's number is meant to rise. That old folders open is another test's matter.
+			if !change.Compatible && !strings.Contains(change.Message, "/stages.FormatVersion: value changed") {
 				breaks = append(breaks, fmt.Errorf("breaks release %s: %s", dir.Name(), change.Message))
 			}
 		}

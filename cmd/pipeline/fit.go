@@ -64,10 +64,10 @@ func recommended() models.Model {
 // fitArguments reads [MODEL] FILE. A model's name alone is not taken for a file.
 func fitArguments(c *cli.Context) (model models.Model, file string, err error) {
 	model, err = findModel(c)
-	switch {
+	switch isModel := err == nil; {
 	case c.NArg() == 2:
 		return model, c.Args().Get(1), err
-	case c.NArg() == 1 && err != nil:
+	case c.NArg() == 1 && !isModel:
 		return recommended(), c.Args().First(), nil
 	}
 	return nil, "", usagef("fit takes one file, perhaps after a model, as in `pipeline fit olufsen FILE`")
