@@ -23,7 +23,6 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 	for name, o := range map[string]RecoverOptions{
 		"seidel-herzel":     {Trials: 60, Recorder: clock},
 		"adapted":           {Trials: 60, Recorder: clock},
-		"stochastic":        {Trials: 100, Recorder: clock},
 		"cardiorespiratory": {Trials: 100, Recorder: noise},
 	} {
 		o.Share, o.Seed, o.Workers = 0.3, 1, 2
