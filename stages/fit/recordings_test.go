@@ -161,6 +161,19 @@ func still(a, b tally) (n int) {
 	return n
 }
 
+// held counts the identifiable parameters of a, and those whose interval holds b's value.
+func held(a, b tally) (inside, identifiable int) {
+	for i, first := range a.fits {
+		for k, q := range b.fits[i].Parameters {
+			if first.Status == results.OK && first.Parameters[k].Identifiable {
+				p := first.Parameters[k]
+				inside, identifiable = inside+count(q.Value >= p.Low && q.Value <= p.High), identifiable+1
+			}
+		}
+	}
+	return inside, identifiable
+}
+
 func TestOtherMethodsAndDesignsComeNearTheDefault(t *testing.T) {
 	shareddata.Slow(t)
 	var page strings.Builder
@@ -168,10 +181,11 @@ func TestOtherMethodsAndDesignsComeNearTheDefault(t *testing.T) {
 
 Medians over the people who breathed to a guide at 4 a minute, one split of 190 s each. "Another design" is the default
 method from other screening points. "Same values" counts the fits in which every parameter lies within a quarter of the
-default fit's interval of its value.
+default fit's interval of its value. "Held" counts the parameters that the default fit calls identifiable whose interval
+holds the other fit's value.
 
-| Model | Method | Breath error | SDNN, % | RMSSD, % | Cost | Points scored | Same values |
-| --- | --- | --- | --- | --- | --- | --- | --- |
+| Model | Method | Breath error | SDNN, % | RMSSD, % | Cost | Points scored | Same values | Held |
+| --- | --- | --- | --- | --- | --- | --- | --- | --- |
 `)
 	splits := guided.cut(t, 8)
 	for k, name := range thesisModels {
@@ -181,8 +195,9 @@ default fit's interval of its value.
 			if first.fits == nil {
 				first = sum
 			}
-			row := fmt.Sprintf("| %d | %s | %.2f | %.1f | %.1f | %.0f | %.0f | %d of %d |\n", k+1, cmp.Or(o.Method, "another design"),
-				stats.Median(sum.breath), stats.Median(sum.sdnn), stats.Median(sum.rmssd), stats.Median(sum.cost), stats.Median(sum.runs), still(first, sum), len(splits))
+			inside, identifiable := held(first, sum)
+			row := fmt.Sprintf("| %d | %s | %.2f | %.1f | %.1f | %.0f | %.0f | %d of %d | %d of %d |\n", k+1, cmp.Or(o.Method, "another design"),
+				stats.Median(sum.breath), stats.Median(sum.sdnn), stats.Median(sum.rmssd), stats.Median(sum.cost), stats.Median(sum.runs), still(first, sum), len(splits), inside, identifiable)
 			if page.WriteString(row); stats.Median(sum.breath) > 1.25*stats.Median(first.breath) {
 				t.Errorf("over a quarter worse than the default: %s", row)
 			}

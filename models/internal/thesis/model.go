@@ -46,6 +46,8 @@ func New(spec models.Spec, define func() Definition) *Model {
 	spec.Aliases = []string{fmt.Sprint(spec.Thesis)}
 	spec.Solvers = []string{Fast, Plain}
 	spec.WarmUp, spec.Breathes = 700, true
+	spec.Caveat = "Other values often fit as well, most of all under slow paced breathing. " +
+		"The intervals take in only the optima that the search found, and another seed repeats the same search."
 	define().Declare(func(_ *float64, p models.Param) { spec.Params = append(spec.Params, p) })
 	return &Model{spec: spec, define: define}
 }
