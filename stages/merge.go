@@ -49,5 +49,5 @@ func Merge(ctx context.Context, o MergeOptions) (Summary, error) {
 	if r.head, err = shards.Join(ctx, r.folder, r.Workers, r.Progress); err != nil {
 		return Summary{}, resumable(err)
 	}
-	return r.through(ctx, stage{r.validate, "predict"}, stage{r.report, "validate_and_report"})
+	return r.through(ctx, stage{r.reportBeats, "validate_and_report"}, stage{r.validate, "predict"}, stage{r.report, "validate_and_report"})
 }

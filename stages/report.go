@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
-	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
-	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
@@ -16,7 +14,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/tabulate"
 )
 
-// report writes every table and page, and then puts them all in place.
+// report writes the page and the other tables, and then puts them and the beats in place.
 func (r *run) report(ctx context.Context) error {
 	if !r.Shard.Whole() {
 		return nil
@@ -24,28 +22,60 @@ func (r *run) report(ctx context.Context) error {
 	if warning := r.head.Index.RepeatWarning(); warning != "" {
 		r.Progress.Warn(warning)
 	}
-	study, validation := r.summary.Results, r.summary.Validation
-	task := r.Progress.Start("reporting", len(r.head.Index.Subjects)+1)
-	defer task.Done()
-	return r.record.Publish(r.folder, func(batch *outdir.Batch) error {
-		tables := tabulate.Writer{Dir: batch.Folder("tables"), Formats: r.Settings.Tables, Meta: tablefile.Metadata{Synthetic: study.Synthetic}}
-		steps := []func(context.Context) error{
-			func(ctx context.Context) error {
-				defer task.Add(1)
-				if err := r.writePage(ctx, batch); err != nil {
-					return err
-				}
-				return tables.Rows(ctx, r.folder, r.head, study, validation)
-			},
-			func(ctx context.Context) error {
-				return tables.Beats(ctx, r.folder, r.Workers, r.head.Index.Subjects, func() { task.Add(1) })
-			},
-		}
-		return parallel.Each(ctx, r.Workers, len(steps), func(ctx context.Context, i int) error { return steps[i](ctx) })
-	}, r.Progress.Warn)
+	if err := r.writePage(ctx); err != nil {
+		return err
+	}
+	if err := r.tables(r.summary.Results.Synthetic).Rows(ctx, r.folder, r.head, r.summary.Results, r.summary.Validation); err != nil {
+		return err
+	}
+	return r.record.Publish(r.folder, r.outputs, r.Progress.Warn)
 }
 
-func (r *run) writePage(ctx context.Context, batch *outdir.Batch) error {
+// reportBeats begins the outputs with the table beats, and finds the splits that
+// repeat another. It comes before the cohort's rows are gathered, since the garbage
+// of so many beats would otherwise swell a large heap.
+func (r *run) reportBeats(ctx context.Context) error {
+	if !r.Shard.Whole() {
+		return nil
+	}
+	// Fewer rows than these take less memory than the beats just did, and are not worth the time.
+	const manySubjects = 400
+	if len(r.head.Index.Subjects) >= manySubjects {
+		defer lean.Collect(ctx)
+	}
+	return r.writeBeats(ctx, store.EachOnce)
+}
+
+func (r *run) writeBeats(ctx context.Context, each func(context.Context, folder.Folder, int, []store.Ref, func(store.Person) error) error) error {
+	if err := r.beginOutputs(); err != nil {
+		return err
+	}
+	refs := r.head.Index.Subjects
+	task, shown := r.Progress.Start("reporting", len(refs)), 0
+	defer task.Done()
+	return r.tables(false).Beats(func(do func(store.Person) error) error {
+		done := 0
+		return each(ctx, r.folder, r.Workers, refs, func(p store.Person) error {
+			if done++; done > shown {
+				shown++
+				task.Add(1)
+			}
+			return do(p)
+		})
+	})
+}
+
+func (r *run) beginOutputs() error {
+	dir, err := store.Outputs(r.folder)
+	r.outputs = dir.Begin()
+	return err
+}
+
+func (r *run) tables(synthetic bool) tabulate.Writer {
+	return tabulate.Writer{Dir: r.outputs.Folder("tables"), Formats: r.Settings.Tables, Meta: tablefile.Metadata{Synthetic: synthetic}}
+}
+
+func (r *run) writePage(ctx context.Context) error {
 	study, validation := r.summary.Results, r.summary.Validation
 	gallery, err := r.head.Index.Splits(ctx, r.folder, r.Workers, report.Wanted(study, validation))
 	if err != nil {
@@ -57,7 +87,7 @@ func (r *run) writePage(ctx context.Context, batch *outdir.Batch) error {
 	if err != nil {
 		return err
 	}
-	return batch.Write(files)
+	return r.outputs.Write(files)
 }
 
 // summarise validates the study whose head is saved. The program itself has no use
@@ -125,8 +155,12 @@ func Report(ctx context.Context, dir string, o ReportOptions) (Summary, error) {
 	if r.summary = Summarise(study); o.Tables != nil {
 		r.Settings.Tables = o.Tables
 	}
+	defer func() { r.outputs.Discard() }()
 	if r.figures = o.Figures; len(o.Subjects) > 0 {
 		return r.summary, resumable(r.reportSubjects(ctx, o.Subjects))
+	}
+	if err := r.writeBeats(ctx, store.Each); err != nil {
+		return Summary{}, resumable(err)
 	}
 	return r.summary, resumable(r.report(ctx))
 }

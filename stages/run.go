@@ -9,6 +9,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
+	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
@@ -63,6 +64,7 @@ type run struct {
 	intake  cohort.Intake                                       // from derive
 	head    store.Head                                          // from derive on
 	fitter  func(m roster.Model, o fit.Options) protocol.Fitter // from fit
+	outputs *outdir.Batch                                       // from simulate
 	summary Summary                                             // from validate
 }
 
@@ -73,6 +75,7 @@ type stage struct {
 
 // through takes the stages in order, and times them.
 func (r *run) through(ctx context.Context, stages ...stage) (Summary, error) {
+	defer func() { r.outputs.Discard() }()
 	since := time.Now()
 	for _, s := range stages {
 		if err := s.do(ctx); err != nil {

@@ -15,7 +15,7 @@ import (
 )
 
 // simulate sets each model against each usable split: it fits the model, runs it
-// before and after, and saves the outcome.
+// before and after, and saves the outcome and its beats.
 func (r *run) simulate(ctx context.Context) error {
 	name := "fitting"
 	if r.Settings.Fit == NoFit {
@@ -34,7 +34,7 @@ func (r *run) simulate(ctx context.Context) error {
 	if r.Progress.Note(message); work.Damaged > 0 {
 		r.Progress.Warn(fmt.Sprintf("redid %s that failed the checksum", words.Count(work.Damaged, "damaged unit")))
 	}
-	return nil
+	return r.reportBeats(ctx)
 }
 
 func (r *run) trial(m roster.Model, split store.Split) protocol.Trial {

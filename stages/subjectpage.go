@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
@@ -25,18 +24,19 @@ func (r *run) reportSubjects(ctx context.Context, subjects []string) error {
 			return &SettingsError{fmt.Errorf("--subject: the study has no %q; %s", subject, suggest.Hint(subject, slices.Compact(known)))}
 		}
 	}
-	err := r.record.Publish(r.folder, func(batch *outdir.Batch) error {
-		for _, subject := range subjects {
-			files, err := r.subjectFiles(ctx, subject)
-			if err == nil {
-				err = batch.Write(files)
-			}
-			if err != nil {
-				return err
-			}
+	if err := r.beginOutputs(); err != nil {
+		return err
+	}
+	for _, subject := range subjects {
+		files, err := r.subjectFiles(ctx, subject)
+		if err == nil {
+			err = r.outputs.Write(files)
 		}
-		return nil
-	}, r.Progress.Warn)
+		if err != nil {
+			return err
+		}
+	}
+	err := r.record.Publish(r.folder, r.outputs, r.Progress.Warn)
 	for i := 0; err == nil && i < len(subjects); i++ {
 		r.Progress.Note("wrote " + r.folder.Path(subjectDir+fileStem(subjects[i])+".html"))
 	}

@@ -1,10 +1,6 @@
 package main
 
 import (
-	"os"
-	"runtime"
-	"runtime/debug"
-
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
@@ -30,12 +26,6 @@ func merge(c *cli.Context) error {
 	o := stages.MergeOptions{From: c.Args().Slice(), Out: c.String("out"), Workers: workers(c), Progress: newProgress(c)}
 	if o.Out == "" && len(o.From) == 1 {
 		o.Out = o.From[0]
-	}
-	// Nearly all of a large merge's heap is rows that stay, and by default the collector lets it
-	// double. The ballast, which is never touched, spares a small merge from collecting all the time.
-	if os.Getenv("GOGC") == "" {
-		defer runtime.KeepAlive(make([]byte, 300<<20))
-		defer debug.SetGCPercent(debug.SetGCPercent(10))
 	}
 	summary, err := stages.Merge(lean.Allow(c.Context), o)
 	if err != nil {

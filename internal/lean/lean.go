@@ -2,7 +2,11 @@
 // for them packed. Callers of the library always get their maps.
 package lean
 
-import "context"
+import (
+	"context"
+	"os"
+	"runtime/debug"
+)
 
 type key struct{}
 
@@ -11,3 +15,12 @@ func Allow(ctx context.Context) context.Context { return context.WithValue(ctx, 
 
 // Allowed reports whether ctx comes from Allow.
 func Allowed(ctx context.Context) bool { return ctx.Value(key{}) != nil }
+
+// Collect has the garbage collected early for the rest of the process, where that is
+// allowed and GOGC is unset. It is for when nearly all of the heap is rows that stay,
+// which by default the collector would let double.
+func Collect(ctx context.Context) {
+	if Allowed(ctx) && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(10)
+	}
+}

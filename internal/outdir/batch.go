@@ -22,7 +22,7 @@ const AsideDir = "set-aside"
 // Batch is new output. Each file waits in a hidden folder beside its place, and
 // so on the same file system, until Commit.
 type Batch struct {
-	dir     *Dir
+	Dir     *Dir
 	hidden  string
 	folders map[string]bool
 }
@@ -33,7 +33,7 @@ func (d *Dir) Begin() *Batch { return &Batch{d, atomicfile.PartialName(), map[st
 // Folder returns where to write the files that are meant for a subfolder.
 func (b *Batch) Folder(name string) string {
 	b.folders[name] = true
-	return b.dir.file(path.Join(name, b.hidden))
+	return b.Dir.file(path.Join(name, b.hidden))
 }
 
 func (b *Batch) waiting(name string) string {
@@ -43,14 +43,14 @@ func (b *Batch) waiting(name string) string {
 // Write adds files, by their slash-separated names.
 func (b *Batch) Write(files map[string][]byte) error {
 	// A stop before Commit must leave a folder that is known as the command's.
-	if _, err := os.Stat(b.dir.file(manifestName)); err != nil {
-		if err := b.dir.save(); err != nil {
+	if _, err := os.Stat(b.Dir.file(manifestName)); err != nil {
+		if err := b.Dir.save(); err != nil {
 			return err
 		}
 	}
 	for name, content := range files {
 		if !filepath.IsLocal(name) {
-			return fmt.Errorf("%q is not a name inside %s", name, b.dir.path)
+			return fmt.Errorf("%q is not a name inside %s", name, b.Dir.path)
 		}
 		if err := atomicfile.Write(b.waiting(name), content); err != nil {
 			return err
@@ -59,8 +59,11 @@ func (b *Batch) Write(files map[string][]byte) error {
 	return nil
 }
 
-// Discard drops what has not been committed.
+// Discard drops what has not been committed. The batch may be nil.
 func (b *Batch) Discard() {
+	if b == nil {
+		return
+	}
 	for name := range b.folders {
 		_ = os.RemoveAll(b.Folder(name))
 	}
@@ -75,7 +78,7 @@ type Commit struct {
 
 // Commit puts the batch's files in place.
 func (b *Batch) Commit(c Commit) error {
-	d := b.dir
+	d := b.Dir
 	sums, err := b.sums()
 	names := slices.Sorted(maps.Keys(sums))
 	if err := errors.Join(err, d.CheckFree(names...)); err != nil {

@@ -19,11 +19,7 @@ import (
 // Open reads the head of a finished study, and the rows of its subjects.
 func (r Record) Open(ctx context.Context, f folder.Folder, workers int) (head Head, study results.Study, err error) {
 	if head, err = folder.Load[Head](f, r.Head); err == nil {
-		g := newGatherer(lean.Allowed(ctx), len(head.Index.Subjects))
-		err = Each(ctx, f, workers, head.Index.Subjects, func(p Person) error {
-			g.add(&study, p)
-			return nil
-		})
+		study, err = Rows(ctx, f, workers, head.Index.Subjects, func(Subject) {})
 	}
 	if err == nil {
 		err = head.AddForecasts(ctx, f, &study, true)
@@ -82,14 +78,10 @@ func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func
 	return nil
 }
 
-// Rows returns the rows that each subject gives alone, and shows each to see. It
-// notes in refs the splits that repeat an earlier one.
+// Rows returns the rows that each subject gives alone, and shows each to see.
 func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref, see func(Subject)) (study results.Study, err error) {
-	g, seen := newGatherer(lean.Allowed(ctx), len(refs)), stretches{}
+	g := newGatherer(lean.Allowed(ctx), len(refs))
 	err = Each(ctx, f, workers, refs, func(p Person) error {
-		ref := &refs[g.done]
-		ref.Repeats = seen.repeats(p.Subject)
-		p.exclude(ref.Repeats)
 		see(p.Subject)
 		g.add(&study, p)
 		return nil

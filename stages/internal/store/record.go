@@ -191,16 +191,7 @@ func (r Record) Superseded() bool { return r.superseded }
 
 // Publish puts new tables and pages in place. Those of a new study take the place
 // of all the earlier ones, and those of a finished one join them.
-func (r *Record) Publish(f folder.Folder, write func(*outdir.Batch) error, warn func(string)) error {
-	outputs, err := Outputs(f)
-	if err != nil {
-		return err
-	}
-	batch := outputs.Begin()
-	defer batch.Discard()
-	if err := write(batch); err != nil {
-		return err
-	}
+func (r *Record) Publish(f folder.Folder, batch *outdir.Batch, warn func(string)) error {
 	commit := outdir.Commit{Add: r.Status == finished, Warn: warn}
 	if !commit.Add {
 		commit.Ready = func() error { return f.Remove(lastName) }
@@ -208,7 +199,7 @@ func (r *Record) Publish(f folder.Folder, write func(*outdir.Batch) error, warn 
 	if err := batch.Commit(commit); err != nil {
 		return err
 	}
-	r.Outputs = outputs.Files
+	r.Outputs = batch.Dir.Files
 	return r.save(f)
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -27,6 +28,20 @@ func Content(beats hrv.Series) folder.Key {
 		intervals[i] = math.Round(1000 * rr)
 	}
 	return folder.KeyOf(intervals)
+}
+
+// EachOnce is Each for a study whose repeats are not yet known. It finds them, and notes them in refs.
+func EachOnce(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func(Person) error) error {
+	for i := range refs {
+		refs[i].Repeats = nil
+	}
+	seen, next := stretches{}, 0
+	return Each(ctx, f, workers, refs, func(p Person) error {
+		refs[next].Repeats = seen.repeats(p.Subject)
+		p.exclude(refs[next].Repeats)
+		next++
+		return do(p)
+	})
 }
 
 // stretches holds the first split that had each run of intervals.

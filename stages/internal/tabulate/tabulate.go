@@ -4,6 +4,7 @@ package tabulate
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
@@ -24,21 +25,30 @@ type Writer struct {
 	Meta    tablefile.Metadata
 }
 
-// Beats writes the table beats from the units, calling done after each subject.
-func (w Writer) Beats(ctx context.Context, f folder.Folder, workers int, refs []store.Ref, done func()) error {
+// Beats writes the table beats from the subjects that each gives. Every row says
+// if any subject is synthetic, so it starts again at the first that is.
+func (w Writer) Beats(each func(do func(store.Person) error) error) error {
 	file, err := tablefile.Create(w.Dir, results.BeatsTable(nil), w.Formats, w.Meta)
 	if err != nil {
 		return err
 	}
 	defer file.Discard()
-	if err := store.Each(ctx, f, workers, refs, func(p store.Person) error {
-		defer done()
+	errSynthetic := errors.New("a subject is synthetic")
+	switch err := each(func(p store.Person) error {
+		if p.Synthetic && !w.Meta.Synthetic {
+			return errSynthetic
+		}
 		var series []results.Beats
 		for _, split := range p.Splits {
 			series = append(series, p.Beats(split)...)
 		}
 		return file.Append(results.BeatsTable(series))
-	}); err != nil {
+	}); {
+	case errors.Is(err, errSynthetic):
+		file.Discard()
+		w.Meta.Synthetic = true
+		return w.Beats(each)
+	case err != nil:
 		return err
 	}
 	return file.Close()
