@@ -2,6 +2,7 @@ package store
 
 import (
 	"reflect"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
@@ -9,24 +10,51 @@ import (
 
 // gatherer collects rows in little memory: these are what a merge grows by.
 type gatherer struct {
-	pack        bool
-	done, total int // subjects
-	texts       map[string]string
-	reasons     map[folder.Key]map[string]string
+	pack    bool
+	texts   map[string]string
+	reasons map[folder.Key]map[string]string
 }
 
-func newGatherer(pack bool, total int) *gatherer {
-	return &gatherer{pack: pack, total: total, texts: map[string]string{}, reasons: map[folder.Key]map[string]string{}}
+func newGatherer(pack bool) *gatherer {
+	return &gatherer{pack: pack, texts: map[string]string{}, reasons: map[folder.Key]map[string]string{}}
 }
 
-// gather appends rows, with one copy of each text. Once enough subjects have shown
-// how long the list will be, it grows to that length, times room, at one step. Room
-// that is never written costs no memory, where growing again would cost the whole list.
-func gather[R any](g *gatherer, list []R, room float64, rows ...R) []R {
-	const enough = 32
-	if n := len(list) + len(rows); n > cap(list) && g.done >= enough {
-		list = append(make([]R, 0, int(room*float64(n)*float64(g.total)/float64(g.done))), list...)
+// Size counts the rows that a subject gives, so that their lists can be made at
+// their full length: growing one would have it in memory twice.
+type Size struct{ Splits, Measures, Fits, Parameters int }
+
+func (p Person) size() Size {
+	size := Size{Splits: len(p.Splits), Measures: len(p.Splits)}
+	if len(p.Splits) > 1 {
+		size.Measures++ // persistence
 	}
+	for _, t := range p.Trials {
+		size.Measures += len(t.Arms)
+		size.Parameters += len(t.Parameters)
+		if t.Fit.Model == "" {
+			continue
+		}
+		if size.Fits++; t.Fit.Split == 2 {
+			size.Measures++ // the forecast
+		}
+	}
+	return size
+}
+
+// roomFor returns a study with no rows, and room for those of refs.
+func roomFor(refs []Ref) results.Study {
+	var n Size
+	for _, ref := range refs {
+		n = Size{n.Splits + ref.Size.Splits, n.Measures + ref.Size.Measures, n.Fits + ref.Size.Fits, n.Parameters + ref.Size.Parameters}
+	}
+	return results.Study{
+		Splits: slices.Grow([]results.Split(nil), n.Splits), Measures: slices.Grow([]results.Measures(nil), n.Measures),
+		Fits: slices.Grow([]results.Fit(nil), n.Fits), Parameters: slices.Grow([]results.Parameter(nil), n.Parameters),
+	}
+}
+
+// gather appends rows, with one copy of each text.
+func gather[R any](g *gatherer, list []R, rows ...R) []R {
 	list = append(list, rows...)
 	for i := len(list) - len(rows); i < len(list); i++ {
 		g.share(reflect.ValueOf(&list[i]).Elem())
@@ -49,7 +77,6 @@ func (g *gatherer) share(v reflect.Value) {
 	}
 }
 
-// measures leaves room for the forecasts, which join the rows later.
 func (g *gatherer) measures(list []results.Measures, rows ...results.Measures) []results.Measures {
 	for i := 0; g.pack && i < len(rows); i++ {
 		m := &rows[i].Values
@@ -61,16 +88,14 @@ func (g *gatherer) measures(list []results.Measures, rows ...results.Measures) [
 			m.Reasons = g.reasons[key]
 		}
 	}
-	return gather(g, list, 1.6, rows...)
+	return gather(g, list, rows...)
 }
 
 func (g *gatherer) add(study *results.Study, p Person) {
-	const room = 1.25
-	g.done++
-	study.Inputs = gather(g, study.Inputs, room, p.Input)
+	study.Inputs = gather(g, study.Inputs, p.Input)
 	var measures []results.Measures
 	for _, split := range p.Splits {
-		study.Splits = gather(g, study.Splits, room, splitRow(p.Input, split))
+		study.Splits = gather(g, study.Splits, splitRow(p.Input, split))
 		measures = append(measures, recordedRow(p.Input, split))
 	}
 	for _, t := range p.Trials {
@@ -78,9 +103,9 @@ func (g *gatherer) add(study *results.Study, p Person) {
 			measures = append(measures, armRow(arm))
 		}
 		if t.Fit.Model != "" {
-			study.Fits = gather(g, study.Fits, room, t.Fit)
+			study.Fits = gather(g, study.Fits, t.Fit)
 		}
-		study.Parameters = gather(g, study.Parameters, room, t.Parameters...)
+		study.Parameters = gather(g, study.Parameters, t.Parameters...)
 	}
 	study.Measures = g.measures(study.Measures, measures...)
 }

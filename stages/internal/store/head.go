@@ -67,10 +67,10 @@ func (head Head) EachPredictions(ctx context.Context, f folder.Folder, do func([
 
 // AddForecasts joins the shelved forecasts to the study's measures, and its predictions too if they are wanted.
 func (head Head) AddForecasts(ctx context.Context, f folder.Folder, study *results.Study, predictions bool) error {
-	g := newGatherer(lean.Allowed(ctx), 0)
+	g := newGatherer(lean.Allowed(ctx))
 	return head.eachPart(ctx, f, func(p headPart) error {
 		if study.Measures = g.measures(study.Measures, p.Forecasts...); predictions {
-			study.Predictions = gather(g, study.Predictions, 1, p.Predictions...)
+			study.Predictions = gather(g, study.Predictions, p.Predictions...)
 		}
 		return nil
 	})
@@ -81,9 +81,9 @@ func (head Head) AddForecasts(ctx context.Context, f folder.Folder, study *resul
 // are in memory at a time.
 func (head Head) ScoreForecasts(ctx context.Context, f folder.Folder, info results.Info, v *results.Validation) error {
 	of := func(model string, rows []results.Prediction) ([]results.Prediction, error) {
-		g := newGatherer(false, 0)
+		g := newGatherer(false)
 		err := head.EachPredictions(ctx, f, func(part []results.Prediction) error {
-			rows = gather(g, rows, 1, slices.DeleteFunc(part, func(p results.Prediction) bool { return p.Model != model })...)
+			rows = gather(g, rows, slices.DeleteFunc(part, func(p results.Prediction) bool { return p.Model != model })...)
 			return nil
 		})
 		return rows, err

@@ -80,7 +80,7 @@ func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func
 
 // Rows returns the rows that each subject gives alone, and shows each to see.
 func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref, see func(Subject)) (study results.Study, err error) {
-	g := newGatherer(lean.Allowed(ctx), len(refs))
+	g, study := newGatherer(lean.Allowed(ctx)), roomFor(refs)
 	err = Each(ctx, f, workers, refs, func(p Person) error {
 		see(p.Subject)
 		g.add(&study, p)

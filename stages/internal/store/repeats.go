@@ -30,7 +30,7 @@ func Content(beats hrv.Series) folder.Key {
 	return folder.KeyOf(intervals)
 }
 
-// EachOnce is Each for a study whose repeats are not yet known. It finds them, and notes them in refs.
+// EachOnce is Each for a study whose repeats are not yet known. It finds them, and notes them and the sizes in refs.
 func EachOnce(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func(Person) error) error {
 	for i := range refs {
 		refs[i].Repeats = nil
@@ -39,6 +39,7 @@ func EachOnce(ctx context.Context, f folder.Folder, workers int, refs []Ref, do 
 	return Each(ctx, f, workers, refs, func(p Person) error {
 		refs[next].Repeats = seen.repeats(p.Subject)
 		p.exclude(refs[next].Repeats)
+		refs[next].Size = p.size()
 		next++
 		return do(p)
 	})

@@ -52,7 +52,8 @@ type Ref struct {
 	Condition string
 	Key       folder.Key
 	Models    []folder.Key // by usable split, then by model
-	Repeats   []Repeat     // known only in a Head
+	Repeats   []Repeat     // known only in a Head, like Size
+	Size      Size
 }
 
 func (ref Ref) keys() []folder.Key { return append([]folder.Key{ref.Key}, ref.Models...) }
