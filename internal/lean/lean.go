@@ -21,6 +21,6 @@ func Allowed(ctx context.Context) bool { return ctx.Value(key{}) != nil }
 // which by default the collector would let double.
 func Collect(ctx context.Context) {
 	if Allowed(ctx) && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(8)
+		debug.SetGCPercent(6)
 	}
 }
