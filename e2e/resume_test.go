@@ -91,7 +91,7 @@ func TestAWriteErrorIsClearAndTheFolderResumes(t *testing.T) {
 	shareddata.Slow(t)
 	f, out := prepare(t), t.TempDir()
 	// Limits on a file's size, in blocks of 512 bytes: the record fails, then a subject's units, then a table.
-	for _, blocks := range []string{"1", "48", "1000"} {
+	for _, blocks := range []string{"1", "48", "6000"} {
 		said, err := execute("", append([]string{"sh", "-c", `ulimit -f "$0" && exec "$@"`, blocks}, f.run(out)...)...)
 		if exitCode(err) != 1 || !strings.Contains(said, "cannot write "+out) || !strings.Contains(said, "finished work is kept") {
 			t.Errorf("with a limit of %s blocks: %v\n%s", blocks, err, said)
