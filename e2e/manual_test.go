@@ -92,19 +92,31 @@ func TestThePapersResults(t *testing.T) {
 		t.Skip("takes minutes; make results runs it")
 	}
 	dir, recordings := t.TempDir(), shareddata.Path(t, "data")
-	page := "# The papers\n\nEach checkable row of `pipeline reproduce PAPER`, with seed 1. Its page has the criteria.\n"
+	page := "# The papers\n\nThe verdicts of `pipeline reproduce PAPER` on what each paper printed, with seed 1. Its page has every row, and the criteria.\n\n" +
+		"| Paper | Recordings | Reproduced | Partly | Not |\n| --- | --- | --: | --: | --: |\n"
+	var thesis string
 	for _, paper := range []struct {
 		on   string
 		args []string
 	}{
-		{"On 31 people at four breaths a minute, with `--split-length 190`.", []string{"thesis", recordings + "/paced-breathing/paced.csv", "--split-length", "190"}},
+		{"31 people at four breaths a minute, `--split-length 190`", []string{"thesis", recordings + "/paced-breathing/paced.csv", "--split-length", "190"}},
 		{"", []string{"cardiorespiratory"}}, {"", []string{"deboer"}},
-		{"On ten records of Fantasia.", []string{"ipfm", recordings + "/fantasia"}},
-		{"On synthetic patients.", []string{"tilt"}},
+		{"ten of Fantasia", []string{"ipfm", recordings + "/fantasia"}},
+		{"synthetic", []string{"tilt"}},
 	} {
 		succeed(t, dir, slices.Concat([]string{program(t), "reproduce", "--tables", "csv", "--out", paper.args[0]}, paper.args)...)
-		page += "\n" + strings.TrimSpace("## "+paper.args[0]+"\n\n"+paper.on) + "\n\n" + markdown(t, filepath.Join(dir, paper.args[0], "tables/comparison.csv"),
-			func(row map[string]string) bool { return row["verdict"] != "not checkable" }, "item", "printed", "ours", "unit", "verdict")
+		verdicts := map[string]int{}
+		rows := markdown(t, filepath.Join(dir, paper.args[0], "tables/comparison.csv"), func(row map[string]string) bool {
+			verdicts[row["verdict"]]++
+			return row["verdict"] != "not checkable"
+		}, "item", "printed", "ours", "unit", "verdict")
+		if verdicts["reproduced"]+verdicts["not reproduced"] == 0 {
+			t.Errorf("%s has no verdict", paper.args[0])
+		}
+		page += fmt.Sprintf("| %s | %s | %d | %d | %d |\n", paper.args[0], paper.on, verdicts["reproduced"], verdicts["partly"], verdicts["not reproduced"])
+		if paper.args[0] == "thesis" {
+			thesis = "\n## The thesis on real slow breathing\n\n" + rows
+		}
 	}
 	tilts := "subject,file,onset_s,ramp_s\n"
 	for _, tilt := range []string{"rapid-1,%s,1001.192,2.3", "rapid-2,%s,2927.924,2", "slow-1,%s,348.96,51.5", "slow-2,%s,2447.84,51.4"} {
@@ -112,11 +124,8 @@ func TestThePapersResults(t *testing.T) {
 	}
 	must(t, os.WriteFile(filepath.Join(dir, "tilts.csv"), []byte(tilts), 0o666))
 	succeed(t, dir, program(t), "fit", "tilt", "tilts.csv", "--clean", "none")
-	page += "\n`pipeline fit tilt --clean none` on record 12726 of PhysioNet's *Physiologic Response to Changes in Posture* (Heldt et al. 2003):\n\n" +
+	page += thesis + "\n## Four real tilts\n\n`pipeline fit tilt --clean none` on record 12726 of PhysioNet's *Physiologic Response to Changes in Posture* (Heldt et al. 2003):\n\n" +
 		markdown(t, filepath.Join(dir, "results-fit/tables/patients.csv"), func(map[string]string) bool { return true },
 			"subject", "onset_s", "ramp_s", "constant_error_bpm", "error_bpm", "combined_gain_per_s", "Ks_per_s", "Kv_per_s")
-	if n := strings.Count(page, "reproduced |"); n < 20 {
-		t.Fatalf("only %d rows have a verdict", n)
-	}
 	shareddata.Publish(t, "papers", page)
 }
