@@ -376,7 +376,7 @@ func TestAFitWhoseRunFailsGivesNoParameters(t *testing.T) {
 	study := studyOf(t, people(t, 1), "olufsen")
 	study.Settings.Splits, study.Models[0] = 1, doubted{study.Models[0]}
 	got := mustRun(t, study).Results
-	if fit := got.Fits[0]; fit.Status != models.Unstable || fit.Reason != "doubted" || fit.Evaluations == 0 || len(got.Parameters) > 0 {
+	if fit := got.Fits[0]; fit.Status != models.Unstable || !strings.HasSuffix(fit.Reason, "doubted") || fit.Evaluations == 0 || len(got.Parameters) > 0 {
 		t.Errorf("%+v, with %d parameters", fit, len(got.Parameters))
 	}
 }

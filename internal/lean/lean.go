@@ -24,3 +24,13 @@ func Collect(ctx context.Context) {
 		debug.SetGCPercent(6)
 	}
 }
+
+// Relax is the opposite, until restore is called. It is for fitting, which keeps
+// little and discards much, and takes 8% longer at the default.
+func Relax(ctx context.Context) (restore func()) {
+	if !Allowed(ctx) || os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	before := debug.SetGCPercent(400)
+	return func() { debug.SetGCPercent(before) }
+}
