@@ -49,7 +49,7 @@ lint:
 bench: build
 	go run ./bench
 	go run ./bench/commands -data '$(HRV_SHARED)/data'
-	go test -run '^$$' -bench . -benchmem -benchtime 0.5s ./hrv ./data ./models/... ./stages ./stages/fit ./stages/measure
+	go test -run '^$$' -bench . -benchmem -benchtime 0.5s ./hrv ./data ./internal/wave ./models/... ./stages ./stages/fit ./stages/measure
 
 dist:
 	VERSION='$(VERSION)' LDFLAGS='$(LDFLAGS)' PLATFORMS='$(PLATFORMS)' DIST='$(DIST)' scripts/dist
