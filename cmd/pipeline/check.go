@@ -22,8 +22,8 @@ func init() { register(checkCommand) }
 
 func checkCommand() *cli.Command {
 	const thresholds, baseline = "Thresholds:", "Baseline:"
-	limit := func(category, name, usage string) cli.Flag {
-		return &cli.Float64Flag{Name: name, Usage: usage, Category: category, DefaultText: "not checked"}
+	limit := func(name, usage string) cli.Flag {
+		return &cli.Float64Flag{Name: name, Usage: usage, Category: thresholds, DefaultText: "not checked"}
 	}
 	return &cli.Command{
 		Name:        "check",
@@ -38,13 +38,13 @@ func checkCommand() *cli.Command {
 			&cli.StringSliceFlag{Name: "models", Usage: "check these `models`", Category: thresholds, DefaultText: "all of the run's"},
 			&cli.StringSliceFlag{Name: "arm", Usage: "check these `kinds` of run: derived (not fitted), fitted, or predicted (the second stretch, from the fit to the first)", Category: thresholds, DefaultText: "fitted, if the run has it"},
 			&cli.StringSliceFlag{Name: "measures", Usage: "check these `measures`", Category: thresholds, DefaultText: "mean RR, SDNN, RMSSD, SDSD, SD1 and SD2"},
-			limit(thresholds, "max-error", "allow a median error of `PCT` per cent"),
-			limit(thresholds, "max-abs-error", "allow a median error of `X`, in the measure's unit"),
+			limit("max-error", "allow a median error of `PCT` per cent"),
+			limit("max-abs-error", "allow a median error of `X`, in the measure's unit"),
 			&cli.BoolFlag{Name: "equivalent", Usage: "demand equivalence to the recordings, by subject", Category: thresholds},
-			limit(thresholds, "max-failed", "allow `PCT` per cent of a model's runs to fail"),
-			limit(thresholds, "min-coverage", "demand that `PCT` per cent of the forecasts' 90% intervals hold"),
-			limit(thresholds, "max-coverage", "allow at most `PCT` per cent of them to hold"),
-			limit(thresholds, "max-excluded", "allow `PCT` per cent of recordings, and of their stretches, to be left out"),
+			limit("max-failed", "allow `PCT` per cent of a model's runs to fail"),
+			limit("min-coverage", "demand that `PCT` per cent of the forecasts' 90% intervals hold"),
+			limit("max-coverage", "allow at most `PCT` per cent of them to hold"),
+			limit("max-excluded", "allow `PCT` per cent of recordings, and of their stretches, to be left out"),
 			&cli.IntFlag{Name: "min-subjects", Base: 10, Usage: "demand `N` subjects with a usable stretch of recording", Category: thresholds, DefaultText: "not checked"},
 
 			&cli.StringFlag{Name: "baseline", Usage: "compare with the run in `DIR`", Category: baseline},

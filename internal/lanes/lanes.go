@@ -68,9 +68,6 @@ func For(ctx context.Context) Kind {
 // Path names the path in use: avx512, avx2 or portable.
 func Path() string { return current.String() }
 
-// Width is the number of runs in one vector of the path in use.
-func Width() int { return current.Width() }
-
 func choose(wanted string, available []Kind) (Kind, error) {
 	wanted = strings.TrimSpace(wanted)
 	if wanted == "" {

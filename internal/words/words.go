@@ -10,3 +10,6 @@ func Count(n int, noun string) string {
 	}
 	return strconv.Itoa(n) + " " + noun
 }
+
+// Quoted sets off a name that a user chose.
+func Quoted(name string) string { return `"` + name + `"` }

@@ -101,7 +101,7 @@ func lacking(r contrast.Result) (notes []string) {
 		}
 		where, verb := "", "have"
 		if r.Conditions[k] != "" {
-			where = " in " + quoted(r.Conditions[k])
+			where = " in " + words.Quoted(r.Conditions[k])
 		}
 		if names.Count == 1 {
 			verb = "has"

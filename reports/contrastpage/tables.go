@@ -3,6 +3,7 @@ package contrastpage
 import (
 	"math"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
@@ -42,8 +43,8 @@ func questionTable(q question) page.Table {
 		Caption: values + " over people. The difference, with its 95% interval, is a Hodges-Lehmann estimate and not that of the medians. " +
 			"The main measures come first. * A finding.",
 		Data: table.Build("", rows, quantityField, peopleField,
-			table.Text(quoted(q.A), func(row contrast.Row) string { return number(row.MedianA) }),
-			table.Text(quoted(q.B), func(row contrast.Row) string { return number(row.MedianB) }),
+			table.Text(words.Quoted(q.A), func(row contrast.Row) string { return number(row.MedianA) }),
+			table.Text(words.Quoted(q.B), func(row contrast.Row) string { return number(row.MedianB) }),
 			table.Text("Difference", func(row contrast.Row) string {
 				if math.IsNaN(row.Low) {
 					return signed(row.Value)

@@ -55,15 +55,15 @@ func people(q question) string {
 func title(r contrast.Result, q question) string {
 	who := "Among the groups"
 	if !q.Overall() {
-		who = "In the group " + quoted(q.B) + " against " + quoted(q.A)
+		who = "In the group " + words.Quoted(q.B) + " against " + words.Quoted(q.A)
 	}
 	switch {
 	case q.Comparison == contrast.Conditions:
-		return "From " + quoted(q.A) + " to " + quoted(q.B)
+		return "From " + words.Quoted(q.A) + " to " + words.Quoted(q.B)
 	case q.Comparison == contrast.Interaction:
-		return who + ", from " + quoted(r.Conditions[0]) + " to " + quoted(q.Condition)
+		return who + ", from " + words.Quoted(r.Conditions[0]) + " to " + words.Quoted(q.Condition)
 	case q.Condition != "":
-		return who + ", in " + quoted(q.Condition)
+		return who + ", in " + words.Quoted(q.Condition)
 	}
 	return who
 }
@@ -186,16 +186,16 @@ func sentence(r contrast.Result, row contrast.Row) string {
 			count = row.Lower
 		}
 		s = fmt.Sprintf("%s %s in %d of %d people, from a median of %s in %s to %s in %s (change %s; %s)",
-			name, verb(row, 1), count, row.N, a, quoted(row.A), b, quoted(row.B), effect, p)
+			name, verb(row, 1), count, row.N, a, words.Quoted(row.A), b, words.Quoted(row.B), effect, p)
 		if n := row.Unchanged(); n > 0 {
 			s += fmt.Sprintf("; the change is that of the %d whose value moved", row.N-n)
 		}
 	case row.Comparison == contrast.Groups:
 		s = fmt.Sprintf("%s %s in the group %s (median %s, n = %d) than in %s (%s, n = %d; difference %s; %s)",
-			name, verb(row, 1), quoted(row.B), b, row.NB, quoted(row.A), a, row.NA, effect, p)
+			name, verb(row, 1), words.Quoted(row.B), b, row.NB, words.Quoted(row.A), a, row.NA, effect, p)
 	default:
 		s = fmt.Sprintf("From %s to %s, %s changed by a median of %s in the group %s (n = %d) and %s in %s (n = %d; difference %s; %s)",
-			quoted(r.Conditions[0]), quoted(row.Condition), name, withUnit(signed(row.MedianB), row.Unit), quoted(row.B), row.NB, withUnit(signed(row.MedianA), row.Unit), quoted(row.A), row.NA, effect, p)
+			words.Quoted(r.Conditions[0]), words.Quoted(row.Condition), name, withUnit(signed(row.MedianB), row.Unit), words.Quoted(row.B), row.NB, withUnit(signed(row.MedianA), row.Unit), words.Quoted(row.A), row.NA, effect, p)
 	}
 	if row.Caution != "" {
 		s += ", but " + row.Caution
@@ -220,7 +220,7 @@ func Methods(r contrast.Result) string {
 		text string
 	}{
 		{func(row contrast.Row) bool { return row.Model != "" }, "Parameters were averaged over adequate fits, and reported only for a model that reproduced the recordings."},
-		{func(row contrast.Row) bool { return row.Test == "signed-rank" }, "Conditions were compared with " + quoted(r.Conditions[0]) + " by Wilcoxon's signed-rank test, in the people who had both."},
+		{func(row contrast.Row) bool { return row.Test == "signed-rank" }, "Conditions were compared with " + words.Quoted(r.Conditions[0]) + " by Wilcoxon's signed-rank test, in the people who had both."},
 		{func(row contrast.Row) bool { return row.Test == "friedman" }, "A difference counted only if Friedman's test over all conditions also rejected."},
 		{func(row contrast.Row) bool { return row.Test == "rank-sum" }, "Groups were compared by Wilcoxon's rank-sum test."},
 		{func(row contrast.Row) bool { return row.Test == "kruskal-wallis" }, "The Kruskal-Wallis test over all groups came first, and had to reject."},
@@ -259,8 +259,6 @@ func labels(rows []contrast.Row) (names []string) {
 	}
 	return names
 }
-
-func quoted(name string) string { return `"` + name + `"` }
 
 func number(x float64) string { return table.Round(x, 3) }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/beatplot"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
@@ -159,13 +160,6 @@ func baroreflex(p fitted.Patient) []page.Block {
 			table.Text("Method", func(r row) string { return r.method }),
 			table.Text("ms/mmHg", func(r row) string { return r.value }),
 			table.Text("It rests on", func(r row) string { return r.basis + map[bool]string{false: " (weak)"}[r.sound] })),
-		Tone: func(i, j int) page.Tone { return warnIf(j == 2 && !rows[i].sound) },
+		Tone: func(i, j int) page.Tone { return tone.WarnIf(j == 2 && !rows[i].sound) },
 	}}
-}
-
-func warnIf(doubtful bool) page.Tone {
-	if doubtful {
-		return page.Warning
-	}
-	return page.Plain
 }

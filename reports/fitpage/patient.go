@@ -10,6 +10,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -100,7 +101,7 @@ func adequacy(p fitted.Patient, cautions int) page.Callout {
 	if n := len(p.Fitted.Uncovered); n > 0 {
 		below = append(below, words.Count(n, "feature")+" of the recording that the model does not cover")
 	}
-	switch c.Tone = warnIf(!near || cautions > 0); {
+	switch c.Tone = tone.WarnIf(!near || cautions > 0); {
 	case p.Fit.Adequate && near:
 		c.Title, c.Text = "The fit is adequate.", sentence+" The fit aims at such measures, so matching them does not prove the model."
 	case p.Fit.Adequate:

@@ -11,6 +11,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
@@ -27,7 +28,7 @@ func Person(spec models.Spec, fits []fitted.Patient, people []results.Person) pa
 		Subtitle: words.Count(len(fits), "split") + " (stretches of recording), each fitted separately",
 	}
 	adequate := len(slices.DeleteFunc(slices.Clone(fits), func(p fitted.Patient) bool { return !p.Fit.Adequate }))
-	verdict := page.Callout{Tone: warnIf(adequate < len(fits)), Title: fmt.Sprintf("Adequate: %d of %s.", adequate, words.Count(len(fits), "fit")),
+	verdict := page.Callout{Tone: tone.WarnIf(adequate < len(fits)), Title: fmt.Sprintf("Adequate: %d of %s.", adequate, words.Count(len(fits), "fit")),
 		Text: "Only those count towards the person's values."}
 	if adequate == 0 {
 		verdict.Tone, verdict.Text = page.Bad, "The person therefore has no values."
@@ -114,7 +115,7 @@ func fitsTable(spec models.Spec, fits []fitted.Patient) page.Table {
 			return map[bool]string{true: "adequate", false: "not adequate"}[p.Fit.Adequate]
 		}))
 	const verdictColumn = 4
-	t.Tone = func(i, j int) page.Tone { return warnIf(j == verdictColumn && !fits[i].Fit.Adequate) }
+	t.Tone = func(i, j int) page.Tone { return tone.WarnIf(j == verdictColumn && !fits[i].Fit.Adequate) }
 	t.Note = func(i, j int) string {
 		if i < 0 || j != verdictColumn {
 			return ""

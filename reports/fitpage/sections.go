@@ -10,6 +10,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
@@ -101,7 +102,9 @@ func parameterTable(spec models.Spec, r fitted.Result) page.Table {
 			table.Text("Nominal", func(p fitted.Parameter) string { return round(p.Nominal) }),
 			table.Bool("Determined", func(p fitted.Parameter) bool { return p.Identifiable }),
 			table.Bool("At a bound", func(p fitted.Parameter) bool { return p.AtBound })),
-		Tone: func(i, j int) page.Tone { return warnIf(j == 4 && !rows[i].Identifiable || j == 5 && rows[i].AtBound) },
+		Tone: func(i, j int) page.Tone {
+			return tone.WarnIf(j == 4 && !rows[i].Identifiable || j == 5 && rows[i].AtBound)
+		},
 		Note: func(i, j int) string {
 			if i < 0 || j > 0 {
 				return ""

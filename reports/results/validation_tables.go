@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/column"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
@@ -17,20 +18,13 @@ func (v Validation) Tables() []table.Table {
 			if t = t.With(table.Texts("condition", slices.Repeat([]string{within.Condition}, t.Len()))); k == 0 {
 				all = append(all, t)
 			} else {
-				appendRows(all[i], t)
+				for j, more := range t.Columns {
+					column.Append(&all[i].Columns[j], more, 0, t.Len())
+				}
 			}
 		}
 	}
 	return append(all, PeopleTable(v.People), v.Contrasts.Table())
-}
-
-// appendRows lengthens t's columns by those of a table with the same layout.
-func appendRows(t, more table.Table) {
-	for j, from := range more.Columns {
-		c := &t.Columns[j]
-		c.Valid, c.Texts, c.Ints = append(c.Valid, from.Valid...), append(c.Texts, from.Texts...), append(c.Ints, from.Ints...)
-		c.Floats, c.Bools = append(c.Floats, from.Floats...), append(c.Bools, from.Bools...)
-	}
 }
 
 func (v Validation) conditionTables() []table.Table {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
@@ -95,17 +96,10 @@ func (r *report) parameterTable(spec models.Spec, sets [][]*results.Parameter) {
 			}
 		}
 		t.row(withUnit(set[0].Parameter, set[0].Unit), cmp.Or(declared.Meaning, set[0].Meaning), nominal, quartiles(valuesOf(set)))
-		t.cell(share(identifiable, len(set)), warnIf(2*identifiable < len(set)))
-		t.cell(share(atBound, len(set)), warnIf(4*atBound > len(set)))
+		t.cell(share(identifiable, len(set)), tone.WarnIf(2*identifiable < len(set)))
+		t.cell(share(atBound, len(set)), tone.WarnIf(4*atBound > len(set)))
 	}
 	r.Add(t.table("Parameters of " + r.name(spec.Name) + " over all fits." + footnote))
-}
-
-func warnIf(doubtful bool) page.Tone {
-	if doubtful {
-		return page.Warning
-	}
-	return page.Plain
 }
 
 func (r *report) parameterPlot(spec models.Spec, sets [][]*results.Parameter) {

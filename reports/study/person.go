@@ -110,10 +110,10 @@ func Person(s results.Study, v results.Validation, subject string, splits []resu
 func circumstances(s *standing, d dossier) string {
 	var parts []string
 	if s.condition != "" {
-		parts = append(parts, "In "+quoted(s.condition))
+		parts = append(parts, "In "+words.Quoted(s.condition))
 	}
 	if s.group != "" {
-		parts = append(parts, "group "+quoted(s.group))
+		parts = append(parts, "group "+words.Quoted(s.group))
 	}
 	for _, input := range d.inputs {
 		parts = append(parts, "file "+input.File)

@@ -76,7 +76,7 @@ func (r *report) conditions(within []results.Validation) (evidence []page.Block)
 		c := r.in(v)
 		title := "Verdict"
 		if len(within) > 1 {
-			title = fmt.Sprintf("The models in %s", quoted(v.Condition))
+			title = fmt.Sprintf("The models in %s", words.Quoted(v.Condition))
 		}
 		if i < openConditions {
 			c.Add(page.Section(title))
@@ -86,7 +86,7 @@ func (r *report) conditions(within []results.Validation) (evidence []page.Block)
 		}
 		verdict := len(c.Blocks)
 		if len(within) > 1 {
-			c.Add(page.Subsection("In " + quoted(v.Condition)))
+			c.Add(page.Subsection("In " + words.Quoted(v.Condition)))
 			nameFigures(c.Blocks, v.Condition)
 		}
 		c.evidence()

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -128,14 +129,14 @@ func (r *report) subjects() {
 	}
 	for _, s := range listed {
 		t.row(s.subject, cmp.Or(s.condition, "-"), cmp.Or(s.group, "-"))
-		t.cell(share(s.used, s.splits), warnIf(s.used < max(s.splits, 1)))
+		t.cell(share(s.used, s.splits), tone.WarnIf(s.used < max(s.splits, 1)))
 		t.cell(percent(100*float64(s.leftOut)/float64(s.intervals)), page.Plain)
-		t.cell(cmp.Or(strings.ReplaceAll(s.problem, "_", " "), "-"), warnIf(s.problem != ""))
+		t.cell(cmp.Or(strings.ReplaceAll(s.problem, "_", " "), "-"), tone.WarnIf(s.problem != ""))
 		t.cell(number(s.sdnn/float64(s.used)), page.Plain)
 		if s.fits == 0 {
 			t.mark(blank)
 		} else {
-			t.cell(share(s.fits-s.inadequate, s.fits), warnIf(2*s.inadequate > s.fits))
+			t.cell(share(s.fits-s.inadequate, s.fits), tone.WarnIf(2*s.inadequate > s.fits))
 		}
 		for _, worst := range s.worst {
 			switch {
@@ -144,7 +145,7 @@ func (r *report) subjects() {
 			case math.IsInf(worst, 0) || worst > 1e6:
 				t.cell("failed", page.Bad)
 			default:
-				t.cell(percent(worst), warnIf(worst > r.s.MarginPct))
+				t.cell(percent(worst), tone.WarnIf(worst > r.s.MarginPct))
 			}
 		}
 	}

@@ -23,7 +23,7 @@ func Headlines(s results.Study, v results.Validation) (lines []string) {
 		for _, verdict := range r.verdicts() {
 			line := r.headline(verdict)
 			if within.Condition != "" {
-				line = "In " + quoted(within.Condition) + ": " + line
+				line = "In " + words.Quoted(within.Condition) + ": " + line
 			}
 			lines = append(lines, line)
 		}

@@ -113,9 +113,6 @@ func withUnit(name, unit string) string {
 	return name + " (" + unit + ")"
 }
 
-// quoted sets off a name that a user chose.
-func quoted(name string) string { return `"` + name + `"` }
-
 func each[A, B any](items []A, f func(A) B) []B {
 	out := make([]B, len(items))
 	for i, item := range items {

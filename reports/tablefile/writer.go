@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/column"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -114,7 +115,7 @@ func (w *Writer) Append(rows table.Table) error {
 	for from := 0; from < rows.Len(); {
 		to := min(rows.Len(), from+w.groupRows()-w.pending.Len())
 		for j := range rows.Columns {
-			appendRows(&w.pending.Columns[j], rows.Columns[j], from, to)
+			column.Append(&w.pending.Columns[j], rows.Columns[j], from, to)
 		}
 		if from = to; w.pending.Len() == w.groupRows() {
 			if err := w.flush(); err != nil {
@@ -123,20 +124,6 @@ func (w *Writer) Append(rows table.Table) error {
 		}
 	}
 	return nil
-}
-
-func appendRows(dst *table.Column, src table.Column, from, to int) {
-	dst.Valid = append(dst.Valid, src.Valid[from:to]...)
-	switch dst.Kind {
-	case table.KindText:
-		dst.Texts = append(dst.Texts, src.Texts[from:to]...)
-	case table.KindInt:
-		dst.Ints = append(dst.Ints, src.Ints[from:to]...)
-	case table.KindFloat:
-		dst.Floats = append(dst.Floats, src.Floats[from:to]...)
-	case table.KindBool:
-		dst.Bools = append(dst.Bools, src.Bools[from:to]...)
-	}
 }
 
 func (w *Writer) flush() error {

@@ -13,14 +13,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models/ipfm"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/paper"
+	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/papertest"
 )
-
-func wantWithin(t *testing.T, what string, got, want, slack float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= slack) {
-		t.Errorf("%s = %.8g, want %.8g within %.3g", what, got, want, slack)
-	}
-}
 
 func TestEstimatorsMeetTheirRanges(t *testing.T) {
 	for _, system := range knownSystems {
@@ -39,8 +33,8 @@ func TestEstimatorsMeetTheirRanges(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantWithin(t, "D2 of noise", got[1], 1.975, 0.001)
-	wantWithin(t, "D1 of noise", got[2], 1.976, 0.001)
+	papertest.WantWithin(t, "D2 of noise", got[1], 1.975, 0.001)
+	papertest.WantWithin(t, "D1 of noise", got[2], 1.976, 0.001)
 	if got, err := attractorOf(t.Context(), slices.Repeat([]float64{800.1}, 1000), mapEmbedding); err == nil {
 		t.Errorf("a constant series gave %v", got)
 	}
@@ -58,15 +52,15 @@ func TestSourcesMeetTheReferenceRuns(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		wantWithin(t, source+" mean RR", r.mean, 850, 4)
+		papertest.WantWithin(t, source+" mean RR", r.mean, 850, 4)
 		slack := [7]float64{1.6, 1.5, 0.18 * want[2], 0.1 * want[3], 0.03, 0.14, 0.13}
 		for k, got := range [7]float64{r.sdnn, r.rmssd, r.lf, r.hf, r.attractor[0], r.attractor[1], r.attractor[2]} {
-			wantWithin(t, source+" "+[7]string{"SDNN", "RMSSD", "LF", "HF", "lambda", "D2", "D1"}[k], got, want[k], slack[k])
+			papertest.WantWithin(t, source+" "+[7]string{"SDNN", "RMSSD", "LF", "HF", "lambda", "D2", "D1"}[k], got, want[k], slack[k])
 		}
 		if source == "fixed" {
 			// A tone adds (1000 Th0 a sin(q)/q)^2 / 2, with q = pi f Th0.
-			wantWithin(t, "LF in theory", r.lf, 565, 5)
-			wantWithin(t, "HF in theory", r.hf, 279, 5)
+			papertest.WantWithin(t, "LF in theory", r.lf, 565, 5)
+			papertest.WantWithin(t, "HF in theory", r.hf, 279, 5)
 		}
 	}
 }
@@ -87,9 +81,9 @@ func TestMatchesEveryThresholdToTheRecording(t *testing.T) {
 				t.Fatal(err)
 			}
 			spectrum, _ := hrv.EstimateSpectrum(s, hrv.Options{})
-			wantWithin(t, name+" mean", s.ValidSeconds()/float64(s.Len()), target.mean, 0.005)
+			papertest.WantWithin(t, name+" mean", s.ValidSeconds()/float64(s.Len()), target.mean, 0.005)
 			for k, band := range bands {
-				wantWithin(t, fmt.Sprint(name, band), math.Log(spectrum.Power(band)/target.power[k]), 0, 0.05)
+				papertest.WantWithin(t, fmt.Sprint(name, band), math.Log(spectrum.Power(band)/target.power[k]), 0, 0.05)
 			}
 		}
 	}
