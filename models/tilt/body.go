@@ -20,28 +20,6 @@ var (
 	searchScheme    = scheme{stepsPerSecond: 125} // 10 ms diverges
 )
 
-// tiltTable turns at a steady rate from onset until it reaches its angle.
-type tiltTable struct {
-	onset, ramp float64 // s
-	angle, sine float64 // at the end of the ramp; radians
-}
-
-func newTiltTable(v models.Values) tiltTable {
-	angle := v[pAmax] * math.Pi / 180
-	return tiltTable{onset: v[pT0], ramp: v[pRamp], angle: angle, sine: math.Sin(angle)}
-}
-
-// gravity is g(t), the sine of the table's angle (eq. 11).
-func (tt *tiltTable) gravity(t float64) float64 {
-	switch t -= tt.onset; {
-	case t <= 0:
-		return 0
-	case t >= tt.ramp:
-		return tt.sine
-	}
-	return math.Sin(tt.angle * t / tt.ramp)
-}
-
 // body is the whole model at one instant.
 type body struct {
 	steps int // since t = 0; negative during the start-up
@@ -107,7 +85,8 @@ func (b *body) check(ctx context.Context) error {
 	if total := b.y.bloodVolume() + b.y[baroreceptors]; math.IsNaN(total) || math.IsInf(total, 0) {
 		return fail(models.Unstable, "the circulation's equations diverged")
 	}
-	if b.y[baroreceptors] < lowestPressure {
+	atHeartLevel := b.y[baroreceptors] + b.circulation.neck*b.g[2]
+	if atHeartLevel < lowestPressure {
 		return fail(models.OutOfRange, fmt.Sprintf("mean arterial pressure fell below %d mmHg", lowestPressure))
 	}
 	return nil

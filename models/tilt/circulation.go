@@ -55,6 +55,7 @@ type tone struct {
 // circulation is the heart and vessels of one subject.
 type circulation struct {
 	size, perSize float64 // the heart's size factor k, and 1/k
+	neck          float64 // the column from the heart to the baroreceptors, mmHg
 	curves        *curves // nil for the exact functions
 	tone          tone
 }
@@ -117,7 +118,7 @@ func (c *circulation) rates(d, y *state, logCa, g float64) {
 	aortic := valve(pLV-pAO) * c.size * (1 / 0.28)
 	d[leftVentricle] = mitral - aortic
 	d[aorta] = aortic - y[aorticFlow]
-	d[baroreceptors] = (pAO - y[baroreceptors]) / 2
+	d[baroreceptors] = (pAO - c.neck*g - y[baroreceptors]) / 2
 
 	// Three arteries leave a junction without volume, each through 0.05 mmHg s/mL.
 	pAH := (y[headArteries]-240)*(1/0.73) - headColumn*g

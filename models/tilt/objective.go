@@ -19,7 +19,8 @@ func CombinedGain(v models.Values) float64 { return v[pKs] + 0.67*v[pKv] }
 // recorded interval less the recorded rate, in bpm, so it does not depend on where
 // the model's own beats fall. The cost is their mean absolute value.
 func (m *model) Objective(obs models.Observation) (models.Objective, error) {
-	if err := m.Spec().Check(obs.Start); err != nil {
+	obs.Start = completed(obs.Start)
+	if err := checkValues(obs.Start); err != nil {
 		return models.Objective{}, err
 	}
 	var edges []float64 // the start and end of each valid interval
@@ -47,7 +48,6 @@ func (m *model) Objective(obs models.Observation) (models.Objective, error) {
 }
 
 func (m *model) evaluator(edges []float64, how scheme) func(context.Context, []models.Values) []models.Score {
-	spec := m.Spec()
 	// Rounded intervals can overlap, so the edges are visited in order of time.
 	times := slices.Sorted(slices.Values(edges))
 	place := make([]int, len(edges))
@@ -58,7 +58,8 @@ func (m *model) evaluator(edges []float64, how scheme) func(context.Context, []m
 		scores := make([]models.Score, len(points))
 		for p, v := range points {
 			scores[p].Cost = math.Inf(1)
-			if spec.Check(v) != nil {
+			v = completed(v)
+			if checkValues(v) != nil {
 				continue
 			}
 			phases, err := m.phases(ctx, v, how, times)
@@ -88,6 +89,7 @@ func (m *model) phases(ctx context.Context, v models.Values, how scheme, times [
 	if how == searchScheme {
 		skipped = math.Floor(v[pT0] * v[pI0])
 		b.table.onset -= skipped / v[pI0]
+		b.table.lowering -= skipped / v[pI0]
 	}
 	phases := make([]float64, len(times))
 	for i, t := range times {

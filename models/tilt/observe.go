@@ -25,6 +25,7 @@ const (
 // observation's time starts at that beat, which is at offset in the recording.
 // Its Start is start with t0 and the supine rate I0 filled in.
 func Observe(recording hrv.Series, onset float64, n int, start models.Values) (obs models.Observation, offset float64, err error) {
+	start = completed(start)
 	if err := New().Spec().Check(start); err != nil {
 		return obs, 0, err
 	}

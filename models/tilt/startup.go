@@ -70,6 +70,7 @@ func (s *supine) released(v models.Values) *body {
 	b.calcium, b.reflexes = b.calcium.clone(), b.reflexes.clone()
 	b.pacemaker.release(v, s.rest, b.dt)
 	b.table = newTiltTable(v)
+	b.circulation.neck = v[pNeck]
 	return &b
 }
 
