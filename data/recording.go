@@ -11,6 +11,7 @@ import (
 	"fmt"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
 
 // Recording is one subject's beats, before any cleaning.
@@ -30,7 +31,14 @@ type Recording struct {
 	SHA256    string   // of the file as stored, followed by its WFDB header if it has one
 	Synthetic bool     // the file says that the beats are generated or simulated
 	Pulse     bool     // the intervals join the pulses of a pressure or optical wave, not ECG beats
+
+	signals  *wave.Record // in which the beats were detected; nil if the file lists them
+	abnormal []int        // the rows of Series that end at a beat which a table labels abnormal
 }
+
+// Signals returns the waves in which the beats were detected, or nil if the file
+// lists its beats. They serve this module's pages and fits, and their type may change.
+func (r Recording) Signals() *wave.Record { return r.signals }
 
 func (r *Recording) note(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))

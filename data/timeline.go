@@ -15,13 +15,14 @@ type beatRows struct {
 	rr                  []float64 // ms; not positive, or NaN, where there is no value
 	systolic, diastolic []float64
 	doubted             []bool
+	endsAbnormal        []bool    // the beat that ends the interval is labelled abnormal
 	marks               []rowMark // a table's, before they are turned into doubted
 	lines               []int32
 }
 
 // keep returns the rows that stay.
 func (b beatRows) keep(stays func(i int) bool) beatRows {
-	return beatRows{kept(b.rr, stays), kept(b.systolic, stays), kept(b.diastolic, stays), kept(b.doubted, stays), kept(b.marks, stays), kept(b.lines, stays)}
+	return beatRows{kept(b.rr, stays), kept(b.systolic, stays), kept(b.diastolic, stays), kept(b.doubted, stays), kept(b.endsAbnormal, stays), kept(b.marks, stays), kept(b.lines, stays)}
 }
 
 // kept copies a column only if some value goes.
@@ -56,8 +57,9 @@ func (b beatRows) withDoubts(beatStarts bool) beatRows {
 	if beatStarts {
 		other = 1
 	}
-	b.doubted = make([]bool, len(b.rr))
+	b.doubted, b.endsAbnormal = make([]bool, len(b.rr)), make([]bool, len(b.rr))
 	for i := range b.doubted {
+		b.endsAbnormal[i] = b.has(max(i, i+other), abnormalRow|beatlessRow)
 		b.doubted[i] = b.has(i, doubtedRow|abnormalRow|beatlessRow) || b.has(i+other, abnormalRow|beatlessRow)
 	}
 	return b
@@ -82,9 +84,10 @@ func (b beatRows) local(i int, fallback float64) float64 {
 
 // timeline builds a series row by row.
 type timeline struct {
-	rows    beatRows
-	typical float64 // median interval, s
-	series  hrv.Series
+	rows     beatRows
+	typical  float64 // median interval, s
+	series   hrv.Series
+	abnormal []int // as in Recording
 
 	blank, gaps, filled int // rows with no value; gaps; rows that fill them
 }
@@ -114,6 +117,9 @@ func (t *timeline) add(i int, end float64) {
 		rr, flag = t.rows.rr[i], hrv.Valid
 		if t.rows.doubted != nil && t.rows.doubted[i] {
 			flag = hrv.Labelled
+		}
+		if t.rows.endsAbnormal != nil && t.rows.endsAbnormal[i] {
+			t.abnormal = append(t.abnormal, s.Len())
 		}
 	} else if i >= 0 {
 		t.blank++
@@ -159,7 +165,7 @@ func (b beatRows) at(i int, err error) error {
 }
 
 func (t *timeline) finish(r *Recording) {
-	r.Series = t.series
+	r.Series, r.abnormal = t.series, t.abnormal
 	doubted := r.Series.Invalid() - t.blank - t.filled
 	if r.Series.Invalid() == 0 {
 		r.Series.Flags = nil
@@ -242,6 +248,7 @@ func (r *Recording) placeBeatTimes(s scale, rows beatRows) error {
 		rows.rr[i] = roundLike(s.ms(step), s.ms(times[i+1]))
 		if rows.marks != nil {
 			rows.doubted = append(rows.doubted, rows.has(i, doubtedRow|abnormalRow) || rows.has(i+1, doubtedRow|abnormalRow))
+			rows.endsAbnormal = append(rows.endsAbnormal, rows.has(i+1, abnormalRow))
 		}
 	}
 	rows.lines = rows.lines[min(len(rows.lines), 1):]

@@ -199,18 +199,15 @@ func (r *Recording) placeDetected(record *wave.Record) error {
 	}
 	if i := record.Index(wave.Pressure); i >= 0 && record.Traces[i].Unit == "mmHg" {
 		for k := range rows.rr {
-			pulse, ok := record.Traces[i].Only(beats[k].T, beats[k+1].T)
-			if !ok || pulse.Diastolic <= 0 || pulse.Systolic > highestMMHg {
-				pulse.Systolic, pulse.Diastolic = math.NaN(), math.NaN()
-			}
-			rows.systolic, rows.diastolic = append(rows.systolic, pulse.Systolic), append(rows.diastolic, pulse.Diastolic)
+			systolic, diastolic := pressuresWithin(record.Traces[i], beats[k].T, beats[k+1].T)
+			rows.systolic, rows.diastolic = append(rows.systolic, systolic), append(rows.diastolic, diastolic)
 		}
 	}
 	t, err := newTimeline(rows)
 	if err != nil {
 		return fmt.Errorf("no two beats in a row were found in %s (%s); check --rate, or choose another with --channel", heart.Name, gapReasons(heart.Result))
 	}
-	r.OriginS = beats[0].T
+	r.OriginS, r.signals = beats[0].T, record
 	for i, ms := range rows.rr {
 		end := beats[i+1].T - r.OriginS
 		if ms == 0 {
@@ -235,4 +232,13 @@ func (r *Recording) placeDetected(record *wave.Record) error {
 		r.note("these are pulse intervals, which vary more than an ECG's")
 	}
 	return nil
+}
+
+// pressuresWithin gives the pressures of the one pulse between two beats, or NaN.
+func pressuresWithin(pulses wave.Trace, from, to float64) (systolic, diastolic float64) {
+	pulse, ok := pulses.Only(from, to)
+	if !ok || pulse.Diastolic <= 0 || pulse.Systolic > highestMMHg {
+		return math.NaN(), math.NaN()
+	}
+	return pulse.Systolic, pulse.Diastolic
 }
