@@ -16,7 +16,7 @@ type CleanMode string
 const (
 	CleanFlag    CleanMode = "flag"    // leave them out of the measures
 	CleanCorrect CleanMode = "correct" // repair them where that is possible, and flag the rest
-	CleanNone    CleanMode = "none"    // keep every positive interval, whatever its label
+	CleanNone    CleanMode = "none"    // keep every positive interval, whatever its label, unless an edit leaves it out
 )
 
 const longestLimit = 60000 // ms
@@ -63,13 +63,16 @@ type CleanReport struct {
 	MissedBeat  int `json:"missed_beat"`
 	ExtraBeat   int `json:"extra_beat"`
 	LongOrShort int `json:"long_or_short"`
+	// The intervals that edits leave out.
+	EditFlagged  int `json:"edit_flagged,omitempty"`
+	EditExcluded int `json:"edit_excluded,omitempty"`
 	// Corrected is how many of those were replaced by repaired intervals.
 	Corrected int `json:"corrected"`
 }
 
 // Flagged counts the intervals that have a value but were found wrong.
 func (r CleanReport) Flagged() int {
-	return r.Labelled + r.OutOfRange + r.Ectopic + r.MissedBeat + r.ExtraBeat + r.LongOrShort
+	return r.Labelled + r.OutOfRange + r.Ectopic + r.MissedBeat + r.ExtraBeat + r.LongOrShort + r.EditFlagged + r.EditExcluded
 }
 
 // CountFlags counts the intervals of s by their flags.
@@ -81,6 +84,7 @@ func CountFlags(s Series) CleanReport {
 	return CleanReport{
 		Missing: n[Missing], Labelled: n[Labelled], OutOfRange: n[OutOfRange], Ectopic: n[Ectopic],
 		MissedBeat: n[MissedBeat], ExtraBeat: n[ExtraBeat], LongOrShort: n[LongOrShort],
+		EditFlagged: n[EditFlagged], EditExcluded: n[EditExcluded],
 	}
 }
 
@@ -92,6 +96,11 @@ func Clean(s Series, o CleanOptions) (Series, CleanReport) {
 	out := s
 	if o.Mode == CleanNone {
 		out.Flags = presence(s)
+		for i, flag := range s.Flags {
+			if flag == EditFlagged {
+				out.Flags[i] = flag
+			}
+		}
 		return out, CountFlags(out)
 	}
 	var typical []float64
@@ -103,13 +112,16 @@ func Clean(s Series, o CleanOptions) (Series, CleanReport) {
 	return out, report
 }
 
-// presence flags only the rows of s that hold no positive interval.
+// presence flags only the rows of s that say nothing about the heart: those with
+// no positive interval, and those that an edit excludes.
 func presence(s Series) []Flag {
 	flags := make([]Flag, s.Len())
 	for i, v := range s.RR {
 		switch {
 		case math.IsNaN(v) || s.Flags != nil && s.Flags[i] == Missing:
 			flags[i] = Missing
+		case s.Flags != nil && s.Flags[i] == EditExcluded:
+			flags[i] = EditExcluded
 		case v <= 0 || math.IsInf(v, 0):
 			flags[i] = OutOfRange
 		}
@@ -144,5 +156,6 @@ func classify(s Series, o CleanOptions) ([]Flag, []float64) {
 			flags[i] = class
 		}
 	}
+	spareKept(s, flags)
 	return flags, found.Median
 }

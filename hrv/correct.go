@@ -12,7 +12,8 @@ const (
 // correct spaces the beats evenly within each short stretch of flagged
 // intervals, adding at most one beat. That inserts a missed beat midway, deletes
 // an extra one and moves an ectopic one midway, and leaves every other beat at its
-// time. A stretch that cannot be made to resemble its neighbours stays flagged.
+// time. A stretch that cannot be made to resemble its neighbours stays flagged, as
+// does one whose repair would overrule an edit.
 // It also returns how many intervals it replaced.
 func correct(s Series, typical []float64, o CleanOptions) (Series, int) {
 	out := Series{End: make([]float64, 0, s.Len()), RR: make([]float64, 0, s.Len()), Flags: make([]Flag, 0, s.Len())}
@@ -20,6 +21,9 @@ func correct(s Series, typical []float64, o CleanOptions) (Series, int) {
 		out.End, out.RR, out.Flags = append(out.End, end), append(out.RR, rr), append(out.Flags, flag)
 		out.Systolic, out.Diastolic = appendFrom(out.Systolic, s.Systolic, source), appendFrom(out.Diastolic, s.Diastolic, source)
 		out.Breath = appendFrom(out.Breath, s.Breath, source)
+		if s.Kept != nil {
+			out.Kept = append(out.Kept, s.keptAt(source))
+		}
 	}
 	replaced := 0
 	for lo := 0; lo < s.Len(); {
@@ -52,6 +56,10 @@ func evenly(stretch Series, typical float64, o CleanOptions) (int, float64) {
 	sum := 0.0
 	for i, v := range stretch.RR {
 		if stretch.Flags[i] == Missing || !(v > 0) {
+			return 0, 0
+		}
+		movesKeptBeat := i > 0 && stretch.keptAt(i)&KeptStart != 0
+		if stretch.Flags[i].byEdit() || movesKeptBeat {
 			return 0, 0
 		}
 		sum += v

@@ -32,8 +32,8 @@ const (
 )
 
 // RhythmOf judges the rhythm of s, and gives the reason unless it is SinusRhythm.
-// It reads every interval that has a value, flagged or not, so s must not have
-// been corrected. Under 30 intervals show too little, and pass as SinusRhythm.
+// It reads every interval that has a value, flagged or not, unless an edit excludes
+// it. So s must not have been corrected. Under 30 intervals show too little, and pass as SinusRhythm.
 func RhythmOf(s Series) (Rhythm, string) {
 	var rr []float64
 	for i, flag := range presence(s) {
@@ -95,6 +95,10 @@ func disordered(rr []float64) bool {
 func prematureBeats(s Series, enough int) int {
 	var dips []int
 	for i := 1; i+1 < s.Len(); i++ {
+		excluded := s.Flags != nil && s.Flags[i] == EditExcluded
+		if excluded || s.keptAt(i)&KeptEnd != 0 {
+			continue
+		}
 		if before, after := s.RR[i-1], s.RR[i+1]; s.RR[i] < min(before, after, 0.95*max(before, after)) {
 			dips = append(dips, i)
 		}

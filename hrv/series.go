@@ -21,9 +21,17 @@ const (
 	MissedBeat
 	ExtraBeat
 	LongOrShort
+	EditFlagged  // an edit calls one of its two beats abnormal
+	EditExcluded // it overlaps a stretch that an edit excludes
 )
 
-var flagNames = [...]string{"valid", "missing", "labelled", "out of range", "ectopic", "missed beat", "extra beat", "long or short"}
+// byEdit reports whether a person set the flag, so that no mode of cleaning may lift it.
+func (f Flag) byEdit() bool { return f == EditFlagged || f == EditExcluded }
+
+var flagNames = [...]string{
+	"valid", "missing", "labelled", "out of range", "ectopic", "missed beat", "extra beat", "long or short",
+	"flagged by edit", "excluded by edit",
+}
 
 func (f Flag) String() string {
 	if int(f) < len(flagNames) {
@@ -46,6 +54,8 @@ type Series struct {
 	// Breath is the measured breathing's phase at End, in breaths since the
 	// first; inhalation starts at whole numbers. It is nil, or NaN where unknown.
 	Breath []float64
+	// Kept marks the beats that an edit calls normal. It is nil if there is none.
+	Kept []Kept
 }
 
 // FromIntervals returns the series of consecutive intervals rr (ms), with time
@@ -120,10 +130,11 @@ func (s Series) Slice(lo, hi int) Series {
 	return Series{
 		End: part(s.End, lo, hi), RR: part(s.RR, lo, hi), Flags: part(s.Flags, lo, hi),
 		Systolic: part(s.Systolic, lo, hi), Diastolic: part(s.Diastolic, lo, hi), Breath: part(s.Breath, lo, hi),
+		Kept: part(s.Kept, lo, hi),
 	}
 }
 
-func part[T float64 | Flag](column []T, lo, hi int) []T {
+func part[T float64 | Flag | Kept](column []T, lo, hi int) []T {
 	if column == nil {
 		return nil
 	}

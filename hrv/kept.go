@@ -1,0 +1,48 @@
+package hrv
+
+import "slices"
+
+// Kept says which of an interval's two beats a person has confirmed as normal.
+type Kept uint8
+
+// The two beats of an interval. They combine as bits.
+const (
+	KeptStart Kept = 1 << iota
+	KeptEnd
+)
+
+// keptAt is zero where there is no such row or column.
+func (s Series) keptAt(i int) Kept {
+	if i < 0 || s.Kept == nil {
+		return 0
+	}
+	return s.Kept[i]
+}
+
+// spareKept lifts the flags that cleaning has set on account of a kept beat.
+//
+// Cleaning flags intervals and not beats, so the blame has to be inferred. A beat
+// between two flagged intervals answers for both. An interval that is out of range,
+// or as long as two, is the fault of the beat that ends it: confirming the beat
+// before a dropout must not bring the dropout back.
+func spareKept(s Series, flags []Flag) {
+	if s.Kept == nil {
+		return
+	}
+	found := slices.Clone(flags)
+	byCleaning := func(i int) bool {
+		return i >= 0 && i < s.Len() && s.IsValid(i) && s.RR[i] > 0 && found[i] != Valid
+	}
+	for i, kept := range s.Kept {
+		if kept == 0 || !byCleaning(i) {
+			continue
+		}
+		startAtFault := byCleaning(i - 1)
+		endAtFault := byCleaning(i+1) || found[i] == OutOfRange || found[i] == MissedBeat
+		startIsClear := !startAtFault || kept&KeptStart != 0
+		endIsClear := !endAtFault || kept&KeptEnd != 0
+		if startIsClear && endIsClear {
+			flags[i] = Valid
+		}
+	}
+}
