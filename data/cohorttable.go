@@ -251,7 +251,7 @@ func breathingCell(cell string) (models.Breathing, error) {
 
 // otherCohortNames are the headings that other commands read, and cohortSynonyms those that may be meant as a known one.
 var (
-	otherCohortNames = []string{"onset", "ramp", "angle", "angledeg", "angledegrees"}
+	otherCohortNames = []string{"onset", "ramp", "down", "downramp", "angle", "angledeg", "angledegrees"}
 	cohortSynonyms   = [][2]string{
 		{"breathing", "pattern breath breaths respiration resp pace pacing rate"},
 		{"condition", "visit session phase timepoint state task posture period"},
