@@ -76,6 +76,11 @@ func (e Entry) Number(column string) (x float64, ok bool, err error) {
 	if !ok {
 		return 0, false, nil
 	}
+	return cellNumber(column, cell, e.decimal)
+}
+
+// cellNumber reads a cell of the named column, whose unit it may repeat.
+func cellNumber(column, cell string, decimal grid.Decimal) (x float64, ok bool, err error) {
 	var c grid.Column
 	if err := c.Add(cell); err != nil {
 		return 0, false, fmt.Errorf("%s: %w", column, err)
@@ -85,8 +90,8 @@ func (e Entry) Number(column string) (x float64, ok bool, err error) {
 	if unit := grid.ParseName(column).Unit; c.Clock && !elapsed || c.Unit != "" && c.Unit != unit {
 		return 0, false, fmt.Errorf("%s: write %s as a plain number", column, grid.Quote(cell))
 	}
-	c.Finish(e.decimal)
-	if c.Open && e.decimal == 0 && strings.Contains(cell, ",") {
+	c.Finish(decimal)
+	if c.Open && decimal == 0 && strings.Contains(cell, ",") {
 		return 0, false, fmt.Errorf("%s: %s may be a fraction or thousands; give --decimal comma or --decimal point", column, grid.Quote(cell))
 	}
 	return c.Values[0], !math.IsNaN(c.Values[0]), nil
