@@ -56,7 +56,7 @@ type Entry struct {
 	cells   []string
 	decimal grid.Decimal // of its numbers, if known
 	// held reads what has no file of its own to go back to.
-	held func(context.Context) ([]member, error)
+	held func(context.Context, Options) ([]member, error)
 }
 
 // Value returns the entry's cell in a column of its cohort table. The name is

@@ -39,7 +39,7 @@ func Demo() Cohort {
 		path := "demo/" + cells[1]
 		cohort.Entries = append(cohort.Entries, Entry{
 			Subject: cells[0], Path: path, Breathing: breathing, Synthetic: true,
-			held: func(ctx context.Context) ([]member, error) {
+			held: func(ctx context.Context, _ Options) ([]member, error) {
 				content, _ := demoFiles.ReadFile(path)
 				src, err := newSource(ctx, path, string(content))
 				if err != nil {

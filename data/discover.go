@@ -33,7 +33,9 @@ func Discover(ctx context.Context, inputs []string, o Options) (Cohort, error) {
 	if len(d.Entries) == 0 {
 		return d.Cohort, d.nothingFound(inputs)
 	}
-	return d.Cohort, d.checkOverrides()
+	err := d.checkOverrides()
+	shareFiles(d.Entries)
+	return d.Cohort, err
 }
 
 // discovery is a cohort being gathered. Its Entries are those that a table has
@@ -93,6 +95,8 @@ func (d *discovery) input(ctx context.Context, path string) {
 		}
 	case err != nil:
 		d.refuse(path, err)
+	case info.IsDir() && isRunFolder(path):
+		d.refuse(path, errRunFolder)
 	case info.IsDir():
 		d.folder(ctx, path)
 	case filepath.Base(path) == recordsName:
@@ -156,7 +160,7 @@ func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
 		d.formats[signals] = true
 		e := Entry{Path: src.path}
 		if isStream {
-			e.held = func(ctx context.Context) ([]member, error) { return decodeWave(ctx, src, signals, o) }
+			e.held = func(ctx context.Context, _ Options) ([]member, error) { return decodeWave(ctx, src, signals, o) }
 		}
 		d.unnamed = append(d.unnamed, e)
 		return
@@ -239,7 +243,7 @@ func (d *discovery) expand(ctx context.Context, src source, isStream, inFolder b
 	for _, m := range members {
 		e := Entry{Path: path, Synthetic: m.recording.Synthetic}
 		if len(members) > 1 || isStream {
-			e.held = func(context.Context) ([]member, error) { return []member{m.clone()}, nil }
+			e.held = func(context.Context, Options) ([]member, error) { return []member{m}, nil }
 		}
 		if len(members) > 1 || len(d.options.Select) > 0 || !inFolder && m.recorded {
 			e.Subject, e.Condition = m.name, m.condition

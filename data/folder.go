@@ -66,11 +66,27 @@ func (d *discovery) folder(ctx context.Context, dir string) {
 	}
 }
 
+var errRunFolder = errors.New("it is a run folder, which holds results and no recordings; name the recordings instead or, to read its beats, name the table beats in it")
+
+// isRunFolder recognises the folder of a study, finished or not.
+func isRunFolder(dir string) bool {
+	if isFile(filepath.Join(dir, ".locks", "gate")) {
+		return true
+	}
+	// Other programs write a run.json too. Ours opens with the product's name.
+	record := filepath.Join(dir, "run.json")
+	if !isFile(record) {
+		return false
+	}
+	head, err := peek(record)
+	return err == nil && strings.Contains(head.content, `"hrv-pipeline"`) || isFile(filepath.Join(dir, "report.html"))
+}
+
 // isOwnOutput recognises a folder of results, which may lie inside the input's.
 func isOwnOutput(dir string) bool {
 	has := func(name string) bool { return isFile(filepath.Join(dir, name)) }
 	// The exported demo is output too, but holds recordings.
-	return has(".locks/gate") || has("run.json") && has("report.html") || has(".pipeline-output.json") && !has(cohortFileName)
+	return isRunFolder(dir) || has(".pipeline-output.json") && !has(cohortFileName)
 }
 
 // cohortFileName is the name of the cohort tables that this package writes.

@@ -91,6 +91,9 @@ type Options struct {
 	LabelColumn string `json:"label_column,omitempty"`
 	// Detect finds the beats in a record's signals, even if it has annotations.
 	Detect bool `json:"detect,omitempty"`
+	// MinRR is the shortest interval (ms) that the heart may have, as in cleaning.
+	// Beats are detected in a heart faster than any human's only if it allows them.
+	MinRR float64 `json:"-"`
 
 	Stdin io.Reader `json:"-"`
 	// DecodeParquet returns a Parquet file's column names and then each row as
@@ -129,6 +132,8 @@ func (o Options) Validate() error {
 	switch {
 	case o.RateHz != 0 && !(o.RateHz >= 1 && o.RateHz <= 1e9):
 		return fmt.Errorf("--rate %g is not a sampling rate in Hz", o.RateHz)
+	case !(o.MinRR >= 0 && o.MinRR <= 1e9):
+		return fmt.Errorf("--min-rr %g is not an interval in ms", o.MinRR)
 	case o.Unit == "samples" && o.RateHz == 0:
 		return errors.New("--unit samples needs --rate, in Hz")
 	case o.Unit != "" && o.Unit != "samples" && o.RateHz != 0:

@@ -20,13 +20,13 @@ type member struct {
 	err       error
 }
 
-// clone lets a held member be read again, whatever its reader does with it.
-func (m member) clone() member {
-	s := &m.recording.Series
+// clone lets a held recording be read again, whatever its reader does with it.
+func (r Recording) clone() Recording {
+	s := &r.Series
 	s.End, s.RR, s.Flags = slices.Clone(s.End), slices.Clone(s.RR), slices.Clone(s.Flags)
-	s.Systolic, s.Diastolic = slices.Clone(s.Systolic), slices.Clone(s.Diastolic)
-	m.recording.Notes = slices.Clone(m.recording.Notes)
-	return m
+	s.Systolic, s.Diastolic, s.Breath = slices.Clone(s.Systolic), slices.Clone(s.Diastolic), slices.Clone(s.Breath)
+	r.Notes, r.Warnings = slices.Clone(r.Notes), slices.Clone(r.Warnings)
+	return r
 }
 
 // ReadFile reads the one recording in a file. For WFDB the path may be an
@@ -44,13 +44,16 @@ func (e Entry) Read(ctx context.Context, o Options) (Recording, error) {
 	var members []member
 	var err error
 	if e.held != nil {
-		members, err = e.held(ctx)
+		members, err = e.held(ctx, o)
 	} else {
 		members, err = readMembers(ctx, e.Path, o)
 	}
 	var recording Recording
 	if err == nil {
 		recording, err = e.among(members)
+	}
+	if e.held != nil {
+		recording = recording.clone()
 	}
 	if ctx.Err() != nil {
 		return Recording{}, ctx.Err()

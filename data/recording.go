@@ -28,9 +28,12 @@ type Recording struct {
 
 	Format    Format
 	Notes     []string // what was inferred, in plain words
-	SHA256    string   // of the file as stored, followed by its WFDB header if it has one
+	SHA256    string   // of every file that was read, as stored; see Entry.Files
 	Synthetic bool     // the file says that the beats are generated or simulated
 	Pulse     bool     // the intervals join the pulses of a pressure or optical wave, not ECG beats
+
+	// Warnings are doubts about the beats that the user must be shown.
+	Warnings []hrv.Warning
 
 	signals  *wave.Record // in which the beats were detected; nil if the file lists them
 	abnormal []int        // the rows of Series that end at a beat which a table labels abnormal

@@ -114,10 +114,9 @@ func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelCho
 			record.Traces, channels, detectors = append(record.Traces, trace), append(channels, i), append(detectors, d)
 		}
 	}
-	var doubts []string
-	record.Samples = func(ctx context.Context, visit func(int, float64, []float64)) (err error) {
+	read := func(ctx context.Context, visit func(int, float64, []float64)) ([]string, error) {
 		origin := math.NaN()
-		doubts, err = f.Read(ctx, channels, func(channel int, start float64, samples []float64) error {
+		return f.Read(ctx, channels, func(channel int, start float64, samples []float64) error {
 			if start /= speed; math.IsNaN(origin) {
 				origin = start
 			}
@@ -130,9 +129,13 @@ func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelCho
 			visit(slices.Index(channels, channel), start, samples)
 			return nil
 		})
+	}
+	record.Samples = func(ctx context.Context, visit func(int, float64, []float64)) error {
+		_, err := read(ctx, visit)
 		return err
 	}
-	if err := record.Samples(ctx, func(trace int, start float64, samples []float64) { detectors[trace].Add(start, samples) }); err != nil {
+	doubts, err := read(ctx, func(trace int, start float64, samples []float64) { detectors[trace].Add(start, samples) })
+	if err != nil {
 		return nil, err
 	}
 	for i, d := range detectors {

@@ -223,6 +223,9 @@ func (f *waveFile) sum(ctx context.Context, src source) (string, error) {
 		digest = sha256.New()
 	}
 	for _, path := range f.paths {
+		if !isFile(path) {
+			continue // it holds no channel that was used
+		}
 		file, err := f.opener(path)()
 		if err != nil {
 			return "", err

@@ -71,3 +71,12 @@ func (r Result) Lost(reason Reason) (seconds float64) {
 	}
 	return seconds
 }
+
+// Refusal is an error that carries the signals whose beats were in doubt, so that they can be shown.
+type Refusal struct {
+	Err    error
+	Record *Record
+}
+
+func (r *Refusal) Error() string { return r.Err.Error() }
+func (r *Refusal) Unwrap() error { return r.Err }

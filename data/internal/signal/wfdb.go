@@ -59,6 +59,10 @@ func WFDB(header string, rate float64, open func(name string) Opener) (*File, er
 	} else if len(signals) < count {
 		return nil, fmt.Errorf("the WFDB header announces %d signals, but describes %d", count, len(signals))
 	}
+	openers := map[string]Opener{}
+	for _, s := range signals {
+		openers[s.file] = open(s.file)
+	}
 	f.Read = func(ctx context.Context, wanted []int, visit Visit) (notes []string, err error) {
 		// The signals of one file are listed together.
 		for first, end := 0, 1; first < count; first, end = end, end+1 {
@@ -69,7 +73,7 @@ func WFDB(header string, rate float64, open func(name string) Opener) (*File, er
 				continue
 			}
 			g := wfdbGroup{signals[first:end], first, frames, rate, make([]int16, end-first)}
-			if err := open(signals[first].file).with(func(r *bufio.Reader) error { return g.read(ctx, r, wanted, visit) }); err != nil {
+			if err := openers[signals[first].file].with(func(r *bufio.Reader) error { return g.read(ctx, r, wanted, visit) }); err != nil {
 				return nil, fmt.Errorf("signal file %q: %w", label(signals[first].file), err)
 			}
 			for i, s := range g.signals {
