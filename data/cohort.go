@@ -51,6 +51,7 @@ type Entry struct {
 	Condition string
 	EndS      float64 // where the row's window ends, on the clock of StartS and after it
 	HasEnd    bool    // the table gives EndS
+	Edits     string  // the path of its edits file, if it has one
 
 	names   []grid.Name // the table's headings, shared by its entries
 	cells   []string

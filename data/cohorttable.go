@@ -34,6 +34,7 @@ var cohortNames = map[string][]string{
 	"start_s":   {"start"},
 	"end_s":     {"end"},
 	"synthetic": {"synthetic"},
+	"edits":     {"edits", "editsfile", "editfile"},
 }
 
 func cohortColumn(names []grid.Name, column string) int {
@@ -205,6 +206,9 @@ func (r *cohortReader) entry(row grid.Row) (Entry, error) {
 		return e, fmt.Errorf("end_s is %g, which is not after the start at %g s; it is a time in the recording, not a length", e.EndS, e.StartS)
 	}
 	e.Synthetic = isTrue(r.cell(row, "synthetic"))
+	if e.Edits, err = r.editsPath(row); err != nil {
+		return e, err
+	}
 	e.Path, err = r.files.find(file)
 	return e, err
 }
@@ -258,6 +262,7 @@ var (
 		{"group", "arm cohort treatment diagnosis class category"},
 		{"start_s", "begin from offset skip"},
 		{"end_s", "stop to until finish duration length"},
+		{"edits", "corrections correction review"},
 	}
 )
 

@@ -33,7 +33,7 @@ func Discover(ctx context.Context, inputs []string, o Options) (Cohort, error) {
 	if len(d.Entries) == 0 {
 		return d.Cohort, d.nothingFound(inputs)
 	}
-	err := d.checkOverrides()
+	err := cmp.Or(d.checkEdits(), d.checkOverrides())
 	shareFiles(d.Entries)
 	return d.Cohort, err
 }
@@ -187,6 +187,9 @@ func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
 		return
 	case found.stray != "" && inFolder:
 		d.skip(src.path, found.stray)
+		return
+	case found.edits:
+		d.refuse(src.path, errEditsFile)
 		return
 	}
 	// Whether text holds samples may show only when it is read.

@@ -64,12 +64,14 @@ func (e Edits) Counts() EditCounts {
 // that names the edits file and the line.
 func (e Edits) Apply(r Recording) (Recording, error) {
 	if len(e.List) == 0 {
+		r.Edits = e
 		return r, nil
 	}
 	edited, err := e.apply(r)
 	if err != nil {
 		return Recording{}, inFile(e.Path, err)
 	}
+	edited.Edits = e
 	return edited, nil
 }
 

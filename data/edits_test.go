@@ -222,6 +222,46 @@ func TestATimeThatMayBeThousandsIsRefusedIfBothFit(t *testing.T) {
 	must(t, err)
 }
 
+func TestEntriesAreReadWithTheirEdits(t *testing.T) {
+	const list = "800\n300\n510\n790\n"
+	dir := writeFiles(t, "rr/a.txt", list, "rr/b.txt", list, "rr/a-edits.csv", editsHeader+"remove,1.1,,spike\n",
+		"cohort.csv", "subject,file,edits\na,rr/a.txt,rr\\A-edits.csv\nb,rr/b.txt,\nc,rr/b.txt,lost.csv\n")
+	path := func(name string) string { return filepath.Join(dir, name) }
+	edits := Options{Edits: path("rr/a-edits.csv")}
+	intervals := func(input string, o Options) (spelt []string, cohort Cohort, err error) {
+		cohort, err = Discover(t.Context(), []string{path(input)}, o)
+		for _, e := range cohort.Entries {
+			r, err := e.Read(t.Context(), o)
+			must(t, err)
+			spelt = append(spelt, fmt.Sprint(spell(r.Series), " ", r.Edits.Counts().Removed))
+		}
+		return spelt, cohort, err
+	}
+	const corrected, asRead = "800 810 790 1", "800 300 510 790 0"
+
+	got, cohort, err := intervals("cohort.csv", Options{})
+	if err != nil || !slices.Equal(got, []string{corrected, asRead}) || len(cohort.Notes) != 0 {
+		t.Errorf("the cohort gives %q, %q, %v", got, cohort.Notes, err)
+	}
+	wantNote(t, []string{fmt.Sprint(cohort.Refused)}, `line 4: edits: there is no file "lost.csv"`)
+
+	got, cohort, err = intervals("rr", Options{})
+	if err != nil || !slices.Equal(got, []string{asRead, asRead}) {
+		t.Errorf("the folder gives %q, %v", got, err)
+	}
+	wantNote(t, []string{fmt.Sprint(cohort.Skipped)}, "an edits file")
+
+	_, _, err = intervals("rr/a-edits.csv", Options{})
+	wantError(t, err, "its place is after --edits")
+	if got, _, err = intervals("rr/a.txt", edits); err != nil || !slices.Equal(got, []string{corrected}) {
+		t.Errorf("the option gives %q, %v", got, err)
+	}
+	_, _, err = intervals("rr", edits)
+	wantError(t, err, "--edits is for one recording")
+	_, _, err = intervals("cohort.csv", edits)
+	wantError(t, err, "cannot stand beside")
+}
+
 // drawCase makes a recording with gaps, labels and pressures, and edits of which some may be faulty.
 func drawCase(t *rapid.T) (Recording, []Edit) {
 	rows := rapid.SliceOfN(rapid.IntRange(300, 1700), 8, 40).Draw(t, "intervals")
@@ -262,6 +302,7 @@ func TestEditsDoNotDependOnTheirOrder(t *testing.T) {
 			r, list := drawCase(rt)
 			one, errOne := Edits{List: list}.Apply(r)
 			other, errOther := Edits{List: rapid.Permutation(list).Draw(rt, "order")}.Apply(r)
+			one.Edits, other.Edits = Edits{}, Edits{}
 			if (errOne == nil) != (errOther == nil) || fmt.Sprint(one) != fmt.Sprint(other) {
 				rt.Fatalf("one order gives %v, %v\nand another %v, %v", one, errOne, other, errOther)
 			}

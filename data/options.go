@@ -89,6 +89,8 @@ type Options struct {
 	// LabelColumn marks the doubtful beats. Its normal values may follow, as in
 	// "quality=0,1"; "none" ignores labels and quality.
 	LabelColumn string `json:"label_column,omitempty"`
+	// Edits is the path of an edits file for the one recording that is read.
+	Edits string `json:"edits,omitempty"`
 	// Detect finds the beats in a record's signals, even if it has annotations.
 	Detect bool `json:"detect,omitempty"`
 	// MinRR is the shortest interval (ms) that the heart may have, as in cleaning.

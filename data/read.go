@@ -35,8 +35,8 @@ func ReadFile(ctx context.Context, path string, o Options) (Recording, error) {
 	return Entry{Path: path}.Read(ctx, o)
 }
 
-// Read reads the entry's recording, with the options given to Discover. Entries
-// may be read concurrently. An error about the file is a *FileError.
+// Read reads the entry's recording, with the options given to Discover, and applies
+// its edits. Entries may be read concurrently. An error about the file is a *FileError.
 func (e Entry) Read(ctx context.Context, o Options) (Recording, error) {
 	if err := o.Validate(); err != nil {
 		return Recording{}, &OptionError{err}
@@ -59,7 +59,10 @@ func (e Entry) Read(ctx context.Context, o Options) (Recording, error) {
 		return Recording{}, ctx.Err()
 	}
 	recording.Synthetic = recording.Synthetic || e.Synthetic
-	return recording, inFile(e.Path, err)
+	if err != nil {
+		return recording, inFile(e.Path, err)
+	}
+	return e.withEdits(ctx, recording, o)
 }
 
 // only picks the file's one series, or the subject's among several.

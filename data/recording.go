@@ -26,6 +26,9 @@ type Recording struct {
 	// joins Labels[i] and Labels[i+1]. It is empty for other formats.
 	Labels string
 
+	// Edits are those that have been applied to Series, if any.
+	Edits Edits
+
 	Format    Format
 	Notes     []string // what was inferred, in plain words
 	SHA256    string   // of every file that was read, as stored; see Entry.Files

@@ -68,6 +68,7 @@ func strayFormat(head source, format Format, err error, o Options) string {
 // findings are what the start of a file shows.
 type findings struct {
 	cohort    bool   // it is a cohort table
+	edits     bool   // it is an edits file
 	keyed     bool   // it may hold several series
 	beats     bool   // a heading names intervals
 	synthetic bool   // it says so
@@ -78,13 +79,18 @@ func survey(src source, format Format, o Options) findings {
 	if !slices.Contains(tableFormats, format) || format == Text && isAllNumbers(src.content) {
 		return findings{}
 	}
-	cohortOrBeats := func(cells []string) bool { return isCohortHeader(cells) || beatHeader(o)(cells) }
+	cohortOrBeats := func(cells []string) bool {
+		return isCohortHeader(cells) || isEditsHeader(cells) || beatHeader(o)(cells)
+	}
 	b, err := openBook(src, format, o, cohortOrBeats)
 	if err != nil {
 		return findings{}
 	}
 	if b.cohortTable(o.Sheet) != nil {
 		return findings{cohort: true}
+	}
+	if b.holdsEdits() {
+		return findings{edits: true, stray: errEditsFile.Error()}
 	}
 	found := findings{synthetic: b.synthetic}
 	t, _, err := b.numbers(o.Sheet, beatHeader(o))

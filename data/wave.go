@@ -17,27 +17,8 @@ import (
 // detected, or nil if the file lists its beats. They serve this module's pages
 // and fits, and their type may change.
 func ReadSignals(ctx context.Context, path string, o Options) (Recording, *wave.Record, error) {
-	if err := o.Validate(); err != nil {
-		return Recording{}, nil, &OptionError{err}
-	}
-	src, format, choice, err := locate(ctx, path, o)
-	if err == nil && format == "" {
-		var members []member
-		if members, err = decode(ctx, src, o); err == nil && !members[0].recording.Format.isWaveform() {
-			r, err := only(members, "")
-			r.Notes = withoutEmpty(append(r.Notes, choice)...)
-			return r, nil, inFile(path, err)
-		}
-		format = Samples
-	}
-	if err != nil {
-		return Recording{}, nil, inFile(path, err)
-	}
-	r, record, err := readSignals(ctx, src, format, o)
-	if err != nil {
-		return Recording{}, nil, inFile(path, waveError{err})
-	}
-	return r, record, nil
+	r, err := ReadFile(ctx, path, o)
+	return r, r.Signals(), err
 }
 
 // readWave finds the beats in sampled signals.

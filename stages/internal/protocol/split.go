@@ -160,6 +160,9 @@ func clone(s hrv.Series) hrv.Series {
 	if s.Invalid() > 0 {
 		c.Flags = slices.Clone(s.Flags)
 	}
+	if slices.ContainsFunc(s.Kept, func(k hrv.Kept) bool { return k != 0 }) {
+		c.Kept = slices.Clone(s.Kept)
+	}
 	known := func(x float64) bool { return !math.IsNaN(x) }
 	if slices.ContainsFunc(s.Systolic, known) {
 		c.Systolic = slices.Clone(s.Systolic)

@@ -1,0 +1,70 @@
+package data
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
+)
+
+// An entry gets its edits from its row of a cohort table, or from Options.Edits.
+
+var errEditsFile = errors.New("an edits file, not a recording; its place is after --edits, or in a cohort table's column edits")
+
+// holdsEdits recognises an edits file, whose times could pass for those of beats.
+func (b book) holdsEdits() bool {
+	tables, _ := b.editsTables() // a fault is reported when the file is read
+	return slices.ContainsFunc(tables, func(t *grid.Table) bool {
+		column := editsColumn(t.Names, "action")
+		return len(t.Head) == 0 || slices.Contains(actions, Action(strings.ToLower(t.Head[0].Cell(column))))
+	})
+}
+
+// editsPath finds the edits file that a row of a cohort table names, if it names one.
+func (r *cohortReader) editsPath(row grid.Row) (string, error) {
+	cell := r.cell(row, "edits")
+	if grid.IsMissing(cell) {
+		return "", nil
+	}
+	path, err := r.files.find(cell)
+	if err != nil {
+		return "", fmt.Errorf("edits: %w", err)
+	}
+	return path, nil
+}
+
+// checkEdits refuses Options.Edits unless it is plain which recording they are for.
+// Several rows of a cohort table may be windows of that one recording.
+func (d *discovery) checkEdits() error {
+	if d.options.Edits == "" {
+		return nil
+	}
+	first := d.Entries[0]
+	isAnother := func(e Entry) bool { return e.Path != first.Path || e.Subject != first.Subject || e.held != nil }
+	switch {
+	case d.options.Edits == StdinPath:
+		return &OptionError{errors.New("--edits needs a file, and cannot read standard input")}
+	case slices.ContainsFunc(d.Entries, func(e Entry) bool { return e.Edits != "" }):
+		return &OptionError{errors.New("--edits cannot stand beside a cohort table that names edits files; leave out one of the two")}
+	case slices.ContainsFunc(d.Entries[1:], isAnother) || len(d.Refused) > 0:
+		return &OptionError{errors.New("--edits is for one recording; for several, name each one's file in a cohort table's column edits")}
+	}
+	return nil
+}
+
+// withEdits applies the entry's edits to its recording.
+func (e Entry) withEdits(ctx context.Context, r Recording, o Options) (Recording, error) {
+	path := cmp.Or(e.Edits, o.Edits)
+	if path == "" {
+		return r, nil
+	}
+	edits, err := ReadEdits(ctx, path)
+	if err != nil {
+		return Recording{}, err
+	}
+	return edits.Apply(r)
+}
