@@ -3,7 +3,6 @@ package estimate
 import (
 	"math"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -25,9 +24,11 @@ type Posterior struct {
 
 // Marginal is the posterior of one quantity, with the evidence that its draws can be trusted.
 type Marginal struct {
-	// RHat compares the halves of the chains: it is 1 where they agree. Effective is the
-	// number of independent draws that would tell as much. Both are computed on ranks
-	// (Vehtari et al. 2021), so that skew and far modes do not upset them.
+	// RHat compares the halves of the chains: it is 1 where they agree. It is the larger of
+	// that of the draws, which sees chains in different places, and that of their distances
+	// from the median, which sees chains of different widths. Effective is the number of
+	// independent draws that would tell as much. Both are computed on the normal scores of
+	// ranks (Vehtari et al. 2021), so that skew and far modes do not upset them.
 	RHat, Effective float64
 
 	sorted []float64
@@ -60,12 +61,16 @@ func (p Posterior) Marginal(f func(x []float64) float64) Marginal {
 			values = append(values, f(x))
 		}
 	}
-	m := Marginal{sorted: slices.Clone(values)}
-	slices.Sort(m.sorted)
-	for i, x := range values {
-		values[i] = float64(sort.SearchFloat64s(m.sorted, x))
+	draws := ranked(values)
+	m := Marginal{sorted: make([]float64, len(draws))}
+	for i, d := range draws {
+		m.sorted[i] = d.value
 	}
+	scoreRanks(values, draws)
 	m.RHat, m.Effective = diagnose(slices.Collect(slices.Chunk(values, half)))
+	scoreRanks(values, folded(draws))
+	foldedRHat, _ := diagnose(slices.Collect(slices.Chunk(values, half)))
+	m.RHat = max(m.RHat, foldedRHat)
 	return m
 }
 

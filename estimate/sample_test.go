@@ -123,6 +123,20 @@ func TestDiagnostics(t *testing.T) {
 	}
 }
 
+// A chain that is stuck at the median is in the right place, so only the folded R-hat sees it. It has
+// the lowest quarter of the folded ranks, and the moments of a normal cut there give 1.53.
+func TestRHatSeesAChainStuckAtTheMedian(t *testing.T) {
+	random, p := rng.New(1), Posterior{Chains: make([][][]float64, 4)}
+	for c, width := range []float64{1, 1, 1, 1e-6} {
+		for range 5000 {
+			p.Chains[c] = append(p.Chains[c], []float64{width * random.Normal()})
+		}
+	}
+	if m := p.Parameter(0); !(math.Abs(m.RHat-1.53) < 0.02) || m.Converged() {
+		t.Errorf("R-hat is %.3f", m.RHat)
+	}
+}
+
 func TestSamplingFollowsItsSeedAlone(t *testing.T) {
 	p := densityProblem(2, func(x []float64) float64 { return x[0]*x[0] + x[1]*x[1] })
 	first, shared := mustSample(t, p, 1, []float64{0, 0}), p
