@@ -79,6 +79,7 @@ const (
 	BreathRate  = "breath_hz"
 	BreathSwing = "breath_swing_ms"
 	BreathError = "breath_error"
+	LFResidual  = "lf_residual_ms2"
 )
 
 // families declares every measure, under the function that computes it. A new
@@ -187,5 +188,8 @@ var families = []family{
 		{Name: BreathRate, Label: "Breathing rate", Unit: "Hz", Set: "breath", Meaning: "The rate of the breaths that the intervals follow"},
 		{Name: BreathSwing, Label: "Swing with the breath", Unit: "ms", Set: "breath", Meaning: "How far the interval rises and falls in the mean breath"},
 		{Name: BreathError, Label: "Breath error", Set: "breath", Meaning: "How far the mean breath is from the recorded one: 0 is equal, 1 a flat line"},
+	}},
+	{(*analysis).residualLF, []Column{
+		{Name: LFResidual, Label: "LF without the breath", Unit: "ms²", Set: "breath", Meaning: "LF power once the wave that repeats with the breath is taken out"},
 	}},
 }

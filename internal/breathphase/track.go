@@ -1,0 +1,77 @@
+// Package breathphase works with the phase that a breathing channel gives to each
+// beat: it reads the phase between beats, fits the intervals' wave on it, and says
+// how much of the intervals that explains. Times are in seconds and phases in
+// breaths, with inhalation starting at whole numbers. NaN marks what is unknown.
+package breathphase
+
+import (
+	"math"
+	"slices"
+	"sort"
+)
+
+// Track is the breathing's phase and period as functions of time.
+type Track struct{ times, phases, periods []float64 }
+
+// NewTrack takes the phase at each of some rising times. A phase that starts
+// again from zero with each breath is unwrapped.
+func NewTrack(times, phases []float64) Track {
+	k := Track{times: times, phases: slices.Clone(phases), periods: make([]float64, len(times))}
+	for from := 0; from < len(times); {
+		to := from + 1
+		for to < len(times) && !math.IsNaN(phases[to-1]+phases[to]) {
+			step := phases[to] - phases[to-1]
+			if step < -0.5 {
+				step -= math.Floor(step)
+			}
+			k.phases[to] = k.phases[to-1] + max(step, 0)
+			to++
+		}
+		fillPeriods(times[from:to], k.phases[from:to], k.periods[from:to])
+		from = to
+	}
+	return k
+}
+
+// fillPeriods gives each point of an unbroken run the time from half a breath
+// before it to half a breath after. At the run's ends, it scales up the part that there is.
+func fillPeriods(times, phases, periods []float64) {
+	last := len(times) - 1
+	if !(phases[last] > phases[0]) {
+		for i := range periods {
+			phases[i], periods[i] = math.NaN(), math.NaN()
+		}
+		return
+	}
+	// The phases asked for only rise, so each cursor moves forwards.
+	timeOf := func(phase float64, cursor *int) float64 {
+		for *cursor < last-1 && phases[*cursor+1] <= phase {
+			*cursor++
+		}
+		i := *cursor
+		if phase >= phases[i+1] {
+			return times[i+1]
+		}
+		return times[i] + (times[i+1]-times[i])*(phase-phases[i])/(phases[i+1]-phases[i])
+	}
+	var behind, ahead int
+	for i, phase := range phases {
+		from, to := max(phase-0.5, phases[0]), min(phase+0.5, phases[last])
+		periods[i] = (timeOf(to, &ahead) - timeOf(from, &behind)) / (to - from)
+	}
+}
+
+// At returns the phase and the period at time t, or NaN for both. Before the first
+// time and after the last, the breathing goes on at the rate that it had there.
+func (k Track) At(t float64) (phase, period float64) {
+	if len(k.times) == 0 {
+		return math.NaN(), math.NaN()
+	}
+	i := sort.SearchFloat64s(k.times, t)
+	if i == 0 || i == len(k.times) || k.times[i] == t {
+		i = min(i, len(k.times)-1)
+		return k.phases[i] + (t-k.times[i])/k.periods[i], k.periods[i]
+	}
+	share := (t - k.times[i-1]) / (k.times[i] - k.times[i-1])
+	return k.phases[i-1] + share*(k.phases[i]-k.phases[i-1]), k.periods[i-1] + share*(k.periods[i]-k.periods[i-1])
+}
