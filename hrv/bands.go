@@ -6,19 +6,40 @@ import (
 	"math"
 )
 
+// slowCycles of its upper edge are what a band needs that reaches down to about zero.
+const slowCycles = 8
+
 // leastSeconds is the valid time that the VLF, LF and HF bands need: 200, 100 and
 // 50 s by default, and in proportion for other bands.
 func (o Options) leastSeconds() (vlf, lf, hf float64) {
-	return 8 / o.VLF.High, 4 / o.LF.Low, 7.5 / o.HF.Low
+	return slowCycles / o.VLF.High, 4 / o.LF.Low, 7.5 / o.HF.Low
 }
 
-// bandPower returns the power in b, or the reason why there is none.
-func bandPower(spectrum Spectrum, b Band, seconds, least float64) (float64, string) {
+func tooShort(least, seconds float64) string {
+	return fmt.Sprintf("needs %.4g s of valid intervals, has %.4g", least, math.Floor(10*seconds)/10)
+}
+
+// bandPower returns the power in b, or the reason why there is none. The spectrum
+// rests on so many valid seconds, and the band needs the least.
+func (a *analysis) bandPower(spectrum Spectrum, b Band, seconds, least float64) (float64, string) {
+	o := a.options
+	span := a.series.End[a.series.Len()-1] - a.series.End[0]
+	piece := o.pieceSeconds(span)
+	// Each piece loses its mean, and with it the waves of which it holds under half a cycle.
+	// That matters only if the series is long enough to have them, and they are not detrended away.
+	missesSlowWaves := b.Low*piece < 0.5 && span > 2*piece && o.DetrendHz == 0 && o.DetrendLambda == 0
+	// A taper spreads each wave over two cycles a piece on either side.
+	tooNarrow := (b.High-b.Low)*piece < 2
 	switch {
 	case seconds < least-edgeSlack:
-		return math.NaN(), fmt.Sprintf("needs %.4g s of valid intervals, has %.4g", least, math.Floor(10*seconds)/10)
+		return math.NaN(), tooShort(least, seconds)
 	case b.Low >= spectrum.Limit:
 		return math.NaN(), "the band lies above half the heart rate"
+	case missesSlowWaves:
+		return math.NaN(), fmt.Sprintf("the spectrum is a mean over pieces of %.0f s, which cannot show the waves under %.2g Hz that the band takes in; %s holds the slowest waves of a long recording",
+			piece, 0.5/piece, ULF)
+	case tooNarrow:
+		return math.NaN(), fmt.Sprintf("a spectrum of %.0f s cannot resolve a band that is under %.2g Hz wide", piece, 2/piece)
 	}
 	return spectrum.Power(b), overflow
 }
@@ -35,9 +56,9 @@ func (a *analysis) bands() {
 	}
 	seconds := a.mean * float64(a.n) / 1000
 	leastVLF, leastLF, leastHF := o.leastSeconds()
-	vlf, whyVLF := bandPower(spectrum, o.VLF, seconds, leastVLF)
-	lf, whyLF := bandPower(spectrum, o.LF, seconds, leastLF)
-	hf, whyHF := bandPower(spectrum, o.HF, seconds, leastHF)
+	vlf, whyVLF := a.bandPower(spectrum, o.VLF, seconds, leastVLF)
+	lf, whyLF := a.bandPower(spectrum, o.LF, seconds, leastLF)
+	hf, whyHF := a.bandPower(spectrum, o.HF, seconds, leastHF)
 	a.set(VLF, vlf, whyVLF)
 	a.set(LF, lf, whyLF)
 	a.set(HF, hf, whyHF)

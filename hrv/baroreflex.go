@@ -70,7 +70,7 @@ func (a *analysis) alphaIndex() {
 		}
 	}
 	alpha := func(name string, b Band, least float64) float64 {
-		rr, why := bandPower(spectra[0], b, seconds, least)
+		rr, why := a.bandPower(spectra[0], b, seconds, least)
 		pressure := spectra[1].Power(b)
 		if !math.IsNaN(rr) && pressure < rounding*rounding {
 			rr, why = math.NaN(), "systolic pressure does not vary"

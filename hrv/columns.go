@@ -16,9 +16,27 @@ type Column struct {
 	Set string
 	// Meaning says in one line of plain words what the measure tells.
 	Meaning string
+	Traits  Traits
 
 	family int // index in families
 }
+
+// Traits say how a measure behaves, and so how it may be compared and described.
+type Traits uint8
+
+// The traits. ByLength and ByGaps mark the measures whose median moved when nsr2db's ten-minute
+// cuts were shortened to a third, or lost a twentieth of their beats, and those that must by definition.
+const (
+	ByLength Traits = 1 << iota // it depends on the length of the recording
+	ByGaps                      // it depends on how many beats are lost
+	ByBand                      // it depends on the band in which the breathing lies
+	Spectral                    // it comes from the spectrum that Options describe
+	Rate                        // it is the heart rate, in one form or another
+	Skewed                      // it is nearer to normal over people on a logarithmic scale
+)
+
+// Has reports whether t includes any of the wanted traits.
+func (t Traits) Has(wanted Traits) bool { return t&wanted != 0 }
 
 // StandardSet is the set of the measures that every table of measures holds.
 const StandardSet = "standard"

@@ -43,7 +43,7 @@ var entropyScales = []int{2, 3, 4, 5, 10, 20}
 func entropyColumns() []Column {
 	var list []Column
 	for _, scale := range entropyScales {
-		list = append(list, Column{Name: entropyName(scale), Label: fmt.Sprint("Entropy at scale ", scale), Set: "multiscale",
+		list = append(list, Column{Name: entropyName(scale), Label: fmt.Sprint("Entropy at scale ", scale), Set: "multiscale", Traits: ByLength,
 			Meaning: fmt.Sprintf("How hard the next average of %d intervals is to foresee", scale)})
 	}
 	return list

@@ -1,6 +1,7 @@
 package hrv
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -29,7 +30,8 @@ func (a *analysis) rates() {
 
 // distribution computes the median and the stress index: the root, as Kubios
 // gives it, of Baevsky's AMo / (2 Mo MxDMn). AMo is the percentage of intervals in the
-// fullest 50 ms bin, Mo their median and MxDMn their range, both in seconds.
+// fullest 50 ms bin, Mo their median and MxDMn their range, both in seconds. Like Kubios, it always
+// takes the trend out first, since the range of a drifting rate would decide the index.
 func (a *analysis) distribution() {
 	const bin = 50 // ms
 	if a.has(a.n, 1, "valid interval", MedianNN) {
@@ -38,7 +40,7 @@ func (a *analysis) distribution() {
 	if !a.has(a.n, 100, "valid intervals", StressIndex) || !a.varies(StressIndex) {
 		return
 	}
-	rr := slices.Concat(a.runs...)
+	rr := slices.Concat(a.series.detrended(cmp.Or(a.options.DetrendLambda, Kubios().DetrendLambda)).runs()...)
 	counts, fullest := map[float64]int{}, 0
 	for _, v := range rr {
 		k := math.Floor((v + rounding) / bin)

@@ -37,18 +37,46 @@ func Welch(x []float64, rate float64, length int) (Spectrum, error) {
 // Lomb-Scargle spectrum weights the night by too little and can halve HF.
 const longestBlock = 600
 
+// LongestBridge is the most beats in a row that a spectrum fills in. A longer gap counts for nothing.
+const LongestBridge = spectral.LongestBridge
+
+// mostInBlock (s) is longestBlock, unless Welch's segments need more.
+func (o Options) mostInBlock() float64 {
+	if o.Spectrum == WelchMethod {
+		return max(longestBlock, 2*o.WelchSegment)
+	}
+	return longestBlock
+}
+
+// BlockSeconds is the length of the equal blocks over which the spectrum of a series
+// of the given span (s) is averaged. It is the span itself for a series that is taken whole.
+func (o Options) BlockSeconds(span float64) float64 {
+	most := o.WithDefaults().mostInBlock()
+	if !(span > 2*most) {
+		return span
+	}
+	return span / math.Ceil(span/most)
+}
+
+// pieceSeconds is the longest time that the estimator sees at once, in a series of the given span (s).
+func (o Options) pieceSeconds(span float64) float64 {
+	if o.Spectrum == WelchMethod {
+		return min(o.WelchSegment, o.BlockSeconds(span))
+	}
+	return o.BlockSeconds(span)
+}
+
 // estimate returns the spectrum of a column of s, over the valid intervals that
 // have a value in it. For a long series it is the mean over equal blocks, by valid time.
 func estimate(ctx context.Context, s Series, column []float64, o Options) (Spectrum, error) {
-	most := float64(longestBlock)
-	if o.Spectrum == WelchMethod {
-		most = max(most, 2*o.WelchSegment)
-	}
-	if s.Len() == 0 || !(s.End[s.Len()-1]-s.End[0] > 2*most) {
+	if s.Len() == 0 {
 		return estimateBlock(s, column, o)
 	}
 	start, span := s.End[0], s.End[s.Len()-1]-s.End[0]
-	length := span / math.Ceil(span/most)
+	length, most := o.BlockSeconds(span), o.mostInBlock()
+	if !(length < span) {
+		return estimateBlock(s, column, o)
+	}
 	sum := Spectrum{Step: 1 / (8 * most), Density: make([]float64, int(8*most*o.HF.High)+2)}
 	weight := 0.0
 	leastSeconds, _, _ := Options{}.WithDefaults().leastSeconds()

@@ -62,6 +62,23 @@ func Median(several []Measures) Measures {
 	return m
 }
 
+// Mean returns the mean of each measure over those of several that have it.
+func Mean(several []Measures) Measures {
+	m := newMeasures(len(columns))
+	for _, c := range columns {
+		sum, n := 0.0, 0.0
+		for _, one := range several {
+			if v, ok := one.Get(c.Name); ok {
+				sum, n = sum+v, n+1
+			}
+		}
+		if n > 0 {
+			m.Values[c.Name] = sum / n
+		}
+	}
+	return m
+}
+
 // median sorts x, which is not empty.
 func median(x []float64) float64 {
 	slices.Sort(x)

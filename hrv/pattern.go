@@ -29,49 +29,72 @@ func (a *analysis) asymmetry() {
 	a.set(Guzik, 100*squares[2]/(squares[0]+squares[2]), noVariation)
 }
 
+const (
+	shortSegment    = 2 // changes, at most
+	longAlternation = 4 // changes, at least
+	// blindReach is how many changes beside a gap cannot be classed: what the gap hides may lengthen their run.
+	blindReach = longAlternation - 1
+)
+
 // fragmentation computes the indices of Costa et al. (2017), Front Physiol 8:255.
-// A segment is a run of changes in one direction. It reads the intervals as
-// recorded, since detrending would give a direction to each unchanged one.
+// A segment is a run of changes in one direction. Changes near a gap are left out,
+// or every segment that a lost beat cuts would pass for a short one. It reads the
+// intervals as recorded, since detrending would give a direction to each unchanged one.
 func (a *analysis) fragmentation() {
-	const (
-		shortSegment    = 2 // changes, at most
-		longAlternation = 4 // changes, at least
-	)
-	names := []string{PIP, IALS, PSS, PAS}
-	if !a.hasPairs(30, names...) {
+	if !a.hasPairs(30, PIP, IALS, PSS, PAS) {
 		return
 	}
-	var turns, segments, inSegments, inLong, alternating float64
-	for _, run := range a.series.runs() {
-		last, same, opposite := 0, 0, 0 // the last change's direction, and the lengths of the runs that it ends
-		for i := 1; i <= len(run); i++ {
-			next := 0
-			if i < len(run) {
-				if next = direction(run[i-1], run[i]); i > 1 && next*last <= 0 {
-					turns++
-				}
+	var turns, classed, moving, segments, inLong, alternating float64
+	runs := a.series.runs()
+	for k, run := range runs {
+		changes := make([]int, len(run)-1)
+		for i := range changes {
+			changes[i] = direction(run[i], run[i+1])
+			if i > 0 && changes[i]*changes[i-1] <= 0 {
+				turns++
 			}
-			if next != last && last != 0 {
-				segments, inSegments = segments+1, inSegments+float64(same)
-				if same > shortSegment {
-					inLong += float64(same)
-				}
+		}
+		from, to := blindReach, len(changes)-blindReach
+		if k == 0 {
+			from = 0
+		}
+		if k == len(runs)-1 {
+			to = len(changes)
+		}
+		for i := from; i < to; i++ {
+			classed++
+			if changes[i] == 0 {
+				continue
 			}
-			if next*last >= 0 {
-				if opposite >= longAlternation {
-					alternating += float64(opposite)
-				}
-				opposite = 0
+			moving++
+			if i == 0 || changes[i-1] != changes[i] {
+				segments++
 			}
-			if next != last {
-				same = 0
+			if chainAround(changes, i, 1) > shortSegment {
+				inLong++
 			}
-			last, same, opposite = next, same+1, opposite+next*next
+			if chainAround(changes, i, -1) >= longAlternation {
+				alternating++
+			}
 		}
 	}
-	pairs := float64(a.windows(2))
 	a.set(PIP, 100*turns/float64(a.windows(3)), "needs three neighbouring valid intervals")
-	a.set(IALS, segments/inSegments, noVariation)
-	a.set(PSS, 100*(1-inLong/pairs), overflow)
-	a.set(PAS, 100*alternating/pairs, overflow)
+	if a.has(int(classed), 30, "changes that are not near a gap", IALS, PSS, PAS) {
+		a.set(IALS, segments/moving, noVariation)
+		a.set(PSS, 100*(1-inLong/classed), overflow)
+		a.set(PAS, 100*alternating/classed, overflow)
+	}
+}
+
+// chainAround counts the changes around the i-th, up to blindReach on each side, in which every
+// two neighbours have the given product: 1 for the same direction, and -1 for opposite ones.
+func chainAround(changes []int, i, product int) int {
+	first, last := i, i
+	for first > max(0, i-blindReach) && changes[first-1]*changes[first] == product {
+		first--
+	}
+	for last < min(len(changes)-1, i+blindReach) && changes[last]*changes[last+1] == product {
+		last++
+	}
+	return last - first + 1
 }

@@ -38,7 +38,7 @@ func (a *analysis) residualLF() {
 		return
 	}
 	_, least, _ := o.leastSeconds()
-	power, why := bandPower(spectrum, o.LF, secondsWith(s, left), least)
+	power, why := a.bandPower(spectrum, o.LF, secondsWith(s, left), least)
 	a.set(LFResidual, power, why)
 }
 

@@ -62,7 +62,6 @@ func TestFollowingAWarningMendsIt(t *testing.T) {
 		"athlete": {breathing(1950, 0.18), []hrv.Topic{hrv.LimitWarning}},
 		"infant":  {breathing(420, 0.7), []hrv.Topic{hrv.BreathingWarning}},
 		"mouse":   {breathing(110, 2.6), []hrv.Topic{hrv.LimitWarning, hrv.BreathingWarning}},
-		"missed":  {spoil(resting(1, 300).RR, 99, func(a, b float64) []float64 { return []float64{a + b} }), []hrv.Topic{hrv.CleaningWarning}},
 	} {
 		var clean hrv.CleanOptions
 		var o hrv.Options
@@ -70,7 +69,7 @@ func TestFollowingAWarningMendsIt(t *testing.T) {
 		for w := hrv.Warnings(c.series, clean, o); len(w) > 0 && len(got) < 5; w = hrv.Warnings(c.series, clean, o) {
 			_, flag, _ := strings.Cut(w[0].Remedy, "give ")
 			for format, to := range map[string][]any{
-				"--min-rr %g": {&clean.MinRR}, "--max-rr %g": {&clean.MaxRR}, "--clean %s": {&clean.Mode}, "--hf %g-%g": {&o.HF.Low, &o.HF.High},
+				"--min-rr %g": {&clean.MinRR}, "--max-rr %g": {&clean.MaxRR}, "--hf %g-%g": {&o.HF.Low, &o.HF.High},
 			} {
 				_, _ = fmt.Sscanf(flag, format, to...)
 			}
@@ -79,6 +78,25 @@ func TestFollowingAWarningMendsIt(t *testing.T) {
 		if cleaned, _ := hrv.Clean(c.series, clean); !slices.Equal(got, c.want) || o.Check() != nil || cleaned.Invalid() > 1 {
 			t.Errorf("%s: %v led to %+v and HF %v", name, got, clean, o.HF)
 		}
+	}
+}
+
+// Turning cleaning off would bring back ectopic beats, and with them any that the file labels.
+func TestTheWarningOnCleaningLeavesLabelledBeatsOutAndNeverAdvisesToStop(t *testing.T) {
+	premature := spoil(resting(1, 300).RR, 99, func(a, b float64) []float64 { return []float64{a - 300, b + 300} })
+	warnings := hrv.Warnings(premature, hrv.CleanOptions{}, hrv.Options{})
+	if len(warnings) != 1 || warnings[0].Topic != hrv.CleaningWarning || strings.Contains(warnings[0].String(), "--clean") {
+		t.Errorf("a premature beat gives %v", warnings)
+	}
+	labelled := without(premature)
+	labelled.Flags[99], labelled.Flags[100] = hrv.Labelled, hrv.Labelled
+	// One small artefact besides, so that cleaning has found something of its own.
+	labelled.RR[200] -= 90
+	if _, report := hrv.Clean(labelled, hrv.CleanOptions{}); report.Labelled != 2 || report.Flagged() == 2 {
+		t.Fatalf("cleaning reports %+v", report)
+	}
+	if warnings := hrv.Warnings(labelled, hrv.CleanOptions{}, hrv.Options{}); warnings != nil {
+		t.Errorf("a labelled beat gives %v", warnings)
 	}
 }
 

@@ -23,7 +23,7 @@ func TestRatesAndDistributionOfThreeLevels(t *testing.T) {
 	sd := math.Sqrt((30*155*155 + 50*5*5 + 20*245*245) / 99.0)
 	for name, want := range map[string]float64{
 		hrv.MeanHR: 60000.0 / 755, hrv.MinHR: 60, hrv.MaxHR: 100, hrv.MedianNN: 750, hrv.NN50: 2,
-		hrv.CVNN: 100 * sd / 755, hrv.StressIndex: math.Sqrt(50 / (2 * 0.75 * 0.4)),
+		hrv.CVNN: 100 * sd / 755,
 	} {
 		near(t, m, name, want, 1e-9)
 	}
@@ -73,7 +73,11 @@ func TestBreathMeasuresOfASine(t *testing.T) {
 		s := beatsOf(300, func(t float64) float64 { return 500 + sine(40, c.hz, t) })
 		m := hrv.Measure(without(s, 100), hrv.Options{Only: hrv.Expand("breath", hrv.PeakToValley), BreathHz: c.declared,
 			RecordedBreath: hrv.Breath{Hz: c.hz, Harmonics: [5]complex128{80i}}})
-		near(t, m, hrv.PeakToValley, 79, 1) // beats miss the very top
+		if _, ok := m.Get(hrv.PeakToValley); c.hz == 0.1 {
+			near(t, m, hrv.PeakToValley, 79, 1) // beats miss the very top
+		} else if ok {
+			t.Error("peak-to-valley RSA without a breath to go by")
+		}
 		if c.declared > 0 {
 			near(t, m, hrv.BreathRate, c.hz, 1e-4)
 			near(t, m, hrv.BreathSwing, 80, 0.5)
@@ -153,5 +157,87 @@ func TestNoDimensionExceedsItsEmbedding(t *testing.T) {
 	}
 	if nulls == 0 {
 		t.Error("no estimate exceeded the embedding, so nothing was tested")
+	}
+}
+
+// Half of the intervals lie in one bin, the median is 775 ms, and the range 200 ms.
+func TestTheStressIndexIgnoresADriftingRate(t *testing.T) {
+	for _, driftPerBeat := range []float64{0, 0.2} {
+		rr := slices.Repeat([]float64{775, 875, 775, 675}, 250)
+		for i := range rr {
+			rr[i] += driftPerBeat * (float64(i) - 499.5)
+		}
+		// The trend bends a little towards the first and last beats, which widens the range.
+		near(t, ofIntervals(rr...), hrv.StressIndex, math.Sqrt(50/(2*0.775*0.2)), 0.7)
+	}
+}
+
+func TestPeakToValleyScoresOnlyWhatFollowsTheBreath(t *testing.T) {
+	const breathHz = 0.2
+	for _, c := range []struct{ waveHz, want, tolerance float64 }{
+		{breathHz, 78, 2},
+		{0.07, 0, 0}, // a slower wave spans 70 ms within some breaths, but never turns twice in one
+	} {
+		s := beatsOf(300, func(t float64) float64 { return 500 - sine(40, c.waveHz, t) })
+		for _, end := range s.End {
+			s.Breath = append(s.Breath, breathHz*end)
+		}
+		near(t, hrv.Measure(s, hrv.Options{Only: []string{hrv.PeakToValley}}), hrv.PeakToValley, c.want, c.tolerance)
+	}
+}
+
+// Every segment of this wave is six changes long, so none is short, however it is cut.
+func TestLostBeatsDoNotFragmentASmoothRhythm(t *testing.T) {
+	random := rng.New(1)
+	var lost []int
+	for i := 1; i < 3000; i++ {
+		if random.Float64() < 0.1 {
+			lost = append(lost, i-1, i)
+		}
+	}
+	wave := slices.Repeat([]float64{800, 810, 820, 830, 840, 850, 860, 850, 840, 830, 820, 810}, 250)
+	o := hrv.Options{Only: hrv.Expand("fragmentation")}
+	m := hrv.Measure(without(hrv.FromIntervals(wave), lost...), o)
+	near(t, m, hrv.PSS, 0, 0.3)
+	near(t, m, hrv.IALS, 1.0/6, 0.02)
+	noise := hrv.Measure(without(whiteNoise(3000), lost...), o)
+	near(t, noise, hrv.PSS, 100*(5.0/12+11.0/30), 4)
+	near(t, noise, hrv.PAS, hrv.Measure(whiteNoise(3000), o).Values[hrv.PAS], 4)
+}
+
+// A day with a wave of 12 hours, one of an hour, and one in the VLF band.
+func TestTheSlowestWavesOfADayAreULFAndNoOtherBandPretendsToHoldThem(t *testing.T) {
+	day := beatsOf(86400, func(t float64) float64 {
+		return 900 + sine(200, 1.0/43200, t) + sine(100, 1.0/3600, t) + sine(40, 0.02, t)
+	})
+	const ulf, vlf = (200*200 + 100*100) / 2, 40 * 40 / 2
+	names := []string{hrv.ULF, hrv.VLF, hrv.TotalPower, hrv.HF}
+	m := hrv.Measure(day, hrv.Options{Only: names})
+	near(t, m, hrv.ULF, ulf, 0.01*ulf)
+	near(t, m, hrv.TotalPower, vlf, 0.15*vlf)
+	var lost []int
+	for i := 30000; i < 30600; i++ {
+		lost = append(lost, i, 2*i)
+	}
+	near(t, hrv.Measure(without(day, lost...), hrv.Options{Only: names}), hrv.ULF, ulf, 0.03*ulf)
+
+	for _, o := range []hrv.Options{
+		{VLF: hrv.Band{High: 0.0033}},
+		{VLF: hrv.Band{High: 0.04}},
+		{VLF: hrv.Band{High: 0.0033}, DetrendHz: 0.035},
+		{Spectrum: hrv.WelchMethod, WelchSegment: 64},
+	} {
+		o.Only = names
+		m := hrv.Measure(day.Window(0, 7200), o)
+		_, hasVLF := m.Get(hrv.VLF)
+		_, hasTotal := m.Get(hrv.TotalPower)
+		_, hasHF := m.Get(hrv.HF)
+		if hasVLF || hasTotal || !hasHF || !strings.Contains(m.Reason(hrv.VLF), "cannot") {
+			t.Errorf("%+v gives %+v", o, m)
+		}
+	}
+	short := hrv.Measure(day.Window(0, 300), hrv.Options{Only: names, VLF: hrv.Band{High: 0.04}})
+	if _, hasVLF := short.Get(hrv.VLF); !hasVLF || !strings.Contains(short.Reason(hrv.ULF), "needs 2424 s") {
+		t.Errorf("five minutes give %+v", short)
 	}
 }

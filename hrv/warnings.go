@@ -40,7 +40,7 @@ func Warnings(s Series, clean CleanOptions, o Options) []Warning {
 	}
 	warnings = append(warnings, breathingWarning(cleaned, o)...)
 	if report.Flagged() > report.Labelled+report.OutOfRange {
-		warnings = append(warnings, cleaningWarning(s, cleaned, report, o)...)
+		warnings = append(warnings, cleaningWarning(s, cleaned, report, clean, o)...)
 	}
 	return warnings
 }
@@ -70,7 +70,7 @@ func limitWarning(s Series, o CleanOptions, least int) []Warning {
 	if findings == nil {
 		return nil
 	}
-	return []Warning{{LimitWarning, strings.Join(findings, ", and "), "to keep them, give " + strings.Join(remedies, " ")}}
+	return []Warning{{LimitWarning, strings.Join(findings, ", and "), "if they are sinus beats, give " + strings.Join(remedies, " ")}}
 }
 
 // breathingWarning looks above the HF band for a peak that stands out more than any within it.
@@ -96,7 +96,7 @@ func breathingWarning(s Series, o Options) []Warning {
 	band = Band{max(band.Low, math.Floor(20*hz/3)/20), min(maxBandHz, math.Ceil(20*1.25*hz)/20)}
 	return []Warning{{BreathingWarning,
 		fmt.Sprintf("a peak at %.2f Hz (%.0f a minute), which may be the breathing, lies above the HF band of %v Hz", hz, 60*hz, o.HF),
-		fmt.Sprintf("to take it in, give --hf %v", band)}}
+		fmt.Sprintf("if it is, give --hf %v", band)}}
 }
 
 // peakWidth is the share of its rate by which free breathing wanders.
@@ -121,11 +121,20 @@ func (s Spectrum) standingOut(b Band) (hz, prominence float64) {
 	return hz, prominence
 }
 
-func cleaningWarning(s, cleaned Series, report CleanReport, o Options) []Warning {
+// cleaningWarning says how much the measures rest on what was flagged by timing alone. The
+// file's own labels and the limits are not in doubt, so both sides leave their intervals out.
+func cleaningWarning(s, cleaned Series, report CleanReport, clean CleanOptions, o Options) []Warning {
 	const most = 0.1
 	o.Only = []string{RMSSD, HF}
-	whole, _ := Clean(s, CleanOptions{Mode: CleanNone})
-	before, after := Measure(whole, o), Measure(cleaned, o)
+	trusting := s
+	trusting.Flags, _ = classify(s, clean)
+	for i, flag := range trusting.Flags {
+		if byTiming := flag >= Ectopic && flag <= LongOrShort && s.IsValid(i); byTiming {
+			trusting.Flags[i] = Valid
+		}
+	}
+	doubtful := report.Missing + report.Flagged() - trusting.Invalid()
+	before, after := Measure(trusting, o), Measure(cleaned, o)
 	var moves []string
 	for _, name := range o.Only {
 		from, had := before.Get(name)
@@ -138,6 +147,6 @@ func cleaningWarning(s, cleaned Series, report CleanReport, o Options) []Warning
 		return nil
 	}
 	return []Warning{{CleaningWarning,
-		fmt.Sprintf("cleaning %d of %d intervals moves %s", report.Flagged(), s.Len(), strings.Join(moves, " and ")),
-		"that is right for artefacts, but if all are real beats, give --clean none"}}
+		fmt.Sprintf("cleaning %d of %d intervals, which their timing marks as artefacts, moves %s", doubtful, s.Len(), strings.Join(moves, " and ")),
+		"that is right if they are ectopic or misplaced beats, which pipeline beats lets you check"}}
 }
