@@ -22,20 +22,24 @@ func RankSum(x, y []float64) Test {
 	if len(x) == 0 || len(y) == 0 {
 		return untestable
 	}
-	test := mannWhitney(x, y)
+	test := mannWhitney(x, y, len(x)+len(y) < 20)
 	return Test{test.statistic + float64(len(x))*float64(len(x)+1)/2, test.p()}
 }
 
 // mannWhitney returns the test of U, the number of pairs in which x is the larger.
-func mannWhitney(x, y []float64) rankTest {
+func mannWhitney(x, y []float64, exact bool) rankTest {
 	ranks, ties := midRanks(slices.Concat(x, y), nil)
 	nx, ny, n := float64(len(x)), float64(len(y)), float64(len(ranks))
 	test := rankTest{
 		statistic: floats.Sum(ranks[:len(x)]) - nx*(nx+1)/2, most: nx * ny,
 		sd: math.Sqrt(max(0, nx*ny/12*(n+1-ties/(n*(n-1))))), continuity: 0.5,
 	}
-	if len(ranks) < 20 {
-		test.ways = rankSums(ranks)[len(x)][len(x)*(len(x)+1):]
+	if exact {
+		// Counting the smaller sample is quicker, and the other's U is what its own leaves.
+		test.ways = waysOfU(ranks, min(len(x), len(y)))
+		if len(y) < len(x) {
+			slices.Reverse(test.ways)
+		}
 	}
 	return test
 }

@@ -34,27 +34,30 @@ func midRanks(x, tolerance []float64) (ranks []float64, ties float64) {
 	return ranks, ties
 }
 
-// rankSums counts the subsets of ranks by size and sum: ways[k][s] subsets have k
-// members and the sum s/2. Doubling makes mid-ranks whole.
-func rankSums(ranks []float64) (ways [][]float64) {
+// waysOfU counts the subsets of ranks of one size by their U, which is their sum less the
+// least possible: ways[u] subsets have a U of u/2. Doubling makes mid-ranks whole.
+func waysOfU(ranks []float64, size int) []float64 {
 	n := len(ranks)
-	ways = make([][]float64, n+1)
-	for k := range ways {
-		ways[k] = make([]float64, n*(n+1)+1)
+	// bySum[k][s] subsets of the ranks so far have k members and the sum s/2.
+	bySum := make([][]float64, size+1)
+	for k := range bySum {
+		bySum[k] = make([]float64, k*(2*n-k+1)+1)
 	}
-	ways[0][0] = 1
-	for seen, rank := range ranks {
+	bySum[0][0] = 1
+	for seen, rank := range slices.Sorted(slices.Values(ranks)) {
 		step := int(2 * rank)
-		for k := seen + 1; k > 0; k-- {
-			for s := step; s < len(ways[k]); s++ {
-				ways[k][s] += ways[k-1][s-step]
+		// A subset that the remaining ranks cannot fill is not followed.
+		for k := min(seen+1, size); k > max(0, size-(n-seen)); k-- {
+			lo, hi := (k-1)*k, min((k-1)*step+1, len(bySum[k-1]), len(bySum[k])-step)
+			if lo < hi {
+				floats.Add(bySum[k][lo+step:hi+step], bySum[k-1][lo:hi])
 			}
 		}
 	}
-	return ways
+	return bySum[size][size*(size+1):]
 }
 
-// signedSums counts the subsets of ranks by their sum, doubled as in rankSums.
+// signedSums counts the subsets of ranks by their sum, doubled as in waysOfU.
 func signedSums(ranks []float64) []float64 {
 	ways := make([]float64, len(ranks)*(len(ranks)+1)+1)
 	ways[0] = 1

@@ -4,10 +4,16 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"gonum.org/v1/gonum/stat/combin"
 )
 
-// exactShift is the largest number of differences whose p [PairedShift] counts exactly, as SciPy does.
-const exactShift = 50
+// The largest samples whose p is counted exactly. Either count takes a few milliseconds,
+// and a study makes hundreds of tests. Past them the normal approximation is close.
+const (
+	exactDifferences = 200
+	exactPairs       = 2500 // the product of two samples' sizes, as of 50 against 50
+)
 
 // Shift is how far one sample lies above another, by a rank test.
 type Shift struct {
@@ -16,48 +22,57 @@ type Shift struct {
 	// it may end at zero. It is NaN if so few values could reject nothing.
 	Estimate
 	P float64
+	// Exact says that P counts every arrangement, with ties as they are. Otherwise it is normal.
+	Exact bool
+	// LeastP is the p that the test would give if every value were on one side.
+	LeastP float64
 	// RankBiserial runs from -1, all lower, to 1, all higher.
 	RankBiserial float64
 	// Higher and Lower count the pairs that differ. Only [PairedShift] fills them.
 	Higher, Lower int
 }
 
-var noShift = Shift{Estimate: withoutInterval(math.NaN()), P: math.NaN(), RankBiserial: math.NaN()}
+var noShift = Shift{Estimate: withoutInterval(math.NaN()), P: math.NaN(), LeastP: math.NaN(), RankBiserial: math.NaN()}
 
 // PairedShift is the signed-rank test of x - y, with the median of the
-// differences' pairwise means. It differs from [SignedRank] in being exact up to 50
+// differences' pairwise means. It differs from [SignedRank] in being exact up to 200
 // differences. As in R, zero differences are left out of the estimate too.
 func PairedShift(x, y []float64) Shift {
 	x, y = complete(x, y)
 	if len(x) == 0 {
 		return noShift
 	}
-	differences, test := signedRanks(x, y, exactShift)
+	differences, test := signedRanks(x, y, exactDifferences)
+	leastP := min(1, math.Pow(2, float64(1-len(x))))
 	if len(differences) == 0 {
-		return Shift{Estimate: withoutInterval(0), P: 1}
+		return Shift{Estimate: withoutInterval(0), P: 1, Exact: true, LeastP: leastP}
 	}
 	halves := Sorted(differences)
 	for i := range halves {
 		halves[i] /= 2
 	}
 	s := test.shift(pairSums{halves, halves, true})
+	s.LeastP = leastP
 	s.Lower = sort.SearchFloat64s(halves, 0)
 	s.Higher = len(halves) - s.Lower
 	return s
 }
 
-// UnpairedShift is [RankSum]'s test, with the median of all differences x - y.
+// UnpairedShift is the rank-sum test, with the median of all differences x - y. It
+// differs from [RankSum] in being exact up to 2500 such differences.
 func UnpairedShift(x, y []float64) Shift {
 	x, y = Sorted(x), Sorted(y)
 	if len(x) == 0 || len(y) == 0 {
 		return noShift
 	}
-	test := mannWhitney(x, y)
+	test := mannWhitney(x, y, len(x)*len(y) <= exactPairs)
 	slices.Reverse(y)
 	for i := range y {
 		y[i] = -y[i]
 	}
-	return test.shift(pairSums{x, y, false})
+	s := test.shift(pairSums{x, y, false})
+	s.LeastP = min(1, 2*math.Exp(-combin.LogGeneralizedBinomial(float64(len(x)+len(y)), float64(len(x)))))
+	return s
 }
 
 // shift inverts the test, whose statistic counts the positive ones among sums.
@@ -66,6 +81,7 @@ func (t rankTest) shift(sums pairSums) Shift {
 	s := Shift{
 		Estimate:     withoutInterval((sums.ranked((m+1)/2) + sums.ranked(m/2+1)) / 2),
 		P:            t.p(),
+		Exact:        t.ways != nil,
 		RankBiserial: 2*t.statistic/t.most - 1,
 	}
 	// The test rejects a shift that leaves fewer than this many sums on one side. Ties count a half each.
