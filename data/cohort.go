@@ -2,8 +2,10 @@ package data
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -63,19 +65,49 @@ type Entry struct {
 // Value returns the entry's cell in a column of its cohort table. The name is
 // matched without regard to case and punctuation: onset_s finds "Onset (s)" and "onset".
 func (e Entry) Value(column string) (cell string, ok bool) {
-	wanted := grid.ParseName(column)
-	at := slices.IndexFunc(e.names, func(n grid.Name) bool { return n.Key() == wanted.Key() && (n.Unit == "" || n.Unit == wanted.Unit) })
-	if at < 0 || at >= len(e.cells) || grid.IsMissing(e.cells[at]) {
+	cell, _ = e.Cell(column)
+	if grid.IsMissing(cell) {
 		return "", false
+	}
+	return cell, true
+}
+
+// Cell is Value for the cell as it was typed, even if that means "no value". It
+// reports whether the table has the column.
+func (e Entry) Cell(column string) (cell string, hasColumn bool) {
+	at := slices.IndexFunc(e.names, func(n grid.Name) bool { return answersTo(n, column) })
+	if at < 0 || at >= len(e.cells) {
+		return "", at >= 0
 	}
 	return e.cells[at], true
 }
 
-// Number is Value for a number, however the table spells it.
+// answersTo reports whether a heading is that of the named column.
+func answersTo(heading grid.Name, column string) bool {
+	wanted := grid.ParseName(column)
+	return heading.Key() == wanted.Key() && (heading.Unit == "" || heading.Unit == wanted.Unit)
+}
+
+// formulaError matches what a spreadsheet shows for a formula that failed, in any language: #REF!, #N/A, #NAME?, #BEZUG!.
+var formulaError = regexp.MustCompile(`(?i)^(#[¡¿]?[\pL/0-9_]+[!?]|#N/?[ABDV]|#+|Err:\d+)$`)
+
+// ErrFormula is the error for a cohort table's cell such as #REF!.
+var ErrFormula = errors.New("a spreadsheet's mark of a formula that failed; mend the formula, or empty the cell")
+
+// checkFormula refuses a failed formula. In a column of beats that is one lost
+// value, but in a cohort table an empty cell has a meaning of its own.
+func checkFormula(column, cell string) error {
+	if formulaError.MatchString(cell) {
+		return fmt.Errorf("%s is %s, %w", column, grid.Quote(cell), ErrFormula)
+	}
+	return nil
+}
+
+// Number is Value for a number, however the table spells it. A failed formula is an error.
 func (e Entry) Number(column string) (x float64, ok bool, err error) {
-	cell, ok := e.Value(column)
-	if !ok {
-		return 0, false, nil
+	cell, _ := e.Cell(column)
+	if err := checkFormula(column, cell); err != nil || grid.IsMissing(cell) {
+		return 0, false, err
 	}
 	return cellNumber(column, cell, e.decimal)
 }

@@ -101,12 +101,13 @@ type cohortReader struct {
 	spelt   firstSpellings // of the groups and conditions
 	respelt []string       // notes on those
 	lines   []int          // of the entries
+	asked   []string       // see Options.CohortColumns
 	cohort  Cohort
 }
 
 // readCohortTable returns the entries in the table's order.
 func readCohortTable(ctx context.Context, path string, b book, t *grid.Table, o Options) (Cohort, error) {
-	r := cohortReader{path: path, table: t, columns: map[string]int{}, decimal: o.decimal(), guessed: b.guessed, files: newFileFinder(filepath.Dir(path)), spelt: firstSpellings{}}
+	r := cohortReader{path: path, table: t, columns: map[string]int{}, decimal: o.decimal(), guessed: b.guessed, files: newFileFinder(filepath.Dir(path)), spelt: firstSpellings{}, asked: o.CohortColumns}
 	for column := range cohortNames {
 		r.columns[column] = cohortColumn(t.Names, column)
 	}
@@ -193,6 +194,11 @@ func (r *cohortReader) entry(row grid.Row) (Entry, error) {
 	if e.Subject == "" || file == "" {
 		return e, errors.New("a row needs both a subject and a file")
 	}
+	for _, column := range [...]string{"subject", "group", "condition", "breathing"} {
+		if err := checkFormula(column, r.cell(row, column)); err != nil {
+			return e, err
+		}
+	}
 	var err error
 	if e.Breathing, err = breathingCell(r.cell(row, "breathing")); err != nil {
 		return e, err
@@ -219,7 +225,7 @@ func (e Entry) seconds(column string) (s float64, ok bool, err error) {
 		return 0, false, err
 	}
 	if s < 0 || s > MaxDays*86400 {
-		return 0, false, fmt.Errorf("%s is %g, but it counts seconds from the recording's first beat", column, s)
+		return 0, false, fmt.Errorf("%s is %g, but it counts seconds from the start of the recording", column, s)
 	}
 	return s, true, nil
 }
@@ -271,7 +277,8 @@ func (r *cohortReader) unused() []string {
 	var notes []string
 	used := slices.Collect(maps.Values(r.columns))
 	for i, name := range r.table.Names {
-		if name.Text == "" || slices.Contains(used, i) || slices.Contains(otherCohortNames, name.Key()) || len(notes) == 50 {
+		asked := slices.ContainsFunc(r.asked, func(column string) bool { return answersTo(name, column) })
+		if name.Text == "" || asked || slices.Contains(used, i) || slices.Contains(otherCohortNames, name.Key()) || len(notes) == 50 {
 			continue
 		}
 		note := r.table.Label(i) + " is not used"

@@ -22,5 +22,7 @@ func readEmpatica(ctx context.Context, src source, o Options) (Recording, error)
 	if err != nil {
 		return Recording{}, err
 	}
-	return only(members, "")
+	r, err := only(members, "")
+	r.Pulse = true // the wristband has an optical sensor alone
+	return r, err
 }

@@ -97,6 +97,10 @@ type Options struct {
 	// Beats are detected in a heart faster than any human's only if it allows them.
 	MinRR float64 `json:"-"`
 
+	// CohortColumns are the further columns of a cohort table that the caller will
+	// read, so that no note calls them unused.
+	CohortColumns []string `json:"-"`
+
 	Stdin io.Reader `json:"-"`
 	// DecodeParquet returns a Parquet file's column names and then each row as
 	// text, with null as "". The rows are walked more than once. Without it,

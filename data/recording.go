@@ -34,12 +34,25 @@ type Recording struct {
 	SHA256    string   // of every file that was read, as stored; see Entry.Files
 	Synthetic bool     // the file says that the beats are generated or simulated
 	Pulse     bool     // the intervals join the pulses of a pressure or optical wave, not ECG beats
+	Detection Detection
 
 	// Warnings are doubts about the beats that the user must be shown.
 	Warnings []hrv.Warning
 
 	signals  *wave.Record // in which the beats were detected; nil if the file lists them
 	abnormal []int        // the rows of Series that end at a beat which a table labels abnormal
+}
+
+// Detection says in which signals this program found a recording's beats,
+// pressures and breaths. It is zero if the file lists the beats itself.
+type Detection struct {
+	Beats, Pressure, Breathing Channel
+}
+
+// Channel is a sampled signal that was used. It is zero if there was none.
+type Channel struct {
+	Label  string // the file's, which may be empty
+	RateHz float64
 }
 
 // Signals returns the waves in which the beats were detected, or nil if the file

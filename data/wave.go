@@ -122,9 +122,24 @@ func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelCho
 	for i, d := range detectors {
 		record.Traces[i].Result = d.Finish()
 		r.Notes = append(r.Notes, describeTrace(&record.Traces[i]))
+		r.Detection.add(record.Traces[i], f.Channels[channels[i]].Label)
 	}
 	r.Notes = append(r.Notes, doubts...)
 	return record, nil
+}
+
+// add notes what a trace gives to the recording. The first one times the beats.
+func (d *Detection) add(t wave.Trace, label string) {
+	channel := Channel{Label: label, RateHz: t.Rate}
+	if d.Beats == (Channel{}) {
+		d.Beats = channel
+	}
+	switch {
+	case t.Kind == wave.Pressure && t.Unit == "mmHg":
+		d.Pressure = channel
+	case t.Kind == wave.Breathing && t.PerMinute() > 0:
+		d.Breathing = channel
+	}
 }
 
 // describeTrace says what was found, and settles whether a pressure is in mmHg.

@@ -16,6 +16,8 @@ type Spec struct {
 	Aliases  []string
 	Title    string // for headings, such as "Model 1 (Seidel-Herzel)"
 	Citation string // where the equations come from
+	// References give in full the works that Citation names, for a paper's methods.
+	References []string
 	// Version is recorded in run.json. No saved work depends on it.
 	Version int
 	Params  []Param

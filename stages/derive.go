@@ -1,7 +1,6 @@
 package stages
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -11,13 +10,14 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/roster"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // derive cuts each recording into splits, takes the models' inputs and the measures from each, and saves them.
 func (r *run) derive(ctx context.Context) error {
 	refs, intakes := make([]store.Ref, len(r.entries)), make([]cohort.Intake, len(r.entries))
 	if err := r.read(ctx, func(_ context.Context, i int, recording data.Recording, refusal error) (err error) {
-		subject := r.subject(r.entries[i], recording, refusal)
+		subject, refusal := r.subject(r.entries[i], recording, refusal)
 		intakes[i], refs[i] = cohort.IntakeOf(subject, refusal), store.Ref{Subject: subject.Input.Subject, Condition: subject.Input.Condition}
 		refs[i].Key, err = store.SaveByContent(r.folder, subject)
 		return err
@@ -38,27 +38,27 @@ func (r *run) derive(ctx context.Context) error {
 	return store.RemoveShardFiles(r.folder, func(Shard) bool { return true })
 }
 
-// subject is an entry's recording, cut and measured, or the reason why there is none.
-func (r *run) subject(entry data.Entry, recording data.Recording, refusal error) store.Subject {
-	subject := store.Subject{Input: cohort.Input(entry, recording, refusal), Synthetic: recording.Synthetic}
-	if refusal != nil {
-		return subject
+// subject is an entry's recording, cut and measured. Its error is the reason why there is none.
+func (r *run) subject(entry data.Entry, recording data.Recording, refusal error) (store.Subject, error) {
+	var splits []protocol.Split
+	if refusal == nil {
+		var err error
+		if splits, err = r.cut().SplitsOf(entry, recording); err != nil {
+			refusal = &data.FileError{Path: entry.Path, Err: err}
+		}
 	}
-	for _, split := range r.cut(entry).Splits(recording.Series) {
+	subject := store.Subject{Input: cohort.Input(entry, recording, refusal), Synthetic: recording.Synthetic}
+	subject.Input.Covariates = r.covariates.Of(entry)
+	for _, split := range splits {
 		subject.Splits = append(subject.Splits, store.Split{Split: split, Measures: split.Measure(r.Settings.Measure)})
 	}
-	return subject
+	return subject, refusal
 }
 
-// cut is the settings' cut, with what the cohort table says of the entry in their place.
-func (r *run) cut(entry data.Entry) protocol.Cut {
+func (r *run) cut() protocol.Cut {
 	s := r.Settings
-	cut := protocol.Cut{
-		Start: s.Start, End: entry.EndS, Length: s.SplitLength, Count: s.Splits, Clean: s.Clean, Measure: s.Measure,
-		SFMin: s.SFMin, Breathing: cmp.Or(entry.Breathing, r.breathing), AnyRhythm: s.AnyRhythm,
+	return protocol.Cut{
+		Options: stretch.Options{Start: s.Start, Origin: s.Origin, Breathing: r.breathing, Clean: s.Clean, Measure: s.Measure},
+		Length:  s.SplitLength, Count: s.Splits, SFMin: s.SFMin, AnyRhythm: s.AnyRhythm,
 	}
-	if entry.HasStart {
-		cut.Start = entry.StartS
-	}
-	return cut
 }

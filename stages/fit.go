@@ -10,6 +10,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/roster"
@@ -50,7 +51,7 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 	}
 	subjects := make([]store.Subject, len(r.entries))
 	if err := r.read(ctx, func(_ context.Context, i int, recording data.Recording, refusal error) error {
-		subjects[i] = r.subject(r.entries[i], recording, refusal)
+		subjects[i], refusal = r.subject(r.entries[i], recording, refusal)
 		return refusal
 	}); err != nil {
 		return nil, err
@@ -82,6 +83,7 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 			m.Free = selection.Free
 		}
 	}
+	record := r.describe(subjects)
 	outcomes := make([]fitted.Patient, len(trials))
 	search.Workers = max(r.Workers/len(trials), 1)
 	return outcomes, parallel.Each(ctx, r.Workers, len(trials), func(ctx context.Context, i int) (err error) {
@@ -92,7 +94,22 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 		if lf := r.Settings.Measure.LF.Low; p.Inputs.SF < lf && protocol.TakesSF(m.Resting) {
 			p.Warnings = append(p.Warnings, fmt.Sprintf("before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", lf))
 		}
+		p.Record = record
 		p.Selection, p.Settings = selection, r.Settings.Declared().Values()
 		return err
 	})
+}
+
+// describe returns what was done to the recordings before any fit.
+func (r *run) describe(subjects []store.Subject) *results.Study {
+	record := &results.Study{Info: r.Settings.info()}
+	record.Build = r.record.Build.Version
+	for _, subject := range subjects {
+		record.Synthetic = record.Synthetic || subject.Synthetic
+		record.Inputs = append(record.Inputs, subject.Input)
+		for _, split := range subject.Splits {
+			record.Splits = append(record.Splits, split.Row(subject.Input))
+		}
+	}
+	return record
 }

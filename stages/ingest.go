@@ -2,11 +2,9 @@ package stages
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
-	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 )
 
@@ -23,8 +21,7 @@ func (r *run) reader() cohort.Reader {
 	return cohort.Reader{Input: r.Settings.Input, Workers: r.Workers, Progress: r.Progress}
 }
 
-// tellCohort says what was left out in finding the cohort, and where its own
-// columns take the place of a setting.
+// tellCohort says what was left out in finding the cohort.
 func (r *run) tellCohort() {
 	lines := func(verb string, omitted []data.Omitted) (out []string) {
 		for _, o := range omitted {
@@ -34,19 +31,4 @@ func (r *run) tellCohort() {
 	}
 	cohort.List(r.Progress.Note, append(slices.Clone(r.Cohort.Notes), lines("skipped ", r.Cohort.Skipped)...), "inputs")
 	cohort.List(r.Progress.Warn, lines("refused ", r.Cohort.Refused), "inputs")
-	starts, patterns := 0, 0
-	for _, e := range r.Cohort.Entries {
-		if e.HasStart && r.Settings.Start != 0 {
-			starts++
-		}
-		if !e.Breathing.IsZero() && !r.breathing.IsZero() {
-			patterns++
-		}
-	}
-	if starts > 0 {
-		r.Progress.Warn(fmt.Sprintf("the cohort table's start_s takes the place of --start for %s", words.Count(starts, "subject")))
-	}
-	if patterns > 0 {
-		r.Progress.Warn(fmt.Sprintf("the cohort table's breathing takes the place of --breathing for %s", words.Count(patterns, "subject")))
-	}
 }

@@ -52,13 +52,14 @@ func Run(ctx context.Context, study Study) (Summary, error) {
 // subjects being worked on are in memory, and a fit is saved with its runs.
 type run struct {
 	Study
-	folder    folder.Folder
-	record    store.Record
-	entries   []data.Entry // this shard's
-	contents  store.Contents
-	breathing models.Breathing
-	models    []roster.Model
-	figures   []figure.Format
+	folder     folder.Folder
+	record     store.Record
+	entries    []data.Entry // this shard's
+	contents   store.Contents
+	breathing  models.Breathing
+	covariates cohort.Covariates
+	models     []roster.Model
+	figures    []figure.Format
 
 	read    func(ctx context.Context, use cohort.Use) error     // from ingest
 	intake  cohort.Intake                                       // from derive

@@ -11,6 +11,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
@@ -24,13 +25,19 @@ const NoFit = "none"
 type Settings struct {
 	Seed uint64 `json:"seed"`
 
-	Start       float64 `json:"start_s"`        // of split 1, unless the cohort gives one
-	Splits      int     `json:"splits"`         // the most from one recording; zero means all
-	SplitLength float64 `json:"split_length_s"` // zero makes one split of each recording, or of its window
-	Breathing   string  `json:"breathing"`      // as models.ParseBreathing reads, unless the cohort gives one
-	SFMin       float64 `json:"sf_min_hz"`
-	AnyRhythm   bool    `json:"any_rhythm,omitempty"` // keep irregular and ectopic splits
-	Reference   string  `json:"reference,omitempty"`  // the condition that the others are compared with; empty means the first
+	Start       float64     `json:"start_s"`          // of split 1, unless the cohort gives one
+	Origin      data.Origin `json:"origin,omitempty"` // from which Start, and a cohort table's windows, count
+	Splits      int         `json:"splits"`           // the most from one recording; zero means all
+	SplitLength float64     `json:"split_length_s"`   // zero makes one split of each recording, or of its window
+	Breathing   string      `json:"breathing"`        // as models.ParseBreathing reads, unless the cohort gives one
+	SFMin       float64     `json:"sf_min_hz"`
+	AnyRhythm   bool        `json:"any_rhythm,omitempty"` // keep irregular and ectopic splits
+	Reference   string      `json:"reference,omitempty"`  // the condition that the others are compared with; empty means the first
+	// ReferenceGroup, Primary and Adjust are as in contrast.Design. Input.CohortColumns should
+	// hold Adjust when the cohort is found, or a note will call those columns unused.
+	ReferenceGroup string   `json:"reference_group,omitempty"`
+	Primary        []string `json:"primary,omitempty"`
+	Adjust         []string `json:"adjust,omitempty"`
 
 	Fit    string `json:"fit"`    // one of fit.Methods, or NoFit
 	Starts int    `json:"starts"` // searches for each fit; zero leaves it to the model
@@ -70,9 +77,13 @@ func (e *SettingsError) Unwrap() error { return e.Err }
 func (s *Settings) Declared() setting.List {
 	return slices.Concat(protocol.Declared(&s.Start, &s.SplitLength, &s.SFMin), setting.List{
 		setting.Number("splits", &s.Splits, "analyse `N` consecutive stretches (splits) of each recording, or all").Within(1, math.MaxInt32).Spelt("all").Unkeyed(),
+		setting.Keyword("origin", &s.Origin, "count a window's start and end from `ZERO`: first-beat, or file for the file's own clock, which event marks are on").Or(string(data.FirstBeatOrigin)).Unkeyed(),
 		setting.Text("breathing", &s.Breathing, "paced breathing `B`: "+models.BreathingForms()+"; auto finds a slow regular pace in a recording").Unkeyed(),
 		setting.Switch("any-rhythm", &s.AnyRhythm, "also fit stretches with an irregular rhythm or frequent ectopic beats").Unkeyed(),
 		setting.Text("reference", &s.Reference, "compare the other conditions with this `CONDITION`").Or("the cohort table's first").Unkeyed(),
+		setting.Text("reference-group", &s.ReferenceGroup, "compare the other groups with this `GROUP`").Or("every pair of groups").Unkeyed(),
+		setting.Names("primary", &s.Primary, "the `outcomes` that were chosen in advance, as measures or parameters; they are corrected apart from all others").Or("none").Unkeyed(),
+		setting.Names("adjust", &s.Adjust, "also adjust the groups' differences for these `covariates`: columns of the cohort table, or measures").Or("none").Unkeyed(),
 		setting.Text("fit", &s.Fit, "fit by `METHOD`: "+strings.Join(fit.Methods(), ", ")+"; in a study also none"),
 		setting.Names("free", &s.Free, "fit these `parameters`, as name or model:name; all; or auto, which chooses by sensitivity").Or("the model's own list").Unkeyed(),
 		setting.Number("starts", &s.Starts, "search from `N` starting points").Within(0, 1000).Or("as suits the model"),
@@ -88,7 +99,7 @@ func (s *Settings) Declared() setting.List {
 // Check reports the first setting that cannot be used.
 func (s Settings) Check() error {
 	_, breathingErr := models.ParseBreathing(s.Breathing)
-	if err := cmp.Or(s.Declared().Check(), breathingErr, s.Input.Validate(), s.Clean.Check(), s.Measure.Check()); err != nil {
+	if err := cmp.Or(s.Declared().Check(), breathingErr, s.Origin.Check(), s.Input.Validate(), s.Clean.Check(), s.Measure.Check()); err != nil {
 		return err
 	}
 	switch {
@@ -102,4 +113,17 @@ func (s Settings) Check() error {
 		return errors.New("--free and --starts do not apply with --fit none")
 	}
 	return nil
+}
+
+// info returns what the settings tell of a study.
+func (s Settings) info() results.Info {
+	info := results.Info{
+		FitMethod: s.Fit, SplitLength: s.SplitLength, SFMin: s.SFMin, MarginPct: s.MarginPct, MeanRRMarginPct: s.MeanRRMarginPct,
+		Reference: s.Reference, ReferenceGroup: s.ReferenceGroup, Primary: s.Primary, Adjust: s.Adjust,
+		Measure: s.Measure, Clean: s.Clean, Origin: s.Origin, Seed: s.Seed,
+	}
+	for _, value := range s.Declared().Values() {
+		info.Settings = append(info.Settings, results.Setting{Name: value[0], Value: value[1]})
+	}
+	return info
 }

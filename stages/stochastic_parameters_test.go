@@ -21,11 +21,12 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // usableSplit is one stretch of a recording as a study would give it to the model.
 func usableSplit(recording hrv.Series, start, length float64) (models.Observation, bool) {
-	split := protocol.Cut{Start: start, Length: length, Count: 1, Clean: DefaultSettings().Clean}.Splits(recording)[0]
+	split := protocol.Cut{Options: stretch.Options{Start: start}, Length: length, Count: 1}.Splits(recording)[0]
 	if split.Status != results.OK {
 		return models.Observation{}, false
 	}

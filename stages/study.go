@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
@@ -101,7 +102,9 @@ func (s Study) plan() (*run, error) {
 	r := &run{Study: s, folder: folder.Folder(s.Out)}
 	var err error
 	r.models, err = roster.New(s.Models, s.Settings.Free, s.Settings.Set, s.Settings.Solver)
-	if err = cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), cohort.CheckDesign(s.Cohort, s.Settings.Reference, s.Settings.Breathing), err); err != nil {
+	var designErr error
+	r.covariates, designErr = s.design().Check(s.Cohort)
+	if err = cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), designErr, err); err != nil {
 		return nil, &SettingsError{err}
 	}
 	r.entries, r.head.Index.Conditions = s.Shard.Of(s.Cohort.Entries), s.Cohort.Conditions
@@ -115,6 +118,21 @@ func (s Study) plan() (*run, error) {
 	method.Settings, err = json.Marshal(s.Settings)
 	r.record = store.NewRecord(method, s.Settings.Seed, slices.ContainsFunc(s.Cohort.Entries, func(e data.Entry) bool { return e.Synthetic }))
 	return r, err
+}
+
+// design is what the settings ask to be compared, and all that the study gives to compare.
+func (s Study) design() cohort.Design {
+	d := cohort.Design{
+		Reference: s.Settings.Reference, ReferenceGroup: s.Settings.ReferenceGroup, Primary: s.Settings.Primary, Adjust: s.Settings.Adjust,
+		Breathing: s.Settings.Breathing,
+		Measures:  append(hrv.Names(hrv.StudyColumns()), hrv.Expand("baroreflex", hrv.BreathRate, hrv.BreathSwing)...),
+	}
+	for _, m := range s.Models {
+		for _, p := range m.Spec().Params {
+			d.Parameters = append(d.Parameters, p.Name, m.Spec().Name+":"+p.Name)
+		}
+	}
+	return d
 }
 
 func workersOr(n int) int {

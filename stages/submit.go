@@ -172,7 +172,8 @@ func (p *run) wanted(ctx context.Context) store.Wanted {
 		Record: p.record, Contents: p.contents, Index: p.head.Index, Entries: p.Cohort.Entries,
 		Subject: func(ctx context.Context, e data.Entry) store.Subject {
 			recording, refusal := p.reader().Read(ctx, e)
-			return p.subject(e, recording, refusal)
+			subject, _ := p.subject(e, recording, refusal) // its row of inputs holds any refusal
+		return subject
 		},
 	}
 }

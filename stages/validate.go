@@ -59,15 +59,10 @@ func (r *run) validate(ctx context.Context) error {
 // complete adds what holds for the whole study to its subjects' rows.
 func (r *run) complete(study results.Study) results.Study {
 	s := r.Settings
-	study.Info = results.Info{
-		Synthetic: r.record.Synthetic, FitMethod: s.Fit, SplitLength: s.SplitLength, SFMin: s.SFMin,
-		MarginPct: s.MarginPct, MeanRRMarginPct: s.MeanRRMarginPct, Build: r.record.Build.Version, Reference: s.Reference, Measure: s.Measure,
-	}
+	study.Info = s.info()
+	study.Synthetic, study.Build = r.record.Synthetic, r.record.Build.Version
 	if conditions := r.head.Index.Conditions; len(conditions) > 0 {
 		study.Reference = cmp.Or(s.Reference, conditions[0])
-	}
-	for _, value := range s.Declared().Values() {
-		study.Settings = append(study.Settings, results.Setting{Name: value[0], Value: value[1]})
 	}
 	return r.head.Complete(study)
 }

@@ -19,6 +19,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 )
 
 func configFlag() cli.Flag {
@@ -27,6 +28,7 @@ func configFlag() cli.Flag {
 
 // studyFile is --config. Its keys are the flags' names, so the flags' checks apply to it too.
 type studyFile struct {
+	own    []cli.Flag // the command's flags that a study lacks, or takes otherwise
 	path   string
 	text   []byte
 	inputs []string // the command line's, or else the file's
@@ -51,6 +53,7 @@ func (f *studyFile) load(c *cli.Context) error {
 	}
 	inputs := &cli.StringSliceFlag{Name: "inputs", Aliases: []string{"input"}}
 	cohortGiven := c.Args().Present() || c.Bool("demo")
+	var unused []string
 	set := func(name, value string) error {
 		switch {
 		case cohortGiven && (name == "inputs" || name == "demo"):
@@ -58,13 +61,19 @@ func (f *studyFile) load(c *cli.Context) error {
 			f.inputs = append(f.inputs, f.beside(value))
 		case name == "out":
 			return c.Set(name, f.beside(value))
-		case c.Value(name) != nil: // run checks the table slurm, but has no use for it
+		case c.Value(name) != nil:
 			return c.Set(name, value)
+		case !hasFlag(slurmFlags(), &cli.StringFlag{Name: name}) && !slices.Contains(unused, name):
+			// One file can serve run, submit and hrv, so another's key is checked but is no error.
+			unused = append(unused, name)
 		}
 		return nil
 	}
-	if err := f.apply(c, top, slices.Concat(studyFlags(), slurmFlags(), []cli.Flag{inputs, logFlag()}), set); err != nil {
+	if err := f.apply(c, top, slices.Concat(studyFlags(), slurmFlags(), []cli.Flag{inputs, logFlag()}, f.own), set); err != nil {
 		return usage(err)
+	}
+	if unused != nil {
+		newProgress(c).Note(fmt.Sprintf("%s: %s has no use for %s", f.path, c.Command.Name, words.And(unused)))
 	}
 	return usage(f.apply(c, cluster, slurmFlags(), set))
 }
@@ -132,6 +141,8 @@ func flagValues(flag cli.Flag, value any) (values []string, wanted string) {
 		return []string{fmt.Sprint(value)}, unless(truth, "true or false")
 	case *cli.IntFlag:
 		return []string{fmt.Sprint(value)}, unless(whole, "a whole number, without quotes")
+	case *cli.Float64Flag:
+		return []string{fmt.Sprint(value)}, unless(whole || fraction, "a number, without quotes")
 	case settingFlag:
 		_, spelt := value.(string)
 		switch s := flag.setting; {

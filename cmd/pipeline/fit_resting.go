@@ -21,7 +21,7 @@ import (
 func init() { registerFit(models.RestingBeats, fitKind{flags: restingFitFlags, run: fitResting}) }
 
 func restingFitFlags() []cli.Flag {
-	flags := settingFlags("start", "splits", "split-length", "sf-min", "breathing", "any-rhythm", "solver", setting.Cleaning, setting.Measuring, setting.Input)
+	flags := settingFlags("start", "origin", "splits", "split-length", "sf-min", "breathing", "any-rhythm", "solver", setting.Cleaning, setting.Measuring, setting.Input)
 	for _, flag := range flags {
 		if f, ok := flag.(settingFlag); ok && f.Name == "splits" {
 			f.DefaultText = "1"
@@ -68,9 +68,14 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 		}
 	}
 	if p := outcomes[0]; len(outcomes) == 1 && m.settings.Splits == 1 && len(study.Cohort.Entries) == 1 {
-		return m.finishFit(p.Fit, func() page.Page { return fitpage.Patient(m.spec, p) }, p.MeasureTable())
+		return m.finishFit(p.Fit, func() page.Page { return withMethods(fitpage.Patient(m.spec, p), m.spec, outcomes) }, p.MeasureTable())
 	}
 	return finishPerson(m, outcomes)
+}
+
+func withMethods(doc page.Page, spec models.Spec, outcomes []fitted.Patient) page.Page {
+	doc.Add(fitpage.Methods(spec, outcomes)...)
+	return doc
 }
 
 // studyOfOne is the study of the one person whose recordings file names.
@@ -113,7 +118,7 @@ func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 		newProgress(m.c).Warn(m.spec.Caveat)
 	}
 	if err := cmp.Or(printTable(m.c, printed),
-		m.out.page(fitpage.Person(m.spec, outcomes, people), values, results.FitsTable(rows.Fits), results.ParametersTable(rows.Parameters))); err != nil {
+		m.out.page(withMethods(fitpage.Person(m.spec, outcomes, people), m.spec, outcomes), values, results.FitsTable(rows.Fits), results.ParametersTable(rows.Parameters))); err != nil {
 		return err
 	}
 	if len(people) == 0 {

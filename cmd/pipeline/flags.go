@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"runtime"
 	"slices"
 	"strconv"
@@ -12,6 +13,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages/slurm"
 )
@@ -33,6 +35,19 @@ func printTable(c *cli.Context, t table.Table) error {
 		return usage(err)
 	}
 	return t.Write(c.App.Writer, format)
+}
+
+func figuresFlag() cli.Flag {
+	usage := fmt.Sprintf("write figures in these `formats`: svg, pdf, png (at %d dpi)", figure.DPI)
+	return &cli.StringSliceFlag{Name: "figures", Usage: usage, DefaultText: "svg"}
+}
+
+// figureFormats reads figuresFlag.
+func figureFormats(c *cli.Context) ([]figure.Format, error) {
+	if !c.IsSet("figures") {
+		return nil, nil
+	}
+	return figure.ParseFormats(strings.Join(c.StringSlice("figures"), ","))
 }
 
 func workersFlag() cli.Flag {

@@ -18,6 +18,7 @@ import (
 func init() { register(hrvCommand) }
 
 func hrvCommand() *cli.Command {
+	file := studyFile{own: hrvFlags()}
 	return &cli.Command{
 		Name:      "hrv",
 		Usage:     "measure the heart rate variability of each recording",
@@ -25,21 +26,31 @@ func hrvCommand() *cli.Command {
 		Description: "FILE is a recording, a folder of them, a cohort table, or - for standard input.\n" +
 			"As csv or json the result has a row for each recording or window, with every measure, the counts\n" +
 			"of flagged intervals, the settings and the reason for each null. As a table it is shortened.\n" +
-			"A cohort table with conditions or groups is also tested for what differs; --out writes that.",
-		Flags: slices.Concat([]cli.Flag{
-			&cli.Float64Flag{Name: "start", Usage: "measure from `S` seconds after the first beat", DefaultText: "0"},
-			&cli.Float64Flag{Name: "end", Usage: "measure until `S` seconds after the first beat", DefaultText: "the last beat"},
-			&cli.StringFlag{Name: "split-length", Usage: "only `whole`, so that run's flags work here too; --window divides a recording", Value: "whole"},
-			&cli.Float64Flag{Name: "window", Usage: "measure windows of `S` seconds", DefaultText: "the whole recording"},
-			&cli.Float64Flag{Name: "step", Usage: "start a window every `S` seconds", DefaultText: "the window's length"},
-			&cli.StringSliceFlag{Name: "measures", Usage: "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "), DefaultText: hrv.StandardSet},
-			outFlag(""), formatFlag(), workersFlag(),
-		}, settingFlags("breathing", "reference", "tables", setting.Cleaning, setting.Measuring, setting.Input)),
-		Action: runHRV,
+			"A cohort table with conditions or groups is also tested for what differs. --out writes that\n" +
+			"as a paper needs it: a paragraph of results, a table, a figure and the methods.",
+		Flags:  append(hrvFlags(), configFlag(), formatFlag()),
+		Before: file.load,
+		Action: func(c *cli.Context) error { return runHRV(c, file.inputs) },
 	}
 }
 
-func runHRV(c *cli.Context) error {
+// hrvFlags are those that a study file may set too.
+func hrvFlags() []cli.Flag {
+	return slices.Concat([]cli.Flag{
+		&cli.Float64Flag{Name: "start", Usage: "measure from `S` seconds into the recording", DefaultText: "0"},
+		&cli.Float64Flag{Name: "end", Usage: "measure until `S` seconds into the recording", DefaultText: "the last beat"},
+		&cli.StringFlag{Name: "split-length", Usage: "only `whole`, so that run's flags work here too; --window divides a recording", Value: "whole"},
+		&cli.Float64Flag{Name: "window", Usage: "measure windows of `S` seconds", DefaultText: "the whole recording"},
+		&cli.Float64Flag{Name: "step", Usage: "start a window every `S` seconds", DefaultText: "the window's length"},
+		&cli.StringSliceFlag{Name: "measures", Usage: "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "), DefaultText: hrv.StandardSet},
+		outFlag(""), figuresFlag(), workersFlag(),
+	}, settingFlags("origin", "breathing", "reference", "reference-group", "primary", "adjust", "tables", setting.Cleaning, setting.Measuring, setting.Input))
+}
+
+func runHRV(c *cli.Context, inputs []string) error {
+	if len(inputs) == 0 {
+		return usagef("name a recording, a folder or a cohort table, or - for standard input")
+	}
 	s, err := settingsOf(c)
 	if err != nil {
 		return err
@@ -52,7 +63,7 @@ func runHRV(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	cohort, err := discover(c, c.Args().Slice(), s.Input)
+	cohort, err := discover(c, inputs, s.Input)
 	if err != nil {
 		return err
 	}
@@ -92,11 +103,16 @@ func printMeasures(c *cli.Context, result measure.Result) error {
 func hrvOptions(c *cli.Context, s stages.Settings) (measure.Options, error) {
 	o := measure.Options{
 		Input: s.Input, Clean: s.Clean, Measure: s.Measure, Window: c.Float64("window"), Step: c.Float64("step"),
-		Start: c.Float64("start"), End: c.Float64("end"), Breathing: s.Breathing, Reference: s.Reference,
+		Start: c.Float64("start"), End: c.Float64("end"), Origin: s.Origin, Breathing: s.Breathing,
+		Reference: s.Reference, ReferenceGroup: s.ReferenceGroup, Primary: s.Primary, Adjust: s.Adjust,
 		Plots: c.IsSet("out"), Workers: workers(c), Progress: newProgress(c),
 	}
-	if !c.Args().Present() {
-		return o, errors.New("name a recording, a folder or a cohort table, or - for standard input")
+	if c.IsSet("figures") && !c.IsSet("out") {
+		return o, errors.New("--figures applies only with --out")
+	}
+	var err error
+	if o.Figures, err = figureFormats(c); err != nil {
+		return o, err
 	}
 	if length := c.String("split-length"); !strings.EqualFold(length, "whole") {
 		return o, fmt.Errorf("hrv has no splits of %q; --window S measures windows of S seconds", length)

@@ -7,7 +7,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
-	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 )
@@ -21,7 +20,7 @@ func reportCommand() *cli.Command {
 		ArgsUsage: "DIR",
 		Flags: []cli.Flag{
 			&cli.StringSliceFlag{Name: "tables", Usage: "write tables in these `formats`", DefaultText: "the run's"},
-			&cli.StringSliceFlag{Name: "figures", Usage: "write figures in these `formats`: svg, pdf, png", DefaultText: "svg"},
+			figuresFlag(),
 			&cli.StringSliceFlag{Name: "subject", Usage: "write only the page of the subject `NAME`; may be repeated"},
 			workersFlag(), formatFlag(),
 		},
@@ -37,10 +36,8 @@ func reportAgain(c *cli.Context) (err error) {
 	if c.IsSet("subject") && c.IsSet("tables") {
 		return usagef("--subject writes a page alone, so --tables does not apply")
 	}
-	if c.IsSet("figures") {
-		if o.Figures, err = figure.ParseFormats(strings.Join(c.StringSlice("figures"), ",")); err != nil {
-			return usage(err)
-		}
+	if o.Figures, err = figureFormats(c); err != nil {
+		return usage(err)
 	}
 	if c.IsSet("tables") {
 		if o.Tables, err = tablefile.ParseFormats(strings.Join(c.StringSlice("tables"), ",")); err != nil {

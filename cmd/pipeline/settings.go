@@ -62,6 +62,7 @@ func settingsOf(c *cli.Context) (stages.Settings, error) {
 	}
 	err := s.Check()
 	s.Clean, s.Input = s.Clean.WithDefaults(), ingest.Options(s.Input)
+	s.Input.CohortColumns = s.Adjust
 	return s, usage(err)
 }
 

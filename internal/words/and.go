@@ -3,9 +3,14 @@ package words
 import "strings"
 
 // And joins words as "a, b and c".
-func And(list []string) string {
+func And(list []string) string { return join(list, " and ") }
+
+// Or joins words as "a, b or c".
+func Or(list []string) string { return join(list, " or ") }
+
+func join(list []string, last string) string {
 	if len(list) < 2 {
 		return strings.Join(list, "")
 	}
-	return strings.Join(list[:len(list)-1], ", ") + " and " + list[len(list)-1]
+	return strings.Join(list[:len(list)-1], ", ") + last + list[len(list)-1]
 }

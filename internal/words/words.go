@@ -1,7 +1,11 @@
 // Package words has the bits of English that messages and pages share.
 package words
 
-import "strconv"
+import (
+	"strconv"
+	"unicode"
+	"unicode/utf8"
+)
 
 // Count reads "1 split" or "2 splits".
 func Count(n int, noun string) string {
@@ -13,3 +17,20 @@ func Count(n int, noun string) string {
 
 // Quoted sets off a name that a user chose.
 func Quoted(name string) string { return `"` + name + `"` }
+
+// Verb chooses the form that agrees with a subject of n things.
+func Verb(n int, singular, plural string) string {
+	if n == 1 {
+		return singular
+	}
+	return plural
+}
+
+// Capital starts a sentence with text.
+func Capital(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return text
+	}
+	return string(unicode.ToUpper(first)) + text[size:]
+}

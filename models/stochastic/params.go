@@ -108,7 +108,8 @@ func spec() models.Spec {
 	return models.Spec{
 		Name:       "stochastic",
 		Title:      "Stochastic baroreflex model",
-		Citation:   "This project's own; its loop is linearised from deBoer, Karemaker & Strackee (1987)",
+		Citation:   "hrv-pipeline's own; its loop is linearised from deBoer, Karemaker & Strackee (1987)",
+		References: []string{"deBoer RW, Karemaker JM, Strackee J (1987). Hemodynamic fluctuations and baroreflex sensitivity in humans: a beat-to-beat model. Am J Physiol 253:H680-H689."},
 		Version:    1,
 		Params:     declared[:],
 		FitMethod:  "levenberg-marquardt",

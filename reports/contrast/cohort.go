@@ -38,11 +38,12 @@ func newCohort(d Design, recordings []Recording) *cohort {
 	c := &cohort{design: d, members: map[string][]int{}}
 	c.enrol(recordings)
 	for i, p := range c.People {
-		if c.everyone = append(c.everyone, i); p.Group != "" {
+		c.everyone = append(c.everyone, i)
+		if p.Group != "" {
 			c.members[p.Group] = append(c.members[p.Group], i)
 		}
 	}
-	c.Groups = slices.DeleteFunc(slices.Sorted(maps.Keys(c.members)), func(g string) bool { return len(c.members[g]) < LeastGroup })
+	c.Groups = c.ordered(slices.DeleteFunc(slices.Collect(maps.Keys(c.members)), func(g string) bool { return len(c.members[g]) < LeastGroup }))
 	for k := range c.Conditions {
 		c.Lacking = append(c.Lacking, c.absent(c.everyone, c.values(k, func(visit) float64 { return 0 })))
 	}
@@ -50,7 +51,15 @@ func newCohort(d Design, recordings []Recording) *cohort {
 		c.addMeasures()
 		c.addParameters()
 	}
+	slices.SortStableFunc(c.Quantities, func(a, b *Quantity) int { return primaryFirst(a) - primaryFirst(b) })
 	return c
+}
+
+func primaryFirst(q *Quantity) int {
+	if q.Primary {
+		return 0
+	}
+	return 1
 }
 
 // enrol lists the people and the conditions, and makes one visit of all that a person has in a condition.
@@ -92,7 +101,26 @@ func onePerPerson(visits []visit) (merged []visit) {
 			merged = append(merged, v)
 		}
 	}
+	for i := range merged {
+		if v := &merged[i]; v.Seconds == 0 {
+			valid := v.mean(hrv.NIntervals)
+			if missing := v.mean(hrv.NMissing); missing > 0 {
+				valid -= missing
+			}
+			v.MeanRR, v.LostShare = v.mean(hrv.MeanRR), 1-valid/v.mean(hrv.NIntervals)
+			v.Seconds = valid * v.MeanRR / 1000
+		}
+	}
 	return merged
+}
+
+// visitOf finds a person's usable visit in condition k.
+func (c *cohort) visitOf(person, k int) (visit, bool) {
+	i, found := slices.BinarySearchFunc(c.visits[k], person, func(v visit, person int) int { return v.person - person })
+	if !found {
+		return visit{}, false
+	}
+	return c.visits[k][i], true
 }
 
 // values returns what of finds in each visit of condition k, unless that is no number.
@@ -107,6 +135,7 @@ func (c *cohort) values(k int, of func(visit) float64) (found []Value) {
 
 // add lists a quantity, if anybody has it.
 func (c *cohort) add(q Quantity, of func(visit) float64) {
+	q.Primary = slices.ContainsFunc(c.design.Primary, q.answersTo)
 	for k := range c.Conditions {
 		q.Values = append(q.Values, c.values(k, of))
 	}
@@ -114,6 +143,9 @@ func (c *cohort) add(q Quantity, of func(visit) float64) {
 		c.Quantities = append(c.Quantities, &q)
 	}
 }
+
+// answersTo reports whether a name, or model:name, is the quantity's.
+func (q *Quantity) answersTo(name string) bool { return name == q.Name || name == q.Model+":"+q.Name }
 
 // mean is that of a measure over the visit's splits.
 func (v visit) mean(name string) float64 {
@@ -127,17 +159,22 @@ func (v visit) mean(name string) float64 {
 }
 
 func (c *cohort) addMeasures() {
-	main := MainMeasures()
-	for _, first := range []bool{true, false} {
-		noMain := c.Quantities == nil
-		for _, column := range hrv.Columns() {
+	main := append(MainMeasures(), hrv.Names(c.design.Extra)...)
+	add := func(isMain, countsAsMain bool) {
+		for _, column := range c.design.columns() {
 			// A count follows the recording's length.
-			if !column.Count && slices.Contains(main, column.Name) == first {
-				c.add(Quantity{Name: column.Name, Label: column.Label, Unit: column.Unit, Main: first || noMain}, func(v visit) float64 { return v.mean(column.Name) })
+			if !column.Count && slices.Contains(main, column.Name) == isMain {
+				q := Quantity{Name: column.Name, Label: column.Label, Unit: column.Unit, Main: countsAsMain, traits: column.Traits}
+				c.add(q, func(v visit) float64 { return v.mean(column.Name) })
 			}
 		}
 	}
+	add(true, true)
+	// Where no main measure was taken, the others stand in for them.
+	add(false, c.Quantities == nil)
 }
+
+func (d Design) columns() []hrv.Column { return slices.Concat(d.Extra, hrv.Columns()) }
 
 func (c *cohort) addParameters() {
 	var all []Parameter
@@ -153,8 +190,8 @@ func (c *cohort) addParameters() {
 	slices.SortStableFunc(all, func(a, b Parameter) int { return cmp.Compare(a.Model, b.Model) })
 	for _, p := range all {
 		c.add(Quantity{Model: p.Model, Name: p.Name, Label: p.Name, Unit: p.Unit}, func(v visit) float64 {
-			if i := slices.IndexFunc(v.Parameters, p.is); i >= 0 {
-				return v.Parameters[i].Value
+			if own, ok := v.parameter(p.Model, p.Name); ok {
+				return own.Value
 			}
 			return math.NaN()
 		})
@@ -162,6 +199,22 @@ func (c *cohort) addParameters() {
 }
 
 func (p Parameter) is(other Parameter) bool { return p.Name == other.Name && p.Model == other.Model }
+
+func (v visit) parameter(model, name string) (Parameter, bool) {
+	i := slices.IndexFunc(v.Parameters, Parameter{Model: model, Name: name}.is)
+	if i < 0 {
+		return Parameter{}, false
+	}
+	return v.Parameters[i], true
+}
+
+// paired returns the two values of each person who is in a and in b.
+func paired(a, b []Value) (first, second []Value) {
+	for x, y := range both(a, b) {
+		first, second = append(first, x), append(second, y)
+	}
+	return first, second
+}
 
 // both yields the two values of each person who is in a and in b.
 func both(a, b []Value) iter.Seq2[Value, Value] {
@@ -232,4 +285,17 @@ func (c *cohort) absent(people []int, values []Value) Names {
 		}
 	}
 	return names
+}
+
+// leaveOut adds to a row those of the people who have no value, and counts the ones who lack a recording in any of the conditions.
+func (c *cohort) leaveOut(row *Row, people []int, values []Value, conditions ...int) {
+	row.LeftOut.add(c.absent(people, values))
+	if len(values) == len(people) {
+		return
+	}
+	for _, person := range people {
+		if slices.ContainsFunc(conditions, func(k int) bool { _, ok := c.visitOf(person, k); return !ok }) {
+			row.Unrecorded++
+		}
+	}
 }

@@ -1,9 +1,18 @@
 // Package contrast finds what differs between a cohort's conditions and groups.
+//
 // The unit is always the person. Conditions are paired, groups are not, and the
-// interaction compares the groups' changes.
+// interaction compares the groups' changes. [Compare] goes through these steps:
+//
+//  1. It gives each person one value of each quantity in each condition (cohort.go).
+//  2. It makes the rank tests, and withholds the parameters that are not determined (tests.go).
+//  3. It cautions the rows that something other than the heart could explain (caution.go).
+//  4. It repeats the groups' comparison by regression, if covariates are named (adjust.go).
+//  5. It corrects each family of tests by Holm's method, and marks the findings (family.go).
 package contrast
 
 import (
+	"strings"
+
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
@@ -14,7 +23,15 @@ type Design struct {
 	Conditions []string
 	// Reference is the condition that the others are set against; by default the first.
 	Reference string
-	LF, HF    hrv.Band // zero means the adult band
+	// ReferenceGroup is the group that the others are set against. Without one, every pair is compared.
+	ReferenceGroup string
+	// Primary names the outcomes that were chosen in advance: measures, and parameters as name or model:name.
+	Primary []string
+	// Adjust names the covariates, or else measures, that the groups' differences are adjusted for.
+	Adjust []string
+	// Extra declares measures that package hrv does not know. They count as main ones.
+	Extra  []hrv.Column
+	LF, HF hrv.Band // zero means the adult band
 	// Withheld, if set, says why a parameter's values in some conditions can be no finding, or returns "".
 	Withheld func(model, parameter string, conditions []string) string
 }
@@ -25,23 +42,42 @@ type Recording struct {
 	// Measures are those of its splits or windows, which are averaged. One that could not be used has none.
 	Measures   []hrv.Measures
 	Parameters []Parameter
+	Covariates []Covariate
 	// BreathHz is the rate declared, measured or seen in the beats. Zero means free breathing, taken to be in the HF band.
 	BreathHz float64
+	// Seconds is the time that a split's valid intervals cover, MeanRR (ms) their mean, and LostShare the
+	// share of its intervals that is not valid. If Seconds is zero, all three are taken from Measures.
+	Seconds, MeanRR, LostShare float64
 }
 
 // Parameter is one person's value of a model's parameter.
 type Parameter struct {
 	Model, Name, Unit string
 	Value             float64
+	// Fits counts the fits that were averaged, and Identifiable those of them that
+	// determine the value. A value that rests on no fit counts as determined.
+	Fits, Identifiable int
+}
+
+// Covariate is a person's cell in a column of the cohort table: a Level, or else a Number. An empty cell has none.
+type Covariate struct {
+	Name, Level string
+	Number      float64
 }
 
 // Result holds every contrast of a cohort.
 type Result struct {
 	Conditions []string // the reference first; one empty name if there are none
-	Groups     []string // those large enough to test, sorted
+	Groups     []string // those large enough to test: any reference, then the others sorted
 	People     []Person
 	Quantities []*Quantity
 	Rows       []Row
+	// Adjusted has the groups' differences by regression.
+	Adjusted []Adjusted
+	// Covariates are those of Design.Adjust, as they entered the regressions.
+	Covariates []Term
+	// Families are those within which the rows that can be findings were corrected.
+	Families []Family
 	// Lacking lists, for each condition, who has no usable recording in it.
 	Lacking []Names
 	// Warnings bear on how the rows are read.
@@ -58,8 +94,26 @@ type Quantity struct {
 	Meaning           string // of a parameter, if the caller adds it
 	// Main marks the measures that are read first, and corrected apart from the others.
 	Main bool
+	// Primary marks an outcome that was chosen in advance. These are corrected apart from all else.
+	Primary bool
 	// Values holds those of each condition, in the order of the people.
 	Values [][]Value
+
+	traits hrv.Traits
+}
+
+// Phrase names the quantity within a sentence.
+func (q *Quantity) Phrase() string {
+	label := q.Label
+	// "Mean RR" loses its capital, but "SDNN" and "Porta's index" keep theirs.
+	commonNoun := len(label) > 1 && label[1] >= 'a' && label[1] <= 'z' && !strings.Contains(label, "'s")
+	switch {
+	case q.Model != "":
+		return label + " (" + q.Model + ")"
+	case commonNoun:
+		return strings.ToLower(label[:1]) + label[1:]
+	}
+	return label
 }
 
 // Value is that of one of [Result.People].
@@ -78,6 +132,14 @@ const (
 	Interaction Comparison = "interaction" // A and B are groups, and the values are changes from the reference to Condition
 )
 
+// The tests, as Row.Test names them.
+const (
+	SignedRank    = "signed-rank"
+	RankSum       = "rank-sum"
+	Friedman      = "friedman"
+	KruskalWallis = "kruskal-wallis"
+)
+
 // Row is one contrast. Without A and B it is the overall test of more than two, which has only a P.
 type Row struct {
 	Comparison Comparison
@@ -87,19 +149,32 @@ type Row struct {
 	// N counts people, and NA and NB those behind each median.
 	N, NA, NB        int
 	MedianA, MedianB float64
+	// QuartilesA and QuartilesB hold the lower and the upper quartile.
+	QuartilesA, QuartilesB [2]float64
 	// Shift is B less A.
 	stats.Shift
 	PHolm float64
-	// Finding says that PHolm is at most 5%, as is that of any overall test, and that nothing is Withheld.
+	// LeastPHolm is what PHolm would be if every row of its family were as clear as its number of people allows.
+	LeastPHolm float64
+	// Barred says that an overall test of the very same people did not reject.
+	Barred bool
+	// Finding says that PHolm is at most 5%, and that the row is neither Barred nor Withheld.
 	Finding bool
-	// Withheld says why the row can be no finding, and Caution how it could be misread.
-	Withheld, Caution string
-	// LeftOut are the people whom it concerns, but who lack a value.
-	LeftOut Names
+	// Withheld says why the row can be no finding.
+	Withheld string
+	// Causes could explain the difference, and Caution has them in words.
+	Causes  Causes
+	Caution string
+	// LeftOut are the people whom it concerns, but who lack a value. Unrecorded counts those of them who lack a usable recording.
+	LeftOut    Names
+	Unrecorded int
 }
 
 // Overall reports whether the row tests more than two conditions or groups at once.
 func (r Row) Overall() bool { return r.A == "" && r.B == "" }
+
+// TooSmall reports whether the row could not have been a finding, whatever its people's values.
+func (r Row) TooSmall() bool { return r.LeastPHolm > stats.Alpha }
 
 // Compare makes every contrast. It takes time near linear in the recordings.
 func Compare(d Design, recordings []Recording) Result {
@@ -117,44 +192,9 @@ func Compare(d Design, recordings []Recording) Result {
 			c.compareGroups(Interaction, q, k, changes(q, k))
 		}
 	}
+	c.caution()
+	c.adjust()
 	c.correct()
-	c.warn()
+	c.warnOfDesign()
 	return c.Result
-}
-
-// correct applies Holm's method within each family of rows, and marks the findings.
-func (r *Result) correct() {
-	type family struct {
-		comparison              Comparison
-		model                   string
-		main, overall, withheld bool
-	}
-	families := map[family][]*Row{}
-	for i, row := range r.Rows {
-		key := family{row.Comparison, row.Model, row.Main, row.Overall(), row.Withheld != ""}
-		families[key] = append(families[key], &r.Rows[i])
-	}
-	for _, rows := range families {
-		p := make([]float64, len(rows))
-		for i, row := range rows {
-			p[i] = row.P
-		}
-		for i, adjusted := range stats.Holm(p) {
-			rows[i].PHolm = adjusted
-		}
-	}
-	var overall *Row
-	for i := range r.Rows {
-		row := &r.Rows[i]
-		if row.Overall() {
-			overall = row
-		}
-		barred := overall.covers(*row) && overall.PHolm > stats.Alpha
-		row.Finding = row.PHolm <= stats.Alpha && !barred && row.Withheld == ""
-	}
-}
-
-// covers reports whether an overall test, which stands before its pairs, takes in a row.
-func (r *Row) covers(row Row) bool {
-	return r != nil && r.Quantity == row.Quantity && r.Comparison == row.Comparison && r.Condition == row.Condition
 }

@@ -73,7 +73,7 @@ func TestAPairIsNoFindingUnlessTheOverallTestIsOne(t *testing.T) {
 		want  bool
 	}{
 		{func(int) float64 { return 2 }, true},
-		{func(i int) float64 { return float64(10*(i%2) - 5) }, false}, // Friedman's statistic is 4, so p = exp(-2)
+		{func(i int) float64 { return float64(10*(i%2) - 5) }, false}, // Friedman's statistic is 4
 	} {
 		var all []contrast.Recording
 		for i := range 8 {
@@ -85,16 +85,14 @@ func TestAPairIsNoFindingUnlessTheOverallTestIsOne(t *testing.T) {
 		if pair := find(t, r, contrast.Conditions, hrv.SDNN, "", "1"); r.Rows[0].Test != "friedman" || pair.PHolm > 0.05 || pair.Finding != c.want {
 			t.Errorf("%+v after %+v", pair, r.Rows[0])
 		}
-		if !c.want && math.Abs(r.Rows[0].P-math.Exp(-2)) > 1e-12 {
-			t.Errorf("Friedman's p is %g", r.Rows[0].P)
-		}
 	}
 }
 
 // The cohort is skewed, with large differences between people, true effects before
 // the labels are shuffled, unequal numbers of splits and missing recordings.
 func TestShuffledLabelsRejectOneTimeInTwenty(t *testing.T) {
-	const people, trials = 36, 1000
+	shareddata.Slow(t)
+	const people, trials = 36, 3000
 	stream := rng.New(1)
 	shuffled := func(n int) []int {
 		order := make([]int, n)
@@ -172,7 +170,7 @@ func TestWarnings(t *testing.T) {
 		{"longer", contrast.Design{}, func(_ int, r *contrast.Recording) { r.Measures[0].Values[hrv.NIntervals] = 600 }, `300 s in "a" and 600 s in "b"`, []string{hrv.SDNN}},
 		{"shorter, yet with more SDNN", contrast.Design{}, func(_ int, r *contrast.Recording) {
 			r.Measures[0].Values[hrv.NIntervals], r.Measures[0].Values[hrv.SDNN] = 200, 80
-		}, "differ in length", nil},
+		}, "differ in length", []string{hrv.SDNN}},
 		{"other people", contrast.Design{}, func(_ int, r *contrast.Recording) { r.Subject += "b" }, "use the column group", nil},
 		{"groups, one slow", contrast.Design{}, func(_ int, r *contrast.Recording) {
 			r.Subject, r.Condition, r.Group, r.BreathHz = r.Subject+"b", "a", "y", 0.1

@@ -2,6 +2,7 @@ package contrast
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
@@ -33,7 +34,46 @@ func (r Result) Table() table.Table {
 		table.IntOrNull("n_b", func(r Row) (int, bool) { return r.NB, !r.Overall() }),
 		table.IntOrNull("n_unchanged", func(r Row) (int, bool) { return r.Unchanged(), r.Comparison == Conditions && !r.Overall() }),
 		table.Int("n_left_out", func(r Row) int { return r.LeftOut.Count }),
-		table.Text("left_out", func(r Row) string { return r.LeftOut.String() }))
+		table.Text("left_out", func(r Row) string { return r.LeftOut.String() }),
+		table.Float("q1_a", func(r Row) float64 { return r.QuartilesA[0] }),
+		table.Float("q3_a", func(r Row) float64 { return r.QuartilesA[1] }),
+		table.Float("q1_b", func(r Row) float64 { return r.QuartilesB[0] }),
+		table.Float("q3_b", func(r Row) float64 { return r.QuartilesB[1] }),
+		table.Bool("exact", func(r Row) bool { return r.Exact }),
+		table.Text("family", func(r Row) string { return string(r.Outcomes()) }),
+		table.BoolOrNull("too_small", func(r Row) (bool, bool) { return r.TooSmall(), !r.Overall() }))
+}
+
+// AdjustedTable returns the table "adjusted". Without rows it still has its columns.
+func (r Result) AdjustedTable() table.Table {
+	return table.Build("adjusted", r.Adjusted,
+		table.Text("model", func(a Adjusted) string { return a.Model }),
+		table.Text("quantity", func(a Adjusted) string { return a.Name }),
+		table.Text("condition", func(a Adjusted) string { return a.Condition }),
+		table.Text("a", func(a Adjusted) string { return a.A }),
+		table.Text("b", func(a Adjusted) string { return a.B }),
+		table.Int("n", func(a Adjusted) int { return a.N }),
+		table.Text("scale", func(a Adjusted) string {
+			if a.Log {
+				return "log"
+			}
+			return "linear"
+		}),
+		table.Float("difference", func(a Adjusted) float64 { return a.Value }),
+		table.Float("low", func(a Adjusted) float64 { return a.Low }),
+		table.Float("high", func(a Adjusted) float64 { return a.High }),
+		table.Float("p", func(a Adjusted) float64 { return a.P }),
+		table.Float("p_holm", func(a Adjusted) float64 { return a.PHolm }),
+		table.Text("adjusted_for", func(a Adjusted) string {
+			names := make([]string, len(a.For))
+			for i, term := range a.For {
+				names[i] = term.Name
+			}
+			return strings.Join(names, ",")
+		}),
+		table.Text("family", func(a Adjusted) string { return string(a.Outcomes()) }),
+		table.Bool("finding", func(a Adjusted) bool { return a.Finding }),
+		table.Text("caution", Adjusted.Caution))
 }
 
 // Unchanged counts the people with one value in both of two conditions. The test and the estimate leave them out.

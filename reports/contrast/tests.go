@@ -8,21 +8,43 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
-// MostPaired is the most groups of which every pair is tested. More have only their overall test.
+// MostPaired is the most groups of which every pair is tested. More have only their
+// overall test, unless there is a reference group.
 const MostPaired = 6
 
-func (c *cohort) withheld(q *Quantity, conditions ...string) string {
-	if q.Model == "" || c.design.Withheld == nil {
-		return ""
+// side is the people of one condition, and perhaps of one group, who are in a comparison.
+type side struct {
+	condition int
+	group     string
+	people    []Value
+}
+
+// addRow completes a row from the sides that it compares.
+func (c *cohort) addRow(row Row, sides ...side) {
+	if row.Model != "" {
+		c.judgeParameter(&row, sides)
 	}
-	return c.design.Withheld(q.Model, q.Name, conditions)
+	c.Rows = append(c.Rows, row)
+}
+
+// pairOf gives a row the medians and quartiles of its two samples.
+func pairOf(row Row, a, b []float64) Row {
+	describe := func(x []float64) (float64, [2]float64) {
+		sorted := stats.Sorted(x)
+		return stats.Quantile(sorted, 0.5), [2]float64{stats.Quantile(sorted, 0.25), stats.Quantile(sorted, 0.75)}
+	}
+	row.NA, row.NB = len(a), len(b)
+	row.MedianA, row.QuartilesA = describe(a)
+	row.MedianB, row.QuartilesB = describe(b)
+	return row
 }
 
 // overall completes the row of a test that has no estimate.
-func overall(row Row, name string, test stats.Test) Row {
+func overall(row Row, test string, p float64, exact bool) Row {
 	none := math.NaN()
-	row.Test, row.MedianA, row.MedianB = name, none, none
-	row.Shift = stats.Shift{Estimate: stats.Estimate{Value: none, Low: none, High: none}, P: test.P, RankBiserial: none}
+	row = pairOf(row, nil, nil)
+	row.Test = test
+	row.Shift = stats.Shift{Estimate: stats.Estimate{Value: none, Low: none, High: none}, P: p, Exact: exact, RankBiserial: none}
 	return row
 }
 
@@ -32,18 +54,14 @@ func (c *cohort) compareConditions(q *Quantity) {
 		c.friedman(q)
 	}
 	for k := 1; k < len(c.Conditions); k++ {
-		var before, after []Value
-		for a, b := range both(q.Values[0], q.Values[k]) {
-			before, after = append(before, a), append(after, b)
+		before, after := paired(q.Values[0], q.Values[k])
+		if len(before) == 0 {
+			continue
 		}
-		if n := len(before); n > 0 {
-			a, b := numbers(before), numbers(after)
-			c.Rows = append(c.Rows, Row{
-				Comparison: Conditions, Quantity: q, A: c.Conditions[0], B: c.Conditions[k], Test: "signed-rank",
-				N: n, NA: n, NB: n, MedianA: stats.Median(a), MedianB: stats.Median(b), Shift: stats.PairedShift(b, a),
-				Withheld: c.withheld(q, c.Conditions[0], c.Conditions[k]), LeftOut: c.absent(c.everyone, before),
-			})
-		}
+		a, b := numbers(before), numbers(after)
+		row := Row{Comparison: Conditions, Quantity: q, A: c.Conditions[0], B: c.Conditions[k], Test: SignedRank, N: len(a), Shift: stats.PairedShift(b, a)}
+		c.leaveOut(&row, c.everyone, before, 0, k)
+		c.addRow(pairOf(row, a, b), side{0, "", before}, side{k, "", after})
 	}
 }
 
@@ -51,25 +69,28 @@ func (c *cohort) compareConditions(q *Quantity) {
 func (c *cohort) friedman(q *Quantity) {
 	complete := q.Values[0]
 	for _, values := range q.Values[1:] {
-		var kept []Value
-		for v := range both(complete, values) {
-			kept = append(kept, v)
-		}
-		complete = kept
+		complete, _ = paired(complete, values)
 	}
 	if len(complete) < LeastGroup {
 		return
 	}
 	people := make([][]float64, len(complete))
-	for _, values := range q.Values {
-		i := 0
-		for v := range both(values, complete) {
+	var conditions []int
+	var sides []side
+	for k, values := range q.Values {
+		values, _ = paired(values, complete)
+		for i, v := range values {
 			people[i] = append(people[i], v.X)
-			i++
 		}
+		conditions, sides = append(conditions, k), append(sides, side{k, "", values})
 	}
-	row := Row{Comparison: Conditions, Quantity: q, N: len(complete), Withheld: c.withheld(q, c.Conditions...), LeftOut: c.absent(c.everyone, complete)}
-	c.Rows = append(c.Rows, overall(row, "friedman", stats.Friedman(people)))
+	p, exact := stats.ExactFriedman(people)
+	if !exact {
+		p = stats.Friedman(people).P
+	}
+	row := Row{Comparison: Conditions, Quantity: q, N: len(complete)}
+	c.leaveOut(&row, c.everyone, complete, conditions...)
+	c.addRow(overall(row, Friedman, p, exact), sides...)
 }
 
 // byGroup sorts values into their people's groups, and names the groups that have enough for a test.
@@ -80,39 +101,69 @@ func (c *cohort) byGroup(values []Value) (names []string, groups map[string][]Va
 			groups[group] = append(groups[group], v)
 		}
 	}
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(groups)), func(g string) bool { return len(groups[g]) < LeastGroup }), groups
+	return c.ordered(slices.DeleteFunc(slices.Collect(maps.Keys(groups)), func(g string) bool { return len(groups[g]) < LeastGroup })), groups
+}
+
+// ordered sorts groups' names, with any reference first.
+func (c *cohort) ordered(names []string) []string {
+	slices.Sort(names)
+	if i := slices.Index(names, c.design.ReferenceGroup); i > 0 {
+		names = slices.Insert(slices.Delete(names, i, i+1), 0, c.design.ReferenceGroup)
+	}
+	return names
+}
+
+// pairs lists which of some ordered groups are compared: each with the reference, or else every two.
+func (c *cohort) pairs(names []string) (pairs [][2]string) {
+	reference := c.design.ReferenceGroup
+	if reference == "" && len(names) > MostPaired {
+		return nil
+	}
+	for i, a := range names {
+		if reference != "" && a != reference {
+			break
+		}
+		for _, b := range names[i+1:] {
+			pairs = append(pairs, [2]string{a, b})
+		}
+	}
+	return pairs
 }
 
 // compareGroups compares the groups' values in condition k, or their changes to it.
 func (c *cohort) compareGroups(comparison Comparison, q *Quantity, k int, values []Value) {
 	names, groups := c.byGroup(values)
-	start := func(members ...string) Row {
-		row := Row{Comparison: comparison, Quantity: q, Condition: c.Conditions[k], Withheld: c.withheld(q, c.Conditions[k])}
-		if comparison == Interaction {
-			row.Withheld = c.withheld(q, c.Conditions[0], c.Conditions[k])
-		}
+	conditions := []int{k}
+	if comparison == Interaction {
+		conditions = []int{0, k}
+	}
+	start := func(members ...string) (row Row, sides []side) {
+		row = Row{Comparison: comparison, Quantity: q, Condition: c.Conditions[k]}
 		for _, g := range members {
 			row.N += len(groups[g])
-			row.LeftOut.add(c.absent(c.members[g], groups[g]))
+			c.leaveOut(&row, c.members[g], groups[g], conditions...)
+			for _, condition := range conditions {
+				sides = append(sides, side{condition, g, groups[g]})
+			}
 		}
-		return row
-	}
-	samples := make([][]float64, len(names))
-	for i, g := range names {
-		samples[i] = numbers(groups[g])
+		return row, sides
 	}
 	if len(names) > 2 {
-		c.Rows = append(c.Rows, overall(start(names...), "kruskal-wallis", stats.KruskalWallis(samples...)))
-	}
-	if len(names) > MostPaired {
-		return
-	}
-	for i, a := range samples {
-		for j := i + 1; j < len(samples); j++ {
-			row, b := start(names[i], names[j]), samples[j]
-			row.A, row.B, row.NA, row.NB, row.MedianA, row.MedianB = names[i], names[j], len(a), len(b), stats.Median(a), stats.Median(b)
-			row.Test, row.Shift = "rank-sum", stats.UnpairedShift(b, a)
-			c.Rows = append(c.Rows, row)
+		samples := make([][]float64, len(names))
+		for i, g := range names {
+			samples[i] = numbers(groups[g])
 		}
+		p, exact := stats.ExactKruskalWallis(samples...)
+		if !exact {
+			p = stats.KruskalWallis(samples...).P
+		}
+		row, sides := start(names...)
+		c.addRow(overall(row, KruskalWallis, p, exact), sides...)
+	}
+	for _, pair := range c.pairs(names) {
+		row, sides := start(pair[0], pair[1])
+		a, b := numbers(groups[pair[0]]), numbers(groups[pair[1]])
+		row.A, row.B, row.Test, row.Shift = pair[0], pair[1], RankSum, stats.UnpairedShift(b, a)
+		c.addRow(pairOf(row, a, b), sides...)
 	}
 }

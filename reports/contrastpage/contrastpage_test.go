@@ -55,12 +55,21 @@ func TestTheChangeCanBeQuoted(t *testing.T) {
 	}
 }
 
-func TestTooFewPeopleIsSaid(t *testing.T) {
-	if markdown, _ := render(cohort(6, 1, "rest", "slow")); !strings.Contains(markdown, "would pass without correction") {
-		t.Error(markdown)
-	}
-	if markdown, _ := render(cohort(4, 1, "rest", "slow")); !strings.Contains(markdown, "With 4 people, even") {
-		t.Error(markdown)
+func TestTooFewPeopleIsSaidAndNotCalledNoChange(t *testing.T) {
+	// With n people the least p is 2/2^n, and there are three measures.
+	for people, want := range map[int]string{
+		4: `From "rest" to "slow" (4 people), the study is too small for any change in the main measures to pass: even one in every person would have a corrected p of 0.38.`,
+		6: `From "rest" to "slow" (6 people), gain (good) rose; the study is too small for any change in the main measures to pass: even one in every person would have a corrected p of 0.094.`,
+		7: `From "rest" to "slow" (7 people), SDNN rose; HF power fell, but the breathing lies in different bands.`,
+	} {
+		r := cohort(people, 1, "rest", "slow")
+		if got := contrastpage.Headline(r); got != want {
+			t.Errorf("the headline is %q", got)
+		}
+		markdown, _ := render(r)
+		if advised := strings.Contains(markdown, "--primary"); advised != (people == 6) {
+			t.Errorf("with %d people:\n%s", people, markdown)
+		}
 	}
 }
 

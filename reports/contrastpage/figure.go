@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
@@ -25,10 +27,12 @@ const (
 
 // picture draws each person's line between conditions, or else boxes of the groups.
 func picture(r contrast.Result) page.Figure {
-	f := page.Figure{Name: "groups", Caption: "One value for each person, by group.", Figure: figure.Figure{Columns: 4, Height: 200}}
+	f := page.Figure{Name: "groups", Figure: figure.Figure{Columns: 4, Height: 215}}
+	f.Caption = "One value for each person, by group. Boxes show the median and quartiles, whiskers reach the last value within 1.5 box lengths, and n counts the people in each box."
 	plot := boxes
 	if len(r.Conditions) > 1 {
-		f.Name, f.Caption, plot = "changes", "Each thin line is one person, and a thick line joins the medians of those who have every value.", lines
+		f.Name, plot = "changes", lines
+		f.Caption = "Each thin line is one person. A thick line joins the medians of the people who are compared, and n counts them."
 		if len(r.People) > mostLines {
 			f.Caption += fmt.Sprintf(" %d of the %d people are drawn, evenly through the list; the medians use them all.", mostLines, len(r.People))
 		}
@@ -38,22 +42,24 @@ func picture(r contrast.Result) page.Figure {
 	} else if len(r.Groups) > mostGroups {
 		f.Caption += fmt.Sprintf(" The first %d groups are drawn.", mostGroups)
 	}
-	for _, q := range drawn(r) {
+	for i, q := range drawn(r) {
 		p := plot(r, q)
-		if p.Title, p.Y = q.Label, axis(q); q.Model != "" {
-			p.Title = label(q)
+		name := q.Label
+		if q.Model != "" {
+			name = q.Phrase()
 		}
+		p.Title, p.Y = fmt.Sprintf("(%c) %s", 'A'+i, name), axis(q)
 		f.Figure.Plots = append(f.Figure.Plots, p)
 	}
 	f.Figure.Columns = max(1, min(f.Figure.Columns, len(f.Figure.Plots)))
 	return f
 }
 
-// drawn returns the parameters with a finding, and the main measures but for VLF power, which a few minutes hardly measure.
+// drawn returns the primary outcomes, the parameters with a finding, and the main measures but for VLF power, which a few minutes hardly measure.
 func drawn(r contrast.Result) (quantities []*contrast.Quantity) {
 	for _, q := range r.Quantities {
 		if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool {
-			return row.Quantity == q && (row.Finding && q.Model != "" || q.Main && q.Name != hrv.VLF)
+			return row.Quantity == q && (q.Primary && row.Withheld == "" || row.Finding && q.Model != "" || q.Main && q.Name != hrv.VLF)
 		}) {
 			quantities = append(quantities, q)
 		}
@@ -86,22 +92,40 @@ func byGroup(r contrast.Result, values []contrast.Value, group string) (x []floa
 
 func boxes(r contrast.Result, q *contrast.Quantity) figure.Plot {
 	var all []figure.Box
+	var counts []int
 	for i, group := range r.Groups[:min(len(r.Groups), mostGroups)] {
-		all = append(all, figure.Box{Name: group, Values: byGroup(r, q.Values[0], group), Color: figure.Palette(i)})
+		values := byGroup(r, q.Values[0], group)
+		all, counts = append(all, figure.Box{Name: group, Values: values, Color: figure.Palette(i)}), append(counts, len(values))
 	}
-	return figure.Boxes("", figure.Axis{}, all...)
+	p := figure.Boxes("", figure.Axis{}, all...)
+	p.Notes = []string{"n = " + listed(counts)}
+	return p
 }
 
-// complete keeps the people who have a value in every condition.
-func complete(conditions [][]contrast.Value) (kept [][]contrast.Value) {
-	counts := map[int]int{}
-	for _, values := range conditions {
+// listed reads "22" or "22, 20".
+func listed(counts []int) string {
+	texts := make([]string, len(counts))
+	for i, n := range counts {
+		texts[i] = strconv.Itoa(n)
+	}
+	return strings.Join(texts, ", ")
+}
+
+// compared keeps, of each condition's values, those that are in a comparison: the people
+// must have the reference, which comes first, and some other condition.
+func compared(conditions [][]contrast.Value) (kept [][]contrast.Value) {
+	inReference, inOther := map[int]bool{}, map[int]bool{}
+	for k, values := range conditions {
 		for _, v := range values {
-			counts[v.Person]++
+			if k == 0 {
+				inReference[v.Person] = true
+			} else {
+				inOther[v.Person] = true
+			}
 		}
 	}
 	for _, values := range conditions {
-		kept = append(kept, slices.DeleteFunc(slices.Clone(values), func(v contrast.Value) bool { return counts[v.Person] < len(conditions) }))
+		kept = append(kept, slices.DeleteFunc(slices.Clone(values), func(v contrast.Value) bool { return !inReference[v.Person] || !inOther[v.Person] }))
 	}
 	return kept
 }
@@ -134,13 +158,21 @@ func lines(r contrast.Result, q *contrast.Quantity) figure.Plot {
 	if groups == nil {
 		groups, thin[""] = []string{""}, &figure.Line{Color: figure.Black}
 	}
-	values := complete(q.Values[:len(conditions)])
+	values := compared(q.Values[:len(conditions)])
+	var sizes []string
 	for _, group := range groups {
 		median := figure.Line{Label: group, Color: thin[group].Color, Width: 3}
+		var counts []int
 		for k := range conditions {
-			median.X, median.Y = append(median.X, float64(k)), append(median.Y, stats.Median(byGroup(r, values[k], group)))
+			x := byGroup(r, values[k], group)
+			median.X, median.Y = append(median.X, float64(k)), append(median.Y, stats.Median(x))
+			counts = append(counts, len(x))
 		}
-		p.Marks = append(p.Marks, median)
+		if slices.Min(counts) == slices.Max(counts) {
+			counts = counts[:1]
+		}
+		p.Marks, sizes = append(p.Marks, median), append(sizes, listed(counts))
 	}
+	p.Notes = []string{"n = " + strings.Join(sizes, "; ")}
 	return p
 }

@@ -2,8 +2,11 @@ package figure
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"hash/crc32"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -25,7 +28,10 @@ const (
 	PNG Format = "png"
 )
 
-// pngScale makes a full row 2250 dots wide: over 300 an inch across a journal's page of 180 mm.
+// DPI is the resolution that a PNG states, in dots an inch.
+const DPI = 300
+
+// pngScale makes a full row 2250 dots wide. At DPI that is 190 mm, the width of a journal's page.
 const pngScale = 2.5
 
 // ParseFormats reads a list such as "svg,pdf,png".
@@ -66,8 +72,22 @@ func (f Figure) Encode(format Format) ([]byte, error) {
 		return nil, unknownFormat(string(format))
 	}
 	var out bytes.Buffer
-	_, err := file.WriteTo(&out)
-	return out.Bytes(), err
+	if _, err := file.WriteTo(&out); err != nil || format != PNG {
+		return out.Bytes(), err
+	}
+	return withResolution(out.Bytes()), nil
+}
+
+// withResolution states DPI in a PNG, which Go's encoder cannot. The chunk pHYs goes straight after the header.
+func withResolution(png []byte) []byte {
+	const headerEnd = 33 // the signature, and the chunk IHDR
+	const metre = 1      // the code of the unit
+	perMetre := uint32(math.Round(DPI / 0.0254))
+	chunk := binary.BigEndian.AppendUint32([]byte("pHYs"), perMetre)
+	chunk = append(binary.BigEndian.AppendUint32(chunk, perMetre), metre)
+	length := binary.BigEndian.AppendUint32(nil, uint32(len(chunk)-len("pHYs")))
+	checksum := binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE(chunk))
+	return slices.Concat(png[:headerEnd], length, chunk, checksum, png[headerEnd:])
 }
 
 // outlined draws dots and text as filled shapes. Gonum's canvases have no round

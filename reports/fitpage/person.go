@@ -74,7 +74,7 @@ func personal(fits []fitted.Patient, people []results.Person) (rows []quantity) 
 		var own []quantity
 		var axis figure.Axis
 		for _, value := range people {
-			if value.Parameter != name || 2*value.Identifiable < value.Splits {
+			if value.Parameter != name || !value.Determined() {
 				continue
 			}
 			q := quantity{about: "; " + words.Count(value.Splits, "fit")}

@@ -22,6 +22,8 @@ type Patient struct {
 	Synthetic                 bool
 	Notes                     []string    // what was inferred in reading the recording
 	Settings                  [][2]string // by name, as their flags spell them
+	// Record says how the person's recordings were read, cut and cleaned. All their fits share it, and it may be nil.
+	Record *results.Study `json:"-"`
 }
 
 // Arm is one series of beats with its measures. A random model's measures are

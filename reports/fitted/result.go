@@ -43,6 +43,7 @@ type Result struct {
 	// Values and no Parameters.
 	Status, Reason  string
 	Method, Stop    string
+	Optimiser       string // as in results.Fit
 	CostStart, Cost Number
 	// Evaluations counts the points scored in finding the fit, but not its uncertainty.
 	Evaluations int
@@ -150,7 +151,7 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 		rows = append(rows, row)
 	}
 	return results.Fit{
-		Subject: subject, Split: split, Model: model, Method: r.Method, Stop: r.Stop, Status: r.Status, Reason: r.Reason,
+		Subject: subject, Split: split, Model: model, Method: r.Method, Optimiser: r.Optimiser, Stop: r.Stop, Status: r.Status, Reason: r.Reason,
 		CostStart: float64(r.CostStart), Cost: float64(r.Cost), Evaluations: r.Evaluations, Adequate: r.Adequate, Why: r.Why,
 		Notes: strings.Join(r.Notes, " "),
 	}, rows

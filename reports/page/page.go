@@ -104,6 +104,8 @@ type Figure struct {
 type Fold struct {
 	Summary string
 	Blocks  []Block
+	// SVGOnly keeps its figures out of the page's other formats, which are slow to draw.
+	SVGOnly bool
 }
 
 // Files renders the page as stem.html, stem.md and figures/NAME.svg, keyed by

@@ -97,6 +97,9 @@ func (c Code) render(r renderer) {
 }
 
 func (f Fold) render(r renderer) {
+	if f.SVGOnly {
+		r.figures = map[string]figure.Figure{}
+	}
 	r.each(func(w writer) { w.openFold(f.Summary) })
 	r.render(f.Blocks)
 	r.each(writer.closeFold)

@@ -8,28 +8,26 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
-// contrasts compares the recorded measures and the people's parameters.
-func (s Study) contrasts(parts []*part, within []Validation) contrast.Result {
-	type key struct{ model, parameter, condition string }
-	reasons := map[key]string{} // without a parameter, the model's
-	for k, part := range parts {
-		for _, set := range byParameter(part.people) {
-			p := set[0]
-			if reasons[key{p.Model, "", p.Condition}] = within[k].Withheld(p.Model); !determined(set) {
-				reasons[key{p.Model, p.Parameter, p.Condition}] = "most fits leave the value undetermined"
-			}
-		}
+// Design returns how the study's conditions and groups are to be compared.
+func (i Info) Design() contrast.Design {
+	return contrast.Design{
+		Conditions: i.Conditions, Reference: i.Reference, ReferenceGroup: i.ReferenceGroup,
+		Primary: i.Primary, Adjust: i.Adjust, LF: i.Measure.LF, HF: i.Measure.HF,
 	}
-	withheld := func(model, parameter string, conditions []string) (why string) {
-		for _, name := range []string{"", parameter} {
-			for _, condition := range conditions {
-				why = cmp.Or(why, reasons[key{model, name, condition}])
+}
+
+// contrasts compares the recorded measures and the people's parameters.
+func (s Study) contrasts(people []Person, within []Validation) contrast.Result {
+	design := s.Design()
+	design.Withheld = func(model, _ string, conditions []string) (why string) {
+		for _, v := range within {
+			if slices.Contains(conditions, v.Condition) {
+				why = cmp.Or(why, v.Withheld(model))
 			}
 		}
 		return why
 	}
-	design := contrast.Design{Conditions: s.Conditions, Reference: s.Reference, LF: s.Measure.LF, HF: s.Measure.HF, Withheld: withheld}
-	r := contrast.Compare(design, s.recordings(parts, within))
+	r := contrast.Compare(design, s.Recordings(people))
 	for _, q := range r.Quantities {
 		if q.Model != "" {
 			q.Meaning = s.meaning(q.Model, q.Name)
@@ -52,40 +50,62 @@ func (s Study) meaning(model, parameter string) string {
 	return s.Parameters[slices.IndexFunc(s.Parameters, func(p Parameter) bool { return p.Model == model && p.Parameter == parameter })].Meaning
 }
 
-// recordings gathers what each person has in each condition. One that could not be used is there too, to be named.
-func (s Study) recordings(parts []*part, within []Validation) (recordings []contrast.Recording) {
+// Recordings gathers what each person has in each condition, for contrast.Compare: the recorded
+// measures of their usable splits, and their parameters. A recording that could not be used is there
+// too, to be named. It reads Inputs, Splits and Measures, and a recording's splits must stand together.
+func (s Study) Recordings(people []Person) (recordings []contrast.Recording) {
 	places := map[[2]string]int{}
 	of := func(subject, condition string) *contrast.Recording {
 		key := [2]string{subject, condition}
 		if _, ok := places[key]; !ok {
-			places[key], recordings = len(recordings), append(recordings, contrast.Recording{Subject: subject, Condition: condition})
+			places[key] = len(recordings)
+			recordings = append(recordings, contrast.Recording{Subject: subject, Condition: condition})
 		}
 		return &recordings[places[key]]
 	}
 	for _, input := range s.Inputs {
 		if input.Subject != "" && (input.Status == OK || input.Refused()) {
-			of(input.Subject, input.Condition).Group = input.Group
+			r := of(input.Subject, input.Condition)
+			r.Group, r.Covariates = input.Group, input.Covariates
 		}
 	}
-	var rates []float64
-	for i, split := range s.Splits {
-		if i > 0 && (split.Subject != s.Splits[i-1].Subject || split.Condition != s.Splits[i-1].Condition) {
-			rates = nil
+	for rest := s.Splits; len(rest) > 0; {
+		first := rest[0]
+		n := 1
+		for n < len(rest) && rest[n].Subject == first.Subject && rest[n].Condition == first.Condition {
+			n++
 		}
-		if r := of(split.Subject, split.Condition); split.Status == OK {
-			rates = append(rates, split.BreathHz)
-			r.Group, r.BreathHz = split.Group, stats.Median(rates)
-		}
+		describe(of(first.Subject, first.Condition), rest[:n])
+		rest = rest[n:]
 	}
-	for k, part := range parts {
-		for _, row := range within[k].Rows(Source{Arm: Recorded}) {
+	for i := range s.Measures {
+		if row := &s.Measures[i]; row.Arm == Recorded && row.Status == OK {
 			r := of(row.Subject, row.Condition)
 			r.Measures = append(r.Measures, row.Values)
 		}
-		for _, p := range part.people {
-			r := of(p.Subject, p.Condition)
-			r.Parameters = append(r.Parameters, contrast.Parameter{Model: p.Model, Name: p.Parameter, Unit: p.Unit, Value: p.Value})
-		}
+	}
+	for _, p := range people {
+		r := of(p.Subject, p.Condition)
+		r.Parameters = append(r.Parameters, contrast.Parameter{
+			Model: p.Model, Name: p.Parameter, Unit: p.Unit, Value: p.Value, Fits: p.Splits, Identifiable: p.Identifiable,
+		})
 	}
 	return recordings
+}
+
+// describe gives a recording what the cautions need of its usable splits.
+func describe(r *contrast.Recording, splits []Split) {
+	var rates []float64
+	var seconds, intervals, lost float64
+	for _, split := range splits {
+		if split.Status == OK {
+			r.Group = split.Group
+			rates = append(rates, split.BreathHz)
+			seconds, intervals, lost = seconds+split.ValidSeconds, intervals+float64(split.Intervals), lost+float64(split.Missing)
+		}
+	}
+	if rates != nil {
+		r.BreathHz = stats.Median(rates)
+		r.Seconds, r.MeanRR, r.LostShare = seconds/float64(len(rates)), 1000*seconds/(intervals-lost), lost/intervals
+	}
 }

@@ -18,8 +18,8 @@ type GroupTest struct {
 	Method         string // "rank-sum" or "kruskal-wallis"; empty if under two groups are large enough
 	stats.Test
 	PHolm float64 // over the measures, or over all models' parameters
-	// Withheld says why a parameter's difference is no finding.
-	Withheld string
+	// Withheld says why a parameter's difference is no finding, and Caution how any could be misread.
+	Withheld, Caution string
 }
 
 // Group holds one value for each subject: the mean over that subject's splits, or adequate fits.
@@ -42,13 +42,23 @@ func (s Study) groups() map[string]string {
 	return groupOf
 }
 
-func (v Validation) compareGroups(info Info, groupOf map[string]string, people []*Person) []GroupTest {
+// describeGroups sets out each group's values beside the test that the contrasts made of them all.
+func (v Validation) describeGroups(info Info, groupOf map[string]string, people []*Person, contrasts contrast.Result) []GroupTest {
 	if len(groupOf) == 0 {
 		return nil
 	}
 	var all, family []GroupTest
 	add := func(t GroupTest, sample Sample) {
-		if t.compare(sample, groupOf); t.Groups != nil {
+		t.describe(sample, groupOf)
+		// With more than two groups, the overall test comes first.
+		i := slices.IndexFunc(contrasts.Rows, func(row contrast.Row) bool {
+			return row.Comparison == contrast.Groups && row.Condition == v.Condition && row.Model == t.Model && row.Name == t.Quantity
+		})
+		if i >= 0 {
+			row := contrasts.Rows[i]
+			t.P, t.Withheld, t.Caution = row.P, row.Withheld, row.Caution
+		}
+		if t.Groups != nil {
 			family = append(family, t)
 		}
 	}
@@ -88,7 +98,7 @@ func (s Study) ParameterSets(model string) [][]*Parameter {
 	return sets(own, func(p *Parameter) [2]string { return [2]string{p.Model, p.Parameter} })
 }
 
-func (t *GroupTest) compare(bySubject Sample, groupOf map[string]string) {
+func (t *GroupTest) describe(bySubject Sample, groupOf map[string]string) {
 	values := map[string][]float64{}
 	for i, subject := range bySubject.Subjects {
 		if group, x := groupOf[subject], bySubject.Values[i]; group != "" && !math.IsNaN(x) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -68,14 +69,17 @@ func byParameter(people []*Person) [][]*Person {
 	return sets(people, func(p *Person) [2]string { return [2]string{p.Model, p.Parameter} })
 }
 
-// determined reports whether at least half of the people's fits identify their
-// parameter. One that fewer do would compare the priors.
+// Determined reports whether enough of the person's fits identify the parameter for its value to be theirs.
+func (p Person) Determined() bool { return majority.Determined(p.Identifiable, p.Splits) }
+
+// determined is that of the fits of several people together.
 func determined(people []*Person) bool {
-	balance := 0
+	var all Person
 	for _, p := range people {
-		balance += 2*p.Identifiable - p.Splits
+		all.Identifiable += p.Identifiable
+		all.Splits += p.Splits
 	}
-	return balance >= 0
+	return all.Determined()
 }
 
 func average(fits []*Parameter, spec models.Spec) Person {

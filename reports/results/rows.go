@@ -4,8 +4,10 @@
 package results
 
 import (
+	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 )
 
 // Arm says where a row's beats come from.
@@ -23,6 +25,16 @@ const (
 // OK is the status of a row that has its values. Any other status is a short
 // code, which the row's Reason explains.
 const OK = "ok"
+
+// The statuses of a split that is left out.
+const (
+	TooShort    = "too_short"
+	TooLong     = "too_long"
+	NotSinus    = "not_sinus"
+	LowCoverage = "low_coverage"
+	NoSpectrum  = "no_spectrum"
+	Duplicate   = "duplicate"
+)
 
 // Study is everything that the tables and the report are made from, except the
 // beats table. Rows are sorted by subject, condition, split, model (in the order of Models)
@@ -56,6 +68,14 @@ type Info struct {
 	Conditions []string
 	Reference  string
 	Measure    hrv.Options // how the measures were taken
+	// ReferenceGroup, Primary and Adjust are as in contrast.Design.
+	ReferenceGroup  string
+	Primary, Adjust []string
+	Clean           hrv.CleanOptions
+	Origin          data.Origin
+	Seed            uint64
+	// Step (s) is the time from one split's start to the next one's, if that is not SplitLength.
+	Step float64
 }
 
 // Setting is one setting, as its flag spells it.
@@ -69,6 +89,9 @@ type Input struct {
 	Notes          []string // what was inferred
 	Status, Reason string
 	Condition      string
+	Detection      data.Detection
+	Pulse          bool                 // the intervals are known to join pulses, and not ECG beats
+	Covariates     []contrast.Covariate // its cells in the cohort table's columns that are adjusted for
 }
 
 // Split is one stretch of a recording. Unless its status is OK, no model was run on it.
@@ -87,7 +110,10 @@ type Split struct {
 	Rhythm             hrv.Rhythm
 	// BreathHz is the rate of breathing: measured, declared, or that of a slow regular
 	// wave in the beats. It is zero if none is known.
-	BreathHz float64
+	BreathHz     float64
+	PaceFound    bool    // Breathing was not declared, but found in the beats
+	ValidSeconds float64 // that the valid intervals cover
+	Warnings     string  // in words, each with its remedy
 }
 
 // Key names one series of beats. Model is empty in the Recorded and Persistence arms.
@@ -150,6 +176,8 @@ type Fit struct {
 	Adequate bool
 	Why      string
 	Notes    string // what the fit did that the user would not expect
+	// Optimiser names the algorithm that Method stood for with this model. An earlier release's fit has none.
+	Optimiser string
 }
 
 // Parameter is one fitted value, with its 90% interval.

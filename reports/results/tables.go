@@ -72,7 +72,8 @@ func splitsTable(rows []Split) table.Table {
 		table.Int("n_corrected", func(r Split) int { return r.Cleaning.Corrected }),
 		table.Text("condition", func(r Split) string { return r.Condition }),
 		table.Text("rhythm", func(r Split) string { return string(r.Rhythm) }),
-		table.FloatOrNull("length_s", func(r Split) (float64, bool) { return r.Length, r.Length > 0 }))
+		table.FloatOrNull("length_s", func(r Split) (float64, bool) { return r.Length, r.Length > 0 }),
+		table.Text("warnings", func(r Split) string { return r.Warnings }))
 }
 
 // Value returns the named measure, or NaN if the row has none.

@@ -111,18 +111,22 @@ func (s Study) Validate() Validation {
 	parts := s.partition(people)
 	var within []Validation
 	for _, part := range parts {
-		within = append(within, part.validate(s.Info, groupOf))
+		within = append(within, part.validate(s.Info))
+	}
+	var contrasts contrast.Result
+	if len(parts) > 1 || len(groupOf) > 0 {
+		contrasts = s.contrasts(people, within)
+	}
+	for k, part := range parts {
+		within[k].Groups = within[k].describeGroups(s.Info, groupOf, part.people, contrasts)
 	}
 	v := within[max(0, slices.IndexFunc(within, func(v Validation) bool { return v.Condition == s.Reference }))]
-	v.within, v.People = within, people
-	if len(parts) > 1 || len(groupOf) > 0 {
-		v.Contrasts = s.contrasts(parts, within)
-	}
+	v.within, v.People, v.Contrasts = within, people, contrasts
 	return v
 }
 
 // validate judges the models within one condition.
-func (p part) validate(info Info, groupOf map[string]string) Validation {
+func (p part) validate(info Info) Validation {
 	v := Validation{Condition: p.condition, pairing: newPairing(p.measures)}
 	v.Sources = []Source{{Arm: Recorded}}
 	for _, spec := range info.Models {
@@ -144,7 +148,6 @@ func (p part) validate(info Info, groupOf map[string]string) Validation {
 	v.Breaths = v.scoreBreaths()
 	v.Verdicts = v.verdicts(p.inadequate)
 	v.Ranking = v.rank(info)
-	v.Groups = v.compareGroups(info, groupOf, p.people)
 	return v
 }
 

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -24,7 +25,7 @@ func (v Validation) Tables() []table.Table {
 			}
 		}
 	}
-	return append(all, PeopleTable(v.People), v.Contrasts.Table())
+	return append(all, PeopleTable(v.People), v.Contrasts.Table(), v.Contrasts.AdjustedTable())
 }
 
 func (v Validation) conditionTables() []table.Table {
@@ -138,5 +139,5 @@ func groupsTable(tests []GroupTest) table.Table {
 		table.Float("statistic", func(r row) float64 { return r.Statistic }),
 		table.Float("p", func(r row) float64 { return r.P }),
 		table.Float("p_holm", func(r row) float64 { return r.PHolm }),
-		table.Text("caution", func(r row) string { return r.Withheld }))
+		table.Text("caution", func(r row) string { return cmp.Or(r.Withheld, r.Caution) }))
 }

@@ -32,6 +32,23 @@ func (t tally) String() string {
 	return text
 }
 
+// groups names the groups that are described apart, and gives each subject's. Without two groups,
+// or with more than fit side by side, everybody is in one that has no name.
+func (r *report) groups() (names []string, groupOf map[string]string) {
+	const mostGroups = 8
+	groupOf = map[string]string{}
+	for _, split := range r.s.Splits {
+		if split.Status == results.OK {
+			groupOf[split.Subject] = cmp.Or(split.Group, "no group")
+		}
+	}
+	names = slices.Compact(slices.Sorted(maps.Values(groupOf)))
+	if len(names) < 2 || len(names) > mostGroups {
+		return []string{""}, nil
+	}
+	return names, groupOf
+}
+
 func (r *report) cohort() {
 	formats, notes, breathing := tally{}, tally{}, tally{}
 	for _, input := range r.s.Inputs {
@@ -42,31 +59,41 @@ func (r *report) cohort() {
 			notes[note]++
 		}
 	}
-	var sf, pf []float64
+	groups, groupOf := r.groups()
+	sf, pf := map[string][]float64{}, map[string][]float64{}
 	var intervals, leftOut, corrected int
 	for _, split := range r.s.Splits {
 		if split.Status == results.OK {
 			breathing[cmp.Or(split.Breathing, "free")]++
-			sf, pf = append(sf, split.SF), append(pf, split.PF)
+			group := groupOf[split.Subject]
+			sf[group], pf[group] = append(sf[group], split.SF), append(pf[group], split.PF)
 			intervals, leftOut, corrected = intervals+split.Intervals, leftOut+split.Missing, corrected+split.Cleaning.Corrected
 		}
 	}
-	if sf == nil {
+	if len(sf) == 0 {
 		return
 	}
-	t := newSheet("Measure", "Median (quartiles)")
-	for _, measure := range slices.Concat(distinct(), results.Powers.Measures(), results.Unseen.Measures(), []string{hrv.BreathSwing, hrv.BRSAlpha}) {
-		if text := quartiles(r.v.Sample(recorded, measure).Values); text != "-" {
-			t.row(withUnit(label(measure), unit(measure)), text)
+	t := newSheet(append([]string{"Measure"}, each(groups, func(group string) string { return cmp.Or(group, "Median (quartiles)") })...)...)
+	row := func(name string, values map[string][]float64) {
+		cells := each(groups, func(group string) string { return quartiles(values[group]) })
+		if slices.ContainsFunc(cells, func(cell string) bool { return cell != "-" }) {
+			t.row(append([]string{name}, cells...)...)
 		}
 	}
-	t.row("Peak under 0.15 Hz, sf (Hz)", quartiles(sf))
-	t.row("Peak over 0.15 Hz, pf (Hz)", quartiles(pf))
+	for _, measure := range slices.Concat(distinct(), results.Powers.Measures(), results.Unseen.Measures(), []string{hrv.BreathSwing, hrv.BRSAlpha}) {
+		sample, values := r.v.Sample(recorded, measure), map[string][]float64{}
+		for i, subject := range sample.Subjects {
+			values[groupOf[subject]] = append(values[groupOf[subject]], sample.Values[i])
+		}
+		row(withUnit(label(measure), unit(measure)), values)
+	}
+	row("Peak under 0.15 Hz, sf (Hz)", sf)
+	row("Peak over 0.15 Hz, pf (Hz)", pf)
 	r.Add(page.Facts{
 		{"Recordings, by format", formats.String()},
 		{"Splits, by breathing", breathing.String()},
 		{"Intervals", fmt.Sprintf("%d, of which %d are missing or flagged and %d were corrected", intervals, leftOut, corrected)},
-	}, t.table("The recordings, over the splits that were used."))
+	}, t.table("The recordings: medians and quartiles over the splits that were used."))
 	if len(notes) > 0 {
 		t := newSheet("Note", "Files")
 		for _, note := range notes.commonest(20) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -31,29 +32,36 @@ func (r *report) meaning(spec models.Spec, name string) string {
 	return ""
 }
 
-// quantity is one parameter over the people.
+// quantity is one parameter over the people of one group.
 type quantity struct {
-	name, unit         string
+	name, unit, group  string
 	values             []float64
 	fits, identifiable int
 }
 
-// determined returns a model's quantities that at least half of the adequate fits identify.
-func (r *report) determined(spec models.Spec) (all []*quantity) {
-	byName := map[string]*quantity{}
+func (q *quantity) determined() bool { return majority.Determined(q.identifiable, q.fits) }
+
+// determined returns a model's quantities, each with an element for every group, if the fits of some group determine them.
+func (r *report) determined(spec models.Spec) (all [][]*quantity) {
+	groups, groupOf := r.groups()
+	places := map[string]int{}
 	for _, p := range r.v.People {
-		if p.Model != spec.Name {
+		k := slices.Index(groups, groupOf[p.Subject])
+		if p.Model != spec.Name || k < 0 {
 			continue
 		}
-		if byName[p.Parameter] == nil {
-			byName[p.Parameter] = &quantity{name: p.Parameter, unit: p.Unit}
-			all = append(all, byName[p.Parameter])
+		if _, known := places[p.Parameter]; !known {
+			places[p.Parameter] = len(all)
+			all = append(all, each(groups, func(group string) *quantity { return &quantity{name: p.Parameter, unit: p.Unit, group: group} }))
 		}
-		q := byName[p.Parameter]
+		q := all[places[p.Parameter]][k]
 		q.values, q.fits, q.identifiable = append(q.values, p.Value), q.fits+p.Splits, q.identifiable+p.Identifiable
 	}
-	slices.SortStableFunc(all, func(a, b *quantity) int { return cmp.Compare(place(spec, a.name), place(spec, b.name)) })
-	return slices.DeleteFunc(all, func(q *quantity) bool { return 2*q.identifiable < q.fits })
+	for i := range all {
+		all[i] = slices.DeleteFunc(all[i], func(q *quantity) bool { return q.fits == 0 })
+	}
+	slices.SortStableFunc(all, func(a, b []*quantity) int { return cmp.Compare(place(spec, a[0].name), place(spec, b[0].name)) })
+	return slices.DeleteFunc(all, func(byGroup []*quantity) bool { return !slices.ContainsFunc(byGroup, (*quantity).determined) })
 }
 
 // findings offers the parameters of the models that reproduce the recordings, and of no other.
@@ -67,7 +75,7 @@ func (r *report) findings() {
 	for _, standing := range r.v.Ranking {
 		spec := r.s.Model(standing.Model)
 		quantities, why := r.determined(spec), r.v.Withheld(spec.Name)
-		if quantities == nil {
+		if len(quantities) == 0 {
 			why = cmp.Or(why, "most fits determine none")
 		}
 		if why != "" {
@@ -78,8 +86,15 @@ func (r *report) findings() {
 			continue
 		}
 		t := newSheet("Quantity", "Meaning", "Median (quartiles)", "People", "Fits that determine it")
-		for _, q := range quantities[:min(len(quantities), mostFindings)] {
-			t.row(withUnit(q.name, q.unit), r.meaning(spec, q.name), quartiles(q.values), fixed(float64(len(q.values)), 0), share(q.identifiable, q.fits))
+		for _, q := range slices.Concat(quantities[:min(len(quantities), mostFindings)]...) {
+			name, values := withUnit(q.name, q.unit), quartiles(q.values)
+			if q.group != "" {
+				name += ", " + q.group
+			}
+			if !q.determined() {
+				values = "not determined"
+			}
+			t.row(name, r.meaning(spec, q.name), values, fixed(float64(len(q.values)), 0), share(q.identifiable, q.fits))
 		}
 		caption := "From " + r.subjectOf(spec.Name) + ", averaging each person's fits but for any judged not adequate. The table \"people\" has every value with its interval. "
 		if v, _ := r.v.Verdict(standing.Source); r.reservations(v) != nil {
@@ -88,6 +103,6 @@ func (r *report) findings() {
 		r.Add(t.table(strings.TrimSpace(caption + spec.Caveat)))
 	}
 	for _, why := range reasons {
-		r.Add(page.Textf("No parameter of %s is offered as a finding, since %s.", strings.Replace(words.And(withheld[why]), " and ", " or ", 1), why))
+		r.Add(page.Textf("No parameter of %s is offered as a finding, since %s.", words.Or(withheld[why]), why))
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -96,7 +97,7 @@ func (r *report) parameterTable(spec models.Spec, sets [][]*results.Parameter) {
 			}
 		}
 		t.row(withUnit(set[0].Parameter, set[0].Unit), cmp.Or(declared.Meaning, set[0].Meaning), nominal, quartiles(valuesOf(set)))
-		t.cell(share(identifiable, len(set)), tone.WarnIf(2*identifiable < len(set)))
+		t.cell(share(identifiable, len(set)), tone.WarnIf(!majority.Determined(identifiable, len(set))))
 		t.cell(share(atBound, len(set)), tone.WarnIf(4*atBound > len(set)))
 	}
 	r.Add(t.table("Parameters of " + r.name(spec.Name) + " over all fits." + footnote))

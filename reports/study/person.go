@@ -196,7 +196,7 @@ func (r *report) ownParameters(d dossier) {
 	t := newSheet("Model", "Quantity", "Value (90% interval)", "Fits")
 	var notes []string
 	for _, spec := range r.s.Models {
-		own := slices.DeleteFunc(slices.Clone(d.people), func(p *results.Person) bool { return p.Model != spec.Name || 2*p.Identifiable < p.Splits })
+		own := slices.DeleteFunc(slices.Clone(d.people), func(p *results.Person) bool { return p.Model != spec.Name || !p.Determined() })
 		if len(own) == 0 {
 			continue
 		}

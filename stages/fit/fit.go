@@ -194,7 +194,7 @@ func (j *job) run(ctx context.Context) (Result, error) {
 		}
 	}
 	r := Result{
-		Status: results.OK, Method: j.Method, Stop: string(best.Stop), Evaluations: j.evaluations,
+		Status: results.OK, Method: j.Method, Optimiser: optimiserName(j.searchOptions()), Stop: string(best.Stop), Evaluations: j.evaluations,
 		CostStart: fitted.Maybe(best.StartCost), Cost: fitted.Number(best.Score.Cost), Values: j.space.values(best.X), Notes: j.notes,
 	}
 	if err := j.assess(ctx, best, &r); err != nil {

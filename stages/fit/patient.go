@@ -9,6 +9,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // PatientOptions steer Patient.
@@ -29,13 +30,18 @@ func (o PatientOptions) Check() error {
 }
 
 // Patient fits a resting model to one stretch of a series, as a study does to a
-// subject's first split, and simulates it before and after the fit.
+// subject's first split, and simulates it before and after the fit. Unlike a study
+// it also fits a rhythm that is not sinus, with a warning; such a fit is never adequate.
 func Patient(ctx context.Context, model models.Resting, recording hrv.Series, o PatientOptions) (fitted.Patient, error) {
 	o.Length = cmp.Or(o.Length, splitLength)
 	if err := cmp.Or(o.Check(), model.Spec().Set(model.Spec().Defaults(), o.Set...)); err != nil {
 		return fitted.Patient{}, err
 	}
-	split := protocol.Cut{Start: o.Start, Length: o.Length, Count: 1, Clean: o.Clean, SFMin: o.SFMin, Breathing: o.Breathing}.Splits(recording)[0]
+	cut := protocol.Cut{
+		Options: stretch.Options{Start: o.Start, Clean: o.Clean, Breathing: o.Breathing},
+		Length:  o.Length, Count: 1, SFMin: o.SFMin, AnyRhythm: true,
+	}
+	split := cut.Splits(recording)[0]
 	if split.Status != protocol.OK {
 		return fitted.Patient{}, errors.New(split.Reason)
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 var thesisModels = []string{"seidel-herzel", "adapted", "olufsen"}
@@ -50,7 +51,7 @@ func (r recordings) cut(t *testing.T, n int) (splits []protocol.Split) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		splits = append(splits, protocol.Cut{Length: r.length, Count: r.splits, Breathing: e.Breathing}.Splits(recording.Series)...)
+		splits = append(splits, protocol.Cut{Options: stretch.Options{Breathing: e.Breathing}, Length: r.length, Count: r.splits}.Splits(recording.Series)...)
 	}
 	return slices.DeleteFunc(splits, func(s protocol.Split) bool { return s.Status != protocol.OK })
 }

@@ -14,8 +14,9 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
-	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 )
 
@@ -24,7 +25,7 @@ type Options struct {
 	Input data.Options     `json:"input"`
 	Clean hrv.CleanOptions `json:"clean"`
 	// Measure.Only defaults to hrv.StandardSet, the counts of anchors, and what the
-	// recordings allow of the baroreflex's and the mean breath's measures.
+	// recordings allow of ULF power and of the baroreflex's and the mean breath's measures.
 	Measure hrv.Options `json:"measure"`
 	// Window (s) divides each recording; zero measures it whole. A window starts
 	// every Step (s), by default where the last one ends.
@@ -36,17 +37,24 @@ type Options struct {
 	Start     float64 `json:"start_s,omitempty"`
 	End       float64 `json:"end_s,omitempty"`
 	Breathing string  `json:"breathing,omitempty"`
-	// Reference is the condition that the others are compared with; by default the first.
-	Reference string `json:"reference,omitempty"`
+	// Origin is the zero of the clock that those windows are on.
+	Origin data.Origin `json:"origin,omitempty"`
+	// Reference, ReferenceGroup, Primary and Adjust are as in contrast.Design. Input.CohortColumns
+	// should hold Adjust when the cohort is found, or a note will call those columns unused.
+	Reference      string   `json:"reference,omitempty"`
+	ReferenceGroup string   `json:"reference_group,omitempty"`
+	Primary        []string `json:"primary,omitempty"`
+	Adjust         []string `json:"adjust,omitempty"`
 
+	// Figures are the formats, besides SVG, in which Result.Files gives the figures. In
+	// a cohort, those of single recordings are SVG alone.
+	Figures  []figure.Format    `json:"-"`
 	Plots    bool               `json:"-"` // keep what Result.Files draws
 	Workers  int                `json:"-"`
 	Progress *progress.Reporter `json:"-"`
 }
 
 const (
-	// leastShare of a last window must lie within the recording, and a row that is less valid gets a warning.
-	leastShare   = 0.8
 	mostWindows  = 50_000 // of a recording
 	mostPlotted  = 100    // recordings on a page
 	leastSeconds = 1      // of a window or a step
@@ -68,7 +76,7 @@ func (o Options) Check() error {
 		return fmt.Errorf("--end %g must be after the start, %g s, and within %d days", o.End, o.Start, data.MaxDays)
 	}
 	_, err := models.ParseBreathing(o.Breathing)
-	return errors.Join(err, o.Clean.Check(), o.Measure.Check())
+	return errors.Join(err, o.Origin.Check(), o.Clean.Check(), o.Measure.Check())
 }
 
 // Result is a measured cohort.
@@ -92,7 +100,8 @@ type Recording struct {
 	Cleaning  hrv.CleanReport
 	Rows      []Row // one, or one a window
 
-	findings         []finding // Warnings, with their topics
+	input            results.Input
+	warnings         []hrv.Warning // behind Warnings
 	figures          []page.Block
 	cut              bool // only a stretch was measured
 	pressure, breath bool // are known
@@ -106,98 +115,72 @@ type Row struct {
 	Measures   hrv.Measures
 	Rhythm     hrv.Rhythm
 
-	breathHz float64 // measured, declared, or seen as a slow pace; else zero
-	findings []finding
+	split    results.Split
+	warnings []hrv.Warning
 	content  string // stands for the intervals
 	repeat   bool   // an earlier row has the same intervals
 }
 
 // Run measures each recording. One that cannot be used goes to Result.Refused.
 func Run(ctx context.Context, people data.Cohort, o Options) (Result, error) {
-	if err := errors.Join(o.Check(), o.CheckDesign(people)); err != nil {
+	covariates, err := o.design().Check(people)
+	if err := errors.Join(o.Check(), err); err != nil {
 		return Result{}, err
 	}
 	o.Clean, o.Measure, o.Step = o.Clean.WithDefaults(), o.Measure.WithDefaults(), cmp.Or(o.Step, o.Window)
-	chosen := len(o.Measure.Only) > 0
-	if !chosen {
-		o.Measure.Only = defaultMeasures(true, true)
-	}
+	chosen := o.Measure.Only
+	o.Measure.Only = o.measures(chosen, func(func(Recording) bool) bool { return true })
 	reader := cohort.Reader{Input: o.Input, Workers: o.Workers, Progress: o.Progress}
 	recordings, refused, err := cohort.Map(ctx, reader, people, func(ctx context.Context, i int, read data.Recording) (Recording, error) {
-		return o.recording(ctx, people.Entries[i], read, o.Plots && i < mostPlotted)
+		r, err := o.recording(ctx, people.Entries[i], read, o.Plots && i < mostPlotted)
+		r.input.Covariates = covariates.Of(people.Entries[i])
+		return r, err
 	})
-	if !chosen {
-		o.Measure.Only = defaultMeasures(
-			slices.ContainsFunc(recordings, func(r Recording) bool { return r.pressure }),
-			slices.ContainsFunc(recordings, func(r Recording) bool { return r.breath }))
-	}
 	markRepeats(recordings)
 	result := Result{Options: o, Recordings: recordings, Refused: refused, conditions: people.Conditions}
-	result.contrasts = result.compare()
+	result.Options.Measure.Only = o.measures(chosen, result.some)
+	study := result.study()
+	result.contrasts = contrast.Compare(study.Design(), study.Recordings(nil))
 	return result, err
 }
 
-// CheckDesign reports a Reference or a Breathing that does not suit the cohort's conditions.
+// CheckDesign reports a setting that does not suit the cohort's conditions, groups or columns.
 func (o Options) CheckDesign(people data.Cohort) error {
-	return cohort.CheckDesign(people, o.Reference, o.Breathing)
+	_, err := o.design().Check(people)
+	return err
 }
 
-// compare contrasts the conditions and groups. One who was refused, or is not in sinus rhythm, lacks that condition.
-func (r Result) compare() contrast.Result {
-	var all []contrast.Recording
-	for _, recording := range r.Recordings {
-		e, usable := recording.Entry, recording.sinus()
-		one := contrast.Recording{Subject: e.Subject, Group: e.Group, Condition: e.Condition}
-		var rates []float64
-		for _, row := range usable {
-			one.Measures, rates = append(one.Measures, row.Measures), append(rates, row.breathHz)
-		}
-		if len(rates) > 0 {
-			one.BreathHz = stats.Median(rates)
-		}
-		all = append(all, one)
+func (o Options) design() cohort.Design {
+	return cohort.Design{
+		Reference: o.Reference, ReferenceGroup: o.ReferenceGroup, Primary: o.Primary, Adjust: o.Adjust,
+		Breathing: o.Breathing, Measures: hrv.Expand("all"),
 	}
-	for _, o := range r.Refused {
-		if o.Subject != "" && o.Condition != "" {
-			all = append(all, contrast.Recording{Subject: o.Subject, Condition: o.Condition})
-		}
-	}
-	m := r.Options.Measure
-	return contrast.Compare(contrast.Design{Conditions: r.conditions, Reference: r.Options.Reference, LF: m.LF, HF: m.HF}, all)
 }
 
-// sinus returns the rows in sinus rhythm that repeat no other, which alone are summed up over people.
-func (r Recording) sinus() []Row {
-	return slices.DeleteFunc(slices.Clone(r.Rows), func(row Row) bool { return row.Rhythm != hrv.SinusRhythm || row.repeat })
-}
-
-func defaultMeasures(pressure, breath bool) []string {
-	names := []string{hrv.StandardSet, "anchors"}
-	if pressure {
-		names = append(names, "baroreflex")
+// measures lists what is to be measured: the chosen measures, or else the standard ones
+// and those that some recording allows; and in either case those that the design names.
+func (o Options) measures(chosen []string, some func(func(Recording) bool) bool) []string {
+	names := slices.Clone(chosen)
+	if len(names) == 0 {
+		names = []string{hrv.StandardSet, "anchors"}
+		if some(func(r Recording) bool { return r.pressure }) {
+			names = append(names, "baroreflex")
+		}
+		if some(func(r Recording) bool { return r.breath }) {
+			names = append(names, hrv.BreathRate, hrv.BreathSwing, hrv.LFResidual)
+		}
+		if some(Recording.hasULF) {
+			names = append(names, hrv.ULF)
+		}
 	}
-	if breath {
-		names = append(names, hrv.BreathRate, hrv.BreathSwing)
+	for _, name := range slices.Concat(o.Primary, o.Adjust) {
+		if _, isMeasure := hrv.ColumnOf(name); isMeasure {
+			names = append(names, name)
+		}
 	}
 	return hrv.Expand(names...)
 }
 
-// markRepeats makes identical stretches count once, so that copies of a file do not pass for people.
-func markRepeats(recordings []Recording) {
-	first := map[string]string{}
-	for i := range recordings {
-		r, original := &recordings[i], ""
-		for k := range r.Rows {
-			row := &r.Rows[k]
-			if name, seen := first[row.content]; seen && row.ValidShare > 0 {
-				row.repeat, original = true, name
-			} else {
-				first[row.content] = r.name()
-			}
-		}
-		if original != "" {
-			f := finding{repeatTopic, "intervals are identical to those of " + original + ", and count once in summaries and contrasts"}
-			r.findings, r.Warnings = append(r.findings, f), append(r.Warnings, f.text)
-		}
-	}
+func (r Recording) hasULF() bool {
+	return slices.ContainsFunc(r.Rows, func(row Row) bool { _, ok := row.Measures.Get(hrv.ULF); return ok })
 }

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -17,7 +18,7 @@ import (
 // Files returns report.html, report.md, figures/, tables/ and settings.json, keyed
 // by slash-separated name. The page has plots only if Options.Plots was set.
 func (r Result) Files(formats []tablefile.Format) (map[string][]byte, error) {
-	files, err := r.page().Bundle("report", formats, r.Table(), r.contrasts.Table())
+	files, err := r.page().Bundle("report", formats, r.Table(), r.contrasts.Table(), r.contrasts.AdjustedTable())
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +46,7 @@ func (r Result) leading() []string {
 }
 
 func (r Result) page() page.Page {
-	p := page.Page{Title: "Heart rate variability", Subtitle: words.Count(len(r.Recordings), "recording"), Synthetic: r.synthetic()}
+	p := page.Page{Title: "Heart rate variability", Subtitle: words.Count(len(r.Recordings), "recording"), Synthetic: r.synthetic(), Figures: r.Options.Figures}
 	if len(r.Refused) > 0 {
 		refused := page.Callout{Tone: page.Warning, Title: "Not measured"}
 		for _, omitted := range r.Refused {
@@ -67,30 +68,57 @@ func (r Result) page() page.Page {
 		}
 		p.Add(r.overview()...)
 	}
+	p.Add(page.Section("Methods"))
+	p.Add(r.methods().Blocks()...)
 	p.Add(page.Fold{Summary: "Settings", Blocks: []page.Block{page.List(strings.Split(r.Options.settings(), "; "))}})
 	return p
 }
 
+// samples gives each person's measures, with a sample for each condition and group.
+func (r Result) samples() []hrvpage.Sample {
+	const mostSamples = 12 // that fit side by side; past them the groups go together
+	var groups []string
+	for _, recording := range r.Recordings {
+		groups = append(groups, cmp.Or(recording.Entry.Group, noGroup))
+	}
+	groups = slices.Compact(slices.Sorted(slices.Values(groups)))
+	conditions := r.conditions
+	if len(conditions) == 0 {
+		conditions = []string{""}
+	}
+	if len(groups) < 2 || len(groups)*len(conditions) > mostSamples {
+		groups = []string{""}
+	}
+	var samples []hrvpage.Sample
+	for _, person := range r.study().Recordings(nil) {
+		if person.Measures == nil {
+			continue
+		}
+		if samples == nil {
+			samples = make([]hrvpage.Sample, len(conditions)*len(groups))
+		}
+		condition := max(0, slices.Index(conditions, person.Condition))
+		group := max(0, slices.Index(groups, cmp.Or(person.Group, noGroup)))
+		sample := &samples[condition*len(groups)+group]
+		sample.Measures = append(sample.Measures, hrv.Mean(person.Measures))
+		name := cmp.Or(strings.Trim(groups[group]+", "+conditions[condition], ", "), "everybody")
+		sample.Heading = fmt.Sprintf("%s (n = %d)", name, len(sample.Measures))
+	}
+	return slices.DeleteFunc(samples, func(s hrvpage.Sample) bool { return s.Measures == nil })
+}
+
+const noGroup = "no group"
+
 // overview sums up a cohort, and folds each recording away.
 func (r Result) overview() []page.Block {
-	samples := []hrvpage.Sample{{Heading: "median (quartiles)"}}
-	if len(r.conditions) > 0 {
-		samples = nil
-		for _, condition := range r.conditions {
-			samples = append(samples, hrvpage.Sample{Heading: condition})
-		}
+	samples := r.samples()
+	caption := "Medians and quartiles over the recordings in sinus rhythm, whether or not the person has the other conditions."
+	if len(r.conditions) < 2 {
+		caption = "Medians and quartiles over the recordings in sinus rhythm."
 	}
-	for _, recording := range r.Recordings {
-		var rows []hrv.Measures
-		for _, row := range recording.sinus() {
-			rows = append(rows, row.Measures)
-		}
-		if rows != nil {
-			k := max(0, slices.Index(r.conditions, recording.Entry.Condition))
-			samples[k].Measures = append(samples[k].Measures, hrv.Median(rows))
-		}
+	if r.Options.Window > 0 {
+		caption += " A recording's value is the mean over its windows."
 	}
-	const caption = "Medians and quartiles over the recordings in sinus rhythm."
 	blocks := []page.Block{page.Section("At a glance"), hrvpage.Measures(caption, r.leading(), samples...)}
 	if warnings := r.warnings(); len(warnings) > 0 {
 		blocks = append(blocks, page.Callout{Tone: page.Warning, Items: warnings})
@@ -108,7 +136,7 @@ func (r Result) overview() []page.Block {
 			if n := len(recording.Warnings); n > 0 {
 				summary += " (" + words.Count(n, "warning") + ")"
 			}
-			blocks, drawn = append(blocks, page.Fold{Summary: summary, Blocks: r.blocksOf(recording)}), drawn+1
+			blocks, drawn = append(blocks, page.Fold{Summary: summary, Blocks: r.blocksOf(recording), SVGOnly: true}), drawn+1
 		}
 	}
 	if drawn < len(r.Recordings) {

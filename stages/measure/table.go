@@ -6,6 +6,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // line is a row of the table.
@@ -102,7 +103,7 @@ func (r Result) Table() table.Table {
 	}
 	fields = append(fields, conditionField,
 		table.Text("rhythm", func(l line) string { return string(l.Rhythm) }),
-		table.Text("warnings", func(l line) string { return strings.Join(texts(l.Row.findings), ". ") }))
+		table.Text("warnings", func(l line) string { return stretch.Sentences(l.Row.warnings) }))
 	if r.Options.Window == 0 && r.some(func(r Recording) bool { return r.cut }) {
 		fields = append(fields, boundsFields...)
 	}

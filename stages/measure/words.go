@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 )
@@ -74,6 +75,9 @@ func (o Options) settings() string {
 	}
 	if o.Breathing != "" {
 		parts = append(parts, "breathing "+o.Breathing)
+	}
+	if o.Origin == data.FileOrigin {
+		parts = append(parts, "times on the file's clock")
 	}
 	if o.Window > 0 {
 		parts = append(parts, fmt.Sprintf("windows of %g s every %g s", o.Window, o.Step))

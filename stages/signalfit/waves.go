@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
-	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	cr "github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 const (
@@ -34,7 +34,11 @@ func fromWaves(ctx context.Context, path string, beats data.Recording, record *w
 	if span := beats.Series.End[beats.Series.Len()-1]; span > longestSpan {
 		return r, s.errorf("it spans %.0f s, and the limit is %d s (two days)", span, longestSpan)
 	}
-	series, _ := hrv.Clean(beats.Series, hrv.CleanOptions{})
+	whole, err := stretch.Options{}.Open(data.Entry{}, beats)
+	if err != nil {
+		return r, s.errorf("%v", err)
+	}
+	series := whole.Clean(whole.Start, whole.End-whole.Start).Beats
 	pulses := record.Traces[record.Index(wave.Pressure)]
 	var pressure, rate []float64
 	for i, ms := range series.RR {
@@ -49,7 +53,6 @@ func fromWaves(ctx context.Context, path string, beats data.Recording, record *w
 	}
 	s.notef("heart rate and mean pressure are those of %d valid beats, of %d", len(rate), series.Len())
 	r.Signals.Columns = []models.Signal{{Name: cr.Pressure, Values: pressure}, {Name: cr.HeartRate, Values: rate}}
-	var err error
 	if belt := record.Index(wave.Breathing); belt >= 0 && o.Lung == "" && record.Traces[belt].PerMinute() > 0 {
 		var drive models.Signals
 		if drive, err = s.lungFrom(ctx, record, belt); err == nil {

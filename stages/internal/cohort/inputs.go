@@ -2,13 +2,11 @@ package cohort
 
 import (
 	"cmp"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
-	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
@@ -23,6 +21,7 @@ func Input(e data.Entry, recording data.Recording, refusal error) results.Input 
 		return in
 	}
 	in.Format, in.SHA256 = string(recording.Format), recording.SHA256
+	in.Detection, in.Pulse = recording.Detection, recording.Pulse
 	for _, note := range recording.Notes {
 		in.Notes = append(in.Notes, withoutFolder(note, e.Path))
 	}
@@ -31,14 +30,16 @@ func Input(e data.Entry, recording data.Recording, refusal error) results.Input 
 
 // Omitted lists the files and rows that gave no entry.
 func Omitted(cohort data.Cohort) []results.Input {
-	var inputs []results.Input
-	add := func(status string, list []data.Omitted) {
-		for _, o := range list {
-			inputs = append(inputs, results.Input{Subject: o.Subject, Condition: o.Condition, File: filepath.Base(o.Path), Status: status, Reason: withoutFolder(o.Reason, o.Path)})
-		}
+	return append(Refused(cohort.Refused), omitted(skipped, cohort.Skipped)...)
+}
+
+// Refused returns the rows of inputs that were asked for and could not be used.
+func Refused(list []data.Omitted) []results.Input { return omitted(refused, list) }
+
+func omitted(status string, list []data.Omitted) (inputs []results.Input) {
+	for _, o := range list {
+		inputs = append(inputs, results.Input{Subject: o.Subject, Condition: o.Condition, File: filepath.Base(o.Path), Status: status, Reason: withoutFolder(o.Reason, o.Path)})
 	}
-	add(refused, cohort.Refused)
-	add(skipped, cohort.Skipped)
 	return inputs
 }
 
@@ -67,17 +68,4 @@ func Ordered(c data.Cohort) data.Cohort {
 		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(c.Conditions, a.Condition)-slices.Index(c.Conditions, b.Condition))
 	})
 	return c
-}
-
-// CheckDesign reports a reference that is none of the cohort's conditions, and one
-// breathing pattern for several conditions, which would pace the rest too.
-func CheckDesign(c data.Cohort, reference, breathing string) error {
-	pattern, _ := models.ParseBreathing(breathing)
-	switch {
-	case reference != "" && !slices.Contains(c.Conditions, reference):
-		return fmt.Errorf("--reference %q is not among the cohort table's conditions, %q", reference, c.Conditions)
-	case len(c.Conditions) > 1 && pattern.Hz() > 0:
-		return fmt.Errorf("--breathing %s would hold in all of the conditions %q; give it in the cohort table's column breathing, or use --breathing auto", breathing, c.Conditions)
-	}
-	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // targets are what every fit aims at, with the error (%) past which it has missed
@@ -49,7 +50,7 @@ func (t Trial) misses(ctx context.Context, p fitted.Patient) (misses []string) {
 		misses = append(misses, fmt.Sprintf("its breath error is %.2f", e))
 	}
 	for _, w := range t.Split.Warnings {
-		if w.Topic == NoPeakWarning || w.Topic == hrv.BreathingWarning && t.Split.Breath.IsZero() {
+		if w.Topic == stretch.NoPeakWarning || w.Topic == hrv.BreathingWarning && t.Split.Breath.IsZero() {
 			misses = append(misses, w.String())
 		}
 	}

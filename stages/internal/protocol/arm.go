@@ -11,6 +11,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // The statuses of an arm, beside those of models.Failure.
@@ -123,7 +124,7 @@ func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Ou
 			kept = append(kept, beats)
 		}
 		if measured == nil {
-			arm.Beats, arm.Silent = clone(beats), outcome.Output.Silent
+			arm.Beats, arm.Silent = stretch.Clone(beats), outcome.Output.Silent
 		}
 		measured = append(measured, hrv.Measure(beats, options))
 	}

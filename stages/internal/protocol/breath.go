@@ -2,57 +2,11 @@ package protocol
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 )
-
-// The topics of a split's warnings, beside those of package hrv.
-const (
-	NoPeakWarning   hrv.Topic = "no peak"
-	SlowPaceWarning hrv.Topic = "slow pace"
-)
-
-// slowBreathing (Hz) divides sf from pf.
-const slowBreathing = 0.15
-
-// findBreath takes the mean breath, and checks what was said of the breathing against the beats.
-func (s *Split) findBreath() {
-	declared := s.Inputs.Breathing.Hz()
-	if declared > 0 || s.Beats.Breath != nil {
-		s.Breath, _ = hrv.MeanBreath(s.Beats, declared) // the measures give the reason for none
-	}
-	// A model cannot know the timing of free breaths, so only paced ones are held against it.
-	if declared > 0 && !s.Breath.IsZero() {
-		_, s.Breathes = hrv.MainRhythm(s.Beats, s.Breath.Hz)
-	}
-	slow, isSlow := hrv.SlowPace(s.Beats)
-	if measured := s.Breath.Timing == hrv.MeasuredTiming; measured && s.Breath.Hz >= slowBreathing {
-		s.Inputs.PF, isSlow = s.Breath.Hz, false
-	}
-	switch {
-	case declared > 0 && !hrv.HasPeakAt(s.Beats, declared):
-		finding := fmt.Sprintf("the beats show no peak at the declared %.3g breaths a minute", 60*declared)
-		if isSlow {
-			finding += fmt.Sprintf(", but one at %.3g", 60*slow)
-		}
-		s.Warnings = append(s.Warnings, hrv.Warning{Topic: NoPeakWarning, Finding: finding, Remedy: "check the pattern, or give --breathing auto"})
-	case declared > 0 && isSlow && slow < 0.75*declared:
-		// The declared rate may be an overtone of the true one.
-		s.Warnings = append(s.Warnings, hrv.Warning{
-			Topic: NoPeakWarning, Finding: fmt.Sprintf("the beats swing mainly %.3g times a minute, and not at the declared %.3g", 60*slow, 60*declared),
-			Remedy: "check the pattern, or give --breathing auto",
-		})
-	case declared == 0 && isSlow:
-		s.SlowHz = slow
-		s.Warnings = append(s.Warnings, hrv.Warning{
-			Topic: SlowPaceWarning, Finding: fmt.Sprintf("no breathing is declared, but the beats swing regularly %.3g times a minute, as in slow breathing", 60*slow),
-			Remedy: "if so, give its pattern with --breathing, or --breathing auto",
-		})
-	}
-}
 
 // Measure returns the recorded measures. An excluded split has only its counts.
 func (s Split) Measure(o hrv.Options) hrv.Measures {

@@ -12,6 +12,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // alternating has intervals of 1000 ms plus and minus swing in turn.
@@ -40,17 +42,17 @@ func TestSplitsOfARecording(t *testing.T) {
 	}{
 		"five minutes":       {alternating(302, 10), 0, 2, []string{OK}},
 		"ten minutes":        {alternating(600, 10), 0, 2, []string{OK, OK}},
-		"a short second":     {alternating(538, 10), 0, 2, []string{OK, TooShort}},
+		"a short second":     {alternating(538, 10), 0, 2, []string{OK, results.TooShort}},
 		"just long enough":   {alternating(540, 10), 0, 2, []string{OK, OK}},
 		"all of them":        {alternating(900, 10), 0, 0, []string{OK, OK, OK}},
-		"start past the end": {alternating(600, 10), 700, 2, []string{TooShort}},
+		"start past the end": {alternating(600, 10), 700, 2, []string{results.TooShort}},
 		"80% valid":          {withMissing(alternating(600, 10), 100, 160), 0, 2, []string{OK, OK}},
-		"under 80% valid":    {withMissing(alternating(600, 10), 100, 162), 0, 2, []string{LowCoverage, OK}},
-		"constant":           {alternating(300, 0), 0, 2, []string{NoSpectrum}},
-		"empty":              {hrv.Series{}, 0, 2, []string{TooShort}},
+		"under 80% valid":    {withMissing(alternating(600, 10), 100, 162), 0, 2, []string{results.LowCoverage, OK}},
+		"constant":           {alternating(300, 0), 0, 2, []string{results.NoSpectrum}},
+		"empty":              {hrv.Series{}, 0, 2, []string{results.TooShort}},
 	} {
 		var got []string
-		for _, s := range (Cut{Start: c.start, Length: 300, Count: c.count, Clean: hrv.CleanOptions{Mode: hrv.CleanNone}}).Splits(c.series) {
+		for _, s := range (Cut{Options: stretch.Options{Start: c.start, Clean: hrv.CleanOptions{Mode: hrv.CleanNone}}, Length: 300, Count: c.count}).Splits(c.series) {
 			got = append(got, s.Status)
 			if ok := s.Status == OK; ok != (s.Reason == "") || ok != (math.Abs(s.Inputs.T0-1) < 1e-9) {
 				t.Errorf("%s: %s, %q, T0 %g", name, s.Status, s.Reason, s.Inputs.T0)

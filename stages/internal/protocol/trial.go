@@ -8,6 +8,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // Fitter fits a model to an observation.
@@ -33,9 +34,7 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 		Split: t.Split.Number, Start: t.Split.Start, Length: t.Split.Length, Inputs: t.Split.Inputs,
 		Recorded: fitted.Arm{Status: OK, Beats: t.Split.Beats, Measures: t.Recorded, Breath: t.Split.Breath},
 	}
-	for _, w := range t.Split.Warnings {
-		p.Warnings = append(p.Warnings, w.String())
-	}
+	p.Warnings = stretch.Texts(t.Split.Warnings)
 	failFit := func(status, reason string) {
 		if fit != nil {
 			p.Fitted = fitted.Arm{Status: status, Reason: reason}

@@ -95,7 +95,7 @@ func (g *gatherer) add(study *results.Study, p Person) {
 	study.Inputs = gather(g, study.Inputs, p.Input)
 	var measures []results.Measures
 	for _, split := range p.Splits {
-		study.Splits = gather(g, study.Splits, splitRow(p.Input, split))
+		study.Splits = gather(g, study.Splits, split.Row(p.Input))
 		measures = append(measures, recordedRow(p.Input, split))
 	}
 	for _, t := range p.Trials {

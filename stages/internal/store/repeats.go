@@ -8,14 +8,12 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
-// Duplicate is the status of a split whose intervals are those of an earlier one.
-const Duplicate = "duplicate"
-
-// Repeat is such a split. No shard can know of it, so its units are made like any
-// other's, and are left out as they are loaded.
+// Repeat is a split whose intervals are those of an earlier one. No shard can know of it,
+// so its units are made like any other's, and are left out as they are loaded.
 type Repeat struct {
 	Split  int
 	Reason string
@@ -76,7 +74,7 @@ func (p *Person) exclude(repeats []Repeat) {
 	for _, repeat := range repeats {
 		unit := &p.Splits[repeat.Split-1]
 		s := &unit.Split
-		s.Status, s.Reason, s.Breath = Duplicate, repeat.Reason, hrv.Breath{}
+		s.Status, s.Reason, s.Breath = results.Duplicate, repeat.Reason, hrv.Breath{}
 		s.Inputs.T0, s.Inputs.SF, s.Inputs.PF = math.NaN(), math.NaN(), math.NaN()
 		unit.Measures = s.Measure(hrv.Options{})
 		p.Trials = slices.DeleteFunc(p.Trials, func(t Trial) bool { return t.Arms[0].Key.Split == repeat.Split })
@@ -94,5 +92,5 @@ func (index Index) RepeatWarning() string {
 	if n == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%s. In all, %s left out with the status %s; look for a file that is listed or copied twice.", first, words.Count(n, "split"), Duplicate)
+	return fmt.Sprintf("%s. In all, %s left out with the status %s; look for a file that is listed or copied twice.", first, words.Count(n, "split"), results.Duplicate)
 }

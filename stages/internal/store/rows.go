@@ -1,27 +1,15 @@
 package store
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
-func splitRow(input results.Input, unit Split) results.Split {
-	s := unit.Split
-	row := results.Split{
-		Subject: input.Subject, Group: input.Group, Split: s.Number, Start: s.Start,
-		Intervals: s.Beats.Len(), Missing: s.Beats.Invalid(), Cleaning: s.Cleaning,
-		T0: s.Inputs.T0, SF: s.Inputs.SF, PF: s.Inputs.PF, Tick: s.Tick,
-		Breathing: s.Inputs.Breathing.String(), Status: s.Status, Reason: s.Reason,
-		Condition: input.Condition, Length: s.Length, Rhythm: s.Rhythm, BreathHz: cmp.Or(s.Breath.Hz, s.Inputs.Breathing.Hz(), s.SlowHz),
-	}
-	if s.Tick == 0 {
-		row.Tick = math.NaN()
-	}
-	return row
-}
+// Row returns the split's row of the table splits.
+func (s Split) Row(input results.Input) results.Split { return stretch.Stretch(s.Split).Row(input) }
 
 func recordedKey(input results.Input, unit Split) results.Key {
 	return results.Key{Subject: input.Subject, Split: unit.Split.Number, Arm: results.Recorded, Condition: input.Condition}

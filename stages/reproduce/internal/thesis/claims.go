@@ -38,13 +38,20 @@ func medianWithin(c paper.Comparison, bySubject []float64, lo, hi float64) paper
 	return graded(c, e.Low > lo && e.High < hi, e.Value > lo && e.Value < hi)
 }
 
-// shareClaim judges a printed count of the thesis's runs: reproduced if its share
-// lies in the 95% interval of ours, and partly if the two intervals meet.
+// shareClaim judges a printed count of the thesis's runs. It is reproduced if each share lies in the
+// other's 95% interval, and partly if the intervals meet. With fewer runs than the thesis had, ours is
+// wide and meets almost any, so a share outside the thesis's interval then gets no verdict.
 func shareClaim(item string, printed, hits, runs int) paper.Comparison {
 	ours, theirs := stats.Proportion(hits, runs), stats.Proportion(printed, printedRuns)
 	c := paper.Comparison{Item: item, Printed: fmt.Sprintf("%.0f (%d of %d)", 100*theirs.Value, printed, printedRuns), Ours: 100 * ours.Value, Unit: "%",
 		Note: fmt.Sprintf("%d of %d; 95%% interval %.0f to %.0f", hits, runs, 100*ours.Low, 100*ours.High)}
-	return graded(c, ours.Low <= theirs.Value && theirs.Value <= ours.High, ours.Low <= theirs.High && theirs.Low <= ours.High)
+	holds := func(e stats.Estimate, share float64) bool { return e.Low <= share && share <= e.High }
+	meet := ours.Low <= theirs.High && theirs.Low <= ours.High
+	if meet && !holds(theirs, ours.Value) && runs < printedRuns {
+		c.Verdict, c.Note = paper.NotCheckable, c.Note+"; too few runs to tell"
+		return c
+	}
+	return graded(c, holds(ours, theirs.Value) && holds(theirs, ours.Value), meet)
 }
 
 // between pairs Model a's values of a measure with Model b's, by subject.

@@ -1,0 +1,27 @@
+package fitpage
+
+import (
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/methods"
+	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+)
+
+// Methods is the section that says how one person's fits were made. It is nil for fits that carry no record.
+func Methods(spec models.Spec, fits []fitted.Patient) []page.Block {
+	if len(fits) == 0 || fits[0].Record == nil {
+		return nil
+	}
+	study := *fits[0].Record
+	study.Models = []models.Spec{spec}
+	for _, p := range fits {
+		fit, parameters := p.Rows(spec.Name)
+		study.Fits, study.Parameters = append(study.Fits, fit), append(study.Parameters, parameters...)
+	}
+	var p methods.Paragraph
+	p.Recordings(study)
+	p.Measures(study, []string{hrv.LF, hrv.HF, hrv.SampEn, hrv.DFAAlpha1})
+	p.Fits(study, spec)
+	return append([]page.Block{page.Section("Methods")}, p.Blocks()...)
+}
