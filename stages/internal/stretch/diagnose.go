@@ -74,10 +74,11 @@ func (s *Stretch) checkBreathing() {
 		return
 	}
 	switch hz := s.BreathHz(); {
+	case hz == 0 || hz >= s.HF.Low:
 	case s.SlowHz > 0:
 		s.warn(SlowPaceWarning, "if that is the breathing, "+unusualMeaning+"; give its pattern with --breathing, or --breathing auto",
 			"no breathing is declared, but the beats swing regularly %.3g times a minute, as in slow breathing", 60*hz)
-	case hz > 0 && hz < s.HF.Low:
+	default:
 		s.warn(SlowBreathWarning, unusualMeaning, "breathing at %.3g a minute lies below the HF band", 60*hz)
 	}
 }

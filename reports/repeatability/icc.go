@@ -1,0 +1,47 @@
+package repeatability
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
+)
+
+// icc is the one-way intraclass correlation of values that belong to people, numbered
+// from 0 with none left out. It is the share of the variance that lies between people:
+//
+//	ICC = (F - 1) / (F + k - 1)
+//
+// F is the ratio of the mean squares between and within people. k is the number of values a
+// person has, or where that varies (N - sum of k²/N) / (people - 1), for N values in all. The
+// 95% interval puts the limits of F in its place (Shrout and Fleiss 1979, their ICC(1,1)).
+func icc(values []float64, person []int) stats.Estimate {
+	var sums, counts []float64
+	for i, x := range values {
+		for person[i] >= len(sums) {
+			sums, counts = append(sums, 0), append(counts, 0)
+		}
+		sums[person[i]] += x
+		counts[person[i]]++
+	}
+	all, people, mean := float64(len(values)), float64(len(sums)), stat.Mean(values, nil)
+	var between, within, squaredCounts float64
+	for i, x := range values {
+		own := sums[person[i]] / counts[person[i]]
+		between += (own - mean) * (own - mean)
+		within += (x - own) * (x - own)
+		squaredCounts += counts[person[i]]
+	}
+	k := (all - squaredCounts/all) / (people - 1)
+	f := between / (people - 1) / (within / (all - people))
+	from := func(f float64) float64 {
+		if math.IsInf(f, 1) {
+			return 1
+		}
+		return (f - 1) / (f + k - 1)
+	}
+	chance := distuv.F{D1: people - 1, D2: all - people}
+	return stats.Estimate{Value: from(f), Low: from(f / chance.Quantile(1-stats.Alpha/2)), High: from(f / chance.Quantile(stats.Alpha/2))}
+}
