@@ -24,8 +24,9 @@ type Column struct {
 // Traits say how a measure behaves, and so how it may be compared and described.
 type Traits uint8
 
-// The traits. ByLength and ByGaps mark the measures whose median moved when nsr2db's ten-minute
-// cuts were shortened to a third, or lost a twentieth of their beats, and those that must by definition.
+// The traits. ByLength and ByGaps mark the measures that must move by their definition, and those whose
+// median moved when real or synthetic recordings were cut to a half or a third, or lost a twentieth of
+// their beats. LF is among them because the estimate from a few cycles is more often too low than too high.
 const (
 	ByLength Traits = 1 << iota // it depends on the length of the recording
 	ByGaps                      // it depends on how many beats are lost

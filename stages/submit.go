@@ -173,7 +173,7 @@ func (p *run) wanted(ctx context.Context) store.Wanted {
 		Subject: func(ctx context.Context, e data.Entry) store.Subject {
 			recording, refusal := p.reader().Read(ctx, e)
 			subject, _ := p.subject(e, recording, refusal) // its row of inputs holds any refusal
-		return subject
+			return subject
 		},
 	}
 }

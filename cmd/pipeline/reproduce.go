@@ -72,7 +72,7 @@ func runReproduce(c *cli.Context) error {
 }
 
 func protocolFlags() []cli.Flag {
-	return settingFlags("breathing", "sf-min", "start", "split-length", setting.Cleaning)
+	return settingFlags("breathing", "sf-min", "start", "origin", "split-length", setting.Cleaning)
 }
 
 func reproduceOptions(c *cli.Context, s stages.Settings) (paper reproduce.Paper, o reproduce.Options, err error) {
@@ -96,7 +96,7 @@ func reproduceOptions(c *cli.Context, s stages.Settings) (paper reproduce.Paper,
 	case s.SplitLength == 0:
 		err = errors.New("the thesis's splits are of one length; give --split-length in seconds")
 	case paper.RunsStudy:
-		o.Protocol = reproduce.Protocol{Breathing: s.Breathing, SFMin: s.SFMin, Clean: s.Clean, Start: s.Start, SplitLength: s.SplitLength}
+		o.Protocol = reproduce.Protocol{Breathing: s.Breathing, SFMin: s.SFMin, Clean: s.Clean, Start: s.Start, Origin: s.Origin, SplitLength: s.SplitLength}
 	}
 	if err = cmp.Or(err, paper.Check(o)); err != nil || len(inputs) == 0 {
 		return paper, o, usage(err)

@@ -70,7 +70,7 @@ func (c *cohort) nuisances() []nuisance {
 		// A shorter recording leaves a fit nearer to its prior.
 		cause: UnequalLengths, of: func(v visit) float64 { return v.Seconds }, differ: lengths.differ,
 		bearsOn: func(q *Quantity) bool { return q.traits.Has(hrv.ByLength) || q.Model != "" },
-		warning: "The stretches measured differ in length: %s. SDNN, VLF power, the entropies and several other measures depend on length; " +
+		warning: "The stretches measured differ in length: %s. Most measures depend on length, SDNN and the entropies strongly; " +
 			"start_s and end_s can make the windows equal.",
 	}, {
 		cause: UnequalGaps, of: func(v visit) float64 { return 100 * v.LostShare }, differ: losses.differ,

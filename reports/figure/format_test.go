@@ -21,6 +21,10 @@ func TestFormatsForAJournal(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// 300 dots an inch are 11,811 a metre, across and down.
+	if !bytes.Contains(content, []byte("pHYs\x00\x00\x2e\x23\x00\x00\x2e\x23\x01")) {
+		t.Error("the PNG does not state its resolution")
+	}
 	var dot, title int
 	for y := range picture.Bounds().Dy() {
 		for x := range picture.Bounds().Dx() {

@@ -39,7 +39,7 @@ type Paper struct {
 type (
 	// Options are an experiment's Seed, Workers, Trials, Cohort, Input, Protocol and Progress.
 	Options = paper.Options
-	// Protocol holds the study's Breathing, SFMin, Clean, Start and SplitLength. The zero value changes nothing.
+	// Protocol holds the study's Breathing, SFMin, Clean, Start, Origin and SplitLength. The zero value changes nothing.
 	Protocol = paper.Protocol
 	// Result is a rerun experiment: its Summary, Comparisons, Tables, Page and Refused recordings.
 	Result = paper.Result

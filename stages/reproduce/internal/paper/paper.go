@@ -38,6 +38,7 @@ type Protocol struct {
 	Clean     hrv.CleanOptions
 	// Start is that of split 1, and SplitLength that of each split, in s. A length of zero means the study's.
 	Start, SplitLength float64
+	Origin             data.Origin // from which Start, and a cohort table's windows, count
 }
 
 // Simulate simulates a model at its defaults, changed by assignments of the form name=value.

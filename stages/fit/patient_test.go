@@ -1,0 +1,29 @@
+package fit_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/models/olufsen"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+)
+
+// Release 3677835 fitted any rhythm, and a program that calls Patient has no other way to ask for that.
+func TestPatientFitsAnIrregularRhythmAndSaysSo(t *testing.T) {
+	stream, rr := rng.New(1), make([]float64, 450)
+	for i := range rr {
+		rr[i] = 550 + 350*stream.Float64()
+	}
+	p, err := fit.Patient(t.Context(), olufsen.New(), hrv.FromIntervals(rr), fit.PatientOptions{
+		Options: fit.Options{Free: []string{"T0"}, Starts: 1}, Clean: hrv.CleanOptions{Mode: hrv.CleanNone},
+	})
+	if err != nil || p.Fit.Status != results.OK || len(p.Fit.Parameters) != 1 {
+		t.Fatalf("the fit is %+v (%v)", p.Fit, err)
+	}
+	if p.Fit.Adequate || !strings.Contains(p.Fit.Why, "rhythm is irregular") || !strings.Contains(strings.Join(p.Warnings, " "), "rhythm is irregular") {
+		t.Errorf("it is judged %q, and warned of by %q", p.Fit.Why, p.Warnings)
+	}
+}
