@@ -28,6 +28,11 @@ func (r *run) report(ctx context.Context) error {
 	if err := r.tables(r.summary.Results.Synthetic).Rows(ctx, r.folder, r.head, r.summary.Results, r.summary.Validation); err != nil {
 		return err
 	}
+	if record := r.head.Index.Provenance; record != nil {
+		if err := record.AddTo(r.outputs, r.Progress.Warn); err != nil {
+			return err
+		}
+	}
 	return r.record.Publish(r.folder, r.outputs, r.Progress.Warn)
 }
 

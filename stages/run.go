@@ -10,6 +10,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
 	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
+	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
@@ -30,6 +31,7 @@ func Run(ctx context.Context, study Study) (Summary, error) {
 		return Summary{}, err
 	}
 	r.identify(ctx)
+	r.head.Index.Provenance = provenance.From(ctx)
 	lock, err := r.folder.Lock(ctx, r.Shard.Index, r.Shard.Count, r.enter)
 	if err != nil {
 		return Summary{}, resumable(err)

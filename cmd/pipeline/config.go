@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -17,6 +18,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
@@ -32,6 +35,7 @@ type studyFile struct {
 	path   string
 	text   []byte
 	inputs []string // the command line's, or else the file's
+	repeat *repeat  // if the file is that of an output folder
 }
 
 // tomlTable is a decoded table, whose values' types only the file decides.
@@ -51,14 +55,23 @@ func (f *studyFile) load(c *cli.Context) error {
 	if isTable {
 		delete(top, "slurm")
 	}
+	if err := f.takeRecord(c, top); err != nil {
+		return usage(err)
+	}
+	defaults := takeChangedDefaults(top)
+	_, namesOut := top["out"]
+	writes := namesOut || c.String("out") != ""
 	inputs := &cli.StringSliceFlag{Name: "inputs", Aliases: []string{"input"}}
 	cohortGiven := c.Args().Present() || c.Bool("demo")
 	var unused []string
 	set := func(name, value string) error {
 		switch {
 		case cohortGiven && (name == "inputs" || name == "demo"):
+		case !writes && (name == "tables" || name == "figures"):
 		case name == "inputs":
-			f.inputs = append(f.inputs, f.beside(value))
+			f.inputs = append(f.inputs, f.input(value))
+		case name == "edits":
+			return c.Set(name, f.input(value))
 		case name == "out":
 			return c.Set(name, f.beside(value))
 		case c.Value(name) != nil:
@@ -69,13 +82,61 @@ func (f *studyFile) load(c *cli.Context) error {
 		}
 		return nil
 	}
-	if err := f.apply(c, top, slices.Concat(studyFlags(), slurmFlags(), []cli.Flag{inputs, logFlag()}, f.own), set); err != nil {
-		return usage(err)
+	keys := slices.Concat(studyFlags(), slurmFlags(), []cli.Flag{inputs, logFlag()}, f.own)
+	for _, table := range []tomlTable{top, defaults} {
+		if err := f.apply(c, table, keys, set); err != nil {
+			return usage(err)
+		}
 	}
 	if unused != nil {
 		newProgress(c).Note(fmt.Sprintf("%s: %s has no use for %s", f.path, c.Command.Name, words.And(unused)))
 	}
 	return usage(f.apply(c, cluster, slurmFlags(), set))
+}
+
+// takeRecord takes the key record out of top, and reads the record that it names.
+func (f *studyFile) takeRecord(c *cli.Context, top tomlTable) error {
+	value, named := top[provenance.RecordKey]
+	if !named {
+		return nil
+	}
+	delete(top, provenance.RecordKey)
+	name, isText := value.(string)
+	if !isText {
+		return f.errorAt(provenance.RecordKey, "%q must be a path in quotes")
+	}
+	path := f.beside(name)
+	record, err := provenance.Read(path)
+	if err != nil {
+		newProgress(c).Warn(fmt.Sprintf("the build and the inputs cannot be compared with the record: %v", err))
+		return nil
+	}
+	f.repeat = &repeat{record, filepath.Dir(path)}
+	invocationOf(c).repeat = f.repeat
+	return nil
+}
+
+// takeChangedDefaults takes the table defaults out of top, and returns those of its
+// values that are not this build's. The others must not count as given, or they would
+// override what a flag such as --preset implies.
+func takeChangedDefaults(top tomlTable) tomlTable {
+	defaults, isTable := top[provenance.DefaultsKey].(tomlTable)
+	if !isTable {
+		return nil
+	}
+	delete(top, provenance.DefaultsKey)
+	maps.DeleteFunc(defaults, func(key string, value any) bool {
+		items, isList := value.([]any)
+		if !isList {
+			items = []any{value}
+		}
+		var texts []string
+		for _, item := range items {
+			texts = append(texts, fmt.Sprint(item))
+		}
+		return strings.Join(texts, ",") == defaultOf(key)
+	})
+	return defaults
 }
 
 func (f *studyFile) decode() (top tomlTable, err error) {
@@ -144,9 +205,10 @@ func flagValues(flag cli.Flag, value any) (values []string, wanted string) {
 	case *cli.Float64Flag:
 		return []string{fmt.Sprint(value)}, unless(whole || fraction, "a number, without quotes")
 	case settingFlag:
-		_, spelt := value.(string)
+		text, spelt := value.(string)
 		switch s := flag.setting; {
 		case spelt && s.Word != "":
+		case spelt && s.Kind == setting.IsWhole && isBeyondTOML(text):
 		case s.Kind == setting.IsWhole:
 			return []string{fmt.Sprint(value)}, unless(whole, "a whole number, without quotes")
 		case s.Kind == setting.IsNumber:
@@ -169,6 +231,12 @@ func flagValues(flag cli.Flag, value any) (values []string, wanted string) {
 	return values, unless(!isList || repeated, "one value, not a list")
 }
 
+// isBeyondTOML reports whether text is a whole number, such as a seed, too large for TOML's own.
+func isBeyondTOML(text string) bool {
+	_, err := parseWhole(text)
+	return errors.Is(err, strconv.ErrRange)
+}
+
 func unless(ok bool, text string) string {
 	if ok {
 		return ""
@@ -183,6 +251,17 @@ func (f *studyFile) errorAt(key, message string) error {
 		place += fmt.Sprintf(":%d", 1+bytes.Count(f.text[:at[0]], []byte("\n")))
 	}
 	return fmt.Errorf("%s: "+message, place, key)
+}
+
+// input is beside for a file that is read. In a record's study file, that may have stayed where it was.
+func (f *studyFile) input(path string) string {
+	switch {
+	case path == data.StdinPath:
+		return path
+	case f.repeat != nil:
+		return f.repeat.Locate(filepath.Dir(f.path), strings.ReplaceAll(path, `\`, "/"))
+	}
+	return f.beside(path)
 }
 
 // beside takes a relative path from the study file's folder, so that the file works from anywhere.

@@ -8,7 +8,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
-	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 )
 
 func init() { register(demoCommand) }
@@ -45,7 +44,7 @@ func exportDemo(c *cli.Context) error {
 			return err
 		}
 	}
-	if err := outdir.Write(out, "demo", files); err != nil {
+	if err := (output{c: c, dir: out, owner: "demo"}).replace(files); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintf(c.App.Writer, "Wrote %d synthetic recordings and their cohort table, %s.\n`pipeline run %s` runs the study on them.\n", len(names)-1, table, command)

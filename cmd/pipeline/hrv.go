@@ -78,6 +78,7 @@ func runHRV(c *cli.Context, inputs []string) error {
 	if result.Tell(); len(result.Recordings) == 0 {
 		return errors.New("no recording could be measured")
 	}
+	nameAsRecorded(c, result)
 	if err := printMeasures(c, result); err != nil {
 		return err
 	}
@@ -88,6 +89,22 @@ func runHRV(c *cli.Context, inputs []string) error {
 		return withCode(exitRefused, fmt.Errorf("done, but %d of %d recordings were refused", n, n+len(result.Recordings)))
 	}
 	return nil
+}
+
+// nameAsRecorded gives the column file of a repeat the paths that the first study had in it.
+func nameAsRecorded(c *cli.Context, result measure.Result) {
+	inv := invocationOf(c)
+	if inv.repeat == nil {
+		return
+	}
+	named := map[[2]string]string{}
+	for _, recording := range inv.record.Recordings {
+		named[[2]string{recording.Subject, recording.Condition}] = recording.Named
+	}
+	for i := range result.Recordings {
+		entry := &result.Recordings[i].Entry
+		entry.Path = named[[2]string{entry.Subject, entry.Condition}]
+	}
 }
 
 func printMeasures(c *cli.Context, result measure.Result) error {

@@ -32,11 +32,12 @@ func register(command func() *cli.Command) { commands = append(commands, command
 
 // execute runs one command line and returns its exit code.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	ctx, inv := newInvocation(ctx, stdin)
 	app := &cli.App{
 		Name:                      "pipeline",
 		Usage:                     "fit physiological models to heartbeat recordings, and say how well each reproduces them",
 		Description:               exitCodeHelp,
-		Reader:                    stdin,
+		Reader:                    inv.stdin,
 		Writer:                    stdout,
 		ErrWriter:                 stderr,
 		EnableBashCompletion:      true,

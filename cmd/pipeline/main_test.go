@@ -27,7 +27,7 @@ func TestScriptsOnRecordings(t *testing.T) {
 func scriptParams(dir, data string) testscript.Params {
 	return testscript.Params{
 		Dir:  dir,
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "same-tables": sameTables, "recorded": recorded, "replace": replace},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("DATA", data)
 			env.Setenv("GOMAXPROCS", os.Getenv("GOMAXPROCS"))

@@ -82,16 +82,47 @@ func (o output) write(stem string, files func([]tablefile.Format) (map[string][]
 	if err != nil {
 		return err
 	}
-	d, err := outdir.Open(o.dir, o.owner)
-	if err != nil {
-		return err
-	}
-	d.About = o.about()
-	if err := d.Replace(content, newProgress(o.c).Warn); err != nil {
+	if err := o.replace(content); err != nil {
 		return err
 	}
 	newProgress(o.c).Note("wrote " + filepath.Join(o.dir, stem+".html"))
 	return nil
+}
+
+// replace makes files, and the record of how they were made, the folder's whole output.
+func (o output) replace(files map[string][]byte) error {
+	batch, err := o.begin()
+	if err != nil {
+		return err
+	}
+	defer batch.Discard()
+	if err := batch.Write(files); err != nil {
+		return err
+	}
+	return o.commit(batch)
+}
+
+// begin starts output that is written piece by piece. End it with commit, and in any case with Discard.
+func (o output) begin() (*outdir.Batch, error) {
+	d, err := outdir.Open(o.dir, o.owner)
+	if err != nil {
+		return nil, err
+	}
+	d.About = o.about()
+	return d.Begin(), nil
+}
+
+// commit adds the record of the build, the command, its settings and its inputs, and puts the batch in place.
+func (o output) commit(batch *outdir.Batch) error {
+	record, err := recordOf(o.c, o.dir)
+	if err != nil {
+		return err
+	}
+	warn := newProgress(o.c).Warn
+	if err := record.AddTo(batch, warn); err != nil {
+		return err
+	}
+	return batch.Commit(outdir.Commit{Warn: warn})
 }
 
 // page writes doc, named after the command, and the tables.

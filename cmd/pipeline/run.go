@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
+	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
@@ -48,7 +49,11 @@ func run(c *cli.Context, inputs []string) (err error) {
 		return err
 	}
 	study.Shard = shard
-	summary, err := stages.Run(lean.Allow(c.Context), study)
+	record, err := recordOf(c, study.Out)
+	if err != nil {
+		return err
+	}
+	summary, err := stages.Run(provenance.With(lean.Allow(c.Context), record), study)
 	if err != nil {
 		return err
 	}

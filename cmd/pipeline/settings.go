@@ -74,13 +74,22 @@ func givenValues(c *cli.Context, name string) []string {
 	return []string{c.String(name)}
 }
 
-// discover lists the recordings that inputs name.
-func discover(c *cli.Context, inputs []string, o data.Options) (data.Cohort, error) {
-	cohort, err := data.Discover(c.Context, inputs, o)
+// discover lists the recordings that inputs name, and notes them for the record of the output.
+func discover(c *cli.Context, inputs []string, o data.Options) (cohort data.Cohort, err error) {
+	if recorded, ok := recordedTable(inputs); ok {
+		cohort, err = recorded.discover(c, inputs[0], o)
+	} else {
+		cohort, err = data.Discover(c.Context, inputs, o)
+	}
 	if _, ok := errors.AsType[*data.OptionError](err); ok || len(inputs) == 0 {
 		err = usage(err)
 	}
-	return cohort, err
+	if err != nil {
+		return cohort, err
+	}
+	inv := invocationOf(c)
+	inv.inputs, inv.cohort, inv.options = inputs, cohort, o
+	return cohort, beginRecord(c)
 }
 
 // tellCohort says what was inferred and passed over in finding a cohort. A study does so itself.

@@ -40,6 +40,9 @@ func studyOf(c *cli.Context, inputs []string) (study stages.Study, err error) {
 		if name := firstGiven(c, settingFlags(setting.Input)); name != "" {
 			return study, usagef("--%s does not apply to --demo", name)
 		}
+		if err := beginRecord(c); err != nil {
+			return study, err
+		}
 	case len(inputs) == 0:
 		return study, usagef("name recordings, a folder of them or a cohort table, or try --demo")
 	default:

@@ -137,7 +137,7 @@ func (b *Batch) sums() (map[string]string, error) {
 		}
 		for _, e := range entries {
 			name := path.Join(folder, e.Name())
-			if sums[name], err = sumOf(b.waiting(name)); err != nil {
+			if sums[name], err = SumOf(b.waiting(name)); err != nil {
 				return nil, err
 			}
 		}
@@ -153,7 +153,8 @@ func rmdir(path string) error {
 	return os.Remove(path)
 }
 
-func sumOf(path string) (string, error) {
+// SumOf returns the SHA-256 of a file, in hexadecimal.
+func SumOf(path string) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return "", err
@@ -170,7 +171,7 @@ func (d *Dir) asWritten(name string) bool {
 	if !summed {
 		return true
 	}
-	sum, err := sumOf(d.file(name))
+	sum, err := SumOf(d.file(name))
 	return errors.Is(err, fs.ErrNotExist) || slices.Contains(written, sum)
 }
 

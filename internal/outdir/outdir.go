@@ -95,22 +95,3 @@ func (d *Dir) save() error {
 	}
 	return atomicfile.Write(d.file(manifestName), text)
 }
-
-// Write is Replace in the folder that Open gives, for a command that has nothing to say.
-func Write(path, command string, files map[string][]byte) error {
-	d, err := Open(path, command)
-	if err != nil {
-		return err
-	}
-	return d.Replace(files, func(string) {})
-}
-
-// Replace makes files (slash-separated name to content) the whole output.
-func (d *Dir) Replace(files map[string][]byte, warn func(string)) error {
-	b := d.Begin()
-	defer b.Discard()
-	if err := b.Write(files); err != nil {
-		return err
-	}
-	return b.Commit(Commit{Warn: warn})
-}

@@ -14,6 +14,20 @@ func must(t *testing.T, err error) {
 	}
 }
 
+// write makes files the whole output of a command.
+func write(path, command string, files map[string][]byte) error {
+	d, err := Open(path, command)
+	if err != nil {
+		return err
+	}
+	b := d.Begin()
+	defer b.Discard()
+	if err := b.Write(files); err != nil {
+		return err
+	}
+	return b.Commit(Commit{Warn: func(string) {}})
+}
+
 // holds demands each file's content. An empty one stands for no file.
 func holds(t *testing.T, dir string, want map[string]string) {
 	t.Helper()
@@ -26,27 +40,27 @@ func holds(t *testing.T, dir string, want map[string]string) {
 
 func TestOnlyTheCommandsOwnFilesAreReplaced(t *testing.T) {
 	dir := t.TempDir()
-	must(t, Write(dir, "fit", map[string][]byte{"a": []byte("1"), "sub/b": []byte("1"), "sub/c": []byte("1")}))
+	must(t, write(dir, "fit", map[string][]byte{"a": []byte("1"), "sub/b": []byte("1"), "sub/c": []byte("1")}))
 	must(t, os.WriteFile(filepath.Join(dir, "notes"), []byte("mine"), 0o666))
 	must(t, os.WriteFile(filepath.Join(dir, "sub/c"), []byte("edited"), 0o666))
 	for why, err := range map[string]error{
-		"another command's folder": Write(dir, "hrv", nil),
-		"a user's folder":          Write(filepath.Join(dir, "sub"), "fit", nil),
-		"a user's file":            Write(dir, "fit", map[string][]byte{"a": nil, "notes": nil}),
-		"a name outside":           Write(dir, "fit", map[string][]byte{"../x": nil}),
+		"another command's folder": write(dir, "hrv", nil),
+		"a user's folder":          write(filepath.Join(dir, "sub"), "fit", nil),
+		"a user's file":            write(dir, "fit", map[string][]byte{"a": nil, "notes": nil}),
+		"a name outside":           write(dir, "fit", map[string][]byte{"../x": nil}),
 	} {
 		if err == nil {
 			t.Errorf("%s was accepted", why)
 		}
 	}
 	holds(t, dir, map[string]string{"a": "1", "sub/b": "1"})
-	must(t, Write(dir, "fit", map[string][]byte{"a": []byte("2")}))
+	must(t, write(dir, "fit", map[string][]byte{"a": []byte("2")}))
 	holds(t, dir, map[string]string{"a": "2", "sub/b": "", "sub/c": "", "notes": "mine", "set-aside/1/sub/c": "edited", "set-aside/1/a": ""})
 }
 
 func TestTheEarlierOutputStaysUntilTheNewIsWhole(t *testing.T) {
 	dir := t.TempDir()
-	must(t, Write(dir, "fit", map[string][]byte{"a": []byte("1"), "b": []byte("1")}))
+	must(t, write(dir, "fit", map[string][]byte{"a": []byte("1"), "b": []byte("1")}))
 	d, err := Open(dir, "fit")
 	must(t, err)
 	b := d.Begin()

@@ -10,8 +10,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
+	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
@@ -71,16 +73,46 @@ func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, l
 	if n := len(head.Index.Subjects); n != first.Cohort.Subjects {
 		return head, fmt.Errorf("the shards hold %d subjects of a cohort of %d; run them again", n, first.Cohort.Subjects)
 	}
+	if head.Index.Provenance, err = shards.provenance(out, indices); err != nil {
+		return head, err
+	}
 	// A subject's conditions are in one shard, and in order.
 	slices.SortStableFunc(head.Index.Subjects, func(a, b Ref) int { return strings.Compare(a.Subject, b.Subject) })
 	if i := slices.IndexFunc(shards, func(s foundShard) bool { return s.Build.Platform != first.Build.Platform }); i > 0 {
 		log.Warn(fmt.Sprintf("shards ran on %s and on %s, whose last digits may differ", first.Build.Platform, shards[i].Build.Platform))
 	}
-	if this := thisBuild(); !this.same(first.Build) {
+	if this := buildinfo.This(); !this.Same(first.Build) {
 		log.Warn(fmt.Sprintf("the shards were run by the build %s; their predictions, tests and report are made by this one, %s", first.Build, this))
 	}
 	inPlace := slices.ContainsFunc(shards, func(s foundShard) bool { return SameFolder(s.folder, out) })
 	return head, RemoveShardFiles(out, func(Shard) bool { return !inPlace })
+}
+
+// provenance joins the shards' records of how they were made. It is nil unless each that has subjects has one.
+func (shards Shards) provenance(out folder.Folder, indices []Index) (*provenance.Record, error) {
+	var records []provenance.Record
+	var dirs []string
+	for i, index := range indices {
+		if index.Subjects == nil {
+			continue
+		}
+		if index.Provenance == nil {
+			return nil, nil
+		}
+		records, dirs = append(records, *index.Provenance), append(dirs, string(shards[i].folder))
+	}
+	merged, err := provenance.Merge(string(out), records, dirs)
+	// submit brings the cohort in a shard's record up to date without running the shard, but not its index.
+	merged.Refused, merged.Skipped = nil, nil
+	for _, in := range shards[0].Cohort.Omitted {
+		omitted := provenance.Omitted{Path: in.File, Subject: in.Subject, Condition: in.Condition, Reason: in.Reason}
+		if in.Refused() {
+			merged.Refused = append(merged.Refused, omitted)
+		} else {
+			merged.Skipped = append(merged.Skipped, omitted)
+		}
+	}
+	return &merged, err
 }
 
 // SameFolder reports whether two paths lead to one folder.

@@ -4,12 +4,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"runtime"
 	"strings"
 	"time"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
-	"github.com/hrvpipeline/hrv-pipeline/internal/lanes"
 	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
@@ -23,10 +21,10 @@ const lastName = "last-finished.json"
 // Record is run.json.
 type Record struct {
 	folder.Stamp
-	Status    string `json:"status"`
-	Synthetic bool   `json:"synthetic"`
-	Seed      uint64 `json:"seed"`
-	Build     build  `json:"build"`
+	Status    string          `json:"status"`
+	Synthetic bool            `json:"synthetic"`
+	Seed      uint64          `json:"seed"`
+	Build     buildinfo.Build `json:"build"`
 	Method
 	Cohort  Cohort        `json:"cohort,omitzero"`
 	Timings Timings       `json:"timings_s,omitempty"`
@@ -71,27 +69,6 @@ type inputRecord struct {
 	Status  string `json:"status"`
 }
 
-type build struct {
-	Version  string `json:"version"`
-	Go       string `json:"go"`
-	Platform string `json:"platform"`
-	Lanes    string `json:"vector_path"`
-	ID       string `json:"id,omitempty"`
-	Source   string `json:"source,omitempty"`
-}
-
-func (b build) String() string {
-	if b.ID == "" {
-		return b.Version
-	}
-	return fmt.Sprintf("%s, id %.12s", b.Version, b.ID)
-}
-
-// same reports whether two builds are one program, or one release on two platforms.
-func (b build) same(other build) bool {
-	return b.String() == other.String() || b.Platform != other.Platform && b.Source != "" && b.Source == other.Source
-}
-
 // Timings holds the wall time of each stage, s, summed over shards.
 type Timings map[string]float64
 
@@ -101,13 +78,9 @@ func (t Timings) Lap(stage string, since *time.Time) {
 	*since = time.Now()
 }
 
-func thisBuild() build {
-	return build{buildinfo.Version(), runtime.Version(), buildinfo.Platform(), lanes.Path(), buildinfo.ID(), buildinfo.Source()}
-}
-
 // NewRecord returns the record of a study that this build begins.
 func NewRecord(m Method, seed uint64, synthetic bool) Record {
-	return Record{Stamp: folder.NewStamp(), Status: unfinished, Synthetic: synthetic, Seed: seed, Build: thisBuild(), Method: m, Timings: Timings{}}
+	return Record{Stamp: folder.NewStamp(), Status: unfinished, Synthetic: synthetic, Seed: seed, Build: buildinfo.This(), Method: m, Timings: Timings{}}
 }
 
 // Begin marks the folder unfinished. The last finished study stays whole, but
@@ -139,7 +112,7 @@ func (r Record) Replaces(f folder.Folder) string {
 	}
 	changes := differences(identity(r), identity(last))
 	switch {
-	case !r.Build.same(last.Build):
+	case !r.Build.Same(last.Build):
 		// Another build has other fields, which would hide what the user changed.
 		changes = []string{fmt.Sprintf("the build (%s against %s), so its work is redone", r.Build, last.Build)}
 	case r.Cohort.Digest == last.Cohort.Digest && r.Cohort.Content != last.Cohort.Content:

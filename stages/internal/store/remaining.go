@@ -43,7 +43,7 @@ func (w Wanted) Remaining(ctx context.Context, f folder.Folder, shards, workers 
 	method := w.Record.flatten()
 	if err := parallel.Each(ctx, workers, shards, func(ctx context.Context, i int) error {
 		r := &records[i]
-		current[i] = f.ReadJSON(Shard{i + 1, shards}.fileName(), r) == nil && r.Build.same(w.Record.Build) &&
+		current[i] = f.ReadJSON(Shard{i + 1, shards}.fileName(), r) == nil && r.Build.Same(w.Record.Build) &&
 			maps.Equal(r.flatten(), method) && w.heldBy(ctx, f, r.Index, members[i])
 		return nil
 	}); err != nil {

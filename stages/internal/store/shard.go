@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
@@ -74,9 +75,9 @@ func (s Shard) fileName() string { return shardDir + "/" + fmt.Sprintf(shardPatt
 
 // shardRecord is the file that a shard writes last, to say that it is finished.
 type shardRecord struct {
-	Shard     Shard `json:"shard"`
-	Synthetic bool  `json:"synthetic"`
-	Build     build `json:"build"`
+	Shard     Shard           `json:"shard"`
+	Synthetic bool            `json:"synthetic"`
+	Build     buildinfo.Build `json:"build"`
 	Method
 	Cohort  Cohort     `json:"cohort"`
 	Timings Timings    `json:"timings_s"`

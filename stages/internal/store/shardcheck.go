@@ -128,7 +128,7 @@ func mixedFiles(shards []foundShard) (problems []string) {
 }
 
 func (s foundShard) differences(other foundShard) []string {
-	if !s.Build.same(other.Build) {
+	if !s.Build.Same(other.Build) {
 		return []string{fmt.Sprintf("the build (%s against %s)", s.Build, other.Build)}
 	}
 	mine, theirs := s.identity(), other.identity()

@@ -5,6 +5,7 @@ package store
 import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
+	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -65,6 +66,8 @@ type Index struct {
 	Subjects    []Ref        // one for each subject and condition
 	Conditions  []string     // of the whole cohort
 	Rankings    []folder.Key // the units behind Sensitivity
+	// Provenance is nil in the folder of an earlier release, and in one that the library wrote.
+	Provenance *provenance.Record
 }
 
 // Head is the head of a finished study: its index, and what needed every subject.
