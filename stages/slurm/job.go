@@ -3,9 +3,10 @@ package slurm
 import (
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 )
 
 // Resources are passed on to sbatch as given. A zero field leaves the site's default.
@@ -64,11 +65,11 @@ func (j Job) logPattern() string {
 // Script returns the batch script. It ends in exec so that the program itself
 // gets the signal at a time limit.
 func (j Job) Script() string {
-	words := quoteAll(j.Command[:2])
+	head := words.Shell(j.Command[:2]...)
 	if j.Shards != nil {
-		words += fmt.Sprintf(` --shard "$SLURM_ARRAY_TASK_ID"/%d`, j.Of)
+		head += fmt.Sprintf(` --shard "$SLURM_ARRAY_TASK_ID"/%d`, j.Of)
 	}
-	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s %s\n", quote(j.Dir), words, quoteAll(j.Command[2:]))
+	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s %s\n", words.Shell(j.Dir), head, words.Shell(j.Command[2:]...))
 }
 
 // String returns the job as a shell command, for a dry run.
@@ -77,7 +78,7 @@ func (j Job) String() string {
 	for strings.Contains(j.Script(), "\n"+end+"\n") {
 		end += "_"
 	}
-	return fmt.Sprintf("sbatch %s <<'%s'\n%s%s\n", quoteAll(j.Args()), end, j.Script(), end)
+	return fmt.Sprintf("sbatch %s <<'%s'\n%s%s\n", words.Shell(j.Args()...), end, j.Script(), end)
 }
 
 // ranges writes sorted indices as sbatch takes them, such as "1-3,7".
@@ -95,21 +96,4 @@ func ranges(indices []int) string {
 		parts = append(parts, part)
 	}
 	return strings.Join(parts, ",")
-}
-
-var plainWord = regexp.MustCompile(`^[A-Za-z0-9_@%+=:,./-]+$`)
-
-func quote(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-}
-
-func quoteAll(words []string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		quoted[i] = quote(word)
-	}
-	return strings.Join(quoted, " ")
 }
