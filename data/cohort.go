@@ -62,6 +62,9 @@ type Entry struct {
 	held func(context.Context, Options) ([]member, error)
 }
 
+// InTable reports whether the entry is a row of a cohort table.
+func (e Entry) InTable() bool { return e.names != nil }
+
 // Value returns the entry's cell in a column of its cohort table. The name is
 // matched without regard to case and punctuation: onset_s finds "Onset (s)" and "onset".
 func (e Entry) Value(column string) (cell string, ok bool) {

@@ -1,8 +1,12 @@
 package data
 
 import (
+	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 )
 
 // Action is what an edit does.
@@ -47,6 +51,27 @@ type EditCounts struct {
 // Total counts all the edits.
 func (c EditCounts) Total() int { return c.Added + c.Removed + c.Flagged + c.Kept + c.Excluded }
 
+// Plus adds the counts of another file.
+func (c EditCounts) Plus(d EditCounts) EditCounts {
+	return EditCounts{c.Added + d.Added, c.Removed + d.Removed, c.Flagged + d.Flagged, c.Kept + d.Kept, c.Excluded + d.Excluded}
+}
+
+// String reads like "2 beats removed and 1 stretch excluded".
+func (c EditCounts) String() string {
+	var parts []string
+	say := func(n int, one, several, done string) {
+		if n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s %s", n, words.Verb(n, one, several), done))
+		}
+	}
+	say(c.Added, "beat", "beats", "added")
+	say(c.Removed, "beat", "beats", "removed")
+	say(c.Flagged, "beat", "beats", "flagged as abnormal")
+	say(c.Kept, "beat", "beats", "kept as normal")
+	say(c.Excluded, "stretch", "stretches", "excluded")
+	return cmp.Or(words.And(parts), "none")
+}
+
 // Counts counts the edits by their action.
 func (e Edits) Counts() EditCounts {
 	n := map[Action]int{}
@@ -63,19 +88,22 @@ func (e Edits) Counts() EditCounts {
 // An edit that meets no beat, or repeats or contradicts another, is a *FileError
 // that names the edits file and the line.
 func (e Edits) Apply(r Recording) (Recording, error) {
-	if len(e.List) == 0 {
-		r.Edits = e
-		return r, nil
-	}
 	edited, err := e.apply(r)
 	if err != nil {
 		return Recording{}, inFile(e.Path, err)
 	}
 	edited.Edits = e
+	if e.Path != "" {
+		edited.Notes = slices.Clip(edited.Notes)
+		edited.note("the edits of %s (SHA-256 %.12s): %s", filepath.Base(e.Path), e.SHA256, e.Counts())
+	}
 	return edited, nil
 }
 
 func (e Edits) apply(r Recording) (Recording, error) {
+	if len(e.List) == 0 {
+		return r, nil
+	}
 	if r.Series.Len() == 0 {
 		return r, errNoBeats
 	}

@@ -172,7 +172,7 @@ func TestFaultyEditsNameTheirLine(t *testing.T) {
 		"exclude,2":              "line 2: exclude needs the end",
 		"remove,0.8,1.6":         "line 2: remove is of one beat",
 		"remove,,,why":           "line 2: remove needs a time",
-		"remove,soon":            "line 2: t_s: ",
+		"remove,soon":            `line 2: "soon" is no time`,
 		"flag,0.8;remvoe,1.6":    `line 3: there is no action "remvoe"; did you mean`,
 		"remove,0.8;remove,4;remove,1.6;remove,3.2": "leave no interval",
 	} {

@@ -27,8 +27,8 @@ func (b book) holdsEdits() bool {
 // editsPath finds the edits file that a row of a cohort table names, if it names one.
 func (r *cohortReader) editsPath(row grid.Row) (string, error) {
 	cell := r.cell(row, "edits")
-	if grid.IsMissing(cell) {
-		return "", nil
+	if err := checkFormula("edits", cell); err != nil || grid.IsMissing(cell) {
+		return "", err
 	}
 	path, err := r.files.find(cell)
 	if err != nil {
@@ -37,7 +37,7 @@ func (r *cohortReader) editsPath(row grid.Row) (string, error) {
 	return path, nil
 }
 
-// checkEdits refuses Options.Edits unless it is plain which recording they are for.
+// checkEdits gives Options.Edits to the entries, if it is plain which recording they are for.
 // Several rows of a cohort table may be windows of that one recording.
 func (d *discovery) checkEdits() error {
 	if d.options.Edits == "" {
@@ -52,6 +52,9 @@ func (d *discovery) checkEdits() error {
 		return &OptionError{errors.New("--edits cannot stand beside a cohort table that names edits files; leave out one of the two")}
 	case slices.ContainsFunc(d.Entries[1:], isAnother) || len(d.Refused) > 0:
 		return &OptionError{errors.New("--edits is for one recording; for several, name each one's file in a cohort table's column edits")}
+	}
+	for i := range d.Entries {
+		d.Entries[i].Edits = d.options.Edits
 	}
 	return nil
 }

@@ -192,6 +192,11 @@ func (row editRow) edit(decimal grid.Decimal) (Edit, error) {
 		}
 		return e, fmt.Errorf("there is no action %s; %s", grid.Quote(row.action), suggest.Hint(string(e.Action), known))
 	}
+	for _, cell := range []string{row.t, row.end} {
+		if !grid.IsMissing(cell) && !grid.IsValue(cell) {
+			return e, fmt.Errorf("%s is no time; write it in seconds, as pipeline beats lists them", grid.Quote(cell))
+		}
+	}
 	var hasTime, hasEnd bool
 	var err error
 	if e.T, hasTime, err = cellNumber("t_s", row.t, decimal); err != nil {

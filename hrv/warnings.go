@@ -148,5 +148,5 @@ func cleaningWarning(s, cleaned Series, report CleanReport, clean CleanOptions, 
 	}
 	return []Warning{{CleaningWarning,
 		fmt.Sprintf("cleaning %d of %d intervals, which their timing marks as artefacts, moves %s", doubtful, s.Len(), strings.Join(moves, " and ")),
-		"that is right if they are ectopic or misplaced beats, which pipeline beats lets you check"}}
+		"that is right if they are ectopic or misplaced beats, which pipeline beats lets you check, and where you can keep those that are normal"}}
 }

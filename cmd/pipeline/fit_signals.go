@@ -17,7 +17,7 @@ func init() { registerFit(models.Waveforms, fitKind{flags: signalFlags, run: fit
 
 func signalFlags() []cli.Flag {
 	const category = "Fitting cardiorespiratory to time, mean pressure, heart rate and lung volume:"
-	return append(settingFlags("input-format", "time-column", "pressure-column", "sheet", "decimal", "encoding", "channel", "detect", "rate"),
+	return append(settingFlags("input-format", "time-column", "pressure-column", "sheet", "decimal", "encoding", "channel", "detect", "rate", "edits"),
 		&cli.StringFlag{Name: "hr-column", Category: category, Usage: "take heart rate from the column with this `name` or number"},
 		&cli.StringFlag{Name: "lung-column", Category: category, Usage: "take lung volume from the column with this `name` or number"},
 		&cli.StringFlag{Name: "lung-volume", Category: category, Usage: "take lung volume from another `FILE` on the same clock, from the model's formula, or none", DefaultText: "the table's column"},

@@ -78,6 +78,7 @@ func timeAxis(length float64) (figure.Axis, float64) {
 var flagColors = [...]figure.Color{
 	hrv.Labelled: figure.Purple, hrv.OutOfRange: figure.Orange, hrv.Ectopic: figure.Vermilion,
 	hrv.MissedBeat: figure.Blue, hrv.ExtraBeat: figure.Green, hrv.LongOrShort: figure.Sky,
+	hrv.EditFlagged: figure.Yellow, hrv.EditExcluded: figure.Grey,
 }
 
 func tachogram(flagged, measured hrv.Series) (figure.Plot, string) {

@@ -39,9 +39,11 @@ func (p *Paragraph) Recordings(s results.Study) {
 	}
 	p.Say("%s were analysed with hrv-pipeline (build %s%s), in %s of %s.",
 		what, s.Build, seed, words.Count(len(recordings), "recording"), words.Count(len(subjects), "subject"))
-	p.sources(slices.DeleteFunc(slices.Clone(s.Inputs), func(in results.Input) bool {
+	inputs := slices.DeleteFunc(slices.Clone(s.Inputs), func(in results.Input) bool {
 		return in.Status != results.OK || !recordings[[2]string{in.Subject, in.Condition}]
-	}))
+	})
+	p.sources(inputs)
+	p.edits(inputs)
 	p.cutting(s.Info, segments)
 	p.exclusions(s)
 	p.cleaning(s.Info, segments)
@@ -217,12 +219,13 @@ func (p *Paragraph) exclusions(s results.Study) {
 }
 
 func (p *Paragraph) cleaning(info results.Info, segments []results.Split) {
-	var intervals, absent, labelled, found, corrected int
+	var intervals, absent, labelled, byEdit, found, corrected int
 	for _, segment := range segments {
 		c := segment.Cleaning
 		// A correction can add or remove an interval, but seldom enough not to show in a share.
 		intervals += segment.Intervals
 		absent, labelled, corrected = absent+c.Missing, labelled+c.Labelled, corrected+c.Corrected
+		byEdit += c.EditFlagged + c.EditExcluded
 		found += c.OutOfRange + c.Ectopic + c.MissedBeat + c.ExtraBeat + c.LongOrShort
 	}
 	overlap := info.Step > 0 && info.Step < info.SplitLength
@@ -239,9 +242,14 @@ func (p *Paragraph) cleaning(info results.Info, segments []results.Split) {
 	if absent > 0 {
 		p.Say("Gaps in the recordings were kept as missing intervals (%s).", amount(absent))
 	}
+	other := ""
+	if byEdit > 0 {
+		other = " other"
+		p.Say("Intervals beside a beat that an edit flags, or in a stretch that one excludes, were left out (%s).", amount(byEdit))
+	}
 	clean := info.Clean.WithDefaults()
 	if clean.Mode == hrv.CleanNone {
-		p.Say("No interval was removed as an artefact, and any labels of abnormal beats in the files were ignored.")
+		p.Say("No%s interval was removed as an artefact, and any labels of abnormal beats in the files were ignored.", other)
 		return
 	}
 	if labelled > 0 {

@@ -92,6 +92,7 @@ type Input struct {
 	Detection      data.Detection
 	Pulse          bool                 // the intervals are known to join pulses, and not ECG beats
 	Covariates     []contrast.Covariate // its cells in the cohort table's columns that are adjusted for
+	Edits          Edits
 }
 
 // Split is one stretch of a recording. Unless its status is OK, no model was run on it.

@@ -35,7 +35,7 @@ func (i Info) Model(name string) models.Spec {
 func (i Input) Refused() bool { return i.Status != OK && i.Status != "skipped" }
 
 func inputsTable(rows []Input) table.Table {
-	return table.Build("inputs", rows,
+	fields := []table.Field[Input]{
 		table.Text("subject", func(r Input) string { return r.Subject }),
 		table.Text("group", func(r Input) string { return r.Group }),
 		table.Text("file", func(r Input) string { return r.File }),
@@ -44,7 +44,9 @@ func inputsTable(rows []Input) table.Table {
 		table.Text("notes", func(r Input) string { return strings.Join(r.Notes, "; ") }),
 		table.Text("status", func(r Input) string { return r.Status }),
 		table.Text("reason", func(r Input) string { return r.Reason }),
-		table.Text("condition", func(r Input) string { return r.Condition }))
+		table.Text("condition", func(r Input) string { return r.Condition }),
+	}
+	return table.Build("inputs", rows, append(fields, EditsFields(func(r Input) Edits { return r.Edits })...)...)
 }
 
 func splitsTable(rows []Split) table.Table {
@@ -73,7 +75,9 @@ func splitsTable(rows []Split) table.Table {
 		table.Text("condition", func(r Split) string { return r.Condition }),
 		table.Text("rhythm", func(r Split) string { return string(r.Rhythm) }),
 		table.FloatOrNull("length_s", func(r Split) (float64, bool) { return r.Length, r.Length > 0 }),
-		table.Text("warnings", func(r Split) string { return r.Warnings }))
+		table.Text("warnings", func(r Split) string { return r.Warnings }),
+		table.Int("n_edit_flagged", func(r Split) int { return r.Cleaning.EditFlagged }),
+		table.Int("n_edit_excluded", func(r Split) int { return r.Cleaning.EditExcluded }))
 }
 
 // Value returns the named measure, or NaN if the row has none.

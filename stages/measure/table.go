@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
@@ -88,9 +89,7 @@ func (r Result) Table() table.Table {
 	fields := append(slices.Concat(r.keys(), measureFields(first, byName)),
 		table.Float("duration_s", func(l line) float64 { return l.End - l.Start }),
 		table.Float("valid_pct", func(l line) float64 { return 100 * l.ValidShare }))
-	for _, c := range classes {
-		fields = append(fields, table.Int(c.column, func(l line) int { return c.count(l.Row.Cleaning) }))
-	}
+	fields = append(fields, classFields(classes)...)
 	fields = append(fields,
 		table.Int("n_corrected", func(l line) int { return l.Row.Cleaning.Corrected }),
 		table.Float("clock_hz", func(l line) float64 { return 1 / l.Tick }),
@@ -107,7 +106,19 @@ func (r Result) Table() table.Table {
 	if r.Options.Window == 0 && r.some(func(r Recording) bool { return r.cut }) {
 		fields = append(fields, boundsFields...)
 	}
-	return table.Build("hrv", r.lines(), append(fields, measureFields(last, byName)...)...)
+	fields = append(fields, measureFields(last, byName)...)
+	if r.some(func(r Recording) bool { return r.input.Edits.File != "" }) {
+		fields = append(fields, classFields(editClasses)...)
+		fields = append(fields, results.EditsFields(func(l line) results.Edits { return l.input.Edits })...)
+	}
+	return table.Build("hrv", r.lines(), fields...)
+}
+
+func classFields(classes []class) (fields []table.Field[line]) {
+	for _, c := range classes {
+		fields = append(fields, table.Int(c.column, func(l line) int { return c.count(l.Row.Cleaning) }))
+	}
+	return fields
 }
 
 // headline are the measures that fit across a screen.

@@ -2,6 +2,7 @@ package measure
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
@@ -26,10 +27,16 @@ var classes = []class{
 	{"n_long_or_short", hrv.LongOrShort, func(r hrv.CleanReport) int { return r.LongOrShort }},
 }
 
+// editClasses have columns only where a recording has edits.
+var editClasses = []class{
+	{"n_edit_flagged", hrv.EditFlagged, func(r hrv.CleanReport) int { return r.EditFlagged }},
+	{"n_edit_excluded", hrv.EditExcluded, func(r hrv.CleanReport) int { return r.EditExcluded }},
+}
+
 // inWords puts the counts of intervals in words.
 func inWords(r hrv.CleanReport) string {
 	var parts []string
-	for _, c := range classes {
+	for _, c := range slices.Concat(classes, editClasses) {
 		if n := c.count(r); n > 0 {
 			parts = append(parts, fmt.Sprintf("%d %v", n, c.flag))
 		}

@@ -22,7 +22,7 @@ const (
 
 // ReadOptions override what Read would infer.
 type ReadOptions struct {
-	Table data.Options // of which Format, Sheet, Decimal and Encoding count, and for waves Channel, Detect and RateHz
+	Table data.Options // of which Format, Sheet, Decimal and Encoding count, and for waves Channel, Detect, RateHz and Edits
 	// A column is given by its heading, or by its number from 1.
 	TimeColumn, PressureColumn, RateColumn, LungColumn string
 	// Lung is LungFormula, LungNone, or a file for ReadLungVolume on the same clock.
@@ -85,6 +85,9 @@ func Read(ctx context.Context, path string, o ReadOptions) (Recording, error) {
 		var r Recording
 		if tableErr = err; err == nil {
 			r, tableErr = s.recording(ctx, o)
+		}
+		if tableErr == nil && o.Table.Edits != "" {
+			return Recording{}, s.errorf("it is a table of signals and has no beats, so --edits does not apply")
 		}
 		if tableErr == nil || o.RateColumn != "" || path == data.StdinPath || err == nil && slices.ContainsFunc(s.Headings(), namesRate) {
 			return r, tableErr

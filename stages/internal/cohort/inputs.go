@@ -17,11 +17,14 @@ const refused, skipped = "refused", "skipped"
 func Input(e data.Entry, recording data.Recording, refusal error) results.Input {
 	in := results.Input{Subject: e.Subject, Condition: e.Condition, Group: e.Group, File: filepath.Base(e.Path), Status: results.OK}
 	if refusal != nil {
-		in.Status, in.Reason = refused, withoutFolder(refusal.Error(), e.Path)
+		in.Status, in.Reason = refused, withoutFolder(withoutFolder(refusal.Error(), e.Edits), e.Path)
 		return in
 	}
 	in.Format, in.SHA256 = string(recording.Format), recording.SHA256
 	in.Detection, in.Pulse = recording.Detection, recording.Pulse
+	if edits := recording.Edits; edits.Path != "" {
+		in.Edits = results.Edits{File: filepath.Base(edits.Path), SHA256: edits.SHA256, Counts: edits.Counts()}
+	}
 	for _, note := range recording.Notes {
 		in.Notes = append(in.Notes, withoutFolder(note, e.Path))
 	}

@@ -34,6 +34,7 @@ func Input(o *data.Options) setting.List {
 			func(text string) error { o.Annotator = strings.TrimPrefix(text, "."); return nil }, func() string { return o.Annotator }),
 		setting.Number("rate", &o.RateHz, "sample numbers count at `HZ`").Or("the record's"),
 		setting.Repeated("channel", &o.Channel, "use the signal with this `label` or number, also as ecg=, pressure=, pulse= or breath=; may be repeated"),
+		setting.Text("edits", &o.Edits, "correct the beats of one recording by the edits in `FILE`, as the page of pipeline beats saves them"),
 		setting.Switch("detect", &o.Detect, "detect the beats in a WFDB record's signals, even if it has annotations"),
 	)
 	for i := range list {
