@@ -51,6 +51,9 @@ func (w *htmlWriter) row(g grid, i int, kinds []string) {
 		if j == 0 && i < len(g.Pages) && len(g.Pages[i].Blocks) > 0 {
 			content = w.link(content, g.Pages[i])
 		}
+		if j == 0 && i < len(g.Links) {
+			content = `<a href="` + escapeHTML(g.Links[i]) + `">` + content + "</a>"
+		}
 		if j > 0 && g.Pictures != nil {
 			label = ` data-label="` + escapeHTML(g.noted(-1, j, g.header[j])) + `"`
 		}

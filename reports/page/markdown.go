@@ -113,7 +113,11 @@ func (w *markdownWriter) table(g grid) {
 
 func (w *markdownWriter) row(g grid, i int, cells []string) {
 	for j, cell := range cells {
-		w.printf("| %s ", escapeInline(g.noted(i, j, cell)))
+		text := escapeInline(g.noted(i, j, cell))
+		if j == 0 && i >= 0 && i < len(g.Links) {
+			text = "[" + text + "](<" + g.Links[i] + ">)"
+		}
+		w.printf("| %s ", text)
 	}
 	w.printf("|\n")
 }

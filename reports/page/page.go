@@ -80,6 +80,8 @@ type Table struct {
 	Tone func(row, column int) Tone
 	// Note, if set, gives small print to go under a cell. The header is row -1.
 	Note func(row, column int) string
+	// Links has the address, already escaped as a URL, to which the first cell of each row leads.
+	Links []string
 
 	// The rest has an effect in HTML alone.
 

@@ -1,0 +1,124 @@
+package beats
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io/fs"
+	"math"
+	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
+	"github.com/hrvpipeline/hrv-pipeline/reports/review"
+	"github.com/hrvpipeline/hrv-pipeline/stages/ingest"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
+)
+
+// Options say how a recording is read, and which stretch of it is listed.
+type Options struct {
+	Input data.Options
+	Clean hrv.CleanOptions
+	// Start and End (s) count from Origin. Zero means the recording's own start or end.
+	Start, End float64
+	Origin     data.Origin
+	// Waves asks for the waves of an annotated record, and of one whose beats are refused.
+	Waves bool
+}
+
+// Read reads an entry's recording, and keeps it as it was before its edits as well.
+//
+// If the detector doubts its own beats and o.Waves is set, the list holds those
+// beats, so that they can be looked at, and its Refusal says why they are refused.
+func Read(ctx context.Context, entry data.Entry, o Options) (List, error) {
+	o.Input = ingest.Options(o.Input)
+	editsPath := cmp.Or(entry.Edits, o.Input.Edits)
+	entry.Edits, o.Input.Edits = "", ""
+	r := review.Recording{Name: review.Name(entry.Subject, entry.Condition), Clean: o.Clean}
+
+	var err error
+	r.Read, err = entry.Read(ctx, o.Input)
+	r.Waves = r.Read.Signals()
+	if doubt, ok := errors.AsType[*wave.Refusal](err); ok && o.Waves && len(doubt.Record.Traces[0].Events) > 1 {
+		r.Read, r.Waves, r.Refusal = doubtedBeats(doubt.Record), doubt.Record, err
+		editsPath, err = "", nil
+	}
+	if err != nil {
+		return List{}, err
+	}
+	if r.Edited, err = edit(ctx, r.Read, editsPath); err != nil {
+		return List{}, err
+	}
+	if err := o.cut(entry, &r); err != nil {
+		return List{}, &data.FileError{Path: entry.Path, Err: err}
+	}
+	r.Notes = slices.Clone(r.Edited.Notes)
+	if o.Waves && r.Read.Format == data.WFDB {
+		r.Waves, err = annotatedWaves(ctx, entry, o.Input)
+		if err != nil {
+			r.Notes = append(r.Notes, "the record's wave is not drawn: "+err.Error())
+		}
+	}
+	return List{r}, ctx.Err()
+}
+
+func edit(ctx context.Context, read data.Recording, path string) (data.Recording, error) {
+	if path == "" {
+		return read, nil
+	}
+	edits, err := data.ReadEdits(ctx, path)
+	if err != nil {
+		return read, err
+	}
+	return edits.Apply(read)
+}
+
+// cut chooses the stretch as every other command does.
+func (o Options) cut(entry data.Entry, r *review.Recording) error {
+	opened, err := stretch.Options{Start: o.Start, End: o.End, Origin: o.Origin, Clean: o.Clean}.Open(entry, r.Edited)
+	if err != nil {
+		return err
+	}
+	if err := opened.CheckWindow(); err != nil {
+		return err
+	}
+	r.From, r.To, r.Warnings = opened.Start+opened.ToFileClock, opened.End+opened.ToFileClock, opened.Warnings
+	// A beat that was removed at either end is still to be shown.
+	if r.From <= r.Edited.OriginS {
+		r.From = math.Inf(-1)
+	}
+	if opened.End >= opened.Series.End[opened.Series.Len()-1] {
+		r.To = math.Inf(1)
+	}
+	if len(r.Beats()) < 2 {
+		return errors.New("the stretch lies after the last beat, in a gap")
+	}
+	return nil
+}
+
+// doubtedBeats makes a recording of the beats that were refused.
+func doubtedBeats(signals *wave.Record) data.Recording {
+	events := signals.Traces[0].Events
+	rr := make([]float64, len(events)-1)
+	for i := range rr {
+		rr[i] = 1000 * (events[i+1].T - events[i].T)
+	}
+	return data.Recording{Series: hrv.FromIntervals(rr), OriginS: events[0].T}
+}
+
+// annotatedWaves reads the signals beside a WFDB record's annotations. A record need not have any.
+func annotatedWaves(ctx context.Context, entry data.Entry, o data.Options) (*wave.Record, error) {
+	o.Detect, o.Format = true, ""
+	detected, err := entry.Read(ctx, o)
+	if doubt, ok := errors.AsType[*wave.Refusal](err); ok {
+		return doubt.Record, nil
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	if file, ok := errors.AsType[*data.FileError](err); ok {
+		err = file.Err
+	}
+	return detected.Signals(), err
+}
