@@ -148,14 +148,22 @@ func TestFinishedResultsOutliveARunThatFailsButPassNoCheck(t *testing.T) {
 			t.Fatalf("%s: no error", name)
 		}
 		sameOutputs(t, want, study.Out)
-		_, err := Report(t.Context(), study.Out, ReportOptions{})
-		must(t, err)
-		sameOutputs(t, want, study.Out)
 		if _, err := Open(t.Context(), study.Out); !errors.Is(err, ErrUnfinished) {
 			t.Errorf("%s: the folder opens with %v", name, err)
 		}
-		_, err = Prune(t.Context(), study.Out, PruneOptions{})
+		_, err := Prune(t.Context(), study.Out, PruneOptions{})
 		mustFail(t, err, "unfinished")
+		if earlier, superseded, err := OpenLastFinished(t.Context(), study.Out); err != nil || !superseded || earlier.Seed != 1 {
+			t.Errorf("%s: the earlier study has seed %d, and superseded is %v (%v)", name, earlier.Seed, superseded, err)
+		}
+
+		_, err = Report(t.Context(), study.Out, ReportOptions{})
+		must(t, err)
+		sameOutputs(t, want, study.Out)
+		// An interrupted run may be continued, and until then must pass no check.
+		if _, err := Open(t.Context(), study.Out); (err == nil) == (name == "interrupted") {
+			t.Errorf("%s: after Report the folder opens with %v", name, err)
+		}
 		if summary, said := saying(t, study); summary.Work.Computed > 0 || strings.Contains(said, "replaces") {
 			t.Errorf("%s: going back gave %+v:\n%s", name, summary.Work, said)
 		}

@@ -13,6 +13,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
+var errNothingRead = errors.New("no recording could be read")
+
 // derive cuts each recording into splits, takes the models' inputs and the measures from each, and saves them.
 func (r *run) derive(ctx context.Context) error {
 	refs, intakes := make([]store.Ref, len(r.entries)), make([]cohort.Intake, len(r.entries))
@@ -33,7 +35,7 @@ func (r *run) derive(ctx context.Context) error {
 	case !r.Shard.Whole():
 		return nil
 	case r.intake.Read == 0:
-		return errors.New("no recording could be read")
+		return errNothingRead
 	}
 	return store.RemoveShardFiles(r.folder, func(Shard) bool { return true })
 }

@@ -54,30 +54,51 @@ func sameColumn(a, b table.Column) bool {
 
 func near(x, y float64) bool { return math.Abs(x-y) <= 1e-9*math.Abs(x) }
 
-func TestFormat1Migrates(t *testing.T) {
-	oldUnits := func(dir string) []string {
-		names, _ := filepath.Glob(filepath.Join(dir, "units", "??", "*.unit"))
-		return names
-	}
-	pruned, rerun := t.TempDir(), quick(t, people(t, 1))
-	for _, dir := range []string{pruned, rerun.Out} {
-		must(t, os.CopyFS(dir, os.DirFS("testdata/format/v1")))
-	}
-	_, err := Report(t.Context(), pruned, ReportOptions{})
-	must(t, err)
-	want := outputs(t, pruned)
-	_, err = Prune(t.Context(), pruned, PruneOptions{})
-	must(t, err)
-	_, err = Report(t.Context(), pruned, ReportOptions{})
-	must(t, err)
-	sameOutputs(t, want, pruned)
+// format1Copy returns a copy of the format 1 folder.
+func format1Copy(t *testing.T) string {
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS("testdata/format/v1")))
+	return dir
+}
 
+func format1Units(dir string) int {
+	names, _ := filepath.Glob(filepath.Join(dir, "units", "??", "*.unit"))
+	return len(names)
+}
+
+func TestPruneMovesFormat1UnitsAndCountsOnlyThoseThatGo(t *testing.T) {
+	dir := format1Copy(t)
+	_, err := Report(t.Context(), dir, ReportOptions{})
+	must(t, err)
+	want := outputs(t, dir)
+	// Nothing in the study refers to the units that ranked its two models' parameters.
+	removed, err := Prune(t.Context(), dir, PruneOptions{})
+	if err != nil || removed.Units != 2 || format1Units(dir) != 0 {
+		t.Errorf("removed %+v, and left %d in the old places (%v)", removed, format1Units(dir), err)
+	}
+	_, err = Report(t.Context(), dir, ReportOptions{})
+	must(t, err)
+	sameOutputs(t, want, dir)
+}
+
+func TestARunLosesNothingOfAFormat1Folder(t *testing.T) {
+	rerun := quick(t, people(t, 1))
+	rerun.Out = format1Copy(t)
+	before := format1Units(rerun.Out)
+	must(t, os.WriteFile(filepath.Join(rerun.Out, "report.md"), []byte("my notes"), 0o666))
 	mustRun(t, rerun)
+	if kept, err := os.ReadFile(filepath.Join(rerun.Out, "set-aside/1/report.md")); string(kept) != "my notes" {
+		t.Errorf("the edited report is lost (%v)", err)
+	}
+	if left := format1Units(rerun.Out); left != before {
+		t.Errorf("%d of %d units are left without prune", left, before)
+	}
+	removed, err := Prune(t.Context(), rerun.Out, PruneOptions{})
+	if err != nil || removed.Units != before || format1Units(rerun.Out) != 0 {
+		t.Errorf("prune removed %+v of %d (%v)", removed, before, err)
+	}
 	fresh := rerun
 	fresh.Out = t.TempDir()
 	mustRun(t, fresh)
 	sameOutputs(t, outputs(t, fresh.Out), rerun.Out)
-	if left := append(oldUnits(pruned), oldUnits(rerun.Out)...); left != nil {
-		t.Errorf("left %v", left)
-	}
 }

@@ -3,6 +3,7 @@ package stages
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
@@ -88,6 +89,7 @@ func (r *run) writePage(ctx context.Context) error {
 	}
 	doc := report.PageWith(study, validation, gallery)
 	doc.Figures = r.figures
+	doc.WarnOfMissingLetters(r.Progress.Warn)
 	files, err := doc.Bundle("report", nil)
 	if err != nil {
 		return err
@@ -117,6 +119,17 @@ func Open(ctx context.Context, dir string) (study results.Study, err error) {
 	return r.open(ctx)
 }
 
+// OpenLastFinished is Open, except that while a newer run in the folder is unfinished it
+// reads the study from before that, and reports it as superseded. A baseline is opened so.
+func OpenLastFinished(ctx context.Context, dir string) (study results.Study, superseded bool, err error) {
+	r := &run{folder: folder.Folder(dir), Study: Study{Workers: workersOr(0)}}
+	if r.record, err = store.LastFinished(r.folder); err != nil {
+		return study, false, err
+	}
+	study, err = r.open(ctx)
+	return study, r.record.Superseded(), err
+}
+
 func (r *run) open(ctx context.Context) (study results.Study, err error) {
 	if r.head, study, err = r.record.Open(ctx, r.folder, r.Workers); err == nil {
 		err = json.Unmarshal(r.record.Settings, &r.Settings)
@@ -136,7 +149,8 @@ type ReportOptions struct {
 
 // Report writes a finished study's tables and pages again, from its saved units.
 // Nothing is simulated or fitted, and the recordings are not needed. While a newer
-// run is unfinished, they are those of the study before it.
+// run is unfinished, they are those of the study before it. If that run failed at its
+// input, the earlier study becomes the folder's finished one again.
 func Report(ctx context.Context, dir string, o ReportOptions) (Summary, error) {
 	r := &run{folder: folder.Folder(dir), Study: Study{Workers: workersOr(o.Workers), Progress: o.Progress}}
 	if _, err := store.LastFinished(r.folder); err != nil {
@@ -150,22 +164,40 @@ func Report(ctx context.Context, dir string, o ReportOptions) (Summary, error) {
 	if r.record, err = store.LastFinished(r.folder); err != nil {
 		return Summary{}, err
 	}
-	if r.record.Superseded() {
-		r.Progress.Warn("a newer run in " + dir + " has not finished; these are the results from before it")
-	}
 	study, err := r.open(ctx)
 	if err != nil {
 		return Summary{}, err
 	}
-	if r.summary = Summarise(study); o.Tables != nil {
+	r.summary, r.figures = Summarise(study), o.Figures
+	if o.Tables != nil {
 		r.Settings.Tables = o.Tables
 	}
+	if err := r.restore(len(o.Subjects) == 0); err != nil {
+		return Summary{}, resumable(err)
+	}
 	defer func() { r.outputs.Discard() }()
-	if r.figures = o.Figures; len(o.Subjects) > 0 {
+	if len(o.Subjects) > 0 {
 		return r.summary, resumable(r.reportSubjects(ctx, o.Subjects))
 	}
 	if err := r.writeBeats(ctx, store.Each); err != nil {
 		return Summary{}, resumable(err)
 	}
 	return r.summary, resumable(r.report(ctx))
+}
+
+// restore makes a superseded study the folder's own again, if that is wanted and can be, and says which study is reported.
+func (r *run) restore(wanted bool) (err error) {
+	if !r.record.Superseded() {
+		return nil
+	}
+	restored := false
+	if wanted {
+		restored, err = r.record.Restore(r.folder)
+	}
+	if restored {
+		r.Progress.Warn(fmt.Sprintf("a newer run in %s failed at its input; the study from before it is the folder's finished one again", r.folder))
+	} else {
+		r.Progress.Warn(fmt.Sprintf("a newer run in %s has not finished; these are the results from before it", r.folder))
+	}
+	return err
 }

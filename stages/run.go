@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
@@ -85,6 +86,9 @@ func (r *run) through(ctx context.Context, stages ...stage) (Summary, error) {
 			if ctx.Err() != nil {
 				r.Progress.Note("finished work is saved; the same command continues from it")
 			}
+			if errors.Is(err, errNothingRead) {
+				err = errors.Join(err, r.record.FailAtInput(r.folder))
+			}
 			return Summary{}, resumable(err)
 		}
 		r.record.Timings.Lap(s.timedAs, &since)
@@ -103,7 +107,27 @@ func (r *run) identify(ctx context.Context) {
 	for _, m := range r.models {
 		r.record.Behaviour[m.Spec.Name] = behaviour.Of(ctx, m.Resting)
 	}
-	r.record.Cohort, r.contents = store.Survey(r.Cohort.Entries, cohort.Omitted(r.Cohort))
+	r.record.Cohort, r.contents = store.Survey(r.Cohort.Entries, r.sources(ctx), cohort.Omitted(r.Cohort))
+}
+
+// sources lists what the study reads for each entry of the whole cohort.
+func (r *run) sources(ctx context.Context) []store.Source {
+	parts := map[string][]string{}
+	sources := make([]store.Source, len(r.Cohort.Entries))
+	for i, e := range r.Cohort.Entries {
+		if parts[e.Path] == nil {
+			parts[e.Path], _ = e.Files(ctx, r.Settings.Input) // its reader reports a fault
+		}
+		files := slices.Clone(parts[e.Path])
+		if len(files) == 0 {
+			files = []string{e.Path}
+		}
+		if edits := cmp.Or(e.Edits, r.Settings.Input.Edits); edits != "" {
+			files = append(files, edits)
+		}
+		sources[i] = store.Source{Files: files, Covariates: r.covariates.Of(e)}
+	}
+	return sources
 }
 
 // enter runs as the folder is locked. From here on, its earlier results pass no check.
@@ -122,14 +146,14 @@ func (r *run) warnOfReplacing() {
 }
 
 // MarkUnfinished is for a run into dir that failed before Run could be called. If
-// dir holds a finished study, that stays whole, but Open refuses it from now on.
+// dir holds a finished study, that stays whole, but Open refuses it until Report has restored it.
 func MarkUnfinished(ctx context.Context, dir string) error {
 	f := folder.Folder(dir)
 	last, err := store.Finished(f)
 	if err != nil {
 		return nil //nolint:nilerr // there is nothing that could pass
 	}
-	lock, err := f.Lock(ctx, 0, 0, func() error { return last.Begin(f) })
+	lock, err := f.Lock(ctx, 0, 0, func() error { return last.FailAtInput(f) })
 	if err == nil {
 		lock.Release()
 	}

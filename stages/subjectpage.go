@@ -4,13 +4,12 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
 // reportSubjects writes a page for each of the subjects.
@@ -24,11 +23,12 @@ func (r *run) reportSubjects(ctx context.Context, subjects []string) error {
 			return &SettingsError{fmt.Errorf("--subject: the study has no %q; %s", subject, suggest.Hint(subject, slices.Compact(known)))}
 		}
 	}
+	stems := outdir.Stems(known)
 	if err := r.beginOutputs(); err != nil {
 		return err
 	}
 	for _, subject := range subjects {
-		files, err := r.subjectFiles(ctx, subject)
+		files, err := r.subjectFiles(ctx, subject, stems[subject])
 		if err == nil {
 			err = r.outputs.Write(files)
 		}
@@ -38,14 +38,14 @@ func (r *run) reportSubjects(ctx context.Context, subjects []string) error {
 	}
 	err := r.record.Publish(r.folder, r.outputs, r.Progress.Warn)
 	for i := 0; err == nil && i < len(subjects); i++ {
-		r.Progress.Note("wrote " + r.folder.Path(subjectDir+fileStem(subjects[i])+".html"))
+		r.Progress.Note("wrote " + r.folder.Path(subjectDir+stems[subjects[i]]+".html"))
 	}
 	return err
 }
 
 const subjectDir = "subjects/"
 
-func (r *run) subjectFiles(ctx context.Context, subject string) (map[string][]byte, error) {
+func (r *run) subjectFiles(ctx context.Context, subject, stem string) (map[string][]byte, error) {
 	study := r.summary.Results
 	var keys []results.Key
 	for _, s := range study.Splits {
@@ -57,8 +57,9 @@ func (r *run) subjectFiles(ctx context.Context, subject string) (map[string][]by
 	if err != nil {
 		return nil, err
 	}
-	doc, stem := report.Person(study, r.summary.Validation, subject, splits), fileStem(subject)
+	doc := report.Person(study, r.summary.Validation, subject, splits)
 	doc.Figures = r.figures
+	doc.WarnOfMissingLetters(r.Progress.Warn)
 	all, err := doc.Bundle(stem, nil)
 	files := map[string][]byte{}
 	for name, content := range all {
@@ -69,16 +70,4 @@ func (r *run) subjectFiles(ctx context.Context, subject string) (map[string][]by
 		}
 	}
 	return files, err
-}
-
-var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
-
-// fileStem is the subject's name, or what a file name can hold of it and a hash of the rest.
-func fileStem(subject string) string {
-	const longest = 80
-	safe := unsafeInName.ReplaceAllString(subject, "_")
-	if safe == subject && len(safe) <= longest && filepath.IsLocal(safe) {
-		return safe
-	}
-	return fmt.Sprintf("%.*s-%.8s", longest, safe, folder.KeyOf(subject))
 }

@@ -18,6 +18,7 @@ import (
 	"go/types"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -132,6 +133,10 @@ func read(path string) (public []*types.Package, err error) {
 	return public, nil
 }
 
+// risingVersion matches the change of a number that is meant to rise. Other tests
+// see to it that old folders open, and that an algorithm's version follows its results.
+var risingVersion = regexp.MustCompile(`/(stages\.FormatVersion|stages/fit\.Version): value changed`)
+
 func compare(source string) error {
 	dirs, err := os.ReadDir(releases)
 	if err != nil || len(dirs) == 0 {
@@ -154,8 +159,7 @@ func compare(source string) error {
 			}
 		}
 		for _, change := range apidiff.ModuleChanges(&apidiff.Module{Packages: then}, &apidiff.Module{Packages: now}).Changes {
-			// The format's number is meant to rise. That old folders open is another test's matter.
-			if !change.Compatible && !strings.Contains(change.Message, "/stages.FormatVersion: value changed") {
+			if !change.Compatible && !risingVersion.MatchString(change.Message) {
 				breaks = append(breaks, fmt.Errorf("breaks release %s: %s", dir.Name(), change.Message))
 			}
 		}

@@ -88,12 +88,20 @@ func applyRules(c *cli.Context) (findings gate.Findings, synthetic bool, err err
 	study, err := stages.Open(lean.Allow(c.Context), dir)
 	var baseline results.Study
 	if err == nil && rules.Baseline != "" {
-		baseline, err = stages.Open(lean.Allow(c.Context), rules.Baseline)
+		baseline, err = openBaseline(c, rules.Baseline)
 	}
 	if err == nil {
 		findings, err = rules.Apply(study, baseline)
 	}
 	return findings, study.Synthetic, err
+}
+
+func openBaseline(c *cli.Context, dir string) (results.Study, error) {
+	study, superseded, err := stages.OpenLastFinished(lean.Allow(c.Context), dir)
+	if superseded {
+		newProgress(c).Warn(fmt.Sprintf("a newer run in %s has not finished; the baseline is the study from before it", dir))
+	}
+	return study, err
 }
 
 // voidJUnit makes each report that a command line names say that the check has

@@ -168,8 +168,7 @@ func fitsATable(cohort data.Cohort) bool {
 	for _, e := range cohort.Entries {
 		info, err := os.Stat(e.Path)
 		isStream := e.Path == data.StdinPath || err == nil && !info.Mode().IsRegular()
-		_, inTable := e.Cell("file")
-		sharesFile := found[e.Path] && !inTable
+		sharesFile := found[e.Path] && !e.InTable()
 		lacksCondition := e.Condition == "" && len(cohort.Conditions) > 0
 		if isStream || sharesFile || lacksCondition {
 			return false

@@ -85,7 +85,7 @@ func (b *Batch) Commit(c Commit) error {
 		return err
 	}
 	going := slices.DeleteFunc(slices.Clone(d.Files), func(name string) bool { return c.Add && sums[name] == "" })
-	changed := slices.DeleteFunc(slices.Clone(going), d.asWritten)
+	changed := slices.DeleteFunc(slices.Clone(going), func(name string) bool { return d.losesNothing(name, sums[name]) })
 	if c.Ready != nil {
 		if err := c.Ready(); err != nil {
 			return err
@@ -96,9 +96,7 @@ func (b *Batch) Commit(c Commit) error {
 	}
 	// Old and new are both claimed first, so that a stop midway leaves nothing unowned.
 	for _, name := range names {
-		if old, summed := d.Sums[name]; summed || !slices.Contains(d.Files, name) {
-			d.Sums[name] = append(old, sums[name])
-		}
+		d.Sums[name] = append(d.Sums[name], sums[name])
 	}
 	d.Files = append(d.Files, names...)
 	if err := d.save(); err != nil {
@@ -165,14 +163,13 @@ func SumOf(path string) (string, error) {
 	return hex.EncodeToString(h.Sum(nil)), err
 }
 
-// asWritten reports whether nothing but the command's own work is lost with the file.
-func (d *Dir) asWritten(name string) bool {
-	written, summed := d.Sums[name]
-	if !summed {
-		return true
-	}
+// losesNothing reports whether a file is as the command wrote it, or already has the sum of its new content.
+func (d *Dir) losesNothing(name, newSum string) bool {
 	sum, err := SumOf(d.file(name))
-	return errors.Is(err, fs.ErrNotExist) || slices.Contains(written, sum)
+	if err != nil {
+		return errors.Is(err, fs.ErrNotExist)
+	}
+	return sum == newSum || slices.Contains(d.Sums[name], sum)
 }
 
 func (d *Dir) setAside(names []string, warn func(string)) error {

@@ -21,7 +21,7 @@ type manifest struct {
 	About   string   `json:"about,omitempty"`
 	Files   []string `json:"files"`
 	// Sums holds the SHA-256 of each content that the command may have left in a
-	// file. A file without an entry is taken to be as it was written.
+	// file. The first release kept none, so a file without an entry may have been edited.
 	Sums map[string][]string `json:"sha256,omitempty"`
 }
 
@@ -63,13 +63,11 @@ func Load(path, command string) (d *Dir, known bool) {
 	return d, known
 }
 
-// Adopt counts files as earlier output. Unless that is certain, they will be set aside and not destroyed.
-func (d *Dir) Adopt(names []string, certain bool) error {
+// Adopt counts files as earlier output. Since they may have been edited, they will be set aside and not destroyed.
+func (d *Dir) Adopt(names []string) error {
 	for _, name := range names {
-		if filepath.IsLocal(name) && !slices.Contains(d.Files, name) {
-			if d.Files = append(d.Files, name); !certain {
-				d.Sums[name] = []string{}
-			}
+		if filepath.IsLocal(name) {
+			d.Files = append(d.Files, name)
 		}
 	}
 	return d.save()

@@ -100,3 +100,14 @@ func TestAnUnwritableFolderIsFoundFirst(t *testing.T) {
 		}
 	}
 }
+
+// The first release listed its files without their sums.
+func TestAFileWithoutASumIsSetAsideUnlessItWouldNotChange(t *testing.T) {
+	dir := t.TempDir()
+	for name, content := range map[string]string{manifestName: `{"command":"fit","files":["a","b"]}`, "a": "edited", "b": "1"} {
+		must(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
+	}
+	must(t, write(dir, "fit", map[string][]byte{"a": []byte("1"), "b": []byte("1")}))
+	must(t, write(dir, "fit", map[string][]byte{"a": []byte("2")}))
+	holds(t, dir, map[string]string{"a": "2", "set-aside/1/a": "edited", "set-aside/1/b": "", "set-aside/2/a": ""})
+}

@@ -18,7 +18,9 @@ import (
 // Files returns report.html, report.md, figures/, tables/ and settings.json, keyed
 // by slash-separated name. The page has plots only if Options.Plots was set.
 func (r Result) Files(formats []tablefile.Format) (map[string][]byte, error) {
-	files, err := r.page().Bundle("report", formats, r.Table(), r.contrasts.Table(), r.contrasts.AdjustedTable())
+	doc := r.page()
+	doc.WarnOfMissingLetters(r.Options.Progress.Warn)
+	files, err := doc.Bundle("report", formats, r.Table(), r.contrasts.Table(), r.contrasts.AdjustedTable())
 	if err != nil {
 		return nil, err
 	}

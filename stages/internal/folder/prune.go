@@ -17,14 +17,19 @@ type Removed struct {
 // Add joins other's counts to r's.
 func (r *Removed) Add(other Removed) { r.Units, r.Bytes = r.Units+other.Units, r.Bytes+other.Bytes }
 
-// RemoveOthers deletes all packs but the subjects', and all single units but the keys'.
-func (f Folder) RemoveOthers(subjects []string, keys []Key) (removed Removed, err error) {
-	kept := map[string]bool{}
-	for _, subject := range subjects {
+// RemoveOthers deletes all packs but the subjects', and all single units but the keys'. The
+// subjects' units, given with them, and the keys' must be where this format keeps them.
+// Their copies in the places of format 1 are deleted too, but have only moved, and do not count.
+func (f Folder) RemoveOthers(subjects map[string][]Key, keys []Key) (removed Removed, err error) {
+	kept, moved := map[string]bool{}, map[Key]bool{}
+	for subject, units := range subjects {
 		kept[packFile(KeyOf(subject))] = true
+		for _, key := range units {
+			moved[key] = true
+		}
 	}
 	for _, key := range keys {
-		kept[key.file()] = true
+		kept[key.file()], moved[key] = true, true
 	}
 	err = f.eachFile(func(name string, key Key) error {
 		if kept[name] {
@@ -35,22 +40,12 @@ func (f Folder) RemoveOthers(subjects []string, keys []Key) (removed Removed, er
 			removed.Add(gone)
 			return err
 		}
-		if info, err := os.Stat(f.Path(name)); err == nil {
+		if info, err := os.Stat(f.Path(name)); err == nil && !moved[key] {
 			removed.Add(Removed{1, info.Size()})
 		}
 		return f.Remove(name)
 	})
 	return removed, err
-}
-
-// RemoveFormat1 deletes the units that lie where format 1 kept them.
-func (f Folder) RemoveFormat1() error {
-	return f.eachFile(func(name string, key Key) error {
-		if name != key.format1File() {
-			return nil
-		}
-		return f.Remove(name)
-	})
 }
 
 // eachFile visits the packs and single units, and no file of the user's. It then

@@ -53,10 +53,11 @@ func multiply(from, to folder.Folder, n int) error {
 		}
 	}
 	record.Cohort = store.Cohort{Subjects: n}
-	if err := record.Begin(to); err != nil {
+	only := store.Shard{Index: 1, Count: 1}
+	if err := record.BeginShard(to, only); err != nil {
 		return err
 	}
-	return record.FinishShard(to, store.Shard{Index: 1, Count: 1}, 0, index)
+	return record.FinishShard(to, only, 0, index)
 }
 
 // saveAs also moves each split's intervals a little further, so that no copy is a duplicate.

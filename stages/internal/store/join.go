@@ -35,7 +35,7 @@ func (shards Shards) Record() (Record, error) {
 	var settings struct{ Seed uint64 }
 	err := json.Unmarshal(first.Settings, &settings)
 	r := NewRecord(first.Method, settings.Seed, first.Synthetic)
-	r.Build, r.Cohort = first.Build, first.Cohort
+	r.Build, r.Cohort, r.Shards = first.Build, first.Cohort, first.Shard.Count
 	r.Cohort.Content = 0
 	for _, s := range shards {
 		r.Cohort.Content += s.Own
@@ -73,6 +73,9 @@ func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, l
 	if n := len(head.Index.Subjects); n != first.Cohort.Subjects {
 		return head, fmt.Errorf("the shards hold %d subjects of a cohort of %d; run them again", n, first.Cohort.Subjects)
 	}
+	if err := shards.checkSampled(indices); err != nil {
+		return head, err
+	}
 	if head.Index.Provenance, err = shards.provenance(out, indices); err != nil {
 		return head, err
 	}
@@ -85,7 +88,22 @@ func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, l
 		log.Warn(fmt.Sprintf("the shards were run by the build %s; their predictions, tests and report are made by this one, %s", first.Build, this))
 	}
 	inPlace := slices.ContainsFunc(shards, func(s foundShard) bool { return SameFolder(s.folder, out) })
-	return head, RemoveShardFiles(out, func(Shard) bool { return !inPlace })
+	return head, RemoveShardFiles(out, func(s Shard) bool { return !inPlace || s.Count != first.Shard.Count })
+}
+
+// checkSampled closes the gap that a large cohort leaves. Its shards have compared only
+// the ends of the files, so each file that can be found must still be as its shard read it.
+func (shards Shards) checkSampled(indices []Index) error {
+	var problems []string
+	for i, s := range shards {
+		if !s.Cohort.Sampled || indices[i].Provenance == nil {
+			continue
+		}
+		if changed := indices[i].Provenance.Changed(string(s.folder)); changed != nil {
+			problems = append(problems, fmt.Sprintf("mismatched: %s has changed since %s read it; run that shard again", changed[0], s))
+		}
+	}
+	return notOneStudy(problems)
 }
 
 // provenance joins the shards' records of how they were made. It is nil unless each that has subjects has one.

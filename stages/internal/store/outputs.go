@@ -21,14 +21,14 @@ func Outputs(f folder.Folder) (*outdir.Dir, error) {
 	}
 	var last Record
 	if f.ReadJSON(folder.RecordName, &last) == nil {
-		return d, d.Adopt(last.Outputs, true)
+		return d, d.Adopt(last.Outputs)
 	}
 	likely := usualOutputs(tablefile.Formats())
 	for _, pattern := range []string{"figures/*.svg", "figures/*.pdf", "figures/*.png", "subjects/*.html", "subjects/*/*"} {
 		found, _ := fs.Glob(os.DirFS(string(f)), pattern)
 		likely = append(likely, found...)
 	}
-	return d, d.Adopt(slices.DeleteFunc(likely, func(name string) bool { return !f.Has(name) }), false)
+	return d, d.Adopt(slices.DeleteFunc(likely, func(name string) bool { return !f.Has(name) }))
 }
 
 // CheckOutputs finds, before the work, a file of the user's that is in the way of its results.

@@ -64,7 +64,7 @@ func Prune(ctx context.Context, f folder.Folder, workers int) (removed folder.Re
 	}); err != nil {
 		return removed, err
 	}
-	gone, err := f.RemoveOthers(subjects, single)
+	gone, err := f.RemoveOthers(used, single)
 	removed.Add(gone)
 	return removed, err
 }

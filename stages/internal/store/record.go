@@ -26,6 +26,11 @@ type Record struct {
 	Seed      uint64          `json:"seed"`
 	Build     buildinfo.Build `json:"build"`
 	Method
+	// Shards is the number of parts in the study's latest division, if it was divided.
+	Shards int `json:"shards,omitempty"`
+	// FailedAtInput says that the unfinished run ended before it had read a recording.
+	FailedAtInput bool `json:"failed_at_input,omitempty"`
+
 	Cohort  Cohort        `json:"cohort,omitzero"`
 	Timings Timings       `json:"timings_s,omitempty"`
 	Work    Work          `json:"work"`
@@ -144,6 +149,8 @@ func Finished(f folder.Folder) (r Record, err error) {
 	switch {
 	case r.Status == finished:
 		return r, nil
+	case f.Has(lastName) && r.FailedAtInput:
+		return r, fmt.Errorf("%s %w; its tables are those of an earlier run, which `pipeline report` restores", f, ErrUnfinished)
 	case f.Has(lastName):
 		return r, fmt.Errorf("%s %w; its tables are those of an earlier run", f, ErrUnfinished)
 	}
@@ -157,6 +164,26 @@ func LastFinished(f folder.Folder) (Record, error) {
 		return last, nil
 	}
 	return r, err
+}
+
+// FailAtInput marks the folder unfinished, for a run that found nothing to read. Restore undoes it.
+func (r Record) FailAtInput(f folder.Folder) error {
+	r.FailedAtInput = true
+	return r.Begin(f)
+}
+
+// Restore makes a superseded study the folder's present one again, if the newer run
+// failed at its input. Any other may be continued, so its folder stays unfinished.
+func (r *Record) Restore(f folder.Folder) (restored bool, err error) {
+	var newer Record
+	if err := f.ReadJSON(folder.RecordName, &newer); err != nil || !newer.FailedAtInput {
+		return false, err
+	}
+	r.superseded = false
+	if err := r.save(f); err != nil {
+		return false, err
+	}
+	return true, f.Remove(lastName)
 }
 
 // Superseded reports whether a newer run has begun in the record's folder.
@@ -182,9 +209,5 @@ func (r *Record) Finish(f folder.Folder, inputs []results.Input) error {
 	for _, in := range inputs {
 		r.Inputs = append(r.Inputs, inputRecord{in.Subject, in.File, in.SHA256, in.Status})
 	}
-	if err := r.save(f); err != nil {
-		return err
-	}
-	// They are another build's, so nothing can use them again.
-	return f.RemoveFormat1()
+	return r.save(f)
 }

@@ -84,6 +84,7 @@ func (w Wanted) heldBy(ctx context.Context, f folder.Folder, key folder.Key, ent
 // Prepare claims the folder for the jobs that do what is left. The lock is given
 // up before they are queued, since they may start at once.
 func (w Wanted) Prepare(ctx context.Context, f folder.Folder, shards int, left Remainder) error {
+	w.Record.Shards = shards
 	lock, err := f.Lock(ctx, 0, 0, func() error { return w.Record.Begin(f) })
 	if err != nil {
 		return err

@@ -91,6 +91,7 @@ func (r Record) BeginShard(f folder.Folder, s Shard) error {
 	if err := f.Remove(s.fileName()); err != nil {
 		return err
 	}
+	r.Shards = s.Count
 	return r.Begin(f)
 }
 

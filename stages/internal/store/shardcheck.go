@@ -31,7 +31,15 @@ func findShards(dirs []string) ([]foundShard, error) {
 		if err != nil {
 			return nil, err
 		}
+		var latest Record
+		if err := f.ReadJSON(folder.RecordName, &latest); err != nil {
+			return nil, err
+		}
 		for _, shard := range shards {
+			// Dividing a study anew sets the folder's earlier shards aside, however many of them there are.
+			if latest.Shards != 0 && shard.Count != latest.Shards {
+				continue
+			}
 			s := foundShard{folder: f}
 			if err := f.ReadJSON(shard.fileName(), &s.shardRecord); err != nil {
 				return nil, err
@@ -56,8 +64,9 @@ func checkShards(shards []foundShard) error {
 	seen := map[Shard]foundShard{}
 	for _, s := range shards {
 		if differences := s.differences(usual); differences != nil {
-			problems = append(problems, fmt.Sprintf("mismatched: %s differs from %s in %s; run it again as the others were, or delete %s",
-				s, usual, strings.Join(differences, "; "), s.folder.Path(s.Shard.fileName())))
+			// The majority may well be the earlier study, so neither side is called the wrong one.
+			problems = append(problems, fmt.Sprintf("mismatched: %s differs from %s in %s; run again the shards that are not as you now want the study",
+				s, usual, strings.Join(differences, "; ")))
 		}
 		if other, ok := seen[s.Shard]; ok {
 			problems = append(problems, fmt.Sprintf("duplicate: shard %s is in both %s and %s; give only one", s.Shard, other.folder, s.folder))
@@ -76,6 +85,10 @@ func checkShards(shards []foundShard) error {
 	if problems == nil {
 		problems = mixedFiles(shards)
 	}
+	return notOneStudy(problems)
+}
+
+func notOneStudy(problems []string) error {
 	if problems == nil {
 		return nil
 	}
