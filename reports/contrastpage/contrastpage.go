@@ -63,9 +63,13 @@ func questions(r contrast.Result) (all []question) {
 		q := &all[places[[4]string{string(contrast.Groups), a.Condition, a.A, a.B}]]
 		q.adjusted = append(q.adjusted, a)
 	}
-	// What changed, then in whom, then how the groups stood.
+	// What changed, then in whom, then how the groups stood. Within each, those with findings
+	// come first, since only the first few are open.
 	order := []contrast.Comparison{contrast.Conditions, contrast.Interaction, contrast.Groups}
-	slices.SortStableFunc(all, func(a, b question) int { return slices.Index(order, a.Comparison) - slices.Index(order, b.Comparison) })
+	found := func(q question) int { return min(1, len(findings(q.rows))) }
+	slices.SortStableFunc(all, func(a, b question) int {
+		return cmp.Or(slices.Index(order, a.Comparison)-slices.Index(order, b.Comparison), found(b)-found(a))
+	})
 	return all
 }
 

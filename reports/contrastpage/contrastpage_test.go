@@ -87,3 +87,18 @@ func TestEveryDesignGivesASmallPage(t *testing.T) {
 		t.Errorf("nothing to compare gives %v", blocks)
 	}
 }
+
+func TestTheComparisonWithFindingsIsOpenAndFirst(t *testing.T) {
+	var all []contrast.Recording
+	for i := range 40 {
+		group, sdnn := string(rune('a'+i%4)), float64(i)
+		if group == "d" {
+			sdnn += 100
+		}
+		all = append(all, contrast.Recording{Subject: fmt.Sprint(i), Group: group, Measures: []hrv.Measures{{Values: map[string]float64{hrv.SDNN: sdnn}}}})
+	}
+	markdown, _ := render(contrast.Compare(contrast.Design{ReferenceGroup: "a"}, all))
+	if _, rest, _ := strings.Cut(markdown, "### "); !strings.HasPrefix(rest, `In the group "d" against "a"`) {
+		t.Error(markdown)
+	}
+}
