@@ -66,12 +66,9 @@ func runBeats(c *cli.Context) error {
 		return err
 	}
 	if run.out.dir != "" {
-		dir, err := outdir.Open(run.out.dir, run.out.owner)
-		if err != nil {
+		if run.batch, err = run.out.begin(); err != nil {
 			return err
 		}
-		dir.About = run.out.about()
-		run.batch = dir.Begin()
 		defer run.batch.Discard()
 	}
 	if run.isCohort() {
@@ -132,7 +129,7 @@ func (r beatsRun) write(files func() (map[string][]byte, error)) error {
 	if err := r.batch.Write(content); err != nil {
 		return err
 	}
-	return r.batch.Commit(outdir.Commit{Warn: newProgress(r.c).Warn})
+	return r.out.commit(r.batch)
 }
 
 func (r beatsRun) sayWritten() {

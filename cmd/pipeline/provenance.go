@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -121,8 +120,8 @@ func (inv *invocation) addInputs(c *cli.Context, r *provenance.Record, s stages.
 			Subject: e.Subject, Condition: e.Condition, Path: r.Relative(e.Path), Named: e.Path,
 			Cells: usedCells(e, r.Covariates), Files: files[e.Path],
 		}
-		if edits := cmp.Or(e.Edits, s.Input.Edits); edits != "" {
-			recording.Edits = r.FileAt(edits)
+		if e.Edits != "" {
+			recording.Edits = r.FileAt(e.Edits)
 		}
 		r.Recordings = append(r.Recordings, recording)
 	}

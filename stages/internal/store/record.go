@@ -72,6 +72,9 @@ type inputRecord struct {
 	File    string `json:"file"`
 	SHA256  string `json:"sha256,omitempty"`
 	Status  string `json:"status"`
+
+	Edits       string `json:"edits_file,omitempty"`
+	EditsSHA256 string `json:"edits_sha256,omitempty"`
 }
 
 // Timings holds the wall time of each stage, s, summed over shards.
@@ -207,7 +210,7 @@ func (r *Record) Publish(f folder.Folder, batch *outdir.Batch, warn func(string)
 func (r *Record) Finish(f folder.Folder, inputs []results.Input) error {
 	r.Status, r.Inputs = finished, nil
 	for _, in := range inputs {
-		r.Inputs = append(r.Inputs, inputRecord{in.Subject, in.File, in.SHA256, in.Status})
+		r.Inputs = append(r.Inputs, inputRecord{in.Subject, in.File, in.SHA256, in.Status, in.Edits.File, in.Edits.SHA256})
 	}
 	return r.save(f)
 }
