@@ -245,7 +245,7 @@ func TestReviewInABrowser(t *testing.T) {
 	}
 
 	// The page opens with the edits, as they were typed.
-	succeed(t, dir, program(t), "beats", name+".atr", "--edits", "img-src-x-onerror-alert-1-it-s-edits.csv", "--out", "look")
+	printedRows(t, dir, r.text("redraw"))
 	for _, width := range []int64{400, 1280} {
 		r.open(t, filepath.Join(dir, "look", "beats.html"), width)
 		for _, fault := range r.faults(t) {

@@ -102,7 +102,7 @@ func (r beatsRun) one(entry data.Entry) error {
 		if err != nil {
 			return nil, err
 		}
-		files["beats.html"], err = doc.HTML(r.c.Context, r.commands(entry, fileStem(entry)), "")
+		files["beats.html"], err = doc.HTML(r.c.Context, r.commands(entry, fileStems(r.cohort.Entries)[0]), "")
 		return files, err
 	})
 	if err != nil {

@@ -6,11 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
-	"unicode"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/reports/review"
 	"github.com/hrvpipeline/hrv-pipeline/stages/beats"
@@ -102,29 +101,24 @@ func (r beatsRun) review(ctx context.Context, entry data.Entry, stem string) (re
 	return summary, html, err
 }
 
-// fileStem makes a name for an entry's files that is safe on every system.
-func fileStem(entry data.Entry) string {
-	const longest = 50 // letters, of up to four bytes
-	parts := strings.FieldsFunc(entry.Subject+" "+entry.Condition, func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_'
-	})
-	if len(parts) == 0 {
-		return "recording"
-	}
-	stem := []rune(strings.Join(parts, "-"))
-	return string(stem[:min(len(stem), longest)])
-}
-
-// fileStems numbers the stems that would be the same, even if only where letter case does not count.
+// fileStems names the files of each entry, so that they can be made and told apart on every system.
 func fileStems(entries []data.Entry) []string {
-	stems := make([]string, len(entries))
+	names := make([]string, len(entries))
 	taken := map[string]bool{}
 	for i, entry := range entries {
-		stems[i] = fileStem(entry)
-		for n := 2; taken[strings.ToLower(stems[i])]; n++ {
-			stems[i] = fmt.Sprint(fileStem(entry), "-", n)
+		names[i] = entry.Subject
+		if entry.Condition != "" {
+			names[i] += "-" + entry.Condition
 		}
-		taken[strings.ToLower(stems[i])] = true
+		// Subject a-b in condition c is not subject a in condition b-c.
+		for taken[names[i]] {
+			names[i] += "_"
+		}
+		taken[names[i]] = true
 	}
-	return stems
+	stems := outdir.Stems(names)
+	for i, name := range names {
+		names[i] = stems[name]
+	}
+	return names
 }
