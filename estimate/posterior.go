@@ -74,15 +74,28 @@ func (p Posterior) Marginal(f func(x []float64) float64) Marginal {
 	return m
 }
 
-// check reports whether every parameter has converged, and their median R-hat.
-func (p Posterior) check() (converged bool, rHat float64) {
-	converged, rHats := true, make([]float64, len(p.Chains[0][0]))
-	for i := range rHats {
-		m := p.Parameter(i)
-		converged, rHats[i] = converged && m.Converged(), m.RHat
+// converged reports whether every parameter has.
+func (p Posterior) converged() bool {
+	for i := range p.Chains[0][0] {
+		if !p.Parameter(i).Converged() {
+			return false
+		}
 	}
-	slices.Sort(rHats)
-	return converged, rHats[len(rHats)/2]
+	return true
+}
+
+// mostlyAgree reports whether the median R-hat of the parameters is under the limit.
+func (p Posterior) mostlyAgree(limit float64) bool {
+	needed := len(p.Chains[0][0])/2 + 1
+	for i := range p.Chains[0][0] {
+		if p.Parameter(i).RHat < limit {
+			needed--
+		}
+		if needed == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // diagnose returns R-hat and the effective number of draws, summing the

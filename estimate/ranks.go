@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -18,7 +17,15 @@ func ranked(values []float64) []draw {
 	for i, x := range values {
 		draws[i] = draw{x, i}
 	}
-	slices.SortFunc(draws, func(a, b draw) int { return cmp.Compare(a.value, b.value) })
+	slices.SortFunc(draws, func(a, b draw) int {
+		switch { // cmp.Compare would look for NaN at every step
+		case a.value < b.value:
+			return -1
+		case a.value > b.value:
+			return 1
+		}
+		return 0
+	})
 	return draws
 }
 

@@ -92,8 +92,8 @@ func Sample(ctx context.Context, p Problem, o SampleOptions) (Posterior, error) 
 		}
 		due = round + 1 + round/4
 		if round >= usual {
-			converged, rHat := posterior.check()
-			if converged || posterior.Evaluations >= o.MaxEvaluations && (rHat < lost || round >= patience*usual) {
+			spent := posterior.Evaluations >= o.MaxEvaluations
+			if spent && (round >= patience*usual || posterior.mostlyAgree(lost)) || posterior.converged() {
 				return posterior, nil
 			}
 		}
