@@ -74,10 +74,16 @@ func (o Outcome) Verdict() (text string, follows bool) {
 	follows = true
 	for _, s := range shownSignals {
 		rms, explained := o.agreement(s)
-		if !(explained > 0) {
+		text += fmt.Sprintf("The model's %s is off by %s %s (root mean square), and ", s.what, table.Round(rms, 2), s.unit)
+		switch {
+		case math.IsNaN(explained) || math.IsInf(explained, 0):
 			explained = 0
+			text += "the recorded one does not vary"
+		case explained < 0:
+			text += "is worse than a constant at the recorded mean"
+		default:
+			text += fmt.Sprintf("explains %.0f%% of its variance", 100*explained)
 		}
-		text += fmt.Sprintf("The model's %s is off by %s %s (root mean square), and explains %.0f%% of its variance", s.what, table.Round(rms, 2), s.unit, 100*explained)
 		if explained < closeFit && o.leavesNoise(s) {
 			text += "; the rest is uncorrelated noise"
 		} else if explained < closeFit {

@@ -140,6 +140,19 @@ func TestLungVolumeFromAnotherFileAtAnotherRate(t *testing.T) {
 	}
 }
 
+func TestAModelThatIsWorseThanAConstantSaysSo(t *testing.T) {
+	signals := func(pressure, rate []float64) models.Signals {
+		return models.Signals{T: floats.Span(make([]float64, 40), 0, 39), Columns: []models.Signal{
+			{Name: cr.Pressure, Values: slices.Repeat(pressure, 20)}, {Name: cr.HeartRate, Values: slices.Repeat(rate, 20)},
+		}}
+	}
+	o := Outcome{scored: signals([]float64{90, 100}, []float64{1, 1.2}), modelled: signals([]float64{100, 90}, []float64{1.05, 1.15})}
+	text, follows := o.Verdict()
+	if follows || !strings.Contains(text, "10 mmHg (root mean square), and is worse than a constant") || !strings.Contains(text, "explains 75%") {
+		t.Error(text)
+	}
+}
+
 func TestSpellingsGiveTheSameSignals(t *testing.T) {
 	for _, content := range []string{
 		"t_s,pressure_mmhg,hr_per_s,lung_volume_l\n10,90,1.25,-0.5\n10.5,93,1.5,0.5\n",
