@@ -25,6 +25,27 @@ type Resting interface {
 	Derive(in Inputs) Values
 }
 
+// Follower is a Resting model that a measured breath can drive. Its runs take the
+// column BreathPhase in Run.Drive.
+type Follower interface {
+	Resting
+	// Follow returns the interval (ms) that the model expects for each row of beats, from
+	// beats.Breath and the times alone. The pattern, if there is one, gives the breath's shape.
+	Follow(v Values, paced Breathing, beats hrv.Series) ([]float64, error)
+}
+
+// BreathPhase names the column of a Run.Drive that is like hrv.Series.Breath.
+const BreathPhase = "breath_phase"
+
+// BreathDrive returns the beats' measured breath as the Drive of a run in which they would start at the given time, s.
+func BreathDrive(beats hrv.Series, start float64) Signals {
+	times, offset := make([]float64, beats.Len()), start-beats.Start()
+	for i, end := range beats.End {
+		times[i] = end + offset
+	}
+	return Signals{T: times, Columns: []Signal{{Name: BreathPhase, Values: beats.Breath}}}
+}
+
 // Inputs are what the thesis's protocol takes from a split.
 type Inputs struct {
 	T0     float64 // mean interval, s

@@ -44,6 +44,13 @@ type Objective struct {
 	CostOnly func(ctx context.Context, points []Values) []Score
 	// Ranges replaces the FitBounds of the parameters that it names, for this recording.
 	Ranges map[string][2]float64
+	// Nominal replaces the default of each free parameter that it names, for this recording.
+	// A value that the user has set stays.
+	Nominal map[string]float64
+	// Held names the parameters that get a row in the fit's table even where they keep their defaults.
+	Held []string
+	// Driven says that the recording's measured breath drives the model, which is then a Follower.
+	Driven bool
 	// Step is the smallest difference step, as a share of a parameter's range, that
 	// rises above the solver's noise. Zero means that the cost is smooth.
 	Step float64

@@ -40,8 +40,18 @@ type Spec struct {
 	Ours          bool
 	Breathes      bool // whether Run.Breathing has an effect
 	CanFallSilent bool
+	// Combinations names the functions of the parameters that a fit may report beside them.
+	Combinations []string
+	// Reportable names the parameters and combinations that are worth quoting, where a recording
+	// determines them. Nil means all.
+	Reportable []string
 	// Caveat is shown wherever fitted parameters are.
 	Caveat string
+}
+
+// Reports says whether the named parameter or combination is worth quoting.
+func (s Spec) Reports(name string) bool {
+	return s.Reportable == nil || slices.Contains(s.Reportable, name)
 }
 
 // Chosen is a parameter that a fit varies or holds, and the reason.
@@ -147,11 +157,14 @@ func (s Spec) Set(v Values, assignments ...string) error {
 
 func (p Param) parse(text string) (float64, error) {
 	if p.Choices != nil {
-		i := slices.Index(p.Choices, text)
-		if i < 0 {
-			return 0, fmt.Errorf("%s cannot be %q; %s", p.Name, text, suggest.Hint(text, p.Choices))
+		if i := slices.Index(p.Choices, text); i >= 0 {
+			return float64(i), nil
 		}
-		return float64(i), nil
+		// A table of fitted values gives a choice by its index.
+		if i, err := strconv.Atoi(text); err == nil && i >= 0 && i < len(p.Choices) {
+			return float64(i), nil
+		}
+		return 0, fmt.Errorf("%s cannot be %q; %s", p.Name, text, suggest.Hint(text, p.Choices))
 	}
 	x, err := strconv.ParseFloat(text, 64)
 	if err != nil {

@@ -23,6 +23,9 @@ func (r *run) report(ctx context.Context) error {
 	if warning := r.head.Index.RepeatWarning(); warning != "" {
 		r.Progress.Warn(warning)
 	}
+	for _, warning := range report.SamplingWarnings(r.summary.Results) {
+		r.Progress.Warn(warning)
+	}
 	if err := r.writePage(ctx); err != nil {
 		return err
 	}

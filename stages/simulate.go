@@ -53,6 +53,7 @@ type recipe struct {
 	Key      results.Key
 	Split    store.Split
 	Obs      models.Observation
+	Next     protocol.Split // which the fit predicts from its breath
 }
 
 func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
@@ -61,21 +62,34 @@ func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
 		if !split.Usable() {
 			continue
 		}
+		next := predictedFrom(split, subject)
 		for _, m := range r.models {
 			t, key := r.trial(m, split), results.Key{Subject: subject.Input.Subject, Condition: subject.Input.Condition, Split: split.Split.Number, Model: m.Spec.Name}
 			jobs = append(jobs, store.Job{
-				Key: folder.KeyOf(recipe{r.madeBy(m), settings, m, key, split, t.Obs}),
+				Key: folder.KeyOf(recipe{r.madeBy(m), settings, m, key, split, t.Obs, next}),
 				Make: func(ctx context.Context, checkpoint []byte, save func([]byte) error) (store.Trial, error) {
 					p, err := t.Run(ctx, r.fitter(m, fit.Options{Saved: checkpoint, Save: save}))
 					if err != nil {
 						err = fmt.Errorf("fitting %s to split %d of %s: %w", key.Model, key.Split, key.Subject, err)
 					}
-					return store.NewTrial(key, p, t.Obs.Start), err
+					unit := store.NewTrial(key, p, t.Obs.Start)
+					if p.Fit.Driven {
+						unit.Next = protocol.Follow(m.Resting, p.Fit.Values, next)
+					}
+					return unit, err
 				},
 			})
 		}
 	}
 	return jobs
+}
+
+// predictedFrom returns split 2 for split 1, if it has a measured breath. Otherwise it returns no split.
+func predictedFrom(split store.Split, subject store.Subject) protocol.Split {
+	if split.Split.Number != 1 || len(subject.Splits) < 2 || subject.Splits[1].Split.Beats.Breath == nil {
+		return protocol.Split{}
+	}
+	return subject.Splits[1].Split
 }
 
 // madeBy stands for the code behind a model's results: this very program, and what the model does in it.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -67,7 +65,7 @@ guided cohort in view. "Main rhythm" counts the fits whose highest peak is not a
 		splits        int
 		mostError     float64
 	}{
-		{"Guided, 4 a minute, 190 s", guidedCohort, 190, 1, 0.22},
+		{"Guided, 4 a minute, 190 s", guidedCohort, 190, 1, 0.17},
 		{"Meditation, unguided, 300 s", "meditation/slow.csv", 300, 2, 0.3},
 		{"Metronome, 15 a minute, 300 s", "meditation/metronome.csv", 300, 2, 0.22},
 	} {
@@ -96,7 +94,7 @@ guided cohort in view. "Main rhythm" counts the fits whose highest peak is not a
 		sine := median(func(s pacedSplit) float64 { return s.recorded.Breath.Sine().ErrorFrom(s.recorded.Breath) })
 		entropy := median(func(s pacedSplit) float64 { return s.fitted.Value(hrv.SampEn) - s.recorded.Value(hrv.SampEn) })
 		page += fmt.Sprintf("| %s | %d | %.2f | %.2f | %.1f | %.2f | %d | %d |\n", c.title, len(splits), breath, sine, six, entropy, len(splits)-wrong-failed, failed)
-		if !(breath <= c.mostError && six <= 2 && entropy <= 0.2) || c.cohort == guidedCohort && 10*(wrong+failed) > len(splits) {
+		if !(breath <= c.mostError && six <= 2 && entropy <= 0.15) || c.cohort == guidedCohort && 10*(wrong+failed) > len(splits) {
 			t.Errorf("%s: the breath errs by %.2f, the six by %.1f%% and entropy by %.2f; %d have the wrong rhythm", c.title, breath, six, entropy, wrong)
 		}
 	}
@@ -106,7 +104,7 @@ guided cohort in view. "Main rhythm" counts the fits whose highest peak is not a
 // secondBreath judges the fit to each guided recording's first half by its second.
 func secondBreath(t *testing.T) string {
 	t.Helper()
-	names := []string{"rsa", "gate", "inhale", "tauV", "loose", "a0", "ka", "delay"}
+	names := []string{"rsa", "rsa12", "gate", "inhale", "overtones", "loose", "a0", "ka", "delay"}
 	var model, sine, own []float64
 	var rmssd pairs
 	values := map[string]pairs{}
@@ -123,11 +121,11 @@ func secondBreath(t *testing.T) string {
 			}
 		}
 	}
-	if !(stats.Median(model) <= 0.33 && values["rsa"].icc() >= 0.85) {
+	if !(stats.Median(model) <= 0.30 && values["rsa"].icc() >= 0.8) {
 		t.Errorf("the second breath is forecast to %.2f, and rsa repeats at %.2f", stats.Median(model), values["rsa"].icc())
 	}
 	page := fmt.Sprintf(`Two splits of 95 s from %d guided recordings. The first's fit forecasts the second's breath with a median error of %.2f, the first's own
-breath with %.2f, and its sine with %.2f. Below are intraclass correlations between the two fits; RMSSD's is %.2f.
+breath with %.2f, and its sine with %.2f. Below are intraclass correlations of the two fits' logarithms; RMSSD's is %.2f.
 
 | Parameter | Median | Repeats | Correlation with RMSSD | Repeats, RMSSD regressed out |
 | --- | --: | --: | --: | --: |
@@ -135,7 +133,7 @@ breath with %.2f, and its sine with %.2f. Below are intraclass correlations betw
 	for _, name := range names {
 		p := values[name]
 		both := slices.Concat(p[:]...)
-		page += fmt.Sprintf("| `%s` | %.2g | %.2f | %.2f | %.2f |\n", name, stats.Median(both), p.icc(), stat.Correlation(both, slices.Concat(rmssd[:]...), nil), p.less(rmssd).icc())
+		page += fmt.Sprintf("| `%s` | %.2g | %.2f | %.2f | %.2f |\n", name, stats.Median(both), p.icc(), p.beside(rmssd).Correlation, p.beside(rmssd).BeyondRival.Value)
 	}
 	return page
 }

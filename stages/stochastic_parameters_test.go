@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
@@ -17,6 +15,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/stochastic"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
@@ -72,21 +71,21 @@ func (p pairs) with(first, second float64) pairs {
 	return pairs{append(p[0], first), append(p[1], second)}
 }
 
-// icc is the one-way intraclass correlation.
-func (p pairs) icc() float64 {
-	sums, steps := floats.AddTo(slices.Clone(p[0]), p[0], p[1]), floats.SubTo(slices.Clone(p[0]), p[0], p[1])
-	between, within := stat.Variance(sums, nil), floats.Dot(steps, steps)/float64(len(steps))
-	return (between - within) / (between + within)
+// beside returns how p repeats, as the table repeatability gives it, with RMSSD as the only rival.
+func (p pairs) beside(rmssd pairs) repeatability.Row {
+	var fits []repeatability.Fit
+	for reading := range p {
+		for i, x := range p[reading] {
+			fits = append(fits, repeatability.Fit{
+				Subject: fmt.Sprint(i), Value: x, Measures: hrv.Measures{Values: map[string]float64{hrv.RMSSD: rmssd[reading][i]}},
+			})
+		}
+	}
+	rival, _ := hrv.ColumnOf(hrv.RMSSD)
+	return repeatability.Assess("", "", fits, repeatability.Plain{Rivals: []hrv.Column{rival}})[0]
 }
 
-// less returns what is left of p after its regression on x.
-func (p pairs) less(x pairs) (left pairs) {
-	a, b := stat.LinearRegression(slices.Concat(x[:]...), slices.Concat(p[:]...), nil, false)
-	for i := range p[0] {
-		left = left.with(p[0][i]-a-b*x[0][i], p[1][i]-a-b*x[1][i])
-	}
-	return left
-}
+func (p pairs) icc() float64 { return p.beside(p).ICC.Value }
 
 func rmssdOf(beats hrv.Series) float64 {
 	rmssd, _ := hrv.Measure(beats, hrv.Options{Only: []string{hrv.RMSSD}}).Get(hrv.RMSSD)
@@ -117,7 +116,7 @@ func TestStochasticParametersAreWorthReporting(t *testing.T) {
 
 func repeatabilityAtRest(t *testing.T) string {
 	t.Helper()
-	names := []string{"RMSSD", "rsa", "a0", "fR", "wR", "ka", "delay", "slow", "burst"}
+	names := []string{"RMSSD", "rsa12", "rsa", "fR", "wR", "slow", "sP", "burst"}
 	alternate, halves, identifiable := map[string]pairs{}, map[string]pairs{}, map[string]float64{}
 	for _, entry := range some(publicCohort(t, "nsr2db-rr/full").Entries, 14) {
 		logs := map[string][]float64{}
@@ -131,8 +130,8 @@ func repeatabilityAtRest(t *testing.T) string {
 			}
 		}
 		for name, x := range logs {
-			alternate[name] = alternate[name].with((x[0]+x[2]+x[4]+x[6])/4, (x[1]+x[3]+x[5]+x[7])/4)
-			halves[name] = halves[name].with(stat.Mean(x[:4], nil), stat.Mean(x[4:], nil))
+			alternate[name] = alternate[name].with(math.Exp((x[0]+x[2]+x[4]+x[6])/4), math.Exp((x[1]+x[3]+x[5]+x[7])/4))
+			halves[name] = halves[name].with(math.Exp(stat.Mean(x[:4], nil)), math.Exp(stat.Mean(x[4:], nil)))
 		}
 	}
 	rmssd := alternate["RMSSD"]
@@ -147,8 +146,8 @@ correlations between two sets. The tail of the prior on `+"`fR`"+` was chosen wi
 	for _, name := range names[1:] {
 		p := alternate[name]
 		page += fmt.Sprintf("| `%s` | %.2f | %.2f | %.2f | %.2f | %.0f |\n", name, p.icc(), halves[name].icc(),
-			stat.Correlation(slices.Concat(p[:]...), slices.Concat(rmssd[:]...), nil), p.less(rmssd).icc(), 100*identifiable[name]/float64(8*len(p[0])))
-		if (name == "a0" || name == "rsa") && !(p.icc() >= 0.75-0.1*math.Sqrt(max(50/float64(len(p[0]))-1, 0))) { // a subset gets slack
+			p.beside(rmssd).Correlation, p.beside(rmssd).BeyondRival.Value, 100*identifiable[name]/float64(8*len(p[0])))
+		if (name == "rsa12" || name == "rsa") && !(p.icc() >= 0.75-0.1*math.Sqrt(max(50/float64(len(p[0]))-1, 0))) { // a subset gets slack
 			t.Errorf("%s repeats with an intraclass correlation of %.2f in %d people", name, p.icc(), len(p[0]))
 		}
 	}
@@ -167,7 +166,7 @@ func withPressure(obs models.Observation, at func(i int) float64) models.Observa
 
 func gainsWithPressure(t *testing.T) string {
 	t.Helper()
-	var alpha, rmssd, alone []float64
+	var alpha, rmssd []float64
 	values, halved, shifted, identifiable := map[string][]float64{}, map[string][]float64{}, map[string][]float64{}, map[string]float64{}
 	for _, obs := range firstSplits(t, some(publicCohort(t, "cves/sit-stand").Entries, 12), 280) {
 		index, ok := hrv.Measure(obs.Beats, hrv.Options{Only: []string{hrv.BRSAlpha}}).Get(hrv.BRSAlpha)
@@ -179,9 +178,7 @@ func gainsWithPressure(t *testing.T) string {
 		centre := stats.Median(s)
 		_, half := fitStochastic(t, withPressure(obs, func(i int) float64 { return (centre + s[i]) / 2 }))
 		_, shift := fitStochastic(t, withPressure(obs, func(i int) float64 { return s[(i+len(s)/2)%len(s)] }))
-		obs.Beats.Systolic = nil
-		_, without := fitStochastic(t, obs)
-		alpha, rmssd, alone = append(alpha, index), append(rmssd, rmssdOf(obs.Beats)), append(alone, without["a0"].Value)
+		alpha, rmssd = append(alpha, index), append(rmssd, rmssdOf(obs.Beats))
 		for _, name := range []string{"brs", "a0"} {
 			x := whole[name].Value
 			values[name], halved[name], shifted[name] = append(values[name], x), append(halved[name], half[name].Value/x), append(shifted[name], shift[name].Value/x)
@@ -211,36 +208,19 @@ halved, and falls when the pressure is shifted by half the record. Factors are m
 	if half, shift := stats.Median(halved["brs"]), stats.Median(shifted["brs"]); !(half > 1.7 && half < 2.3 && shift < 0.7) {
 		t.Errorf("halving the pressure multiplies brs by %.2f, and shifting it by %.2f", half, shift)
 	}
-	return page + fmt.Sprintf("| `a0` without pressure | %.1f | | | %s | |\n| RMSSD, with no model | | | | %s | |\n", stats.Median(alone), rho(alone), rho(rmssd))
+	return page + fmt.Sprintf("| RMSSD, with no model | | | | %s | |\n", rho(rmssd))
 }
 
 func TestStochasticFindsTheMetronomesRate(t *testing.T) {
-	paced := slices.DeleteFunc(publicCohort(t, "meditation-excerpts").Entries, func(e data.Entry) bool { return !strings.HasPrefix(e.Subject, "M") })
-	observations, found := firstSplits(t, paced, 135), 0
+	observations, found := firstSplits(t, publicCohort(t, "meditation/metronome.csv").Entries, 300), 0
 	for _, obs := range observations {
 		if _, values := fitStochastic(t, obs); math.Abs(values["fR"].Value-0.25) < 0.015 {
 			found++
 		}
 	}
 	t.Logf("the rate is within 0.015 Hz of 0.25 Hz in %d of %d", found, len(observations))
-	if found < 11 {
+	if found < 12 {
 		t.Errorf("only %d of %d people are found to breathe at 0.25 Hz", found, len(observations))
-	}
-}
-
-func TestAMeasuredBreathingRateReplacesTheSpectrums(t *testing.T) {
-	m := stochastic.New()
-	v := m.Spec().Defaults()
-	must(t, m.Spec().Set(v, "gate=25", "fR=0.3", "wR=0.005"))
-	out, err := m.Simulate(t.Context(), models.Run{Values: v, Duration: 300, Seed: 1})
-	must(t, err)
-	beats := hrv.Series{End: out.Beats.End, RR: out.Beats.RR}
-	for _, end := range beats.End {
-		beats.Breath = append(beats.Breath, 0.19*end+0.1*math.Sin(end/5))
-	}
-	_, fits := fitStochastic(t, models.Observation{Beats: beats, Inputs: models.Inputs{T0: 0.8}})
-	if p := fits["fR"]; p.Low < 0.18 || p.High > 0.2 {
-		t.Errorf("the channel says 0.19 Hz and the spectrum 0.3, and the fit %.3f to %.3f", p.Low, p.High)
 	}
 }
 

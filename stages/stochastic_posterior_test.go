@@ -20,7 +20,7 @@ import (
 func TestPosteriorsHoldTheTruth(t *testing.T) {
 	shareddata.Slow(t)
 	shareddata.Publish(t, "posteriors", "# Posteriors of the stochastic model\n\n"+coverageOfPriorTruths(t)+
-		"\n| Check on real recordings | Result |\n| --- | --: |\n"+coverageOfMarkedRates(t)+effectOfTheSeed(t))
+		"\n| Check on real recordings | Result |\n| --- | --: |\n"+coverageOfMarkedRates(t)+effectOfTheSeed(t)+offeredAcrossSeeds(t))
 }
 
 func coverageOfPriorTruths(t *testing.T) string {
@@ -35,6 +35,7 @@ func coverageOfPriorTruths(t *testing.T) string {
 	}{
 		{"none", fit.RecoverOptions{}},
 		{"`--pressure`", fit.RecoverOptions{Recorder: fit.Recorder{Pressure: true}}},
+		{"`--breath-channel`", fit.RecoverOptions{Recorder: fit.Recorder{Breath: true}}},
 		{"`--breathing 2`", fit.RecoverOptions{Conditions: fit.Conditions{Breathing: models.Breathing{Inhale: 4, Exhale: 6}}}},
 	} {
 		c.Seed, c.Trials, c.FromPrior, c.Tick, c.Workers = 1, trials, true, 1.0/128, 2

@@ -125,11 +125,16 @@ func (s Study) design() cohort.Design {
 	d := cohort.Design{
 		Reference: s.Settings.Reference, ReferenceGroup: s.Settings.ReferenceGroup, Primary: s.Settings.Primary, Adjust: s.Settings.Adjust,
 		Breathing: s.Settings.Breathing,
-		Measures:  append(hrv.Names(hrv.StudyColumns()), hrv.Expand("baroreflex", hrv.BreathRate, hrv.BreathSwing)...),
+		Measures:  append(hrv.Names(hrv.StudyColumns()), hrv.Expand("baroreflex", hrv.BreathRate, hrv.BreathSwing, hrv.LFResidual)...),
 	}
 	for _, m := range s.Models {
-		for _, p := range m.Spec().Params {
-			d.Parameters = append(d.Parameters, p.Name, m.Spec().Name+":"+p.Name)
+		spec := m.Spec()
+		names := slices.Clone(spec.Combinations)
+		for _, p := range spec.Params {
+			names = append(names, p.Name)
+		}
+		for _, name := range names {
+			d.Parameters = append(d.Parameters, name, spec.Name+":"+name)
 		}
 	}
 	return d

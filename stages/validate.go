@@ -50,6 +50,10 @@ func (r *run) validate(ctx context.Context) error {
 	if r.head.Examples, err = source.Pick(ctx, study.Measures); err != nil {
 		return err
 	}
+	scorer := predict.DrivenScorer{Folder: r.folder, Workers: r.Workers, Model: source.Model}
+	if r.head.Driven, err = scorer.Score(ctx, r.head.Index.Subjects, study.Measures); err != nil {
+		return err
+	}
 	if r.record.Head, err = r.head.Save(r.folder); err != nil {
 		return err
 	}

@@ -107,6 +107,11 @@ func runFit(c *cli.Context, particular []cli.Flag) error {
 // finishFit prints a fit and its warnings, and writes its page and tables. A fit
 // that failed is an error.
 func (m modelCommand) finishFit(r fit.Result, doc func() page.Page, more ...table.Table) error {
+	return m.finishFitAs(r.Table(), r, doc, more...)
+}
+
+// finishFitAs is finishFit with another table for a person to read.
+func (m modelCommand) finishFitAs(summary table.Table, r fit.Result, doc func() page.Page, more ...table.Table) error {
 	c, spec := m.c, m.spec
 	if r.Status != results.OK {
 		return fmt.Errorf("%s could not be fitted (%s): %s; other --free parameters, another --fit method or more --starts may help", spec.Name, r.Status, r.Reason)
@@ -121,8 +126,8 @@ func (m modelCommand) finishFit(r fit.Result, doc func() page.Page, more ...tabl
 		log.Warn(warning)
 	}
 	printed := r.Table()
-	if format, _ := table.ParseFormat(c.String("format")); format == table.FormatTable && spec.FitsTo == models.RestingBeats {
-		printed = fitpage.Summary(spec, r)
+	if format, _ := table.ParseFormat(c.String("format")); format == table.FormatTable {
+		printed = summary
 	}
 	if err := printTable(c, printed); err != nil {
 		return err

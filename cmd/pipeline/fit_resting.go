@@ -13,6 +13,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
@@ -68,7 +69,7 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 		}
 	}
 	if p := outcomes[0]; len(outcomes) == 1 && m.settings.Splits == 1 && len(study.Cohort.Entries) == 1 {
-		return m.finishFit(p.Fit, func() page.Page { return withMethods(fitpage.Patient(m.spec, p), m.spec, outcomes) }, p.MeasureTable())
+		return finishPatient(m, p)
 	}
 	return finishPerson(m, outcomes)
 }
@@ -101,6 +102,15 @@ func studyOfOne(m modelCommand, file string) (study stages.Study, err error) {
 	return study, nil
 }
 
+// finishPatient prints and writes the fit to one stretch.
+func finishPatient(m modelCommand, p fitted.Patient) error {
+	tables := []table.Table{p.MeasureTable()}
+	if p.Alpha != nil {
+		tables = append(tables, fitted.AlphaTable([]fitted.Patient{p}))
+	}
+	return m.finishFitAs(fitpage.PatientSummary(m.spec, p), p.Fit, func() page.Page { return withMethods(fitpage.Patient(m.spec, p), m.spec, []fitted.Patient{p}) }, tables...)
+}
+
 // finishPerson prints and writes a person's values over several splits or conditions.
 func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 	rows := results.Study{Info: results.Info{Models: []models.Spec{m.spec}}}
@@ -117,8 +127,16 @@ func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 	if m.spec.Caveat != "" {
 		newProgress(m.c).Warn(m.spec.Caveat)
 	}
-	if err := cmp.Or(printTable(m.c, printed),
-		m.out.page(withMethods(fitpage.Person(m.spec, outcomes, people), m.spec, outcomes), values, results.FitsTable(rows.Fits), results.ParametersTable(rows.Parameters))); err != nil {
+	for _, warning := range report.SamplingWarnings(rows) {
+		newProgress(m.c).Warn(warning)
+	}
+	tables := []table.Table{values, results.FitsTable(rows.Fits), results.ParametersTable(rows.Parameters), results.SamplingTable(rows.Parameters)}
+	for _, optional := range []table.Table{fitted.AlphaTable(outcomes), fitpage.Differences(m.spec, outcomes, people)} {
+		if optional.Len() > 0 {
+			tables = append(tables, optional)
+		}
+	}
+	if err := cmp.Or(printTable(m.c, printed), m.out.page(withMethods(fitpage.Person(m.spec, outcomes, people), m.spec, outcomes), tables...)); err != nil {
 		return err
 	}
 	if len(people) == 0 {

@@ -24,6 +24,7 @@ func recoverCommand() *cli.Command {
 			&cli.BoolFlag{Name: "from-prior", Usage: "stochastic: draw the true values from the ranges that its fit assumes (its priors), and plot where they fall in the fitted distributions"},
 			&cli.Float64Flag{Name: "clock", Value: 128, Usage: "models of resting beats: round beat times to a clock of `HZ`"},
 			&cli.BoolFlag{Name: "pressure", Usage: "stochastic: simulate systolic pressure too, and fit to it"},
+			&cli.BoolFlag{Name: "breath-channel", Usage: "stochastic: simulate a measured breath of changing pace too, and drive the fit by it"},
 			percentFlag("noise", "tilt, cardiorespiratory: give each sample or beat an error with an SD of `PCT` per cent", 1),
 			&cli.Float64Flag{Name: "noise-correlation", Usage: "tilt, cardiorespiratory: correlate each error with the next by `R`"},
 			settingFlags("breathing")[0], outFlag("")),
@@ -79,7 +80,7 @@ func runRecover(c *cli.Context) error {
 
 // recorder also returns the flags that apply to the model's kind of recording.
 func recorder(c *cli.Context, model models.Model) (fit.Recorder, []string, error) {
-	spec, resting, other := model.Spec(), []string{"clock", "pressure"}, []string{"noise", "noise-correlation"}
+	spec, resting, other := model.Spec(), []string{"clock", "pressure", "breath-channel"}, []string{"noise", "noise-correlation"}
 	_, ownCost := model.(models.Fittable)
 	clock, correlation := c.Float64("clock"), c.Float64("noise-correlation")
 	switch {
@@ -90,7 +91,9 @@ func recorder(c *cli.Context, model models.Model) (fit.Recorder, []string, error
 	case spec.FitsTo != models.RestingBeats:
 		return fit.Recorder{Noise: c.Float64("noise") / 100, Correlation: correlation}, other, refuseFlags(c, spec.Name, resting...)
 	case !ownCost:
-		resting, other = resting[:1], append(other, "pressure")
+		resting, other = resting[:1], append(other, resting[1:]...)
+	case c.Bool("breath-channel") && c.IsSet("breathing"):
+		return fit.Recorder{}, nil, usagef("--breath-channel and --breathing both say how the person breathes; give one")
 	}
-	return fit.Recorder{Tick: 1 / clock, Pressure: c.Bool("pressure")}, resting, refuseFlags(c, spec.Name, other...)
+	return fit.Recorder{Tick: 1 / clock, Pressure: c.Bool("pressure"), Breath: c.Bool("breath-channel")}, resting, refuseFlags(c, spec.Name, other...)
 }

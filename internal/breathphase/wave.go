@@ -86,6 +86,8 @@ func ShareExplained(recorded, predicted []float64) float64 {
 	if !interpolate(known) || !interpolate(misses) {
 		return math.NaN()
 	}
+	n := transformLength(len(known))
+	known, misses = known[:n], misses[:n]
 	// Component k has k half cycles in the whole stretch.
 	seconds := stat.Mean(known, nil) * float64(len(known)) / 1000
 	lowest := int(2*seconds*SlowestHz) + 1
@@ -102,6 +104,24 @@ func ShareExplained(recorded, predicted []float64) float64 {
 		return math.NaN()
 	}
 	return 1 - power(misses)/whole
+}
+
+// transformLength is how many of n values are transformed. A length with a large prime factor takes
+// time as its square, so a series of over half an hour loses a few per cent to have only small ones.
+func transformLength(n int) int {
+	const anyLength = 2400
+	for ; n > anyLength; n-- {
+		rest := n
+		for _, factor := range []int{2, 3, 5, 7} {
+			for rest%factor == 0 {
+				rest /= factor
+			}
+		}
+		if rest == 1 {
+			break
+		}
+	}
+	return n
 }
 
 // interpolate fills each gap with a line, and the ends with the nearest value. It fails if no value is known.

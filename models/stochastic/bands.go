@@ -22,6 +22,11 @@ type band struct {
 	power, width float64
 }
 
+// members returns the range of the band's coefficients.
+func (b band) members() (from, to int) {
+	return b.centre - int(b.width)/2, b.centre + int(b.width)/2 + 1
+}
+
 // crossBand is the regression of pressure's Fourier coefficients on the interval's,
 // over one frequency or pooled neighbours.
 type crossBand struct {
@@ -29,6 +34,14 @@ type crossBand struct {
 	slope         complex128
 	// weight is the intervals' summed power, and unexplained the pressure's that the slope leaves.
 	weight, unexplained float64
+	sums                periodogram.Cross
+}
+
+func newCrossBand(centre, width int, sums periodogram.Cross) crossBand {
+	return crossBand{
+		centre: centre, width: width, sums: sums, slope: scale(1/sums.XX, sums.YX),
+		weight: sums.XX, unexplained: max(sums.YY-abs2(sums.YX)/sums.XX, 0),
+	}
 }
 
 // kept is the share of cosine coefficient k's power that taking out the mean breath has left.
@@ -77,12 +90,8 @@ func (e *evidence) pool() {
 		}
 		sum := periodogram.Cross{XX: leastPower * leastPower}
 		for _, k := range run {
-			c, gain := e.powers.Cross[k/2], 1/e.kept(k)
-			sum.XX, sum.YY, sum.YX = sum.XX+gain*c.XX, sum.YY+gain*c.YY, sum.YX+scale(gain, c.YX)
+			sum.Add(1/e.kept(k), e.powers.Cross[k/2])
 		}
-		e.crossBands = append(e.crossBands, crossBand{
-			centre: run[len(run)/2], width: len(run), slope: scale(1/sum.XX, sum.YX),
-			weight: sum.XX, unexplained: max(sum.YY-abs2(sum.YX)/sum.XX, 0),
-		})
+		e.crossBands = append(e.crossBands, newCrossBand(run[len(run)/2], len(run), sum))
 	}
 }

@@ -7,25 +7,53 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-// breath is breathing as a drive on the loop. Its depth and phase are the size and
-// angle of a complex number: z, a first-order process of half-width wR, where
-// breathing is free, and sqrt(1-loose) + sqrt(loose) z, turning at the pace, where it is paced.
-type breath struct {
-	count              int     // of harmonics; free breathing has one
-	angle              float64 // that the phase turns in a beat, rad
-	locked             float64 // 1 - loose; zero where breathing is free
-	pressure, interval wave    // mmHg and ms, at unit depth
+const (
+	// standardPeriod (s) is that of a breath of unit depth: 12 a minute.
+	standardPeriod = 5
+	// deadSpace is the share of such a breath that does not reach the alveoli.
+	deadSpace = 0.3
+	// deepestPeriod (s) is that beyond which breaths get no deeper.
+	deepestPeriod = 15
+)
+
+// depthOf is the depth of a breath that lasts so many seconds. Slower breaths are
+// deeper, because ventilation beyond the dead space is constant.
+func depthOf(period float64) float64 {
+	return deadSpace + (1-deadSpace)*min(period, deepestPeriod)/standardPeriod
 }
 
-func newBreath(v models.Values, paced models.Breathing) breath {
-	if paced.IsZero() {
-		return breath{
-			count: 1, angle: 2 * math.Pi * v[pFR] * v[pT0],
-			pressure: wave{cmplx.Rect(-math.Sqrt2*v[pA], -v[pPhase])}, interval: wave{complex(-math.Sqrt2*v[pGate], 0)},
-		}
+// breath is breathing as a drive on the loop, which is the same whether it is free, paced or
+// measured. Its strength and phase are the size and angle of a complex number. In free breathing
+// that is z, a first-order process of half-width wR. Otherwise it is sqrt(1-loose), turning with the
+// pace or the measured breath, plus sqrt(loose) z.
+type breath struct {
+	count              int     // of harmonics; without a pattern there is one
+	angle              float64 // that the phase turns in a beat, rad
+	locked             float64 // 1 - loose; zero where breathing is free
+	depth              float64 // at the pace, or at fR
+	pressure, interval wave    // mmHg and ms, at that depth
+}
+
+// newBreath is told whether a breathing channel gives the phase.
+func newBreath(v models.Values, paced models.Breathing, measured bool) breath {
+	period := 1 / v[pFR]
+	if !paced.IsZero() {
+		period = paced.Period()
 	}
-	b := breath{count: resolved(v[pT0] / paced.Period()), angle: 2 * math.Pi * v[pT0] / paced.Period(), locked: 1 - v[pLoose]}
-	b.pressure, b.interval = pacedDrives(v, paced, b.count)
+	b := breath{count: 1, angle: 2 * math.Pi * v[pT0] / period, depth: depthOf(period)}
+	if measured || !paced.IsZero() {
+		b.locked = 1 - v[pLoose]
+	}
+	// Flow is a sine of the phase, a quarter cycle ahead of volume.
+	volume, flow := wave{-math.Sqrt2}, wave{complex(0, -math.Sqrt2)}
+	if !paced.IsZero() {
+		b.count = resolved(v[pT0] / period)
+		volume, flow = patternOf(v, paced, b.count)
+	}
+	squeeze := cmplx.Rect(-v[pA]*b.depth, -v[pPhase])
+	for h := range b.count {
+		b.pressure[h], b.interval[h] = squeeze*volume[h], scale(-v[pGate]*b.depth, flow[h])
+	}
 	return b
 }
 
@@ -46,16 +74,13 @@ func (b *breath) response(l *loop) (pressure, interval wave) {
 	step, stepLag := cmplx.Rect(1, -b.angle), cmplx.Rect(1, -b.angle*float64(l.lag))
 	z, zLag := step, stepLag
 	for h := range b.count {
-		ss, si, is, ii, den := l.at(z, zLag)
-		closed := scale(1/abs2(den), cmplx.Conj(den))
-		pressure[h] = closed * (ss*b.pressure[h] + si*b.interval[h])
-		interval[h] = closed * (is*b.pressure[h] + ii*b.interval[h])
+		pressure[h], interval[h] = l.answer(z, zLag, b.pressure[h], b.interval[h])
 		z, zLag = z*step, zLag*stepLag
 	}
 	return pressure, interval
 }
 
-// crowding is the mean over beats of each paced drive, to second order in the swing.
+// crowding is the mean over beats of each drive that keeps time with the clock, to second order in the swing.
 // Over time it is zero, but beats crowd into the part of the breath where they are
 // short. A run takes it out, so that T0 stays the mean interval.
 func (b *breath) crowding(l *loop, t0 float64) (pressure, interval float64) {

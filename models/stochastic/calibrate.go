@@ -14,6 +14,10 @@ import (
 // sizes are the parameters that scale a source, and so leave the loop and its stability alone.
 var sizes = []int{pGate, pA, pSlow, pSI, pSP, pSJ}
 
+// shapes move a source's power between slow and fast. Without them, the only way to lower
+// RMSSD beside SDNN can be to switch the breath off, and to raise it, to add noise.
+var shapes = []int{pTauU, pOvertones}
+
 const (
 	calibrationSteps = 12
 	// calibrationSlack is the error in ln SDNN or ln RMSSD that weighs as much as a
@@ -26,7 +30,7 @@ const (
 // SDNN and RMSSD, by the move that costs the least likelihood. The likelihood
 // alone weighs all frequencies alike, while SDNN rests on the few lowest.
 func (e *evidence) calibrate(best models.Values, free []string) models.Values {
-	moving := slices.DeleteFunc(slices.Clone(sizes), func(p int) bool {
+	moving := slices.DeleteFunc(slices.Concat(sizes, shapes), func(p int) bool {
 		return !slices.Contains(free, params[p].Name) || best[p] <= 0
 	})
 	if len(moving) == 0 || e.score(best).Residuals == nil {
@@ -65,24 +69,35 @@ func (e *evidence) calibrate(best models.Values, free []string) models.Values {
 	return v
 }
 
-// crowding returns the squares of a paced breath's SDNN and RMSSD in a run without
-// noise, over those of the linear response. A large swing bunches the beats, which
+// crowding returns the squares of a paced or measured breath's SDNN and RMSSD in a run
+// without noise, over those of the linear response. A large swing bunches the beats, which
 // changes both by several per cent.
 func (e *evidence) crowding(v models.Values) [2]float64 {
 	const breaths = 20
-	if e.mean == nil {
-		return [2]float64{1, 1}
-	}
 	v = slices.Clone(v)
 	v[pLoose], v[pSlow], v[pSI], v[pSP], v[pSJ] = 0, 0, 0, 0, 0
-	l, b, end := newLoop(v), newBreath(v, e.paced), warmUp+breaths*e.paced.Period()
+	run := models.Run{Values: v, Breathing: e.paced}
 	var level, step float64
-	_, swings := b.response(&l)
-	for h, c := range swings {
-		level, step = level+abs2(c)/2, step+abs2(c)*(1-math.Cos(float64(h+1)*b.angle))
+	switch {
+	case e.mean != nil:
+		run.Duration = warmUp + breaths*e.paced.Period()
+		l, b := newLoop(v), newBreath(v, e.paced, false)
+		_, swings := b.response(&l)
+		for h, c := range swings {
+			level, step = level+abs2(c)/2, step+abs2(c)*(1-math.Cos(float64(h+1)*b.angle))
+		}
+	case e.isMeasured():
+		run.Drive, run.Duration = e.drive, e.drive.T[e.n-1]
+		s := e.spectrum(v)
+		for k := 1; k < e.n; k++ {
+			power := s.drivenPower(k) / float64(e.n-1)
+			level, step = level+power, step+(2-2*real(e.delays[k]))*power
+		}
+	default:
+		return [2]float64{1, 1}
 	}
-	beats, err := simulate(context.Background(), v, e.paced, end, 0)
-	sdnn, rmssd := variability(beats.Window(warmUp, end))
+	beats, err := simulate(context.Background(), run)
+	sdnn, rmssd := variability(beats.Window(warmUp, run.Duration))
 	if err != nil || !(sdnn*rmssd*step > 0) {
 		return [2]float64{1, 1}
 	}
@@ -114,6 +129,11 @@ func (e *evidence) mismatch(v models.Values, crowded [2]float64) []float64 {
 	}
 	levels.modulate(e.burstScatter(v))
 	steps.modulate(e.burstScatter(v))
+	for k := 1; k < len(e.powers.Driven); k++ {
+		fixed, noise, weight := s.drivenPower(k), s.cosine(k), 2-2*real(e.delays[k])
+		levels.shift(crowded[0]*fixed, noise)
+		steps.shift(crowded[1]*weight*fixed, weight*noise)
+	}
 	if e.mean != nil {
 		for _, h := range s.harmonics(s.breath.response(&s.loop)) {
 			fixed, weight := float64(e.n)*abs2(h.interval)/2, 2-2*real(h.z)

@@ -10,15 +10,20 @@ import (
 // reflexHz is where the reflex's gain is quoted: the usual frequency of Mayer waves.
 const reflexHz = 0.1
 
+const swingName, standardSwingName, reflexName = "rsa", "rsa12", "brs"
+
 // combinations are what a recording shows more clearly than the parameters behind them.
 func (e *evidence) combinations() []models.Combination {
 	list := []models.Combination{{
-		Name: "rsa", Unit: "ms", Meaning: "respiratory sinus arrhythmia: RMS swing of the interval with breathing",
+		Name: swingName, Unit: "ms", Meaning: "respiratory sinus arrhythmia: RMS swing of the interval with breathing",
 		Value: func(v models.Values) float64 { return rsa(v, e.paced) },
+	}, {
+		Name: standardSwingName, Unit: "ms", Value: rsa12,
+		Meaning: "respiratory sinus arrhythmia at 12 breaths a minute: the RMS swing that the model gives at that standard rate",
 	}}
 	if e.hasPressure() {
 		list = append(list, models.Combination{
-			Name: "brs", Unit: "ms/mmHg", Meaning: "baroreflex sensitivity: gain of both reflex arms at 0.1 Hz", Value: reflexGain,
+			Name: reflexName, Unit: "ms/mmHg", Meaning: "baroreflex sensitivity: gain of both reflex arms at 0.1 Hz", Value: reflexGain,
 		})
 	}
 	return list
@@ -27,9 +32,17 @@ func (e *evidence) combinations() []models.Combination {
 // rsa is the RMS swing of the interval for breathing at exactly its rate, by
 // gating and by the baroreflex together.
 func rsa(v models.Values, paced models.Breathing) float64 {
-	l, b := newLoop(v), newBreath(v, paced)
+	l, b := newLoop(v), newBreath(v, paced, false)
 	_, swings := b.response(&l)
 	return math.Sqrt(swings.power())
+}
+
+// rsa12 is the swing for a sine at the standard rate, whatever the person's own was.
+func rsa12(v models.Values) float64 {
+	var standard [paramCount]float64
+	copy(standard[:], v)
+	standard[pFR] = 1.0 / standardPeriod
+	return rsa(standard[:], models.Breathing{})
 }
 
 // reflexGain is the interval's response to pressure at reflexHz, vagal and sympathetic together.

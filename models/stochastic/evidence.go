@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/breathphase"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/stochastic/internal/periodogram"
@@ -39,9 +40,10 @@ type evidence struct {
 	// evenness is the share of beats that would tell as much of the spectrum if there were no bursts.
 	evenness  float64
 	paced     models.Breathing
-	mean      *meanBreath // nil where breathing is free
-	measured  measuredRate
-	hf, rates hrv.Band // where free breathing is expected, and where it is searched for
+	mean      *meanBreath    // nil where breathing is free
+	measured  measuredRate   // zero unless a breathing channel drives the fit
+	drive     models.Signals // that channel, for a run; empty if breathing is paced
+	hf, rates hrv.Band       // where free breathing is expected, and where it is searched for
 	priors    priors
 }
 
@@ -72,11 +74,20 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 	} else {
 		systolic = nil
 	}
+	if whole, _ := validOnly(obs.Beats, obs.Beats.RR); !breathphase.Drives(obs.Beats.End, obs.Beats.Breath, whole) {
+		beats.Breath = nil
+	}
 	if err := e.readBreathing(obs, beats, rr, systolic); err != nil {
 		return nil, err
 	}
-	e.powers = periodogram.Of(rr, systolic, rng.Derive(obs.Seed, "gaps"))
-	loudness := periodogram.Loudness(rr, burstBlock, rng.Derive(obs.Seed, "loudness"))
+	var drive []float64
+	unforeseen := rr
+	if e.isMeasured() && e.mean == nil {
+		drive, unforeseen = measuredFlow(beats), withoutBreath(beats, rr)
+		e.drive = models.BreathDrive(beats, warmUp)
+	}
+	e.powers = periodogram.Of(rr, systolic, drive, rng.Derive(obs.Seed, "gaps"))
+	loudness := periodogram.Loudness(unforeseen, burstBlock, rng.Derive(obs.Seed, "loudness"))
 	e.loudness, e.blocks = stat.Variance(loudness, nil), float64(len(loudness))
 	e.evenness = 1 / (1 + e.excessLoudness())
 	e.delays = make([]complex128, 2*e.n)
@@ -92,18 +103,31 @@ func (e *evidence) readBreathing(obs models.Observation, beats hrv.Series, rr, s
 	if e.hf = cmp.Or(obs.HF, adultBand); !(e.hf.Low > 0 && e.hf.High > e.hf.Low && e.hf.High < math.Inf(1)) {
 		return fmt.Errorf("a fit of stochastic cannot look for breathing in the band %s Hz", e.hf)
 	}
+	e.measured = measureRate(beats)
 	slowPace := false
 	if e.paced.IsZero() {
 		_, slowPace = hrv.SlowPace(beats)
-		e.measured = measureRate(beats)
 	} else {
 		e.mean, err = takeMeanBreath(beats, e.paced, obs.Start[pT0], rr, systolic)
 	}
-	e.rates, e.priors = rateRange(e.hf, e.measured), priorsFor(e.hf, systolic != nil, slowPace)
+	var replacements priors
+	switch {
+	case e.hasPressure():
+		replacements = pressurePriors
+	case e.holdsLoop():
+		replacements = heldLoopPriors
+	}
+	e.rates, e.priors = rateRange(e.hf, e.measured), priorsFor(e.hf, slowPace, replacements)
 	return err
 }
 
-func (e *evidence) hasPressure() bool { return e.powers.Cross != nil }
+func (e *evidence) hasPressure() bool { return e.knownPressure > 0 }
+
+func (e *evidence) isMeasured() bool { return e.measured.hz > 0 }
+
+// holdsLoop reports that there are only the intervals of free breathing. They cannot determine
+// the loop, and fitting it halves the swing that the model then gives to slow breathing.
+func (e *evidence) holdsLoop() bool { return e.paced.IsZero() && !e.isMeasured() && !e.hasPressure() }
 
 func variability(beats hrv.Series) (sdnn, rmssd float64) {
 	measures := hrv.Measure(beats, hrv.Options{Only: []string{hrv.SDNN, hrv.RMSSD}})

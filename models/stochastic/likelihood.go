@@ -14,7 +14,7 @@ const slowestDecay = 40
 // Objective is the negative log posterior: Whittle's likelihood of the intervals,
 // times that of systolic pressure given the intervals where at least half of the
 // beats have one, times that of the mean breath where breathing is paced, times a
-// weak prior. A loop that is not stable costs +Inf.
+// weak prior. The answer to a measured breath is taken out first. A loop that is not stable costs +Inf.
 func (Model) Objective(obs models.Observation) (models.Objective, error) {
 	if err := spec().Check(obs.Start); err != nil {
 		return models.Objective{}, err
@@ -23,14 +23,13 @@ func (Model) Objective(obs models.Observation) (models.Objective, error) {
 	if err != nil {
 		return models.Objective{}, err
 	}
-	var free []string
-	for _, p := range e.free() {
-		free = append(free, params[p].Name)
-	}
 	return models.Objective{
 		Kind:         models.NegLogLikelihood,
 		Starts:       e.starts(obs.Start),
-		Free:         free,
+		Free:         namesOf(e.free()),
+		Held:         namesOf(e.held()),
+		Nominal:      e.priors.movedCentres(),
+		Driven:       e.isMeasured(),
 		Evaluate:     each(e.score),
 		CostOnly:     each(func(v models.Values) models.Score { return e.scoreInto(tally{}, v) }),
 		Ranges:       map[string][2]float64{params[pFR].Name: {e.rates.Low, e.rates.High}},
@@ -39,6 +38,13 @@ func (Model) Objective(obs models.Observation) (models.Objective, error) {
 		Combinations: e.combinations(),
 		Calibrate:    e.calibrate,
 	}, nil
+}
+
+func namesOf(list []int) (names []string) {
+	for _, p := range list {
+		names = append(names, params[p].Name)
+	}
+	return names
 }
 
 func each(score func(models.Values) models.Score) func(context.Context, []models.Values) []models.Score {
@@ -60,32 +66,57 @@ func (e *evidence) allowances() map[string]float64 {
 		shares[params[p].Name] = e.levelError()
 	}
 	if e.mean == nil {
-		shares["rsa"] = e.levelError()
+		shares[swingName], shares[standardSwingName] = e.levelError(), e.levelError()
 	}
-	if e.measured.hz == 0 {
+	if !e.isMeasured() {
 		shares[params[pFR].Name] = peakError
 	}
 	return shares
 }
 
+// loopParams shape the reflex loop.
+var loopParams = []int{pA0, pKa, pKb, pDelay, pTauS}
+
 // free lists the parameters that the recording has a bearing on.
 func (e *evidence) free() []int {
-	free := []int{pA0, pKa, pKb, pDelay, pTauS, pWR, pGate, pA, pSlow, pTauU, pSI, pSP, pSJ, pBurst}
-	if e.paced.IsZero() {
+	free := []int{pWR, pGate, pSlow, pTauU, pSI, pSP, pSJ, pBurst}
+	switch {
+	case e.holdsLoop():
+	case e.paced.IsZero() || e.hasPressure():
+		free = append(free, loopParams...)
+	default: // one pace cannot tell kb and tauS from the breath's size, and rsa12 would rise by a third
+		free = append(free, pA0, pKa, pDelay)
+	}
+	switch {
+	case !e.paced.IsZero():
+		free = append(free, pLoose, pInhale, pOvertones)
+	case e.isMeasured():
+		free = append(free, pLoose, pFR)
+	default:
 		free = append(free, pFR)
-	} else {
-		free = append(free, pLoose, pInhale, pTauV)
+	}
+	if e.isMeasured() {
+		free = append(free, pShift)
 	}
 	if e.hasPressure() {
-		free = append(free, pS0, pGamma, pLate, pPhase, pSlowP, pTauP, pSM)
+		free = append(free, pS0, pGamma, pLate, pA, pPhase, pSlowP, pTauP, pSM)
 	}
 	slices.Sort(free)
 	return free
 }
 
+// held lists the parameters that have a row in every fit's table, whether they are free or not.
+func (e *evidence) held() []int {
+	held := append([]int{pA}, loopParams...)
+	if !e.paced.IsZero() {
+		held = append(held, pTauV)
+	}
+	return held
+}
+
 // score has residuals whose squares sum to twice the cost.
 func (e *evidence) score(v models.Values) models.Score {
-	return e.scoreInto(tally{residuals: make([]float64, 0, len(e.bands)+2*len(e.crossBands)+4*harmonics+6+len(e.priors))}, v)
+	return e.scoreInto(tally{residuals: make([]float64, 0, len(e.bands)+len(e.powers.Driven)+2*len(e.crossBands)+4*harmonics+6+len(e.priors))}, v)
 }
 
 func (e *evidence) scoreInto(t tally, v models.Values) models.Score {
@@ -99,7 +130,7 @@ func (e *evidence) scoreInto(t tally, v models.Values) models.Score {
 	}
 	if e.mean != nil {
 		s.addMeanBreath(&t)
-	} else if e.measured.hz > 0 {
+	} else if e.isMeasured() {
 		t.add((v[pFR] - e.measured.hz) / e.measured.sd)
 	}
 	t.add(e.burstResidual(v))
@@ -112,6 +143,10 @@ func (s *spectrum) addIntervals(t *tally) {
 	// T0 is usually set to the mean, so this term must say nothing of the other parameters.
 	t.add((s.meanRR - 1000*s.v[pT0]) / (s.sdnn * math.Sqrt(varianceOfMean(float64(s.n)*s.meanRR/1000/params[pTauU].Default))))
 	weight := s.known * s.evenness
+	if s.powers.Driven != nil {
+		s.addDrivenIntervals(t, weight)
+		return
+	}
 	sum, width, logs := 0.0, 1.0, newLogSum()
 	for _, b := range s.bands {
 		ratio := b.power / s.cosine(b.centre)
@@ -134,7 +169,13 @@ func (s *spectrum) addPressure(t *tally) {
 	_, lowest := s.pressureGivenInterval(1, 1)
 	t.add((s.meanSystolic - s.v[pS0]) / math.Sqrt(lowest*s.perBeat))
 	weight, rest, logs := 2*s.knownPressure*s.evenness, 0.0, newLogSum()
-	for _, b := range s.crossBands {
+	for i := range s.crossBands {
+		b := &s.crossBands[i]
+		if s.powers.Driven != nil {
+			pressure, interval := s.driven(b.centre)
+			left := newCrossBand(b.centre, b.width, b.sums.Less(interval, pressure))
+			b = &left
+		}
 		slope, variance := s.pressureGivenInterval(s.delaysAt(b.centre))
 		precision := 1 / variance
 		miss := scale(math.Sqrt(weight*b.weight*precision), b.slope-slope)

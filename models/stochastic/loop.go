@@ -2,6 +2,7 @@ package stochastic
 
 import (
 	"math"
+	"math/cmplx"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
@@ -17,6 +18,8 @@ type loop struct {
 	decay float64
 	lag   int
 	taps  [3]float64
+	// Withdrawal of vagal outflow by the breath's drive x: F_n = linger F_(n-1) + (1 - linger) x_n.
+	linger float64
 }
 
 func newLoop(v models.Values) loop {
@@ -25,8 +28,9 @@ func newLoop(v models.Values) loop {
 		carry: v[pRD], runoff: runoff, vessels: runoff * 1000 * v[pT0] / v[pTw] * v[pKb],
 		gamma:    v[pGamma],
 		vagalNow: v[pA0] * (1 - v[pLate]), vagalLate: v[pA0] * v[pLate],
-		ka:    v[pKa],
-		decay: math.Exp(-v[pT0] / v[pTauS]),
+		ka:     v[pKa],
+		decay:  math.Exp(-v[pT0] / v[pTauS]),
+		linger: math.Exp(-v[pT0] / v[pTauV]),
 	}
 	// A quadratic B-spline shares the delay among three beats, so that the
 	// likelihood is smooth in it.
@@ -34,6 +38,33 @@ func newLoop(v models.Values) loop {
 	gain := 1 - l.decay
 	l.lag, l.taps = int(lag), [3]float64{gain * (1 - f) * (1 - f) / 2, gain * (0.5 + f*(1-f)), gain * f * f / 2}
 	return l
+}
+
+// history is how many pressures are remembered: a power of two above the longest delay in beats.
+const history = 256
+
+// state is the loop's deviation from its operating point: s systolic and d diastolic pressure (mmHg),
+// i the interval (ms), w sympathetic activity (mmHg), and the withdrawal of vagal outflow (ms).
+type state struct {
+	s, d, i, w, withdrawal float64
+	past                   [history]float64 // of s
+	n                      int
+}
+
+// step states the loop's equations. It makes one beat, in which the pulse is disturbed
+// by so many mmHg, and the sinus node by the breath's gating and by noise, in ms.
+func (l *loop) step(x *state, pulse, gating, noise float64) {
+	before := x.s
+	x.d = l.carry*x.s - l.runoff*x.i - l.vessels*x.w
+	x.s = x.d + l.gamma*x.i + pulse
+	x.past[x.n&(history-1)] = x.s
+	x.w *= l.decay
+	for j, tap := range l.taps {
+		x.w += tap * x.past[(x.n-l.lag-j)&(history-1)]
+	}
+	x.withdrawal = l.linger*x.withdrawal + (1-l.linger)*gating
+	x.i = l.vagalNow*x.s + l.vagalLate*before + l.ka*x.w + x.withdrawal + noise
+	x.n++
 }
 
 // settles reports whether every pole of the closed loop lies within radius, by
@@ -74,6 +105,19 @@ func (l *loop) at(z, zLag complex128) (ss, si, is, ii, den complex128) {
 	open := smooth + z*(scale(l.vessels, delayed)-scale(l.carry, smooth))
 	feed := scale(l.gamma-l.runoff, z)
 	return smooth, feed * smooth, reflex, open, open - feed*reflex
+}
+
+// gating is the withdrawal's response to the breath's drive, at the frequency whose delay is z.
+func (l *loop) gating(z complex128) complex128 {
+	lag := plus(1, scale(-l.linger, z))
+	return scale((1-l.linger)/abs2(lag), cmplx.Conj(lag))
+}
+
+// answer is the closed loop's steady answer, in mmHg and ms, to a breath's drives on pressure and on the interval.
+func (l *loop) answer(z, zLag, onPressure, onInterval complex128) (pressure, interval complex128) {
+	ss, si, is, ii, den := l.at(z, zLag)
+	closed, withdrawal := scale(1/abs2(den), cmplx.Conj(den)), l.gating(z)*onInterval
+	return closed * (ss*onPressure + si*withdrawal), closed * (is*onPressure + ii*withdrawal)
 }
 
 func plus(x float64, z complex128) complex128 { return complex(x+real(z), imag(z)) }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/breathphase"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -16,22 +17,34 @@ type lungs struct {
 	z, pole complex128
 	stir    float64
 
-	hz                         float64 // of a paced breath; otherwise zero
-	onPattern, offPattern      float64 // the weights of its two parts
-	meanPressure, meanInterval float64 // of its drives, over beats
+	hz                         float64            // of a paced breath; otherwise zero
+	track                      *breathphase.Track // of a measured breath; otherwise nil
+	shift                      float64            // s
+	onPattern, offPattern      float64            // the weights of its two parts
+	meanPressure, meanInterval float64            // of its drives, over beats
 	// swell is the noise's size in each part of the breath. Its mean square is 1.
 	swell [32]float64
 }
 
-func newLungs(v models.Values, paced models.Breathing, l *loop, z complex128) lungs {
+func newLungs(run models.Run, l *loop, z complex128) lungs {
+	v, phases := run.Values, run.Drive.Column(models.BreathPhase)
 	radius := math.Exp(-2 * math.Pi * v[pWR] * v[pT0])
-	b := lungs{breath: newBreath(v, paced), z: z, pole: complex(radius, 0), stir: math.Sqrt(1 - radius*radius)}
-	if paced.IsZero() {
+	b := lungs{
+		breath: newBreath(v, run.Breathing, phases != nil), hz: run.Breathing.Hz(), shift: v[pShift],
+		z: z, pole: complex(radius, 0), stir: math.Sqrt(1 - radius*radius),
+	}
+	if phases != nil {
+		track := breathphase.NewTrack(run.Drive.T, phases)
+		b.track = &track
+	}
+	b.onPattern, b.offPattern = math.Sqrt(b.locked), math.Sqrt((1-b.locked)/2)
+	b.meanPressure, b.meanInterval = b.crowding(l, v[pT0])
+	if run.Breathing.IsZero() {
+		// The irregular part turns with the beats, and so does not crowd them.
 		b.pole = cmplx.Rect(radius, b.angle)
+		b.meanPressure, b.meanInterval = b.locked*b.meanPressure, b.locked*b.meanInterval
 		return b
 	}
-	b.hz, b.onPattern, b.offPattern = paced.Hz(), math.Sqrt(b.locked), math.Sqrt((1-b.locked)/2)
-	b.meanPressure, b.meanInterval = b.crowding(l, v[pT0])
 
 	_, swings := b.response(l)
 	for h, steady := range b.steady() {
@@ -50,13 +63,42 @@ func newLungs(v models.Values, paced models.Breathing, l *loop, z complex128) lu
 func (b *lungs) step(g complex128, size, t float64) (pressure, interval, noise float64) {
 	if b.hz == 0 {
 		b.z = b.pole*b.z + scale(b.stir, g)
-		z := scale(size/math.Sqrt2, b.z)
-		return real(b.pressure[0] * z), real(b.interval[0] * z), size
+		z := scale(size*b.offPattern, b.z)
+		if b.track != nil {
+			if phase, depth, known := b.measured(t); known {
+				z += cmplx.Rect(b.onPattern*depth, 2*math.Pi*phase)
+			}
+		}
+		return real(b.pressure[0]*z) - b.meanPressure, real(b.interval[0]*z) - b.meanInterval, size
+	}
+	phase := b.hz * t
+	if b.track != nil {
+		if measured, _, known := b.measured(t); known {
+			phase = measured - math.Floor(measured)
+		}
 	}
 	b.z = b.pole*b.z + scale(size*b.stir, g)
-	c, pace := plus(b.onPattern, scale(b.offPattern, b.z)), cmplx.Rect(1, 2*math.Pi*b.hz*t)
+	c, pace := plus(b.onPattern, scale(b.offPattern, b.z)), cmplx.Rect(1, 2*math.Pi*phase)
 	depth := math.Sqrt(abs2(c))
 	turn := scale(1/depth, c) * pace
 	return depth*b.pressure.at(turn) - b.meanPressure, depth*b.interval.at(turn) - b.meanInterval,
-		size * b.swell[int(b.hz*t*float64(len(b.swell)))%len(b.swell)]
+		size * b.swell[int(phase*float64(len(b.swell)))%len(b.swell)]
+}
+
+// measured returns the measured breath's phase for the beat that starts at t, and its depth over b.depth.
+func (b *lungs) measured(t float64) (phase, depth float64, known bool) {
+	phase, period := b.track.At(t + b.shift)
+	return phase, depthOf(period) / b.depth, !math.IsNaN(phase + period)
+}
+
+// phases returns the measured breath's phase at each time, or nil without one.
+func (b *lungs) phases(times []float64) []float64 {
+	if b.track == nil {
+		return nil
+	}
+	phases := make([]float64, len(times))
+	for i, t := range times {
+		phases[i], _ = b.track.At(t)
+	}
+	return phases
 }

@@ -56,7 +56,7 @@ func takeMeanBreath(beats hrv.Series, paced models.Breathing, t0 float64, rr, sy
 		}
 	}
 	for j := range 2 * m.count {
-		floats.AddScaled(m.leverage, 2/float64(len(rr)), periodogram.Of(mat.Col(nil, j, basis), nil, 0).Cosine)
+		floats.AddScaled(m.leverage, 2/float64(len(rr)), periodogram.Of(mat.Col(nil, j, basis), nil, nil, 0).Cosine)
 	}
 	if m.interval, err = takeWave(basis, rr); err == nil && systolic != nil {
 		m.pressure, err = takeWave(basis, systolic)
@@ -120,7 +120,7 @@ func (s *spectrum) harmonics(pressure, interval wave) (expected [harmonics]harmo
 }
 
 // addMeanBreath scores the recorded harmonics, in amplitude and phase, as normal about the model's.
-// When the first breath began is not known, so that is integrated out.
+// Unless it was measured, when the first breath began is not known, so that is integrated out.
 func (s *spectrum) addMeanBreath(t *tally) {
 	type term struct {
 		seen, expected complex128
@@ -153,7 +153,10 @@ func (s *spectrum) addMeanBreath(t *tally) {
 			pull[h] += scale(x.precision, x.expected*cmplx.Conj(x.seen))
 		}
 	}
-	step, curvature := pull.crest()
+	step, curvature := cmplx.Rect(1, 2*math.Pi*s.mean.hz*s.v[pShift]), 0.0
+	if !s.isMeasured() {
+		step, curvature = pull.crest()
+	}
 	turn := step
 	for h := range s.mean.count {
 		for _, x := range terms[h][:signals] {

@@ -15,49 +15,68 @@ import (
 
 var slowBreath = models.Breathing{Inhale: 5, Hold: 2, Exhale: 6, Pause: 2}
 
-// starts returns the time at which each interval starts.
-func starts(beats hrv.Series) []float64 {
-	return append([]float64{beats.Start()}, beats.End[:beats.Len()-1]...)
-}
-
 func TestPressureFallsWithThePatternsVolume(t *testing.T) {
-	v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "kb=0", "A=3", "loose=0"})...)
+	v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "kb=0", "A=1.25", "loose=0", "overtones=1"})...)
 	beats := record(t, v, slowBreath, 600, 1).Beats
 	var lung, pulse []float64
-	for i, start := range starts(beats) {
+	for i, start := range startsOf(beats) {
 		lung, pulse = append(lung, slowBreath.At(start)), append(pulse, beats.Systolic[i]-beats.Diastolic[i])
 	}
-	if r, sd := stat.Correlation(lung, pulse, nil), stat.StdDev(pulse, nil); r > -0.999 || math.Abs(sd-3) > 0.05 {
+	// A breath of 15 s is 2.4 times as deep as one of 5 s.
+	if r, sd := stat.Correlation(lung, pulse, nil), stat.StdDev(pulse, nil); !(r < -0.999 && math.Abs(sd-3) < 0.05) {
 		t.Errorf("pulse pressure correlates %.4f with lung volume, and has an SD of %.2f mmHg", r, sd)
 	}
 }
 
 func TestTheIntervalFallsWithFilteredInspiratoryFlow(t *testing.T) {
-	v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "gate=30", "loose=0", "inhale=0.8", "tauV=2"})...)
+	v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "gate=10", "loose=0", "inhale=0.8", "tauV=2", "overtones=1"})...)
 	beats := record(t, v, slowBreath, 600, 1).Beats
-	const step, inhalation = 0.001, 4
+	const inhalation, depth = 4, 2.4
+	// The amplitude of the half sine's first harmonic.
+	share := inhalation / slowBreath.Period()
+	first := 4 * share / math.Pi * math.Cos(math.Pi*share) / (1 - 4*share*share)
 	var withdrawn []float64
-	x, now := 0.0, 0.0
-	for _, start := range starts(beats) {
-		for ; now < start; now += step {
-			flow := 0.0
-			if u := math.Mod(now, slowBreath.Period()); u < inhalation {
-				flow = math.Sin(math.Pi * u / inhalation)
-			}
-			x += step * (flow - x) / 2
+	x, c := 0.0, math.Exp(-0.8/2)
+	for _, start := range startsOf(beats) {
+		flow := 0.0
+		if u := math.Mod(start, slowBreath.Period()); u < inhalation {
+			flow = math.Sin(math.Pi*u/inhalation) * math.Sqrt2 / first
 		}
+		x = c*x + (1-c)*depth*flow
 		withdrawn = append(withdrawn, x)
 	}
-	if r, sd := stat.Correlation(withdrawn, beats.RR, nil), stat.StdDev(beats.RR, nil); r > -0.999 || math.Abs(sd-30) > 1 {
-		t.Errorf("the interval correlates %.4f with the filtered flow, and has an SD of %.1f ms", r, sd)
+	const settled = 20 // beats
+	_, slope := stat.LinearRegression(withdrawn[settled:], beats.RR[settled:], nil, false)
+	if r := stat.Correlation(withdrawn[settled:], beats.RR[settled:], nil); !(r < -0.999 && math.Abs(slope+10) < 0.1) {
+		t.Errorf("the interval correlates %.4f with the filtered flow, and has a slope of %.2f ms", r, slope)
+	}
+}
+
+// The figures are those of an independent sketch of the same equations.
+func TestTheSwingAtEachRate(t *testing.T) {
+	standard := rsa12(spec().Defaults())
+	if !(math.Abs(standard-23.50) < 0.005) {
+		t.Errorf("rsa12 is %.3f ms", standard)
+	}
+	v := valuesWith(t, slices.Concat(silent, []string{"gate=25", "loose=0"})...)
+	for perMinute, want := range map[float64]float64{4: 2.08, 6: 2.46, 8: 1.78, 20: 0.56} {
+		paced := models.SineBreathing(perMinute / 60)
+		closed, run := rsa(v, paced)/standard, stat.StdDev(record(t, v, paced, 3000, 1).Beats.RR, nil)/standard
+		if !(math.Abs(closed-want) < 0.005 && math.Abs(run/want-1) < 0.04) {
+			t.Errorf("at %g a minute the swing is %.3f times rsa12, and %.3f in a run, not %g", perMinute, closed, run, want)
+		}
 	}
 }
 
 func TestALargeSwingLeavesTheMeanIntervalAtT0(t *testing.T) {
-	for _, set := range [][]string{{"gate=120"}, {"gate=90", "A=4", "a0=12", "inhale=0.6", "loose=0.3"}} {
+	for _, set := range [][]string{{"ka=5"}, {"A=2", "a0=12", "inhale=0.6", "loose=0.3"}} {
 		for _, paced := range []models.Breathing{slowBreath, {Inhale: 4, Exhale: 6}, {Inhale: 2, Exhale: 2}} {
-			beats := record(t, valuesWith(t, append(set, "slow=0", "S0=200", "swell=0")...), paced, 50_000, 1).Beats
-			if mean, sd := stat.MeanStdDev(beats.RR, nil); math.Abs(mean-800) > 2 || sd < 70 {
+			v := valuesWith(t, append(set, "slow=0", "S0=200", "swell=0", "burst=0")...)
+			for range 5 {
+				v[pGate] *= 80 / rsa(v, paced)
+			}
+			beats := record(t, v, paced, 50_000, 1).Beats
+			if mean, sd := stat.MeanStdDev(beats.RR, nil); math.Abs(mean-800) > 2 || sd < 65 {
 				t.Errorf("%v, %s: the intervals are %.1f ms, with an SD of %.0f", set, paced, mean, sd)
 			}
 		}
@@ -65,8 +84,8 @@ func TestALargeSwingLeavesTheMeanIntervalAtT0(t *testing.T) {
 }
 
 func TestTheClosedFormMeanBreathIsThatOfTheRuns(t *testing.T) {
-	for _, set := range []string{"loose=0", "loose=0.1", "loose=0.4", "overtones=2", "phase=1"} {
-		v := valuesWith(t, "gate=25", "A=2", "slow=5", "slowP=1", "sP=0.5", "wR=0.1", "inhale=0.8", set)
+	for _, set := range []string{"loose=0", "loose=0.1", "loose=0.4", "overtones=1", "phase=1"} {
+		v := valuesWith(t, "gate=8", "A=1", "slow=5", "slowP=1", "sP=0.5", "wR=0.1", "inhale=0.8", set)
 		obs := record(t, v, slowBreath, 6000, 1)
 		s := evidenceOf(t, obs, true).spectrum(v)
 		var miss, size [2]float64

@@ -35,6 +35,7 @@ const (
 	pInhale
 	pTauV
 	pSwell
+	pShift
 	paramCount
 )
 
@@ -53,27 +54,27 @@ var params = [paramCount]models.Param{
 		Meaning: "vagal baroreflex gain"},
 	pLate: {Name: "late", Default: 0.4, Min: 0, Max: 1, Origin: models.Assumed,
 		Meaning: "share of the vagal response that comes one beat late"},
-	pKa: {Name: "ka", Unit: "ms/mmHg", Default: 5, Min: 0, Max: 200, FitMin: 0.1, FitMax: 80, Origin: models.Assumed,
+	pKa: {Name: "ka", Unit: "ms/mmHg", Default: 30, Min: 0, Max: 200, FitMin: 0.1, FitMax: 200, Origin: models.Assumed,
 		Meaning: "sympathetic baroreflex gain on the interval"},
 	pKb: {Name: "kb", Unit: "ms/mmHg", Default: 12, Min: 0, Max: 500, FitMin: 1, FitMax: 150, Origin: models.Assumed,
 		Meaning: "sympathetic baroreflex gain on the windkessel time constant"},
-	pDelay: {Name: "delay", Unit: "s", Default: 2.5, Min: 0.1, Max: 10, FitMin: 0.8, FitMax: 8, Origin: models.Assumed,
+	pDelay: {Name: "delay", Unit: "s", Default: 1.5, Min: 0.1, Max: 10, FitMin: 0.5, FitMax: 8, Origin: models.Assumed,
 		Meaning: "sympathetic delay"},
-	pTauS: {Name: "tauS", Unit: "s", Default: 2.5, Min: 0.05, Max: 20, FitMin: 0.3, FitMax: 15, Origin: models.Assumed,
+	pTauS: {Name: "tauS", Unit: "s", Default: 7, Min: 0.05, Max: 40, FitMin: 0.3, FitMax: 30, Origin: models.Assumed,
 		Meaning: "time constant of the sympathetic response"},
 	pFR: {Name: "fR", Unit: "Hz", Default: 0.25, Min: 0.01, Max: 4, FitMin: 0.04, FitMax: 0.7, Origin: models.Literature, Derived: true,
 		Meaning: "rate of free breathing"},
 	pWR: {Name: "wR", Unit: "Hz", Default: 0.025, Min: 0.0005, Max: 1, FitMin: 0.002, FitMax: 0.2, Origin: models.Assumed,
 		Meaning: "irregularity of breathing: half-width of its spectral peak"},
-	pGate: {Name: "gate", Unit: "ms", Default: 5, Min: 0, Max: 500, FitMin: 0.1, FitMax: 250, Origin: models.Assumed,
-		Meaning: "shortening of the interval by inhalation's gating of vagal outflow, RMS"},
-	pA: {Name: "A", Unit: "mmHg", Default: 1.5, Min: 0, Max: 30, FitMin: 0.05, FitMax: 8, Origin: models.Assumed,
-		Meaning: "fall in systolic pressure with inhalation, RMS"},
+	pGate: {Name: "gate", Unit: "ms", Default: 25, Min: 0, Max: 500, FitMin: 0.1, FitMax: 250, Origin: models.Assumed,
+		Meaning: "shortening of the interval by inhalation's gating of vagal outflow, RMS for the depth of a 5 s breath"},
+	pA: {Name: "A", Unit: "mmHg", Default: 0, Min: 0, Max: 30, FitMin: 0.05, FitMax: 8, Origin: models.Assumed,
+		Meaning: "fall in systolic pressure with inhalation, RMS for the depth of a 5 s breath"},
 	pPhase: {Name: "phase", Unit: "rad", Default: 0, Min: -3.15, Max: 3.15, Origin: models.Assumed,
 		Meaning: "lag of that fall behind lung volume"},
 	pLoose: {Name: "loose", Default: 0.1, Min: 0, Max: 1, FitMin: 0.002, FitMax: 1, Origin: models.Assumed,
-		Meaning: "share of paced breathing's variance that strays from the pattern, in depth and timing"},
-	pOvertones: {Name: "overtones", Default: 1, Min: 0, Max: 5, FitMin: 0.05, FitMax: 4, Origin: models.Assumed,
+		Meaning: "share of breathing's variance that strays from the pattern or the measured breath, in depth and timing"},
+	pOvertones: {Name: "overtones", Default: 0.4, Min: 0, Max: 5, FitMin: 0.05, FitMax: 4, Origin: models.Assumed,
 		Meaning: "size of a paced breath's harmonics, relative to those of its flow and volume"},
 	pSlow: {Name: "slow", Unit: "ms", Default: 30, Min: 0, Max: 1000, FitMin: 0.5, FitMax: 400, Origin: models.Assumed,
 		Meaning: "SD of the slow drive on the interval"},
@@ -97,28 +98,31 @@ var params = [paramCount]models.Param{
 		Meaning: "time constant of that waxing and waning"},
 	pInhale: {Name: "inhale", Default: 1, Min: 0.05, Max: 5, FitMin: 0.25, FitMax: 3, Origin: models.Assumed,
 		Meaning: "length of a paced breath's inhalation, relative to the pattern's"},
-	pTauV: {Name: "tauV", Unit: "s", Default: 1.35, Min: 0, Max: 60, FitMin: 0.1, FitMax: 15, Origin: models.Assumed,
-		Meaning: "time constant with which vagal outflow follows a paced breath's inspiratory flow"},
-	pSwell: {Name: "swell", Default: 5, Min: 0, Max: 10, Origin: models.Assumed,
+	pTauV: {Name: "tauV", Unit: "s", Default: 0.6, Min: 0, Max: 60, FitMin: 0.1, FitMax: 15, Origin: models.Assumed,
+		Meaning: "time constant with which vagal outflow follows inspiratory flow"},
+	pSwell: {Name: "swell", Default: 10, Min: 0, Max: 20, Origin: models.Assumed,
 		Meaning: "rise of the noise, in per cent, where a paced breath lengthens the interval by 1%"},
+	pShift: {Name: "shift", Unit: "s", Default: 0, Min: -5, Max: 5, FitMin: -1.5, FitMax: 1.5, Origin: models.Assumed,
+		Meaning: "lead of the breath's effect on a measured breath, which may be the sensor's delay"},
 }
 
 func spec() models.Spec {
 	declared := params
 	return models.Spec{
-		Name:       "stochastic",
-		Title:      "Stochastic baroreflex model",
-		Citation:   "hrv-pipeline's own; its loop is linearised from deBoer, Karemaker & Strackee (1987)",
-		References: []string{"deBoer RW, Karemaker JM, Strackee J (1987). Hemodynamic fluctuations and baroreflex sensitivity in humans: a beat-to-beat model. Am J Physiol 253:H680-H689."},
-		Version:    1,
-		Params:     declared[:],
-		FitMethod:  "levenberg-marquardt",
-		Replicates: 255,
-		WarmUp:     warmUp,
-		Ours:       true,
-		Breathes:   true,
-		Caveat: "The baroreflex gains (a0, ka, kb) are measured only where systolic pressure is recorded and they are identifiable; from intervals alone " +
-			"they reflect the priors and the overall variability. Breathing slower than 0.15 Hz is easily taken for the " +
-			"reflex's own rhythm, unless its pattern is given.",
+		Name:         "stochastic",
+		Title:        "Stochastic baroreflex model",
+		Citation:     "hrv-pipeline's own; its loop is linearised from deBoer, Karemaker & Strackee (1987)",
+		References:   []string{"deBoer RW, Karemaker JM, Strackee J (1987). Hemodynamic fluctuations and baroreflex sensitivity in humans: a beat-to-beat model. Am J Physiol 253:H680-H689."},
+		Version:      2,
+		Params:       declared[:],
+		FitMethod:    "levenberg-marquardt",
+		Replicates:   255,
+		WarmUp:       warmUp,
+		Ours:         true,
+		Breathes:     true,
+		Combinations: []string{swingName, standardSwingName, reflexName},
+		Reportable:   []string{standardSwingName, swingName, params[pFR].Name},
+		Caveat: "Quote only rsa12, rsa and fR: the other values repeat poorly, or reflect the priors and the overall variability. " +
+			"Breathing slower than 0.15 Hz is easily taken for the reflex's own rhythm, unless it is measured or its pattern is given.",
 	}
 }

@@ -37,11 +37,11 @@ func (w *wave) power() (sum float64) {
 	return sum
 }
 
-// resize gives w the RMS size, and then scales its upper harmonics by overtones.
-func (w *wave) resize(size complex128, overtones float64) {
-	size = scale(1/math.Sqrt(w.power()), size)
+// resize multiplies w by size, and its upper harmonics by overtones too.
+func (w *wave) resize(size, overtones float64) {
 	for h := range w {
-		if w[h] *= size; h > 0 {
+		w[h] = scale(size, w[h])
+		if h > 0 {
 			w[h] = scale(overtones, w[h])
 		}
 	}
@@ -66,22 +66,18 @@ func resolved(cyclesPerBeat float64) int {
 	return int(max(1, min(resolvable/cyclesPerBeat, harmonics)))
 }
 
-// pacedDrives returns what a paced breath of unit depth does to systolic pressure
-// (mmHg) and to the interval (ms), before the reflex answers. Pressure falls with
-// lung volume. The interval falls with inspiratory flow, which withdraws vagal
-// outflow with the time constant tauV.
-func pacedDrives(v models.Values, b models.Breathing, count int) (pressure, interval wave) {
+// patternOf returns a paced breath's lung volume, with an RMS of 1, and its inspiratory flow,
+// whose first harmonic has an RMS of 1. The upper harmonics of both are then scaled by overtones.
+func patternOf(v models.Values, b models.Breathing, count int) (volume, flow wave) {
 	period := b.Period()
 	inhale := min(v[pInhale]*b.Inhale/period, max(longestInhale, b.Inhale/period))
 	rest := (1 - inhale) / (period - b.Inhale) // the other parts keep their proportions
-	in, out := halfSine(0, inhale, count), halfSine(inhale+rest*b.Hold, rest*b.Exhale, count)
+	flow = halfSine(0, inhale, count)
+	out := halfSine(inhale+rest*b.Hold, rest*b.Exhale, count)
 	for h := range count {
-		k := float64(h + 1)
-		lag := 2 * math.Pi * k / period * v[pTauV]
-		pressure[h] = (in[h] - out[h]) * complex(0, -1/k)
-		interval[h] = scale(1/(1+lag*lag), in[h]*complex(1, -lag))
+		volume[h] = (flow[h] - out[h]) * complex(0, -1/float64(h+1))
 	}
-	pressure.resize(cmplx.Rect(-v[pA], -v[pPhase]), v[pOvertones])
-	interval.resize(complex(-v[pGate], 0), v[pOvertones])
-	return pressure, interval
+	volume.resize(1/math.Sqrt(volume.power()), v[pOvertones])
+	flow.resize(math.Sqrt(2/abs2(flow[0])), v[pOvertones])
+	return volume, flow
 }

@@ -10,8 +10,8 @@ import (
 // leastPower (ms^2, mmHg^2) keeps the logarithms finite when a source is switched off.
 const leastPower = 1e-6
 
-// spectrum is the model's closed-form spectrum for one recording. It leaves out
-// the mean breath, which is not random.
+// spectrum is the model's closed-form spectrum for one recording. It leaves out the
+// mean breath and the answer to a measured one, which are not random.
 type spectrum struct {
 	*evidence
 	v         models.Values
@@ -27,7 +27,7 @@ type spectrum struct {
 
 func (e *evidence) spectrum(v models.Values) spectrum {
 	s := spectrum{
-		evidence: e, v: v, loop: newLoop(v), breath: newBreath(v, e.paced),
+		evidence: e, v: v, loop: newLoop(v), breath: newBreath(v, e.paced, e.isMeasured()),
 		memory: math.Exp(-v[pT0] / v[pTauU]), timing: v[pSJ]*v[pSJ] + e.clock,
 	}
 	if e.mean != nil {
@@ -54,7 +54,6 @@ func (s *spectrum) delaysAt(k int) (z, zLag complex128) {
 // disturbances returns the powers of all that disturbs pressure and the interval
 // inside the loop, and their cross power.
 func (s *spectrum) disturbances(z complex128) (pressure, interval float64, cross complex128) {
-	pressure, interval = s.v[pSP]*s.v[pSP], s.v[pSI]*s.v[pSI]
 	for h := range s.breath.count {
 		l := &s.lines[h]
 		sum, difference := l.density(z)
@@ -62,7 +61,8 @@ func (s *spectrum) disturbances(z complex128) (pressure, interval float64, cross
 		interval += sum * l.interval
 		cross += complex(sum*real(l.cross), difference*imag(l.cross))
 	}
-	return pressure, interval, cross
+	gating := s.loop.gating(z)
+	return pressure + s.v[pSP]*s.v[pSP], interval*abs2(gating) + s.v[pSI]*s.v[pSI], cross * cmplx.Conj(gating)
 }
 
 // throughLoop returns the intervals' power from breathing and from the loop's noise.

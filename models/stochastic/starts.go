@@ -19,32 +19,41 @@ const (
 // minimum at each peak that breathing could explain, so the starts differ in that.
 func (e *evidence) starts(given models.Values) []models.Values {
 	v := slices.Clone(given)
+	free := e.free()
 	guess := func(p int, x float64) {
-		if given[p] == params[p].Default && !math.IsNaN(x) { // what the user set stays
+		if given[p] == params[p].Default && slices.Contains(free, p) && !math.IsNaN(x) { // what the user set stays
 			lo, hi := params[p].FitBounds()
 			v[p] = min(max(x, lo), hi)
 		}
 	}
 	guess(pSlow, 0.8*e.sdnn)
 	guess(pA0, min(0.15*e.rmssd, 10))
-	guess(pKa, min(0.15*e.rmssd, 8))
-	guess(pGate, 0.3*e.rmssd)
+	guess(pGate, 0.5*e.rmssd)
 	guess(pSI, 0.2*e.rmssd)
 	guess(pSJ, 0.08*e.rmssd)
 	if e.hasPressure() {
 		guess(pS0, e.meanSystolic)
+		guess(pKa, min(0.15*e.rmssd, 8))
+		guess(pGate, 0.3*e.rmssd)
+		for _, p := range []int{pA, pDelay, pTauS} {
+			guess(p, e.priors.on(p).centre)
+		}
+	}
+	if e.holdsLoop() {
+		guess(pSP, 0.06*e.rmssd)
 	}
 	if e.mean != nil {
 		return e.pacedStarts(v, guess)
 	}
-	if e.measured.hz > 0 {
+	if e.isMeasured() {
 		v[pFR] = e.measured.hz
+		guess(pLoose, 0.3)
 		return []models.Values{v}
 	}
 	starts := e.breathingRates(v)
 	if hz, rms, ok := e.slowPeak(); ok {
 		v[pFR] = hz
-		guess(pGate, rms)
+		guess(pGate, rms/depthOf(1/hz))
 		guess(pWR, 0.008)
 		guess(pKb, 5)
 		guess(pSlow, 0.5*e.sdnn)
@@ -61,23 +70,22 @@ func (e *evidence) pacedStarts(v models.Values, guess func(int, float64)) (start
 	rest := math.Sqrt(max(e.sdnn*e.sdnn-size*size, e.sdnn*e.sdnn/100))
 	guess(pSlow, 0.6*rest)
 	guess(pLoose, 0.05)
-	resize := func(through int, to float64) {
-		guess(pGate, 1)
-		guess(pA, 1)
+	resize := func(to float64) {
+		guess(pA, 1/depthOf(e.paced.Period()))
 		for range 3 {
-			guess(through, v[through]*to/rsa(v, e.paced))
+			guess(pGate, v[pGate]*to/rsa(v, e.paced))
 		}
 	}
+	delay, gain := e.priors.on(pDelay).centre, e.priors.on(pKa).centre
 	declared := e.paced.Inhale / e.paced.Period()
 	for _, shares := range [][]float64{{0.2, 0.3}, {0.4, 0.5}, {0.62, 0.75, 0.88}} {
 		var best trial
 		for _, share := range shares {
-			for _, loop := range [][3]float64{{1.5, 5, 1}, {2.5, 5, 1}, {4, 5, 1}, {2.5, 15, 1}, {4, 15, 1}, {2.5, 5, 3}} {
+			for _, factors := range [][2]float64{{1, 0.3}, {1, 1}, {1.6, 0.3}, {1.6, 1}, {2.5, 0.3}, {2.5, 1}} {
 				guess(pInhale, share/declared)
-				guess(pDelay, loop[0])
-				guess(pKa, loop[1])
-				guess(pTauV, loop[2])
-				resize(pGate, size)
+				guess(pDelay, factors[0]*delay)
+				guess(pKa, factors[1]*gain)
+				resize(size)
 				if t := e.try(v); best.values == nil || t.cost < best.cost {
 					best = t
 				}
@@ -85,11 +93,11 @@ func (e *evidence) pacedStarts(v models.Values, guess func(int, float64)) (start
 		}
 		starts = append(starts, best.values)
 	}
-	for _, p := range []int{pInhale, pDelay, pKa, pTauV} {
-		guess(p, params[p].Default)
+	for _, p := range []int{pInhale, pDelay, pKa} {
+		guess(p, e.priors.on(p).centre)
 	}
 	guess(pLoose, 0.5)
-	resize(pA, max(size, rest/2))
+	resize(max(size, rest/2))
 	return append(starts, v)
 }
 

@@ -1,6 +1,6 @@
 // Package stochastic is this project's own model of resting beats: a closed
 // baroreflex loop, linear about its operating point, driven by noise, by slow
-// drives and by irregular or paced breathing. Its spectrum has a closed form, so
+// drives and by free, paced or measured breathing. Its spectrum has a closed form, so
 // it is fitted by likelihood with no simulation. docs/models/stochastic.md states it.
 package stochastic
 
@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
@@ -23,11 +24,9 @@ const (
 	longestDuration = 31 * 24 * 3600 // s
 	// An interval outside these multiples of T0 is out of range.
 	shortest, longest = 0.2, 3
-	// history is how many pressures are remembered: a power of two above the longest delay in beats.
-	history = 256
 )
 
-// Model is the stochastic baroreflex model. It is models.Resting and models.Fittable.
+// Model is the stochastic baroreflex model. It is a models.Follower and models.Fittable.
 type Model struct{}
 
 // New returns the model.
@@ -56,21 +55,28 @@ func (Model) Simulate(ctx context.Context, run models.Run) (models.Output, error
 		return models.Output{}, err
 	}
 	if l := newLoop(run.Values); !l.settles(1) {
-		return models.Output{}, &models.Failure{
-			Status: models.Unstable,
-			Reason: "the baroreflex loop's oscillations grow without end; lower a0, ka, kb or delay",
-		}
+		return models.Output{}, errUnstable()
 	}
-	beats, err := simulate(ctx, run.Values, run.Breathing, cmp.Or(run.Duration, defaultDuration), run.Seed)
+	beats, err := simulate(ctx, run)
 	return models.Output{Beats: beats}, err
 }
 
+func errUnstable() error {
+	return &models.Failure{
+		Status: models.Unstable,
+		Reason: "the baroreflex loop's oscillations grow without end; lower a0, ka, kb or delay",
+	}
+}
+
 func checkRun(run models.Run) error {
+	phases := run.Drive.Column(models.BreathPhase)
 	switch {
 	case run.Solver != "":
 		return fmt.Errorf("stochastic steps from beat to beat, so it has no solver %q", run.Solver)
-	case len(run.Drive.Columns) > 0:
-		return errors.New("stochastic takes no recorded signal")
+	case len(run.Drive.Columns) > 1 || len(run.Drive.Columns) == 1 && phases == nil:
+		return errors.New("stochastic takes no recorded signal but " + models.BreathPhase)
+	case phases != nil && (len(phases) != len(run.Drive.T) || !slices.IsSorted(run.Drive.T)):
+		return fmt.Errorf("%s needs rising times, one for each of its %d values", models.BreathPhase, len(phases))
 	case !(run.Duration >= 0 && run.Duration <= longestDuration):
 		return fmt.Errorf("a duration of %g s is outside 0 to %d s", run.Duration, longestDuration)
 	}
@@ -84,11 +90,10 @@ func checkBreathing(b models.Breathing) error {
 	return fmt.Errorf("breathing %s needs an inhalation and an exhalation that together fill at least 1/32 of the breath", b)
 }
 
-// simulate states the model's equations. Lower-case letters are deviations from
-// the operating point: s systolic and d diastolic pressure (mmHg), i the interval
-// (ms), w sympathetic activity (mmHg). Bursts and a paced breath scale the random
-// sources by size, whose mean square is 1.
-func simulate(ctx context.Context, v models.Values, paced models.Breathing, duration float64, seed uint64) (hrv.Series, error) {
+// simulate states the model's equations around those of loop.step. Bursts and a paced
+// breath scale the random sources by size, whose mean square is 1.
+func simulate(ctx context.Context, run models.Run) (hrv.Series, error) {
+	v, duration := run.Values, cmp.Or(run.Duration, defaultDuration)
 	l, r := newLoop(v), newResetting(v)
 	memory := math.Exp(-v[pT0] / v[pTauU])
 	renew := math.Sqrt(1 - memory*memory)
@@ -97,12 +102,12 @@ func simulate(ctx context.Context, v models.Values, paced models.Breathing, dura
 	i0 := 1000 * v[pT0]
 
 	// The drives start in their stationary state, so only the loop has to warm up.
-	g := rand.New(rng.New(seed)).NormFloat64
-	lungs := newLungs(v, paced, &l, complex(g(), g()))
+	g := rand.New(rng.New(run.Seed)).NormFloat64
+	lungs := newLungs(run, &l, complex(g(), g()))
 	drive, urge, arousal, jitter := g(), g(), g(), v[pSJ]*g()
 	reset := (urge + r.memory*g()) / math.Hypot(1, r.memory)
-	var past [history]float64
-	var s, i, w, t float64
+	var x state
+	var t float64
 	beats := newBeats(int(1.1*duration/v[pT0]) + 8)
 	for n := 0; ; n++ {
 		if n%(1<<14) == 0 && ctx.Err() != nil {
@@ -115,26 +120,20 @@ func simulate(ctx context.Context, v models.Values, paced models.Breathing, dura
 		urge = r.memory*urge + r.renew*g()
 		reset = r.memory*reset + r.gain*urge
 
-		before := s
-		d := l.carry*s - l.runoff*i - l.vessels*w
-		s = d + l.gamma*i + squeeze + size*v[pSP]*g()
-		past[n%history] = s
-		w *= l.decay
-		for j, tap := range l.taps {
-			w += tap * past[(n-l.lag-j)&(history-1)]
-		}
-		i = l.vagalNow*s + l.vagalLate*before + l.ka*w + gate + size*v[pSI]*g()
+		l.step(&x, squeeze+size*v[pSP]*g(), gate, size*v[pSI]*g())
 
 		early := jitter
 		jitter = size * v[pSJ] * g()
-		rr := i0 + i + v[pSlow]*drive + jitter - early
+		rr := i0 + x.i + v[pSlow]*drive + jitter - early
 		level := v[pS0] + v[pSlowP]*reset
-		systolic, diastolic := level+s+v[pSM]*g(), v[pRD]*level+d
+		systolic, diastolic := level+x.s+v[pSM]*g(), v[pRD]*level+x.d
 		if !(rr > shortest*i0 && rr < longest*i0 && diastolic > 0 && systolic > diastolic) {
 			return hrv.Series{}, &models.Failure{Status: models.OutOfRange, Reason: fmt.Sprintf(
 				"at %.0f s the interval is %.0f ms and pressure %.0f/%.0f mmHg; the noise or the drives are too large", t, rr, systolic, diastolic)}
 		}
-		if t += rr / 1000; t > duration {
+		t += rr / 1000
+		if t > duration {
+			beats.Breath = lungs.phases(beats.End)
 			return beats, nil
 		}
 		beats.End, beats.RR = append(beats.End, t), append(beats.RR, rr)

@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	_ models.Resting  = Model{}
+	_ models.Follower = Model{}
 	_ models.Fittable = Model{}
 )
 
@@ -43,7 +43,7 @@ func TestEachSourceHasItsDeclaredSize(t *testing.T) {
 		{[]string{"slowP=5"}, 0, 5},
 		{[]string{"sM=2"}, 0, 2},
 		{[]string{"sJ=3"}, 3 * math.Sqrt2, 0},
-		{[]string{"gate=20"}, 20, math.NaN()},
+		{[]string{"gate=20", "tauV=0"}, 20 * (0.3 + 0.7*4/5), math.NaN()},
 		{[]string{"sI=10"}, 10, -10 * feed / math.Sqrt(1-0.625*0.625)},
 		{[]string{"sP=2", "a0=9", "late=0"}, 18 / math.Sqrt(1-pole*pole), 2 / math.Sqrt(1-pole*pole)},
 	} {
@@ -60,12 +60,12 @@ func TestInhalationSpeedsTheHeart(t *testing.T) {
 	for _, pattern := range []string{"1", "2", "3", "4", "5", "6", "2-2-0"} {
 		paced, _ := models.ParseBreathing(pattern)
 		beats := record(t, spec().Defaults(), paced, 3000, 1).Beats
-		lung := make([]float64, beats.Len())
-		for i, end := range beats.End {
-			lung[i] = paced.At(end - beats.RR[i]/1000)
+		filling := make([]float64, beats.Len())
+		for i, start := range startsOf(beats) {
+			filling[i] = paced.At(start+0.01) - paced.At(start)
 		}
-		if r := stat.Correlation(lung, beats.RR, nil); r > -0.1 {
-			t.Errorf("pattern %s: the interval correlates %.2f with lung volume", pattern, r)
+		if r := stat.Correlation(filling, beats.RR, nil); !(r < -0.3) {
+			t.Errorf("pattern %s: the interval correlates %.2f with the flow into the lungs", pattern, r)
 		}
 	}
 }
@@ -151,12 +151,13 @@ func TestTheSeedAloneFixesARun(t *testing.T) {
 func TestBadRunsAreErrorsAndNotFailures(t *testing.T) {
 	v := spec().Defaults()
 	for name, run := range map[string]models.Run{
-		"no values":         {},
-		"a solver":          {Values: v, Solver: "dopri5"},
-		"negative duration": {Values: v, Duration: -1},
-		"endless":           {Values: v, Duration: math.Inf(1)},
-		"a drive":           {Values: v, Drive: models.Signals{Columns: []models.Signal{{Name: "lung_l"}}}},
-		"no inhalation":     {Values: v, Breathing: models.Breathing{Exhale: 4}},
+		"no values":            {},
+		"a solver":             {Values: v, Solver: "dopri5"},
+		"negative duration":    {Values: v, Duration: -1},
+		"endless":              {Values: v, Duration: math.Inf(1)},
+		"a drive":              {Values: v, Drive: models.Signals{Columns: []models.Signal{{Name: "lung_l"}}}},
+		"phases without times": {Values: v, Drive: models.Signals{Columns: []models.Signal{{Name: models.BreathPhase, Values: []float64{0, 1}}}}},
+		"no inhalation":        {Values: v, Breathing: models.Breathing{Exhale: 4}},
 	} {
 		_, err := New().Simulate(t.Context(), run)
 		if _, failed := errors.AsType[*models.Failure](err); err == nil || failed {

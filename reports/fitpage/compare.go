@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/breathphase"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/beatplot"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
-	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
@@ -37,16 +37,61 @@ func breathPlot(p fitted.Patient, person, model string) figure.Plot {
 	return figure.Plot{Marks: []figure.Mark{own, beatplot.Breath(p.Fitted.Breath.Aligned(p.Recorded.Breath), p.Recorded.Breath.Hz, model, figure.Blue)}}
 }
 
+// tachogramPlot draws over the recording the prediction from the breath, or else one of the model's runs.
 func tachogramPlot(p fitted.Patient, person, model string) figure.Plot {
 	line := func(beats hrv.Series, label string, c figure.Color) figure.Mark {
 		return beatplot.Tachogram(beats, beats.Start()-p.Start, 1, label, c)
 	}
+	if p.Driven != nil {
+		recorded := beatplot.Tachogram(p.Recorded.Beats, 0, 1, person, figure.Grey)
+		return figure.Plot{Marks: []figure.Mark{recorded, beatplot.Tachogram(p.Driven.Beats, 0, 1, model, figure.Blue)}}
+	}
 	return figure.Plot{Marks: []figure.Mark{line(p.Recorded.Beats, person, figure.Grey), line(p.Fitted.Beats, model, figure.Blue)}}
+}
+
+// closeUp (s) is the stretch that is drawn again, large enough to see single breaths.
+const closeUp = 60
+
+func tachogramFigure(p fitted.Patient) page.Figure {
+	draw := func(p fitted.Patient, person, model string) figure.Plot {
+		plot := tachogramPlot(p, person, model)
+		plot.X.Label, plot.Y.Label = "Time, s", "RR, ms"
+		return plot
+	}
+	if p.Driven == nil {
+		return page.Figure{
+			Name: "tachogram", Figure: figure.Figure{Plots: []figure.Plot{draw(p, "recorded", "fitted model")}, Height: 230},
+			Caption: "Each interval against time. The phases are unknown, so the two should look alike but not coincide.",
+		}
+	}
+	f := page.Figure{
+		Name: "tachogram", Figure: figure.Figure{Plots: []figure.Plot{draw(p, "recorded", "predicted from the breath")}, Height: 230},
+		Caption: "The recorded intervals, and those that the fit predicts from the measured breath alone. " + explainedInWords(p.Driven.Explained) +
+			" The fit aims at these beats, so that is no test of it, and slower drifts are not the breath's.",
+	}
+	if p.Length > 2*closeUp {
+		from := p.Start + (p.Length-closeUp)/2
+		p.Recorded.Beats = p.Recorded.Beats.Window(from, from+closeUp)
+		p.Driven = &fitted.Driven{Beats: p.Driven.Beats.Window(from, from+closeUp)}
+		f.Figure.Plots = append(f.Figure.Plots, draw(p, "", ""))
+		f.Caption += " The lower plot enlarges the middle minute."
+	}
+	return f
+}
+
+func explainedInWords(share fitted.Number) string {
+	if !(share > 0) {
+		return "The prediction is no better than a constant."
+	}
+	return fmt.Sprintf("The prediction explains %.0f%% of the variance above %g Hz.", 100*share, breathphase.SlowestHz)
 }
 
 // comparison draws the model over the recording, and says what it does not cover.
 func comparison(spec models.Spec, p fitted.Patient) []page.Block {
 	blocks := []page.Block{page.Section("Recording and model")}
+	if p.Driven != nil {
+		blocks = append(blocks, tachogramFigure(p))
+	}
 	if own := p.Recorded.Breath; !own.IsZero() {
 		plot := breathPlot(p, "recorded", "fitted model")
 		plot.X.Label, plot.Y.Label = "Time in the breath, s", "RR less its mean, ms"
@@ -54,10 +99,9 @@ func comparison(spec models.Spec, p fitted.Patient) []page.Block {
 			Caption: fmt.Sprintf("The mean breath, at %.1f a minute, swings by %.0f ms. The model's error is %.2f, where 0 is equal, the best sine has %.2f and a flat line 1.",
 				60*own.Hz, own.Swing(), p.Fitted.Breath.ErrorFrom(own), own.Sine().ErrorFrom(own))})
 	}
-	plot := tachogramPlot(p, "recorded", "fitted model")
-	plot.X.Label, plot.Y.Label = "Time, s", "RR, ms"
-	blocks = append(blocks, page.Figure{Name: "tachogram", Figure: figure.Figure{Plots: []figure.Plot{plot}, Height: 230},
-		Caption: "Each interval against time. The phases are unknown, so the two should look alike but not coincide."})
+	if p.Driven == nil {
+		blocks = append(blocks, tachogramFigure(p))
+	}
 	if len(p.Fitted.Uncovered) > 0 {
 		blocks = append(blocks, page.Callout{Tone: page.Warning, Title: "What the model's runs do not cover", Items: p.Fitted.Uncovered})
 	}
@@ -91,7 +135,7 @@ func measureTable(spec models.Spec, p fitted.Patient) page.Table {
 		t.Caption += " This model was designed with sample entropy in view, though."
 	}
 	if spec.Replicates > 0 {
-		t.Caption += " The model's values are medians over seeded runs; the plots show the first."
+		t.Caption += " The model's values are medians over seeded runs; a plot of one run shows the first."
 	}
 	if p.Derived.Status != results.OK {
 		t.Caption += " The run before the fit failed: " + p.Derived.Reason + "."
@@ -125,41 +169,4 @@ func shapeFigures(p fitted.Patient) []page.Block {
 		page.Figure{Name: "poincare", Figure: figure.Grid(2, poincare...), Caption: "Poincaré plots: each interval against the next."},
 		page.Figure{Name: "spectrum", Figure: figure.One(spectrum), Caption: "Lomb-Scargle spectra."},
 	}
-}
-
-// Under these, a classical index of the baroreflex rests on little.
-const (
-	leastCoherence = 0.5
-	fewSequences   = 5
-)
-
-// baroreflex sets the two classical indices beside the model's gain, where pressure was recorded.
-func baroreflex(p fitted.Patient) []page.Block {
-	if p.Recorded.Beats.Systolic == nil {
-		return nil
-	}
-	of := func(name string) float64 { return valueIn(p.Recorded, name) }
-	type row struct {
-		method, value, basis string
-		sound                bool
-	}
-	rows := []row{
-		{"Alpha index, from the spectra", short(of(hrv.BRSAlpha)), fmt.Sprintf("coherence %s in LF and %s in HF", table.Round(of(hrv.BRSCoherenceLF), 2), table.Round(of(hrv.BRSCoherenceHF), 2)),
-			min(of(hrv.BRSCoherenceLF), of(hrv.BRSCoherenceHF)) >= leastCoherence},
-		{"Sequence method", short(of(hrv.BRSSequence)), "number of sequences: " + short(of(hrv.BRSSequences)), of(hrv.BRSSequences) >= fewSequences},
-	}
-	for _, q := range p.Fit.Combinations {
-		if q.Name == "brs" {
-			rows = append(rows, row{"The model's gain, brs", short(q.Value), "90% interval " + short(q.Low) + " to " + short(q.High), q.Identifiable})
-		}
-	}
-	return []page.Block{page.Section("Baroreflex sensitivity"), page.Table{
-		Caption: fmt.Sprintf("How far the interval follows the pressure. The methods differ, and need not agree. "+
-			"Weak means a coherence under %g, under %d sequences, or a gain that the recording does not determine.", leastCoherence, fewSequences),
-		Data: table.Build("", rows,
-			table.Text("Method", func(r row) string { return r.method }),
-			table.Text("ms/mmHg", func(r row) string { return r.value }),
-			table.Text("It rests on", func(r row) string { return r.basis + map[bool]string{false: " (weak)"}[r.sound] })),
-		Tone: func(i, j int) page.Tone { return tone.WarnIf(j == 2 && !rows[i].sound) },
-	}}
 }

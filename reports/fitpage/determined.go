@@ -3,9 +3,11 @@ package fitpage
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
@@ -20,6 +22,11 @@ const mostLeading = 6
 // estimates lists a fit's quantities: its combinations, which a recording shows more clearly, and then its parameters.
 func estimates(r fitted.Result) []fitted.Parameter {
 	return slices.Concat(r.Combinations, r.Parameters)
+}
+
+// reportable lists those of a fit's quantities that its model declares worth quoting.
+func reportable(spec models.Spec, r fitted.Result) []fitted.Parameter {
+	return slices.DeleteFunc(estimates(r), func(p fitted.Parameter) bool { return !spec.Reports(p.Name) })
 }
 
 func meaning(spec models.Spec, p fitted.Parameter) string {
@@ -51,6 +58,9 @@ func scale(p fitted.Parameter) figure.Axis {
 	if p.Min < p.Max {
 		return figure.Axis{Min: min(p.Min, p.Low), Max: max(p.Max, p.High), Log: p.Log}
 	}
+	if math.IsNaN(p.Low + p.High) {
+		p.Low, p.High = p.Value, p.Value
+	}
 	return figure.Axis{Min: min(0, 1.5*p.Low), Max: max(0, 1.5*p.High)}
 }
 
@@ -67,7 +77,7 @@ func quantityTable(spec models.Spec, rows []quantity, caption string) page.Table
 			return capital(name)
 		}),
 		table.Text("Value", func(q quantity) string { return strings.TrimSpace(short(q.Value) + " " + q.Unit) }),
-		table.Text("90% interval", func(q quantity) string { return short(q.Low) + " to " + short(q.High) }))
+		table.Text("90% interval", func(q quantity) string { return span(q.Low, q.High, short) }))
 	t.Note = func(row, column int) string {
 		if row < 0 || column > 0 {
 			return ""
@@ -96,35 +106,54 @@ func capital(s string) string {
 // pinned reports that the recording sets a value, and neither the prior nor the end of a range does.
 func pinned(p fitted.Parameter) bool { return p.Identifiable && !p.AtBound }
 
-// determined leads with the few quantities that the recording pins down.
+// determined leads with the few quantities that are worth quoting, and that the recording pins down.
 func determined(spec models.Spec, r fitted.Result) []page.Block {
 	var rows []quantity
-	for _, p := range estimates(r) {
+	var others []string
+	for _, p := range reportable(spec, r) {
 		if pinned(p) {
 			rows = append(rows, quantity{Parameter: p, axis: scale(p)})
+		} else {
+			others = append(others, p.Name)
 		}
 	}
 	blocks := []page.Block{page.Section("What this recording determines")}
 	switch {
 	case r.Why != "" || r.Status != results.OK:
 		return append(blocks, page.Text("Nothing: the values of a fit that is not adequate say little about the person."))
+	case rows == nil && spec.Reportable != nil:
+		return append(blocks, page.Text("Nothing that is worth quoting: many values fit about as well. "+spec.Caveat))
 	case rows == nil:
 		return append(blocks, page.Text("Nothing: many values of each parameter fit about as well."))
 	}
-	caption := fmt.Sprintf("The recording determines %d of the fit's %d quantities", len(rows), len(estimates(r)))
+	caption := fmt.Sprintf("The recording determines %d of the fit's %d quantities", len(rows), len(rows)+len(others))
+	if spec.Reportable != nil {
+		caption = "These are the quantities that are worth quoting and that the recording determines"
+		if others != nil {
+			caption += "; it does not determine " + words.And(others)
+		}
+	}
 	if len(rows) > mostLeading {
-		caption += fmt.Sprintf(", of which these are the first %d", mostLeading)
+		caption += fmt.Sprintf(". Only the first %d are shown", mostLeading)
 	}
 	caption += ". A parameter is drawn within the range that was searched. The intervals hold if the model is right, along with the values that were not fitted. " + spec.Caveat
 	return append(blocks, quantityTable(spec, rows[:min(len(rows), mostLeading)], strings.TrimSpace(caption)))
 }
 
-// Summary is a fit as a short table for a person: the quantities that the recording
-// determines, with their meanings, or all of them if it determines none.
+// Summary is a fit as a short table for a person: those of the quantities worth quoting that
+// the recording determines, with their meanings, or all of them if it determines none.
 func Summary(spec models.Spec, r fitted.Result) table.Table {
-	rows := estimates(r)
+	return PatientSummary(spec, fitted.Patient{Fit: r})
+}
+
+// PatientSummary is the Summary of a fit, after the recording's alpha index if it has one.
+func PatientSummary(spec models.Spec, p fitted.Patient) table.Table {
+	rows := reportable(spec, p.Fit)
 	if slices.ContainsFunc(rows, pinned) {
 		rows = slices.DeleteFunc(rows, func(p fitted.Parameter) bool { return !pinned(p) })
+	}
+	if p.Alpha != nil {
+		rows = slices.Insert(rows, 0, alphaQuantity(*p.Alpha))
 	}
 	return table.Build("parameters", rows,
 		table.Text("parameter", func(p fitted.Parameter) string { return p.Name }),
@@ -133,7 +162,7 @@ func Summary(spec models.Spec, r fitted.Result) table.Table {
 			if !pinned(p) {
 				return "not determined"
 			}
-			return round(p.Low) + " to " + round(p.High)
+			return span(p.Low, p.High, round)
 		}),
 		table.Text("meaning", func(p fitted.Parameter) string { return meaning(spec, p) }))
 }

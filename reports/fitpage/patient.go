@@ -59,6 +59,7 @@ func Patient(spec models.Spec, p fitted.Patient) page.Page {
 		cautions = append(cautions, text)
 	}
 	doc.Add(adequacy(p, len(cautions)))
+	doc.Add(baroreflex(p)...)
 	doc.Add(determined(spec, p.Fit)...)
 	doc.Add(comparison(spec, p)...)
 	if len(cautions) > 0 {
@@ -66,7 +67,6 @@ func Patient(spec models.Spec, p fitted.Patient) page.Page {
 		first := slices.IndexFunc(doc.Blocks, drawn)
 		doc.Blocks = slices.Insert(doc.Blocks, first+1, page.Block(page.Callout{Tone: page.Warning, Title: "Read this fit with care", Items: cautions}))
 	}
-	doc.Add(baroreflex(p)...)
 	if p.Fit.Status == results.OK {
 		doc.Add(details(spec, p.Fit)...)
 	}

@@ -1,6 +1,7 @@
 package fitpage_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -43,11 +44,16 @@ func TestThePageLeadsWithWhatIsDetermined(t *testing.T) {
 			p.Fitted.Breath = p.Recorded.Breath.Scaled(0.75).Shifted(0.3)
 		}, []string{"at 6.0 a minute", "error is 0.25", "sine has 0.60", "breath.svg"}, nil},
 		"pressure": {func(p *fitted.Patient) {
+			p.Alpha = &fitted.Measured{Value: 9, Low: 7.5, High: 10.8}
 			p.Recorded.Beats.Systolic = []float64{120, 121, 119, 120}
 			for name, x := range map[string]float64{hrv.BRSAlpha: 9, hrv.BRSCoherenceLF: 0.3, hrv.BRSCoherenceHF: 0.8, hrv.BRSSequence: 11, hrv.BRSSequences: 25} {
 				p.Recorded.Measures.Values[name] = x
 			}
-		}, []string{"| 9 | coherence 0.3 in LF and 0.8 in HF (weak) |", "| 11 | number of sequences: 25 |"}, nil},
+		}, []string{"| 9 | 7.5 to 10.8 | coherence 0.3 in LF and 0.8 in HF (weak) |", "| 11 | - | number of sequences: 25 |"}, nil},
+		"driven": {func(p *fitted.Patient) { p.Driven = &fitted.Driven{Beats: p.Recorded.Beats, Explained: 0.614} },
+			[]string{"from the measured breath alone", "explains 61% of the variance above 0.04 Hz"}, []string{"phases are unknown"}},
+		"driven in vain": {func(p *fitted.Patient) { p.Driven = &fitted.Driven{Beats: p.Recorded.Beats, Explained: -0.2} },
+			[]string{"no better than a constant"}, []string{"explains"}},
 	} {
 		p := patient()
 		c.change(&p)
@@ -78,5 +84,45 @@ func TestAPersonWithAFailedFit(t *testing.T) {
 		if !strings.Contains(page, want) {
 			t.Errorf("%q is missing", want)
 		}
+	}
+}
+
+func TestOnlyWhatTheModelDeclaresIsOffered(t *testing.T) {
+	choosy, p := spec, patient()
+	choosy.Reportable = []string{"g", "d"}
+	p.Fit.Held = []fitted.Held{{Name: "h", Unit: "s", Default: 1, Value: 2.5}}
+	lead, details, _ := strings.Cut(string(fitpage.Patient(choosy, p).Files("fit")["fit.md"]), "## Details")
+	if !strings.Contains(lead, "| Vagal gain (g) |") || !strings.Contains(lead, "it does not determine d") || strings.Contains(lead, "brs") {
+		t.Errorf("the page leads with:\n%s", lead)
+	}
+	if !strings.Contains(details, "brs") || !strings.Contains(details, "| h, s (h) | 2.5 |") {
+		t.Errorf("the details are:\n%s", details)
+	}
+	if names, _ := fitpage.Summary(choosy, p.Fit).Column("parameter"); !slices.Equal(names.Texts, []string{"g"}) {
+		t.Errorf("the terminal gets %v", names.Texts)
+	}
+}
+
+func TestTwoConditionsDifferWithAnInterval(t *testing.T) {
+	rest, tilt := patient(), patient()
+	rest.Condition, rest.Alpha = "rest", &fitted.Measured{Value: 20, Low: 17, High: 28}
+	tilt.Condition, tilt.Alpha = "tilt", &fitted.Measured{Value: 10, Low: 4, High: 14}
+	people := []results.Person{
+		{Condition: "rest", Parameter: "g", Value: 50, Low: 47, High: 53, Splits: 1, Identifiable: 1},
+		{Condition: "tilt", Parameter: "g", Value: 70, Low: 66, High: 74, Splits: 1, Identifiable: 1},
+		{Condition: "rest", Parameter: "d", Value: 2, Low: 1, High: 3, Splits: 1, Identifiable: 1},
+		{Condition: "tilt", Parameter: "d", Value: 2, Low: 1, High: 9, Splits: 1},
+	}
+	page := string(fitpage.Person(spec, []fitted.Patient{rest, tilt}, people).Files("fit")["fit.md"])
+	_, page, _ = strings.Cut(page, "## Differences between conditions")
+	page, _, _ = strings.Cut(page, "## Each fit")
+	// The reaches are the sides of 6-8-10 and 3-4-5 triangles.
+	for _, want := range []string{"(alpha) | tilt less rest | -10 ms/mmHg | -20 to -5 |", "(g) | tilt less rest | 20 ms/mmHg | 15 to 25 |"} {
+		if !strings.Contains(page, want) {
+			t.Errorf("%q is missing from:\n%s", want, page)
+		}
+	}
+	if strings.Contains(page, "delay") {
+		t.Error("a quantity that one condition does not determine has a difference")
 	}
 }

@@ -31,15 +31,16 @@ func Person(spec models.Spec, fits []fitted.Patient, people []results.Person) pa
 	verdict := page.Callout{Tone: tone.WarnIf(adequate < len(fits)), Title: fmt.Sprintf("Adequate: %d of %s.", adequate, words.Count(len(fits), "fit")),
 		Text: "Only those count towards the person's values."}
 	if adequate == 0 {
-		verdict.Tone, verdict.Text = page.Bad, "The person therefore has no values."
+		verdict.Tone, verdict.Text = page.Bad, "The model therefore gives the person no values."
 	}
 	doc.Add(verdict)
-	if rows := personal(fits, people); rows != nil {
+	if rows := personal(spec, fits, people); rows != nil {
 		doc.Add(page.Section("The person's values"), quantityTable(spec, rows, strings.TrimSpace(
-			"Quantities that at least half of the adequate fits determine, averaged over those fits (grey dots). "+
+			"Quantities that are worth quoting and that at least half of the adequate fits determine, averaged over those fits (grey dots). "+
 				"The interval includes the scatter between them, so with two or three it is wide. "+spec.Caveat)))
+		doc.Add(differenceBlocks(spec, rows)...)
 	} else if adequate > 0 {
-		doc.Add(page.Text("The fits determine no quantity: many values of each fit about as well."))
+		doc.Add(page.Text("The fits determine no quantity that is worth quoting: many values of each fit about as well."))
 	}
 	doc.Add(page.Section("Each fit"), fitsTable(spec, fits), page.Section("Details"),
 		page.Fold{Summary: "Every value, determined or not", Blocks: []page.Block{peopleTable(spec, fits, people)}},
@@ -59,45 +60,50 @@ func declaration(fits []fitted.Patient, value results.Person) (declared fitted.P
 	return declared, values
 }
 
-// personal returns the first few quantities that at least half of the fits identify, each with its conditions on one scale.
-func personal(fits []fitted.Patient, people []results.Person) (rows []quantity) {
+// personal returns the alpha index, and then the first few reportable quantities that at least half of the fits identify.
+func personal(spec models.Spec, fits []fitted.Patient, people []results.Person) []quantity {
 	var names []string
 	for _, fit := range fits {
-		for _, p := range estimates(fit.Fit) {
+		for _, p := range reportable(spec, fit.Fit) {
 			if !slices.Contains(names, p.Name) {
 				names = append(names, p.Name)
 			}
 		}
 	}
-	shown := 0
+	rows, shown := onOneScale(personalAlpha(fits)), 0
 	for _, name := range names {
 		var own []quantity
-		var axis figure.Axis
 		for _, value := range people {
 			if value.Parameter != name || !value.Determined() {
 				continue
 			}
-			q := quantity{about: "; " + words.Count(value.Splits, "fit")}
+			q := quantity{condition: value.Condition, about: "; " + words.Count(value.Splits, "fit")}
 			q.Parameter, q.fits = declaration(fits, value)
-			if q.Value, q.Low, q.High = value.Value, value.Low, value.High; value.Condition != "" {
-				q.condition = value.Condition
-			}
-			next := scale(q.Parameter)
-			if own != nil {
-				next.Min, next.Max = min(next.Min, axis.Min), max(next.Max, axis.Max)
-			}
-			own, axis = append(own, q), next
+			q.Value, q.Low, q.High = value.Value, value.Low, value.High
+			own = append(own, q)
 		}
-		axis.Log = axis.Log && axis.Min > 0
-		for _, q := range own {
-			q.axis = axis
-			rows = append(rows, q)
-		}
-		if shown += min(len(own), 1); shown == mostLeading {
-			break
+		if own != nil && shown < mostLeading {
+			rows, shown = append(rows, onOneScale(own)...), shown+1
 		}
 	}
 	return rows
+}
+
+// onOneScale gives one quantity's conditions an axis that holds them all.
+func onOneScale(own []quantity) []quantity {
+	var axis figure.Axis
+	for i, q := range own {
+		next := scale(q.Parameter)
+		if i > 0 {
+			next.Min, next.Max = min(next.Min, axis.Min), max(next.Max, axis.Max)
+		}
+		axis = next
+	}
+	axis.Log = axis.Log && axis.Min > 0
+	for i := range own {
+		own[i].axis = axis
+	}
+	return own
 }
 
 func fitsTable(spec models.Spec, fits []fitted.Patient) page.Table {
@@ -105,7 +111,7 @@ func fitsTable(spec models.Spec, fits []fitted.Patient) page.Table {
 		return func(p fitted.Patient) string { return short(valueIn(p.Recorded, name)) }
 	}
 	t := page.Table{PictureTitle: "Model over recording", Caption: "Each split's recorded measures. A picture has the model in blue over the recording in grey, " +
-		"in ms against seconds: the mean breath if there is one, and else the intervals. In the HTML page, a split's name opens its fit."}
+		"in ms against seconds: the mean breath of paced breathing, and else the intervals. In the HTML page, a split's name opens its fit."}
 	t.Data = table.Build("", fits,
 		table.Text("Split", func(p fitted.Patient) string {
 			return strings.TrimSpace(fmt.Sprintf("%s %.6g to %.6g s", p.Condition, p.Start, p.Start+p.Length))
@@ -124,7 +130,7 @@ func fitsTable(spec models.Spec, fits []fitted.Patient) page.Table {
 	}
 	for _, p := range fits[:min(len(fits), mostOpened)] {
 		plot := tachogramPlot(p, "", "")
-		if !p.Recorded.Breath.IsZero() {
+		if !p.Recorded.Breath.IsZero() && !p.Inputs.Breathing.IsZero() {
 			plot = breathPlot(p, "", "")
 		}
 		t.Pictures, t.Pages = append(t.Pictures, figure.Figure{Plots: []figure.Plot{plot}, Width: 350, Height: 96}), append(t.Pages, Patient(spec, p))
@@ -155,11 +161,17 @@ func peopleTable(spec models.Spec, fits []fitted.Patient, people []results.Perso
 	}
 }
 
-// PersonSummary is the person's determined values, for a terminal.
+// PersonSummary is the person's determined values and their differences between conditions, for a terminal.
 func PersonSummary(spec models.Spec, fits []fitted.Patient, people []results.Person) table.Table {
-	return table.Build("people", personal(fits, people),
+	rows := personal(spec, fits, people)
+	for _, d := range differences(rows) {
+		q := quantity{condition: d.conditions(), Parameter: d.to.Parameter}
+		q.Value, q.Low, q.High = d.value, d.low, d.high
+		rows = append(rows, q)
+	}
+	return table.Build("people", rows,
 		table.Text("parameter", func(q quantity) string { return strings.TrimSpace(q.Name + " " + q.condition) }),
 		table.Text("value", func(q quantity) string { return strings.TrimSpace(round(q.Value) + " " + q.Unit) }),
-		table.Text("90% interval", func(q quantity) string { return round(q.Low) + " to " + round(q.High) }),
+		table.Text("90% interval", func(q quantity) string { return span(q.Low, q.High, round) }),
 		table.Text("meaning", func(q quantity) string { return meaning(spec, q.Parameter) }))
 }

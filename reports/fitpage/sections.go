@@ -61,6 +61,9 @@ func details(spec models.Spec, r fitted.Result) []page.Block {
 		Name: "intervals", Figure: figure.One(intervalPlot(r.Parameters)),
 		Caption: "Each value and its 90% interval, within the range searched. Orange is not determined.",
 	})
+	if len(r.Held) > 0 {
+		blocks = append(blocks, heldTable(spec, r.Held))
+	}
 	if len(r.Parameters) > 1 {
 		var names []string
 		for _, p := range r.Parameters {
@@ -110,6 +113,26 @@ func parameterTable(spec models.Spec, r fitted.Result) page.Table {
 				return ""
 			}
 			return meaning(spec, rows[i])
+		},
+	}
+}
+
+func heldTable(spec models.Spec, held []fitted.Held) page.Table {
+	return page.Table{
+		Caption: "Values that the fit held. They come from the recording, the settings or the model's defaults, and are no estimates.",
+		Data: table.Build("", held,
+			table.Text("Held", func(h fitted.Held) string { return withUnit(h.Name, h.Unit) }),
+			table.Text("Value", func(h fitted.Held) string {
+				if i, err := spec.Index(h.Name); err == nil && int(h.Value) < len(spec.Params[i].Choices) && h.Value >= 0 {
+					return spec.Params[i].Choices[int(h.Value)]
+				}
+				return round(h.Value)
+			})),
+		Note: func(i, j int) string {
+			if i < 0 || j > 0 {
+				return ""
+			}
+			return meaning(spec, fitted.Parameter{Name: held[i].Name})
 		},
 	}
 }

@@ -1,6 +1,8 @@
 package fitted
 
 import (
+	"slices"
+
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -24,6 +26,35 @@ type Patient struct {
 	Settings                  [][2]string // by name, as their flags spell them
 	// Record says how the person's recordings were read, cut and cleaned. All their fits share it, and it may be nil.
 	Record *results.Study `json:"-"`
+	// Driven is what the fit predicts of the recorded intervals from the measured breath alone. It is nil unless that drove the fit.
+	Driven *Driven
+	// Alpha is the recording's alpha index, ms/mmHg. Only a single fit with pressure has it.
+	Alpha *Measured
+}
+
+// Driven is a prediction of recorded intervals from their breath.
+type Driven struct {
+	Beats hrv.Series // a row for each recorded interval, at its time
+	// Explained is the share of the recorded variance above 0.04 Hz that the prediction explains.
+	Explained Number
+}
+
+// Measured is a value that needs no model, with its 90% interval if it has one.
+type Measured struct {
+	Value     float64
+	Low, High Number
+}
+
+// AlphaTable has the alpha index of each stretch that has one.
+func AlphaTable(fits []Patient) table.Table {
+	fits = slices.DeleteFunc(slices.Clone(fits), func(p Patient) bool { return p.Alpha == nil })
+	return table.Build("baroreflex", fits,
+		table.Text("subject", func(p Patient) string { return p.Subject }),
+		table.Text("condition", func(p Patient) string { return p.Condition }),
+		table.Int("split", func(p Patient) int { return p.Split }),
+		table.Float(hrv.BRSAlpha, func(p Patient) float64 { return p.Alpha.Value }),
+		table.Float("low", func(p Patient) float64 { return float64(p.Alpha.Low) }),
+		table.Float("high", func(p Patient) float64 { return float64(p.Alpha.High) }))
 }
 
 // Arm is one series of beats with its measures. A random model's measures are

@@ -51,6 +51,8 @@ type Result struct {
 	Parameters  []Parameter   // the free ones
 	// Combinations are the model's functions of its parameters. AtBound is never set.
 	Combinations []Parameter
+	// Held lists the other parameters that a run needs to repeat the fit, or that the model always shows.
+	Held         []Held
 	Correlations [][]float64 // between Parameters
 	Flat         []Direction
 	// StartCosts has the cost that each start reached, or None if it found no point that runs.
@@ -61,6 +63,7 @@ type Result struct {
 	Adequate  bool
 	Why       string
 	Notes     []string  // what the fit did that the user would not expect
+	Driven    bool      // by the recording's measured breath
 	Posterior Posterior // zero unless the intervals come from a sampler
 }
 
@@ -89,6 +92,12 @@ type Parameter struct {
 	Meaning string
 	// RHat and EffectiveDraws are a sampler's diagnostics, and zero without one.
 	RHat, EffectiveDraws float64
+}
+
+// Held is a value that a fit did not vary.
+type Held struct {
+	Name, Unit     string
+	Default, Value float64
 }
 
 // Direction is a joint change of parameters that leaves the fit, or the outputs,
@@ -131,8 +140,8 @@ func (r *Result) Judge(misses ...string) {
 	}
 }
 
-// Rows returns the fit as rows of a study's fits and parameters tables. The
-// combinations follow the parameters, and have no partner.
+// Rows returns the fit as rows of a study's fits and parameters tables. The combinations
+// and then the held values follow the parameters, and have no partner.
 func (r Result) Rows(subject string, split int, model string) (results.Fit, []results.Parameter) {
 	var rows []results.Parameter
 	for i, p := range slices.Concat(r.Parameters, r.Combinations) {
@@ -140,8 +149,9 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 			Subject: subject, Split: split, Model: model, Parameter: p.Name, Unit: p.Unit, Meaning: p.Meaning,
 			Nominal: p.Nominal, Value: p.Value, Low: p.Low, High: p.High, Spread: float64(p.Spread),
 			AtBound: p.AtBound, Identifiable: p.Identifiable, Correlation: math.NaN(),
+			RHat: p.RHat, EffectiveDraws: p.EffectiveDraws,
 		}
-		if i < len(r.Parameters) {
+		if i < len(r.Correlations) {
 			for j, c := range r.Correlations[i] {
 				if j != i && !(math.Abs(c) <= math.Abs(row.Correlation)) {
 					row.Partner, row.Correlation = r.Parameters[j].Name, c
@@ -150,25 +160,34 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 		}
 		rows = append(rows, row)
 	}
+	nan := math.NaN()
+	for _, h := range r.Held {
+		rows = append(rows, results.Parameter{
+			Subject: subject, Split: split, Model: model, Parameter: h.Name, Unit: h.Unit, Held: true,
+			Nominal: h.Default, Value: h.Value, Low: nan, High: nan, Spread: nan, Correlation: nan,
+		})
+	}
 	return results.Fit{
 		Subject: subject, Split: split, Model: model, Method: r.Method, Optimiser: r.Optimiser, Stop: r.Stop, Status: r.Status, Reason: r.Reason,
 		CostStart: float64(r.CostStart), Cost: float64(r.Cost), Evaluations: r.Evaluations, Adequate: r.Adequate, Why: r.Why,
-		Notes: strings.Join(r.Notes, " "),
+		Notes: strings.Join(r.Notes, " "), Remarks: r.Notes, Driven: r.Driven,
 	}, rows
 }
 
-// Table has a row for each free parameter, and then for each combination.
+// Table has a row for each free parameter, then for each combination, and then, with no interval, for each held value.
 func (r Result) Table() table.Table {
-	return table.Build("parameters", slices.Concat(r.Parameters, r.Combinations),
-		table.Text("parameter", func(p Parameter) string { return p.Name }),
-		table.Text("unit", func(p Parameter) string { return p.Unit }),
-		table.Float("nominal", func(p Parameter) float64 { return p.Nominal }),
-		table.Float("value", func(p Parameter) float64 { return p.Value }),
-		table.Float("low", func(p Parameter) float64 { return p.Low }),
-		table.Float("high", func(p Parameter) float64 { return p.High }),
-		table.Float("spread", func(p Parameter) float64 { return float64(p.Spread) }),
-		table.Bool("at_bound", func(p Parameter) bool { return p.AtBound }),
-		table.Bool("identifiable", func(p Parameter) bool { return p.Identifiable }))
+	type row = results.Parameter
+	_, rows := r.Rows("", 0, "")
+	return table.Build("parameters", rows,
+		table.Text("parameter", func(p row) string { return p.Parameter }),
+		table.Text("unit", func(p row) string { return p.Unit }),
+		table.Float("nominal", func(p row) float64 { return p.Nominal }),
+		table.Float("value", func(p row) float64 { return p.Value }),
+		table.Float("low", func(p row) float64 { return p.Low }),
+		table.Float("high", func(p row) float64 { return p.High }),
+		table.Float("spread", func(p row) float64 { return p.Spread }),
+		table.Bool("at_bound", func(p row) bool { return p.AtBound }),
+		table.Bool("identifiable", func(p row) bool { return p.Identifiable }))
 }
 
 // Sampling has the convergence of each row of Table whose interval is a posterior's.

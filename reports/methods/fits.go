@@ -28,6 +28,11 @@ func (p *Paragraph) Fits(s results.Study, spec models.Spec) {
 	default:
 		p.Say("%s was fitted to %s. The optimiser was %s, and it varied %s.", model, aim(spec, fits), Optimisers(fits), varied)
 	}
+	driven := len(slices.DeleteFunc(fits, func(fit results.Fit) bool { return !fit.Driven }))
+	if driven > 0 {
+		p.Say("In %s the model was driven by the phase of the measured breath, and the likelihood was of what its answer to that left unexplained.",
+			words.Count(driven, "segment"))
+	}
 }
 
 // Optimisers names the algorithms that gave the fits.
@@ -49,7 +54,7 @@ func variedIn(s results.Study, spec models.Spec) string {
 	fits := map[string]int{}
 	for i := range s.Parameters {
 		row := &s.Parameters[i]
-		if row.Model != spec.Name || !slices.ContainsFunc(spec.Params, func(p models.Param) bool { return p.Name == row.Parameter }) {
+		if row.Model != spec.Name || row.Held || !slices.ContainsFunc(spec.Params, func(p models.Param) bool { return p.Name == row.Parameter }) {
 			continue
 		}
 		if fits[row.Parameter] == 0 {

@@ -20,6 +20,7 @@ func (s Study) In(condition string) Study {
 	s.Fits = keep(s.Fits, func(r *Fit) bool { return r.Condition == condition })
 	s.Parameters = keep(s.Parameters, func(r *Parameter) bool { return r.Condition == condition })
 	s.Predictions = keep(s.Predictions, func(r *Prediction) bool { return r.Condition == condition })
+	s.Driven = keep(s.Driven, func(r *DrivenScore) bool { return r.Condition == condition })
 	s.Examples = keep(s.Examples, func(r *Example) bool { return r.Condition == condition })
 	return s
 }

@@ -19,11 +19,14 @@ func (i Info) Design() contrast.Design {
 // contrasts compares the recorded measures and the people's parameters.
 func (s Study) contrasts(people []Person, within []Validation) contrast.Result {
 	design := s.Design()
-	design.Withheld = func(model, _ string, conditions []string) (why string) {
+	design.Withheld = func(model, parameter string, conditions []string) (why string) {
 		for _, v := range within {
 			if slices.Contains(conditions, v.Condition) {
 				why = cmp.Or(why, v.Withheld(model))
 			}
+		}
+		if why == "" && !s.Model(model).Reports(parameter) {
+			return "the model does not declare the value worth quoting"
 		}
 		return why
 	}

@@ -74,7 +74,7 @@ func (v Validation) describeGroups(info Info, groupOf map[string]string, people 
 	sets := byParameter(people)
 	for _, spec := range info.Models {
 		for _, set := range sets {
-			if first := set[0]; first.Model == spec.Name && determined(set) {
+			if first := set[0]; first.Model == spec.Name && spec.Reports(first.Parameter) && determined(set) {
 				var sample Sample
 				for _, p := range set {
 					sample.Subjects, sample.Values = append(sample.Subjects, p.Subject), append(sample.Values, p.Value)
@@ -91,7 +91,7 @@ func (v Validation) describeGroups(info Info, groupOf map[string]string, people 
 func (s Study) ParameterSets(model string) [][]*Parameter {
 	var own []*Parameter
 	for i, p := range s.Parameters {
-		if p.Model == model {
+		if p.Model == model && !p.Held {
 			own = append(own, &s.Parameters[i])
 		}
 	}

@@ -27,7 +27,7 @@ type Person struct {
 func (f Fit) inadequate() bool { return !f.Adequate && f.Why != "" }
 
 // People averages each person's fits, leaving out those that were judged not
-// adequate. It reads Models, Fits and Parameters alone.
+// adequate, and the values that were held. It reads Models, Fits and Parameters alone.
 func (s Study) People() []Person {
 	inadequate := map[Key]bool{}
 	for _, f := range s.Fits {
@@ -39,7 +39,7 @@ func (s Study) People() []Person {
 	var own []*Parameter
 	for i := range s.Parameters {
 		p := &s.Parameters[i]
-		if !math.IsNaN(p.Value) && !inadequate[Key{Subject: p.Subject, Condition: p.Condition, Split: p.Split, Model: p.Model}] {
+		if !p.Held && !math.IsNaN(p.Value) && !inadequate[Key{Subject: p.Subject, Condition: p.Condition, Split: p.Split, Model: p.Model}] {
 			own = append(own, p)
 		}
 		if next := i + 1; next == len(s.Parameters) || s.Parameters[next].Subject != p.Subject || s.Parameters[next].Condition != p.Condition {

@@ -20,6 +20,7 @@ const (
 	Fitted      Arm = "fitted"      // the model fitted to this split
 	Predicted   Arm = "predicted"   // split 2, from a fit that never saw it
 	Persistence Arm = "persistence" // split 1's measures as the forecast of split 2
+	Driven      Arm = "driven"      // split 2's intervals, as split 1's fit predicts them from the breath; it has beats and no measures
 )
 
 // OK is the status of a row that has its values. Any other status is a short
@@ -48,6 +49,7 @@ type Study struct {
 	Fits        []Fit
 	Parameters  []Parameter
 	Predictions []Prediction
+	Driven      []DrivenScore
 	Examples    []Example
 }
 
@@ -177,6 +179,9 @@ type Fit struct {
 	Adequate bool
 	Why      string
 	Notes    string // what the fit did that the user would not expect
+	// Remarks are the Notes one by one. Fits that did the same have equal ones. An earlier release saved none.
+	Remarks []string
+	Driven  bool // by the measured breath
 	// Optimiser names the algorithm that Method stood for with this model. An earlier release's fit has none.
 	Optimiser string
 }
@@ -195,6 +200,10 @@ type Parameter struct {
 	Condition   string
 	// Meaning describes a combination. A parameter's is in its model's Spec.
 	Meaning string
+	// Held marks a value that the fit did not vary. It has no interval, and its Nominal is the model's default.
+	Held bool
+	// RHat and EffectiveDraws are a sampler's diagnostics, and zero without one.
+	RHat, EffectiveDraws float64
 }
 
 // Prediction is a forecast of one measure of split 2, with its 90% interval.

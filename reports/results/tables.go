@@ -17,6 +17,7 @@ func (s Study) Tables() []table.Table {
 	return []table.Table{
 		inputsTable(s.Inputs), splitsTable(s.Splits), s.measuresTable(), SensitivityTable(s.Sensitivity),
 		FitsTable(s.Fits), ParametersTable(s.Parameters), predictionsTable(s.Predictions),
+		SamplingTable(s.Parameters), drivenTable(s.Driven),
 	}
 }
 
@@ -202,7 +203,8 @@ func ParametersTable(rows []Parameter) table.Table {
 		table.Float("spread", func(r Parameter) float64 { return r.Spread }),
 		table.Text("partner", func(r Parameter) string { return r.Partner }),
 		table.FloatOrNull("correlation", func(r Parameter) (float64, bool) { return r.Correlation, r.Partner != "" }),
-		table.Text("condition", func(r Parameter) string { return r.Condition }))
+		table.Text("condition", func(r Parameter) string { return r.Condition }),
+		table.Bool("held", func(r Parameter) bool { return r.Held }))
 }
 
 // Arm is Persistence for a forecast without a model, and otherwise Predicted.

@@ -36,7 +36,7 @@ func (r *report) warn() {
 	if excluded := len(r.s.Splits) - splits; excluded > 0 {
 		cautions = append(cautions, "Excluded: "+share(excluded, len(r.s.Splits))+" splits; see \"Exclusions and failures\".")
 	}
-	cautions = append(cautions, r.fitNotes()...)
+	cautions = slices.Concat(cautions, r.fitNotes(), SamplingWarnings(r.s))
 	if r.sources(results.Fitted) != nil {
 		cautions = append(cautions, "A fit aims at the six measures, which hold only about three independent numbers. "+
 			"Matching them is necessary, but does not show that a model's physiology is right.")

@@ -41,13 +41,13 @@ type quantity struct {
 
 func (q *quantity) determined() bool { return majority.Determined(q.identifiable, q.fits) }
 
-// determined returns a model's quantities, each with an element for every group, if the fits of some group determine them.
+// determined returns a model's reportable quantities, each with an element for every group, if the fits of some group determine them.
 func (r *report) determined(spec models.Spec) (all [][]*quantity) {
 	groups, groupOf := r.groups()
 	places := map[string]int{}
 	for _, p := range r.v.People {
 		k := slices.Index(groups, groupOf[p.Subject])
-		if p.Model != spec.Name || k < 0 {
+		if p.Model != spec.Name || !spec.Reports(p.Parameter) || k < 0 {
 			continue
 		}
 		if _, known := places[p.Parameter]; !known {
@@ -76,7 +76,7 @@ func (r *report) findings() {
 		spec := r.s.Model(standing.Model)
 		quantities, why := r.determined(spec), r.v.Withheld(spec.Name)
 		if len(quantities) == 0 {
-			why = cmp.Or(why, "most fits determine none")
+			why = cmp.Or(why, "most fits determine none that is worth quoting")
 		}
 		if why != "" {
 			if withheld[why] == nil {

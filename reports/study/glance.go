@@ -22,6 +22,11 @@ func (r *report) verdict() {
 		return
 	}
 	r.Add(page.Callout{Title: r.answer()}, r.grid())
+	for _, spec := range r.s.Models {
+		if text := r.drivenInWords(spec.Name); text != "" {
+			r.Add(page.Text(text))
+		}
+	}
 	if r.v.Condition == "" {
 		r.breathForecast()
 	}

@@ -2,7 +2,6 @@ package study
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -60,30 +59,31 @@ func (r *report) sayHowJudged(p *methods.Paragraph) {
 	}
 }
 
-// ownFrequency is the part of a note that differs from person to person, as in "at 0.2 Hz, twice the breathing rate".
-var ownFrequency = regexp.MustCompile(`[\d.]+ Hz, `)
-
 // fitNotes says, in a line for each model, what at least a tenth of its fits did that a user would not expect.
 func (r *report) fitNotes() (lines []string) {
 	const most = 3
 	for _, spec := range r.s.Models {
-		said, fits := tally{}, 0
+		said, fits, unlisted := tally{}, 0, 0
 		for _, fit := range r.s.Fits {
 			if fit.Model != spec.Name {
 				continue
 			}
 			fits++
-			// A row joins its notes, which may have several sentences but begin with "The".
-			for note := range strings.SplitSeq(strings.ReplaceAll(fit.Notes, ". The ", ".\nThe "), "\n") {
-				said[ownFrequency.ReplaceAllString(strings.TrimSuffix(note, "."), "")]++
+			for _, note := range fit.Remarks {
+				said[note]++
+			}
+			if fit.Remarks == nil && fit.Notes != "" {
+				unlisted++
 			}
 		}
-		delete(said, "")
 		var notes []string
 		for _, note := range said.commonest(most) {
 			if 10*said[note] >= fits {
-				notes = append(notes, fmt.Sprintf("%s (%s fits).", note, share(said[note], fits)))
+				notes = append(notes, fmt.Sprintf("%s (%s fits).", strings.TrimSuffix(note, "."), share(said[note], fits)))
 			}
+		}
+		if unlisted > 0 {
+			notes = append(notes, fmt.Sprintf("The table \"fits\" has notes on what %s fits held or did.", share(unlisted, fits)))
 		}
 		if notes != nil {
 			lines = append(lines, r.name(spec.Name)+": "+strings.Join(notes, " "))

@@ -44,7 +44,7 @@ func (r *report) parameterSets(model string) (sets [][]*results.Parameter) {
 }
 
 func (r *report) fits() {
-	t := newSheet("Model", "Method", "Fits", "Failed", "Not adequate", "Cost at the start", "Cost reached", "Evaluations")
+	t := newSheet("Model", "Method", "Fits", "Failed", "Not adequate", "Not converged", "Cost at the start", "Cost reached", "Evaluations")
 	for _, spec := range r.s.Models {
 		var methods []string
 		var start, cost, evaluations []float64
@@ -65,10 +65,14 @@ func (r *report) fits() {
 			}
 			start, cost, evaluations = append(start, fit.CostStart), append(cost, fit.Cost), append(evaluations, float64(fit.Evaluations))
 		}
-		t.row(r.name(spec.Name), strings.Join(methods, ", "), strconv.Itoa(len(cost)+failed), strconv.Itoa(failed), strconv.Itoa(inadequate),
+		unconverged := "-"
+		if c := r.s.Convergence(spec.Name); c.Sampled > 0 {
+			unconverged = strconv.Itoa(c.Unconverged)
+		}
+		t.row(r.name(spec.Name), strings.Join(methods, ", "), strconv.Itoa(len(cost)+failed), strconv.Itoa(failed), strconv.Itoa(inadequate), unconverged,
 			number(stats.Median(start)), number(stats.Median(cost)), fixed(stats.Median(evaluations), 0))
 	}
-	r.Add(t.table("The fits, with medians over those that succeeded. Models may have different costs, so compare only within a row."))
+	r.Add(t.table("The fits, with medians over those that succeeded. Not converged counts those whose sampler left some interval rough. Models may have different costs, so compare only within a row."))
 }
 
 func valuesOf(set []*results.Parameter) []float64 {

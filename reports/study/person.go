@@ -196,7 +196,9 @@ func (r *report) ownParameters(d dossier) {
 	t := newSheet("Model", "Quantity", "Value (90% interval)", "Fits")
 	var notes []string
 	for _, spec := range r.s.Models {
-		own := slices.DeleteFunc(slices.Clone(d.people), func(p *results.Person) bool { return p.Model != spec.Name || !p.Determined() })
+		own := slices.DeleteFunc(slices.Clone(d.people), func(p *results.Person) bool {
+			return p.Model != spec.Name || !spec.Reports(p.Parameter) || !p.Determined()
+		})
 		if len(own) == 0 {
 			continue
 		}
@@ -215,6 +217,6 @@ func (r *report) ownParameters(d dossier) {
 	if len(t.rows) > 0 {
 		r.Add(page.Subsection("What the fits determine"), t.table("Parameters, averaged over the adequate fits. "+strings.Join(notes, " ")))
 	} else if len(d.fits) > 0 {
-		r.Add(page.Text(cmp.Or(strings.Join(notes, " "), "No adequate fit determines a parameter.")))
+		r.Add(page.Text(cmp.Or(strings.Join(notes, " "), "No adequate fit determines a parameter that is worth quoting.")))
 	}
 }

@@ -119,6 +119,7 @@ func (r *report) evidence() {
 		r.part("The thesis's tests", r.thesisTests)
 		r.part("Measures that no fit aims at", r.unseen)
 		r.part("Predicting the second split", r.prediction)
+		r.part("Predicting the second split from its breath", r.driven)
 		r.part("Single recordings", r.examples)
 		r.part("Pressure and sympathetic activity", r.pressure)
 		r.part("Fitted parameters", r.parameters)

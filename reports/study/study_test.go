@@ -27,7 +27,7 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 	ours := studytest.Study(20, bad, good)
 	ours.Models[1].Ours = true
 	for i := range ours.Fits {
-		ours.Fits[i].Notes = fmt.Sprintf("It holds sf at 0.%d Hz, the breathing rate.", i)
+		ours.Fits[i].Remarks = []string{"It holds sf at the breathing rate."}
 	}
 
 	flattered := studytest.Study(20, good)

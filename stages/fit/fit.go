@@ -18,7 +18,7 @@ import (
 )
 
 // Version is recorded in run.json. No saved work depends on it.
-const Version = 1
+const Version = 2
 
 // Auto names the method that suits the model best, and the automatic choice of parameters.
 const Auto = "auto"
@@ -99,7 +99,7 @@ func Fit(ctx context.Context, model models.Model, obs models.Observation, o Opti
 		j.Free = j.cost.Free
 	}
 	j.spec.Params = withRanges(j.spec.Params, j.cost.Ranges)
-	if j.space, err = newSpace(j.spec, j.obs.Start, j.Free); err != nil {
+	if j.space, err = newSpace(j.spec, withNominal(j.spec, j.obs.Start, j.Free, j.cost.Nominal), j.Free); err != nil {
 		return Result{}, err
 	}
 	j.startWhereSet()
@@ -187,7 +187,7 @@ func (j *job) run(ctx context.Context) (Result, error) {
 	}
 	if j.cost.matching == nil {
 		// A model's own cost may start from guesses.
-		x := j.space.vector(j.obs.Start)
+		x := j.space.vector(j.space.base)
 		nominal := j.space.objective(j.cost.Evaluate)(ctx, [][]float64{x})[0]
 		if best.StartCost = nominal.Cost; nominal.Cost < best.Score.Cost {
 			best.X, best.Score, best.Stop = x, nominal, noGain
@@ -197,6 +197,7 @@ func (j *job) run(ctx context.Context) (Result, error) {
 		Status: results.OK, Method: j.Method, Optimiser: optimiserName(j.searchOptions()), Stop: string(best.Stop), Evaluations: j.evaluations,
 		CostStart: fitted.Maybe(best.StartCost), Cost: fitted.Number(best.Score.Cost), Values: j.space.values(best.X), Notes: j.notes,
 	}
+	r.Held, r.Driven = j.held(r.Values), j.cost.Driven
 	if err := j.assess(ctx, best, &r); err != nil {
 		return Result{}, err
 	}
@@ -206,6 +207,17 @@ func (j *job) run(ctx context.Context) (Result, error) {
 		}
 	}
 	return r, j.calibrate(ctx, &r)
+}
+
+// held lists the values that were not free, if they are away from their defaults or the objective names them.
+func (j *job) held(v models.Values) (held []fitted.Held) {
+	for i, p := range j.spec.Params {
+		shown := v[i] != p.Default || slices.Contains(j.cost.Held, p.Name)
+		if shown && !slices.Contains(j.Free, p.Name) {
+			held = append(held, fitted.Held{Name: p.Name, Unit: p.Unit, Default: p.Default, Value: v[i]})
+		}
+	}
+	return held
 }
 
 func (j *job) failure(status, reason string, evaluations int) Result {

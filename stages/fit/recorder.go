@@ -20,6 +20,8 @@ type Recorder struct {
 	Tick float64
 	// Pressure keeps the pressures of resting beats.
 	Pressure bool
+	// Breath drives a models.Follower by a breath of changing pace, and keeps its phase as a breathing channel would.
+	Breath bool
 	// Noise is the relative SD of the error in each sample of a signal, or in each
 	// beat's rate during a tilt. Correlation is that between one error and the next.
 	Noise, Correlation float64
@@ -42,6 +44,9 @@ func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Re
 	if kind == models.RestingBeats {
 		run.KeepFrom += latestStart * random.Float64()
 		run.Duration = run.KeepFrom + splitLength
+	}
+	if rec.Breath {
+		run.Drive = changingBreath(run.Duration, random)
 	}
 	out, err := p.model.Simulate(ctx, run)
 	if err != nil {
@@ -72,6 +77,18 @@ func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Re
 		obs.Inputs.SF, obs.Inputs.PF, err = hrv.Peaks(obs.Beats, 0)
 	}
 	return obs, err
+}
+
+// changingBreath is the phase of breaths whose lengths drift about 4 s, with an SD of 20%.
+func changingBreath(seconds float64, random *rng.Stream) models.Signals {
+	const usual, spread, memory = 4, 0.2, 0.7
+	times, phases, z := []float64{0}, []float64{0}, random.Normal()
+	for t := 0.0; t < seconds; {
+		z = memory*z + math.Sqrt(1-memory*memory)*random.Normal()
+		t += usual * math.Exp(spread*z)
+		times, phases = append(times, t), append(phases, float64(len(phases)))
+	}
+	return models.Signals{T: times, Columns: []models.Signal{{Name: models.BreathPhase, Values: phases}}}
 }
 
 // factors returns n values of 1 plus first-order autoregressive noise.

@@ -88,13 +88,6 @@ func (e *experiment) chooseFree(ctx context.Context) (err error) {
 }
 
 func (e *experiment) chooseTruths(ctx context.Context) (err error) {
-	if e.truth, err = newSpace(e.point.model.Spec(), e.point.values, e.Fit.Free); err != nil {
-		return err
-	}
-	if !e.FromPrior {
-		e.truth = e.truth.narrowed(e.Share)
-		return nil
-	}
 	if own, ok := e.point.model.(models.Fittable); ok {
 		obs, err := e.point.observe(ctx, e.point.values, e.Recorder, e.Seed)
 		if err != nil {
@@ -104,10 +97,18 @@ func (e *experiment) chooseTruths(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	spec := e.point.model.Spec()
+	if e.truth, err = newSpace(spec, withNominal(spec, e.point.values, e.Fit.Free, e.objective.Nominal), e.Fit.Free); err != nil {
+		return err
+	}
+	if !e.FromPrior {
+		e.truth = e.truth.narrowed(e.Share)
+		return nil
+	}
 	if e.objective.Prior == nil || e.objective.Kind != models.NegLogLikelihood {
 		return fmt.Errorf("%s has no prior to draw true values from; draw them around the nominal ones", e.point.model.Spec().Name)
 	}
-	e.prior = e.truth.prior(e.objective.Prior, e.truth.vector(e.point.values))
+	e.prior = e.truth.prior(e.objective.Prior, e.truth.vector(e.truth.base))
 	return nil
 }
 

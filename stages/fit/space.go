@@ -66,6 +66,17 @@ func withRanges(params []models.Param, ranges map[string][2]float64) []models.Pa
 	return params
 }
 
+// withNominal returns the start with other nominal values for those free parameters that the user has not set.
+func withNominal(spec models.Spec, start models.Values, free []string, nominal map[string]float64) models.Values {
+	v := slices.Clone(start)
+	for i, p := range spec.Params {
+		if x, ok := nominal[p.Name]; ok && v[i] == p.Default && slices.Contains(free, p.Name) {
+			v[i] = x
+		}
+	}
+	return v
+}
+
 func newSpace(spec models.Spec, base models.Values, names []string) (space, error) {
 	s := space{base: base}
 	for _, name := range names {

@@ -15,7 +15,8 @@ type Change struct {
 	Guess        map[string]float64
 }
 
-// Preset is a value that a fit holds, and a sentence that says why.
+// Preset is a value that a fit holds, and a sentence that says why. That is the same for
+// every recording, so that a report can count it; the value has a row of its own.
 type Preset struct {
 	Name  string
 	Value float64
@@ -56,8 +57,7 @@ func Locked(name string, multiple float64, paced models.Breathing) Preset {
 	if multiple == 1 {
 		times = ""
 	}
-	hz := multiple * paced.Hz()
-	return Preset{name, hz, fmt.Sprintf("The fit holds %s at %.4g Hz, %sthe breathing rate, and not at the spectrum's peak.", name, hz, times)}
+	return Preset{name, multiple * paced.Hz(), fmt.Sprintf("The fit holds %s at %sthe breathing rate, and not at the spectrum's peak.", name, times)}
 }
 
 // SlowPeaks returns the changes that try sf as derived and, if that lies below
@@ -65,7 +65,7 @@ func Locked(name string, multiple float64, paced models.Breathing) Preset {
 func SlowPeaks(obs models.Observation, also ...Preset) []Change {
 	changes, floor := []Change{{Set: also}}, hrv.Options{}.WithDefaults().LF.Low
 	if sf, _, err := hrv.Peaks(obs.Beats, floor); err == nil && obs.Inputs.SF < floor {
-		note := fmt.Sprintf("The fit holds sf at %.4g Hz, the peak of the LF band, which fits better than the highest peak, at %.4g Hz.", sf, obs.Inputs.SF)
+		const note = "The fit holds sf at the peak of the LF band, which fits better than the highest peak below that band."
 		changes = append(changes, Change{Set: append(slices.Clip(also), Preset{"sf", sf, note})})
 	}
 	return changes

@@ -31,7 +31,7 @@ func (t Trial) misses(ctx context.Context, p fitted.Patient) (misses []string) {
 	if t.Measure.DetrendLambda > 0 {
 		// A fit aims at the beats as they are, whatever is reported.
 		t.Measure.DetrendLambda, t.Features = 0, false
-		if arms, err := t.Arms(ctx, Request{Values: p.Fit.Values}); err == nil {
+		if arms, err := t.Arms(ctx, Request{Values: p.Fit.Values, Driven: p.Fit.Driven}); err == nil {
 			p.Recorded.Measures, p.Fitted = t.Split.Measure(t.Measure), arms[0]
 		}
 	}

@@ -35,7 +35,7 @@ type Simulation struct {
 	Measure hrv.Options
 	// Split, if given, is what the arms' breaths are compared with.
 	Split Split
-	// Features asks for the features of the split that an arm does not cover.
+	// Features asks for what only a single fit shows: the features of the split that an arm does not cover, and the alpha index's interval.
 	Features bool
 }
 
@@ -45,6 +45,8 @@ type Request struct {
 	// OffClock keeps exact beat times, as the thesis's protocol does. Otherwise
 	// they are rounded to the recording's clock.
 	OffClock bool
+	// Driven gives the runs the recording's measured breath.
+	Driven bool
 }
 
 // Arms runs each request for the model's warm-up plus the split's length, keeps
@@ -56,6 +58,9 @@ func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]fitted.Arm
 	for _, request := range requests {
 		run := s.run(request.Values)
 		run.Verify = true
+		if request.Driven {
+			run.Drive = models.BreathDrive(s.Obs.Beats, run.KeepFrom)
+		}
 		for r := range replicates {
 			run.Seed = s.seed(r)
 			runs = append(runs, run)

@@ -3,6 +3,7 @@ package protocol
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
@@ -10,11 +11,18 @@ import (
 
 // Measure returns the recorded measures. An excluded split has only its counts.
 func (s Split) Measure(o hrv.Options) hrv.Measures {
-	switch {
-	case s.Status != OK:
+	if s.Status != OK {
 		o.Only = []string{hrv.NIntervals, hrv.NMissing}
-	case s.Beats.Systolic != nil:
-		o.Only = append(hrv.Names(hrv.StudyColumns()), hrv.Expand("baroreflex")...)
+		return hrv.Measure(s.Beats, o)
+	}
+	if len(o.Only) == 0 || s.Beats.Systolic != nil {
+		o.Only = hrv.Names(hrv.StudyColumns())
+	}
+	if s.Beats.Systolic != nil {
+		o.Only = append(o.Only, hrv.Expand("baroreflex")...)
+	}
+	if !s.Breath.IsZero() {
+		o.Only, o.BreathHz = append(slices.Clip(o.Only), hrv.LFResidual), s.Inputs.Breathing.Hz()
 	}
 	m := hrv.Measure(s.Beats, o)
 	if !s.Breath.IsZero() {

@@ -35,6 +35,9 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 		Recorded: fitted.Arm{Status: OK, Beats: t.Split.Beats, Measures: t.Recorded, Breath: t.Split.Breath},
 	}
 	p.Warnings = stretch.Texts(t.Split.Warnings)
+	if t.Features {
+		p.Alpha = AlphaIndex(t.Split.Beats, t.Measure)
+	}
 	failFit := func(status, reason string) {
 		if fit != nil {
 			p.Fitted = fitted.Arm{Status: status, Reason: reason}
@@ -64,7 +67,7 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 			p.Fit.Notes = append(p.Fit.Notes, "The fit aims at the beats without detrending, and is judged adequate on those; the measures shown are detrended.")
 		}
 		if p.Fitted = (fitted.Arm{Status: p.Fit.Status, Reason: p.Fit.Reason}); p.Fit.Status == OK {
-			requests = append(requests, Request{Values: p.Fit.Values})
+			requests = append(requests, Request{Values: p.Fit.Values, Driven: p.Fit.Driven})
 		}
 	}
 	arms, err := t.Arms(ctx, requests...)
@@ -75,7 +78,13 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 		if p.Fitted = arms[1]; p.Fitted.Status != OK {
 			// Values that give no usable run are not an estimate of anything.
 			p.Fit.Status, p.Fit.Reason, p.Fit.Values, p.Fit.Parameters, p.Fit.Combinations = p.Fitted.Status, p.Fitted.Reason, nil, nil, nil
+			p.Fit.Held, p.Fit.Driven = nil, false
 		}
+	}
+	if p.Fit.Driven {
+		p.Driven = Follow(t.Model, p.Fit.Values, t.Split)
+	} else if _, follows := t.Model.(models.Follower); follows && p.Fit.Status == OK && t.Split.Beats.Breath != nil {
+		p.Fit.Notes = append(p.Fit.Notes, undrivenNote)
 	}
 	return p, nil
 }

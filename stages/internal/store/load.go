@@ -96,7 +96,7 @@ func (head Head) Complete(study results.Study) results.Study {
 	if warning := head.Index.RepeatWarning(); warning != "" {
 		study.Cautions = append([]string{warning}, study.Cautions...)
 	}
-	study.Sensitivity, study.Examples = head.Index.Sensitivity, head.Examples
+	study.Sensitivity, study.Examples, study.Driven = head.Index.Sensitivity, head.Examples, head.Driven
 	study.Inputs = append(study.Inputs, head.Omitted...)
 	slices.SortStableFunc(study.Inputs, func(a, b results.Input) int {
 		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(study.Conditions, a.Condition)-slices.Index(study.Conditions, b.Condition), cmp.Compare(a.File, b.File))

@@ -61,5 +61,5 @@ func (s Person) Beats(split Split) []results.Beats {
 			}
 		}
 	}
-	return series
+	return append(series, s.drivenBeats(split)...)
 }

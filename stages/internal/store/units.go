@@ -38,6 +38,8 @@ type Trial struct {
 	Arms       []Arm // the derived, then the fitted
 	Fit        results.Fit
 	Parameters []results.Parameter
+	// Next is split 2 as the fit to split 1 predicts it from the measured breath. It is nil without one, and in earlier releases.
+	Next *fitted.Driven
 }
 
 // Arm is a model's run, with the values that gave it.
@@ -77,6 +79,7 @@ type Head struct {
 	Forecasts   []results.Measures
 	Predictions []results.Prediction
 	Examples    []results.Example
+	Driven      []results.DrivenScore
 	Notes       []string
 	Cautions    []string
 	Parts       []folder.Key // hold Forecasts and Predictions, from format 2 on

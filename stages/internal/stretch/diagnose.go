@@ -50,6 +50,7 @@ func (c Cleaned) Diagnose() Stretch {
 	}
 	s.Warnings = append(s.Warnings, hrv.Warnings(c.Recorded, c.options.Clean, c.options.Measure)...)
 	s.checkBreathing()
+	s.checkChannel()
 	return s
 }
 

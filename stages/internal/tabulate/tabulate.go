@@ -72,12 +72,13 @@ func (w Writer) Rows(ctx context.Context, f folder.Folder, head store.Head, s re
 		stream(ctx, w, v.People, results.PeopleTable),
 		stream(ctx, w, s.Fits, results.FitsTable),
 		stream(ctx, w, s.Parameters, results.ParametersTable),
+		stream(ctx, w, s.Parameters, results.SamplingTable),
 		streamFrom(ctx, w, predictions, func(rows []results.Prediction) table.Table {
 			return named("predictions", results.Study{Predictions: rows})
 		}))
 	s.Measures, s.Fits, s.Parameters, s.Predictions, v.People = nil, nil, nil, nil, nil
 	for _, t := range slices.Concat(s.Tables(), v.Tables()) {
-		if err == nil && !slices.Contains([]string{"measures", "people", "fits", "parameters", "predictions"}, t.Name) {
+		if err == nil && !slices.Contains([]string{"measures", "people", "fits", "parameters", "sampling", "predictions"}, t.Name) {
 			err = cmp.Or(ctx.Err(), tablefile.Write(w.Dir, t, w.Formats, w.Meta))
 		}
 	}

@@ -2,7 +2,13 @@
 // spectral likelihood needs. NaN marks a missing value.
 package periodogram
 
-import "math/cmplx"
+import (
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
 
 // Powers are those of a series x of n values, and of its partner y.
 type Powers struct {
@@ -12,36 +18,83 @@ type Powers struct {
 	Cosine []float64
 	// Cross[j] holds the Fourier powers at 2 pi j / n. It is nil without a partner.
 	Cross []Cross
+	// Driven[k] relates x's cosine coefficient k to a drive. It is nil without one.
+	Driven []Driven
 }
 
-// Cross holds the powers |X|^2, |Y|^2 and Y conj(X) at one frequency.
+// Driven sets a cosine coefficient beside a drive's. A filter with the response H
+// turns the drive into a series whose coefficient is, but for its ends, the real part of H Drive.
+type Driven struct {
+	Coefficient float64
+	Drive       complex128
+}
+
+// Cross holds the powers |X|^2, |Y|^2 and Y conj(X) at one frequency, and
+// with a drive U also |U|^2, X conj(U) and Y conj(U).
 type Cross struct {
-	XX, YY float64
-	YX     complex128
+	XX, YY, UU float64
+	YX, XU, YU complex128
 }
 
-// Of returns the powers of x and y, which may be nil. Each must have at least two
-// values that are not missing. Where any are, the powers are their expectation
-// given the rest.
-func Of(x, y []float64, seed uint64) Powers {
-	p := Powers{Cosine: make([]float64, len(x))}
-	channels := [][]float64{x}
-	if y != nil {
-		channels = [][]float64{y, x}
-		p.Cross = make([]Cross, (len(x)+1)/2)
+// Add adds the other's powers, times a weight.
+func (c *Cross) Add(weight float64, other Cross) {
+	c.XX += weight * other.XX
+	c.YY += weight * other.YY
+	c.UU += weight * other.UU
+	c.YX += complex(weight, 0) * other.YX
+	c.XU += complex(weight, 0) * other.XU
+	c.YU += complex(weight, 0) * other.YU
+}
+
+// Less returns the powers of X - hx U and Y - hy U, without those of the drive.
+func (c Cross) Less(hx, hy complex128) Cross {
+	uu := complex(c.UU, 0)
+	return Cross{
+		XX: c.XX + real(cmplx.Conj(hx)*(hx*uu-2*c.XU)),
+		YY: c.YY + real(cmplx.Conj(hy)*(hy*uu-2*c.YU)),
+		YX: c.YX + cmplx.Conj(hx)*(hy*uu-c.YU) - hy*cmplx.Conj(c.XU),
 	}
+}
+
+// Of returns the powers of x and y, and their relation to a drive. Either of y and the drive
+// may be nil, and the drive has no gaps. Each of x and y must have at least two values that are
+// not missing. Where any are, the powers are their expectation given the rest.
+func Of(x, y, drive []float64, seed uint64) Powers {
+	p := Powers{Cosine: make([]float64, len(x))}
 	t := newTransform(len(x))
-	for weight, whole := range completions(channels, seed) {
+	var channels [][]float64
+	driveFourier := make([]complex128, (len(x)+1)/2)
+	if drive != nil {
+		channels = append(channels, drive)
+		centred := slices.Clone(drive)
+		floats.AddConst(-stat.Mean(drive, nil), centred)
+		driveFourier = t.fourier(centred)
+		for _, c := range t.cosines(centred) {
+			p.Driven = append(p.Driven, Driven{Drive: c})
+		}
+	}
+	if y != nil {
+		channels = append(channels, y)
+		p.Cross = make([]Cross, len(driveFourier))
+	}
+	for weight, whole := range completions(append(channels, x), seed) {
 		x := whole[len(whole)-1]
-		t.addCosines(p.Cosine, x, weight)
+		for k, c := range t.cosines(x) {
+			p.Cosine[k] += weight * real(c) * real(c)
+			if drive != nil {
+				p.Driven[k].Coefficient += weight * real(c)
+			}
+		}
 		if y == nil {
 			continue
 		}
-		ys := t.fourier(whole[0])
+		ys := t.fourier(whole[len(whole)-2])
 		for j, c := range t.fourier(x) {
-			p.Cross[j].XX += weight * real(c*cmplx.Conj(c))
-			p.Cross[j].YY += weight * real(ys[j]*cmplx.Conj(ys[j]))
-			p.Cross[j].YX += complex(weight, 0) * ys[j] * cmplx.Conj(c)
+			u := cmplx.Conj(driveFourier[j])
+			p.Cross[j].Add(weight, Cross{
+				XX: real(c * cmplx.Conj(c)), YY: real(ys[j] * cmplx.Conj(ys[j])), UU: real(u * driveFourier[j]),
+				YX: ys[j] * cmplx.Conj(c), XU: c * u, YU: ys[j] * u,
+			})
 		}
 	}
 	return p

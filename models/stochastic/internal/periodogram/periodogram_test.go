@@ -15,7 +15,7 @@ import (
 func TestCosinePowersAreThoseOfTheDefinition(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		x := rapid.SliceOfN(rapid.Float64Range(300, 2000), 2, 70).Draw(t, "x")
-		n, got := float64(len(x)), Of(x, nil, 1).Cosine
+		n, got := float64(len(x)), Of(x, nil, nil, 1).Cosine
 		for k := 1; k < len(x); k++ {
 			c := 0.0
 			for j, v := range x {
@@ -46,13 +46,13 @@ func TestGapsTakeNoPowerAndNoCoherence(t *testing.T) {
 	for _, gap := range []int{1, 3, 30} {
 		random := rng.New(uint64(gap))
 		x, y := pair(n, memory, random)
-		whole := Of(x, y, 1)
+		whole := Of(x, y, nil, 1)
 		for _, channel := range [][]float64{x, y} {
 			for range n / 5 / gap {
 				copy(channel[random.IntN(n):], slices.Repeat([]float64{math.NaN()}, gap))
 			}
 		}
-		gappy := Of(x, y, 1)
+		gappy := Of(x, y, nil, 1)
 		for lo := 0; lo < n; lo += n / 3 {
 			if ratio := floats.Sum(gappy.Cosine[lo:lo+n/3]) / floats.Sum(whole.Cosine[lo:lo+n/3]); math.Abs(ratio-1) > 0.06 {
 				t.Errorf("gaps of %d change the power from coefficient %d by a factor of %.3f", gap, lo, ratio)
@@ -88,7 +88,7 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 				}
 			}
 		}
-		p := Of(channels[0], channels[1], 1)
+		p := Of(channels[0], channels[1], nil, 1)
 		sum := floats.Sum(p.Cosine) + floats.Sum(Loudness(channels[0], 10, 1))
 		for _, c := range p.Cross {
 			sum += c.XX + c.YY

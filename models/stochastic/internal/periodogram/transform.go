@@ -47,16 +47,16 @@ func (t *transform) of(x []float64) []complex128 {
 	return t.work[:len(t.chirp)]
 }
 
-// addCosines adds weight times the square of each orthonormal DCT-II coefficient
-// of x to power, except the first, which holds the mean.
-func (t *transform) addCosines(power, x []float64, weight float64) {
+// cosines returns numbers whose real parts are the orthonormal DCT-II coefficients of x, but for the
+// first, which would hold the mean and is zero. The next call overwrites their memory.
+func (t *transform) cosines(x []float64) []complex128 {
 	n := float64(len(x))
 	sums := t.of(x)
-	for k := 1; k < len(sums); k++ {
-		sin, cos := math.Sincos(math.Pi * float64(k) / (2 * n))
-		c := real(sums[k])*cos + imag(sums[k])*sin
-		power[k] += weight * 2 / n * c * c
+	for k := range sums {
+		sums[k] *= cmplx.Rect(math.Sqrt(2/n), -math.Pi*float64(k)/(2*n))
 	}
+	sums[0] = 0
+	return sums
 }
 
 // fourier returns the orthonormal DFT of x below the Nyquist frequency. The line

@@ -1,0 +1,35 @@
+package store
+
+import (
+	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+)
+
+// Driven returns the trials on split 1 that predict a usable split 2 from its breath.
+func (s Person) Driven() (trials []Trial) {
+	if len(s.Splits) < 2 || !s.Splits[1].Usable() {
+		return nil
+	}
+	for _, t := range s.Trials {
+		if t.Next != nil {
+			trials = append(trials, t)
+		}
+	}
+	return trials
+}
+
+// FittedValues returns the values of a trial that has a fit.
+func (t Trial) FittedValues() models.Values { return t.Arms[len(t.Arms)-1].Values }
+
+// drivenBeats returns a split's series in the arm driven.
+func (s Person) drivenBeats(split Split) (series []results.Beats) {
+	if split.Split.Number != 2 {
+		return nil
+	}
+	for _, t := range s.Driven() {
+		key := recordedKey(s.Input, split)
+		key.Model, key.Arm = t.Fit.Model, results.Driven
+		series = append(series, results.Beats{Key: key, Series: t.Next.Beats})
+	}
+	return series
+}
