@@ -96,6 +96,3 @@ func predictedFrom(split store.Split, subject store.Subject) protocol.Split {
 func (r *run) madeBy(m roster.Model) folder.Key {
 	return folder.KeyOf([2]string{r.record.Build.ID, string(r.record.Behaviour[m.Spec.Name])})
 }
-
-// protocolVersions are kept in run.json for its readers. No saved work depends on them.
-func protocolVersions() map[string]int { return map[string]int{"protocol": 1, "fitting": fit.Version} }

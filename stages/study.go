@@ -17,6 +17,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
+	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -110,7 +111,7 @@ func (s Study) plan() (*run, error) {
 	r.entries, r.head.Index.Conditions = s.Shard.Of(s.Cohort.Entries), s.Cohort.Conditions
 	r.breathing, _ = models.ParseBreathing(s.Settings.Breathing)
 
-	method := store.Method{Versions: protocolVersions()}
+	method := store.Method{Versions: provenance.Versions(fit.Version)}
 	for _, m := range r.models {
 		r.head.Index.Specs, method.Models = append(r.head.Index.Specs, m.Spec), append(method.Models, m.Spec.Name)
 		method.Versions["model "+m.Spec.Name] = m.Spec.Version
