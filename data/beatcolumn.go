@@ -79,9 +79,11 @@ func unnamedBeats(t *grid.Table, all columns, o Options) (columns, error) {
 	if clocks := clockColumns(all); clocks != nil {
 		if exact := intervals.where(func(c *column) bool { return keepsTime(c, clocks, o) == beatByBeatAgreement }); exact != nil {
 			intervals = exact
+		} else if fast := clocks.where((*column).ticksFast); fast != nil && o.Kind == "" {
+			return nil, waveform("a table with a fast clock (" + fast[0].label + "), like a sampled signal")
 		} else if beating := times.where(func(c *column) bool { return c.namesBeats() || stepsLikeBeats(c.Values) }); beating != nil {
 			// The times are the beats' own, so a column that does not match them is something else.
-			if rough := intervals.where(func(c *column) bool { return keepsTime(c, clocks, o) == roughAgreement }); rough != nil && !beating[0].namesBeats() {
+			if rough := intervals.where(func(c *column) bool { return keepsTime(c, clocks, o) == roughAgreement && !partsWith(c, beating[0]) }); rough != nil && !beating[0].namesBeats() {
 				return nil, errSeveral(append(beating, rough...))
 			}
 			intervals = nil
@@ -102,11 +104,21 @@ func unnamedBeats(t *grid.Table, all columns, o Options) (columns, error) {
 	case len(intervals) > 1:
 		return nil, errSeveral(intervals)
 	case len(t.Head) > 20 && slices.ContainsFunc(numeric, func(c *column) bool {
-		return !t.HasHeader() && swings(c.Values) || c.role == roleTime && isSampleClock(c.Values)
+		return !t.HasHeader() && swings(c.Values) || (c.role == roleTime || c.role == roleUnknown && rises(c.Values)) && isSampleClock(c.Values)
 	}):
 		return nil, waveform("a table whose values swing about zero or whose clock ticks fast, like a sampled signal")
 	}
 	return nil, none
+}
+
+// ticksFast recognises a clock that states no unit, and that in seconds would time samples. One in days steps by less.
+func (c *column) ticksFast() bool {
+	times := present(c.Values)
+	if len(times) < 5*shortestJudged || c.unit() != "" {
+		return false
+	}
+	step := (times[len(times)-1] - times[0]) / float64(len(c.Values))
+	return step > 1e-4 && 1000*step < longestSampleStepMs
 }
 
 // couldBeIntervals judges by the range of the values.
@@ -198,6 +210,21 @@ func keepsTime(c *column, clocks columns, o Options) agreement {
 		}
 	}
 	return best
+}
+
+// partsWith reports whether a column stays above or below the steps of a clock for
+// beats on end. Against times of arrival, intervals are ahead and behind by turns.
+func partsWith(c, clock *column) bool {
+	between := steps(clock.Values)
+	scale := positiveMedian(between) / positiveMedian(c.Values)
+	var misses []float64
+	for i, step := range between {
+		if e := step - scale*c.Values[i+1]; !math.IsNaN(e) {
+			misses = append(misses, e)
+		}
+	}
+	n := len(misses)
+	return n > shortestJudged && stat.Correlation(misses[1:], misses[:n-1], nil) > 0.4
 }
 
 // areSeparateSeries recognises a wide table: columns of heartbeats with a

@@ -55,6 +55,9 @@ func readBeatTable(ctx context.Context, src source, format Format, o Options) ([
 			cells := &group.cells[i]
 			m.recording.Synthetic = b.synthetic || cells.synthetic || group.simulated()
 			m.err = m.recording.fromCells(cells, l, s, firstValue(src.path, o))
+			if holdsSignal(m.err, o) {
+				return nil, m.err
+			}
 			m.recording.Notes = withoutEmpty(append(m.recording.Notes, notes...)...)
 			members = append(members, m)
 		}
@@ -87,6 +90,9 @@ func (r *Recording) fromCells(c *beatCells, l *layout, s seriesColumns, o Option
 	marks := c.finish(o.decimal())
 	defer func() { r.Notes = append(r.Notes, marks...) }()
 	alone := len(l.all.where(func(c *column) bool { return c.numeric })) == 1 || len(l.series) > 1
+	if err := checkNotSampled(c.beats.Values, s.beats, l.stated, o); err != nil {
+		return err
+	}
 	kind, err := kindOf(&c.beats, s.beats, alone, o)
 	if err != nil {
 		return err
@@ -124,6 +130,9 @@ func (r *Recording) fromCells(c *beatCells, l *layout, s seriesColumns, o Option
 			r.note("not used: %s", s.clocks)
 		}
 		return r.placeBeatTimes(scale, rows.keep(func(i int) bool { return i < c.filled || !alone }))
+	}
+	if clocks == nil && o.Kind == "" && isHeld(rows.rr) {
+		return fmt.Errorf("%.0f of the %d values of %s repeat the one before, so they are resampled and not one for each beat; export each beat once or, if each is a beat all the same, give --kind intervals", levelShare(rows.rr)*float64(len(rows.rr)-1), len(rows.rr), s.beats.label)
 	}
 	for i, x := range rows.rr {
 		rows.rr[i] = scale.ms(x)
@@ -164,6 +173,8 @@ func checkWitnesses(c *beatCells, l *layout, s seriesColumns, kind string, scale
 	return nil
 }
 
+const mmHgPerKPa = 7.50062
+
 // highestMMHg is above any arterial pressure.
 const highestMMHg = 400
 
@@ -173,7 +184,6 @@ func (r *Recording) pressure(cells *grid.Column, c *column) ([]float64, error) {
 	if c == nil || math.IsNaN(typical) {
 		return nil, nil
 	}
-	const mmHgPerKPa = 7.50062
 	factor := 1.0
 	if cmp.Or(cells.Unit, c.name.Unit) == "kpa" {
 		factor = mmHgPerKPa

@@ -30,14 +30,24 @@ func describe(t *grid.Table, o Options) columns {
 		switch {
 		case c.role == roleInterval && lesser == roleTime && c.advances():
 			c.role = roleTime
+		case c.role == roleInterval && hasWord(name, "class", "type", "kind", "code", "category") && (!c.numeric || isCode(c.Values)):
+			c.role = roleLabel
 		case c.role == roleInterval && lesser > roleTime && isCode(c.Values):
 			c.role = lesser
+		case c.role == roleSignal && len(c.Values) > shortestJudged && rises(c.Values) && slices.IsSorted(present(c.Values)) && medianStep(c.Values) > 0.2 && stepsLikeBeats(c.Values):
+			c.role = roleUnknown // the positions of the signal's peaks
 		case c.role == roleCalendar && c.Clock:
 			c.role = roleTime
 		case c.role == roleTime && wholeNames[name.Key()] != roleTime && len(c.Values) > 20 && wanders(c.Values):
 			c.role = roleOther // a transit time, say
 		}
 		all[i] = c
+	}
+	if named := all.having(roleInterval); slices.ContainsFunc(named, func(c *column) bool { return c.numeric }) {
+		// Beside the intervals, words under a like heading describe them.
+		for _, c := range named.where(func(c *column) bool { return !c.numeric && !grid.IsMissing(c.cell(t.Head[0])) && !hasPackedCells(t, c) }) {
+			c.role = roleUnknown
+		}
 	}
 	if numeric := all.where(func(c *column) bool { return c.numeric }); len(numeric) == 1 && numeric[0].role == roleUnknown && !rises(numeric[0].Values) {
 		// A title with a comma, such as "Patient 7, RR intervals", reads as two headings.

@@ -12,7 +12,7 @@ import (
 )
 
 // ErrWaveform is wrapped by the error for a file of sampled signals.
-var ErrWaveform = errors.New("signals are read from text, EDF, BDF, BIDS, OpenSignals and WFDB; convert it to one of these, or give the beat times or intervals")
+var ErrWaveform = errors.New("signals are read from tables, MATLAB, EDF, BDF, BIDS, OpenSignals and WFDB; convert it to one of these, or give the beat times or intervals")
 
 // errLikeWave marks a bare column whose shape alone says that it is a signal.
 var errLikeWave = errors.New("to detect the beats in it, give its --rate")
@@ -21,13 +21,11 @@ func waveform(what string) error { return fmt.Errorf("it is %s, not beats: %w", 
 
 var (
 	hrmStart = regexp.MustCompile(`(?im)^[\s"]*\[Params\]`)
-	// An E4 export opens with the Unix time of the session, then names the
-	// intervals or gives a signal's sampling rate.
-	empaticaBeats  = regexp.MustCompile(`(?im)^[ "]*(\d[\d.,]{8,}|\d[\d.,]*e\+?\d+|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)[ "]*[,;\t][ "]*IBI[ ",;\t]*$`)
-	empaticaSignal = regexp.MustCompile(`^1\d{9}\.0+[\d., ]*\n(1|4|32|64)\.0{6}[,\n]`)
-	rdannListing   = regexp.MustCompile(`^ *\[?[\d:]+\.\d{3}( [\d/]+)?\]? +\d+ +\S +-?\d+ +\d+ +-?\d+[\t\n]`)
-	markupStart    = regexp.MustCompile(`^\s*(\{\s*"|\[\s*[\[{"]|\[\s*[\d.]+\s*,|<[?!]|<html)`)
-	bidsPhysio     = regexp.MustCompile(`(?i)_(physio|stim)\.tsv(\.gz)?$`)
+	// An E4 export opens with the Unix time of the session, then names the intervals.
+	empaticaBeats = regexp.MustCompile(`(?im)^[ "]*(\d[\d.,]{8,}|\d[\d.,]*e\+?\d+|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)[ "]*[,;\t][ "]*IBI[ ",;\t]*$`)
+	rdannListing  = regexp.MustCompile(`^ *\[?[\d:]+\.\d{3}( [\d/]+)?\]? +\d+ +\S +-?\d+ +\d+ +-?\d+[\t\n]`)
+	markupStart   = regexp.MustCompile(`^\s*(\{\s*"|\[\s*[\[{"]|\[\s*[\d.]+\s*,|<[?!]|<html)`)
+	bidsPhysio    = regexp.MustCompile(`(?i)_(physio|stim)\.tsv(\.gz)?$`)
 
 	errListing = errors.New("it is a listing of WFDB annotations; give the annotation file itself, which has the exact times")
 )
@@ -50,8 +48,8 @@ var unreadFormats = []struct{ magic, extension, name, remedy string }{
 	{"TDSm", ".tdms", "a LabVIEW file", exportEDF},
 	{"ISHNE1.0", "", "an ISHNE Holter file", exportEDF},
 	{"XDF:", "", "an XDF recording", exportEDF},
-	{"", ".acq", "a BIOPAC AcqKnowledge file", exportEDF},
-	{"CFWB", ".adicht", "a LabChart file", exportEDF},
+	{"", ".acq", "a BIOPAC AcqKnowledge file", exportText},
+	{"CFWB", ".adicht", "a LabChart file", exportText},
 	{"%PDF-", "", "a PDF document", exportCSV},
 	{"BZh9", ".bz2", "packed with bzip2", unpack},
 	{"\xfd7zXZ", "", "packed with xz", unpack},
@@ -61,9 +59,10 @@ var unreadFormats = []struct{ magic, extension, name, remedy string }{
 }
 
 const (
-	exportCSV = "export the beats as CSV"
-	exportEDF = "export the beats as CSV, or the signals as EDF"
-	unpack    = "unpack it first"
+	exportCSV  = "export the beats as CSV"
+	exportEDF  = "export the beats as CSV, or the signals as EDF"
+	exportText = "export it as text with its header, or for MATLAB"
+	unpack     = "unpack it first"
 )
 
 // detect recognises a format by the start of the content, or says why the file is not read.
@@ -104,8 +103,6 @@ func detect(src source) (Format, error) {
 		return PolarHRM, nil
 	case strings.Contains(lower, "ibi") && empaticaBeats.MatchString(text):
 		return Empatica, nil
-	case empaticaSignal.MatchString(text):
-		return "", waveform("a sampled Empatica signal (the intervals are in IBI.csv)")
 	case bidsPhysio.MatchString(src.path):
 		return "", waveform("a BIDS physio file of sampled signals")
 	case rdannListing.MatchString(text):

@@ -20,7 +20,7 @@ func Discover(ctx context.Context, inputs []string, o Options) (Cohort, error) {
 	if err := o.Validate(); err != nil {
 		return Cohort{}, &OptionError{err}
 	}
-	d := discovery{options: o, seen: map[string]bool{}, formats: map[Format]bool{}}
+	d := discovery{options: o, kept: &keptFiles{}, seen: map[string]bool{}, formats: map[Format]bool{}}
 	for _, input := range inputs {
 		d.input(ctx, input)
 	}
@@ -34,7 +34,7 @@ func Discover(ctx context.Context, inputs []string, o Options) (Cohort, error) {
 		return d.Cohort, d.nothingFound(inputs)
 	}
 	err := cmp.Or(d.checkEdits(), d.checkOverrides())
-	shareFiles(d.Entries)
+	d.kept.share(d.Entries)
 	return d.Cohort, err
 }
 
@@ -44,6 +44,7 @@ type discovery struct {
 	Cohort
 	options      Options
 	unnamed      []Entry
+	kept         *keptFiles
 	seen         map[string]bool // absolute paths
 	formats      map[Format]bool // of the recordings examined
 	tableFormats []Format        // of the cohort tables
@@ -97,6 +98,8 @@ func (d *discovery) input(ctx context.Context, path string) {
 		d.refuse(path, err)
 	case info.IsDir() && isRunFolder(path):
 		d.refuse(path, errRunFolder)
+	case info.IsDir() && isOwnOutput(path):
+		d.refuse(path, errOutputFolder)
 	case info.IsDir():
 		d.folder(ctx, path)
 	case filepath.Base(path) == recordsName:
@@ -157,12 +160,11 @@ func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
 	o := d.options
 	isStream := src.digest != nil
 	if signals := waveFormat(src, o); signals != "" {
-		d.formats[signals] = true
-		e := Entry{Path: src.path}
-		if isStream {
-			e.held = func(ctx context.Context, _ Options) ([]member, error) { return decodeWave(ctx, src, signals, o) }
+		if reason := straySignal(src); inFolder && reason != "" {
+			d.skip(src.path, reason)
+		} else {
+			d.waves(ctx, src, signals, isStream)
 		}
-		d.unnamed = append(d.unnamed, e)
 		return
 	}
 	format, err := formatOf(src, o)
@@ -185,6 +187,9 @@ func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
 	case found.cohort:
 		d.table(ctx, src, format)
 		return
+	case found.samples && !found.edits:
+		d.waves(ctx, src, Samples, isStream)
+		return
 	case found.stray != "" && inFolder:
 		d.skip(src.path, found.stray)
 		return
@@ -193,12 +198,46 @@ func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
 		return
 	}
 	// Whether text holds samples may show only when it is read.
-	d.formats[format], d.formats[Samples] = true, d.formats[Samples] || format == Text && !found.beats
+	d.formats[format] = true
+	d.formats[Samples] = d.formats[Samples] || slices.Contains(tableFormats, format) && !found.beats && len(o.Channel) == 0
 	if found.keyed || isStream {
 		d.expand(ctx, src, isStream, inFolder)
 		return
 	}
 	d.unnamed = append(d.unnamed, Entry{Path: src.path, Synthetic: found.synthetic})
+}
+
+// waves adds an entry for each recording in a file of signals. Their beats are detected only when one is read.
+func (d *discovery) waves(ctx context.Context, src source, format Format, isStream bool) {
+	d.formats[format] = true
+	if isStream {
+		d.expand(ctx, src, isStream, false)
+		return
+	}
+	parts := make([]wavePart, 1)
+	if format == Samples {
+		// A fault is reported when the file is read.
+		if w, err := openWave(ctx, src, format, d.options); err == nil {
+			parts = w.parts
+		}
+	}
+	for i, part := range parts {
+		e := Entry{Path: src.path}
+		if len(parts) > 1 {
+			e.held = d.kept.series(e.Path, i, len(parts))
+		}
+		if len(parts) > 1 || len(d.options.Select) > 0 {
+			e.Subject, e.Condition = part.name, part.condition
+		}
+		d.addUnnamed(e)
+	}
+}
+
+func (d *discovery) addUnnamed(e Entry) {
+	if e.Condition != "" && !slices.Contains(d.Conditions, e.Condition) {
+		d.Conditions = append(d.Conditions, e.Condition)
+	}
+	d.unnamed = append(d.unnamed, e)
 }
 
 // whole returns all of a file of which src may be only the start.
@@ -251,10 +290,7 @@ func (d *discovery) expand(ctx context.Context, src source, isStream, inFolder b
 		if len(members) > 1 || len(d.options.Select) > 0 || !inFolder && m.recorded {
 			e.Subject, e.Condition = m.name, m.condition
 		}
-		if e.Condition != "" && !slices.Contains(d.Conditions, e.Condition) {
-			d.Conditions = append(d.Conditions, e.Condition)
-		}
-		d.unnamed = append(d.unnamed, e)
+		d.addUnnamed(e)
 	}
 }
 
@@ -273,6 +309,9 @@ func (d *discovery) checkOverrides() error {
 			} else if head, err := peek(path); err == nil {
 				format, _ := formatOf(head, d.options)
 				d.formats[cmp.Or(waveFormat(head, d.options), format)] = true
+				// Only the start of a table is at hand, and none of a workbook or MATLAB file.
+				isStored := format != Text && slices.Contains(tableFormats, format)
+				d.formats[Samples] = d.formats[Samples] || isStored || survey(head, format, d.options).samples
 				d.formats[WFDBSignal] = d.formats[WFDBSignal] || headerOf(path) != ""
 			}
 		}

@@ -26,8 +26,8 @@ func (e Entry) Files(ctx context.Context, o Options) ([]string, error) {
 		format = WFDBSignal
 	}
 	if format == WFDBSignal || format == BIDS {
-		f, err := openWave(ctx, head, format, o)
-		return slices.DeleteFunc(f.paths, func(path string) bool { return !isFile(path) }), inFile(e.Path, err)
+		w, err := openWave(ctx, head, format, o)
+		return slices.DeleteFunc(w.paths, func(path string) bool { return !isFile(path) }), inFile(e.Path, err)
 	}
 	format, _ = formatOf(head, o) // a fault is reported by Read
 	if header := headerOf(path); format == WFDB && header != "" {

@@ -80,6 +80,14 @@ func TestARunFolderIsNoInput(t *testing.T) {
 	_, err := Discover(t.Context(), []string{dir}, Options{})
 	wantError(t, err, "is a run folder")
 
+	dir = writeFiles(t, "out/.pipeline-output.json", `{"command": "hrv"}`, "out/cohort.csv", "subject,file\n", "out/tables/a.csv", shortList,
+		"demo/.pipeline-output.json", `{"command": "demo"}`, "demo/b.csv", shortList)
+	_, err = Discover(t.Context(), []string{filepath.Join(dir, "out")}, Options{})
+	wantError(t, err, "folder of this program's results")
+	if cohort, err := Discover(t.Context(), []string{dir}, Options{}); err != nil || len(cohort.Entries) != 1 || cohort.Entries[0].Subject != "b" {
+		t.Errorf("the demo alone holds recordings, but the entries are %v: %v", cohort.Entries, err)
+	}
+
 	cohort, err := Discover(t.Context(), []string{writeFiles(t, "run.json", `{"operator": 7}`, "a.csv", shortList)}, Options{})
 	if err != nil || len(cohort.Entries) != 1 {
 		t.Errorf("another program's run.json hides the recordings: %v", err)

@@ -2,6 +2,7 @@ package data
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/charset"
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/signal"
 )
 
 // recordsName is the file in which a WFDB database lists its records.
@@ -30,7 +32,7 @@ func (d *discovery) folder(ctx context.Context, dir string) {
 		d.refuse(dir, err)
 		return
 	}
-	stems := byStem(dir, items)
+	stems, segments := byStem(dir, items), segmentsIn(dir, items)
 	for _, item := range items {
 		if ctx.Err() != nil {
 			return
@@ -54,6 +56,7 @@ func (d *discovery) folder(ctx context.Context, dir string) {
 			d.folder(ctx, path)
 		case !mode.IsRegular():
 			d.skip(path, "not a regular file")
+		case segments[withoutExtension(name)]:
 		case hasExtension(name, ".hea"):
 			file, note, err := chooseAnnotator(siblings, d.options.Annotator)
 			d.record(path, file, note, err)
@@ -82,11 +85,18 @@ func isRunFolder(dir string) bool {
 	return err == nil && strings.Contains(head.content, `"hrv-pipeline"`) || isFile(filepath.Join(dir, "report.html"))
 }
 
+var errOutputFolder = errors.New("it is a folder of this program's results, and holds no recordings; name the recordings instead, or one of its tables")
+
 // isOwnOutput recognises a folder of results, which may lie inside the input's.
 func isOwnOutput(dir string) bool {
-	has := func(name string) bool { return isFile(filepath.Join(dir, name)) }
+	if isRunFolder(dir) {
+		return true
+	}
+	content, err := os.ReadFile(filepath.Join(dir, ".pipeline-output.json"))
+	var manifest struct{ Command string }
+	_ = json.Unmarshal(content, &manifest) // a damaged one still marks the folder
 	// The exported demo is output too, but holds recordings.
-	return isRunFolder(dir) || has(".pipeline-output.json") && !has(cohortFileName)
+	return err == nil && manifest.Command != "demo"
 }
 
 // cohortFileName is the name of the cohort tables that this package writes.
@@ -100,6 +110,21 @@ func isRecordPart(path string) bool {
 	head, err := peek(path)
 	format, _ := detect(head)
 	return err == nil && (format == WFDB || hasExtension(path, ".dat") || head.content == "")
+}
+
+// segmentsIn returns the WFDB records of a folder that are only segments of others.
+func segmentsIn(dir string, items []fs.DirEntry) map[string]bool {
+	segments := map[string]bool{}
+	for _, item := range items {
+		if !hasExtension(item.Name(), ".hea") {
+			continue
+		}
+		header, _ := new(waveSource).small(filepath.Join(dir, item.Name())) // a fault is reported when the record is read
+		for _, name := range signal.Segments(string(header)) {
+			segments[name] = name != withoutExtension(item.Name())
+		}
+	}
+	return segments
 }
 
 // byStem groups the paths of a folder's files by their names less the extension.

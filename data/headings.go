@@ -1,6 +1,7 @@
 package data
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -78,8 +79,8 @@ var wordRoles = []struct {
 	{roleHeartRate, strings.Fields("hr")},
 	{roleScore, strings.Fields("quality sqi confidence contact")},
 	{roleStatistic, strings.Fields("mean median sd std sdnn sdrr rmssd max n count error sum diff delta qt pr")},
-	{roleSystolic, strings.Fields("sbp sap sys syst systolic systole sysbp resys fisys")},
-	{roleDiastolic, strings.Fields("dbp dap dia diast diastolic diastole diabp redia fidia")},
+	{roleSystolic, strings.Fields("sbp sap sys syst systolic systole sysbp resys fisys sbd pas tas systolisch sistolica")},
+	{roleDiastolic, strings.Fields("dbp dap dia diast diastolic diastole diabp redia fidia dbd pad tad diastolisch diastolica")},
 	{roleInterval, strings.Fields("rr rri nn nni ibi ppi rrinterval interbeat")},
 	{roleTime, strings.Fields("time timestamp timestamps")},
 	{roleDoubt, strings.Fields("flag flags artifact artifacts artefact artefacts artefakt ectopic ectopy premature pvc abnormal noise noisy bad invalid outlier exclude excluded reject rejected")},
@@ -93,6 +94,9 @@ var wordRoles = []struct {
 		"lat lon latitude longitude cadence power steps calories rssi spo2 lvet pep ptt pat qrs qtc rt latency reaction resp rsp respiration breath breaths map mbp")},
 }
 
+// plainSuffix is an end of a heading that says nothing of what it holds.
+var plainSuffix = regexp.MustCompile(`(data|values?|series|list|raw)?\d*$`)
+
 func roleOf(name grid.Name) role {
 	key := name.Key()
 	r, ok := wholeNames[key]
@@ -102,7 +106,7 @@ func roleOf(name grid.Name) role {
 		}
 	}
 	switch {
-	case !ok && slices.Contains([]string{"rr", "rri", "ibi", "ppi"}, strings.TrimRight(key, "0123456789")):
+	case !ok && slices.Contains([]string{"rr", "rri", "ibi", "ppi"}, plainSuffix.ReplaceAllString(key, "")):
 		return roleInterval
 	case !ok && namesPerson(key):
 		return rolePerson

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -74,6 +75,56 @@ func isSchedule(between []float64) bool {
 
 // isSampleClock recognises times in seconds that tick faster than any heart.
 func isSampleClock(times []float64) bool { return medianStep(times) < 0.05 }
+
+// isOversampled recognises a slow signal, such as breathing, however noisy its single
+// samples: the means of runs of them follow a smooth curve, as no heart's intervals do.
+func isOversampled(values []float64) bool {
+	const fewestMeans, mostMeans = 40, 1000
+	values = present(values[:min(len(values), 256*mostMeans)])
+	for run := 4; run*fewestMeans <= len(values); run *= 2 {
+		var means []float64
+		for part := range slices.Chunk(values[:run*min(len(values)/run, mostMeans)], run) {
+			means = append(means, stat.Mean(part, nil))
+		}
+		// A heart that speeds up in exercise is smooth too, but turns only once or twice.
+		slope, turns := steps(means), 0
+		for i := 1; i < len(slope); i++ {
+			if slope[i]*slope[i-1] < 0 {
+				turns++
+			}
+		}
+		if stat.Correlation(slope[1:], slope[:len(slope)-1], nil) > 0.85 && turns >= 6 {
+			return true
+		}
+	}
+	return false
+}
+
+// isHeld recognises intervals that were resampled by repeating each until the next. A coarse
+// clock and a steady heart repeat values too, but in runs of any length and by the smallest steps.
+func isHeld(values []float64) bool {
+	values = slices.DeleteFunc(slices.Clone(values[:min(len(values), 20_000)]), func(x float64) bool { return !(x > 0) })
+	var changes []float64
+	counts, singles, length := map[float64]int{}, 0, 1
+	for i, step := range steps(values) {
+		if step == 0 {
+			counts[values[i]]++
+			length++
+			continue
+		}
+		if length == 1 {
+			singles++
+		}
+		changes, length = append(changes, math.Abs(step)), 1
+	}
+	repeats := len(values) - 1 - len(changes)
+	if len(changes) < shortestJudged || repeats < len(values)/4 {
+		return false
+	}
+	// A pacemaker repeats one value.
+	varied := 3*slices.Max(slices.Collect(maps.Values(counts))) < repeats
+	return varied && (10*singles < len(changes) || median(changes) > 3.5*slices.Min(changes) && len(counts) >= shortestJudged)
+}
 
 // isSampledWave recognises an ECG or a pulse wave in the range of intervals: an
 // otherwise smooth line has a steep stretch of several samples, again and again,

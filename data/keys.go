@@ -71,22 +71,23 @@ func (l *layout) chooseKeys(tallies map[*column]*tally, o Options) error {
 			return fmt.Errorf("%s has a value at the start of each of %d blocks of rows; if these are separate series, give --series-column %d; if they are remarks, give --series-column none", c.label, t.blocks, c.at+1)
 		}
 	}
-	// People first. Of unknown columns the finest, which makes the coarser needless.
-	rank := func(c *column) int {
-		switch {
-		case c.namesPeople():
-			return -2 * maxTableRows
-		case c.role == roleSeries || c.role == roleCondition:
-			return -maxTableRows
-		}
-		return -tallies[c].blocks
-	}
-	slices.SortStableFunc(keys, func(a, b *column) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(keys, func(a, b *column) int { return keyRank(a, tallies[a].blocks) - keyRank(b, tallies[b].blocks) })
 	for _, c := range keys {
 		t := tallies[c]
 		l.keys = append(l.keys, keyColumn{c, t, c.namesPeople() || t.headsBlocks() || !t.longBlank && c.role != roleSeries && c.name.Key() != "condition"})
 	}
 	return nil
+}
+
+// keyRank orders keys: people first, and of unknown columns the one with the most blocks, which makes the coarser needless.
+func keyRank(c *column, blocks int) int {
+	switch {
+	case c.namesPeople():
+		return -2 * maxTableRows
+	case c.role == roleSeries || c.role == roleCondition:
+		return -maxTableRows
+	}
+	return -blocks
 }
 
 // partingKeys are the keys that have more than one value.

@@ -3,6 +3,7 @@ package data
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -43,8 +44,13 @@ func findLayout(t *grid.Table, o Options) (*layout, error) {
 		l.synthetic = all[at]
 	}
 	l.stated = findStated(t, all.having(roleSampleRate).first())
+	if err := l.checkNotSamples(o); err != nil {
+		return nil, err
+	}
 	beats, err := beatColumns(t, all, l.stated.forSearch(o))
-	if err != nil {
+	if errors.Is(err, errNoBeatColumn) && l.stated.named {
+		return nil, waveform("a table that states a sampling rate and has no column of beats")
+	} else if err != nil {
 		return nil, err
 	}
 	if err := l.findSeries(beats, o); err != nil {
@@ -59,6 +65,35 @@ func findLayout(t *grid.Table, o Options) (*layout, error) {
 	}
 	return l, nil
 }
+
+// checkNotSamples sends to the detector a table in which --channel names a column, and
+// one whose clock ticks faster than any heart, unless a heading names its beats.
+func (l *layout) checkNotSamples(o Options) error {
+	if o.Column != "" {
+		return nil
+	}
+	for _, term := range o.Channel {
+		if c, err := l.find("", channelName(term)); err == nil {
+			return waveform("a table of which --channel names " + c.label)
+		}
+	}
+	if o.Kind != "" || l.all.having(roleInterval) != nil {
+		return nil
+	}
+	for _, c := range l.all.having(roleTime) {
+		times := present(c.Values)
+		if len(times) < 5*shortestJudged || !rises(slices.Compact(slices.Clone(times))) || c.namesBeats() {
+			continue
+		}
+		if ms := msPerUnit[c.unit()] * (times[len(times)-1] - times[0]) / float64(len(c.Values)); ms > 0 && ms < longestSampleStepMs {
+			return waveform("a table with a fast clock (" + c.label + "), like a sampled signal")
+		}
+	}
+	return nil
+}
+
+// longestSampleStepMs is the step of the slowest wave in which beats are detected, and shorter than any heart's interval.
+const longestSampleStepMs = 45
 
 // find returns the column that an option names.
 func (l *layout) find(flag, name string) (*column, error) {
@@ -123,10 +158,33 @@ func (l *layout) findPressure(o Options) (err error) {
 		l.systolic, err = l.find("--pressure-column", o.PressureColumn)
 	case len(named) > 1:
 		err = fmt.Errorf("%s could each be systolic pressure; choose one, or none, with --pressure-column", named)
+	case named == nil && l.diastolic == nil:
+		l.systolic, l.diastolic = pressuresByUnit(l.all)
 	default:
 		l.systolic = named.first()
 	}
 	return err
+}
+
+// pressuresByUnit finds the systolic and diastolic pressure under headings in any language. They are two
+// columns in mmHg that lie a pulse apart, or three with the mean between. One alone could be any of the three.
+func pressuresByUnit(all columns) (systolic, diastolic *column) {
+	const leastPulse, lowestSystolic = 25, 80 // mmHg
+	level := func(c *column) float64 { return positiveMedian(c.Values) }
+	found := all.having(roleOther).where(func(c *column) bool {
+		return c.numeric && c.unit() == "mmhg" && !hasWord(c.name, "map", "mbp", "pp", "pulse") && !isOtherLabel(c.name.Text)
+	})
+	slices.SortFunc(found, func(a, b *column) int { return cmp.Compare(level(a), level(b)) })
+	if len(found) != 2 && len(found) != 3 {
+		return nil, nil
+	}
+	low, high := level(found[0]), level(found[len(found)-1])
+	// The mean lies about a third of the way up the pulse.
+	hasOddThird := len(found) == 3 && !within((level(found[1])-low)/(high-low)/0.35, 1.6)
+	if !(high-low >= leastPulse && high >= lowestSystolic && low > high/3) || hasOddThird {
+		return nil, nil
+	}
+	return found[len(found)-1], found[0]
 }
 
 // account gives the remaining columns their uses, which takes all of their

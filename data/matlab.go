@@ -18,12 +18,14 @@ func openMATLAB(content string, o Options) (book, error) {
 	if err != nil {
 		return book{}, err
 	}
-	var scalars []string
+	if blocks, program, err := recorderBlocks(file); blocks != nil || err != nil {
+		return book{}, waveform(program + "'s export of sampled signals")
+	}
+	scalars := matScalars(file)
 	var vectors, matrices []matfile.Array
 	for _, a := range file.Arrays {
 		switch {
-		case len(a.Values) == 1:
-			scalars = append(scalars, fmt.Sprint(fieldOf(a), " = ", a.Values[0]))
+		case a.Len() == 1:
 		case a.Rows == 1 || a.Columns == 1:
 			vectors = append(vectors, a)
 		default:
@@ -34,9 +36,15 @@ func openMATLAB(content string, o Options) (book, error) {
 	unused := file.Others
 	if vectors != nil {
 		chosen, others := beatVectors(vectors, o)
+		if slices.ContainsFunc(chosen, isTooLongForBeats) {
+			return b, waveform(fmt.Sprintf("a vector of more than the limit of %d intervals, like a sampled signal", MaxIntervals))
+		}
 		b.sheets, unused = append(b.sheets, matSheet("vectors", scalars, chosen)), append(others, unused...)
 	}
 	for _, a := range matrices {
+		if isTooLongForBeats(a.Column(0)) || isTooLongForBeats(a.Row(0)) {
+			return b, waveform(fmt.Sprintf("a matrix of more than the limit of %d intervals, like sampled signals", MaxIntervals))
+		}
 		if min(a.Rows, a.Columns) > maxMatrixColumns {
 			unused = append(unused, a.Name)
 		} else {
@@ -46,13 +54,33 @@ func openMATLAB(content string, o Options) (book, error) {
 	if b.sheets == nil {
 		return b, errors.New("this MATLAB file has no vector or matrix of real numbers; a table or other object must be saved as plain vectors, or written with writetable")
 	}
-	if unused != nil {
-		b.notes = []string{"variables not used: " + grid.Quote(strings.Join(unused, ", "))}
-	}
+	b.notes = unusedVariables(unused)
 	return b, nil
 }
 
+func unusedVariables(names []string) []string {
+	if names == nil {
+		return nil
+	}
+	return []string{"variables not used: " + grid.Quote(strings.Join(names, ", "))}
+}
+
+// matScalars states each scalar under its whole name, which says to which signal a rate belongs.
+func matScalars(file matfile.File) (scalars []string) {
+	for _, a := range file.Arrays {
+		if a.Len() == 1 {
+			scalars = append(scalars, fmt.Sprint(a.Name, " = ", a.At(0)))
+		}
+	}
+	return scalars
+}
+
+// sampleLength is how many of an array's first values show what it holds.
+const sampleLength = 500
+
 const maxMatrixColumns = 10_000
+
+func isTooLongForBeats(a matfile.Array) bool { return a.Len() > MaxIntervals+1 }
 
 // fieldOf is an array's name without the structures that hold it.
 func fieldOf(a matfile.Array) string { return a.Name[strings.LastIndexByte(a.Name, '.')+1:] }
@@ -73,13 +101,13 @@ func beatVectors(vectors []matfile.Array, o Options) (chosen []matfile.Array, ot
 		}
 		for _, a := range vectors {
 			if test(a) {
-				lengths[len(a.Values)] = true
+				lengths[a.Len()] = true
 			}
 		}
 	}
 	fields := map[string]int{}
 	for _, a := range vectors {
-		if len(lengths) > 0 && !lengths[len(a.Values)] {
+		if len(lengths) > 0 && !lengths[a.Len()] {
 			others = append(others, a.Name)
 		} else {
 			chosen = append(chosen, a)
@@ -98,14 +126,18 @@ func beatVectors(vectors []matfile.Array, o Options) (chosen []matfile.Array, ot
 // if all could be intervals, since the matrix's name then fits each.
 func matrixColumns(a matfile.Array) []matfile.Array {
 	parts := make([]matfile.Array, min(a.Rows, a.Columns))
-	for i, x := range a.Values {
-		k := i / a.Rows
+	for k := range parts {
 		if a.Rows < a.Columns {
-			k = i % a.Rows
+			parts[k] = a.Row(k)
+		} else {
+			parts[k] = a.Column(k)
 		}
-		parts[k].Values, parts[k].Single = append(parts[k].Values, x), a.Single
+		parts[k].Name = ""
 	}
-	if !slices.ContainsFunc(parts, func(p matfile.Array) bool { return rises(p.Values) || guessUnit(positiveMedian(p.Values)) == "" }) {
+	if !slices.ContainsFunc(parts, func(p matfile.Array) bool {
+		values := p.Head(sampleLength)
+		return rises(values) || guessUnit(positiveMedian(values)) == ""
+	}) {
 		for k := range parts {
 			parts[k].Name = fmt.Sprint(fieldOf(a), " ", k+1)
 		}
@@ -122,17 +154,17 @@ func matSheet(name string, scalars []string, vectors []matfile.Array) grid.Sheet
 		}
 		cells := make([]string, len(vectors))
 		for j, a := range vectors {
-			cells[j], longest = a.Name, max(longest, len(a.Values))
+			cells[j], longest = a.Name, max(longest, a.Len())
 		}
 		if len(scalars) > 0 && !row(true, strings.Join(scalars, "; ")) || cells[0] != "" && !row(false, cells...) {
 			return nil
 		}
 		for i := range longest {
 			for j, a := range vectors {
-				if cells[j] = ""; i < len(a.Values) && a.Single {
-					cells[j] = strconv.FormatFloat(a.Values[i], 'f', -1, 32)
-				} else if i < len(a.Values) {
-					cells[j] = strconv.FormatFloat(a.Values[i], 'g', -1, 64)
+				if cells[j] = ""; i < a.Len() && a.Single() {
+					cells[j] = strconv.FormatFloat(a.At(i), 'f', -1, 32)
+				} else if i < a.Len() {
+					cells[j] = strconv.FormatFloat(a.At(i), 'g', -1, 64)
 				}
 			}
 			if !row(false, cells...) {

@@ -31,7 +31,7 @@ const (
 	EDF         Format = "edf" // with EDF+ and BDF
 	BIDS        Format = "bids"
 	OpenSignals Format = "opensignals"
-	Samples     Format = "samples" // a table with a row for each sample
+	Samples     Format = "samples" // a table with a row for each sample, or a recorder's export of one
 	WFDBSignal  Format = "wfdb-signal"
 )
 
@@ -165,6 +165,7 @@ type override struct {
 
 func (o Options) overrides() []override {
 	tables := tableFormats
+	anyTables := append(slices.Clip(tables), Samples)
 	var set []override
 	add := func(isSet bool, flag string, formats ...Format) {
 		if isSet {
@@ -174,14 +175,14 @@ func (o Options) overrides() []override {
 	add(o.Unit != "", "--unit", tables...)
 	add(o.Kind != "", "--kind", tables...)
 	add(o.Column != "", "--column", tables...)
-	add(o.TimeColumn != "", "--time-column", tables...)
+	add(o.TimeColumn != "", "--time-column", anyTables...)
 	add(o.PressureColumn != "", "--pressure-column", tables...)
-	add(len(o.SeriesColumns) > 0, "--series-column", tables...)
+	add(len(o.SeriesColumns) > 0, "--series-column", anyTables...)
 	add(o.LabelColumn != "", "--label-column", tables...)
 	add(o.FirstValue != "", "--first-value", tables...)
-	add(len(o.Select) > 0, "--select", tables...)
+	add(len(o.Select) > 0, "--select", anyTables...)
 	add(o.Decimal != "", "--decimal", Text, Workbook, Empatica, Samples)
-	add(o.Sheet != "", "--sheet", Workbook, MATLAB)
+	add(o.Sheet != "", "--sheet", Workbook, MATLAB, Samples)
 	add(o.Annotator != "", "--annotator", WFDB)
 	add(o.RateHz != 0, "--rate", slices.Concat(tables, waveFormats, []Format{WFDB})...)
 	add(len(o.Channel) > 0, "--channel", waveFormats...)

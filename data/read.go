@@ -32,7 +32,11 @@ func (r Recording) clone() Recording {
 // ReadFile reads the one recording in a file. For WFDB the path may be an
 // annotation file, a header or a record's name.
 func ReadFile(ctx context.Context, path string, o Options) (Recording, error) {
-	return Entry{Path: path}.Read(ctx, o)
+	r, err := Entry{Path: path}.Read(ctx, o)
+	if err == nil && len(o.Channel) > 0 && !r.Format.isWaveform() {
+		return Recording{}, inFile(path, errors.New("it holds no waves, so --channel does not apply"))
+	}
+	return r, err
 }
 
 // Read reads the entry's recording, with the options given to Discover, and applies
@@ -155,14 +159,6 @@ func readMembers(ctx context.Context, path string, o Options) ([]member, error) 
 	return members, err
 }
 
-func decodeWave(ctx context.Context, src source, format Format, o Options) ([]member, error) {
-	recording, err := readWave(ctx, src, format, o)
-	if err != nil {
-		return nil, err
-	}
-	return []member{{recording: recording}}, nil
-}
-
 // decode returns at least one member, or an error.
 func decode(ctx context.Context, src source, o Options) ([]member, error) {
 	if signals := waveFormat(src, o); signals != "" {
@@ -185,7 +181,7 @@ func decode(ctx context.Context, src source, o Options) ([]member, error) {
 	default:
 		members, err = readBeatTable(ctx, src, format, o)
 	}
-	if format == Text && holdsSignal(err, o) {
+	if slices.Contains(tableFormats, format) && holdsSignal(err, o) {
 		return decodeWave(ctx, src, Samples, o)
 	}
 	if err != nil {
@@ -202,11 +198,20 @@ func decode(ctx context.Context, src source, o Options) ([]member, error) {
 			continue
 		}
 		m.recording.Format, m.recording.SHA256 = format, sum
-		for _, set := range o.overrides() {
-			if !slices.Contains(set.formats, format) {
-				m.recording.note("%s does not apply to this format", set.flag)
-			}
-		}
+		m.recording.noteUnused(o)
 	}
 	return members, nil
+}
+
+// noteUnused tells of the options that do not apply to the recording's format, as in a cohort of several.
+func (r *Recording) noteUnused(o Options) {
+	for _, set := range o.overrides() {
+		switch {
+		case slices.Contains(set.formats, r.Format):
+		case set.flag == "--channel":
+			r.Warnings = append(r.Warnings, warning(channelTopic, "leave it out for such files", "--channel is not used, since the file lists its beats")...)
+		default:
+			r.note("%s does not apply to this format", set.flag)
+		}
+	}
 }

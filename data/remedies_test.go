@@ -27,6 +27,10 @@ func remedies(t *testing.T) []remedy {
 	samples := func(rate float64) Options { return Options{Unit: "samples", RateHz: rate} }
 	wild := slices.Repeat([]float64{400, 1900, 900, 2600, 600, 1400, 2200}, 5)
 	turns := "g,k,rr\n" + rowsOf(ben, func(b beat) string { return fmt.Sprintf("1,a,%g\n1,b,%g", anna[b.i], b.ms) }) + fill(cleo, "2,a,{ms}")
+	var twice []float64
+	for _, ms := range anna {
+		twice = append(twice, ms, ms)
+	}
 	jumpy := slices.Clone(anna)
 	for i := 5; i < len(jumpy); i += 10 {
 		jumpy[i] -= 300
@@ -68,6 +72,7 @@ func remedies(t *testing.T) []remedy {
 		{"rr (bpm)\n60\n75\n80\n", "--unit bpm", Options{Unit: "bpm"}, series{"": {1000, 800, 750}}},
 		{"rr_s\n" + fill(anna, "{ms}"), "--unit", Options{Unit: "ms"}, one},
 		{fill(scaled(anna, 0.25), "{ms}"), "--unit samples with --rate", samples(250), one},
+		{fill(anna, "{ms}\n{ms}"), "--kind intervals", Options{Kind: "intervals"}, series{"": twice}},
 		{normalBeats(3, 200), "--rate", Options{RateHz: 250}, series{"": {800, 800, 800}}},
 	}
 }

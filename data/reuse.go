@@ -3,6 +3,7 @@ package data
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"slices"
 	"sync"
 )
@@ -32,19 +33,31 @@ type keptFile struct {
 	err     error
 }
 
-// shareFiles lets the entries that name one file share a reading of it.
-func shareFiles(entries []Entry) {
+// series returns a reader of one of the recordings in a file that holds so many.
+func (k *keptFiles) series(path string, i, count int) func(context.Context, Options) ([]member, error) {
+	return func(ctx context.Context, o Options) ([]member, error) {
+		members, err := k.take(path, o, count).read(ctx, o)
+		if err != nil {
+			return nil, err
+		} else if len(members) != count {
+			return nil, errors.New("it has changed since its recordings were listed, or the options have")
+		}
+		return members[i : i+1], nil
+	}
+}
+
+// share lets the entries that name one file share a reading of it.
+func (k *keptFiles) share(entries []Entry) {
 	rows := map[string]int{}
 	for _, e := range entries {
 		if e.held == nil {
 			rows[e.Path]++
 		}
 	}
-	kept := &keptFiles{}
 	for i, e := range entries {
 		if count := rows[e.Path]; count > 1 && e.held == nil {
 			entries[i].held = func(ctx context.Context, o Options) ([]member, error) {
-				return kept.take(e.Path, o, count).read(ctx, o)
+				return k.take(e.Path, o, count).read(ctx, o)
 			}
 		}
 	}

@@ -106,14 +106,28 @@ func gunzip(ctx context.Context, stored string) (string, error) {
 	return content, nil
 }
 
+// readAll reads at most limit bytes. What was not expected is held in pieces until
+// its length is known, since growing one buffer would take four times the memory.
 func readAll(ctx context.Context, r io.Reader, expected, limit int64) (string, error) {
-	var all strings.Builder
-	all.Grow(int(expected))
-	n, err := io.Copy(&all, io.LimitReader(cancellable{ctx, r}, limit+1))
-	if n > limit {
-		return "", errTooLarge
+	const piece = 1 << 20
+	r = io.LimitReader(cancellable{ctx, r}, limit+1)
+	var pieces []string
+	total := int64(0)
+	// One byte more than is expected shows the end.
+	for size := expected + 1; ; size = min(2*size+512, piece) {
+		var next strings.Builder
+		next.Grow(int(size))
+		n, err := io.CopyN(&next, r, size)
+		pieces, total = append(pieces, next.String()), total+n
+		switch {
+		case total > limit:
+			return "", errTooLarge
+		case errors.Is(err, io.EOF):
+			return strings.Join(pieces, ""), nil
+		case err != nil:
+			return "", err
+		}
 	}
-	return all.String(), err
 }
 
 // readStream gives way to ctx even while a pipe or terminal sends nothing.

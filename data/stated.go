@@ -1,6 +1,7 @@
 package data
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
+	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
 
 // statedUnit is what a file says of its unit outside the beats' heading: in the
@@ -16,13 +18,20 @@ type statedUnit struct {
 	unit   string
 	rates  []float64 // Hz; a recorder may list one for each signal
 	column *column   // of the rate
+	named  bool      // the rates are called sampling rates
+	label  string    // of the one signal that the lines above name
 }
 
 var (
-	namedRate  = regexp.MustCompile(`(?i)(?:\b(?:f_?s|sfreq|s_?rate|abtast(?:rate|frequenz))|sampl(?:e|ing|ed)[ _-]?(?:rate|freq\w*|at)|\btime resolution)(?:[ _]?[(\[]?(k?hz)[)\]]?)?[\s:=,;"]*(\d+(?:[.,]\d+)?) ?(k?hz)?`)
-	bareRate   = regexp.MustCompile(`(?i)()\b(\d+(?:[.,]\d+)?) ?(k?hz)\b`)
-	filterWord = regexp.MustCompile(`(?i)filter|pass|notch|cut|mains|band`)
-	statedName = regexp.MustCompile(`(?i)\bunits?[\s"]*[:=,; ][\s"]*([\pL\d/ .]{1,16})`)
+	namedRate   = regexp.MustCompile(`(?i)(?:\b(?:f_?s|sfreq|s_?rate|abtast(?:rate|frequenz))|sampl(?:e|ing|ed)[ _-]?(?:rate|freq\w*|at)|\btime resolution)(?:[ _]?[(\[]?(k?hz)[)\]]?)?[\s:=,;"]*(\d+(?:[.,]\d+)?) ?(k?hz)?`)
+	bareRate    = regexp.MustCompile(`(?i)()\b(\d+(?:[.,]\d+)?) ?(k?hz)\b`)
+	namedPeriod = regexp.MustCompile(`(?i)(?:\bdt|sampl(?:e|ing)[ _-]?(?:interval|period))(?:[ _]?[(\[](m?s)[)\]])?[\s:=,;"]+(\d+(?:[.,]\d+)?) ?(m?s)?`)
+	statedLabel = regexp.MustCompile(`(?i)^\W*(?:labels?|signal|channel|sensor)[\s"]*[:=,][\s:=,"]*(\pL[\pL\d _-]{1,23})[\s",]*$`)
+	// A line may state several things, each for its own signal.
+	nextStatement = regexp.MustCompile(`[,;] +(\pL)`)
+	heartSignal   = regexp.MustCompile(`(?i)[_.]?(ecg|ekg|ppg|bvp|pleth)[_.]?`)
+	filterWord    = regexp.MustCompile(`(?i)filter|pass|notch|cut|mains|band`)
+	statedName    = regexp.MustCompile(`(?i)\bunits?[\s"]*[:=,; ][\s"]*([\pL\d/ .]{1,16})`)
 )
 
 func findStated(t *grid.Table, rates *column) (s statedUnit) {
@@ -34,16 +43,18 @@ func findStated(t *grid.Table, rates *column) (s statedUnit) {
 		lines = append(lines, t.Names[0].Text) // a list's last title passes for its heading
 	}
 	var units []grid.Name
-	var bare []float64
 	for _, line := range lines {
-		if s.rates = append(s.rates, ratesIn(line, namedRate)...); !filterWord.MatchString(line) {
-			bare = append(bare, ratesIn(line, bareRate)...)
+		if m := statedLabel.FindStringSubmatch(line); m != nil && (rankOfLabel(m[1]) >= 0 || isOtherLabel(m[1])) {
+			s.label = m[1]
 		}
 		if m := statedName.FindStringSubmatch(line); m != nil {
 			units = append(units, grid.ParseName("("+strings.Replace(strings.ToLower(m[1]), "index", "samples", 1)+")"))
 		}
 	}
-	if s.rates == nil {
+	named, bare := heartsRates(lines)
+	s.rates = append(s.rates, named...)
+	s.named = s.rates != nil
+	if !s.named {
 		s.rates = bare
 	}
 	units = slices.CompactFunc(slices.DeleteFunc(units, func(n grid.Name) bool { return n.Unit == "" || n.Unit == "mmhg" }), func(a, b grid.Name) bool { return a.Unit == b.Unit })
@@ -55,6 +66,44 @@ func findStated(t *grid.Table, rates *column) (s statedUnit) {
 	slices.Sort(s.rates)
 	s.rates = slices.Compact(slices.DeleteFunc(s.rates, func(rate float64) bool { return !(rate >= 10 && rate <= 1e9) }))
 	return s
+}
+
+// heartsRates returns the frequencies (Hz) in some lines that are called sampling rates, and those
+// that are not. Each belongs to the signal beside which it stands: another signal's
+// is left out, and if any is the heart's own, so is one that names no signal.
+func heartsRates(lines []string) (named, bare []float64) {
+	var own []float64
+	for _, line := range lines {
+		for statement := range strings.Lines(nextStatement.ReplaceAllString(line, "\n$1")) {
+			kind, sure, labelled := kindOfLabel(strings.NewReplacer("rate", "", "Rate", "").Replace(statement))
+			isOwn := heartSignal.MatchString(statement)
+			if !isOwn && (otherLabel.MatchString(labelWords(statement)) || labelled && sure && kind != wave.ECG) {
+				continue
+			}
+			statement = heartSignal.ReplaceAllString(strings.ReplaceAll(statement, "_fs", " fs"), " ")
+			rates := append(ratesIn(statement, namedRate), periodIn(statement)...)
+			if isOwn {
+				own = append(own, rates...)
+			}
+			named = append(named, rates...)
+			if !filterWord.MatchString(line) {
+				bare = append(bare, ratesIn(statement, bareRate)...)
+			}
+		}
+	}
+	if own != nil {
+		return own, nil
+	}
+	return named, bare
+}
+
+// periodIn gives the rate (Hz) of a stated time between samples, which is in seconds unless it says ms.
+func periodIn(statement string) []float64 {
+	m := namedPeriod.FindStringSubmatch(statement)
+	if m == nil {
+		return nil
+	}
+	return []float64{1000 / (grid.Number(m[2]) * msPerUnit[strings.ToLower(cmp.Or(m[1], m[3], "s"))])}
 }
 
 func ratesIn(line string, pattern *regexp.Regexp) (rates []float64) {
@@ -86,8 +135,8 @@ func (s statedUnit) forSearch(o Options) Options {
 
 // countsSamples decides whether whole numbers with no unit are samples at the
 // stated rate, which may be only that of the ECG from which milliseconds came.
-// typical is their median interval.
-func (s statedUnit) countsSamples(values []float64, typical float64, kind string) (bool, error) {
+// typical is their median interval. The positions of peaks are in samples by custom.
+func (s statedUnit) countsSamples(values []float64, typical float64, arePositions bool) (bool, error) {
 	possible := func(rate float64) bool {
 		asSamples, tick := typical*1000/rate, 1000/rate
 		if guessUnit(typical) != "ms" {
@@ -102,7 +151,7 @@ func (s statedUnit) countsSamples(values []float64, typical float64, kind string
 	switch {
 	case !slices.ContainsFunc(s.rates, possible) || !isWhole(values):
 		return false, nil
-	case len(s.rates) == 1 && (kind == kindTimes || s.rates[0] == 1000 || typical < 550 || typical > 1500):
+	case len(s.rates) == 1 && (arePositions || s.rates[0] == 1000 || guessUnit(typical) != "ms" || typical > 1500):
 		return true, nil
 	}
 	return false, fmt.Errorf("it states a sampling rate, and its median interval of %g could be in samples or in ms; give --unit ms, or --unit samples with --rate", typical)

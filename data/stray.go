@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/charset"
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/signal"
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/wfdb"
 )
 
@@ -42,8 +44,6 @@ func strayFormat(head source, format Format, err error, o Options) string {
 	switch {
 	case errors.Is(err, errListing):
 		return "a listing of WFDB annotations"
-	case errors.Is(err, ErrWaveform) && isFile(filepath.Join(filepath.Dir(head.path), "IBI.csv")):
-		return "a signal beside Empatica's IBI.csv"
 	case format == Workbook && hasExtension(name, ".zip"):
 		return "an archive; unpack it to read its files"
 	case strayNames.MatchString(name) && (format != Text || hasExtension(name, ".csv") || !strings.ContainsAny(head.content[:1], "0123456789")):
@@ -65,10 +65,27 @@ func strayFormat(head source, format Format, err error, o Options) string {
 	return ""
 }
 
+// straySignal says why a signal in a folder is skipped: an Empatica session is one recording, in several files.
+func straySignal(head source) string {
+	text, _, _ := charset.Decode(head.content, "") // what cannot be decoded is no such file
+	if signal.ExportOf(text) != signal.EmpaticaText {
+		return ""
+	}
+	for _, name := range [...]string{"IBI.csv", "BVP.csv"} {
+		if filepath.Base(head.path) == name {
+			break
+		} else if isFile(filepath.Join(filepath.Dir(head.path), name)) {
+			return "a signal beside Empatica's " + name
+		}
+	}
+	return ""
+}
+
 // findings are what the start of a file shows.
 type findings struct {
 	cohort    bool   // it is a cohort table
 	edits     bool   // it is an edits file
+	samples   bool   // it holds sampled signals
 	keyed     bool   // it may hold several series
 	beats     bool   // a heading names intervals
 	synthetic bool   // it says so
@@ -76,7 +93,7 @@ type findings struct {
 }
 
 func survey(src source, format Format, o Options) findings {
-	if !slices.Contains(tableFormats, format) || format == Text && isAllNumbers(src.content) {
+	if !slices.Contains(tableFormats, format) || format == Text && len(o.Channel) == 0 && isAllNumbers(src.content) {
 		return findings{}
 	}
 	cohortOrBeats := func(cells []string) bool {
@@ -84,7 +101,7 @@ func survey(src source, format Format, o Options) findings {
 	}
 	b, err := openBook(src, format, o, cohortOrBeats)
 	if err != nil {
-		return findings{}
+		return findings{samples: holdsSignal(err, o)}
 	}
 	if b.cohortTable(o.Sheet) != nil {
 		return findings{cohort: true}
@@ -101,6 +118,7 @@ func survey(src source, format Format, o Options) findings {
 		return found
 	}
 	l, err := findLayout(t, o)
+	found.samples = holdsSignal(err, o)
 	found.beats = len(columnsOf(t, roleInterval)) > 0
 	// The start of a file may end within the first of several vectors.
 	found.keyed = err == nil && l.mayHoldSeveral(o) || t.Along && src.partial

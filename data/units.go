@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
+	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
 
 // isStatedInterval reports whether a median in ms can be that of a heart, from
@@ -65,6 +66,24 @@ func kindOf(cells *grid.Column, c *column, alone bool, o Options) (string, error
 		return "", fmt.Errorf("the steps of %s %s; if they are beat times all the same, give --kind times", c.label, why)
 	}
 	return kindTimes, nil
+}
+
+// checkNotSampled sends to the detector values that no heading calls intervals, if the
+// file says which signal they are, or they are a wave of many samples to the cycle.
+func checkNotSampled(values []float64, c *column, stated statedUnit, o Options) error {
+	const hours = 10_000 // values; no test signal of intervals is as long
+	if o.Kind != "" || o.Unit != "" || c.role == roleInterval || rises(values) {
+		return nil
+	}
+	hasRate := stated.named || o.RateHz > 0
+	kind, _, labelled := kindOfLabel(stated.label)
+	switch {
+	case hasRate && stated.label != "" && (!labelled || kind == wave.Breathing):
+		return waveform("a signal labelled " + grid.Quote(stated.label))
+	case stated.named && isSampledWave(values), (hasRate || len(values) > hours) && isOversampled(values):
+		return waveform("a column that rises and falls like a sampled signal")
+	}
+	return nil
 }
 
 // checkIntervals demands of values that no heading calls intervals that they behave so.
@@ -128,7 +147,7 @@ func findScale(cells *grid.Column, c *column, kind string, stated statedUnit, o 
 	case stated.unit != "" && stated.unit != "bpm":
 		s.unit = stated.unit
 	default:
-		if samples, err := stated.countsSamples(cells.Values, typical, kind); err != nil {
+		if samples, err := stated.countsSamples(cells.Values, typical, kind == kindTimes && !hasWord(c.name, "t", "time", "times", "timestamp")); err != nil {
 			return s, err
 		} else if !samples {
 			return guessScale(cells, kind, typical, what)

@@ -2,6 +2,7 @@ package data
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hrvpipeline/hrv-pipeline/data/internal/signal"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
@@ -21,110 +23,206 @@ func ReadSignals(ctx context.Context, path string, o Options) (Recording, *wave.
 	return r, r.Signals(), err
 }
 
-// readWave finds the beats in sampled signals.
-func readWave(ctx context.Context, src source, format Format, o Options) (Recording, error) {
-	r, _, err := readSignals(ctx, src, format, o)
-	if err != nil {
-		return Recording{}, waveError{err}
-	}
-	return r, nil
-}
-
 // waveError says why sampled signals gave no beats. It is also ErrWaveform.
 type waveError struct{ error }
 
 func (e waveError) Unwrap() []error { return []error{e.error, ErrWaveform} }
 
-func readSignals(ctx context.Context, src source, format Format, o Options) (Recording, *wave.Record, error) {
-	f, err := openWave(ctx, src, format, o)
+// decodeWave finds the beats in each recording of a file of signals.
+func decodeWave(ctx context.Context, src source, format Format, o Options) ([]member, error) {
+	w, err := openWave(ctx, src, format, o)
 	if err != nil {
-		return Recording{}, nil, err
+		return nil, waveError{err}
 	}
-	choice, err := f.choose(ctx, o.Channel)
+	var members []member
+	for _, part := range w.parts {
+		m := part.member
+		m.recording, err = readPart(ctx, part, o)
+		if err != nil && (len(w.parts) == 1 || ctx.Err() != nil) {
+			return nil, waveError{err}
+		} else if err != nil {
+			m.err = waveError{fmt.Errorf("%s: %w", joinName(m.name, m.condition), err)}
+		}
+		members = append(members, m)
+	}
+	sum, err := w.sum(ctx, src)
 	if err != nil {
-		return Recording{}, nil, err
+		return nil, waveError{err}
 	}
-	r := Recording{Format: format, Notes: f.Notes}
-	record, err := r.detectIn(ctx, f, choice, o.RateHz)
-	if err != nil {
-		return Recording{}, nil, err
-	}
-	if err := r.placeDetected(record); err != nil {
-		return Recording{}, nil, err
-	}
-	if others := f.list(choice[:]...); others != "" {
-		r.note("channels not used: %s (--channel overrides)", others)
-	}
-	for _, set := range o.overrides() {
-		if !slices.Contains(set.formats, format) && (format != Samples || set.flag != "--time-column") {
-			r.note("%s does not apply to this format", set.flag)
+	for i := range members {
+		if r := &members[i].recording; members[i].err == nil {
+			r.Format, r.SHA256, r.Notes = format, sum, slices.Concat(w.notes, r.Notes)
+			r.noteUnused(o)
 		}
 	}
-	if r.SHA256, err = f.sum(ctx, src); err != nil {
-		return Recording{}, nil, err
-	}
-	return r, record, checkLimits(r.Series)
+	return members, nil
 }
 
-// detectIn passes each chosen channel through its detector. A rate (Hz) other
-// than zero replaces that of the first, and the others keep step with it.
-func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelChoice, rate float64) (*wave.Record, error) {
-	record := &wave.Record{}
-	var channels []int
-	var detectors []*wave.Detector
-	speed := 1.0
-	for kind, i := range choice {
-		if i < 0 {
+// readPart reads the likeliest choice of channels. If that gives beats for only part of the time, it tries the others.
+func readPart(ctx context.Context, part wavePart, o Options) (Recording, error) {
+	const enough, clearlyMore = 0.7, 0.2 // shares of the time
+	file, err := part.open(ctx)
+	if err != nil {
+		return Recording{}, err
+	} else if file.Seconds > MaxDays*86400 {
+		return Recording{}, errTooLong
+	}
+	f := &waveFile{File: file, givenRate: o.RateHz}
+	choices, err := f.choices(ctx, o.Channel)
+	if err != nil {
+		return Recording{}, err
+	}
+	best, refusal := f.read(ctx, choices[0], o)
+	first, covered := choices[0].beats(), best.covered()
+	for i, choice := range choices[1:] {
+		// A fault of the file is as true of its other channels.
+		if _, ownFault := errors.AsType[channelFault](refusal); best.covered() >= enough || refusal != nil && !ownFault {
+			break
+		}
+		r, err := f.read(ctx, choice, o)
+		if err != nil && refusal != nil && i == 0 {
+			refusal = fmt.Errorf("%w. Nor will channel %s do: %s", refusal, f.name(choice.beats().channel), err.Error())
+		}
+		if err != nil || r.covered() < best.covered()+clearlyMore {
 			continue
 		}
-		c := f.Channels[i]
-		if channels == nil && rate != 0 && rate != c.Rate {
-			speed = rate / c.Rate
-			r.note("--rate %g replaces the file's %.6g Hz", rate, c.Rate)
+		why := fmt.Sprintf("gives beats for only %.0f%% of the time", 100*covered)
+		if covered == 0 {
+			why = "gives no beats that can be trusted"
 		}
-		trace := wave.Trace{Kind: wave.Kind(kind), Name: "channel " + f.name(i), Unit: c.Unit, Rate: c.Rate * speed}
-		d, err := wave.NewDetector(trace.Kind, trace.Rate)
-		switch {
-		case err != nil && channels == nil:
-			return nil, fmt.Errorf("%s: %w", trace.Name, err)
-		case slices.Contains(channels, i):
-			return nil, fmt.Errorf("--channel gives %s two uses", trace.Name)
-		case err != nil:
-			r.note("%s is left out: %v", trace.Name, err)
-		default:
-			record.Traces, channels, detectors = append(record.Traces, trace), append(channels, i), append(detectors, d)
-		}
+		r.Warnings = append(r.Warnings, warning(channelTopic, "--channel overrides", "channel %s %s, so they are taken from channel %s", f.name(first.channel), why, f.name(choice.beats().channel))...)
+		best, refusal = r, nil
 	}
-	read := func(ctx context.Context, visit func(int, float64, []float64)) ([]string, error) {
+	return best, refusal
+}
+
+// channelFault says why one channel gives no beats, where another might.
+type channelFault struct{ error }
+
+func (e channelFault) Unwrap() error { return e.error }
+
+// covered is the share of the signal's time for which a recording has beats.
+func (r Recording) covered() float64 {
+	if r.signals == nil {
+		return 0
+	}
+	return r.signals.Traces[0].Covered()
+}
+
+// read makes a recording of one choice of channels. If the beats are in doubt, the error is a *wave.Refusal.
+func (f *waveFile) read(ctx context.Context, choice channelChoice, o Options) (Recording, error) {
+	r := Recording{Notes: slices.Clone(f.Notes), Warnings: fileWarnings(f.Doubts)}
+	period, tooFast := f.fastPeriod(choice.beats(), o.MinRR)
+	if tooFast != nil {
+		return Recording{}, channelFault{tooFast}
+	} else if period > 0 {
+		r.note("the heart beats every %.0f ms, so the detector's times are scaled to it", 1000*period)
+	}
+	record, err := r.detectIn(ctx, f, choice, period)
+	if err != nil {
+		return Recording{}, err
+	}
+	doubts, err := confirm(record.Traces[0], choice.beats())
+	if err == nil {
+		err = r.placeDetected(record)
+	}
+	if err != nil {
+		return Recording{}, channelFault{&wave.Refusal{Err: err, Record: record}}
+	}
+	r.Warnings = slices.Concat(r.Warnings, f.labelWarning(choice.beats()), doubts)
+	if others := f.list(choice.channels()...); others != "" {
+		r.note("channels not used: %s (--channel overrides)", others)
+	}
+	if err := checkLimits(r.Series); err != nil {
+		return Recording{}, err
+	}
+	return r, nil
+}
+
+// toMMHg is the factor for a pressure's unit.
+func toMMHg(unit string) float64 {
+	if strings.EqualFold(unit, "kPa") {
+		return mmHgPerKPa
+	}
+	return 1
+}
+
+// samples returns a reading of some channels, on a clock that runs at a speed.
+func (f *waveFile) samples(channels []int, speed float64) func(context.Context, func(int, float64, []float64)) ([]signal.Doubt, error) {
+	return func(ctx context.Context, visit func(trace int, start float64, samples []float64)) ([]signal.Doubt, error) {
 		origin := math.NaN()
 		return f.Read(ctx, channels, func(channel int, start float64, samples []float64) error {
-			if start /= speed; math.IsNaN(origin) {
+			start /= speed
+			if math.IsNaN(origin) {
 				origin = start
 			}
 			if !(start-origin <= MaxDays*86400) {
 				return errTooLong
 			}
-			if strings.EqualFold(f.Channels[channel].Unit, "kPa") {
-				floats.Scale(7.50062, samples)
-			}
+			floats.Scale(toMMHg(f.Channels[channel].Unit), samples)
 			visit(slices.Index(channels, channel), start, samples)
 			return nil
 		})
 	}
-	record.Samples = func(ctx context.Context, visit func(int, float64, []float64)) error {
-		_, err := read(ctx, visit)
-		return err
+}
+
+// detectIn passes each chosen channel through its detector, for a heart of a fast
+// period (s) or a person's. A given rate replaces that of the channel that times the
+// beats, and the others keep step with it. A pulse wave beside a better channel only checks that.
+func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelChoice, period float64) (*wave.Record, error) {
+	speed := 1.0
+	if own := f.Channels[choice.beats().channel].Rate; f.givenRate != 0 && f.givenRate != own {
+		speed = f.givenRate / own
+		r.note("--rate %g replaces the file's %.6g Hz", f.givenRate, own)
 	}
-	doubts, err := read(ctx, func(trace int, start float64, samples []float64) { detectors[trace].Add(start, samples) })
+	var traces []wave.Trace
+	var channels []int
+	var detectors []*wave.Detector
+	for _, one := range choice {
+		if one == nil {
+			continue
+		}
+		c := f.Channels[one.channel]
+		trace := wave.Trace{Kind: one.kind, Name: "channel " + f.name(one.channel), Unit: c.Unit, Rate: c.Rate * speed}
+		d, err := wave.NewFastDetector(trace.Kind, trace.Rate, period)
+		switch {
+		case err != nil && (one.asked || one == choice.beats()):
+			return nil, channelFault{fmt.Errorf("%s: %w", trace.Name, err)}
+		case err != nil:
+			r.note("%s is left out: %v", trace.Name, err)
+		default:
+			traces, channels, detectors = append(traces, trace), append(channels, one.channel), append(detectors, d)
+		}
+	}
+	doubts, err := f.samples(channels, speed)(ctx, func(trace int, start float64, samples []float64) { detectors[trace].Add(start, samples) })
 	if err != nil {
 		return nil, err
 	}
-	for i, d := range detectors {
-		record.Traces[i].Result = d.Finish()
-		r.Notes = append(r.Notes, describeTrace(&record.Traces[i]))
-		r.Detection.add(record.Traces[i], f.Channels[channels[i]].Label)
+	r.Warnings = append(r.Warnings, fileWarnings(doubts)...)
+	record := &wave.Record{}
+	var kept []int
+	for i, t := range traces {
+		t.Result = detectors[i].Finish()
+		if t.Kind == wave.Breathing {
+			r.Warnings = append(r.Warnings, shallowWarning(t)...)
+		} else if i > 0 {
+			r.Warnings = append(r.Warnings, compare(record.Traces[0], t)...)
+		}
+		if t.Kind == wave.Pulse && i > 0 {
+			r.note("%s serves only to check the beats", t.Name)
+			continue
+		}
+		r.Notes = append(r.Notes, describeTrace(&t))
+		if t.Kind == wave.Pressure && t.Unit == "" && choice[t.Kind].useSaid && i > 0 {
+			return nil, fmt.Errorf("--channel: %s gives no arterial pressures in mmHg or kPa; convert it, or give --channel pressure=none", t.Name)
+		}
+		r.Detection.add(t, f.Channels[channels[i]].Label)
+		record.Traces, kept = append(record.Traces, t), append(kept, channels[i])
 	}
-	r.Notes = append(r.Notes, doubts...)
+	record.Samples = func(ctx context.Context, visit func(int, float64, []float64)) error {
+		_, err := f.samples(kept, speed)(ctx, visit)
+		return err
+	}
 	return record, nil
 }
 
@@ -178,7 +276,7 @@ func describeTrace(t *wave.Trace) string {
 
 func gapReasons(r wave.Result) string {
 	var parts []string
-	for _, reason := range [...]wave.Reason{wave.Absent, wave.Flat, wave.Saturated, wave.Noisy} {
+	for _, reason := range wave.Reasons {
 		if seconds := r.Lost(reason); seconds > 0 {
 			parts = append(parts, fmt.Sprintf("%.1f s %s", seconds, reason))
 		}

@@ -85,7 +85,7 @@ func TestSignalsBecomeASeries(t *testing.T) {
 
 func TestChoiceOfChannels(t *testing.T) {
 	for _, c := range []struct{ header, channels, want string }{
-		{"t_s,V1,II,Resp", "", `ECG channel 3 "II";breathing channel 4 "Resp";`},
+		{"t_s,V1,II,Resp", "", `ECG channel 2 "V1";breathing channel 4 "Resp";`}, // "II" is shaped as a pulse
 		{"t_s,ECG,ABP,Resp", "ABP", `pressure channel 3 "ABP";breathing channel 4 "Resp";`},
 		{"t_s,ECG,ABP,Resp", "ecg=none pressure=none pulse=3 breath=none", `pulse channel 3 "ABP";`},
 		{"t_s,cardiac,b,c", "", `ECG channel 2 "cardiac";`},

@@ -2,118 +2,44 @@ package data
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/charset"
-	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/signal"
-	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
 
-var (
-	edfHeader  = regexp.MustCompile(`^0 {7}(?s:.){160}[\d ]\d.[\d ]\d.(\d\d|yy)[\d ]\d.[\d ]\d.[\d ]\d`)
-	physioName = regexp.MustCompile(`(?i)_physio\.tsv(\.gz)?$`)
-)
-
-// waveFormat recognises sampled signals by a file's start, or returns nothing.
-func waveFormat(head source, o Options) Format {
-	start := head.content[:min(len(head.content), peekSize)]
-	switch {
-	case o.Format.isWaveform():
-		return o.Format
-	case o.Format != "":
-		return ""
-	case strings.HasPrefix(start, "\xffBIOSEMI") || len(start) >= 184 && edfHeader.MatchString(start[:8]+strings.Repeat(" ", 160)+start[168:184]):
-		return EDF
-	case physioName.MatchString(head.path):
-		return BIDS
-	case !charset.IsText(start):
-		return ""
-	}
-	text, _, err := charset.Decode(start, o.Encoding)
-	switch {
-	case err != nil:
-	case strings.HasPrefix(strings.TrimLeft(text, `"`), signal.OpenSignalsMark):
-		return OpenSignals
-	case o.Column == "" && mayNameWave(text) && holdsSamples(text, o):
-		return Samples
-	}
-	return ""
+// waveSource is a file of signals whose headers have been read, with the paths that it depends on.
+type waveSource struct {
+	paths []string
+	parts []wavePart
+	notes []string // on all parts
 }
 
-// mayNameWave spares most tables a closer look, as a folder may hold thousands.
-func mayNameWave(text string) bool {
-	lower := strings.ToLower(text[:min(len(text), 2048)])
-	for word := range strings.FieldsSeq("ecg ekg ppg pleth bvp bp art ii lead cardi pressure puls v1 v2 v3 v4 v5 v6") {
-		if strings.Contains(lower, word) {
-			return true
-		}
-	}
-	return false
+// wavePart is one of the recordings in a file of signals; most files hold one.
+type wavePart struct {
+	member
+	open signal.Opening
 }
 
-// holdsSamples reports whether a table has a column headed as a heart's wave
-// that looks like one, and no row for each beat. Loggers may add a rare interval.
-func holdsSamples(text string, o Options) bool {
-	t, err := grid.Numbers(grid.Text(text, o.decimal(), waveHeader), waveHeader)
-	if err != nil {
-		return false
-	}
-	// A clock in seconds or milliseconds tells samples from beats.
-	found, step := false, math.NaN()
-	for _, i := range columnsOf(t, roleTime) {
-		switch own := medianStep(headValues(t, i, o).Values); {
-		case t.Names[i].Unit == "ms":
-			step = own / 1000
-		case t.Names[i].Unit == "s" || own < 0.05:
-			step = own
-		}
-	}
-	if step >= 0.25 {
-		return false
-	}
-	for i, name := range t.Names {
-		values := slices.DeleteFunc(headValues(t, i, o).Values, math.IsNaN)
-		kind, sure, ok := kindOfLabel(name.Text)
-		switch role := roleOf(name); {
-		case ok && kind != wave.Breathing && len(values) > 0 && !rises(values) && sure:
-			found = true
-		case ok && kind != wave.Breathing:
-			found = found || step < 0.05
-		case role == roleInterval && 4*len(slices.Compact(slices.DeleteFunc(values, func(x float64) bool { return x <= 0 }))) > len(t.Head):
-			return false
-		}
-	}
-	return found
-}
-
-func waveHeader(cells []string) bool {
-	return slices.ContainsFunc(cells, func(cell string) bool {
-		_, _, ok := kindOfLabel(cell)
-		return ok && len(strings.Fields(cell)) <= 4
-	})
-}
-
-// waveFile is an open file of signals, with the paths that it has read.
+// waveFile is an open recording of signals.
 type waveFile struct {
 	*signal.File
-	paths []string
+	givenRate float64 // Hz, of the channel that times the beats, or zero
 }
 
-func (f *waveFile) opener(path string) signal.Opener {
-	if !slices.Contains(f.paths, path) {
-		f.paths = append(f.paths, path)
+func (w *waveSource) opener(path string) signal.Opener {
+	if !slices.Contains(w.paths, path) {
+		w.paths = append(w.paths, path)
 	}
 	return func() (io.ReadCloser, error) {
 		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
@@ -125,8 +51,8 @@ func (f *waveFile) opener(path string) signal.Opener {
 }
 
 // small reads a header or a sidecar.
-func (f *waveFile) small(path string) ([]byte, error) {
-	file, err := f.opener(path)()
+func (w *waveSource) small(path string) ([]byte, error) {
+	file, err := w.opener(path)()
 	if err != nil {
 		return nil, err
 	}
@@ -139,58 +65,137 @@ func (f *waveFile) small(path string) ([]byte, error) {
 	return []byte(text), errors.Join(withoutPath(err), decodeErr)
 }
 
-func openWave(ctx context.Context, src source, format Format, o Options) (f *waveFile, err error) {
-	f = &waveFile{}
+func openWave(ctx context.Context, src source, format Format, o Options) (*waveSource, error) {
+	w := &waveSource{}
 	text := signal.Text{Decimal: o.decimal(), Encoding: o.Encoding}
 	switch {
 	case format == WFDBSignal:
 	case src.digest == nil: // it has not been loaded
-		text.Open = f.opener(src.path)
+		text.Open = w.opener(src.path)
 	default:
 		text.Open = func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(src.content)), nil }
 	}
+	var file *signal.File
+	var err error
 	switch format {
 	case WFDBSignal:
-		err = f.openRecord(src.path, o)
+		file, err = w.openRecord(src.path, o)
 	case EDF:
-		f.File, err = signal.EDF(text.Open)
+		file, err = signal.EDF(text.Open)
 	case OpenSignals:
-		f.File, err = signal.OpenSignals(ctx, text)
+		file, err = signal.OpenSignals(ctx, text)
 	case BIDS:
 		var sidecars [][]byte
-		if sidecars, err = f.sidecars(src.path); err == nil {
-			f.File, err = signal.BIDS(text, sidecars)
+		if sidecars, err = w.sidecars(src.path); err == nil {
+			file, err = signal.BIDS(text, sidecars)
 		}
 	default:
-		text.IsHeader = waveHeader
-		f.File, err = signal.Table(ctx, text, o.RateHz, o.TimeColumn)
+		return w, w.openSamples(ctx, src, text, o)
 	}
-	return f, err
+	w.parts = []wavePart{{open: func(context.Context) (*signal.File, error) { return file, nil }}}
+	return w, err
 }
 
-func (f *waveFile) openRecord(path string, o Options) error {
-	if !hasExtension(path, ".hea") {
-		if path = headerOf(path); path == "" {
-			return errors.New("WFDB signals need the record's .hea file beside them")
-		}
+// exportNames say which program wrote a text.
+var exportNames = map[signal.Export]string{
+	signal.LabChartText: "LabChart's text", signal.AcqKnowledgeText: "AcqKnowledge's text",
+	signal.WatchText: "an Apple Watch's ECG", signal.EmpaticaText: "an Empatica E4's signal",
+}
+
+// openSamples opens a table of samples in any of the forms of a table, or a recorder's export.
+func (w *waveSource) openSamples(ctx context.Context, src source, text signal.Text, o Options) error {
+	format, _ := detect(src) // what it does not know is tried as text
+	if format != Text && slices.Contains(tableFormats, format) {
+		return w.openStored(ctx, src, format, o)
 	}
-	header, err := f.small(path)
+	start, _, err := charset.Decode(src.content[:min(len(src.content), peekSize)], o.Encoding)
 	if err != nil {
 		return err
 	}
-	f.File, err = signal.WFDB(string(header), o.RateHz, func(name string) signal.Opener {
-		if !filepath.IsLocal(name) {
-			return func() (io.ReadCloser, error) { return nil, errors.New("it lies outside the header's folder") }
+	if export := signal.ExportOf(start); export != signal.NoExport {
+		blocks, err := export.Blocks(ctx, text, o.RateHz)
+		if err != nil {
+			return err
 		}
-		return f.opener(filepath.Join(filepath.Dir(path), name))
+		return w.addBlocks(blocks, exportNames[export], o)
+	}
+	text.IsHeader = waveHeader
+	t, err := text.Table()
+	if err != nil {
+		return err
+	}
+	return w.openTable(ctx, t, o)
+}
+
+// openStored opens a workbook, Parquet or MATLAB, which are read whole.
+func (w *waveSource) openStored(ctx context.Context, src source, format Format, o Options) (err error) {
+	if src.digest == nil {
+		if src, err = load(ctx, src.path, o); err != nil {
+			return err
+		}
+	}
+	if format == MATLAB {
+		return w.openMATLAB(ctx, src.content, o)
+	}
+	b, err := openBook(src, format, o, waveHeader)
+	if err != nil {
+		return err
+	}
+	return w.openBook(ctx, b, o)
+}
+
+// addBlocks makes a condition of each block, between which the recorder was stopped.
+func (w *waveSource) addBlocks(blocks []signal.Opening, what string, o Options) error {
+	w.notes = []string{"read as " + what}
+	if len(blocks) > 1 {
+		w.notes[0] += fmt.Sprintf(", with a recording for each of its %d blocks", len(blocks))
+	}
+	for i, open := range blocks {
+		term, part := fmt.Sprint("block=", i+1), wavePart{open: open}
+		if slices.ContainsFunc(o.Select, func(asked string) bool { return !strings.EqualFold(asked, term) }) {
+			continue
+		}
+		if len(blocks) > 1 {
+			part.condition, part.choice = fmt.Sprint("block", i+1), []string{"--select " + term}
+		}
+		w.parts = append(w.parts, part)
+	}
+	if w.parts == nil {
+		return fmt.Errorf("--select must name one of its %d block(s), as in block=1", len(blocks))
+	}
+	return nil
+}
+
+func (w *waveSource) openRecord(path string, o Options) (*signal.File, error) {
+	if !hasExtension(path, ".hea") {
+		if path = headerOf(path); path == "" {
+			return nil, errors.New("WFDB signals need the record's .hea file beside them")
+		}
+	}
+	header, err := w.small(path)
+	if err != nil {
+		return nil, err
+	}
+	errOutside := errors.New("it lies outside the header's folder")
+	open := func(name string) signal.Opener {
+		if !filepath.IsLocal(name) {
+			return func() (io.ReadCloser, error) { return nil, errOutside }
+		}
+		return w.opener(filepath.Join(filepath.Dir(path), name))
+	}
+	return signal.WFDBRecord(string(header), o.RateHz, open, func(segment string) (string, error) {
+		if !filepath.IsLocal(segment) {
+			return "", errOutside
+		}
+		header, err := w.small(filepath.Join(filepath.Dir(path), segment+".hea"))
+		return string(header), err
 	})
-	return err
 }
 
 // sidecars returns the JSON files that describe a BIDS table, the most general
 // first. One applies if it lies in the table's folder or above, within the data
 // set, and the parts of its name are all in the table's.
-func (f *waveFile) sidecars(path string) (contents [][]byte, err error) {
+func (w *waveSource) sidecars(path string) (contents [][]byte, err error) {
 	if path, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
@@ -202,7 +207,7 @@ func (f *waveFile) sidecars(path string) (contents [][]byte, err error) {
 		for _, item := range items {
 			stem, ok := strings.CutSuffix(item.Name(), ".json")
 			if own := strings.Split(stem, "_"); ok && own[len(own)-1] == parts[len(parts)-1] && !slices.ContainsFunc(own, func(part string) bool { return !slices.Contains(parts, part) }) {
-				content, err := f.small(filepath.Join(dir, item.Name()))
+				content, err := w.small(filepath.Join(dir, item.Name()))
 				if err != nil {
 					return nil, fmt.Errorf("%s: %w", item.Name(), err)
 				}
@@ -217,16 +222,16 @@ func (f *waveFile) sidecars(path string) (contents [][]byte, err error) {
 }
 
 // sum is the SHA-256 of all that was read, as stored.
-func (f *waveFile) sum(ctx context.Context, src source) (string, error) {
-	digest := src.digest
-	if digest == nil {
-		digest = sha256.New()
+func (w *waveSource) sum(ctx context.Context, src source) (string, error) {
+	if src.digest != nil && w.paths == nil {
+		return hex.EncodeToString(src.digest.Sum(nil)), nil
 	}
-	for _, path := range f.paths {
+	digest := cmp.Or(src.digest, sha256.New())
+	for _, path := range w.paths {
 		if !isFile(path) {
 			continue // it holds no channel that was used
 		}
-		file, err := f.opener(path)()
+		file, err := w.opener(path)()
 		if err != nil {
 			return "", err
 		}

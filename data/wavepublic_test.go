@@ -19,7 +19,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave/wavetest"
 )
 
-// The counts of beats were checked against the plots. No header's checksum may fail.
+// The counts of beats were checked against the plots. None may draw a warning, as of a checksum that fails.
 func TestRecordersFiles(t *testing.T) {
 	for _, c := range []struct {
 		file  string
@@ -32,6 +32,7 @@ func TestRecordersFiles(t *testing.T) {
 		{"signals/neurokit/rest_ecg_rsp_100hz.csv.gz", 100, 478, "[ECG breathing]"},
 		{"signals/opensignals/OSmontage1J.txt.gz", 0, 309, "[ECG]"},
 		{"signals/polar-h10/ecglogger.csv.gz", 0, 801, "[ECG]"},
+		{"signals/labchart/valsalva.mat", 0, 122, "[ECG pressure]"},
 		{"mimicdb/03700181.hea", 0, 1226, "[ECG pressure breathing]"},
 		{"devices/bids-physio/sub-01_task-rest_run-01_physio.tsv.gz", 0, 637, "[pulse breathing]"},
 	} {
@@ -43,8 +44,8 @@ func TestRecordersFiles(t *testing.T) {
 		for _, trace := range record.Traces {
 			kinds = append(kinds, trace.Kind)
 		}
-		if n := len(record.Traces[0].Events); n < c.beats-2 || n > c.beats+2 || fmt.Sprint(kinds) != c.kinds || strings.Contains(fmt.Sprint(r.Notes), "checksum") {
-			t.Errorf("%s: %q", c.file, r.Notes)
+		if n := len(record.Traces[0].Events); n < c.beats-2 || n > c.beats+2 || fmt.Sprint(kinds) != c.kinds || r.Warnings != nil {
+			t.Errorf("%s: %q %v", c.file, r.Notes, r.Warnings)
 		}
 	}
 	// Its electrodes were on nobody.

@@ -63,6 +63,8 @@ func settingsOf(c *cli.Context) (stages.Settings, error) {
 	err := s.Check()
 	s.Clean, s.Input = s.Clean.WithDefaults(), ingest.Options(s.Input)
 	s.Input.CohortColumns = s.Adjust
+	// With no cleaning there is no limit, and so no heart is too fast.
+	s.Input.MinRR = cmp.Or(s.Clean.MinRR, 1)
 	return s, usage(err)
 }
 

@@ -18,6 +18,7 @@ const (
 // peak is a burst of energy that may be a beat.
 type peak struct {
 	t        float64
+	at       int // the sample at which the envelope peaks
 	height   float64
 	size     float64 // height over that of the beats nearby
 	contrast float64 // height over the background within a second
@@ -31,17 +32,50 @@ type peak struct {
 func (b *block) beats(gaps []Gap) ([]Event, []Gap) {
 	b.emphasise()
 	peaks := b.peaks(gaps)
+	var removed, kept []train
+	if b.kind == ECG {
+		removed, kept, peaks = b.removeInterference(peaks, gaps)
+	}
+	silenced, halfway := b.silenceEchoes(peaks, gaps)
+	if silenced {
+		peaks = b.peaks(gaps)
+	}
 	weigh(peaks)
 	// The first choice knows no rhythm, and gives one to the second.
 	first := choose(peaks, func(from, to float64) float64 { return haste(to-from, 0.5) })
 	chosen := choose(peaks, rhythm(first))
 	events := b.place(chosen)
+	b.doubt(peaks, chosen, events, halfway)
+	gaps = merge(gaps, b.markTrains(events, removed, kept))
 	gaps = merge(gaps, b.noise(chosen, events))
-	events = slices.DeleteFunc(events, func(e Event) bool { return touches(gaps, e.T) })
-	if b.kind == Pressure {
+	inGap := func(e Event) bool { return touches(gaps, e.T) || b.isCutOff(e, gaps) }
+	events = slices.DeleteFunc(events, inGap)
+	if b.kind != Pressure {
+		return events, gaps
+	}
+	b.pressures(events, gaps)
+	if plateaus := b.calibrations(events, gaps); plateaus != nil {
+		gaps = merge(gaps, plateaus)
+		events = slices.DeleteFunc(events, inGap)
 		b.pressures(events, gaps)
 	}
 	return events, gaps
+}
+
+// hidden (s) is the longest time after a beat at which its second wave may come.
+const hidden = 0.6
+
+// followsGap reports whether a gap, or the block's start, could hide a beat just before time t.
+func followsGap(gaps []Gap, t float64) bool { return t < hidden || len(Between(gaps, t-hidden, t)) > 0 }
+
+// isCutOff reports whether a gap or the end of the samples takes so much of a beat's shape that it cannot be timed.
+func (b *block) isCutOff(e Event, gaps []Gap) bool {
+	const whole, flank = 0.95, 0.015 // likeness; s on each side of an R wave's tip
+	if b.kind == ECG {
+		return e.T < flank || b.samples(e.T+flank) > len(b.x)
+	}
+	isLost := func(g Gap) bool { return g.Reason != Noisy }
+	return e.Likeness < whole && (b.isAtEdge(e.T) || slices.ContainsFunc(Between(gaps, e.T-b.halfBeat(), e.T+b.halfBeat()), isLost))
 }
 
 func touches(gaps []Gap, t float64) bool {
@@ -64,10 +98,16 @@ func (b *block) emphasise() {
 	for i := range b.smooth {
 		b.smooth[i] = b.band[min(i+1, len(b.band)-1)] - b.band[max(i-1, 0)]
 	}
-	for _, piece := range cells(b.smooth, b.samples(cell)) {
-		skew += math.Copysign(1, floats.Max(piece)+floats.Min(piece))
+	pieces := cells(b.smooth, b.samples(cell))
+	for _, piece := range pieces {
+		// A wave that falls only a little faster than it rises is taken as upright.
+		skew += math.Copysign(1, floats.Max(piece)+0.85*floats.Min(piece))
 	}
-	if b.kind == Pulse && skew < 0 { // pulses rise faster than they fall
+	// Pulses rise faster than they fall. A change of polarity would shift the beats, so it needs a clear majority.
+	if b.polarity == 0 || 2*math.Abs(skew) > float64(len(pieces)) {
+		b.polarity = math.Copysign(1, skew)
+	}
+	if b.kind == Pulse && b.polarity < 0 {
 		floats.Scale(-1, b.smooth)
 	}
 	b.band = append(b.band[:0], b.smooth...)
@@ -117,12 +157,16 @@ func (b *block) peaks(gaps []Gap) []*peak {
 		if low := floats.MinIdx(near); b.kind == ECG && -near[low] > near[tip] {
 			tip = low
 		}
-		p := &peak{t: vertex(b.band, from+tip) / b.rate, height: e[i], size: e[i] / level, masked: 1}
+		p := &peak{t: vertex(b.band, from+tip) / b.rate, at: i, height: e[i], size: e[i] / level, masked: 1}
 		p.contrast = p.height / medianNear(background, i/b.samples(tick), 1/tick)
 		p.shape = normalise(b.cut(b.smooth, p.t, 0))
 		peaks = append(peaks, p)
 	}
 	for i, p := range peaks {
+		// A gap may hide the pulse whose dicrotic wave this is.
+		if b.kind != ECG && followsGap(gaps, p.t) {
+			p.masked = min(1, p.size)
+		}
 		for _, q := range peaks[max(i-4, 0):min(i+4, len(peaks))] {
 			if p.t-q.t < tZone && q.t-p.t < pZone {
 				ratio := p.height / q.height
@@ -137,9 +181,11 @@ func (b *block) peaks(gaps []Gap) []*peak {
 }
 
 // pressures gives each pulse the lowest value before its rise, the highest after it, and its mean.
+// It leaves the smoothed pressure in b.band.
 func (b *block) pressures(events []Event, gaps []Gap) {
 	const foot, crest = 0.2, 0.35 // s from the steepest rise
-	x := filter(b.band, b.clean, b.lowPass(20, q4a), b.lowPass(20, q4b))
+	b.band = filter(b.band, b.clean, b.lowPass(20, q4a), b.lowPass(20, q4b))
+	x := b.band
 	for i := range events {
 		e := &events[i]
 		rise := crest

@@ -31,10 +31,17 @@ func (b *block) breaths(gaps []Gap) ([]Event, []Gap) {
 		}
 	}
 	gaps = merge(gaps, noisy)
-	var events []Event
+	events := b.inhalations(gaps, func(i int) float64 { return 0.3 * depths[i/n] })
+	faint := b.inhalations(gaps, func(i int) float64 { return 0.08 * depths[i/n] })
+	return events, merge(gaps, shallowBreaths(events, faint))
+}
+
+// inhalations returns the starts of the rises in b.smooth that exceed the least depth at their sample.
+func (b *block) inhalations(gaps []Gap, depth func(i int) float64) (events []Event) {
+	x := b.smooth
 	low, high, rising := 0, 0, false
 	for i, v := range x {
-		least := 0.3 * depths[i/n]
+		least := depth(i)
 		switch {
 		case rising && v > x[high]:
 			high = i
@@ -49,7 +56,26 @@ func (b *block) breaths(gaps []Gap) ([]Event, []Gap) {
 			}
 		}
 	}
-	return events, gaps
+	return events
+}
+
+// shallowBreaths returns the long cycles that faint rises cut into parts of the usual length.
+// They hold breaths too shallow to be timed. The heart's ripple in a held breath is far quicker.
+func shallowBreaths(breaths, faint []Event) (gaps []Gap) {
+	const reach, clear = 8, 0.01 // breaths on each side; s between a gap and its events
+	var cycles []float64
+	for i := 1; i < len(breaths); i++ {
+		cycles = append(cycles, breaths[i].T-breaths[i-1].T)
+	}
+	all := Result{Events: faint}
+	for i, cycle := range cycles {
+		usual, from, to := medianNear(cycles, i, reach), breaths[i].T, breaths[i+1].T
+		parts := 1 + all.After(to-usual/2) - all.After(from+usual/2)
+		if each := cycle / float64(parts); cycle > 1.7*usual && parts > 1 && each > 0.7*usual && each < 1.4*usual {
+			gaps = append(gaps, Gap{from + clear, to - clear, Shallow})
+		}
+	}
+	return gaps
 }
 
 // onset goes back from sample i of a rise to where it left its trough, which

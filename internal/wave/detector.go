@@ -1,5 +1,11 @@
 // Package wave finds heartbeats and breaths in sampled signals. It takes the
 // samples in pieces of any size, and holds only a few minutes of them.
+//
+// A Survey first says what a signal holds. A Detector then works block by block:
+// it bridges or marks what is lost (mend.go), lists the peaks that may be beats
+// (beats.go), silences second waves (confirm.go), picks the likeliest sequence
+// (choose.go), and times each beat against the usual one (shape.go). Its constants
+// suit human hearts, so a faster heart's signal is slowed down first.
 package wave
 
 import (
@@ -19,15 +25,16 @@ const (
 )
 
 // kinds holds each kind's name, lowest sampling rate (Hz), the rate to which it
-// is thinned, and the margin (s) read on each side of a block.
+// is thinned, and the margin (s) read on each side of a block. A loss of
+// at most brief (s) is too short to hide or move an event, and is bridged.
 var kinds = [...]struct {
-	name                    string
-	lowest, working, margin float64
+	name                           string
+	lowest, working, margin, brief float64
 }{
-	ECG:       {"ECG", 99, 170, 10}, // 100 Hz, on a slow clock
-	Pressure:  {"pressure", 24, 170, 10},
-	Pulse:     {"pulse", 24, 100, 10},
-	Breathing: {"breathing", 4, 20, 45},
+	ECG:       {"ECG", 99, 170, 10, 0.0105}, // 100 Hz, on a slow clock
+	Pressure:  {"pressure", 24, 170, 10, 0.025},
+	Pulse:     {"pulse", 24, 100, 10, 0.042},
+	Breathing: {"breathing", 4, 20, 45, 0.25},
 }
 
 func (k Kind) String() string { return kinds[k].name }
@@ -41,6 +48,7 @@ type Event struct {
 	// Likeness is a beat's correlation with the usual beat around it.
 	Likeness    float64
 	Ventricular bool
+	Doubts      Doubt
 	// Of a pulse of Pressure, in the signal's unit. Mean runs to the next pulse, and is NaN before a gap.
 	Systolic, Diastolic, Mean float64
 }
@@ -54,7 +62,14 @@ const (
 	Flat      Reason = "flat"
 	Saturated Reason = "saturated"
 	Noisy     Reason = "noisy"
+	// Interference is an even train of spikes, as from a scanner, beside another rhythm.
+	Interference Reason = "two rhythms"
+	Calibration  Reason = "calibration" // of a finger cuff
+	Shallow      Reason = "shallow breaths"
 )
+
+// Reasons lists all reasons for a gap.
+var Reasons = [...]Reason{Absent, Flat, Saturated, Noisy, Interference, Calibration, Shallow}
 
 // Gap is a stretch in which no event is reported, in seconds.
 type Gap struct {
@@ -74,9 +89,9 @@ type Result struct {
 type Detector struct {
 	kind   Kind
 	period float64 // s, between the samples given
-	factor int     // this many are averaged into one of the block's
-	sum    float64
-	summed int
+	// speed is how many times the signal is slowed down. All other times here are the slowed ones.
+	speed   float64
+	thinner thinner // makes the block's samples
 
 	block   block
 	origin  float64 // s, of the first sample since the last break
@@ -92,6 +107,10 @@ type block struct {
 	kind Kind
 	rate float64
 	x    []float64
+	// polarity is 1 if pulses point up and -1 if down, once that is known.
+	polarity float64
+	// spikePeriod (s) is that of the last interference to be removed.
+	spikePeriod float64
 	// Work space, as long as x.
 	clean, smooth, band, envelope []float64
 }
@@ -99,68 +118,108 @@ type block struct {
 // blockMargins is the length of a block, in margins.
 const blockMargins = 8
 
-// NewDetector returns a detector for a signal sampled at rate Hz.
-func NewDetector(kind Kind, rate float64) (*Detector, error) {
-	k := kinds[kind]
-	if !(rate >= k.lowest && rate <= highestRate) {
-		return nil, fmt.Errorf("%s cannot be read at %.6g Hz; it needs from %.0f Hz to 1 MHz", kind, rate, 5*math.Ceil(k.lowest/5))
+// NewDetector returns a detector for a person's signal, sampled at rate Hz.
+func NewDetector(kind Kind, rate float64) (*Detector, error) { return NewFastDetector(kind, rate, 0) }
+
+// Speed is how many times a signal is slowed down for its heart, of a fast period
+// (s), to beat like a person's. It is no more than the rate (Hz) allows.
+func Speed(kind Kind, rate, period float64) float64 {
+	const human = 0.6 // s
+	if period == 0 {
+		return 1
 	}
-	d := &Detector{kind: kind, period: 1 / rate, factor: max(1, int(rate/k.working))}
-	d.block = block{kind: kind, rate: rate / float64(d.factor)}
+	return max(1, min(human/period, rate/math.Ceil(kinds[kind].lowest+0.5)))
+}
+
+// NewFastDetector is NewDetector for a heart that has a Content.FastPeriod, or zero for a person's.
+func NewFastDetector(kind Kind, rate, period float64) (*Detector, error) {
+	k, speed := kinds[kind], Speed(kind, rate, period)
+	lowest := k.lowest
+	if period > 0 && kind != Breathing {
+		lowest *= longestFastPeriod / period
+	}
+	if !(rate >= lowest && rate <= highestRate) {
+		return nil, fmt.Errorf("%s cannot be read at %.6g Hz; it needs from %.0f Hz to 1 MHz", kind, rate, 5*math.Ceil(lowest/5))
+	}
+	rate /= speed
+	factor := max(1, int(rate/k.working))
+	d := &Detector{kind: kind, period: 1 / rate, speed: speed, thinner: thinner{factor: factor}}
+	d.block = block{kind: kind, rate: rate / float64(factor)}
 	d.block.x = make([]float64, 0, blockMargins*d.block.samples(k.margin))
 	return d, nil
 }
 
-// Add takes samples, the first of which is at start (s). NaN is a lost sample.
-// Pieces must come in order; the time between two that do not join is a gap.
+// shortest (s) is the least that can be told from noise. A shorter gap does not end a block.
+const shortest = 2
+
+// Add takes samples, the first of which is at start (s). NaN is a lost sample, and so
+// are those that would fit between two pieces. The pieces must come in order.
 func (d *Detector) Add(start float64, samples []float64) {
-	if !d.started {
+	start *= d.speed
+	switch lost := start - d.end(); {
+	case !d.started:
 		d.started, d.origin, d.done, d.result.From = true, start, start, start
-	} else if start > d.end()+d.period/2 {
+	case lost > shortest:
 		d.flush()
 		d.addGap(Gap{d.done, start, Absent})
 		d.origin, d.done = start, start
+	default:
+		for range int(max(0, lost/d.period+0.5)) {
+			d.take(math.NaN())
+		}
+	}
+	for _, v := range samples {
+		d.take(v)
+	}
+}
+
+func (d *Detector) take(sample float64) {
+	d.count++
+	mean, ok := d.thinner.add(sample)
+	if !ok {
+		return
 	}
 	b := &d.block
-	d.count += len(samples)
-	for _, v := range samples {
-		d.sum += v
-		if d.summed++; d.summed < d.factor {
-			continue
-		}
-		b.x = append(b.x, d.sum/float64(d.factor))
-		if d.sum, d.summed = 0, 0; len(b.x) == cap(b.x) {
-			margin := len(b.x) / blockMargins
-			d.commit(d.blockStart() + float64(len(b.x)-margin)/b.rate)
-			d.dropped += len(b.x) - 2*margin
-			b.x = b.x[:copy(b.x, b.x[len(b.x)-2*margin:])]
-		}
+	b.x = append(b.x, mean)
+	if len(b.x) == cap(b.x) {
+		margin := len(b.x) / blockMargins
+		d.commit(d.blockStart() + float64(len(b.x)-margin)/b.rate)
+		d.dropped += len(b.x) - 2*margin
+		b.x = b.x[:copy(b.x, b.x[len(b.x)-2*margin:])]
 	}
 }
 
 // Finish returns what the samples held. The detector cannot be used again.
 func (d *Detector) Finish() Result {
 	d.flush()
-	d.result.To = d.done
-	return d.result
+	r := d.result
+	r.From, r.To = r.From/d.speed, d.done/d.speed
+	for i := range r.Events {
+		r.Events[i].T /= d.speed
+	}
+	for i, g := range r.Gaps {
+		r.Gaps[i].From, r.Gaps[i].To = g.From/d.speed, g.To/d.speed
+	}
+	return r
 }
 
 func (d *Detector) end() float64 { return d.origin + float64(d.count)*d.period }
 
 // blockStart is the time of the block's first sample, the middle of those that it averages.
 func (d *Detector) blockStart() float64 {
-	return d.origin + (float64(d.dropped*d.factor)+float64(d.factor-1)/2)*d.period
+	factor := d.thinner.factor
+	return d.origin + (float64(d.dropped*factor)+float64(factor-1)/2)*d.period
 }
 
 func (d *Detector) flush() {
-	const shortest = 2 // s; less cannot be told from noise
 	if len(d.block.x) >= d.block.samples(shortest) {
 		d.commit(d.end())
 	} else {
 		d.addGap(Gap{d.done, d.end(), Absent})
 	}
 	d.done = d.end()
-	d.block.x, d.sum, d.summed, d.count, d.dropped = d.block.x[:0], 0, 0, 0, 0
+	d.block.x, d.count, d.dropped = d.block.x[:0], 0, 0
+	d.thinner = thinner{factor: d.thinner.factor}
 }
 
 // commit reads the block, and keeps what it holds from d.done until the given time.

@@ -151,9 +151,15 @@ func TestBreaths(t *testing.T) {
 	}
 }
 
+func contentOf(x []float64, rate float64) Content {
+	s := NewSurvey(rate)
+	s.Add(x)
+	return s.Content()
+}
+
 func TestIsECG(t *testing.T) {
 	for want, shape := range map[bool][]wavetest.Bump{true: wavetest.Normal, false: wavetest.Arterial} {
-		if IsECG(wavetest.Sample(wavetest.Steady(30, 0.8, shape), 30, 200, 0.01), 200) != want {
+		if contentOf(wavetest.Sample(wavetest.Steady(30, 0.8, shape), 30, 200, 0.01), 200).LooksLikeECG() != want {
 			t.Errorf("an ECG: %t", !want)
 		}
 	}

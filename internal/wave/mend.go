@@ -20,15 +20,12 @@ func (b *block) mend() []Gap {
 		}
 	}
 	var gaps []Gap
-	still, brief := b.stillLimit(), 0.01 // s
-	if b.kind == Breathing {
-		brief = 0.25
-	}
+	still, brief := b.stillLimit(), kinds[b.kind].brief
 	runs(x, func(from, to int) {
 		reason := Flat
 		switch v := x[from]; {
 		case math.IsNaN(v) && float64(to-from) <= brief*b.rate:
-			return // too short to hide or move an event
+			return
 		case math.IsNaN(v):
 			reason = Absent
 		case to-from < still:

@@ -62,6 +62,30 @@ func (r Result) PerMinute() float64 {
 	return quantile(rates, 0.5)
 }
 
+// Covered is the share of the time that lies between two events with no gap.
+func (r Result) Covered() float64 {
+	seconds := 0.0
+	for i := 1; i < len(r.Events); i++ {
+		if from, to := r.Events[i-1].T, r.Events[i].T; len(Between(r.Gaps, from, to)) == 0 {
+			seconds += to - from
+		}
+	}
+	if seconds == 0 {
+		return 0
+	}
+	return seconds / (r.To - r.From)
+}
+
+// Doubted counts the events that have a doubt.
+func (r Result) Doubted(doubt Doubt) (n int) {
+	for _, e := range r.Events {
+		if e.Doubts&doubt != 0 {
+			n++
+		}
+	}
+	return n
+}
+
 // Lost is the time in gaps of one reason or, if that is empty, of all.
 func (r Result) Lost(reason Reason) (seconds float64) {
 	for _, g := range r.Gaps {

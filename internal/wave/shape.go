@@ -10,13 +10,18 @@ import (
 // Two shapes are the same above a correlation of alike, and differ below unlike.
 const alike, unlike = 0.9, 0.8
 
+// halfBeat is the time (s) on each side of a beat over which its shape is compared.
+func (b *block) halfBeat() float64 {
+	if b.kind == ECG {
+		return 0.1
+	}
+	return 0.25
+}
+
 // cut returns the samples of x that span a beat at time t, with extra more on
 // each side. They are interpolated (Catmull-Rom), so that t is the middle one's time.
 func (b *block) cut(x []float64, t float64, extra int) []float64 {
-	half := b.samples(0.1) + extra
-	if b.kind != ECG {
-		half = b.samples(0.25) + extra
-	}
+	half := b.samples(b.halfBeat()) + extra
 	whole, f := math.Modf(max(t, 0) * b.rate)
 	w0, w1, w2, w3 := f*(f*(2-f)-1)/2, (f*f*(3*f-5)+2)/2, f*(f*(4-3*f)+1)/2, f*f*(f-1)/2
 	at := func(i int) float64 { return x[max(min(i, len(x)-1), 0)] }
@@ -125,12 +130,31 @@ func (b *block) place(beats []*peak) []Event {
 		if e.Likeness < unlike {
 			e.T = p.t
 		}
+		if b.kind == ECG && e.Likeness < alike && b.isAtEdge(p.t) {
+			e.T = b.ownTip(p.t, mean[tip])
+		}
 		events[i] = e
 	}
 	if b.kind == ECG {
 		markVentricular(beats, events, width(template))
 	}
 	return events
+}
+
+// isAtEdge reports whether the shape of a beat at time t reaches past the block's samples.
+func (b *block) isAtEdge(t float64) bool {
+	return t < b.halfBeat() || b.samples(t+b.halfBeat()) > len(b.x)
+}
+
+// ownTip is the time of the extreme near t that points as the usual beat's tip does.
+// It serves a complex that the signal's edge cuts, which matches no template.
+func (b *block) ownTip(t, usual float64) float64 {
+	x, from := b.around(b.clean, t, 0.06)
+	tip := floats.MaxIdx(x)
+	if usual < 0 {
+		tip = floats.MinIdx(x)
+	}
+	return vertex(b.clean, from+tip) / b.rate
 }
 
 // markVentricular marks the beats that differ from the usual one by more than
@@ -158,16 +182,4 @@ func markVentricular(beats []*peak, events []Event, usualWidth float64) {
 // width is the time over which a normalised shape changes, in samples.
 func width(shape []float64) float64 {
 	return 1 / floats.Distance(shape[1:], shape[:len(shape)-1], 2)
-}
-
-// IsECG tells an ECG from a pulse wave, which has next to no power above 10 Hz.
-func IsECG(samples []float64, rate float64) bool {
-	b := block{rate: rate, x: samples}
-	if !(rate >= kinds[ECG].lowest && rate <= highestRate) || len(samples) == 0 {
-		return false
-	}
-	b.mend()
-	fast := filter(nil, b.clean, b.highPass(10, q2), b.lowPass(25, q2))
-	slow := filter(nil, b.clean, b.highPass(1, q2), b.lowPass(10, q2))
-	return floats.Norm(fast, 2) > 0.15*floats.Norm(slow, 2)
 }

@@ -87,6 +87,47 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	return t, nil
 }
 
+// Plain returns a sheet's rows as a table with no headings, for a format that
+// names its columns elsewhere. Unlike Numbers, it keeps first rows that have no values.
+func Plain(sheet Sheet) (*Table, error) {
+	rows, err := sheet.head()
+	if err != nil {
+		return nil, err
+	}
+	rows = withoutComments(rows)
+	first := slices.IndexFunc(rows, func(row Row) bool { return hasValue(row) || !hasWord(row) })
+	if first < 0 {
+		return nil, ErrNoTable
+	}
+	t := &Table{sheet: sheet, remarks: true, start: rows[first].Line, Head: rows[first:]}
+	width := 0
+	for _, row := range t.Head {
+		// A remark may follow the last column.
+		end := len(row.Cells)
+		for end > 0 && kindOf(row.Cells[end-1]) == word {
+			end--
+		}
+		width = max(width, end)
+	}
+	return t.Widened(width), nil
+}
+
+// Widened returns the table with at least so many columns. Those that it adds hold numbers.
+func (t Table) Widened(width int) *Table {
+	for len(t.Names) < width {
+		t.Names, t.Numeric = append(slices.Clip(t.Names), Name{}), append(slices.Clip(t.Numeric), true)
+	}
+	return &t
+}
+
+// In returns the table as it lies in another walk of the same rows, or of some of them.
+func (t Table) In(sheet Sheet) *Table {
+	if !t.Along {
+		t.sheet.Walk = sheet.Walk
+	}
+	return &t
+}
+
 // withShortColumns also marks the columns whose run of values ends early.
 func withShortColumns(numeric []bool, rows []Row) []bool {
 	runs := map[int]int{}
@@ -140,7 +181,8 @@ func (t *Table) name(headings []string) {
 
 // hasRowNames recognises R's tables, whose first column counts the rows and has no heading.
 func (t *Table) hasRowNames(headings int) bool {
-	return len(t.Numeric) == headings+1 && len(t.Head) > 2 && t.Head[0].Cell(0) == "1" && t.Head[1].Cell(0) == "2" && t.Head[2].Cell(0) == "3"
+	isShort := func(row Row) bool { return len(row.Cells) <= headings }
+	return len(t.Numeric) == headings+1 && !slices.ContainsFunc(t.Head, isShort) && len(t.Head) > 2 && t.Head[0].Cell(0) == "1" && t.Head[1].Cell(0) == "2" && t.Head[2].Cell(0) == "3"
 }
 
 // numericColumns marks the columns with more values than words. It has as many

@@ -81,7 +81,7 @@ func parseNumber(cell string) (spelled, bool) {
 	end := strings.LastIndexAny(cell, "0123456789") + 1
 	digits, suffix := cell[:end], trim(cell[end:])
 	unit := Unit(suffix)
-	if suffix != "" && unit == "" {
+	if suffix != "" && unit == "" || suffix == beatLabelS {
 		return spelled{}, false
 	}
 	if groupedThousand.MatchString(digits) {
@@ -91,6 +91,9 @@ func parseNumber(cell string) (spelled, bool) {
 	n.unit = unit
 	return n, ok
 }
+
+// beatLabelS beside a number marks a supraventricular beat. The second is written in lower case.
+const beatLabelS = "S"
 
 var typography = strings.NewReplacer("\u2212", "-", "\u00a0", "", "\u202f", "", "\u2009", "", "'", "", "\u2019", "")
 

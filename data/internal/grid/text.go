@@ -19,6 +19,14 @@ func Text(text string, decimal Decimal, isHeader func([]string) bool) Sheet {
 	if separator == none {
 		separator = findSeparator(text, decimal, isHeader)
 	}
+	return split(text, separator, skip)
+}
+
+// Separated splits text at a separator that is known.
+func Separated(text string, separator byte) Sheet { return split(text, separator, 0) }
+
+// split passes over a first line of the given length.
+func split(text string, separator byte, skip int) Sheet {
 	return Sheet{lines: strings.Count(text, "\n") + 1, decimal: map[byte]Decimal{',': Point}[separator], Walk: func(visit func(Row) bool) error {
 		s := splitter{rest: text[skip:], separator: separator, line: min(skip, 1)}
 		for s.rest != "" {
@@ -138,7 +146,7 @@ func isBlank(r rune) bool { return r == ' ' || r == '\t' }
 
 // addWord keeps a unit with the name or number before it, as in "RR (ms)" or "812 ms".
 func (s *splitter) addWord(word string) {
-	if n := len(s.cells); n > 0 && len(s.cells[n-1]) < 64 && isUnitCell(word) && !isUnitCell(s.cells[n-1]) {
+	if n := len(s.cells); n > 0 && len(s.cells[n-1]) < 64 && isUnitCell(word) && word != beatLabelS && !isUnitCell(s.cells[n-1]) {
 		s.cells[n-1] += " " + word
 		return
 	}

@@ -13,6 +13,9 @@ type header4 struct {
 
 const header4Size = 20
 
+// The last digits of Kind that mark text and a sparse matrix.
+const text4, sparse4 = 1, 2
+
 var (
 	name4       = regexp.MustCompile(`^[A-Za-z]\w*\x00+$`)
 	precisions4 = [...]uint32{miDouble, miSingle, miInt32, miInt16, miUint16, miUint8}
@@ -44,15 +47,20 @@ func (r *reader) level4(rest []byte) error {
 			return errDamaged
 		}
 		body := rest[:int(size)]
-		if rest = rest[int(size):]; h.Complex == 1 || h.Kind%10 != 0 || size == 0 {
+		if rest = rest[int(size):]; h.Complex == 1 || h.Kind%10 == sparse4 || size == 0 {
 			r.Others = append(r.Others, name)
 			continue
 		}
-		values, err := r.convert(kind, body)
+		a, err := r.take(kind, body)
 		if err != nil {
 			return err
 		}
-		r.Arrays = append(r.Arrays, Array{name, int(h.Rows), int(h.Columns), values, kind == miSingle})
+		if h.Kind%10 == text4 {
+			r.text(name, a, float64(h.Rows), float64(h.Columns))
+			continue
+		}
+		a.Name, a.Rows, a.Columns, a.single = name, int(h.Rows), int(h.Columns), kind == miSingle
+		r.Arrays = append(r.Arrays, a)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package matfile reads the real, two-dimensional numeric arrays in MATLAB's
+// Package matfile reads the text and the real, two-dimensional numeric arrays in MATLAB's
 // MAT-files of levels 4 and 5, which are versions 4 to 7.
 package matfile
 
@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -17,21 +18,22 @@ import (
 const (
 	MaxDepth  = 16         // of structures and cells within each other
 	MaxArrays = 10_000     // numeric or not
-	MaxValues = 20_000_000 // in all arrays together
+	MaxValues = 64_000_000 // in all arrays together
 )
-
-// Array is a variable, or a part of one.
-type Array struct {
-	Name          string // as MATLAB would index it: "rr", "study.rr", "people{2}"
-	Rows, Columns int
-	Values        []float64 // column after column
-	Single        bool      // the values have single precision
-}
 
 // File is what a MAT-file holds.
 type File struct {
 	Arrays []Array
-	Others []string // names of text, tables, objects, and arrays that are complex, sparse or of more dimensions
+	Texts  map[string][]string // the rows of each array of characters
+	Others []string            // names of text, tables, objects, and arrays that are complex, sparse or of more dimensions
+}
+
+// Array returns the array of a name, which is empty if there is none.
+func (f File) Array(name string) Array {
+	if i := slices.IndexFunc(f.Arrays, func(a Array) bool { return a.Name == name }); i >= 0 {
+		return f.Arrays[i]
+	}
+	return Array{}
 }
 
 var errDamaged = errors.New("the MATLAB file is damaged or cut short")
@@ -64,7 +66,7 @@ type reader struct {
 
 // Read decodes a file whose compressed parts unpack to at most limit bytes.
 func Read(content string, limit int64) (File, error) {
-	r := reader{order: level5Order(content), unpackable: limit}
+	r := reader{File: File{Texts: map[string][]string{}}, order: level5Order(content), unpackable: limit}
 	if r.order == nil {
 		err := r.level4([]byte(content))
 		return r.File, err
@@ -101,14 +103,19 @@ const (
 	miUint64     = 13
 	miMatrix     = 14
 	miCompressed = 15
+	miUTF8       = 16
+	miUTF16      = 17
+	miUTF32      = 18
 )
 
-var widths = map[uint32]int{miInt8: 1, miUint8: 1, miInt16: 2, miUint16: 2, miInt32: 4, miUint32: 4, miSingle: 4, miDouble: 8, miInt64: 8, miUint64: 8}
+// widths are the bytes of one value, and zero for a type that holds none.
+var widths = [...]int{miInt8: 1, miUint8: 1, miInt16: 2, miUint16: 2, miInt32: 4, miUint32: 4, miSingle: 4, miDouble: 8, miInt64: 8, miUint64: 8, miUTF8: 1, miUTF16: 2, miUTF32: 4}
 
 // The classes of arrays; those from mxDouble to mxUint64 are numeric.
 const (
 	mxCell   = 1
 	mxStruct = 2
+	mxChar   = 4
 	mxDouble = 6
 	mxSingle = 7
 	mxUint64 = 15
@@ -142,63 +149,76 @@ func (r *reader) element(rest *[]byte) (kind uint32, body []byte, err error) {
 	return kind, body, nil
 }
 
+// unpack returns the one element in a compressed one. Its tag gives its size, so
+// one that is too large is refused before it is unpacked.
 func (r *reader) unpack(packed []byte) ([]byte, error) {
+	const mostPacked = 1032 // times, by which deflate can shrink anything
 	stream, err := zlib.NewReader(bytes.NewReader(packed))
+	tag := make([]byte, 8)
+	if err == nil {
+		_, err = io.ReadFull(stream, tag)
+	}
 	if err != nil {
 		return nil, errDamaged
 	}
-	body, err := io.ReadAll(io.LimitReader(stream, r.unpackable+1))
-	if r.unpackable -= int64(len(body)); r.unpackable < 0 {
-		return nil, errors.New("the MATLAB file unpacks to more than the limit on a file's size; save the beats alone")
-	} else if err != nil {
+	size := int64(len(tag)) + int64(r.order.Uint32(tag[4:]))
+	r.unpackable -= size
+	switch {
+	case size > mostPacked*int64(len(packed)):
+		return nil, errDamaged
+	case r.unpackable < 0:
+		return nil, errors.New("the MATLAB file unpacks to more than the limit on a file's size; save the beats or one wave alone")
+	}
+	whole := append(make([]byte, 0, size), tag...)[:size]
+	if _, err := io.ReadFull(stream, whole[len(tag):]); err != nil {
 		return nil, errDamaged
 	}
-	return body, nil
+	// Reading to the end also checks the stream's sum. Padding may be left.
+	if _, err := io.CopyN(io.Discard, stream, 8); !errors.Is(err, io.EOF) {
+		return nil, errDamaged
+	}
+	return whole, nil
 }
 
-// numbers takes the next element as numbers.
-func (r *reader) numbers(rest *[]byte) ([]float64, error) {
+// vector takes the next element as a vector.
+func (r *reader) vector(rest *[]byte) (Array, error) {
 	kind, body, err := r.element(rest)
 	if err != nil {
-		return nil, err
+		return Array{}, err
 	}
-	return r.convert(kind, body)
+	return r.take(kind, body)
 }
 
-func (r *reader) convert(kind uint32, body []byte) ([]float64, error) {
-	width := widths[kind]
-	if width == 0 {
-		return nil, errDamaged
+// numbers takes the next element as the few numbers that describe an array.
+func (r *reader) numbers(rest *[]byte) ([]float64, error) {
+	const most = 64
+	a, err := r.vector(rest)
+	return a.Head(most), err
+}
+
+func (r *reader) take(kind uint32, body []byte) (Array, error) {
+	if int(kind) >= len(widths) || widths[kind] == 0 {
+		return Array{}, errDamaged
 	}
-	if r.values += len(body) / width; r.values > MaxValues {
-		return nil, fmt.Errorf("the MATLAB file passes the limit of %d values; save the beats alone", MaxValues)
+	a := Array{Rows: len(body) / widths[kind], Columns: 1, kind: kind, order: r.order, stored: body, stride: 1}
+	r.values += a.Len()
+	if r.values > MaxValues {
+		return Array{}, fmt.Errorf("the MATLAB file passes the limit of %d values; save the beats or one wave alone", MaxValues)
 	}
-	values := make([]float64, len(body)/width)
-	for i := range values {
-		switch b := body[i*width:]; kind {
-		case miInt8:
-			values[i] = float64(int8(b[0]))
-		case miUint8:
-			values[i] = float64(b[0])
-		case miInt16:
-			values[i] = float64(int16(r.order.Uint16(b)))
-		case miUint16:
-			values[i] = float64(r.order.Uint16(b))
-		case miInt32:
-			values[i] = float64(int32(r.order.Uint32(b)))
-		case miUint32:
-			values[i] = float64(r.order.Uint32(b))
-		case miSingle:
-			values[i] = float64(math.Float32frombits(r.order.Uint32(b)))
-		case miDouble:
-			values[i] = math.Float64frombits(r.order.Uint64(b))
-		case miInt64:
-			values[i] = float64(int64(r.order.Uint64(b)))
-		case miUint64:
-			values[i] = float64(r.order.Uint64(b))
-		}
+	return a, nil
+}
+
+// text keeps an array of characters, if it has the size that it claims.
+func (r *reader) text(name string, a Array, rows, columns float64) {
+	r.Others = append(r.Others, name)
+	if a.kind == miUTF8 {
+		a = a.widened()
+		a.Rows = len(a.stored) / 2
 	}
-	return values, nil
+	if rows >= 1 && columns >= 1 && rows*columns == float64(a.Len()) {
+		a.Rows, a.Columns = int(rows), int(columns)
+		r.Texts[name] = a.lines()
+	}
 }
 
 func (r *reader) count(depth int) error {
@@ -234,17 +254,22 @@ func (r *reader) matrix(body []byte, name string, depth int) error {
 		return r.parts(body, depth, func(i int) string { return fmt.Sprintf("%s{%d}", name, i+1) })
 	case class == mxStruct:
 		return r.structure(body, name, size[0]*size[1] > 1, depth)
+	case class == mxChar && len(size) == 2:
+		characters, _ := r.vector(&body) // text that cannot be read is only a name
+		r.text(name, characters, size[0], size[1])
+		return nil
 	case class < mxDouble || class > mxUint64 || len(size) > 2 || uint32(flags[0])&complexFlag != 0:
 		r.Others = append(r.Others, name)
 		return nil
 	}
-	values, err := r.numbers(&body)
-	if err != nil || len(values) == 0 {
+	a, err := r.vector(&body)
+	if err != nil || a.Len() == 0 {
 		return err
-	} else if size[0] < 1 || size[0] != math.Trunc(size[0]) || size[1] != math.Trunc(size[1]) || size[0]*size[1] != float64(len(values)) {
+	} else if size[0] < 1 || size[0] != math.Trunc(size[0]) || size[1] != math.Trunc(size[1]) || size[0]*size[1] != float64(a.Len()) {
 		return errDamaged
 	}
-	r.Arrays = append(r.Arrays, Array{name, int(size[0]), int(size[1]), values, class == mxSingle})
+	a.Name, a.Rows, a.Columns, a.single = name, int(size[0]), int(size[1]), class == mxSingle
+	r.Arrays = append(r.Arrays, a)
 	return nil
 }
 

@@ -26,7 +26,7 @@ func BIDS(x Text, sidecars [][]byte) (*File, error) {
 	if !(about.SamplingFrequency > 0) || len(about.Columns) == 0 {
 		return nil, errors.New("a BIDS physio file needs a _physio.json with SamplingFrequency and Columns, beside it or in a folder above")
 	}
-	t, err := x.locate()
+	t, err := x.rows(0)
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +39,9 @@ func BIDS(x Text, sidecars [][]byte) (*File, error) {
 		_ = json.Unmarshal(fields[name], &column) // a column need not be described
 		columns[i], channels[i] = i, Channel{label(name), label(column.Units), about.SamplingFrequency}
 	}
-	return t.file(columns, channels, []stretch{{0, about.StartTime}}), nil
+	f := &File{Channels: channels}
+	t.offer(f, columns, steady(about.StartTime, about.SamplingFrequency))
+	return f, nil
 }
 
 // OpenSignalsMark opens a text file of PLUX's OpenSignals.
@@ -55,12 +57,16 @@ type openSignalsDevice struct {
 
 // OpenSignals reads a table whose second line describes each device's columns in JSON.
 func OpenSignals(ctx context.Context, x Text) (*File, error) {
-	t, err := x.locate()
+	t, err := x.Table()
+	if err != nil {
+		return nil, err
+	}
+	top, err := x.top()
 	if err != nil {
 		return nil, err
 	}
 	var byAddress map[string]openSignalsDevice
-	_, description, _ := strings.Cut(t.preamble, "{")
+	_, description, _ := strings.Cut(strings.Join(top, "\n"), "{")
 	if err := json.NewDecoder(strings.NewReader("{" + description)).Decode(&byAddress); err != nil || len(byAddress) == 0 {
 		return nil, errors.New("line 2: the OpenSignals header is damaged; export the recording again")
 	}
@@ -83,12 +89,14 @@ func OpenSignals(ctx context.Context, x Text) (*File, error) {
 		return nil, fmt.Errorf("it has %d columns, but its OpenSignals header names %d", len(t.Names), width)
 	}
 	stretches, err := t.sequence(ctx, devices[0])
-	return t.file(columns, channels, stretches), err
+	f := &File{Channels: channels}
+	t.offer(f, columns, schedule{rate: devices[0].Rate, stretches: stretches})
+	return f, err
 }
 
 // sequence finds lost rows by the counter nSeq, which wraps round.
-func (t table) sequence(ctx context.Context, d openSignalsDevice) ([]stretch, error) {
-	stretches := []stretch{{}}
+func (t Table) sequence(ctx context.Context, d openSignalsDevice) ([]stretch, error) {
+	stretches := []stretch{{rate: d.Rate}}
 	if len(d.Column) == 0 || d.Column[0] != "nSeq" {
 		return stretches, nil
 	}
@@ -103,7 +111,7 @@ func (t table) sequence(ctx context.Context, d openSignalsDevice) ([]stretch, er
 				if lost += step - 1; len(stretches) == MaxBreaks {
 					return fmt.Errorf("line %d: nSeq has jumped %d times, which is the limit", lines[k], MaxBreaks)
 				}
-				stretches = append(stretches, stretch{row, (float64(row) + lost) / d.Rate})
+				stretches = append(stretches, stretch{row, (float64(row) + lost) / d.Rate, d.Rate})
 			}
 			row, last = row+1, count
 		}

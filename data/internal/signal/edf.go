@@ -36,15 +36,16 @@ func EDF(open Opener) (*File, error) {
 	if err := open.with(e.readHeader); err != nil {
 		return nil, err
 	}
-	return &File{Channels: e.channels, Read: func(ctx context.Context, wanted []int, visit Visit) (notes []string, err error) {
+	seconds := float64(max(e.records, 0)) * e.duration
+	return &File{Channels: e.channels, Seconds: seconds, Read: func(ctx context.Context, wanted []int, visit Visit) (doubts []Doubt, err error) {
 		err = open.with(func(r *bufio.Reader) error {
 			if _, err := r.Discard(e.headerBytes); err != nil {
 				return damaged(err)
 			}
-			notes, err = e.read(ctx, r, wanted, visit)
+			doubts, err = e.read(ctx, r, wanted, visit)
 			return err
 		})
-		return notes, err
+		return doubts, err
 	}}, nil
 }
 
@@ -110,33 +111,23 @@ func (e *edf) readHeader(r *bufio.Reader) error {
 	return fault
 }
 
-func (e *edf) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Visit) (notes []string, err error) {
+func (e *edf) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Visit) ([]Doubt, error) {
 	record := make([]byte, e.recordBytes)
 	var samples []float64
-	origin, since := 0.0, 0 // the start of a run of records, and its first
+	clock := recordClock{edf: e}
 	for k := 0; k != e.records; k++ {
 		n, err := fill(r, record)
 		switch err = cmp.Or(err, ctx.Err()); {
 		case err != nil:
 			return nil, err
 		case n < len(record) && e.records < 0:
-			return nil, nil
+			return clock.doubts(), nil
 		case n < len(record):
 			return nil, fmt.Errorf("it is cut short: it holds %d of the header's %d data records; copy it again, or repair the header", k, e.records)
 		}
-		start := origin + float64(k-since)*e.duration
-		if e.discontinuous || k == 0 && e.clock.to > 0 {
-			// A record's first annotation is its start, as in "+12.5\x14\x14".
-			text, _, _ := bytes.Cut(record[e.clock.from:e.clock.to], []byte{0x14})
-			switch onset, err := strconv.ParseFloat(string(text), 64); {
-			case (err != nil || !(math.Abs(onset) < 1e9)) && !e.discontinuous:
-			case err != nil || !(math.Abs(onset) < 1e9):
-				return nil, fmt.Errorf("data record %d does not state its time", k+1)
-			case k > 0 && onset < start-1e-3:
-				return nil, fmt.Errorf("data record %d starts before the one before it ends", k+1)
-			case k == 0 || onset > start+1e-3:
-				start, origin, since = onset, onset, k
-			}
+		start, err := clock.start(k, record)
+		if err != nil {
+			return nil, err
 		}
 		for _, i := range wanted {
 			s := e.signals[i]
@@ -154,8 +145,66 @@ func (e *edf) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Vis
 	}
 	// Reading to the end also checks a gzipped file's sum.
 	n, err := fill(r, record)
+	doubts := clock.doubts()
 	if n == len(record) {
-		notes = append(notes, fmt.Sprintf("data after the header's %d records were not read", e.records))
+		doubts = append(doubts, Doubt{DamageDoubt, fmt.Sprintf("data after the header's %d records were not read", e.records)})
 	}
-	return notes, err
+	return doubts, err
+}
+
+// recordClock times the data records of an EDF file by their annotations.
+type recordClock struct {
+	*edf
+	origin   float64 // s, the start of a run of records
+	since    int     // its first
+	previous float64 // s, the last time that a record stated
+	// Of a file that calls itself continuous: its jumps, and whether its times cannot be followed.
+	jumps  int
+	broken bool
+}
+
+// start returns the time (s) of record k.
+func (c *recordClock) start(k int, record []byte) (float64, error) {
+	expected := c.origin + float64(k-c.since)*c.duration
+	if c.clock.to == 0 || c.broken {
+		return expected, nil
+	}
+	// A record's first annotation is its start, as in "+12.5\x14\x14".
+	text, _, _ := bytes.Cut(record[c.clock.from:c.clock.to], []byte{0x14})
+	onset, err := strconv.ParseFloat(string(text), 64)
+	stated := err == nil && math.Abs(onset) < 1e9
+	late, slack := onset-expected, 1e-3
+	if !c.discontinuous {
+		// Writers of continuous files round both the times and the duration, so each step is judged alone.
+		late, slack = onset-c.previous-c.duration, 0.011
+	}
+	c.previous = onset
+	early := k > 0 && late < -slack
+	switch {
+	case !c.discontinuous && (!stated || early):
+		c.broken = true
+	case !stated:
+		return 0, fmt.Errorf("data record %d does not state its time", k+1)
+	case early:
+		return 0, fmt.Errorf("data record %d starts before the one before it ends", k+1)
+	case k == 0:
+		c.origin = onset
+		return onset, nil
+	case late > slack:
+		c.origin, c.since = expected+late, k
+		c.jumps++
+		return c.origin, nil
+	}
+	return expected, nil
+}
+
+func (c *recordClock) doubts() []Doubt {
+	switch {
+	case c.discontinuous:
+	case c.jumps > 0:
+		return []Doubt{{ClockDoubt, fmt.Sprintf("the file calls itself continuous, but the times of its records jump in %d place(s), which are read as gaps", c.jumps)}}
+	case c.broken && c.previous != 0:
+		return []Doubt{{ClockDoubt, "the times of the file's records go back; they are read as continuous, as its header says"}}
+	}
+	return nil
 }

@@ -30,13 +30,35 @@ type Channel struct {
 // in the channel's unit, or NaN where lost. The slice is reused.
 type Visit func(channel int, start float64, samples []float64) error
 
-// File is a file whose header has been read.
+// File is a recording whose header has been read.
 type File struct {
 	Channels []Channel
+	Seconds  float64  // that it spans by its header, or zero if that does not say
 	Notes    []string // what was inferred
+	Doubts   []Doubt
 	// Read visits all samples of the wanted channels, each channel's in order,
-	// and returns any doubts. It may be called again.
-	Read func(ctx context.Context, wanted []int, visit Visit) (notes []string, err error)
+	// and returns any further doubts. It may be called again.
+	Read func(ctx context.Context, wanted []int, visit Visit) ([]Doubt, error)
+}
+
+// Doubt is a reason to distrust the samples or their times.
+type Doubt struct {
+	Kind    DoubtKind
+	Finding string
+}
+
+// DoubtKind says what a Doubt is about.
+type DoubtKind int
+
+// The kinds of doubt.
+const (
+	ClockDoubt  DoubtKind = iota // the times and the samples disagree
+	RateDoubt                    // the rate changes, or two sources give different ones
+	DamageDoubt                  // the file is not as its header describes it
+)
+
+func (f *File) doubt(kind DoubtKind, finding string) {
+	f.Doubts = append(f.Doubts, Doubt{kind, finding})
 }
 
 // Opener opens the same bytes each time that it is called.

@@ -22,7 +22,7 @@ func from(content string) Opener {
 // channel is all samples of one, with their times.
 type channel struct{ t, x []float64 }
 
-func readAll(f *File, err error) (channels []channel, notes []string, _ error) {
+func readAll(f *File, err error) (channels []channel, notes []Doubt, _ error) {
 	if err != nil {
 		return nil, nil, err
 	}
@@ -89,7 +89,7 @@ func TestWFDBFramesAndSkew(t *testing.T) {
 	want(t, "fast", got[0].x, []float64{1, 2, 4, 5, 7, 8})
 	want(t, "skewed", append(got[1].t, got[1].x...), []float64{0, 0.1, 6, 9})
 	if _, notes, _ := readAll(wfdbOf(fmt.Sprintf(header, 28), content)); len(notes) != 1 {
-		t.Errorf("a wrong checksum gave the notes %q", notes)
+		t.Errorf("a wrong checksum gave the doubts %v", notes)
 	}
 }
 
@@ -124,7 +124,15 @@ func TestEDF(t *testing.T) {
 }
 
 func tableOf(content string) (*File, error) {
-	return Table(context.Background(), Text{Open: from(content)}, 0, "")
+	t, err := Text{Open: from(content)}.Table()
+	if err != nil {
+		return nil, err
+	}
+	clock, err := t.FindClock("")
+	if err != nil {
+		return nil, err
+	}
+	return t.File(context.Background(), Timing{Clock: clock})
 }
 
 func TestTableClocks(t *testing.T) {
@@ -195,10 +203,6 @@ func TestDescribedTables(t *testing.T) {
 		t.Fatal(f, err)
 	}
 	want(t, "BIDS", append(got[1].t, got[1].x...), []float64{-1.5, -1.4, -1.3, 2, nan, 6})
-
-	if f, err = tableOf("# Sampling Rate (Hz):= 512.00\nECG\n1\n3\n2\n"); err != nil || f.Channels[0].Rate != 512 {
-		t.Error(f, err)
-	}
 }
 
 func TestFaultsAreNamed(t *testing.T) {
@@ -258,6 +262,47 @@ func FuzzTables(f *testing.F) {
 		file, err = OpenSignals(t.Context(), Text{Open: from(content)})
 		orderly(t, file, err)
 		file, err = BIDS(Text{Open: from(content)}, [][]byte{[]byte(sidecar)})
+		orderly(t, file, err)
+	})
+}
+
+func FuzzExports(f *testing.F) {
+	for _, seed := range []string{labChartText, acqText, watchText, empaticaText} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, content string) {
+		for export := LabChartText; export <= EmpaticaText; export++ {
+			blocks, err := export.Blocks(t.Context(), Text{Open: from(content)}, 0)
+			for i := 0; i < len(blocks) && err == nil; i++ {
+				file, err := blocks[i](t.Context())
+				orderly(t, file, err)
+			}
+		}
+	})
+}
+
+func FuzzSegments(f *testing.F) {
+	f.Add(segmentHeaders["r"], segmentHeaders["l"], segmentHeaders["a"])
+	f.Fuzz(func(t *testing.T, header, layout, segment string) {
+		file, err := segmentsOf(map[string]string{"r": header, "l": layout, "a": segment, "b": segmentHeaders["b"]})
+		orderly(t, file, err)
+	})
+}
+
+// FuzzClock makes a step of the clock from each byte, and repeats them so that the table is long enough to be fitted.
+func FuzzClock(f *testing.F) {
+	f.Add([]byte{8, 8, 8, 8, 16}, []byte{0, 0, 0, 31, 0, 0, 0, 33, 255})
+	f.Fuzz(func(t *testing.T, early, late []byte) {
+		var text strings.Builder
+		text.WriteString("time_ms,ecg\n")
+		ms := 0
+		for _, steps := range [][]byte{early, late} {
+			for i := 0; i < 200 && len(steps) > 0; i++ {
+				ms += int(int8(steps[i%len(steps)]-100)) + 100
+				fmt.Fprintf(&text, "%d,%d\n", ms, i)
+			}
+		}
+		file, err := tableOf(text.String())
 		orderly(t, file, err)
 	})
 }

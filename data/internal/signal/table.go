@@ -1,104 +1,130 @@
 package signal
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
-	"github.com/hrvpipeline/hrv-pipeline/data/internal/charset"
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
 )
 
-// Text is delimited text with a row for each instant.
-type Text struct {
-	Open     Opener
-	Decimal  grid.Decimal
-	Encoding string
-	IsHeader func(cells []string) bool // recognises the row of headings; may be nil
-}
-
-// table is a Text whose layout has been found.
-type table struct {
+// Table is a table of samples whose layout has been found, or some of its rows.
+type Table struct {
 	*grid.Table
-	decimal  grid.Decimal
-	preamble string // the text above the rows
+	decimal     grid.Decimal
+	text        *Text // nil for a sheet that is in memory
+	first, last int   // lines; zero where the table's own bounds hold
 }
 
-func (x Text) locate() (table, error) {
-	if x.IsHeader == nil {
-		x.IsHeader = func([]string) bool { return false }
-	}
-	first := ""
-	t, err := grid.Numbers(grid.Sheet{Walk: func(visit func(grid.Row) bool) error { return x.walk(&first, visit) }}, x.IsHeader)
-	if err != nil {
-		return table{}, err
-	}
+// NewTable takes the table of a sheet as samples.
+func NewTable(t *grid.Table, decimal grid.Decimal) (Table, error) {
 	if len(t.Names) > MaxChannels || len(t.Head) == 0 {
-		return table{}, fmt.Errorf("a table of samples needs a row for each instant, and at most %d columns", MaxChannels)
+		return Table{}, fmt.Errorf("a table of samples needs a row for each instant, and at most %d columns", MaxChannels)
 	}
-	lines := strings.SplitN(first, "\n", t.Head[0].Line)
-	return table{t, cmp.Or(x.Decimal, t.DecimalMark()), strings.Join(lines[:len(lines)-1], "\n")}, nil
+	return Table{Table: t, decimal: cmp.Or(decimal, t.DecimalMark())}, nil
 }
 
-// walk visits the rows a piece of text at a time. The first piece is put in
-// front of each later one, so that all are split alike.
-func (x Text) walk(first *string, visit func(grid.Row) bool) error {
-	return x.Open.with(func(packed *bufio.Reader) error {
-		r := transform.NewReader(packed, unicode.BOMOverride(transform.Nop))
-		buffer := make([]byte, MaxHeader)
-		lead, held, before, more := "", 0, 0, true
-		for size := 1 << 16; more; size = len(buffer) {
-			n, err := fill(r, buffer[held:size])
-			if err != nil {
-				return err
-			}
-			n += held
-			end := n
-			if more = n == size; more {
-				if end = bytes.LastIndexByte(buffer[:n], '\n') + 1; end == 0 {
-					end = bytes.LastIndexByte(buffer[:n-1], '\r') + 1
-				}
-				if end == 0 && size == len(buffer) {
-					return fmt.Errorf("line %d is longer than the limit of 1 MiB; put each instant on a line of its own", before+1)
-				}
-			}
-			text, _, err := charset.Decode(string(buffer[:end]), x.Encoding)
-			if err != nil {
-				return err
-			}
-			skip := strings.Count(lead, "\n")
-			if err := grid.Text(lead+text, x.Decimal, x.IsHeader).Walk(func(row grid.Row) bool {
-				if row.Line > skip {
-					row.Line += before - skip
-					if !visit(row) {
-						more = false
-						return false
-					}
-				}
-				return true
-			}); err != nil {
-				return err
-			}
-			if lead == "" {
-				lead, *first = text, text
-			}
-			before, held = before+strings.Count(text, "\n"), copy(buffer, buffer[end:n])
+// Table finds the layout of the text.
+func (x Text) Table() (Table, error) {
+	found, err := grid.Numbers(x.sheet(0, 0), x.isHeader)
+	if err != nil {
+		return Table{}, err
+	}
+	t, err := NewTable(found, x.Decimal)
+	t.text = &x
+	return t, err
+}
+
+// rows takes the text up to line last (or all, if that is zero) as rows of numbers, whatever they hold.
+func (x Text) rows(last int) (Table, error) {
+	found, err := grid.Plain(x.sheet(0, last))
+	if err != nil {
+		return Table{}, err
+	}
+	t, err := NewTable(found, x.Decimal)
+	t.text, t.last = &x, last
+	return t, err
+}
+
+// Between returns the table's rows from one line to another.
+func (t Table) Between(first, last int) Table {
+	t.first, t.last = first, last
+	if t.text != nil {
+		t.Table = t.In(t.text.sheet(first, last))
+	}
+	return t
+}
+
+// File offers every numeric column but the clock as a channel. All are listed, so that a channel's number is its column's.
+func (t Table) File(ctx context.Context, timing Timing) (*File, error) {
+	columns, channels := make([]int, len(t.Names)), make([]Channel, len(t.Names))
+	for i, name := range t.Names {
+		columns[i], channels[i] = i, Channel{Label: label(name.Text), Unit: name.Unit}
+		if i == timing.Clock || !t.Numeric[i] {
+			columns[i] = -1
 		}
-		return nil
+	}
+	return t.timedFile(ctx, timing, columns, channels)
+}
+
+// timedFile offers the given columns as channels; -1 is a channel that holds no signal.
+func (t Table) timedFile(ctx context.Context, timing Timing, columns []int, channels []Channel) (*File, error) {
+	f := &File{Channels: channels}
+	s, err := t.timed(ctx, timing, f)
+	if err != nil {
+		return nil, err
+	}
+	t.offer(f, columns, s)
+	return f, nil
+}
+
+// offer makes the columns the file's channels, with their rows timed by the schedule.
+func (t Table) offer(f *File, columns []int, s schedule) {
+	for i, column := range columns {
+		if column >= 0 {
+			f.Channels[i].Rate = s.rate
+		}
+	}
+	f.Read = func(ctx context.Context, wanted []int, visit Visit) ([]Doubt, error) {
+		read, players := make([]int, len(wanted)), make([]player, len(wanted))
+		for k, i := range wanted {
+			read[k] = columns[i]
+			players[k] = player{schedule: s, visit: func(start float64, samples []float64) error { return visit(i, start, samples) }}
+		}
+		return nil, t.pieces(ctx, read, func(values [][]float64, _ []int) error {
+			for k := range players {
+				if err := players[k].play(values[k]); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+}
+
+// Rows visits the rows of data.
+func (t Table) Rows(ctx context.Context, visit func(grid.Row) error) error {
+	// The table's notes are dropped: they quote the lines above it, which may name a patient.
+	_, err := t.Each(ctx, func(row grid.Row) error {
+		switch {
+		case row.Line < t.first:
+			return nil
+		case t.last > 0 && row.Line > t.last:
+			return errEnough
+		}
+		return visit(row)
 	})
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
 }
 
 // pieces visits some columns, a few thousand rows at a time, with each row's line.
-func (t table) pieces(ctx context.Context, columns []int, visit func(values [][]float64, lines []int) error) error {
+func (t Table) pieces(ctx context.Context, columns []int, visit func(values [][]float64, lines []int) error) error {
 	cells, values := make([]grid.Column, len(columns)), make([][]float64, len(columns))
 	var lines []int
 	var fault error
@@ -110,14 +136,14 @@ func (t table) pieces(ctx context.Context, columns []int, visit func(values [][]
 		fault, lines = visit(values, lines), lines[:0]
 		return fault
 	}
-	// The table's notes are dropped: they quote the lines above it, which may name a patient.
-	_, err := t.Each(ctx, func(row grid.Row) error {
+	err := t.Rows(ctx, func(row grid.Row) error {
 		for k, i := range columns {
 			if err := cells[k].Add(row.Cell(i)); err != nil {
 				return fmt.Errorf("%s: %w", t.Label(i), err)
 			}
 		}
-		if lines = append(lines, row.Line); len(lines) == 4096 {
+		lines = append(lines, row.Line)
+		if len(lines) == 4096 {
 			return flush()
 		}
 		return nil
@@ -128,43 +154,8 @@ func (t table) pieces(ctx context.Context, columns []int, visit func(values [][]
 	return cmp.Or(fault, err)
 }
 
-// stretch is a run of rows with none lost among them.
-type stretch struct {
-	row   int
-	start float64 // s
-}
-
-// file offers the given columns as channels, whose rows are timed by the stretches.
-func (t table) file(columns []int, channels []Channel, stretches []stretch) *File {
-	return &File{Channels: channels, Read: func(ctx context.Context, wanted []int, visit Visit) ([]string, error) {
-		var read []int
-		for _, i := range wanted {
-			read = append(read, columns[i])
-		}
-		row, rest := 0, stretches
-		return nil, t.pieces(ctx, read, func(values [][]float64, lines []int) error {
-			for from := 0; from < len(lines); {
-				if len(rest) > 1 && rest[1].row == row {
-					rest = rest[1:]
-				}
-				n := len(lines) - from
-				if len(rest) > 1 {
-					n = min(n, rest[1].row-row)
-				}
-				for k, i := range wanted {
-					if err := visit(i, rest[0].start+float64(row-rest[0].row)/channels[i].Rate, values[k][from:from+n]); err != nil {
-						return err
-					}
-				}
-				from, row = from+n, row+n
-			}
-			return nil
-		})
-	}}
-}
-
 // head returns a column's first values, less those that cannot be read.
-func (t table) head(i int) grid.Column {
+func (t Table) head(i int) grid.Column {
 	var column grid.Column
 	for _, row := range t.Head {
 		_ = column.Add(row.Cell(i)) // reported when the whole table is read
@@ -173,6 +164,3 @@ func (t table) head(i int) grid.Column {
 	column.Values = slices.DeleteFunc(column.Values, math.IsNaN)
 	return column
 }
-
-// errNoRate says that a table has neither times nor a sampling rate.
-var errNoRate = errors.New("it seems to hold a sampled signal, but states neither the samples' times nor their rate; give --rate, in Hz")

@@ -25,12 +25,15 @@ type wfdbSignal struct {
 // wfdbBits is the size of a sample in each format of signal(5) that is read.
 var wfdbBits = map[int]int{16: 16, 212: 12, 80: 8, 24: 24, 32: 32, 61: 16, 160: 16}
 
+// nullFormat is that of a signal with no samples, in a record of several segments.
+const nullFormat = 0
+
 var (
 	wfdbFormat = regexp.MustCompile(`^(\d{1,3})(?:x(\d{1,6}))?(?::(\d{1,9}))?(?:\+(\d{1,9}))?$`)
 	wfdbGain   = regexp.MustCompile(`^([^(/]+)(?:\((-?\d+)\))?(?:/(.*))?$`)
 )
 
-// WFDB reads a record's header. open gives a signal file that the header names.
+// WFDB reads the header of a record of one segment. open gives a signal file that the header names.
 // rate (Hz) stands in for one that the header does not state.
 func WFDB(header string, rate float64, open func(name string) Opener) (*File, error) {
 	f := &File{}
@@ -61,15 +64,21 @@ func WFDB(header string, rate float64, open func(name string) Opener) (*File, er
 	}
 	openers := map[string]Opener{}
 	for _, s := range signals {
-		openers[s.file] = open(s.file)
+		if s.format != nullFormat {
+			openers[s.file] = open(s.file)
+		}
 	}
-	f.Read = func(ctx context.Context, wanted []int, visit Visit) (notes []string, err error) {
+	f.Seconds = float64(frames) / rate
+	if frames == 0 && signals[0].format != nullFormat {
+		f.Seconds = framesIn(openers[signals[0].file], signals) / rate
+	}
+	f.Read = func(ctx context.Context, wanted []int, visit Visit) (doubts []Doubt, err error) {
 		// The signals of one file are listed together.
 		for first, end := 0, 1; first < count; first, end = end, end+1 {
 			for end < count && signals[end].file == signals[first].file {
 				end++
 			}
-			if !slices.ContainsFunc(wanted, func(i int) bool { return i >= first && i < end }) {
+			if signals[first].format == nullFormat || !slices.ContainsFunc(wanted, func(i int) bool { return i >= first && i < end }) {
 				continue
 			}
 			g := wfdbGroup{signals[first:end], first, frames, rate, make([]int16, end-first)}
@@ -78,19 +87,43 @@ func WFDB(header string, rate float64, open func(name string) Opener) (*File, er
 			}
 			for i, s := range g.signals {
 				if frames > 0 && s.checksum != 0 && int16(s.checksum) != g.sums[i] && slices.Contains(wanted, first+i) {
-					notes = append(notes, fmt.Sprintf("the checksum of signal %d is not the header's, so the file may be damaged", first+i+1))
+					doubts = append(doubts, Doubt{DamageDoubt, fmt.Sprintf("the checksum of signal %d is not the header's, so the file may be damaged", first+i+1)})
 				}
 			}
 		}
-		return notes, nil
+		return doubts, nil
 	}
 	return f, nil
+}
+
+// framesIn counts the frames in the file of the first signal by its size. It is zero if that is not known.
+func framesIn(open Opener, signals []wfdbSignal) float64 {
+	file, err := open()
+	if err != nil {
+		return 0 // reported when the samples are read
+	}
+	defer file.Close()
+	seeker, ok := file.(io.Seeker)
+	if !ok {
+		return 0
+	}
+	bits := 0
+	for _, s := range signals {
+		if s.file == signals[0].file {
+			bits += s.perFrame * wfdbBits[s.format]
+		}
+	}
+	size, err := seeker.Seek(0, io.SeekEnd)
+	if err != nil || bits == 0 {
+		return 0
+	}
+	return math.Floor(8 * float64(size-int64(signals[0].offset)) / float64(bits))
 }
 
 func wfdbRecordLine(fields []string, fallback float64) (count int, rate float64, frames int, err error) {
 	fields = append(fields, "", "", "")
 	if strings.Contains(fields[0], "/") {
-		return 0, 0, 0, errors.New("the record has several segments; give the header of one segment")
+		return 0, 0, 0, errors.New("it announces several segments, which must be listed, and cannot have segments of their own")
 	}
 	if count, err = strconv.Atoi(fields[1]); err != nil || count < 0 || count > MaxChannels {
 		return 0, 0, 0, fmt.Errorf("the number of signals is not from 0 to %d", MaxChannels)
