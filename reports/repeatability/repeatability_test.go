@@ -92,7 +92,7 @@ func TestOnlyAParameterWithATraitOfItsOwnTellsMore(t *testing.T) {
 		t.Error(got)
 	}
 	all[3].Withheld = "the model does not reproduce the recordings"
-	if got := repeatpage.Sentence(all); got != "No fitted parameter is shown to tell more than a plain measure." {
+	if got := repeatpage.Sentence(all); got != "None of the fitted parameters that may be quoted is shown to tell more than a plain measure." {
 		t.Error(got)
 	}
 }

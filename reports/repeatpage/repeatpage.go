@@ -34,9 +34,9 @@ func Sentence(rows []repeatability.Row) string {
 		return fmt.Sprintf("Of the fitted parameters, %s %s more than a plain measure: what remains of %s beside the plain measures still repeats between a person's fits.",
 			words.And(telling), words.Verb(len(telling), "tells", "tell"), words.Verb(len(telling), "it", "each"))
 	case people < fewPeople:
-		return fmt.Sprintf("No fitted parameter is shown to tell more than a plain measure, but with %d people only a very clear gain could be.", people)
+		return fmt.Sprintf("None of the fitted parameters that may be quoted is shown to tell more than a plain measure, but with %d people only a very clear gain could be.", people)
 	}
-	return "No fitted parameter is shown to tell more than a plain measure."
+	return "None of the fitted parameters that may be quoted is shown to tell more than a plain measure."
 }
 
 func name(row repeatability.Row) string {

@@ -16,19 +16,24 @@ func (i Info) Design() contrast.Design {
 	}
 }
 
+// withheld says why a parameter's values in some conditions are not to be quoted, however well they are determined.
+func (i Info) withheld(within []Validation, model, parameter string, conditions []string) (why string) {
+	for _, v := range within {
+		if slices.Contains(conditions, v.Condition) {
+			why = cmp.Or(why, v.Withheld(model))
+		}
+	}
+	if why == "" && !i.Model(model).Reports(parameter) {
+		return "the model does not declare the value worth quoting"
+	}
+	return why
+}
+
 // contrasts compares the recorded measures and the people's parameters.
 func (s Study) contrasts(people []Person, within []Validation) contrast.Result {
 	design := s.Design()
-	design.Withheld = func(model, parameter string, conditions []string) (why string) {
-		for _, v := range within {
-			if slices.Contains(conditions, v.Condition) {
-				why = cmp.Or(why, v.Withheld(model))
-			}
-		}
-		if why == "" && !s.Model(model).Reports(parameter) {
-			return "the model does not declare the value worth quoting"
-		}
-		return why
+	design.Withheld = func(model, parameter string, conditions []string) string {
+		return s.withheld(within, model, parameter, conditions)
 	}
 	r := contrast.Compare(design, s.Recordings(people))
 	for _, q := range r.Quantities {

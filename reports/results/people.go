@@ -26,20 +26,30 @@ type Person struct {
 // inadequate is false for a fit that was not judged.
 func (f Fit) inadequate() bool { return !f.Adequate && f.Why != "" }
 
-// People averages each person's fits, leaving out those that were judged not
-// adequate, and the values that were held. It reads Models, Fits and Parameters alone.
-func (s Study) People() []Person {
+func (s Study) inadequateFits() map[Key]bool {
 	inadequate := map[Key]bool{}
 	for _, f := range s.Fits {
 		if f.inadequate() {
 			inadequate[Key{Subject: f.Subject, Condition: f.Condition, Split: f.Split, Model: f.Model}] = true
 		}
 	}
+	return inadequate
+}
+
+// fit is the key of the fit that gave the value.
+func (p *Parameter) fit() Key {
+	return Key{Subject: p.Subject, Condition: p.Condition, Split: p.Split, Model: p.Model}
+}
+
+// People averages each person's fits, leaving out those that were judged not
+// adequate, and the values that were held. It reads Models, Fits and Parameters alone.
+func (s Study) People() []Person {
+	inadequate := s.inadequateFits()
 	var people []Person
 	var own []*Parameter
 	for i := range s.Parameters {
 		p := &s.Parameters[i]
-		if !p.Held && !math.IsNaN(p.Value) && !inadequate[Key{Subject: p.Subject, Condition: p.Condition, Split: p.Split, Model: p.Model}] {
+		if !p.Held && !math.IsNaN(p.Value) && !inadequate[p.fit()] {
 			own = append(own, p)
 		}
 		if next := i + 1; next == len(s.Parameters) || s.Parameters[next].Subject != p.Subject || s.Parameters[next].Condition != p.Condition {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -46,9 +47,10 @@ type Validation struct {
 	Breaths            []BreathScore
 	Condition          string // that the fields above are about
 
-	// People and Contrasts span the conditions, and are empty in those of Within.
-	People    []Person
-	Contrasts contrast.Result
+	// People, Contrasts and Repeatability span the conditions, and are empty in those of Within.
+	People        []Person
+	Contrasts     contrast.Result
+	Repeatability []repeatability.Row
 
 	pairing pairing
 	within  []Validation
@@ -122,6 +124,7 @@ func (s Study) Validate() Validation {
 	}
 	v := within[max(0, slices.IndexFunc(within, func(v Validation) bool { return v.Condition == s.Reference }))]
 	v.within, v.People, v.Contrasts = within, people, contrasts
+	v.Repeatability = s.repeatability(within)
 	return v
 }
 

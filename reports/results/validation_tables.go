@@ -7,6 +7,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/column"
+	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
@@ -25,7 +26,7 @@ func (v Validation) Tables() []table.Table {
 			}
 		}
 	}
-	return append(all, PeopleTable(v.People), v.Contrasts.Table(), v.Contrasts.AdjustedTable())
+	return append(all, PeopleTable(v.People), v.Contrasts.Table(), v.Contrasts.AdjustedTable(), repeatability.Table(v.Repeatability))
 }
 
 func (v Validation) conditionTables() []table.Table {

@@ -10,6 +10,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+	"github.com/hrvpipeline/hrv-pipeline/reports/repeatpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
@@ -56,10 +57,14 @@ func PageWith(s results.Study, v results.Validation, gallery []results.Example) 
 	r.warn()
 	if len(within) == 1 {
 		r.findings()
+		r.Add(repeatpage.Blocks(v.Repeatability)...)
 		if contrasts != nil {
 			r.Add(page.Section("Groups"))
 			r.fold(contrastpage.Headline(v.Contrasts)+" See the comparison.", func() { r.Add(contrasts...) })
 		}
+	} else if worth := repeatpage.Blocks(v.Repeatability); worth != nil {
+		r.Add(page.Section("What the parameters add"))
+		r.Add(worth...)
 	}
 	r.subjects()
 	r.Add(page.Section("Evidence"))

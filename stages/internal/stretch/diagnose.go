@@ -89,8 +89,11 @@ func (s *Stretch) keepsPace() bool {
 	// A main wave slower than this share of the declared rate suggests that the rate is its overtone.
 	const overtoneShare = 0.75
 	const remedy = "check the pattern and whether the pace was kept, or give --breathing auto"
+	// In a stretch of a few breaths the peak is too broad to stand out, but a regular wave this near to the pace is that peak.
+	const samePace = 0.05
 	declared, slow := s.Inputs.Breathing.Hz(), slowPace(s.Beats)
-	switch hasPeak := hrv.HasPeakAt(s.Beats, declared); {
+	hasPeak := math.Abs(slow-declared) <= samePace*declared || hrv.HasPeakAt(s.Beats, declared)
+	switch {
 	case !hasPeak && slow > 0:
 		s.warn(NoPeakWarning, remedy, "the beats show no peak at the declared %.3g breaths a minute, but one at %.3g", 60*declared, 60*slow)
 	case !hasPeak:
