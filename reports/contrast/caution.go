@@ -49,8 +49,8 @@ type nuisance struct {
 	of         func(visit) float64
 	// differ says how two samples of it differ, or returns "".
 	differ func(a, b sample, paired bool) string
-	// warning has a place for what differ says.
-	warning string
+	// warning has a place for what differ says, and explanation follows it.
+	warning, explanation string
 }
 
 // sample holds a nuisance's values in a condition, or in a group within it.
@@ -63,23 +63,26 @@ func (c *cohort) nuisances() []nuisance {
 	return []nuisance{{
 		cause: UnequalBands, of: func(v visit) float64 { return v.BreathHz }, differ: c.bandsDiffer,
 		bearsOn: func(q *Quantity) bool { return q.traits.Has(hrv.ByBand) },
-		warning: "LF and HF are not comparable, because the breathing (declared, measured or seen in the beats) lies in different bands: %s. " +
-			"The breath's power counts in whichever band it falls, so these differences say nothing of sympathetic or vagal tone. " +
+		warning: "LF and HF are not comparable, because the breathing (declared, measured or seen in the beats) lies in different bands: %s.",
+		explanation: "The breath's power counts in whichever band it falls, so these differences say nothing of sympathetic or vagal tone. " +
 			"Where the breath is measured or declared on both sides, pipeline hrv gives LF power without it as " + hrv.LFResidual + ".",
 	}, {
 		// A shorter recording leaves a fit nearer to its prior.
 		cause: UnequalLengths, of: func(v visit) float64 { return v.Seconds }, differ: lengths.differ,
 		bearsOn: func(q *Quantity) bool { return q.traits.Has(hrv.ByLength) || q.Model != "" },
-		warning: "The stretches measured differ in length: %s. Most measures depend on length, SDNN and the entropies strongly; " +
+		warning: "The stretches measured differ in length: %s.",
+		explanation: "Most measures depend on length, SDNN and the entropies strongly; " +
 			"start_s and end_s can make the windows equal.",
 	}, {
 		cause: UnequalGaps, of: func(v visit) float64 { return 100 * v.LostShare }, differ: losses.differ,
-		bearsOn: func(q *Quantity) bool { return q.traits.Has(hrv.ByGaps) },
-		warning: "More intervals are missing or flagged on one side: %s. DFA, approximate entropy and the measures of the histogram depend on that.",
+		bearsOn:     func(q *Quantity) bool { return q.traits.Has(hrv.ByGaps) },
+		warning:     "More intervals are missing or flagged on one side: %s.",
+		explanation: "DFA, approximate entropy and the measures of the histogram depend on that.",
 	}, {
 		cause: UnequalRates, of: func(v visit) float64 { return 60000 / v.MeanRR }, differ: rates.differ, groupsOnly: true,
 		bearsOn: func(q *Quantity) bool { return !q.traits.Has(hrv.Rate) },
-		warning: "The groups' heart rates differ: %s. Most measures of variability fall as the rate rises, so that alone can make them differ; " +
+		warning: "The groups' heart rates differ: %s.",
+		explanation: "Most measures of variability fall as the rate rises, so that alone can make them differ; " +
 			"adjusting for " + hrv.MeanRR + " shows what remains at equal rates.",
 	}}
 }
@@ -109,7 +112,7 @@ func (c *cohort) caution() {
 			}
 		}
 		if first != "" {
-			c.Warnings = append(c.Warnings, fmt.Sprintf(n.warning, first))
+			c.Warnings = append(c.Warnings, fmt.Sprintf(n.warning, first)+" "+cmp.Or(c.design.Explanations[n.cause], n.explanation))
 		}
 	}
 	for i := range c.Rows {

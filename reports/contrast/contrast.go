@@ -34,6 +34,11 @@ type Design struct {
 	LF, HF hrv.Band // zero means the adult band
 	// Withheld, if set, says why a parameter's values in some conditions can be no finding, or returns "".
 	Withheld func(model, parameter string, conditions []string) string
+	// EveryFit says that the parameters come from all fits, and from no prior. A value that its
+	// fit leaves undetermined is then noisy but still the person's, and withholds nothing.
+	EveryFit bool
+	// Explanations replace the sentence that says what a cause does to measures of variability.
+	Explanations map[Causes]string
 }
 
 // Recording is one person in one condition.
@@ -82,6 +87,8 @@ type Result struct {
 	Lacking []Names
 	// Warnings bear on how the rows are read.
 	Warnings []string
+	// EveryFit is that of the Design.
+	EveryFit bool
 }
 
 // Person is one subject.
@@ -179,6 +186,7 @@ func (r Row) TooSmall() bool { return r.LeastPHolm > stats.Alpha }
 // Compare makes every contrast. It takes time near linear in the recordings.
 func Compare(d Design, recordings []Recording) Result {
 	c := newCohort(d, recordings)
+	c.EveryFit = d.EveryFit
 	for _, q := range c.Quantities {
 		c.compareConditions(q)
 	}

@@ -19,6 +19,9 @@ func (c *cohort) judgeParameter(row *Row, sides []side) {
 		}
 		row.Withheld = c.design.Withheld(row.Model, row.Name, conditions)
 	}
+	if c.EveryFit {
+		return
+	}
 	var undetermined []side
 	least, most := 1.0, 0.0 // of the shares of fits that identify it
 	for _, s := range sides {

@@ -16,7 +16,11 @@ func (p *Paragraph) Contrasts(r contrast.Result) {
 		return
 	}
 	p.Say("Each person gave one value of a quantity in a condition, which was the mean over their segments if they had several.")
-	if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Model != "" }) {
+	switch {
+	case !slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Model != "" }):
+	case r.EveryFit:
+		p.Say("Every fit entered the comparisons, adequate or not, since leaving out the smallest responses would bias them.")
+	default:
 		p.Say("A parameter was averaged over a person's adequate fits. It was compared only if its model reproduced the recordings, " +
 			"and if at least half of the fits on each side of the comparison determined it.")
 	}

@@ -65,6 +65,14 @@ func (d Design) comparable() []string {
 	})
 }
 
+// example is a measure that one might adjust for: mean RR, or else the command's first.
+func (d Design) example() string {
+	if len(d.Measures) == 0 || slices.Contains(d.Measures, hrv.MeanRR) {
+		return hrv.MeanRR
+	}
+	return d.Measures[0]
+}
+
 func (d Design) checkPrimary() error {
 	known := slices.Concat(d.comparable(), d.Parameters)
 	for _, name := range d.Primary {
@@ -94,7 +102,7 @@ func (d Design) covariates(entries []data.Entry) (Covariates, error) {
 				return nil, fmt.Errorf("--adjust %s: %w", name, err)
 			}
 		case !slices.Contains(d.comparable(), name):
-			return nil, fmt.Errorf("--adjust %q is no column of the cohort table, nor a measure of this command such as %s", name, hrv.MeanRR)
+			return nil, fmt.Errorf("--adjust %q is no column of the cohort table, nor a measure of this command such as %s", name, d.example())
 		}
 	}
 	return all, nil
