@@ -118,14 +118,5 @@ func TestThePapersResults(t *testing.T) {
 			thesis = "\n## The thesis on real slow breathing\n\n" + rows
 		}
 	}
-	tilts := "subject,file,onset_s,ramp_s\n"
-	for _, tilt := range []string{"rapid-1,%s,1001.192,2.3", "rapid-2,%s,2927.924,2", "slow-1,%s,348.96,51.5", "slow-2,%s,2447.84,51.4"} {
-		tilts += fmt.Sprintf(tilt+"\n", recordings+"/prcp/12726.wqrs")
-	}
-	must(t, os.WriteFile(filepath.Join(dir, "tilts.csv"), []byte(tilts), 0o666))
-	succeed(t, dir, program(t), "fit", "tilt", "tilts.csv", "--clean", "none")
-	page += thesis + "\n## Four real tilts\n\n`pipeline fit tilt --clean none` on record 12726 of PhysioNet's *Physiologic Response to Changes in Posture* (Heldt et al. 2003):\n\n" +
-		markdown(t, filepath.Join(dir, "results-fit/tables/patients.csv"), func(map[string]string) bool { return true },
-			"subject", "onset_s", "ramp_s", "constant_error_bpm", "error_bpm", "combined_gain_per_s", "Ks_per_s", "Kv_per_s")
-	shareddata.Publish(t, "papers", page)
+	shareddata.Publish(t, "papers", page+thesis)
 }

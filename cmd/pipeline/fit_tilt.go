@@ -12,7 +12,10 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
+	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/tiltfit"
 )
@@ -20,7 +23,7 @@ import (
 func init() { registerFit(models.TiltResponse, fitKind{flags: tiltFlags, run: fitTilt}) }
 
 func tiltFlags() []cli.Flag {
-	const category = "Fitting tilt to a recording, or to a cohort table with the columns onset_s, ramp_s and perhaps angle_deg:"
+	const category = "Fitting tilt to a recording, or to a cohort table with the columns onset_s, ramp_s and perhaps angle_deg, down_s and down_ramp_s:"
 	number := func(name, help, otherwise string, least, most float64) cli.Flag {
 		return &cli.Float64Flag{Name: name, Category: category, Usage: help, DefaultText: otherwise, Action: func(_ *cli.Context, x float64) error {
 			if !(x >= least && x <= most) {
@@ -29,8 +32,8 @@ func tiltFlags() []cli.Flag {
 			return nil
 		}}
 	}
-	count := func(name, help string, otherwise, least, most int) cli.Flag {
-		flag := countFlag(name, help, fmt.Sprint(otherwise), least, most).(*cli.IntFlag)
+	count := func(name, help, otherwise string, least, most int) cli.Flag {
+		flag := countFlag(name, help, otherwise, least, most).(*cli.IntFlag)
 		flag.Category = category
 		return flag
 	}
@@ -38,25 +41,40 @@ func tiltFlags() []cli.Flag {
 		number("onset", "the table starts to rise at `S` seconds, on the file's own clock", "the table's", 0, 1e11),
 		number("ramp", "the table takes `S` seconds to reach its angle", "the table's", 0, 600),
 		number("angle", "the table rises to `DEGREES`", "the table's, or 70", 1, 90),
-		count("beats", "fit `N` intervals, from a minute before the onset", tilt.PaperBeats, 30, 20000),
-		count("repeats", "fit `N` times from different random starts, plot the spread and report the best", 1, 1, 1000),
-	}, settingFlags(setting.Input, setting.Cleaning))
+		number("down", "the table starts to be lowered at `S` seconds, on the file's own clock", "the table's, or not known", 0, 1e11),
+		number("down-ramp", "the table takes `S` seconds to be lowered", "the table's, or as long as it took to rise", 0, 600),
+		count("beats", "fit at most `N` intervals, from a minute before the onset", fmt.Sprintf("all until the lowering, or else %d", tilt.PaperBeats), 30, 20000),
+		count("repeats", "fit `N` times from different random starts, plot the spread and report the best", "1", 1, 1000),
+	}, settingFlags("origin", "reference", "reference-group", "primary", "adjust", setting.Input, setting.Cleaning))
 }
 
 func tiltSettings(m modelCommand) (s tiltfit.Settings, err error) {
 	c := m.c
-	s = tiltfit.Settings{Protocol: tiltfit.NoProtocol(), Beats: c.Int("beats"), Input: m.settings.Input, Clean: m.settings.Clean, Start: m.start}
-	for name, field := range map[string]*float64{"onset": &s.Protocol.Onset, "ramp": &s.Protocol.Ramp, "angle": &s.Protocol.Angle} {
-		if c.IsSet(name) {
-			*field = c.Float64(name)
+	given := func(flag string) float64 {
+		if !c.IsSet(flag) {
+			return math.NaN()
 		}
+		return c.Float64(flag)
 	}
-	instead := map[string]string{"t0": "give --onset", "ramp": "give --ramp", "amax": "give --angle", "I0": "it is measured from the beats before the onset"}
+	s = tiltfit.Settings{
+		Protocol: tiltfit.Protocol{Onset: given("onset"), Ramp: given("ramp"), Angle: given("angle")},
+		Lowering: &tiltfit.Lowering{Start: given("down"), Ramp: given("down-ramp")},
+		Beats:    c.Int("beats"), Input: m.settings.Input, Clean: m.settings.Clean, Start: tiltfit.DefaultStart(),
+		Origin: m.settings.Origin,
+		Design: tiltfit.Design{Reference: m.settings.Reference, ReferenceGroup: m.settings.ReferenceGroup, Primary: m.settings.Primary, Adjust: m.settings.Adjust},
+	}
+	instead := map[string]string{
+		"t0": "give --onset", "ramp": "give --ramp", "amax": "give --angle", "t1": "give --down", "ramp1": "give --down-ramp",
+		"I0": "it is measured from the beats before the onset",
+	}
 	for _, assignment := range m.settings.Set {
 		name, _, _ := strings.Cut(assignment, "=")
 		if remedy, ok := instead[strings.TrimSpace(name)]; ok {
 			return s, usagef("--set %s does not apply to a fit; %s", name, remedy)
 		}
+	}
+	if err := m.spec.Set(s.Start, m.settings.Set...); err != nil {
+		return s, usage(err)
 	}
 	s.Model, err = m.ownCost()
 	return s, err
@@ -64,25 +82,32 @@ func tiltSettings(m modelCommand) (s tiltfit.Settings, err error) {
 
 // checkProtocol rejects a flag that every row of the table overrides, and demands one that no row replaces.
 func checkProtocol(c *cli.Context, cohort data.Cohort) error {
-	var given [3]int
+	rows := map[string]int{} // that give their own value for a flag
 	for _, e := range cohort.Entries {
-		p, err := tiltfit.TableProtocol(e)
-		if err != nil {
+		up, upErr := tiltfit.TableProtocol(e)
+		down, downErr := tiltfit.TableLowering(e)
+		if upErr != nil || downErr != nil {
 			return nil //nolint:nilerr // the row is refused when it is read
 		}
-		for i, x := range [3]float64{p.Onset, p.Ramp, p.Angle} {
+		for flag, x := range map[string]float64{"onset": up.Onset, "ramp": up.Ramp, "angle": up.Angle, "down": down.Start, "down-ramp": down.Ramp} {
 			if !math.IsNaN(x) {
-				given[i]++
+				rows[flag]++
 			}
 		}
 	}
-	for i, name := range [3]string{"onset", "ramp", "angle"} {
-		switch {
-		case c.IsSet(name) && given[i] == len(cohort.Entries):
-			return usagef("--%s does not apply, as every row of the cohort table gives its own", name)
-		case !c.IsSet(name) && given[i] == 0 && name != "angle":
-			return usagef("give the tilt's %[1]s in seconds with --%[1]s, or a cohort table with the column %[1]s_s", name)
+	for _, flag := range []string{"onset", "ramp", "angle", "down", "down-ramp"} {
+		if c.IsSet(flag) && rows[flag] == len(cohort.Entries) {
+			return usagef("--%s does not apply, as every row of the cohort table gives its own", flag)
 		}
+	}
+	known := func(flag string) bool { return c.IsSet(flag) || rows[flag] > 0 }
+	for _, flag := range []string{"onset", "ramp"} {
+		if !known(flag) {
+			return usagef("give the tilt's %[1]s in seconds with --%[1]s, or a cohort table with the column %[1]s_s", flag)
+		}
+	}
+	if c.IsSet("down-ramp") && !known("down") {
+		return usagef("--down-ramp needs the time of the lowering, from --down or a cohort table's column down_s")
 	}
 	return nil
 }
@@ -99,6 +124,9 @@ func fitTilt(m modelCommand, file string, o fit.Options) error {
 	}
 	if err := checkProtocol(c, cohort); err != nil {
 		return err
+	}
+	if err := settings.Design.Check(cohort); err != nil {
+		return usage(err)
 	}
 	single := len(cohort.Entries)+len(cohort.Refused) == 1
 	if !single {
@@ -117,45 +145,57 @@ func fitTilt(m modelCommand, file string, o fit.Options) error {
 		return err
 	}
 	study.Refused = append(refused, study.Refused...)
+	report := study.Report()
 	switch {
-	case len(study.Fits) == 0:
-		return fmt.Errorf("no tilt could be fitted: %s", strings.Join(study.Refusals(), "\n  "))
+	case len(report.Tilts) == 0:
+		return fmt.Errorf("no tilt could be fitted: %s", strings.Join(report.Refusals(), "\n  "))
 	case single:
-		return finishTilt(m, study)
+		return finishTilt(m, report)
 	}
-	return finishTiltCohort(m, study)
+	return finishTiltCohort(m, report)
 }
 
-func finishTilt(m modelCommand, study tiltfit.Study) error {
-	f, log := study.Fits[0], newProgress(m.c)
-	for _, note := range f.Notes {
+func finishTilt(m modelCommand, report tiltpage.Cohort) error {
+	t, log := report.Tilts[0], newProgress(m.c)
+	for _, note := range t.Notes {
 		log.Note(note)
 	}
-	for _, warning := range f.Warnings {
+	for _, warning := range t.Warnings() {
 		log.Warn(warning)
 	}
-	sayVerdict(m.c, f.Verdict)
-	return m.finishFit(f.Best, f.Page, study.Patients(), study.Repeats(), study.HeartRates())
+	sayVerdict(m.c, t.Verdict)
+	log.Note(t.Plainly())
+	doc := func() page.Page {
+		doc := t.Page()
+		doc.Add(report.MethodsBlocks()...)
+		return doc
+	}
+	return m.finishFit(t.Fit, doc, report.Patients(), report.Repeats(), report.HeartRates())
 }
 
-func finishTiltCohort(m modelCommand, study tiltfit.Study) error {
+func finishTiltCohort(m modelCommand, report tiltpage.Cohort) error {
 	c, log := m.c, newProgress(m.c)
-	for _, sentence := range study.Summary() {
+	for _, sentence := range report.Summary() {
 		log.Note(sentence)
 	}
-	for _, warning := range study.Warnings() {
+	for _, warning := range report.Warnings() {
 		log.Warn(warning)
 	}
-	for _, refusal := range study.Refusals() {
+	for _, refusal := range report.Refusals() {
 		log.Warn("not used: " + refusal)
 	}
-	if err := printTable(c, tablefile.Metadata{Synthetic: study.Synthetic()}.Mark(study.Patients())); err != nil {
+	printed := report.Patients()
+	if format, _ := table.ParseFormat(c.String("format")); format == table.FormatTable {
+		printed = report.Overview()
+		log.Note("--format csv gives every column")
+	}
+	if err := printTable(c, tablefile.Metadata{Synthetic: report.Synthetic()}.Mark(printed)); err != nil {
 		return err
 	}
-	if err := m.out.page(study.Page(), study.Tables()...); err != nil {
+	if err := m.out.page(report.Page(), report.Tables()...); err != nil {
 		return err
 	}
-	if n := len(study.Refused); n > 0 {
+	if n := len(report.Refused); n > 0 {
 		return withCode(exitRefused, fmt.Errorf("done, but %d of the tilts could not be used", n))
 	}
 	return nil

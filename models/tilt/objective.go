@@ -19,8 +19,7 @@ func CombinedGain(v models.Values) float64 { return v[pKs] + 0.67*v[pKv] }
 // recorded interval less the recorded rate, in bpm, so it does not depend on where
 // the model's own beats fall. The cost is their mean absolute value.
 func (m *model) Objective(obs models.Observation) (models.Objective, error) {
-	obs.Start = completed(obs.Start)
-	if err := checkValues(obs.Start); err != nil {
+	if err := checkValues(completed(obs.Start)); err != nil {
 		return models.Objective{}, err
 	}
 	var edges []float64 // the start and end of each valid interval
@@ -36,14 +35,16 @@ func (m *model) Objective(obs models.Observation) (models.Objective, error) {
 	if len(edges) == 0 || edges[len(edges)-1] <= obs.Start[pT0] {
 		return models.Objective{}, errors.New("tilt needs valid intervals after the onset t0")
 	}
+	six := []string{"Rs", "Rv", "Ks", "Kv", "Ts", "Tv"}
 	return models.Objective{
 		Kind:         models.MeanAbsolute,
 		Starts:       []models.Values{slices.Clone(obs.Start)},
-		Free:         []string{"Rs", "Rv", "Ks", "Kv", "Ts", "Tv"},
+		Free:         six,
+		Held:         slices.Clone(six),
 		Evaluate:     m.evaluator(edges, defaultScheme),
 		Search:       m.evaluator(edges, searchScheme),
 		Step:         0.02,
-		Combinations: []models.Combination{{Name: "combined_gain", Unit: "1/s", Value: CombinedGain}},
+		Combinations: []models.Combination{{Name: "combined_gain", Unit: "1/s", Value: CombinedGain, Meaning: "combined gain: Ks + 0.67 Kv, the rise in heart rate for a fall in pressure at the receptors"}},
 	}, nil
 }
 

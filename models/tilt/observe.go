@@ -20,13 +20,15 @@ const (
 	leastValid    = 0.5
 )
 
+// OfTheTilt names the values that each recorded tilt supplies: its supine rate and its protocol.
+func OfTheTilt() []string { return []string{"I0", "t0", "ramp", "amax", "t1", "ramp1"} }
+
 // Observe cuts the stretch to fit from a recording: up to n intervals, from the
 // first beat within a minute before the onset (s, in the recording's time). The
 // observation's time starts at that beat, which is at offset in the recording.
 // Its Start is start with t0 and the supine rate I0 filled in.
 func Observe(recording hrv.Series, onset float64, n int, start models.Values) (obs models.Observation, offset float64, err error) {
-	start = completed(start)
-	if err := New().Spec().Check(start); err != nil {
+	if err := New().Spec().Check(completed(start)); err != nil {
 		return obs, 0, err
 	}
 	if recording.Len() == 0 || n < 1 {

@@ -90,14 +90,15 @@ func New() models.Fittable { return new(model) }
 
 func (*model) Spec() models.Spec {
 	return models.Spec{
-		Name:      "tilt",
-		Title:     "Head-up tilt (Le Rolle et al.)",
-		Citation:  "Le Rolle V et al., An autonomic nervous system model applied to the analysis of orthostatic tests, Modelling and Simulation in Engineering, 2008",
-		Version:   1,
-		Params:    slices.Clone(params),
-		Solvers:   []string{tableSolver, cellSolver},
-		FitsTo:    models.TiltResponse,
-		FitMethod: "genetic",
+		Name:       "tilt",
+		Title:      "Head-up tilt (Le Rolle et al.)",
+		Citation:   "Le Rolle V et al., An autonomic nervous system model applied to the analysis of orthostatic tests, Modelling and Simulation in Engineering, 2008",
+		References: []string{"Le Rolle V et al. (2008). An autonomic nervous system model applied to the analysis of orthostatic tests. Modelling and Simulation in Engineering."},
+		Version:    2,
+		Params:     slices.Clone(params),
+		Solvers:    []string{tableSolver, cellSolver},
+		FitsTo:     models.TiltResponse,
+		FitMethod:  "genetic",
 		Caveat: "Only the combined gain, Ks + 0.67 Kv, is well determined by heart rate, and only for the assumed blood volume. " +
 			"Ks and Kv trade off against each other, and the delays and time constants are barely determined.",
 	}

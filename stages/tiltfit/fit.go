@@ -14,11 +14,13 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
+	"github.com/hrvpipeline/hrv-pipeline/stages/tiltfit/internal/plain"
 )
 
-// Options steer the fits.
+// Options steer the fits. Unless a patient's Settings asked for the paper's fit,
+// the default is to fit Ks and Kv by Levenberg-Marquardt.
 type Options struct {
 	fit.Options // whose Workers are shared among the fits
 	Seed        uint64
@@ -33,7 +35,11 @@ type Fitted struct {
 	Best    fit.Result // the repeat with the least error
 	Repeats []fit.Result
 
-	course []beat
+	seed           uint64
+	course         []tiltpage.Beat
+	pressureChange float64
+	exponential    plain.Exponential
+	blind          []tiltpage.Pair // in which this tilt is predicted
 }
 
 // Study is the fits to a cohort.
@@ -42,48 +48,55 @@ type Study struct {
 	Refused []data.Omitted
 }
 
-// ReadCohort reads every entry. One that cannot be used joins the cohort's refused ones.
-func ReadCohort(ctx context.Context, c data.Cohort, s Settings) (patients []Patient, refused []data.Omitted, err error) {
-	return cohort.Map(ctx, cohort.Reader{Input: s.Input}, c, func(_ context.Context, i int, recording data.Recording) (Patient, error) {
-		return s.patient(c.Entries[i], recording)
-	})
-}
-
-// Fit fits the patients in parallel. One for whom no values give a usable run is refused.
+// Fit fits the patients in parallel, and runs the blind test on those who share a
+// Subject. One for whom no values give a usable run is refused.
 func Fit(ctx context.Context, patients []Patient, o Options) (Study, error) {
 	repeats, workers := max(o.Repeats, 1), max(o.Workers, 1)
-	jobs := len(patients) * repeats
-	o.Workers = (workers + jobs - 1) / max(jobs, 1)
-	task := o.Reporter.Start("tilt fits", jobs)
-	defer task.Done()
+	searches := len(patients) * repeats
+	o.Workers = (workers + searches - 1) / max(searches, 1)
 
 	all := make([]Fitted, len(patients))
 	for i, p := range patients {
-		all[i] = Fitted{Patient: p, Repeats: make([]fit.Result, repeats)}
+		all[i] = Fitted{Patient: p, Repeats: make([]fit.Result, repeats), seed: o.Seed}
 	}
-	if err := parallel.Each(ctx, workers, jobs, func(ctx context.Context, k int) (err error) {
-		defer task.Add(1)
+	err := o.each(ctx, "tilt fits", workers, searches, func(ctx context.Context, k int) (err error) {
 		all[k/repeats].Repeats[k%repeats], err = o.fitOnce(ctx, patients[k/repeats], k%repeats)
 		return err
-	}); err != nil {
+	})
+	if err != nil {
+		return Study{}, err
+	}
+	failures := make([]error, len(all))
+	err = o.each(ctx, "profiles of the gain", workers, len(all), func(ctx context.Context, i int) error {
+		failures[i] = all[i].conclude(ctx, o)
+		return ctx.Err()
+	})
+	if err != nil {
 		return Study{}, err
 	}
 	var study Study
-	for _, f := range all {
-		switch err := f.conclude(ctx); {
-		case ctx.Err() != nil:
-			return Study{}, ctx.Err()
-		case err != nil:
-			study.Refused = append(study.Refused, data.Omitted{Path: f.Path, Subject: f.Subject, Reason: err.Error()})
-		default:
+	for i, f := range all {
+		if failures[i] != nil {
+			study.Refused = append(study.Refused, data.Omitted{Path: f.Path, Subject: f.Subject, Condition: f.Condition, Reason: failures[i].Error()})
+		} else {
 			study.Fits = append(study.Fits, f)
 		}
 	}
-	return study, nil
+	return study, study.testBlind(ctx, workers)
 }
 
-// conclude picks the best repeat and runs it.
-func (f *Fitted) conclude(ctx context.Context) (err error) {
+// each does n jobs in parallel, and reports their progress under a name.
+func (o Options) each(ctx context.Context, name string, workers, n int, job func(context.Context, int) error) error {
+	task := o.Reporter.Start(name, n)
+	defer task.Done()
+	return parallel.Each(ctx, workers, n, func(ctx context.Context, i int) error {
+		defer task.Add(1)
+		return job(ctx, i)
+	})
+}
+
+// conclude picks the best repeat, finds its interval, and runs it beside the exponential.
+func (f *Fitted) conclude(ctx context.Context, o Options) (err error) {
 	f.Best = f.Repeats[0]
 	for _, r := range f.Repeats {
 		if r.Status == results.OK && !(r.Cost >= f.Best.Cost) {
@@ -93,19 +106,24 @@ func (f *Fitted) conclude(ctx context.Context) (err error) {
 	if f.Best.Status != results.OK {
 		return fmt.Errorf("it could not be fitted (%s): %s", f.Best.Status, f.Best.Reason)
 	}
+	if err := f.profileGain(ctx, o); err != nil {
+		return err
+	}
 	if f.Follows() {
 		f.Best.Judge()
 	} else {
 		f.Best.Judge("the model explains little of the heart rate")
 	}
-	f.course, err = f.run(ctx)
-	return err
+	if f.exponential, err = f.scored().FitExponential(ctx); err != nil {
+		return err
+	}
+	return f.run(ctx)
 }
 
 // Error is the mean absolute difference between recorded and fitted heart rate, bpm.
 func (f Fitted) Error() float64 { return float64(f.Best.Cost) }
 
-// Value returns a parameter's fitted value, or NaN if there is none of that name.
+// Value returns a parameter's fitted or held value, or NaN if there is none of that name.
 func (f Fitted) Value(name string) float64 { return value(f.Best.Values, name) }
 
 // CombinedGain is Ks + 0.67 Kv, 1/s.
@@ -117,49 +135,37 @@ const followed = 1.0 / 3
 // Follows reports whether the fit removes at least a third of a constant rate's error.
 func (f Fitted) Follows() bool { return f.Error() < (1-followed)*f.ConstantError() }
 
-// Verdict says in words how near the model comes, and whether it Follows.
-func (f Fitted) Verdict() (text string, follows bool) {
-	text = fmt.Sprintf("The fitted heart rate is off by %.2f bpm on average; staying at the supine %.1f bpm would be off by %.2f.", f.Error(), f.SupineRate(), f.ConstantError())
-	if !f.Follows() {
-		return text + " The model explains little of this recording: either the heart barely responded, or the onset is wrong (it is on the file's own clock).", false
-	}
-	if params := f.model.Spec().Params; f.CombinedGain() > 0.95*tilt.CombinedGain(highest(params)) {
-		return text + " The response is larger than the gains' bounds allow; add Vtot to --free.", false
-	}
-	return text, true
-}
-
-func highest(params []models.Param) models.Values {
-	v := make(models.Values, len(params))
-	for i, p := range params {
-		_, v[i] = p.FitBounds()
-	}
-	return v
-}
-
-// beat is the fitted model over one recorded interval. Rates are in bpm.
-type beat struct {
-	end                        float64 // s, on the recording's clock
-	recorded                   float64 // NaN if the interval is not scored
-	fitted, vagal, sympathetic float64
-}
-
-// run returns the fitted model's means over each recorded interval.
-func (f Fitted) run(ctx context.Context) ([]beat, error) {
+// run keeps the fitted model's means over each recorded interval, and its change in mean pressure.
+func (f *Fitted) run(ctx context.Context) error {
 	out, err := f.model.Simulate(ctx, models.Run{Values: f.Best.Values, Duration: f.obs.Length, Trace: f.obs.Length})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	beats, trace := f.obs.Beats, out.Signals
-	course := make([]beat, beats.Len())
-	from := 0
-	for i, end := range beats.End {
-		to, _ := slices.BinarySearch(trace.T, end)
-		mean := func(name string) float64 { return stat.Mean(trace.Column(name)[from:to], nil) }
-		course[i] = beat{end + f.offset, math.NaN(), mean(tilt.TraceHeartRate), mean(tilt.TraceVagal), mean(tilt.TraceSympathetic)}
-		if from = to; beats.IsValid(i) {
-			course[i].recorded = 60000 / beats.RR[i]
+	mean := func(signal string, from, to float64) float64 {
+		lo, _ := slices.BinarySearch(out.Signals.T, from)
+		hi, _ := slices.BinarySearch(out.Signals.T, to)
+		column := out.Signals.Column(signal)
+		if lo >= hi || hi > len(column) {
+			return math.NaN()
 		}
+		return stat.Mean(column[lo:hi], nil)
 	}
-	return course, nil
+	f.pressureChange = mean(tilt.TracePressure, f.whole.Up, f.obs.Length) - mean(tilt.TracePressure, 0, f.onset())
+
+	beats, exponential := f.obs.Beats, f.exponential.On(f.scored())
+	f.course = make([]tiltpage.Beat, beats.Len())
+	start := 0.0
+	for i, end := range beats.End {
+		f.course[i] = tiltpage.Beat{
+			End: end + f.offset, Recorded: math.NaN(), Exponential: exponential((start + end) / 2),
+			Fitted:      mean(tilt.TraceHeartRate, start, end),
+			Vagal:       mean(tilt.TraceVagal, start, end),
+			Sympathetic: mean(tilt.TraceSympathetic, start, end),
+		}
+		if beats.IsValid(i) {
+			f.course[i].Recorded = 60000 / beats.RR[i]
+		}
+		start = end
+	}
+	return nil
 }

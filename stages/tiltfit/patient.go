@@ -1,14 +1,17 @@
-// Package tiltfit fits the head-up tilt model to one recording or to a cohort,
-// and presents the fits.
+// Package tiltfit fits the head-up tilt model to one recording or to a cohort.
+//
+// A Patient is one tilt, cut from its recording. Fit finds the two gains of each,
+// sets plain descriptions of the response beside them, and tests how well each
+// fit predicts the same person's other tilts. Package tiltpage presents the outcome.
 package tiltfit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,75 +19,57 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
+	"github.com/hrvpipeline/hrv-pipeline/stages/tiltfit/internal/plain"
 )
-
-// Protocol is how a patient was tilted. NaN means not given.
-type Protocol struct {
-	Onset float64 // s, on the recording's own clock
-	Ramp  float64 // s, until the table reaches its angle
-	Angle float64 // degrees; the default is the model's amax
-}
-
-// NoProtocol gives nothing.
-func NoProtocol() Protocol { return Protocol{math.NaN(), math.NaN(), math.NaN()} }
-
-// TableProtocol returns what an entry's cohort table gives in the columns onset_s, ramp_s and angle_deg.
-func TableProtocol(e data.Entry) (Protocol, error) {
-	var faults error
-	cell := func(names ...string) float64 {
-		for _, name := range names {
-			x, ok, err := e.Number(name)
-			if faults = cmp.Or(faults, err); ok && err == nil {
-				return x
-			}
-		}
-		return math.NaN()
-	}
-	p := Protocol{cell("onset_s"), cell("ramp_s"), cell("angle_deg", "angle_degrees", "angle")}
-	return p, faults
-}
-
-// or fills in from other what p does not give.
-func (p Protocol) or(other Protocol) Protocol {
-	either := func(a, b float64) float64 {
-		if math.IsNaN(a) {
-			return b
-		}
-		return a
-	}
-	return Protocol{either(p.Onset, other.Onset), either(p.Ramp, other.Ramp), either(p.Angle, other.Angle)}
-}
 
 // Settings say how recordings become patients.
 type Settings struct {
 	Input data.Options
 	Clean hrv.CleanOptions
-	// Protocol holds for whatever a cohort table does not give.
+	// Protocol and Lowering hold for whatever a cohort table does not give. Lowering may be nil.
 	Protocol Protocol
-	// Beats is the number of intervals to fit; zero means tilt.PaperBeats.
+	Lowering *Lowering
+	// Beats is the most intervals to fit; none after the lowering ever is. Zero means
+	// all until the lowering or, if that is not known or Paper is set, tilt.PaperBeats.
 	Beats int
-	// Start holds the values of the parameters that are not fitted; nil means the defaults.
+	// Start holds the values of the parameters that are not fitted. Nil means DefaultStart or, with Paper, the model's defaults.
 	Start models.Values
 	// Model is fitted; nil means the built-in one, whose parameters any other must begin with.
 	Model models.Fittable
+	// Paper fits as Le Rolle et al. do: six parameters of their model, by their evolutionary algorithm.
+	Paper bool
+	// Origin is the clock of a cohort table's start_s and end_s. The protocol's times are always on the file's own.
+	Origin data.Origin
+	Design Design
 }
 
 // Patient is one tilt, ready to fit.
 type Patient struct {
 	Subject, Group, Path string
+	Condition            string // tells a subject's tilts apart
 	Synthetic            bool
 	Protocol             Protocol
+	Lowering             Lowering
 	// Notes say what was inferred, and Warnings what limits the fit.
 	Notes, Warnings []string
 
-	model  models.Fittable
-	obs    models.Observation
-	offset float64 // of obs's time 0 on the recording's clock, s
-}
+	model    models.Fittable
+	settings Settings
+	obs      models.Observation
+	offset   float64 // of obs's time 0 on the recording's clock, s
+	// whole is the tilt as another one's fit predicts it: until the return has ended or, without a lowering, as obs.
+	whole    plain.Tilt
+	cautions []tiltpage.Caution
 
-// ErrNoProtocol is the error for a recording without an onset or a ramp.
-var ErrNoProtocol = errors.New("the tilt's onset and ramp are needed, in seconds, from a cohort table's columns onset_s and ramp_s or from --onset and --ramp of `pipeline fit tilt`")
+	input      results.Input   // without its keys, which are the exported fields
+	stretch    stretch.Stretch // the fitted intervals
+	diagnoses  []hrv.Warning   // of the file, its window and the stretch
+	conditions []string        // the cohort's, in order
+}
 
 // Read reads and cleans an entry's recording, and cuts out the stretch to fit.
 func Read(ctx context.Context, e data.Entry, s Settings) (Patient, error) {
@@ -95,84 +80,147 @@ func Read(ctx context.Context, e data.Entry, s Settings) (Patient, error) {
 	return s.patient(e, recording)
 }
 
+// ReadCohort reads every entry. One that cannot be used joins the cohort's refused ones.
+func ReadCohort(ctx context.Context, c data.Cohort, s Settings) (patients []Patient, refused []data.Omitted, err error) {
+	covariates, err := s.Design.check(c)
+	if err != nil {
+		return nil, nil, err
+	}
+	conditions := cohort.Ordered(c).Conditions
+	return cohort.Map(ctx, cohort.Reader{Input: s.Input}, c, func(_ context.Context, i int, recording data.Recording) (Patient, error) {
+		p, err := s.patient(c.Entries[i], recording)
+		p.input.Covariates, p.conditions = covariates.Of(c.Entries[i]), conditions
+		return p, err
+	})
+}
+
 func (s Settings) patient(e data.Entry, recording data.Recording) (Patient, error) {
-	protocol, err := TableProtocol(e)
+	s, err := s.forEntry(e)
 	if err != nil {
 		return Patient{}, err
 	}
-	if s.Protocol = protocol.or(s.Protocol); math.IsNaN(s.Protocol.Onset + s.Protocol.Ramp) {
-		return Patient{}, ErrNoProtocol
-	}
-	p, err := NewPatient(e.Subject, recording, s)
-	p.Group, p.Path = e.Group, e.Path
-	return p, err
+	return newPatient(e, recording, s)
 }
 
 // NewPatient is Read for a recording that is already in memory.
 func NewPatient(subject string, recording data.Recording, s Settings) (Patient, error) {
-	p := Patient{Subject: subject, Synthetic: recording.Synthetic, Protocol: s.Protocol, Notes: slices.Clone(recording.Notes), model: s.Model}
+	return newPatient(data.Entry{Subject: subject}, recording, s)
+}
+
+func newPatient(e data.Entry, read data.Recording, s Settings) (Patient, error) {
+	p := Patient{
+		Subject: e.Subject, Condition: e.Condition, Group: e.Group, Path: e.Path, Synthetic: read.Synthetic,
+		Protocol: s.Protocol, Lowering: s.lowering(), Notes: slices.Clone(read.Notes),
+		model: s.Model, settings: s, input: cohort.Input(e, read, nil),
+	}
 	if p.model == nil {
 		p.model = tilt.New()
 	}
-	spec := p.model.Spec()
-	for i, want := range tilt.New().Spec().Params {
-		if at, err := spec.Index(want.Name); err != nil || at != i {
-			return p, fmt.Errorf("%s cannot be fitted to a tilt: its parameter %d must be %s", spec.Name, i+1, want.Name)
-		}
-	}
-	start := slices.Clone(s.Start)
-	if start == nil {
-		start = spec.Defaults()
-	}
-	if err := spec.Check(start); err != nil {
+	start, err := s.start(p.model.Spec())
+	if err != nil {
 		return p, err
 	}
-	if math.IsNaN(p.Protocol.Angle) {
-		p.Protocol.Angle = value(start, "amax")
-		p.Notes = append(p.Notes, fmt.Sprintf("the table's angle is taken to be %g degrees", p.Protocol.Angle))
-	}
-	if err := spec.Set(start, fmt.Sprint("ramp=", p.Protocol.Ramp), fmt.Sprint("amax=", p.Protocol.Angle)); err != nil {
+	if err := p.completeProtocol(value(start, "amax")); err != nil {
 		return p, err
 	}
-	series, _ := hrv.Clean(recording.Series, s.Clean)
-	series.End = slices.Clone(series.End)
-	floats.AddConst(recording.OriginS, series.End)
+	recording, err := stretch.Options{Origin: s.Origin, Clean: s.Clean}.Open(e, read)
+	if err != nil {
+		return p, err
+	}
+	if err := p.checkWindow(recording); err != nil {
+		return p, err
+	}
+	window := recording.Clean(recording.Start, recording.End-recording.Start)
+	series := shifted(window.Beats, recording.ToFileClock)
 
-	wanted := cmp.Or(s.Beats, tilt.PaperBeats)
-	var err error
-	if p.obs, p.offset, err = tilt.Observe(series, p.Protocol.Onset, wanted, start); err != nil {
+	wanted := s.Beats
+	if wanted == 0 && (s.Paper || !p.Lowering.known()) {
+		wanted = tilt.PaperBeats
+	}
+	first, err := p.cut(series, wanted, start)
+	if err != nil {
 		return p, err
 	}
-	n, invalid := p.obs.Beats.Len(), p.obs.Beats.Invalid()
-	if invalid > 0 {
-		p.Notes = append(p.Notes, fmt.Sprintf("%d of the %d intervals are missing or flagged, and are not scored", invalid, n))
-	}
-	if n < wanted {
-		p.warnf("The recording ends after %d of the %d intervals wanted.", n, wanted)
-	}
-	if supine := p.onset(); supine < shortSupine {
-		p.warnf("The supine rate rests on only %.0f s of beats, and any error in it goes into the gains.", supine)
-	}
-	if after := p.obs.Length - p.onset() - p.Protocol.Ramp; after < shortTilt {
-		p.warnf("The fitted intervals cover only %.0f s at the full angle; --beats takes more, if the recording has them.", max(after, 0))
-	}
+	p.diagnose(recording, fittedPart(window, first, p.obs.Beats.Len()))
+	p.checkExtent(recording, wanted)
 	return p, nil
 }
 
-// Stretches (s) below which a fit comes with a warning.
-const shortSupine, shortTilt = 30, 20
-
-func (p *Patient) warnf(format string, args ...any) {
-	p.Warnings = append(p.Warnings, fmt.Sprintf(format, args...))
+// checkWindow reports a recording without beats, or a cohort table's window that leaves out the onset.
+func (p Patient) checkWindow(r stretch.Recording) error {
+	if r.Series.Len() == 0 {
+		return errors.New("there are no beats to fit")
+	}
+	if err := r.CheckWindow(); err != nil {
+		return err
+	}
+	from, to := r.Start+r.ToFileClock, r.End+r.ToFileClock
+	if onset := p.Protocol.Onset; r.Windowed && (onset <= from || onset >= to) {
+		return fmt.Errorf("start_s and end_s leave the beats from %.1f to %.1f s on the file's own clock, without the onset at %g s; widen that window, or empty its cells", from, to, onset)
+	}
+	return nil
 }
 
-// value returns the named one of the model's values, or NaN if there are none.
-func value(v models.Values, name string) float64 {
-	i, err := tilt.New().Spec().Index(name)
-	if err != nil || i >= len(v) {
-		return math.NaN()
+func shifted(s hrv.Series, by float64) hrv.Series {
+	s.End = slices.Clone(s.End)
+	floats.AddConst(by, s.End)
+	return s
+}
+
+// fittedPart returns n intervals of a cleaned window, from the first, which is valid.
+func fittedPart(window stretch.Cleaned, first, n int) stretch.Cleaned {
+	const rounding = 1e-6 // s
+	beats := window.Beats
+	start := beats.End[first] - beats.RR[first]/1000
+	if first > 0 {
+		start = beats.End[first-1]
 	}
-	return v[i]
+	return window.Part(start, beats.End[first+n-1]-start+rounding)
+}
+
+// returnSeconds is how long after the table is level the return is scored.
+const returnSeconds = 60
+
+// cut takes the intervals to fit and to predict from a series on the file's clock, and
+// returns the place of the first. A wanted of zero sets no limit.
+func (p *Patient) cut(series hrv.Series, wanted int, start models.Values) (first int, err error) {
+	until := func(t float64) int {
+		return sort.Search(series.Len(), func(i int) bool { return series.End[i] > t })
+	}
+	upright := series
+	if p.Lowering.known() {
+		upright = series.Slice(0, until(p.Lowering.Start))
+	}
+	if wanted == 0 {
+		wanted = upright.Len()
+	}
+	set(start, "ramp", p.Protocol.Ramp)
+	set(start, "amax", p.Protocol.Angle)
+	if p.obs, p.offset, err = tilt.Observe(upright, p.Protocol.Onset, wanted, start); err != nil {
+		return 0, err
+	}
+	// The first fitted interval is valid, so no other ends within half of it.
+	first = until(p.offset + p.obs.Beats.End[0]/2)
+	p.whole = plain.Tilt{
+		Beats: p.obs.Beats, Supine: p.SupineRate(),
+		Onset: p.onset(), Up: p.onset() + p.Protocol.Ramp, Lowering: math.Inf(1), Level: math.Inf(1),
+	}
+	if p.Lowering.known() {
+		p.whole.Lowering = p.Lowering.Start - p.offset
+		p.whole.Level = p.whole.Lowering + p.Lowering.Ramp
+		set(p.obs.Start, "t1", p.whole.Lowering)
+		set(p.obs.Start, "ramp1", p.Lowering.Ramp)
+		p.whole.Beats = shifted(series.Slice(first, until(p.offset+p.whole.Level+returnSeconds)), -p.offset)
+	}
+	p.whole.Gravity = tilt.Gravity(p.obs.Start)
+	return first, p.model.Spec().Check(p.obs.Start)
+}
+
+// scored is the part of the tilt that is fitted.
+func (p Patient) scored() plain.Tilt {
+	t := p.whole
+	t.Beats = p.obs.Beats
+	return t
 }
 
 // onset is in the observation's time.
@@ -180,6 +228,13 @@ func (p Patient) onset() float64 { return value(p.obs.Start, "t0") }
 
 // SupineRate is the heart rate before the onset, bpm.
 func (p Patient) SupineRate() float64 { return 60 * value(p.obs.Start, "I0") }
+
+// Rise is the heart rate while the table is at its full angle less the supine one, bpm.
+// It is NaN if the fitted intervals end before then.
+func (p Patient) Rise() float64 { return p.scored().Upright() - p.SupineRate() }
+
+// Shortening is the fall in the mean interval that goes with the Rise, ms.
+func (p Patient) Shortening() float64 { return 60000/p.SupineRate() - 60000/p.scored().Upright() }
 
 // SDNN (ms) is that of all the fitted intervals, and so includes the tilt's own effect.
 func (p Patient) SDNN() float64 { return sdnn(p.obs.Beats) }
@@ -196,11 +251,6 @@ func sdnn(beats hrv.Series) float64 {
 
 // ConstantError (bpm) is the error of a heart that stays at the supine rate.
 func (p Patient) ConstantError() float64 {
-	beats, rate, sum := p.obs.Beats, p.SupineRate(), 0.0
-	for i, rr := range beats.RR {
-		if beats.IsValid(i) {
-			sum += math.Abs(60000/rr - rate)
-		}
-	}
-	return sum / float64(beats.Len()-beats.Invalid())
+	t := p.scored()
+	return t.Error(t.Constant(), 0, math.Inf(1))
 }

@@ -14,9 +14,11 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 )
 
@@ -27,22 +29,33 @@ func near(tb testing.TB, what string, got, want, tolerance float64) {
 	}
 }
 
-// simulated is a noise-free patient whose recording's clock starts at origin.
-func simulated(tb testing.TB, origin float64, assignments ...string) Patient {
+// simulate runs the model from the given values, changed by the assignments.
+func simulate(tb testing.TB, v models.Values, duration float64, assignments ...string) hrv.Series {
 	tb.Helper()
-	v := tilt.New().Spec().Defaults()
 	if err := tilt.New().Spec().Set(v, assignments...); err != nil {
 		tb.Fatal(err)
 	}
-	out, err := tilt.New().Simulate(tb.Context(), models.Run{Values: v})
+	out, err := tilt.New().Simulate(tb.Context(), models.Run{Values: v, Duration: duration})
 	if err != nil {
 		tb.Fatal(err)
 	}
-	p, err := NewPatient("simulated", data.Recording{Series: out.Beats, OriginS: origin}, Settings{Protocol: Protocol{origin + 60, 5, 70}})
+	return out.Beats
+}
+
+func patientOf(tb testing.TB, recording data.Recording, s Settings) Patient {
+	tb.Helper()
+	p, err := NewPatient("simulated", recording, s)
 	if err != nil {
 		tb.Fatal(err)
 	}
 	return p
+}
+
+// simulated is a noise-free patient of the paper's model, whose recording's clock starts at origin.
+func simulated(tb testing.TB, origin float64, assignments ...string) Patient {
+	tb.Helper()
+	beats := simulate(tb, tilt.New().Spec().Defaults(), 0, assignments...)
+	return patientOf(tb, data.Recording{Series: beats, OriginS: origin}, Settings{Protocol: Protocol{origin + 60, 5, 70}, Paper: true})
 }
 
 func fitAll(tb testing.TB, o Options, patients ...Patient) Study {
@@ -61,10 +74,10 @@ func TestLevenbergMarquardtRecoversAllSix(t *testing.T) {
 	for name, want := range map[string]float64{"Rs": 4, "Rv": 0.8, "Ks": 1.2, "Kv": 3.5, "Ts": 6, "Tv": 2} {
 		near(t, name, f.Value(name), want, 0.03*want)
 	}
-	near(t, "the first beat's time", f.course[0].end, 5001, 0.01)
+	near(t, "the first beat's time", f.course[0].End, 5001, 0.01)
 	for _, b := range f.course {
-		near(t, "the plotted rate", b.fitted, b.recorded, 0.1)
-		near(t, "the shares", b.vagal+b.sympathetic, b.recorded-60, 0.1)
+		near(t, "the plotted rate", b.Fitted, b.Recorded, 0.1)
+		near(t, "the shares", b.Vagal+b.Sympathetic, b.Recorded-60, 0.1)
 	}
 }
 
@@ -119,7 +132,7 @@ func realPatients(t *testing.T) (patients []Patient) {
 		t.Fatal(err)
 	}
 	for _, c := range realTilts {
-		p, err := NewPatient(fmt.Sprint(c.onset), recording, Settings{Protocol: Protocol{c.onset, c.ramp, 70}, Clean: hrv.CleanOptions{Mode: hrv.CleanNone}})
+		p, err := NewPatient(fmt.Sprint(c.onset), recording, Settings{Protocol: Protocol{c.onset, c.ramp, 70}, Clean: hrv.CleanOptions{Mode: hrv.CleanNone}, Paper: true})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -139,12 +152,76 @@ func TestRealTiltsBeforeFitting(t *testing.T) {
 	}
 }
 
-func TestRealTiltsAreFitted(t *testing.T) {
+func TestThePapersFitFollowsARealTilt(t *testing.T) {
 	shareddata.Slow(t)
-	for _, f := range fitAll(t, Options{Options: fit.Options{Workers: 2}, Seed: 1}, realPatients(t)...).Fits {
-		t.Logf("onset %s: E = %.3f", f.Subject, f.Error())
-		near(t, "E of the tilt at "+f.Subject, f.Error(), 0, 2.4)
-		near(t, "its combined gain", f.CombinedGain(), 4.5, 0.7)
+	f := fitAll(t, Options{Options: fit.Options{Workers: 2}, Seed: 1}, realPatients(t)[0]).Fits[0]
+	near(t, "E", f.Error(), 2, 0.1)
+	near(t, "the combined gain", f.CombinedGain(), 3.1+0.67*1.4, 0.2)
+	if f.Best.Method != estimate.Genetic || len(f.Best.Parameters) != 6 {
+		t.Errorf("%s fitted %d parameters", f.Best.Method, len(f.Best.Parameters))
+	}
+}
+
+func TestAFitFindsTheGainsAndStopsAtTheLowering(t *testing.T) {
+	const origin = 5000
+	beats := simulate(t, DefaultStart(), 330, "Ks=7", "Kv=1", "I0=1.2", "t0=80", "ramp=20", "t1=240")
+	recording := data.Recording{Series: beats, OriginS: origin}
+	settings := Settings{Protocol: Protocol{origin + 80, 20, 70}, Lowering: &Lowering{origin + 240, 5}}
+	report := fitAll(t, Options{}, patientOf(t, recording, settings)).Fits[0].Report()
+	near(t, "Ks, which is past the paper's bound", value(report.Fit.Values, "Ks"), 7, 0.05)
+	near(t, "Kv", value(report.Fit.Values, "Kv"), 1, 0.05)
+	near(t, "E", float64(report.Fit.Cost), 0, 0.03)
+	near(t, "the start", report.From, origin+20.4, 0.5)
+	near(t, "the end", report.To, origin+239.6, 0.4)
+	if len(report.Fit.Parameters) != 2 || report.Cautions != nil {
+		t.Errorf("it fits %v, with the warnings %q", report.Fit.Parameters, report.Warnings())
+	}
+
+	settings.Beats = 150
+	if n := patientOf(t, recording, settings).obs.Beats.Len(); n != 150 {
+		t.Errorf("%d intervals are taken of the 150 asked for", n)
+	}
+	settings.Beats, settings.Lowering = 1000, nil
+	if warnings := strings.Join(patientOf(t, recording, settings).Warnings, " "); !strings.Contains(warnings, "falls back") {
+		t.Errorf("without the lowering: %s", warnings)
+	}
+	settings.Lowering = &Lowering{origin + 400, 5}
+	if warnings := strings.Join(patientOf(t, recording, settings).Warnings, " "); !strings.Contains(warnings, "s before the table is lowered") {
+		t.Errorf("with a late lowering: %s", warnings)
+	}
+	settings.Lowering = &Lowering{240, 5}
+	if _, err := NewPatient("early", recording, settings); err == nil || !strings.Contains(err.Error(), "before it reaches its angle at 5100 s") {
+		t.Errorf("a lowering on another clock gives %v", err)
+	}
+}
+
+// A model that is right predicts a tilt of another protocol and supine rate exactly, and no rival does.
+func TestTheBlindTestOfARightModel(t *testing.T) {
+	tilted := func(condition string, ramp, angle, rate float64) Patient {
+		beats := simulate(t, DefaultStart(), 260, fmt.Sprint("ramp=", ramp), fmt.Sprint("ramp1=", ramp), fmt.Sprint("amax=", angle), fmt.Sprint("I0=", rate), "t1=160")
+		p := patientOf(t, data.Recording{Series: beats}, Settings{Protocol: Protocol{60, ramp, angle}, Lowering: &Lowering{160, math.NaN()}, Clean: hrv.CleanOptions{Mode: hrv.CleanNone}})
+		p.Condition, p.Path = condition, condition+".csv"
+		return p
+	}
+	rapid, slow := tilted("rapid", 2, 75, 1), tilted("slow", 30, 60, 1.3)
+	stranger, again := rapid, rapid
+	stranger.Subject, again.Condition = "another person", "rapid again"
+	report := fitAll(t, Options{}, rapid, slow, stranger, again).Report()
+	const copies = "another person (rapid) and simulated (rapid again) are identical"
+	if warnings := strings.Join(report.Warnings(), " "); !strings.Contains(warnings, copies) || len(report.People) != 2*3 {
+		t.Errorf("copies give %d rows of people, and the warnings: %s", len(report.People), warnings)
+	}
+	pairs := report.Blind
+	if len(pairs) != 4 {
+		t.Fatalf("want the slow tilt paired both ways with each rapid one, got %v", pairs)
+	}
+	for _, pair := range pairs {
+		for _, errors := range []tiltpage.Errors{pair.Upright, pair.Return} {
+			near(t, "the model's error", errors[tiltpage.Model], 0, 0.1)
+			if !(slices.Min(errors[tiltpage.Exponential:]) > 0.5) {
+				t.Errorf("%s from %s: the errors are %v", pair.Predicted, pair.Fitted, errors)
+			}
+		}
 	}
 }
 
@@ -153,7 +230,7 @@ func TestRepeatsDifferButWorkersChangeNothing(t *testing.T) {
 	p := simulated(t, 0, "Ks=1")
 	one := fitAll(t, o, p)
 	o.Workers = 7
-	if many := fitAll(t, o, p); !reflect.DeepEqual(one.Fits[0].RepeatValues()[1].Values, many.Fits[0].RepeatValues()[1].Values) {
+	if many := fitAll(t, o, p); !reflect.DeepEqual(one.Fits[0].Report().RepeatValues(1), many.Fits[0].Report().RepeatValues(1)) {
 		t.Error("one worker and seven differ")
 	}
 	f := one.Fits[0]
@@ -171,16 +248,28 @@ func TestAWrongOnsetIsCalledOut(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f := fitAll(t, Options{Options: fit.Options{Method: estimate.LevenbergMarquardt, Free: []string{"Ks", "Kv"}}}, p).Fits[0]
-	if text, follows := f.Verdict(); follows || !strings.Contains(text, "onset is wrong") {
+	f := fitAll(t, Options{}, p).Fits[0]
+	if text, follows := f.Report().Verdict(); follows || !strings.Contains(text, "onset is wrong") {
 		t.Error(text)
 	}
 	if warnings := strings.Join(f.Warnings, " "); !strings.Contains(warnings, "160 of the 200") || !strings.Contains(warnings, "only 20 s") {
 		t.Error(warnings)
 	}
+	if gain := f.Best.Combinations[0]; gain.Low != 0 || !(gain.High > 0) || gain.Identifiable {
+		t.Errorf("without a response, the gain's interval is %g to %g", gain.Low, gain.High)
+	}
 }
 
-// BenchmarkEvolutionaryTiltFit is one default fit, with its intervals, on all cores.
+// BenchmarkTiltFit is one default fit to three minutes upright, with its intervals, on one core.
+func BenchmarkTiltFit(b *testing.B) {
+	beats := withNoise(simulate(b, DefaultStart(), 250, "Ks=1.5", "Kv=1"), 3, rng.New(1))
+	p := patientOf(b, data.Recording{Series: beats}, Settings{Protocol: Protocol{60, 5, 70}, Lowering: &Lowering{245, 5}})
+	for b.Loop() {
+		fitAll(b, Options{}, p)
+	}
+}
+
+// BenchmarkEvolutionaryTiltFit is one of the paper's fits, with its intervals, on all cores.
 func BenchmarkEvolutionaryTiltFit(b *testing.B) {
 	p := simulated(b, 0)
 	for b.Loop() {

@@ -48,6 +48,8 @@ type Comparison struct {
 	Verdict Verdict
 	// Note gives the criterion, or the cause of a difference.
 	Note string
+	// Source says what Ours was taken from, where an experiment's rows differ in that.
+	Source string
 }
 
 // Result is a rerun experiment.
@@ -71,13 +73,18 @@ func (r Result) Comparison() table.Table {
 }
 
 func (r Result) comparison() table.Table {
-	return table.Build("comparison", r.Comparisons,
+	fields := []table.Field[Comparison]{
 		table.Text("item", func(c Comparison) string { return c.Item }),
 		table.Text("printed", func(c Comparison) string { return c.Printed }),
 		table.Float("ours", func(c Comparison) float64 { return c.Ours }),
 		table.Text("unit", func(c Comparison) string { return c.Unit }),
 		table.Text("verdict", func(c Comparison) string { return string(c.Verdict) }),
-		table.Text("note", func(c Comparison) string { return c.Note }))
+		table.Text("note", func(c Comparison) string { return c.Note }),
+	}
+	if slices.ContainsFunc(r.Comparisons, func(c Comparison) bool { return c.Source != "" }) {
+		fields = append(fields, table.Text("source", func(c Comparison) string { return c.Source }))
+	}
+	return table.Build("comparison", r.Comparisons, fields...)
 }
 
 // Files returns report.html, report.md, figures/ and tables/, keyed by slash-separated name.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/paper"
-	"github.com/hrvpipeline/hrv-pipeline/stages/tiltfit"
 )
 
 // Our criteria for claims that the paper makes in words.
@@ -22,9 +22,28 @@ const (
 	leastPeople  = 8 // for a correlation
 )
 
+// What a verdict is taken from.
+const (
+	fromSimulation = "the nominal simulation"
+	fromSynthetic  = "synthetic patients"
+	fromRecordings = "your recordings"
+)
+
 func (r outcome) comparisons() []paper.Comparison {
+	simulated := append(r.responseClaims(), r.reboundClaims()...)
+	for i := range simulated {
+		simulated[i].Source = fromSimulation
+	}
+	fitted := []paper.Comparison{r.fitClaim(), r.stabilityClaim(), r.correlationClaim()}
+	for i := range fitted {
+		fitted[i].Source = paper.Either(r.truths == nil, fromRecordings, fromSynthetic)
+	}
+	return append(simulated, fitted...)
+}
+
+func (r outcome) responseClaims() []paper.Comparison {
 	pooled, rise, decline := r.response.change(tilt.TraceLowerBody), r.response.change(tilt.TraceHeartRate), r.response.decline()
-	all := []paper.Comparison{
+	return []paper.Comparison{
 		{Item: "Blood that shifts to the lower body", Printed: "300-800", Ours: pooled, Unit: "mL", Verdict: paper.If(pooled >= 300 && pooled <= 800),
 			Note: "not independent: we let the veins stiffen, as the printed linear ones pool too much"},
 		{Item: "Heart rate rises on tilt", Printed: "abruptly", Ours: rise, Unit: "bpm", Verdict: paper.If(rise >= leastRise),
@@ -32,7 +51,6 @@ func (r outcome) comparisons() []paper.Comparison {
 		{Item: "Heart rate then falls as pressure recovers", Printed: "slowly", Ours: decline, Unit: "bpm", Verdict: paper.If(r.response.fallsBack()),
 			Note: fmt.Sprintf("early peak less settled rate; a tenth of the rise counts. Mean pressure changes by %.1f mmHg", r.response.change(tilt.TracePressure))},
 	}
-	return append(append(all, r.reboundClaims()...), r.fitClaim(), r.stabilityClaim(), r.correlationClaim())
 }
 
 func (r outcome) reboundClaims() []paper.Comparison {
@@ -62,7 +80,8 @@ func (r outcome) reboundClaims() []paper.Comparison {
 }
 
 func (r outcome) fitClaim() paper.Comparison {
-	errors, followed := paper.Map(r.cohort.Fits, tiltfit.Fitted.Error), paper.Count(r.cohort.Fits, tiltfit.Fitted.Follows)
+	errors := paper.Map(r.cohort.Tilts, func(t tiltpage.Tilt) float64 { return float64(t.Fit.Cost) })
+	followed := paper.Count(r.cohort.Tilts, func(t tiltpage.Tilt) bool { return t.Follows })
 	c := paper.Comparison{Item: "The fitted model follows each person's heart rate", Printed: "16 of 16; no error given", Ours: stats.Median(errors), Unit: "bpm",
 		Verdict: paper.OfCount(followed, len(errors)),
 		Note:    fmt.Sprintf("median error; %d of %d fits remove at least a third of a constant rate's error", followed, len(errors))}
@@ -77,8 +96,9 @@ func (r outcome) stable() (stable, unstable []string) {
 	if len(r.repeated.Repeats) < leastRepeats {
 		return nil, nil
 	}
-	for _, p := range r.repeated.RepeatValues()[1:] {
-		if span(p.Values) <= stableShare*(p.Max-p.Min) {
+	for k, p := range r.repeated.Fit.Parameters {
+		// The combined gain comes first.
+		if span(r.repeated.RepeatValues(1+k)) <= stableShare*(p.Max-p.Min) {
 			stable = append(stable, p.Name)
 		} else {
 			unstable = append(unstable, p.Name)
@@ -114,26 +134,27 @@ func (r outcome) correlationClaim() paper.Comparison {
 	switch {
 	case r.cohort.Synthetic():
 		c.Note = "synthetic patients; the paper's recordings are not public"
-	case r.cohort.Recordings() < len(r.cohort.Fits):
-		c.Note = "several tilts come from one recording, and so are not independent"
+	case r.cohort.SharesFiles():
+		c.Note = "several subjects come from one recording, and so are not independent"
 	case line.N < leastPeople || math.IsNaN(line.R.Low):
 		c.Note = fmt.Sprintf("it takes at least %d people, and variation in both", leastPeople)
 	default:
 		c.Verdict = paper.Grade(line.R.Low > 0 && line.R.High >= printedR, line.R.Low > 0)
-		c.Note = fmt.Sprintf("95%% interval %.2f to %.2f; reproduced if it is above zero and reaches the printed value", line.R.Low, line.R.High)
+		c.Note = fmt.Sprintf("over %d people, 95%% interval %.2f to %.2f; reproduced if it is above zero and reaches the printed value. "+
+			"This SDNN includes the rise that the gains are fitted to, so some correlation is built in", line.N, line.R.Low, line.R.High)
 	}
 	return c
 }
 
 func (r outcome) summary() string {
-	patients := paper.Either(r.truths == nil, "Your recordings are fitted in their place.",
-		"Sixteen synthetic patients stand in for them, which tests the method but says nothing about people.")
-	text := fmt.Sprintf("The paper's sixteen recordings are not public. %s %s", patients, strings.Join(r.cohort.Summary(), " "))
+	patients := paper.Either(r.truths == nil, "Your recordings are fitted in their place, and decide the last three verdicts.",
+		"Sixteen synthetic patients stand in for them in the last three verdicts, which tests the method but says nothing about people.")
+	text := fmt.Sprintf("The paper's sixteen recordings are not public. %s The first five come from a simulation at the nominal values, whatever the recordings. %s",
+		patients, r.cohort.Errors())
 	if n := len(r.repeated.Repeats); n >= leastRepeats {
 		stable, _ := r.stable()
-		gain := r.repeated.RepeatValues()[0]
 		text += fmt.Sprintf(" Over %d fits to one recording, %d of the six parameters are stable, and the central 80%% of the combined gains lie within %.1f%% of the best one's size.",
-			n, len(stable), 100*span(gain.Values)/gain.Value)
+			n, len(stable), 100*span(r.repeated.RepeatValues(0))/r.repeated.Gain)
 	}
 	return text + " " + tilt.New().Spec().Caveat
 }

@@ -42,6 +42,7 @@ func syntheticPatients(ctx context.Context, seed uint64) (patients []tiltfit.Pat
 		}
 		p, err := tiltfit.NewPatient(fmt.Sprintf("synthetic-%02d", i+1), data.Recording{Series: noisyBeats(out.Signals, stream), Synthetic: true}, tiltfit.Settings{
 			Protocol: tiltfit.Protocol{Onset: onset, Ramp: valueOf(v, "ramp"), Angle: valueOf(v, "amax")}, Clean: hrv.CleanOptions{Mode: hrv.CleanNone},
+			Paper: true,
 		})
 		if err != nil {
 			return nil, nil, err
@@ -80,10 +81,10 @@ type recovery struct {
 func (r outcome) recovered() []recovery {
 	all := []recovery{{name: "combined_gain"}, {name: "Kv"}, {name: "Ks"}, {name: "Rv"}, {name: "Rs"}, {name: "Tv"}, {name: "Ts"}}
 	for i, truth := range r.truths {
-		f := r.cohort.Fits[i]
-		all[0].truth, all[0].fitted = append(all[0].truth, tilt.CombinedGain(truth)), append(all[0].fitted, f.CombinedGain())
+		f := r.cohort.Tilts[i]
+		all[0].truth, all[0].fitted = append(all[0].truth, tilt.CombinedGain(truth)), append(all[0].fitted, f.Gain)
 		for k := 1; k < len(all); k++ {
-			all[k].truth, all[k].fitted = append(all[k].truth, valueOf(truth, all[k].name)), append(all[k].fitted, f.Value(all[k].name))
+			all[k].truth, all[k].fitted = append(all[k].truth, valueOf(truth, all[k].name)), append(all[k].fitted, valueOf(f.Fit.Values, all[k].name))
 		}
 	}
 	return all
@@ -96,7 +97,7 @@ func (r outcome) truthTables() []table.Table {
 	}
 	var subjects, names []string
 	var truths, fits []float64
-	for i, f := range r.cohort.Fits {
+	for i, f := range r.cohort.Tilts {
 		for _, p := range r.recovered() {
 			subjects, names, truths, fits = append(subjects, f.Subject), append(names, p.name), append(truths, p.truth[i]), append(fits, p.fitted[i])
 		}

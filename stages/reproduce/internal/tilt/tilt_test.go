@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -37,13 +38,14 @@ func TestCorrelationVerdictFollowsTheFits(t *testing.T) {
 		synthetic      bool
 		want           paper.Verdict
 	}{{1, 1, false, paper.Reproduced}, {1, 32, false, paper.Partly}, {-1, 1, false, paper.NotReproduced}, {1, 1, true, paper.NotCheckable}} {
-		var run outcome
+		var study tiltfit.Study
 		for i, p := range patients {
 			v := tilt.New().Spec().Defaults()
 			v[kv] = c.slope*p.SDNN() + c.scatter*float64(i%3-1)
 			p.Synthetic, p.Path = c.synthetic, fmt.Sprint(i)
-			run.cohort.Fits = append(run.cohort.Fits, tiltfit.Fitted{Patient: p, Best: fitted.Result{Status: results.OK, Values: v}})
+			study.Fits = append(study.Fits, tiltfit.Fitted{Patient: p, Best: fitted.Result{Status: results.OK, Values: v}})
 		}
+		run := outcome{cohort: study.Report()}
 		if got := run.correlationClaim(); got.Verdict != c.want {
 			t.Errorf("%+v gives %+v", c, got)
 		}
@@ -63,5 +65,25 @@ func TestOnlyWhatFailedIsExplained(t *testing.T) {
 	floats.AddConst(-5, rate[len(rate)/2:])
 	if text := strings.Join(run.explanations(), " "); strings.Contains(text, "does not fall back") {
 		t.Errorf("with a rate that falls back: %s", text)
+	}
+}
+
+func TestEachVerdictNamesItsSource(t *testing.T) {
+	nominal, err := nominalResponse(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for want, truths := range map[string][]models.Values{"your recordings": nil, "synthetic patients": {nil}} {
+		result := paper.Result{Comparisons: outcome{response: nominal, truths: truths}.comparisons()}
+		column, ok := result.Comparison().Column("source")
+		if !ok || len(result.Comparisons) != 8 {
+			t.Fatalf("%d verdicts, in the columns %v", len(result.Comparisons), result.Comparison().Names())
+		}
+		for i, c := range result.Comparisons {
+			ofFits := strings.Contains(c.Item, "fit") || strings.Contains(c.Item, "Kv")
+			if got := column.Exact(i); got != paper.Either(ofFits, want, "the nominal simulation") {
+				t.Errorf("%q is said to come from %s", c.Item, got)
+			}
+		}
 	}
 }

@@ -1,0 +1,206 @@
+package tiltpage
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/table"
+)
+
+// Columns that a release did not have come last in each table, so that the earlier ones keep their places.
+
+// of is one of a tilt's rows.
+type of[T any] struct {
+	tilt *Tilt
+	n    int // from 1
+	row  T
+}
+
+func flatten[T any](c Cohort, rows func(Tilt) []T) (all []of[T]) {
+	for k, t := range c.Tilts {
+		for i, row := range rows(t) {
+			all = append(all, of[T]{&c.Tilts[k], i + 1, row})
+		}
+	}
+	return all
+}
+
+func subjectOf[T any]() table.Field[of[T]] {
+	return table.Text("subject", func(r of[T]) string { return r.tilt.Subject })
+}
+
+func conditionOf[T any]() table.Field[of[T]] {
+	return table.Text("condition", func(r of[T]) string { return r.tilt.Condition })
+}
+
+// paperParameters are the six that the paper fits. The tables have them, whether they are fitted or held.
+var paperParameters = []string{"Rs", "Rv", "Ks", "Kv", "Ts", "Tv"}
+
+// valueFields has a column for the combined gain, the paper's six parameters and any other that is free.
+func valueFields[R any](c Cohort, result func(R) (Tilt, fitted.Result)) (fields []table.Field[R]) {
+	if len(c.Tilts) == 0 {
+		return nil
+	}
+	like := c.Tilts[0]
+	for k, p := range like.Fit.Combinations {
+		fields = append(fields, table.Float(columnName(p.Name, p.Unit), func(row R) float64 {
+			if _, r := result(row); r.Status == results.OK {
+				return r.Combinations[k].Value
+			}
+			return math.NaN()
+		}))
+	}
+	for _, p := range like.Spec.Params {
+		free := slices.ContainsFunc(like.Fit.Parameters, func(q fitted.Parameter) bool { return q.Name == p.Name })
+		if free || slices.Contains(paperParameters, p.Name) {
+			fields = append(fields, table.Float(columnName(p.Name, p.Unit), func(row R) float64 {
+				t, r := result(row)
+				return t.value(r, p.Name)
+			}))
+		}
+	}
+	return fields
+}
+
+func columnName(name, unit string) string {
+	return name + map[string]string{"s": "_s", "1/s": "_per_s", "mL": "_ml"}[unit]
+}
+
+// Patients has a row for each fitted tilt.
+func (c Cohort) Patients() table.Table {
+	released := []table.Field[Tilt]{
+		table.Text("subject", func(t Tilt) string { return t.Subject }),
+		table.Text("group", func(t Tilt) string { return t.Group }),
+		table.Float("onset_s", func(t Tilt) float64 { return t.Onset }),
+		table.Float("ramp_s", func(t Tilt) float64 { return t.Ramp }),
+		table.Float("angle_deg", func(t Tilt) float64 { return t.Angle }),
+		table.Int("n_intervals", func(t Tilt) int { return t.Intervals }),
+		table.Int("n_missing", func(t Tilt) int { return t.Missing }),
+		table.Float("supine_hr_bpm", func(t Tilt) float64 { return t.Supine }),
+		table.Float("sdnn_ms", func(t Tilt) float64 { return t.SDNN }),
+		table.Float("supine_sdnn_ms", func(t Tilt) float64 { return t.SupineSDNN }),
+		table.Float("error_bpm", Tilt.meanError),
+		table.Float("constant_error_bpm", func(t Tilt) float64 { return t.ConstantError }),
+	}
+	values := valueFields(c, func(t Tilt) (Tilt, fitted.Result) { return t, t.Fit })
+	return table.Build("patients", c.Tilts, slices.Concat(released, values, []table.Field[Tilt]{
+		table.Text("condition", func(t Tilt) string { return t.Condition }),
+		table.Float("down_s", func(t Tilt) float64 { return t.Down }),
+		table.Float("down_ramp_s", func(t Tilt) float64 { return t.DownRamp }),
+		table.Float("from_s", func(t Tilt) float64 { return t.From }),
+		table.Float("to_s", func(t Tilt) float64 { return t.To }),
+		table.Float("rise_bpm", func(t Tilt) float64 { return t.Rise }),
+		table.Float("rr_shortening_ms", func(t Tilt) float64 { return t.Shortening }),
+		table.Float("exponential_error_bpm", func(t Tilt) float64 { return t.ExponentialError }),
+		table.Float("floor_bpm", func(t Tilt) float64 { return t.Floor }),
+		table.Float("model_pressure_change_mmhg", func(t Tilt) float64 { return t.PressureChange }),
+		table.Bool("adequate", func(t Tilt) bool { return t.Follows }),
+		table.Text("warnings", func(t Tilt) string { return strings.Join(t.Warnings(), " ") }),
+	})...)
+}
+
+// Overview is what a reader needs most of each tilt, headed in words. A column without values is left out.
+func (c Cohort) Overview() table.Table {
+	rounded := func(heading string, decimals int, value func(Tilt) float64) table.Field[Tilt] {
+		scale := math.Pow10(decimals)
+		return table.Float(heading, func(t Tilt) float64 { return math.Round(scale*value(t)) / scale })
+	}
+	fields := []table.Field[Tilt]{
+		table.Text("subject", func(t Tilt) string { return t.Subject }),
+		table.Text("condition", func(t Tilt) string { return t.Condition }),
+		table.Text("group", func(t Tilt) string { return t.Group }),
+		rounded("supine (bpm)", 1, func(t Tilt) float64 { return t.Supine }),
+		rounded("rise (bpm)", 1, func(t Tilt) float64 { return t.Rise }),
+		rounded("RR shortening (ms)", 0, func(t Tilt) float64 { return t.Shortening }),
+		rounded("combined gain (1/s)", 2, func(t Tilt) float64 { return t.Gain }),
+		rounded("error (bpm)", 2, Tilt.meanError),
+		rounded("exponential's error", 2, func(t Tilt) float64 { return t.ExponentialError }),
+		rounded("floor", 2, func(t Tilt) float64 { return t.Floor }),
+	}
+	if len(c.Tilts) > 0 {
+		for k, p := range c.Tilts[0].Fit.Parameters {
+			fields = append(fields, rounded(p.Name+" ("+p.Unit+")", 2, func(t Tilt) float64 { return t.Fit.Parameters[k].Value }))
+		}
+	}
+	t := table.Build("patients", c.Tilts, fields...)
+	t.Columns = slices.DeleteFunc(t.Columns, func(c table.Column) bool { return !slices.Contains(c.Valid, true) })
+	return t
+}
+
+// Parameters has a row for each estimate of each tilt, with its 90% interval, and then for each held value, with none.
+func (c Cohort) Parameters() table.Table { return c.parameters(true) }
+
+func (c Cohort) parameters(withHeld bool) table.Table {
+	var subjects, conditions []string
+	joined := fitted.Result{}.Table()
+	for _, t := range c.Tilts {
+		if !withHeld {
+			t.Fit.Held = nil
+		}
+		rows := t.Fit.Table()
+		appendRows(joined.Columns, rows.Columns)
+		for range rows.Len() {
+			subjects, conditions = append(subjects, t.Subject), append(conditions, t.Condition)
+		}
+	}
+	return table.Table{Name: joined.Name}.With(table.Texts("subject", subjects)).With(joined.Columns...).With(table.Texts("condition", conditions))
+}
+
+// appendRows adds the cells of columns that have the same names and kinds.
+func appendRows(to, from []table.Column) {
+	for i, more := range from {
+		c := &to[i]
+		c.Valid = append(c.Valid, more.Valid...)
+		c.Texts = append(c.Texts, more.Texts...)
+		c.Ints = append(c.Ints, more.Ints...)
+		c.Floats = append(c.Floats, more.Floats...)
+		c.Bools = append(c.Bools, more.Bools...)
+	}
+}
+
+// Repeats has a row for each fit to each tilt.
+func (c Cohort) Repeats() table.Table {
+	type row = of[fitted.Result]
+	search := []table.Field[row]{
+		subjectOf[fitted.Result](),
+		table.Int("repeat", func(r row) int { return r.n }),
+		table.Text("method", func(r row) string { return r.row.Method }),
+		table.Int("evaluations", func(r row) int { return r.row.Evaluations }),
+		table.Text("status", func(r row) string { return r.row.Status }),
+		table.Float("error_bpm", func(r row) float64 { return float64(r.row.Cost) }),
+	}
+	values := valueFields(c, func(r row) (Tilt, fitted.Result) { return *r.tilt, r.row })
+	rows := flatten(c, func(t Tilt) []fitted.Result { return t.Repeats })
+	return table.Build("repeats", rows, append(slices.Concat(search, values), conditionOf[fitted.Result]())...)
+}
+
+// HeartRates has a row for each interval of each tilt, with the model's means over it.
+func (c Cohort) HeartRates() table.Table {
+	type row = of[Beat]
+	return table.Build("heart_rate", flatten(c, func(t Tilt) []Beat { return t.Course }), subjectOf[Beat](),
+		table.Float("t_s", func(r row) float64 { return r.row.End }),
+		table.Float("recorded_bpm", func(r row) float64 { return r.row.Recorded }),
+		table.Float("fitted_bpm", func(r row) float64 { return r.row.Fitted }),
+		table.Float("vagal_bpm", func(r row) float64 { return r.row.Vagal }),
+		table.Float("sympathetic_bpm", func(r row) float64 { return r.row.Sympathetic }),
+		table.Float("exponential_bpm", func(r row) float64 { return r.row.Exponential }),
+		conditionOf[Beat]())
+}
+
+// Tables returns all of a cohort's tables.
+func (c Cohort) Tables() []table.Table {
+	refused := table.Build("refused", c.Refused,
+		table.Text("subject", func(o data.Omitted) string { return o.Subject }),
+		table.Text("file", func(o data.Omitted) string { return o.Path }),
+		table.Text("reason", func(o data.Omitted) string { return o.Reason }),
+		table.Text("condition", func(o data.Omitted) string { return o.Condition }))
+	return []table.Table{
+		c.Patients(), c.Parameters(), c.Repeats(), c.HeartRates(), c.Regressions(), refused, c.BlindTable(),
+		results.PeopleTable(c.People), c.Contrasts.Table(), c.Contrasts.AdjustedTable(), repeatability.Table(c.Repeatability),
+	}
+}
