@@ -88,7 +88,7 @@ func (c Cohort) Patients() table.Table {
 		table.Float("constant_error_bpm", func(t Tilt) float64 { return t.ConstantError }),
 	}
 	values := valueFields(c, func(t Tilt) (Tilt, fitted.Result) { return t, t.Fit })
-	return table.Build("patients", c.Tilts, slices.Concat(released, values, []table.Field[Tilt]{
+	later := []table.Field[Tilt]{
 		table.Text("condition", func(t Tilt) string { return t.Condition }),
 		table.Float("down_s", func(t Tilt) float64 { return t.Down }),
 		table.Float("down_ramp_s", func(t Tilt) float64 { return t.DownRamp }),
@@ -101,7 +101,11 @@ func (c Cohort) Patients() table.Table {
 		table.Float("model_pressure_change_mmhg", func(t Tilt) float64 { return t.PressureChange }),
 		table.Bool("adequate", func(t Tilt) bool { return t.Follows }),
 		table.Text("warnings", func(t Tilt) string { return strings.Join(t.Warnings(), " ") }),
-	})...)
+	}
+	if slices.ContainsFunc(c.Tilts, func(t Tilt) bool { return t.Edits.File != "" }) {
+		later = append(later, results.EditsFields(func(t Tilt) results.Edits { return t.Edits })...)
+	}
+	return table.Build("patients", c.Tilts, slices.Concat(released, values, later)...)
 }
 
 // Overview is what a reader needs most of each tilt, headed in words. A column without values is left out.

@@ -19,6 +19,7 @@ import (
 type Tilt struct {
 	Subject, Condition, Group, Path string
 	Synthetic                       bool
+	Edits                           results.Edits
 	Protocol
 	Response
 

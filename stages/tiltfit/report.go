@@ -11,7 +11,7 @@ import (
 func (f Fitted) Report() tiltpage.Tilt {
 	scored := f.scored()
 	return tiltpage.Tilt{
-		Subject: f.Subject, Condition: f.Condition, Group: f.Group, Path: f.Path, Synthetic: f.Synthetic,
+		Subject: f.Subject, Condition: f.Condition, Group: f.Group, Path: f.Path, Synthetic: f.Synthetic, Edits: f.input.Edits,
 		Protocol: tiltpage.Protocol{
 			Onset: f.Protocol.Onset, Ramp: f.Protocol.Ramp, Angle: f.Protocol.Angle,
 			Down: f.Lowering.Start, DownRamp: f.Lowering.Ramp,

@@ -125,7 +125,7 @@ func compare(record results.Study) ([]results.Person, contrast.Result, []repeata
 	design.Explanations = map[contrast.Causes]string{
 		contrast.UnequalLengths: "The rate goes on rising for minutes, so the response depends on how much of the tilt is taken. " +
 			"To make the stretches equal, give end_s, and a limit on the number of intervals that no tilt reaches.",
-		contrast.UnequalRates:   "These are the supine rates. The shortening and the gain depend on them; adjusting for " + supineRate + " shows what remains at equal rates.",
+		contrast.UnequalRates: "These are the supine rates. The shortening and the gain depend on them; adjusting for " + supineRate + " shows what remains at equal rates.",
 	}
 	for i, r := range recordings {
 		if len(r.Measures) > 0 {
