@@ -22,7 +22,7 @@ type lungs struct {
 	shift                      float64            // s
 	onPattern, offPattern      float64            // the weights of its two parts
 	meanPressure, meanInterval float64            // of its drives, over beats
-	// swell is the noise's size in each part of the breath. Its mean square is 1.
+	// swell is the noise's size in each part of the breath. Its mean square over beats is 1.
 	swell [32]float64
 }
 
@@ -48,13 +48,17 @@ func newLungs(run models.Run, l *loop, z complex128) lungs {
 
 	_, swings := b.response(l)
 	for h, steady := range b.steady() {
-		swings[h] = scale(v[pSwell]*math.Sqrt(steady)/(1000*v[pT0]), swings[h])
+		swings[h] = scale(math.Sqrt(steady)/(1000*v[pT0]), swings[h])
 	}
-	parts := float64(len(b.swell))
+	var beats, squares float64
 	for j := range b.swell {
-		b.swell[j] = math.Exp(swings.at(cmplx.Rect(1, 2*math.Pi*(float64(j)+0.5)/parts)))
+		lengthening := swings.at(cmplx.Rect(1, 2*math.Pi*(float64(j)+0.5)/float64(len(b.swell))))
+		b.swell[j] = math.Exp(v[pSwell] * lengthening)
+		// Fewer beats fall in a part of the breath where they are long.
+		share := 1 / max(1+lengthening, shortest)
+		beats, squares = beats+share, squares+share*b.swell[j]*b.swell[j]
 	}
-	floats.Scale(math.Sqrt(parts)/floats.Norm(b.swell[:], 2), b.swell[:])
+	floats.Scale(math.Sqrt(beats/squares), b.swell[:])
 	return b
 }
 
