@@ -63,6 +63,9 @@ type Objective struct {
 	// Allowances gives, for the parameters and combinations named, the relative SD of a known
 	// error that a NegLogLikelihood leaves out. Their intervals are widened by it.
 	Allowances map[string]float64
+	// Readings gives, for the parameters named, a value from a source that the fit does not use.
+	// Either may be the wrong one, so a posterior's interval is stretched to hold it.
+	Readings map[string]float64
 	// Calibrate, if set, adjusts the free values once the optimum and its intervals
 	// are found. The fit reports what it returns.
 	Calibrate func(best Values, free []string) Values

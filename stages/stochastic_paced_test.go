@@ -121,7 +121,7 @@ func secondBreath(t *testing.T) string {
 			}
 		}
 	}
-	if !(stats.Median(model) <= 0.30 && values["rsa"].icc() >= 0.8) {
+	if !(stats.Median(model) <= 0.30 && values["rsa"].icc() >= 0.85) {
 		t.Errorf("the second breath is forecast to %.2f, and rsa repeats at %.2f", stats.Median(model), values["rsa"].icc())
 	}
 	page := fmt.Sprintf(`Two splits of 95 s from %d guided recordings. The first's fit forecasts the second's breath with a median error of %.2f, the first's own

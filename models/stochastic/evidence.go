@@ -43,6 +43,7 @@ type evidence struct {
 	mean      *meanBreath    // nil where breathing is free
 	measured  measuredRate   // zero unless a breathing channel drives the fit
 	drive     models.Signals // that channel, for a run; empty if breathing is paced
+	unusedHz  float64        // the rate of a channel that explains too little to drive the fit
 	hf, rates hrv.Band       // where free breathing is expected, and where it is searched for
 	priors    priors
 }
@@ -75,6 +76,7 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 		systolic = nil
 	}
 	if whole, _ := validOnly(obs.Beats, obs.Beats.RR); !breathphase.Drives(obs.Beats.End, obs.Beats.Breath, whole) {
+		e.unusedHz = measureRate(beats).hz
 		beats.Breath = nil
 	}
 	if err := e.readBreathing(obs, beats, rr, systolic); err != nil {

@@ -34,6 +34,7 @@ func (Model) Objective(obs models.Observation) (models.Objective, error) {
 		CostOnly:     each(func(v models.Values) models.Score { return e.scoreInto(tally{}, v) }),
 		Ranges:       map[string][2]float64{params[pFR].Name: {e.rates.Low, e.rates.High}},
 		Allowances:   e.allowances(),
+		Readings:     e.readings(),
 		Prior:        e.priors.cost,
 		Combinations: e.combinations(),
 		Calibrate:    e.calibrate,
@@ -72,6 +73,15 @@ func (e *evidence) allowances() map[string]float64 {
 		shares[params[pFR].Name] = peakError
 	}
 	return shares
+}
+
+// readings has the rate of a channel that the intervals hardly follow. It may well be
+// right, as in intensive care, and then the spectrum's peak is not the breathing.
+func (e *evidence) readings() map[string]float64 {
+	if e.unusedHz == 0 {
+		return nil
+	}
+	return map[string]float64{params[pFR].Name: e.unusedHz}
 }
 
 // loopParams shape the reflex loop.

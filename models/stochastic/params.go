@@ -123,6 +123,7 @@ func spec() models.Spec {
 		Combinations: []string{swingName, standardSwingName, reflexName},
 		Reportable:   []string{standardSwingName, swingName, params[pFR].Name},
 		Caveat: "Quote only rsa12, rsa and fR: the other values repeat poorly, or reflect the priors and the overall variability. " +
+			"Under slow pacing, rsa12 keeps a group's level but not a person's; use rsa there. " +
 			"Breathing slower than 0.15 Hz is easily taken for the reflex's own rhythm, unless it is measured or its pattern is given.",
 	}
 }

@@ -33,11 +33,11 @@ type posterior struct {
 	estimate.Posterior
 	draws [][]float64 // of all chains
 	// units has a row for each parameter: its draws on the unit scale.
-	units          *mat.Dense
-	prior          [][]float64 // draws
-	allowances     map[string]float64
-	unsettled      []string  // would be identifiable, if the chains agreed
-	priorVariances []float64 // on the unit scale
+	units                *mat.Dense
+	prior                [][]float64 // draws
+	allowances, readings map[string]float64
+	unsettled            []string  // would be identifiable, if the chains agreed
+	priorVariances       []float64 // on the unit scale
 }
 
 // assessPosterior takes the intervals, correlations and flags from a sampler.
@@ -59,7 +59,7 @@ func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a asses
 	}
 	prior := j.space.prior(j.cost.Prior, best.X)
 	p := newPosterior(sampled, j.space, prior.draws(priorDraws))
-	p.allowances = j.cost.Allowances
+	p.allowances, p.readings = j.cost.Allowances, j.cost.Readings
 	r.Posterior = fitted.Posterior{Evaluations: sampled.Evaluations, Draws: len(p.draws), Converged: true}
 	for k, b := range j.space.bounds {
 		r.Parameters = append(r.Parameters, p.describe(a.plainParameter(k), func(x []float64) float64 { return x[k] }, b.Unit, r))
@@ -120,6 +120,9 @@ func (p *posterior) describe(q fitted.Parameter, f func([]float64) float64, scal
 		if q.Min < q.Max { // a combination has no range
 			low, high = max(low, q.Min), min(high, q.Max)
 		}
+	}
+	if x, ok := p.readings[q.Name]; ok {
+		low, high = min(low, x), max(high, x)
 	}
 	q.Low, q.High, q.RHat, q.EffectiveDraws = min(low, q.Value), max(high, q.Value), m.RHat, m.Effective
 

@@ -42,6 +42,7 @@ func TestAFitUsesASoundChannelAndWarnsOfOthers(t *testing.T) {
 		"sound":              {ownBreath, true, nil},
 		"a stranger's":       {func(t float64) float64 { return t/3.5 + math.Cos(t/9) }, false, []string{"explains under 10%"}},
 		"every other breath": {func(t float64) float64 { return ownBreath(t) / 2 }, false, []string{"every other breath", "explains under 10%"}},
+		"upside down":        {func(t float64) float64 { return ownBreath(t) + 0.5 }, false, nil},
 		"off for a minute": {func(t float64) float64 {
 			if t > 70 && t < 130 {
 				return math.NaN()
@@ -64,6 +65,10 @@ func TestAFitUsesASoundChannelAndWarnsOfOthers(t *testing.T) {
 		saysSo := strings.Contains(strings.Join(p.Fit.Notes, " "), "made without it")
 		if (p.Driven != nil) != c.driven || saysSo == c.driven || c.driven && !(p.Driven.Explained > 0.3 && p.Driven.Beats.Len() == split.Beats.Len()) {
 			t.Errorf("%s: the prediction is %v, with the notes %q", name, p.Driven, p.Fit.Notes)
+		}
+		rate := p.Fit.Parameters[slices.IndexFunc(p.Fit.Parameters, func(p fitted.Parameter) bool { return p.Name == "fR" })]
+		if hz := split.Breath.Hz; !(rate.Low <= hz && hz <= rate.High) {
+			t.Errorf("%s: the channel's rate of %.3f Hz is outside %.3f to %.3f", name, hz, rate.Low, rate.High)
 		}
 		got := slices.DeleteFunc(p.Warnings, func(w string) bool { return !strings.Contains(w, "breathing channel") })
 		if !slices.EqualFunc(got, c.warnings, strings.Contains) {

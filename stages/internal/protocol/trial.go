@@ -60,7 +60,7 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 		// A fit would stop at the end of the range, and pass that off as the person's value.
 		failFit(OutOfBounds, outside.Error())
 	} else if fit != nil {
-		if p.Fit, err = fit(ctx, t.Obs); err != nil {
+		if p.Fit, err = t.fitWithUsefulBreath(ctx, fit); err != nil {
 			return p, err
 		}
 		if t.Measure.DetrendLambda > 0 {
@@ -83,8 +83,6 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 	}
 	if p.Fit.Driven {
 		p.Driven = Follow(t.Model, p.Fit.Values, t.Split)
-	} else if _, follows := t.Model.(models.Follower); follows && p.Fit.Status == OK && t.Split.Beats.Breath != nil {
-		p.Fit.Notes = append(p.Fit.Notes, undrivenNote)
 	}
 	return p, nil
 }
