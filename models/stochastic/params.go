@@ -122,8 +122,8 @@ func spec() models.Spec {
 		Breathes:     true,
 		Combinations: []string{swingName, standardSwingName, reflexName},
 		Reportable:   []string{standardSwingName, swingName, params[pFR].Name},
-		Caveat: "Quote only rsa12, rsa and fR: the other values repeat poorly, or reflect the priors and the overall variability. " +
-			"Under slow pacing, rsa12 keeps a group's level but not a person's; use rsa there. " +
+		Caveat: "Of the model's values, quote only rsa12, rsa and fR: the others repeat poorly, or reflect the priors and the overall variability. " +
+			"Under slow pacing, rsa12 keeps a group's level but not a person's, so compare people at one pace by rsa. " +
 			"Breathing slower than 0.15 Hz is easily taken for the reflex's own rhythm, unless it is measured or its pattern is given.",
 	}
 }

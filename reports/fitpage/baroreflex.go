@@ -26,6 +26,10 @@ func alphaQuantity(m fitted.Measured) fitted.Parameter {
 	}
 }
 
+func weakCoherence(p fitted.Patient) bool {
+	return !(min(valueIn(p.Recorded, hrv.BRSCoherenceLF), valueIn(p.Recorded, hrv.BRSCoherenceHF)) >= leastCoherence)
+}
+
 // span words an interval.
 func span(low, high float64, number func(float64) string) string {
 	if math.IsNaN(low + high) {
@@ -47,7 +51,7 @@ func baroreflex(p fitted.Patient) []page.Block {
 	alpha := row{
 		method: "Alpha index, from the spectra", value: short(of(hrv.BRSAlpha)), interval: "-",
 		basis: fmt.Sprintf("coherence %s in LF and %s in HF", table.Round(of(hrv.BRSCoherenceLF), 2), table.Round(of(hrv.BRSCoherenceHF), 2)),
-		weak:  !(min(of(hrv.BRSCoherenceLF), of(hrv.BRSCoherenceHF)) >= leastCoherence),
+		weak:  weakCoherence(p),
 	}
 	if p.Alpha != nil {
 		alpha.interval = span(float64(p.Alpha.Low), float64(p.Alpha.High), short)
@@ -61,7 +65,7 @@ func baroreflex(p fitted.Patient) []page.Block {
 	if i := slices.IndexFunc(p.Fit.Combinations, func(q fitted.Parameter) bool { return q.Name == "brs" }); i >= 0 {
 		q := p.Fit.Combinations[i]
 		rows = append(rows, row{method: "The model's gain, brs", value: short(q.Value), interval: span(q.Low, q.High, short), basis: "the model; for comparison only"})
-		caption += " The model's gain is usually lower, and repeats less well."
+		caption += " The model's gain need not agree with it, and repeats less well."
 	}
 	const basisColumn = 3
 	return []page.Block{page.Section("Baroreflex sensitivity"), page.Table{

@@ -1,6 +1,7 @@
 package fitpage
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -17,10 +18,10 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// personalAlpha returns the alpha index in each condition that has one.
+// personalAlpha returns the alpha index in each condition that has one. It needs no model, so every split counts, adequate or not.
 func personalAlpha(fits []fitted.Patient) (rows []quantity) {
 	var conditions []string
-	splits := map[string][]fitted.Measured{}
+	splits, weak := map[string][]fitted.Measured{}, map[string]int{}
 	for _, p := range fits {
 		if p.Alpha == nil {
 			continue
@@ -29,10 +30,16 @@ func personalAlpha(fits []fitted.Patient) (rows []quantity) {
 			conditions = append(conditions, p.Condition)
 		}
 		splits[p.Condition] = append(splits[p.Condition], *p.Alpha)
+		if weakCoherence(p) {
+			weak[p.Condition]++
+		}
 	}
 	for _, condition := range conditions {
 		own := splits[condition]
 		q := quantity{condition: condition, Parameter: alphaQuantity(geometricMean(own)), about: "; " + words.Count(len(own), "split")}
+		if n := weak[condition]; n > 0 {
+			q.about += fmt.Sprintf(", %d with a coherence under %g", n, leastCoherence)
+		}
 		for _, m := range own {
 			q.fits = append(q.fits, m.Value)
 		}
@@ -92,7 +99,7 @@ func differenceBlocks(spec models.Spec, rows []quantity) []page.Block {
 	}
 	return []page.Block{page.Section("Differences between conditions"), page.Table{
 		Caption: "Each quantity that both conditions determine. With one split in a condition, the interval leaves out how much a person " +
-			"drifts from one stretch to the next, so a difference outside it need not be the condition's doing.",
+			"drifts from one stretch to the next, so one that excludes zero does not show that the condition is the cause.",
 		Data: table.Build("", found,
 			table.Text("Quantity", func(d difference) string {
 				name, _ := plainName(meaning(spec, d.to.Parameter))

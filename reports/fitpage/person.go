@@ -29,7 +29,7 @@ func Person(spec models.Spec, fits []fitted.Patient, people []results.Person) pa
 	}
 	adequate := len(slices.DeleteFunc(slices.Clone(fits), func(p fitted.Patient) bool { return !p.Fit.Adequate }))
 	verdict := page.Callout{Tone: tone.WarnIf(adequate < len(fits)), Title: fmt.Sprintf("Adequate: %d of %s.", adequate, words.Count(len(fits), "fit")),
-		Text: "Only those count towards the person's values."}
+		Text: "Only those count towards the model's values for the person."}
 	if adequate == 0 {
 		verdict.Tone, verdict.Text = page.Bad, "The model therefore gives the person no values."
 	}
