@@ -75,7 +75,7 @@ func TestTheLikelihoodTakesOutWhatAPredictionGives(t *testing.T) {
 		for k := 1; k < s.n; k++ {
 			_, response := s.driven(k)
 			miss += math.Pow(real(response*s.powers.Driven[k].Drive)-exact[k].Coefficient, 2)
-			size += math.Pow(exact[k].Coefficient, 2)
+			size += exact[k].Coefficient * exact[k].Coefficient
 		}
 		if !(miss < 0.03*size) {
 			t.Errorf("%v: they differ by %.3f of the prediction's variance", set, miss/size)
