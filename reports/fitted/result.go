@@ -170,7 +170,7 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 	return results.Fit{
 		Subject: subject, Split: split, Model: model, Method: r.Method, Optimiser: r.Optimiser, Stop: r.Stop, Status: r.Status, Reason: r.Reason,
 		CostStart: float64(r.CostStart), Cost: float64(r.Cost), Evaluations: r.Evaluations, Adequate: r.Adequate, Why: r.Why,
-		Notes: strings.Join(r.Notes, " "), Remarks: r.Notes, Driven: r.Driven,
+		Notes: strings.Join(r.Notes, " "), Remarks: strings.Join(r.Notes, "\n"), Driven: r.Driven,
 	}, rows
 }
 

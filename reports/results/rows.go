@@ -179,8 +179,8 @@ type Fit struct {
 	Adequate bool
 	Why      string
 	Notes    string // what the fit did that the user would not expect
-	// Remarks are the Notes one by one. Fits that did the same have equal ones. An earlier release saved none.
-	Remarks []string
+	// Remarks has the Notes, one on each line. Fits that did the same have equal lines. An earlier release saved none.
+	Remarks string
 	Driven  bool // by the measured breath
 	// Optimiser names the algorithm that Method stood for with this model. An earlier release's fit has none.
 	Optimiser string

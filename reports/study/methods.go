@@ -69,10 +69,10 @@ func (r *report) fitNotes() (lines []string) {
 				continue
 			}
 			fits++
-			for _, note := range fit.Remarks {
-				said[note]++
+			for note := range strings.Lines(fit.Remarks) {
+				said[strings.TrimSpace(note)]++
 			}
-			if fit.Remarks == nil && fit.Notes != "" {
+			if fit.Remarks == "" && fit.Notes != "" {
 				unlisted++
 			}
 		}

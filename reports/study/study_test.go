@@ -27,7 +27,7 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 	ours := studytest.Study(20, bad, good)
 	ours.Models[1].Ours = true
 	for i := range ours.Fits {
-		ours.Fits[i].Remarks = []string{"It holds sf at the breathing rate."}
+		ours.Fits[i].Remarks = "It holds sf at the breathing rate.\nIt holds T0."
 	}
 
 	flattered := studytest.Study(20, good)
@@ -52,7 +52,7 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 		want  []string // in this order
 	}{
 		"two models": {ours, []string{"The good model (ours) reproduces the six measures", "; bad does not reproduce the recordings.", "designed with sample entropy in view",
-			"In 40 of 40 splits", "--sf-min 0.04", "bad: It holds sf at the breathing rate (40 of 40 fits).", "| gain, old |", "| gain, young |", "No parameter of bad is offered as a finding", "In the group", "mean RR",
+			"In 40 of 40 splits", "--sf-min 0.04", "bad: It holds T0 (40 of 40 fits). It holds sf at the breathing rate (40 of 40 fits).", "| gain, old |", "| gain, young |", "No parameter of bad is offered as a finding", "In the group", "mean RR",
 			"The good model (ours, not the thesis's) ranks first", "persistence does as well", "bad, fitted to each split, does not reproduce", "Worse than persistence",
 			"Table 5.1", "Table 5.2", "Poincaré", "These values describe the fits and not the people", "in 20 recordings of 20 subjects", "40 segments of 300 s", "Richman JS"}},
 		"flattered":      {flattered, []string{"variability, but it misses sample entropy.", "reproduces the six measures, but it misses sample entropy."}},
