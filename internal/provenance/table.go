@@ -73,7 +73,8 @@ func writeRows(rows [][]string) []byte {
 // it for a comment. The reader drops the space again, which it would not do with an apostrophe.
 func guard(cell string) string {
 	_, err := strconv.ParseFloat(cell, 64)
-	if err != nil && strings.IndexAny(cell, "=+-@#%`") == 0 {
+	opensWithMark := strings.IndexAny(cell, "=+-@#%`") == 0 || strings.HasPrefix(cell, "//")
+	if err != nil && opensWithMark {
 		return " " + cell
 	}
 	return cell
