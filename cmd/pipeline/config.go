@@ -69,9 +69,9 @@ func (f *studyFile) load(c *cli.Context) error {
 		case cohortGiven && (name == "inputs" || name == "demo"):
 		case !writes && (name == "tables" || name == "figures"):
 		case name == "inputs":
-			f.inputs = append(f.inputs, f.input(value))
+			f.inputs = append(f.inputs, f.input(c, value))
 		case name == "edits":
-			return c.Set(name, f.input(value))
+			return c.Set(name, f.input(c, value))
 		case name == "out":
 			return c.Set(name, f.beside(value))
 		case c.Value(name) != nil:
@@ -254,14 +254,18 @@ func (f *studyFile) errorAt(key, message string) error {
 }
 
 // input is beside for a file that is read. In a record's study file, that may have stayed where it was.
-func (f *studyFile) input(path string) string {
-	switch {
-	case path == data.StdinPath:
+func (f *studyFile) input(c *cli.Context, path string) string {
+	if path == data.StdinPath {
 		return path
-	case f.repeat != nil:
-		return f.repeat.Locate(filepath.Dir(f.path), strings.ReplaceAll(path, `\`, "/"))
 	}
-	return f.beside(path)
+	if f.repeat == nil {
+		return f.beside(path)
+	}
+	found := f.repeat.Locate(filepath.Dir(f.path), strings.ReplaceAll(path, `\`, "/"))
+	if found != f.beside(path) {
+		f.repeat.tellOfFormerPlace(c)
+	}
+	return found
 }
 
 // beside takes a relative path from the study file's folder, so that the file works from anywhere.

@@ -42,6 +42,7 @@ func (r *repeat) discover(c *cli.Context, path string, o data.Options) (data.Coh
 	// The study's options, such as a decimal comma or a format, are those of its recordings and not of this table.
 	forTable := data.Options{CohortColumns: slices.Concat(o.CohortColumns, r.Covariates), Edits: o.Edits}
 	if relocated, needed := r.Relocated(r.dir, table); needed {
+		r.tellOfFormerPlace(c)
 		path, forTable.Stdin = data.StdinPath, bytes.NewReader(relocated)
 	}
 	cohort, err := data.Discover(c.Context, []string{path}, forTable)
@@ -58,6 +59,11 @@ func (r *repeat) discover(c *cli.Context, path string, o data.Options) (data.Coh
 		}
 	}
 	return cohort, err
+}
+
+// tellOfFormerPlace keeps an archive that lacks its recordings from passing for whole on the machine that made it.
+func (r *repeat) tellOfFormerPlace(c *cli.Context) {
+	newProgress(c).Note(fmt.Sprintf("some inputs have not moved with %s, and are read from where they were when it was %s", r.dir, r.Folder))
 }
 
 // mostChanges is how many changed inputs are named. The two records hold them all.

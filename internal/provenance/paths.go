@@ -63,8 +63,10 @@ func from(dir, path string) string {
 
 // exists also accepts a WFDB record's name, which stands for files with an extension added.
 func exists(path string) bool {
-	if _, err := os.Stat(path); err == nil {
-		return true
+	for _, likely := range []string{path, path + ".hea"} {
+		if _, err := os.Stat(likely); err == nil {
+			return true
+		}
 	}
 	siblings, _ := os.ReadDir(filepath.Dir(path))
 	return slices.ContainsFunc(siblings, func(e os.DirEntry) bool { return strings.HasPrefix(e.Name(), filepath.Base(path)+".") })
