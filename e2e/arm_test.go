@@ -29,9 +29,10 @@ func TestAStudyRepeatedOnArmPassesItsBaseline(t *testing.T) {
 	for name, content := range madeUpRecordings() {
 		must(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o644))
 	}
-	succeed(t, dir, program(t), "run", "cohort.csv", "--split-length", "150", "--tables", "csv", "--out", "amd64")
+	// Emulated arithmetic is slow, so each model gets one short split.
+	succeed(t, dir, program(t), "run", "free.csv", "--split-length", "120", "--splits", "1", "--tables", "csv", "--out", "amd64")
 	said := succeed(t, dir, qemu, arm, "run", "--config", "amd64/study.toml", "--out", "arm64")
-	mustSay(t, said, "the inputs are the same", "computed 16 units")
+	mustSay(t, said, "the inputs are the same", "computed 4 units")
 	record, err := os.ReadFile(filepath.Join(dir, "arm64", "provenance.json"))
 	must(t, err)
 	mustSay(t, string(record), `"linux/arm64"`)

@@ -145,7 +145,7 @@ func (inv *invocation) addInputs(c *cli.Context, r *provenance.Record, s stages.
 			}
 		}
 	}
-	return c.Context.Err()
+	return c.Err()
 }
 
 // hashFiles returns the files behind each path that the entries name.
