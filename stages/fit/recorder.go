@@ -46,7 +46,7 @@ func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Re
 		run.Duration = run.KeepFrom + splitLength
 	}
 	if rec.Breath {
-		run.Drive = changingBreath(run.Duration, random)
+		run.Drive = changingBreath(breathingRate(p.model.Spec(), truth), run.Duration, random)
 	}
 	out, err := p.model.Simulate(ctx, run)
 	if err != nil {
@@ -79,13 +79,20 @@ func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Re
 	return obs, err
 }
 
-// changingBreath is the phase of breaths whose lengths drift about 4 s, with an SD of 20%.
-func changingBreath(seconds float64, random *rng.Stream) models.Signals {
-	const usual, spread, memory = 4, 0.2, 0.7
-	times, phases, z := []float64{0}, []float64{0}, random.Normal()
+// breathingRate is the frequency that a study would take from a breathing channel, or else 15 a minute.
+func breathingRate(spec models.Spec, v models.Values) float64 {
+	if i := slices.IndexFunc(spec.Params, func(p models.Param) bool { return p.Derived && p.Unit == "Hz" }); i >= 0 {
+		return v[i]
+	}
+	return 0.25
+}
+
+// changingBreath is the phase of breaths at a mean rate (Hz), whose lengths are lognormal with an SD of 20%.
+func changingBreath(hz, seconds float64, random *rng.Stream) models.Signals {
+	const spread = 0.2
+	times, phases := []float64{0}, []float64{0}
 	for t := 0.0; t < seconds; {
-		z = memory*z + math.Sqrt(1-memory*memory)*random.Normal()
-		t += usual * math.Exp(spread*z)
+		t += math.Exp(spread*(random.Normal()-spread/2)) / hz
 		times, phases = append(times, t), append(phases, float64(len(phases)))
 	}
 	return models.Signals{T: times, Columns: []models.Signal{{Name: models.BreathPhase, Values: phases}}}
