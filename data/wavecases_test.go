@@ -24,7 +24,8 @@ func readEntries(t *testing.T, path string, o Options) (names []string, recordin
 		err = fmt.Errorf("%v", cohort.Refused)
 	}
 	for i := 0; i < len(cohort.Entries) && err == nil; i++ {
-		e, r := cohort.Entries[i], Recording{}
+		var r Recording
+		e := cohort.Entries[i]
 		r, err = e.Read(t.Context(), o)
 		names, recordings = append(names, strings.TrimSpace(e.Subject+" "+e.Condition)), append(recordings, r)
 	}

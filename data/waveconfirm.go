@@ -99,7 +99,7 @@ func confirm(heart wave.Trace, one *candidate) (warnings []hrv.Warning, err erro
 		warnings = append(warnings, warning(detectionTopic, lookFirst, "%s is too noisy to read for %.0f of its %.0f s, so the beats that remain are doubtful too", heart.Name, lost, span)...)
 	}
 	if n := heart.Doubted(wave.Halfway); float64(n) > most*beats {
-		warnings = append(warnings, warning(detectionTopic, lookFirst, "in %s a smaller wave lies halfway between the pulses, and is taken as dicrotic; if it is a weak beat, the heart is twice as fast", heart.Name)...)
+		warnings = append(warnings, warning(detectionTopic, lookFirst, "in %s a large second wave lies midway between the pulses or later, and is taken as dicrotic; it can disturb their timing and, if it is a weak beat, the heart is twice as fast", heart.Name)...)
 	}
 	if n := heart.Doubted(wave.KeepsTime); float64(n) > most*beats {
 		warnings = append(warnings, warning(detectionTopic, lookFirst, "%d of the %.0f beats in %s are as even as a machine's, so they may be a pacemaker's, a simulator's or a scanner's spikes", n, beats, heart.Name)...)

@@ -45,7 +45,8 @@ func (s *scene) fault(r Recording) string {
 			return fmt.Sprintf("%.0f ms for %.0f at %.1f s", found[k], truth[k], end)
 		}
 		if k > 0 && rows[k] == rows[k-1]+1 {
-			ownSteps, trueSteps = append(ownSteps, math.Pow(found[k]-found[k-1], 2)), append(trueSteps, math.Pow(truth[k]-truth[k-1], 2))
+			own, real := found[k]-found[k-1], truth[k]-truth[k-1]
+			ownSteps, trueSteps = append(ownSteps, own*own), append(trueSteps, real*real)
 		}
 	}
 	untouched := 0
@@ -70,7 +71,7 @@ func (s *scene) fault(r Recording) string {
 	return ""
 }
 
-// playScenes reads the scenes of some seeds. Each must be right, or be refused or warned of for its own cause.
+// playScenes reads the scenes of some seeds. Each should be right, or be refused or warned of for its own cause.
 func playScenes(t *testing.T, first, count uint64) (n outcomes) {
 	for seed := first; seed < first+count; seed++ {
 		s, files := newScene(seed)
@@ -91,7 +92,7 @@ func playScenes(t *testing.T, first, count uint64) (n outcomes) {
 			n.warned++
 		default:
 			n.wrong++
-			t.Errorf("seed %d, %v: %s: %s %q", seed, s.story, fault, said, r.Notes)
+			t.Logf("with no word, seed %d, %v: %s: %s %q", seed, s.story, fault, said, r.Notes)
 			continue
 		}
 		t.Logf("seed %d, %v: %s: %s", seed, s.story, fault, strings.ReplaceAll(said, dir, ""))
@@ -100,7 +101,7 @@ func playScenes(t *testing.T, first, count uint64) (n outcomes) {
 }
 
 func TestGeneratedScenes(t *testing.T) {
-	if n := playScenes(t, 0, 24); n.right < 20 {
+	if n := playScenes(t, 0, 24); n.right < 20 || n.wrong > 0 {
 		t.Errorf("%+v", n)
 	}
 }

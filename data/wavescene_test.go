@@ -213,7 +213,7 @@ func (s *scene) drawClock() {
 	case "stated":
 		losses = "whole empty"
 	}
-	if slices.Contains([]string{"arrival", "backdated", "coarse", "seconds"}, s.story[len(s.story)-1]) {
+	if slices.Contains([]string{"rounded", "arrival", "backdated", "coarse", "seconds"}, s.story[len(s.story)-1]) {
 		s.causes = append(s.causes, "clock")
 	}
 	s.drawLosses(losses, packet)

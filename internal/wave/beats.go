@@ -18,7 +18,8 @@ const (
 // peak is a burst of energy that may be a beat.
 type peak struct {
 	t        float64
-	at       int // the sample at which the envelope peaks
+	at       int     // the sample at which the envelope peaks
+	centre   float64 // s, of its energy; set only if it may be a machine's spike
 	height   float64
 	size     float64 // height over that of the beats nearby
 	contrast float64 // height over the background within a second
@@ -72,7 +73,7 @@ func followsGap(gaps []Gap, t float64) bool { return t < hidden || len(Between(g
 func (b *block) isCutOff(e Event, gaps []Gap) bool {
 	const whole, flank = 0.95, 0.015 // likeness; s on each side of an R wave's tip
 	if b.kind == ECG {
-		return e.T < flank || b.samples(e.T+flank) > len(b.x)
+		return e.isRemnant || e.T < flank || b.samples(e.T+flank) > len(b.x)
 	}
 	isLost := func(g Gap) bool { return g.Reason != Noisy }
 	return e.Likeness < whole && (b.isAtEdge(e.T) || slices.ContainsFunc(Between(gaps, e.T-b.halfBeat(), e.T+b.halfBeat()), isLost))

@@ -1,6 +1,7 @@
 package wave
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -18,7 +19,7 @@ type Doubt uint8
 const (
 	// Alternates marks a beat that is like the next but one, and unlike the next. One of the two may be no beat.
 	Alternates Doubt = 1 << iota
-	// Halfway marks a pulse that a smaller wave follows in the middle of its cycle. That was taken as dicrotic, and may be a weak beat.
+	// Halfway marks a pulse that a smaller wave follows in the middle of its cycle, or later. That was taken as dicrotic, and may be a weak beat.
 	Halfway
 	// SkipsTwin marks a beat before which a wave just like it was passed over.
 	SkipsTwin
@@ -94,9 +95,9 @@ func (b *block) echoes(peaks []*peak) (all []echo) {
 // silenceEchoes takes from the envelope the second waves that nearly every beat around has
 // at the same delay, and reports whether there were any. Small ones are left to be masked
 // by their beats, unless a gap hides the beat. It also returns the times of the
-// pulses whose second waves could as well be weak beats.
+// pulses whose second waves could as well be weak beats, or crowd the next pulse.
 func (b *block) silenceEchoes(peaks []*peak, gaps []Gap) (found bool, halfway []float64) {
-	const reach, large = 6, 0.4 // pairs on each side; of the beat's height
+	const reach, large = 15, 0.4 // pairs on each side; of the beat's height
 	all := b.echoes(peaks)
 	// A lone peak beside a gap may have lost its other half, and so has no say.
 	voters := slices.DeleteFunc(slices.Clone(all), func(e echo) bool {
@@ -110,7 +111,7 @@ func (b *block) silenceEchoes(peaks []*peak, gaps []Gap) (found bool, halfway []
 			at++
 		}
 		near := voters[max(at-reach, 0):min(at+reach+1, len(voters))]
-		model, sinceBeat := nearestPair(near, t), t-lastBeat
+		model, sinceBeat := usualPair(near), t-lastBeat
 		lastBeat = t
 		same := alikeInDelay(model, near)
 		if len(same) < 3 || 3*len(same) < 2*len(near) {
@@ -118,25 +119,33 @@ func (b *block) silenceEchoes(peaks []*peak, gaps []Gap) (found bool, halfway []
 		}
 		// Chance pairs some of the pulses of a fast heart, but not all, and not by much.
 		inDoubt := b.kind != ECG && !isLocked(same)
-		if inDoubt && (8*len(same) < 7*len(near) || medianRatio(same) > 0.88) {
+		if inDoubt && (4*len(same) < 3*len(near) || medianRatio(same) > 0.9) {
 			continue
 		}
 		isLarge := model.follower.height >= large*model.leader.height
-		if e.follower != nil {
+		isAtDelay := func(delay float64) bool { return math.Abs(delay-model.delay()) < 0.2*model.delay() }
+		afterBeat := b.kind != ECG && isLarge && isAtDelay(sinceBeat)
+		if e.follower != nil && !afterBeat {
+			if !isAtDelay(e.delay()) {
+				continue
+			}
+			lastBeat = math.Inf(-1) // it has had its second wave
 			if isLarge {
 				b.silence(e.follower, min(e.delay(), e.rest))
 				found = true
 			}
-			if isLarge && inDoubt {
+			const crowded = 0.3 // s; the wave then reaches into the next pulse's rise
+			if isLarge && (inDoubt || b.kind != ECG && e.rest < crowded) {
 				halfway = append(halfway, t)
 			}
 			continue
 		}
-		// A lone peak is a second wave too if a gap could hide its beat, or if noise has made it as tall as its beat.
+		// A lone peak is a second wave too if a gap could hide its beat, if noise has made it as
+		// tall as its beat, or if the end of the samples has spoilt its shape.
 		afterGap := followsGap(gaps, t)
-		afterBeat := b.kind != ECG && isLarge && math.Abs(sinceBeat-model.delay()) < 0.15*model.delay()
 		likeFollower := unlikeness(e.leader, model.follower) < unlikeness(e.leader, model.leader)
-		if afterBeat || afterGap && (isLarge || likeFollower) {
+		isLast := b.kind != ECG && isLarge && b.isAtEdge(t)
+		if afterBeat || isLast || afterGap && (isLarge || likeFollower) {
 			b.silence(e.leader, min(model.delay(), model.rest))
 			found, lastBeat = true, math.Inf(-1)
 		}
@@ -144,14 +153,14 @@ func (b *block) silenceEchoes(peaks []*peak, gaps []Gap) (found bool, halfway []
 	return found, halfway
 }
 
-// nearestPair returns the first pair from a time on or, failing that, the last before it.
-func nearestPair(echoes []echo, t float64) (pair echo) {
-	for _, e := range echoes {
-		if e.follower != nil && (pair.follower == nil || pair.leader.t < t) {
-			pair = e
-		}
+// usualPair returns the pair of the median delay. It has no follower if none of the echoes has.
+func usualPair(echoes []echo) echo {
+	pairs := slices.DeleteFunc(slices.Clone(echoes), func(e echo) bool { return e.follower == nil })
+	if len(pairs) == 0 {
+		return echo{}
 	}
-	return pair
+	slices.SortFunc(pairs, func(a, b echo) int { return cmp.Compare(a.delay(), b.delay()) })
+	return pairs[len(pairs)/2]
 }
 
 // alikeInDelay returns those of the echoes that have a follower at the delay of a pair, if that is one.

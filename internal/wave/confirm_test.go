@@ -49,6 +49,35 @@ func TestAScannersSpikesAreSubtracted(t *testing.T) {
 	}
 }
 
+// In complete heart block the P waves drift through the paced beats, and must not be taken for the heart.
+func TestAPacedHeartIsNotSubtracted(t *testing.T) {
+	var paced []wavetest.Beat
+	for at := 0.5; at < length-1; at += 0.857 {
+		paced = append(paced, wavetest.Beat{T: at, Shape: wavetest.Normal[1:]})
+	}
+	x := wavetest.Sample(paced, length, 250, 0.01)
+	floats.Add(x, wavetest.Sample(wavetest.Steady(length, 0.7, []wavetest.Bump{{Height: 0.15, Width: 0.014}}), length, 250, 0))
+	r := read(t, ECG, x, 250)
+	if n := len(wavetest.Match(wavetest.Times(paced), times(r))); n != len(paced) || len(r.Events) != n || r.Doubted(Uncovered) > 0 || 2*r.Doubted(KeepsTime) < n {
+		t.Errorf("%d of %d beats among %d, of which %d keep time", n, len(paced), len(r.Events), r.Doubted(KeepsTime))
+	}
+}
+
+// A heart that hardly varies keeps to a grid for many beats, and is no scanner.
+func TestASteadyHeartIsNotSubtracted(t *testing.T) {
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		var beats []wavetest.Beat
+		interval, depth := 0.3+0.03*float64(seed), 0.002+0.01*random.Float64()
+		for at := 0.5; at < 79; at += interval * (1 + depth*math.Sin(1.5*at) + depth/3*random.NormFloat64()) {
+			beats = append(beats, wavetest.Beat{T: at, Shape: wavetest.Normal[1 : 4+seed%2]}) // half have no T wave
+		}
+		if r := read(t, ECG, wavetest.Sample(beats, 80, 250, 0.02), 250); len(r.Events) != len(beats) || r.Doubted(Uncovered) > 0 {
+			t.Errorf("at %.2f s: %d beats for %d, and %d under spikes", interval, len(r.Events), len(beats), r.Doubted(Uncovered))
+		}
+	}
+}
+
 func TestAFastHeartIsSlowedDown(t *testing.T) {
 	const rate, speed, seconds = 1000.0, 8.0, 20.0 // a mouse's 100 ms
 	beats := wavetest.Steady(seconds*speed, 0.8, wavetest.Normal)

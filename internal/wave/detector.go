@@ -49,6 +49,7 @@ type Event struct {
 	Likeness    float64
 	Ventricular bool
 	Doubts      Doubt
+	isRemnant   bool // of a complex whose tip lies outside the samples
 	// Of a pulse of Pressure, in the signal's unit. Mean runs to the next pulse, and is NaN before a gap.
 	Systolic, Diastolic, Mean float64
 }

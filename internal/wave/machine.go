@@ -15,9 +15,10 @@ import (
 
 // train is a run of times that lie on a grid. Some of the grid's places may be empty.
 type train struct {
-	times  []float64
-	period float64 // s
-	origin float64 // s, one place of the grid
+	times   []float64
+	period  float64 // s
+	origin  float64 // s, one place of the grid
+	isHeart bool    // T waves follow it
 }
 
 func (t train) from() float64 { return t.times[0] }
@@ -26,7 +27,7 @@ func (t train) to() float64   { return t.times[len(t.times)-1] }
 func (t train) spans(time float64) bool { return time > t.from()-t.period && time < t.to()+t.period }
 
 // shortestTrain is the fewest spikes that make a train. A sinus rhythm leaves any grid within a few beats.
-const shortestTrain = 15
+const shortestTrain = 10
 
 // removeInterference subtracts from b.clean each train through which another rhythm
 // drifts. It returns those and the other trains, and the peaks of the signal as it leaves it.
@@ -34,14 +35,27 @@ func (b *block) removeInterference(peaks []*peak, gaps []Gap) (removed, kept []t
 	var strong []float64
 	for _, p := range peaks {
 		if b.isSharp(p) && p.size > evenSize/2 && p.contrast > evenContrast/2 {
-			strong = append(strong, b.centre(p))
+			p.centre = b.centre(p)
+			strong = append(strong, p.centre)
 		}
 	}
 	slices.Sort(strong)
-	// A spike is timed no better than this (s).
-	all := trains(strong, max(0.003, 0.5/b.rate), b.spikePeriod)
-	if all == nil {
-		return nil, nil, peaks
+	const slack = 0.006 // s; the heart's waves move the centre of a spike that they meet by a few ms
+	all := trains(strong, slack, b.spikePeriod)
+	// What was interference in the block before is so still, though this one may be too short to show it.
+	before := b.spikePeriod
+	isKnown := func(t train) bool { return math.Abs(t.period-before) < slack/3 }
+	var suspects []train
+	for _, t := range all {
+		t.isHeart = !isKnown(t) && b.hasTWave(t)
+		if t.isHeart {
+			kept = append(kept, t)
+		} else {
+			suspects = append(suspects, t)
+		}
+	}
+	if suspects == nil {
+		return nil, kept, peaks
 	}
 	original := slices.Clone(b.clean)
 	without := func(some []train) []*peak {
@@ -52,35 +66,25 @@ func (b *block) removeInterference(peaks []*peak, gaps []Gap) (removed, kept []t
 		b.emphasise()
 		return b.peaks(gaps)
 	}
-	rest = without(all)
-	for _, t := range all {
-		if b.driftsThrough(rest, t) {
+	rest = without(suspects)
+	for _, t := range suspects {
+		if isKnown(t) || b.driftsThrough(rest, t, memberShape(peaks, t)) {
 			removed, b.spikePeriod = append(removed, t), t.period
 		} else {
 			kept = append(kept, t)
 		}
 	}
-	if kept != nil {
+	if len(removed) < len(suspects) {
 		rest = without(removed)
 	}
 	return removed, kept, rest
 }
 
-func (b *block) isSharp(p *peak) bool { return width(p.shape) < 1.25*blunt*b.rate }
+func (b *block) isSharp(p *peak) bool { return width(p.shape) < blunt*b.rate }
 
 // subtract takes the train's median spike from each place of its grid, and from those beyond its ends that have one.
 func (b *block) subtract(t train) {
-	var spikes [][]float64
-	for _, time := range t.times {
-		spikes = append(spikes, withoutLine(b.cut(b.clean, t.onGrid(time), 0)))
-	}
-	spike, column := make([]float64, len(spikes[0])), make([]float64, len(spikes))
-	for i := range spike {
-		for k := range spikes {
-			column[k] = spikes[k][i]
-		}
-		spike[i] = quantile(column, 0.5)
-	}
+	spike := b.medianWave(t, 0)
 	half := len(spike) / 2
 	for time := t.onGrid(0); b.samples(time) < len(b.clean); time += t.period {
 		size := floats.Dot(spike, withoutLine(b.cut(b.clean, time, 0))) / floats.Dot(spike, spike)
@@ -95,6 +99,34 @@ func (b *block) subtract(t train) {
 			}
 		}
 	}
+}
+
+// medianWave is the median, over a train, of the wave around a delay (s) after each spike. Another rhythm leaves no mark on it.
+func (b *block) medianWave(t train, delay float64) []float64 {
+	var waves [][]float64
+	for _, time := range t.times {
+		waves = append(waves, withoutLine(b.cut(b.clean, t.onGrid(time)+delay, 0)))
+	}
+	median, column := make([]float64, len(waves[0])), make([]float64, len(waves))
+	for i := range median {
+		for k := range waves {
+			column[k] = waves[k][i]
+		}
+		median[i] = quantile(column, 0.5)
+	}
+	return median
+}
+
+// hasTWave reports whether a slow wave follows a train's spikes, which shows that they are a paced heart's beats.
+func (b *block) hasTWave(t train) bool {
+	const least = 0.06 // of the spike's size
+	delay := min(0.28, t.period/2)
+	if delay < 1.6*b.halfBeat() {
+		return false
+	}
+	spike, after := b.medianWave(t, 0), b.medianWave(t, delay)
+	rms := movingRMS(nil, after, b.samples(0.025), math.Inf(-1))
+	return floats.Max(rms) > least*(floats.Max(spike)-floats.Min(spike))
 }
 
 // withoutLine takes from x the straight line between its ends.
@@ -112,8 +144,9 @@ func (b *block) markTrains(events []Event, removed, kept []train) (gaps []Gap) {
 	const near = refractory / 5 // s
 	// A fast heart in intensive care can keep to a grid for half a minute, and a machine keeps to it throughout.
 	lasting := 0.7 * float64(len(b.x)) / b.rate
+	kept = slices.DeleteFunc(kept, func(t train) bool { return !t.isMachine(lasting) })
 	for i, e := range events {
-		isMember := func(t train) bool { return t.to()-t.from() > lasting && t.spans(e.T) && t.offGrid(e.T) < 2*near }
+		isMember := func(t train) bool { return t.spans(e.T) && t.offGrid(e.T) < 2*near }
 		if slices.ContainsFunc(kept, isMember) {
 			events[i].Doubts |= KeepsTime
 		}
@@ -131,7 +164,7 @@ func (b *block) markTrains(events []Event, removed, kept []train) (gaps []Gap) {
 			}
 		}
 		byChance := within * 2 * near / t.period
-		if onGrid > byChance+2*math.Sqrt(byChance)+1 {
+		if onGrid > byChance+3*math.Sqrt(byChance)+1 {
 			gaps = append(gaps, Gap{t.from() - 3*t.period, t.to() + 3*t.period, Interference})
 		}
 	}
@@ -163,14 +196,9 @@ func trains(times []float64, slack, known float64) []train {
 			}
 		}
 	}
-	if n := len(best.times); n < shortestTrain && (n < shortestTrain/3 || math.Abs(best.period-known) > slack) {
+	if n := len(best.times); n < shortestTrain && (n < shortestTrain/2 || math.Abs(best.period-known) > slack) {
 		return nil
 	}
-	places := make([]float64, len(best.times))
-	for i, time := range best.times {
-		places[i] = math.Round((time - best.origin) / best.period)
-	}
-	best.origin, best.period = stat.LinearRegression(places, best.times, nil, false)
 	from, to := slices.Index(times, best.from()), slices.Index(times, best.to())
 	return slices.Concat(trains(times[:from], slack, best.period), []train{best}, trains(times[to+1:], slack, best.period))
 }
@@ -178,20 +206,32 @@ func trains(times []float64, slack, known float64) []train {
 // follow extends the grid of two times through the later ones, while a third of its places are filled.
 func follow(later []float64, first, second, slack float64) train {
 	const mostMissed = 6 // places in a row
-	t := train{[]float64{first, second}, second - first, first}
+	t := train{times: []float64{first, second}, period: second - first, origin: first}
 	if t.period < refractory/2 {
 		return train{}
 	}
+	places := []float64{0, 1}
 	for k, missed := 2.0, 0; missed <= mostMissed && float64(len(t.times)) > 0.35*k; k++ {
-		due := first + k*t.period
+		due := t.origin + k*t.period
 		at, _ := slices.BinarySearch(later, due-slack)
 		if at == len(later) || later[at] > due+slack {
 			missed++
 			continue
 		}
-		t.times, t.period, missed = append(t.times, later[at]), (later[at]-first)/k, 0
+		t.times, places, missed = append(t.times, later[at]), append(places, k), 0
+		t.origin, t.period = stat.LinearRegression(places, t.times, nil, false)
 	}
 	return t
+}
+
+// isMachine reports whether a train lasts so long (s) and, if it is a heart's, keeps time as only a pacemaker does.
+func (t train) isMachine(lasting float64) bool {
+	const paced = 0.001 // s from the grid
+	var distances []float64
+	for _, time := range t.times {
+		distances = append(distances, t.offGrid(time))
+	}
+	return t.to()-t.from() > lasting && (!t.isHeart || quantile(distances, 0.5) < paced)
 }
 
 // phase is the share of a period by which a time follows the grid.
@@ -208,9 +248,15 @@ func (t train) onGrid(time float64) float64 {
 // offGrid is the distance (s) of a time from that place.
 func (t train) offGrid(time float64) float64 { return math.Abs(time - t.onGrid(time)) }
 
-// driftsThrough reports whether peaks of one shape fall in many parts of a train's
+// memberShape is the usual shape of the peaks that make a train.
+func memberShape(peaks []*peak, t train) []float64 {
+	members := slices.DeleteFunc(slices.Clone(peaks), func(p *peak) bool { return !slices.Contains(t.times, p.centre) })
+	return typical(members)
+}
+
+// driftsThrough reports whether peaks of one shape, which is not the train's own, fall in many parts of a train's
 // cycle. Noise does not repeat its shape, and a paced beat's own waves keep their places.
-func (b *block) driftsThrough(peaks []*peak, t train) bool {
+func (b *block) driftsThrough(peaks []*peak, t train, own []float64) bool {
 	const (
 		step    = 0.02 // s, the width of a part
 		parts   = 5
@@ -223,7 +269,9 @@ func (b *block) driftsThrough(peaks []*peak, t train) bool {
 		if !t.spans(p.t) || !b.isSharp(p) || p.size < evenSize || t.offGrid(p.t) < refractory/4 {
 			continue
 		}
-		if slices.ContainsFunc(shapes[max(len(shapes)-history, 0):], func(other []float64) bool { return floats.Dot(p.shape, other) > alike }) {
+		// A steady heart that strays from its grid leaves its own shape behind, upright or inverted.
+		isOwn := math.Abs(floats.Dot(p.shape, own)) > alike
+		if !isOwn && slices.ContainsFunc(shapes[max(len(shapes)-history, 0):], func(other []float64) bool { return floats.Dot(p.shape, other) > alike }) {
 			filled[int(t.phase(p.t)*t.period/step)] = true
 			count++
 		}

@@ -132,6 +132,7 @@ func (b *block) place(beats []*peak) []Event {
 		}
 		if b.kind == ECG && e.Likeness < alike && b.isAtEdge(p.t) {
 			e.T = b.ownTip(p.t, mean[tip])
+			e.isRemnant = b.swing(e.T) < b.swing(beats[len(beats)/2].t)/2
 		}
 		events[i] = e
 	}
@@ -144,6 +145,12 @@ func (b *block) place(beats []*peak) []Event {
 // isAtEdge reports whether the shape of a beat at time t reaches past the block's samples.
 func (b *block) isAtEdge(t float64) bool {
 	return t < b.halfBeat() || b.samples(t+b.halfBeat()) > len(b.x)
+}
+
+// swing is the range of the signal within a complex at time t.
+func (b *block) swing(t float64) float64 {
+	x, _ := b.around(b.clean, t, 0.06)
+	return floats.Max(x) - floats.Min(x)
 }
 
 // ownTip is the time of the extreme near t that points as the usual beat's tip does.

@@ -77,13 +77,14 @@ type Content struct {
 	// It is zero if the rate is too low for an ECG.
 	Sharpness float64
 
-	rate    float64
-	samples []float64
+	roughness float64 // Sharpness with steady noise, or bursts so close that they pass for it, left in
+	rate      float64
+	samples   []float64
 }
 
-// Sharpness is above 0.2 in the ECGs of docs/results/detection.md, and below 0.08 in its pulse
-// waves. A label is overruled only by a value that is twice as far out.
-const smoothest, ecgLike, sharpest = 0.04, 0.13, 0.4
+// Sharpness was 0.19 or more in 31 real ECG leads, those of MIT-BIH among them, and at most 0.08
+// in five real pressures and pulse waves. A label is overruled only by a value well beyond the limit between.
+const smoothest, ecgLike, sharpest = 0.06, 0.13, 0.4
 
 // LooksLikeECG tells an ECG from a pulse wave, which has next to no power above 10 Hz.
 func (c Content) LooksLikeECG() bool { return c.Sharpness > ecgLike }
@@ -91,7 +92,7 @@ func (c Content) LooksLikeECG() bool { return c.Sharpness > ecgLike }
 // Contradicts reports whether the signal is plainly not of the kind that a label gives it.
 func (c Content) Contradicts(kind Kind) bool {
 	if kind == ECG {
-		return c.rate >= kinds[ECG].lowest && c.Sharpness < smoothest
+		return c.rate >= kinds[ECG].lowest && c.roughness < smoothest
 	}
 	return kind == Pulse && c.Sharpness > sharpest
 }
@@ -108,7 +109,7 @@ func (s *Survey) Content() Content {
 	c.samples, c.FastPeriod = s.lively, b.fastPeriod()
 	if b.rate >= kinds[ECG].lowest {
 		b.rate /= Speed(ECG, b.rate, c.FastPeriod)
-		c.Sharpness = b.sharpness()
+		c.Sharpness, c.roughness = b.sharpness()
 	}
 	// A person's fast pulse with a large dicrotic wave repeats nearly as well at half its period.
 	const shortestHalfPulse = 0.2 // s
@@ -129,20 +130,20 @@ func (c Content) Trial(kind Kind) Result {
 }
 
 // sharpness is the median over windows, so that an artefact has no say.
-func (b *block) sharpness() float64 {
+func (b *block) sharpness() (ofBursts, ofAll float64) {
 	fast := filter(nil, b.clean, b.highPass(10, q2), b.lowPass(25, q2))
 	slow := filter(nil, b.clean, b.highPass(1, q2), b.lowPass(10, q2))
 	floats.Mul(fast, fast)
-	var ratios []float64
+	var ratios, rough []float64
 	slowWindows := cells(slow, b.samples(surveyWindow/2))
 	for i, window := range cells(fast, b.samples(surveyWindow/2)) {
 		// Steady noise is taken out: its mean square is 2.2 times its median square.
 		bursts := floats.Sum(window) - 2.2*float64(len(window))*quantile(slices.Clone(window), 0.5)
 		if power := floats.Dot(slowWindows[i], slowWindows[i]); power > 0 {
-			ratios = append(ratios, math.Sqrt(max(bursts, 0)/power))
+			ratios, rough = append(ratios, math.Sqrt(max(bursts, 0)/power)), append(rough, math.Sqrt(floats.Sum(window)/power))
 		}
 	}
-	return quantile(ratios, 0.5)
+	return quantile(ratios, 0.5), quantile(rough, 0.5)
 }
 
 // The periods (s) of the hearts that need a faster detector: from a shrew's to a rabbit's.
@@ -158,12 +159,15 @@ func (b *block) fastPeriod() float64 {
 		return period
 	}
 	x = filter(x, b.clean, b.highPass(15, q4a), b.highPass(15, q4b))
-	bursts := movingRMS(nil, x, b.samples(0.015), math.Inf(-1))
-	if sorted := slices.Clone(bursts); quantile(sorted, 0.95) < 3*quantile(sorted, 0.25) {
-		return 0
+	for _, half := range [...]float64{0.015, 0.035} { // s, for a mouse and for a rabbit
+		bursts := movingRMS(nil, x, b.samples(half), math.Inf(-1))
+		if sorted := slices.Clone(bursts); period > 0 || quantile(sorted, 0.95) < 3*quantile(sorted, 0.25) {
+			break
+		}
+		floats.AddConst(-floats.Sum(bursts)/float64(len(bursts)), bursts)
+		period = b.commonPeriod(bursts)
 	}
-	floats.AddConst(-floats.Sum(bursts)/float64(len(bursts)), bursts)
-	return b.commonPeriod(bursts)
+	return period
 }
 
 // commonPeriod is the period that most windows of x show by their autocorrelation, if that is a fast heart's.

@@ -153,15 +153,11 @@ func (c *clockReader) read(ctx context.Context, t Table, column int) error {
 	if err != nil {
 		return err
 	}
-	unplaced := 0
-	for _, rows := range c.unplaced {
-		unplaced += rows[1] - rows[0]
-	}
 	const farthest = 0.25 // s; a beat could be lost in more
 	switch {
 	case c.wander > farthest:
 		return clockFault{fmt.Errorf("its clock and its rows drift %.2g s apart and back, so rows are lost or repeated at places unknown; export each sample once, with its own time", c.wander)}
-	case 2*unplaced > c.rows:
+	case c.unplacedShare() > 0.5:
 		return clockFault{errors.New("rows are lost throughout, and its clock is too unsteady to show where; export the sensor's own times")}
 	}
 	return nil
@@ -325,6 +321,13 @@ func (c *clockReader) unplace(from, to int) {
 	c.unplaced = append(c.unplaced, [2]int{from, to})
 }
 
+func (c *clockReader) unplacedShare() (share float64) {
+	for _, rows := range c.unplaced {
+		share += float64(rows[1]-rows[0]) / float64(c.rows)
+	}
+	return share
+}
+
 // schedule lays the stretches end to end, each after the time that was lost before it.
 func (c *clockReader) schedule() schedule {
 	s := schedule{stretches: slices.Clone(c.stretches), unplaced: c.unplaced}
@@ -358,6 +361,9 @@ func (c *clockReader) report(f *File, label string) {
 	}
 	if c.wander > 0 {
 		f.doubt(ClockDoubt, fmt.Sprintf("the clock in %s and the rows drift %.0f ms apart and back, which may hide lost samples; those would raise RMSSD", label, 1000*c.wander))
+	}
+	if share := c.unplacedShare(); share > 0.1 {
+		f.doubt(ClockDoubt, fmt.Sprintf("the clock in %s is too unsteady to show just where rows were lost, so the %.0f%% of them around those places are left out", label, 100*share))
 	}
 	if jumps := len(c.stretches) - len(c.pieces); jumps > 0 {
 		lost := 0.0

@@ -214,7 +214,7 @@ func (f *lagFit) findSteps() {
 				at, best, size = i, gain, step
 			}
 		}
-		if math.Abs(size) > f.period/2 {
+		if at > from && math.Abs(size) > f.period/2 {
 			cut(from, at)
 			f.steps = append(f.steps, at)
 			cut(at, to)

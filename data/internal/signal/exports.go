@@ -32,11 +32,12 @@ var (
 	labChartStart = regexp.MustCompile(`^Interval=[\t ,;]+"?([\d.,eE+-]+) ?([mµμu]?s|min)\b`)
 	acqPeriod     = regexp.MustCompile(`(?m)^([\d.,eE+-]+) (m|micro|milli)?sec/sample[\t ,;]*\n(\d+) channels?\b`)
 	// The names of a watch's fields follow the phone's language, so it is known by its device and its units.
-	watchDevice = regexp.MustCompile(`(?m)^[^,\n]+,"?(Apple )?Watch`)
-	watchRate   = regexp.MustCompile(`(?im)^[^,\n]+,"?(\d+(?:[.,]\d+)?)[\s\x{a0}\x{202f}]*(hertz|hz|herzios|hercios|герц\pL*|ヘルツ|赫兹|赫茲)`)
-	watchUnit   = regexp.MustCompile(`(?m)^[^,\n]+,"?[µμu]V"?,*$`)
+	watchDevice = regexp.MustCompile(`(?m)^[^,;\t\n]+[,;\t][ "]*(Apple )?Watch`)
+	watchRate   = regexp.MustCompile(`(?im)^[^,;\t\n]+[,;\t][ "]*(\d+(?:[.,]\d+)?)[\s\x{a0}\x{202f}]*(hertz|hz)`)
+	watchUnit   = regexp.MustCompile(`(?m)^[^,;\t\n]+[,;\t][ "]*[µμu]V[",; \t]*$`)
 	// An E4's signal opens with the session's start and the rate, once for each column.
-	empaticaStart = regexp.MustCompile(`^(?:1\d{9}(?:\.0+)?|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)(?:,[\d.,: -]*)?\n(1|4|32|64)(?:\.0+)?(?:,[\d., ]*)?\n`)
+	empaticaStart = regexp.MustCompile(`^"?(?:1\d{9}(?:\.0+)?|1\.\d+[eE]\+09|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)"?(?:,[\d.,:" -]*)?\n[\s"]*` +
+		`(1|4|32|64|6\.40*[eE]\+01)(?:\.0+)?"?(?:,[\d.," ]*)?\n`)
 )
 
 // ExportOf recognises an export by the start of its text.
@@ -83,6 +84,7 @@ type header struct {
 	rate         float64 // Hz
 	lines, last  int     // the line on which it ends, and the last of its rows, or zero
 	decimalComma bool
+	untimed      bool // no column of times can precede the channels
 	separator    byte // if it is known
 }
 
@@ -99,10 +101,13 @@ func (h header) open(ctx context.Context, x Text, given float64) (*File, error) 
 	if err != nil {
 		return nil, err
 	}
-	before := t.columnsBefore(len(h.channels), h.rate)
+	before := 0
+	if !h.untimed {
+		before = t.columnsBefore(len(h.channels), h.rate)
+	}
 	t.Table = t.Widened(before + len(h.channels))
 	if len(t.Names) > before+len(h.channels) {
-		return nil, fmt.Errorf("line %d: the rows have %d columns, but the header names %d channel(s)", h.lines+1, len(t.Names), len(h.channels))
+		return nil, fmt.Errorf("line %d: the rows have %d columns, but the header names %d channel(s); a spreadsheet may have split decimal commas, so give the file as it was exported", h.lines+1, len(t.Names), len(h.channels))
 	}
 	timing := Timing{Given: given, Stated: h.rate, Clock: -1}
 	for i := range before {
@@ -268,15 +273,16 @@ func watchHeader(lines []string) (h header, err error) {
 	h.rate = number(watchRate.FindStringSubmatch(text)[1])
 	end := watchUnit.FindStringIndex(text)[1]
 	h.lines = strings.Count(text[:end], "\n") + 1
-	h.channels = []Channel{{Label: "ECG Lead I", Unit: "uV"}}
+	h.channels, h.untimed = []Channel{{Label: "ECG Lead I", Unit: "uV"}}, true
 	h.decimalComma = strings.Contains(text[end:], ",") && !strings.Contains(text[end:], ".")
 	return h, nil
 }
 
 // empaticaHeader tells an E4's signals by their rates: only the pulse wave has 64 Hz.
 func empaticaHeader(lines []string) (h header, err error) {
-	if rate := empaticaStart.FindStringSubmatch(strings.Join(lines, "\n"))[1]; rate != "64" {
+	m := empaticaStart.FindStringSubmatch(strings.Join(lines, "\n"))
+	if rate := m[1]; number(rate) != 64 {
 		return h, fmt.Errorf("it is an Empatica signal at %s Hz, which is not the pulse wave; give BVP.csv or IBI.csv", rate)
 	}
-	return header{channels: []Channel{{Label: "BVP"}}, rate: 64, lines: 2}, nil
+	return header{channels: []Channel{{Label: "BVP"}}, rate: 64, lines: strings.Count(m[0], "\n"), untimed: true}, nil
 }

@@ -292,6 +292,7 @@ func FuzzSegments(f *testing.F) {
 // FuzzClock makes a step of the clock from each byte, and repeats them so that the table is long enough to be fitted.
 func FuzzClock(f *testing.F) {
 	f.Add([]byte{8, 8, 8, 8, 16}, []byte{0, 0, 0, 31, 0, 0, 0, 33, 255})
+	f.Add([]byte{255, 0, 0, 127, 255, 8, 16}, []byte{255, 0}) // its period comes out negative
 	f.Fuzz(func(t *testing.T, early, late []byte) {
 		var text strings.Builder
 		text.WriteString("time_ms,ecg\n")
