@@ -67,12 +67,12 @@ func TestTheManualsRecipesLoadWhatParquetHolds(t *testing.T) {
 		}
 	}
 	t.Run("R", func(t *testing.T) {
-		show := `stopifnot(!anyNA(quotable$subject)); cat(sprintf("%s %.12f\n", quotable$subject, quotable$value), sep = "")`
+		show := `stopifnot(!anyNA(determined$subject)); cat(sprintf("%s %.12f\n", determined$subject, determined$value), sep = "")`
 		must(t, os.WriteFile(filepath.Join(dir, "recipe.R"), []byte(recipe(t, "r")+show+"\n"), 0o644))
 		check(t, interpreter(t, "r-base-core", []string{"Rscript"}, "--version"), "recipe.R")
 	})
 	t.Run("pandas", func(t *testing.T) {
-		show := `for row in quotable.itertuples(): print(f"{row.subject} {row.value:.12f}")`
+		show := `for row in determined.itertuples(): print(f"{row.subject} {row.value:.12f}")`
 		python := interpreter(t, "python3-pandas", []string{"python3", "/usr/bin/python3"}, "-c", "import pandas")
 		check(t, python, "-c", recipe(t, "python")+show)
 	})
