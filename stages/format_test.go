@@ -11,7 +11,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 )
 
-// The folders in testdata/format were written by releases, and are never rewritten.
+// The folders in testdata/format were each written by a build of their format, and are never rewritten.
 func TestEveryFormatVersionOpensWhole(t *testing.T) {
 	for version := 1; version <= FormatVersion; version++ {
 		kept, dir := fmt.Sprintf("testdata/format/v%d", version), t.TempDir()

@@ -14,8 +14,9 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
 )
 
-// FormatVersion is that of the folders that this build writes.
-const FormatVersion = 2
+// FormatVersion is that of the folders that this build writes. Format 3 is laid out as format 2,
+// but its fits also save the values that they held, which a reader of format 2 would take for fitted ones.
+const FormatVersion = 3
 
 // RecordName is the file that describes the run.
 const RecordName = "run.json"
