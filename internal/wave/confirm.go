@@ -104,9 +104,13 @@ func (b *block) silenceEchoes(peaks []*peak, gaps []Gap) (found bool, halfway []
 		t := e.leader.t
 		return e.follower == nil && (t < hidden || b.samples(t+hidden) > len(b.x) || len(Between(gaps, t-hidden, t+hidden)) > 0)
 	})
+	anyLarge := slices.ContainsFunc(all, func(e echo) bool { return e.follower != nil && e.follower.height >= large*e.leader.height })
 	at, lastBeat := 0, math.Inf(-1)
 	for _, e := range all {
 		t := e.leader.t
+		if !anyLarge && !followsGap(gaps, t) {
+			continue
+		}
 		for at < len(voters) && voters[at].leader.t < t {
 			at++
 		}
