@@ -47,6 +47,8 @@ type Recording struct {
 // pressures and breaths. It is zero if the file lists the beats itself.
 type Detection struct {
 	Beats, Pressure, Breathing Channel
+	// SpikesSubtracted says that evenly spaced spikes, as from a scanner, were taken out of the signal to find some beats.
+	SpikesSubtracted bool
 }
 
 // Channel is a sampled signal that was used. It is zero if there was none.

@@ -230,7 +230,7 @@ func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelCho
 func (d *Detection) add(t wave.Trace, label string) {
 	channel := Channel{Label: label, RateHz: t.Rate}
 	if d.Beats == (Channel{}) {
-		d.Beats = channel
+		d.Beats, d.SpikesSubtracted = channel, t.Doubted(wave.Uncovered) > 0
 	}
 	switch {
 	case t.Kind == wave.Pressure && t.Unit == "mmHg":

@@ -99,6 +99,7 @@ func (s Study) plan() (*run, error) {
 	s.Workers = workersOr(s.Workers)
 	s.Settings.Fit = cmp.Or(s.Settings.Fit, fit.Auto)
 	s.Settings.Clean, s.Settings.Measure = s.Settings.Clean.WithDefaults(), s.Settings.Measure.WithDefaults()
+	s.Settings.Input.MinRR = cmp.Or(s.Settings.Input.MinRR, s.Settings.Clean.MinRR)
 	s.Cohort = cohort.Ordered(s.Cohort)
 	r := &run{Study: s, folder: folder.Folder(s.Out)}
 	var err error

@@ -62,7 +62,7 @@ func analysed(s results.Study) []results.Split {
 func (p *Paragraph) sources(inputs []results.Input) {
 	// The formats of sampled signals in the releases that did not record the channel.
 	oldWaves := []data.Format{data.EDF, data.BIDS, data.OpenSignals, data.Samples, data.WFDBSignal}
-	var listed, listedPulses, unrecorded int
+	var listed, listedPulses, unrecorded, subtracted int
 	var ecg, pulse, pressure, breathing channels
 	for _, in := range inputs {
 		switch detected := in.Detection.Beats != (data.Channel{}); {
@@ -76,6 +76,9 @@ func (p *Paragraph) sources(inputs []results.Input) {
 			listedPulses++
 		default:
 			listed++
+		}
+		if in.Detection.SpikesSubtracted {
+			subtracted++
 		}
 		pressure.add(in.Detection.Pressure)
 		breathing.add(in.Detection.Breathing)
@@ -92,6 +95,7 @@ func (p *Paragraph) sources(inputs []results.Input) {
 	say(listedPulses, "the intervals are those between optical pulses, as the device lists them, and not between ECG beats")
 	say(ecg.count, fmt.Sprintf("the program detected the R peaks in the ECG (%s), by choosing the likeliest sequence of peaks of energy with dynamic programming", ecg))
 	say(pulse.count, fmt.Sprintf("the program detected the pulses in a pulse wave (%s) and timed each at its steepest rise, so the intervals are pulse intervals and not an ECG's", pulse))
+	say(subtracted, "evenly spaced spikes, as from a scanner, were subtracted from the signal first")
 	say(unrecorded, "the program detected the beats in a sampled signal, which the table inputs names")
 	say(pressure.count, fmt.Sprintf("each beat's pressures were read from a pressure wave (%s)", pressure))
 	say(breathing.count, fmt.Sprintf("the breaths were detected in a breathing signal (%s)", breathing))

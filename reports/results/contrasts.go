@@ -43,7 +43,7 @@ func (s Study) contrasts(people []Person, within []Validation) contrast.Result {
 	}
 	for _, spec := range s.Models {
 		if spec.Caveat != "" && slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Finding && row.Model == spec.Name }) {
-			r.Warnings = append(r.Warnings, "Of the model "+spec.Name+": "+spec.Caveat)
+			r.Warnings = append(r.Warnings, "On the "+spec.Name+" model's findings: "+spec.Caveat)
 		}
 	}
 	return r

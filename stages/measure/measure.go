@@ -128,6 +128,7 @@ func Run(ctx context.Context, people data.Cohort, o Options) (Result, error) {
 		return Result{}, err
 	}
 	o.Clean, o.Measure, o.Step = o.Clean.WithDefaults(), o.Measure.WithDefaults(), cmp.Or(o.Step, o.Window)
+	o.Input.MinRR = cmp.Or(o.Input.MinRR, o.Clean.MinRR)
 	chosen := o.Measure.Only
 	o.Measure.Only = o.measures(chosen, func(func(Recording) bool) bool { return true })
 	reader := cohort.Reader{Input: o.Input, Workers: o.Workers, Progress: o.Progress}
