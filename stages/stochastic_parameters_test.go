@@ -205,7 +205,9 @@ halved, and falls when the pressure is shifted by half the record. Factors are m
 		page += fmt.Sprintf("| `%s` | %.1f | %s | %s | %s | %.0f |\n", name, stats.Median(values[name]),
 			spread(halved[name]), spread(shifted[name]), rho(values[name]), 100*identifiable[name]/float64(len(alpha)))
 	}
-	if half, shift := stats.Median(halved["brs"]), stats.Median(shifted["brs"]); !(half > 1.7 && half < 2.3 && shift < 0.7) {
+	half, shift := stats.Median(halved["brs"]), stats.Median(shifted["brs"])
+	slack := 0.1 * math.Sqrt(max(50/float64(len(alpha))-1, 0)) // for a subset
+	if !(math.Abs(half-2) < 0.3+slack && shift < 0.7+slack) {
 		t.Errorf("halving the pressure multiplies brs by %.2f, and shifting it by %.2f", half, shift)
 	}
 	return page + fmt.Sprintf("| RMSSD, with no model | | | | %s | |\n", rho(rmssd))
