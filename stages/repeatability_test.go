@@ -48,11 +48,13 @@ func TestHowParametersRepeatOnPublicCohorts(t *testing.T) {
 		summary, out := studyOfSplits(t, some(publicCohort(t, c.folder).Entries, 10), 2, c.seconds)
 		rows := summary.Validation.Repeatability
 		page += fmt.Sprintf("\n## %s\n\nThe splits last %g s. The report says: %q\n\n", c.title, c.seconds, repeatpage.Sentence(rows)) +
-			"| Quantity | People | ICC (95% interval) | Rival | Its ICC | Correlation | ICC beyond the rival |\n| --- | --: | --: | --- | --: | --: | --: |\n"
+			"| Quantity | People | ICC (95% interval) | Rival | Its ICC | Correlation | ICC beyond the rival (low end) | Beyond mean RR, SDNN and RMSSD too |\n" +
+			"| --- | --: | --: | --- | --: | --: | --: | --: |\n"
 		for _, name := range c.parameters {
 			r := rows[slices.IndexFunc(rows, func(r repeatability.Row) bool { return r.Parameter == name })]
-			page += fmt.Sprintf("| `%s` | %d | %.2f (%.2f to %.2f) | %s | %.2f | %.2f | %.2f |\n",
-				name, r.N, r.ICC.Value, r.ICC.Low, r.ICC.High, r.Rival.Label, r.RivalICC, r.Correlation, r.BeyondRival.Value)
+			page += fmt.Sprintf("| `%s` | %d | %.2f (%.2f to %.2f) | %s | %.2f | %.2f | %.2f (%.2f) | %.2f (%.2f) |\n",
+				name, r.N, r.ICC.Value, r.ICC.Low, r.ICC.High, r.Rival.Label, r.RivalICC, r.Correlation,
+				r.BeyondRival.Value, r.BeyondRival.Low, r.BeyondBasics.Value, r.BeyondBasics.Low)
 			if want := iccOfPairs(summary.Results, name); !(math.Abs(r.ICC.Value-want) < 1e-9) {
 				t.Errorf("%s: the ICC of %s is %g, and that of the table parameters %g", c.folder, name, r.ICC.Value, want)
 			}
@@ -63,7 +65,7 @@ func TestHowParametersRepeatOnPublicCohorts(t *testing.T) {
 		}
 		column, _ := hrv.ColumnOf(c.plain)
 		r := repeatability.Assess("", "", fits, repeatability.Plain{})[0]
-		page += fmt.Sprintf("| %s, with no model | %d | %.2f (%.2f to %.2f) | | | | |\n", column.Label, r.N, r.ICC.Value, r.ICC.Low, r.ICC.High)
+		page += fmt.Sprintf("| %s, with no model | %d | %.2f (%.2f to %.2f) | | | | | |\n", column.Label, r.N, r.ICC.Value, r.ICC.Low, r.ICC.High)
 
 		report, err := os.ReadFile(filepath.Join(out, "report.md"))
 		must(t, err)
