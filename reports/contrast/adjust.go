@@ -57,6 +57,11 @@ func (t Term) of(v visit) (Covariate, bool) {
 	return v.Covariates[i], true
 }
 
+func (v visit) lacks(t Term) bool {
+	_, ok := t.of(v)
+	return !ok
+}
+
 func (t Term) isMeasure() bool { return t.measure.Name != "" }
 
 func (t Term) isRate() bool { return t.measure.Traits.Has(hrv.Rate) }
@@ -127,7 +132,7 @@ func (c *cohort) warnOfUnadjusted() {
 		lacking := map[string]bool{}
 		for _, visits := range c.visits {
 			for _, v := range visits {
-				if _, ok := term.of(v); !ok && c.People[v.person].Group != "" {
+				if v.lacks(term) && c.People[v.person].Group != "" {
 					lacking[v.Subject] = true
 				}
 			}
@@ -155,7 +160,7 @@ func (c *cohort) regress(q *Quantity, k int) regression {
 	r := regression{terms: slices.DeleteFunc(slices.Clone(c.Covariates), func(t Term) bool { return t.restates(q) })}
 	complete := slices.DeleteFunc(slices.Clone(q.Values[k]), func(value Value) bool {
 		v, _ := c.visitOf(value.Person, k)
-		return slices.ContainsFunc(r.terms, func(t Term) bool { _, ok := t.of(v); return !ok })
+		return slices.ContainsFunc(r.terms, v.lacks)
 	})
 	r.groups, _ = c.byGroup(complete)
 	complete = slices.DeleteFunc(complete, func(v Value) bool { return !slices.Contains(r.groups, c.People[v.Person].Group) })

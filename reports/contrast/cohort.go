@@ -294,8 +294,17 @@ func (c *cohort) leaveOut(row *Row, people []int, values []Value, conditions ...
 		return
 	}
 	for _, person := range people {
-		if slices.ContainsFunc(conditions, func(k int) bool { _, ok := c.visitOf(person, k); return !ok }) {
+		if !c.recordedInAll(person, conditions) {
 			row.Unrecorded++
 		}
 	}
+}
+
+func (c *cohort) recordedInAll(person int, conditions []int) bool {
+	for _, k := range conditions {
+		if _, ok := c.visitOf(person, k); !ok {
+			return false
+		}
+	}
+	return true
 }
