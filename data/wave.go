@@ -184,7 +184,7 @@ func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelCho
 		}
 		c := f.Channels[one.channel]
 		trace := wave.Trace{Kind: one.kind, Name: "channel " + f.name(one.channel), Unit: c.Unit, Rate: c.Rate * speed}
-		d, err := wave.NewFastDetector(trace.Kind, trace.Rate, period)
+		d, err := wave.NewDetector(trace.Kind, trace.Rate, period)
 		switch {
 		case err != nil && (one.asked || one == choice.beats()):
 			return nil, channelFault{fmt.Errorf("%s: %w", trace.Name, err)}

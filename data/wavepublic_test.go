@@ -96,7 +96,7 @@ func (n *beatScore) add(t *testing.T, record string, events []wave.Event) {
 }
 
 func detectAll(t *testing.T, kind wave.Kind, x []float64, rate float64) wave.Result {
-	d, err := wave.NewDetector(kind, rate)
+	d, err := wave.NewDetector(kind, rate, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/order"
 )
 
 // One peak's features cannot tell a beat from a wave as large as a beat. The checks
@@ -180,7 +182,7 @@ func medianRatio(pairs []echo) float64 {
 	for _, e := range pairs {
 		ratios = append(ratios, e.follower.height/e.leader.height)
 	}
-	return quantile(ratios, 0.5)
+	return order.Quantile(ratios, 0.5)
 }
 
 // isLocked tells second waves from the weak beats of an alternating pulse, which come
@@ -190,8 +192,8 @@ func isLocked(echoes []echo) bool {
 	for _, e := range echoes {
 		delays, rests = append(delays, e.delay()), append(rests, min(e.rest, cell))
 	}
-	spread := func(x []float64) float64 { return quantile(x, 0.9) - quantile(x, 0.1) }
-	delay, rest := quantile(delays, 0.5), quantile(rests, 0.5)
+	spread := func(x []float64) float64 { return order.Quantile(x, 0.9) - order.Quantile(x, 0.1) }
+	delay, rest := order.Quantile(delays, 0.5), order.Quantile(rests, 0.5)
 	return math.Abs(delay-rest) > 0.08*(delay+rest) || spread(delays) < spread(rests)/2
 }
 

@@ -119,9 +119,6 @@ type block struct {
 // blockMargins is the length of a block, in margins.
 const blockMargins = 8
 
-// NewDetector returns a detector for a person's signal, sampled at rate Hz.
-func NewDetector(kind Kind, rate float64) (*Detector, error) { return NewFastDetector(kind, rate, 0) }
-
 // Speed is how many times a signal is slowed down for its heart, of a fast period
 // (s), to beat like a person's. It is no more than the rate (Hz) allows.
 func Speed(kind Kind, rate, period float64) float64 {
@@ -132,8 +129,8 @@ func Speed(kind Kind, rate, period float64) float64 {
 	return max(1, min(human/period, rate/math.Ceil(kinds[kind].lowest+0.5)))
 }
 
-// NewFastDetector is NewDetector for a heart that has a Content.FastPeriod, or zero for a person's.
-func NewFastDetector(kind Kind, rate, period float64) (*Detector, error) {
+// NewDetector returns a detector for a signal sampled at rate Hz. The period is the heart's Content.FastPeriod, or zero for a person's.
+func NewDetector(kind Kind, rate, period float64) (*Detector, error) {
 	k, speed := kinds[kind], Speed(kind, rate, period)
 	lowest := k.lowest
 	if period > 0 && kind != Breathing {

@@ -178,8 +178,8 @@ func TestAnySignalGivesAnOrderlyResult(t *testing.T) {
 				x[from+i] = value
 			}
 		}
-		whole, _ := NewDetector(kind, 100)
-		pieces, _ := NewDetector(kind, 100)
+		whole, _ := NewDetector(kind, 100, 0)
+		pieces, _ := NewDetector(kind, 100, 0)
 		whole.Add(0, x)
 		n := rapid.IntRange(1, 5000).Draw(t, "piece")
 		for from := 0; from < len(x); from += n {

@@ -3,6 +3,8 @@ package wave
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/order"
 )
 
 // section is a second-order filter: y = (b0 + b1/z + b0/z²) / (1 + a1/z + a2/z²) x.
@@ -70,40 +72,10 @@ func cells(x []float64, n int) (pieces [][]float64) {
 	return pieces
 }
 
-// quantile reorders values. It is 0 if there are none.
-func quantile(values []float64, p float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	// Hoare's selection: sorting took a third of the detector's time.
-	k := int(p*float64(len(values)-1) + 0.5)
-	for low, high := 0, len(values)-1; low < high; {
-		pivot, i, j := values[k], low, high
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for values[j] > pivot {
-				j--
-			}
-			if i <= j {
-				values[i], values[j], i, j = values[j], values[i], i+1, j-1
-			}
-		}
-		if j < k {
-			low = i
-		}
-		if i > k {
-			high = j
-		}
-	}
-	return values[k]
-}
-
 // medianNear is the median of the values within reach of index i.
 func medianNear(values []float64, i, reach int) float64 {
 	var buffer [64]float64
-	return quantile(append(buffer[:0], values[min(max(i-reach, 0), len(values)):min(i+reach+1, len(values))]...), 0.5)
+	return order.Quantile(append(buffer[:0], values[min(max(i-reach, 0), len(values)):min(i+reach+1, len(values))]...), 0.5)
 }
 
 // vertex places the extreme at x[i] between samples, on a parabola through it and its neighbours.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/order"
 )
 
 // mend finds the stretches that are lost or stand still, and copies the block
@@ -84,7 +86,7 @@ func (b *block) stillLimit() int {
 		runs(piece, func(from, to int) { n = max(n, to-from) })
 		longest = append(longest, float64(n))
 	}
-	return min(max(4*int(quantile(longest, 0.5)), b.samples(least)), b.samples(cycle))
+	return min(max(4*int(order.Quantile(longest, 0.5)), b.samples(least)), b.samples(cycle))
 }
 
 // tidy sorts gaps, and gives the time that two share to the earlier.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/order"
 )
 
 // Trace is a signal and what was found in it.
@@ -59,7 +61,7 @@ func (r Result) PerMinute() float64 {
 			rates = append(rates, 60/(to-from))
 		}
 	}
-	return quantile(rates, 0.5)
+	return order.Quantile(rates, 0.5)
 }
 
 // Covered is the share of the time that lies between two events with no gap.

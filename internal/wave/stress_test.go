@@ -103,7 +103,7 @@ func strains() []strain {
 
 func read(tb testing.TB, kind Kind, x []float64, rate float64) Result {
 	tb.Helper()
-	d, err := NewDetector(kind, rate)
+	d, err := NewDetector(kind, rate, 0)
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/order"
 )
 
 // A survey looks at the first lively part of a signal, before any label is
@@ -121,7 +123,7 @@ func (s *Survey) Content() Content {
 
 // Trial returns what a detector finds in the surveyed samples.
 func (c Content) Trial(kind Kind) Result {
-	d, err := NewFastDetector(kind, c.rate, c.FastPeriod)
+	d, err := NewDetector(kind, c.rate, c.FastPeriod)
 	if err != nil {
 		return Result{}
 	}
@@ -138,12 +140,12 @@ func (b *block) sharpness() (ofBursts, ofAll float64) {
 	slowWindows := cells(slow, b.samples(surveyWindow/2))
 	for i, window := range cells(fast, b.samples(surveyWindow/2)) {
 		// Steady noise is taken out: its mean square is 2.2 times its median square.
-		bursts := floats.Sum(window) - 2.2*float64(len(window))*quantile(slices.Clone(window), 0.5)
+		bursts := floats.Sum(window) - 2.2*float64(len(window))*order.Quantile(slices.Clone(window), 0.5)
 		if power := floats.Dot(slowWindows[i], slowWindows[i]); power > 0 {
 			ratios, rough = append(ratios, math.Sqrt(max(bursts, 0)/power)), append(rough, math.Sqrt(floats.Sum(window)/power))
 		}
 	}
-	return quantile(ratios, 0.5), quantile(rough, 0.5)
+	return order.Quantile(ratios, 0.5), order.Quantile(rough, 0.5)
 }
 
 // The periods (s) of the hearts that need a faster detector: from a shrew's to a rabbit's.
@@ -161,7 +163,7 @@ func (b *block) fastPeriod() float64 {
 	x = filter(x, b.clean, b.highPass(15, q4a), b.highPass(15, q4b))
 	for _, half := range [...]float64{0.015, 0.035} { // s, for a mouse and for a rabbit
 		bursts := movingRMS(nil, x, b.samples(half), math.Inf(-1))
-		if sorted := slices.Clone(bursts); period > 0 || quantile(sorted, 0.95) < 3*quantile(sorted, 0.25) {
+		if sorted := slices.Clone(bursts); period > 0 || order.Quantile(sorted, 0.95) < 3*order.Quantile(sorted, 0.25) {
 			break
 		}
 		floats.AddConst(-floats.Sum(bursts)/float64(len(bursts)), bursts)
@@ -182,7 +184,7 @@ func (b *block) commonPeriod(x []float64) float64 {
 	if 2*len(periods) <= len(windows) {
 		return 0
 	}
-	return quantile(periods, 0.5)
+	return order.Quantile(periods, 0.5)
 }
 
 // firstPeriod is the shortest lag (s) at which x repeats about as well as at any, or zero.

@@ -3,6 +3,8 @@ package signal
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/order"
 )
 
 // A table's clock is fitted piece by piece. Within a piece, rows come at one
@@ -32,15 +34,6 @@ func (t tick) row() float64 { return float64(t.first+t.last) / 2 }
 // slope is the time for each row from one tick to a later one.
 func slope(from, to tick) float64 { return (to.time - from.time) / (to.row() - from.row()) }
 
-// quantile sorts values. It is 0 if there are none.
-func quantile(values []float64, p float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	slices.Sort(values)
-	return values[int(p*float64(len(values)-1)+0.5)]
-}
-
 // slopes returns those of at most about 500 spans of so many ticks.
 func slopes(ticks []tick, reach int) (all []float64) {
 	for i := reach; i < len(ticks); i += len(ticks)/512 | 1 {
@@ -55,7 +48,7 @@ func roughPeriod(ticks []tick) float64 {
 	const longest, agreement = 64, 0.05
 	for reach := 1; ; reach *= 2 {
 		all := slopes(ticks, reach)
-		period, spread := quantile(all, 0.5), quantile(all, 0.75)-quantile(all, 0.25)
+		period, spread := order.Quantile(all, 0.5), order.Quantile(all, 0.75)-order.Quantile(all, 0.25)
 		if spread < agreement*period || reach == longest || 4*reach > len(ticks) {
 			return period
 		}
@@ -63,7 +56,9 @@ func roughPeriod(ticks []tick) float64 {
 }
 
 // usualPeriod is the median slope of long spans, which bursts of rows do not mislead.
-func usualPeriod(ticks []tick) float64 { return quantile(slopes(ticks, max(1, len(ticks)/32)), 0.5) }
+func usualPeriod(ticks []tick) float64 {
+	return order.Quantile(slopes(ticks, max(1, len(ticks)/32)), 0.5)
+}
 
 // joinBursts makes one tick of rows that were stamped in a burst, as they were taken from a buffer.
 func joinBursts(ticks []tick) (joined []tick) {
@@ -81,12 +76,12 @@ func joinBursts(ticks []tick) (joined []tick) {
 // joinPackets makes one tick of each packet whose rows a logger has timed evenly back from
 // its arrival. They share its jitter, which shows as steps both ways between even runs.
 func joinPackets(ticks []tick) []tick {
-	period := quantile(slopes(ticks, 1), 0.5)
+	period := order.Quantile(slopes(ticks, 1), 0.5)
 	var misses []float64
 	for _, s := range slopes(ticks, 1) {
 		misses = append(misses, math.Abs(s-period))
 	}
-	slack := max(5*quantile(misses, 0.5), 0.15*period)
+	slack := max(5*order.Quantile(misses, 0.5), 0.15*period)
 	var packets []tick
 	falls, longest := 0, 0
 	for from, to := 0, 1; from < len(ticks); from, to = to, to+1 {
@@ -127,7 +122,7 @@ func fitPeriod(ticks []tick) *lagFit {
 		changes = append(changes, math.Abs(ticks[i].time-ticks[i-1].time-f.period*(ticks[i].row()-ticks[i-1].row())))
 	}
 	// The median size of the difference of two normal values is 0.95 of their SD.
-	f.jitter = max(quantile(changes, 0.5)/0.95, f.period/50)
+	f.jitter = max(order.Quantile(changes, 0.5)/0.95, f.period/50)
 	const rounds, settled = 12, 1e-6
 	for range rounds {
 		f.findSteps()
@@ -168,7 +163,7 @@ func (f *lagFit) dropRoundingGaps() {
 	}
 	through.refit(through.gaps)
 	through.measure()
-	if rest := through.residuals(); quantile(rest, 0.98)-quantile(rest, 0.02) < 1.2*f.period {
+	if rest := through.residuals(); order.Quantile(rest, 0.98)-order.Quantile(rest, 0.02) < 1.2*f.period {
 		*f = through
 	}
 }
