@@ -46,13 +46,13 @@ func (a *analysis) bandPower(spectrum Spectrum, b Band, seconds, least float64) 
 
 func (a *analysis) bands() {
 	o := a.options
-	spectrum, err := estimate(a.ctx, a.series, a.rr, o)
+	spectrum, err := a.spectrumOf(a.rr)
 	if err != nil {
 		a.null(err.Error(), VLF, LF, HF, TotalPower, LFNorm, HFNorm, LFOverHF, LFPeak, HFPeak, LnVLF, LnLF, LnHF, VLFShare, LFShare, HFShare)
 		return
 	}
 	if a.sd <= rounding {
-		clear(spectrum.Density)
+		spectrum.Density = make([]float64, len(spectrum.Density))
 	}
 	seconds := a.mean * float64(a.n) / 1000
 	leastVLF, leastLF, leastHF := o.leastSeconds()

@@ -64,7 +64,7 @@ func (a *analysis) alphaIndex() {
 	var spectra [2]Spectrum
 	for i, column := range [2][]float64{s.withPressure(), s.Systolic} {
 		var err error
-		if spectra[i], err = estimate(a.ctx, s, column, o); err != nil {
+		if spectra[i], err = a.spectrumOf(column); err != nil {
 			a.null("with systolic pressure, "+err.Error(), BRSAlphaLF, BRSAlphaHF, BRSAlpha)
 			return
 		}

@@ -3,6 +3,8 @@ package hrv
 import (
 	"math"
 	"math/cmplx"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
 )
 
 // BreathHarmonics is the most harmonics in a mean breath.
@@ -33,7 +35,7 @@ const (
 func (b Breath) IsZero() bool { return b.Hz == 0 }
 
 // At returns the interval less the mean (ms) at a phase, in breaths.
-func (b Breath) At(phase float64) float64 { return b.at(cis(phase)) }
+func (b Breath) At(phase float64) float64 { return b.at(circle.At(phase)) }
 
 func (b *Breath) at(turn complex128) float64 {
 	var sum complex128
@@ -42,9 +44,6 @@ func (b *Breath) at(turn complex128) float64 {
 	}
 	return real(sum)
 }
-
-// cis is the point of the unit circle at a phase, in turns.
-func cis(phase float64) complex128 { return cmplx.Rect(1, 2*math.Pi*(phase-math.Floor(phase))) }
 
 func norm2(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
@@ -67,7 +66,7 @@ func (b Breath) Swing() float64 {
 func (b Breath) crest() float64 {
 	const points = 64
 	best, height := 0.0, math.Inf(-1)
-	turn, step := complex(1, 0), cis(1.0/points)
+	turn, step := complex(1, 0), circle.At(1.0/points)
 	for j := range points {
 		if h := b.at(turn); h > height {
 			best, height = float64(j)/points, h
@@ -103,7 +102,7 @@ func (b Breath) Scaled(factor float64) Breath {
 
 // Shifted returns the breath whose value at any phase is b's at phase+by.
 func (b Breath) Shifted(by float64) Breath {
-	step := cis(by)
+	step := circle.At(by)
 	turn := step
 	for k := range b.Harmonics {
 		b.Harmonics[k] *= turn

@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
 )
 
 const (
@@ -164,14 +166,8 @@ func (b breathBeats) steady(hz float64) []float64 {
 // is exact for a wave that repeats.
 func (b breathBeats) steadyRate(hz float64) float64 {
 	lo, hi := hz*(1-rateSlack), min(hz*(1+rateSlack), (1-1e-9)*resolvable/b.spacing)
-	power, step := b.scan(lo, hi)
-	best := 0
-	for j, p := range power {
-		if p[0]+p[1] > power[best][0]+power[best][1] {
-			best = j
-		}
-	}
-	rate := lo + float64(best)*step
+	power, step := b.scan(lo, hi, min(2, b.harmonics(hi)))
+	rate := lo + float64(floats.MaxIdx(power))*step
 	explained := func(hz float64) float64 {
 		_, variance, _ := b.solve(b.steady(hz), b.harmonics(rate))
 		return variance
@@ -186,29 +182,41 @@ func (b breathBeats) steadyRate(hz float64) float64 {
 	return at
 }
 
-// scan returns the squared Fourier sums of the first two harmonics of rates from
-// lo to hi, in steps that resolve the second. The second is zero if the beats do not.
-func (b breathBeats) scan(lo, hi float64) (power [][2]float64, step float64) {
+// scan returns the squared Fourier sums of rates from lo to hi, added over so
+// many harmonics. Its steps resolve the second harmonic.
+func (b breathBeats) scan(lo, hi float64, harmonics int) (power []float64, step float64) {
 	n := max(2, math.Ceil(8*b.span()*(hi-lo)))
 	step = (hi - lo) / n
-	sums := make([][2]complex128, int(n)+1)
-	for i, t := range b.t {
-		turn, by := cis(lo*t), cis(step*t)
-		for j := range sums {
-			term := complex(b.y[i]*real(turn), b.y[i]*imag(turn))
-			sums[j][0] += term
-			sums[j][1] += term * turn
-			turn *= by
-		}
-	}
-	power = make([][2]float64, len(sums))
-	for j, sum := range sums {
-		power[j][0] = norm2(sum[0])
-		if b.harmonics(hi) > 1 {
-			power[j][1] = norm2(sum[1])
+	power = make([]float64, int(n)+1)
+	for k := 1; k <= harmonics; k++ {
+		for j, sum := range b.fourierSums(float64(k)*lo, float64(k)*step, len(power)) {
+			power[j] += norm2(sum)
 		}
 	}
 	return power, step
+}
+
+// fourierSums returns the sum of y exp(2 pi i f t) at each of n frequencies f, which start from lo.
+func (b breathBeats) fourierSums(lo, step float64, n int) []complex128 {
+	// start returns a beat's first term, and the factor that leads to its next.
+	start := func(i int) (term, factor complex128) {
+		if i >= len(b.t) {
+			return 0, 0
+		}
+		return complex(b.y[i], 0) * circle.At(lo*b.t[i]), circle.At(step * b.t[i])
+	}
+	sums := make([]complex128, n)
+	// Each product waits for the one before it, so two beats take little longer than one.
+	for i := 0; i < len(b.t); i += 2 {
+		first, firstFactor := start(i)
+		second, secondFactor := start(i + 1)
+		for j := range sums {
+			sums[j] += first + second
+			first *= firstFactor
+			second *= secondFactor
+		}
+	}
+	return sums
 }
 
 // harmonics is how many the beats resolve.
@@ -233,15 +241,17 @@ func (b breathBeats) solve(phase []float64, n int) (harmonics [BreathHarmonics]c
 	var ones [most]complex128
 	var ys [BreathHarmonics + 1]complex128
 	for i, p := range phase {
-		step, turn := cis(p), complex(1, 0)
-		for k := range 2*n + 1 {
-			ones[k] += turn
-			if k <= n {
-				ys[k] += complex(b.y[i]*real(turn), b.y[i]*imag(turn))
-			}
-			turn *= step
+		y, step := b.y[i], circle.At(p)
+		ys[0] += complex(y, 0)
+		below, turn := complex(1, 0), step
+		for k := 1; k <= n; k++ {
+			ys[k] += complex(y*real(turn), y*imag(turn))
+			ones[2*k-1] += turn * below
+			ones[2*k] += turn * turn
+			below, turn = turn, turn*step
 		}
 	}
+	ones[0] = complex(float64(len(phase)), 0)
 	// Column j is the real part of unit(j) exp(ikx), with k = (j+1)/2.
 	unit := func(j int) complex128 {
 		if j > 0 && j%2 == 0 {

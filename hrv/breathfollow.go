@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
 )
 
 // A phase that is taken from the intervals finds a wave in anything. So it is
@@ -46,9 +48,9 @@ func (b breathBeats) centre(hz float64) float64 {
 		if to <= from {
 			continue
 		}
-		power, step := breathBeats{t: b.t[from:to], y: b.y[from:to], spacing: b.spacing}.scan(lo, hz*(1+wanderSlack))
+		power, step := breathBeats{t: b.t[from:to], y: b.y[from:to], spacing: b.spacing}.scan(lo, hz*(1+wanderSlack), 1)
 		for j, p := range power {
-			sum, weight = sum+p[0]*p[0]*(lo+float64(j)*step), weight+p[0]*p[0]
+			sum, weight = sum+p*p*(lo+float64(j)*step), weight+p*p
 		}
 	}
 	if !(weight > 0) {
@@ -114,7 +116,7 @@ func (w breathWave) followed() []float64 {
 func (w breathWave) demodulated(phase []float64) []complex128 {
 	z := make([]complex128, len(w.y))
 	for i, v := range w.y {
-		z[i] = complex(v, 0) * cis(-phase[i])
+		z[i] = complex(v, 0) * circle.At(-phase[i])
 	}
 	return z
 }
@@ -124,7 +126,8 @@ func advanced(phase []float64, z []complex128) []float64 {
 	out := make([]float64, len(phase))
 	lead := 0.0
 	for i := range out {
-		lead += math.Remainder(cmplx.Phase(z[i])/(2*math.Pi)-lead, 1)
+		step := cmplx.Phase(z[i])/(2*math.Pi) - lead
+		lead += step - math.RoundToEven(step)
 		out[i] = phase[i] + lead
 	}
 	return out

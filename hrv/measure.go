@@ -3,6 +3,8 @@ package hrv
 import (
 	"context"
 	"fmt"
+	"math"
+	"slices"
 )
 
 // Measure computes the measures of the valid intervals of s. No difference,
@@ -60,6 +62,21 @@ type analysis struct {
 	runs     [][]float64 // of consecutive valid values of rr
 	n        int         // valid intervals
 	mean, sd float64     // ms
+	spectrum *Spectrum   // of rr, once a family has asked for it
+}
+
+// spectrumOf estimates the spectrum of a column. That of the intervals, which two families need, is estimated once.
+func (a *analysis) spectrumOf(column []float64) (Spectrum, error) {
+	same := func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) }
+	ofIntervals := slices.EqualFunc(column, a.rr, same)
+	if ofIntervals && a.spectrum != nil {
+		return *a.spectrum, nil
+	}
+	spectrum, err := estimate(a.ctx, a.series, column, a.options)
+	if ofIntervals && err == nil {
+		a.spectrum = &spectrum
+	}
+	return spectrum, err
 }
 
 // has reports whether there is enough of something, and nulls the measures if not.

@@ -1,6 +1,10 @@
 package spectral
 
-import "math"
+import (
+	"math"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
+)
 
 // LongestBridge is the most beats in a gap that is bridged. A longer gap starts a new piece.
 const LongestBridge = 100
@@ -57,15 +61,22 @@ func (b *Beats) restore(d Density) Density {
 		return d
 	}
 	scale := 2 * b.Spacing / float64(len(b.Y))
-	for k := range d.Values {
-		cos := math.Cos(2 * math.Pi * float64(k) * d.Step * b.Spacing)
-		var next, after float64 // Clenshaw's sum of the cosine series
-		for lag := len(b.lost) - 1; lag > 0; lag-- {
-			next, after = 2*b.lost[lag]+2*cos*next-after, next
+	// Clenshaw's sum of the cosine series. Each of its steps waits for the one before, so all frequencies take it together.
+	sums := make([]struct{ cos, next, after float64 }, len(d.Values))
+	for k := range sums {
+		sums[k].cos = real(circle.At(float64(k) * d.Step * b.Spacing))
+	}
+	for lag := len(b.lost) - 1; lag > 0; lag-- {
+		term := 2 * b.lost[lag]
+		for k := range sums {
+			s := &sums[k]
+			s.next, s.after = term+2*s.cos*s.next-s.after, s.next
 		}
-		power := b.lost[0] + cos*next - after
+	}
+	for k, s := range sums {
+		power := b.lost[0] + s.cos*s.next - s.after
 		if b.stiffness > 0 {
-			rough := b.stiffness * (2 - 2*cos) * (2 - 2*cos)
+			rough := b.stiffness * (2 - 2*s.cos) * (2 - 2*s.cos)
 			power *= rough * rough / ((1 + rough) * (1 + rough))
 		}
 		d.Values[k] += scale * max(0, power)

@@ -76,16 +76,13 @@ func spread(mesh []complex128, at float64, weight complex128) {
 	u2, v2 := u*u, v*v
 	u4, v4 := u2*u2, v2*v2
 	m := mesh[cell : cell+6 : cell+6]
-	for j, b := range [6]float64{
-		v4 * v,
-		1 + 5*v + 10*v2*(1+v) + 5*v4*u,
-		66 - 60*u2 + u4*(30-10*u),
-		66 - 60*v2 + v4*(30-10*v),
-		1 + 5*u + 10*u2*(1+u) + 5*u4*v,
-		u4 * u,
-	} {
-		m[j] += complex(b*real(weight), b*imag(weight))
-	}
+	add := func(j int, b float64) { m[j] += complex(b*real(weight), b*imag(weight)) }
+	add(0, v4*v)
+	add(1, 1+5*v+10*v2*(1+v)+5*v4*u)
+	add(2, 66-60*u2+u4*(30-10*u))
+	add(3, 66-60*v2+v4*(30-10*v))
+	add(4, 1+5*u+10*u2*(1+u)+5*u4*v)
+	add(5, u4*u)
 }
 
 var gainsBySize sync.Map
