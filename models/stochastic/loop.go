@@ -54,16 +54,14 @@ type state struct {
 // step states the loop's equations. It makes one beat, in which the pulse is disturbed
 // by so many mmHg, and the sinus node by the breath's gating and by noise, in ms.
 func (l *loop) step(x *state, pulse, gating, noise float64) {
-	before := x.s
-	x.d = l.carry*x.s - l.runoff*x.i - l.vessels*x.w
-	x.s = x.d + l.gamma*x.i + pulse
-	x.past[x.n&(history-1)] = x.s
-	x.w *= l.decay
-	for j, tap := range l.taps {
-		x.w += tap * x.past[(x.n-l.lag-j)&(history-1)]
-	}
-	x.withdrawal = l.linger*x.withdrawal + (1-l.linger)*gating
-	x.i = l.vagalNow*x.s + l.vagalLate*before + l.ka*x.w + x.withdrawal + noise
+	d := l.carry*x.s - l.runoff*x.i - l.vessels*x.w
+	s := d + l.gamma*x.i + pulse
+	x.past[x.n&(history-1)] = s
+	pressure := func(j int) float64 { return x.past[(x.n-l.lag-j)&(history-1)] }
+	w := l.decay*x.w + l.taps[0]*pressure(0) + l.taps[1]*pressure(1) + l.taps[2]*pressure(2)
+	withdrawal := l.linger*x.withdrawal + (1-l.linger)*gating
+	x.i = l.vagalNow*s + l.vagalLate*x.s + l.ka*w + withdrawal + noise
+	x.s, x.d, x.w, x.withdrawal = s, d, w, withdrawal
 	x.n++
 }
 

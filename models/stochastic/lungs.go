@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/breathphase"
+	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -52,7 +53,7 @@ func newLungs(run models.Run, l *loop, z complex128) lungs {
 	}
 	var beats, squares float64
 	for j := range b.swell {
-		lengthening := swings.at(cmplx.Rect(1, 2*math.Pi*(float64(j)+0.5)/float64(len(b.swell))))
+		lengthening := swings.at(circle.At((float64(j) + 0.5) / float64(len(b.swell))))
 		b.swell[j] = math.Exp(v[pSwell] * lengthening)
 		// Fewer beats fall in a part of the breath where they are long.
 		share := 1 / max(1+lengthening, shortest)
@@ -70,7 +71,7 @@ func (b *lungs) step(g complex128, size, t float64) (pressure, interval, noise f
 		z := scale(size*b.offPattern, b.z)
 		if b.track != nil {
 			if phase, depth, known := b.measured(t); known {
-				z += cmplx.Rect(b.onPattern*depth, 2*math.Pi*phase)
+				z += scale(b.onPattern*depth, circle.At(phase))
 			}
 		}
 		return real(b.pressure[0]*z) - b.meanPressure, real(b.interval[0]*z) - b.meanInterval, size
@@ -82,11 +83,24 @@ func (b *lungs) step(g complex128, size, t float64) (pressure, interval, noise f
 		}
 	}
 	b.z = b.pole*b.z + scale(size*b.stir, g)
-	c, pace := plus(b.onPattern, scale(b.offPattern, b.z)), cmplx.Rect(1, 2*math.Pi*phase)
+	c := plus(b.onPattern, scale(b.offPattern, b.z))
 	depth := math.Sqrt(abs2(c))
-	turn := scale(1/depth, c) * pace
-	return depth*b.pressure.at(turn) - b.meanPressure, depth*b.interval.at(turn) - b.meanInterval,
-		size * b.swell[int(phase*float64(len(b.swell)))%len(b.swell)]
+	turn := scale(1/depth, c) * circle.At(phase)
+	pressure, interval = b.drives(turn)
+	part := int(phase*float64(len(b.swell))) % len(b.swell)
+	return depth*pressure - b.meanPressure, depth*interval - b.meanInterval, size * b.swell[part]
+}
+
+// drives returns the waves of pressure and interval at turn = exp(i phase). Only their real
+// parts are needed, so it sums terms of cos(k phase) and sin(k phase), which the two share.
+func (b *lungs) drives(turn complex128) (pressure, interval float64) {
+	previous, twiceCos := complex(1, 0), 2*real(turn)
+	for h := range b.count {
+		pressure += real(b.pressure[h] * turn)
+		interval += real(b.interval[h] * turn)
+		previous, turn = turn, scale(twiceCos, turn)-previous // Chebyshev's recurrence
+	}
+	return pressure, interval
 }
 
 // measured returns the measured breath's phase for the beat that starts at t, and its depth over b.depth.

@@ -90,6 +90,24 @@ func checkBreathing(b models.Breathing) error {
 	return fmt.Errorf("breathing %s needs an inhalation and an exhalation that together fill at least 1/32 of the breath", b)
 }
 
+// The standard normals of one beat, in the order in which they are drawn.
+const (
+	gArousal = iota
+	gBreathReal
+	gBreathImaginary
+	gDrive
+	gUrge
+	gPulse
+	gSinus
+	gJitter
+	gReading
+	drawsInBeat
+)
+
+// beatsInBlock is how many beats' random numbers are drawn at once, which is faster than drawing them
+// between the equations. Half a block goes unused in a run, so it is small beside a split's 400 beats.
+const beatsInBlock = 32
+
 // simulate states the model's equations around those of loop.step. Bursts and a paced
 // breath scale the random sources by size, whose mean square is 1.
 func simulate(ctx context.Context, run models.Run) (hrv.Series, error) {
@@ -102,42 +120,60 @@ func simulate(ctx context.Context, run models.Run) (hrv.Series, error) {
 	i0 := 1000 * v[pT0]
 
 	// The drives start in their stationary state, so only the loop has to warm up.
-	g := rand.New(rng.New(run.Seed)).NormFloat64
-	lungs := newLungs(run, &l, complex(g(), g()))
-	drive, urge, arousal, jitter := g(), g(), g(), v[pSJ]*g()
-	reset := (urge + r.memory*g()) / math.Hypot(1, r.memory)
-	var x state
-	var t float64
+	stream := rng.New(run.Seed)
+	normal := rand.New(stream).NormFloat64
+	lungs := newLungs(run, &l, complex(normal(), normal()))
+	drive, urge, arousal, jitter := normal(), normal(), normal(), v[pSJ]*normal()
+	reset := (urge + r.memory*normal()) / math.Hypot(1, r.memory)
+
+	var (
+		x      state
+		t      float64
+		draws  [beatsInBlock * drawsInBeat]float64
+		bursts [beatsInBlock]float64
+	)
 	beats := newBeats(int(1.1*duration/v[pT0]) + 8)
-	for n := 0; ; n++ {
-		if n%(1<<14) == 0 && ctx.Err() != nil {
-			return hrv.Series{}, ctx.Err()
+	for ctx.Err() == nil {
+		stream.FillNormal(draws[:])
+		for n := range bursts {
+			arousal = lasting*arousal + fresh*draws[n*drawsInBeat+gArousal]
+			bursts[n] = math.Exp(v[pBurst] * (arousal - v[pBurst]))
 		}
-		arousal = lasting*arousal + fresh*g()
-		burst := math.Exp(v[pBurst] * (arousal - v[pBurst]))
-		squeeze, gate, size := lungs.step(complex(g(), g()), burst, t)
-		drive = memory*drive + size*renew*g()
-		urge = r.memory*urge + r.renew*g()
-		reset = r.memory*reset + r.gain*urge
+		for n := range bursts {
+			g := draws[n*drawsInBeat:][:drawsInBeat]
+			squeeze, gate, size := lungs.step(complex(g[gBreathReal], g[gBreathImaginary]), bursts[n], t)
+			drive = memory*drive + size*renew*g[gDrive]
+			urge = r.memory*urge + r.renew*g[gUrge]
+			reset = r.memory*reset + r.gain*urge
 
-		l.step(&x, squeeze+size*v[pSP]*g(), gate, size*v[pSI]*g())
+			l.step(&x, squeeze+size*v[pSP]*g[gPulse], gate, size*v[pSI]*g[gSinus])
 
-		early := jitter
-		jitter = size * v[pSJ] * g()
-		rr := i0 + x.i + v[pSlow]*drive + jitter - early
-		level := v[pS0] + v[pSlowP]*reset
-		systolic, diastolic := level+x.s+v[pSM]*g(), v[pRD]*level+x.d
-		if !(rr > shortest*i0 && rr < longest*i0 && diastolic > 0 && systolic > diastolic) {
-			return hrv.Series{}, &models.Failure{Status: models.OutOfRange, Reason: fmt.Sprintf(
-				"at %.0f s the interval is %.0f ms and pressure %.0f/%.0f mmHg; the noise or the drives are too large", t, rr, systolic, diastolic)}
+			early := jitter
+			jitter = size * v[pSJ] * g[gJitter]
+			rr := i0 + x.i + v[pSlow]*drive + jitter - early
+			level := v[pS0] + v[pSlowP]*reset
+			systolic, diastolic := level+x.s+v[pSM]*g[gReading], v[pRD]*level+x.d
+			if !(rr > shortest*i0 && rr < longest*i0 && diastolic > 0 && systolic > diastolic) {
+				return hrv.Series{}, errOutOfRange(t, rr, systolic, diastolic)
+			}
+			t += rr / 1000
+			if t > duration {
+				beats.Breath = lungs.phases(beats.End)
+				return beats, nil
+			}
+			beats.End = append(beats.End, t)
+			beats.RR = append(beats.RR, rr)
+			beats.Systolic = append(beats.Systolic, systolic)
+			beats.Diastolic = append(beats.Diastolic, diastolic)
 		}
-		t += rr / 1000
-		if t > duration {
-			beats.Breath = lungs.phases(beats.End)
-			return beats, nil
-		}
-		beats.End, beats.RR = append(beats.End, t), append(beats.RR, rr)
-		beats.Systolic, beats.Diastolic = append(beats.Systolic, systolic), append(beats.Diastolic, diastolic)
+	}
+	return hrv.Series{}, ctx.Err()
+}
+
+func errOutOfRange(t, rr, systolic, diastolic float64) error {
+	return &models.Failure{
+		Status: models.OutOfRange,
+		Reason: fmt.Sprintf("at %.0f s the interval is %.0f ms and pressure %.0f/%.0f mmHg; the noise or the drives are too large", t, rr, systolic, diastolic),
 	}
 }
 
