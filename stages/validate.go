@@ -43,9 +43,13 @@ func (r *run) validate(ctx context.Context) error {
 	if err := predict.Study(ctx, study.Measures, fittedModels, &r.head, r.folder); err != nil {
 		return err
 	}
+	repeatable := map[string]models.Resting{}
+	for _, name := range r.record.Models {
+		repeatable[name] = r.model(ctx, name)
+	}
 	source := examples.Source{
 		Folder: r.folder, Index: r.head.Index, Seed: r.Settings.Seed, Solver: r.Settings.Solver,
-		Model: func(name string) models.Resting { return r.model(ctx, name) }, Workers: r.Workers,
+		Model: func(name string) models.Resting { return repeatable[name] }, Workers: r.Workers,
 	}
 	if r.head.Examples, err = source.Pick(ctx, study.Measures); err != nil {
 		return err

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"strconv"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
@@ -23,9 +22,9 @@ const (
 	Crashed = "crashed"
 )
 
-// fullReplicates is how many replicates get every measure. The thesis's six are
-// cheap and are held to a few per cent, so they come from all.
-const fullReplicates = 31
+// replicatesAtOnce fills the widest vector lanes of a models.Batcher. More would only hold
+// more beats in memory: all 255 replicates of two arms take 8 MB, and outgrow the processor's cache.
+const replicatesAtOnce = 8
 
 // Simulation makes the arms of one model and split.
 type Simulation struct {
@@ -54,25 +53,36 @@ type Request struct {
 // fails gives an arm with a status; the error is only ever ctx's.
 func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]fitted.Arm, error) {
 	replicates := max(1, s.Model.Spec().Replicates)
-	runs := make([]models.Run, 0, replicates*len(requests))
-	for _, request := range requests {
-		run := s.run(request.Values)
-		run.Verify = true
+	templates := make([]models.Run, len(requests))
+	ensembles := make([]*ensemble, len(requests))
+	for i, request := range requests {
+		templates[i] = s.run(request.Values)
+		templates[i].Verify = true
 		if request.Driven {
-			run.Drive = models.BreathDrive(s.Obs.Beats, run.KeepFrom)
+			templates[i].Drive = models.BreathDrive(s.Obs.Beats, templates[i].KeepFrom)
 		}
-		for r := range replicates {
-			run.Seed = s.seed(r)
-			runs = append(runs, run)
+		ensembles[i] = s.newEnsemble(request)
+	}
+	var runs []models.Run
+	for first := 0; first < replicates; first += replicatesAtOnce {
+		runs = runs[:0]
+		for r := first; r < min(first+replicatesAtOnce, replicates); r++ {
+			seed := s.seed(r)
+			for _, run := range templates {
+				run.Seed = seed
+				runs = append(runs, run)
+			}
+		}
+		for i, outcome := range models.SimulateAll(ctx, s.Model, runs) {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			ensembles[i%len(requests)].add(runs[i], outcome)
 		}
 	}
-	outcomes := models.SimulateAll(ctx, s.Model, runs)
 	arms := make([]fitted.Arm, len(requests))
-	for i, request := range requests {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		arms[i] = s.arm(request, runs[i*replicates:], outcomes[i*replicates:][:replicates])
+	for i, e := range ensembles {
+		arms[i] = s.arm(e)
 	}
 	return arms, ctx.Err()
 }
@@ -99,77 +109,21 @@ func (s Simulation) run(values models.Values) models.Run {
 	return run
 }
 
-func (s Simulation) arm(request Request, runs []models.Run, outcomes []models.Outcome) fitted.Arm {
-	var (
-		arm      = fitted.Arm{Status: OK}
-		six      = s.Measure
-		gaps     = gapLengths(s.Obs.Beats)
-		measured []hrv.Measures
-		kept     []hrv.Series // of the replicates that get every measure
-		failure  error
-	)
-	six.Only = hrv.Names(hrv.ThesisColumns())
-	for r, outcome := range outcomes {
-		if outcome.Err != nil {
-			arm.FailedReplicates++
-			if failure == nil {
-				failure = outcome.Err
-			}
-			continue
-		}
-		beats := outcome.Output.Beats.Window(runs[r].KeepFrom, runs[r].Duration)
-		if !request.OffClock {
-			beats = beats.OnClock(s.Obs.Tick)
-		}
-		beats = blank(beats, gaps, rng.New(^runs[r].Seed))
-		options := s.Measure
-		if len(measured) >= fullReplicates {
-			options = six
-		} else {
-			kept = append(kept, beats)
-		}
-		if measured == nil {
-			arm.Beats, arm.Silent = stretch.Clone(beats), outcome.Output.Silent
-		}
-		measured = append(measured, hrv.Measure(beats, options))
+func (s Simulation) arm(e *ensemble) fitted.Arm {
+	if total := e.failed + e.succeeded; 2*e.failed >= total {
+		return failed(e.firstFailure, e.failed, total)
 	}
-	if 2*arm.FailedReplicates >= len(outcomes) {
-		return failed(failure, arm.FailedReplicates, len(outcomes))
-	}
-	arm.Measures = medians(measured, six.Only)
-	for _, name := range six.Only {
+	arm := fitted.Arm{Status: OK, Beats: stretch.Clone(e.beats[0]), Silent: e.silent, FailedReplicates: e.failed, Measures: e.medians()}
+	for _, name := range thesisNames {
 		if reason := arm.Measures.Reason(name); reason != "" {
 			return fitted.Arm{Status: TooFewBeats, Reason: fmt.Sprintf("the run has no %s: %s", name, reason)}
 		}
 	}
-	if s.Split.compareBreath(&arm, kept); s.Features {
-		arm.Uncovered = uncovered(s.Split.Beats, hrv.Measure(s.Split.Beats, s.Measure), kept, measured)
+	s.Split.compareBreath(&arm, e.beats)
+	if s.Features {
+		arm.Uncovered = uncovered(s.Split.Beats, hrv.Measure(s.Split.Beats, s.Measure), e.beats, e.measures)
 	}
 	return arm
-}
-
-// medians takes the measures named in ofAll over every replicate, and the rest
-// over those that have them all. The counts are the kept replicate's.
-func medians(measured []hrv.Measures, ofAll []string) hrv.Measures {
-	if len(measured) == 1 {
-		return measured[0]
-	}
-	m := hrv.Median(measured[:min(len(measured), fullReplicates)])
-	m.Values = maps.Collect(maps.All(m.Values))
-	all := hrv.Median(measured)
-	for _, name := range ofAll {
-		if _, had := m.Get(name); had {
-			if x, ok := all.Get(name); ok {
-				m.Values[name] = x
-			}
-		}
-	}
-	for _, name := range []string{hrv.NIntervals, hrv.NMissing} {
-		if x, ok := measured[0].Get(name); ok {
-			m.Values[name] = x
-		}
-	}
-	return m
 }
 
 func failed(err error, count, of int) fitted.Arm {
