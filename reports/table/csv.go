@@ -28,6 +28,8 @@ func (t Table) WriteCSV(w io.Writer) error {
 
 // WriteCSVRows is [Table.WriteCSV] without the header, for a table written in parts.
 func (t Table) WriteCSVRows(w io.Writer) error {
+	// A long table repeats its keys from row to row, so each column keeps its last text and that text's cell.
+	texts, cells := make([]string, len(t.Columns)), make([][]byte, len(t.Columns))
 	return t.writeRows(w, func(b []byte, i int) []byte {
 		start := len(b)
 		for j := range t.Columns {
@@ -37,7 +39,11 @@ func (t Table) WriteCSVRows(w io.Writer) error {
 			switch c := &t.Columns[j]; {
 			case !c.Valid[i]:
 			case c.Kind == KindText:
-				b = appendCSVText(b, c.Texts[i])
+				if c.Texts[i] != texts[j] {
+					texts[j] = c.Texts[i]
+					cells[j] = appendCSVText(cells[j][:0], texts[j])
+				}
+				b = append(b, cells[j]...)
 			default:
 				b = c.appendScalar(b, i)
 			}

@@ -77,7 +77,7 @@ func Round(x float64, digits int) string {
 
 // appendScalar appends a valid row that is not text, in the shortest form that
 // reads back exactly. CSV and JSON share it.
-func (c Column) appendScalar(b []byte, i int) []byte {
+func (c *Column) appendScalar(b []byte, i int) []byte {
 	switch c.Kind {
 	case KindInt:
 		return strconv.AppendInt(b, c.Ints[i], 10)
