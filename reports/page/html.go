@@ -29,8 +29,9 @@ const phoneWidth = 368
 type htmlWriter struct {
 	body, contents bytes.Buffer
 	sections       int
-	// inner holds the pages that tables open, and opened counts them.
-	inner  bytes.Buffer
+	// inner holds the pages that tables open, and opened counts them. They stay apart,
+	// since one growing buffer would take three times their size.
+	inner  [][]byte
 	opened int
 	// prefix keeps the ids of an inner page apart.
 	prefix string
@@ -118,7 +119,7 @@ func (w *htmlWriter) finish(p Page) []byte {
 		policy += "; script-src 'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 		script = "<script>" + sortScript + "</script>\n"
 	}
-	return fmt.Appendf(nil, `<!DOCTYPE html>
+	head := fmt.Appendf(nil, `<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -131,8 +132,10 @@ func (w *htmlWriter) finish(p Page) []byte {
 <body>
 <header><h1>%s</h1><p>%s</p></header>
 %s<main>
-%s</main>
-%s%s</body>
-</html>
-`, policy, title, style, title, prose(p.Subtitle), contents, w.body.Bytes(), w.inner.Bytes(), script)
+`, policy, title, style, title, prose(p.Subtitle), contents)
+	// Formatting the rest too would copy a large cohort's megabytes several times, at the peak of a study's memory.
+	parts := [][]byte{head, w.body.Bytes(), []byte("</main>\n")}
+	parts = append(parts, w.inner...)
+	parts = append(parts, []byte(script+"</body>\n</html>\n"))
+	return bytes.Join(parts, nil)
 }

@@ -71,8 +71,10 @@ func (w *htmlWriter) link(content string, p Page) string {
 	id := fmt.Sprintf("%spage_%d", w.prefix, w.opened) // no heading's id has an underscore
 	inner := &htmlWriter{prefix: id + "_"}
 	newRenderer(p, inner).page(p)
-	fmt.Fprintf(&w.inner, "<article id=\"%s\">\n<p><a href=\"#to_%[1]s\">← Back</a></p>\n<header><h1>%s</h1><p>%s</p></header>\n%s</article>\n%s",
-		id, escapeHTML(p.Title), prose(p.Subtitle), inner.body.Bytes(), inner.inner.Bytes())
+	article := fmt.Appendf(nil, "<article id=\"%s\">\n<p><a href=\"#to_%[1]s\">← Back</a></p>\n<header><h1>%s</h1><p>%s</p></header>\n%s</article>\n",
+		id, escapeHTML(p.Title), prose(p.Subtitle), inner.body.Bytes())
+	w.inner = append(w.inner, article)
+	w.inner = append(w.inner, inner.inner...)
 	w.sorts = w.sorts || inner.sorts
 	return fmt.Sprintf(`<a id="to_%s" href="#%[1]s">%s</a>`, id, content)
 }

@@ -12,7 +12,7 @@ import (
 type sheet struct {
 	header []string
 	rows   [][]string
-	tones  map[[2]int]page.Tone
+	tones  map[[2]int]page.Tone // of the cells that are not plain
 	notes  map[[2]int]string
 	sparse bool
 }
@@ -27,7 +27,9 @@ func (s *sheet) row(cells ...string) { s.rows = append(s.rows, cells) }
 // cell adds to the latest row.
 func (s *sheet) cell(text string, tone page.Tone) {
 	i := len(s.rows) - 1
-	s.tones[[2]int{i, len(s.rows[i])}] = tone
+	if tone != page.Plain {
+		s.tones[[2]int{i, len(s.rows[i])}] = tone
+	}
 	s.rows[i] = append(s.rows[i], text)
 }
 
@@ -63,10 +65,12 @@ func (s *sheet) p(text string) {
 
 func (s *sheet) table(caption string) page.Table {
 	var shown []int
+	// A report holds thousands of tables, so their functions must not keep the sheet's rows in memory too.
+	tones, notes := s.tones, s.notes
 	t := page.Table{
 		Caption: caption,
-		Tone:    func(row, column int) page.Tone { return s.tones[[2]int{row, shown[column]}] },
-		Note:    func(row, column int) string { return s.notes[[2]int{row, shown[column]}] },
+		Tone:    func(row, column int) page.Tone { return tones[[2]int{row, shown[column]}] },
+		Note:    func(row, column int) string { return notes[[2]int{row, shown[column]}] },
 	}
 	for j, name := range s.header {
 		cells := each(s.rows, func(row []string) string { return row[j] })
