@@ -18,6 +18,7 @@ type MergeOptions struct {
 	Models   []models.Resting
 	Workers  int
 	Progress *Progress
+	Compact  bool // as in Study
 }
 
 // Merge joins the shards of a study and finishes it, with the tables of an
@@ -26,7 +27,7 @@ func Merge(ctx context.Context, o MergeOptions) (Summary, error) {
 	if len(o.From) == 0 || o.Out == "" {
 		return Summary{}, &SettingsError{errors.New("merge needs the shards' folders, and --out")}
 	}
-	r := &run{folder: folder.Folder(o.Out), Study: Study{Models: o.Models, Workers: workersOr(o.Workers), Progress: o.Progress}}
+	r := &run{folder: folder.Folder(o.Out), Study: Study{Models: o.Models, Workers: workersOr(o.Workers), Progress: o.Progress, Compact: o.Compact}}
 	shards, err := store.FindShards(o.From)
 	if err == nil {
 		r.record, err = shards.Record()

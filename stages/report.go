@@ -2,10 +2,8 @@ package stages
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	report "github.com/hrvpipeline/hrv-pipeline/reports/study"
@@ -46,11 +44,6 @@ func (r *run) report(ctx context.Context) error {
 func (r *run) reportBeats(ctx context.Context) error {
 	if !r.Shard.Whole() {
 		return nil
-	}
-	// Fewer rows than these take less memory than the beats just did, and are not worth the time.
-	const manySubjects = 400
-	if len(r.head.Index.Subjects) >= manySubjects {
-		defer lean.Collect(ctx)
 	}
 	return r.writeBeats(ctx, store.EachOnce)
 }
@@ -100,44 +93,17 @@ func (r *run) writePage(ctx context.Context) error {
 	return r.outputs.Write(files)
 }
 
-// summarise validates the study whose head is saved. The program itself has no use
-// for the predictions' rows, which are a fifth of the memory, and leaves them in the folder.
+// summarise validates the study whose head is saved.
 func (r *run) summarise(ctx context.Context, study results.Study) error {
-	if err := r.head.AddForecasts(ctx, r.folder, &study, !lean.Allowed(ctx)); err != nil {
+	o := r.rowOptions()
+	if err := r.head.AddForecasts(ctx, r.folder, &study, o); err != nil {
 		return err
 	}
-	if r.summary = Summarise(r.complete(study)); !lean.Allowed(ctx) {
+	r.summary = Summarise(r.complete(study))
+	if o.Predictions {
 		return nil
 	}
 	return r.head.ScoreForecasts(ctx, r.folder, r.summary.Results.Info, &r.summary.Validation)
-}
-
-// Open reads a finished study from its run folder. Nothing is recomputed, and the
-// recordings are not needed.
-func Open(ctx context.Context, dir string) (study results.Study, err error) {
-	r := &run{folder: folder.Folder(dir), Study: Study{Workers: workersOr(0)}}
-	if r.record, err = store.Finished(r.folder); err != nil {
-		return study, err
-	}
-	return r.open(ctx)
-}
-
-// OpenLastFinished is Open, except that while a newer run in the folder is unfinished it
-// reads the study from before that, and reports it as superseded. A baseline is opened so.
-func OpenLastFinished(ctx context.Context, dir string) (study results.Study, superseded bool, err error) {
-	r := &run{folder: folder.Folder(dir), Study: Study{Workers: workersOr(0)}}
-	if r.record, err = store.LastFinished(r.folder); err != nil {
-		return study, false, err
-	}
-	study, err = r.open(ctx)
-	return study, r.record.Superseded(), err
-}
-
-func (r *run) open(ctx context.Context) (study results.Study, err error) {
-	if r.head, study, err = r.record.Open(ctx, r.folder, r.Workers); err == nil {
-		err = json.Unmarshal(r.record.Settings, &r.Settings)
-	}
-	return r.complete(study), err
 }
 
 // ReportOptions steer Report.
@@ -148,6 +114,7 @@ type ReportOptions struct {
 	Subjects []string
 	Workers  int
 	Progress *Progress
+	Compact  bool // as in OpenOptions
 }
 
 // Report writes a finished study's tables and pages again, from its saved units.
@@ -155,7 +122,7 @@ type ReportOptions struct {
 // run is unfinished, they are those of the study before it. If that run failed at its
 // input, the earlier study becomes the folder's finished one again.
 func Report(ctx context.Context, dir string, o ReportOptions) (Summary, error) {
-	r := &run{folder: folder.Folder(dir), Study: Study{Workers: workersOr(o.Workers), Progress: o.Progress}}
+	r := &run{folder: folder.Folder(dir), Study: Study{Workers: workersOr(o.Workers), Progress: o.Progress, Compact: o.Compact}}
 	if _, err := store.LastFinished(r.folder); err != nil {
 		return Summary{}, err
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -18,7 +17,6 @@ import (
 // simulate sets each model against each usable split: it fits the model, runs it
 // before and after, and saves the outcome and its beats.
 func (r *run) simulate(ctx context.Context) error {
-	defer lean.Relax(ctx)()
 	name := "fitting"
 	if r.Settings.Fit == NoFit {
 		name = "simulating"

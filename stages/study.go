@@ -37,6 +37,10 @@ type Study struct {
 	Shard    Shard            // the zero value is the whole study
 	Workers  int              // zero means every core; results do not depend on it
 	Progress *Progress        // nil is silent
+	// Compact is for large cohorts, whose rows it keeps in a fraction of the memory. The
+	// Summary's measures are then packed, so read them with Get, and it has no Predictions.
+	// The run folder's files are the same.
+	Compact bool
 }
 
 // DefaultModels returns the thesis's three models and this project's own.

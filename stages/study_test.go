@@ -15,7 +15,6 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
@@ -134,7 +133,7 @@ func TestOutputsDoNotDependOnHowTheWorkIsDivided(t *testing.T) {
 		dirs = append(dirs, part.Out)
 	}
 	merged := t.TempDir()
-	_, err := Merge(lean.Allow(t.Context()), MergeOptions{From: dirs, Out: merged})
+	_, err := Merge(t.Context(), MergeOptions{From: dirs, Out: merged, Compact: true})
 	must(t, err)
 	sameOutputs(t, want, merged)
 

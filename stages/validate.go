@@ -24,7 +24,7 @@ func (r *run) validate(ctx context.Context) error {
 		return nil
 	}
 	var whole cohort.Intake
-	study, err := store.Rows(ctx, r.folder, r.Workers, r.head.Index.Subjects, func(s store.Subject) {
+	study, err := store.Rows(ctx, r.folder, r.rowOptions(), r.head.Index.Subjects, func(s store.Subject) {
 		if s.Input.Status == results.OK {
 			whole.Add(cohort.IntakeOf(s, nil))
 		}
@@ -62,6 +62,11 @@ func (r *run) validate(ctx context.Context) error {
 		return err
 	}
 	return r.summarise(ctx, study)
+}
+
+// rowOptions leave a compact study's predictions in the folder. They are a fifth of its memory.
+func (r *run) rowOptions() store.RowOptions {
+	return store.RowOptions{Workers: r.Workers, Packed: r.Compact, Predictions: !r.Compact}
 }
 
 // complete adds what holds for the whole study to its subjects' rows.

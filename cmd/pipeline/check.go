@@ -11,7 +11,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/gate"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
@@ -85,7 +84,7 @@ func applyRules(c *cli.Context) (findings gate.Findings, synthetic bool, err err
 	if sameFile(dir, rules.Baseline) {
 		return nil, false, usagef("the baseline is %s itself, so nothing could differ", dir)
 	}
-	study, err := stages.Open(lean.Allow(c.Context), dir)
+	study, err := stages.OpenOptions{Compact: true}.Open(c.Context, dir)
 	var baseline results.Study
 	if err == nil && rules.Baseline != "" {
 		baseline, err = openBaseline(c, rules.Baseline)
@@ -97,7 +96,7 @@ func applyRules(c *cli.Context) (findings gate.Findings, synthetic bool, err err
 }
 
 func openBaseline(c *cli.Context, dir string) (results.Study, error) {
-	study, superseded, err := stages.OpenLastFinished(lean.Allow(c.Context), dir)
+	study, superseded, err := stages.OpenOptions{Compact: true}.OpenLastFinished(c.Context, dir)
 	if superseded {
 		newProgress(c).Warn(fmt.Sprintf("a newer run in %s has not finished; the baseline is the study from before it", dir))
 	}

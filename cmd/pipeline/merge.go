@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 )
 
@@ -23,11 +22,13 @@ func mergeCommand() *cli.Command {
 }
 
 func merge(c *cli.Context) error {
-	o := stages.MergeOptions{From: c.Args().Slice(), Out: c.String("out"), Workers: workers(c), Progress: newProgress(c)}
+	o := stages.MergeOptions{From: c.Args().Slice(), Out: c.String("out"), Workers: workers(c), Progress: newProgress(c), Compact: true}
 	if o.Out == "" && len(o.From) == 1 {
 		o.Out = o.From[0]
 	}
-	summary, err := stages.Merge(lean.Allow(c.Context), o)
+	stop := paceCollector(heapBudget(o.Workers, false))
+	defer stop()
+	summary, err := stages.Merge(c.Context, o)
 	if err != nil {
 		return err
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 )
@@ -32,7 +31,7 @@ func reportAgain(c *cli.Context) (err error) {
 	if c.NArg() != 1 {
 		return usagef("report takes one run folder")
 	}
-	o := stages.ReportOptions{Workers: workers(c), Progress: newProgress(c), Subjects: c.StringSlice("subject")}
+	o := stages.ReportOptions{Workers: workers(c), Progress: newProgress(c), Subjects: c.StringSlice("subject"), Compact: true}
 	if c.IsSet("subject") && c.IsSet("tables") {
 		return usagef("--subject writes a page alone, so --tables does not apply")
 	}
@@ -44,7 +43,7 @@ func reportAgain(c *cli.Context) (err error) {
 			return usage(err)
 		}
 	}
-	summary, err := stages.Report(lean.Allow(c.Context), c.Args().First(), o)
+	summary, err := stages.Report(c.Context, c.Args().First(), o)
 	if err != nil || c.IsSet("subject") {
 		return err
 	}

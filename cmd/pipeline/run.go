@@ -9,7 +9,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -48,12 +47,14 @@ func run(c *cli.Context, inputs []string) (err error) {
 	if err != nil {
 		return err
 	}
-	study.Shard = shard
+	study.Shard, study.Compact = shard, true
 	record, err := recordOf(c, study.Out)
 	if err != nil {
 		return err
 	}
-	summary, err := stages.Run(provenance.With(lean.Allow(c.Context), record), study)
+	stop := paceCollector(heapBudget(study.Workers, study.Settings.Fit != stages.NoFit))
+	defer stop()
+	summary, err := stages.Run(provenance.With(c.Context, record), study)
 	if err != nil {
 		return err
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 	"github.com/hrvpipeline/hrv-pipeline/stages/slurm"
@@ -89,7 +88,7 @@ func submit(c *cli.Context, inputs []string) error {
 	if !s.Finished {
 		return printTable(c, jobTable(s))
 	}
-	results, err := stages.Open(lean.Allow(c.Context), study.Out)
+	results, err := stages.OpenOptions{Compact: true}.Open(c.Context, study.Out)
 	if err != nil {
 		return err
 	}

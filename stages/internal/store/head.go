@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
@@ -66,10 +65,11 @@ func (head Head) EachPredictions(ctx context.Context, f folder.Folder, do func([
 }
 
 // AddForecasts joins the shelved forecasts to the study's measures, and its predictions too if they are wanted.
-func (head Head) AddForecasts(ctx context.Context, f folder.Folder, study *results.Study, predictions bool) error {
-	g := newGatherer(lean.Allowed(ctx))
+func (head Head) AddForecasts(ctx context.Context, f folder.Folder, study *results.Study, o RowOptions) error {
+	g := newGatherer(o.Packed)
 	return head.eachPart(ctx, f, func(p headPart) error {
-		if study.Measures = g.measures(study.Measures, p.Forecasts...); predictions {
+		study.Measures = g.measures(study.Measures, p.Forecasts...)
+		if o.Predictions {
 			study.Predictions = gather(g, study.Predictions, p.Predictions...)
 		}
 		return nil

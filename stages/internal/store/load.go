@@ -9,20 +9,26 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/lean"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
+// RowOptions say how a study's rows are read into memory.
+type RowOptions struct {
+	Workers     int
+	Packed      bool // the measures, by hrv.Measures.Pack
+	Predictions bool // are wanted beside the forecasts
+}
+
 // Open reads the head of a finished study, and the rows of its subjects.
-func (r Record) Open(ctx context.Context, f folder.Folder, workers int) (head Head, study results.Study, err error) {
+func (r Record) Open(ctx context.Context, f folder.Folder, o RowOptions) (head Head, study results.Study, err error) {
 	if head, err = folder.Load[Head](f, r.Head); err == nil {
-		study, err = Rows(ctx, f, workers, head.Index.Subjects, func(Subject) {})
+		study, err = Rows(ctx, f, o, head.Index.Subjects, func(Subject) {})
 	}
 	if err == nil {
-		err = head.AddForecasts(ctx, f, &study, true)
+		err = head.AddForecasts(ctx, f, &study, o)
 	}
 	return head, study, withRemedy(err)
 }
@@ -79,9 +85,9 @@ func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func
 }
 
 // Rows returns the rows that each subject gives alone, and shows each to see.
-func Rows(ctx context.Context, f folder.Folder, workers int, refs []Ref, see func(Subject)) (study results.Study, err error) {
-	g, study := newGatherer(lean.Allowed(ctx)), roomFor(refs)
-	err = Each(ctx, f, workers, refs, func(p Person) error {
+func Rows(ctx context.Context, f folder.Folder, o RowOptions, refs []Ref, see func(Subject)) (study results.Study, err error) {
+	g, study := newGatherer(o.Packed), roomFor(refs)
+	err = Each(ctx, f, o.Workers, refs, func(p Person) error {
 		see(p.Subject)
 		g.add(&study, p)
 		return nil
