@@ -20,9 +20,10 @@ const (
 	megabyte = 1 << 20
 	// sharedHeap is about what the page of a small cohort takes.
 	sharedHeap = 24 * megabyte
-	// workerHeap keeps a study that fits nothing below the memory that its page needs anyway.
-	workerHeap = 6 * megabyte
-	// fittingHeap takes its place in a study that fits. Collecting then takes under 2% of the demo's time, and 4% with workerHeap.
+	// workerHeap keeps the merge of 540 subjects below the memory that its page needs anyway.
+	workerHeap = 10 * megabyte
+	// fittingHeap takes its place in a study that fits. Allocating and collecting take 6% of the demo's
+	// time with this budget of 80 MB, against 7% with 48 MB and 10% with 32 MB.
 	fittingHeap = 28 * megabyte
 
 	// leastPercent is GOGC once the heap's live part fills the budget. Less would save little, and collect still more often.

@@ -19,7 +19,13 @@ func (p *Paragraph) Fits(s results.Study, spec models.Spec) {
 		p.Cite(Straub)
 	}
 	model := fmt.Sprintf("%s [%s]", cmp.Or(spec.Title, spec.Name), spec.Citation)
-	fits := slices.DeleteFunc(slices.Clone(s.Fits), func(fit results.Fit) bool { return fit.Model != spec.Name })
+	// This runs at the peak of a large study's memory, so the other models' fits are not copied.
+	fits := make([]results.Fit, 0, len(s.Fits)/max(1, len(s.Models)))
+	for _, fit := range s.Fits {
+		if fit.Model == spec.Name {
+			fits = append(fits, fit)
+		}
+	}
 	switch varied := variedIn(s, spec); {
 	case len(fits) == 0:
 		p.Say("%s was run without fitting, from each segment's mean interval and spectral peaks.", model)

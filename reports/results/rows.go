@@ -194,14 +194,14 @@ type Parameter struct {
 	Nominal, Value, Low, High float64
 	Spread                    float64 // over the fit's starts
 	AtBound, Identifiable     bool
+	// Held marks a value that the fit did not vary. It has no interval, and its Nominal is the model's default.
+	Held bool
 	// Partner is the parameter that this one correlates with most, and Correlation how much.
 	Partner     string
 	Correlation float64
 	Condition   string
 	// Meaning describes a combination. A parameter's is in its model's Spec.
 	Meaning string
-	// Held marks a value that the fit did not vary. It has no interval, and its Nominal is the model's default.
-	Held bool
 	// RHat and EffectiveDraws are a sampler's diagnostics, and zero without one.
 	RHat, EffectiveDraws float64
 }
