@@ -2,7 +2,6 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 LDFLAGS = -X github.com/hrvpipeline/hrv-pipeline/internal/buildinfo.stamp=$(VERSION)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 DIST ?= dist
-HRV_SHARED ?= ../shared
 GOLANGCI_LINT ?= golangci-lint
 
 .PHONY: build install demo picture test test-slow results record-release lint bench dist
@@ -31,9 +30,10 @@ test-slow:
 	HRV_SLOW=1 $(MAKE) test
 	GOROOT="$$(go env GOROOT)" go test -C models/internal/kernel/gen .
 
-# Rewrites the measured figures in docs/results.
+# Rewrites the measured figures in docs/results. Its second step is timed, so leave the machine idle.
 results:
 	HRV_SLOW=1 HRV_PUBLISH=1 HRV_REQUIRE_ALL=1 go test -count 1 -timeout 60m ./...
+	HRV_PUBLISH=1 HRV_REQUIRE_ALL=1 go run ./bench
 
 # Keeps this commit's exported names, flags, columns and a run folder, which every later commit must honour.
 record-release:
@@ -47,9 +47,9 @@ lint:
 	cd .ci/api && $(GOLANGCI_LINT) run ./...
 	.ci/lint-js/run
 
-bench: build
+bench:
 	go run ./bench
-	go run ./bench/commands -data '$(HRV_SHARED)/data'
+	go run ./bench -only extras
 	go test -run '^$$' -bench . -benchmem -benchtime 0.5s ./hrv ./data ./internal/wave ./models/... ./stages ./stages/fit ./stages/measure
 
 dist:

@@ -4,7 +4,9 @@ import (
 	"context"
 	_ "embed"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"log"
 	"os"
 	"os/exec"
 	"slices"
@@ -27,7 +29,7 @@ type scipyRun struct {
 }
 
 // besideSciPy times the script's run at the loosest tolerance that is as accurate as ours.
-func besideSciPy(ctx context.Context, python string, rounds int) error {
+func besideSciPy(ctx context.Context, python string) (string, error) {
 	candidates := []string{"/usr/bin/python3", "python3"}
 	if python != "" {
 		candidates = []string{python}
@@ -36,35 +38,37 @@ func besideSciPy(ctx context.Context, python string, rounds int) error {
 		return exec.CommandContext(ctx, name, "-c", "import scipy.integrate").Run() == nil
 	})
 	if found < 0 {
-		fmt.Printf("Skipping SciPy: %s cannot import it. Install python3-scipy, or name a Python with -python.\n", strings.Join(candidates, " or "))
-		return nil
+		lack := fmt.Sprintf("%s cannot import SciPy; install python3-scipy, or name a Python with -python", strings.Join(candidates, " or "))
+		if requireAll() {
+			return "", errors.New(lack)
+		}
+		log.Print(lack)
+		return "SciPy was not at hand, so it is left out.", nil
 	}
 	m := olufsen.New()
 	run := []models.Run{subject(m, models.Inputs{T0: 0.9, SF: 0.08, PF: 0.25}, 2)}
 	plain, alone, batch := way{solver: "dopri5"}, way{}, way{kind: lanes.For(ctx)}
 	reference, err := plain.measure(ctx, m, run)
-	for i := 0; i < rounds && err == nil; i++ {
+	for i := 0; i < solverRounds && err == nil; i++ {
 		if _, err = alone.measure(ctx, m, run); err == nil {
 			_, err = batch.measure(ctx, m, slices.Repeat(run, batchSize))
 		}
 	}
 	if err != nil {
-		return err
+		return "", err
 	}
 	for _, stepError := range []string{"1e-5", "1e-6", "1e-7", "1e-8"} {
 		r, err := runScript(ctx, candidates[found], stepError)
 		if err != nil {
-			return err
+			return "", err
 		}
 		if off := gap(r.RR, reference[0].Output.Beats.RR); r.Reference && off <= tolerance {
 			ms := 1000 * r.Seconds
-			fmt.Printf("olufsen by SciPy %s, solve_ivp RK45, tolerance %s: %.0f ms; it meets the reference run, worst interval %.3f ms\n", r.Version, stepError, ms, off)
-			fmt.Printf("  the same run by rk4, alone: %.3f ms, %.0f times faster\n", alone.ms, ms/alone.ms)
-			fmt.Printf("  in a batch on %s: %.3f ms, %.0f times faster\n", batch.kind, batch.ms, ms/batch.ms)
-			return nil
+			text := fmt.Sprintf("SciPy %s takes %.1f s for Model 3, by `solve_ivp` with RK45 at the tolerance %s, which meets the reference run.\n", r.Version, r.Seconds, stepError)
+			return text + fmt.Sprintf("That is %.0f times as long as one run by `rk4`, and %.0f times as long as a run in a batch on %s.", ms/alone.ms, ms/batch.ms, batch.kind), nil
 		}
 	}
-	return fmt.Errorf("at no tolerance does SciPy come within %g ms of dopri5 and meet the reference run", tolerance)
+	return "", fmt.Errorf("at no tolerance does SciPy come within %g ms of dopri5 and meet the reference run", tolerance)
 }
 
 func runScript(ctx context.Context, python, stepError string) (r scipyRun, err error) {

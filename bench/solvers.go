@@ -9,11 +9,16 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lanes"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/models/adapted"
+	"github.com/hrvpipeline/hrv-pipeline/models/olufsen"
+	"github.com/hrvpipeline/hrv-pipeline/models/seidelherzel"
 )
 
 const (
 	batchSize = 16
-	tolerance = 0.1 // ms, for every interval: that of the reference runs
+	// solverRounds is how often each solver is timed. A batch lasts milliseconds, so one round is easily disturbed.
+	solverRounds = 3
+	tolerance    = 0.1 // ms, for every interval: that of the reference runs
 )
 
 // way is a solver on a path, and what was measured of it.
@@ -23,6 +28,32 @@ type way struct {
 	search       bool
 	ms           float64 // per run
 	gap          float64 // ms, from the first way's intervals
+}
+
+func (b *bench) solvers(ctx context.Context) (string, error) {
+	var byModel [][]way
+	for _, m := range []models.Resting{seidelherzel.New(), adapted.New(), olufsen.New()} {
+		ways, err := compare(ctx, m)
+		if err != nil {
+			return "", fmt.Errorf("%s: %w", m.Spec().Name, err)
+		}
+		byModel = append(byModel, ways)
+	}
+	table, worst := tableHead(1, "Solver and path", "Model 1", "Model 2", "Model 3"), 0.0
+	for i, w := range byModel[0] {
+		cells := []string{w.name}
+		for _, ways := range byModel {
+			cells = append(cells, figure(ways[i].ms))
+			worst = max(worst, ways[i].gap)
+		}
+		table += row(cells...)
+	}
+	scipy, err := besideSciPy(ctx, b.python)
+	if err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("%s in ms on one core, in batches of %d, the least of %d rounds in one process.\n", clockName, batchSize, solverRounds) +
+		fmt.Sprintf("Outside a search, no interval by `rk4` is more than %.3f ms from that by `dopri5`.\n\n", worst) + table + "\n" + scipy, nil
 }
 
 // cohort returns subjects like the thesis's, with T0 from 0.65 to 1.15 s.
@@ -42,14 +73,14 @@ func subject(m models.Resting, in models.Inputs, pattern int) models.Run {
 
 // compare measures dopri5, then the scalar path, then the vector paths and a search.
 // They take turns, so that a busy spell does not fall on one of them.
-func compare(ctx context.Context, m models.Resting, rounds int) ([]way, error) {
-	ways := []way{{name: "dopri5", solver: "dopri5"}}
+func compare(ctx context.Context, m models.Resting) ([]way, error) {
+	ways := []way{{name: "`dopri5`", solver: "dopri5"}}
 	for _, kind := range lanes.Available() {
-		ways = append(ways, way{name: fmt.Sprintf("rk4, %s x%d", kind, kind.Width()), kind: kind})
+		ways = append(ways, way{name: "`rk4`, " + kind.String(), kind: kind})
 	}
-	ways = append(ways, way{name: "rk4, search, " + lanes.Path(), kind: lanes.For(ctx), search: true})
+	ways = append(ways, way{name: "`rk4`, " + lanes.Path() + ", as in a search: 300 s in coarse steps", kind: lanes.For(ctx), search: true})
 	var reference []models.Outcome
-	for range rounds {
+	for range solverRounds {
 		for i := range ways {
 			outcomes, err := ways[i].measure(ctx, m, cohort(m))
 			if err != nil {

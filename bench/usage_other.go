@@ -2,7 +2,11 @@
 
 package main
 
-import "time"
+import (
+	"math"
+	"os"
+	"time"
+)
 
 // Windows counts CPU time in ticks that are longer than a batch.
 const clockName = "Wall time"
@@ -10,3 +14,6 @@ const clockName = "Wall time"
 var started = time.Now()
 
 func clock() time.Duration { return time.Since(started) }
+
+// peakMegabytes is not known here.
+func peakMegabytes(*os.ProcessState) float64 { return math.NaN() }
