@@ -84,6 +84,9 @@ func (e *evidence) pool() {
 		e.bands = append(e.bands, b)
 	}
 	slices.SortStableFunc(e.bands, func(a, b band) int { return cmp.Compare(a.width, b.width) })
+	for _, b := range e.bands {
+		e.centres = append(e.centres, b.centre)
+	}
 	for _, run := range e.groups(2, 2*len(e.powers.Cross)-1) {
 		if run[0] <= 2*distorted {
 			continue
@@ -93,5 +96,6 @@ func (e *evidence) pool() {
 			sum.Add(1/e.kept(k), e.powers.Cross[k/2])
 		}
 		e.crossBands = append(e.crossBands, newCrossBand(run[len(run)/2], len(run), sum))
+		e.crossCentres = append(e.crossCentres, run[len(run)/2])
 	}
 }

@@ -28,8 +28,11 @@ func BenchmarkLikelihood(b *testing.B) {
 	for name, paced := range benchedBreathing {
 		for suffix, pressure := range map[string]bool{"": false, " with pressure": true} {
 			b.Run(name+suffix, func(b *testing.B) {
-				v := spec().Defaults()
-				e := evidenceOf(b, record(b, v, paced, 300, 1), pressure)
+				obs := record(b, spec().Defaults(), paced, 300, 1)
+				e, v := evidenceOf(b, obs, pressure), obs.Start
+				for _, p := range e.free() {
+					v[p] += 0.01
+				}
 				b.ReportAllocs()
 				for b.Loop() {
 					e.scoreInto(tally{}, v)

@@ -121,22 +121,27 @@ func logJacobian(v models.Values, moving []int, f func(models.Values) []float64)
 // squares are exact weighted sums of the squared cosine coefficients.
 func (e *evidence) mismatch(v models.Values, crowded [2]float64) []float64 {
 	s := e.spectrum(v)
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	powers := s.everyCosine(w)
 	var levels, steps quadraticForm
 	for k := 1; k < e.n; k++ {
-		power := s.cosine(k)
-		levels.add(power)
-		steps.add((2 - 2*real(e.delays[k])) * power)
+		levels.add(powers[k])
+		steps.add((2 - 2*real(e.delays[k])) * powers[k])
 	}
 	levels.modulate(e.burstScatter(v))
 	steps.modulate(e.burstScatter(v))
 	for k := 1; k < len(e.powers.Driven); k++ {
-		fixed, noise, weight := s.drivenPower(k), s.cosine(k), 2-2*real(e.delays[k])
+		fixed, noise, weight := s.drivenPower(k), powers[k], 2-2*real(e.delays[k])
 		levels.shift(crowded[0]*fixed, noise)
 		steps.shift(crowded[1]*weight*fixed, weight*noise)
 	}
 	if e.mean != nil {
-		for _, h := range s.harmonics(s.breath.response(&s.loop)) {
-			fixed, weight := float64(e.n)*abs2(h.interval)/2, 2-2*real(h.z)
+		pressure, interval := s.breath.response(&s.loop)
+		transfers := s.harmonicTransfers(w)
+		expected := s.harmonics(&pressure, &interval, transfers, w)
+		for i, h := range expected[:len(transfers)] {
+			fixed, weight := float64(e.n)*abs2(h.interval)/2, 2-2*real(transfers[i].z)
 			levels.shift(crowded[0]*fixed, h.noise)
 			steps.shift(crowded[1]*weight*fixed, weight*h.noise)
 		}

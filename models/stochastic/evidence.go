@@ -28,13 +28,17 @@ type evidence struct {
 	powers     periodogram.Powers // of the intervals, with pressure as their partner, less any mean breath
 	bands      []band
 	crossBands []crossBand
-	delays     []complex128 // exp(-i pi k / n), for k < 2n
+	// centres and crossCentres are the frequencies at which those are read.
+	centres, crossCentres []int
+	delays                []complex128 // exp(-i pi k / n), for k < 2n
 	// known and knownPressure are the shares of beats that have each. They weigh the
 	// likelihood, so that a filled gap does not count as evidence.
 	known, knownPressure float64
 	meanRR, meanSystolic float64
 	sdnn, rmssd          float64
-	clock                float64 // variance of a beat time's rounding, ms^2
+	// meanError is the SD of meanRR. T0 is usually set to the mean, so this must say nothing of the other parameters.
+	meanError float64
+	clock     float64 // variance of a beat time's rounding, ms^2
 	// loudness is the variance of the innovations' log mean square, over blocks of burstBlock beats.
 	loudness, blocks float64
 	// evenness is the share of beats that would tell as much of the spectrum if there were no bursts.
@@ -46,6 +50,9 @@ type evidence struct {
 	unusedHz  float64        // the rate of a channel that explains too little to drive the fit
 	hf, rates hrv.Band       // where free breathing is expected, and where it is searched for
 	priors    priors
+	// startGains are the gains at the centres for startLoop, which a fit that holds the loop never leaves.
+	startLoop  loop
+	startGains []gain
 }
 
 func newEvidence(obs models.Observation) (*evidence, error) {
@@ -97,6 +104,10 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 		e.delays[k] = cmplx.Rect(1, -math.Pi*float64(k)/float64(e.n))
 	}
 	e.pool()
+	e.meanError = sdnn * math.Sqrt(varianceOfMean(float64(e.n)*e.meanRR/1000/params[pTauU].Default))
+	start, w := e.spectrum(obs.Start), new(workspace)
+	e.startLoop = start.loop
+	e.startGains = start.loop.gainsOf(start.transfersAt(e.centres, w), w)
 	return e, nil
 }
 

@@ -134,12 +134,14 @@ func (e *evidence) scoreInto(t tally, v models.Values) models.Score {
 	if !s.loop.settles(math.Exp(-v[pT0] / slowestDecay)) {
 		return models.Score{Cost: math.Inf(1)}
 	}
-	s.addIntervals(&t)
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	s.addIntervals(&t, w)
 	if e.hasPressure() {
-		s.addPressure(&t)
+		s.addPressure(&t, w)
 	}
 	if e.mean != nil {
-		s.addMeanBreath(&t)
+		s.addMeanBreath(&t, w)
 	} else if e.isMeasured() {
 		t.add((v[pFR] - e.measured.hz) / e.measured.sd)
 	}
@@ -149,51 +151,57 @@ func (e *evidence) scoreInto(t tally, v models.Values) models.Score {
 }
 
 // addIntervals adds the mean's error and each band's deviance.
-func (s *spectrum) addIntervals(t *tally) {
-	// T0 is usually set to the mean, so this term must say nothing of the other parameters.
-	t.add((s.meanRR - 1000*s.v[pT0]) / (s.sdnn * math.Sqrt(varianceOfMean(float64(s.n)*s.meanRR/1000/params[pTauU].Default))))
+func (s *spectrum) addIntervals(t *tally, w *workspace) {
+	t.add((s.meanRR - 1000*s.v[pT0]) / s.meanError)
 	weight := s.known * s.evenness
-	if s.powers.Driven != nil {
-		s.addDrivenIntervals(t, weight)
-		return
-	}
-	sum, width, logs := 0.0, 1.0, newLogSum()
-	for _, b := range s.bands {
-		ratio := b.power / s.cosine(b.centre)
-		if t.residuals != nil {
-			t.add(deviance(ratio, b.width*weight))
-			continue
+	powers := s.bandPowers(w)
+	switch {
+	case s.powers.Driven != nil:
+		s.addDrivenIntervals(t, powers, weight)
+	case t.residuals == nil:
+		t.addSquare(weight * summedDeviance(s.bands, powers))
+	default:
+		for i, b := range s.bands {
+			t.add(deviance(b.power/powers[i], b.width*weight))
 		}
-		if b.width != width { // which is rare, since they are in that order
-			sum, width, logs = sum-width*logs.total(), b.width, newLogSum()
-		}
-		sum += width * (ratio - 1)
-		logs.add(ratio)
 	}
-	t.squares += weight * (sum - width*logs.total())
+}
+
+// summedDeviance is the sum of the bands' squared deviances from the given powers. It
+// takes one logarithm for each run of bands of one width, of the product of their ratios.
+func summedDeviance(bands []band, powers []float64) (sum float64) {
+	for i := 0; i < len(bands); {
+		width, excess, product := bands[i].width, 0.0, 1.0
+		for ; i < len(bands) && bands[i].width == width && hasRoom(product); i++ {
+			ratio := bands[i].power / powers[i]
+			excess += ratio - 1
+			product *= ratio
+		}
+		sum += width * (excess - math.Log(product))
+	}
+	return sum
 }
 
 // addPressure adds the mean's error and those of the slopes of pressure on the
 // interval. The rest of the likelihood is no square, and makes one last residual.
-func (s *spectrum) addPressure(t *tally) {
-	_, lowest := s.pressureGivenInterval(1, 1)
+func (s *spectrum) addPressure(t *tally, w *workspace) {
+	var steady transfer
+	steady.set(&s.loop, 1, 1)
+	lowest := s.pressureGivenInterval(&steady).variance
 	t.add((s.meanSystolic - s.v[pS0]) / math.Sqrt(lowest*s.perBeat))
 	weight, rest, logs := 2*s.knownPressure*s.evenness, 0.0, newLogSum()
-	for i := range s.crossBands {
+	for i, expected := range s.bandRegressions(w) {
 		b := &s.crossBands[i]
 		if s.powers.Driven != nil {
 			pressure, interval := s.driven(b.centre)
 			left := newCrossBand(b.centre, b.width, b.sums.Less(interval, pressure))
 			b = &left
 		}
-		slope, variance := s.pressureGivenInterval(s.delaysAt(b.centre))
-		precision := 1 / variance
-		miss := scale(math.Sqrt(weight*b.weight*precision), b.slope-slope)
-		t.add(real(miss))
-		t.add(imag(miss))
+		precision := 1 / expected.variance
+		t.addComplex(b.slope-expected.slope, weight*b.weight*precision)
 		rest += b.unexplained * precision
 		for range b.width {
-			logs.add(variance / leastPower)
+			logs = logs.with(expected.variance * (1 / leastPower))
 		}
 	}
 	t.addSquare(weight*(rest+logs.total()) + math.Log(lowest/leastPower))

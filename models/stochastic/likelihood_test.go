@@ -30,14 +30,17 @@ func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 			obs := record(t, v, c.paced, 420*v[pT0], seed)
 			obs.Beats, obs.Tick = obs.Beats.Slice(0, beats).OnClock(c.tick), c.tick
 			s := evidenceOf(t, obs, true).spectrum(v)
+			var w workspace
+			powers := s.everyCosine(&w)
 			for k := 1; k < beats; k++ {
 				if s.kept(k) < 0.5 {
 					continue
 				}
 				seen[k/group] += s.powers.Cosine[k]
-				expected[k/group] += s.cosine(k) * s.kept(k)
+				expected[k/group] += powers[k] * s.kept(k)
 				if cross := s.powers.Cross[k/2]; k%2 == 0 {
-					slope, variance := s.pressureGivenInterval(s.delaysAt(k))
+					given := s.pressureGivenInterval(&s.transfersAt([]int{k}, &w)[0])
+					slope, variance := given.slope, given.variance
 					left := cross.YY - 2*(real(slope)*real(cross.YX)+imag(slope)*imag(cross.YX)) + abs2(slope)*cross.XX
 					pressure[k/group] += left / variance / (runs * group / 2)
 				}

@@ -95,33 +95,46 @@ func takeWave(basis *mat.Dense, y []float64) (w wave, err error) {
 type harmonic struct {
 	pressure, interval complex128
 	// noise is the spectrum of the intervals there, as a recording of this length sees it.
-	noise   float64
-	z, zLag complex128
+	noise float64
+}
+
+// harmonicTransfers returns the loop's transfers at the recorded harmonics.
+func (s *spectrum) harmonicTransfers(w *workspace) []transfer {
+	w.transfers = resized(w.transfers, s.mean.count)
+	step, stepLag := cmplx.Conj(s.turn), complex(1, 0)
+	for range s.loop.lag {
+		stepLag *= step
+	}
+	z, zLag := step, stepLag
+	for h := range w.transfers {
+		w.transfers[h].set(&s.loop, z, zLag)
+		z, zLag = z*step, zLag*stepLag
+	}
+	return w.transfers
 }
 
 // harmonics takes the loop's response to a breath of unit depth.
-func (s *spectrum) harmonics(pressure, interval wave) (expected [harmonics]harmonic) {
-	step, stepLag := cmplx.Rect(1, -s.breath.angle), cmplx.Rect(1, -s.breath.angle*float64(s.loop.lag))
-	z, zLag := step, stepLag
+func (s *spectrum) harmonics(pressure, interval *wave, transfers []transfer, w *workspace) (expected [harmonics]harmonic) {
+	var noises [harmonics]float64
+	s.addThroughLoop(noises[:len(transfers)], s.loop.gainsOf(transfers, w))
 	for h, steady := range s.breath.steady() {
 		if h == min(s.breath.count, s.mean.count) {
 			break
 		}
-		noise := s.throughLoop(z, zLag) + s.outsideLoop(z)
+		noise := noises[h] + s.outsideLoop(transfers[h].z)
 		if r := s.lines[h].radius; r > 0 { // the recording is too short to see the line's full height
 			span := float64(s.n) * 2 * (1 - r) / (1 + r)
 			noise -= (1 - steady) * abs2(interval[h]) / 4 * (1 + r) / (1 - r) * (1 - span*varianceOfMean(span)/2)
 		}
 		size := math.Sqrt(steady)
-		expected[h] = harmonic{scale(size, pressure[h]), scale(size, interval[h]), noise, z, zLag}
-		z, zLag = z*step, zLag*stepLag
+		expected[h] = harmonic{scale(size, pressure[h]), scale(size, interval[h]), noise}
 	}
 	return expected
 }
 
 // addMeanBreath scores the recorded harmonics, in amplitude and phase, as normal about the model's.
 // Unless it was measured, when the first breath began is not known, so that is integrated out.
-func (s *spectrum) addMeanBreath(t *tally) {
+func (s *spectrum) addMeanBreath(t *tally, w *workspace) {
 	type term struct {
 		seen, expected complex128
 		precision      float64
@@ -137,17 +150,18 @@ func (s *spectrum) addMeanBreath(t *tally) {
 	if !s.hasPressure() {
 		t.add(10 * max(math.Sqrt(pressure.power())/(widestSwing*s.v[pS0])-1, 0))
 	}
-	expected := s.harmonics(pressure, interval)
+	transfers := s.harmonicTransfers(w)
+	expected := s.harmonics(&pressure, &interval, transfers, w)
 	for h, x := range expected[:s.mean.count] {
 		terms[h][0] = term{s.mean.interval[h], x.interval, 1 / (2*x.noise*s.perBeat/s.known + slackI)}
-		logs.add(1 / (terms[h][0].precision * slackI))
+		logs = logs.with(1 / (terms[h][0].precision * slackI))
 		if s.hasPressure() {
-			slope, variance := s.pressureGivenInterval(x.z, x.zLag)
+			given := s.pressureGivenInterval(&transfers[h])
 			terms[h][1] = term{
-				s.mean.pressure[h] - slope*s.mean.interval[h], x.pressure - slope*x.interval,
-				1 / (2*variance*s.perBeat/s.knownPressure + slackP),
+				s.mean.pressure[h] - given.slope*s.mean.interval[h], x.pressure - given.slope*x.interval,
+				1 / (2*given.variance*s.perBeat/s.knownPressure + slackP),
 			}
-			logs.add(1 / (terms[h][1].precision * slackP))
+			logs = logs.with(1 / (terms[h][1].precision * slackP))
 		}
 		for _, x := range terms[h][:signals] {
 			pull[h] += scale(x.precision, x.expected*cmplx.Conj(x.seen))
@@ -160,9 +174,7 @@ func (s *spectrum) addMeanBreath(t *tally) {
 	turn := step
 	for h := range s.mean.count {
 		for _, x := range terms[h][:signals] {
-			miss := scale(math.Sqrt(x.precision), x.seen-x.expected*turn)
-			t.add(real(miss))
-			t.add(imag(miss))
+			t.addComplex(x.seen-x.expected*turn, x.precision)
 		}
 		turn *= step
 	}

@@ -121,10 +121,10 @@ func (s *spectrum) drivenPower(k int) float64 {
 
 // addDrivenIntervals adds Whittle's likelihood of what the measured breath leaves of the intervals. Each
 // coefficient's error is a residual. The rest is no square, and makes one last residual.
-func (s *spectrum) addDrivenIntervals(t *tally, weight float64) {
+func (s *spectrum) addDrivenIntervals(t *tally, powers []float64, weight float64) {
 	rest, logs := 0.0, newLogSum()
-	for _, b := range s.bands {
-		variance := s.cosine(b.centre)
+	for i, b := range s.bands {
+		variance := powers[i]
 		precision := 1 / variance
 		size := math.Sqrt(weight * precision)
 		_, response := s.driven(b.centre)
@@ -133,7 +133,7 @@ func (s *spectrum) addDrivenIntervals(t *tally, weight float64) {
 			c := &s.powers.Driven[k]
 			t.add(size * (c.Coefficient - real(response*c.Drive)))
 			rest += max(s.powers.Cosine[k]-c.Coefficient*c.Coefficient, 0) * precision // what the gaps leave unknown
-			logs.add(variance * (1 / leastPower))
+			logs = logs.with(variance * (1 / leastPower))
 		}
 	}
 	t.addSquare(weight * (rest + logs.total()))

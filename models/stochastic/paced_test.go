@@ -89,7 +89,9 @@ func TestTheClosedFormMeanBreathIsThatOfTheRuns(t *testing.T) {
 		obs := record(t, v, slowBreath, 6000, 1)
 		s := evidenceOf(t, obs, true).spectrum(v)
 		var miss, size [2]float64
-		expected := s.harmonics(s.breath.response(&s.loop))
+		var w workspace
+		pressures, intervals := s.breath.response(&s.loop)
+		expected := s.harmonics(&pressures, &intervals, s.harmonicTransfers(&w), &w)
 		for h, x := range expected {
 			// The recording's rate is an estimate, so its phase at time zero is a little out.
 			shift := cmplx.Rect(1, float64(h+1)*cmplx.Phase(s.mean.interval[0]/expected[0].interval))

@@ -17,6 +17,7 @@ type spectrum struct {
 	v         models.Values
 	loop      loop
 	breath    breath
+	turn      complex128 // of the breath's phase in a beat
 	lines     [harmonics]line
 	resetting resetting
 	memory    float64 // of the slow drive, over a beat
@@ -36,7 +37,8 @@ func (e *evidence) spectrum(v models.Values) spectrum {
 	if e.hasPressure() {
 		s.resetting = newResetting(v)
 	}
-	s.lines = s.breath.lines(v, cmplx.Rect(1, s.breath.angle))
+	s.turn = cmplx.Rect(1, s.breath.angle)
+	s.lines = s.breath.lines(v, s.turn)
 	loss, across := 2/float64(e.n)*s.memory*(1-s.memory)*(1-s.memory), math.Exp(-float64(e.n)*v[pT0]/v[pTauU])
 	s.edges = [2]float64{loss * (1 - across), loss * (1 + across)}
 	return s
@@ -65,41 +67,44 @@ func (s *spectrum) disturbances(z complex128) (pressure, interval float64, cross
 	return pressure + s.v[pSP]*s.v[pSP], interval*abs2(gating) + s.v[pSI]*s.v[pSI], cross * cmplx.Conj(gating)
 }
 
-// throughLoop returns the intervals' power from breathing and from the loop's noise.
-func (s *spectrum) throughLoop(z, zLag complex128) float64 {
-	pressure, interval, cross := s.disturbances(z)
-	_, _, is, ii, den := s.loop.at(z, zLag)
-	return (pressure*abs2(is) + interval*abs2(ii) + 2*real(cross*is*cmplx.Conj(ii))) / abs2(den)
-}
-
-// cosine returns the mean square of the intervals' cosine coefficient k.
-func (s *spectrum) cosine(k int) float64 {
-	z, zLag := s.delaysAt(k)
-	// The slow drive and the timing noise are steep at the low end, so their
-	// powers are the exact ones of a series of n beats.
-	slow := 1 / (1 + s.memory*(s.memory-2*real(z)))
-	slow *= s.v[pSlow] * s.v[pSlow] * (1 - s.memory*s.memory - s.edges[k&1]*(1+real(z))*slow)
-	return s.throughLoop(z, zLag) + slow + 2*s.timing*(1-real(z)+(1+real(z))*s.perBeat) + leastPower
-}
-
 // outsideLoop returns the intervals' power from the slow drive and from timing noise.
 func (s *spectrum) outsideLoop(z complex128) float64 {
 	slow := (1 - s.memory*s.memory) / (1 + s.memory*(s.memory-2*real(z)))
 	return s.v[pSlow]*s.v[pSlow]*slow + 2*s.timing*(1-real(z)) + leastPower
 }
 
-// pressureGivenInterval describes systolic pressure's Fourier coefficient at a
-// frequency: slope times the interval's, plus an error of the given variance.
-func (s *spectrum) pressureGivenInterval(z, zLag complex128) (slope complex128, variance float64) {
-	pressure, interval, cross := s.disturbances(z)
-	ss, si, is, ii, den := s.loop.at(z, zLag)
-	closed := 1 / abs2(den)
+// regression describes systolic pressure's Fourier coefficient at a frequency:
+// slope times the interval's, plus an error of the given variance.
+type regression struct {
+	slope    complex128
+	variance float64
+}
+
+// pressureGivenInterval is the regression at the frequency of a transfer.
+func (s *spectrum) pressureGivenInterval(t *transfer) regression {
+	pressure, interval, cross := s.disturbances(t.z)
+	closed := 1 / abs2(t.den)
 	// What the pressure has in common with each disturbance.
-	withPressure, withInterval := scale(pressure, ss)+si*cmplx.Conj(cross), ss*cross+scale(interval, si)
-	joint := scale(closed, withPressure*cmplx.Conj(is)+withInterval*cmplx.Conj(ii))
-	reset := s.v[pSlowP] * s.resetting.renew * s.resetting.gain / abs2(1-scale(s.resetting.memory, z))
-	pressures := reset*reset + s.v[pSM]*s.v[pSM] + closed*real(withPressure*cmplx.Conj(ss)+withInterval*cmplx.Conj(si))
-	intervals := s.outsideLoop(z) + closed*(pressure*abs2(is)+interval*abs2(ii)+2*real(cross*is*cmplx.Conj(ii)))
-	slope = scale(1/intervals, joint)
-	return slope, max(pressures-real(slope*cmplx.Conj(joint)), 0) + leastPower
+	withPressure := scale(pressure, t.ss) + t.si*cmplx.Conj(cross)
+	withInterval := t.ss*cross + scale(interval, t.si)
+	joint := scale(closed, withPressure*cmplx.Conj(t.is)+withInterval*cmplx.Conj(t.ii))
+	reset := s.v[pSlowP] * s.resetting.renew * s.resetting.gain / abs2(1-scale(s.resetting.memory, t.z))
+	pressures := reset*reset + s.v[pSM]*s.v[pSM] + closed*real(withPressure*cmplx.Conj(t.ss)+withInterval*cmplx.Conj(t.si))
+	intervals := s.outsideLoop(t.z) + closed*(pressure*abs2(t.is)+interval*abs2(t.ii)+2*real(cross*t.is*cmplx.Conj(t.ii)))
+	perInterval := 1 / intervals
+	unexplained := pressures - perInterval*abs2(joint)
+	if unexplained < 0 { // by rounding
+		unexplained = 0
+	}
+	return regression{scale(perInterval, joint), unexplained + leastPower}
+}
+
+// bandRegressions returns the regression at the centre of each cross band.
+func (s *spectrum) bandRegressions(w *workspace) []regression {
+	transfers := s.transfersAt(s.crossCentres, w)
+	w.regressions = resized(w.regressions, len(transfers))
+	for i := range transfers {
+		w.regressions[i] = s.pressureGivenInterval(&transfers[i])
+	}
+	return w.regressions
 }

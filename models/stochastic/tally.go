@@ -16,6 +16,15 @@ func (t *tally) add(residual float64) {
 	}
 }
 
+// addComplex takes the real and imaginary parts of an error, each of the given inverse variance.
+func (t *tally) addComplex(miss complex128, precision float64) {
+	t.squares += precision * abs2(miss)
+	if t.residuals != nil {
+		size := math.Sqrt(precision)
+		t.residuals = append(t.residuals, size*real(miss), size*imag(miss))
+	}
+}
+
 // addSquare takes a term that is not negative and has no sign of its own.
 func (t *tally) addSquare(square float64) {
 	t.squares += square
@@ -29,14 +38,18 @@ type logSum struct{ sum, product float64 }
 
 func newLogSum() logSum { return logSum{product: 1} }
 
-// add takes an x between 1e-200 and 1e200.
-func (l *logSum) add(x float64) {
-	if l.product *= x; l.product > 1e100 || l.product < 1e-100 {
-		l.sum, l.product = l.total(), 1
+// with returns the sum with the logarithm of x, which must lie between 1e-200 and 1e200.
+func (l logSum) with(x float64) logSum {
+	if hasRoom(l.product) {
+		return logSum{l.sum, l.product * x}
 	}
+	return logSum{l.total(), x}
 }
 
-func (l *logSum) total() float64 { return l.sum + math.Log(l.product) }
+func (l logSum) total() float64 { return l.sum + math.Log(l.product) }
+
+// hasRoom reports whether a product can take another factor between 1e-200 and 1e200.
+func hasRoom(product float64) bool { return product < 1e100 && product > 1e-100 }
 
 // deviance is the signed root deviance of a mean square, given as a ratio to its
 // expectation, with that many degrees of freedom.
