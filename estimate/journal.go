@@ -5,9 +5,10 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
-	"hash/fnv"
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
 // Journal makes a deterministic computation resumable. It records the scores of
@@ -100,14 +101,13 @@ func (j *Journal) replay(key uint64, n int) []Score {
 	return scores
 }
 
-func hashPoints(points [][]float64) uint64 {
-	var message []byte
+// hashPoints tells one batch from another. It mixes a whole word at a time, since a
+// likelihood's point can take less time to score than its bytes take to hash.
+func hashPoints(points [][]float64) (hash uint64) {
 	for _, x := range points {
 		for _, v := range x {
-			message = binary.LittleEndian.AppendUint64(message, math.Float64bits(v))
+			hash = rng.New(hash ^ math.Float64bits(v)).Uint64()
 		}
 	}
-	h := fnv.New64a()
-	h.Write(message)
-	return h.Sum64()
+	return hash
 }

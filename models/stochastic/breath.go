@@ -71,11 +71,15 @@ func (b *breath) steady() (shares [harmonics]float64) {
 
 // response is the loop's steady answer to each harmonic, in mmHg and ms.
 func (b *breath) response(l *loop) (pressure, interval wave) {
-	step, stepLag := cmplx.Rect(1, -b.angle), cmplx.Rect(1, -b.angle*float64(l.lag))
-	z, zLag := step, stepLag
+	var transfers [harmonics]transfer
+	l.atHarmonics(cmplx.Rect(1, b.angle), transfers[:b.count])
+	return b.responseAt(l, transfers[:])
+}
+
+// responseAt is response, given the loop's transfers at the harmonics.
+func (b *breath) responseAt(l *loop, transfers []transfer) (pressure, interval wave) {
 	for h := range b.count {
-		pressure[h], interval[h] = l.answer(z, zLag, b.pressure[h], b.interval[h])
-		z, zLag = z*step, zLag*stepLag
+		pressure[h], interval[h] = l.answer(&transfers[h], b.pressure[h], b.interval[h])
 	}
 	return pressure, interval
 }

@@ -137,8 +137,8 @@ func (e *evidence) mismatch(v models.Values, crowded [2]float64) []float64 {
 		steps.shift(crowded[1]*weight*fixed, weight*noise)
 	}
 	if e.mean != nil {
-		pressure, interval := s.breath.response(&s.loop)
 		transfers := s.harmonicTransfers(w)
+		pressure, interval := s.breath.responseAt(&s.loop, transfers)
 		expected := s.harmonics(&pressure, &interval, transfers, w)
 		for i, h := range expected[:len(transfers)] {
 			fixed, weight := float64(e.n)*abs2(h.interval)/2, 2-2*real(transfers[i].z)

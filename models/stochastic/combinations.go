@@ -47,7 +47,8 @@ func rsa12(v models.Values) float64 {
 
 // reflexGain is the interval's response to pressure at reflexHz, vagal and sympathetic together.
 func reflexGain(v models.Values) float64 {
-	l, angle := newLoop(v), 2*math.Pi*reflexHz*v[pT0]
-	ss, _, is, _, _ := l.at(cmplx.Rect(1, -angle), cmplx.Rect(1, -angle*float64(l.lag)))
-	return cmplx.Abs(is / ss)
+	l := newLoop(v)
+	var at [1]transfer
+	l.atHarmonics(cmplx.Rect(1, 2*math.Pi*reflexHz*v[pT0]), at[:])
+	return cmplx.Abs(at[0].is / at[0].ss)
 }

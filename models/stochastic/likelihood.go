@@ -188,7 +188,7 @@ func summedDeviance(bands []band, powers []float64) (sum float64) {
 // likelihood is no square, and makes one last residual.
 func (s *spectrum) addPressure(t *tally, w *workspace) {
 	var steady transfer
-	steady.set(&s.loop, 1, 1)
+	s.loop.at(1, 1, &steady)
 	lowest := s.pressureGivenInterval(&steady).variance
 	t.add((s.meanSystolic - s.v[pS0]) / math.Sqrt(lowest*s.perBeat))
 	weight, rest, logs := 2*s.knownPressure*s.evenness, 0.0, newLogSum()

@@ -76,10 +76,10 @@ func (l *loop) settles(radius float64) bool {
 	for j, tap := range l.taps {
 		a[l.lag+1+j] += (l.vessels - feed*l.ka) * tap
 	}
-	scale := 1.0
+	scale, perRadius := 1.0, 1/radius
 	for j := range a {
 		a[j] *= scale
-		scale /= radius
+		scale *= perRadius
 	}
 	for n := len(a) - 1; n > 0; n-- {
 		k := a[n] / a[0]
@@ -93,16 +93,36 @@ func (l *loop) settles(radius float64) bool {
 	return true
 }
 
-// at is the closed loop at the frequency where one beat's delay is z = exp(-i omega).
-// zLag is its power l.lag. Disturbances eP of pressure and eI of the interval give
-// s = (ss eP + si eI) / den and i = (is eP + ii eI) / den.
-func (l *loop) at(z, zLag complex128) (ss, si, is, ii, den complex128) {
-	smooth := plus(1, scale(-l.decay, z))
+// transfer is the closed loop at the frequency where one beat's delay is z = exp(-i omega). Disturbances
+// eP of pressure and eI of the interval give s = (ss eP + si eI) / den and i = (is eP + ii eI) / den.
+type transfer struct{ z, ss, si, is, ii, den complex128 }
+
+// at writes the transfer for the delay z into t. zLag is z to the power l.lag.
+func (l *loop) at(z, zLag complex128, t *transfer) {
+	t.z = z
 	delayed := zLag * plus(l.taps[0], z*plus(l.taps[1], scale(l.taps[2], z)))
+	smooth := plus(1, scale(-l.decay, z))
+	t.ss = smooth
 	reflex := smooth*plus(l.vagalNow, scale(l.vagalLate, z)) + scale(l.ka, delayed)
+	t.is = reflex
 	open := smooth + z*(scale(l.vessels, delayed)-scale(l.carry, smooth))
+	t.ii = open
 	feed := scale(l.gamma-l.runoff, z)
-	return smooth, feed * smooth, reflex, open, open - feed*reflex
+	t.si = feed * smooth
+	t.den = open - feed*reflex
+}
+
+// atHarmonics writes the transfers at the first multiples of the frequency whose phase turns so far in a beat.
+func (l *loop) atHarmonics(turn complex128, transfers []transfer) {
+	step, stepLag := cmplx.Conj(turn), complex(1, 0)
+	for range l.lag {
+		stepLag *= step
+	}
+	z, zLag := step, stepLag
+	for h := range transfers {
+		l.at(z, zLag, &transfers[h])
+		z, zLag = z*step, zLag*stepLag
+	}
 }
 
 // gating is the withdrawal's response to the breath's drive, at the frequency whose delay is z.
@@ -112,10 +132,9 @@ func (l *loop) gating(z complex128) complex128 {
 }
 
 // answer is the closed loop's steady answer, in mmHg and ms, to a breath's drives on pressure and on the interval.
-func (l *loop) answer(z, zLag, onPressure, onInterval complex128) (pressure, interval complex128) {
-	ss, si, is, ii, den := l.at(z, zLag)
-	closed, withdrawal := scale(1/abs2(den), cmplx.Conj(den)), l.gating(z)*onInterval
-	return closed * (ss*onPressure + si*withdrawal), closed * (is*onPressure + ii*withdrawal)
+func (l *loop) answer(t *transfer, onPressure, onInterval complex128) (pressure, interval complex128) {
+	closed, withdrawal := scale(1/abs2(t.den), cmplx.Conj(t.den)), l.gating(t.z)*onInterval
+	return closed * (t.ss*onPressure + t.si*withdrawal), closed * (t.is*onPressure + t.ii*withdrawal)
 }
 
 func plus(x float64, z complex128) complex128 { return complex(x+real(z), imag(z)) }

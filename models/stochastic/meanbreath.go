@@ -37,7 +37,7 @@ func takeMeanBreath(beats hrv.Series, paced models.Breathing, t0 float64, rr, sy
 	if breaths := beats.ValidSeconds() / paced.Period(); breaths < 2 {
 		return nil, fmt.Errorf("a fit of stochastic to paced breathing needs 2 breaths, and there are %.1f; take a longer split", math.Floor(10*breaths)/10)
 	}
-	m := &meanBreath{hz: paced.Hz(), leverage: make([]float64, len(rr))}
+	m := &meanBreath{hz: paced.Hz()}
 	phases, err := hrv.BreathPhases(beats, m.hz)
 	if b, _ := hrv.MeanBreath(beats, m.hz); err == nil {
 		m.hz = b.Hz
@@ -55,9 +55,12 @@ func takeMeanBreath(beats hrv.Series, paced models.Breathing, t0 float64, rr, sy
 			row[2*h], row[2*h+1] = real(turn), -imag(turn)
 		}
 	}
-	for j := range 2 * m.count {
-		floats.AddScaled(m.leverage, 2/float64(len(rr)), periodogram.Of(mat.Col(nil, j, basis), nil, nil, 0).Cosine)
+	waves := make([][]float64, 2*m.count)
+	for j := range waves {
+		waves[j] = mat.Col(nil, j, basis)
 	}
+	m.leverage = periodogram.SummedCosines(waves)
+	floats.Scale(2/float64(len(rr)), m.leverage)
 	if m.interval, err = takeWave(basis, rr); err == nil && systolic != nil {
 		m.pressure, err = takeWave(basis, systolic)
 	}
@@ -98,18 +101,10 @@ type harmonic struct {
 	noise float64
 }
 
-// harmonicTransfers returns the loop's transfers at the recorded harmonics.
+// harmonicTransfers returns the loop's transfers at the harmonics of the model's breath and of the recorded one.
 func (s *spectrum) harmonicTransfers(w *workspace) []transfer {
-	w.transfers = resized(w.transfers, s.mean.count)
-	step, stepLag := cmplx.Conj(s.turn), complex(1, 0)
-	for range s.loop.lag {
-		stepLag *= step
-	}
-	z, zLag := step, stepLag
-	for h := range w.transfers {
-		w.transfers[h].set(&s.loop, z, zLag)
-		z, zLag = z*step, zLag*stepLag
-	}
+	w.transfers = resized(w.transfers, max(s.breath.count, s.mean.count))
+	s.loop.atHarmonics(s.turn, w.transfers)
 	return w.transfers
 }
 
@@ -146,11 +141,11 @@ func (s *spectrum) addMeanBreath(t *tally, w *workspace) {
 	if s.hasPressure() {
 		signals++
 	}
-	pressure, interval := s.breath.response(&s.loop)
+	transfers := s.harmonicTransfers(w)
+	pressure, interval := s.breath.responseAt(&s.loop, transfers)
 	if !s.hasPressure() {
 		t.add(10 * max(math.Sqrt(pressure.power())/(widestSwing*s.v[pS0])-1, 0))
 	}
-	transfers := s.harmonicTransfers(w)
 	expected := s.harmonics(&pressure, &interval, transfers, w)
 	for h, x := range expected[:s.mean.count] {
 		terms[h][0] = term{s.mean.interval[h], x.interval, 1 / (2*x.noise*s.perBeat/s.known + slackI)}

@@ -105,7 +105,9 @@ func withoutBreath(beats hrv.Series, rr []float64) []float64 {
 // driven returns the response of pressure and of the interval to measuredFlow, at frequency k.
 func (s *spectrum) driven(k int) (pressure, interval complex128) {
 	z, zLag := s.delaysAt(k)
-	pressure, interval = s.loop.answer(z, zLag, s.breath.pressure[0], s.breath.interval[0])
+	var t transfer
+	s.loop.at(z, zLag, &t)
+	pressure, interval = s.loop.answer(&t, s.breath.pressure[0], s.breath.interval[0])
 	// The drives are relative to a cosine, which is a quarter cycle ahead of the flow's sine.
 	lead := math.Pi/2 + math.Pi*float64(k)*s.perBeat*s.v[pShift]/s.v[pT0]
 	turn := cmplx.Rect(math.Sqrt(s.breath.locked)/s.breath.depth, lead)

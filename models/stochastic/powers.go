@@ -14,14 +14,6 @@ import (
 	"sync"
 )
 
-// transfer is what loop.at gives at the frequency where one beat's delay is z.
-type transfer struct{ z, ss, si, is, ii, den complex128 }
-
-func (t *transfer) set(l *loop, z, zLag complex128) {
-	t.z = z
-	t.ss, t.si, t.is, t.ii, t.den = l.at(z, zLag)
-}
-
 // gain is the intervals' power for a unit of each disturbance's power, at the frequency whose delay is z.
 type gain struct {
 	z                  complex128
@@ -50,7 +42,7 @@ func (s *spectrum) transfersAt(ks []int, w *workspace) []transfer {
 	w.transfers = resized(w.transfers, len(ks))
 	for i, k := range ks {
 		z, zLag := s.delaysAt(k)
-		w.transfers[i].set(&s.loop, z, zLag)
+		s.loop.at(z, zLag, &w.transfers[i])
 	}
 	return w.transfers
 }

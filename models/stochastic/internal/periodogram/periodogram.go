@@ -56,6 +56,18 @@ func (c Cross) Less(hx, hy complex128) Cross {
 	}
 }
 
+// SummedCosines returns the sum of Powers.Cosine over series of one length that have no gaps.
+func SummedCosines(series [][]float64) []float64 {
+	sums := make([]float64, len(series[0]))
+	t := newTransform(len(sums))
+	for _, x := range series {
+		for k, c := range t.cosines(x) {
+			sums[k] += real(c) * real(c)
+		}
+	}
+	return sums
+}
+
 // Of returns the powers of x and y, and their relation to a drive. Either of y and the drive
 // may be nil, and the drive has no gaps. Each of x and y must have at least two values that are
 // not missing. Where any are, the powers are their expectation given the rest.
