@@ -20,6 +20,8 @@ type Posterior struct {
 	Chains [][][]float64
 	// Evaluations counts the points proposed, the warm-up's included.
 	Evaluations int
+	// Marginals are those that Sample found: each parameter's, and then those of SampleOptions.Quantities.
+	Marginals []Marginal
 }
 
 // Marginal is the posterior of one quantity, with the evidence that its draws can be trusted.
@@ -74,30 +76,6 @@ func (p Posterior) Marginal(f func(x []float64) float64) Marginal {
 	return m
 }
 
-// converged reports whether every parameter has.
-func (p Posterior) converged() bool {
-	for i := range p.Chains[0][0] {
-		if !p.Parameter(i).Converged() {
-			return false
-		}
-	}
-	return true
-}
-
-// mostlyAgree reports whether the median R-hat of the parameters is under the limit.
-func (p Posterior) mostlyAgree(limit float64) bool {
-	needed := len(p.Chains[0][0])/2 + 1
-	for i := range p.Chains[0][0] {
-		if p.Parameter(i).RHat < limit {
-			needed--
-		}
-		if needed == 0 {
-			return true
-		}
-	}
-	return false
-}
-
 // diagnose returns R-hat and the effective number of draws, summing the
 // autocorrelations in pairs while they are positive (Geyer 1992). It centres each chain.
 func diagnose(chains [][]float64) (rHat, effective float64) {
@@ -123,7 +101,8 @@ func diagnose(chains [][]float64) (rHat, effective float64) {
 	}
 	time, pair := -1.0, math.Inf(1)
 	for lag := 0; lag+1 < len(chains[0]); lag += 2 {
-		if pair = min(pair, 2-(2*within-covariance(lag)-covariance(lag+1))/total); pair <= 0 {
+		pair = min(pair, 2-(2*within-covariance(lag)-covariance(lag+1))/total)
+		if pair <= 0 {
 			break
 		}
 		time += 2 * pair

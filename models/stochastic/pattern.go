@@ -68,16 +68,19 @@ func resolved(cyclesPerBeat float64) int {
 
 // patternOf returns a paced breath's lung volume, with an RMS of 1, and its inspiratory flow,
 // whose first harmonic has an RMS of 1. The upper harmonics of both are then scaled by overtones.
+// The volume acts only through A, and is left at zero where that is.
 func patternOf(v models.Values, b models.Breathing, count int) (volume, flow wave) {
 	period := b.Period()
 	inhale := min(v[pInhale]*b.Inhale/period, max(longestInhale, b.Inhale/period))
-	rest := (1 - inhale) / (period - b.Inhale) // the other parts keep their proportions
 	flow = halfSine(0, inhale, count)
-	out := halfSine(inhale+rest*b.Hold, rest*b.Exhale, count)
-	for h := range count {
-		volume[h] = (flow[h] - out[h]) * complex(0, -1/float64(h+1))
+	if v[pA] != 0 {
+		rest := (1 - inhale) / (period - b.Inhale) // the other parts keep their proportions
+		out := halfSine(inhale+rest*b.Hold, rest*b.Exhale, count)
+		for h := range count {
+			volume[h] = (flow[h] - out[h]) * complex(0, -1/float64(h+1))
+		}
+		volume.resize(1/math.Sqrt(volume.power()), v[pOvertones])
 	}
-	volume.resize(1/math.Sqrt(volume.power()), v[pOvertones])
 	flow.resize(math.Sqrt(2/abs2(flow[0])), v[pOvertones])
 	return volume, flow
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
+	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 )
 
@@ -23,9 +24,6 @@ const (
 	priorShare = 0.5
 	// priorDraws are enough for the width of a prior's interval to within 5%.
 	priorDraws = 400
-	// patientLimit is how many points a sampler may take to converge. A paced fit gets only
-	// the usual number: its points cost more, and the breath's size settles early.
-	patientLimit = 35_000
 )
 
 // posterior is what a likelihood and its prior say of the free parameters.
@@ -47,12 +45,12 @@ func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a asses
 		evaluate = j.cost.Evaluate
 	}
 	problem, modes := j.problem(evaluate), append([][]float64{best.X}, a.ends...)
-	limit := j.MaxEvaluations
-	if j.obs.Inputs.Breathing.IsZero() {
-		limit = max(limit, patientLimit)
+	var combinations []func(x []float64) float64
+	for _, c := range j.cost.Combinations {
+		combinations = append(combinations, j.space.rememberingLast(c.Value))
 	}
 	sampled, err := estimate.Sample(ctx, problem, estimate.SampleOptions{
-		Modes: modes, Seed: rng.Derive(j.obs.Seed, "fit", "posterior"), MaxEvaluations: limit,
+		Modes: modes, Seed: rng.Derive(j.obs.Seed, "fit", "posterior"), MaxEvaluations: j.MaxEvaluations, Quantities: combinations,
 	})
 	if err != nil {
 		return err
@@ -62,21 +60,16 @@ func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a asses
 	p.allowances, p.readings = j.cost.Allowances, j.cost.Readings
 	r.Posterior = fitted.Posterior{Evaluations: sampled.Evaluations, Draws: len(p.draws), Converged: true}
 	for k, b := range j.space.bounds {
-		r.Parameters = append(r.Parameters, p.describe(a.plainParameter(k), func(x []float64) float64 { return x[k] }, b.Unit, r))
-		row := make([]float64, len(best.X))
-		for l := range row {
-			if c := stat.Correlation(p.units.RawRowView(k), p.units.RawRowView(l), nil); !math.IsNaN(c) {
-				row[l] = min(max(c, -1), 1)
-			}
-		}
-		r.Correlations = append(r.Correlations, row)
+		r.Parameters = append(r.Parameters, p.describe(a.plainParameter(k), p.Marginals[k], func(x []float64) float64 { return x[k] }, b.Unit, r))
 	}
-	for _, c := range j.cost.Combinations {
-		value, scale := func(x []float64) float64 { return c.Value(j.space.values(x)) }, math.Log
-		if notPositive := func(x []float64) bool { return !(value(x) > 0) }; slices.ContainsFunc(p.prior, notPositive) || notPositive(best.X) {
+	r.Correlations = p.correlations()
+	for k, c := range j.cost.Combinations {
+		value, scale := combinations[k], math.Log
+		notPositive := func(x []float64) bool { return !(value(x) > 0) }
+		if slices.ContainsFunc(p.prior, notPositive) || notPositive(best.X) {
 			scale = func(x float64) float64 { return x }
 		}
-		r.Combinations = append(r.Combinations, p.describe(a.plainCombination(c), value, scale, r))
+		r.Combinations = append(r.Combinations, p.describe(a.plainCombination(c), p.Marginals[len(best.X)+k], value, scale, r))
 	}
 	if p.unsettled != nil {
 		r.Notes = append(r.Notes, "Not called identifiable only because the sampler's chains disagree: "+
@@ -90,6 +83,19 @@ func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a asses
 	return err
 }
 
+// rememberingLast returns f as a function of the free parameters. It calls f only for a point
+// other than the last one, since a chain often stays where it is.
+func (s space) rememberingLast(f func(models.Values) float64) func(x []float64) float64 {
+	var last []float64
+	var value float64
+	return func(x []float64) float64 {
+		if !slices.Equal(x, last) {
+			last, value = append(last[:0], x...), f(s.values(x))
+		}
+		return value
+	}
+}
+
 func newPosterior(sampled estimate.Posterior, s space, prior [][]float64) posterior {
 	p := posterior{Posterior: sampled, draws: slices.Concat(sampled.Chains...), prior: prior}
 	p.units = mat.NewDense(len(s.bounds), len(p.draws), nil)
@@ -101,6 +107,22 @@ func newPosterior(sampled estimate.Posterior, s space, prior [][]float64) poster
 	return p
 }
 
+// correlations are those of the parameters on the unit scale. One that never moved has none.
+func (p *posterior) correlations() [][]float64 {
+	rows := make([][]float64, len(p.priorVariances))
+	for k := range rows {
+		rows[k] = make([]float64, len(rows))
+		for l := range k + 1 {
+			c := stat.Correlation(p.units.RawRowView(k), p.units.RawRowView(l), nil)
+			if !math.IsNaN(c) {
+				rows[k][l] = min(max(c, -1), 1)
+				rows[l][k] = rows[k][l]
+			}
+		}
+	}
+	return rows
+}
+
 func mapped(points [][]float64, f func([]float64) float64) []float64 {
 	values := make([]float64, len(points))
 	for i, x := range points {
@@ -109,10 +131,9 @@ func mapped(points [][]float64, f func([]float64) float64) []float64 {
 	return values
 }
 
-// describe adds to q the interval, diagnostics and flag of the quantity f, whose
+// describe adds to q the interval, diagnostics and flag of the quantity f, whose marginal is m and whose
 // widths are compared on the given scale. It enters the quantity in the r.Posterior.
-func (p *posterior) describe(q fitted.Parameter, f func([]float64) float64, scale func(float64) float64, r *Result) fitted.Parameter {
-	m := p.Marginal(f)
+func (p *posterior) describe(q fitted.Parameter, m estimate.Marginal, f func([]float64) float64, scale func(float64) float64, r *Result) fitted.Parameter {
 	low, high := m.Interval()
 	if share := p.allowances[q.Name]; share > 0 {
 		centre, reach := m.Quantile(0.5), share*distuv.UnitNormal.Quantile((1+estimate.Level)/2)
