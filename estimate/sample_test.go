@@ -4,10 +4,14 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
@@ -44,6 +48,17 @@ func shareBelow(t *testing.T, p Problem, x float64, modes ...[]float64) (share f
 	return share
 }
 
+// knownSum has two sizes, searched by their logarithms, that add up to 1. Each is uniform from 0 to 1.
+func knownSum() Problem {
+	return Problem{
+		Bounds: slices.Repeat([]Bound{{Lo: 1e-5, Hi: 10, Log: true}}, 2),
+		Evaluate: Each(func(x []float64) Score {
+			miss := (x[0] + x[1] - 1) / 0.05
+			return Score{Cost: miss*miss/2 - math.Log(x[0]*x[1])}
+		}),
+	}
+}
+
 func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
 	square := func(x float64) float64 { return x * x }
 	chain := func(x []float64) (cost float64) { // unit normals, each correlated 0.9 with the last
@@ -62,6 +77,7 @@ func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
 			densityProblem(2, func(x []float64) float64 { return x[0]*x[0]/2 + square(x[1]-x[0]*x[0]/2)/(2*0.09) }),
 			[]float64{0, 0}, distuv.UnitNormal.Quantile,
 		},
+		"an L, where only a sum is known": {knownSum(), []float64{0.5, 0.5}, func(p float64) float64 { return p }},
 		"a mode at a bound": {
 			densityProblem(1, func(x []float64) float64 { return x[0] }),
 			[]float64{-10}, func(p float64) float64 { return -10 - math.Log(1-p) },
@@ -76,10 +92,78 @@ func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
 		},
 	} {
 		for _, p := range []float64{0.05, 0.5, 0.95} {
-			if got := shareBelow(t, c.Problem, c.quantile(p), c.mode); math.Abs(got-p) > 0.06*math.Sqrt(p*(1-p)) {
+			if got := shareBelow(t, c.Problem, c.quantile(p), c.mode); !(math.Abs(got-p) <= 0.06*math.Sqrt(p*(1-p))) {
 				t.Errorf("%s: %.3f of the draws lie below the %g point", name, got, p)
 			}
 		}
+	}
+}
+
+// The guide here is too narrow, and off centre, so the choice of move varies much from place to place.
+func TestTheMovesKeepTheDensityUnderAPoorGuide(t *testing.T) {
+	s := sampler{
+		Problem: densityProblem(1, func(x []float64) float64 { return x[0] * x[0] / 2 }),
+		random:  rand.New(rng.New(1)), thinning: 1,
+	}
+	if err := s.begin(t.Context(), [][]float64{{0}}); err != nil {
+		t.Fatal(err)
+	}
+	poor, _ := newComponent(moments{[]float64{0.53}, mat.NewSymDense(1, []float64{0.03 * 0.03})})
+	poor.weight = 1
+	s.guide = guide{poor}
+	s.follow([]visit{s.chains[0].visit(0)})
+	if err := s.advance(t.Context(), 50_000); err != nil {
+		t.Fatal(err)
+	}
+	m := s.posterior().Parameter(0)
+	for _, p := range []float64{0.05, 0.25, 0.5, 0.75, 0.95} {
+		if got, want := m.Quantile(p), distuv.UnitNormal.Quantile(p); !(math.Abs(got-want) < 0.04) {
+			t.Errorf("the %g point is %.3f, not %.3f", p, got, want)
+		}
+	}
+}
+
+func TestSkewedSizesNeedFewPoints(t *testing.T) {
+	// Each is exponential, so its logarithm has a cliff above and a long tail below.
+	const sizes = 14
+	p := Problem{
+		Bounds: slices.Repeat([]Bound{{Lo: 1e-4, Hi: 100, Log: true}}, sizes),
+		Evaluate: Each(func(x []float64) Score {
+			return Score{Cost: floats.Sum(x) - math.Log(floats.Prod(x))}
+		}),
+	}
+	for seed := range uint64(3) {
+		posterior := mustSample(t, p, seed, slices.Repeat([]float64{1}, sizes))
+		var medians []float64
+		for _, m := range posterior.Marginals {
+			medians = append(medians, m.Quantile(0.5))
+		}
+		if median := stat.Mean(medians, nil); posterior.Evaluations > 8000 || !(math.Abs(median-math.Ln2) < 0.05) {
+			t.Errorf("seed %d: after %d points the medians average %.3f", seed, posterior.Evaluations, median)
+		}
+	}
+}
+
+func TestARunGoesOnForAQuantityThatHasNotConverged(t *testing.T) {
+	p := densityProblem(2, func(x []float64) float64 { return x[0]*x[0] + x[1]*x[1] })
+	calls := 0.0
+	drifting := func([]float64) float64 {
+		calls++
+		return calls
+	}
+	posterior, err := Sample(t.Context(), p, SampleOptions{Modes: [][]float64{{0, 0}}, Quantities: []func([]float64) float64{floats.Sum, drifting}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var converged []bool
+	for _, m := range posterior.Marginals {
+		converged = append(converged, m.Converged())
+	}
+	if posterior.Evaluations != leastLimit || !slices.Equal(converged, []bool{true, true, true, false}) {
+		t.Errorf("after %d points, converged are %v", posterior.Evaluations, converged)
+	}
+	if !reflect.DeepEqual(posterior.Marginals[1], posterior.Parameter(1)) {
+		t.Error("a marginal is not that of the draws")
 	}
 }
 

@@ -14,12 +14,15 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/stochastic"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 func TestPosteriorsHoldTheTruth(t *testing.T) {
 	shareddata.Slow(t)
-	shareddata.Publish(t, "posteriors", "# Posteriors of the stochastic model\n\n"+coverageOfPriorTruths(t)+
+	shareddata.Publish(t, "posteriors", "# Posteriors of the stochastic model\n\n"+coverageOfPriorTruths(t)+convergenceOnRealRecordings(t)+
 		"\n| Check on real recordings | Result |\n| --- | --: |\n"+coverageOfMarkedRates(t)+effectOfTheSeed(t)+offeredAcrossSeeds(t))
 }
 
@@ -55,6 +58,54 @@ func coverageOfPriorTruths(t *testing.T) string {
 		if !(math.Abs(mostly-90) <= 5+slack/2 && math.Abs(flagged-90) <= 5+slack/2 && least.CoveragePct() >= 80-slack) {
 			t.Errorf("%s: coverage is %.1f%%, %.1f%% by the flags, and %.1f%% for %s", c.flags, mostly, flagged, least.CoveragePct(), least[0].Name)
 		}
+		mostConverge(t, c.flags, converged, len(least))
+	}
+	return page
+}
+
+// mostConverge fails unless nine in ten of the fits have converged.
+func mostConverge(t *testing.T, name string, converged, fits int) {
+	t.Helper()
+	if fits == 0 || 10*converged < 9*fits {
+		t.Errorf("%s: only %d of %d fits converged", name, converged, fits)
+	}
+}
+
+func convergenceOnRealRecordings(t *testing.T) string {
+	t.Helper()
+	page := "\nThe default fit of each recording's first split. The sampler was tuned on every other person of nsr2db, the guided cohort and\n" +
+		"cves's sit-stand series, and not on the rest.\n\n" +
+		"| Recordings | Converged | Median points | Most points |\n| --- | --: | --: | --: |\n"
+	for _, c := range []struct {
+		title, path string
+		length      float64
+	}{
+		{"nsr2db, free breathing", "nsr2db-rr/10min", 300},
+		{"Guided, 4 a minute", "paced-breathing/paced.csv", 190},
+		{"Metronome, 15 a minute", "meditation/metronome.csv", 300},
+		{"marsh, with a breathing channel", "marsh", 300},
+		{"cves, sit-stand, with pressure", "cves/sit-stand", 280},
+		{"cves, head-up tilt, with pressure", "cves/head-up-tilt", 280},
+	} {
+		var points []float64
+		converged := 0
+		for _, entry := range publicCohort(t, c.path).Entries {
+			cut := protocol.Cut{Options: stretch.Options{Breathing: entry.Breathing}, Length: c.length, Count: 1}
+			split := cut.Splits(seriesOf(t, entry))[0]
+			if split.Status != protocol.OK {
+				continue
+			}
+			r, _ := fitStochastic(t, split.Observe(stochastic.New(), 1))
+			points = append(points, float64(r.Posterior.Evaluations))
+			if r.Posterior.Converged {
+				converged++
+			}
+			if len(points) == 10 && os.Getenv("HRV_PUBLISH") == "" {
+				break
+			}
+		}
+		mostConverge(t, c.title, converged, len(points))
+		page += fmt.Sprintf("| %s | %d of %d | %.0f | %.0f |\n", c.title, converged, len(points), stats.Median(points), slices.Max(points))
 	}
 	return page
 }

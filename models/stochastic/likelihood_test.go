@@ -2,6 +2,7 @@ package stochastic
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 	"testing"
 
@@ -81,6 +82,56 @@ func objective(t *testing.T, obs models.Observation) models.Objective {
 		t.Fatal(err)
 	}
 	return o
+}
+
+func TestTheCostIsTheSameWithAndWithoutResiduals(t *testing.T) {
+	for _, paced := range []models.Breathing{{}, {Inhale: 4, Exhale: 6}} {
+		for _, pressure := range []bool{false, true} {
+			obs := record(t, valuesWith(t, "A=1"), paced, 300, 1)
+			e := evidenceOf(t, obs, pressure)
+			for _, v := range e.starts(obs.Start) {
+				full := e.score(v)
+				costs := []float64{floats.Dot(full.Residuals, full.Residuals) / 2, e.scoreInto(tally{}, v).Cost}
+				if !floats.EqualApprox(costs, []float64{full.Cost, full.Cost}, 1e-10) {
+					t.Errorf("breathing %q, pressure %v: the cost is %g; from the residuals and without them, %g", paced, pressure, full.Cost, costs)
+				}
+			}
+		}
+	}
+}
+
+func TestTheCostDoesNotDependOnWhichLoopsGainsAreKept(t *testing.T) {
+	obs := record(t, spec().Defaults(), models.Breathing{}, 300, 1)
+	v := slices.Clone(obs.Start)
+	kept := evidenceOf(t, obs, false).score(v).Cost
+	obs.Start[pTauV] *= 2
+	if computed := evidenceOf(t, obs, false).score(v).Cost; computed != kept {
+		t.Errorf("the cost is %g with the gains kept, and %g with them computed", kept, computed)
+	}
+}
+
+// Each Fourier coefficient of pressure is a complex normal about the slope times the interval's.
+func TestPressuresCostIsThatOfComplexNormals(t *testing.T) {
+	e := evidenceOf(t, record(t, valuesWith(t, "A=1"), models.Breathing{}, 300, 1), true)
+	excess := func(v models.Values) float64 {
+		s := e.spectrum(v)
+		var w workspace
+		var got tally
+		s.addPressure(&got, &w)
+		lowest := s.pressureGivenInterval(&s.transfersAt([]int{0}, &w)[0]).variance
+		miss := e.meanSystolic - v[pS0]
+		want := miss*miss*float64(e.n)/lowest + math.Log(lowest)
+		for i, r := range s.bandRegressions(&w) {
+			b := e.crossBands[i]
+			left := b.sums.YY - 2*real(cmplx.Conj(r.slope)*b.sums.YX) + abs2(r.slope)*b.sums.XX
+			want += 2 * e.evenness * (left/r.variance + float64(b.width)*math.Log(r.variance))
+		}
+		return got.squares - want
+	}
+	first, second := excess(valuesWith(t, "A=1")), excess(valuesWith(t, "A=2", "a0=9", "sM=2", "sP=0.5", "phase=1"))
+	if !(math.Abs(first-second) < 1e-6) {
+		t.Errorf("the cost differs from the normals' by %g at one point and %g at another", first, second)
+	}
 }
 
 func TestAnUnstableLoopCostsInfinity(t *testing.T) {
