@@ -54,6 +54,15 @@ func (b Bound) unitRange() Bound {
 	return Bound{Lo: b.Unit(b.Lo), Hi: b.Unit(b.Hi)}
 }
 
+// unitEnds returns each bound's lower and upper end on the unit scale.
+func unitEnds(bounds []Bound) (lo, hi []float64) {
+	for _, b := range bounds {
+		ends := b.unitRange()
+		lo, hi = append(lo, ends.Lo), append(hi, ends.Hi)
+	}
+	return lo, hi
+}
+
 // wrap maps the whole real line smoothly onto the bound, for methods that know
 // no bounds. Its slope is 1 in mid-range and 0 at the ends.
 func (b Bound) wrap(z float64) float64 {

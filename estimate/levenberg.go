@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/quadratic"
 )
 
 const (
@@ -17,9 +19,8 @@ const (
 	dampLimit = 1e10
 )
 
-// levenbergMarquardt solves (J'J + lambda I) d = -J'r on the unit scale, with
-// forward differences. A parameter that the step would carry out of bounds is
-// held at the bound and the rest are solved again. A cost of absolute values is
+// levenbergMarquardt takes the damped steps of package quadratic on the unit
+// scale, with slopes from forward differences. A cost of absolute values is
 // handled by reweighting the residuals; that stalls in a narrow valley, so their
 // squares are minimised first.
 //
@@ -68,7 +69,7 @@ func (s *search) descend(u []float64, here Score, around []Score, squares bool) 
 		model := s.linearise(u, here, around, s.Absolute && !squares)
 		if lambda == 0 {
 			for i := range u {
-				lambda = max(lambda, model.normal.At(i, i)/100)
+				lambda = max(lambda, model.Hessian.At(i, i)/100)
 			}
 			limit = lambda * dampLimit
 		}
@@ -76,7 +77,7 @@ func (s *search) descend(u []float64, here Score, around []Score, squares bool) 
 			lambdas := s.dampings(lambda)
 			points := make([][]float64, len(lambdas))
 			for i, l := range lambdas {
-				points[i] = model.step(l)
+				points[i] = model.Step(l)
 			}
 			if lambda >= limit || floats.Distance(points[0], u, math.Inf(1)) <= s.Resolution {
 				return u, here, Converged
@@ -135,16 +136,8 @@ func (s *search) neighbours(u []float64) [][]float64 {
 	return points
 }
 
-// quadratic is a local model of the cost around u, within bounds on the unit scale.
-type quadratic struct {
-	bounds   []Bound
-	u        []float64
-	gradient []float64
-	normal   *mat.SymDense
-}
-
 // linearise gives a parameter whose neighbour failed a zero column, which holds it still.
-func (s *search) linearise(u []float64, here Score, around []Score, absolute bool) quadratic {
+func (s *search) linearise(u []float64, here Score, around []Score, absolute bool) *quadratic.Model {
 	weights := reweight(here.Residuals, absolute)
 	columns := mat.NewDense(len(u), len(weights), nil)
 	for i, point := range s.neighbours(u) {
@@ -154,13 +147,9 @@ func (s *search) linearise(u []float64, here Score, around []Score, absolute boo
 			floats.Mul(column, weights)
 		}
 	}
-	q := quadratic{bounds: s.Bounds, u: u, gradient: make([]float64, len(u)), normal: &mat.SymDense{}}
-	q.normal.SymOuterK(1, columns)
+	lo, hi := unitEnds(s.Bounds)
 	floats.Mul(weights, here.Residuals)
-	for i := range u {
-		q.gradient[i] = floats.Dot(columns.RawRowView(i), weights)
-	}
-	return q
+	return quadratic.OfSquares(u, lo, hi, columns, weights)
 }
 
 // reweight returns weights that make the sum of the squared residuals follow that
@@ -175,63 +164,4 @@ func reweight(residuals []float64, absolute bool) []float64 {
 		}
 	}
 	return weights
-}
-
-// step returns the damped minimum of the model within the bounds.
-func (q quadratic) step(lambda float64) []float64 {
-	next := slices.Clone(q.u)
-	var free []int
-	for i, b := range q.bounds {
-		ends := b.unitRange()
-		if pressed := q.u[i] <= ends.Lo && q.gradient[i] > 0 || q.u[i] >= ends.Hi && q.gradient[i] < 0; !pressed {
-			free = append(free, i)
-		}
-	}
-	for len(free) > 0 {
-		d, ok := q.solve(lambda, free, next)
-		if !ok {
-			if lambda = max(lambda*dampUp, 1e-12); math.IsInf(lambda, 1) {
-				break
-			}
-			continue
-		}
-		// Hold the parameter that meets its bound first.
-		first, share := -1, 1.0
-		for k, i := range free {
-			if reach := (q.bounds[i].unitRange().clamp(q.u[i]+d[k]) - q.u[i]) / d[k]; reach < share-1e-9 {
-				first, share = k, reach
-			}
-		}
-		for k, i := range free {
-			if first < 0 || k == first {
-				next[i] = q.bounds[i].unitRange().clamp(q.u[i] + d[k])
-			}
-		}
-		if first < 0 {
-			break
-		}
-		free = slices.Delete(free, first, first+1)
-	}
-	return next
-}
-
-// solve returns the step in the free parameters, given that the others move to next.
-func (q quadratic) solve(lambda float64, free []int, next []float64) ([]float64, bool) {
-	var a mat.SymDense
-	a.SubsetSym(q.normal, free)
-	right := mat.NewVecDense(len(free), nil)
-	for k, i := range free {
-		a.SetSym(k, k, a.At(k, k)+lambda)
-		sum := -q.gradient[i]
-		for j := range next {
-			sum -= q.normal.At(i, j) * (next[j] - q.u[j])
-		}
-		right.SetVec(k, sum)
-	}
-	var factor mat.Cholesky
-	var d mat.VecDense
-	if !factor.Factorize(&a) || factor.SolveVecTo(&d, right) != nil || floats.HasNaN(d.RawVector().Data) {
-		return nil, false
-	}
-	return d.RawVector().Data, true
 }

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/quadratic"
 )
 
 // quasiNewton is BFGS with Powell's damping (Nocedal and Wright 2006, procedure
@@ -17,9 +19,12 @@ func quasiNewton(s *search) Stop {
 	if !s.rescue() {
 		return Infeasible
 	}
-	model := quadratic{bounds: s.Bounds, u: convert(s.Bounds, s.best.X, Bound.Unit)}
+	var model bfgs
+	model.Point = convert(s.Bounds, s.best.X, Bound.Unit)
+	model.Lo, model.Hi = unitEnds(s.Bounds)
 	cost := s.best.Score.Cost
-	if model.gradient = s.gradient(model.u, cost); model.gradient == nil {
+	model.Gradient = s.gradient(model.Point, cost)
+	if model.Gradient == nil {
 		return Budget
 	}
 	model.forget(s.Spread)
@@ -81,12 +86,12 @@ func (s *search) gradient(u []float64, cost float64) []float64 {
 
 // lineSearch returns a point that meets Armijo's condition, or nil if there is
 // none. It is not ok if the search must end.
-func (s *search) lineSearch(model quadratic, cost float64) (next []float64, nextCost float64, ok bool) {
-	d := model.step(0)
-	floats.Sub(d, model.u)
-	slope, length := floats.Dot(d, model.gradient), floats.Norm(d, math.Inf(1))
+func (s *search) lineSearch(model bfgs, cost float64) (next []float64, nextCost float64, ok bool) {
+	d := model.Step(0)
+	floats.Sub(d, model.Point)
+	slope, length := floats.Dot(d, model.Gradient), floats.Norm(d, math.Inf(1))
 	for t, tries := min(1, 2*s.Spread/length), 0; slope < 0 && t*length > s.Resolution && tries < 12; tries++ {
-		next = floats.AddScaledTo(make([]float64, len(d)), model.u, t, d)
+		next = floats.AddScaledTo(make([]float64, len(d)), model.Point, t, d)
 		score := s.askUnit(next)
 		if score == nil {
 			return nil, 0, false
@@ -101,22 +106,25 @@ func (s *search) lineSearch(model quadratic, cost float64) (next []float64, next
 	return nil, 0, true
 }
 
+// bfgs is a quadratic model whose curvature is learnt from the gradients along the way.
+type bfgs struct{ quadratic.Model }
+
 // forget sets the curvature so that the next step is downhill, of the given length.
-func (q *quadratic) forget(length float64) {
-	q.normal = mat.NewSymDense(len(q.u), nil)
-	for i := range q.u {
-		q.normal.SetSym(i, i, floats.Norm(q.gradient, 2)/length+1e-300)
+func (q *bfgs) forget(length float64) {
+	q.Hessian = mat.NewSymDense(len(q.Point), nil)
+	for i := range q.Point {
+		q.Hessian.SetSym(i, i, floats.Norm(q.Gradient, 2)/length+1e-300)
 	}
 }
 
 // update moves the model to u, where the gradient is as given.
-func (q *quadratic) update(u, gradient []float64) {
+func (q *bfgs) update(u, gradient []float64) {
 	n := len(u)
-	step := mat.NewVecDense(n, floats.SubTo(make([]float64, n), u, q.u))
-	change := mat.NewVecDense(n, floats.SubTo(make([]float64, n), gradient, q.gradient))
-	q.u, q.gradient = u, gradient
+	step := mat.NewVecDense(n, floats.SubTo(make([]float64, n), u, q.Point))
+	change := mat.NewVecDense(n, floats.SubTo(make([]float64, n), gradient, q.Gradient))
+	q.Point, q.Gradient = u, gradient
 	var expected mat.VecDense
-	expected.MulVec(q.normal, step)
+	expected.MulVec(q.Hessian, step)
 	curvature := mat.Dot(step, &expected)
 	if !(curvature > 0) {
 		return
@@ -126,6 +134,6 @@ func (q *quadratic) update(u, gradient []float64) {
 		change.ScaleVec(theta, change)
 		change.AddScaledVec(change, 1-theta, &expected)
 	}
-	q.normal.SymRankOne(q.normal, -1/curvature, &expected)
-	q.normal.SymRankOne(q.normal, 1/mat.Dot(step, change), change)
+	q.Hessian.SymRankOne(q.Hessian, -1/curvature, &expected)
+	q.Hessian.SymRankOne(q.Hessian, 1/mat.Dot(step, change), change)
 }

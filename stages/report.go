@@ -38,8 +38,8 @@ func (r *run) report(ctx context.Context) error {
 	return r.record.Publish(r.folder, r.outputs, r.Progress.Warn)
 }
 
-// reportBeats begins the outputs with the tables beats and parameters, and finds the splits
-// that repeat another. It comes before the cohort's rows are gathered, since the garbage
+// reportBeats begins the outputs with the table beats, and finds the splits that
+// repeat another. It comes before the cohort's rows are gathered, since the garbage
 // of so many beats would otherwise swell a large heap.
 func (r *run) reportBeats(ctx context.Context) error {
 	if !r.Shard.Whole() {
@@ -55,7 +55,7 @@ func (r *run) writeBeats(ctx context.Context, each func(context.Context, folder.
 	refs := r.head.Index.Subjects
 	task, shown := r.Progress.Start("reporting", len(refs)), 0
 	defer task.Done()
-	return r.tables(false).PerPerson(func(do func(store.Person) error) error {
+	return r.tables(false).Beats(func(do func(store.Person) error) error {
 		done := 0
 		return each(ctx, r.folder, r.Workers, refs, func(p store.Person) error {
 			if done++; done > shown {

@@ -63,7 +63,9 @@ func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
 		next := predictedFrom(split, subject)
 		for _, m := range r.models {
 			t, key := r.trial(m, split), results.Key{Subject: subject.Input.Subject, Condition: subject.Input.Condition, Split: split.Split.Number, Model: m.Spec.Name}
+			sharer, _ := m.Resting.(store.LaneSharer)
 			jobs = append(jobs, store.Job{
+				Sharer: sharer,
 				Key: folder.KeyOf(recipe{r.madeBy(m), settings, m, key, split, t.Obs, next}),
 				Make: func(ctx context.Context, checkpoint []byte, save func([]byte) error) (store.Trial, error) {
 					p, err := t.Run(ctx, r.fitter(m, fit.Options{Saved: checkpoint, Save: save}))

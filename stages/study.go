@@ -38,8 +38,8 @@ type Study struct {
 	Workers  int              // zero means every core; results do not depend on it
 	Progress *Progress        // nil is silent
 	// Compact is for large cohorts, whose rows it keeps in a fraction of the memory. The
-	// Summary's measures are then packed, so read them with Get, and it has neither
-	// Predictions nor the Parameters that are Held. The run folder's files are the same.
+	// Summary's measures are then packed, so read them with Get, and it has no Predictions.
+	// The run folder's files are the same.
 	Compact bool
 }
 

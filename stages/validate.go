@@ -64,10 +64,9 @@ func (r *run) validate(ctx context.Context) error {
 	return r.summarise(ctx, study)
 }
 
-// rowOptions leave a compact study's predictions and held parameters in the folder.
-// Only their tables need them, and they would take nearly a third of its memory.
+// rowOptions leave a compact study's predictions in the folder. They are a fifth of its memory.
 func (r *run) rowOptions() store.RowOptions {
-	return store.RowOptions{Workers: r.Workers, Packed: r.Compact, Predictions: !r.Compact, Held: !r.Compact}
+	return store.RowOptions{Workers: r.Workers, Packed: r.Compact, Predictions: !r.Compact}
 }
 
 // complete adds what holds for the whole study to its subjects' rows.

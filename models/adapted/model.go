@@ -52,7 +52,7 @@ func (*params) Vary(obs models.Observation) []thesis.Change {
 		return thesis.SlowPeaks(obs)
 	case paced.IsSlow():
 		return []thesis.Change{{
-			RepeatsAfter: 30, Set: []thesis.Preset{thesis.Locked("sf", 2, paced), thesis.Locked("pf", 2, paced)},
+			RepeatsAfter: 45, Set: []thesis.Preset{thesis.Locked("sf", 2, paced), thesis.Locked("pf", 2, paced)},
 			Guess: map[string]float64{"ksr": 0.6, "kphi_c": 2.2, "theta_c": 1.9}, // round figures from fits to real slow breathing
 		}}
 	default:

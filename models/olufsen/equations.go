@@ -43,8 +43,8 @@ func ejection(x float64) float64 {
 }
 
 // rest returns the transmitters, and the drive that they give, where n = N.
-func (p *params) rest() (nor, ach, g float64) {
-	ach = p.n / p.m
+func (p *params) rest(n float64) (nor, ach, g float64) {
+	ach = n / p.m
 	nor = (1 - ach) / (1 + float64(p.beta*ach)) // the conversions forbid fusing, which only some processors do
 	return nor, ach, 1 + float64(p.ms*nor) - float64(p.mp*ach)
 }
@@ -59,7 +59,7 @@ type equations struct {
 }
 
 func (p *params) Equations(paced models.Breathing) thesis.Equations {
-	_, _, g := p.rest()
+	_, _, g := p.rest(p.n)
 	return &equations{
 		params: p, r: thesis.Breathing(paced, p.pf),
 		delayed: delay.New(p.tauD, thesis.Constant(p.n)), mean: p.Normaliser(g),
@@ -67,7 +67,7 @@ func (p *params) Equations(paced models.Breathing) thesis.Equations {
 }
 
 func (e *equations) Start() (y, tolerance []float64) {
-	nor, ach, _ := e.rest()
+	nor, ach, _ := e.rest(e.n)
 	y = []float64{pw: startPressure - e.pInf, pbar: startMean, x1: nor, x2: nor, cNor: nor, cAch: ach, states - 1: 0}
 	return y, []float64{1e-7, 1e-5, 1e-5, 1e-5, 1e-5, 1e-5, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7}
 }

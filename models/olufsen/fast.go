@@ -35,10 +35,18 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 	for i := range p.k {
 		s.K[i], s.PerTau[i] = 4*p.k[i]/(p.m*p.m), 1/p.tau[i]
 	}
-	nor, ach, g := p.rest()
-	s.Y[kernel.Pw], s.Y[kernel.Pbar] = startPressure-p.pInf, startMean
+	n, mean := p.n, float64(startMean) // the firing rate and the mean pressure
+	if start.Settled {
+		mean = p.settledPressure()
+		for i, offset := range p.settledReceptors() {
+			s.Y[kernel.NS+i] = offset
+			n += offset
+		}
+	}
+	nor, ach, g := p.rest(n)
+	s.Y[kernel.Pw], s.Y[kernel.Pbar] = startPressure-p.pInf+(mean-startMean), mean
 	s.Y[kernel.X1], s.Y[kernel.X2], s.Y[kernel.CNor], s.Y[kernel.CAch] = nor, nor, nor, ach
-	firing, integral := kernel.Past{Value: p.n}, kernel.Past{Slope: g}
+	firing, integral := kernel.Past{Value: n}, kernel.Past{Slope: g}
 	s.FiringLine = grid.NewLine(firing, p.tauD, &start.Memory.Lines[0])
 	s.FiringTap = grid.NewTap(s.FiringLine, firing, p.tauD)
 	s.IntegralLine = grid.NewLine(integral, p.W, &start.Memory.Lines[1])

@@ -78,7 +78,7 @@ func (*params) Vary(obs models.Observation) []thesis.Change {
 	case paced.IsZero():
 		return thesis.SlowPeaks(obs)
 	case paced.IsSlow():
-		return []thesis.Change{{RepeatsAfter: 60, Set: []thesis.Preset{thesis.Locked("sf", 1, paced), thesis.Locked("pf", 2, paced)}}}
+		return []thesis.Change{{RepeatsAfter: 30, Set: []thesis.Preset{thesis.Locked("sf", 1, paced), thesis.Locked("pf", 2, paced)}}}
 	default:
 		return thesis.SlowPeaks(obs, thesis.Locked("pf", 1, paced))
 	}

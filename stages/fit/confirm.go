@@ -9,73 +9,91 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
-	"github.com/hrvpipeline/hrv-pipeline/stages/fit/internal/match"
+	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-// candidate is a point that may become the fit. Its Score is a full run's once it is scored.
+// candidate is a point that may become the fit.
 type candidate struct {
-	estimate.Result
-	round            int
-	rough            estimate.Score // of the search's end, by a search run
-	scored, verified bool
-	followed         bool // nothing more is to be sought from it
+	variant *variant
+	values  models.Values
+	stop    estimate.Stop
+	// rough is its score by a search run. score is the same until it has had a full run.
+	rough, score estimate.Score
+	verified     bool
+	corrected    bool // no search is to go on from it
 }
 
-// field is the candidates of one fit to measures. A full run costs as much as a
-// hundred short ones, so it is made only for a point that leads.
-type field struct {
-	job    *job
-	start  *candidate
-	ends   []*candidate // of the searches, in their order
-	ranked []*candidate // all, the least cost first
+// rank is the cost by which candidates are compared. It takes a clear gain to choose a fallback
+// variant, and a gain above the cost's noise to spend a full run on a rival of a verified point.
+func (c *candidate) rank() float64 {
+	cost := c.score.Cost
+	if c.variant.isFallback {
+		cost = 1.05*cost + goodCost
+	}
+	if !c.verified {
+		cost = 1.02*cost + 0.05
+	}
+	return cost
 }
 
-func newField(j *job) *field {
-	start := &candidate{Result: estimate.Result{X: j.start(), Score: estimate.Score{Cost: math.MaxFloat64}, Stop: noGain}, round: -1}
-	return &field{job: j, start: start, ranked: []*candidate{start}}
+func (c *candidate) failed() bool { return math.IsInf(c.score.Cost, 1) }
+
+// wasMisled reports whether the full run differs enough from the search run for its minimum to lie elsewhere.
+func (c *candidate) wasMisled() bool {
+	if c.score.Residuals == nil || c.rough.Residuals == nil {
+		return !math.IsInf(c.rough.Cost, 1)
+	}
+	gap := floats.Distance(c.score.Residuals, c.rough.Residuals, 2)
+	return gap*gap > 0.05*c.score.Cost+0.1
 }
 
-func (f *field) add(ends []estimate.Result, round int) {
+func (c *candidate) result() estimate.Result {
+	return estimate.Result{X: c.variant.space.vector(c.values), Score: c.score, Stop: c.stop}
+}
+
+// candidates are those of one fit to measures. A full run costs as much as ten search
+// runs or more, so it is made only for the start and for a point that leads.
+type candidates struct {
+	job   *job
+	start *candidate
+	ends  []*candidate // of the searches, in their order
+	all   []*candidate
+}
+
+// unscored is the start's cost before its run. It leads only where everything else has failed.
+const unscored = 1e300
+
+func newCandidates(j *job, first *variant) *candidates {
+	withinBounds := first.space.values(first.space.vector(first.centres[0]))
+	start := &candidate{variant: first, values: withinBounds, stop: noGain, score: estimate.Score{Cost: unscored}}
+	return &candidates{job: j, start: start, all: []*candidate{start}}
+}
+
+func (f *candidates) add(v *variant, ends []estimate.Result) {
 	for _, end := range ends {
-		c := &candidate{Result: end, round: round, rough: end.Score, scored: end.Stop == estimate.Infeasible}
-		f.ends, f.ranked = append(f.ends, c), append(f.ranked, c)
+		c := &candidate{variant: v, values: v.searchSpace.values(end.X), stop: end.Stop, rough: end.Score, score: end.Score}
+		f.ends = append(f.ends, c)
+		f.all = append(f.all, c)
 	}
 }
 
-func (f *field) lead() *candidate {
-	slices.SortStableFunc(f.ranked, func(a, b *candidate) int { return cmp.Compare(a.Score.Cost, b.Score.Cost) })
-	return f.ranked[0]
-}
-
-// settled reports whether the rounds so far are enough: the lead is a good fit,
-// or another round has reached it too. Rounds can agree on a plateau, so a lead
-// that misses the measures is never enough.
-func (f *field) settled(round int) bool {
-	lead := f.lead()
-	switch {
-	case lead.Score.Cost <= goodCost:
-		return true
-	case match.Misses(lead.Score.Residuals):
-		return false
-	}
-	return round >= usualRounds-1 || slices.ContainsFunc(f.ends, func(c *candidate) bool {
-		return c.round != lead.round && agrees(c.rough.Cost, lead.rough.Cost) && agrees(lead.rough.Cost, c.rough.Cost)
-	})
+func (f *candidates) lead() *candidate {
+	return slices.MinFunc(f.all, func(a, b *candidate) int { return cmp.Compare(a.rank(), b.rank()) })
 }
 
 // confirm goes on until the lead is a point whose full run stands verification,
 // or none is left. So an optimum that fails gives way to the next.
-func (f *field) confirm(ctx context.Context) error {
+func (f *candidates) confirm(ctx context.Context) error {
 	for ctx.Err() == nil {
 		lead := f.lead()
-		if math.IsInf(lead.Score.Cost, 1) { // only search runs work: look for full ones that do
+		if lead.failed() { // only search runs work, so look near the best of them for full runs that do
 			lead = slices.MinFunc(f.ends, func(a, b *candidate) int { return cmp.Compare(a.rough.Cost, b.rough.Cost) })
 		}
 		switch {
-		case !lead.verified && !math.IsInf(lead.Score.Cost, 1):
-			f.scoreInFull(ctx)
-		case !lead.followed && !agrees(lead.Score.Cost, lead.rough.Cost*(1+agreeShare)):
-			if err := f.follow(ctx, lead); err != nil {
+		case !lead.verified && !lead.failed():
+			f.verify(ctx, lead)
+		case !lead.corrected && lead.wasMisled():
+			if err := f.correct(ctx, lead); err != nil {
 				return err
 			}
 		default:
@@ -85,47 +103,51 @@ func (f *field) confirm(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// scoreInFull verifies the lead, and scores with it the start and those that are close enough to overtake it.
-func (f *field) scoreInFull(ctx context.Context) {
-	const closeBehind = 1.2
-	var batch []*candidate
-	var points [][]float64
-	for i, c := range f.ranked {
-		if i == 0 || !c.scored && (c == f.start || len(batch) < lanes-2 && c.Score.Cost < closeBehind*(f.ranked[0].Score.Cost+1)) {
-			batch, points = append(batch, c), append(points, c.X)
-		}
+// verify scores c by a full run that must stand the model's verification. The start's full run goes with the first.
+func (f *candidates) verify(ctx context.Context, c *candidate) {
+	batch := []*candidate{c}
+	if c != f.start && f.start.score.Cost == unscored {
+		batch = append(batch, f.start)
+	}
+	points := make([][]float64, len(batch))
+	for i, member := range batch {
+		points[i] = member.values
 	}
 	// The batch is not shared among workers, since its first point is treated apart.
 	j := f.job
-	scores := j.recorded(j.space.objective(j.cost.matching.verifyingFirst()))(ctx, points)
+	scores := j.recorded(wholeSpace(c.values).objective(j.cost.matching.verifyingFirst()))(ctx, points)
 	for i, cost := range costsOf(scores) {
-		batch[i].Score, batch[i].scored = estimate.Score{Cost: cost, Residuals: scores[i].Residuals}, true
+		batch[i].score = estimate.Score{Cost: cost, Residuals: scores[i].Residuals}
 	}
-	batch[0].verified = true
+	c.verified = true
 }
 
-// follow searches on from a point whose full run is worse than its search run:
-// with search runs shifted to agree with the full one or, if that failed, with full runs.
-func (f *field) follow(ctx context.Context, c *candidate) error {
-	j := f.job
-	p, o := j.problem(j.cost.Evaluate), j.searchOptions()
+// correctionSpread is the size of the first steps from a point that is nearly right, on the unit scale.
+const correctionSpread = 0.03
+
+// correct searches on from a point where the search runs misled: with search runs that are
+// shifted to agree with its full run or, if that failed, with full runs. The end is a new candidate.
+func (f *candidates) correct(ctx context.Context, c *candidate) error {
+	j, s := f.job, c.variant.searchSpace
+	rough, o := j.problemIn(s, j.smoothCost()), j.searchOptions()
+	o.Starts = [][]float64{s.vector(c.values)}
 	if c == f.start {
-		c.rough = j.smoothProblem().Evaluate(ctx, [][]float64{c.X})[0]
+		c.rough = rough.Evaluate(ctx, o.Starts)[0]
 	}
-	if c.Score.Residuals != nil && c.rough.Residuals != nil {
-		p, o.Spread = j.smoothProblem(), followSpread
-		p.Evaluate = shifted(p.Evaluate, floats.SubTo(make([]float64, len(c.rough.Residuals)), c.Score.Residuals, c.rough.Residuals))
+	p := j.problemIn(s, j.cost.Evaluate)
+	if c.score.Residuals != nil && c.rough.Residuals != nil {
+		shift := slices.Clone(c.score.Residuals)
+		floats.Sub(shift, c.rough.Residuals)
+		p.Evaluate, o.Spread = shifted(rough.Evaluate, shift), correctionSpread
 	}
-	c.followed, o.Starts = true, [][]float64{c.X}
-	better, err := estimate.Minimise(ctx, p, o)
-	if err == nil && !agrees(c.Score.Cost, better.Score.Cost) {
-		f.ranked = append(f.ranked, &candidate{Result: better, round: c.round, rough: c.rough, followed: true})
+	c.corrected = true
+	end, err := estimate.Minimise(ctx, p, o)
+	if err != nil {
+		return err
 	}
-	return err
+	f.all = append(f.all, &candidate{variant: c.variant, values: s.values(end.X), stop: end.Stop, score: end.Score, corrected: true})
+	return nil
 }
-
-// followSpread is the size of the first steps from a point that is nearly right, on the unit scale.
-const followSpread = 0.03
 
 func shifted(objective estimate.Objective, shift []float64) estimate.Objective {
 	return func(ctx context.Context, points [][]float64) []estimate.Score {
@@ -140,14 +162,18 @@ func shifted(objective estimate.Objective, shift []float64) estimate.Objective {
 	}
 }
 
-func (f *field) result() estimate.Result {
-	best := f.lead().Result
-	if best.StartCost = f.start.Score.Cost; math.IsInf(best.Score.Cost, 1) {
+// result is the lead, with the ends of its variant's searches.
+func (f *candidates) result() estimate.Result {
+	lead := f.lead()
+	best := lead.result()
+	best.StartCost = f.start.score.Cost
+	if lead.failed() {
 		best.Stop = estimate.Infeasible
 	}
-	best.Searches = nil
 	for _, c := range f.ends {
-		best.Searches = append(best.Searches, c.Result)
+		if c.variant == lead.variant {
+			best.Searches = append(best.Searches, c.result())
+		}
 	}
 	return best
 }

@@ -56,7 +56,8 @@ type matching struct {
 }
 
 // shortLength (s) is the least stretch on which a run that repeats is searched. It is whole breaths, and two or more.
-const shortLength = 20
+// On half as much, a search exploits where the few beats happen to fall in the breath.
+const shortLength = 40
 
 func (m matching) cost(start models.Values, repeatsAfter float64) cost {
 	search := m.searching()

@@ -225,9 +225,11 @@ func (j *job) failure(status, reason string, evaluations int) Result {
 }
 
 // problem is the search over the free parameters for one of the cost's evaluators.
-func (j *job) problem(evaluate evaluator) estimate.Problem {
-	objective := j.space.objective(evaluate).Parallel(j.Workers)
+func (j *job) problem(evaluate evaluator) estimate.Problem { return j.problemIn(j.space, evaluate) }
+
+func (j *job) problemIn(s space, evaluate evaluator) estimate.Problem {
+	objective := s.objective(evaluate).Parallel(j.Workers)
 	return estimate.Problem{
-		Bounds: j.space.bounds, Evaluate: j.recorded(objective), Step: j.cost.Step, Absolute: j.cost.Kind == models.MeanAbsolute,
+		Bounds: s.bounds, Evaluate: j.recorded(objective), Step: j.cost.Step, Absolute: j.cost.Kind == models.MeanAbsolute,
 	}
 }

@@ -113,8 +113,9 @@ func TestThesisModelsFitRealRecordings(t *testing.T) {
 	page.WriteString(`# Fits of Models 1 to 3
 
 Median errors of the default fit, in the measures that it aims at, so they show what a model can reach and do not test it.
-A failed fit counts as 100%. The lists of parameters and the search were chosen on every third person of the guided
-cohort and of nsr2db; the charge for a rival overtone was added with all of the guided cohort in view. "Main rhythm" counts,
+A failed fit counts as 100%. The lists of parameters were chosen on every third person of the guided
+cohort and of nsr2db. The search was chosen with all of both in view, and the unguided meditation; the metronome's recordings had no part in it.
+The charge for a rival overtone was added with all of the guided cohort in view. "Main rhythm" counts,
 of the splits whose highest peak is at the breathing rate, those whose fit has it there too.
 
 | Recordings | Model | Splits | SDNN, % | RMSSD, % | Either over 20% | Breath error | Of a sine | Main rhythm | Adequate | Failed |

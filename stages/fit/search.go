@@ -24,7 +24,7 @@ const (
 // search returns the best point. Its score and StartCost come from full runs.
 func (j *job) search(ctx context.Context) (estimate.Result, error) {
 	if j.cost.matching != nil {
-		return j.searchVariants(ctx)
+		return j.searchMeasures(ctx)
 	}
 	evaluate, o := j.cost.Search, j.searchOptions()
 	if o.Starts = j.ownStarts(); evaluate == nil || j.takesDifferences() {
@@ -43,13 +43,15 @@ func (j *job) takesDifferences() bool {
 
 func (j *job) start() []float64 { return j.space.vector(j.cost.Starts[0]) }
 
-// smoothProblem is the cheapest problem that is fit for differences.
-func (j *job) smoothProblem() estimate.Problem {
+// smoothCost is the cheapest form of the cost that is fit for differences.
+func (j *job) smoothCost() evaluator {
 	if j.cost.matching != nil && j.cost.Search != nil {
-		return j.problem(j.cost.Search)
+		return j.cost.Search
 	}
-	return j.problem(j.cost.Evaluate)
+	return j.cost.Evaluate
 }
+
+func (j *job) smoothProblem() estimate.Problem { return j.problem(j.smoothCost()) }
 
 // searchOptions stop a search where further gains would mean nothing beside the
 // cost's numerical noise or the estimate's own uncertainty.

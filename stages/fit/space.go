@@ -20,6 +20,8 @@ type space struct {
 	index  []int
 	params []models.Param
 	bounds []estimate.Bound
+	// rooted has the true range of each parameter for which the vector holds the square root, by its place there.
+	rooted map[int]estimate.Bound
 }
 
 // CheckFree reports the first of the names that the model cannot fit.
@@ -102,11 +104,23 @@ func newSpace(spec models.Spec, base models.Values, names []string) (space, erro
 	return s, nil
 }
 
+// wholeSpace has every value in its vectors, and no bounds.
+func wholeSpace(base models.Values) space {
+	s := space{base: base}
+	for i := range base {
+		s.index = append(s.index, i)
+	}
+	return s
+}
+
 // values returns the base with the vector x put in.
 func (s space) values(x []float64) models.Values {
 	v := slices.Clone(s.base)
 	for k, i := range s.index {
 		v[i] = x[k]
+		if b, ok := s.rooted[k]; ok {
+			v[i] = min(max(x[k]*x[k], b.Lo), b.Hi)
+		}
 	}
 	return v
 }
@@ -115,9 +129,27 @@ func (s space) values(x []float64) models.Values {
 func (s space) vector(v models.Values) []float64 {
 	x := make([]float64, len(s.index))
 	for k, i := range s.index {
-		x[k] = min(max(v[i], s.bounds[k].Lo), s.bounds[k].Hi)
+		x[k] = v[i]
+		if _, ok := s.rooted[k]; ok {
+			x[k] = math.Sqrt(max(v[i], 0))
+		}
+		x[k] = min(max(x[k], s.bounds[k].Lo), s.bounds[k].Hi)
 	}
 	return x
+}
+
+// onRootScale returns s with square roots in place of logarithms, for a search that matches measures.
+//
+// Most wide ranges there are of a drive's size. On a logarithmic scale the greater part of such a range is
+// a plateau where the drive is too small to matter, and the valleys along which two drives trade off are bent.
+func (s space) onRootScale() space {
+	s.bounds, s.rooted = slices.Clone(s.bounds), map[int]estimate.Bound{}
+	for k, b := range s.bounds {
+		if b.Log {
+			s.rooted[k], s.bounds[k] = b, estimate.Bound{Lo: math.Sqrt(b.Lo), Hi: math.Sqrt(b.Hi)}
+		}
+	}
+	return s
 }
 
 // slope is the change in parameter k per unit of its search scale, at x.
@@ -160,12 +192,24 @@ func (s space) narrowed(share float64) space {
 }
 
 // fromUnit returns the values at a point of the unit cube.
-func (s space) fromUnit(u []float64) models.Values {
+func (s space) fromUnit(u []float64) models.Values { return s.values(s.vectorAt(u)) }
+
+// vectorAt returns the vector at a point of the unit cube.
+func (s space) vectorAt(u []float64) []float64 {
 	x := make([]float64, len(u))
 	for k, b := range s.bounds {
 		x[k] = b.Value(u[k])
 	}
-	return s.values(x)
+	return x
+}
+
+// units is the inverse of vectorAt.
+func (s space) units(x []float64) []float64 {
+	u := make([]float64, len(x))
+	for k, b := range s.bounds {
+		u[k] = b.Unit(x[k])
+	}
+	return u
 }
 
 // varying returns the combinations that depend on a parameter of the space. Of the

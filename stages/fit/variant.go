@@ -1,62 +1,56 @@
 package fit
 
 import (
-	"context"
 	"slices"
 
-	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-// searchVariants matches the measures with each variant of the model in turn, and
-// leaves the job set up for the best. A later one must do clearly better.
-func (j *job) searchVariants(ctx context.Context) (best estimate.Result, err error) {
-	variants := []models.Variant{{Values: j.obs.Start}}
-	if varier, ok := j.model.(models.Varier); ok {
-		variants = varier.Variants(j.obs)
-	}
-	var chosen models.Variant
-	for i, v := range variants {
-		if err := j.use(v); err != nil {
-			return best, err
-		}
-		found, err := j.searchWidely(ctx)
-		if err != nil {
-			return best, err
-		}
-		if i > 0 {
-			found.StartCost = best.StartCost
-		}
-		if i == 0 || !agrees(best.Score.Cost, found.Score.Cost) {
-			best, chosen = found, v
-		}
-		if agrees(best.Score.Cost, 0) {
-			break
-		}
-	}
-	return best, j.use(chosen)
+// variant is a models.Variant, set up for this fit.
+type variant struct {
+	space space
+	// searchSpace has the same parameters, on the scale on which they are searched.
+	searchSpace space
+	centres     []models.Values // the start, and the model's guess if it has one
+	notes       []string        // on the values that it holds
+	// isFallback marks all but the model's first variant. They must fit clearly better to be chosen.
+	isFallback bool
 }
 
-// use sets the job up for a variant.
-func (j *job) use(v models.Variant) (err error) {
-	if j.space, err = newSpace(j.spec, v.Values, j.Free); err != nil {
-		return err
+// prepareVariants returns the ways to set the model up, and gives the job the one cost that compares them all.
+func (j *job) prepareVariants() ([]*variant, error) {
+	declared := []models.Variant{{Values: j.obs.Start}}
+	if varier, ok := j.model.(models.Varier); ok {
+		declared = varier.Variants(j.obs)
 	}
-	// A frequency that the fit moves is not held, and no longer keeps time with the breath.
-	j.notes = nil
-	for _, held := range v.Held {
-		if slices.Contains(j.Free, held.Name) {
-			v.RepeatsAfter = 0
-		} else {
-			j.notes = append(j.notes, held.Why)
+	var variants []*variant
+	var repeatsAfter []float64
+	for i, d := range declared {
+		s, err := newSpace(j.spec, d.Values, j.Free)
+		if err != nil {
+			return nil, err
 		}
+		v := &variant{space: s, searchSpace: s.onRootScale(), centres: []models.Values{d.Values}, isFallback: i > 0}
+		if d.Guess != nil {
+			v.centres = append(v.centres, d.Guess)
+		}
+		for _, held := range d.Held {
+			if slices.Contains(j.Free, held.Name) {
+				// A frequency that the fit moves is not held, and no longer keeps time with the breath.
+				d.RepeatsAfter = 0
+			} else {
+				v.notes = append(v.notes, held.Why)
+			}
+		}
+		variants, repeatsAfter = append(variants, v), append(repeatsAfter, d.RepeatsAfter)
 	}
-	j.cost = j.cost.matching.cost(v.Values, v.RepeatsAfter)
-	if v.Guess != nil {
-		j.cost.Starts = append(j.cost.Starts, v.Guess)
+	settlingTime := slices.Max(repeatsAfter)
+	if slices.Min(repeatsAfter) <= 0 {
+		settlingTime = 0
 	}
+	j.cost = j.cost.matching.cost(declared[0].Values, settlingTime)
 	if j.FullRuns {
 		j.cost.Search = nil
 	}
-	return nil
+	return variants, nil
 }

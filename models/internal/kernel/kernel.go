@@ -5,7 +5,7 @@
 // that the generator in gen turns into AVX-512, AVX2 and portable code. All three
 // do the same operations in the same order and fuse none, so they give the same
 // bits, and a run may move between them at any step. A lane whose run ends takes
-// the next of the batch. Idle lanes cost as much as busy ones, so up to four runs
+// the next that waits. Idle lanes cost as much as busy ones, so up to four runs
 // use the AVX2 code, and a single run or a trace the portable code.
 //
 // # Why the steps can be long

@@ -164,7 +164,7 @@ func TestASearchIsCloseToTheFullRun(t *testing.T) {
 		}
 		slices.Sort(errors)
 		t.Logf("error of SDNN or RMSSD, %%: median %.2f, 90%% %.2f, largest %.2f", errors[21], errors[37], errors[41])
-		if errors[21] > 2 {
+		if !(errors[21] < 1) {
 			t.Errorf("the median error is %.2f%%", errors[21])
 		}
 	})

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/lanes"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/kernel"
 )
@@ -23,26 +22,37 @@ type Start struct {
 	Time   float64 // of the first beat, s
 	Steps  Steps
 	Memory *kernel.Memory
+	// Settled asks for a start near where a long run ends up, since the warm-up is short.
+	Settled bool
 }
 
 // Steps says how long the fast solver's steps are.
 type Steps int
 
-// The lengths of step. Fine is as far below Usual as Coarse, a search's, is above.
+// The lengths of step.
 const (
-	Usual Steps = iota
-	Coarse
-	Fine
+	Usual  Steps = iota
+	Coarse       // of the twin that verifies a run
+	Fine         // as far below Usual as Coarse is above
+	Rough        // of a search
 )
 
-// Pick returns a figure for the run's steps, given those for Usual and Coarse.
+// roughFactor is how many times longer than usual a search's steps are. At 4, the
+// optima of Model 3's search runs begin to lie away from those of its full runs.
+const roughFactor = 3
+
+// Pick returns a figure for the run's steps, given those for Usual and Coarse. It may grow or shrink with the step.
 func (s Start) Pick(usual, coarse float64) float64 {
-	return [...]float64{Usual: usual, Coarse: coarse, Fine: usual * usual / coarse}[s.Steps]
+	rough := usual * roughFactor
+	if coarse < usual {
+		rough = usual / roughFactor
+	}
+	return [...]float64{Usual: usual, Coarse: coarse, Fine: usual * usual / coarse, Rough: rough}[s.Steps]
 }
 
 func stepsOf(run models.Run) Steps {
 	if run.Search {
-		return Coarse
+		return Rough
 	}
 	return Usual
 }
@@ -63,32 +73,6 @@ type task struct {
 	steps Steps
 }
 
-// solve makes the runs in vector lanes. A lane whose run has ended takes the next.
-func (m *Model) solve(ctx context.Context, runs []task) []models.Outcome {
-	outcomes := make([]models.Outcome, len(runs))
-	kind := lanes.For(ctx)
-	width := kernel.Width(kind)
-	active, together := make([]*fast, 0, width), make([]kernel.Run, 0, width)
-	for next := 0; next < len(runs) || len(active) > 0; {
-		for ; next < len(runs) && len(active) < width; next++ {
-			if f := m.begin(ctx, runs[next], &outcomes[next]); f != nil {
-				active = append(active, f)
-			}
-		}
-		steps, going := kernel.MostSteps, active[:0]
-		together = together[:0]
-		for _, f := range active {
-			if ahead := f.settle(ctx); !f.done {
-				steps, going, together = min(steps, ahead), append(going, f), append(together, f.Run)
-			}
-		}
-		if active = going; len(active) == width || next == len(runs) {
-			kernel.Advance(kind, together, steps)
-		}
-	}
-	return outcomes
-}
-
 // begin returns the run ready for the fast solver, or else nil, with its outcome filled in.
 func (m *Model) begin(ctx context.Context, t task, outcome *models.Outcome) *fast {
 	run := t.Run
@@ -101,7 +85,7 @@ func (m *Model) begin(ctx context.Context, t task, outcome *models.Outcome) *fas
 		return nil
 	}
 	if run.Solver != Plain {
-		start := Start{Paced: run.Breathing, Steps: t.steps, Memory: kernel.NewMemory()}
+		start := Start{Paced: run.Breathing, Steps: t.steps, Memory: kernel.NewMemory(), Settled: run.Search}
 		if run.Search {
 			start.Time = max(0, min(run.KeepFrom, run.Duration-run.Trace)-searchWarmUp)
 		}

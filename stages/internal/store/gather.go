@@ -21,10 +21,7 @@ func newGatherer(pack bool) *gatherer {
 
 // Size counts the rows that a subject gives, so that their lists can be made at
 // their full length: growing one would have it in memory twice.
-type Size struct {
-	Splits, Measures, Fits, Parameters int
-	Held                               int // among the parameters
-}
+type Size struct{ Splits, Measures, Fits, Parameters int }
 
 func (p Person) size() Size {
 	size := Size{Splits: len(p.Splits), Measures: len(p.Splits)}
@@ -34,11 +31,6 @@ func (p Person) size() Size {
 	for _, t := range p.Trials {
 		size.Measures += len(t.Arms)
 		size.Parameters += len(t.Parameters)
-		for _, row := range t.Parameters {
-			if row.Held {
-				size.Held++
-			}
-		}
 		if t.Fit.Model == "" {
 			continue
 		}
@@ -50,16 +42,10 @@ func (p Person) size() Size {
 }
 
 // roomFor returns a study with no rows, and room for those of refs.
-func roomFor(refs []Ref, o RowOptions) results.Study {
+func roomFor(refs []Ref) results.Study {
 	var n Size
 	for _, ref := range refs {
-		n.Splits += ref.Size.Splits
-		n.Measures += ref.Size.Measures
-		n.Fits += ref.Size.Fits
-		n.Parameters += ref.Size.Parameters
-		if !o.Held {
-			n.Parameters -= ref.Size.Held
-		}
+		n = Size{n.Splits + ref.Size.Splits, n.Measures + ref.Size.Measures, n.Fits + ref.Size.Fits, n.Parameters + ref.Size.Parameters}
 	}
 	return results.Study{
 		Splits: slices.Grow([]results.Split(nil), n.Splits), Measures: slices.Grow([]results.Measures(nil), n.Measures),
@@ -105,7 +91,7 @@ func (g *gatherer) measures(list []results.Measures, rows ...results.Measures) [
 	return gather(g, list, rows...)
 }
 
-func (g *gatherer) add(study *results.Study, p Person, o RowOptions) {
+func (g *gatherer) add(study *results.Study, p Person) {
 	study.Inputs = gather(g, study.Inputs, p.Input)
 	var measures []results.Measures
 	for _, split := range p.Splits {
@@ -119,11 +105,7 @@ func (g *gatherer) add(study *results.Study, p Person, o RowOptions) {
 		if t.Fit.Model != "" {
 			study.Fits = gather(g, study.Fits, t.Fit)
 		}
-		for _, row := range t.Parameters {
-			if o.Held || !row.Held {
-				study.Parameters = gather(g, study.Parameters, row)
-			}
-		}
+		study.Parameters = gather(g, study.Parameters, t.Parameters...)
 	}
 	study.Measures = g.measures(study.Measures, measures...)
 }

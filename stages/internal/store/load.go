@@ -20,7 +20,6 @@ type RowOptions struct {
 	Workers     int
 	Packed      bool // the measures, by hrv.Measures.Pack
 	Predictions bool // are wanted beside the forecasts
-	Held        bool // the parameters that a fit held are wanted beside those that it varied
 }
 
 // Open reads the head of a finished study, and the rows of its subjects.
@@ -87,10 +86,10 @@ func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func
 
 // Rows returns the rows that each subject gives alone, and shows each to see.
 func Rows(ctx context.Context, f folder.Folder, o RowOptions, refs []Ref, see func(Subject)) (study results.Study, err error) {
-	g, study := newGatherer(o.Packed), roomFor(refs, o)
+	g, study := newGatherer(o.Packed), roomFor(refs)
 	err = Each(ctx, f, o.Workers, refs, func(p Person) error {
 		see(p.Subject)
-		g.add(&study, p, o)
+		g.add(&study, p)
 		return nil
 	})
 	return study, err

@@ -18,6 +18,8 @@ type Job struct {
 	Key folder.Key // of all that it depends on
 	// Make is given the checkpoint of an interrupted try, and the means to save one.
 	Make func(ctx context.Context, checkpoint []byte, save func([]byte) error) (Trial, error)
+	// Sharer, if set, lets the job share vector lanes with the others that name it.
+	Sharer LaneSharer
 }
 
 // Complete gives each subject the trials that jobs asks for, calling done after
@@ -26,6 +28,7 @@ func Complete(ctx context.Context, f folder.Folder, workers int, refs []Ref, job
 	var mu sync.Mutex
 	group, inner := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
+	teams := teams{group: group, ctx: inner, size: teamSize(len(refs), workers)}
 	for i := 0; i < len(refs) && err == nil && inner.Err() == nil; i++ {
 		var pack *folder.Pack
 		if pack, err = f.Pack(refs[i].Subject); err != nil {
@@ -36,8 +39,8 @@ func Complete(ctx context.Context, f folder.Folder, workers int, refs []Ref, job
 		err = cmp.Or(err, pack.Mend())
 		for _, j := range jobs(subject) {
 			refs[i].Models = append(refs[i].Models, j.Key)
-			group.Go(func() error {
-				did, err := j.ensure(inner, f, pack)
+			teams.add(j.Sharer, func(ctx context.Context) error {
+				did, err := j.ensure(ctx, f, pack)
 				if err == nil {
 					mu.Lock()
 					defer mu.Unlock()
@@ -48,6 +51,7 @@ func Complete(ctx context.Context, f folder.Folder, workers int, refs []Ref, job
 			})
 		}
 	}
+	teams.startAll()
 	err = cmp.Or(group.Wait(), err, ctx.Err())
 	return total, err
 }

@@ -25,43 +25,33 @@ type Writer struct {
 	Meta    tablefile.Metadata
 }
 
-// PerPerson writes the tables beats and parameters, whose rows are the most numerous, from the subjects
-// that each gives. Every row says if any subject is synthetic, so it starts again at the first that is.
-func (w Writer) PerPerson(each func(do func(store.Person) error) error) error {
-	beats, err := tablefile.Create(w.Dir, results.BeatsTable(nil), w.Formats, w.Meta)
+// Beats writes the table beats from the subjects that each gives. Every row says
+// if any subject is synthetic, so it starts again at the first that is.
+func (w Writer) Beats(each func(do func(store.Person) error) error) error {
+	file, err := tablefile.Create(w.Dir, results.BeatsTable(nil), w.Formats, w.Meta)
 	if err != nil {
 		return err
 	}
-	defer beats.Discard()
-	parameters, err := tablefile.Create(w.Dir, results.ParametersTable(nil), w.Formats, w.Meta)
-	if err != nil {
-		return err
-	}
-	defer parameters.Discard()
+	defer file.Discard()
 	errSynthetic := errors.New("a subject is synthetic")
 	switch err := each(func(p store.Person) error {
-		if p.Synthetic && p.Input.Status == results.OK && !w.Meta.Synthetic {
+		if p.Synthetic && !w.Meta.Synthetic {
 			return errSynthetic
 		}
 		var series []results.Beats
 		for _, split := range p.Splits {
 			series = append(series, p.Beats(split)...)
 		}
-		var rows []results.Parameter
-		for _, trial := range p.Trials {
-			rows = append(rows, trial.Parameters...)
-		}
-		return cmp.Or(beats.Append(results.BeatsTable(series)), parameters.Append(results.ParametersTable(rows)))
+		return file.Append(results.BeatsTable(series))
 	}); {
 	case errors.Is(err, errSynthetic):
-		beats.Discard()
-		parameters.Discard()
+		file.Discard()
 		w.Meta.Synthetic = true
-		return w.PerPerson(each)
+		return w.Beats(each)
 	case err != nil:
 		return err
 	}
-	return cmp.Or(beats.Close(), parameters.Close())
+	return file.Close()
 }
 
 // Rows writes every other table. The predictions are taken from the folder.
@@ -81,6 +71,7 @@ func (w Writer) Rows(ctx context.Context, f folder.Folder, head store.Head, s re
 		stream(ctx, w, s.Measures, results.BreathsTable),
 		stream(ctx, w, v.People, results.PeopleTable),
 		stream(ctx, w, s.Fits, results.FitsTable),
+		stream(ctx, w, s.Parameters, results.ParametersTable),
 		stream(ctx, w, s.Parameters, results.SamplingTable),
 		streamFrom(ctx, w, predictions, func(rows []results.Prediction) table.Table {
 			return named("predictions", results.Study{Predictions: rows})
