@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -41,7 +42,7 @@ func costOf(model models.Model, obs models.Observation, solver string) (cost, er
 	}
 	length := cmp.Or(obs.Length, obs.Beats.End[obs.Beats.Len()-1]-obs.Beats.Start())
 	m := matching{
-		target: target, tick: obs.Tick,
+		target: target, sampling: sync.OnceValue(target.Covariance), tick: obs.Tick,
 		runner: newRunner(model, models.Run{Breathing: paced, Seed: obs.Seed, Solver: solver}, length),
 	}
 	return m.cost(obs.Start, 0), nil
@@ -50,9 +51,10 @@ func costOf(model models.Model, obs models.Observation, solver string) (cost, er
 // matching scores a model's runs by their measures and, if it follows a paced breath, by its mean breath.
 type matching struct {
 	runner
-	target  match.Target
-	tick    float64
-	repeats bool // as in models.Variant
+	target   match.Target
+	sampling func() *mat.SymDense // the target's Covariance, which its callers must not change
+	tick     float64
+	repeats  bool // as in models.Variant
 }
 
 // shortLength (s) is the least stretch on which a run that repeats is searched. It is whole breaths, and two or more.
@@ -117,7 +119,8 @@ func (r runner) summary(tick float64) func(models.Output) []float64 {
 // right angles to every parameter's effect, and widen nothing; they count where a
 // rough cost or a bound has kept the search from getting there.
 func (m *matching) covariance(residuals []float64) *mat.SymDense {
-	c := m.target.Covariance()
+	c := mat.NewSymDense(len(residuals), nil)
+	c.CopySym(m.sampling())
 	if m.model.Spec().Replicates > 0 {
 		c.ScaleSym(1+1/float64(len(m.seeds)), c)
 	}

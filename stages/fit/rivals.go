@@ -86,7 +86,7 @@ func (j *job) rivalCost(best estimate.Score) float64 {
 	limit := best.Cost * math.Pow(10, 2/n)
 	if j.cost.matching != nil {
 		// On this rough cost, a search stops anywhere within about 1 of its minimum.
-		return max(limit, best.Cost+1+2*math.Ln10*mat.Trace(j.cost.matching.target.Covariance())/n)
+		return max(limit, best.Cost+1+2*math.Ln10*mat.Trace(j.cost.matching.sampling())/n)
 	}
 	return limit
 }
