@@ -17,7 +17,7 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 	// The share of the usual step that the quickest part of the model allows.
 	quickest := min(calm, p.t0/0.7, p.rp*p.ca/0.36, min(p.tau[0], p.tau[1], p.tau[2], p.tauNor, p.tauAch)/0.3,
 		3/p.alpha, 0.5/max(p.sf, p.pf, p.Fc), 3/kernel.BreathRate(r))
-	step := min(start.Pick(0.05, 0.1)*quickest, kernel.StepWithin(min(p.tauD, p.W)))
+	step := min(start.Pick(0.05, 0.1, 0.1)*quickest, kernel.StepWithin(min(p.tauD, p.W)))
 	grid := kernel.NewGrid(step)
 	if step < thesis.LeastStep || !grid.Holds(max(p.tauD, p.W)) {
 		return nil
@@ -30,7 +30,7 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 		Cs: p.cs, Cp: p.cp, Ms: p.ms, Mp: p.mp, Kr: p.kr, PerTauNor: 1 / p.tauNor, PerTauAch: 1 / p.tauAch,
 		Zc: p.zc, PInf: p.pInf, PerCa: 1 / p.ca, PerRpCa: 1 / (p.rp * p.ca),
 		HalfVRefPerB: p.vRef / (2 * ejected), WPerT0: p.W / p.t0,
-		SystoleShare: 1.0001 * calm / start.Pick(14, 7), // a little long, so that rounding leaves no sliver
+		SystoleShare: 1.0001 * calm / start.Pick(14, 7, 5), // a little long, so that rounding leaves no sliver
 	}
 	for i := range p.k {
 		s.K[i], s.PerTau[i] = 4*p.k[i]/(p.m*p.m), 1/p.tau[i]

@@ -6,7 +6,7 @@ import (
 )
 
 func (p *params) Kernel(start thesis.Start) kernel.State {
-	usual := start.Pick(0.03, 0.08) // step at the nominal values, s
+	usual := start.Pick(0.03, 0.08, 0.09) // step at the nominal values, s
 	toHeart := p.LeakDelay(p.ThetaC)
 	step := min(p.Step(usual, thesis.Breathing(start.Paced, p.PF)), kernel.StepWithin(toHeart))
 	longest := max(toHeart, p.ThetaV)

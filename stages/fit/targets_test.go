@@ -21,8 +21,8 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 	shareddata.Slow(t)
 	clock, noise := Recorder{Tick: 1.0 / 128}, Recorder{Noise: 0.01, Correlation: 0.5}
 	for name, o := range map[string]RecoverOptions{
-		"seidel-herzel":     {Trials: 60, Recorder: clock},
-		"adapted":           {Trials: 60, Recorder: clock},
+		"seidel-herzel":     {Trials: 120, Recorder: clock},
+		"adapted":           {Trials: 120, Recorder: clock},
 		"cardiorespiratory": {Trials: 100, Recorder: noise},
 	} {
 		o.Share, o.Seed, o.Workers = 0.3, 1, 2

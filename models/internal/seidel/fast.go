@@ -33,7 +33,7 @@ func (p *Params) Kernel(start thesis.Start, usual, step, leakDelay float64) kern
 		SatS: kernel.NewSaturation(p.SHat, p.NS), SatV: kernel.NewSaturation(p.VHat, p.Nv),
 	}
 	// Even steps, a little long so that rounding leaves no sliver.
-	h.SystoleStep = 1.0001 * p.TauSys / math.Ceil(max(p.TauSys/step, p.Shape/start.Pick(0.25, 0.5)))
+	h.SystoleStep = 1.0001 * p.TauSys / math.Ceil(max(p.TauSys/step, p.Shape/start.Pick(0.25, 0.5, 0.75)))
 	h.LeakedLine = h.Grid.NewLine(p.leakBefore(), leakDelay, &start.Memory.Lines[0])
 	h.FirstBeat(256*kernel.Rounded(Sat(p.S0+float64(p.KSt*p.T0), p.SHat, p.NS)/256), start.Memory)
 	return h

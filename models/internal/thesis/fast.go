@@ -37,16 +37,9 @@ const (
 	Rough        // of a search
 )
 
-// roughFactor is how many times longer than usual a search's steps are. At 4, the
-// optima of Model 3's search runs begin to lie away from those of its full runs.
-const roughFactor = 3
-
-// Pick returns a figure for the run's steps, given those for Usual and Coarse. It may grow or shrink with the step.
-func (s Start) Pick(usual, coarse float64) float64 {
-	rough := usual * roughFactor
-	if coarse < usual {
-		rough = usual / roughFactor
-	}
+// Pick returns a figure for the run's steps, given those for Usual, Coarse and Rough. A model's rough steps
+// are two or three times its usual ones. At four times, searches began to end away from the optima of full runs.
+func (s Start) Pick(usual, coarse, rough float64) float64 {
 	return [...]float64{Usual: usual, Coarse: coarse, Fine: usual * usual / coarse, Rough: rough}[s.Steps]
 }
 

@@ -107,7 +107,7 @@ func TestResultsAreTheSameOnEveryProcessor(t *testing.T) {
 	want := map[string]string{
 		"seidel-herzel 2": "36f0d06c1e69e040",
 		"adapted 2":       "d851dc2801c25864",
-		"olufsen 2":       "c95ba379e5634fbc",
+		"olufsen 2":       "d376f9dfc3d749ba",
 	}
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
 		sum := sha256.New()
