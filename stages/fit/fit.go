@@ -198,7 +198,7 @@ func (j *job) run(ctx context.Context) (Result, error) {
 		CostStart: fitted.Maybe(best.StartCost), Cost: fitted.Number(best.Score.Cost), Values: j.space.values(best.X), Notes: j.notes,
 	}
 	r.Held, r.Driven = j.held(r.Values), j.cost.Driven
-	if err := j.assess(ctx, best, &r); err != nil {
+	if err := j.assess(ctx, &best, &r); err != nil {
 		return Result{}, err
 	}
 	if j.Profiles {

@@ -39,7 +39,8 @@ type posterior struct {
 }
 
 // assessPosterior takes the intervals, correlations and flags from a sampler.
-func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a assessment, r *Result) error {
+// If that meets a point clearly better than best, it replaces best, here and in r.
+func (j *job) assessPosterior(ctx context.Context, best *estimate.Result, a assessment, r *Result) error {
 	evaluate := j.cost.CostOnly
 	if evaluate == nil {
 		evaluate = j.cost.Evaluate
@@ -49,11 +50,18 @@ func (j *job) assessPosterior(ctx context.Context, best estimate.Result, a asses
 	for _, c := range j.cost.Combinations {
 		combinations = append(combinations, j.space.rememberingLast(c.Value))
 	}
-	sampled, err := estimate.Sample(ctx, problem, estimate.SampleOptions{
+	lowest := lowestPoint{cost: best.Score.Cost - clearlyLower}
+	sampled, err := estimate.Sample(ctx, lowest.watching(problem), estimate.SampleOptions{
 		Modes: modes, Seed: rng.Derive(j.obs.Seed, "fit", "posterior"), MaxEvaluations: j.MaxEvaluations, Quantities: combinations,
 	})
 	if err != nil {
 		return err
+	}
+	if lowest.x != nil {
+		if err := j.searchAgain(ctx, lowest.x, best, r); err != nil {
+			return err
+		}
+		a.x, a.ends = best.X, append(a.ends, best.X)
 	}
 	prior := j.space.prior(j.cost.Prior, best.X)
 	p := newPosterior(sampled, j.space, prior.draws(priorDraws))

@@ -35,8 +35,8 @@ type assessment struct {
 	rivals [][]float64
 }
 
-// assess adds the parameters, their intervals and their flags to r.
-func (j *job) assess(ctx context.Context, best estimate.Result, r *Result) (err error) {
+// assess adds the parameters, their intervals and their flags to r. A posterior may show the way to a better best.
+func (j *job) assess(ctx context.Context, best *estimate.Result, r *Result) (err error) {
 	a := assessment{space: j.space, x: best.X}
 	for _, s := range best.Searches {
 		if r.StartCosts = append(r.StartCosts, fitted.Maybe(s.Score.Cost)); !math.IsInf(s.Score.Cost, 1) {
@@ -46,10 +46,10 @@ func (j *job) assess(ctx context.Context, best estimate.Result, r *Result) (err 
 	if j.cost.Kind == models.NegLogLikelihood {
 		return j.assessPosterior(ctx, best, a, r)
 	}
-	if a.Uncertainty, err = j.uncertainty(ctx, best); err != nil {
+	if a.Uncertainty, err = j.uncertainty(ctx, *best); err != nil {
 		return err
 	}
-	if a.rivals, err = j.rivals(ctx, best, a); err != nil {
+	if a.rivals, err = j.rivals(ctx, *best, a); err != nil {
 		return err
 	}
 	for k := range best.X {

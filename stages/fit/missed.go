@@ -1,0 +1,55 @@
+package fit
+
+// The sampler roams further than the searches, and now and then finds an optimum that they all
+// missed: in about 1 in 25 real fits with pressure. Its chains then agree on a place far from the
+// fitted values, and no diagnostic would say so. So one more search starts from its best point.
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/estimate"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+)
+
+// clearlyLower is how far below the searches' least cost a point must lie to start another. Smaller
+// gains are within the 90% limit of a profile, 1.35, and would only make the values follow the seed.
+const clearlyLower = 1
+
+// lowestPoint is the point of least cost so far. It has no x until one costs less than its first cost.
+type lowestPoint struct {
+	x    []float64
+	cost float64
+}
+
+// watching returns the problem with each point that it scores compared with l.
+func (l *lowestPoint) watching(p estimate.Problem) estimate.Problem {
+	evaluate := p.Evaluate
+	p.Evaluate = func(ctx context.Context, points [][]float64) []estimate.Score {
+		scores := evaluate(ctx, points)
+		for i, score := range scores {
+			if score.Cost < l.cost {
+				l.x, l.cost = slices.Clone(points[i]), score.Cost
+			}
+		}
+		return scores
+	}
+	return p
+}
+
+// searchAgain searches from a point that is better than best, and puts the outcome in best and in r.
+func (j *job) searchAgain(ctx context.Context, start []float64, best *estimate.Result, r *Result) error {
+	o, before := j.searchOptions(), j.evaluations
+	o.Starts = [][]float64{start}
+	found, err := estimate.Minimise(ctx, j.problem(j.cost.Evaluate), o)
+	if err != nil {
+		return err
+	}
+	r.Evaluations += j.evaluations - before
+	r.StartCosts = append(r.StartCosts, fitted.Maybe(found.Score.Cost))
+	if found.Score.Cost < best.Score.Cost {
+		best.X, best.Score, best.Stop = found.X, found.Score, found.Stop
+		r.Values, r.Cost, r.Stop = j.space.values(found.X), fitted.Number(found.Score.Cost), string(found.Stop)
+	}
+	return nil
+}
