@@ -68,12 +68,31 @@ func (e *evidence) allowances() map[string]float64 {
 	}
 	if e.mean == nil {
 		shares[swingName], shares[standardSwingName] = e.levelError(), e.levelError()
+	} else {
+		for _, name := range append(namesOf(pacedBreathParams), swingName, standardSwingName) {
+			shares[name] = math.Hypot(shares[name], e.crowdingError())
+		}
+		loose := params[pLoose].Name
+		shares[loose] = math.Hypot(shares[loose], timingError)
 	}
 	if !e.isMeasured() {
 		shares[params[pFR].Name] = peakError
 	}
 	return shares
 }
+
+// timingError is the relative SD that loose gets from the mean breath's timing. That is fitted to the same
+// beats, and so takes up some of the straying. It raised loose's coverage from 84% to 89% in 362 simulated recordings.
+const timingError = 0.25
+
+// pacedBreathParams are those that a fit reads mostly from a paced breath's wave and from what strays from it.
+var pacedBreathParams = []int{pA0, pKa, pDelay, pWR, pGate, pLoose, pOvertones, pInhale}
+
+// crowdingError is the relative SD of what the closed form gets wrong about a paced breath. It
+// takes the beats as evenly spaced, but they crowd where they are short, and the terms that it leaves
+// out are of the order of the swing over the mean interval. Without this allowance, only 73% of the
+// identifiable intervals held the truth in simulated recordings whose swing was over 115 ms.
+func (e *evidence) crowdingError() float64 { return math.Sqrt(e.mean.interval.power()) / e.meanRR }
 
 // readings has the rate of a channel that the intervals hardly follow. It may well be
 // right, as in intensive care, and then the spectrum's peak is not the breathing.
