@@ -1,7 +1,7 @@
 package fit
 
 // The sampler roams further than the searches, and now and then finds an optimum that they all
-// missed: in about 1 in 25 real fits with pressure. Its chains then agree on a place far from the
+// missed: mostly in fits with pressure. Its chains then agree on a place far from the
 // fitted values, and no diagnostic would say so. So one more search starts from its best point.
 
 import (
@@ -12,9 +12,10 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 )
 
-// clearlyLower is how far below the searches' least cost a point must lie to start another. Smaller
-// gains are within the 90% limit of a profile, 1.35, and would only make the values follow the seed.
-const clearlyLower = 1
+// clearlyLower is how far below the searches' least cost a point must lie to start another. A typical
+// draw of a fit with pressure costs about this much more than the optimum, so values that are
+// nearer to the optimum than this are as good as a draw. They stay, and so do not follow the seed.
+const clearlyLower = 10
 
 // lowestPoint is the point of least cost so far. It has no x until one costs less than its first cost.
 type lowestPoint struct {
