@@ -145,7 +145,7 @@ func (e *evidence) held() []int {
 
 // score has residuals whose squares sum to twice the cost.
 func (e *evidence) score(v models.Values) models.Score {
-	return e.scoreInto(tally{residuals: make([]float64, 0, len(e.bands)+len(e.powers.Driven)+3*len(e.crossBands)+4*harmonics+6+len(e.priors))}, v)
+	return e.scoreInto(tally{residuals: make([]float64, 0, len(e.bands)+len(e.powers.Driven)+2*len(e.crossBands)+4*harmonics+6+len(e.priors))}, v)
 }
 
 func (e *evidence) scoreInto(t tally, v models.Values) models.Score {
@@ -201,10 +201,8 @@ func summedDeviance(bands []band, powers []float64) (sum float64) {
 	return sum
 }
 
-// addPressure adds the mean's error, those of the slopes of pressure on the interval, and
-// the deviance of what each pooled band's slope leaves unexplained. Without that residual a
-// search sees a sixth of the curvature in pressure's noise, and stalls. The rest of the
-// likelihood is no square, and makes one last residual.
+// addPressure adds the mean's error and those of the slopes of pressure on the
+// interval. The rest of the likelihood is no square, and makes one last residual.
 func (s *spectrum) addPressure(t *tally, w *workspace) {
 	var steady transfer
 	s.loop.at(1, 1, &steady)
@@ -218,25 +216,11 @@ func (s *spectrum) addPressure(t *tally, w *workspace) {
 			left := newCrossBand(b.centre, b.width, b.sums.Less(interval, pressure))
 			b = &left
 		}
-		precision, width := 1/expected.variance, float64(b.width)
+		precision := 1 / expected.variance
 		t.addComplex(b.slope-expected.slope, weight*b.weight*precision)
-		// A deviance needs a power that the recording alone fixes.
-		hasDeviance := b.width > 1 && s.powers.Driven == nil
-		level := leastPower
-		if hasDeviance {
-			level = b.unexplained/width + leastPower*leastPower
-		}
-		switch {
-		case !hasDeviance:
-			rest += b.unexplained * precision
-		case t.residuals == nil:
-			rest += width * (level*precision - 1)
-		default:
-			t.add(deviance(level*precision, weight*width))
-			continue
-		}
+		rest += b.unexplained * precision
 		for range b.width {
-			logs = logs.with(expected.variance / level)
+			logs = logs.with(expected.variance * (1 / leastPower))
 		}
 	}
 	t.addSquare(weight*(rest+logs.total()) + math.Log(lowest/leastPower))

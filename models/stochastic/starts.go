@@ -15,41 +15,17 @@ const (
 	fastestStart  = 0.45 // Hz
 )
 
-// starts are where the searches begin.
-//
-// With pressure, the likelihood often has a second minimum, where a long interval raises the next
-// pressure by filling more than it lowers it by runoff, and the reflex is stronger. It was the
-// lower one in 5 of 30 series of cves, and no search crossed to it, so one start lies there.
+// starts guesses each source's size from the recording. The likelihood has a
+// minimum at each peak that breathing could explain, so the starts differ in that.
 func (e *evidence) starts(given models.Values) []models.Values {
-	starts := e.breathStarts(given)
-	if !e.hasPressure() {
-		return starts
-	}
-	v := slices.Clone(starts[0])
-	guess := e.guesser(given, v)
-	guess(pGamma, 1.3*newLoop(v).runoff)
-	guess(pA0, 8)
-	guess(pKa, 15)
-	guess(pSP, 0.5)
-	return append(starts, v)
-}
-
-// guesser returns a function that sets a free parameter of v, within its bounds, unless the user has given it a value.
-func (e *evidence) guesser(given, v models.Values) func(p int, x float64) {
+	v := slices.Clone(given)
 	free := e.free()
-	return func(p int, x float64) {
-		if given[p] == params[p].Default && slices.Contains(free, p) && !math.IsNaN(x) {
+	guess := func(p int, x float64) {
+		if given[p] == params[p].Default && slices.Contains(free, p) && !math.IsNaN(x) { // what the user set stays
 			lo, hi := params[p].FitBounds()
 			v[p] = min(max(x, lo), hi)
 		}
 	}
-}
-
-// breathStarts guesses each source's size from the recording. The likelihood has a
-// minimum at each peak that breathing could explain, so the starts differ in that.
-func (e *evidence) breathStarts(given models.Values) []models.Values {
-	v := slices.Clone(given)
-	guess := e.guesser(given, v)
 	guess(pSlow, 0.8*e.sdnn)
 	guess(pA0, min(0.15*e.rmssd, 10))
 	guess(pGate, 0.5*e.rmssd)
