@@ -67,7 +67,8 @@ func (j *Journal) Wrap(o Objective) Objective {
 		if ctx.Err() != nil {
 			return scores
 		}
-		j.words = append(j.words[:j.cursor], key)
+		j.makeRoom(scores)
+		j.words = append(j.words, key)
 		for _, s := range scores {
 			j.words = append(j.words, math.Float64bits(s.Cost), uint64(len(s.Residuals)))
 			for _, r := range s.Residuals {
@@ -76,6 +77,18 @@ func (j *Journal) Wrap(o Objective) Objective {
 		}
 		j.cursor = len(j.words)
 		return scores
+	}
+}
+
+// makeRoom drops what follows the cursor, and doubles the record's room if the scores need more. append would copy it five times as often.
+func (j *Journal) makeRoom(scores []Score) {
+	j.words = j.words[:j.cursor]
+	need := 1
+	for _, s := range scores {
+		need += 2 + len(s.Residuals)
+	}
+	if len(j.words)+need > cap(j.words) {
+		j.words = slices.Grow(j.words, max(need, len(j.words)))
 	}
 }
 

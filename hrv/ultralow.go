@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hrvpipeline/hrv-pipeline/hrv/internal/fft"
+	"github.com/hrvpipeline/hrv-pipeline/internal/fft"
 )
 
 // ULFEdge is the frequency (Hz) under which power is ultra-low: the foot of the

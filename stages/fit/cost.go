@@ -74,7 +74,7 @@ func (m matching) cost(start models.Values, repeatsAfter float64) cost {
 }
 
 func (m *matching) evaluator(r runner) evaluator {
-	read := func(out models.Output) []float64 { return m.target.Read(r.kept(out), m.tick) }
+	read := func(out models.Output) []float64 { return m.target.Read(r.kept(out), m.tick, r.run.Search) }
 	if m.repeats {
 		period, from := r.run.Breathing.Period(), r.run.KeepFrom
 		to := min(from+match.Ramp+period*max(2, math.Floor((r.run.Duration-from-match.Ramp)/period+1e-9)), r.run.Duration)

@@ -10,7 +10,7 @@ package fit
 //     and the best end is refined with true differences. Any other method makes separate searches.
 //  3. Confirm the leading end with a full, verified run (confirm.go).
 //
-// A further round, from other points, is made only while the fit misses SDNN or RMSSD by far.
+// A further round, of one variant from other points, is made only while the fit misses SDNN or RMSSD by far.
 
 import (
 	"cmp"
@@ -40,7 +40,11 @@ func (j *job) searchMeasures(ctx context.Context) (estimate.Result, error) {
 	}
 	found := newCandidates(j, variants[0])
 	for round := range mostRounds {
-		if err := j.searchRound(ctx, variants, round, found); err != nil {
+		searched := variants
+		if round > 0 { // the variants take turns
+			searched = variants[round%len(variants):][:1]
+		}
+		if err := j.searchRound(ctx, searched, round, found); err != nil {
 			return estimate.Result{}, err
 		}
 		if j.Starts > 0 || !match.Misses(found.lead().score.Residuals) {

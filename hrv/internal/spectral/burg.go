@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hrvpipeline/hrv-pipeline/hrv/internal/fft"
+	"github.com/hrvpipeline/hrv-pipeline/internal/fft"
 )
 
 // burgRate is the resampling rate over the top frequency. At the customary 4 Hz the

@@ -6,7 +6,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/hrvpipeline/hrv-pipeline/hrv/internal/fft"
+	"github.com/hrvpipeline/hrv-pipeline/internal/fft"
 )
 
 // Density is a spectrum at the frequencies k*Step, from k = 0.

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hrvpipeline/hrv-pipeline/hrv/internal/fft"
+	"github.com/hrvpipeline/hrv-pipeline/internal/fft"
 )
 
 // periodograms sums the squared transforms of Hann-windowed segments.

@@ -2,7 +2,8 @@ package thesis
 
 import (
 	"fmt"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -50,8 +51,8 @@ func judge(kept hrv.Series) error {
 	if kept.Len() == 0 {
 		return nil
 	}
-	shortest, longest := slices.Min(kept.RR), slices.Max(kept.RR)
-	lowest, highest := slices.Min(kept.Diastolic), slices.Max(kept.Systolic)
+	shortest, longest := floats.Min(kept.RR), floats.Max(kept.RR)
+	lowest, highest := floats.Min(kept.Diastolic), floats.Max(kept.Systolic)
 	switch {
 	case longest > mostSwing*shortest:
 		return failure(models.Unstable, "the rhythm does not settle: intervals swing between %.0f and %.0f ms", shortest, longest)

@@ -91,7 +91,7 @@ func TestAFewBreathsScoreAsAWholeRunDoes(t *testing.T) {
 	slices.Reverse(reversed.RR)
 	b, _ := hrv.MeanBreathAt(reversed, 1.0/12)
 	want := math.Pow(b.ErrorFrom(target.breath)/breathScale, 2)
-	if cost := target.Score(target.Read(reversed, 0)).Cost; !(want > 100 && math.Abs(cost/want-1) < 0.02) {
+	if cost := target.Score(target.Read(reversed, 0, false)).Cost; !(want > 100 && math.Abs(cost/want-1) < 0.02) {
 		t.Errorf("the reversed breath costs %g, want %g", cost, want)
 	}
 }
@@ -109,5 +109,17 @@ func TestTheBreathsCovarianceIsThatOfLeastSquares(t *testing.T) {
 	}
 	if math.Abs(ratio-1) > 0.1 {
 		t.Errorf("the variance is %.2f of 2 sigma^2/n", ratio)
+	}
+}
+
+// A sine of amplitude A has the power A²/2, all of it in its own band.
+func TestASearchsBandsHoldTheirSines(t *testing.T) {
+	var rr []float64
+	for now := 0.0; now < 300; now += rr[len(rr)-1] / 1000 {
+		rr = append(rr, 850+30*math.Sin(2*math.Pi*0.02*now)+20*math.Sin(2*math.Pi*0.13*now)+10*math.Sin(2*math.Pi*0.25*now))
+	}
+	slow, fast := evenBandPowers(rr, stat.Mean(rr, nil))
+	if !(math.Abs(slow/650-1) < 0.03 && math.Abs(fast/50-1) < 0.1) {
+		t.Errorf("the powers are %.1f and %.1f ms², want 650 and 50", slow, fast)
 	}
 }

@@ -43,7 +43,17 @@ var measured = hrv.Options{Only: []string{hrv.MeanRR, hrv.SDNN, hrv.RMSSD, hrv.V
 // recorder with that clock would add on average; rounding the beats themselves
 // would make the cost a staircase. A band that the beats are too short for is NaN.
 func Summarise(beats hrv.Series, tick float64) (Summary, error) {
-	m := hrv.Measure(beats, measured)
+	return summarise(beats, tick, false)
+}
+
+// summarise is Summarise, with the bands of evenBandPowers if rough is set and no interval is missing.
+func summarise(beats hrv.Series, tick float64, rough bool) (Summary, error) {
+	rough = rough && beats.Invalid() == 0
+	options := measured
+	if rough {
+		options.Only = measured.Only[:Slow]
+	}
+	m := hrv.Measure(beats, options)
 	get := func(name string) float64 {
 		if x, ok := m.Get(name); ok {
 			return x
@@ -56,6 +66,10 @@ func Summarise(beats hrv.Series, tick float64) (Summary, error) {
 		}
 	}
 	mean, jitter := get(hrv.MeanRR), jitterOf(tick)
+	slow, fast := get(hrv.VLF)+get(hrv.LF), get(hrv.HF)
+	if rough {
+		slow, fast = evenBandPowers(beats.RR, mean)
+	}
 	below := func(hz float64) float64 {
 		angle := min(2*math.Pi*hz*mean/1000, math.Pi)
 		return 2 * jitter * (angle - math.Sin(angle)) / math.Pi
@@ -64,8 +78,8 @@ func Summarise(beats hrv.Series, tick float64) (Summary, error) {
 		Mean:  mean,
 		SDNN:  math.Hypot(get(hrv.SDNN), math.Sqrt(2*jitter)),
 		RMSSD: math.Hypot(get(hrv.RMSSD), math.Sqrt(6*jitter)),
-		Slow:  math.Sqrt(get(hrv.VLF) + get(hrv.LF) + below(measured.HF.Low)),
-		Fast:  math.Sqrt(get(hrv.HF) + below(measured.HF.High) - below(measured.HF.Low)),
+		Slow:  math.Sqrt(slow + below(measured.HF.Low)),
+		Fast:  math.Sqrt(fast + below(measured.HF.High) - below(measured.HF.Low)),
 	}, nil
 }
 
@@ -106,8 +120,9 @@ func Typical(mean, sdnn, rmssd float64) Target {
 
 // Read returns what Score needs of a run's beats: their Summary, then the parts
 // of their mean breath if that is matched. It is nil if they cannot be measured.
-func (t Target) Read(beats hrv.Series, tick float64) []float64 {
-	s, err := Summarise(beats, tick)
+// For a search's run, set rough, which approximates the bands.
+func (t Target) Read(beats hrv.Series, tick float64, rough bool) []float64 {
+	s, err := summarise(beats, tick, rough)
 	if err != nil {
 		return nil
 	}

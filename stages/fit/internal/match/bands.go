@@ -1,0 +1,38 @@
+package match
+
+import (
+	"math"
+	"sync"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/fft"
+)
+
+var transforms = sync.Pool{New: func() any { return new([]complex128) }}
+
+// evenBandPowers returns the power (ms²) of the intervals in VLF and LF together, and in HF, as if
+// the beats were evenly spaced at their mean (ms). That is close enough to steer a search, in which the
+// bands weigh little, and takes a fifth of the time of Lomb and Scargle's spectrum.
+func evenBandPowers(rr []float64, mean float64) (slow, fast float64) {
+	// Padding by half or more keeps a frequency step under the width of the band's lower edge.
+	n := fft.Size(3 * len(rr) / 2)
+	pooled := transforms.Get().(*[]complex128)
+	defer transforms.Put(pooled)
+	*pooled = append((*pooled)[:0], make([]complex128, n)...)
+	x := *pooled
+	for i, interval := range rr {
+		x[i] = complex(interval-mean, 0)
+	}
+	fft.Scrambled(x)
+	stepsPerHz := float64(n) * mean / 1000
+	within := func(band hrv.Band) (power float64) {
+		from, to := band.Low*stepsPerHz, min(band.High*stepsPerHz, float64(n/2))
+		for k := math.Round(from); k < to+0.5; k++ {
+			share := min(k+0.5, to) - max(k-0.5, from)
+			c := x[fft.Index(int(k), n)]
+			power += max(share, 0) * (real(c)*real(c) + imag(c)*imag(c))
+		}
+		return 2 * power / float64(n*len(rr))
+	}
+	return within(hrv.Band{Low: measured.VLF.Low, High: measured.LF.High}), within(measured.HF)
+}
