@@ -35,9 +35,9 @@ const (
 	// warmShare of the steps are dropped. They began at the modes, and had the poorest guide.
 	warmShare = 0.2
 	// leastEvaluations guards against a run that looks converged because it has not yet met a
-	// tail or a lesser mode. With it, an end of 1 in 40 intervals of free breathing lies a quarter
-	// of the width from the long run's.
-	leastEvaluations = 4900
+	// tail or a lesser mode. Most fits without pressure stop here, so it also sets how
+	// far their intervals move with the seed, which docs/results/posteriors.md reports.
+	leastEvaluations = 4100
 	// wantedEffective is above LeastEffective because a run stops at the first estimate that
 	// passes, and such an estimate tends to be too high.
 	wantedEffective = 70
