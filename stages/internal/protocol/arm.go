@@ -46,6 +46,8 @@ type Request struct {
 	OffClock bool
 	// Driven gives the runs the recording's measured breath.
 	Driven bool
+	// Verified says that this very run has already stood the model's verification.
+	Verified bool
 }
 
 // Arms runs each request for the model's warm-up plus the split's length, keeps
@@ -57,7 +59,7 @@ func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]fitted.Arm
 	ensembles := make([]*ensemble, len(requests))
 	for i, request := range requests {
 		templates[i] = s.run(request.Values)
-		templates[i].Verify = true
+		templates[i].Verify = !request.Verified
 		if request.Driven {
 			templates[i].Drive = models.BreathDrive(s.Obs.Beats, templates[i].KeepFrom)
 		}

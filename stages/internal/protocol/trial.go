@@ -67,7 +67,9 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 			p.Fit.Notes = append(p.Fit.Notes, "The fit aims at the beats without detrending, and is judged adequate on those; the measures shown are detrended.")
 		}
 		if p.Fitted = (fitted.Arm{Status: p.Fit.Status, Reason: p.Fit.Reason}); p.Fit.Status == OK {
-			requests = append(requests, Request{Values: p.Fit.Values, Driven: p.Fit.Driven})
+			// A fit to measures ends only at values whose full run it has verified.
+			_, ownCost := t.Model.(models.Fittable)
+			requests = append(requests, Request{Values: p.Fit.Values, Driven: p.Fit.Driven, Verified: !ownCost})
 		}
 	}
 	arms, err := t.Arms(ctx, requests...)

@@ -15,7 +15,7 @@ type LaneSharer interface {
 
 // largestTeam is the most jobs that share a core's lanes. Fits differ much in length, so the last few
 // of a team leave lanes idle. The demo's fits take a sixth less time in teams of 8, and a fifth less in teams of 16.
-const largestTeam = 12
+const largestTeam = 20
 
 // teamSize keeps the teams small enough for every worker to have some, given that a subject usually has two splits.
 func teamSize(subjects, workers int) int {
