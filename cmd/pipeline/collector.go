@@ -23,8 +23,9 @@ const (
 	// workerHeap keeps the merge of 540 subjects below the memory that its page needs anyway.
 	workerHeap = 10 * megabyte
 	// fittingHeap takes its place in a study that fits. Allocating and collecting take 6% of the demo's
-	// time with this budget of 80 MB, against 7% with 48 MB and 10% with 32 MB.
-	fittingHeap = 28 * megabyte
+	// time with a budget of 80 MB, against 7% with 48 MB and 10% with 32 MB. This one, of 68 MB, keeps
+	// the peak under that of release f223ac6 on the portable path too.
+	fittingHeap = 22 * megabyte
 
 	// leastPercent is GOGC once the heap's live part fills the budget. Less would save little, and collect still more often.
 	leastPercent = 6
