@@ -66,7 +66,7 @@ func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
 			sharer, _ := m.Resting.(store.LaneSharer)
 			jobs = append(jobs, store.Job{
 				Sharer: sharer,
-				Key: folder.KeyOf(recipe{r.madeBy(m), settings, m, key, split, t.Obs, next}),
+				Key:    folder.KeyOf(recipe{r.madeBy(m), settings, m, key, split, t.Obs, next}),
 				Make: func(ctx context.Context, checkpoint []byte, save func([]byte) error) (store.Trial, error) {
 					p, err := t.Run(ctx, r.fitter(m, fit.Options{Saved: checkpoint, Save: save}))
 					if err != nil {

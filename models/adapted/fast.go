@@ -8,7 +8,7 @@ import (
 )
 
 func (p *params) Kernel(start thesis.Start) kernel.State {
-	toHeart := p.ThetaC - p.ThetaP  // cc is computed theta_p late
+	toHeart := p.ThetaC - p.ThetaP        // cc is computed theta_p late
 	usual := start.Pick(0.04, 0.08, 0.12) // step at the nominal values, s
 	step := min(p.Step(usual, thesis.Breathing(start.Paced, p.PF)),
 		usual/max(p.sf, p.PF), usual*0.4/p.Fc, kernel.StepWithin(min(toHeart, p.W)))
