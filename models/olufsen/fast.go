@@ -36,7 +36,7 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 		s.K[i], s.PerTau[i] = 4*p.k[i]/(p.m*p.m), 1/p.tau[i]
 	}
 	n, mean := p.n, float64(startMean) // the firing rate and the mean pressure
-	if start.Settled {
+	if start.IsSearch() {
 		mean = p.settledPressure()
 		for i, offset := range p.settledReceptors() {
 			s.Y[kernel.NS+i] = offset

@@ -51,7 +51,7 @@ func (c *candidate) result() estimate.Result {
 	return estimate.Result{X: c.variant.space.vector(c.values), Score: c.score, Stop: c.stop}
 }
 
-// candidates are those of one fit to measures. A full run costs as much as ten search
+// candidates are those of one fit to measures. A full run costs as much as six search
 // runs or more, so it is made only for the start and for a point that leads.
 type candidates struct {
 	job   *job

@@ -22,9 +22,10 @@ type Start struct {
 	Time   float64 // of the first beat, s
 	Steps  Steps
 	Memory *kernel.Memory
-	// Settled asks for a start near where a long run ends up, since the warm-up is short.
-	Settled bool
 }
+
+// IsSearch reports whether the run has a search's short warm-up, and so should start near where a long run ends up.
+func (s Start) IsSearch() bool { return s.Steps == Rough }
 
 // Steps says how long the fast solver's steps are.
 type Steps int
@@ -78,7 +79,7 @@ func (m *Model) begin(ctx context.Context, t task, outcome *models.Outcome) *fas
 		return nil
 	}
 	if run.Solver != Plain {
-		start := Start{Paced: run.Breathing, Steps: t.steps, Memory: kernel.NewMemory(), Settled: run.Search}
+		start := Start{Paced: run.Breathing, Steps: t.steps, Memory: kernel.NewMemory()}
 		if run.Search {
 			start.Time = max(0, min(run.KeepFrom, run.Duration-run.Trace)-searchWarmUp)
 		}

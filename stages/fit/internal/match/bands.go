@@ -12,7 +12,7 @@ var transforms = sync.Pool{New: func() any { return new([]complex128) }}
 
 // evenBandPowers returns the power (ms²) of the intervals in VLF and LF together, and in HF, as if
 // the beats were evenly spaced at their mean (ms). That is close enough to steer a search, in which the
-// bands weigh little, and takes a fifth of the time of Lomb and Scargle's spectrum.
+// bands weigh little, and is much quicker than Lomb and Scargle's spectrum.
 func evenBandPowers(rr []float64, mean float64) (slow, fast float64) {
 	// Padding by half or more keeps a frequency step under the width of the band's lower edge.
 	n := fft.Size(3 * len(rr) / 2)

@@ -14,8 +14,8 @@
 //
 // The search ends when the least cost has stopped falling.
 //
-// The constants were chosen on fits of Models 1 and 2 to the demo, the guided cohort and nsr2db. Moving
-// any one of them by half changed the typical cost by a few per cent, about as much as another seed does.
+// The constants were chosen on fits of Models 1 and 2 to the demo, the guided cohort and nsr2db. Among
+// the values tried, the typical cost mostly moved by a few per cent, about as much as with another design.
 package secant
 
 import (
