@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // clock is a column of times beside intervals.
@@ -91,7 +93,7 @@ func (r *Recording) checkLag(c clock, t *timeline, times []float64, gaps map[int
 		}
 	}
 	n := len(lag)
-	drift := median(slices.Clone(lag[max(n-reach, n/2):])) - median(slices.Clone(lag[:min(reach, n/2)]))
+	drift := numeric.Median(slices.Clone(lag[max(n-reach, n/2):])) - numeric.Median(slices.Clone(lag[:min(reach, n/2)]))
 	span := times[n-1] - found
 	share := 0.1
 	if c.guessed || c.strict {
@@ -126,7 +128,7 @@ func paceOf(times, rr []float64) float64 {
 		}
 		ratios = append(ratios, (times[to]-times[from])/sum)
 	}
-	return median(ratios)
+	return numeric.Median(ratios)
 }
 
 // withoutBeatless drops the rows with no interval that stand for no lost beat:

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/demogen"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -47,8 +48,8 @@ func TestDemoBreathsAreShapedLikeRealOnes(t *testing.T) {
 		sine, falling, steepness = append(sine, b.Sine().ErrorFrom(b)), append(falling, falls), append(steepness, up/down)
 	}
 	for name, c := range map[string][2]float64{
-		"share of the variance": {median(share), 0.75}, "error of a sine": {median(sine), 0.45},
-		"share of the breath that falls": {median(falling), 0.6}, "steepest rise over steepest fall": {median(steepness), 1.7},
+		"share of the variance": {numeric.Median(share), 0.75}, "error of a sine": {numeric.Median(sine), 0.45},
+		"share of the breath that falls": {numeric.Median(falling), 0.6}, "steepest rise over steepest fall": {numeric.Median(steepness), 1.7},
 	} {
 		if t.Logf("%s: %.2f", name, c[0]); math.Abs(c[0]/c[1]-1) > 0.2 {
 			t.Errorf("%s is %.2f, and %g in people", name, c[0], c[1])
@@ -88,9 +89,9 @@ func TestDemoIsShapedLikeTheThesis(t *testing.T) {
 			t.Errorf("%s: mean %g ms, %g s, %d missing, tick %g s", e.Subject, mean, end, s.Invalid(), hrv.ClockTick(s))
 		}
 	}
-	t.Logf("median SDNN %.1f ms, %d intervals missing", median(sdnn), missing)
-	if len(sdnn) != 30 || len(patterns) != 6 || missing < 30 || math.Abs(median(sdnn)-35) > 5 {
-		t.Errorf("%d subjects, patterns %v, %d missing, median SDNN %g", len(sdnn), patterns, missing, median(sdnn))
+	t.Logf("median SDNN %.1f ms, %d intervals missing", numeric.Median(sdnn), missing)
+	if len(sdnn) != 30 || len(patterns) != 6 || missing < 30 || math.Abs(numeric.Median(sdnn)-35) > 5 {
+		t.Errorf("%d subjects, patterns %v, %d missing, median SDNN %g", len(sdnn), patterns, missing, numeric.Median(sdnn))
 	}
 }
 

@@ -3,6 +3,8 @@ package data
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // dropouts finds the gaps (s, by row) that arrival times show. Their lag behind
@@ -19,7 +21,7 @@ func dropouts(times []float64, t *timeline, tick float64) map[int]float64 {
 		if lag[i]-lag[i-1] <= least {
 			continue
 		}
-		earlier := median(slices.Clone(lag[max(level, i-before):i]))
+		earlier := numeric.Median(slices.Clone(lag[max(level, i-before):i]))
 		later := lag[i:min(i+after, len(lag))]
 		if slices.Min(later)-earlier <= least/2 {
 			continue
@@ -28,7 +30,7 @@ func dropouts(times []float64, t *timeline, tick float64) map[int]float64 {
 		for end < len(later) && later[end]-later[end-1] <= least {
 			end++
 		}
-		gaps[i], level = median(slices.Clone(later[:end]))-earlier, i
+		gaps[i], level = numeric.Median(slices.Clone(later[:end]))-earlier, i
 	}
 	return gaps
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/wfdb"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // checkSeries demands what hrv.Series promises.
@@ -27,7 +28,7 @@ func checkSeries(tb testing.TB, r Recording) {
 			tb.Fatalf("columns of %d, %d and %d rows", n, len(s.End), length)
 		}
 	}
-	if math.IsNaN(r.OriginS) || math.IsInf(r.OriginS, 0) || r.Labels != "" && len(r.Labels) != n+1 {
+	if !numeric.Finite(r.OriginS) || r.Labels != "" && len(r.Labels) != n+1 {
 		tb.Fatalf("origin %g, and %d labels for %d intervals", r.OriginS, len(r.Labels), n)
 	}
 	previous := 0.0

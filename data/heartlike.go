@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // The functions here ask whether values that nothing names behave as heartbeats do.
@@ -27,7 +29,7 @@ func unlikeHeartbeats(values []float64, alone bool) string {
 		for i := lag; i < len(values); i++ {
 			changes = append(changes, math.Abs(values[i]-values[i-lag]))
 		}
-		change = min(change, median(changes))
+		change = min(change, numeric.Median(changes))
 	}
 	const fibrillation = 0.33 // of the median; a little above what that gives
 	switch {
@@ -123,7 +125,7 @@ func isHeld(values []float64) bool {
 	}
 	// A pacemaker repeats one value.
 	varied := 3*slices.Max(slices.Collect(maps.Values(counts))) < repeats
-	return varied && (10*singles < len(changes) || median(changes) > 3.5*slices.Min(changes) && len(counts) >= shortestJudged)
+	return varied && (10*singles < len(changes) || numeric.Median(changes) > 3.5*slices.Min(changes) && len(counts) >= shortestJudged)
 }
 
 // isSampledWave recognises an ECG or a pulse wave in the range of intervals: an
@@ -158,7 +160,7 @@ func isSampledWave(values []float64) bool {
 		}
 	}
 	// At a low rate a complex has few samples, but stands out the more.
-	contrast := steep / median(bend)
+	contrast := steep / numeric.Median(bend)
 	smooth := persistence > 0.55 && contrast > 10 || persistence > 0.3 && contrast > 25
 	return smooth && steep > 3*sorted[len(slope)/2] && stretches >= leastRepeats && len(slope) >= leastSpacing*stretches
 }

@@ -3,18 +3,11 @@ package data
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // The functions here describe a column of values, in which NaN is no value.
-
-// median reorders values. It is NaN if there are none.
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(values)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
-}
 
 // positiveMedian is the median of the positive values, or of an even sample of a long column.
 func positiveMedian(values []float64) float64 {
@@ -35,7 +28,7 @@ func positiveMedian(values []float64) float64 {
 			seen++
 		}
 	}
-	return median(sample)
+	return numeric.Median(sample)
 }
 
 // steps returns the differences between successive values, NaN beside a NaN.

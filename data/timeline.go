@@ -8,6 +8,7 @@ import (
 	"regexp"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // beatRows are a file's intervals before gaps are filled. Only rr is always there.
@@ -79,7 +80,7 @@ func (b beatRows) local(i int, fallback float64) float64 {
 	if len(near) == 0 {
 		return fallback
 	}
-	return median(near)
+	return numeric.Median(near)
 }
 
 // timeline builds a series row by row.
@@ -224,7 +225,7 @@ func firstValue(path string, o Options) Options {
 // interval is the time of the first beat.
 func (r *Recording) placeList(rows beatRows, first string) error {
 	if opening := rows.rr[0]; first == "start" || first == "" && opening > 10*max(positiveMedian(rows.rr[1:]), 1000) {
-		if math.IsNaN(opening) || math.IsInf(opening, 0) {
+		if !numeric.Finite(opening) {
 			return errors.New("its first value is missing, so it is no start time")
 		}
 		r.OriginS = opening / 1000

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/signal"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
 
@@ -262,7 +263,7 @@ func describeTrace(t *wave.Trace) string {
 	if len(t.Gaps) > 0 {
 		text += fmt.Sprintf("; %.1f%% is gaps (%s)", 100*t.Lost("")/(t.To-t.From), gapReasons(t.Result))
 	}
-	switch typical, unit := median(systolic), strings.ToLower(strings.ReplaceAll(t.Unit, " ", "")); {
+	switch typical, unit := numeric.Median(systolic), strings.ToLower(strings.ReplaceAll(t.Unit, " ", "")); {
 	case t.Kind != wave.Pressure:
 	case typical < 20 || typical > highestMMHg || unit != "" && unit != "mmhg" && unit != "kpa":
 		t.Unit, text = "", text+"; its values are not in mmHg, and are left out"

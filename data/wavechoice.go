@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
@@ -244,7 +245,7 @@ func isArterial(pulses wave.Result, unit string) bool {
 	for _, e := range pulses.Events {
 		highs, lows = append(highs, e.Systolic*toMMHg(unit)), append(lows, e.Diastolic*toMMHg(unit))
 	}
-	return median(highs) > 70 && median(lows) > 30
+	return numeric.Median(highs) > 70 && numeric.Median(lows) > 30
 }
 
 func (c *chooser) noHeart() error {

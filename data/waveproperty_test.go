@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // outcomes counts scenes by how they were read.
@@ -37,7 +39,7 @@ func (s *scene) fault(r Recording) string {
 	for _, end := range ends {
 		delays = append(delays, end-s.beats[nearest(end-min(0.1, s.interval/5))])
 	}
-	delay := median(delays)
+	delay := numeric.Median(delays)
 	for k, end := range ends {
 		i := nearest(end - delay)
 		truth = append(truth, 1000*(s.beats[i]-s.beats[i-1]))

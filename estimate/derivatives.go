@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Central differences on the unit scale, for a smooth cost.
@@ -93,7 +94,7 @@ func hessian(ctx context.Context, p Problem, x []float64) (*mat.SymDense, error)
 	}
 	second := mat.NewSymDense(len(u), nil)
 	set := func(i, j int, v float64) {
-		if !math.IsNaN(v) && !math.IsInf(v, 0) {
+		if numeric.Finite(v) {
 			second.SetSym(i, j, v)
 		}
 	}

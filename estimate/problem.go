@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 )
 
@@ -21,7 +22,7 @@ type Score struct {
 	Residuals []float64
 }
 
-func (s Score) failed() bool { return math.IsNaN(s.Cost) || math.IsInf(s.Cost, 0) }
+func (s Score) failed() bool { return !numeric.Finite(s.Cost) }
 
 // Objective scores each point. It must be deterministic and must not change the
 // points. What it returns after ctx is cancelled is ignored.

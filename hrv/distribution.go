@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // rates computes the heart rate, from the intervals as they were recorded.
@@ -35,7 +37,7 @@ func (a *analysis) rates() {
 func (a *analysis) distribution() {
 	const bin = 50 // ms
 	if a.has(a.n, 1, "valid interval", MedianNN) {
-		a.set(MedianNN, median(slices.Concat(a.series.runs()...)), overflow)
+		a.set(MedianNN, numeric.Median(slices.Concat(a.series.runs()...)), overflow)
 	}
 	if !a.has(a.n, 100, "valid intervals", StressIndex) || !a.varies(StressIndex) {
 		return
@@ -47,6 +49,6 @@ func (a *analysis) distribution() {
 		counts[k]++
 		fullest = max(fullest, counts[k])
 	}
-	mode, extent := median(rr)/1000, (floats.Max(rr)-floats.Min(rr))/1000
+	mode, extent := numeric.Median(rr)/1000, (floats.Max(rr)-floats.Min(rr))/1000
 	a.set(StressIndex, math.Sqrt(100*float64(fullest)/float64(a.n)/(2*mode*extent)), overflow)
 }

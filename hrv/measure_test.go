@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 func ExampleMeasure() {
@@ -91,7 +92,7 @@ func TestEveryMeasureIsANumberOrHasAReason(t *testing.T) {
 		})
 		for _, c := range hrv.Columns() {
 			v, ok := m.Get(c.Name)
-			if reason := m.Reasons[c.Name]; ok == (reason != "") || reason == "not computed" || math.IsNaN(v) || math.IsInf(v, 0) {
+			if reason := m.Reasons[c.Name]; ok == (reason != "") || reason == "not computed" || !numeric.Finite(v) {
 				t.Fatalf("%s = %v, with the reason %q", c.Name, v, reason)
 			}
 			if c.Unit == "ms²" && v < 0 {

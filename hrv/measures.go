@@ -2,7 +2,8 @@ package hrv
 
 import (
 	"math"
-	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Measures holds the measures of one series by name. Each one asked for is in
@@ -50,7 +51,7 @@ func Median(several []Measures) Measures {
 		}
 		switch {
 		case len(values) > 0 && 2*len(values) >= len(several):
-			v := median(values)
+			v := numeric.Median(values)
 			if c.Count {
 				v = math.Round(v)
 			}
@@ -79,17 +80,11 @@ func Mean(several []Measures) Measures {
 	return m
 }
 
-// median sorts x, which is not empty.
-func median(x []float64) float64 {
-	slices.Sort(x)
-	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
-}
-
 func newMeasures(size int) Measures { return Measures{Values: make(map[string]float64, size)} }
 
 // set stores v, or the reason if v is not a number.
 func (m *Measures) set(name string, v float64, reason string) {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
+	if !numeric.Finite(v) {
 		m.null(reason, name)
 		return
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Rhythm is the kind of rhythm that a stretch's timing shows. It is no diagnosis.
@@ -83,7 +85,7 @@ func disordered(rr []float64) bool {
 		for i := range differences {
 			differences[i] = math.Abs(math.Log(rr[i+lag] / rr[i]))
 		}
-		if median(differences) < leastScatter || math.Abs(stat.Correlation(ranks[lag:], ranks[:len(rr)-lag], nil)) > mostOrder {
+		if numeric.Median(differences) < leastScatter || math.Abs(stat.Correlation(ranks[lag:], ranks[:len(rr)-lag], nil)) > mostOrder {
 			return false
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Point is where a local analysis is made.
@@ -47,7 +49,7 @@ func Local(ctx context.Context, f Function, at Point) (LocalResult, error) {
 		}
 	}
 	y, count, err := evaluate(ctx, f, points)
-	if errors.Is(err, ErrAllFailed) || err == nil && !slices.ContainsFunc(y[0], finite) {
+	if errors.Is(err, ErrAllFailed) || err == nil && !slices.ContainsFunc(y[0], numeric.Finite) {
 		err = ErrPointFailed
 	}
 	if err != nil {
@@ -58,7 +60,7 @@ func Local(ctx context.Context, f Function, at Point) (LocalResult, error) {
 		r.Slopes[i] = make([]float64, len(y[0]))
 		for k, centre := range y[0] {
 			side := func(run int) int {
-				if finite(y[run][k]) {
+				if numeric.Finite(y[run][k]) {
 					return run
 				}
 				return 0
@@ -67,7 +69,7 @@ func Local(ctx context.Context, f Function, at Point) (LocalResult, error) {
 			slope := (y[up][k] - y[down][k]) / centre * x / (points[up][i] - points[down][i])
 			switch {
 			case x == 0:
-			case finite(slope):
+			case numeric.Finite(slope):
 				r.Slopes[i][k] = slope
 			default:
 				r.Slopes[i][k] = math.NaN()
@@ -81,7 +83,7 @@ func Local(ctx context.Context, f Function, at Point) (LocalResult, error) {
 func RMS(slopes []float64) float64 {
 	sum, n := 0.0, 0.0
 	for _, s := range slopes {
-		if finite(s) {
+		if numeric.Finite(s) {
 			sum += s * s
 			n++
 		}

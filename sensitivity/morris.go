@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -51,7 +52,7 @@ func Morris(ctx context.Context, f Function, d Design) (MorrisResult, error) {
 		for k := range y[0] {
 			var effects []float64
 			for _, p := range reached {
-				if e := (y[p][k] - y[p-1][k]) / (points[p][i] - points[p-1][i]); finite(e) {
+				if e := (y[p][k] - y[p-1][k]) / (points[p][i] - points[p-1][i]); numeric.Finite(e) {
 					effects = append(effects, e)
 				}
 			}

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -77,8 +78,6 @@ func evaluate(ctx context.Context, f Function, points [][]float64) ([][]float64,
 	return rows, count, nil
 }
 
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
 // bootstrap applies statistic to the samples, and to resamples of them for the
 // percentile interval.
 func bootstrap[T any](samples []T, seed uint64, statistic func([]T) float64) Index {
@@ -92,12 +91,12 @@ func bootstrap[T any](samples []T, seed uint64, statistic func([]T) float64) Ind
 		for i := range drawn {
 			drawn[i] = samples[random.IntN(len(samples))]
 		}
-		if e := statistic(drawn); finite(e) {
+		if e := statistic(drawn); numeric.Finite(e) {
 			estimates = append(estimates, e)
 		}
 	}
 	value := statistic(samples)
-	if !finite(value) || len(estimates) == 0 {
+	if !numeric.Finite(value) || len(estimates) == 0 {
 		return none
 	}
 	slices.Sort(estimates)

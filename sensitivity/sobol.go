@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/samplemv"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -57,7 +58,7 @@ func Sobol(ctx context.Context, f Function, d Design) (SobolResult, error) {
 		for k := range y[0] {
 			var samples []triple
 			for runs := range slices.Chunk(y, d.Inputs+2) {
-				if t := (triple{runs[0][k], runs[1][k], runs[2+i][k]}); finite(t.a + t.b + t.ab) {
+				if t := (triple{runs[0][k], runs[1][k], runs[2+i][k]}); numeric.Finite(t.a + t.b + t.ab) {
 					samples = append(samples, t)
 				}
 			}

@@ -14,6 +14,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/lanes"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 )
@@ -23,6 +24,17 @@ func main() {
 	// After the first signal, a second one kills at once.
 	context.AfterFunc(ctx, stop)
 	os.Exit(execute(ctx, os.Args, os.Stdin, os.Stdout, os.Stderr))
+}
+
+// The library's messages name options, which here are flags. This is set before
+// main, so that it also holds in tests that call execute.
+func init() { option.SpellWith(asFlag) }
+
+func asFlag(name option.Name, value string) string {
+	if value == "" {
+		return "--" + string(name)
+	}
+	return "--" + string(name) + " " + value
 }
 
 // commands holds a constructor from each command's file.

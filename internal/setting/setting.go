@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 // Kind is what a setting takes.
@@ -54,6 +56,8 @@ type Setting struct {
 func New(name, help string, kind Kind, parse func(string) error, format func() string) Setting {
 	return Setting{Name: name, Help: help, Kind: kind, parse: parse, format: format}
 }
+
+func (s Setting) option() option.Name { return option.Name(s.Name) }
 
 // Text declares a setting that is taken as typed.
 func Text[T ~string](name string, field *T, help string) Setting {
@@ -132,7 +136,7 @@ func (s Setting) Within(lo, hi float64) Setting {
 		if x >= lo && x <= hi {
 			return nil
 		}
-		return fmt.Errorf("--%s %g is outside %g to %.10g", s.Name, x, lo, hi)
+		return fmt.Errorf("%s is outside %g to %.10g", s.option().Withf("%g", x), lo, hi)
 	}
 	return s
 }
@@ -143,7 +147,7 @@ func (s Setting) Positive() Setting {
 		if x > 0 {
 			return nil
 		}
-		return fmt.Errorf("--%s must be above zero, not %g", s.Name, x)
+		return fmt.Errorf("%s must be above zero, not %g", s.option(), x)
 	}
 	return s
 }
@@ -179,7 +183,7 @@ func (s Setting) Set(text string) error {
 	}
 	switch {
 	case err != nil:
-		return fmt.Errorf("--%s %q %w", s.Name, text, err)
+		return fmt.Errorf("%s %w", s.option().Withf("%q", text), err)
 	case s.limits != nil:
 		return s.limits(s.number())
 	}
@@ -208,7 +212,7 @@ func (s Setting) Check() error {
 // CheckApplies reports a setting that was given where it has no effect.
 func (s Setting) CheckApplies() error {
 	if s.onlyIf != nil && !s.onlyIf() {
-		return fmt.Errorf("--%s applies only with %s", s.Name, s.needs)
+		return fmt.Errorf("%s applies only with %s", s.option(), s.needs)
 	}
 	return nil
 }

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // The values at which a peak's features speak neither for a beat nor against.
@@ -60,7 +60,7 @@ func rhythm(beats []*peak) func(from, to float64) float64 {
 	}
 	for i := range n {
 		near := slices.Clone(logs[max(i-reach, 0):min(i+reach+1, n)])
-		usual[i], long[i] = order.Quantile(near, 0.5), math.Exp(order.Quantile(near, 0.75))
+		usual[i], long[i] = numeric.NearestQuantile(near, 0.5), math.Exp(numeric.NearestQuantile(near, 0.75))
 		off[i] = math.Abs(logs[i] - usual[i])
 	}
 	for i := range n {
@@ -119,7 +119,7 @@ func (b *block) noise(beats []*peak, events []Event) []Gap {
 	for _, p := range beats {
 		heights = append(heights, p.height)
 	}
-	usual := order.Quantile(heights, 0.75)
+	usual := numeric.NearestQuantile(heights, 0.75)
 	doubts := make([]float64, len(beats))
 	for i, p := range beats {
 		before, after := interval(beats, i), interval(beats, i+1)

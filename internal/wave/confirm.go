@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // One peak's features cannot tell a beat from a wave as large as a beat. The checks
@@ -182,7 +182,7 @@ func medianRatio(pairs []echo) float64 {
 	for _, e := range pairs {
 		ratios = append(ratios, e.follower.height/e.leader.height)
 	}
-	return order.Quantile(ratios, 0.5)
+	return numeric.NearestQuantile(ratios, 0.5)
 }
 
 // isLocked tells second waves from the weak beats of an alternating pulse, which come
@@ -192,8 +192,8 @@ func isLocked(echoes []echo) bool {
 	for _, e := range echoes {
 		delays, rests = append(delays, e.delay()), append(rests, min(e.rest, cell))
 	}
-	spread := func(x []float64) float64 { return order.Quantile(x, 0.9) - order.Quantile(x, 0.1) }
-	delay, rest := order.Quantile(delays, 0.5), order.Quantile(rests, 0.5)
+	spread := func(x []float64) float64 { return numeric.NearestQuantile(x, 0.9) - numeric.NearestQuantile(x, 0.1) }
+	delay, rest := numeric.NearestQuantile(delays, 0.5), numeric.NearestQuantile(rests, 0.5)
 	return math.Abs(delay-rest) > 0.08*(delay+rest) || spread(delays) < spread(rests)/2
 }
 

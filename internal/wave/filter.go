@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // section is a second-order filter: y = (b0 + b1/z + b0/z²) / (1 + a1/z + a2/z²) x.
@@ -75,7 +75,7 @@ func cells(x []float64, n int) (pieces [][]float64) {
 // medianNear is the median of the values within reach of index i.
 func medianNear(values []float64, i, reach int) float64 {
 	var buffer [64]float64
-	return order.Quantile(append(buffer[:0], values[min(max(i-reach, 0), len(values)):min(i+reach+1, len(values))]...), 0.5)
+	return numeric.NearestQuantile(append(buffer[:0], values[min(max(i-reach, 0), len(values)):min(i+reach+1, len(values))]...), 0.5)
 }
 
 // vertex places the extreme at x[i] between samples, on a parabola through it and its neighbours.

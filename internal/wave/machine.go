@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // A scanner's spikes look like beats, but keep time as no sinus node does. A pacemaker
@@ -114,7 +114,7 @@ func (b *block) medianWave(t train, delay float64) []float64 {
 		for k := range waves {
 			column[k] = waves[k][i]
 		}
-		median[i] = order.Quantile(column, 0.5)
+		median[i] = numeric.NearestQuantile(column, 0.5)
 	}
 	return median
 }
@@ -233,7 +233,7 @@ func (t train) isMachine(lasting float64) bool {
 	for _, time := range t.times {
 		distances = append(distances, t.offGrid(time))
 	}
-	return t.to()-t.from() > lasting && (!t.isHeart || order.Quantile(distances, 0.5) < paced)
+	return t.to()-t.from() > lasting && (!t.isHeart || numeric.NearestQuantile(distances, 0.5) < paced)
 }
 
 // phase is the share of a period by which a time follows the grid.

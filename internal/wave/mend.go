@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // mend finds the stretches that are lost or stand still, and copies the block
@@ -86,7 +86,7 @@ func (b *block) stillLimit() int {
 		runs(piece, func(from, to int) { n = max(n, to-from) })
 		longest = append(longest, float64(n))
 	}
-	return min(max(4*int(order.Quantile(longest, 0.5)), b.samples(least)), b.samples(cycle))
+	return min(max(4*int(numeric.NearestQuantile(longest, 0.5)), b.samples(least)), b.samples(cycle))
 }
 
 // tidy sorts gaps, and gives the time that two share to the earlier.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Trace is a signal and what was found in it.
@@ -61,7 +61,7 @@ func (r Result) PerMinute() float64 {
 			rates = append(rates, 60/(to-from))
 		}
 	}
-	return order.Quantile(rates, 0.5)
+	return numeric.NearestQuantile(rates, 0.5)
 }
 
 // Covered is the share of the time that lies between two events with no gap.

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Two shapes are the same above a correlation of alike, and differ below unlike.
@@ -118,7 +118,7 @@ func (b *block) place(beats []*peak) []Event {
 		}
 	}
 	normalise(template)
-	floats.AddConst(-order.Quantile(slices.Clone(mean), 0.5), mean)
+	floats.AddConst(-numeric.NearestQuantile(slices.Clone(mean), 0.5), mean)
 	tip := floats.MaxIdx(mean)
 	// An R wave is the mark unless the complex is mainly negative.
 	if low := floats.MinIdx(mean); b.kind == ECG && -mean[low] > 2*mean[tip] {
@@ -176,7 +176,7 @@ func markVentricular(beats []*peak, events []Event, usualWidth float64) {
 		for _, e := range events[max(i-reach, 0):min(i+reach+1, len(events))] {
 			near = append(near, 1-e.Likeness)
 		}
-		noise := min(order.Quantile(near, 0.25), 0.03)
+		noise := min(numeric.NearestQuantile(near, 0.25), 0.03)
 		e := &events[i]
 		differs := 1-e.Likeness > max(0.05, 8*noise)
 		if i > 0 && i+1 < len(beats) {

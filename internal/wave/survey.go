@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // A survey looks at the first lively part of a signal, before any label is
@@ -140,12 +140,12 @@ func (b *block) sharpness() (ofBursts, ofAll float64) {
 	slowWindows := cells(slow, b.samples(surveyWindow/2))
 	for i, window := range cells(fast, b.samples(surveyWindow/2)) {
 		// Steady noise is taken out: its mean square is 2.2 times its median square.
-		bursts := floats.Sum(window) - 2.2*float64(len(window))*order.Quantile(slices.Clone(window), 0.5)
+		bursts := floats.Sum(window) - 2.2*float64(len(window))*numeric.NearestQuantile(slices.Clone(window), 0.5)
 		if power := floats.Dot(slowWindows[i], slowWindows[i]); power > 0 {
 			ratios, rough = append(ratios, math.Sqrt(max(bursts, 0)/power)), append(rough, math.Sqrt(floats.Sum(window)/power))
 		}
 	}
-	return order.Quantile(ratios, 0.5), order.Quantile(rough, 0.5)
+	return numeric.NearestQuantile(ratios, 0.5), numeric.NearestQuantile(rough, 0.5)
 }
 
 // The periods (s) of the hearts that need a faster detector: from a shrew's to a rabbit's.
@@ -163,7 +163,7 @@ func (b *block) fastPeriod() float64 {
 	x = filter(x, b.clean, b.highPass(15, q4a), b.highPass(15, q4b))
 	for _, half := range [...]float64{0.015, 0.035} { // s, for a mouse and for a rabbit
 		bursts := movingRMS(nil, x, b.samples(half), math.Inf(-1))
-		if sorted := slices.Clone(bursts); period > 0 || order.Quantile(sorted, 0.95) < 3*order.Quantile(sorted, 0.25) {
+		if sorted := slices.Clone(bursts); period > 0 || numeric.NearestQuantile(sorted, 0.95) < 3*numeric.NearestQuantile(sorted, 0.25) {
 			break
 		}
 		floats.AddConst(-floats.Sum(bursts)/float64(len(bursts)), bursts)
@@ -184,7 +184,7 @@ func (b *block) commonPeriod(x []float64) float64 {
 	if 2*len(periods) <= len(windows) {
 		return 0
 	}
-	return order.Quantile(periods, 0.5)
+	return numeric.NearestQuantile(periods, 0.5)
 }
 
 // firstPeriod is the shortest lag (s) at which x repeats about as well as at any, or zero.

@@ -10,7 +10,6 @@ package cardiorespiratory
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -140,5 +139,3 @@ func checkRange(times, p, h []float64) error {
 	}
 	return nil
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -137,7 +138,7 @@ func (s *stretch) integrateBy(ctx context.Context, e *equations, division int, p
 		for ; next < len(s.times) && s.times[next] < t+step; next++ {
 			w := newHermite((s.times[next]-t)/step, step)
 			pOut[next], hOut[next] = w.at(pFrom, p), w.at(hFrom, h)
-			if !finite(pOut[next] + hOut[next]) {
+			if !numeric.Finite(pOut[next] + hOut[next]) {
 				return &models.Failure{Status: models.OutOfRange, Reason: fmt.Sprintf("pressure fell to zero or grew without limit by %g s", s.times[next])}
 			}
 		}

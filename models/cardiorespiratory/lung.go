@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/interp"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -35,7 +36,7 @@ func spline(t, y []float64) (curve, error) {
 // known returns the samples of y that have a value.
 func known(t, y []float64) (times, values []float64) {
 	for i, x := range y {
-		if finite(x) {
+		if numeric.Finite(x) {
 			times, values = append(times, t[i]), append(values, x)
 		}
 	}
@@ -45,7 +46,7 @@ func known(t, y []float64) (times, values []float64) {
 // checkSignals demands rising times, and a value or NaN for each in every column.
 func checkSignals(s models.Signals) error {
 	for i, t := range s.T {
-		if !finite(t) || i > 0 && t <= s.T[i-1] {
+		if !numeric.Finite(t) || i > 0 && t <= s.T[i-1] {
 			return fmt.Errorf("times must rise, but sample %d is at %g s", i+1, t)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -130,7 +131,7 @@ func unbroken(t, volume []float64) (ranges [][2]int) {
 		}
 	}
 	for i := range t {
-		if volume != nil && !finite(volume[i]) {
+		if volume != nil && !numeric.Finite(volume[i]) {
 			continue
 		}
 		if first < 0 || t[i]-t[last] > gap {
@@ -147,14 +148,14 @@ func unbroken(t, volume []float64) (ranges [][2]int) {
 func recordedStart(t, p, h []float64, lead float64) (row int, ok bool) {
 	since, last := 0.0, math.Inf(-1)
 	for i := range t {
-		if !finite(p[i]) {
+		if !numeric.Finite(p[i]) {
 			continue
 		}
 		if t[i]-last > lead {
 			since = t[i]
 		}
 		last = t[i]
-		if t[i]-since >= lead-1e-9 && finite(h[i]) {
+		if t[i]-since >= lead-1e-9 && numeric.Finite(h[i]) {
 			return i, true
 		}
 	}

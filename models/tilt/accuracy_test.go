@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -43,7 +44,7 @@ func TestTableFollowsTheLiveCellThroughAChangeOfRate(t *testing.T) {
 		tabled.beat(now)
 		for ms := 0.5; ms < 500; ms += 7 {
 			// 0.25 uM is 4% of the peak.
-			near(t, fmt.Sprintf("Ca %g ms after the beat at %.2f s, uM", ms, now),
+			expect.Near(t, fmt.Sprintf("Ca %g ms after the beat at %.2f s, uM", ms, now),
 				1e6*math.Exp(tabled.logAt(now+ms/1000)), 1e6*math.Exp(live.logAt(now+ms/1000)), 0.25)
 		}
 	}
@@ -95,7 +96,7 @@ func TestFastPathFollowsTheLiveCell(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		near(t, fmt.Sprintf("worst beat of %.3g, bpm", v), worstRate(got, want), 0, limit)
+		expect.Near(t, fmt.Sprintf("worst beat of %.3g, bpm", v), worstRate(got, want), 0, limit)
 	}
 }
 
@@ -112,7 +113,7 @@ func TestAnyAllowedValuesAreAccurateOrFail(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%.3g fails only with a finer step: %v", v, err)
 		}
-		near(t, fmt.Sprintf("worst beat of %.4g, bpm", v), worstRate(got, want), 0, 0.2)
+		expect.Near(t, fmt.Sprintf("worst beat of %.4g, bpm", v), worstRate(got, want), 0, 0.2)
 	}
 	if ran < runs/2 {
 		t.Errorf("only %d of %d runs gave a result", ran, runs)
@@ -136,9 +137,9 @@ func TestCurvesFollowTheirFunctions(t *testing.T) {
 	c := tabulatedCurves()
 	rapid.Check(t, func(r *rapid.T) {
 		volume, logCa := rapid.Float64Range(28, 136).Draw(r, "volume"), rapid.Float64Range(-15.7, -11.8).Draw(r, "ln Ca")
-		near(t, fmt.Sprintf("left ventricle at %g mL and ln Ca %g", volume, logCa), leftWall*c.wallPressure(volume, logCa, 2000), leftWall*wallPressure(volume, logCa, 2000), 0.02)
+		expect.Near(t, fmt.Sprintf("left ventricle at %g mL and ln Ca %g", volume, logCa), leftWall*c.wallPressure(volume, logCa, 2000), leftWall*wallPressure(volume, logCa, 2000), 0.02)
 		z, fill := rapid.Float64Range(-50, 50).Draw(r, "z"), rapid.Float64Range(-2, 2).Draw(r, "fill")
-		near(t, fmt.Sprint("sigmoid of ", z), c.sigmoid(z), sigmoid(z), 1e-5)
-		near(t, fmt.Sprint("stiffening of ", fill), c.stiffening(fill), stiffening(fill), 1e-3)
+		expect.Near(t, fmt.Sprint("sigmoid of ", z), c.sigmoid(z), sigmoid(z), 1e-5)
+		expect.Near(t, fmt.Sprint("stiffening of ", fill), c.stiffening(fill), stiffening(fill), 1e-3)
 	})
 }

@@ -3,8 +3,8 @@ package tilt
 import (
 	"context"
 	"fmt"
-	"math"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -82,7 +82,7 @@ func (b *body) check(ctx context.Context) error {
 	fail := func(status, what string) error {
 		return &models.Failure{Status: status, Reason: fmt.Sprintf("%s at %.1f s", what, b.time())}
 	}
-	if total := b.y.bloodVolume() + b.y[baroreceptors]; math.IsNaN(total) || math.IsInf(total, 0) {
+	if total := b.y.bloodVolume() + b.y[baroreceptors]; !numeric.Finite(total) {
 		return fail(models.Unstable, "the circulation's equations diverged")
 	}
 	atHeartLevel := b.y[baroreceptors] + b.circulation.neck*b.g[2]

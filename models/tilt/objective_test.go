@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -42,18 +43,18 @@ func TestTrueValuesFitTheirOwnBeats(t *testing.T) {
 	if obs.Beats.Len() != 200 || obs.Start[pT0] > 60 || obs.Start[pT0] < 59 {
 		t.Fatalf("%d intervals, with the onset at %g s", obs.Beats.Len(), obs.Start[pT0])
 	}
-	near(t, "I0", obs.Start[pI0], 1.1, 1e-4)
+	expect.Near(t, "I0", obs.Start[pI0], 1.1, 1e-4)
 	noReflex := slices.Clone(obs.Start)
 	noReflex[pKs], noReflex[pKv] = 0, 0
 	full, rough := objective.Evaluate(t.Context(), []models.Values{obs.Start, noReflex}), objective.Search(t.Context(), []models.Values{obs.Start})
-	near(t, "E", full[0].Cost, 0, 0.01)
-	near(t, "E while searching", rough[0].Cost, 0, 0.02)
+	expect.Near(t, "E", full[0].Cost, 0, 0.01)
+	expect.Near(t, "E while searching", rough[0].Cost, 0, 0.02)
 
 	constant := 0.0
 	for _, rr := range obs.Beats.RR {
 		constant += math.Abs(60*obs.Start[pI0]-60000/rr) / 200
 	}
-	near(t, "E without a reflex", full[1].Cost, constant, 1e-6)
+	expect.Near(t, "E without a reflex", full[1].Cost, constant, 1e-6)
 }
 
 func TestFlaggedIntervalsKeepTheirPlaceAndAreNotScored(t *testing.T) {
@@ -64,7 +65,7 @@ func TestFlaggedIntervalsKeepTheirPlaceAndAreNotScored(t *testing.T) {
 	beats.Flags[70], beats.RR[70] = hrv.Missing, math.NaN()
 	objective, obs := objectiveOf(t, beats, 60)
 	score := objective.Evaluate(t.Context(), objective.Starts)[0]
-	if near(t, "E", score.Cost, 0, 0.01); len(score.Residuals) != 198 || obs.Beats.Len() != 200 {
+	if expect.Near(t, "E", score.Cost, 0, 0.01); len(score.Residuals) != 198 || obs.Beats.Len() != 200 {
 		t.Errorf("%d residuals of %d intervals, want 198 of 200", len(score.Residuals), obs.Beats.Len())
 	}
 }
@@ -106,17 +107,17 @@ func TestASharedStartUpChangesNothing(t *testing.T) {
 func TestTraceSharesAddUpToTheHeartRate(t *testing.T) {
 	out := simulate(t, New(), models.Run{Values: values(t), Trace: 240})
 	s := out.Signals
-	near(t, "first time", s.T[0], 60, 1e-9)
-	near(t, "last time", s.T[len(s.T)-1], 300, 1e-9)
+	expect.Near(t, "first time", s.T[0], 60, 1e-9)
+	expect.Near(t, "last time", s.T[len(s.T)-1], 300, 1e-9)
 	for i := range s.T {
 		if sum := 66 + s.Column(TraceVagal)[i] + s.Column(TraceSympathetic)[i]; !(math.Abs(sum-s.Column(TraceHeartRate)[i]) < 0.01) {
 			t.Fatalf("at %g s the shares give %g bpm and the rate is %g", s.T[i], sum, s.Column(TraceHeartRate)[i])
 		}
 	}
-	near(t, "vagal share 8 s after the onset", s.Column(TraceVagal)[800], 9.1, 0.3)
-	near(t, "end of beat 200", out.Beats.End[199], 161.47, 0.15)
-	near(t, "supine systolic", out.Beats.Systolic[50], 129.6, 0.5)
-	near(t, "supine diastolic", out.Beats.Diastolic[50], 73.5, 0.5)
+	expect.Near(t, "vagal share 8 s after the onset", s.Column(TraceVagal)[800], 9.1, 0.3)
+	expect.Near(t, "end of beat 200", out.Beats.End[199], 161.47, 0.15)
+	expect.Near(t, "supine systolic", out.Beats.Systolic[50], 129.6, 0.5)
+	expect.Near(t, "supine diastolic", out.Beats.Diastolic[50], 73.5, 0.5)
 }
 
 func TestRunsThatCannotBeMade(t *testing.T) {

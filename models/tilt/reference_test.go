@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
@@ -16,13 +17,6 @@ func values(tb testing.TB, assignments ...string) models.Values {
 		tb.Fatal(err)
 	}
 	return v
-}
-
-func near(tb testing.TB, what string, got, want, tolerance float64) {
-	tb.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		tb.Errorf("%s = %.6g, want %g within %g", what, got, want, tolerance)
-	}
 }
 
 // extent summarises a quantity over one beat.
@@ -144,7 +138,7 @@ func checkWholeModel(t *testing.T, how scheme) {
 				{"end of beat 200", rs[199].end, [3]float64{161.47, 148.72, 187.51}, 0.15},
 				{"blood volume", b.y.bloodVolume(), [3]float64{5230, 5230, 5230}, 1e-6},
 			} {
-				near(t, c.what, c.got, c.want[set], c.tolerance)
+				expect.Near(t, c.what, c.got, c.want[set], c.tolerance)
 			}
 			if set == 0 {
 				checkDefaults(t, rs, b.pacemaker.rest)
@@ -154,29 +148,29 @@ func checkWholeModel(t *testing.T, how scheme) {
 }
 
 func checkDefaults(t *testing.T, rs beatRecords, rest baseline) {
-	near(t, "Nv0", rest.vagal, 0.3229, 0.001)
-	near(t, "Ns0", rest.sympathetic, 0.7778, 0.001)
-	near(t, "Pv0", rest.atrial, 6.23, 0.05)
+	expect.Near(t, "Nv0", rest.vagal, 0.3229, 0.001)
+	expect.Near(t, "Ns0", rest.sympathetic, 0.7778, 0.001)
+	expect.Near(t, "Pv0", rest.atrial, 6.23, 0.05)
 	right := func(b beatRecord) float64 { return b.ra.mean() }
 	left := func(b beatRecord) float64 { return b.la.mean() }
-	near(t, "supine right atrium", rs.supine(right), 6.24, 0.1)
-	near(t, "tilted right atrium", rs.tilted(right), 3.38, 0.1)
-	near(t, "supine left atrium", rs.supine(left), 7.46, 0.1)
-	near(t, "tilted left atrium", rs.tilted(left), 2.15, 0.1)
-	near(t, "pulmonary systolic", rs.supine(func(b beatRecord) float64 { return b.pa.high }), 27.2, 0.3)
-	near(t, "pulmonary diastolic", rs.supine(func(b beatRecord) float64 { return b.pa.low }), 13.6, 0.3)
-	near(t, "pulmonary mean", rs.supine(func(b beatRecord) float64 { return b.pa.mean() }), 19.7, 0.3)
-	near(t, "right ventricle, full", rs.supine(func(b beatRecord) float64 { return b.rv.high }), 138.6, 1)
-	near(t, "right ventricle, emptied", rs.supine(func(b beatRecord) float64 { return b.rv.low }), 65.9, 1)
+	expect.Near(t, "supine right atrium", rs.supine(right), 6.24, 0.1)
+	expect.Near(t, "tilted right atrium", rs.tilted(right), 3.38, 0.1)
+	expect.Near(t, "supine left atrium", rs.supine(left), 7.46, 0.1)
+	expect.Near(t, "tilted left atrium", rs.tilted(left), 2.15, 0.1)
+	expect.Near(t, "pulmonary systolic", rs.supine(func(b beatRecord) float64 { return b.pa.high }), 27.2, 0.3)
+	expect.Near(t, "pulmonary diastolic", rs.supine(func(b beatRecord) float64 { return b.pa.low }), 13.6, 0.3)
+	expect.Near(t, "pulmonary mean", rs.supine(func(b beatRecord) float64 { return b.pa.mean() }), 19.7, 0.3)
+	expect.Near(t, "right ventricle, full", rs.supine(func(b beatRecord) float64 { return b.rv.high }), 138.6, 1)
+	expect.Near(t, "right ventricle, emptied", rs.supine(func(b beatRecord) float64 { return b.rv.low }), 65.9, 1)
 
 	vagal := func(b beatRecord) float64 { return b.vagal }
 	sympathetic := func(b beatRecord) float64 { return b.sympathetic }
 	for _, c := range [][3]float64{{5, 8, 0.4}, {8, 9.1, 3.1}, {20, 5.8, 7.2}} {
-		near(t, "vagal share", rs.afterOnset(c[0], vagal), c[1], 0.3)
-		near(t, "sympathetic share", rs.afterOnset(c[0], sympathetic), c[2], 0.3)
+		expect.Near(t, "vagal share", rs.afterOnset(c[0], vagal), c[1], 0.3)
+		expect.Near(t, "sympathetic share", rs.afterOnset(c[0], sympathetic), c[2], 0.3)
 	}
-	near(t, "tilted vagal share", rs.tilted(vagal), 6.6, 0.3)
-	near(t, "tilted sympathetic share", rs.tilted(sympathetic), 7.8, 0.3)
+	expect.Near(t, "tilted vagal share", rs.tilted(vagal), 6.6, 0.3)
+	expect.Near(t, "tilted sympathetic share", rs.tilted(sympathetic), 7.8, 0.3)
 
 	var peaks []float64
 	for i, r := range rs {
@@ -187,8 +181,8 @@ func checkDefaults(t *testing.T, rs beatRecords, rest baseline) {
 	if len(peaks) != 2 {
 		t.Fatalf("heart rate peaks at %v s after the onset, want two rebounds", peaks)
 	}
-	near(t, "first rebound", peaks[0], 8, 1)
-	near(t, "second rebound", peaks[1], 16, 1)
+	expect.Near(t, "first rebound", peaks[0], 8, 1)
+	expect.Near(t, "second rebound", peaks[1], 16, 1)
 }
 
 func TestReferenceRunsWithTheTable(t *testing.T)   { checkWholeModel(t, defaultScheme) }
@@ -202,16 +196,16 @@ func TestReferenceRunsWithTheLiveCell(t *testing.T) {
 func TestRiseHangsOnBloodVolume(t *testing.T) {
 	for volume, want := range map[string]float64{"5000": 40, "5130": 27, "5230": 14, "5330": 3, "5450": 0} {
 		rs, _ := inspect(t, values(t, "Vtot="+volume), searchScheme)
-		near(t, "rise at "+volume+" mL", rs.tilted(heartRate)-rs.supine(heartRate), want, 0.6)
+		expect.Near(t, "rise at "+volume+" mL", rs.tilted(heartRate)-rs.supine(heartRate), want, 0.6)
 	}
 }
 
 func TestPressureLaws(t *testing.T) {
 	for _, c := range []*curves{nil, tabulatedCurves()} {
 		for _, p := range [][3]float64{{60, -0.392, 71.162}, {100, 0.259, 156.532}, {130, 4.596, 165.531}} {
-			near(t, "relaxed left ventricle", leftWall*c.wallPressure(p[0], math.Log(2e-7), 940), p[1], 0.002)
-			near(t, "active left ventricle", leftWall*c.wallPressure(p[0], math.Log(6e-6), 940), p[2], 0.002)
+			expect.Near(t, "relaxed left ventricle", leftWall*c.wallPressure(p[0], math.Log(2e-7), 940), p[1], 0.002)
+			expect.Near(t, "active left ventricle", leftWall*c.wallPressure(p[0], math.Log(6e-6), 940), p[2], 0.002)
 		}
-		near(t, "leg veins", legScale/19*c.stiffening(600/legScale), 46.117, 0.002)
+		expect.Near(t, "leg veins", legScale/19*c.stiffening(600/legScale), 46.117, 0.002)
 	}
 }

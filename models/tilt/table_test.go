@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -35,8 +36,8 @@ func TestALoweredSubjectReturnsToRest(t *testing.T) {
 		t.Error("the lowering changes the beats before it")
 	}
 	last := lowered.Len() - 1
-	near(t, "the last interval", lowered.RR[last], 1000/1.1, 1)
-	near(t, "the last systolic pressure", lowered.Systolic[last], 129.6, 0.5)
+	expect.Near(t, "the last interval", lowered.RR[last], 1000/1.1, 1)
+	expect.Near(t, "the last systolic pressure", lowered.Systolic[last], 129.6, 0.5)
 }
 
 func TestTheNeckTurnsAFallInPressureIntoARise(t *testing.T) {
@@ -44,7 +45,7 @@ func TestTheNeckTurnsAFallInPressureIntoARise(t *testing.T) {
 		pressure := simulate(t, New(), models.Run{Values: values(t, assignments...), Trace: 300}).Signals.Column(TracePressure)
 		return stat.Mean(pressure[24000:], nil) - stat.Mean(pressure[3000:6000], nil)
 	}
-	near(t, "the change without the column", change(), 86.3-91.5, 0.5)
+	expect.Near(t, "the change without the column", change(), 86.3-91.5, 0.5)
 	if rise := change("neck=18"); !(rise > 1 && rise < 18) {
 		t.Errorf("with the column, mean pressure changes by %.1f mmHg", rise)
 	}
@@ -56,7 +57,7 @@ func TestASearchLowersTheTableOnTime(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	near(t, "E while searching", objective.Search(t.Context(), objective.Starts)[0].Cost, 0, 0.05)
+	expect.Near(t, "E while searching", objective.Search(t.Context(), objective.Starts)[0].Cost, 0, 0.05)
 }
 
 func TestTheTableIsNotLoweredBeforeItIsUp(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // LeastGroup is the fewest people with which a group enters a test.
@@ -126,7 +127,7 @@ func (c *cohort) visitOf(person, k int) (visit, bool) {
 // values returns what of finds in each visit of condition k, unless that is no number.
 func (c *cohort) values(k int, of func(visit) float64) (found []Value) {
 	for _, v := range c.visits[k] {
-		if x := of(v); !math.IsNaN(x) && !math.IsInf(x, 0) {
+		if x := of(v); numeric.Finite(x) {
 			found = append(found, Value{v.person, x})
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 )
 
@@ -71,7 +72,7 @@ func summary(q question, rows []contrast.Row, scope string) string {
 	}
 	tooSmall := ""
 	if least := leastPossible(measures); len(measures) > 0 && !slices.ContainsFunc(measures, func(row contrast.Row) bool { return !row.TooSmall() }) {
-		tooSmall = fmt.Sprintf("the study is too small for any %s%s to pass: even one in every person would have a corrected p of %s", noun, scope, pValue(least, ""))
+		tooSmall = fmt.Sprintf("the study is too small for any %s%s to pass: even one in every person would have a corrected p of %s", noun, scope, words.P(least))
 	}
 	switch {
 	case len(findings(measures)) > 0:

@@ -27,9 +27,9 @@ func heading(q *contrast.Quantity) string {
 
 func starred(p float64, finding bool) string {
 	if finding {
-		return pValue(p, "") + " *"
+		return words.P(p) + " *"
 	}
-	return pValue(p, "")
+	return words.P(p)
 }
 
 func withInterval(e stats.Estimate, format func(float64) string) string {
@@ -42,7 +42,7 @@ func withInterval(e stats.Estimate, format func(float64) string) string {
 var (
 	quantityField = table.Text("Quantity", func(row contrast.Row) string { return heading(row.Quantity) })
 	peopleField   = table.Int("n", func(row contrast.Row) int { return row.N })
-	pField        = table.Text("p", func(row contrast.Row) string { return pValue(row.P, "") })
+	pField        = table.Text("p", func(row contrast.Row) string { return words.P(row.P) })
 	holmField     = table.Text("p, Holm", func(row contrast.Row) string { return starred(row.PHolm, row.Finding) })
 )
 
@@ -113,7 +113,7 @@ func adjustedTable(q question, rows []contrast.Adjusted) page.Table {
 				}
 				return withInterval(a.Estimate, signed)
 			}),
-			table.Text("p", func(a contrast.Adjusted) string { return pValue(a.P, "") }),
+			table.Text("p", func(a contrast.Adjusted) string { return words.P(a.P) }),
 			table.Text("p, Holm", func(a contrast.Adjusted) string { return starred(a.PHolm, a.Finding) })),
 	}
 	return withCautions(t, func(i int) string { return rows[i].Caution() })

@@ -2,7 +2,6 @@ package contrastpage
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
@@ -101,17 +100,6 @@ func signed(x float64) string {
 
 func withUnit(value, unit string) string { return strings.TrimSpace(value + " " + unit) }
 
-// pValue writes p to two digits, after equals unless it is a bound.
-func pValue(p float64, equals string) string {
-	switch {
-	case p < 0.0001:
-		return "< 0.0001"
-	case p > 0.045 && p < 0.055: // which side of 5% must show
-		return equals + strconv.FormatFloat(p, 'f', 4, 64)
-	}
-	return equals + table.Round(p, 2)
-}
-
 func bothP(p, pHolm float64) string {
-	return "p " + pValue(p, "= ") + ", Holm-corrected p " + pValue(pHolm, "= ")
+	return words.PEquals(p) + ", Holm-corrected " + words.PEquals(pHolm)
 }

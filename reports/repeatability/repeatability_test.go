@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
 	"github.com/hrvpipeline/hrv-pipeline/reports/repeatpage"
@@ -22,13 +23,6 @@ func plain() repeatability.Plain {
 	return p
 }
 
-func within(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %g, want %g within %g", what, got, want, tolerance)
-	}
-}
-
 // Shrout and Fleiss's six targets and four judges have an ICC(1,1) of 0.17, from -0.13 to 0.72.
 func TestTheWorkedExampleOfShroutAndFleiss(t *testing.T) {
 	var fits []repeatability.Fit
@@ -41,7 +35,7 @@ func TestTheWorkedExampleOfShroutAndFleiss(t *testing.T) {
 	got := repeatability.Table(repeatability.Assess("m", "p", fits, plain()))
 	for name, want := range map[string]float64{"n": 6, "icc": 0.17, "low": -0.13, "high": 0.72} {
 		column, _ := got.Column(name)
-		within(t, name, column.Number(0), want, 0.005)
+		expect.Near(t, name, column.Number(0), want, 0.005)
 	}
 	if rival, _ := got.Column("rival_icc"); rival.Valid[0] {
 		t.Error("there is a rival without a measure")
@@ -79,10 +73,10 @@ func TestOnlyAParameterWithATraitOfItsOwnTellsMore(t *testing.T) {
 	} {
 		rows := repeatability.Assess("m", c.name, cohort(rng.New(1), 2000, c.value), plain())
 		row := rows[0]
-		within(t, c.name+": the ICC", row.ICC.Value, c.icc, 0.03)
-		within(t, c.name+": the rival's ICC", row.RivalICC, 0.8, 0.03)
-		within(t, c.name+": the correlation", row.Correlation, c.correlation, 0.03)
-		within(t, c.name+": the ICC beyond the rival", row.BeyondRival.Value, c.beyond, 0.04)
+		expect.Near(t, c.name+": the ICC", row.ICC.Value, c.icc, 0.03)
+		expect.Near(t, c.name+": the rival's ICC", row.RivalICC, 0.8, 0.03)
+		expect.Near(t, c.name+": the correlation", row.Correlation, c.correlation, 0.03)
+		expect.Near(t, c.name+": the ICC beyond the rival", row.BeyondRival.Value, c.beyond, 0.04)
 		if len(rows) != 1 || row.Rival.Name != hrv.RMSSD || row.TellsMore() != c.tellsMore {
 			t.Errorf("%s gives %+v", c.name, rows)
 		}
@@ -106,7 +100,7 @@ func TestTheIntervalCoversTheTruthWithUnequalNumbersOfFits(t *testing.T) {
 			covered++
 		}
 	}
-	within(t, "the coverage", covered/trials, 0.95, 0.02)
+	expect.Near(t, "the coverage", covered/trials, 0.95, 0.02)
 }
 
 func TestConditionsAreTheRepeatsOnlyWhereNoneHasItsOwn(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
 
@@ -126,7 +127,7 @@ func (s sampler) add(start float64, samples []float64) {
 		if k == len(s.pieces) {
 			return
 		}
-		if b := s.pieces[k]; bin >= b.first && !math.IsNaN(x) && !math.IsInf(x, 0) {
+		if b := s.pieces[k]; bin >= b.first && numeric.Finite(x) {
 			b.sums[bin-b.first] += x
 			b.counts[bin-b.first]++
 		}

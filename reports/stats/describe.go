@@ -6,15 +6,14 @@
 package stats
 
 import (
-	"math"
 	"slices"
-)
 
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
+)
 
 // Sorted returns the finite values of x in ascending order.
 func Sorted(x []float64) []float64 {
-	sorted := slices.DeleteFunc(slices.Clone(x), func(v float64) bool { return !finite(v) })
+	sorted := slices.DeleteFunc(slices.Clone(x), func(v float64) bool { return !numeric.Finite(v) })
 	slices.Sort(sorted)
 	return sorted
 }
@@ -23,16 +22,7 @@ func Sorted(x []float64) []float64 {
 // and boxplot do: the i-th of n values stands at (i - 0.5)/n, with straight
 // lines between (Hyndman and Fan's type 5).
 func Quantile(sorted []float64, p float64) float64 {
-	n := len(sorted)
-	if n == 0 || math.IsNaN(p) {
-		return math.NaN()
-	}
-	whole, part := math.Modf(min(max(p*float64(n)-0.5, 0), float64(n-1)))
-	i := int(whole)
-	if part == 0 {
-		return sorted[i]
-	}
-	return sorted[i] + part*(sorted[i+1]-sorted[i])
+	return numeric.HazenQuantile(sorted, p)
 }
 
 // Median returns the median of the finite values of x.
@@ -41,7 +31,7 @@ func Median(x []float64) float64 { return Quantile(Sorted(x), 0.5) }
 // complete returns the pairs in which both values are finite.
 func complete(x, y []float64) (keptX, keptY []float64) {
 	for i := range min(len(x), len(y)) {
-		if finite(x[i]) && finite(y[i]) {
+		if numeric.Finite(x[i]) && numeric.Finite(y[i]) {
 			keptX, keptY = append(keptX, x[i]), append(keptY, y[i])
 		}
 	}

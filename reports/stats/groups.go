@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Test is a statistic and its p.
@@ -79,7 +81,7 @@ func Friedman(people [][]float64) Test {
 	var offsets []float64 // each condition's sum of ranks, less the expected
 	spread := 0.0
 	for _, row := range people {
-		if len(row) < 2 || slices.ContainsFunc(row, func(v float64) bool { return !finite(v) }) {
+		if len(row) < 2 || slices.ContainsFunc(row, func(v float64) bool { return !numeric.Finite(v) }) {
 			continue
 		}
 		if offsets == nil {

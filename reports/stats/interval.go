@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Alpha is the level at which the reports reject a hypothesis.
@@ -55,12 +57,12 @@ type Equivalence struct {
 // signed-rank tests, need no symmetry, which relative errors lack.
 func Equivalent(d []float64, margin float64) Equivalence {
 	e := Equivalence{Median: MedianInterval(d, 1-2*Alpha), P: math.NaN()}
-	if e.Testable = finite(e.Median.Low); !e.Testable {
+	if e.Testable = numeric.Finite(e.Median.Low); !e.Testable {
 		return e
 	}
 	var n, below, above int
 	for _, v := range d {
-		if !finite(v) {
+		if !numeric.Finite(v) {
 			continue
 		}
 		n++

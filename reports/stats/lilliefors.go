@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 //go:generate go run ./internal/lillietable lilliefors_table.go
@@ -43,7 +45,7 @@ func Lilliefors(x []float64) LillieforsResult {
 		cdf := distuv.UnitNormal.CDF((v - mean) / sd)
 		d = max(d, cdf-float64(i)/n, float64(i+1)/n-cdf)
 	}
-	if finite(d) && finite(sd) && sd > 0 {
+	if numeric.Finite(d) && numeric.Finite(sd) && sd > 0 {
 		r.D = d
 		r.P, r.Bound = lillieforsP(r.N, math.Sqrt(n)*d)
 	}

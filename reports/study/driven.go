@@ -3,7 +3,6 @@ package study
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/breathphase"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
@@ -49,7 +48,7 @@ func (r *report) drivenInWords(model string) string {
 		lead[i] = own[i] - stranger[i]
 	}
 	p := stats.SignedRank(own, stranger).P
-	test := " (signed ranks, p " + strings.TrimSuffix(pValue(p), rejected) + ")."
+	test := " (signed ranks, " + words.PEquals(p) + ")."
 	switch {
 	case len(own) < leastSubjects:
 		return text + "There are too few subjects to say which is better."

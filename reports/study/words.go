@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -166,11 +167,8 @@ func quartiles(x []float64) string {
 const rejected = " *"
 
 func pValue(p float64) string {
-	switch {
-	case p < 0.0001:
-		return "<0.0001" + rejected
-	case p <= stats.Alpha:
-		return fixed(p, 4) + rejected
+	if p <= stats.Alpha {
+		return words.P(p) + rejected
 	}
-	return fixed(p, 4)
+	return words.P(p)
 }

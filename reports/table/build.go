@@ -1,6 +1,10 @@
 package table
 
-import "math"
+import (
+	"math"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
+)
 
 // Field makes one column from rows of type R.
 type Field[R any] func(rows []R) Column
@@ -38,7 +42,7 @@ func IntOrNull[R any](name string, get func(R) (int, bool)) Field[R] {
 // Float is a column of floats, in which NaN and the infinities are null.
 func Float[R any](name string, get func(R) float64) Field[R] {
 	return func(rows []R) Column {
-		values, valid := collect(rows, func(r R) (float64, bool) { x := get(r); return x, !math.IsNaN(x) && !math.IsInf(x, 0) })
+		values, valid := collect(rows, func(r R) (float64, bool) { x := get(r); return x, numeric.Finite(x) })
 		return Column{Name: name, Kind: KindFloat, Valid: valid, Floats: values}
 	}
 }

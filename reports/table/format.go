@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Format is a way to print a table.
@@ -65,7 +67,7 @@ func (c Column) Rounded(i int) string {
 func Round(x float64, digits int) string {
 	size := math.Abs(x)
 	switch {
-	case math.IsNaN(x) || math.IsInf(x, 0):
+	case !numeric.Finite(x):
 		return "-"
 	case x == 0:
 		return "0"

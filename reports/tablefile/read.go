@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow/memory"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -120,7 +120,7 @@ func addInt[I int32 | int64](c *table.Column, n I) {
 }
 
 func addFloat[F float32 | float64](c *table.Column, v F) {
-	if x := float64(v); math.IsNaN(x) || math.IsInf(x, 0) {
+	if x := float64(v); !numeric.Finite(x) {
 		addNull(c)
 	} else {
 		c.Floats, c.Valid = append(c.Floats, x), append(c.Valid, true)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -33,7 +34,7 @@ func (s *sheet) times(chosen string) ([]float64, error) {
 	floats.Scale(u.factor, t)
 	for i, now := range t {
 		switch {
-		case math.IsNaN(now) || math.IsInf(now, 0):
+		case !numeric.Finite(now):
 			return nil, s.errorf("row %d of the data has no time", i+1)
 		case i > 0 && now <= t[i-1]:
 			return nil, s.errorf("time must rise, but row %d of the data is at %g s after %g s; sort the rows and remove repeats", i+1, now, t[i-1])

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	cr "github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitpage"
@@ -76,7 +77,7 @@ func (o Outcome) Verdict() (text string, follows bool) {
 		rms, explained := o.agreement(s)
 		text += fmt.Sprintf("The model's %s is off by %s %s (root mean square), and ", s.what, table.Round(rms, 2), s.unit)
 		switch {
-		case math.IsNaN(explained) || math.IsInf(explained, 0):
+		case !numeric.Finite(explained):
 			explained = 0
 			text += "the recorded one does not vary"
 		case explained < 0:

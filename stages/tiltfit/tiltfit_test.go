@@ -14,6 +14,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -21,13 +22,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 )
-
-func near(tb testing.TB, what string, got, want, tolerance float64) {
-	tb.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		tb.Errorf("%s = %.5g, want %g within %g", what, got, want, tolerance)
-	}
-}
 
 // simulate runs the model from the given values, changed by the assignments.
 func simulate(tb testing.TB, v models.Values, duration float64, assignments ...string) hrv.Series {
@@ -72,20 +66,20 @@ func TestLevenbergMarquardtRecoversAllSix(t *testing.T) {
 	p := simulated(t, 5000, "Rs=4", "Rv=0.8", "Ks=1.2", "Kv=3.5", "Ts=6", "Tv=2", "I0=1")
 	f := fitAll(t, Options{Options: fit.Options{Method: estimate.LevenbergMarquardt}}, p).Fits[0]
 	for name, want := range map[string]float64{"Rs": 4, "Rv": 0.8, "Ks": 1.2, "Kv": 3.5, "Ts": 6, "Tv": 2} {
-		near(t, name, f.Value(name), want, 0.03*want)
+		expect.Near(t, name, f.Value(name), want, 0.03*want)
 	}
-	near(t, "the first beat's time", f.course[0].End, 5001, 0.01)
+	expect.Near(t, "the first beat's time", f.course[0].End, 5001, 0.01)
 	for _, b := range f.course {
-		near(t, "the plotted rate", b.Fitted, b.Recorded, 0.1)
-		near(t, "the shares", b.Vagal+b.Sympathetic, b.Recorded-60, 0.1)
+		expect.Near(t, "the plotted rate", b.Fitted, b.Recorded, 0.1)
+		expect.Near(t, "the shares", b.Vagal+b.Sympathetic, b.Recorded-60, 0.1)
 	}
 }
 
 func TestEvolutionFindsTheCombinedGain(t *testing.T) {
 	shareddata.Slow(t)
 	f := fitAll(t, Options{Options: fit.Options{Workers: 2}, Seed: 1}, simulated(t, 0)).Fits[0]
-	near(t, "E", f.Error(), 0, 0.05)
-	near(t, "combined gain", f.CombinedGain(), 3.675, 0.04)
+	expect.Near(t, "E", f.Error(), 0, 0.05)
+	expect.Near(t, "combined gain", f.CombinedGain(), 3.675, 0.04)
 }
 
 // The standard deviations for 1 bpm of white noise come from an independent implementation.
@@ -111,11 +105,11 @@ func TestOnlyTheCombinedGainIsWellDetermined(t *testing.T) {
 	}
 	sd := func(i int) float64 { return math.Sqrt(covariance.At(i, i)) }
 	for i, want := range []float64{3.9, 0.55, 0.9, 1.4, 1.7, 0.9} {
-		near(t, "SD of "+objective.Free[i], sd(i), want, 0.2*want)
+		expect.Near(t, "SD of "+objective.Free[i], sd(i), want, 0.2*want)
 	}
-	near(t, "correlation of Ks and Kv", covariance.At(2, 3)/(sd(2)*sd(3)), -1, 0.005)
+	expect.Near(t, "correlation of Ks and Kv", covariance.At(2, 3)/(sd(2)*sd(3)), -1, 0.005)
 	weights := mat.NewVecDense(6, []float64{2: 1, 3: 0.67, 5: 0})
-	near(t, "SD of the combined gain", math.Sqrt(mat.Inner(weights, &covariance, weights)), 0.03, 0.02)
+	expect.Near(t, "SD of the combined gain", math.Sqrt(mat.Inner(weights, &covariance, weights)), 0.03, 0.02)
 }
 
 // The four tilts of PhysioNet's prcp record 12726, with the errors (bpm) of an
@@ -147,16 +141,16 @@ func TestRealTiltsBeforeFitting(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		near(t, "error of a constant rate", p.ConstantError(), realTilts[i].constant, 0.06)
-		near(t, "error of the nominal values", objective.Evaluate(t.Context(), objective.Starts)[0].Cost, realTilts[i].nominal, 0.06)
+		expect.Near(t, "error of a constant rate", p.ConstantError(), realTilts[i].constant, 0.06)
+		expect.Near(t, "error of the nominal values", objective.Evaluate(t.Context(), objective.Starts)[0].Cost, realTilts[i].nominal, 0.06)
 	}
 }
 
 func TestThePapersFitFollowsARealTilt(t *testing.T) {
 	shareddata.Slow(t)
 	f := fitAll(t, Options{Options: fit.Options{Workers: 2}, Seed: 1}, realPatients(t)[0]).Fits[0]
-	near(t, "E", f.Error(), 2, 0.1)
-	near(t, "the combined gain", f.CombinedGain(), 3.1+0.67*1.4, 0.2)
+	expect.Near(t, "E", f.Error(), 2, 0.1)
+	expect.Near(t, "the combined gain", f.CombinedGain(), 3.1+0.67*1.4, 0.2)
 	if f.Best.Method != estimate.Genetic || len(f.Best.Parameters) != 6 {
 		t.Errorf("%s fitted %d parameters", f.Best.Method, len(f.Best.Parameters))
 	}
@@ -168,11 +162,11 @@ func TestAFitFindsTheGainsAndStopsAtTheLowering(t *testing.T) {
 	recording := data.Recording{Series: beats, OriginS: origin}
 	settings := Settings{Protocol: Protocol{origin + 80, 20, 70}, Lowering: &Lowering{origin + 240, 5}}
 	report := fitAll(t, Options{}, patientOf(t, recording, settings)).Fits[0].Report()
-	near(t, "Ks, which is past the paper's bound", value(report.Fit.Values, "Ks"), 7, 0.05)
-	near(t, "Kv", value(report.Fit.Values, "Kv"), 1, 0.05)
-	near(t, "E", float64(report.Fit.Cost), 0, 0.03)
-	near(t, "the start", report.From, origin+20.4, 0.5)
-	near(t, "the end", report.To, origin+239.6, 0.4)
+	expect.Near(t, "Ks, which is past the paper's bound", value(report.Fit.Values, "Ks"), 7, 0.05)
+	expect.Near(t, "Kv", value(report.Fit.Values, "Kv"), 1, 0.05)
+	expect.Near(t, "E", float64(report.Fit.Cost), 0, 0.03)
+	expect.Near(t, "the start", report.From, origin+20.4, 0.5)
+	expect.Near(t, "the end", report.To, origin+239.6, 0.4)
 	if len(report.Fit.Parameters) != 2 || report.Cautions != nil {
 		t.Errorf("it fits %v, with the warnings %q", report.Fit.Parameters, report.Warnings())
 	}
@@ -217,7 +211,7 @@ func TestTheBlindTestOfARightModel(t *testing.T) {
 	}
 	for _, pair := range pairs {
 		for _, errors := range []tiltpage.Errors{pair.Upright, pair.Return} {
-			near(t, "the model's error", errors[tiltpage.Model], 0, 0.1)
+			expect.Near(t, "the model's error", errors[tiltpage.Model], 0, 0.1)
 			if !(slices.Min(errors[tiltpage.Exponential:]) > 0.5) {
 				t.Errorf("%s from %s: the errors are %v", pair.Predicted, pair.Fitted, errors)
 			}
@@ -238,7 +232,7 @@ func TestRepeatsDifferButWorkersChangeNothing(t *testing.T) {
 		t.Errorf("the best of %v, %v and %v is %v", f.Repeats[0].Cost, f.Repeats[1].Cost, f.Repeats[2].Cost, f.Best.Cost)
 	}
 	for _, r := range f.Repeats {
-		near(t, "Kv, which is not free", value(r.Values, "Kv"), 2.5, 0)
+		expect.Near(t, "Kv, which is not free", value(r.Values, "Kv"), 2.5, 0)
 	}
 }
 

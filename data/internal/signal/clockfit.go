@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/order"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // A table's clock is fitted piece by piece. Within a piece, rows come at one
@@ -48,7 +48,7 @@ func roughPeriod(ticks []tick) float64 {
 	const longest, agreement = 64, 0.05
 	for reach := 1; ; reach *= 2 {
 		all := slopes(ticks, reach)
-		period, spread := order.Quantile(all, 0.5), order.Quantile(all, 0.75)-order.Quantile(all, 0.25)
+		period, spread := numeric.NearestQuantile(all, 0.5), numeric.NearestQuantile(all, 0.75)-numeric.NearestQuantile(all, 0.25)
 		if spread < agreement*period || reach == longest || 4*reach > len(ticks) {
 			return period
 		}
@@ -57,7 +57,7 @@ func roughPeriod(ticks []tick) float64 {
 
 // usualPeriod is the median slope of long spans, which bursts of rows do not mislead.
 func usualPeriod(ticks []tick) float64 {
-	return order.Quantile(slopes(ticks, max(1, len(ticks)/32)), 0.5)
+	return numeric.NearestQuantile(slopes(ticks, max(1, len(ticks)/32)), 0.5)
 }
 
 // joinBursts makes one tick of rows that were stamped in a burst, as they were taken from a buffer.
@@ -76,12 +76,12 @@ func joinBursts(ticks []tick) (joined []tick) {
 // joinPackets makes one tick of each packet whose rows a logger has timed evenly back from
 // its arrival. They share its jitter, which shows as steps both ways between even runs.
 func joinPackets(ticks []tick) []tick {
-	period := order.Quantile(slopes(ticks, 1), 0.5)
+	period := numeric.NearestQuantile(slopes(ticks, 1), 0.5)
 	var misses []float64
 	for _, s := range slopes(ticks, 1) {
 		misses = append(misses, math.Abs(s-period))
 	}
-	slack := max(5*order.Quantile(misses, 0.5), 0.15*period)
+	slack := max(5*numeric.NearestQuantile(misses, 0.5), 0.15*period)
 	var packets []tick
 	falls, longest := 0, 0
 	for from, to := 0, 1; from < len(ticks); from, to = to, to+1 {
@@ -122,7 +122,7 @@ func fitPeriod(ticks []tick) *lagFit {
 		changes = append(changes, math.Abs(ticks[i].time-ticks[i-1].time-f.period*(ticks[i].row()-ticks[i-1].row())))
 	}
 	// The median size of the difference of two normal values is 0.95 of their SD.
-	f.jitter = max(order.Quantile(changes, 0.5)/0.95, f.period/50)
+	f.jitter = max(numeric.NearestQuantile(changes, 0.5)/0.95, f.period/50)
 	const rounds, settled = 12, 1e-6
 	for range rounds {
 		f.findSteps()
@@ -163,7 +163,7 @@ func (f *lagFit) dropRoundingGaps() {
 	}
 	through.refit(through.gaps)
 	through.measure()
-	if rest := through.residuals(); order.Quantile(rest, 0.98)-order.Quantile(rest, 0.02) < 1.2*f.period {
+	if rest := through.residuals(); numeric.NearestQuantile(rest, 0.98)-numeric.NearestQuantile(rest, 0.02) < 1.2*f.period {
 		*f = through
 	}
 }

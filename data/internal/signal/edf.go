@@ -10,6 +10,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // edf is the layout of an EDF, EDF+ or BDF file (Kemp and others 1992; Kemp and Olivan 2003).
@@ -131,7 +133,7 @@ func (e *edf) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Vis
 		}
 		for _, i := range wanted {
 			s := e.signals[i]
-			if s.gain == 0 || math.IsNaN(s.gain) || math.IsInf(s.gain, 0) {
+			if s.gain == 0 || !numeric.Finite(s.gain) {
 				return nil, fmt.Errorf("the EDF header gives channel %d an empty range", i+1)
 			}
 			samples = samples[:0]

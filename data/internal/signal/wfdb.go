@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // wfdbSignal is a signal specification line of header(5).
@@ -161,7 +163,7 @@ func wfdbSignalLine(fields []string) (s wfdbSignal, c Channel, err error) {
 	c = Channel{Label: label(strings.Join(fields[8:], " ")), Unit: label(cmp.Or(gain[3], "mV"))}
 	var bad error
 	switch s.gain, bad = strconv.ParseFloat(gain[1], 64); {
-	case bad != nil || math.IsNaN(s.gain) || math.IsInf(s.gain, 0):
+	case bad != nil || !numeric.Finite(s.gain):
 		return s, c, errors.New("the gain is not a number")
 	case s.gain == 0:
 		s.gain, c.Unit = 200, "uncalibrated"

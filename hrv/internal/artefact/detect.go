@@ -5,6 +5,8 @@ package artefact
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Class is what is wrong with an interval.
@@ -55,7 +57,7 @@ func Detect(rr []float64, tick float64) Result {
 			r.Class[i], rr[i] = Missed, math.NaN()
 		}
 	}
-	rolling(rr, medianWindow, func(i int, w []float64) { r.Median[i] = quantile(w, 0.5) })
+	rolling(rr, medianWindow, func(i int, w []float64) { r.Median[i] = numeric.LinearQuantile(w, 0.5) })
 	d, m := make(steps, n), make([]float64, n)
 	for i, v := range rr {
 		d[i] = math.NaN()
@@ -135,7 +137,7 @@ func normalise(x, median []float64, least, most, tick float64) []float64 {
 		size[i] = math.Abs(v)
 	}
 	rolling(size, thresholdWindow, func(i int, w []float64) {
-		spread := alpha * (quantile(w, 0.75) - quantile(w, 0.25)) / 2
+		spread := alpha * (numeric.LinearQuantile(w, 0.75) - numeric.LinearQuantile(w, 0.25)) / 2
 		threshold[i] = max(min(spread, most*median[i]), least*median[i], leastTicks*tick)
 		if x[i] /= threshold[i]; math.IsNaN(x[i]) {
 			x[i] = 0

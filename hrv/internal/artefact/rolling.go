@@ -3,6 +3,8 @@ package artefact
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // rolling calls visit with each index of x and the sorted values, NaN aside, in
@@ -25,19 +27,9 @@ func rolling(x []float64, width int, visit func(i int, sorted []float64)) {
 	}
 }
 
-// quantile interpolates between the sorted values. It is NaN if there are none.
-func quantile(sorted []float64, p float64) float64 {
-	if len(sorted) == 0 {
-		return math.NaN()
-	}
-	at := p * float64(len(sorted)-1)
-	k := int(at)
-	return sorted[k] + (at-float64(k))*(sorted[min(k+1, len(sorted)-1)]-sorted[k])
-}
-
-// quantileOf is quantile of values in any order, NaN aside.
+// quantileOf is the linear quantile of values in any order, NaN aside.
 func quantileOf(x []float64, p float64) float64 {
 	x = slices.DeleteFunc(slices.Clone(x), math.IsNaN)
 	slices.Sort(x)
-	return quantile(x, p)
+	return numeric.LinearQuantile(x, p)
 }

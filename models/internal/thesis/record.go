@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -38,7 +39,7 @@ func (r *record) beat(t, systolic, diastolic float64, fired bool) error {
 	if err := r.waited(t); err != nil {
 		return err
 	}
-	if !(t-r.last >= shortestBeat) || notFinite(systolic+diastolic) {
+	if !(t-r.last >= shortestBeat) || !numeric.Finite(systolic+diastolic) {
 		return r.diverged()
 	}
 	b := &r.out.Beats
@@ -48,8 +49,6 @@ func (r *record) beat(t, systolic, diastolic float64, fired bool) error {
 	r.last = t
 	return nil
 }
-
-func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 
 // traceDue is the time of the trace's next sample, or +Inf if it is complete.
 func (r *record) traceDue() float64 {
@@ -73,7 +72,7 @@ func (r *record) sample(s Traced) {
 // finish returns the output of a run that reached its end, or why it is unusable.
 func (r *record) finish() (models.Output, error) {
 	for _, c := range r.out.Signals.Columns {
-		if slices.ContainsFunc(c.Values, notFinite) {
+		if slices.ContainsFunc(c.Values, func(x float64) bool { return !numeric.Finite(x) }) {
 			return models.Output{}, r.diverged()
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 const (
@@ -43,7 +45,7 @@ type drift struct {
 func (d *drift) standard(t traits) traits {
 	z := traits{1}
 	for j := 1; j < terms; j++ {
-		if finite(t[j]) {
+		if numeric.Finite(t[j]) {
 			z[j] = min(max((t[j]-d.centre[j])*d.scale[j], -farthest), farthest)
 		}
 	}
@@ -87,7 +89,7 @@ func learnDrift(examples []example, heldOut []float64) drift {
 func standardise(examples []example, j int) (centre, scale float64) {
 	var n, squares float64
 	for _, e := range examples {
-		if x := e.traits[j]; finite(x) {
+		if x := e.traits[j]; numeric.Finite(x) {
 			n++
 			step := x - centre
 			centre += step / n

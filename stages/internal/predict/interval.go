@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 const (
@@ -43,7 +45,7 @@ func (f *Forecast) around(m int, width float64) {
 		if m == sampEn {
 			f.Low = max(f.Low, 0)
 		}
-	case f.Value > 0 && finite(f.Value*math.Exp(width)):
+	case f.Value > 0 && numeric.Finite(f.Value*math.Exp(width)):
 		f.Low, f.High = f.Value*math.Exp(-width), f.Value*math.Exp(width)
 	default:
 		f.Reason = "no interval: errors are ratios, and this measure is zero here or for too many other subjects"

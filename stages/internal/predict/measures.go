@@ -61,5 +61,3 @@ func miss(m int, recorded, forecast float64) float64 {
 	}
 	return recorded - forecast
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

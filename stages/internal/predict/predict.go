@@ -12,6 +12,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Note says how the forecasts are made, for the reader of a report.
@@ -147,7 +149,7 @@ func examplesOf(subjects []Subject, others []int, m int) []example {
 	examples := make([]example, 0, len(others))
 	for _, i := range others {
 		s := &subjects[i]
-		if change := miss(m, s.Second[m], s.First[m]); finite(change) {
+		if change := miss(m, s.Second[m], s.First[m]); numeric.Finite(change) {
 			examples = append(examples, example{i, traitsOf(&s.First, m), change})
 		}
 	}

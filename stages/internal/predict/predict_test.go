@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -156,8 +157,8 @@ func TestEveryMissingNumberHasAReason(t *testing.T) {
 		f := learn(t, subjects)
 		for model := Persistence; model <= halved; model++ {
 			for m, got := range f.Forecast(0, model) {
-				whole := finite(got.Low) && got.Low <= got.Value && got.Value <= got.High && finite(got.High)
-				absent := math.IsNaN(got.Low) && math.IsNaN(got.High) && finite(got.Value) == finite(got.Plain)
+				whole := numeric.Finite(got.Low) && got.Low <= got.Value && got.Value <= got.High && numeric.Finite(got.High)
+				absent := math.IsNaN(got.Low) && math.IsNaN(got.High) && numeric.Finite(got.Value) == numeric.Finite(got.Plain)
 				if got.Reason == "" && !whole || got.Reason != "" && !absent {
 					t.Fatalf("%s: %+v", Names[m], got)
 				}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -93,7 +94,7 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 		for _, c := range p.Cross {
 			sum += c.XX + c.YY
 		}
-		if math.IsNaN(sum) || math.IsInf(sum, 0) {
+		if !numeric.Finite(sum) {
 			t.Fatalf("the powers sum to %g", sum)
 		}
 	})

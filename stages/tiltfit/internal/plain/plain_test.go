@@ -5,15 +5,9 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.5g, want %g within %g", what, got, want, tolerance)
-	}
-}
 
 // sudden is a tilt to 90 degrees at 60 s from a supine rate of 60, whose heart follows the curve.
 func sudden(lowering, length float64, rate Curve) Tilt {
@@ -44,10 +38,10 @@ func TestAnExponentialIsRecovered(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		near(t, "size", got.Size, want.Size, 0.1)
-		near(t, "delay", got.Delay, want.Delay, 0.2)
-		near(t, "lag", got.Lag, want.Lag, 0.03*want.Lag)
-		near(t, "the rate one lag after a lowering", want.On(sudden(800, 1000, tilt.Constant()))(800+want.Delay+want.Lag), 60+want.Size/math.E, 0.01)
+		expect.Near(t, "size", got.Size, want.Size, 0.1)
+		expect.Near(t, "delay", got.Delay, want.Delay, 0.2)
+		expect.Near(t, "lag", got.Lag, want.Lag, 0.03*want.Lag)
+		expect.Near(t, "the rate one lag after a lowering", want.On(sudden(800, 1000, tilt.Constant()))(800+want.Delay+want.Lag), 60+want.Size/math.E, 0.01)
 	}
 }
 
@@ -56,24 +50,24 @@ func TestFlaggedIntervalsCountInNothing(t *testing.T) {
 	tilt.Beats.Flags = make([]hrv.Flag, tilt.Beats.Len())
 	tilt.Beats.Flags[100], tilt.Beats.RR[100] = hrv.Ectopic, 200
 	tilt.Beats.Flags[120], tilt.Beats.RR[120] = hrv.Missing, math.NaN()
-	near(t, "upright rate", tilt.Upright(), 80, 1e-9)
-	near(t, "a constant rate's error", tilt.Error(tilt.Constant(), 60, 200), 20, 1e-9)
+	expect.Near(t, "upright rate", tilt.Upright(), 80, 1e-9)
+	expect.Near(t, "a constant rate's error", tilt.Error(tilt.Constant(), 60, 200), 20, 1e-9)
 	// Only the beat or two at each step can differ from their neighbours' median.
-	near(t, "floor", tilt.Floor(), 0, 4*20.0/float64(tilt.Beats.Len()))
+	expect.Near(t, "floor", tilt.Floor(), 0, 4*20.0/float64(tilt.Beats.Len()))
 }
 
 // The mean absolute value of normal noise is sqrt(2/pi) SDs. The median of 20 neighbours adds 4% to that.
 func TestTheFloorIsThatOfTheNoise(t *testing.T) {
 	stream := rng.New(1)
 	tilt := sudden(never, 5000, func(t float64) float64 { return step(60, never, 55, 60)(t) + 2*stream.Normal() })
-	near(t, "floor", tilt.Floor(), 1.04*2*math.Sqrt(2/math.Pi), 0.05)
+	expect.Near(t, "floor", tilt.Floor(), 1.04*2*math.Sqrt(2/math.Pi), 0.05)
 }
 
 func TestAReplayFollowsTheOtherTiltsTable(t *testing.T) {
 	other := Tilt{Onset: 50, Up: 100, Lowering: 400, Level: 450, Supine: 70}
 	replayed := sudden(200, 300, step(60, 200, 60, 80)).Replay(other)
 	for at, want := range map[float64]float64{30: 70, 130: 90, 399: 90, 480: 70} {
-		near(t, "the replayed rate", replayed(at), want, 1e-6)
+		expect.Near(t, "the replayed rate", replayed(at), want, 1e-6)
 	}
 	if rate := sudden(never, 300, step(60, never, 60, 80)).Replay(other)(480); !math.IsNaN(rate) {
 		t.Errorf("a tilt without a return predicts one of %g bpm", rate)
@@ -97,8 +91,8 @@ func TestWhatCountsAsFallingBack(t *testing.T) {
 			t.Errorf("%s: found is %t", name, found)
 		}
 		if found {
-			near(t, name+": the time", fall.At, 200, 10)
-			near(t, name+": the rate before", fall.From, 80, 0.1)
+			expect.Near(t, name+": the time", fall.At, 200, 10)
+			expect.Near(t, name+": the rate before", fall.From, 80, 0.1)
 		}
 	}
 }

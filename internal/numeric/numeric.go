@@ -1,0 +1,13 @@
+// Package numeric holds the small numerical helpers that several packages
+// need: the test for a finite number, the median, and quantiles.
+//
+// There is more than one quantile because the methods that we follow define it
+// differently, and their results depend on the choice. Each convention is
+// written once, here. gonum's stat.Quantile, which never interpolates, serves
+// for large samples of draws, where the conventions agree.
+package numeric
+
+import "math"
+
+// Finite reports whether x is a number other than an infinity.
+func Finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
