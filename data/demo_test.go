@@ -3,7 +3,6 @@ package data
 import (
 	"bytes"
 	"io/fs"
-	"math"
 	"os"
 	"testing"
 
@@ -11,6 +10,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/demogen"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
@@ -51,7 +51,7 @@ func TestDemoBreathsAreShapedLikeRealOnes(t *testing.T) {
 		"share of the variance": {numeric.Median(share), 0.75}, "error of a sine": {numeric.Median(sine), 0.45},
 		"share of the breath that falls": {numeric.Median(falling), 0.6}, "steepest rise over steepest fall": {numeric.Median(steepness), 1.7},
 	} {
-		if t.Logf("%s: %.2f", name, c[0]); math.Abs(c[0]/c[1]-1) > 0.2 {
+		if t.Logf("%s: %.2f", name, c[0]); !expect.Within(c[0]/c[1], 1, 0.2) {
 			t.Errorf("%s is %.2f, and %g in people", name, c[0], c[1])
 		}
 	}
@@ -85,12 +85,12 @@ func TestDemoIsShapedLikeTheThesis(t *testing.T) {
 		missing += s.Invalid()
 		mean, sd := stat.MeanStdDev(rr, nil)
 		sdnn = append(sdnn, sd)
-		if end := s.End[s.Len()-1]; !r.Synthetic || !e.Synthetic || mean < 650 || mean > 1150 || end < 600 || end > 605 || s.Invalid() > 6 || math.Abs(hrv.ClockTick(s)*256-1) > 1e-6 {
+		if end := s.End[s.Len()-1]; !r.Synthetic || !e.Synthetic || mean < 650 || mean > 1150 || end < 600 || end > 605 || s.Invalid() > 6 || !expect.Within(hrv.ClockTick(s)*256, 1, 1e-6) {
 			t.Errorf("%s: mean %g ms, %g s, %d missing, tick %g s", e.Subject, mean, end, s.Invalid(), hrv.ClockTick(s))
 		}
 	}
 	t.Logf("median SDNN %.1f ms, %d intervals missing", numeric.Median(sdnn), missing)
-	if len(sdnn) != 30 || len(patterns) != 6 || missing < 30 || math.Abs(numeric.Median(sdnn)-35) > 5 {
+	if len(sdnn) != 30 || len(patterns) != 6 || missing < 30 || !expect.Within(numeric.Median(sdnn), 35, 5) {
 		t.Errorf("%d subjects, patterns %v, %d missing, median SDNN %g", len(sdnn), patterns, missing, numeric.Median(sdnn))
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -326,7 +327,7 @@ func TestLoggersAtAnyHeartRate(t *testing.T) {
 			}
 		}
 		r, err := readText(t, stamped(rr, 60, 40), Options{})
-		if lost := float64(r.Series.Invalid()); err != nil || slices.Index(r.Series.Flags, hrv.Missing) != 60 || math.Abs(lost*mean/1000-40) > 2 {
+		if lost := float64(r.Series.Invalid()); err != nil || slices.Index(r.Series.Flags, hrv.Missing) != 60 || !expect.Within(lost*mean/1000, 40, 2) {
 			t.Errorf("40 s lost at %g ms: %v %q", mean, err, r.Notes)
 		}
 		var twice []float64

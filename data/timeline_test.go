@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 )
@@ -120,7 +121,7 @@ func TestDropoutsInArrivalTimes(t *testing.T) {
 						count++
 					}
 				}
-				if first != at || math.Abs(float64(count-lost)) > 1+0.2*float64(lost) {
+				if first != at || !expect.Within(float64(count-lost), 0, 1+0.2*float64(lost)) {
 					t.Errorf("%s without %d rows at %d: %d missing from %d", file, lost, at, count, first)
 				}
 			}

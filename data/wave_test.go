@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave/wavetest"
 )
@@ -70,7 +71,7 @@ func TestSignalsBecomeASeries(t *testing.T) {
 	}
 	for i, end := range s.End {
 		at := r.OriginS + end - 100
-		if s.IsValid(i) && (math.Abs(at-beats[i+1].T) > 0.001 || !(math.Abs(s.Systolic[i]-121) < 2) || !(math.Abs(s.Diastolic[i]-80) < 1)) {
+		if s.IsValid(i) && (!expect.Within(at, beats[i+1].T, 0.001) || !(math.Abs(s.Systolic[i]-121) < 2) || !(math.Abs(s.Diastolic[i]-80) < 1)) {
 			t.Errorf("interval %d ends at %.4f s, not %.4f, with %.1f/%.1f mmHg", i, at, beats[i+1].T, s.Systolic[i], s.Diastolic[i])
 		}
 		if at > 2 && at < 56 && !(math.Abs(s.Breath[i]-(at-1)/4) < 0.03) {
@@ -150,7 +151,7 @@ func TestRateReplacesARecordsOwn(t *testing.T) {
 	path := writeRecord(t, 1)
 	own, err := ReadFile(t.Context(), path, Options{})
 	fast, errFast := ReadFile(t.Context(), path, Options{RateHz: 450})
-	if err != nil || errFast != nil || strings.Contains(fmt.Sprint(own.Notes), "Secret") || math.Abs(fast.Series.End[50]/own.Series.End[50]-0.8) > 1e-4 {
+	if err != nil || errFast != nil || strings.Contains(fmt.Sprint(own.Notes), "Secret") || !expect.Within(fast.Series.End[50]/own.Series.End[50], 0.8, 1e-4) {
 		t.Fatal(own.Notes, fast.Notes, err, errFast)
 	}
 }

@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 func squares(r []float64) Score { return Score{Cost: floats.Dot(r, r), Residuals: r} }
@@ -69,7 +71,7 @@ func TestDifferentialEvolutionFollowsAValleyThatThePlainOneCannot(t *testing.T) 
 func TestFminsearchFollowsMATLAB(t *testing.T) {
 	r := minimise(t, Problem{Bounds: box(2, math.Inf(-1), math.Inf(1)), Evaluate: Each(rosenbrock)},
 		Options{Starts: [][]float64{{-1.2, 1}}, Fminsearch: true})
-	if r.Evaluations != 159 || math.Abs(r.Score.Cost/8.1777e-10-1) > 1e-4 || r.Stop != Converged {
+	if r.Evaluations != 159 || !expect.Within(r.Score.Cost/8.1777e-10, 1, 1e-4) || r.Stop != Converged {
 		t.Errorf("cost %g after %d evaluations (%s)", r.Score.Cost, r.Evaluations, r.Stop)
 	}
 }
@@ -89,7 +91,7 @@ func TestEveryMethodFindsTheBoundedMinimum(t *testing.T) {
 			}
 			return sphere(x)
 		})}, Options{Method: method, Starts: [][]float64{start}, Seed: 1})
-		if err != nil || r.Score.Cost > sphere(want).Cost+0.02 || math.Abs(r.StartCost-sphere(start).Cost) > 1e-9 {
+		if err != nil || r.Score.Cost > sphere(want).Cost+0.02 || !expect.Within(r.StartCost, sphere(start).Cost, 1e-9) {
 			t.Fatalf("got %+v, %v; want %v", r, err, want)
 		}
 	})
@@ -120,7 +122,7 @@ func TestAbsoluteResidualsGiveTheMedian(t *testing.T) {
 		floats.AddConst(-x[0], r)
 		return Score{Cost: floats.Norm(r, 1), Residuals: r}
 	})}, Options{Method: LevenbergMarquardt, Starts: [][]float64{{50}}})
-	if math.Abs(r.X[0]-3) > 0.05 {
+	if !expect.Within(r.X[0], 3, 0.05) {
 		t.Errorf("got %v, want 3", r.X)
 	}
 }
@@ -134,7 +136,7 @@ func TestStartsShareBatchesButNotResults(t *testing.T) {
 	}}
 	both := minimise(t, p, Options{Method: LevenbergMarquardt, Starts: [][]float64{{-2}, {2}}})
 	alone := minimise(t, p, Options{Method: LevenbergMarquardt, Starts: [][]float64{{-2}}})
-	if largest != 4 || math.Abs(both.X[0]-1) > 1e-6 || alone.X[0] > 0 || !reflect.DeepEqual(both.Searches[0], alone.Searches[0]) {
+	if largest != 4 || !expect.Within(both.X[0], 1, 1e-6) || alone.X[0] > 0 || !reflect.DeepEqual(both.Searches[0], alone.Searches[0]) {
 		t.Errorf("largest batch %d, both %+v, alone %+v", largest, both, alone)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -176,10 +177,10 @@ func TestRivalModesGetTheirMass(t *testing.T) {
 		return cost - math.Log(0.3*distuv.Normal{Mu: -6, Sigma: 0.05}.Prob(x[0])+0.7*distuv.Normal{Mu: 6, Sigma: 0.2}.Prob(x[0]))
 	})
 	left, right := []float64{-6, 0, 0, 0, 0, 0}, []float64{6, 0, 0, 0, 0, 0}
-	if got := shareBelow(t, p, 0, left, right); math.Abs(got-0.3) > 0.03 {
+	if got := shareBelow(t, p, 0, left, right); !expect.Within(got, 0.3, 0.03) {
 		t.Errorf("given both modes, the lighter has %.3f of the draws", got)
 	}
-	if got := shareBelow(t, p, 0, left); math.Abs(got-0.3) > 0.15 {
+	if got := shareBelow(t, p, 0, left); !expect.Within(got, 0.3, 0.15) {
 		t.Errorf("given the lighter mode alone, it has %.3f of the draws", got)
 	}
 }
@@ -198,7 +199,7 @@ func TestDiagnostics(t *testing.T) {
 		return p.Parameter(0)
 	}
 	for _, memory := range []float64{0, 0.5, 0.9} {
-		if m, want := marginal(memory, 0), 4*length*(1-memory)/(1+memory); math.Abs(m.Effective/want-1) > 0.2 || m.RHat > 1.01 || !m.Converged() {
+		if m, want := marginal(memory, 0), 4*length*(1-memory)/(1+memory); !expect.Within(m.Effective/want, 1, 0.2) || m.RHat > 1.01 || !m.Converged() {
 			t.Errorf("memory %g: R-hat is %.3f, and %.0f draws are effective, not %.0f", memory, m.RHat, m.Effective, want)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -58,11 +59,11 @@ func TestAProductIsFlatButItsNeighbourIsNot(t *testing.T) {
 	}
 	scale, x := Bound{0.1, 10, true}, []float64{1, 2, 3}
 	l := linearised(t, Problem{Bounds: []Bound{scale, scale, {Lo: 0, Hi: 8}}, Evaluate: Each(f)}, x, f(x).Residuals)
-	if len(l.Flat) != 1 || math.Abs(l.Flat[0][0]*l.Flat[0][1]+0.5) > 1e-8 {
+	if len(l.Flat) != 1 || !expect.Within(l.Flat[0][0]*l.Flat[0][1]+0.5, 0, 1e-8) {
 		t.Fatalf("flat directions %v", l.Flat)
 	}
 	u := l.WithCovariance(mat.NewDiagDense(4, []float64{1, 1, 4, 1}), 8)
-	if low, _ := u.Interval(2, Bound{Lo: 0, Hi: 8}, 3); math.Abs(low-(3-0.2*1.859548)) > 1e-6 {
+	if low, _ := u.Interval(2, Bound{Lo: 0, Hi: 8}, 3); !expect.Within(low, 3-0.2*1.859548, 1e-6) {
 		t.Errorf("the interval starts at %g", low)
 	}
 }

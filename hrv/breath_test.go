@@ -10,6 +10,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 )
 
@@ -85,7 +86,7 @@ func TestMeanBreathFindsItsPhase(t *testing.T) {
 			s.Breath = nil
 		}
 		b, err := hrv.MeanBreath(s.Window(0, 300), 0.08)
-		if miss := b.ErrorFrom(skewedBreath); err != nil || b.Timing != c.timing || !(miss < c.miss) || math.Abs(b.Hz/c.hz-1) > 0.015 {
+		if miss := b.ErrorFrom(skewedBreath); err != nil || b.Timing != c.timing || !(miss < c.miss) || !expect.Within(b.Hz/c.hz, 1, 0.015) {
 			t.Errorf("%s: timing %d, %.4f Hz, error %.3f, %v", name, b.Timing, b.Hz, miss, err)
 		}
 	}
@@ -117,7 +118,7 @@ func TestNoiseHasNoBreath(t *testing.T) {
 
 func TestThePaceIsFoundAndChecked(t *testing.T) {
 	s := breathing(200, 30, func(t float64) float64 { return 0.08 * t })
-	if hz, ok := hrv.SlowPace(s); !ok || math.Abs(hz-0.08) > 0.001 {
+	if hz, ok := hrv.SlowPace(s); !ok || !expect.Within(hz, 0.08, 0.001) {
 		t.Errorf("slow pace %g, %v", hz, ok)
 	}
 	for hz, want := range map[float64]bool{0.08: true, 0.1: false, 0.06: false, 0.3: false} {
@@ -138,7 +139,7 @@ func TestBreathsAreComparedAtTheBestShift(t *testing.T) {
 			t.Errorf("the average swings %g times as far", got)
 		}
 	})
-	if swing, flat := skewedBreath.Sine().Swing(), (hrv.Breath{}).ErrorFrom(skewedBreath); math.Abs(swing-200) > 1e-9 || flat != 1 {
+	if swing, flat := skewedBreath.Sine().Swing(), (hrv.Breath{}).ErrorFrom(skewedBreath); !expect.Within(swing, 200, 1e-9) || flat != 1 {
 		t.Errorf("a sine of 100 ms swings by %g, and a flat line scores %g", swing, flat)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -36,7 +37,7 @@ func TestEachArtefactIsClassedAndRepaired(t *testing.T) {
 				t.Fatalf("%s at %d: %+v; %d intervals of %d", name, i, report, repaired.Len(), sound.Len())
 			}
 			for k, end := range repaired.End {
-				if k != i && math.Abs(end-sound.End[k]) > 1e-9 {
+				if k != i && !expect.Within(end, sound.End[k], 1e-9) {
 					t.Fatalf("%s at %d: beat %d moved", name, i, k)
 				}
 			}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -120,7 +121,7 @@ func TestGapsLeaveBandPowersUnbiased(t *testing.T) {
 			}
 			t.Logf("%s, gaps of %d: VLF, LF and HF at %.3f of their values", method, gap, ratios)
 			for k, ratio := range ratios {
-				if math.Abs(ratio-1) > 0.08 {
+				if !expect.Within(ratio, 1, 0.08) {
 					t.Errorf("%s, gaps of %d: %s is %.3f of its value", method, gap, bands[k], ratio)
 				}
 			}
@@ -151,7 +152,7 @@ func TestBandPowersAreSmoothInTheBeatTimes(t *testing.T) {
 		return value(t, hrv.Measure(hrv.FromIntervals(rr), hrv.Options{}), hrv.HF)
 	}
 	fine, coarse := (power(1+1e-8)-power(1-1e-8))/2e-8, (power(1+1e-5)-power(1-1e-5))/2e-5
-	if math.Abs(fine/coarse-1) > 1e-3 {
+	if !expect.Within(fine/coarse, 1, 1e-3) {
 		t.Errorf("the slope is %g over a step of 1e-8 and %g over 1e-5", fine, coarse)
 	}
 }
@@ -159,7 +160,7 @@ func TestBandPowersAreSmoothInTheBeatTimes(t *testing.T) {
 func TestPeaksFollowTheFloor(t *testing.T) {
 	s := beatsOf(300, func(t float64) float64 { return 900 + sine(50, 0.02, t) + sine(20, 0.09, t) + sine(15, 0.27, t) })
 	for floor, want := range map[float64]float64{0: 0.02, 0.04: 0.09} {
-		if sf, pf, err := hrv.Peaks(s, floor); err != nil || math.Abs(sf-want) > 5e-4 || math.Abs(pf-0.27) > 5e-4 {
+		if sf, pf, err := hrv.Peaks(s, floor); err != nil || !expect.Within(sf, want, 5e-4) || !expect.Within(pf, 0.27, 5e-4) {
 			t.Errorf("floor %g: sf %g, pf %g, %v", floor, sf, pf, err)
 		}
 	}

@@ -1,10 +1,11 @@
 package models
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 func TestSet(t *testing.T) {
@@ -31,7 +32,7 @@ func TestBreathing(t *testing.T) {
 		t.Fatalf("pattern 5 is %v, %v", b, err)
 	}
 	for at, want := range map[float64]float64{0: -1, 2.5: 0, 5: 1, 8.5: 0, 13: -1, 20: 1, -10: 1} {
-		if got := b.At(at); math.Abs(got-want) > 1e-12 {
+		if got := b.At(at); !expect.Within(got, want, 1e-12) {
 			t.Errorf("r(%g) = %g, want %g", at, got, want)
 		}
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
@@ -292,10 +293,10 @@ func TestDerivedArmIsThePlainRun(t *testing.T) {
 	out, err := model.Simulate(t.Context(), models.Run{Values: values, Breathing: models.Breathing{Inhale: 4, Exhale: 6}, Duration: 1000})
 	must(t, err)
 	want, _ := hrv.Measure(out.Beats.Window(700, 1000), hrv.Options{}).Get(hrv.RMSSD)
-	if rmssd := got.Measures[1].Value(hrv.RMSSD); math.Abs(rmssd-want) > 1e-9 {
+	if rmssd := got.Measures[1].Value(hrv.RMSSD); !expect.Within(rmssd, want, 1e-9) {
 		t.Errorf("RMSSD %g, want %g", rmssd, want)
 	}
-	if math.Abs(split.T0-0.78) > 0.003 || math.Abs(split.SF-0.09) > 0.002 || math.Abs(split.PF-0.24) > 0.002 {
+	if !expect.Within(split.T0, 0.78, 0.003) || !expect.Within(split.SF, 0.09, 0.002) || !expect.Within(split.PF, 0.24, 0.002) {
 		t.Errorf("derived %+v from tones at 0.09 and 0.24 Hz around 780 ms", split)
 	}
 }

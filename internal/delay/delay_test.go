@@ -3,6 +3,8 @@ package delay
 import (
 	"math"
 	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 func record(l *Line, from, to float64, signal func(float64) float64) {
@@ -49,7 +51,7 @@ func TestALagShorterThanTheStepUsesTheChord(t *testing.T) {
 	signal := func(t float64) float64 { return 3 * t }
 	l := New(0.01, signal)
 	record(l, 0, 1, signal)
-	if got := l.At(1.5, signal(1.5)); math.Abs(got-signal(1.49)) > 1e-12 {
+	if got := l.At(1.5, signal(1.5)); !expect.Within(got, signal(1.49), 1e-12) {
 		t.Errorf("%g, not %g", got, signal(1.49))
 	}
 }

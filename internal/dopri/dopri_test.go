@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 // oscillator has the solution y[0] = sin t.
@@ -20,7 +22,7 @@ func TestStepsAndDenseOutputFollowTheTolerance(t *testing.T) {
 				t.Fatal(err)
 			}
 			within := s.From + 0.37*(s.T-s.From)
-			if s.At(within, y); math.Abs(y[0]-math.Sin(within)) > 30*tolerance {
+			if s.At(within, y); !expect.Within(y[0], math.Sin(within), 30*tolerance) {
 				t.Fatalf("tolerance %g: off by %g at %g", tolerance, y[0]-math.Sin(within), within)
 			}
 		}
@@ -38,7 +40,7 @@ func TestStopAtRoot(t *testing.T) {
 		}
 		found = s.StopAtRoot(func(_ float64, y []float64) float64 { return y[0] - 0.5 })
 	}
-	if math.Abs(s.T-math.Pi/6) > 1e-9 || math.Abs(s.Y[0]-0.5) > 1e-9 {
+	if !expect.Within(s.T, math.Pi/6, 1e-9) || !expect.Within(s.Y[0], 0.5, 1e-9) {
 		t.Errorf("stopped at %v, t = %v", s.Y, s.T)
 	}
 }
@@ -49,7 +51,7 @@ func TestASingularityIsAnError(t *testing.T) {
 	for err == nil && s.T < 2 {
 		err = s.Step(2)
 	}
-	if !errors.Is(err, ErrStepTooSmall) || math.Abs(s.T-1) > 1e-3 {
+	if !errors.Is(err, ErrStepTooSmall) || !expect.Within(s.T, 1, 1e-3) {
 		t.Errorf("%v at t = %g", err, s.T)
 	}
 }

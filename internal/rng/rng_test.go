@@ -1,14 +1,15 @@
 package rng
 
 import (
-	"math"
 	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 func TestNormalsMatchTheReferenceGenerator(t *testing.T) {
 	s := New(1)
 	for i, want := range []float64{-0.034267, -2.500067, 0.087722} {
-		if got := s.Normal(); math.Abs(got-want) > 1e-6 {
+		if got := s.Normal(); !expect.Within(got, want, 1e-6) {
 			t.Errorf("normal %d = %g, want %g", i+1, got, want)
 		}
 	}

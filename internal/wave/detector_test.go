@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave/wavetest"
 )
 
@@ -99,7 +100,7 @@ func TestSpoiltStretchesBecomeGaps(t *testing.T) {
 		r := read(t, ECG, x, rate)
 		truth := slices.DeleteFunc(wavetest.Times(beats), func(t float64) bool { return t > c.from && t < c.to })
 		found := len(wavetest.Match(truth, times(r)))
-		if lost := r.Lost(c.reason); found < len(r.Events) || found < len(truth)-4 || math.Abs(lost-(c.to-c.from)) > 3 || lost == 0 {
+		if lost := r.Lost(c.reason); found < len(r.Events) || found < len(truth)-4 || !expect.Within(lost, c.to-c.from, 3) || lost == 0 {
 			t.Errorf("%s from %g to %g s: %d true beats of %d among %d; gaps %v", c.reason, c.from, c.to, found, len(truth), len(r.Events), r.Gaps)
 		}
 	}
@@ -120,7 +121,7 @@ func TestPressuresAndPulses(t *testing.T) {
 	}
 	for i, e := range r.Events[:len(beats)-1] {
 		cycle := x[int(beats[i].T*rate):int(beats[i+1].T*rate)]
-		if math.Abs(e.Systolic-slices.Max(cycle)) > 0.5 || math.Abs(e.Diastolic-75) > 0.5 || math.Abs(e.Mean-stat.Mean(cycle, nil)) > 0.5 {
+		if !expect.Within(e.Systolic, slices.Max(cycle), 0.5) || !expect.Within(e.Diastolic, 75, 0.5) || !expect.Within(e.Mean, stat.Mean(cycle, nil), 0.5) {
 			t.Errorf("pulse %d: %+v, but its highest value is %.1f", i, e, slices.Max(cycle))
 		}
 	}
@@ -137,7 +138,7 @@ func TestBreaths(t *testing.T) {
 			x[i] = -math.Cos(2*math.Pi*phase) + c.ripple*math.Sin(7.5*at) + at/200 + random.NormFloat64()/100
 		}
 		r := read(t, Breathing, x, rate)
-		if want := seconds / c.period; math.Abs(float64(len(r.Events))-want) > 1 {
+		if want := seconds / c.period; !expect.Within(float64(len(r.Events)), want, 1) {
 			t.Errorf("%+v: %d breaths, want %g", c, len(r.Events), want)
 		}
 		for at := 20.0; at < seconds-20; at++ {

@@ -2,9 +2,9 @@ package deboer_test
 
 import (
 	"errors"
-	"math"
 	"testing"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/deboer"
 )
@@ -38,7 +38,7 @@ func TestBeatsMeetTheReferenceRuns(t *testing.T) {
 			t.Fatalf("%v: %d beats, %v", c.set, out.Beats.Len(), err)
 		}
 		for k, column := range [4][]float64{out.Beats.Systolic, out.Beats.Diastolic, out.Beats.RR, out.Signals.Column("windkessel_ms")} {
-			if got := column[c.beat-1]; math.Abs(got-c.want[k]) > 1e-5 {
+			if got := column[c.beat-1]; !expect.Within(got, c.want[k], 1e-5) {
 				t.Errorf("%v, beat %d: %c = %.6f, want %.6f", c.set, c.beat, "SDIT"[k], got, c.want[k])
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/ipfm"
 )
@@ -36,11 +37,11 @@ func TestEarlyBeatsMeetTheReferenceRuns(t *testing.T) {
 			t.Fatalf("%s: %d beats, %v", source, out.Beats.Len(), err)
 		}
 		for k, beat := range [4]int{1, 2, 3, 10} {
-			if got := out.Beats.RR[beat-1]; math.Abs(got-want[k]) > 1e-4 {
+			if got := out.Beats.RR[beat-1]; !expect.Within(got, want[k], 1e-4) {
 				t.Errorf("%s: RR_%d = %.6f, want %.6f", source, beat, got, want[k])
 			}
 		}
-		if last := out.Beats.End[4999]; source == "fixed" && math.Abs(last-4249.842809) > 1e-5 {
+		if last := out.Beats.End[4999]; source == "fixed" && !expect.Within(last, 4249.842809, 1e-5) {
 			t.Errorf("t_5000 = %.6f", last)
 		}
 	}
@@ -58,7 +59,7 @@ func TestEachIntervalHoldsItsThreshold(t *testing.T) {
 		input := func(t float64) float64 { return 1 + a1*math.Sin(2*math.Pi*0.0973*t) + a2*math.Sin(2*math.Pi*f2*t) }
 		for k, threshold := range out.Signals.Column("threshold_s") {
 			end := out.Beats.End[k]
-			if got := quad.Fixed(input, end-out.Beats.RR[k]/1000, end, 40, nil, 0); math.Abs(got-threshold) > 1e-9 {
+			if got := quad.Fixed(input, end-out.Beats.RR[k]/1000, end, 40, nil, 0); !expect.Within(got, threshold, 1e-9) {
 				r.Fatalf("beat %d: the integral is %g, the threshold %g", k+1, got, threshold)
 			}
 		}

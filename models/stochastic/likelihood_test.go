@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -202,7 +203,7 @@ func TestCalibrationGivesTheMedianRunTheRecordedVariability(t *testing.T) {
 		}
 		for name, ratios := range map[string][]float64{"SDNN": sdnns, "RMSSD": rmssds} {
 			slices.Sort(ratios)
-			if median := stat.Quantile(0.5, stat.Empirical, ratios, nil); math.Abs(median-1) > 0.015 {
+			if median := stat.Quantile(0.5, stat.Empirical, ratios, nil); !expect.Within(median, 1, 0.015) {
 				t.Errorf("breathing %q: the median run's %s is %.3f of the recording's", paced, name, median)
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -76,7 +77,7 @@ func TestALargeSwingLeavesTheMeanIntervalAtT0(t *testing.T) {
 				v[pGate] *= 80 / rsa(v, paced)
 			}
 			beats := record(t, v, paced, 50_000, 1).Beats
-			if mean, sd := stat.MeanStdDev(beats.RR, nil); math.Abs(mean-800) > 2 || sd < 65 {
+			if mean, sd := stat.MeanStdDev(beats.RR, nil); !expect.Within(mean, 800, 2) || sd < 65 {
 				t.Errorf("%v, %s: the intervals are %.1f ms, with an SD of %.0f", set, paced, mean, sd)
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -50,7 +51,7 @@ func TestEachSourceHasItsDeclaredSize(t *testing.T) {
 		v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "kb=0"}, c.set)...)
 		beats := record(t, v, models.Breathing{}, 200_000, 1).Beats
 		rr, systolic := stat.StdDev(beats.RR, nil), stat.StdDev(beats.Systolic, nil)
-		if math.Abs(rr-c.rr) > 0.03*c.rr+1e-9 || math.Abs(systolic-c.systolic) > 0.03*c.systolic+1e-9 {
+		if !expect.Within(rr, c.rr, 0.03*c.rr+1e-9) || !expect.Within(systolic, c.systolic, 0.03*c.systolic+1e-9) {
 			t.Errorf("%v: SDs are %.3f ms and %.3f mmHg, want %.3f and %.3f", c.set, rr, systolic, c.rr, c.systolic)
 		}
 	}

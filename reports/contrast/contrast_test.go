@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
@@ -49,14 +50,14 @@ func TestATrialOfTwoGroupsBeforeAndAfter(t *testing.T) {
 	r := contrast.Compare(contrast.Design{Reference: "before"}, all)
 
 	paired := find(t, r, contrast.Conditions, hrv.SDNN, "", "after")
-	if paired.A != "before" || paired.N != 12 || paired.P != 2.0/4096 || paired.PHolm != 2*paired.P || math.Abs(paired.Value-20) > 0.01 || !paired.Finding {
+	if paired.A != "before" || paired.N != 12 || paired.P != 2.0/4096 || paired.PHolm != 2*paired.P || !expect.Within(paired.Value, 20, 0.01) || !paired.Finding {
 		t.Errorf("the change is %+v", paired)
 	}
 	if paired.LeftOut.String() != "s12, s13" || r.Lacking[0].Count != 0 || r.Lacking[1].String() != "s12, s13" {
 		t.Errorf("left out: %v; lacking: %v", paired.LeftOut, r.Lacking)
 	}
 	interaction := find(t, r, contrast.Interaction, hrv.SDNN, "after", "treated")
-	if interaction.N != 12 || interaction.P != 2.0/924 || math.Abs(interaction.Value-20) > 0.01 || interaction.LeftOut.Count != 2 {
+	if interaction.N != 12 || interaction.P != 2.0/924 || !expect.Within(interaction.Value, 20, 0.01) || interaction.LeftOut.Count != 2 {
 		t.Errorf("the interaction is %+v", interaction)
 	}
 	if before := find(t, r, contrast.Groups, hrv.SDNN, "before", "treated"); before.N != 14 || before.Finding {

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -35,7 +36,7 @@ func TestEveryMethodRecoversTheTones(t *testing.T) {
 	for _, method := range Methods() {
 		r := mustFit(t, tones{}, toneRecording(70, 8, 0), Options{Method: method, Free: toneFree})
 		for k, want := range []float64{0.8, 70, 8} {
-			if p := r.Parameters[k]; math.Abs(p.Value/want-1) > 0.05 || p.Low > p.Value || p.High < p.Value {
+			if p := r.Parameters[k]; !expect.Within(p.Value/want, 1, 0.05) || p.Low > p.Value || p.High < p.Value {
 				t.Errorf("%s: %+v, want %g", method, p, want)
 			}
 		}
@@ -47,7 +48,7 @@ func TestTheRecordersClockIsNotTakenForVariability(t *testing.T) {
 	obs := toneRecording(20, 4, 1.0/128)
 	aware := mustFit(t, tones{}, obs, Options{Free: toneFree}).Values[toneFast]
 	obs.Tick = 0
-	if blind := mustFit(t, tones{}, obs, Options{Free: toneFree}).Values[toneFast]; math.Abs(aware-4) > 0.8 || blind < 5.5 {
+	if blind := mustFit(t, tones{}, obs, Options{Free: toneFree}).Values[toneFast]; !expect.Within(aware, 4, 0.8) || blind < 5.5 {
 		t.Errorf("fast = %g with the clock known and %g without; it is 4", aware, blind)
 	}
 }
@@ -59,7 +60,7 @@ func TestUnstableRuns(t *testing.T) {
 		"but far from all": func(r models.Run) bool { return r.Values[toneSlow] < 65 || r.Values[toneFast] > 10 },
 	} {
 		r := mustFit(t, tones{breaks}, toneRecording(70, 8, 0), Options{Free: toneFree})
-		if breaks(models.Run{Values: r.Values}) || !math.IsNaN(float64(r.CostStart)) || math.Abs(r.Values[toneSlow]-70) > 8 {
+		if breaks(models.Run{Values: r.Values}) || !math.IsNaN(float64(r.CostStart)) || !expect.Within(r.Values[toneSlow], 70, 8) {
 			t.Errorf("%s: values %v, cost at the start %v", name, r.Values, r.CostStart)
 		}
 	}
@@ -133,12 +134,12 @@ func TestLikelihoodIntervals(t *testing.T) {
 	if a, sum := r.Parameters[0], r.Combinations[0]; math.Abs(a.High-4-0.3*1.645)+math.Abs(sum.Low-6+0.5*1.645) > 0.1 || !a.Identifiable || !sum.Identifiable {
 		t.Errorf("normal: %+v, %+v", a, sum)
 	}
-	if p := r.Profiles[0]; math.Abs(float64(p.Costs[profileSteps/2]-p.Limit)) > 0.3 {
+	if p := r.Profiles[0]; !expect.Within(float64(p.Costs[profileSteps/2]-p.Limit), 0, 0.3) {
 		t.Errorf("the profile does not cross its limit at the interval's end: %+v", p)
 	}
 
 	r = fit(likelihood{cost: func(a, b float64) float64 { return square((math.Abs(a)-4)/0.1) + square((b-2)/0.1) }})
-	if a := r.Parameters[0]; a.Low > -4 || a.High < 4 || a.Identifiable || !r.Parameters[1].Identifiable || math.Abs(float64(a.Spread)-4*math.Sqrt2) > 0.01 {
+	if a := r.Parameters[0]; a.Low > -4 || a.High < 4 || a.Identifiable || !r.Parameters[1].Identifiable || !expect.Within(float64(a.Spread), 4*math.Sqrt2, 0.01) {
 		t.Errorf("two optima: %+v", r.Parameters)
 	}
 

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
@@ -24,7 +25,7 @@ func TestSelectLeavesOutTheIdleAndTheCollinear(t *testing.T) {
 		t.Errorf("%v, %v", s.Free, s.Why)
 	}
 	// SDNN^2 is (slow^2 + fast^2)/2, so the index of slow is 30^2/(30^2 + 15^2).
-	if x := s.Find(fitted.Local, "slow", hrv.SDNN); math.Abs(float64(x.Value)-0.8) > 0.04 {
+	if x := s.Find(fitted.Local, "slow", hrv.SDNN); !expect.Within(float64(x.Value), 0.8, 0.04) {
 		t.Errorf("%+v", x)
 	}
 	if s, err = Select(t.Context(), tones{}, SelectOptions{Free: []string{"idle"}}); err != nil || !slices.Equal(s.Free, []string{"idle"}) {
@@ -150,7 +151,7 @@ func TestCombinationsOfFixedParametersAreLeftOut(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if c := r.ByParameter(); len(c) != 3 || c[2][0].Name != "Rc0*Ca" || math.Abs(c[2][0].Value/c[2][0].Truth-1) > 1e-4 {
+	if c := r.ByParameter(); len(c) != 3 || c[2][0].Name != "Rc0*Ca" || !expect.Within(c[2][0].Value/c[2][0].Truth, 1, 1e-4) {
 		t.Errorf("%+v", c)
 	}
 }
@@ -168,7 +169,7 @@ func TestGlobalIndicesOfTheTones(t *testing.T) {
 		t.Errorf("%+v, %v", x, err)
 	}
 	o.Share = 0
-	morris, err = Morris(t.Context(), tones{func(r models.Run) bool { return math.Abs(r.Values[toneSlow]-30) > 4 }}, o)
+	morris, err = Morris(t.Context(), tones{func(r models.Run) bool { return !expect.Within(r.Values[toneSlow], 30, 4) }}, o)
 	if err != nil || morris.RangePct != 10 || morris.Failed != 0 {
 		t.Errorf("range %g%%, %d failed, %v", morris.RangePct, morris.Failed, err)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/stages/ingest"
 )
@@ -116,7 +117,7 @@ func TestAllThatFollowsAMarkOfFibrillationIsLeftOut(t *testing.T) {
 func TestAStrapsDropoutShowsInTheClockOfItsFITFile(t *testing.T) {
 	s := readOne(t, filepath.Join(cases, "strap-dropout120.fit")).Series
 	start := s.End[max(slices.Index(s.Flags, hrv.Missing), 1)-1]
-	if end := s.End[s.Len()-1]; math.Abs(start-149) > 1.5 || math.Abs(end-420) > 1.5 || s.Len()-s.Invalid() != 367 {
+	if end := s.End[s.Len()-1]; !expect.Within(start, 149, 1.5) || !expect.Within(end, 420, 1.5) || s.Len()-s.Invalid() != 367 {
 		t.Errorf("the gap starts at %g s; %d intervals end at %g s", start, s.Len()-s.Invalid(), end)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 )
@@ -120,8 +121,8 @@ func atRest(t *testing.T, records map[string]data.Recording) string {
 		parts := windows(cleaned)
 		for k, w := range windows(r.Series) {
 			part, _ := hrv.Clean(w, hrv.CleanOptions{})
-			alone.add(math.Abs(rmssd(part)/rmssd(w)-1) > 0.1)
-			whole.add(math.Abs(rmssd(parts[k])/rmssd(w)-1) > 0.1)
+			alone.add(!expect.Within(rmssd(part)/rmssd(w), 1, 0.1))
+			whole.add(!expect.Within(rmssd(parts[k])/rmssd(w), 1, 0.1))
 		}
 	}
 	if !(all.false.percent() < 0.5) || alone.hits > 2 || whole.hits > 2 {

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 )
 
@@ -116,7 +117,7 @@ func kubios(t *testing.T) string {
 			want, err := strconv.ParseFloat(strings.TrimSpace(strings.SplitN(line, ",", 3)[1]), 64)
 			got, ok := ours[i].Get(c.name)
 			miss := 100 * (got - want) / max(math.Abs(want), 1e-9)
-			if err != nil || !ok || math.Abs(miss) > c.allowed[i] {
+			if err != nil || !ok || !expect.Within(miss, 0, c.allowed[i]) {
 				t.Errorf("sample %d: %s = %v, but Kubios gives %v (%v)", i+1, c.name, got, want, err)
 			}
 			page += fmt.Sprintf(" %+.1f%% |", miss)

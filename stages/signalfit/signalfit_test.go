@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	cr "github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
@@ -178,7 +179,7 @@ func TestFineSamplingIsAveragedAndAWaveformIsNamed(t *testing.T) {
 		content += fmt.Sprint(float64(i)/100, ",", 90+20*math.Sin(2*math.Pi*float64(i)/100), ",60\n")
 	}
 	r, err := Read(t.Context(), write(t, content), ReadOptions{})
-	if notes := strings.Join(r.Notes, "\n"); err != nil || len(r.Signals.T) != 50 || math.Abs(r.Signals.T[1]-0.145) > 1e-9 || !strings.Contains(notes, "swings by 40 mmHg") {
+	if notes := strings.Join(r.Notes, "\n"); err != nil || len(r.Signals.T) != 50 || !expect.Within(r.Signals.T[1], 0.145, 1e-9) || !strings.Contains(notes, "swings by 40 mmHg") {
 		t.Errorf("%d samples, error %v, notes:\n%s", len(r.Signals.T), err, notes)
 	}
 }
@@ -231,7 +232,7 @@ func TestTheModelGivenIsTheOneFitted(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if rms, _ := out.agreement(shownSignals[0]); math.Abs(rms-10) > 0.01 {
+	if rms, _ := out.agreement(shownSignals[0]); !expect.Within(rms, 10, 0.01) {
 		t.Errorf("pressure is off by %g mmHg, not by the other model's 10", rms)
 	}
 }

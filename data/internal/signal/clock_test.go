@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 // Each row's value is its true time in ms, so the error of every sample's time can be read off.
@@ -43,7 +45,7 @@ func TestTheClockIsFittedPieceByPiece(t *testing.T) {
 		}
 		f, err := tableOf(text.String())
 		got, _, err := readAll(f, err)
-		if err != nil || len(f.Doubts) != c.doubts || math.Abs(f.Channels[1].Rate*period-1) > 2e-4 {
+		if err != nil || len(f.Doubts) != c.doubts || !expect.Within(f.Channels[1].Rate*period, 1, 2e-4) {
 			t.Fatalf("%s: %+v: %v", name, f, err)
 		}
 		// Between samples that follow each other, no time may be lost.
@@ -54,7 +56,7 @@ func TestTheClockIsFittedPieceByPiece(t *testing.T) {
 				continue
 			}
 			kept++
-			if measured := times[i] - times[i-1]; measured < 1.5*period && step > 1.5*period || math.Abs(measured-step) > period+step/2 {
+			if measured := times[i] - times[i-1]; measured < 1.5*period && step > 1.5*period || !expect.Within(measured, step, period+step/2) {
 				t.Fatalf("%s: %g s pass at %g s, but the times step by %g", name, step, values[i]/1000, measured)
 			}
 		}

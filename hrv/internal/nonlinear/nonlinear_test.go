@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -80,7 +81,7 @@ func TestCountingOnLevelsIsExactOnAClock(t *testing.T) {
 
 func TestSampleEntropyOfLongWhiteNoise(t *testing.T) {
 	// Two standard normals lie within r of each other with probability erf(r/2).
-	if got, _ := Entropies([][]float64{noise(60000)}, 0.2); math.Abs(got+math.Log(math.Erf(0.1))) > 0.01 {
+	if got, _ := Entropies([][]float64{noise(60000)}, 0.2); !expect.Within(got+math.Log(math.Erf(0.1)), 0, 0.01) {
 		t.Errorf("%g, want %g", got, -math.Log(math.Erf(0.1)))
 	}
 }
@@ -101,17 +102,17 @@ func TestDFAFollowsItsDefinition(t *testing.T) {
 		}
 		logN, logF = append(logN, math.Log(float64(n))), append(logF, math.Log(sum/float64(len(x)/n*n))/2)
 	}
-	if got, want := DFA([][]float64{x}, 4, 16), slope(logN, logF); math.Abs(got-want) > 1e-10 {
+	if got, want := DFA([][]float64{x}, 4, 16), slope(logN, logF); !expect.Within(got, want, 1e-10) {
 		t.Errorf("%g, want %g", got, want)
 	}
 }
 
 func TestDFAOfWhiteAndBrownianNoise(t *testing.T) {
 	x := noise(50000)
-	if got := DFA([][]float64{x}, 16, 64); math.Abs(got-0.5) > 0.03 {
+	if got := DFA([][]float64{x}, 16, 64); !expect.Within(got, 0.5, 0.03) {
 		t.Errorf("white noise: %g", got)
 	}
-	if got := DFA([][]float64{floats.CumSum(x, x)}, 16, 64); math.Abs(got-1.5) > 0.03 {
+	if got := DFA([][]float64{floats.CumSum(x, x)}, 16, 64); !expect.Within(got, 1.5, 0.03) {
 		t.Errorf("Brownian noise: %g", got)
 	}
 }

@@ -1,11 +1,11 @@
 package spectral
 
 import (
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -30,11 +30,11 @@ func TestBandedAgreesWithADenseInverse(t *testing.T) {
 	column[5] = 1
 	b.solve(column)
 	for i := range n {
-		if math.Abs(column[i]-want.At(i, 5)) > 1e-14 {
+		if !expect.Within(column[i], want.At(i, 5), 1e-14) {
 			t.Errorf("solution %d is %g, want %g", i, column[i], want.At(i, 5))
 		}
 		for j, got := range inverse.row(i) {
-			if math.Abs(got-want.At(i, i+j)) > 1e-14 {
+			if !expect.Within(got, want.At(i, i+j), 1e-14) {
 				t.Errorf("inverse (%d, %d) is %g, want %g", i, i+j, got, want.At(i, i+j))
 			}
 		}

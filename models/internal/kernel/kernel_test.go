@@ -7,13 +7,14 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/lanes"
 )
 
 func TestPower(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		x, n := math.Exp(rapid.Float64Range(-15, 15).Draw(t, "ln x")), rapid.Float64Range(1, 8).Draw(t, "n")
-		if got, want := power(x, n), math.Pow(x, n); math.Abs(got/want-1) > 2e-8 {
+		if got, want := power(x, n), math.Pow(x, n); !expect.Within(got/want, 1, 2e-8) {
 			t.Fatalf("%g, not %g", got, want)
 		}
 	})
@@ -21,7 +22,7 @@ func TestPower(t *testing.T) {
 
 func TestDecay(t *testing.T) {
 	for a := 0.0; a <= 0.25; a += 0.001 {
-		if got, want := decay(a), math.Exp(-a); math.Abs(got-want) > 2e-7 {
+		if got, want := decay(a), math.Exp(-a); !expect.Within(got, want, 2e-7) {
 			t.Errorf("decay(%g) = %g, not %g", a, got, want)
 		}
 	}
@@ -30,7 +31,7 @@ func TestDecay(t *testing.T) {
 func TestCornerMakesSimpsonExactForAClampedLine(t *testing.T) {
 	for _, u := range []nodes{{-1, 1, 3}, {-3, -1, 1}, {1, -1, -3}} {
 		top, clamped := max(u[0], u[2]), positive(u)
-		if got, want := (clamped[0]+4*(clamped[1]+corner(u))+clamped[2])/6, top*top/8; math.Abs(got-want) > 1e-15 {
+		if got, want := (clamped[0]+4*(clamped[1]+corner(u))+clamped[2])/6, top*top/8; !expect.Within(got, want, 1e-15) {
 			t.Errorf("%v: %g, not %g", u, got, want)
 		}
 	}
@@ -105,7 +106,7 @@ func TestGeneratedCodeDoesWhatTheSourceDoes(t *testing.T) {
 					portable.Advance(1)
 					for i, got := range run.State.words() {
 						want, near := portable.State.words()[i], source.words()[i]
-						if got != want && !(math.IsNaN(got) && math.IsNaN(want)) || math.Abs(got-near) > 1e-6*(1+math.Abs(near)) {
+						if got != want && !(math.IsNaN(got) && math.IsNaN(want)) || !expect.Within(got, near, 1e-6*(1+math.Abs(near))) {
 							t.Fatalf("%s on %s, number %d: %g; portable %g; source %g", name, kind, i, got, want, near)
 						}
 					}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/reference"
@@ -142,7 +143,7 @@ func TestWithoutNervesTheHeartBeatsAtT0(t *testing.T) {
 	for m, off := range map[*thesis.Model]string{model1: "kphi_c=0 kphi_p=0", model2: "kphi_c=0 kphi_p=0", model3: "Ms=0 Mp=0 kr=0"} {
 		for _, solver := range m.Spec().Solvers {
 			beats := simulate(t, m, nominal(t, m, 20, strings.Fields(off)...), solver).Beats
-			if beats.Len() != 22 || math.Abs(slices.Min(beats.RR)-900) > 1e-4 || math.Abs(slices.Max(beats.RR)-900) > 1e-4 {
+			if beats.Len() != 22 || !expect.Within(slices.Min(beats.RR), 900, 1e-4) || !expect.Within(slices.Max(beats.RR), 900, 1e-4) {
 				t.Errorf("%s, %s: %v", m.Spec().Name, solver, beats.RR)
 			}
 		}

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/reference"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/thesis"
@@ -119,7 +120,7 @@ func TestTracesAgreeAndLeaveTheBeatsAlone(t *testing.T) {
 				t.Errorf("%s: the solvers are %g apart", name, gap)
 			}
 		}
-		if got, want := fast.Signals.Column("breathing")[0], run.Breathing.At(28); math.Abs(got-want) > 1e-6 {
+		if got, want := fast.Signals.Column("breathing")[0], run.Breathing.At(28); !expect.Within(got, want, 1e-6) {
 			t.Errorf("breathing is %g, not %g", got, want)
 		}
 	})

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
@@ -94,7 +95,7 @@ func TestDriftIsRegressionToTheMeanAndTheSameForEveryModel(t *testing.T) {
 	want := math.Exp(-0.3 * 0.3 / (0.3*0.3 + 0.4*0.4)) // one log unit above the mean, times 1 - reliability
 	for _, model := range []int{exact, halved} {
 		got := f.Forecast(0, model)
-		if ratio := got[sd2].Value / got[sd2].Plain; math.Abs(ratio/want-1) > 0.02 {
+		if ratio := got[sd2].Value / got[sd2].Plain; !expect.Within(ratio/want, 1, 0.02) {
 			t.Errorf("model %d drifts by %g, want %g", model, ratio, want)
 		}
 		if got[rmssd].Value != subjects[0].Fitted[model][rmssd] {

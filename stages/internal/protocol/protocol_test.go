@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -117,7 +118,7 @@ func TestArmsAreMediansOfReplicatesOnTheClock(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if rmssd, _ := arms[0].Measures.Get(hrv.RMSSD); math.Abs(rmssd-100) > 12 || arms[0].FailedReplicates < 55 || arms[0].FailedReplicates > 105 {
+	if rmssd, _ := arms[0].Measures.Get(hrv.RMSSD); !expect.Within(rmssd, 100, 12) || arms[0].FailedReplicates < 55 || arms[0].FailedReplicates > 105 {
 		t.Errorf("median RMSSD %g with %d failed; want about 100 and 80", rmssd, arms[0].FailedReplicates)
 	}
 	beats := arms[1].Beats

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
@@ -22,11 +23,11 @@ func TestCosinePowersAreThoseOfTheDefinition(t *testing.T) {
 			for j, v := range x {
 				c += math.Sqrt(2/n) * v * math.Cos(math.Pi*float64(k)*(float64(j)+0.5)/n)
 			}
-			if math.Abs(got[k]-c*c) > 1e-5 {
+			if !expect.Within(got[k], c*c, 1e-5) {
 				t.Fatalf("power %d is %g, want %g", k, got[k], c*c)
 			}
 		}
-		if variance := floats.Sum(got) / (n - 1); math.Abs(variance-stat.Variance(x, nil)) > 1e-6 {
+		if variance := floats.Sum(got) / (n - 1); !expect.Within(variance, stat.Variance(x, nil), 1e-6) {
 			t.Fatalf("the powers give a variance of %g, want %g", variance, stat.Variance(x, nil))
 		}
 	})
@@ -55,7 +56,7 @@ func TestGapsTakeNoPowerAndNoCoherence(t *testing.T) {
 		}
 		gappy := Of(x, y, nil, 1)
 		for lo := 0; lo < n; lo += n / 3 {
-			if ratio := floats.Sum(gappy.Cosine[lo:lo+n/3]) / floats.Sum(whole.Cosine[lo:lo+n/3]); math.Abs(ratio-1) > 0.06 {
+			if ratio := floats.Sum(gappy.Cosine[lo:lo+n/3]) / floats.Sum(whole.Cosine[lo:lo+n/3]); !expect.Within(ratio, 1, 0.06) {
 				t.Errorf("gaps of %d change the power from coefficient %d by a factor of %.3f", gap, lo, ratio)
 			}
 		}
@@ -63,7 +64,7 @@ func TestGapsTakeNoPowerAndNoCoherence(t *testing.T) {
 		for _, c := range gappy.Cross[n/4:] {
 			xx, yx = xx+c.XX, yx+real(c.YX)
 		}
-		if math.Abs(yx/xx-2) > 0.1 {
+		if !expect.Within(yx/xx, 2, 0.1) {
 			t.Errorf("with gaps of %d the high-frequency slope is %.3f, want 2", gap, yx/xx)
 		}
 	}
@@ -102,7 +103,7 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 
 func TestSteadyNoiseHasTheLoudnessScatterOfChiSquare(t *testing.T) {
 	x, _ := pair(100_000, 0.9, rng.New(1))
-	if got, trigamma5 := stat.Variance(Loudness(x, 10, 1), nil), 0.221323; math.Abs(got/trigamma5-1) > 0.05 {
+	if got, trigamma5 := stat.Variance(Loudness(x, 10, 1), nil), 0.221323; !expect.Within(got/trigamma5, 1, 0.05) {
 		t.Errorf("the log loudness has a variance of %.4f, want %.4f", got, trigamma5)
 	}
 }

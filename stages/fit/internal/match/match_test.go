@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -107,7 +108,7 @@ func TestTheBreathsCovarianceIsThatOfLeastSquares(t *testing.T) {
 			ratio += c.At(k, k) / math.Pow(target.breathWeight(), 2) / (2.0 * noise * noise / n) / (recordings * breathParts)
 		}
 	}
-	if math.Abs(ratio-1) > 0.1 {
+	if !expect.Within(ratio, 1, 0.1) {
 		t.Errorf("the variance is %.2f of 2 sigma^2/n", ratio)
 	}
 }

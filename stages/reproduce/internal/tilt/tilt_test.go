@@ -2,12 +2,12 @@ package tilt
 
 import (
 	"fmt"
-	"math"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
@@ -22,7 +22,7 @@ func TestNominalResponse(t *testing.T) {
 		t.Fatal(err)
 	}
 	pooled, rise, rebounds := r.change(tilt.TraceLowerBody), r.change(tilt.TraceHeartRate), r.rebounds()
-	if math.Abs(pooled-715) > 5 || math.Abs(rise-14.33) > 0.3 || len(rebounds) < 2 || math.Abs(r.T[rebounds[1]]-76) > 1 {
+	if !expect.Within(pooled, 715, 5) || !expect.Within(rise, 14.33, 0.3) || len(rebounds) < 2 || !expect.Within(r.T[rebounds[1]], 76, 1) {
 		t.Errorf("%.0f mL pool, the rate rises by %.2f bpm, and it rebounds at beats %v", pooled, rise, rebounds)
 	}
 }
