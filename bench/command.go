@@ -19,7 +19,9 @@ type cost struct {
 // costTitles head the columns that cells fills.
 var costTitles = []string{"CPU, s", "Wall, s", "Memory, MB"}
 
-func (c cost) cells() []string { return []string{figure(c.cpu), figure(c.wall), figure(c.megabytes)} }
+func (c cost) cells() []string {
+	return []string{figure(c.cpu), figure(c.wall), figure(c.megabytes)}
+}
 
 // command is a command line of the program.
 type command struct {

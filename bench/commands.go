@@ -33,7 +33,9 @@ func (b *bench) extras(ctx context.Context) (string, error) {
 }
 
 // typed is a command that is labelled with its own line.
-func typed(line string) command { return command{label: "`" + line + "`", args: strings.Fields(line)} }
+func typed(line string) command {
+	return command{label: "`" + line + "`", args: strings.Fields(line)}
+}
 
 func (b *bench) commandTable(ctx context.Context, commands ...command) (string, error) {
 	program, err := b.current(ctx)

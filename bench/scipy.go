@@ -47,10 +47,13 @@ func besideSciPy(ctx context.Context, python string) (string, error) {
 	}
 	m := olufsen.New()
 	run := []models.Run{subject(m, models.Inputs{T0: 0.9, SF: 0.08, PF: 0.25}, 2)}
-	plain, alone, batch := way{solver: "dopri5"}, way{}, way{kind: lanes.For(ctx)}
+	plain := way{solver: "dopri5"}
+	alone := way{}
+	batch := way{kind: lanes.For(ctx)}
 	reference, err := plain.measure(ctx, m, run)
 	for i := 0; i < solverRounds && err == nil; i++ {
-		if _, err = alone.measure(ctx, m, run); err == nil {
+		_, err = alone.measure(ctx, m, run)
+		if err == nil {
 			_, err = batch.measure(ctx, m, slices.Repeat(run, batchSize))
 		}
 	}
@@ -73,7 +76,8 @@ func besideSciPy(ctx context.Context, python string) (string, error) {
 
 func runScript(ctx context.Context, python, stepError string) (r scipyRun, err error) {
 	command := exec.CommandContext(ctx, python, "-", stepError)
-	command.Stdin, command.Stderr = strings.NewReader(script), os.Stderr
+	command.Stdin = strings.NewReader(script)
+	command.Stderr = os.Stderr
 	command.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1") // idle threads would count as CPU time
 	out, err := command.Output()
 	if err != nil {

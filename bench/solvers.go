@@ -39,7 +39,8 @@ func (b *bench) solvers(ctx context.Context) (string, error) {
 		}
 		byModel = append(byModel, ways)
 	}
-	table, worst := tableHead(1, "Solver and path", "Model 1", "Model 2", "Model 3"), 0.0
+	table := tableHead(1, "Solver and path", "Model 1", "Model 2", "Model 3")
+	worst := 0.0
 	for i, w := range byModel[0] {
 		cells := []string{w.name}
 		for _, ways := range byModel {

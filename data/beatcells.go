@@ -34,7 +34,9 @@ const (
 
 // reserve makes room for n rows, which spares a long recording half its memory.
 func (c *beatCells) reserve(s seriesColumns, n int) {
-	c.lines, c.marks, c.beats.Values = make([]int32, 0, n), make([]rowMark, 0, n), make([]float64, 0, n)
+	c.lines = make([]int32, 0, n)
+	c.marks = make([]rowMark, 0, n)
+	c.beats.Values = make([]float64, 0, n)
 	for i := range s.clocks {
 		c.times[i].Values = make([]float64, 0, n)
 	}
@@ -47,7 +49,8 @@ func (c *beatCells) add(l *layout, s *seriesColumns, row grid.Row) error {
 	}
 	values := []string{cell}
 	if s.packed && !grid.IsMissing(cell) {
-		if values = packedValues(cell); len(values) == 0 {
+		values = packedValues(cell)
+		if len(values) == 0 {
 			values = []string{""}
 		}
 		if l.table.Spill {
@@ -68,7 +71,8 @@ func (c *beatCells) add(l *layout, s *seriesColumns, row grid.Row) error {
 		if err := c.addValue(l, s, row, value); err != nil {
 			return err
 		}
-		c.lines, c.marks = append(c.lines, int32(row.Line)), append(c.marks, mark)
+		c.lines = append(c.lines, int32(row.Line))
+		c.marks = append(c.marks, mark)
 		if i < len(values)-1 {
 			c.marks[len(c.marks)-1] |= packedRow
 		}
@@ -172,6 +176,7 @@ func (c *beatCells) continueWith(next *beatCells) bool {
 	if next.filled > 0 {
 		c.filled = len(c.lines) + next.filled
 	}
-	c.marks, c.lines = append(c.marks, next.marks...), append(c.lines, next.lines...)
+	c.marks = append(c.marks, next.marks...)
+	c.lines = append(c.lines, next.lines...)
 	return true
 }

@@ -83,7 +83,9 @@ func unnamedBeats(t *grid.Table, all columns, o Options) (columns, error) {
 			return nil, waveform("a table with a fast clock (" + fast[0].label + "), like a sampled signal")
 		} else if beating := times.where(func(c *column) bool { return c.namesBeats() || stepsLikeBeats(c.Values) }); beating != nil {
 			// The times are the beats' own, so a column that does not match them is something else.
-			if rough := intervals.where(func(c *column) bool { return keepsTime(c, clocks, o) == roughAgreement && !partsWith(c, beating[0]) }); rough != nil && !beating[0].namesBeats() {
+			if rough := intervals.where(func(c *column) bool {
+				return keepsTime(c, clocks, o) == roughAgreement && !partsWith(c, beating[0])
+			}); rough != nil && !beating[0].namesBeats() {
 				return nil, errSeveral(append(beating, rough...))
 			}
 			intervals = nil
@@ -94,7 +96,8 @@ func unnamedBeats(t *grid.Table, all columns, o Options) (columns, error) {
 		return nil, fmt.Errorf("%w by its heading; %s is in their range, but nothing in the table confirms it; if it holds them, name it with --column", errNoBeatColumn, intervals)
 	}
 	if intervals == nil {
-		if intervals = times; len(times) > 1 && len(times.having(roleTime)) == 1 {
+		intervals = times
+		if len(times) > 1 && len(times.having(roleTime)) == 1 {
 			intervals = times.having(roleTime)
 		}
 	}
@@ -282,7 +285,8 @@ func sameBeats(a, b []float64) bool {
 	equal := 0
 	for i := range min(len(a), len(b)) {
 		if a[i] > 0 && b[i] > 0 {
-			if x, y = append(x, a[i]), append(y, b[i]); within(a[i]/b[i], 1.003) {
+			x, y = append(x, a[i]), append(y, b[i])
+			if within(a[i]/b[i], 1.003) {
 				equal++
 			}
 		}

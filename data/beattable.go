@@ -192,7 +192,8 @@ func (r *Recording) pressure(cells *grid.Column, c *column) ([]float64, error) {
 		return nil, fmt.Errorf("the median of %s is %g, which is no pressure in mmHg; give --pressure-column none to read only the beats", c.label, typical)
 	}
 	for i, x := range cells.Values {
-		if cells.Values[i] = x * factor; x <= 0 || x*factor > highestMMHg {
+		cells.Values[i] = x * factor
+		if x <= 0 || x*factor > highestMMHg {
 			cells.Values[i] = math.NaN()
 		}
 	}

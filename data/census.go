@@ -44,7 +44,8 @@ type meanChange struct{ sum, n float64 }
 
 func (m *meanChange) add(a, b float64) {
 	if a > 0 && b > 0 {
-		m.sum, m.n = m.sum+min(math.Abs(a-b)/max(a, b), 0.3), m.n+1
+		m.sum = m.sum + min(math.Abs(a-b)/max(a, b), 0.3)
+		m.n++
 	}
 }
 
@@ -56,7 +57,8 @@ type rowFacts struct {
 
 // takeCensus tallies the columns that have no use yet.
 func takeCensus(ctx context.Context, l *layout) (map[*column]*tally, error) {
-	tallies, ordered := map[*column]*tally{}, make([]*tally, len(l.rest))
+	tallies := map[*column]*tally{}
+	ordered := make([]*tally, len(l.rest))
 	for i, c := range l.rest {
 		ordered[i] = &tally{levels: map[string]*level{}, low: math.NaN(), high: math.NaN()}
 		tallies[c] = ordered[i]
@@ -64,7 +66,8 @@ func takeCensus(ctx context.Context, l *layout) (map[*column]*tally, error) {
 	if len(l.rest) == 0 {
 		return tallies, nil
 	}
-	beats, clock := l.series[0].beats, l.series[0].clocks.first()
+	beats := l.series[0].beats
+	clock := l.series[0].clocks.first()
 	if beats.advances() {
 		beats, clock = nil, beats
 	}
@@ -92,25 +95,31 @@ func takeCensus(ctx context.Context, l *layout) (map[*column]*tally, error) {
 }
 
 func (t *tally) add(cell string, facts *rowFacts) {
-	if t.rows++; cell != t.last && isBlankKey(cell) || cell == "" {
+	t.rows++
+	if cell != t.last && isBlankKey(cell) || cell == "" {
 		t.length, t.idle = t.length+1, t.idle+1
 		t.longBlank = t.longBlank || t.idle >= longBlock/2
 		return
 	}
 	changed := cell != t.last
-	t.opens, t.repeats = t.opens || t.rows == 1, t.repeats || !changed && t.idle == 0
+	t.opens = t.opens || t.rows == 1
+	t.repeats = t.repeats || !changed && t.idle == 0
 	known := t.levels[cell]
 	if changed {
 		t.endBlock()
 		t.noteValue(cell)
-		t.blocks, t.recurs = t.blocks+1, t.recurs || known != nil
+		t.blocks++
+		t.recurs = t.recurs || known != nil
 		// Only a column that could be a key is worth the reading of two times.
 		if t.blocks > 1 && t.rows >= t.blocks*longBlock/4 && facts.clockBreaks() {
 			t.breaks++
 		}
 		t.across.add(facts.previous, facts.interval)
 	}
-	t.last, t.filled, t.length, t.idle = cell, t.filled+1, t.length+1, 0
+	t.last = cell
+	t.filled++
+	t.length++
+	t.idle = 0
 	if known == nil && len(t.levels) == maxLevels {
 		t.levels = nil
 	}
@@ -122,7 +131,8 @@ func (t *tally) add(cell string, facts *rowFacts) {
 		t.levels[cell] = known
 	}
 	t.along.add(known.interval, facts.interval)
-	known.rows, known.interval = known.rows+1, facts.interval
+	known.rows++
+	known.interval = facts.interval
 }
 
 // isBlankKey reports whether a cell names nothing. "None" may well name a treatment.
@@ -138,7 +148,8 @@ func (t *tally) noteValue(cell string) {
 	case math.IsNaN(t.low):
 		t.low, t.high = x, x
 	default:
-		t.low, t.high = min(t.low, x), max(t.high, x)
+		t.low = min(t.low, x)
+		t.high = max(t.high, x)
 	}
 	t.fractions = t.fractions || x != math.Trunc(x) && !math.IsNaN(x)
 }

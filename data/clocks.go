@@ -36,7 +36,8 @@ func (r *Recording) placeIntervals(rows beatRows, clocks []clock, firstValue str
 		if _, unrelated := errors.AsType[errNoClock](err); err != nil && !unrelated {
 			return err
 		} else if err != nil {
-			if unused = append(unused, c.label); !c.guessed || c.strict {
+			unused = append(unused, c.label)
+			if !c.guessed || c.strict {
 				refusal = errors.Join(refusal, err)
 			}
 			continue
@@ -88,7 +89,8 @@ func (r *Recording) checkLag(c clock, t *timeline, times []float64, gaps map[int
 	found, slack := 0.0, 1.5
 	for i := range lag {
 		found += gaps[i]
-		if lag[i] -= found; i > 0 {
+		lag[i] -= found
+		if i > 0 {
 			slack = max(slack, lag[i]-lag[i-1])
 		}
 	}
@@ -120,7 +122,8 @@ func paceOf(times, rr []float64) float64 {
 	const reach = 10
 	var ratios []float64
 	for from := 0; from+1 < len(times); from += reach {
-		to, sum := min(from+reach, len(times)-1), 0.0
+		to := min(from+reach, len(times)-1)
+		sum := 0.0
 		for _, ms := range rr[from+1 : to+1] {
 			if ms > 0 {
 				sum += ms / 1000
@@ -136,16 +139,22 @@ func paceOf(times, rr []float64) float64 {
 // room for those. Their pressures pass to the interval in which they lie.
 func withoutBeatless(rows beatRows, times []float64, t *timeline) (beatRows, []float64) {
 	drop := make([]bool, len(times))
-	stretches, cramped, startsTimed, previous := 0, 0, 0, -1
+	stretches := 0
+	cramped := 0
+	startsTimed := 0
+	previous := -1
 	for i, ms := range rows.rr {
 		if !(ms > 0) {
 			continue
 		}
 		if previous >= 0 && i > previous+1 {
 			step := times[i] - times[previous]
-			byEnd, byStart := math.Abs(step-ms/1000), math.Abs(step-rows.rr[previous]/1000)
-			if stretches++; min(byEnd, byStart) <= exactSlackS {
-				if cramped++; byStart < byEnd {
+			byEnd := math.Abs(step - ms/1000)
+			byStart := math.Abs(step - rows.rr[previous]/1000)
+			stretches++
+			if min(byEnd, byStart) <= exactSlackS {
+				cramped++
+				if byStart < byEnd {
 					startsTimed++
 				}
 				for k := previous + 1; k < i; k++ {
@@ -187,7 +196,8 @@ func passOn(values []float64, drop []bool, back bool) []float64 {
 		if math.IsNaN(values[i]) {
 			values[i] = carried
 		}
-		if carried = math.NaN(); drop[i] {
+		carried = math.NaN()
+		if drop[i] {
 			carried = values[i]
 		}
 	}

@@ -139,7 +139,9 @@ func readCohortTable(ctx context.Context, path string, b book, t *grid.Table, o 
 	return r.cohort, nil
 }
 
-func (r *cohortReader) cell(row grid.Row, column string) string { return row.Cell(r.columns[column]) }
+func (r *cohortReader) cell(row grid.Row, column string) string {
+	return row.Cell(r.columns[column])
+}
 
 // foreign matches what Windows-1252 makes of a word in another script.
 var foreign = regexp.MustCompile(`[^\x00-\x7f]{3}`)
@@ -221,7 +223,8 @@ func (r *cohortReader) entry(row grid.Row) (Entry, error) {
 
 // seconds reads a time in the entry's recording.
 func (e Entry) seconds(column string) (s float64, ok bool, err error) {
-	if s, ok, err = e.Number(column); !ok {
+	s, ok, err = e.Number(column)
+	if !ok {
 		return 0, false, err
 	}
 	if s < 0 || s > MaxDays*86400 {
@@ -294,7 +297,8 @@ func (r *cohortReader) unused() []string {
 func (r *cohortReader) nearest(name grid.Name) string {
 	best, least := "", math.MaxInt
 	for _, entry := range cohortSynonyms {
-		column, key := entry[0], cohortNames[entry[0]][0]
+		column := entry[0]
+		key := cohortNames[entry[0]][0]
 		distance := smetrics.WagnerFischer(name.Key(), key, 1, 1, 1)
 		switch {
 		case r.columns[column] >= 0:

@@ -45,7 +45,9 @@ func describe(t *grid.Table, o Options) columns {
 	}
 	if named := all.having(roleInterval); slices.ContainsFunc(named, func(c *column) bool { return c.numeric }) {
 		// Beside the intervals, words under a like heading describe them.
-		for _, c := range named.where(func(c *column) bool { return !c.numeric && !grid.IsMissing(c.cell(t.Head[0])) && !hasPackedCells(t, c) }) {
+		for _, c := range named.where(func(c *column) bool {
+			return !c.numeric && !grid.IsMissing(c.cell(t.Head[0])) && !hasPackedCells(t, c)
+		}) {
 			c.role = roleUnknown
 		}
 	}

@@ -122,7 +122,8 @@ func (d *discovery) record(path, file, note string, err error) {
 		d.refuse(path, err)
 		return
 	}
-	if note = "WFDB records: " + note; strings.Contains(note, "overrides") && !slices.Contains(d.Notes, note) {
+	note = "WFDB records: " + note
+	if strings.Contains(note, "overrides") && !slices.Contains(d.Notes, note) {
 		d.Notes = append(d.Notes, note)
 	}
 	if d.isNew(file) {
@@ -227,7 +228,8 @@ func (d *discovery) waves(ctx context.Context, src source, format Format, isStre
 			e.held = d.kept.series(e.Path, i, len(parts))
 		}
 		if len(parts) > 1 || len(d.options.Select) > 0 {
-			e.Subject, e.Condition = part.name, part.condition
+			e.Subject = part.name
+			e.Condition = part.condition
 		}
 		d.addUnnamed(e)
 	}
@@ -264,8 +266,11 @@ func (d *discovery) table(ctx context.Context, src source, format Format) {
 	if err != nil {
 		d.refuse(path, err)
 	}
-	d.tableFormats, d.Conditions = append(d.tableFormats, format), append(d.Conditions, listed.Conditions...)
-	d.Entries, d.Refused, d.Notes = append(d.Entries, listed.Entries...), append(d.Refused, listed.Refused...), append(d.Notes, listed.Notes...)
+	d.tableFormats = append(d.tableFormats, format)
+	d.Conditions = append(d.Conditions, listed.Conditions...)
+	d.Entries = append(d.Entries, listed.Entries...)
+	d.Refused = append(d.Refused, listed.Refused...)
+	d.Notes = append(d.Notes, listed.Notes...)
 }
 
 // expand reads a file that may hold several series, and adds an entry for each.

@@ -30,7 +30,8 @@ func dropouts(times []float64, t *timeline, tick float64) map[int]float64 {
 		for end < len(later) && later[end]-later[end-1] <= least {
 			end++
 		}
-		gaps[i], level = numeric.Median(slices.Clone(later[:end]))-earlier, i
+		gaps[i] = numeric.Median(slices.Clone(later[:end])) - earlier
+		level = i
 	}
 	return gaps
 }

@@ -136,7 +136,8 @@ func (e *beatEditor) add(list []Edit) error {
 func (e *beatEditor) checkEnds(staying []editedBeat) error {
 	from, to := e.read.OriginS, e.last()
 	if signals := e.read.signals; signals != nil {
-		from, to = signals.Traces[0].From, signals.Traces[0].To
+		from = signals.Traces[0].From
+		to = signals.Traces[0].To
 	}
 	for i, beat := range staying {
 		if beat.added == nil || beat.T >= from && beat.T <= to {

@@ -315,7 +315,8 @@ func exclude(r *Recording, list []Edit) error {
 			continue
 		}
 		inset := min(slack, (edit.End-edit.T)/2)
-		from, to := edit.T-r.OriginS+inset, edit.End-r.OriginS-inset
+		from := edit.T - r.OriginS + inset
+		to := edit.End - r.OriginS - inset
 		first, _ := slices.BinarySearch(s.End, from)
 		last, _ := slices.BinarySearch(s.End, to)
 		if first == s.Len() || to <= 0 {

@@ -28,7 +28,8 @@ func (f *fileFinder) find(typed string) (string, error) {
 	native := typed
 	if !filepath.IsAbs(native) {
 		// Join drops a leading "./", without which "-" would be standard input.
-		if native = filepath.Join(f.root, native); native == StdinPath {
+		native = filepath.Join(f.root, native)
+		if native == StdinPath {
 			native = "./" + native
 		}
 	}

@@ -61,7 +61,8 @@ func (b *fitBeats) add(list *fitIntervalList, value proto.Value) {
 	// An array of one is decoded as a plain value.
 	for _, ms := range append(value.SliceUint16(), value.Uint16()) {
 		if ms != basetype.Uint16Invalid && len(list.rr) <= MaxIntervals {
-			list.rr, list.arrivals = append(list.rr, float64(ms)), append(list.arrivals, b.now-b.paused)
+			list.rr = append(list.rr, float64(ms))
+			list.arrivals = append(list.arrivals, b.now-b.paused)
 			b.since += float64(ms) / 1000
 		}
 	}

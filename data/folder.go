@@ -32,12 +32,15 @@ func (d *discovery) folder(ctx context.Context, dir string) {
 		d.refuse(dir, err)
 		return
 	}
-	stems, segments := byStem(dir, items), segmentsIn(dir, items)
+	stems := byStem(dir, items)
+	segments := segmentsIn(dir, items)
 	for _, item := range items {
 		if ctx.Err() != nil {
 			return
 		}
-		name, path, mode := item.Name(), filepath.Join(dir, item.Name()), item.Type()
+		name := item.Name()
+		path := filepath.Join(dir, item.Name())
+		mode := item.Type()
 		if isHidden(name) {
 			continue
 		}
@@ -170,7 +173,8 @@ func (d *discovery) records(ctx context.Context, dir string) {
 		path := filepath.Join(dir, name)
 		info, statErr := os.Stat(path)
 		files := stemsIn(filepath.Dir(path))[filepath.Base(path)]
-		switch listed[path] = true; {
+		listed[path] = true
+		switch {
 		case !filepath.IsLocal(name):
 			d.refuse(list, fmt.Errorf("record %q lies outside the folder", name))
 		case statErr == nil && info.IsDir():

@@ -101,7 +101,8 @@ func roleOf(name grid.Name) role {
 	key := name.Key()
 	r, ok := wholeNames[key]
 	for i := 0; !ok && i < len(wordRoles); i++ {
-		if ok = hasWord(name, wordRoles[i].words...); ok {
+		ok = hasWord(name, wordRoles[i].words...)
+		if ok {
 			r = wordRoles[i].role
 		}
 	}

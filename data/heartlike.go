@@ -107,7 +107,9 @@ func isOversampled(values []float64) bool {
 func isHeld(values []float64) bool {
 	values = slices.DeleteFunc(slices.Clone(values[:min(len(values), 20_000)]), func(x float64) bool { return !(x > 0) })
 	var changes []float64
-	counts, singles, length := map[float64]int{}, 0, 1
+	counts := map[float64]int{}
+	singles := 0
+	length := 1
 	for i, step := range steps(values) {
 		if step == 0 {
 			counts[values[i]]++
@@ -117,7 +119,8 @@ func isHeld(values []float64) bool {
 		if length == 1 {
 			singles++
 		}
-		changes, length = append(changes, math.Abs(step)), 1
+		changes = append(changes, math.Abs(step))
+		length = 1
 	}
 	repeats := len(values) - 1 - len(changes)
 	if len(changes) < shortestJudged || repeats < len(values)/4 {
@@ -142,7 +145,8 @@ func isSampledWave(values []float64) bool {
 	if len(slope) < leastSpacing*leastRepeats {
 		return false
 	}
-	persistence, bend := stat.Correlation(slope[1:], slope[:len(slope)-1], nil), steps(slope)
+	persistence := stat.Correlation(slope[1:], slope[:len(slope)-1], nil)
+	bend := steps(slope)
 	for _, column := range [][]float64{slope, bend} {
 		for i, x := range column {
 			column[i] = math.Abs(x)

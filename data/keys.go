@@ -157,7 +157,8 @@ func nameGroups(groups []*seriesGroup, keys []keyColumn) {
 	seen := map[[2]string]int{}
 	for _, g := range groups {
 		id := [2]string{g.name, g.condition}
-		if seen[id]++; seen[id] > 1 && g.condition != "" {
+		seen[id]++
+		if seen[id] > 1 && g.condition != "" {
 			g.condition = joinName(g.condition, fmt.Sprint(seen[id]))
 		} else if seen[id] > 1 {
 			g.name = joinName(g.name, fmt.Sprint(seen[id]))

@@ -178,7 +178,8 @@ func pressuresByUnit(all columns) (systolic, diastolic *column) {
 	if len(found) != 2 && len(found) != 3 {
 		return nil, nil
 	}
-	low, high := level(found[0]), level(found[len(found)-1])
+	low := level(found[0])
+	high := level(found[len(found)-1])
 	// The mean lies about a third of the way up the pulse.
 	hasOddThird := len(found) == 3 && !within((level(found[1])-low)/(high-low)/0.35, 1.6)
 	if !(high-low >= leastPulse && high >= lowestSystolic && low > high/3) || hasOddThird {

@@ -66,7 +66,9 @@ func means(wanted ...meaning) func(string) bool {
 
 // unless doubts every cell that has a value, but for the normal ones.
 func unless(normal func(string) bool) func(string) bool {
-	return func(cell string) bool { return !isBlankKey(cell) && !strings.EqualFold(cell, "none") && !normal(cell) }
+	return func(cell string) bool {
+		return !isBlankKey(cell) && !strings.EqualFold(cell, "none") && !normal(cell)
+	}
 }
 
 func isTrue(cell string) bool { return meaningOf(cell) == yes }
@@ -79,7 +81,8 @@ func isSinus(rhythm string) bool {
 
 // chooseMarks takes the columns of labels and quality from those that have no use yet.
 func (l *layout) chooseMarks(tallies map[*column]*tally, o Options) error {
-	if l.unmarked = o.LabelColumn == noColumn; l.unmarked {
+	l.unmarked = o.LabelColumn == noColumn
+	if l.unmarked {
 		return nil
 	}
 	var named *column
@@ -96,12 +99,16 @@ func (l *layout) chooseMarks(tallies map[*column]*tally, o Options) error {
 		}
 	}
 	for _, c := range l.rest {
-		if slices.ContainsFunc(o.SeriesColumns, func(name string) bool { key, _ := l.find("", name); return key == c }) {
+		if slices.ContainsFunc(o.SeriesColumns, func(name string) bool {
+			key, _ := l.find("", name)
+			return key == c
+		}) {
 			continue
 		}
 		m, err := marksIn(c, tallies[c])
 		if c == named && stated {
-			m, err = statedMarks(c, strings.Split(normal, ",")), nil
+			m = statedMarks(c, strings.Split(normal, ","))
+			err = nil
 		} else if c == named && m.doubts == nil {
 			err = errWhichNormal(c)
 		}

@@ -39,7 +39,8 @@ func openMATLAB(content string, o Options) (book, error) {
 		if slices.ContainsFunc(chosen, isTooLongForBeats) {
 			return b, waveform(fmt.Sprintf("a vector of more than the limit of %d intervals, like a sampled signal", MaxIntervals))
 		}
-		b.sheets, unused = append(b.sheets, matSheet("vectors", scalars, chosen)), append(others, unused...)
+		b.sheets = append(b.sheets, matSheet("vectors", scalars, chosen))
+		unused = append(others, unused...)
 	}
 	for _, a := range matrices {
 		if isTooLongForBeats(a.Column(0)) || isTooLongForBeats(a.Row(0)) {
@@ -161,7 +162,8 @@ func matSheet(name string, scalars []string, vectors []matfile.Array) grid.Sheet
 		}
 		for i := range longest {
 			for j, a := range vectors {
-				if cells[j] = ""; i < a.Len() && a.Single() {
+				cells[j] = ""
+				if i < a.Len() && a.Single() {
 					cells[j] = strconv.FormatFloat(a.At(i), 'f', -1, 32)
 				} else if i < a.Len() {
 					cells[j] = strconv.FormatFloat(a.At(i), 'g', -1, 64)

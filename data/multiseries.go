@@ -110,7 +110,8 @@ func (s *seriesSorter) add(row grid.Row) error {
 	if s.last == nil {
 		s.open(row)
 	}
-	if s.rows += len(s.series); s.rows > maxTableRows || len(s.groups)*len(s.series) > maxTableSeries {
+	s.rows += len(s.series)
+	if s.rows > maxTableRows || len(s.groups)*len(s.series) > maxTableSeries {
 		return fmt.Errorf("the table passes the limit of %d rows or %d series; narrow it with --select", maxTableRows, maxTableSeries)
 	}
 	for i := range s.series {
@@ -128,7 +129,8 @@ func (s *seriesSorter) add(row grid.Row) error {
 // open finds or starts the group of the present key.
 func (s *seriesSorter) open(row grid.Row) {
 	id := strings.Join(s.key, "\x00")
-	if s.last = s.byKey[id]; s.last != nil && s.resumes {
+	s.last = s.byKey[id]
+	if s.last != nil && s.resumes {
 		return
 	}
 	s.last = &seriesGroup{key: slices.Clone(s.key), arm: s.arm.cell(row), cells: make([]beatCells, len(s.series))}
@@ -164,8 +166,11 @@ func (s *seriesSorter) joinSplits() {
 	if k < 0 || len(s.series) > 1 || s.series[0].clocks == nil {
 		return
 	}
-	apartFromSplit := func(g *seriesGroup) string { return strings.Join(slices.Delete(slices.Clone(g.key), k, k+1), "\x00") }
-	earlier, parts := map[string]*seriesGroup{}, map[string]int{}
+	apartFromSplit := func(g *seriesGroup) string {
+		return strings.Join(slices.Delete(slices.Clone(g.key), k, k+1), "\x00")
+	}
+	earlier := map[string]*seriesGroup{}
+	parts := map[string]int{}
 	s.groups = slices.DeleteFunc(s.groups, func(g *seriesGroup) bool {
 		id := apartFromSplit(g)
 		if first := earlier[id]; first != nil && g.arm == recordedArm && first.cells[0].continueWith(&g.cells[0]) {

@@ -58,7 +58,8 @@ func decodeNumbers(ctx context.Context, src source, o Options) (Numbers, error) 
 	n := Numbers{path: src.path, table: t, columns: make([]grid.Column, len(t.Names)), faults: make([]error, len(t.Names))}
 	rows := 0
 	notes, err := t.Each(ctx, func(row grid.Row) error {
-		if rows++; rows > MaxIntervals || rows*len(n.columns) > 10*MaxIntervals {
+		rows++
+		if rows > MaxIntervals || rows*len(n.columns) > 10*MaxIntervals {
 			return fmt.Errorf("the table passes the limit of %d rows or %d cells", MaxIntervals, 10*MaxIntervals)
 		}
 		for i := range n.columns {
@@ -101,7 +102,8 @@ func (n Numbers) Column(names ...string) (NumberColumn, error) {
 	if i < 0 {
 		return NumberColumn{}, inFile(n.path, fmt.Errorf("it needs one column named %s; its headings are %q", strings.Join(names, " or "), slices.DeleteFunc(n.Headings(), func(h string) bool { return h == "" })))
 	}
-	name, column := n.table.Names[i], n.columns[i]
+	name := n.table.Names[i]
+	column := n.columns[i]
 	if column.Unit != "" {
 		name.Unit = column.Unit
 	}

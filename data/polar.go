@@ -21,7 +21,8 @@ func readHRM(content string, o Options) (Recording, error) {
 	section, interval, number := "", "", 0
 	for line := range strings.Lines(text) {
 		number++
-		switch line = strings.Trim(line, "\" \t\n\u00a0"); {
+		line = strings.Trim(line, "\" \t\n\u00a0")
+		switch {
 		case line == "" || line == "```":
 		case line[0] == '[' && line[len(line)-1] == ']':
 			section = strings.ToLower(line)

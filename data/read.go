@@ -113,11 +113,13 @@ func locate(ctx context.Context, path string, o Options) (src source, signals Fo
 		if src, err = peek(path); err != nil {
 			return source{}, "", "", err
 		}
-		if signals = signalFormat(ctx, src, o); signals != "" {
+		signals = signalFormat(ctx, src, o)
+		if signals != "" {
 			return src, signals, "", nil
 		}
 	}
-	if src, err = load(ctx, path, o); err == nil && !isFile(path) {
+	src, err = load(ctx, path, o)
+	if err == nil && !isFile(path) {
 		signals = waveFormat(src, o)
 	}
 	return src, signals, note, err

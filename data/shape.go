@@ -102,14 +102,17 @@ func isPositive(x float64) bool { return x > 0 }
 func within(ratio, factor float64) bool { return ratio > 1/factor && ratio < factor }
 
 // present copies the values that are not NaN.
-func present(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }
+func present(values []float64) []float64 {
+	return slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+}
 
 // levelShare is the share of the values that equal the one before, but for rounding.
 func levelShare(values []float64) float64 {
 	level, pairs := 0.0, 0.0
 	for i := 1; i < len(values); i++ {
 		if step := math.Abs(values[i] - values[i-1]); !math.IsNaN(step) {
-			if pairs++; step <= 1e-12+1e-14*math.Abs(values[i]) {
+			pairs++
+			if step <= 1e-12+1e-14*math.Abs(values[i]) {
 				level++
 			}
 		}

@@ -62,7 +62,8 @@ func sheetOf(rows iter.Seq[[]string]) grid.Sheet {
 	return grid.Sheet{Walk: func(visit func(grid.Row) bool) error {
 		line := 0
 		for cells := range rows {
-			if line++; !visit(grid.Row{Line: line, Cells: cells}) {
+			line++
+			if !visit(grid.Row{Line: line, Cells: cells}) {
 				break
 			}
 		}
@@ -86,9 +87,11 @@ func (b book) numbers(name string, isHeader func([]string) bool) (table *grid.Ta
 		} else if err != nil {
 			return nil, "", err
 		}
-		tables, names = append(tables, t), append(names, all[len(all)-1])
+		tables = append(tables, t)
+		names = append(names, all[len(all)-1])
 		if isHeader(headings(t)) {
-			headed, headedNames = append(headed, t), append(headedNames, all[len(all)-1])
+			headed = append(headed, t)
+			headedNames = append(headedNames, all[len(all)-1])
 		}
 	}
 	if headed != nil {

@@ -90,7 +90,8 @@ func gunzip(ctx context.Context, stored string) (string, error) {
 	}
 	if errors.Is(err, errTooLarge) {
 		var size int64
-		if size, err = io.Copy(io.Discard, io.LimitReader(cancellable{ctx, unpacked}, MaxBytes-small)); size == MaxBytes-small {
+		size, err = io.Copy(io.Discard, io.LimitReader(cancellable{ctx, unpacked}, MaxBytes-small))
+		if size == MaxBytes-small {
 			return "", errTooLarge
 		}
 		if err == nil {
@@ -118,7 +119,8 @@ func readAll(ctx context.Context, r io.Reader, expected, limit int64) (string, e
 		var next strings.Builder
 		next.Grow(int(size))
 		n, err := io.CopyN(&next, r, size)
-		pieces, total = append(pieces, next.String()), total+n
+		pieces = append(pieces, next.String())
+		total += n
 		switch {
 		case total > limit:
 			return "", errTooLarge
@@ -175,7 +177,8 @@ func peek(path string) (source, error) {
 	n, err := io.ReadFull(file, buffer[:])
 	if n >= len(gzipMagic) && string(buffer[:len(gzipMagic)]) == gzipMagic {
 		var unpacked io.Reader
-		if unpacked, err = gzip.NewReader(io.NewSectionReader(file, 0, MaxBytes)); err == nil {
+		unpacked, err = gzip.NewReader(io.NewSectionReader(file, 0, MaxBytes))
+		if err == nil {
 			n, err = io.ReadFull(unpacked, buffer[:])
 		}
 	}

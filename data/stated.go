@@ -59,7 +59,8 @@ func findStated(t *grid.Table, rates *column) (s statedUnit) {
 	}
 	units = slices.CompactFunc(slices.DeleteFunc(units, func(n grid.Name) bool { return n.Unit == "" || n.Unit == "mmhg" }), func(a, b grid.Name) bool { return a.Unit == b.Unit })
 	if len(units) == 1 {
-		if s.unit = units[0].Unit; units[0].RateHz > 0 {
+		s.unit = units[0].Unit
+		if units[0].RateHz > 0 {
 			s.rates = []float64{units[0].RateHz}
 		}
 	}
@@ -138,7 +139,8 @@ func (s statedUnit) forSearch(o Options) Options {
 // typical is their median interval. The positions of peaks are in samples by custom.
 func (s statedUnit) countsSamples(values []float64, typical float64, arePositions bool) (bool, error) {
 	possible := func(rate float64) bool {
-		asSamples, tick := typical*1000/rate, 1000/rate
+		asSamples := typical * 1000 / rate
+		tick := 1000 / rate
 		if guessUnit(typical) != "ms" {
 			return isStatedInterval(asSamples)
 		}

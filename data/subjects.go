@@ -11,7 +11,8 @@ import (
 // settleRows holds the rows of cohort tables to the design of a study: a subject
 // has one row for each condition, and one group, which a single row may state.
 func (d *discovery) settleRows() {
-	group, clash := map[string]string{}, map[string]string{}
+	group := map[string]string{}
+	clash := map[string]string{}
 	for _, e := range d.Entries {
 		if first := group[e.Subject]; first == "" {
 			group[e.Subject] = e.Group
@@ -31,7 +32,8 @@ func (d *discovery) settleRows() {
 		case clash[e.Subject] != "" && e.Condition != "":
 			reason = fmt.Sprintf("subject %q is in group %q and in group %q; a person has one group, and what changes between rows belongs in the condition column", e.Subject, group[e.Subject], clash[e.Subject])
 		default:
-			if seen[key] = true; e.Condition != "" {
+			seen[key] = true
+			if e.Condition != "" {
 				e.Group = group[e.Subject]
 			}
 			kept = append(kept, e)
@@ -44,7 +46,8 @@ func (d *discovery) settleRows() {
 
 // sortEntries orders the entries, and keeps of the conditions those that they have.
 func (d *discovery) sortEntries() {
-	rank, used := map[string]int{}, map[string]bool{}
+	rank := map[string]int{}
+	used := map[string]bool{}
 	for _, e := range d.Entries {
 		used[e.Condition] = true
 	}
@@ -74,13 +77,15 @@ func (d *discovery) nameSubjects() {
 	entries := map[person][]Entry{}
 	for _, e := range d.unnamed {
 		id := person{e.Path, e.Subject}
-		if entries[id] = append(entries[id], e); len(entries[id]) == 1 {
+		entries[id] = append(entries[id], e)
+		if len(entries[id]) == 1 {
 			waiting = append(waiting, e)
 		}
 	}
 	renamed := 0
 	for level := 0; len(waiting) > 0; level++ {
-		names, count := make([]string, len(waiting)), map[string]int{}
+		names := make([]string, len(waiting))
+		count := map[string]int{}
 		for i, e := range waiting {
 			names[i] = subjectName(e, level, i)
 			count[names[i]]++
@@ -92,11 +97,13 @@ func (d *discovery) nameSubjects() {
 				continue
 			}
 			for _, own := range entries[person{e.Path, e.Subject}] {
-				own.Subject, taken[names[i]] = names[i], true
+				own.Subject = names[i]
+				taken[names[i]] = true
 				d.Entries = append(d.Entries, own)
 			}
 		}
-		if waiting = still; level == 0 {
+		waiting = still
+		if level == 0 {
 			renamed = len(still)
 		}
 	}

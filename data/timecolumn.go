@@ -38,7 +38,8 @@ func (r *Recording) placeTimed(rows beatRows, c clock) error {
 		return err
 	}
 	all := len(times)
-	if rows, times = withoutBeatless(rows, times, t); len(times) < all {
+	rows, times = withoutBeatless(rows, times, t)
+	if len(times) < all {
 		r.note("%d row(s) with no interval stand for no beat, since the clock has no room for one", all-len(times))
 	}
 	if tick <= exactSlackS {
@@ -117,7 +118,9 @@ func (t *timeline) follow(ends []float64, r *Recording) error {
 
 // secondsPerUnit finds the unit in which the times keep pace with the intervals.
 func secondsPerUnit(times, rr []float64, unit string, rateHz float64) (float64, bool) {
-	low, high, sum := math.Inf(1), math.Inf(-1), 0.0
+	low := math.Inf(1)
+	high := math.Inf(-1)
+	sum := 0.0
 	for i, x := range times {
 		if !math.IsNaN(x) {
 			if low <= high && rr[i] > 0 {
@@ -131,7 +134,8 @@ func secondsPerUnit(times, rr []float64, unit string, rateHz float64) (float64, 
 	if rateHz > 0 {
 		candidates = slices.Insert(candidates, 0, 1/rateHz)
 	}
-	typical, step := positiveMedian(rr)/1000, medianStep(times)
+	typical := positiveMedian(rr) / 1000
+	step := medianStep(times)
 	// Rows with no interval may stand for a dropout, which an even clock runs through.
 	even := len(times) > 20 && isEven(times) && !slices.ContainsFunc(rr, func(ms float64) bool { return !(ms > 0) })
 	// Gaps stretch the times without limit, but nothing can shrink them.
@@ -206,7 +210,8 @@ func align(times, rr []float64) alignment {
 			}
 			step := times[i] - times[i-1]
 			excess := step - ms/1000
-			a.compared, a.residual = a.compared+1, a.residual+min(math.Abs(excess), exactSlackS)
+			a.compared++
+			a.residual = a.residual + min(math.Abs(excess), exactSlackS)
 			if math.Abs(excess) <= exactSlackS {
 				a.matched++
 			} else if excess < 0 {

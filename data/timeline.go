@@ -58,7 +58,8 @@ func (b beatRows) withDoubts(beatStarts bool) beatRows {
 	if beatStarts {
 		other = 1
 	}
-	b.doubted, b.endsAbnormal = make([]bool, len(b.rr)), make([]bool, len(b.rr))
+	b.doubted = make([]bool, len(b.rr))
+	b.endsAbnormal = make([]bool, len(b.rr))
 	for i := range b.doubted {
 		b.endsAbnormal[i] = b.has(max(i, i+other), abnormalRow|beatlessRow)
 		b.doubted[i] = b.has(i, doubtedRow|abnormalRow|beatlessRow) || b.has(i+other, abnormalRow|beatlessRow)
@@ -125,7 +126,9 @@ func (t *timeline) add(i int, end float64) {
 	} else if i >= 0 {
 		t.blank++
 	}
-	s.End, s.RR, s.Flags = append(s.End, max(end, t.now())), append(s.RR, rr), append(s.Flags, flag)
+	s.End = append(s.End, max(end, t.now()))
+	s.RR = append(s.RR, rr)
+	s.Flags = append(s.Flags, flag)
 	s.Systolic, s.Diastolic = appendPressure(s.Systolic, t.rows.systolic, i), appendPressure(s.Diastolic, t.rows.diastolic, i)
 }
 
@@ -153,7 +156,8 @@ func (t *timeline) fill(i int, until float64) error {
 	for k := 1.0; k <= count; k++ {
 		t.add(-1, from+(until-from)*k/count)
 	}
-	t.gaps, t.filled = t.gaps+1, t.filled+int(count)
+	t.gaps++
+	t.filled += int(count)
 	return nil
 }
 
@@ -200,7 +204,8 @@ func (r *Recording) place(rows beatRows, gaps map[int]float64) error {
 		if !(ms > 0) {
 			ms = 1000 * rows.local(i, t.typical)
 		}
-		if sum += ms; !(sum <= MaxDays*86400e3) {
+		sum += ms
+		if !(sum <= MaxDays*86400e3) {
 			return rows.at(i, errTooLong)
 		}
 		t.add(i, sum/1000)

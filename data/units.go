@@ -30,7 +30,8 @@ func guessUnit(typical float64) string {
 // lengthens reports whether rising values are a few intervals that happen to
 // grow: they stay in a narrow range, by steps that are no heartbeats.
 func lengthens(values []float64) bool {
-	typical, step := positiveMedian(values), medianStep(values)
+	typical := positiveMedian(values)
+	step := medianStep(values)
 	narrow := !slices.ContainsFunc(values, func(x float64) bool { return x < typical/1.5 || x > 1.5*typical })
 	return narrow && guessUnit(typical) != "" && (guessUnit(step) == "" || isWhole(values) && step < 5)
 }
@@ -38,7 +39,8 @@ func lengthens(values []float64) bool {
 // kindOf tells intervals from beat times. Even times are a paced heart's if the
 // column is alone, but beside others they are a signal's clock.
 func kindOf(cells *grid.Column, c *column, alone bool, o Options) (string, error) {
-	values, named := cells.Values, c.role == roleInterval
+	values := cells.Values
+	named := c.role == roleInterval
 	switch {
 	case o.Kind != "":
 		return o.Kind, nil
@@ -131,9 +133,11 @@ var msPerUnit = map[string]float64{"ns": 1e-6, "us": 1e-3, "ms": 1, "s": 1000, "
 
 // findScale takes the unit from --unit, the cells, the heading or the lines above, or guesses it from the median.
 func findScale(cells *grid.Column, c *column, kind string, stated statedUnit, o Options) (scale, error) {
-	typical, what := positiveMedian(cells.Values), "value"
+	typical := positiveMedian(cells.Values)
+	what := "value"
 	if kind == kindTimes {
-		typical, what = medianStep(cells.Values), "step between beat times"
+		typical = medianStep(cells.Values)
+		what = "step between beat times"
 	}
 	if math.IsNaN(typical) {
 		return scale{}, errNoBeats
@@ -161,7 +165,8 @@ func findScale(cells *grid.Column, c *column, kind string, stated statedUnit, o 
 	case s.unit == "samples" && c.name.RateHz != 0 && c.name.RateHz != s.rateHz:
 		return s, fmt.Errorf("%s states %g Hz, which contradicts --rate %g", c.label, c.name.RateHz, s.rateHz)
 	case s.unit == "samples":
-		s.factor, s.caveat = 1000/s.rateHz, fmt.Sprintf(" at %g Hz", s.rateHz)
+		s.factor = 1000 / s.rateHz
+		s.caveat = fmt.Sprintf(" at %g Hz", s.rateHz)
 		if s.rateHz == stated.rateHz() {
 			s.caveat += ", as the file states"
 		}
@@ -170,7 +175,8 @@ func findScale(cells *grid.Column, c *column, kind string, stated statedUnit, o 
 	case s.unit == "bpm" && (o.Unit == "" || kind == kindTimes):
 		return s, errors.New("it holds heart rates, which devices usually average; if each is the rate of one beat, give --unit bpm")
 	case s.unit == "ms" && cells.Open && o.Decimal == "" && typical < 3:
-		s.factor, s.caveat = 1000, ", with a thousands mark"
+		s.factor = 1000
+		s.caveat = ", with a thousands mark"
 	}
 	if ms := s.ms(typical); !isStatedInterval(ms) {
 		return s, fmt.Errorf("its median %s is %.6g %s, which is no heartbeat; give the right --unit, --kind or --column", what, typical, s.unit)

@@ -74,7 +74,8 @@ func readPart(ctx context.Context, part wavePart, o Options) (Recording, error) 
 		return Recording{}, err
 	}
 	best, refusal := f.read(ctx, choices[0], o)
-	first, covered := choices[0].beats(), best.covered()
+	first := choices[0].beats()
+	covered := best.covered()
 	for i, choice := range choices[1:] {
 		// A fault of the file is as true of its other channels.
 		if _, ownFault := errors.AsType[channelFault](refusal); best.covered() >= enough || refusal != nil && !ownFault {
@@ -192,7 +193,9 @@ func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelCho
 		case err != nil:
 			r.note("%s is left out: %v", trace.Name, err)
 		default:
-			traces, channels, detectors = append(traces, trace), append(channels, one.channel), append(detectors, d)
+			traces = append(traces, trace)
+			channels = append(channels, one.channel)
+			detectors = append(detectors, d)
 		}
 	}
 	doubts, err := f.samples(channels, speed)(ctx, func(trace int, start float64, samples []float64) { detectors[trace].Add(start, samples) })
@@ -218,7 +221,8 @@ func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelCho
 			return nil, fmt.Errorf("--channel: %s gives no arterial pressures in mmHg or kPa; convert it, or give --channel pressure=none", t.Name)
 		}
 		r.Detection.add(t, f.Channels[channels[i]].Label)
-		record.Traces, kept = append(record.Traces, t), append(kept, channels[i])
+		record.Traces = append(record.Traces, t)
+		kept = append(kept, channels[i])
 	}
 	record.Samples = func(ctx context.Context, visit func(int, float64, []float64)) error {
 		_, err := f.samples(kept, speed)(ctx, visit)
@@ -266,9 +270,11 @@ func describeTrace(t *wave.Trace) string {
 	switch typical, unit := numeric.Median(systolic), strings.ToLower(strings.ReplaceAll(t.Unit, " ", "")); {
 	case t.Kind != wave.Pressure:
 	case typical < 20 || typical > highestMMHg || unit != "" && unit != "mmhg" && unit != "kpa":
-		t.Unit, text = "", text+"; its values are not in mmHg, and are left out"
+		t.Unit = ""
+		text = text + "; its values are not in mmHg, and are left out"
 	case unit == "":
-		t.Unit, text = "mmHg", text+"; taken to be in mmHg"
+		t.Unit = "mmHg"
+		text = text + "; taken to be in mmHg"
 	default:
 		t.Unit = "mmHg"
 	}
@@ -298,7 +304,8 @@ func (r *Recording) placeDetected(record *wave.Record) error {
 	if i := record.Index(wave.Pressure); i >= 0 && record.Traces[i].Unit == "mmHg" {
 		for k := range rows.rr {
 			systolic, diastolic := pressuresWithin(record.Traces[i], beats[k].T, beats[k+1].T)
-			rows.systolic, rows.diastolic = append(rows.systolic, systolic), append(rows.diastolic, diastolic)
+			rows.systolic = append(rows.systolic, systolic)
+			rows.diastolic = append(rows.diastolic, diastolic)
 		}
 	}
 	t, err := newTimeline(rows)
@@ -314,11 +321,13 @@ func (r *Recording) placeDetected(record *wave.Record) error {
 			}
 			continue
 		}
-		if t.add(i, end); beats[i].Ventricular || beats[i+1].Ventricular {
+		t.add(i, end)
+		if beats[i].Ventricular || beats[i+1].Ventricular {
 			t.series.Flags[t.series.Len()-1] = hrv.Ectopic
 		}
 	}
-	if r.Series = t.series; r.Series.Invalid() == 0 {
+	r.Series = t.series
+	if r.Series.Invalid() == 0 {
 		r.Series.Flags = nil
 	}
 	if i := record.Index(wave.Breathing); i >= 0 && record.Traces[i].PerMinute() > 0 {
@@ -326,7 +335,8 @@ func (r *Recording) placeDetected(record *wave.Record) error {
 			r.Series.Breath = append(r.Series.Breath, record.Traces[i].Phase(r.OriginS+end))
 		}
 	}
-	if r.Pulse = heart.Kind != wave.ECG; r.Pulse {
+	r.Pulse = heart.Kind != wave.ECG
+	if r.Pulse {
 		r.note("these are pulse intervals, which vary more than an ECG's")
 	}
 	return nil

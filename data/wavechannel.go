@@ -48,7 +48,8 @@ func isOtherLabel(label string) bool {
 
 // rankOfLabel is the index of the first of channelLabels that fits, or -1.
 func rankOfLabel(label string) int {
-	name, words := grid.ParseName(label), labelWords(label)
+	name := grid.ParseName(label)
+	words := labelWords(label)
 	if derivedLabel.MatchString(words) || name.Unit != "" && name.Unit != "mmhg" && name.Unit != "kpa" {
 		return -1
 	}

@@ -122,7 +122,9 @@ func (c *chooser) obey(ctx context.Context, asked []string) error {
 		if err != nil {
 			return err
 		}
-		one.asked, one.useSaid, one.guessed = true, useSaid, one.guessed && !useSaid
+		one.asked = true
+		one.useSaid = useSaid
+		one.guessed = one.guessed && !useSaid
 		if useSaid {
 			one.kind = kind
 		}
@@ -144,7 +146,8 @@ func (c *chooser) obey(ctx context.Context, asked []string) error {
 // survey looks at a channel's first lively samples, and gives it the kind that they and its label show.
 func (c *chooser) survey(ctx context.Context, i int) (*candidate, error) {
 	channel := c.Channels[i]
-	s, seen := wave.NewSurvey(cmp.Or(c.givenRate, channel.Rate)), 0.0
+	s := wave.NewSurvey(cmp.Or(c.givenRate, channel.Rate))
+	seen := 0.0
 	enough := errors.New("enough")
 	_, err := c.Read(ctx, []int{i}, func(_ int, _ float64, samples []float64) error {
 		seen += float64(len(samples)) / channel.Rate
@@ -205,7 +208,8 @@ func (c *chooser) addLabelled(ctx context.Context) error {
 // addUnlabelled looks among the other channels for an arterial pressure and, if
 // no label gave a wave of the heart, for any. Each must yield beats at a heart's rate.
 func (c *chooser) addUnlabelled(ctx context.Context) error {
-	needsHeart, signals := !c.hasHeart(), c.signals()
+	needsHeart := !c.hasHeart()
+	signals := c.signals()
 	covered := map[*candidate]float64{}
 	surveyed := 0
 	for _, i := range signals {

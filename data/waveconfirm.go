@@ -118,10 +118,13 @@ func compare(heart, other wave.Trace) []hrv.Warning {
 		if from < other.From || len(wave.Between(heart.Gaps, from, from+span))+len(wave.Between(other.Gaps, from, from+span)) > 0 {
 			continue
 		}
-		a, b := heart.After(from+span)-heart.After(from), other.After(from+span)-other.After(from)
+		a := heart.After(from+span) - heart.After(from)
+		b := other.After(from+span) - other.After(from)
 		spans++
 		if math.Abs(float64(a-b)) > 1+slack*float64(min(a, b)) {
-			differ, own, others = differ+1, own+a, others+b
+			differ++
+			own += a
+			others += b
 		}
 	}
 	if 4*differ <= spans {
@@ -135,7 +138,8 @@ func compare(heart, other wave.Trace) []hrv.Warning {
 
 // shallowWarning tells of breaths that could not be timed, if they are more than a few.
 func shallowWarning(breaths wave.Trace) []hrv.Warning {
-	lost, span := breaths.Lost(wave.Shallow), breaths.To-breaths.From
+	lost := breaths.Lost(wave.Shallow)
+	span := breaths.To - breaths.From
 	if lost < 0.05*span {
 		return nil
 	}

@@ -86,7 +86,8 @@ func openWave(ctx context.Context, src source, format Format, o Options) (*waveS
 		file, err = signal.OpenSignals(ctx, text)
 	case BIDS:
 		var sidecars [][]byte
-		if sidecars, err = w.sidecars(src.path); err == nil {
+		sidecars, err = w.sidecars(src.path)
+		if err == nil {
 			file, err = signal.BIDS(text, sidecars)
 		}
 	default:
@@ -151,12 +152,14 @@ func (w *waveSource) addBlocks(blocks []signal.Opening, what string, o Options) 
 		w.notes[0] += fmt.Sprintf(", with a recording for each of its %d blocks", len(blocks))
 	}
 	for i, open := range blocks {
-		term, part := fmt.Sprint("block=", i+1), wavePart{open: open}
+		term := fmt.Sprint("block=", i+1)
+		part := wavePart{open: open}
 		if slices.ContainsFunc(o.Select, func(asked string) bool { return !strings.EqualFold(asked, term) }) {
 			continue
 		}
 		if len(blocks) > 1 {
-			part.condition, part.choice = fmt.Sprint("block", i+1), []string{"--select " + term}
+			part.condition = fmt.Sprint("block", i+1)
+			part.choice = []string{"--select " + term}
 		}
 		w.parts = append(w.parts, part)
 	}
@@ -168,7 +171,8 @@ func (w *waveSource) addBlocks(blocks []signal.Opening, what string, o Options) 
 
 func (w *waveSource) openRecord(path string, o Options) (*signal.File, error) {
 	if !hasExtension(path, ".hea") {
-		if path = headerOf(path); path == "" {
+		path = headerOf(path)
+		if path == "" {
 			return nil, errors.New("WFDB signals need the record's .hea file beside them")
 		}
 	}

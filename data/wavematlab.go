@@ -50,7 +50,8 @@ func textAt(texts []string, i int) string {
 // with a row for each channel and a column for each block say where each part lies in it,
 // counting from 1. A channel that is empty in a block starts at -1.
 func labChartBlocks(file matfile.File) (blocks [][]signal.Held, err error) {
-	samples, starts := file.Array("data"), file.Array("datastart")
+	samples := file.Array("data")
+	starts := file.Array("datastart")
 	if starts.Rows > signal.MaxChannels || starts.Len() > 100*signal.MaxChannels {
 		return nil, errRecorderLayout
 	}
@@ -85,7 +86,8 @@ func isSamplingRate(hz float64) bool { return hz >= 1e-3 && hz <= 1e9 }
 func simpleLabChartBlocks(file matfile.File) (blocks [][]signal.Held, err error) {
 	for {
 		suffix := fmt.Sprint("_block", len(blocks)+1)
-		samples, times := file.Array("data"+suffix), file.Array("ticktimes"+suffix)
+		samples := file.Array("data" + suffix)
+		times := file.Array("ticktimes" + suffix)
 		if samples.Len() == 0 {
 			return blocks, nil
 		}

@@ -97,7 +97,8 @@ type keyBlock struct {
 func (k *sampleKeys) candidates(o Options) (named, possible columns, err error) {
 	ask := func(flag, name string) {
 		c, fault := k.layout.find(flag, name)
-		if err = cmp.Or(err, fault); fault == nil {
+		err = cmp.Or(err, fault)
+		if fault == nil {
 			named = append(named.without(c), c)
 		}
 	}
@@ -231,7 +232,8 @@ func (k *sampleKeys) split(o Options) (groups []*seriesGroup, lines [][2]int, er
 			g.key, selected = append(g.key, value), selected && k.matches(key.column, value, o)
 		}
 		if selected {
-			groups, lines = append(groups, g), append(lines, [2]int{start, starts[i+1] - 1})
+			groups = append(groups, g)
+			lines = append(lines, [2]int{start, starts[i+1] - 1})
 		}
 	}
 	if groups == nil {

@@ -45,7 +45,8 @@ func (b *annotatedBeats) add(a wfdb.Annotation) error {
 		return nil
 	}
 	b.samples, b.labels = append(b.samples, a.Sample), append(b.labels, a.Symbol())
-	b.unruly, b.sinceBeat = append(b.unruly, b.sinceBeat), b.inRhythm || b.inFlutter
+	b.unruly = append(b.unruly, b.sinceBeat)
+	b.sinceBeat = b.inRhythm || b.inFlutter
 	if systolic, diastolic, ok := pressures(a.Aux); ok {
 		b.systolic, b.diastolic = append(padded(b.systolic, n), systolic), append(padded(b.diastolic, n), diastolic)
 	}

@@ -51,7 +51,8 @@ func noiseAutocovariance(residuals []float64, basis *mat.Dense) []float64 {
 // recursion. It returns the process's autocovariance, up to lags values or until
 // it has died away, and the variance of its innovations.
 func autoregression(first []float64, lags int) (gamma []float64, innovation float64) {
-	gamma, innovation = []float64{first[0]}, first[0]
+	gamma = []float64{first[0]}
+	innovation = first[0]
 	var phi []float64
 	predict := func() (sum float64) {
 		for j, c := range phi {
@@ -65,7 +66,8 @@ func autoregression(first []float64, lags int) (gamma []float64, innovation floa
 		reversed := slices.Clone(phi)
 		slices.Reverse(reversed)
 		floats.AddScaled(phi, -partial, reversed)
-		phi, innovation = append(phi, partial), innovation*(1-partial*partial)
+		phi = append(phi, partial)
+		innovation = innovation * (1 - partial*partial)
 	}
 	for len(gamma) < lags && floats.Norm(gamma[len(gamma)-len(phi):], 1) > 1e-4*gamma[0] {
 		gamma = append(gamma, predict())

@@ -58,7 +58,8 @@ func (b Bound) unitRange() Bound {
 func unitEnds(bounds []Bound) (lo, hi []float64) {
 	for _, b := range bounds {
 		ends := b.unitRange()
-		lo, hi = append(lo, ends.Lo), append(hi, ends.Hi)
+		lo = append(lo, ends.Lo)
+		hi = append(hi, ends.Hi)
 	}
 	return lo, hi
 }
@@ -106,8 +107,10 @@ func Scatter(bounds []Bound, centre []float64, reach float64, n int, seed uint64
 		points[k] = make([]float64, len(bounds))
 	}
 	for i, b := range bounds {
-		u, ends := b.Unit(b.clamp(centre[i])), b.unitRange()
-		lo, hi := ends.clamp(u-reach), ends.clamp(u+reach)
+		u := b.Unit(b.clamp(centre[i]))
+		ends := b.unitRange()
+		lo := ends.clamp(u - reach)
+		hi := ends.clamp(u + reach)
 		for k := range points {
 			j := random.IntN(k + 1)
 			points[k][i] = points[j][i]

@@ -80,7 +80,8 @@ func (s *sampler) freshChance(at *state) float64 {
 
 // advance moves every chain by so many steps. The chains' proposals at one step are a batch.
 func (s *sampler) advance(ctx context.Context, steps int) error {
-	points, moving := make([][]float64, 0, chains), make([]*chain, 0, chains)
+	points := make([][]float64, 0, chains)
+	moving := make([]*chain, 0, chains)
 	for range steps {
 		points, moving = points[:0], moving[:0]
 		for i := range s.chains {
@@ -91,7 +92,8 @@ func (s *sampler) advance(ctx context.Context, steps int) error {
 				continue
 			}
 			c.next.values = s.values(c.next.u)
-			points, moving = append(points, c.next.values), append(moving, c)
+			points = append(points, c.next.values)
+			moving = append(moving, c)
 		}
 		scores, err := s.score(ctx, points)
 		if err != nil {

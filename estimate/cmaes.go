@@ -26,7 +26,9 @@ func cmaes(s *search) Stop {
 	c := newStrategy(convert(s.Bounds, s.best.X, Bound.unwrap), s.Spread, lambda)
 	var recent []float64 // each generation's best cost
 	for range s.MaxIterations {
-		z, y, x := make([][]float64, lambda), make([][]float64, lambda), make([][]float64, lambda)
+		z := make([][]float64, lambda)
+		y := make([][]float64, lambda)
+		x := make([][]float64, lambda)
 		for k := range z {
 			z[k] = make([]float64, n)
 			for i := range z[k] {
@@ -39,17 +41,20 @@ func cmaes(s *search) Stop {
 		if scores == nil {
 			break
 		}
-		costs, order := costsOf(scores), make([]int, lambda)
+		costs := costsOf(scores)
+		order := make([]int, lambda)
 		floats.ArgsortStable(costs, order)
 		if math.IsInf(costs[0], 1) {
 			// Nothing to rank: draw back to the best point so far.
-			c.mean, c.sigma = convert(s.Bounds, s.best.X, Bound.unwrap), c.sigma/2
+			c.mean = convert(s.Bounds, s.best.X, Bound.unwrap)
+			c.sigma = c.sigma / 2
 		} else if !c.adapt(z, y, order) {
 			return Converged
 		}
 		recent = append(recent, costs[0])
 		if window := 10 + 30*n/lambda; len(recent) > window {
-			if recent = recent[1:]; s.negligible(slices.Max(recent), slices.Min(recent)) {
+			recent = recent[1:]
+			if s.negligible(slices.Max(recent), slices.Min(recent)) {
 				return Converged
 			}
 		}
@@ -88,7 +93,8 @@ func newStrategy(mean []float64, sigma float64, lambda int) *strategy {
 		c.weights = append(c.weights, math.Log(float64(lambda+1)/2)-math.Log(float64(i+1)))
 	}
 	floats.Scale(1/floats.Sum(c.weights), c.weights)
-	n, mu := float64(dim), 1/floats.Dot(c.weights, c.weights)
+	n := float64(dim)
+	mu := 1 / floats.Dot(c.weights, c.weights)
 	c.muEff = mu
 	c.cSigma = (mu + 2) / (n + mu + 5)
 	c.dSigma = 1 + 2*max(0, math.Sqrt((mu-1)/(n+1))-1) + c.cSigma
@@ -117,7 +123,8 @@ func (c *strategy) shape(z []float64) []float64 {
 func (c *strategy) adapt(z, y [][]float64, order []int) bool {
 	dim := len(c.mean)
 	n := float64(dim)
-	zMean, yMean := make([]float64, dim), make([]float64, dim)
+	zMean := make([]float64, dim)
+	yMean := make([]float64, dim)
 	for k, w := range c.weights {
 		floats.AddScaled(zMean, w, z[order[k]])
 		floats.AddScaled(yMean, w, y[order[k]])

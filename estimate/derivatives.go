@@ -42,7 +42,8 @@ func Jacobian(ctx context.Context, p Problem, x, residuals []float64) (*mat.Dens
 	if len(residuals) == 0 {
 		return nil, ErrNotScored
 	}
-	u, step := convert(p.Bounds, x, Bound.Unit), cmp.Or(p.Step, jacobianStep)
+	u := convert(p.Bounds, x, Bound.Unit)
+	step := cmp.Or(p.Step, jacobianStep)
 	var points [][]float64
 	for i := range u {
 		points = append(points, p.moved(u, i, step), p.moved(u, i, -step))
@@ -53,10 +54,12 @@ func Jacobian(ctx context.Context, p Problem, x, residuals []float64) (*mat.Dens
 	}
 	for k, s := range scores {
 		if len(s.Residuals) != len(residuals) {
-			points[k], scores[k].Residuals = u, residuals
+			points[k] = u
+			scores[k].Residuals = residuals
 		}
 	}
-	jacobian, column := mat.NewDense(len(residuals), len(u), nil), make([]float64, len(residuals))
+	jacobian := mat.NewDense(len(residuals), len(u), nil)
+	column := make([]float64, len(residuals))
 	for i := range u {
 		if span := points[2*i][i] - points[2*i+1][i]; span > 0 {
 			floats.SubTo(column, scores[2*i].Residuals, scores[2*i+1].Residuals)
@@ -70,7 +73,8 @@ func Jacobian(ctx context.Context, p Problem, x, residuals []float64) (*mat.Dens
 // hessian returns the second derivatives of the cost on the unit scale, one step
 // inside any bound that x touches. Those that need a failed point are zero.
 func hessian(ctx context.Context, p Problem, x []float64) (*mat.SymDense, error) {
-	u, h := convert(p.Bounds, x, Bound.Unit), cmp.Or(p.Step, hessianStep)
+	u := convert(p.Bounds, x, Bound.Unit)
+	h := cmp.Or(p.Step, hessianStep)
 	for i, b := range p.Bounds {
 		ends := b.unitRange()
 		u[i] = min(max(u[i], ends.Lo+h), ends.Hi-h)

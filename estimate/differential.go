@@ -24,16 +24,21 @@ func differential(s *search) Stop {
 	if scores == nil {
 		return Budget
 	}
-	costs, order := costsOf(scores), make([]int, population)
+	costs := costsOf(scores)
+	order := make([]int, population)
 	for range s.MaxIterations {
 		ranked := slices.Clone(costs)
-		if floats.ArgsortStable(ranked, order); !s.best.Score.failed() && s.negligible(ranked[population/2], ranked[0]) {
+		floats.ArgsortStable(ranked, order)
+		if !s.best.Score.failed() && s.negligible(ranked[population/2], ranked[0]) {
 			return Converged
 		}
 		children := make([][]float64, population)
 		for i, parent := range genes {
-			elite, a, b := genes[order[s.random.IntN(population/4)]], genes[s.random.IntN(population)], genes[s.random.IntN(population)]
-			step, always := 0.5+0.5*s.random.Float64(), s.random.IntN(n)
+			elite := genes[order[s.random.IntN(population/4)]]
+			a := genes[s.random.IntN(population)]
+			b := genes[s.random.IntN(population)]
+			step := 0.5 + 0.5*s.random.Float64()
+			always := s.random.IntN(n)
 			children[i] = slices.Clone(parent)
 			for g, u := range parent {
 				if g == always || s.random.Float64() < crossover {
@@ -42,7 +47,8 @@ func differential(s *search) Stop {
 				}
 			}
 		}
-		if scores = s.askUnit(children...); scores == nil {
+		scores = s.askUnit(children...)
+		if scores == nil {
 			break
 		}
 		for i, score := range scores {

@@ -42,7 +42,8 @@ func genetic(s *search) Stop {
 		if len(points) == 0 {
 			continue
 		}
-		if scores = s.ask(points...); scores == nil {
+		scores = s.ask(points...)
+		if scores == nil {
 			break
 		}
 		for k, i := range changed {
@@ -56,7 +57,8 @@ func genetic(s *search) Stop {
 // and so still lack a cost.
 func (s *search) breed(genes [][]float64, costs []float64) (children [][]float64, known []float64, changed []int) {
 	best := floats.MinIdx(costs)
-	children, known = [][]float64{genes[best]}, []float64{costs[best]}
+	children = [][]float64{genes[best]}
+	known = []float64{costs[best]}
 	wheel := rouletteWheel(costs)
 	spin := func() int {
 		i, _ := slices.BinarySearch(wheel, (1-s.random.Float64())*wheel[len(wheel)-1])
@@ -81,7 +83,8 @@ func (s *search) breed(genes [][]float64, costs []float64) (children [][]float64
 			if !slices.Equal(child, genes[parents[k]]) {
 				changed = append(changed, len(children))
 			}
-			children, known = append(children, child), append(known, costs[parents[k]])
+			children = append(children, child)
+			known = append(known, costs[parents[k]])
 		}
 	}
 	return children, known, changed

@@ -195,7 +195,8 @@ func (c *component) draw(random *rand.Rand, u []float64) {
 // normal of random scale, which is drawn given the point and then held.
 func (c *component) step(z []float64, stride float64, random *rand.Rand, u []float64) {
 	scale := (tailFreedom + floats.Dot(z, z)) / distuv.ChiSquared{K: tailFreedom + float64(len(z)), Src: random}.Rand()
-	kept, fresh := math.Sqrt(1-stride*stride), stride*math.Sqrt(scale)
+	kept := math.Sqrt(1 - stride*stride)
+	fresh := stride * math.Sqrt(scale)
 	for i := range u {
 		u[i] = kept*z[i] + fresh*random.NormFloat64()
 	}

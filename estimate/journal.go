@@ -110,7 +110,8 @@ func (j *Journal) replay(key uint64, n int) []Score {
 		}
 		rest = rest[2+rest[1]:]
 	}
-	j.cursor, j.replayed = len(j.words)-len(rest), j.replayed+n
+	j.cursor = len(j.words) - len(rest)
+	j.replayed += n
 	return scores
 }
 

@@ -44,7 +44,9 @@ func newGuide(ctx context.Context, p Problem, modes [][]float64) (g guide, costs
 		if err != nil {
 			return nil, nil, err
 		}
-		g, costs, masses = append(g, c), append(costs, scores[i].Cost), append(masses, c.logVolume-scores[i].Cost)
+		g = append(g, c)
+		costs = append(costs, scores[i].Cost)
+		masses = append(masses, c.logVolume-scores[i].Cost)
 	}
 	if g == nil {
 		return nil, nil, ErrNotScored
@@ -87,7 +89,8 @@ func componentAt(ctx context.Context, p Problem, mode []float64) (component, err
 // offTheWall moves x away from points that cannot be scored, until there is room
 // for differences. A mode often lies against them, as at the edge of stability.
 func offTheWall(ctx context.Context, p Problem, x []float64) ([]float64, error) {
-	u, room := convert(p.Bounds, x, Bound.Unit), 2*cmp.Or(p.Step, hessianStep)
+	u := convert(p.Bounds, x, Bound.Unit)
+	room := 2 * cmp.Or(p.Step, hessianStep)
 	for range 4 {
 		var points [][]float64
 		for i := range u {

@@ -57,7 +57,8 @@ func (g guide) withComponentFor(u []float64) guide {
 
 // learn fits the guide to points on the unit scale, each of which stands for so many steps of a chain.
 func (g guide) learn(points [][]float64, steps float64) {
-	members, weights := make([][][]float64, len(g)), make([][]float64, len(g))
+	members := make([][][]float64, len(g))
+	weights := make([][]float64, len(g))
 	shares := make([]float64, len(g))
 	at := g.placeAt(points[0])
 	for _, u := range points {
@@ -121,10 +122,12 @@ type ramps struct {
 // segments. They keep the warps near straight lines until the draws say otherwise.
 func newRamps(points [][]float64, weights []float64, former moments) ramps {
 	n := len(former.mean)
-	count, formerCount := floats.Sum(weights), memory*float64(n)
+	count := floats.Sum(weights)
+	formerCount := memory * float64(n)
 	formerShare := formerCount / (count + formerCount)
 	blend := func(now, before float64) float64 { return (1-formerShare)*now + formerShare*before }
-	shares, roots := make([]float64, len(points)), make([]float64, len(points))
+	shares := make([]float64, len(points))
+	roots := make([]float64, len(points))
 	for j, weight := range weights {
 		shares[j] = weight / count
 		roots[j] = math.Sqrt(shares[j])
@@ -137,19 +140,22 @@ func newRamps(points [][]float64, weights []float64, former moments) ramps {
 		for j, u := range points {
 			column[j] = u[i]
 		}
-		mean, variance := floats.Dot(column, shares), 0.0
+		mean := floats.Dot(column, shares)
+		variance := 0.0
 		for j, u := range column {
 			variance += shares[j] * (u - mean) * (u - mean)
 		}
 		centre := blend(mean, former.mean[i])
 		breaks := breaksAround(centre, math.Sqrt(blend(variance, former.covariance.At(i, i))))
-		r.centre, r.breaks = append(r.centre, centre), append(r.breaks, breaks)
+		r.centre = append(r.centre, centre)
+		r.breaks = append(r.breaks, breaks)
 		var within [segments]float64
 		for j, u := range column {
 			within[segmentOf(&breaks, u)] += shares[j]
 		}
 		for segment := range segments {
-			ends, zero := segmentEnds(&breaks, segment), breaks[max(segment-1, 0)]
+			ends := segmentEnds(&breaks, segment)
+			zero := breaks[max(segment-1, 0)]
 			ramp := deviations.RawRowView(i*segments + segment)
 			for j, u := range column {
 				ramp[j] = ends.clamp(u)

@@ -37,7 +37,9 @@ func levenbergMarquardt(s *search) Stop {
 		if !s.rescue() {
 			return Infeasible
 		}
-		u, here, around = convert(s.Bounds, s.best.X, Bound.Unit), s.best.Score, nil
+		u = convert(s.Bounds, s.best.X, Bound.Unit)
+		here = s.best.Score
+		around = nil
 	}
 	if len(here.Residuals) == 0 {
 		return noResiduals
@@ -59,10 +61,13 @@ func (s *search) descend(u []float64, here Score, around []Score, squares bool) 
 		}
 		return score.Cost
 	}
-	lambda, limit, ahead := s.Damping, s.Damping*dampLimit, s.Lanes > len(u)
+	lambda := s.Damping
+	limit := s.Damping * dampLimit
+	ahead := s.Lanes > len(u)
 	for range s.MaxIterations {
 		if around == nil {
-			if around = s.askUnit(s.neighbours(u)...); around == nil {
+			around = s.askUnit(s.neighbours(u)...)
+			if around == nil {
 				break
 			}
 		}
@@ -105,7 +110,9 @@ func (s *search) descend(u []float64, here Score, around []Score, squares bool) 
 			if s.negligible(cost(here), cost(scores[pick])) {
 				return points[pick], scores[pick], Converged
 			}
-			u, here, around = points[pick], scores[pick], nil
+			u = points[pick]
+			here = scores[pick]
+			around = nil
 			if pick == 0 && ahead {
 				around = scores[len(lambdas):]
 			}
@@ -129,7 +136,8 @@ func (s *search) neighbours(u []float64) [][]float64 {
 	points := make([][]float64, len(u))
 	for i, b := range s.Bounds {
 		points[i] = slices.Clone(u)
-		if points[i][i] += step; points[i][i] > b.unitRange().Hi {
+		points[i][i] += step
+		if points[i][i] > b.unitRange().Hi {
 			points[i][i] = u[i] - step
 		}
 	}

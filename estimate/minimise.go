@@ -163,7 +163,8 @@ func (o *Options) resolve(p Problem) (method, error) {
 			return m, errors.New("the genetic method needs finite bounds")
 		}
 		if o.Differential {
-			m.run, o.Spread = differential, cmp.Or(o.Spread, 1)
+			m.run = differential
+			o.Spread = cmp.Or(o.Spread, 1)
 			o.MaxIterations = cmp.Or(o.MaxIterations, differentialGenerations*len(p.Bounds))
 		}
 		o.MaxIterations = cmp.Or(o.MaxIterations, generations)
@@ -222,7 +223,9 @@ func gather(searches []*search) (Result, error) {
 		}
 	}
 	r := all[best]
-	r.StartCost, r.Evaluations, r.Searches = all[0].StartCost, evaluations, all
+	r.StartCost = all[0].StartCost
+	r.Evaluations = evaluations
+	r.Searches = all
 	return r, nil
 }
 
@@ -248,7 +251,8 @@ func (s *search) ask(points ...[]float64) []Score {
 	if s.cancelled || s.best.Evaluations >= s.MaxEvaluations {
 		return nil
 	}
-	if s.cancelled = !s.yield(points); s.cancelled {
+	s.cancelled = !s.yield(points)
+	if s.cancelled {
 		return nil
 	}
 	return s.told

@@ -31,7 +31,8 @@ func nelderMead(s *search) Stop {
 	shape := make(simplex, len(corners))
 	costs := make([]float64, len(corners))
 	for i, z := range corners {
-		shape[i], costs[i] = vertex{z, scores[i].Cost}, scores[i].Cost
+		shape[i] = vertex{z, scores[i].Cost}
+		costs[i] = scores[i].Cost
 	}
 	shape.sort()
 	method := &optimize.NelderMead{
@@ -40,7 +41,8 @@ func nelderMead(s *search) Stop {
 	}
 	// The method is driven directly, because optimize.Minimize would run the
 	// objective on another goroutine.
-	operations, results := make(chan optimize.Task), make(chan optimize.Task)
+	operations := make(chan optimize.Task)
+	results := make(chan optimize.Task)
 	method.Init(len(s.start), 1)
 	go method.Run(operations, results, []optimize.Task{{
 		Op: optimize.FuncEvaluation, Location: &optimize.Location{X: slices.Clone(shape[0].z), F: shape[0].cost},
@@ -69,7 +71,8 @@ func nelderMead(s *search) Stop {
 			if s.collapsed(shape) {
 				return Converged
 			}
-			if iterations++; iterations >= s.MaxIterations {
+			iterations++
+			if iterations >= s.MaxIterations {
 				return Budget
 			}
 		case task.Op == optimize.MethodDone:
@@ -106,7 +109,8 @@ func (s *search) askSimplex(points ...[]float64) []Score {
 	scores := make([]Score, len(points))
 	for i, x := range points {
 		if !slices.Equal(x, convert(s.Bounds, x, Bound.clamp)) {
-			if s.best.Evaluations++; s.best.Evaluations > s.MaxEvaluations {
+			s.best.Evaluations++
+			if s.best.Evaluations > s.MaxEvaluations {
 				return nil
 			}
 			scores[i].Cost = math.Inf(1)
@@ -126,7 +130,8 @@ func (s *search) collapsed(shape simplex) bool {
 	for _, v := range shape[1:] {
 		size = max(size, floats.Distance(v.z, shape[0].z, math.Inf(1)))
 	}
-	best, worst := shape[0].cost, shape[len(shape)-1].cost
+	best := shape[0].cost
+	worst := shape[len(shape)-1].cost
 	if s.Fminsearch {
 		return size <= fminsearchTolerance && worst-best <= fminsearchTolerance
 	}

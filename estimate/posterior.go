@@ -40,7 +40,9 @@ type Marginal struct {
 func (m Marginal) Converged() bool { return m.RHat <= MostRHat && m.Effective >= LeastEffective }
 
 // Quantile is the value that a share p of the draws lie below.
-func (m Marginal) Quantile(p float64) float64 { return stat.Quantile(p, stat.Empirical, m.sorted, nil) }
+func (m Marginal) Quantile(p float64) float64 {
+	return stat.Quantile(p, stat.Empirical, m.sorted, nil)
+}
 
 // Interval is a central one that holds a share Level of the posterior. Short chains
 // see too little of the tails, so it holds more of the draws where few are effective.
@@ -79,7 +81,8 @@ func (p Posterior) Marginal(f func(x []float64) float64) Marginal {
 // diagnose returns R-hat and the effective number of draws, summing the
 // autocorrelations in pairs while they are positive (Geyer 1992). It centres each chain.
 func diagnose(chains [][]float64) (rHat, effective float64) {
-	n, count := float64(len(chains[0])), float64(len(chains))
+	n := float64(len(chains[0]))
+	count := float64(len(chains))
 	means := make([]float64, len(chains))
 	for c, chain := range chains {
 		means[c] = stat.Mean(chain, nil)

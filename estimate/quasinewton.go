@@ -41,7 +41,8 @@ func quasiNewton(s *search) Stop {
 			fresh = true
 			continue
 		}
-		if idle++; !s.negligible(cost, nextCost) {
+		idle++
+		if !s.negligible(cost, nextCost) {
 			idle = 0
 		}
 		if idle == 3 {
@@ -89,7 +90,8 @@ func (s *search) gradient(u []float64, cost float64) []float64 {
 func (s *search) lineSearch(model bfgs, cost float64) (next []float64, nextCost float64, ok bool) {
 	d := model.Step(0)
 	floats.Sub(d, model.Point)
-	slope, length := floats.Dot(d, model.Gradient), floats.Norm(d, math.Inf(1))
+	slope := floats.Dot(d, model.Gradient)
+	length := floats.Norm(d, math.Inf(1))
 	for t, tries := min(1, 2*s.Spread/length), 0; slope < 0 && t*length > s.Resolution && tries < 12; tries++ {
 		next = floats.AddScaledTo(make([]float64, len(d)), model.Point, t, d)
 		score := s.askUnit(next)

@@ -235,7 +235,8 @@ func (s *sampler) follow(typical []visit) {
 	slices.Sort(misfits)
 	s.usualMisfit = misfits[len(misfits)/2]
 	for c := range s.chains {
-		here, next := &s.chains[c].here, &s.chains[c].next
+		here := &s.chains[c].here
+		next := &s.chains[c].next
 		here.place = s.guide.placeAt(here.u)
 		next.place = s.guide.placeAt(here.u)
 		here.freshChance = s.freshChance(here)

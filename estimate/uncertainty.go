@@ -89,7 +89,9 @@ func Linearise(jacobian *mat.Dense) (Linear, error) {
 	var left, right mat.Dense
 	svd.UTo(&left)
 	svd.VTo(&right)
-	l, rank, values := Linear{n: n}, svd.Rank(flatShare), svd.Values(nil)
+	l := Linear{n: n}
+	rank := svd.Rank(flatShare)
+	values := svd.Values(nil)
 	for k := rank; k < n; k++ {
 		l.Flat = append(l.Flat, mat.Col(nil, k, &right))
 	}

@@ -28,7 +28,9 @@ func (s Series) withPressure() []float64 {
 // Unrelated series give about one over the number of segments.
 func (a *analysis) coherence() {
 	const leastSegments = 4
-	s, o, names := a.series, a.options, []string{BRSCoherenceLF, BRSCoherenceHF}
+	s := a.series
+	o := a.options
+	names := []string{BRSCoherenceLF, BRSCoherenceHF}
 	if s.Systolic == nil {
 		a.null(noPressure, names...)
 		return
@@ -73,10 +75,12 @@ func (a *analysis) alphaIndex() {
 		rr, why := a.bandPower(spectra[0], b, seconds, least)
 		pressure := spectra[1].Power(b)
 		if !math.IsNaN(rr) && pressure < rounding*rounding {
-			rr, why = math.NaN(), "systolic pressure does not vary"
+			rr = math.NaN()
+			why = "systolic pressure does not vary"
 		}
 		v := math.Sqrt(rr / pressure)
-		if a.set(name, v, why); math.IsNaN(v) {
+		a.set(name, v, why)
+		if math.IsNaN(v) {
 			a.null(why, BRSAlpha)
 		}
 		return v
@@ -104,7 +108,8 @@ func (a *analysis) sequences() {
 		if i == s.Len() || !s.IsValid(i) || !s.IsValid(i-1) {
 			return 0
 		}
-		dp, dr := s.Systolic[i]-s.Systolic[i-1], s.RR[i]-s.RR[i-1]
+		dp := s.Systolic[i] - s.Systolic[i-1]
+		dr := s.RR[i] - s.RR[i-1]
 		switch {
 		case dp >= leastPressureStep-rounding && dr >= leastIntervalStep-rounding:
 			return 1

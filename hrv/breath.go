@@ -66,7 +66,8 @@ func (b Breath) Swing() float64 {
 func (b Breath) crest() float64 {
 	const points = 64
 	best, height := 0.0, math.Inf(-1)
-	turn, step := complex(1, 0), circle.At(1.0/points)
+	turn := complex(1, 0)
+	step := circle.At(1.0 / points)
 	for j := range points {
 		if h := b.at(turn); h > height {
 			best, height = float64(j)/points, h
@@ -77,7 +78,8 @@ func (b Breath) crest() float64 {
 		var slope, bend float64
 		for i, c := range b.Shifted(best).Harmonics {
 			k := float64(i + 1)
-			slope, bend = slope-k*imag(c), bend-k*k*real(c)
+			slope -= k * imag(c)
+			bend -= k * k * real(c)
 		}
 		if bend < 0 {
 			best -= max(-1.0/points, min(slope/bend/(2*math.Pi), 1.0/points))
@@ -145,7 +147,8 @@ func AverageBreath(breaths []Breath) Breath {
 		if b.IsZero() {
 			continue
 		}
-		if n++; n == 1 {
+		n++
+		if n == 1 {
 			sum = b
 			continue
 		}

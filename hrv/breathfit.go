@@ -103,7 +103,9 @@ func validBeats(s Series, column []float64) breathBeats {
 	b := breathBeats{rows: make([]int, 0, n), t: make([]float64, 0, n), y: make([]float64, 0, n)}
 	for i, rr := range s.RR {
 		if s.IsValid(i) && rr > 0 && (column == nil || !math.IsNaN(column[i])) {
-			b.rows, b.t, b.y = append(b.rows, i), append(b.t, s.End[i]), append(b.y, rr)
+			b.rows = append(b.rows, i)
+			b.t = append(b.t, s.End[i])
+			b.y = append(b.y, rr)
 		}
 	}
 	if len(b.y) > 0 {
@@ -139,7 +141,8 @@ func (b breathBeats) measured(s Series) (Breath, phased, error) {
 	for i, row := range b.rows {
 		phase[i] = s.Breath[row]
 		if i > 0 && row == b.rows[i-1]+1 && phase[i] >= phase[i-1] {
-			breaths, seconds = breaths+phase[i]-phase[i-1], seconds+b.t[i]-b.t[i-1]
+			breaths = breaths + phase[i] - phase[i-1]
+			seconds = seconds + b.t[i] - b.t[i-1]
 		}
 	}
 	if err := b.checkRate(breaths / seconds); err != nil {
@@ -165,7 +168,8 @@ func (b breathBeats) steady(hz float64) []float64 {
 // largest. Fourier sums find the peak, and the fit's own power its summit, which
 // is exact for a wave that repeats.
 func (b breathBeats) steadyRate(hz float64) float64 {
-	lo, hi := hz*(1-rateSlack), min(hz*(1+rateSlack), (1-1e-9)*resolvable/b.spacing)
+	lo := hz * (1 - rateSlack)
+	hi := min(hz*(1+rateSlack), (1-1e-9)*resolvable/b.spacing)
 	power, step := b.scan(lo, hi, min(2, b.harmonics(hi)))
 	rate := lo + float64(floats.MaxIdx(power))*step
 	explained := func(hz float64) float64 {
@@ -174,7 +178,9 @@ func (b breathBeats) steadyRate(hz float64) float64 {
 	}
 	at := rate
 	for _, h := range [2]float64{step, step / 8} { // the vertex of a parabola
-		left, mid, right := explained(at-h), explained(at), explained(at+h)
+		left := explained(at - h)
+		mid := explained(at)
+		right := explained(at + h)
 		if bend := 2*mid - left - right; bend > 0 {
 			at = max(lo, min(at+max(-step, min(h*(right-left)/(2*bend), step)), hi))
 		}

@@ -44,13 +44,15 @@ func (b breathBeats) centre(hz float64) float64 {
 	// Short pieces keep the cost in proportion to the length.
 	pieces := int(math.Ceil(b.span() * hz / 50))
 	for k := range pieces {
-		from, to := k*len(b.t)/pieces, (k+1)*len(b.t)/pieces
+		from := k * len(b.t) / pieces
+		to := (k + 1) * len(b.t) / pieces
 		if to <= from {
 			continue
 		}
 		power, step := breathBeats{t: b.t[from:to], y: b.y[from:to], spacing: b.spacing}.scan(lo, hz*(1+wanderSlack), 1)
 		for j, p := range power {
-			sum, weight = sum+p*p*(lo+float64(j)*step), weight+p*p
+			sum += p * p * (lo + float64(j)*step)
+			weight += p * p
 		}
 	}
 	if !(weight > 0) {

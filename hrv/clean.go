@@ -32,14 +32,16 @@ type CleanOptions struct {
 func (o CleanOptions) WithDefaults() CleanOptions {
 	o.Mode = cmp.Or(o.Mode, CleanFlag)
 	if o.Mode != CleanNone {
-		o.MinRR, o.MaxRR = cmp.Or(o.MinRR, 300), cmp.Or(o.MaxRR, 2000)
+		o.MinRR = cmp.Or(o.MinRR, 300)
+		o.MaxRR = cmp.Or(o.MaxRR, 2000)
 	}
 	return o
 }
 
 // Check reports the first setting that cannot be used.
 func (o CleanOptions) Check() error {
-	switch o = o.WithDefaults(); {
+	o = o.WithDefaults()
+	switch {
 	case o.Mode == CleanNone && (o.MinRR != 0 || o.MaxRR != 0):
 		return fmt.Errorf("interval limits do not apply when cleaning is %q, which keeps every positive interval", o.Mode)
 	case o.Mode == CleanNone:
@@ -139,7 +141,8 @@ func classify(s Series, o CleanOptions) ([]Flag, []float64) {
 	flags := presence(s)
 	rr := make([]float64, s.Len())
 	for i, v := range s.RR {
-		if rr[i] = v; flags[i] != Valid {
+		rr[i] = v
+		if flags[i] != Valid {
 			rr[i] = math.NaN()
 		}
 	}

@@ -61,7 +61,8 @@ func onGrid(sorted []float64, tick, slack float64) (distinct int, ok bool) {
 	for _, v := range sorted {
 		k := math.Round(v / tick)
 		if !(math.Abs(v-k*tick) <= slack) {
-			if spare--; spare < 0 {
+			spare--
+			if spare < 0 {
 				return 0, false
 			}
 		} else if k != last {

@@ -60,7 +60,8 @@ func init() {
 	for i, f := range families {
 		for _, c := range f.columns {
 			c.family = i
-			if columnByName[c.Name] = c; c.Set == StandardSet || c.Costly {
+			columnByName[c.Name] = c
+			if c.Set == StandardSet || c.Costly {
 				columns = append(columns, c)
 			} else {
 				added = append(added, c)

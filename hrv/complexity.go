@@ -62,7 +62,8 @@ func (a *analysis) multiscale() {
 			for i := range means {
 				means[i] = stat.Mean(run[i*scale:(i+1)*scale], nil)
 			}
-			coarse, templates = append(coarse, means), templates+max(0, len(means)-2)
+			coarse = append(coarse, means)
+			templates = templates + max(0, len(means)-2)
 		}
 		if name := entropyName(scale); a.has(templates, leastTemplates, fmt.Sprintf("templates of three means of %d valid intervals", scale), name) && a.varies(name) {
 			sample, _ := nonlinear.Entropies(coarse, a.options.EntropyTolerance*a.sd)

@@ -18,7 +18,9 @@ const (
 func correct(s Series, typical []float64, o CleanOptions) (Series, int) {
 	out := Series{End: make([]float64, 0, s.Len()), RR: make([]float64, 0, s.Len()), Flags: make([]Flag, 0, s.Len())}
 	add := func(end, rr float64, flag Flag, source int) {
-		out.End, out.RR, out.Flags = append(out.End, end), append(out.RR, rr), append(out.Flags, flag)
+		out.End = append(out.End, end)
+		out.RR = append(out.RR, rr)
+		out.Flags = append(out.Flags, flag)
 		out.Systolic, out.Diastolic = appendFrom(out.Systolic, s.Systolic, source), appendFrom(out.Diastolic, s.Diastolic, source)
 		out.Breath = appendFrom(out.Breath, s.Breath, source)
 		if s.Kept != nil {

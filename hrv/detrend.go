@@ -18,7 +18,9 @@ func (s Series) detrended(lambda float64) Series {
 	var t, rr []float64
 	for i, v := range s.RR {
 		if s.IsValid(i) && (len(t) == 0 || s.End[i] >= t[len(t)-1]) {
-			rows, t, rr = append(rows, i), append(t, s.End[i]), append(rr, v)
+			rows = append(rows, i)
+			t = append(t, s.End[i])
+			rr = append(rr, v)
 		}
 	}
 	trend := spectral.Trend(t, rr, lambda)

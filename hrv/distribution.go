@@ -23,7 +23,8 @@ func (a *analysis) rates() {
 			for _, v := range run[:beats] {
 				rate += 60000 / v / beats
 			}
-			least, most = min(least, rate), max(most, rate)
+			least = min(least, rate)
+			most = max(most, rate)
 		}
 	}
 	a.set(MinHR, least, "needs 5 neighbouring valid intervals")
@@ -49,6 +50,7 @@ func (a *analysis) distribution() {
 		counts[k]++
 		fullest = max(fullest, counts[k])
 	}
-	mode, extent := numeric.Median(rr)/1000, (floats.Max(rr)-floats.Min(rr))/1000
+	mode := numeric.Median(rr) / 1000
+	extent := (floats.Max(rr) - floats.Min(rr)) / 1000
 	a.set(StressIndex, math.Sqrt(100*float64(fullest)/float64(a.n)/(2*mode*extent)), overflow)
 }

@@ -25,7 +25,8 @@ func EstimateSpectrum(s Series, o Options) (Spectrum, error) {
 // does: Hann segments of the given length (or all of a shorter x) that overlap by
 // half, each less its mean, with the incomplete tail dropped.
 func Welch(x []float64, rate float64, length int) (Spectrum, error) {
-	if length = min(length, len(x)); length < 2 || !(rate > 0) {
+	length = min(length, len(x))
+	if length < 2 || !(rate > 0) {
 		return Spectrum{}, errors.New("a Welch spectrum needs segments of two samples or more, and a rate above zero")
 	}
 	d := spectral.WelchEven(x, rate, length)
@@ -72,8 +73,10 @@ func estimate(ctx context.Context, s Series, column []float64, o Options) (Spect
 	if s.Len() == 0 {
 		return estimateBlock(s, column, o)
 	}
-	start, span := s.End[0], s.End[s.Len()-1]-s.End[0]
-	length, most := o.BlockSeconds(span), o.mostInBlock()
+	start := s.End[0]
+	span := s.End[s.Len()-1] - s.End[0]
+	length := o.BlockSeconds(span)
+	most := o.mostInBlock()
 	if !(length < span) {
 		return estimateBlock(s, column, o)
 	}
@@ -96,7 +99,8 @@ func estimate(ctx context.Context, s Series, column []float64, o Options) (Spect
 			bin.Low = min(bin.Low, o.HF.High-sum.Step/2)
 			sum.Density[k] += seconds * spectrum.Power(bin) / (bin.High - bin.Low)
 		}
-		weight, sum.Limit = weight+seconds, max(sum.Limit, spectrum.Limit)
+		weight += seconds
+		sum.Limit = max(sum.Limit, spectrum.Limit)
 	}
 	if weight == 0 {
 		return Spectrum{}, fmt.Errorf("needs a block of %.0f s with %g s of valid intervals, which cover half of their span; try windows", length, leastSeconds)
@@ -160,12 +164,17 @@ func gather(s Series, column []float64) (spectral.Beats, error) {
 			} else {
 				for k := 1.0; k < steps; k++ {
 					b.Absent = append(b.Absent, len(b.Y))
-					b.T, b.Y = append(b.T, s.End[last]+gap*k/steps), append(b.Y, 0)
+					b.T = append(b.T, s.End[last]+gap*k/steps)
+					b.Y = append(b.Y, 0)
 				}
 			}
 		}
-		b.T, b.Y = append(b.T, s.End[i]), append(b.Y, v)
-		n, last, covered, sum = n+1, i, covered+s.RR[i]/1000, sum+v
+		b.T = append(b.T, s.End[i])
+		b.Y = append(b.Y, v)
+		n++
+		last = i
+		covered += s.RR[i] / 1000
+		sum += v
 	}
 	if n < 16 {
 		return b, fmt.Errorf("needs 16 valid intervals, has %d", n)

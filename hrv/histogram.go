@@ -43,7 +43,8 @@ func triangleFoot(side []float64) int {
 	var sum, moment float64 // of the bins between the top and the foot
 	for foot := 2; foot <= 2*len(side); foot++ {
 		if k := foot - 1; k < len(side) {
-			sum, moment = sum+side[k], moment+float64(k)*side[k]
+			sum += side[k]
+			moment += float64(k) * side[k]
 		}
 		// The squared error, less its value for a foot at 1.
 		w := float64(foot)

@@ -36,7 +36,8 @@ func (m Measures) Pack() Measures {
 // Unpack undoes Pack.
 func (m Measures) Unpack() Measures {
 	if p := m.packed; p != nil {
-		m.Values, m.packed = make(map[string]float64, len(p.values)), nil
+		m.Values = make(map[string]float64, len(p.values))
+		m.packed = nil
 		for name, i := range p.places {
 			m.Values[name] = p.values[i]
 		}

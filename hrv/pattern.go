@@ -54,7 +54,8 @@ func (a *analysis) fragmentation() {
 				turns++
 			}
 		}
-		from, to := blindReach, len(changes)-blindReach
+		from := blindReach
+		to := len(changes) - blindReach
 		if k == 0 {
 			from = 0
 		}

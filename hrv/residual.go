@@ -48,7 +48,8 @@ func (p phased) track(s Series) breathphase.Track {
 	for i, row := range p.rows {
 		times[i] = s.End[row]
 	}
-	known, phases := breathphase.NewTrack(times, p.phase), make([]float64, s.Len())
+	known := breathphase.NewTrack(times, p.phase)
+	phases := make([]float64, s.Len())
 	for i, t := range s.End {
 		phases[i], _ = known.At(t)
 	}

@@ -49,7 +49,8 @@ func (a *analysis) peakToValley() {
 func inhalationPhases(s Series, hz float64) ([]float64, error) {
 	if hz == 0 && s.Breath == nil {
 		var slow bool
-		if hz, slow = SlowPace(s); !slow {
+		hz, slow = SlowPace(s)
+		if !slow {
 			return nil, errors.New("needs a breathing channel or a declared pace, to tell inhaling from exhaling")
 		}
 	}
@@ -82,14 +83,17 @@ func scoreBreath(s Series, phases []float64, first int) (score float64, whole bo
 	// The heart follows the breath late, so each half's window stays open this much (s) longer.
 	const lag = 0.75
 	breath := math.Floor(phases[first])
-	shortest, longest := math.Inf(1), math.Inf(-1)
+	shortest := math.Inf(1)
+	longest := math.Inf(-1)
 	for i := first; i+1 < s.Len() && !math.IsNaN(phases[i+1]); i++ {
 		phase := phases[i] - breath
 		lagged := phase - lag*(phases[i]-phases[i-1])/(s.End[i]-s.End[i-1])
 		if lagged >= 1 {
 			return max(0, longest-shortest), true
 		}
-		before, here, after := s.RR[i-1], s.RR[i], s.RR[i+1]
+		before := s.RR[i-1]
+		here := s.RR[i]
+		after := s.RR[i+1]
 		switch {
 		case lagged < 0.5 && here < before && here <= after && here < shortest:
 			shortest, longest = here, math.Inf(-1)

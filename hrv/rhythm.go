@@ -63,7 +63,8 @@ func irregularShare(rr []float64) float64 {
 	for k := range blocks {
 		block := rr[k*len(rr)/blocks : (k+1)*len(rr)/blocks]
 		seconds := FromIntervals(block).ValidSeconds()
-		if all += seconds; disordered(block) {
+		all += seconds
+		if disordered(block) {
 			irregular += seconds
 		}
 	}
@@ -74,7 +75,8 @@ func irregularShare(rr []float64) float64 {
 // lag, the two differ widely and their ranks are unrelated. Deep sinus arrhythmia
 // and bigeminy differ as widely from beat to beat, but repeat.
 func disordered(rr []float64) bool {
-	sorted, ranks := slices.Sorted(slices.Values(rr)), make([]float64, len(rr))
+	sorted := slices.Sorted(slices.Values(rr))
+	ranks := make([]float64, len(rr))
 	for i, v := range rr {
 		rank, _ := slices.BinarySearch(sorted, v)
 		ranks[i] = float64(rank)

@@ -65,10 +65,14 @@ func (s Spectrum) Highest(b Band) float64 {
 func (s Spectrum) summit(lo, hi float64) (x, height float64) {
 	x = math.NaN()
 	for k := max(1, int(lo)); k <= min(int(hi)+1, len(s.Density)-2); k++ {
-		left, mid, right := s.Density[k-1], s.Density[k], s.Density[k+1]
+		left := s.Density[k-1]
+		mid := s.Density[k]
+		right := s.Density[k+1]
 		if mid > 0.7*height && mid > left && mid >= right {
 			// The root of the density is closer to a parabola than the density is.
-			left, mid, right = math.Sqrt(left), math.Sqrt(mid), math.Sqrt(right)
+			left = math.Sqrt(left)
+			mid = math.Sqrt(mid)
+			right = math.Sqrt(right)
 			shift := (right - left) / (2 * (2*mid - left - right))
 			top := mid + (right-left)*shift/4
 			if at := float64(k) + shift; at >= lo && at <= hi && top*top > height {

@@ -43,8 +43,12 @@ func (a *analysis) moments() {
 	var over50, over20 int
 	for _, run := range a.runs {
 		for i := 1; i < len(run); i++ {
-			d, s := run[i]-run[i-1], run[i]+run[i-1]-2*a.mean
-			across, across2, along, along2 = across+d, across2+d*d, along+s, along2+s*s
+			d := run[i] - run[i-1]
+			s := run[i] + run[i-1] - 2*a.mean
+			across += d
+			across2 += d * d
+			along += s
+			along2 += s * s
 			if math.Abs(d) > 50+rounding {
 				over50++
 			}

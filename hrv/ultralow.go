@@ -28,13 +28,15 @@ func (a *analysis) ultraLow() {
 		a.null(tooShort(least, seconds), ULF)
 		return
 	}
-	start, span := s.Start(), s.End[s.Len()-1]-s.Start()
+	start := s.Start()
+	span := s.End[s.Len()-1] - s.Start()
 	if !(seconds >= span/2) {
 		a.null(fmt.Sprintf("needs valid intervals over half of the time, has %.0f%%", math.Floor(100*seconds/span)), ULF)
 		return
 	}
 	steps := fft.Size(int(stepsPerCycle * edge * span))
-	level, covered := make([]float64, steps), make([]float64, steps)
+	level := make([]float64, steps)
+	covered := make([]float64, steps)
 	for i, rr := range s.RR {
 		if s.IsValid(i) {
 			k := min(max(int((s.End[i]-rr/2000-start)/span*float64(steps)), 0), steps-1)

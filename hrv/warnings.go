@@ -112,7 +112,8 @@ func (s Spectrum) standingOut(b Band) (hz, prominence float64) {
 	for f := b.Low * (1 + peakWidth/3); f < b.High && f*(1+2*peakWidth) < s.Limit; f *= 1 + peakWidth/3 {
 		sides := max(density(Band{f * (1 - 4*peakWidth), f * (1 - peakWidth)}), density(Band{f * (1 + peakWidth), f * (1 + 4*peakWidth)}))
 		if ratio := density(around(f, peakWidth)) / sides; ratio > prominence {
-			hz, prominence = s.Highest(around(f, peakWidth)), ratio
+			hz = s.Highest(around(f, peakWidth))
+			prominence = ratio
 		}
 	}
 	if hz < b.Low || hz > b.High {
@@ -134,7 +135,8 @@ func cleaningWarning(s, cleaned Series, report CleanReport, clean CleanOptions, 
 		}
 	}
 	doubtful := report.Missing + report.Flagged() - trusting.Invalid()
-	before, after := Measure(trusting, o), Measure(cleaned, o)
+	before := Measure(trusting, o)
+	after := Measure(cleaned, o)
 	var moves []string
 	for _, name := range o.Only {
 		from, had := before.Get(name)

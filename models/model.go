@@ -39,7 +39,8 @@ const BreathPhase = "breath_phase"
 
 // BreathDrive returns the beats' measured breath as the Drive of a run in which they would start at the given time, s.
 func BreathDrive(beats hrv.Series, start float64) Signals {
-	times, offset := make([]float64, beats.Len()), start-beats.Start()
+	times := make([]float64, beats.Len())
+	offset := start - beats.Start()
 	for i, end := range beats.End {
 		times[i] = end + offset
 	}
@@ -140,7 +141,8 @@ func SimulateAll(ctx context.Context, m Model, runs []Run) []Outcome {
 	}
 	outcomes := make([]Outcome, len(runs))
 	for i, run := range runs {
-		if outcomes[i].Err = ctx.Err(); outcomes[i].Err == nil {
+		outcomes[i].Err = ctx.Err()
+		if outcomes[i].Err == nil {
 			outcomes[i].Output, outcomes[i].Err = m.Simulate(ctx, run)
 		}
 	}

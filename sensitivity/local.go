@@ -42,7 +42,8 @@ func Local(ctx context.Context, f Function, at Point) (LocalResult, error) {
 	for i, x := range at.X {
 		for _, sign := range []float64{1, -1} {
 			moved := slices.Clone(at.X)
-			if moved[i] = x * (1 + sign*at.Step); at.Lo != nil {
+			moved[i] = x * (1 + sign*at.Step)
+			if at.Lo != nil {
 				moved[i] = min(max(moved[i], at.Lo[i]), at.Hi[i])
 			}
 			points = append(points, moved)

@@ -40,7 +40,8 @@ func Morris(ctx context.Context, f Function, d Design) (MorrisResult, error) {
 		for _, i := range random.Perm(d.Inputs) {
 			x = slices.Clone(x)
 			x[i] = math.Mod(math.Round(3*x[i])+2, 4) / 3
-			moves[i], points = append(moves[i], len(points)), append(points, x)
+			moves[i] = append(moves[i], len(points))
+			points = append(points, x)
 		}
 	}
 	y, count, err := evaluate(ctx, f, points)

@@ -85,7 +85,8 @@ func bootstrap[T any](samples []T, seed uint64, statistic func([]T) float64) Ind
 	if len(samples) < fewest {
 		return none
 	}
-	random, drawn := rng.New(seed), make([]T, len(samples))
+	random := rng.New(seed)
+	drawn := make([]T, len(samples))
 	var estimates []float64
 	for range resamples {
 		for i := range drawn {

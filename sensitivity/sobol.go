@@ -41,7 +41,8 @@ func Sobol(ctx context.Context, f Function, d Design) (SobolResult, error) {
 	samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUnitUniform(2*d.Inputs, nil), Src: rng.New(d.Seed)}.Sample(design)
 	var points [][]float64
 	for s := range d.Samples {
-		a, b := design.RawRowView(s)[:d.Inputs], design.RawRowView(s)[d.Inputs:]
+		a := design.RawRowView(s)[:d.Inputs]
+		b := design.RawRowView(s)[d.Inputs:]
 		points = append(points, a, b)
 		for i := range a {
 			ab := slices.Clone(a)

@@ -17,10 +17,12 @@ var errNothingRead = errors.New("no recording could be read")
 
 // derive cuts each recording into splits, takes the models' inputs and the measures from each, and saves them.
 func (r *run) derive(ctx context.Context) error {
-	refs, intakes := make([]store.Ref, len(r.entries)), make([]cohort.Intake, len(r.entries))
+	refs := make([]store.Ref, len(r.entries))
+	intakes := make([]cohort.Intake, len(r.entries))
 	if err := r.read(ctx, func(_ context.Context, i int, recording data.Recording, refusal error) (err error) {
 		subject, refusal := r.subject(r.entries[i], recording, refusal)
-		intakes[i], refs[i] = cohort.IntakeOf(subject, refusal), store.Ref{Subject: subject.Input.Subject, Condition: subject.Input.Condition}
+		intakes[i] = cohort.IntakeOf(subject, refusal)
+		refs[i] = store.Ref{Subject: subject.Input.Subject, Condition: subject.Input.Condition}
 		refs[i].Key, err = store.SaveByContent(r.folder, subject)
 		return err
 	}); err != nil {

@@ -23,7 +23,10 @@ func (r *run) fit(context.Context) error {
 		if r.Settings.Fit == NoFit {
 			return nil
 		}
-		o.Method, o.Starts, o.Free, o.Solver = r.Settings.Fit, r.Settings.Starts, m.Free, m.Solver
+		o.Method = r.Settings.Fit
+		o.Starts = r.Settings.Starts
+		o.Free = m.Free
+		o.Solver = m.Solver
 		return func(ctx context.Context, obs models.Observation) (fit.Result, error) {
 			if failure := m.Unranked; failure != nil && m.NeedsChoice() {
 				return fit.Result{Status: failure.Status, Reason: failure.Reason, CostStart: fitted.None(), Cost: fitted.None()}, nil
@@ -65,7 +68,8 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 	for i, subject := range subjects {
 		for _, split := range subject.Splits {
 			if s := split.Split; split.Usable() {
-				trials, inputs = append(trials, r.trial(*m, split)), append(inputs, subject)
+				trials = append(trials, r.trial(*m, split))
+				inputs = append(inputs, subject)
 			} else {
 				exclusions = append(exclusions, fmt.Sprintf("%s, %.6g to %.6g s: %s", r.entries[i].Path, s.Start, s.Start+s.Length, s.Explain()))
 			}
@@ -79,7 +83,8 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 	}
 	var selection fit.Selection
 	if _, ownCost := m.Resting.(models.Fittable); !ownCost {
-		if selection = r.rank(ctx, m); m.NeedsChoice() {
+		selection = r.rank(ctx, m)
+		if m.NeedsChoice() {
 			m.Free = selection.Free
 		}
 	}
@@ -90,7 +95,10 @@ func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient
 		p, in := &outcomes[i], inputs[i].Input
 		trials[i].Features = true
 		*p, err = trials[i].Run(ctx, r.fitter(*m, search))
-		p.Subject, p.Condition, p.Notes, p.Synthetic = in.Subject, in.Condition, in.Notes, inputs[i].Synthetic
+		p.Subject = in.Subject
+		p.Condition = in.Condition
+		p.Notes = in.Notes
+		p.Synthetic = inputs[i].Synthetic
 		if lf := r.Settings.Measure.LF.Low; p.Inputs.SF < lf && protocol.TakesSF(m.Resting) {
 			p.Warnings = append(p.Warnings, fmt.Sprintf("before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", lf))
 		}

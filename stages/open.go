@@ -54,7 +54,8 @@ func (o OpenOptions) open(ctx context.Context, dir string, record store.Record) 
 // open reads the study that r.record names.
 func (r *run) open(ctx context.Context) (study results.Study, err error) {
 	o := store.RowOptions{Workers: r.Workers, Packed: r.Compact, Predictions: true}
-	if r.head, study, err = r.record.Open(ctx, r.folder, o); err == nil {
+	r.head, study, err = r.record.Open(ctx, r.folder, o)
+	if err == nil {
 		err = json.Unmarshal(r.record.Settings, &r.Settings)
 	}
 	return r.complete(study), err

@@ -53,12 +53,14 @@ func (r *run) writeBeats(ctx context.Context, each func(context.Context, folder.
 		return err
 	}
 	refs := r.head.Index.Subjects
-	task, shown := r.Progress.Start("reporting", len(refs)), 0
+	task := r.Progress.Start("reporting", len(refs))
+	shown := 0
 	defer task.Done()
 	return r.tables(false).Beats(func(do func(store.Person) error) error {
 		done := 0
 		return each(ctx, r.folder, r.Workers, refs, func(p store.Person) error {
-			if done++; done > shown {
+			done++
+			if done > shown {
 				shown++
 				task.Add(1)
 			}
@@ -78,7 +80,8 @@ func (r *run) tables(synthetic bool) tabulate.Writer {
 }
 
 func (r *run) writePage(ctx context.Context) error {
-	study, validation := r.summary.Results, r.summary.Validation
+	study := r.summary.Results
+	validation := r.summary.Validation
 	gallery, err := r.head.Index.Splits(ctx, r.folder, r.Workers, report.Wanted(study, validation))
 	if err != nil {
 		return err
@@ -138,7 +141,8 @@ func Report(ctx context.Context, dir string, o ReportOptions) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	r.summary, r.figures = Summarise(study), o.Figures
+	r.summary = Summarise(study)
+	r.figures = o.Figures
 	if o.Tables != nil {
 		r.Settings.Tables = o.Tables
 	}

@@ -35,11 +35,13 @@ func (r *run) sensitivity(ctx context.Context) error {
 			Seed  uint64
 		}{r.madeBy(*m), *m, r.Settings.Seed})
 		r.head.Index.Rankings[i] = key
-		if rankings[i], err = folder.Load[ranking](r.folder, key); err == nil {
+		rankings[i], err = folder.Load[ranking](r.folder, key)
+		if err == nil {
 			return nil
 		}
 		selection := r.rank(ctx, m)
-		if rankings[i] = (ranking{selection.Rows(), selection.Free}); m.Unranked != nil {
+		rankings[i] = (ranking{selection.Rows(), selection.Free})
+		if m.Unranked != nil {
 			return nil
 		}
 		return folder.Save(r.folder, key, rankings[i])

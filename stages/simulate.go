@@ -23,7 +23,8 @@ func (r *run) simulate(ctx context.Context) error {
 	}
 	task := r.Progress.Start(name, r.intake.Usable*len(r.models))
 	work, err := store.Complete(ctx, r.folder, r.Workers, r.head.Index.Subjects, r.jobs, func() { task.Add(1) })
-	if task.Done(); err != nil {
+	task.Done()
+	if err != nil {
 		return err
 	}
 	r.record.Work = work
@@ -31,7 +32,8 @@ func (r *run) simulate(ctx context.Context) error {
 	if work.Resumed > 0 {
 		message += fmt.Sprintf("; %s went on from a checkpoint", words.Count(work.Resumed, "fit"))
 	}
-	if r.Progress.Note(message); work.Damaged > 0 {
+	r.Progress.Note(message)
+	if work.Damaged > 0 {
 		r.Progress.Warn(fmt.Sprintf("redid %s that failed the checksum", words.Count(work.Damaged, "damaged unit")))
 	}
 	return r.reportBeats(ctx)
@@ -39,7 +41,8 @@ func (r *run) simulate(ctx context.Context) error {
 
 func (r *run) trial(m roster.Model, split store.Split) protocol.Trial {
 	t := protocol.NewTrial(m.Resting, split.Split, split.Measures, r.Settings.Seed, m.Set)
-	t.Solver, t.Measure = m.Solver, r.Settings.Measure
+	t.Solver = m.Solver
+	t.Measure = r.Settings.Measure
 	return t
 }
 
@@ -62,7 +65,8 @@ func (r *run) jobs(subject store.Subject) (jobs []store.Job) {
 		}
 		next := predictedFrom(split, subject)
 		for _, m := range r.models {
-			t, key := r.trial(m, split), results.Key{Subject: subject.Input.Subject, Condition: subject.Input.Condition, Split: split.Split.Number, Model: m.Spec.Name}
+			t := r.trial(m, split)
+			key := results.Key{Subject: subject.Input.Subject, Condition: subject.Input.Condition, Split: split.Split.Number, Model: m.Spec.Name}
 			sharer, _ := m.Resting.(store.LaneSharer)
 			jobs = append(jobs, store.Job{
 				Sharer: sharer,

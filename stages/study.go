@@ -113,12 +113,14 @@ func (s Study) plan() (*run, error) {
 	if err = cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), designErr, err); err != nil {
 		return nil, &SettingsError{err}
 	}
-	r.entries, r.head.Index.Conditions = s.Shard.Of(s.Cohort.Entries), s.Cohort.Conditions
+	r.entries = s.Shard.Of(s.Cohort.Entries)
+	r.head.Index.Conditions = s.Cohort.Conditions
 	r.breathing, _ = models.ParseBreathing(s.Settings.Breathing)
 
 	method := store.Method{Versions: provenance.Versions(fit.Version)}
 	for _, m := range r.models {
-		r.head.Index.Specs, method.Models = append(r.head.Index.Specs, m.Spec), append(method.Models, m.Spec.Name)
+		r.head.Index.Specs = append(r.head.Index.Specs, m.Spec)
+		method.Models = append(method.Models, m.Spec.Name)
 		method.Versions["model "+m.Spec.Name] = m.Spec.Version
 	}
 	method.Settings, err = json.Marshal(s.Settings)

@@ -71,7 +71,8 @@ func Submit(ctx context.Context, study Study, o SubmitOptions) (Submission, erro
 	p.Progress.Note(fmt.Sprintf("%d of %s to run, then the merge", len(left.Shards), words.Count(o.Shards, "shard")))
 	p.warnOfReplacing()
 	var s Submission
-	if s.Jobs, err = p.slurmJobs(o, left.Shards); err != nil || o.DryRun {
+	s.Jobs, err = p.slurmJobs(o, left.Shards)
+	if err != nil || o.DryRun {
 		return s, err
 	}
 	if err := wanted.Prepare(ctx, p.folder, o.Shards, left); err != nil {
@@ -144,7 +145,9 @@ func (p *run) queue(ctx context.Context, s *Submission) (ids []string, err error
 			return ids, err
 		}
 		number, cluster, _ := strings.Cut(id, ";")
-		ids, s.IDs, s.Cluster = append(ids, id), append(s.IDs, number), cluster
+		ids = append(ids, id)
+		s.IDs = append(s.IDs, number)
+		s.Cluster = cluster
 		p.Progress.Note(fmt.Sprintf("submitted %s as job %s", s.Jobs[i].Name, strings.Replace(id, ";", " on the cluster ", 1)))
 		if err := p.folder.WriteJSON(jobsFile, ids); err != nil {
 			return ids, err

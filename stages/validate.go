@@ -33,7 +33,8 @@ func (r *run) validate(ctx context.Context) error {
 		return err
 	}
 	r.head.Cautions = append(r.head.Cautions, whole.Warnings()...)
-	if r.record.Synthetic = whole.Synthetic > 0; r.record.Synthetic && whole.Synthetic < whole.Read {
+	r.record.Synthetic = whole.Synthetic > 0
+	if r.record.Synthetic && whole.Synthetic < whole.Read {
 		r.head.Cautions = append(r.head.Cautions, fmt.Sprintf("%d of the %d recordings are synthetic, so the whole study is marked as synthetic.", whole.Synthetic, whole.Read))
 	}
 	fittedModels := r.record.Models
@@ -73,7 +74,8 @@ func (r *run) rowOptions() store.RowOptions {
 func (r *run) complete(study results.Study) results.Study {
 	s := r.Settings
 	study.Info = s.info()
-	study.Synthetic, study.Build = r.record.Synthetic, r.record.Build.Version
+	study.Synthetic = r.record.Synthetic
+	study.Build = r.record.Build.Version
 	if conditions := r.head.Index.Conditions; len(conditions) > 0 {
 		study.Reference = cmp.Or(s.Reference, conditions[0])
 	}

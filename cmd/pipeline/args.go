@@ -64,7 +64,8 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 			}
 		}
 		name = flag.Names()[0]
-		if flags = append(flags, "--"+name+"="+value); !slices.Contains(given[name], value) || len(given[name]) > 1 {
+		flags = append(flags, "--"+name+"="+value)
+		if !slices.Contains(given[name], value) || len(given[name]) > 1 {
 			given[name] = append(given[name], value)
 		}
 	}

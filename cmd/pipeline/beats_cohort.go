@@ -50,7 +50,8 @@ func (r beatsRun) index() error {
 func (r beatsRun) reviewEach() (rows []review.Summary, refused []data.Omitted, err error) {
 	entries := r.cohort.Entries
 	stems := fileStems(entries)
-	summaries, refusals := make([]review.Summary, len(entries)), make([]error, len(entries))
+	summaries := make([]review.Summary, len(entries))
+	refusals := make([]error, len(entries))
 	log := newProgress(r.c)
 	task := log.Start("reading", len(entries))
 	defer task.Done()
@@ -92,7 +93,8 @@ func (r beatsRun) review(ctx context.Context, entry data.Entry, stem string) (re
 	}
 	doc := review.New(list.Recording)
 	summary := doc.Summary()
-	summary.Subject, summary.Condition = entry.Subject, entry.Condition
+	summary.Subject = entry.Subject
+	summary.Condition = entry.Condition
 	if r.batch == nil {
 		return summary, nil, nil
 	}

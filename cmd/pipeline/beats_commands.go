@@ -17,7 +17,8 @@ import (
 // They repeat this command's flags, since the times of the edits depend on them.
 func (r beatsRun) commands(entry data.Entry, stem string) review.Commands {
 	edits := stem + "-edits.csv"
-	earlier, byFlag := entry.Edits, r.options.Input.Edits != ""
+	earlier := entry.Edits
+	byFlag := r.options.Input.Edits != ""
 	if earlier != "" {
 		edits = strings.TrimSuffix(earlier, filepath.Ext(earlier)) + ".csv"
 	}
@@ -41,7 +42,8 @@ func (r beatsRun) commands(entry data.Entry, stem string) review.Commands {
 		advice += fmt.Sprintf("Put that file in the place of %s. Then run:", edits)
 	case r.isCohort() && !entry.InTable():
 		editsFlag = []string{"--edits", edits}
-		input, out = entry.Path, filepath.Clean(out)+"-"+stem
+		input = entry.Path
+		out = filepath.Clean(out) + "-" + stem
 		advice += fmt.Sprintf("For the whole cohort, name that file in a cohort table's column edits. For this recording alone, move it to %s, and run:", folderInWords(edits))
 	default:
 		editsFlag = []string{"--edits", edits}

@@ -144,7 +144,8 @@ func (f *studyFile) decode() (top tomlTable, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("--config: %w", err)
 	}
-	if f.text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), raw); err != nil || !utf8.Valid(f.text) {
+	f.text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
+	if err != nil || !utf8.Valid(f.text) {
 		return nil, fmt.Errorf("%s is in a legacy code page; save it as UTF-8", f.path)
 	}
 	err = toml.Unmarshal(f.text, &top)

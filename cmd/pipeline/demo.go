@@ -29,9 +29,12 @@ func exportDemo(c *cli.Context) error {
 	if c.Args().Present() || out == "" {
 		return usagef("demo takes no argument; name the folder with --out")
 	}
-	source, table, command := data.DemoFiles(), filepath.Join(out, "cohort.csv"), "--demo"
+	source := data.DemoFiles()
+	table := filepath.Join(out, "cohort.csv")
+	command := "--demo"
 	if c.Bool("conditions") {
-		source, table = data.DemoConditionFiles(), filepath.Join(out, "conditions.csv")
+		source = data.DemoConditionFiles()
+		table = filepath.Join(out, "conditions.csv")
 		command = table
 	}
 	names, err := fs.Glob(source, "*")

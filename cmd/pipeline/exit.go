@@ -58,7 +58,8 @@ func finish(ctx context.Context, err error, messages *progress.Reporter) int {
 		code = exit.code
 	}
 	if ctx.Err() != nil {
-		code, err = exitInterrupted, errors.New("interrupted")
+		code = exitInterrupted
+		err = errors.New("interrupted")
 	}
 	messages.Fail(err.Error())
 	return code

@@ -43,7 +43,8 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 	if err != nil {
 		return err
 	}
-	log, said := study.Progress, map[string]bool{}
+	log := study.Progress
+	said := map[string]bool{}
 	once := func(say func(string), messages ...string) {
 		for _, message := range messages {
 			if !said[message] {
@@ -61,7 +62,8 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 		if hz := p.Inputs.Breathing.Hz(); hz > 0 {
 			once(log.Note, fmt.Sprintf("the breathing is taken as paced, at %.3g a minute", 60*hz))
 		}
-		if once(log.Warn, p.Warnings...); p.Synthetic {
+		once(log.Warn, p.Warnings...)
+		if p.Synthetic {
 			once(log.Warn, "the beats are synthetic, not from a person")
 		}
 		if p.Fit.Status == results.OK || len(outcomes) > 1 {
@@ -95,7 +97,8 @@ func studyOfOne(m modelCommand, file string) (study stages.Study, err error) {
 	}
 	// With one recording, a flag is the more particular word.
 	if entry := &entries[0]; len(entries) == 1 {
-		if entry.HasStart = entry.HasStart && !m.c.IsSet("start"); m.settings.Breathing != "" {
+		entry.HasStart = entry.HasStart && !m.c.IsSet("start")
+		if m.settings.Breathing != "" {
 			entry.Breathing = models.Breathing{}
 		}
 	}
@@ -116,7 +119,8 @@ func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 	rows := results.Study{Info: results.Info{Models: []models.Spec{m.spec}}}
 	for _, p := range outcomes {
 		row, parameters := p.Rows(m.spec.Name)
-		rows.Fits, rows.Parameters = append(rows.Fits, row), append(rows.Parameters, parameters...)
+		rows.Fits = append(rows.Fits, row)
+		rows.Parameters = append(rows.Parameters, parameters...)
 	}
 	people := rows.People()
 	values := results.PeopleTable(people)

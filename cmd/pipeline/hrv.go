@@ -75,7 +75,8 @@ func runHRV(c *cli.Context, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	if result.Tell(); len(result.Recordings) == 0 {
+	result.Tell()
+	if len(result.Recordings) == 0 {
 		return errors.New("no recording could be measured")
 	}
 	nameAsRecorded(c, result)

@@ -33,7 +33,8 @@ func listModels(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	spec, messages := model.Spec(), newProgress(c)
+	spec := model.Spec()
+	messages := newProgress(c)
 	messages.Note(spec.Title + ". " + spec.Citation)
 	if spec.Caveat != "" {
 		messages.Note(spec.Caveat)
@@ -48,7 +49,10 @@ func modelTable(all []models.Model) table.Table {
 		table.Text("alias", func(m row) string { return strings.Join(m.Spec().Aliases, " ") }),
 		table.Text("title", func(m row) string { return m.Spec().Title }),
 		table.Int("parameters", func(m row) int { return len(m.Spec().Params) }),
-		table.Bool("in_run", func(m row) bool { _, ok := m.(models.Resting); return ok }),
+		table.Bool("in_run", func(m row) bool {
+			_, ok := m.(models.Resting)
+			return ok
+		}),
 		table.Text("solvers", func(m row) string { return strings.Join(m.Spec().Solvers, " ") }),
 		table.Text("source", func(m row) string { return m.Spec().Citation }),
 	)
@@ -62,8 +66,14 @@ func parameterTable(params []models.Param) table.Table {
 		table.FloatOrNull("default", func(p row) (float64, bool) { return p.Default, p.Choices == nil }),
 		table.FloatOrNull("min", func(p row) (float64, bool) { return p.Min, p.Choices == nil }),
 		table.FloatOrNull("max", func(p row) (float64, bool) { return p.Max, p.Choices == nil }),
-		table.FloatOrNull("fit_min", func(p row) (float64, bool) { lo, _ := p.FitBounds(); return lo, !p.Setting }),
-		table.FloatOrNull("fit_max", func(p row) (float64, bool) { _, hi := p.FitBounds(); return hi, !p.Setting }),
+		table.FloatOrNull("fit_min", func(p row) (float64, bool) {
+			lo, _ := p.FitBounds()
+			return lo, !p.Setting
+		}),
+		table.FloatOrNull("fit_max", func(p row) (float64, bool) {
+			_, hi := p.FitBounds()
+			return hi, !p.Setting
+		}),
 		table.Text("origin", func(p row) string { return string(p.Origin) }),
 		table.Text("meaning", func(p row) string {
 			if p.Choices == nil {

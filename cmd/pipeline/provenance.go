@@ -41,7 +41,9 @@ func newInvocation(ctx context.Context, stdin io.Reader) (context.Context, *invo
 	return context.WithValue(ctx, invocationKey{}, inv), inv
 }
 
-func invocationOf(c *cli.Context) *invocation { return c.Context.Value(invocationKey{}).(*invocation) }
+func invocationOf(c *cli.Context) *invocation {
+	return c.Context.Value(invocationKey{}).(*invocation)
+}
 
 // beginRecord hashes the inputs before the work, during which they could change, and says how a repeat differs from its record.
 func beginRecord(c *cli.Context) error {

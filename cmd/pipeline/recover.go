@@ -40,7 +40,8 @@ func runRecover(c *cli.Context) error {
 	o := fit.RecoverOptions{Trials: cmp.Or(c.Int("trials"), defaultTrials), Share: c.Float64("range") / 100, FromPrior: c.Bool("from-prior")}
 	truths := "range"
 	if o.FromPrior {
-		if truths = "from-prior"; c.IsSet("range") {
+		truths = "from-prior"
+		if c.IsSet("range") {
 			return usagef("--from-prior and --range both say where the true values come from; give one")
 		}
 		if _, ownCost := m.model.(models.Fittable); !ownCost {
@@ -80,9 +81,12 @@ func runRecover(c *cli.Context) error {
 
 // recorder also returns the flags that apply to the model's kind of recording.
 func recorder(c *cli.Context, model models.Model) (fit.Recorder, []string, error) {
-	spec, resting, other := model.Spec(), []string{"clock", "pressure", "breath-channel"}, []string{"noise", "noise-correlation"}
+	spec := model.Spec()
+	resting := []string{"clock", "pressure", "breath-channel"}
+	other := []string{"noise", "noise-correlation"}
 	_, ownCost := model.(models.Fittable)
-	clock, correlation := c.Float64("clock"), c.Float64("noise-correlation")
+	clock := c.Float64("clock")
+	correlation := c.Float64("noise-correlation")
 	switch {
 	case !(clock >= 10 && clock <= 1e5):
 		return fit.Recorder{}, nil, usagef("--clock %g is outside 10 to 100000 Hz", clock)

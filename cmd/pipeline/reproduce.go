@@ -98,10 +98,12 @@ func reproduceOptions(c *cli.Context, s stages.Settings) (paper reproduce.Paper,
 	case paper.RunsStudy:
 		o.Protocol = reproduce.Protocol{Breathing: s.Breathing, SFMin: s.SFMin, Clean: s.Clean, Start: s.Start, Origin: s.Origin, SplitLength: s.SplitLength}
 	}
-	if err = cmp.Or(err, paper.Check(o)); err != nil || len(inputs) == 0 {
+	err = cmp.Or(err, paper.Check(o))
+	if err != nil || len(inputs) == 0 {
 		return paper, o, usage(err)
 	}
-	if o.Cohort, err = discover(c, inputs, s.Input); err == nil && len(o.Cohort.Entries) == 0 {
+	o.Cohort, err = discover(c, inputs, s.Input)
+	if err == nil && len(o.Cohort.Entries) == 0 {
 		err = fmt.Errorf("no recording could be used: %v", o.Cohort.Refused)
 	}
 	return paper, o, err

@@ -40,7 +40,8 @@ func runSensitivity(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	log, method := newProgress(c), c.String("method")
+	log := newProgress(c)
+	method := c.String("method")
 	log.Note(fitpage.AnalysisScope(a, method))
 	for _, warning := range fitpage.AnalysisWarnings(a) {
 		log.Warn(warning)

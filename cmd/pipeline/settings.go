@@ -46,7 +46,8 @@ type settingFlag struct {
 func settingsOf(c *cli.Context) (stages.Settings, error) {
 	s := stages.DefaultSettings()
 	// The limits' defaults depend on the mode.
-	s.Clean, s.Input.Stdin = hrv.CleanOptions{}, c.App.Reader
+	s.Clean = hrv.CleanOptions{}
+	s.Input.Stdin = c.App.Reader
 	given := slices.DeleteFunc(s.Declared(), func(d setting.Setting) bool { return !c.IsSet(d.Name) })
 	for _, d := range given {
 		for _, text := range givenValues(c, d.Name) {
@@ -90,7 +91,9 @@ func discover(c *cli.Context, inputs []string, o data.Options) (cohort data.Coho
 		return cohort, err
 	}
 	inv := invocationOf(c)
-	inv.inputs, inv.cohort, inv.options = inputs, cohort, o
+	inv.inputs = inputs
+	inv.cohort = cohort
+	inv.options = o
 	return cohort, beginRecord(c)
 }
 

@@ -65,10 +65,12 @@ func simulationRun(m modelCommand) (run models.Run, err error) {
 	}
 	run = models.Run{Duration: c.Float64("duration"), Trace: c.Float64("trace"), Values: m.start, Solver: m.settings.Solver, Seed: m.settings.Seed, Verify: true}
 	// As in a study, the start's transient is not held against the run.
-	if run.KeepFrom = spec.WarmUp; run.Duration > 0 {
+	run.KeepFrom = spec.WarmUp
+	if run.Duration > 0 {
 		run.KeepFrom = min(spec.WarmUp, 0.7*run.Duration)
 	}
-	if run.Breathing, err = m.breathing(); err != nil || !c.IsSet("lung-volume") {
+	run.Breathing, err = m.breathing()
+	if err != nil || !c.IsSet("lung-volume") {
 		return run, err
 	}
 	if spec.FitsTo != models.Waveforms {

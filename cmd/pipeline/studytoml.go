@@ -130,7 +130,8 @@ func studyRecord(c *cli.Context, r provenance.Record, flags []cli.Flag, s stages
 
 // tomlLine spells a flag's values as flagValues takes them.
 func tomlLine(flag cli.Flag, values []string) string {
-	name, kind := flag.Names()[0], setting.IsText
+	name := flag.Names()[0]
+	kind := setting.IsText
 	switch flag := flag.(type) {
 	case *cli.StringSliceFlag:
 		return provenance.Line(name, values)

@@ -66,7 +66,8 @@ func (s *server) get(ctx context.Context, name, sum string, have []byte) ([]byte
 			have = nil // nothing would show that two parts do not belong together
 		}
 		content, asked, err := s.try(ctx, name, have)
-		if have = content; err == nil && sum != "" && checksum(content) != sum {
+		have = content
+		if err == nil && sum != "" && checksum(content) != sum {
 			have, err = nil, errChecksum
 		}
 		if _, final := errors.AsType[finalError](err); err == nil || final {
@@ -135,7 +136,8 @@ func (s *server) try(ctx context.Context, name string, have []byte) (content []b
 	}
 	for chunk := make([]byte, 32<<10); ; stalled.Reset(stallTime) {
 		n, err := response.Body.Read(chunk)
-		switch have = append(have, chunk[:n]...); {
+		have = append(have, chunk[:n]...)
+		switch {
 		case len(have) > maxFileBytes:
 			return nil, 0, finalError{fmt.Errorf("it is larger than the limit of %d MiB", maxFileBytes>>20)}
 		case err == io.EOF:

@@ -79,7 +79,8 @@ func Fetch(ctx context.Context, set Set, o Options) (Result, error) {
 		return Result{}, err
 	}
 	records, refused := plan(names, f.sums)
-	if f.Refused = refused; len(records) == 0 {
+	f.Refused = refused
+	if len(records) == 0 {
 		return f.Result, fmt.Errorf("%s lists no usable record", f.server.base.Redacted())
 	}
 	if f.folder, err = openFolder(o.Out, m); err != nil {
@@ -109,7 +110,8 @@ func (f *fetcher) list(ctx context.Context) ([]string, error) {
 	for _, folder := range folders {
 		f.server = newServer(folder)
 		f.server.firstWait = cmp.Or(f.options.firstWait, f.server.firstWait)
-		if text, err = f.server.get(ctx, sumsName, "", nil); !errors.Is(err, errNotFound) {
+		text, err = f.server.get(ctx, sumsName, "", nil)
+		if !errors.Is(err, errNotFound) {
 			break
 		}
 	}
@@ -161,7 +163,8 @@ func (f *fetcher) fetchAll(ctx context.Context, records []record) error {
 		return cmp.Or(ctx.Err(), errors.New("no record could be fetched and read"))
 	}
 	written, err := f.folder.writeTable([]byte(table))
-	f.Table, f.TableKept = filepath.Join(f.options.Out, tableName), !written
+	f.Table = filepath.Join(f.options.Out, tableName)
+	f.TableKept = !written
 	return err
 }
 

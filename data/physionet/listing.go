@@ -22,7 +22,8 @@ func parseSums(text string) (map[string]string, error) {
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		if line = strings.TrimSpace(line); line == "" {
+		line = strings.TrimSpace(line)
+		if line == "" {
 			continue
 		}
 		match := sumLine.FindStringSubmatch(line)
@@ -113,7 +114,8 @@ func plan(names []string, sums map[string]string) (records []record, refused []s
 		hasBeats := false
 		for i, extension := range extensions {
 			if sums[name+extension] != "" {
-				r.files, hasBeats = append(r.files, name+extension), hasBeats || i < beatExtensions
+				r.files = append(r.files, name+extension)
+				hasBeats = hasBeats || i < beatExtensions
 			}
 		}
 		// In lower case, since some file systems do not tell M1 from m1.
@@ -127,7 +129,8 @@ func plan(names []string, sums map[string]string) (records []record, refused []s
 		case !hasBeats:
 			refused = append(refused, fmt.Sprintf("%s: %s lists no file of beats for it", name, sumsName))
 		default:
-			records, subjects[subject] = append(records, r), name
+			records = append(records, r)
+			subjects[subject] = name
 		}
 	}
 	return records, refused

@@ -73,7 +73,9 @@ func Find(name string) (Set, error) {
 }
 
 // Page is the address of the set's description and licence.
-func (s Set) Page() string { return "https://physionet.org/content/" + s.Name + "/" + version + "/" }
+func (s Set) Page() string {
+	return "https://physionet.org/content/" + s.Name + "/" + version + "/"
+}
 
 func (s Set) groupOf(record string) string {
 	for _, g := range s.groups {

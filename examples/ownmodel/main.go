@@ -48,11 +48,16 @@ func (m twoTones) Simulate(_ context.Context, run models.Run) (models.Output, er
 	if err := m.Spec().Check(v); err != nil {
 		return models.Output{}, err
 	}
-	t0, sf, pf, slow, fast := v[0], v[1], v[2], v[3], v[4]
+	t0 := v[0]
+	sf := v[1]
+	pf := v[2]
+	slow := v[3]
+	fast := v[4]
 	var rr []float64
 	for t := 0.0; t < cmp.Or(run.Duration, 300); {
 		interval := t0 * (1 + slow*math.Sin(2*math.Pi*sf*t) + fast*math.Sin(2*math.Pi*pf*t))
-		rr, t = append(rr, 1000*interval), t+interval
+		rr = append(rr, 1000*interval)
+		t += interval
 	}
 	return models.Output{Beats: hrv.FromIntervals(rr)}, nil
 }

@@ -37,7 +37,9 @@ func Drives(times, phases, intervals []float64) bool {
 func (q Quality) LosesTime() bool { return q.Lost > mostLost }
 
 // HalvesRate reports whether the intervals swing mainly twice in each breath, as when every other breath is missed.
-func (q Quality) HalvesRate() bool { return q.Overtone >= LeastExplained && q.Overtone > q.Explained }
+func (q Quality) HalvesRate() bool {
+	return q.Overtone >= LeastExplained && q.Overtone > q.Explained
+}
 
 // Quality takes the interval (ms) that ends at each of the track's times.
 func (k Track) Quality(intervals []float64) Quality {
@@ -61,7 +63,9 @@ func (k Track) lost() float64 {
 	var lengths []float64 // of the whole breaths
 	onset := math.NaN()
 	for i := 1; i < len(k.times); i++ {
-		from, to, step := k.phases[i-1], k.phases[i], k.times[i]-k.times[i-1]
+		from := k.phases[i-1]
+		to := k.phases[i]
+		step := k.times[i] - k.times[i-1]
 		switch {
 		case math.IsNaN(from + to):
 			seconds, onset = seconds+step, math.NaN()

@@ -39,7 +39,8 @@ func fillPeriods(times, phases, periods []float64) {
 	last := len(times) - 1
 	if !(phases[last] > phases[0]) {
 		for i := range periods {
-			phases[i], periods[i] = math.NaN(), math.NaN()
+			phases[i] = math.NaN()
+			periods[i] = math.NaN()
 		}
 		return
 	}
@@ -56,7 +57,8 @@ func fillPeriods(times, phases, periods []float64) {
 	}
 	var behind, ahead int
 	for i, phase := range phases {
-		from, to := max(phase-0.5, phases[0]), min(phase+0.5, phases[last])
+		from := max(phase-0.5, phases[0])
+		to := min(phase+0.5, phases[last])
 		periods[i] = (timeOf(to, &ahead) - timeOf(from, &behind)) / (to - from)
 	}
 }

@@ -34,7 +34,8 @@ func (k Track) Waves(y []float64) (first, second []float64) {
 	for i, value := range y {
 		if !math.IsNaN(value + k.phases[i]) {
 			terms := k.terms(i)
-			design, values = append(design, terms[:]...), append(values, value)
+			design = append(design, terms[:]...)
+			values = append(values, value)
 		}
 	}
 	var svd mat.SVD
@@ -76,7 +77,8 @@ func ShareExplained(recorded, predicted []float64) float64 {
 	if len(recorded) != len(predicted) {
 		return math.NaN()
 	}
-	known, misses := slices.Clone(recorded), make([]float64, len(recorded))
+	known := slices.Clone(recorded)
+	misses := make([]float64, len(recorded))
 	for i := range misses {
 		misses[i] = recorded[i] - predicted[i]
 		if math.IsNaN(misses[i]) {

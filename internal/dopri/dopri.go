@@ -90,7 +90,8 @@ func (s *Stepper) Step(limit float64) error {
 		if !(factor > 0.2) {
 			factor = 0.2
 		}
-		if s.proposed = h * factor; s.proposed < leastStep {
+		s.proposed = h * factor
+		if s.proposed < leastStep {
 			return ErrStepTooSmall
 		}
 	}
@@ -98,7 +99,13 @@ func (s *Stepper) Step(limit float64) error {
 
 // try leaves the state after a step of h in s.trial, and returns the error's norm.
 func (s *Stepper) try(h float64) float64 {
-	k0, k1, k2, k3, k4, k5, k6 := s.k[0], s.k[1], s.k[2], s.k[3], s.k[4], s.k[5], s.k[6]
+	k0 := s.k[0]
+	k1 := s.k[1]
+	k2 := s.k[2]
+	k3 := s.k[3]
+	k4 := s.k[4]
+	k5 := s.k[5]
+	k6 := s.k[6]
 	for stage := 1; stage < 7; stage++ {
 		copy(s.trial, s.Y)
 		for j, k := range s.k[:stage] {
@@ -148,7 +155,8 @@ func (s *Stepper) StopAtRoot(g func(t float64, y []float64) float64) bool {
 	lo, hi := s.From, s.T
 	for range 30 { // bisection, to a billionth of the step
 		mid := (lo + hi) / 2
-		if s.At(mid, s.Y); g(mid, s.Y) >= 0 {
+		s.At(mid, s.Y)
+		if g(mid, s.Y) >= 0 {
 			hi = mid
 		} else {
 			lo = mid

@@ -36,9 +36,15 @@ func Scrambled(x []complex128) {
 		w := twiddlesFor(size)
 		q := len(w)
 		for start := 0; start < len(x); start += size {
-			x0, x1, x2, x3 := x[start:][:q], x[start+q:][:q], x[start+2*q:][:q], x[start+3*q:][:q]
+			x0 := x[start:][:q]
+			x1 := x[start+q:][:q]
+			x2 := x[start+2*q:][:q]
+			x3 := x[start+3*q:][:q]
 			for j := range w {
-				a, b, c, d := x0[j]+x2[j], x0[j]-x2[j], x1[j]+x3[j], x1[j]-x3[j]
+				a := x0[j] + x2[j]
+				b := x0[j] - x2[j]
+				c := x1[j] + x3[j]
+				d := x1[j] - x3[j]
 				d = complex(imag(d), -real(d))
 				x0[j], x1[j], x2[j], x3[j] = a+c, (a-c)*w[j][1], (b+d)*w[j][0], (b-d)*w[j][2]
 			}

@@ -75,7 +75,8 @@ func choose(wanted string, available []Kind) (Kind, error) {
 	}
 	names := make([]string, len(available))
 	for i, k := range available {
-		if names[i] = k.String(); strings.EqualFold(wanted, names[i]) {
+		names[i] = k.String()
+		if strings.EqualFold(wanted, names[i]) {
 			return k, nil
 		}
 	}

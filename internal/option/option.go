@@ -42,4 +42,6 @@ func (n Name) String() string { return spell(n, "") }
 func (n Name) With(value string) string { return spell(n, value) }
 
 // Withf is With for a value that needs formatting.
-func (n Name) Withf(format string, args ...any) string { return n.With(fmt.Sprintf(format, args...)) }
+func (n Name) Withf(format string, args ...any) string {
+	return n.With(fmt.Sprintf(format, args...))
+}

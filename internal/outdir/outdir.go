@@ -53,7 +53,8 @@ func Open(path, command string) (*Dir, error) {
 func Load(path, command string) (d *Dir, known bool) {
 	d = &Dir{path: path}
 	text, err := os.ReadFile(d.file(manifestName))
-	if known = err == nil && json.Unmarshal(text, &d.manifest) == nil && d.Command == command; !known {
+	known = err == nil && json.Unmarshal(text, &d.manifest) == nil && d.Command == command
+	if !known {
 		d.manifest = manifest{Command: command}
 	}
 	d.Files = slices.DeleteFunc(d.Files, func(name string) bool { return !filepath.IsLocal(name) })

@@ -34,7 +34,8 @@ func Stems(names []string) map[string]string {
 	}
 	stems := map[string]string{}
 	for _, name := range names {
-		safe, lower := unsafeInName.ReplaceAllString(name, "_"), strings.ToLower(name)
+		safe := unsafeInName.ReplaceAllString(name, "_")
+		lower := strings.ToLower(name)
 		isValid := safe == name && name != "" && len(name) <= longestStem && !device.MatchString(name)
 		collides := len(spellings[lower]) > 1 && name != lower
 		if isValid && !collides {

@@ -78,7 +78,8 @@ func Merge(out string, shards []Record, dirs []string) (merged Record, err error
 	if merged.Folder, err = filepath.Abs(out); err != nil {
 		return merged, err
 	}
-	merged.Recordings, merged.OtherInputs = nil, nil
+	merged.Recordings = nil
+	merged.OtherInputs = nil
 	for i, shard := range shards {
 		// A merge needs no recording. One that is absent is taken to be where its shard read it.
 		move := func(path string) string {

@@ -93,7 +93,8 @@ func (m *Model) firstAtBound(free []int, step []float64) int {
 // solve returns the step in the free parameters, given that the others move to next.
 func (m *Model) solve(lambda float64, free []int, next []float64) ([]float64, bool) {
 	n := len(free)
-	matrix, step := make([]float64, n*n), make([]float64, n)
+	matrix := make([]float64, n*n)
+	step := make([]float64, n)
 	for k, i := range free {
 		for l, j := range free {
 			matrix[k*n+l] = m.Hessian.At(i, j)

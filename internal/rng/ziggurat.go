@@ -70,7 +70,8 @@ func (s *Stream) atEdge(bits uint32) float64 {
 		if layer == 0 {
 			return math.Copysign(s.tail(), x)
 		}
-		bottom, top := bell(halfWidths[layer]), bell(halfWidths[layer+1])
+		bottom := bell(halfWidths[layer])
+		top := bell(halfWidths[layer+1])
 		if bottom+s.Float64()*(top-bottom) < bell(x) {
 			return x
 		}

@@ -61,31 +61,44 @@ func (s Setting) option() option.Name { return option.Name(s.Name) }
 
 // Text declares a setting that is taken as typed.
 func Text[T ~string](name string, field *T, help string) Setting {
-	return New(name, help, IsText, func(text string) error { *field = T(text); return nil }, func() string { return string(*field) })
+	return New(name, help, IsText, func(text string) error {
+		*field = T(text)
+		return nil
+	}, func() string { return string(*field) })
 }
 
 // Keyword declares a word whose letter case does not count.
 func Keyword[T ~string](name string, field *T, help string) Setting {
 	s := Text(name, field, help)
-	s.parse = func(text string) error { *field = T(strings.ToLower(text)); return nil }
+	s.parse = func(text string) error {
+		*field = T(strings.ToLower(text))
+		return nil
+	}
 	return s
 }
 
 // Switch declares a setting that is on or off.
 func Switch(name string, field *bool, help string) Setting {
-	return New(name, help, IsSwitch, func(text string) (err error) { *field, err = strconv.ParseBool(text); return err },
+	return New(name, help, IsSwitch, func(text string) (err error) {
+		*field, err = strconv.ParseBool(text)
+		return err
+	},
 		func() string { return strings.TrimPrefix(strconv.FormatBool(*field), "false") })
 }
 
 // Repeated declares a list with an item for each time that it is given.
 func Repeated(name string, field *[]string, help string) Setting {
-	return New(name, help, IsList, func(text string) error { *field = append(*field, text); return nil }, func() string { return strings.Join(*field, " ") })
+	return New(name, help, IsList, func(text string) error {
+		*field = append(*field, text)
+		return nil
+	}, func() string { return strings.Join(*field, " ") })
 }
 
 // Names declares a list whose items may also be separated by commas.
 func Names(name string, field *[]string, help string) Setting {
 	return New(name, help, IsList, func(text string) error {
-		if *field = append(*field, Split(text)...); Split(text) == nil {
+		*field = append(*field, Split(text)...)
+		if Split(text) == nil {
 			return errors.New("names nothing")
 		}
 		return nil
@@ -96,7 +109,8 @@ func Names(name string, field *[]string, help string) Setting {
 func Split(text string) []string {
 	var items []string
 	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		if item != "" {
 			items = append(items, item)
 		}
 	}
@@ -114,9 +128,16 @@ func Number[T float64 | int | uint64](name string, field *T, help string) Settin
 	}
 	switch p := any(field).(type) {
 	case *float64:
-		s.Kind, s.parse = IsNumber, func(text string) (err error) { *p, err = strconv.ParseFloat(text, 64); return err }
+		s.Kind = IsNumber
+		s.parse = func(text string) (err error) {
+			*p, err = strconv.ParseFloat(text, 64)
+			return err
+		}
 	case *int:
-		s.parse = func(text string) (err error) { *p, err = strconv.Atoi(text); return err }
+		s.parse = func(text string) (err error) {
+			*p, err = strconv.Atoi(text)
+			return err
+		}
 	case *uint64:
 		s.parse = func(text string) (err error) {
 			base := 10 // also after a leading zero
@@ -153,10 +174,16 @@ func (s Setting) Positive() Setting {
 }
 
 // Or sets Otherwise.
-func (s Setting) Or(otherwise string) Setting { s.Otherwise = otherwise; return s }
+func (s Setting) Or(otherwise string) Setting {
+	s.Otherwise = otherwise
+	return s
+}
 
 // Spelt sets Word.
-func (s Setting) Spelt(word string) Setting { s.Word = word; return s }
+func (s Setting) Spelt(word string) Setting {
+	s.Word = word
+	return s
+}
 
 // OnlyWith makes the setting apply only while holds, which the words describe.
 func (s Setting) OnlyWith(words string, holds func() bool) Setting {
@@ -167,7 +194,10 @@ func (s Setting) OnlyWith(words string, holds func() bool) Setting {
 // Unkeyed keeps a change of the setting from redoing saved fits by itself. It is
 // for one that acts after them, or through what their keys hold anyway: the
 // split's beats, and each model's values.
-func (s Setting) Unkeyed() Setting { s.unkeyed = true; return s }
+func (s Setting) Unkeyed() Setting {
+	s.unkeyed = true
+	return s
+}
 
 // Set takes a value as a user spells it.
 func (s Setting) Set(text string) error {

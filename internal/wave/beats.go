@@ -67,7 +67,9 @@ func (b *block) beats(gaps []Gap) ([]Event, []Gap) {
 const hidden = 0.6
 
 // followsGap reports whether a gap, or the block's start, could hide a beat just before time t.
-func followsGap(gaps []Gap, t float64) bool { return t < hidden || len(Between(gaps, t-hidden, t)) > 0 }
+func followsGap(gaps []Gap, t float64) bool {
+	return t < hidden || len(Between(gaps, t-hidden, t)) > 0
+}
 
 // isCutOff reports whether a gap or the end of the samples takes so much of a beat's shape that it cannot be timed.
 func (b *block) isCutOff(e Event, gaps []Gap) bool {
@@ -125,7 +127,8 @@ func (b *block) levels(gaps []Gap) []float64 {
 	for i, piece := range cells(b.envelope, b.samples(cell)) {
 		at = append(at, live)
 		if t := (float64(i) + 0.5) * cell; len(Between(gaps, t, t)) == 0 {
-			tallest, live = append(tallest, floats.Max(piece)), live+1
+			tallest = append(tallest, floats.Max(piece))
+			live++
 		}
 	}
 	for _, i := range at {
@@ -148,7 +151,8 @@ func (b *block) peaks(gaps []Gap) []*peak {
 		if e[i] <= e[i-1] || e[i] < e[i+1] {
 			continue
 		}
-		t, level := float64(i)/b.rate, levels[i/b.samples(cell)]
+		t := float64(i) / b.rate
+		level := levels[i/b.samples(cell)]
 		near, _ := b.around(e, t, refractory/2)
 		if level == 0 || e[i] <= smallest*level || slices.ContainsFunc(near, func(v float64) bool { return v > e[i] }) || touches(gaps, t) {
 			continue
@@ -190,10 +194,12 @@ func (b *block) pressures(events []Event, gaps []Gap) {
 	for i := range events {
 		e := &events[i]
 		rise := crest
-		if e.Mean = math.NaN(); i+1 < len(events) && len(Between(gaps, e.T, events[i+1].T)) == 0 {
+		e.Mean = math.NaN()
+		if i+1 < len(events) && len(Between(gaps, e.T, events[i+1].T)) == 0 {
 			half := (events[i+1].T - e.T) / 2
 			cycle, _ := b.around(x, e.T+half, half-0.5/b.rate)
-			e.Mean, rise = floats.Sum(cycle)/float64(len(cycle)), min(crest, 1.5*half)
+			e.Mean = floats.Sum(cycle) / float64(len(cycle))
+			rise = min(crest, 1.5*half)
 		}
 		before, _ := b.around(x, e.T-foot/2, foot/2)
 		after, _ := b.around(x, e.T+rise/2, rise/2)

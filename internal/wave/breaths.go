@@ -69,7 +69,9 @@ func shallowBreaths(breaths, faint []Event) (gaps []Gap) {
 	}
 	all := Result{Events: faint}
 	for i, cycle := range cycles {
-		usual, from, to := medianNear(cycles, i, reach), breaths[i].T, breaths[i+1].T
+		usual := medianNear(cycles, i, reach)
+		from := breaths[i].T
+		to := breaths[i+1].T
 		parts := 1 + all.After(to-usual/2) - all.After(from+usual/2)
 		if each := cycle / float64(parts); cycle > 1.7*usual && parts > 1 && each > 0.7*usual && each < 1.4*usual {
 			gaps = append(gaps, Gap{from + clear, to - clear, Shallow})
@@ -84,7 +86,8 @@ func onset(x []float64, low, i int) float64 {
 	steepest, half := 0.0, (x[low]+x[i])/2
 	for ; i > low; i-- {
 		slope := x[i] - x[i-1]
-		if steepest = max(steepest, slope); slope < steepest/10 && x[i] < half {
+		steepest = max(steepest, slope)
+		if slope < steepest/10 && x[i] < half {
 			return float64(i)
 		}
 	}

@@ -53,8 +53,11 @@ func rhythm(beats []*peak) func(from, to float64) float64 {
 	if n < 1 {
 		return func(_, _ float64) float64 { return 0 }
 	}
-	logs, off := make([]float64, n), make([]float64, n)
-	usual, long, spread := make([]float64, n), make([]float64, n), make([]float64, n)
+	logs := make([]float64, n)
+	off := make([]float64, n)
+	usual := make([]float64, n)
+	long := make([]float64, n)
+	spread := make([]float64, n)
 	for i := range n {
 		logs[i] = math.Log(interval(beats, i+1))
 	}
@@ -80,7 +83,8 @@ func rhythm(beats []*peak) func(from, to float64) float64 {
 // its intervals, by dynamic programming. It asks for costs in the order of their ends.
 func choose(peaks []*peak, cost func(from, to float64) float64) []*peak {
 	const pause = 3 // s; longer intervals all cost the same
-	score, before := make([]float64, len(peaks)), make([]int, len(peaks))
+	score := make([]float64, len(peaks))
+	before := make([]int, len(peaks))
 	old, bestOld, last := 0, -1, -1
 	for i, p := range peaks {
 		for ; p.t-peaks[old].t > pause; old++ {
@@ -99,7 +103,8 @@ func choose(peaks []*peak, cost func(from, to float64) float64) []*peak {
 				}
 			}
 		}
-		if score[i] += p.evidence; score[i] > 0 && (last < 0 || score[i] > score[last]) {
+		score[i] += p.evidence
+		if score[i] > 0 && (last < 0 || score[i] > score[last]) {
 			last = i
 		}
 	}
@@ -122,7 +127,8 @@ func (b *block) noise(beats []*peak, events []Event) []Gap {
 	usual := numeric.NearestQuantile(heights, 0.75)
 	doubts := make([]float64, len(beats))
 	for i, p := range beats {
-		before, after := interval(beats, i), interval(beats, i+1)
+		before := interval(beats, i)
+		after := interval(beats, i+1)
 		regular := math.Abs(before-after) < 0.15*after && p.kin > evenKin
 		// What is left of a heart that stands still is its P waves.
 		remnant := p.height < usual/5 && events[i].Likeness < alike
@@ -148,7 +154,8 @@ func (b *block) noise(beats []*peak, events []Event) []Gap {
 		if i-last <= 2*reach && last >= 0 || i < reach {
 			from = last + 1
 		}
-		if last = i; from > 0 {
+		last = i
+		if from > 0 {
 			g.From = events[from-1].T + refractory*0.6
 		}
 		if i+1 < len(beats)-reach {

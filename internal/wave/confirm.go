@@ -117,7 +117,8 @@ func (b *block) silenceEchoes(peaks []*peak, gaps []Gap) (found bool, halfway []
 			at++
 		}
 		near := voters[max(at-reach, 0):min(at+reach+1, len(voters))]
-		model, sinceBeat := usualPair(near), t-lastBeat
+		model := usualPair(near)
+		sinceBeat := t - lastBeat
 		lastBeat = t
 		same := alikeInDelay(model, near)
 		if len(same) < 3 || 3*len(same) < 2*len(near) {
@@ -190,10 +191,14 @@ func medianRatio(pairs []echo) float64 {
 func isLocked(echoes []echo) bool {
 	var delays, rests []float64
 	for _, e := range echoes {
-		delays, rests = append(delays, e.delay()), append(rests, min(e.rest, cell))
+		delays = append(delays, e.delay())
+		rests = append(rests, min(e.rest, cell))
 	}
-	spread := func(x []float64) float64 { return numeric.NearestQuantile(x, 0.9) - numeric.NearestQuantile(x, 0.1) }
-	delay, rest := numeric.NearestQuantile(delays, 0.5), numeric.NearestQuantile(rests, 0.5)
+	spread := func(x []float64) float64 {
+		return numeric.NearestQuantile(x, 0.9) - numeric.NearestQuantile(x, 0.1)
+	}
+	delay := numeric.NearestQuantile(delays, 0.5)
+	rest := numeric.NearestQuantile(rests, 0.5)
 	return math.Abs(delay-rest) > 0.08*(delay+rest) || spread(delays) < spread(rests)/2
 }
 
@@ -226,7 +231,8 @@ func (b *block) doubt(peaks, beats []*peak, events []Event, halfway []float64) {
 		}
 	}
 	for i := 1; i+2 < len(beats); i++ {
-		before, after := interval(beats, i), interval(beats, i+1)
+		before := interval(beats, i)
+		after := interval(beats, i+1)
 		isNarrower := func(k int) bool {
 			return events[k].Likeness >= alike && width(beats[i].shape) < 0.85*width(beats[k].shape)
 		}

@@ -22,10 +22,13 @@ func (b *block) calibrations(events []Event, gaps []Gap) (found []Gap) {
 	}
 	var lows, heights, cycles []float64
 	for i, e := range events[1:] {
-		lows, heights, cycles = append(lows, e.Diastolic), append(heights, e.Systolic-e.Diastolic), append(cycles, e.T-events[i].T)
+		lows = append(lows, e.Diastolic)
+		heights = append(heights, e.Systolic-e.Diastolic)
+		cycles = append(cycles, e.T-events[i].T)
 	}
 	for i, e := range events[:len(events)-1] {
-		low, cycle := medianNear(lows, i, reach), min(medianNear(cycles, i, reach), cell)
+		low := medianNear(lows, i, reach)
+		cycle := min(medianNear(cycles, i, reach), cell)
 		height := medianNear(heights, i, reach)
 		isPlateau := func(from, length, spread float64) bool {
 			x, _ := b.around(b.band, from+length/2, length/2)

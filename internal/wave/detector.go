@@ -131,7 +131,8 @@ func Speed(kind Kind, rate, period float64) float64 {
 
 // NewDetector returns a detector for a signal sampled at rate Hz. The period is the heart's Content.FastPeriod, or zero for a person's.
 func NewDetector(kind Kind, rate, period float64) (*Detector, error) {
-	k, speed := kinds[kind], Speed(kind, rate, period)
+	k := kinds[kind]
+	speed := Speed(kind, rate, period)
 	lowest := k.lowest
 	if period > 0 && kind != Breathing {
 		lowest *= longestFastPeriod / period
@@ -156,7 +157,10 @@ func (d *Detector) Add(start float64, samples []float64) {
 	start *= d.speed
 	switch lost := start - d.end(); {
 	case !d.started:
-		d.started, d.origin, d.done, d.result.From = true, start, start, start
+		d.started = true
+		d.origin = start
+		d.done = start
+		d.result.From = start
 	case lost > shortest:
 		d.flush()
 		d.addGap(Gap{d.done, start, Absent})
@@ -191,7 +195,8 @@ func (d *Detector) take(sample float64) {
 func (d *Detector) Finish() Result {
 	d.flush()
 	r := d.result
-	r.From, r.To = r.From/d.speed, d.done/d.speed
+	r.From = r.From / d.speed
+	r.To = d.done / d.speed
 	for i := range r.Events {
 		r.Events[i].T /= d.speed
 	}

@@ -33,7 +33,9 @@ func filter(out, x []float64, p, q section) []float64 {
 	out = append(out[:0], x...)
 	for range 2 {
 		// The sections start as if the first sample had always been there.
-		x1, u1, y1 := out[0], out[0]*p.gain(), out[0]*p.gain()*q.gain()
+		x1 := out[0]
+		u1 := out[0] * p.gain()
+		y1 := out[0] * p.gain() * q.gain()
 		x2, u2, y2 := x1, u1, y1
 		for i, v := range out {
 			u := p.b0*(v+x2) + p.b1*x1 - p.a2*u2 - p.a1*u1

@@ -26,7 +26,9 @@ type train struct {
 func (t train) from() float64 { return t.times[0] }
 func (t train) to() float64   { return t.times[len(t.times)-1] }
 
-func (t train) spans(time float64) bool { return time > t.from()-t.period && time < t.to()+t.period }
+func (t train) spans(time float64) bool {
+	return time > t.from()-t.period && time < t.to()+t.period
+}
 
 // shortestTrain is the fewest spikes that make a train. A sinus rhythm leaves any grid within a few beats.
 const shortestTrain = 10
@@ -71,7 +73,8 @@ func (b *block) removeInterference(peaks []*peak, gaps []Gap) (removed, kept []t
 	rest = without(suspects)
 	for _, t := range suspects {
 		if isKnown(t) || b.driftsThrough(rest, t, memberShape(peaks, t)) {
-			removed, b.spikePeriod = append(removed, t), t.period
+			removed = append(removed, t)
+			b.spikePeriod = t.period
 		} else {
 			kept = append(kept, t)
 		}
@@ -109,7 +112,8 @@ func (b *block) medianWave(t train, delay float64) []float64 {
 	for _, time := range t.times {
 		waves = append(waves, withoutLine(b.cut(b.clean, t.onGrid(time)+delay, 0)))
 	}
-	median, column := make([]float64, len(waves[0])), make([]float64, len(waves))
+	median := make([]float64, len(waves[0]))
+	column := make([]float64, len(waves))
 	for i := range median {
 		for k := range waves {
 			column[k] = waves[k][i]
@@ -126,14 +130,16 @@ func (b *block) hasTWave(t train) bool {
 	if delay < 1.6*b.halfBeat() {
 		return false
 	}
-	spike, after := b.medianWave(t, 0), b.medianWave(t, delay)
+	spike := b.medianWave(t, 0)
+	after := b.medianWave(t, delay)
 	rms := movingRMS(nil, after, b.samples(0.025), math.Inf(-1))
 	return floats.Max(rms) > least*(floats.Max(spike)-floats.Min(spike))
 }
 
 // withoutLine takes from x the straight line between its ends.
 func withoutLine(x []float64) []float64 {
-	first, rise := x[0], (x[len(x)-1]-x[0])/float64(len(x)-1)
+	first := x[0]
+	rise := (x[len(x)-1] - x[0]) / float64(len(x)-1)
 	for i := range x {
 		x[i] -= first + rise*float64(i)
 	}
@@ -178,7 +184,8 @@ func (b *block) centre(p *peak) float64 {
 	x, from := b.around(b.band, float64(p.at)/b.rate, refractory/2)
 	var energy, moment float64
 	for i, v := range x {
-		energy, moment = energy+v*v, moment+v*v*float64(from+i)
+		energy += v * v
+		moment += v * v * float64(from+i)
 	}
 	return moment / energy / b.rate
 }
@@ -201,7 +208,8 @@ func trains(times []float64, slack, known float64) []train {
 	if n := len(best.times); n < shortestTrain && (n < shortestTrain/2 || math.Abs(best.period-known) > slack) {
 		return nil
 	}
-	from, to := slices.Index(times, best.from()), slices.Index(times, best.to())
+	from := slices.Index(times, best.from())
+	to := slices.Index(times, best.to())
 	return slices.Concat(trains(times[:from], slack, best.period), []train{best}, trains(times[to+1:], slack, best.period))
 }
 
@@ -220,7 +228,9 @@ func follow(later []float64, first, second, slack float64) train {
 			missed++
 			continue
 		}
-		t.times, places, missed = append(t.times, later[at]), append(places, k), 0
+		t.times = append(t.times, later[at])
+		places = append(places, k)
+		missed = 0
 		t.origin, t.period = stat.LinearRegression(places, t.times, nil, false)
 	}
 	return t

@@ -22,7 +22,8 @@ func (b *block) mend() []Gap {
 		}
 	}
 	var gaps []Gap
-	still, brief := b.stillLimit(), kinds[b.kind].brief
+	still := b.stillLimit()
+	brief := kinds[b.kind].brief
 	runs(x, func(from, to int) {
 		reason := Flat
 		switch v := x[from]; {
@@ -49,7 +50,8 @@ func (b *block) mend() []Gap {
 			left, right = x[to], x[to]
 		}
 		if from > 0 {
-			if left = x[from-1]; to == len(x) {
+			left = x[from-1]
+			if to == len(x) {
 				right = left
 			}
 		}
@@ -109,7 +111,8 @@ func merge(gaps, more []Gap) []Gap {
 	all := slices.Clone(gaps)
 	for _, g := range more {
 		for _, known := range Between(gaps, g.From, g.To) {
-			all, g.From = append(all, Gap{g.From, known.From, g.Reason}), known.To
+			all = append(all, Gap{g.From, known.From, g.Reason})
+			g.From = known.To
 		}
 		all = append(all, g)
 	}

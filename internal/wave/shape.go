@@ -25,14 +25,22 @@ func (b *block) halfBeat() float64 {
 func (b *block) cut(x []float64, t float64, extra int) []float64 {
 	half := b.samples(b.halfBeat()) + extra
 	whole, f := math.Modf(max(t, 0) * b.rate)
-	w0, w1, w2, w3 := f*(f*(2-f)-1)/2, (f*f*(3*f-5)+2)/2, f*(f*(4-3*f)+1)/2, f*f*(f-1)/2
+	w0 := f * (f*(2-f) - 1) / 2
+	w1 := (f*f*(3*f-5) + 2) / 2
+	w2 := f * (f*(4-3*f) + 1) / 2
+	w3 := f * f * (f - 1) / 2
 	at := func(i int) float64 { return x[max(min(i, len(x)-1), 0)] }
 	out := make([]float64, 2*half+1)
 	first := int(whole) - half
-	x0, x1, x2 := at(first-1), at(first), at(first+1)
+	x0 := at(first - 1)
+	x1 := at(first)
+	x2 := at(first + 1)
 	for i := range out {
 		x3 := at(first + i + 2)
-		out[i], x0, x1, x2 = w0*x0+w1*x1+w2*x2+w3*x3, x1, x2, x3
+		out[i] = w0*x0 + w1*x1 + w2*x2 + w3*x3
+		x0 = x1
+		x1 = x2
+		x2 = x3
 	}
 	return out
 }
@@ -40,7 +48,9 @@ func (b *block) cut(x []float64, t float64, extra int) []float64 {
 // normalise takes the straight line out of x and scales it to length 1, so that a dot product is a correlation.
 func normalise(x []float64) []float64 {
 	n := float64(len(x))
-	mean, middle, slope := floats.Sum(x)/n, (n-1)/2, 0.0
+	mean := floats.Sum(x) / n
+	middle := (n - 1) / 2
+	slope := 0.0
 	for i, v := range x {
 		slope += (float64(i) - middle) * v
 	}
@@ -106,7 +116,8 @@ func (b *block) place(beats []*peak) []Event {
 		return nil
 	}
 	seed := typical(beats)
-	template, mean := make([]float64, len(seed)), make([]float64, len(seed))
+	template := make([]float64, len(seed))
+	mean := make([]float64, len(seed))
 	sharp := b.smooth
 	if b.kind == ECG {
 		sharp = b.clean
@@ -180,7 +191,8 @@ func markVentricular(beats []*peak, events []Event, usualWidth float64) {
 		e := &events[i]
 		differs := 1-e.Likeness > max(0.05, 8*noise)
 		if i > 0 && i+1 < len(beats) {
-			before, after := beats[i-1].height, beats[i+1].height
+			before := beats[i-1].height
+			after := beats[i+1].height
 			differs = differs || p.height > 1.5*max(before, after) || 1.5*p.height < min(before, after)
 		}
 		inRun := i > 0 && events[i-1].Ventricular && interval(beats, i) < 1.2*interval(beats, i-1)

@@ -50,7 +50,9 @@ func (s *Survey) Add(samples []float64) (more bool) {
 	return !s.isFull()
 }
 
-func (s *Survey) isFull() bool { return float64(len(s.lively)) >= surveyWindows*surveyWindow*s.rate }
+func (s *Survey) isFull() bool {
+	return float64(len(s.lively)) >= surveyWindows*surveyWindow*s.rate
+}
 
 func (s *Survey) endWindow() {
 	changes, last := 0.0, math.NaN()

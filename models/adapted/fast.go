@@ -16,7 +16,8 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 	if step < thesis.LeastStep || !grid.Holds(max(toHeart, p.ThetaV, p.W)) {
 		return nil
 	}
-	late, lines := start.Time-p.ThetaP, &start.Memory.Lines
+	late := start.Time - p.ThetaP
+	lines := &start.Memory.Lines
 	s := &kernel.Adapted{
 		Heart: p.Params.Kernel(start, usual, step, p.ThetaV),
 		Slow:  kernel.NewOscillator(math.Pi*p.sf, late), Quick: kernel.NewOscillator(math.Pi*p.PF, late),

@@ -110,7 +110,8 @@ func (m model) Simulate(ctx context.Context, run models.Run) (models.Output, err
 	if err != nil {
 		return models.Output{}, err
 	}
-	p, h := make([]float64, len(times)), make([]float64, len(times))
+	p := make([]float64, len(times))
+	h := make([]float64, len(times))
 	if err := newStretch(0, modelHistory, lung, times).integrate(ctx, run.Values, p, h); err != nil {
 		return models.Output{}, err
 	}

@@ -99,7 +99,8 @@ func (s *stretch) integrateBy(ctx context.Context, e *equations, division int, p
 		size *= 2
 	}
 	ring, mask := make([]knot, size), size-1
-	present, delayed := newPowerLaw(e.p0, e.r), newPowerLaw(e.p0, e.r)
+	present := newPowerLaw(e.p0, e.r)
+	delayed := newPowerLaw(e.p0, e.r)
 
 	var forcings [2]forcing // at the middle and the end of the step
 	var p, h knot

@@ -37,7 +37,8 @@ func spline(t, y []float64) (curve, error) {
 func known(t, y []float64) (times, values []float64) {
 	for i, x := range y {
 		if numeric.Finite(x) {
-			times, values = append(times, t[i]), append(values, x)
+			times = append(times, t[i])
+			values = append(values, x)
 		}
 	}
 	return times, values

@@ -61,7 +61,9 @@ func (r *Recording) Objective(start models.Values) models.Objective {
 func (r *Recording) balanced(start models.Values, share float64) models.Values {
 	_, pressures := known(r.t, r.p)
 	_, rates := known(r.t, r.h)
-	p, h, v := stat.Mean(pressures, nil), stat.Mean(rates, nil), slices.Clone(start)
+	p := stat.Mean(pressures, nil)
+	h := stat.Mean(rates, nil)
+	v := slices.Clone(start)
 	v[pP0] = share * p
 	tp := 1 / (1 + math.Pow(share, v[pR]))
 	v[pH0] = h - (v[pBetaH]*(1-tp)/(1+v[pGamma]*tp)-v[pVH]*tp)/v[pDeltaH]

@@ -26,7 +26,9 @@ func newPowerLaw(p0, r float64) powerLaw {
 func (w *powerLaw) at(p float64) float64 {
 	d := (p - w.anchor) * w.scale
 	if !(d > -nearAnchor && d < nearAnchor) {
-		w.anchor, w.scale, w.atAnchor = p, 1/p, math.Pow(p/w.p0, w.r)
+		w.anchor = p
+		w.scale = 1 / p
+		w.atAnchor = math.Pow(p/w.p0, w.r)
 		return w.atAnchor
 	}
 	c, d2 := &w.binomial, d*d

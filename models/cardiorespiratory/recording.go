@@ -32,7 +32,8 @@ func (h History) Infer(s models.Signals) History {
 	if h != InferredHistory {
 		return h
 	}
-	p, rate := s.Column(Pressure), s.Column(HeartRate)
+	p := s.Column(Pressure)
+	rate := s.Column(HeartRate)
 	if len(s.T) > 0 && len(p) > 0 && len(rate) > 0 && s.T[0] == 0 &&
 		math.Abs(p[0]/StartPressure-1) < nearStart && math.Abs(rate[0]/StartRate-1) < nearStart {
 		return ModelHistory
@@ -61,7 +62,9 @@ func NewRecording(s models.Signals, h History, tau float64) (*Recording, error) 
 	if err := checkSignals(s); err != nil {
 		return nil, err
 	}
-	p, rate, volume := s.Column(Pressure), s.Column(HeartRate), s.Column(LungVolume)
+	p := s.Column(Pressure)
+	rate := s.Column(HeartRate)
+	volume := s.Column(LungVolume)
 	if p == nil || rate == nil {
 		return nil, fmt.Errorf("a fit needs the signals %s and %s", Pressure, HeartRate)
 	}
@@ -89,7 +92,8 @@ func NewRecording(s models.Signals, h History, tau float64) (*Recording, error) 
 		start, past, scored := 0.0, modelHistory, lo
 		if n > 0 || h == RecordedHistory {
 			first, ok := recordedStart(s.T[lo:hi], p[lo:hi], rate[lo:hi], lead)
-			if scored = lo + first + 1; !ok || scored == hi {
+			scored = lo + first + 1
+			if !ok || scored == hi {
 				continue
 			}
 			// A few later samples keep the spline's free end away from the start.
@@ -98,12 +102,15 @@ func NewRecording(s models.Signals, h History, tau float64) (*Recording, error) 
 			if err != nil {
 				return nil, err
 			}
-			start, past = s.T[scored-1], history{pressure, rate[scored-1]}
+			start = s.T[scored-1]
+			past = history{pressure, rate[scored-1]}
 		} else if t := s.T[lo]; t < 0 || t > longestSilence || volume != nil && t > longestGap {
 			return nil, fmt.Errorf("the model's history ends at time 0, but the usable samples begin at %g s", t)
 		}
 		r.stretches = append(r.stretches, newStretch(start, past, lung, s.T[scored:hi]))
-		r.t, r.p, r.h = append(r.t, s.T[scored:hi]...), append(r.p, p[scored:hi]...), append(r.h, rate[scored:hi]...)
+		r.t = append(r.t, s.T[scored:hi]...)
+		r.p = append(r.p, p[scored:hi]...)
+		r.h = append(r.h, rate[scored:hi]...)
 		for _, t := range s.T[scored:hi] {
 			r.volume = append(r.volume, lung(t))
 		}
@@ -179,7 +186,8 @@ func (r *Recording) Predict(ctx context.Context, v models.Values) (models.Signal
 	if len(v) != len(params) {
 		return models.Signals{}, model{}.Spec().Check(v)
 	}
-	p, h := make([]float64, len(r.t)), make([]float64, len(r.t))
+	p := make([]float64, len(r.t))
+	h := make([]float64, len(r.t))
 	done := 0
 	for _, s := range r.stretches {
 		if err := s.integrate(ctx, v, p[done:], h[done:]); err != nil {

@@ -90,7 +90,9 @@ func (m model) Simulate(ctx context.Context, run models.Run) (models.Output, err
 				Reason: fmt.Sprintf("at %.1f s the pressure is %.4g/%.4g mmHg, outside 0-400", t, systolic, diastolic)}
 		}
 		if log.Add(interval) {
-			tops, feet, taus = append(tops, systolic), append(feet, diastolic), append(taus, tau)
+			tops = append(tops, systolic)
+			feet = append(feet, diastolic)
+			taus = append(taus, tau)
 		}
 	}
 	out, err := log.Finish(ctx, models.Signal{Name: "windkessel_ms", Values: taus})

@@ -74,7 +74,8 @@ func (m model) Simulate(ctx context.Context, run models.Run) (models.Output, err
 		return models.Output{}, &models.Failure{Status: models.OutOfRange,
 			Reason: fmt.Sprintf("the tones' amplitudes sum to %g, but must stay below m0 = %g for the input to be positive", in.depth, in.m0)}
 	}
-	thresholds, given := log.Column(), run.Drive.Column(ThresholdSignal)
+	thresholds := log.Column()
+	given := run.Drive.Column(ThresholdSignal)
 	for k := 0; log.More(ctx); k++ {
 		threshold := v[iTh0] * (1 + v[iEps]*z())
 		if k < len(given) {
@@ -109,13 +110,15 @@ func (in input) timeToReach(threshold, t float64) float64 {
 	for _, tone := range in.tones {
 		target -= tone.a * math.Cos(tone.omega*t) / tone.omega
 	}
-	lo, hi := threshold/(in.m0+in.depth), threshold/(in.m0-in.depth)
+	lo := threshold / (in.m0 + in.depth)
+	hi := threshold / (in.m0 - in.depth)
 	rr := threshold / in.m0
 	for range 200 {
 		excess, slope := in.m0*rr-target, in.m0
 		for _, tone := range in.tones {
 			sin, cos := math.Sincos(tone.omega * (t + rr))
-			excess, slope = excess-tone.a*cos/tone.omega, slope+tone.a*sin
+			excess -= tone.a * cos / tone.omega
+			slope += tone.a * sin
 		}
 		if excess > 0 {
 			hi = rr
@@ -123,11 +126,13 @@ func (in input) timeToReach(threshold, t float64) float64 {
 			lo = rr
 		}
 		step := excess / slope
-		if rr -= step; math.Abs(step) < 1e-10 {
+		rr -= step
+		if math.Abs(step) < 1e-10 {
 			break
 		}
 		if !(rr > lo && rr < hi) {
-			if rr = (lo + hi) / 2; hi-lo < 1e-10 {
+			rr = (lo + hi) / 2
+			if hi-lo < 1e-10 {
 				break
 			}
 		}

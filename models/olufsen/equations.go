@@ -106,7 +106,9 @@ func (e *equations) Rates(t float64, y, dy []float64) {
 }
 
 // Threshold moves with breathing (4.41).
-func (e *equations) Threshold(t float64, y []float64) float64 { return y[phi] - (1 + e.kr*e.r.At(t)) }
+func (e *equations) Threshold(t float64, y []float64) float64 {
+	return y[phi] - (1 + e.kr*e.r.At(t))
+}
 
 func (e *equations) Beat(t, rr float64, y []float64) float64 {
 	y[phi] = 0

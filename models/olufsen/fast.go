@@ -46,7 +46,8 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 	nor, ach, g := p.rest(n)
 	s.Y[kernel.Pw], s.Y[kernel.Pbar] = startPressure-p.pInf+(mean-startMean), mean
 	s.Y[kernel.X1], s.Y[kernel.X2], s.Y[kernel.CNor], s.Y[kernel.CAch] = nor, nor, nor, ach
-	firing, integral := kernel.Past{Value: n}, kernel.Past{Slope: g}
+	firing := kernel.Past{Value: n}
+	integral := kernel.Past{Slope: g}
 	s.FiringLine = grid.NewLine(firing, p.tauD, &start.Memory.Lines[0])
 	s.FiringTap = grid.NewTap(s.FiringLine, firing, p.tauD)
 	s.IntegralLine = grid.NewLine(integral, p.W, &start.Memory.Lines[1])

@@ -40,7 +40,8 @@ type params struct {
 
 func (p *params) Declare(bind thesis.Bind) {
 	type span = thesis.Range
-	printed, assumed := thesis.Printed, thesis.Assumed
+	printed := thesis.Printed
+	assumed := thesis.Assumed
 	gain, decay := span{0, 20}, span{0.01, 2000}
 
 	bind(&p.t0, thesis.T0("mean interval"))

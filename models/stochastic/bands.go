@@ -69,7 +69,8 @@ func (e *evidence) groups(step, end int) (groups [][]int) {
 		}
 		if len(run) > 0 {
 			run = run[:len(run)-1+len(run)%2] // an odd number has a centre
-			groups, k = append(groups, run), run[len(run)-1]
+			groups = append(groups, run)
+			k = run[len(run)-1]
 		}
 	}
 	return groups

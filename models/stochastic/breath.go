@@ -45,7 +45,8 @@ func newBreath(v models.Values, paced models.Breathing, measured bool) breath {
 		b.locked = 1 - v[pLoose]
 	}
 	// Flow is a sine of the phase, a quarter cycle ahead of volume.
-	volume, flow := wave{-math.Sqrt2}, wave{complex(0, -math.Sqrt2)}
+	volume := wave{-math.Sqrt2}
+	flow := wave{complex(0, -math.Sqrt2)}
 	if !paced.IsZero() {
 		b.count = resolved(v[pT0] / period)
 		volume, flow = patternOf(v, paced, b.count)
@@ -61,7 +62,8 @@ func newBreath(v models.Values, paced models.Breathing, measured bool) breath {
 // An error in timing blurs the upper ones more. The formula is exact for the first,
 // and for the others where loose is small; at loose = 0.5 their amplitudes are within 0.02.
 func (b *breath) steady() (shares [harmonics]float64) {
-	share, step := b.locked, b.locked*math.Sqrt(b.locked)
+	share := b.locked
+	step := b.locked * math.Sqrt(b.locked)
 	for h := range b.count { // locked^((k^2+1)/2) for harmonic k
 		shares[h] = share
 		share, step = share*step, step*b.locked
@@ -96,7 +98,8 @@ func (b *breath) crowding(l *loop, t0 float64) (pressure, interval float64) {
 		}
 		// The swing moves each beat in phase by the sum of the intervals before it.
 		moved := cmplx.Conj(scale(angle/(1000*t0), swings[h]) / (cmplx.Rect(1, angle) - 1))
-		pressure, interval = pressure-imag(b.pressure[h]*moved)/2, interval-imag(b.interval[h]*moved)/2
+		pressure -= imag(b.pressure[h]*moved) / 2
+		interval -= imag(b.interval[h]*moved) / 2
 	}
 	return pressure, interval
 }

@@ -42,7 +42,8 @@ func (e *evidence) calibrate(best models.Values, free []string) models.Values {
 
 	crowded := e.crowding(best)
 	mismatch := func(v models.Values) []float64 { return e.mismatch(v, crowded) }
-	v, moved := slices.Clone(best), mat.NewVecDense(len(moving), nil)
+	v := slices.Clone(best)
+	moved := mat.NewVecDense(len(moving), nil)
 	for range calibrationSteps {
 		// Gauss-Newton on moved' information moved + |mismatch|^2.
 		g := logJacobian(v, moving, mismatch)
@@ -81,17 +82,20 @@ func (e *evidence) crowding(v models.Values) [2]float64 {
 	switch {
 	case e.mean != nil:
 		run.Duration = warmUp + breaths*e.paced.Period()
-		l, b := newLoop(v), newBreath(v, e.paced, false)
+		l := newLoop(v)
+		b := newBreath(v, e.paced, false)
 		_, swings := b.response(&l)
 		for h, c := range swings {
 			level, step = level+abs2(c)/2, step+abs2(c)*(1-math.Cos(float64(h+1)*b.angle))
 		}
 	case e.isMeasured():
-		run.Drive, run.Duration = e.drive, e.drive.T[e.n-1]
+		run.Drive = e.drive
+		run.Duration = e.drive.T[e.n-1]
 		s := e.spectrum(v)
 		for k := 1; k < e.n; k++ {
 			power := s.drivenPower(k) / float64(e.n-1)
-			level, step = level+power, step+(2-2*real(e.delays[k]))*power
+			level += power
+			step += (2 - 2*real(e.delays[k])) * power
 		}
 	default:
 		return [2]float64{1, 1}
@@ -132,7 +136,9 @@ func (e *evidence) mismatch(v models.Values, crowded [2]float64) []float64 {
 	levels.modulate(e.burstScatter(v))
 	steps.modulate(e.burstScatter(v))
 	for k := 1; k < len(e.powers.Driven); k++ {
-		fixed, noise, weight := s.drivenPower(k), powers[k], 2-2*real(e.delays[k])
+		fixed := s.drivenPower(k)
+		noise := powers[k]
+		weight := 2 - 2*real(e.delays[k])
 		levels.shift(crowded[0]*fixed, noise)
 		steps.shift(crowded[1]*weight*fixed, weight*noise)
 	}
@@ -141,7 +147,8 @@ func (e *evidence) mismatch(v models.Values, crowded [2]float64) []float64 {
 		pressure, interval := s.breath.responseAt(&s.loop, transfers)
 		expected := s.harmonics(&pressure, &interval, transfers, w)
 		for i, h := range expected[:len(transfers)] {
-			fixed, weight := float64(e.n)*abs2(h.interval)/2, 2-2*real(transfers[i].z)
+			fixed := float64(e.n) * abs2(h.interval) / 2
+			weight := 2 - 2*real(transfers[i].z)
 			levels.shift(crowded[0]*fixed, h.noise)
 			steps.shift(crowded[1]*weight*fixed, weight*h.noise)
 		}
@@ -172,7 +179,8 @@ func (q *quadraticForm) shift(fixed, variance float64) {
 // modulate multiplies the sum by an independent lognormal of mean 1 and the given variance.
 func (q *quadraticForm) modulate(variance float64) {
 	m := 1 + variance
-	second, third := q.k2+q.k1*q.k1, q.k3+q.k1*(3*q.k2+q.k1*q.k1)
+	second := q.k2 + q.k1*q.k1
+	third := q.k3 + q.k1*(3*q.k2+q.k1*q.k1)
 	q.k2 = m*second - q.k1*q.k1
 	q.k3 = m*m*m*third - q.k1*(3*q.k2+q.k1*q.k1)
 }

@@ -32,7 +32,8 @@ func (e *evidence) combinations() []models.Combination {
 // rsa is the RMS swing of the interval for breathing at exactly its rate, by
 // gating and by the baroreflex together.
 func rsa(v models.Values, paced models.Breathing) float64 {
-	l, b := newLoop(v), newBreath(v, paced, false)
+	l := newLoop(v)
+	b := newBreath(v, paced, false)
 	_, swings := b.response(&l)
 	return math.Sqrt(swings.power())
 }

@@ -97,7 +97,8 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 	}
 	e.powers = periodogram.Of(rr, systolic, drive, rng.Derive(obs.Seed, "gaps"))
 	loudness := periodogram.Loudness(unforeseen, burstBlock, rng.Derive(obs.Seed, "loudness"))
-	e.loudness, e.blocks = stat.Variance(loudness, nil), float64(len(loudness))
+	e.loudness = stat.Variance(loudness, nil)
+	e.blocks = float64(len(loudness))
 	e.evenness = 1 / (1 + e.excessLoudness())
 	e.delays = make([]complex128, 2*e.n)
 	for k := range e.delays {
@@ -105,7 +106,8 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 	}
 	e.pool()
 	e.meanError = sdnn * math.Sqrt(varianceOfMean(float64(e.n)*e.meanRR/1000/params[pTauU].Default))
-	start, w := e.spectrum(obs.Start), new(workspace)
+	start := e.spectrum(obs.Start)
+	w := new(workspace)
 	e.startLoop = start.loop
 	e.startGains = start.loop.gainsOf(start.transfersAt(e.centres, w), w)
 	return e, nil
@@ -113,7 +115,8 @@ func newEvidence(obs models.Observation) (*evidence, error) {
 
 // readBreathing settles what is known of the breathing. It takes a paced breath out of rr and systolic.
 func (e *evidence) readBreathing(obs models.Observation, beats hrv.Series, rr, systolic []float64) (err error) {
-	if e.hf = cmp.Or(obs.HF, adultBand); !(e.hf.Low > 0 && e.hf.High > e.hf.Low && e.hf.High < math.Inf(1)) {
+	e.hf = cmp.Or(obs.HF, adultBand)
+	if !(e.hf.Low > 0 && e.hf.High > e.hf.Low && e.hf.High < math.Inf(1)) {
 		return fmt.Errorf("a fit of stochastic cannot look for breathing in the band %s Hz", e.hf)
 	}
 	e.measured = measureRate(beats)
@@ -140,7 +143,9 @@ func (e *evidence) isMeasured() bool { return e.measured.hz > 0 }
 
 // holdsLoop reports that there are only the intervals of free breathing. They cannot determine
 // the loop, and fitting it halves the swing that the model then gives to slow breathing.
-func (e *evidence) holdsLoop() bool { return e.paced.IsZero() && !e.isMeasured() && !e.hasPressure() }
+func (e *evidence) holdsLoop() bool {
+	return e.paced.IsZero() && !e.isMeasured() && !e.hasPressure()
+}
 
 func variability(beats hrv.Series) (sdnn, rmssd float64) {
 	measures := hrv.Measure(beats, hrv.Options{Only: []string{hrv.SDNN, hrv.RMSSD}})

@@ -52,7 +52,8 @@ func each(score func(models.Values) models.Score) func(context.Context, []models
 	return func(ctx context.Context, points []models.Values) []models.Score {
 		scores := make([]models.Score, len(points))
 		for i, v := range points {
-			if scores[i].Cost = math.Inf(1); ctx.Err() == nil {
+			scores[i].Cost = math.Inf(1)
+			if ctx.Err() == nil {
 				scores[i] = score(v)
 			}
 		}
@@ -190,7 +191,9 @@ func (s *spectrum) addIntervals(t *tally, w *workspace) {
 // takes one logarithm for each run of bands of one width, of the product of their ratios.
 func summedDeviance(bands []band, powers []float64) (sum float64) {
 	for i := 0; i < len(bands); {
-		width, excess, product := bands[i].width, 0.0, 1.0
+		width := bands[i].width
+		excess := 0.0
+		product := 1.0
 		for ; i < len(bands) && bands[i].width == width && hasRoom(product); i++ {
 			ratio := bands[i].power / powers[i]
 			excess += ratio - 1
@@ -208,7 +211,9 @@ func (s *spectrum) addPressure(t *tally, w *workspace) {
 	s.loop.at(1, 1, &steady)
 	lowest := s.pressureGivenInterval(&steady).variance
 	t.add((s.meanSystolic - s.v[pS0]) / math.Sqrt(lowest*s.perBeat))
-	weight, rest, logs := 2*s.knownPressure*s.evenness, 0.0, newLogSum()
+	weight := 2 * s.knownPressure * s.evenness
+	rest := 0.0
+	logs := newLogSum()
 	for i, expected := range s.bandRegressions(w) {
 		b := &s.crossBands[i]
 		if s.powers.Driven != nil {

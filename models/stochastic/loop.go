@@ -36,7 +36,8 @@ func newLoop(v models.Values) loop {
 	// likelihood is smooth in it.
 	lag, f := math.Modf(max(v[pDelay]/v[pT0]-0.5, 0))
 	gain := 1 - l.decay
-	l.lag, l.taps = int(lag), [3]float64{gain * (1 - f) * (1 - f) / 2, gain * (0.5 + f*(1-f)), gain * f * f / 2}
+	l.lag = int(lag)
+	l.taps = [3]float64{gain * (1 - f) * (1 - f) / 2, gain * (0.5 + f*(1-f)), gain * f * f / 2}
 	return l
 }
 
@@ -61,7 +62,10 @@ func (l *loop) step(x *state, pulse, gating, noise float64) {
 	w := l.decay*x.w + l.taps[0]*pressure(0) + l.taps[1]*pressure(1) + l.taps[2]*pressure(2)
 	withdrawal := l.linger*x.withdrawal + (1-l.linger)*gating
 	x.i = l.vagalNow*s + l.vagalLate*x.s + l.ka*w + withdrawal + noise
-	x.s, x.d, x.w, x.withdrawal = s, d, w, withdrawal
+	x.s = s
+	x.d = d
+	x.w = w
+	x.withdrawal = withdrawal
 	x.n++
 }
 
@@ -69,7 +73,8 @@ func (l *loop) step(x *state, pulse, gating, noise float64) {
 // the Schur-Cohn recursion on its characteristic polynomial.
 func (l *loop) settles(radius float64) bool {
 	feed := l.gamma - l.runoff
-	first, second := -l.carry-feed*l.vagalNow, -feed*l.vagalLate
+	first := -l.carry - feed*l.vagalNow
+	second := -feed * l.vagalLate
 	var room [16]float64 // keeps the usual case off the heap
 	a := append(room[:0], make([]float64, l.lag+4)...)
 	a[0], a[1], a[2], a[3] = 1, first-l.decay, second-l.decay*first, -l.decay*second
@@ -114,7 +119,8 @@ func (l *loop) at(z, zLag complex128, t *transfer) {
 
 // atHarmonics writes the transfers at the first multiples of the frequency whose phase turns so far in a beat.
 func (l *loop) atHarmonics(turn complex128, transfers []transfer) {
-	step, stepLag := cmplx.Conj(turn), complex(1, 0)
+	step := cmplx.Conj(turn)
+	stepLag := complex(1, 0)
 	for range l.lag {
 		stepLag *= step
 	}
@@ -133,7 +139,8 @@ func (l *loop) gating(z complex128) complex128 {
 
 // answer is the closed loop's steady answer, in mmHg and ms, to a breath's drives on pressure and on the interval.
 func (l *loop) answer(t *transfer, onPressure, onInterval complex128) (pressure, interval complex128) {
-	closed, withdrawal := scale(1/abs2(t.den), cmplx.Conj(t.den)), l.gating(t.z)*onInterval
+	closed := scale(1/abs2(t.den), cmplx.Conj(t.den))
+	withdrawal := l.gating(t.z) * onInterval
 	return closed * (t.ss*onPressure + t.si*withdrawal), closed * (t.is*onPressure + t.ii*withdrawal)
 }
 

@@ -28,7 +28,8 @@ type lungs struct {
 }
 
 func newLungs(run models.Run, l *loop, z complex128) lungs {
-	v, phases := run.Values, run.Drive.Column(models.BreathPhase)
+	v := run.Values
+	phases := run.Drive.Column(models.BreathPhase)
 	radius := math.Exp(-2 * math.Pi * v[pWR] * v[pT0])
 	b := lungs{
 		breath: newBreath(v, run.Breathing, phases != nil), hz: run.Breathing.Hz(), shift: v[pShift],
@@ -38,12 +39,14 @@ func newLungs(run models.Run, l *loop, z complex128) lungs {
 		track := breathphase.NewTrack(run.Drive.T, phases)
 		b.track = &track
 	}
-	b.onPattern, b.offPattern = math.Sqrt(b.locked), math.Sqrt((1-b.locked)/2)
+	b.onPattern = math.Sqrt(b.locked)
+	b.offPattern = math.Sqrt((1 - b.locked) / 2)
 	b.meanPressure, b.meanInterval = b.crowding(l, v[pT0])
 	if run.Breathing.IsZero() {
 		// The irregular part turns with the beats, and so does not crowd them.
 		b.pole = cmplx.Rect(radius, b.angle)
-		b.meanPressure, b.meanInterval = b.locked*b.meanPressure, b.locked*b.meanInterval
+		b.meanPressure = b.locked * b.meanPressure
+		b.meanInterval = b.locked * b.meanInterval
 		return b
 	}
 
@@ -57,7 +60,8 @@ func newLungs(run models.Run, l *loop, z complex128) lungs {
 		b.swell[j] = math.Exp(v[pSwell] * lengthening)
 		// Fewer beats fall in a part of the breath where they are long.
 		share := 1 / max(1+lengthening, shortest)
-		beats, squares = beats+share, squares+share*b.swell[j]*b.swell[j]
+		beats += share
+		squares += share * b.swell[j] * b.swell[j]
 	}
 	floats.Scale(math.Sqrt(beats/squares), b.swell[:])
 	return b
@@ -94,7 +98,8 @@ func (b *lungs) step(g complex128, size, t float64) (pressure, interval, noise f
 // drives returns the waves of pressure and interval at turn = exp(i phase). Only their real
 // parts are needed, so it sums terms of cos(k phase) and sin(k phase), which the two share.
 func (b *lungs) drives(turn complex128) (pressure, interval float64) {
-	previous, twiceCos := complex(1, 0), 2*real(turn)
+	previous := complex(1, 0)
+	twiceCos := 2 * real(turn)
 	for h := range b.count {
 		pressure += real(b.pressure[h] * turn)
 		interval += real(b.interval[h] * turn)

@@ -49,7 +49,8 @@ func takeMeanBreath(beats hrv.Series, paced models.Breathing, t0 float64, rr, sy
 		if err == nil && !math.IsNaN(phases[i]) {
 			ahead = phases[i] - m.hz*end
 		}
-		row, step := basis.RawRowView(i), cmplx.Rect(1, 2*math.Pi*(m.hz*start+ahead))
+		row := basis.RawRowView(i)
+		step := cmplx.Rect(1, 2*math.Pi*(m.hz*start+ahead))
 		row[2*m.count], start = 1, end
 		for h, turn := 0, step; h < m.count; h, turn = h+1, turn*step {
 			row[2*h], row[2*h+1] = real(turn), -imag(turn)
@@ -61,7 +62,8 @@ func takeMeanBreath(beats hrv.Series, paced models.Breathing, t0 float64, rr, sy
 	}
 	m.leverage = periodogram.SummedCosines(waves)
 	floats.Scale(2/float64(len(rr)), m.leverage)
-	if m.interval, err = takeWave(basis, rr); err == nil && systolic != nil {
+	m.interval, err = takeWave(basis, rr)
+	if err == nil && systolic != nil {
 		m.pressure, err = takeWave(basis, systolic)
 	}
 	return m, err
@@ -70,7 +72,8 @@ func takeMeanBreath(beats hrv.Series, paced models.Breathing, t0 float64, rr, sy
 // takeWave fits the known values of y by least squares, and leaves the residuals.
 func takeWave(basis *mat.Dense, y []float64) (w wave, err error) {
 	_, size := basis.Dims()
-	normal, right := mat.NewSymDense(size, nil), mat.NewVecDense(size, nil)
+	normal := mat.NewSymDense(size, nil)
+	right := mat.NewVecDense(size, nil)
 	for i, x := range y {
 		if !math.IsNaN(x) {
 			normal.SymRankOne(normal, 1, basis.RowView(i))
@@ -137,7 +140,10 @@ func (s *spectrum) addMeanBreath(t *tally, w *workspace) {
 	var terms [harmonics][2]term // of the interval, and of pressure given the interval
 	var pull wave                // the squares fall by twice this wave, at the shift
 	slack := func(w *wave) float64 { return 2*shapeSlack*shapeSlack*w.power() + leastPower }
-	logs, signals, slackI, slackP := newLogSum(), 1, slack(&s.mean.interval), slack(&s.mean.pressure)
+	logs := newLogSum()
+	signals := 1
+	slackI := slack(&s.mean.interval)
+	slackP := slack(&s.mean.pressure)
 	if s.hasPressure() {
 		signals++
 	}
@@ -162,7 +168,8 @@ func (s *spectrum) addMeanBreath(t *tally, w *workspace) {
 			pull[h] += scale(x.precision, x.expected*cmplx.Conj(x.seen))
 		}
 	}
-	step, curvature := cmplx.Rect(1, 2*math.Pi*s.mean.hz*s.v[pShift]), 0.0
+	step := cmplx.Rect(1, 2*math.Pi*s.mean.hz*s.v[pShift])
+	curvature := 0.0
 	if !s.isMeasured() {
 		step, curvature = pull.crest()
 	}

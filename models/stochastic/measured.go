@@ -42,7 +42,8 @@ func (Model) Follow(v models.Values, paced models.Breathing, beats hrv.Series) (
 	times = append(times, startsOf(beats)...)
 
 	lungs := newLungs(run, &l, 0)
-	pulses, gatings := make([]float64, len(times)), make([]float64, len(times))
+	pulses := make([]float64, len(times))
+	gatings := make([]float64, len(times))
 	for n, t := range times {
 		pulses[n], gatings[n] = lungs.expected(t)
 	}
@@ -69,7 +70,8 @@ func (b *lungs) expected(t float64) (pressure, interval float64) {
 	}
 	for h, steady := range b.steady() {
 		turn := cmplx.Rect(depth*math.Sqrt(steady), 2*math.Pi*float64(h+1)*phase)
-		pressure, interval = pressure+real(b.pressure[h]*turn), interval+real(b.interval[h]*turn)
+		pressure += real(b.pressure[h] * turn)
+		interval += real(b.interval[h] * turn)
 	}
 	return pressure, interval
 }
@@ -81,7 +83,8 @@ func startsOf(beats hrv.Series) []float64 {
 
 // measuredFlow is the depth times the sine of the phase at each interval's start, and zero where that is unknown.
 func measuredFlow(beats hrv.Series) []float64 {
-	track, flow := breathphase.NewTrack(beats.End, beats.Breath), make([]float64, beats.Len())
+	track := breathphase.NewTrack(beats.End, beats.Breath)
+	flow := make([]float64, beats.Len())
 	for i, t := range startsOf(beats) {
 		if phase, period := track.At(t); !math.IsNaN(phase + period) {
 			flow[i] = depthOf(period) * math.Sin(2*math.Pi*phase)

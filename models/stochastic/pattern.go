@@ -49,7 +49,8 @@ func (w *wave) resize(size, overtones float64) {
 
 // halfSine is a flow of unit volume that starts and lasts the given shares of a breath.
 func halfSine(start, length float64, count int) (w wave) {
-	centre, half := cmplx.Rect(1, -math.Pi*(2*start+length)), cmplx.Rect(1, math.Pi*length)
+	centre := cmplx.Rect(1, -math.Pi*(2*start+length))
+	half := cmplx.Rect(1, math.Pi*length)
 	at, spread := complex(1, 0), complex(1, 0)
 	for h := range count {
 		at, spread = at*centre, spread*half

@@ -50,7 +50,8 @@ func (s *spectrum) transfersAt(ks []int, w *workspace) []transfer {
 // gainsOf returns the gain that goes with each of the loop's transfers.
 func (l *loop) gainsOf(transfers []transfer, w *workspace) []gain {
 	w.gains = resized(w.gains, len(transfers))
-	gains, linger := w.gains[:len(transfers)], l.linger
+	gains := w.gains[:len(transfers)]
+	linger := l.linger
 	for i := range transfers {
 		t, g := &transfers[i], &gains[i]
 		closed := 1 / abs2(t.den)
@@ -92,8 +93,10 @@ func (s *spectrum) cosines(ks []int, gains []gain, w *workspace) []float64 {
 	variance := s.v[pSlow] * s.v[pSlow]
 	renewed := variance * (1 - s.memory*s.memory)
 	lost := [2]float64{variance * s.edges[0], variance * s.edges[1]}
-	slowLevel, slowTilt := 1+s.memory*s.memory, 2*s.memory
-	timingLevel, timingTilt := 2*s.timing*(1+s.perBeat)+leastPower, 2*s.timing*(1-s.perBeat)
+	slowLevel := 1 + s.memory*s.memory
+	slowTilt := 2 * s.memory
+	timingLevel := 2*s.timing*(1+s.perBeat) + leastPower
+	timingTilt := 2 * s.timing * (1 - s.perBeat)
 	for i, k := range ks {
 		cosine := real(gains[i].z)
 		shape := 1 / (slowLevel - slowTilt*cosine)
@@ -107,7 +110,8 @@ func (s *spectrum) cosines(ks []int, gains []gain, w *workspace) []float64 {
 // addThroughLoop adds the intervals' power from the loop's noise and from breathing.
 func (s *spectrum) addThroughLoop(powers []float64, gains []gain) {
 	gains = gains[:len(powers)]
-	pulse, node := s.v[pSP]*s.v[pSP], s.v[pSI]*s.v[pSI]
+	pulse := s.v[pSP] * s.v[pSP]
+	node := s.v[pSI] * s.v[pSI]
 	for i := range powers {
 		powers[i] += pulse*gains[i].pressure + node*gains[i].interval
 	}
@@ -120,19 +124,25 @@ func (s *spectrum) addThroughLoop(powers []float64, gains []gain) {
 // does not depend on the frequency taken out of the loop.
 func (l *line) addTo(powers []float64, gains []gain) {
 	gains = gains[:len(powers)]
-	level, along, across := 1+l.radius*l.radius, 2*l.radius*real(l.turn), 2*l.radius*imag(l.turn)
-	pressure, interval, cross := 2*l.pressure, 2*l.interval, scale(2, l.cross)
+	level := 1 + l.radius*l.radius
+	along := 2 * l.radius * real(l.turn)
+	across := 2 * l.radius * imag(l.turn)
+	pressure := 2 * l.pressure
+	interval := 2 * l.interval
+	cross := scale(2, l.cross)
 	if pressure == 0 { // as in every default fit without pressure
 		for i := range powers {
 			g := &gains[i]
-			even, odd := level-along*real(g.z), across*imag(g.z)
+			even := level - along*real(g.z)
+			odd := across * imag(g.z)
 			powers[i] += even * interval * g.gated / (even*even - odd*odd)
 		}
 		return
 	}
 	for i := range powers {
 		g := &gains[i]
-		even, odd := level-along*real(g.z), across*imag(g.z)
+		even := level - along*real(g.z)
+		odd := across * imag(g.z)
 		inPhase := pressure*g.pressure + interval*g.gated + real(cross)*real(g.cross)
 		powers[i] += (even*inPhase + odd*imag(cross)*imag(g.cross)) / (even*even - odd*odd)
 	}

@@ -39,7 +39,8 @@ func (e *evidence) spectrum(v models.Values) spectrum {
 	}
 	s.turn = cmplx.Rect(1, s.breath.angle)
 	s.lines = s.breath.lines(v, s.turn)
-	loss, across := 2/float64(e.n)*s.memory*(1-s.memory)*(1-s.memory), math.Exp(-float64(e.n)*v[pT0]/v[pTauU])
+	loss := 2 / float64(e.n) * s.memory * (1 - s.memory) * (1 - s.memory)
+	across := math.Exp(-float64(e.n) * v[pT0] / v[pTauU])
 	s.edges = [2]float64{loss * (1 - across), loss * (1 + across)}
 	return s
 }

@@ -76,7 +76,8 @@ func (e *evidence) pacedStarts(v models.Values, guess func(int, float64)) (start
 			guess(pGate, v[pGate]*to/rsa(v, e.paced))
 		}
 	}
-	delay, gain := e.priors.on(pDelay).centre, e.priors.on(pKa).centre
+	delay := e.priors.on(pDelay).centre
+	gain := e.priors.on(pKa).centre
 	declared := e.paced.Inhale / e.paced.Period()
 	for _, shares := range [][]float64{{0.2, 0.3}, {0.4, 0.5}, {0.62, 0.75, 0.88}} {
 		var best trial
@@ -140,7 +141,9 @@ func (e *evidence) breathingRates(v models.Values) []models.Values {
 func (e *evidence) slowPeak() (hz, rms float64, ok bool) {
 	perHz := 2 * float64(e.n) * e.meanRR / 1000
 	at := func(hz float64) int { return min(int(hz*perHz), e.n) }
-	power, reach, most := e.powers.Cosine, at(0.01), 0.0
+	power := e.powers.Cosine
+	reach := at(0.01)
+	most := 0.0
 	for k := at(params[pFR].FitMin) + 1; k < at(0.15); k += 1 + reach/8 {
 		if sum := floats.Sum(power[k-reach : min(k+reach+1, e.n)]); sum > most {
 			hz, most = float64(k)/perHz, sum

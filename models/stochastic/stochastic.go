@@ -111,7 +111,8 @@ const beatsInBlock = 32
 // simulate states the model's equations around those of loop.step. Bursts and a paced
 // breath scale the random sources by size, whose mean square is 1.
 func simulate(ctx context.Context, run models.Run) (hrv.Series, error) {
-	v, duration := run.Values, cmp.Or(run.Duration, defaultDuration)
+	v := run.Values
+	duration := cmp.Or(run.Duration, defaultDuration)
 	l, r := newLoop(v), newResetting(v)
 	memory := math.Exp(-v[pT0] / v[pTauU])
 	renew := math.Sqrt(1 - memory*memory)
@@ -123,7 +124,10 @@ func simulate(ctx context.Context, run models.Run) (hrv.Series, error) {
 	stream := rng.New(run.Seed)
 	normal := rand.New(stream).NormFloat64
 	lungs := newLungs(run, &l, complex(normal(), normal()))
-	drive, urge, arousal, jitter := normal(), normal(), normal(), v[pSJ]*normal()
+	drive := normal()
+	urge := normal()
+	arousal := normal()
+	jitter := v[pSJ] * normal()
 	reset := (urge + r.memory*normal()) / math.Hypot(1, r.memory)
 
 	var (
@@ -152,7 +156,8 @@ func simulate(ctx context.Context, run models.Run) (hrv.Series, error) {
 			jitter = size * v[pSJ] * g[gJitter]
 			rr := i0 + x.i + v[pSlow]*drive + jitter - early
 			level := v[pS0] + v[pSlowP]*reset
-			systolic, diastolic := level+x.s+v[pSM]*g[gReading], v[pRD]*level+x.d
+			systolic := level + x.s + v[pSM]*g[gReading]
+			diastolic := v[pRD]*level + x.d
 			if !(rr > shortest*i0 && rr < longest*i0 && diastolic > 0 && systolic > diastolic) {
 				return hrv.Series{}, errOutOfRange(t, rr, systolic, diastolic)
 			}

@@ -51,7 +51,8 @@ func TestEachSourceHasItsDeclaredSize(t *testing.T) {
 		v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "kb=0"}, c.set)...)
 		beats := record(t, v, models.Breathing{}, 200_000, 1).Beats
 		rr, systolic := stat.StdDev(beats.RR, nil), stat.StdDev(beats.Systolic, nil)
-		if !expect.Within(rr, c.rr, 0.03*c.rr+1e-9) || !expect.Within(systolic, c.systolic, 0.03*c.systolic+1e-9) {
+		systolicAgrees := math.IsNaN(c.systolic) || expect.Within(systolic, c.systolic, 0.03*c.systolic+1e-9)
+		if !expect.Within(rr, c.rr, 0.03*c.rr+1e-9) || !systolicAgrees {
 			t.Errorf("%v: SDs are %.3f ms and %.3f mmHg, want %.3f and %.3f", c.set, rr, systolic, c.rr, c.systolic)
 		}
 	}

@@ -39,7 +39,9 @@ func (b *body) time() float64 { return float64(b.steps) * b.dt }
 
 // step advances the body by dt. If a beat falls in the step, it returns its instant.
 func (b *body) step() (instant float64, beats bool) {
-	start, middle, end := b.time(), b.time()+b.dt/2, float64(b.steps+1)*b.dt
+	start := b.time()
+	middle := b.time() + b.dt/2
+	end := float64(b.steps+1) * b.dt
 
 	var phase float64
 	if b.steps < 0 {

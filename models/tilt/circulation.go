@@ -112,7 +112,10 @@ func (c *circulation) rates(d, y *state, logCa, g float64) {
 	pVA := abdominalScale/43.11*c.curves.stiffening((y[abdominalVeins]-c.tone.unstressed.abdomen)*(1/abdominalScale)) - abdominalColumn*g
 	pVL := legScale/19*c.curves.stiffening((y[legVeins]-c.tone.unstressed.legs)*(1/legScale)) - legColumn*g
 	pVH := (y[headVeins]-c.tone.unstressed.head)*(1/8.0) - headColumn*g
-	pAO, pRA, pPA, pLA := y.aorticPressure(), y.rightAtrialPressure(), y.trunkPressure(), y.leftAtrialPressure()
+	pAO := y.aorticPressure()
+	pRA := y.rightAtrialPressure()
+	pPA := y.trunkPressure()
+	pLA := y.leftAtrialPressure()
 
 	mitral := valve(pLA-pLV) * (1 / 0.015)
 	aortic := valve(pLV-pAO) * c.size * (1 / 0.28)
@@ -127,11 +130,14 @@ func (c *circulation) rates(d, y *state, logCa, g float64) {
 	pJ := (0.05*y[aorticFlow] + pAH + pAA + pAL) * (1 / 3.0)
 	d[aorticFlow] = (pAO - pJ - 0.067*y[aorticFlow]) * (1 / 0.00082)
 
-	head, fromHead := (pAH-pVH)*c.tone.conductance.head, (pVH-pRA)*(1/0.23)
+	head := (pAH - pVH) * c.tone.conductance.head
+	fromHead := (pVH - pRA) * (1 / 0.23)
 	d[headArteries], d[headVeins] = (pJ-pAH)*(1/0.05)-head, head-fromHead
-	abdomen, fromAbdomen := (pAA-pVA)*c.tone.conductance.abdomen, (pVA-pRA)*(1/0.038)
+	abdomen := (pAA - pVA) * c.tone.conductance.abdomen
+	fromAbdomen := (pVA - pRA) * (1 / 0.038)
 	d[abdominalArteries], d[abdominalVeins] = (pJ-pAA)*(1/0.05)-abdomen, abdomen-fromAbdomen
-	legs, fromLegs := (pAL-pVL)*c.tone.conductance.legs, (pVL-pRA)*(1/0.3)
+	legs := (pAL - pVL) * c.tone.conductance.legs
+	fromLegs := (pVL - pRA) * (1 / 0.3)
 	d[legArteries], d[legVeins] = (pJ-pAL)*(1/0.05)-legs, legs-fromLegs
 
 	tricuspid := valve(pRA-pRV) * (1 / 0.03)

@@ -67,7 +67,8 @@ func (m *model) evaluator(edges []float64, how scheme) func(context.Context, []m
 			if err != nil {
 				continue
 			}
-			residuals, sum := make([]float64, len(edges)/2), 0.0
+			residuals := make([]float64, len(edges)/2)
+			sum := 0.0
 			for i := range residuals {
 				from, to := 2*i, 2*i+1
 				residuals[i] = 60 * (phases[place[to]] - phases[place[from]] - 1) / (edges[to] - edges[from])

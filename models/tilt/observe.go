@@ -50,7 +50,8 @@ func Observe(recording hrv.Series, onset float64, n int, start models.Values) (o
 		switch {
 		case !beats.IsValid(i):
 		case end <= onset:
-			nSupine, supine = nSupine+1, supine+beats.RR[i]/1000
+			nSupine++
+			supine += beats.RR[i] / 1000
 		default:
 			tilted += beats.RR[i] / 1000
 		}

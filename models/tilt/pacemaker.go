@@ -39,7 +39,8 @@ func (p *pacemaker) listen(r *reflexes) {
 
 // moveTo sets the phase at the end of a step. If that holds a beat, it returns the share of the step before it.
 func (p *pacemaker) moveTo(phase float64) (share float64, beats bool) {
-	if beats = phase >= p.nextBeat; beats {
+	beats = phase >= p.nextBeat
+	if beats {
 		share = (p.nextBeat - p.phase) / (phase - p.phase)
 		p.nextBeat++
 	}

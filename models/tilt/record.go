@@ -24,8 +24,10 @@ func (b *body) record(ctx context.Context, duration, trace float64) (models.Outp
 	var out models.Output
 	beats := &out.Beats
 	lastBeat := 0.0
-	systolic, diastolic := b.y.aorticPressure(), b.y.aorticPressure()
-	traceEvery, traceFrom := int(math.Round(traceStep/b.dt)), duration-trace-b.dt/2
+	systolic := b.y.aorticPressure()
+	diastolic := b.y.aorticPressure()
+	traceEvery := int(math.Round(traceStep / b.dt))
+	traceFrom := duration - trace - b.dt/2
 	for {
 		if trace > 0 && b.steps%traceEvery == 0 && b.time() >= traceFrom {
 			b.sample(&out.Signals)
@@ -39,11 +41,16 @@ func (b *body) record(ctx context.Context, duration, trace float64) (models.Outp
 			if err := b.check(ctx); err != nil {
 				return models.Output{}, err
 			}
-			beats.End, beats.RR = append(beats.End, instant), append(beats.RR, 1000*(instant-lastBeat))
-			beats.Systolic, beats.Diastolic = append(beats.Systolic, systolic), append(beats.Diastolic, diastolic)
-			lastBeat, systolic, diastolic = instant, pressure, pressure
+			beats.End = append(beats.End, instant)
+			beats.RR = append(beats.RR, 1000*(instant-lastBeat))
+			beats.Systolic = append(beats.Systolic, systolic)
+			beats.Diastolic = append(beats.Diastolic, diastolic)
+			lastBeat = instant
+			systolic = pressure
+			diastolic = pressure
 		}
-		systolic, diastolic = max(systolic, pressure), min(diastolic, pressure)
+		systolic = max(systolic, pressure)
+		diastolic = min(diastolic, pressure)
 	}
 }
 

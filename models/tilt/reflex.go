@@ -98,7 +98,9 @@ func (r *reflexes) sense(pb, pcp float64) {
 
 // act advances the pathways to the heart muscle and the vessels, and sets their tone for the step.
 func (r *reflexes) act(t *tone) {
-	yc, yr, yp := r.contractility.follow(&r.vascular), r.vessels.follow(&r.vascular), r.filling.follow(&r.cardiopulmonary)
+	yc := r.contractility.follow(&r.vascular)
+	yr := r.vessels.follow(&r.vascular)
+	yp := r.filling.follow(&r.cardiopulmonary)
 	conductance := func(basal float64) float64 { return 1 / (basal*yr - 0.06*yp) }
 	unstressed := func(basal float64) float64 { return basal*(1-(yr-0.8)) + 22*yp }
 	t.tRef = 940 * (1 + 3*(yc-0.5))

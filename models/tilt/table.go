@@ -24,7 +24,8 @@ func newTiltTable(v models.Values) tiltTable {
 
 // gravity is g(t), the sine of the table's angle (eq. 11).
 func (tt *tiltTable) gravity(t float64) float64 {
-	sinceOnset, sinceLowering := t-tt.onset, t-tt.lowering
+	sinceOnset := t - tt.onset
+	sinceLowering := t - tt.lowering
 	switch {
 	case sinceOnset <= 0:
 		return 0

@@ -38,10 +38,13 @@ func Tachogram(s hrv.Series, origin, unit float64, label string, c figure.Color)
 // Poincare is each interval against the next. Intervals on a recorder's clock are
 // spread within one tick, so that equal ones do not hide each other.
 func Poincare(s hrv.Series, label string, c figure.Color) figure.Points {
-	rr, tick, stream := Valid(s), 1000*hrv.ClockTick(s), rng.Stream(0)
+	rr := Valid(s)
+	tick := 1000 * hrv.ClockTick(s)
+	stream := rng.Stream(0)
 	var x, y []float64
 	for i := range rr {
-		if rr[i] += tick * (stream.Float64() - 0.5); i > 0 && !math.IsNaN(rr[i-1]+rr[i]) {
+		rr[i] += tick * (stream.Float64() - 0.5)
+		if i > 0 && !math.IsNaN(rr[i-1]+rr[i]) {
 			x, y = append(x, rr[i-1]), append(y, rr[i])
 		}
 	}
@@ -50,7 +53,8 @@ func Poincare(s hrv.Series, label string, c figure.Color) figure.Points {
 
 // Spectrum is the density (ms²/Hz) up to the top of the HF band, averaged over a fortieth of that.
 func Spectrum(s hrv.Series, o hrv.Options, label string, c figure.Color) (figure.Line, error) {
-	line, top := figure.Line{Label: label, Color: c}, o.WithDefaults().HF.High
+	line := figure.Line{Label: label, Color: c}
+	top := o.WithDefaults().HF.High
 	spectrum, err := hrv.EstimateSpectrum(s, o)
 	for low, width := 0.0, top/40; err == nil && low+width <= min(top, spectrum.Limit); low += width / 4 {
 		line.X, line.Y = append(line.X, low+width/2), append(line.Y, spectrum.Power(hrv.Band{Low: low, High: low + width})/width)
@@ -74,7 +78,8 @@ func Extremes(x, y []float64) (keptX, keptY []float64) {
 	}
 	const stretches = MostPoints / 2
 	for k := range stretches {
-		lo, hi := k*len(x)/stretches, k*len(x)/stretches
+		lo := k * len(x) / stretches
+		hi := k * len(x) / stretches
 		for i := lo; i < (k+1)*len(x)/stretches; i++ {
 			if y[i] < y[lo] || math.IsNaN(y[lo]) {
 				lo = i
@@ -83,7 +88,8 @@ func Extremes(x, y []float64) (keptX, keptY []float64) {
 				hi = i
 			}
 		}
-		keptX, keptY = append(keptX, x[min(lo, hi)], x[max(lo, hi)]), append(keptY, y[min(lo, hi)], y[max(lo, hi)])
+		keptX = append(keptX, x[min(lo, hi)], x[max(lo, hi)])
+		keptY = append(keptY, y[min(lo, hi)], y[max(lo, hi)])
 	}
 	return keptX, keptY
 }

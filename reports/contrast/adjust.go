@@ -189,11 +189,13 @@ func (c *cohort) regress(q *Quantity, k int) regression {
 
 // predictors returns a term's values for some people: one list for a number, and one for each level but the first for a category.
 func (c *cohort) predictors(term Term, people []Value, k int) [][]float64 {
-	values, levels := make([]float64, len(people)), make([]string, len(people))
+	values := make([]float64, len(people))
+	levels := make([]string, len(people))
 	for i, person := range people {
 		v, _ := c.visitOf(person.Person, k)
 		covariate, _ := term.of(v)
-		values[i], levels[i] = covariate.Number, covariate.Level
+		values[i] = covariate.Number
+		levels[i] = covariate.Level
 	}
 	if !term.Category {
 		return [][]float64{values}

@@ -94,7 +94,8 @@ func (c *cohort) caution() {
 			comparison      Comparison
 			condition, a, b string
 		}
-		imbalances, first := map[question]string{}, ""
+		imbalances := map[question]string{}
+		first := ""
 		for i := range c.Rows {
 			row := &c.Rows[i]
 			if !n.bearsOn(row.Quantity) {

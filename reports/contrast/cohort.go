@@ -65,11 +65,15 @@ func primaryFirst(q *Quantity) int {
 
 // enrol lists the people and the conditions, and makes one visit of all that a person has in a condition.
 func (c *cohort) enrol(recordings []Recording) {
-	people, visits, met := map[string]int{}, map[string][]visit{}, []string(nil)
+	people := map[string]int{}
+	visits := map[string][]visit{}
+	met := []string(nil)
 	for _, r := range recordings {
 		i, known := people[r.Subject]
 		if !known {
-			i, people[r.Subject], c.People = len(c.People), len(c.People), append(c.People, Person{Subject: r.Subject})
+			i = len(c.People)
+			people[r.Subject] = len(c.People)
+			c.People = append(c.People, Person{Subject: r.Subject})
 		}
 		c.People[i].Group = cmp.Or(c.People[i].Group, r.Group)
 		if r.Condition != "" || len(r.Measures) > 0 {
@@ -96,7 +100,9 @@ func onePerPerson(visits []visit) (merged []visit) {
 	for _, v := range visits {
 		if last := len(merged) - 1; last >= 0 && merged[last].person == v.person {
 			m := &merged[last]
-			m.Measures, m.Parameters, m.BreathHz = append(m.Measures, v.Measures...), append(m.Parameters, v.Parameters...), cmp.Or(m.BreathHz, v.BreathHz)
+			m.Measures = append(m.Measures, v.Measures...)
+			m.Parameters = append(m.Parameters, v.Parameters...)
+			m.BreathHz = cmp.Or(m.BreathHz, v.BreathHz)
 		} else {
 			v.Measures, v.Parameters = slices.Clip(v.Measures), slices.Clip(v.Parameters)
 			merged = append(merged, v)
@@ -146,7 +152,9 @@ func (c *cohort) add(q Quantity, of func(visit) float64) {
 }
 
 // answersTo reports whether a name, or model:name, is the quantity's.
-func (q *Quantity) answersTo(name string) bool { return name == q.Name || name == q.Model+":"+q.Name }
+func (q *Quantity) answersTo(name string) bool {
+	return name == q.Name || name == q.Model+":"+q.Name
+}
 
 // mean is that of a measure over the visit's splits.
 func (v visit) mean(name string) float64 {
@@ -199,7 +207,9 @@ func (c *cohort) addParameters() {
 	}
 }
 
-func (p Parameter) is(other Parameter) bool { return p.Name == other.Name && p.Model == other.Model }
+func (p Parameter) is(other Parameter) bool {
+	return p.Name == other.Name && p.Model == other.Model
+}
 
 func (v visit) parameter(model, name string) (Parameter, bool) {
 	i := slices.IndexFunc(v.Parameters, Parameter{Model: model, Name: name}.is)
@@ -212,7 +222,8 @@ func (v visit) parameter(model, name string) (Parameter, bool) {
 // paired returns the two values of each person who is in a and in b.
 func paired(a, b []Value) (first, second []Value) {
 	for x, y := range both(a, b) {
-		first, second = append(first, x), append(second, y)
+		first = append(first, x)
+		second = append(second, y)
 	}
 	return first, second
 }
@@ -228,7 +239,8 @@ func both(a, b []Value) iter.Seq2[Value, Value] {
 				reach *= 2
 			}
 			i, found := slices.BinarySearchFunc(rest[:min(reach, len(rest))], second.Person, func(v Value, person int) int { return v.Person - person })
-			if rest = rest[i:]; found && !yield(rest[0], second) {
+			rest = rest[i:]
+			if found && !yield(rest[0], second) {
 				return
 			}
 		}
@@ -269,7 +281,8 @@ func (n Names) String() string {
 }
 
 func (n *Names) add(other Names) {
-	n.Count, n.First = n.Count+other.Count, append(n.First, other.First[:min(len(other.First), mostNamed-len(n.First))]...)
+	n.Count += other.Count
+	n.First = append(n.First, other.First[:min(len(other.First), mostNamed-len(n.First))]...)
 }
 
 // absent returns those of the people who have no value. Both lists ascend, and each value is of one of the people.

@@ -78,7 +78,8 @@ func (r *Result) correct() {
 		key := familyOf(Groups, row.Quantity)
 		key.Adjusted = true
 		members = append(members, member{key, row.Quantity, row.Withheld != "", row.P, 0, func(pHolm, _ float64) {
-			row.PHolm, row.Finding = pHolm, pHolm <= stats.Alpha && row.Withheld == ""
+			row.PHolm = pHolm
+			row.Finding = pHolm <= stats.Alpha && row.Withheld == ""
 		}})
 	}
 	for _, family := range gather(members) {
@@ -111,7 +112,8 @@ func markFindings(rows []Row) {
 		covered := first.covers(*pair)
 		pair.Barred = covered && first.PHolm > stats.Alpha
 		pair.Finding = passes(*pair)
-		coversAll, anyFinding = coversAll && covered, anyFinding || pair.Finding
+		coversAll = coversAll && covered
+		anyFinding = anyFinding || pair.Finding
 	}
 	first.Finding = passes(*first) && (coversAll || anyFinding)
 }
@@ -137,7 +139,8 @@ func gather(members []member) (families [][]member) {
 }
 
 func holm(family []member) {
-	p, least := make([]float64, len(family)), make([]float64, len(family))
+	p := make([]float64, len(family))
+	least := make([]float64, len(family))
 	for i, m := range family {
 		p[i], least[i] = m.p, m.leastP
 	}

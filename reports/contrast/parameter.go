@@ -31,7 +31,8 @@ func (c *cohort) judgeParameter(row *Row, sides []side) {
 		}
 		if fits > 0 {
 			share := float64(identifying) / float64(fits)
-			least, most = min(least, share), max(most, share)
+			least = min(least, share)
+			most = max(most, share)
 		}
 	}
 	const reason = "most fits leave the value undetermined"
@@ -51,7 +52,8 @@ func (c *cohort) countFits(q *Quantity, s side) (identifying, fits int) {
 	for _, person := range s.people {
 		v, _ := c.visitOf(person.Person, s.condition)
 		if p, ok := v.parameter(q.Model, q.Name); ok {
-			identifying, fits = identifying+p.Identifiable, fits+p.Fits
+			identifying += p.Identifiable
+			fits += p.Fits
 		}
 	}
 	return identifying, fits

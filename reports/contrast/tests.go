@@ -82,7 +82,8 @@ func (c *cohort) friedman(q *Quantity) {
 		for i, v := range values {
 			people[i] = append(people[i], v.X)
 		}
-		conditions, sides = append(conditions, k), append(sides, side{k, "", values})
+		conditions = append(conditions, k)
+		sides = append(sides, side{k, "", values})
 	}
 	p, exact := stats.ExactFriedman(people)
 	if !exact {
@@ -162,7 +163,8 @@ func (c *cohort) compareGroups(comparison Comparison, q *Quantity, k int, values
 	}
 	for _, pair := range c.pairs(names) {
 		row, sides := start(pair[0], pair[1])
-		a, b := numbers(groups[pair[0]]), numbers(groups[pair[1]])
+		a := numbers(groups[pair[0]])
+		b := numbers(groups[pair[1]])
 		row.A, row.B, row.Test, row.Shift = pair[0], pair[1], RankSum, stats.UnpairedShift(b, a)
 		c.addRow(pairOf(row, a, b), sides...)
 	}

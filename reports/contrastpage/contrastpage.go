@@ -55,7 +55,8 @@ func questions(r contrast.Result) (all []question) {
 		}
 		key := [4]string{string(row.Comparison), row.Condition, row.A, row.B}
 		if _, ok := places[key]; !ok {
-			places[key], all = len(all), append(all, question{Row: row})
+			places[key] = len(all)
+			all = append(all, question{Row: row})
 		}
 		all[places[key]].rows = append(all[places[key]].rows, row)
 	}

@@ -74,7 +74,8 @@ func axis(q *contrast.Quantity) figure.Axis {
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, values := range q.Values {
 		for _, v := range values {
-			least, most = min(least, v.X), max(most, v.X)
+			least = min(least, v.X)
+			most = max(most, v.X)
 		}
 	}
 	return figure.Axis{Label: q.Unit, Log: least > 0 && most > logRatio*least}
@@ -95,7 +96,8 @@ func boxes(r contrast.Result, q *contrast.Quantity) figure.Plot {
 	var counts []int
 	for i, group := range r.Groups[:min(len(r.Groups), mostGroups)] {
 		values := byGroup(r, q.Values[0], group)
-		all, counts = append(all, figure.Box{Name: group, Values: values, Color: figure.Palette(i)}), append(counts, len(values))
+		all = append(all, figure.Box{Name: group, Values: values, Color: figure.Palette(i)})
+		counts = append(counts, len(values))
 	}
 	p := figure.Boxes("", figure.Axis{}, all...)
 	p.Notes = []string{"n = " + listed(counts)}
@@ -114,7 +116,8 @@ func listed(counts []int) string {
 // compared keeps, of each condition's values, those that are in a comparison: the people
 // must have the reference, which comes first, and some other condition.
 func compared(conditions [][]contrast.Value) (kept [][]contrast.Value) {
-	inReference, inOther := map[int]bool{}, map[int]bool{}
+	inReference := map[int]bool{}
+	inOther := map[int]bool{}
 	for k, values := range conditions {
 		for _, v := range values {
 			if k == 0 {
@@ -149,14 +152,16 @@ func lines(r contrast.Result, q *contrast.Quantity) figure.Plot {
 				line.X, line.Y = append(line.X, float64(k)), append(line.Y, q.Values[k][j].X)
 			}
 		}
-		line.X, line.Y = append(line.X, math.NaN()), append(line.Y, math.NaN())
+		line.X = append(line.X, math.NaN())
+		line.Y = append(line.Y, math.NaN())
 	}
 	p.Marks = append(p.Marks, *thin[""])
 	for _, group := range groups {
 		p.Marks = append(p.Marks, *thin[group])
 	}
 	if groups == nil {
-		groups, thin[""] = []string{""}, &figure.Line{Color: figure.Black}
+		groups = []string{""}
+		thin[""] = &figure.Line{Color: figure.Black}
 	}
 	values := compared(q.Values[:len(conditions)])
 	var sizes []string

@@ -51,7 +51,8 @@ func findings(rows []contrast.Row) []contrast.Row {
 // shown says in a clause what a question's findings are, those in the primary outcomes first.
 func shown(q question) string {
 	rows := filter(q.rows, leading)
-	primary, others := filter(rows, isPrimary), filter(rows, func(row contrast.Row) bool { return !row.Primary })
+	primary := filter(rows, isPrimary)
+	others := filter(rows, func(row contrast.Row) bool { return !row.Primary })
 	if len(primary) == 0 {
 		return summary(q, others, " in the main measures")
 	}

@@ -81,7 +81,8 @@ func primaryMark(q *contrast.Quantity) string {
 func sentence(r contrast.Result, row contrast.Row) string {
 	p := bothP(row.P, row.PHolm)
 	effect := withUnit(signed(row.Value), row.Unit) + ", 95% CI " + signed(row.Low) + " to " + signed(row.High)
-	a, b := withUnit(number(row.MedianA), row.Unit), withUnit(number(row.MedianB), row.Unit)
+	a := withUnit(number(row.MedianA), row.Unit)
+	b := withUnit(number(row.MedianB), row.Unit)
 	var s string
 	switch {
 	case row.Overall() && row.Comparison == contrast.Interaction:
@@ -135,9 +136,13 @@ func adjustedSentence(a contrast.Adjusted) string {
 	if a.Log {
 		effect = "ratio of geometric means " + number(math.Exp(a.Value)) + ", 95% CI " + number(math.Exp(a.Low)) + " to " + number(math.Exp(a.High))
 	}
-	what, link, caution := verb(rowOf(a), 1), "than in", but(a.Causes.String())
+	what := verb(rowOf(a), 1)
+	link := "than in"
+	caution := but(a.Causes.String())
 	if !a.Finding {
-		what, link, caution = "was not shown to differ", "from that in", ""
+		what = "was not shown to differ"
+		link = "from that in"
+		caution = ""
 	}
 	return fmt.Sprintf("Adjusted for %s, %s %s%s in the group %s %s %s (%s; n = %d; %s)%s.",
 		terms(a.For), within(a.Quantity), what, during(a.Condition), words.Quoted(a.B), link, words.Quoted(a.A), effect, a.N, bothP(a.P, a.PHolm), caution)

@@ -30,7 +30,9 @@ type extent struct {
 	lo, hi float64
 }
 
-func newExtent(a Axis) extent { return extent{a.Log && a.Categories == nil, math.Inf(1), math.Inf(-1)} }
+func newExtent(a Axis) extent {
+	return extent{a.Log && a.Categories == nil, math.Inf(1), math.Inf(-1)}
+}
 
 func (e extent) shows(v float64) bool { return math.Abs(v) < largest && (!e.log || v > 1/largest) }
 func (e extent) empty() bool          { return e.lo > e.hi }
@@ -57,7 +59,8 @@ func (e extent) final(a Axis) extent {
 		pad := math.Exp(max(0.04*(math.Log(e.hi)-math.Log(e.lo)), 0.01))
 		return extent{true, max(e.lo/pad, 1/largest), min(e.hi*pad, largest)}
 	}
-	pad, size := 0.04*(e.hi-e.lo), max(math.Abs(e.lo), math.Abs(e.hi))
+	pad := 0.04 * (e.hi - e.lo)
+	size := max(math.Abs(e.lo), math.Abs(e.hi))
 	switch {
 	case size < 1e-290:
 		pad = 1
@@ -130,9 +133,11 @@ func linearTicks(e extent, n int) []plot.Tick {
 }
 
 func logTicks(e extent, n int) []plot.Tick {
-	first, last := int(math.Floor(math.Log10(e.lo))), int(math.Ceil(math.Log10(e.hi)))
+	first := int(math.Floor(math.Log10(e.lo)))
+	last := int(math.Ceil(math.Log10(e.hi)))
 	decades := math.Log10(e.hi) - math.Log10(e.lo)
-	multiples, stride := []float64{1}, max(int(math.Round(decades/float64(max(n, 3)))), 1)
+	multiples := []float64{1}
+	stride := max(int(math.Round(decades/float64(max(n, 3)))), 1)
 	if decades < 2.2 {
 		multiples = []float64{1, 2, 5}
 	}

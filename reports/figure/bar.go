@@ -46,7 +46,8 @@ func inRows(title string, x Axis, bars []Bar, mark func(Bar) Mark) Plot {
 			b.At = float64(len(p.Y.Categories)) + (float64(i)-float64(n-1)/2)*b.Thickness
 			p.Marks = append(p.Marks, mark(b))
 		}
-		p.Y.Categories, bars = append(p.Y.Categories, bars[0].Name), bars[n:]
+		p.Y.Categories = append(p.Y.Categories, bars[0].Name)
+		bars = bars[n:]
 	}
 	return p
 }

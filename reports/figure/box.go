@@ -45,7 +45,9 @@ func (b Box) draw(s surface, c Color) {
 	if len(values) == 0 || !s.x.shows(b.At) {
 		return
 	}
-	q1, median, q3 := stats.Quantile(values, 0.25), stats.Quantile(values, 0.5), stats.Quantile(values, 0.75)
+	q1 := stats.Quantile(values, 0.25)
+	median := stats.Quantile(values, 0.5)
+	q3 := stats.Quantile(values, 0.75)
 	low, high := q1, q3
 	var drawn []vg.Point
 	for _, v := range values {

@@ -46,10 +46,13 @@ func (c *canvas) SetLineWidth(w vg.Length)                  { c.pen.width = w }
 func (c *canvas) SetLineDash(dash []vg.Length, _ vg.Length) { c.pen.dash = dash }
 func (c *canvas) Rotate(rad float64)                        { c.pen.angle += rad }
 func (c *canvas) Push()                                     { c.saved = append(c.saved, c.pen) }
-func (c *canvas) Pop()                                      { c.pen, c.saved = c.saved[len(c.saved)-1], c.saved[:len(c.saved)-1] }
-func (c *canvas) Translate(vg.Point)                        {}
-func (c *canvas) Scale(_, _ float64)                        {}
-func (c *canvas) DrawImage(vg.Rectangle, image.Image)       {}
+func (c *canvas) Pop() {
+	c.pen = c.saved[len(c.saved)-1]
+	c.saved = c.saved[:len(c.saved)-1]
+}
+func (c *canvas) Translate(vg.Point)                  {}
+func (c *canvas) Scale(_, _ float64)                  {}
+func (c *canvas) DrawImage(vg.Rectangle, image.Image) {}
 
 func (c *canvas) SetColor(v color.Color) {
 	c.pen.color = ink
@@ -90,15 +93,21 @@ func (c *canvas) path(p vg.Path, paint string) {
 	var x, y, startX, startY int64
 	for i, step := range p {
 		if step.Type == vg.CloseComp {
-			c.out, x, y = append(c.out, 'z'), startX, startY
+			c.out = append(c.out, 'z')
+			x = startX
+			y = startY
 			continue
 		}
-		nextX, nextY := tenths(step.Pos.X), tenths(c.height-step.Pos.Y)
+		nextX := tenths(step.Pos.X)
+		nextY := tenths(c.height - step.Pos.Y)
 		switch {
 		case i == 0 || step.Type == vg.MoveComp:
-			c.out, startX, startY = append(c.out, 'm'), nextX, nextY
+			c.out = append(c.out, 'm')
+			startX = nextX
+			startY = nextY
 		case nextY == y:
-			c.out, x = strconv.AppendInt(append(c.out, 'h'), nextX-x, 10), nextX
+			c.out = strconv.AppendInt(append(c.out, 'h'), nextX-x, 10)
+			x = nextX
 			continue
 		default:
 			c.out = append(c.out, 'l')

@@ -73,7 +73,8 @@ func (f Figure) width() vg.Length {
 
 // layout returns the figure's size, and the function that draws it on a canvas of that size.
 func (f Figure) layout() (size vg.Point, paint func(vg.Canvas)) {
-	columns, width := max(f.Columns, 1), f.width()
+	columns := max(f.Columns, 1)
+	width := f.width()
 	cell := vg.Point{X: width / vg.Length(columns), Y: vg.Length(f.Height)}
 	if !(cell.Y > 0) {
 		cell.Y = f.rowHeight(cell.X)

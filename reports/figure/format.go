@@ -104,7 +104,8 @@ func (c *outlined) SetLineWidth(w vg.Length) {
 }
 
 func (c *outlined) SetLineDash(dash []vg.Length, offset vg.Length) {
-	if c.dotted = len(dash) == len(dotDash); !c.dotted {
+	c.dotted = len(dash) == len(dotDash)
+	if !c.dotted {
 		c.Canvas.SetLineDash(dash, offset)
 	}
 }
@@ -159,7 +160,8 @@ func (c *outlined) FillString(face font.Face, at vg.Point, text string) {
 			case sfnt.SegmentOpLineTo:
 				letters.Line(p[0])
 			case sfnt.SegmentOpQuadTo: // as a cubic, since PDF has no other curve
-				last, pull := letters[len(letters)-1].Pos, p[0].Scale(2.0/3)
+				last := letters[len(letters)-1].Pos
+				pull := p[0].Scale(2.0 / 3)
 				letters.CubeTo(last.Scale(1.0/3).Add(pull), p[1].Scale(1.0/3).Add(pull), p[1])
 			case sfnt.SegmentOpCubeTo:
 				letters.CubeTo(p[0], p[1], p[2])

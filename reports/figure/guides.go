@@ -14,8 +14,13 @@ type HLine struct {
 	Color Color
 }
 
-func (h HLine) key() legendKey          { return legendKey{h.Label, cmp.Or(h.Color, Grey), dashedSwatch} }
-func (h HLine) cover(_, y *extent) bool { y.add(h.Y); return false }
+func (h HLine) key() legendKey {
+	return legendKey{h.Label, cmp.Or(h.Color, Grey), dashedSwatch}
+}
+func (h HLine) cover(_, y *extent) bool {
+	y.add(h.Y)
+	return false
+}
 func (h HLine) draw(s surface, c Color) { s.guide(c, s.x.lo, h.Y, s.x.hi, h.Y) }
 
 // VLine is a dashed vertical guide, grey unless it has a Color.
@@ -25,8 +30,13 @@ type VLine struct {
 	Color Color
 }
 
-func (v VLine) key() legendKey          { return legendKey{v.Label, cmp.Or(v.Color, Grey), dashedSwatch} }
-func (v VLine) cover(x, _ *extent) bool { x.add(v.X); return false }
+func (v VLine) key() legendKey {
+	return legendKey{v.Label, cmp.Or(v.Color, Grey), dashedSwatch}
+}
+func (v VLine) cover(x, _ *extent) bool {
+	x.add(v.X)
+	return false
+}
 func (v VLine) draw(s surface, c Color) { s.guide(c, v.X, s.y.lo, v.X, s.y.hi) }
 
 // Diagonal is the guide y = x.
@@ -55,7 +65,9 @@ type Span struct {
 	Color    Color
 }
 
-func (b Span) key() legendKey        { return legendKey{b.Label, cmp.Or(b.Color, Grey), areaSwatch} }
+func (b Span) key() legendKey {
+	return legendKey{b.Label, cmp.Or(b.Color, Grey), areaSwatch}
+}
 func (Span) cover(_, _ *extent) bool { return false }
 
 func (b Span) draw(s surface, c Color) {

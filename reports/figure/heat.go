@@ -29,13 +29,16 @@ func (h heat) draw(s surface, _ Color) {
 			}
 			shade, written := gridColor, "-"
 			if !math.IsNaN(v) {
-				shade, written = diverging(v), fmt.Sprintf("%.2f", v)
+				shade = diverging(v)
+				written = fmt.Sprintf("%.2f", v)
 			}
-			a, b := s.at(x-0.48, y-0.48), s.at(x+0.48, y+0.48)
+			a := s.at(x-0.48, y-0.48)
+			b := s.at(x+0.48, y+0.48)
 			fillBox(s.Canvas, shade, a, b)
 			if b.X-a.X >= 28 {
 				style := aligned(tickStyle, text.XCenter, text.YCenter)
-				if style.Color = ink; math.Abs(v) > 0.75 {
+				style.Color = ink
+				if math.Abs(v) > 0.75 {
 					style.Color = color.White
 				}
 				s.FillText(style, s.at(x, y), written)

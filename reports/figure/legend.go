@@ -46,7 +46,8 @@ func newLegend(f Figure, width vg.Length) legend {
 	for _, p := range f.Plots {
 		for i, c := range p.colors() {
 			key := p.Marks[i].key()
-			if key.color = c; key.label == "" || seen[key] {
+			key.color = c
+			if key.label == "" || seen[key] {
 				continue
 			}
 			seen[key] = true
@@ -55,7 +56,8 @@ func newLegend(f Figure, width vg.Length) legend {
 			if next.X+length > width {
 				next = vg.Point{X: 4, Y: next.Y + legendRow}
 			}
-			l.keys, l.places = append(l.keys, key), append(l.places, next)
+			l.keys = append(l.keys, key)
+			l.places = append(l.places, next)
 			l.height = next.Y + legendRow/2 + 2
 			next.X += length + 18
 		}

@@ -36,7 +36,8 @@ func (p Plot) colors() []Color {
 	given := map[string]Color{}
 	for i, m := range p.Marks {
 		key := m.key()
-		if colors[i] = key.color; key.color != Auto {
+		colors[i] = key.color
+		if key.color != Auto {
 			continue
 		}
 		if _, ok := given[key.label]; !ok {

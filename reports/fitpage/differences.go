@@ -21,7 +21,8 @@ import (
 // personalAlpha returns the alpha index in each condition that has one. It needs no model, so every split counts, adequate or not.
 func personalAlpha(fits []fitted.Patient) (rows []quantity) {
 	var conditions []string
-	splits, weak := map[string][]fitted.Measured{}, map[string]int{}
+	splits := map[string][]fitted.Measured{}
+	weak := map[string]int{}
 	for _, p := range fits {
 		if p.Alpha == nil {
 			continue

@@ -19,7 +19,8 @@ func Methods(spec models.Spec, fits []fitted.Patient) []page.Block {
 	study.Models = []models.Spec{spec}
 	for _, p := range fits {
 		fit, parameters := p.Rows(spec.Name)
-		study.Fits, study.Parameters = append(study.Fits, fit), append(study.Parameters, parameters...)
+		study.Fits = append(study.Fits, fit)
+		study.Parameters = append(study.Parameters, parameters...)
 	}
 	var p methods.Paragraph
 	p.Recordings(study)

@@ -101,11 +101,14 @@ func adequacy(p fitted.Patient, cautions int) page.Callout {
 	if n := len(p.Fitted.Uncovered); n > 0 {
 		below = append(below, words.Count(n, "feature")+" of the recording that the model does not cover")
 	}
-	switch c.Tone = tone.WarnIf(!near || cautions > 0); {
+	c.Tone = tone.WarnIf(!near || cautions > 0)
+	switch {
 	case p.Fit.Adequate && near:
-		c.Title, c.Text = "The fit is adequate.", sentence+" The fit aims at such measures, so matching them does not prove the model."
+		c.Title = "The fit is adequate."
+		c.Text = sentence + " The fit aims at such measures, so matching them does not prove the model."
 	case p.Fit.Adequate:
-		c.Title, c.Text = "The fit is adequate, but not close.", sentence
+		c.Title = "The fit is adequate, but not close."
+		c.Text = sentence
 	}
 	if below != nil {
 		c.Text += " See " + words.And(below) + ", below."

@@ -31,7 +31,8 @@ func Person(spec models.Spec, fits []fitted.Patient, people []results.Person) pa
 	verdict := page.Callout{Tone: tone.WarnIf(adequate < len(fits)), Title: fmt.Sprintf("Adequate: %d of %s.", adequate, words.Count(len(fits), "fit")),
 		Text: "Only those count towards the model's values for the person."}
 	if adequate == 0 {
-		verdict.Tone, verdict.Text = page.Bad, "The model therefore gives the person no values."
+		verdict.Tone = page.Bad
+		verdict.Text = "The model therefore gives the person no values."
 	}
 	doc.Add(verdict)
 	if rows := personal(spec, fits, people); rows != nil {
@@ -53,7 +54,8 @@ func declaration(fits []fitted.Patient, value results.Person) (declared fitted.P
 	for _, fit := range fits {
 		for _, p := range estimates(fit.Fit) {
 			if p.Name == value.Parameter && fit.Condition == value.Condition && fit.Fit.Why == "" {
-				declared, values = p, append(values, p.Value)
+				declared = p
+				values = append(values, p.Value)
 			}
 		}
 	}
@@ -70,7 +72,8 @@ func personal(spec models.Spec, fits []fitted.Patient, people []results.Person) 
 			}
 		}
 	}
-	rows, shown := onOneScale(personalAlpha(fits)), 0
+	rows := onOneScale(personalAlpha(fits))
+	shown := 0
 	for _, name := range names {
 		var own []quantity
 		for _, value := range people {
@@ -79,11 +82,14 @@ func personal(spec models.Spec, fits []fitted.Patient, people []results.Person) 
 			}
 			q := quantity{condition: value.Condition, about: "; " + words.Count(value.Splits, "fit")}
 			q.Parameter, q.fits = declaration(fits, value)
-			q.Value, q.Low, q.High = value.Value, value.Low, value.High
+			q.Value = value.Value
+			q.Low = value.Low
+			q.High = value.High
 			own = append(own, q)
 		}
 		if own != nil && shown < mostLeading {
-			rows, shown = append(rows, onOneScale(own)...), shown+1
+			rows = append(rows, onOneScale(own)...)
+			shown++
 		}
 	}
 	return rows
@@ -95,7 +101,8 @@ func onOneScale(own []quantity) []quantity {
 	for i, q := range own {
 		next := scale(q.Parameter)
 		if i > 0 {
-			next.Min, next.Max = min(next.Min, axis.Min), max(next.Max, axis.Max)
+			next.Min = min(next.Min, axis.Min)
+			next.Max = max(next.Max, axis.Max)
 		}
 		axis = next
 	}
@@ -166,7 +173,9 @@ func PersonSummary(spec models.Spec, fits []fitted.Patient, people []results.Per
 	rows := personal(spec, fits, people)
 	for _, d := range differences(rows) {
 		q := quantity{condition: d.conditions(), Parameter: d.to.Parameter}
-		q.Value, q.Low, q.High = d.value, d.low, d.high
+		q.Value = d.value
+		q.Low = d.low
+		q.High = d.high
 		rows = append(rows, q)
 	}
 	return table.Build("people", rows,

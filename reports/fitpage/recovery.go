@@ -48,13 +48,15 @@ func Recovery(spec models.Spec, r fitted.Recovery, settings page.Facts) page.Pag
 	}
 	var plots []figure.Plot
 	for _, group := range r.ByParameter() {
-		held, missed := figure.Points{Label: "interval holds the truth", Color: figure.Blue}, figure.Points{Label: "interval misses it", Color: figure.Vermilion}
+		held := figure.Points{Label: "interval holds the truth", Color: figure.Blue}
+		missed := figure.Points{Label: "interval misses it", Color: figure.Vermilion}
 		for _, x := range group {
 			points := &missed
 			if x.Covered() {
 				points = &held
 			}
-			points.X, points.Y = append(points.X, x.Truth), append(points.Y, x.Value)
+			points.X = append(points.X, x.Truth)
+			points.Y = append(points.Y, x.Value)
 		}
 		plots = append(plots, figure.Plot{
 			Title: withUnit(group[0].Name, group[0].Unit), X: figure.Axis{Label: "True"}, Y: figure.Axis{Label: "Fitted"}, Square: true,
@@ -86,7 +88,8 @@ func rankFigure(r fitted.Recovery) page.Figure {
 		}
 		steps := figure.Line{Color: figure.Blue, Width: 2}
 		for i, share := range shares {
-			steps.X, steps.Y = append(steps.X, 100*float64(i)/bins, 100*float64(i+1)/bins), append(steps.Y, share, share)
+			steps.X = append(steps.X, 100*float64(i)/bins, 100*float64(i+1)/bins)
+			steps.Y = append(steps.Y, share, share)
 		}
 		counts := distuv.Binomial{N: float64(len(group)), P: 1.0 / bins}
 		percentAt := func(p float64) []float64 {

@@ -158,7 +158,8 @@ func intervalPlot(parameters []fitted.Parameter) figure.Plot {
 func profileFigure(r fitted.Result) page.Figure {
 	plots := make([]figure.Plot, len(r.Profiles))
 	for k, profile := range r.Profiles {
-		p, costs := r.Parameters[k], make([]float64, len(profile.Costs))
+		p := r.Parameters[k]
+		costs := make([]float64, len(profile.Costs))
 		for i, cost := range profile.Costs {
 			costs[i] = float64(cost)
 		}

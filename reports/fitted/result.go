@@ -130,7 +130,9 @@ type Profile struct {
 // Judge sets Adequate and Why from what the fit misses. The intervals of a fit that
 // misses assume a model which the recording contradicts, so nothing of it is identifiable.
 func (r *Result) Judge(misses ...string) {
-	if r.Adequate, r.Why = len(misses) == 0, strings.Join(misses, "; "); r.Adequate {
+	r.Adequate = len(misses) == 0
+	r.Why = strings.Join(misses, "; ")
+	if r.Adequate {
 		return
 	}
 	for _, estimates := range [][]Parameter{r.Parameters, r.Combinations} {
@@ -154,7 +156,8 @@ func (r Result) Rows(subject string, split int, model string) (results.Fit, []re
 		if i < len(r.Correlations) {
 			for j, c := range r.Correlations[i] {
 				if j != i && !(math.Abs(c) <= math.Abs(row.Correlation)) {
-					row.Partner, row.Correlation = r.Parameters[j].Name, c
+					row.Partner = r.Parameters[j].Name
+					row.Correlation = c
 				}
 			}
 		}

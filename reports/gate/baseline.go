@@ -67,9 +67,11 @@ func (r Rules) compare(s results.Study, v results.Validation, baseline results.S
 	if r.Tolerance != nil {
 		tolerance = *r.Tolerance
 	}
-	ours, theirs := tablesByName(s, v), tablesByName(baseline, baseline.Validate())
+	ours := tablesByName(s, v)
+	theirs := tablesByName(baseline, baseline.Validate())
 	for _, c := range comparisons {
-		named, empty := slices.Contains(r.Compare, c.table), ours[c.table].Len()+theirs[c.table].Len() == 0
+		named := slices.Contains(r.Compare, c.table)
+		empty := ours[c.table].Len()+theirs[c.table].Len() == 0
 		switch {
 		case named && empty:
 			findings = append(findings, Failure("baseline", c.table, "neither run has rows in this table"))
@@ -99,7 +101,8 @@ type move struct {
 }
 
 func (d *diff) record(kind string, m move) {
-	if d.counts[kind]++; d.counts[kind] == 1 {
+	d.counts[kind]++
+	if d.counts[kind] == 1 {
 		d.kinds = append(d.kinds, kind)
 	}
 	d.largest = append(d.largest, m)
@@ -128,7 +131,8 @@ func spoken(key string) string {
 }
 
 func (d *diff) tables(ours, theirs table.Table) {
-	ourKeys, theirKeys := d.rowKeys(ours), d.rowKeys(theirs)
+	ourKeys := d.rowKeys(ours)
+	theirKeys := d.rowKeys(theirs)
 	unmatched := make(map[string]int, len(theirKeys))
 	for j, key := range theirKeys {
 		unmatched[key] = j
@@ -184,7 +188,8 @@ func (d *diff) cell(key string, a, b table.Column, i, j int) {
 		}
 		return
 	}
-	size, unit := 100*(now-was)/math.Abs(was), "%"
+	size := 100 * (now - was) / math.Abs(was)
+	unit := "%"
 	if a.Name == errorColumn {
 		size, unit = now-was, " points"
 	}
@@ -201,14 +206,16 @@ func (d *diff) cell(key string, a, b table.Column, i, j int) {
 func (d *diff) findings() Findings {
 	summary := Failure("baseline", d.table, "")
 	if d.kinds == nil {
-		summary.Passed, summary.Note = d.compared > 0, fmt.Sprintf("%d values within %g%%", d.compared, d.tolerance)
+		summary.Passed = d.compared > 0
+		summary.Note = fmt.Sprintf("%d values within %g%%", d.compared, d.tolerance)
 		return Findings{summary}
 	}
 	const kindsNamed = 4
 	slices.SortStableFunc(d.kinds, func(a, b string) int { return d.counts[b] - d.counts[a] })
 	total, parts := 0, []string{}
 	for i, kind := range d.kinds {
-		if total += d.counts[kind]; i < kindsNamed {
+		total += d.counts[kind]
+		if i < kindsNamed {
 			parts = append(parts, fmt.Sprintf("%s %d", kind, d.counts[kind]))
 		} else if i == kindsNamed {
 			parts = append(parts, "...")

@@ -26,7 +26,8 @@ func ReadRules(path string) (Rules, error) {
 	if err != nil {
 		return r, err
 	}
-	if text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text); err != nil || !utf8.Valid(text) {
+	text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	if err != nil || !utf8.Valid(text) {
 		return r, fmt.Errorf("%s is not Unicode text; save it as UTF-8", path)
 	}
 	err = toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&r)
@@ -63,7 +64,9 @@ func keysOf[T Rules | Threshold]() (keys []string) {
 
 // misplaced explains a key that has no meaning where it stands.
 func misplaced(path toml.Key) string {
-	key, top, inner := path[len(path)-1], keysOf[Rules](), keysOf[Threshold]()
+	key := path[len(path)-1]
+	top := keysOf[Rules]()
+	inner := keysOf[Threshold]()
 	switch {
 	case len(path) == 1 && slices.Contains(inner, key):
 		return fmt.Sprintf("%q belongs under a line [[threshold]]", key)

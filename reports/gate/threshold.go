@@ -130,7 +130,8 @@ func (t Threshold) agreement(v results.Validation, source results.Source, measur
 		add("max-abs-error", a.AbsError, *t.MaxAbsError, a.AbsError <= *t.MaxAbsError, "")
 	}
 	if t.Equivalent {
-		e, note := v.BySubject.Agreement(source, measure).Equivalence, fmt.Sprintf("p of equivalence within %g%%", a.MarginPct)
+		e := v.BySubject.Agreement(source, measure).Equivalence
+		note := fmt.Sprintf("p of equivalence within %g%%", a.MarginPct)
 		if !e.Testable {
 			note = "too few subjects to show equivalence"
 		}
@@ -141,9 +142,12 @@ func (t Threshold) agreement(v results.Validation, source results.Source, measur
 
 func (t Threshold) coverage(v results.Validation, model, measure string) (findings Findings) {
 	f, _ := v.Forecast(model, measure)
-	where, pct, note := fmt.Sprint(model, " ", results.Predicted, " ", measure), 100*f.Coverage.Value, fmt.Sprintf("of %d intervals", f.Intervals)
+	where := fmt.Sprint(model, " ", results.Predicted, " ", measure)
+	pct := 100 * f.Coverage.Value
+	note := fmt.Sprintf("of %d intervals", f.Intervals)
 	if f.Intervals == 0 {
-		pct, note = math.NaN(), "no forecast has an interval"
+		pct = math.NaN()
+		note = "no forecast has an interval"
 	}
 	if t.MinCoverage != nil {
 		findings = append(findings, Finding{"min-coverage", where, pct, *t.MinCoverage, pct >= *t.MinCoverage, note})

@@ -33,7 +33,8 @@ func Figures(r Recording) []page.Block {
 	}
 	plots := []figure.Plot{poincare(r.Measured), histogram(r.Measured), spectrum}
 	if breath, err := hrv.MeanBreath(r.Measured, r.Options.BreathHz); err == nil {
-		plots, shapes = append(plots, breathPlot(breath)), shapes+" Last, the wave that repeats with every breath."
+		plots = append(plots, breathPlot(breath))
+		shapes = shapes + " Last, the wave that repeats with every breath."
 	}
 	return []page.Block{
 		page.Figure{Name: r.Subject + "-intervals", Caption: caption, Figure: figure.One(tachogram)},
@@ -47,10 +48,12 @@ func Trends(subject string, times []float64, windows []hrv.Measures, names []str
 	var plots []figure.Plot
 	for _, name := range names {
 		column, _ := hrv.ColumnOf(name)
-		x, y := make([]float64, len(times)), make([]float64, len(times))
+		x := make([]float64, len(times))
+		y := make([]float64, len(times))
 		for i, m := range windows {
 			v, ok := m.Get(name)
-			if x[i], y[i] = times[i]/unit, v; !ok {
+			x[i], y[i] = times[i]/unit, v
+			if !ok {
 				y[i] = math.NaN()
 			}
 		}
@@ -84,19 +87,26 @@ var flagColors = [...]figure.Color{
 func tachogram(flagged, measured hrv.Series) (figure.Plot, string) {
 	axis, unit := timeAxis(measured.End[measured.Len()-1])
 	line := beatplot.Tachogram(measured, 0, unit, "measured", figure.Black)
-	x, y, longest := line.X, line.Y, stats.Quantile(stats.Sorted(line.Y), 1)
+	x := line.X
+	y := line.Y
+	longest := stats.Quantile(stats.Sorted(line.Y), 1)
 	plot := figure.Plot{X: axis, Y: figure.Axis{Label: "interval (ms)"}, Marks: []figure.Mark{line}}
 	// An interval between two gaps has no line.
 	var alone figure.Points
 	for i := range y {
 		if !math.IsNaN(y[i]) && (i == 0 || math.IsNaN(y[i-1])) && (i+1 == len(y) || math.IsNaN(y[i+1])) {
-			alone.X, alone.Y, alone.Color, alone.Size = append(alone.X, x[i]), append(alone.Y, y[i]), figure.Black, 1.5
+			alone.X = append(alone.X, x[i])
+			alone.Y = append(alone.Y, y[i])
+			alone.Color = figure.Black
+			alone.Size = 1.5
 		}
 	}
 	plot.Marks = append(plot.Marks, alone)
 
 	caption := "The measured intervals. Dots are flagged intervals, at their recorded values."
-	ceiling, capped, sampled := 2.2*longest, false, false
+	ceiling := 2.2 * longest
+	capped := false
+	sampled := false
 	var byFlag [len(flagColors)]figure.Points
 	for i, f := range flagged.Flags {
 		if f > hrv.Missing && int(f) < len(byFlag) {
@@ -151,7 +161,8 @@ func histogram(s hrv.Series) figure.Plot {
 	}
 	// Bins hold a whole number of the clock's ticks, or some would hold more of them than others.
 	tick := max(1, 1000*hrv.ClockTick(s))
-	least, most := slices.Min(valid), slices.Max(valid)
+	least := slices.Min(valid)
+	most := slices.Max(valid)
 	width := tick * max(1, math.Ceil((most-least)/tick/40))
 	counts := make([]float64, int((most-least+tick/2)/width)+1)
 	for _, v := range valid {
@@ -160,7 +171,9 @@ func histogram(s hrv.Series) figure.Plot {
 	bars := figure.Band{Color: figure.Black}
 	for k, n := range counts {
 		edge := least - tick/2 + float64(k)*width
-		bars.X, bars.Low, bars.High = append(bars.X, edge, edge+width), append(bars.Low, 0, 0), append(bars.High, n, n)
+		bars.X = append(bars.X, edge, edge+width)
+		bars.Low = append(bars.Low, 0, 0)
+		bars.High = append(bars.High, n, n)
 	}
 	plot.Marks = []figure.Mark{bars, figure.Line{X: bars.X, Y: bars.High, Color: figure.Black}}
 	return plot

@@ -10,7 +10,8 @@ import (
 
 // Measures says how the named measures were taken, where that depends on a setting or a choice.
 func (p *Paragraph) Measures(s results.Study, names []string) {
-	o, segments := s.Measure.WithDefaults(), analysed(s)
+	o := s.Measure.WithDefaults()
+	segments := analysed(s)
 	has := func(wanted ...string) bool {
 		return slices.ContainsFunc(wanted, func(name string) bool { return slices.Contains(names, name) })
 	}

@@ -141,7 +141,8 @@ func span(x []float64, digits int) string {
 		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
 		return strconv.FormatFloat(rounded, 'f', -1, 64)
 	}
-	least, most := round(slices.Min(x)), round(slices.Max(x))
+	least := round(slices.Min(x))
+	most := round(slices.Max(x))
 	if least == most {
 		return least
 	}
@@ -197,7 +198,9 @@ func (p *Paragraph) exclusions(s results.Study) {
 	if refused > 0 {
 		p.Say("%s could not be used.", words.Count(refused, "further recording"))
 	}
-	excluded, total, notSinus := map[string]int{}, 0, 0
+	excluded := map[string]int{}
+	total := 0
+	notSinus := 0
 	for _, split := range s.Splits {
 		switch {
 		case split.Status != results.OK:
@@ -228,7 +231,9 @@ func (p *Paragraph) cleaning(info results.Info, segments []results.Split) {
 		c := segment.Cleaning
 		// A correction can add or remove an interval, but seldom enough not to show in a share.
 		intervals += segment.Intervals
-		absent, labelled, corrected = absent+c.Missing, labelled+c.Labelled, corrected+c.Corrected
+		absent += c.Missing
+		labelled += c.Labelled
+		corrected += c.Corrected
 		byEdit += c.EditFlagged + c.EditExcluded
 		found += c.OutOfRange + c.Ectopic + c.MissedBeat + c.ExtraBeat + c.LongOrShort
 	}

@@ -112,7 +112,8 @@ func (w *htmlWriter) finish(p Page) []byte {
 	if w.sections >= minContents {
 		contents = "<nav aria-label=\"Contents\"><ol>\n" + w.contents.String() + "</ol></nav>\n"
 	}
-	policy, script := "default-src 'none'; style-src 'unsafe-inline'", ""
+	policy := "default-src 'none'; style-src 'unsafe-inline'"
+	script := ""
 	if w.sorts {
 		// The policy lets this one script run, and no other.
 		sum := sha256.Sum256([]byte(sortScript))

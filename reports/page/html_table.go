@@ -22,7 +22,9 @@ func (w *htmlWriter) table(g grid) {
 	caption := "<figcaption>" + prose(g.Caption) + "</figcaption>\n"
 	above, below, box := caption, "", "scroll"
 	if g.Pictures != nil {
-		above, below, box = "", caption, box+" pictured"
+		above = ""
+		below = caption
+		box = box + " pictured"
 	}
 	if g.Sortable {
 		w.sorts, box = true, box+" sortable"

@@ -38,7 +38,9 @@ func escapeInline(s string) string {
 // escapeBlock is for text that starts a line, where it could open a list.
 func escapeBlock(s string) string { return blockMarkup.ReplaceAllString(escapeInline(s), `$1\$2`) }
 
-func (w *markdownWriter) printf(format string, args ...any) { fmt.Fprintf(&w.body, format, args...) }
+func (w *markdownWriter) printf(format string, args ...any) {
+	fmt.Fprintf(&w.body, format, args...)
+}
 
 func (w *markdownWriter) heading(level int, _, text string) {
 	w.printf("%s %s\n\n", strings.Repeat("#", level), escapeInline(text))

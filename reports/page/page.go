@@ -119,7 +119,8 @@ func (p Page) Files(stem string) map[string][]byte {
 
 // files also returns the figures, by the stems of their files.
 func (p Page) files(stem string) (map[string][]byte, map[string]figure.Figure) {
-	html, markdown := &htmlWriter{}, &markdownWriter{}
+	html := &htmlWriter{}
+	markdown := &markdownWriter{}
 	r := newRenderer(p, html, markdown)
 	r.page(p)
 	r.files[stem+".html"], r.files[stem+".md"] = html.finish(p), markdown.finish(p)

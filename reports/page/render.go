@@ -109,7 +109,8 @@ func (f Figure) render(r renderer) {
 	if r.synthetic {
 		f.Figure.Stamp = syntheticStamp
 	}
-	stem, svg := r.unique("figures/", f.Name), f.Figure.SVG()
+	stem := r.unique("figures/", f.Name)
+	svg := f.Figure.SVG()
 	r.files[stem+".svg"], r.figures[stem] = svg, f.Figure
 	r.each(func(w writer) { w.figure(stem+".svg", r.caption(f.Caption), f.Figure, svg) })
 }

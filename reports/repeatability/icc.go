@@ -21,12 +21,15 @@ func icc(values []float64, person []int) stats.Estimate {
 	var sums, counts []float64
 	for i, x := range values {
 		for person[i] >= len(sums) {
-			sums, counts = append(sums, 0), append(counts, 0)
+			sums = append(sums, 0)
+			counts = append(counts, 0)
 		}
 		sums[person[i]] += x
 		counts[person[i]]++
 	}
-	all, people, mean := float64(len(values)), float64(len(sums)), stat.Mean(values, nil)
+	all := float64(len(values))
+	people := float64(len(sums))
+	mean := stat.Mean(values, nil)
 	var between, within, squaredCounts float64
 	for i, x := range values {
 		own := sums[person[i]] / counts[person[i]]

@@ -84,7 +84,9 @@ func Assess(model, parameter string, fits []Fit, plain Plain) (rows []Row) {
 	for _, condition := range conditions {
 		own := slices.DeleteFunc(slices.Clone(fits), func(fit Fit) bool { return fit.Condition != condition })
 		if row, ok := assess(own, plain); ok {
-			row.Model, row.Parameter, row.Condition = model, parameter, condition
+			row.Model = model
+			row.Parameter = parameter
+			row.Condition = condition
 			rows = append(rows, row)
 		}
 	}
@@ -92,7 +94,9 @@ func Assess(model, parameter string, fits []Fit, plain Plain) (rows []Row) {
 		return rows
 	}
 	if row, ok := assess(fits, plain); ok {
-		row.Model, row.Parameter, row.AcrossConditions = model, parameter, true
+		row.Model = model
+		row.Parameter = parameter
+		row.AcrossConditions = true
 		rows = append(rows, row)
 	}
 	return rows
@@ -115,13 +119,18 @@ func assess(fits []Fit, plain Plain) (Row, bool) {
 
 	var shared sample // the fits that have the rival too
 	for _, rival := range plain.Rivals {
-		with := sampleOf(s.fits, func(fit Fit) bool { _, ok := fit.Measures.Get(rival.Name); return ok })
+		with := sampleOf(s.fits, func(fit Fit) bool {
+			_, ok := fit.Measures.Get(rival.Name)
+			return ok
+		})
 		if with.people < leastPeople || 2*len(with.fits) < len(s.fits) || !varies(with.measure(rival.Name)) {
 			continue
 		}
 		r := stat.Correlation(with.parameter(), with.measure(rival.Name), nil)
 		if math.IsNaN(row.Correlation) || math.Abs(r) > math.Abs(row.Correlation) {
-			row.Rival, row.Correlation, shared = rival, r, with
+			row.Rival = rival
+			row.Correlation = r
+			shared = with
 		}
 	}
 	if math.IsNaN(row.Correlation) {
@@ -147,7 +156,8 @@ type sample struct {
 }
 
 func sampleOf(fits []Fit, usable func(Fit) bool) (s sample) {
-	counts, numbers := map[string]int{}, map[string]int{}
+	counts := map[string]int{}
+	numbers := map[string]int{}
 	for _, fit := range fits {
 		if usable(fit) {
 			counts[fit.Subject]++
@@ -160,13 +170,16 @@ func sampleOf(fits []Fit, usable func(Fit) bool) (s sample) {
 		if _, known := numbers[fit.Subject]; !known {
 			numbers[fit.Subject] = len(numbers)
 		}
-		s.fits, s.person = append(s.fits, fit), append(s.person, numbers[fit.Subject])
+		s.fits = append(s.fits, fit)
+		s.person = append(s.person, numbers[fit.Subject])
 	}
 	s.people = len(numbers)
 	return s
 }
 
-func (s sample) parameter() []float64 { return s.scaled(func(fit Fit) float64 { return fit.Value }) }
+func (s sample) parameter() []float64 {
+	return s.scaled(func(fit Fit) float64 { return fit.Value })
+}
 
 func (s sample) measure(name string) []float64 {
 	return s.scaled(func(fit Fit) float64 {

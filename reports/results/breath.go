@@ -71,7 +71,8 @@ func (v Validation) scoreBreath(source Source) BreathScore {
 		target := v.pairing.recorded[source][i].Breath
 		person, own := target, math.NaN()
 		if source.Arm == Predicted {
-			if run = fits[run.Subject]; run == nil {
+			run = fits[run.Subject]
+			if run == nil {
 				continue
 			}
 			person = people[run.Subject].Breath
@@ -88,7 +89,8 @@ func (v Validation) scoreBreath(source Source) BreathScore {
 			score.WrongRhythm++
 		}
 		subjects, errors = append(subjects, run.Subject), append(errors, breath.ErrorFrom(target))
-		sines, owns = append(sines, person.Sine().ErrorFrom(target)), append(owns, own)
+		sines = append(sines, person.Sine().ErrorFrom(target))
+		owns = append(owns, own)
 	}
 	against := func(rival []float64) float64 {
 		return stats.SignedRank(subjectMeans(subjects, errors), subjectMeans(subjects, rival)).P

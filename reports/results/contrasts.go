@@ -74,7 +74,8 @@ func (s Study) Recordings(people []Person) (recordings []contrast.Recording) {
 	for _, input := range s.Inputs {
 		if input.Subject != "" && (input.Status == OK || input.Refused()) {
 			r := of(input.Subject, input.Condition)
-			r.Group, r.Covariates = input.Group, input.Covariates
+			r.Group = input.Group
+			r.Covariates = input.Covariates
 		}
 	}
 	for rest := s.Splits; len(rest) > 0; {
@@ -109,11 +110,15 @@ func describe(r *contrast.Recording, splits []Split) {
 		if split.Status == OK {
 			r.Group = split.Group
 			rates = append(rates, split.BreathHz)
-			seconds, intervals, lost = seconds+split.ValidSeconds, intervals+float64(split.Intervals), lost+float64(split.Missing)
+			seconds += split.ValidSeconds
+			intervals += float64(split.Intervals)
+			lost += float64(split.Missing)
 		}
 	}
 	if rates != nil {
 		r.BreathHz = stats.Median(rates)
-		r.Seconds, r.MeanRR, r.LostShare = seconds/float64(len(rates)), 1000*seconds/(intervals-lost), lost/intervals
+		r.Seconds = seconds / float64(len(rates))
+		r.MeanRR = 1000 * seconds / (intervals - lost)
+		r.LostShare = lost / intervals
 	}
 }

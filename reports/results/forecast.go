@@ -83,7 +83,10 @@ func scoreForecast(rows, persistence []*Prediction) Forecast {
 		if !ok || f.Arm == Persistence {
 			other = math.NaN()
 		}
-		recorded, predicted, plain, rival = append(recorded, p.Recorded), append(predicted, p.Predicted), append(plain, p.WithoutDrift), append(rival, other)
+		recorded = append(recorded, p.Recorded)
+		predicted = append(predicted, p.Predicted)
+		plain = append(plain, p.WithoutDrift)
+		rival = append(rival, other)
 		if p.Low <= p.High {
 			widths = append(widths, p.High-p.Low)
 		}
@@ -91,8 +94,11 @@ func scoreForecast(rows, persistence []*Prediction) Forecast {
 			covered++
 		}
 	}
-	errorsOf := func(values []float64) []float64 { return sizes(Sample{Values: values, Recorded: recorded}.Percents()) }
-	own, rivals := errorsOf(predicted), errorsOf(rival)
+	errorsOf := func(values []float64) []float64 {
+		return sizes(Sample{Values: values, Recorded: recorded}.Percents())
+	}
+	own := errorsOf(predicted)
+	rivals := errorsOf(rival)
 	f.ErrorPct, f.PersistencePct, f.WithoutDriftPct = shown(stats.Median(own)), shown(stats.Median(rivals)), shown(stats.Median(errorsOf(plain)))
 	f.AbsError = stats.Median(sizes(Sample{Values: predicted, Recorded: recorded}.Differences()))
 	f.Intervals, f.Coverage, f.Width = len(widths), stats.Proportion(covered, len(widths)), stats.Median(widths)

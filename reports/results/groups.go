@@ -30,10 +30,12 @@ type Group struct {
 
 // groups returns each subject's group, or nothing unless there are two.
 func (s Study) groups() map[string]string {
-	groupOf, names := map[string]string{}, map[string]bool{}
+	groupOf := map[string]string{}
+	names := map[string]bool{}
 	for _, split := range s.Splits {
 		if split.Group != "" && split.Status == OK {
-			groupOf[split.Subject], names[split.Group] = split.Group, true
+			groupOf[split.Subject] = split.Group
+			names[split.Group] = true
 		}
 	}
 	if len(names) < 2 {
@@ -56,7 +58,9 @@ func (v Validation) describeGroups(info Info, groupOf map[string]string, people 
 		})
 		if i >= 0 {
 			row := contrasts.Rows[i]
-			t.P, t.Withheld, t.Caution = row.P, row.Withheld, row.Caution
+			t.P = row.P
+			t.Withheld = row.Withheld
+			t.Caution = row.Caution
 		}
 		if t.Groups != nil {
 			family = append(family, t)
@@ -77,7 +81,8 @@ func (v Validation) describeGroups(info Info, groupOf map[string]string, people 
 			if first := set[0]; first.Model == spec.Name && spec.Reports(first.Parameter) && determined(set) {
 				var sample Sample
 				for _, p := range set {
-					sample.Subjects, sample.Values = append(sample.Subjects, p.Subject), append(sample.Values, p.Value)
+					sample.Subjects = append(sample.Subjects, p.Subject)
+					sample.Values = append(sample.Values, p.Value)
 				}
 				add(GroupTest{Model: spec.Name, Quantity: first.Parameter, Unit: first.Unit, Withheld: v.Withheld(spec.Name)}, sample)
 			}

@@ -98,9 +98,12 @@ func average(fits []*Parameter, spec models.Spec) Person {
 		Subject: first.Subject, Condition: first.Condition, Model: first.Model, Parameter: first.Parameter, Unit: first.Unit,
 		Value: first.Value, Low: first.Low, High: first.High, Splits: len(fits),
 	}
-	values, least, most := make([]float64, len(fits)), 0.0, math.Inf(1)
+	values := make([]float64, len(fits))
+	least := 0.0
+	most := math.Inf(1)
 	for i, fit := range fits {
-		if values[i] = fit.Value; fit.Identifiable {
+		values[i] = fit.Value
+		if fit.Identifiable {
 			p.Identifiable++
 		}
 		if fit.Low < 0 || fit.Value < 0 {
@@ -111,7 +114,8 @@ func average(fits []*Parameter, spec models.Spec) Person {
 		return p
 	}
 	if i := slices.IndexFunc(spec.Params, func(d models.Param) bool { return d.Name == p.Parameter }); i >= 0 && spec.Params[i].Min < spec.Params[i].Max {
-		least, most = spec.Params[i].Min, spec.Params[i].Max
+		least = spec.Params[i].Min
+		most = spec.Params[i].Max
 	}
 	mean, sd := stat.MeanStdDev(values, nil)
 	n := float64(len(fits))
@@ -133,11 +137,13 @@ const priorShare = 0.25
 func reach(fits []*Parameter, scatter float64, end func(*Parameter) float64) float64 {
 	var own, shared float64
 	for _, fit := range fits {
-		r, share := math.Abs(end(fit)-fit.Value)/float64(len(fits)), 1.0
+		r := math.Abs(end(fit)-fit.Value) / float64(len(fits))
+		share := 1.0
 		if fit.Identifiable {
 			share = priorShare
 		}
-		own, shared = own+(1-share)*r*r, shared+math.Sqrt(share)*r
+		own += (1 - share) * r * r
+		shared += math.Sqrt(share) * r
 	}
 	return math.Hypot(max(math.Sqrt(own), scatter), shared)
 }

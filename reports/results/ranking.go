@@ -103,7 +103,8 @@ func (v Validation) clearlyAhead(a, b Source) bool {
 	var p []float64
 	var lower []bool
 	for _, measure := range Unseen.Measures() {
-		ours, theirs := v.absErrors(a, measure).BySubject(), v.absErrors(b, measure).BySubject()
+		ours := v.absErrors(a, measure).BySubject()
+		theirs := v.absErrors(b, measure).BySubject()
 		if !slices.Equal(ours.Subjects, theirs.Subjects) {
 			return false
 		}
@@ -113,7 +114,8 @@ func (v Validation) clearlyAhead(a, b Source) bool {
 	ahead := false
 	for i, adjusted := range stats.Holm(p) {
 		if adjusted <= stats.Alpha {
-			if ahead = lower[i]; !ahead {
+			ahead = lower[i]
+			if !ahead {
 				break
 			}
 		}

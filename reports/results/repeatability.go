@@ -24,7 +24,8 @@ func (s Study) repeatability(within []Validation) (rows []repeatability.Row) {
 			recorded[row.Key] = row.Values
 		}
 	}
-	inadequate, plain := s.inadequateFits(), plainMeasures()
+	inadequate := s.inadequateFits()
+	plain := plainMeasures()
 	for _, spec := range s.Models {
 		for _, set := range s.ParameterSets(spec.Name) {
 			var fits []repeatability.Fit

@@ -90,7 +90,9 @@ func (m Measures) Value(name string) float64 {
 }
 
 // Simulated reports whether the row comes from a run of its model that succeeded.
-func (m Measures) Simulated() bool { return m.Status == OK && (m.Arm == Derived || m.Arm == Fitted) }
+func (m Measures) Simulated() bool {
+	return m.Status == OK && (m.Arm == Derived || m.Arm == Fitted)
+}
 
 func (s Study) measuresTable() table.Table {
 	fields := []table.Field[Measures]{
@@ -123,7 +125,10 @@ func (s Study) measuresTable() table.Table {
 
 func measureField(c hrv.Column) table.Field[Measures] {
 	if c.Count {
-		return table.IntOrNull(c.Name, func(r Measures) (int, bool) { v, ok := r.Values.Get(c.Name); return int(v), ok })
+		return table.IntOrNull(c.Name, func(r Measures) (int, bool) {
+			v, ok := r.Values.Get(c.Name)
+			return int(v), ok
+		})
 	}
 	return table.FloatOrNull(c.Name, func(r Measures) (float64, bool) { return r.Values.Get(c.Name) })
 }
@@ -132,7 +137,10 @@ func measureField(c hrv.Column) table.Field[Measures] {
 func (s Study) measureColumns() []hrv.Column {
 	usual := append(hrv.Names(hrv.StudyColumns()), hrv.BreathRate, hrv.BreathSwing, hrv.BreathError)
 	return slices.DeleteFunc(hrv.Columns(), func(c hrv.Column) bool {
-		return !slices.Contains(usual, c.Name) && !slices.ContainsFunc(s.Measures, func(r Measures) bool { _, ok := r.Values.Get(c.Name); return ok })
+		return !slices.Contains(usual, c.Name) && !slices.ContainsFunc(s.Measures, func(r Measures) bool {
+			_, ok := r.Values.Get(c.Name)
+			return ok
+		})
 	})
 }
 

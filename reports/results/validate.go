@@ -123,7 +123,9 @@ func (s Study) Validate() Validation {
 		within[k].Groups = within[k].describeGroups(s.Info, groupOf, part.people, contrasts)
 	}
 	v := within[max(0, slices.IndexFunc(within, func(v Validation) bool { return v.Condition == s.Reference }))]
-	v.within, v.People, v.Contrasts = within, people, contrasts
+	v.within = within
+	v.People = people
+	v.Contrasts = contrasts
 	v.Repeatability = s.repeatability(within)
 	return v
 }
@@ -169,7 +171,8 @@ func (t *Tests) add(info Info, source Source, family Family, samples []Sample) {
 }
 
 func agree(source Source, measure string, s Sample, marginPct float64) Agreement {
-	differences, percents := s.Differences(), s.Percents()
+	differences := s.Differences()
+	percents := s.Percents()
 	return Agreement{
 		Source: source, Measure: measure, MarginPct: marginPct, PHolm: math.NaN(),
 		SignedRankResult: stats.SignedRank(s.Values, s.Recorded),

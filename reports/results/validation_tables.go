@@ -17,7 +17,8 @@ func (v Validation) Tables() []table.Table {
 	var all []table.Table
 	for k, within := range v.Within() {
 		for i, t := range within.conditionTables() {
-			if t = t.With(table.Texts("condition", slices.Repeat([]string{within.Condition}, t.Len()))); k == 0 {
+			t = t.With(table.Texts("condition", slices.Repeat([]string{within.Condition}, t.Len())))
+			if k == 0 {
 				all = append(all, t)
 			} else {
 				for j, more := range t.Columns {
@@ -93,10 +94,12 @@ func forecastsTable(rows []Forecast) table.Table {
 }
 
 func (v Validation) verdictsTable() table.Table {
-	ranks, scores := map[Source]int{}, map[Source]float64{}
+	ranks := map[Source]int{}
+	scores := map[Source]float64{}
 	for i, s := range v.Ranking {
 		if s.Score > 0 {
-			ranks[s.Source], scores[s.Source] = i+1, s.Score
+			ranks[s.Source] = i + 1
+			scores[s.Source] = s.Score
 		}
 	}
 	return table.Build("verdicts", v.Verdicts,
@@ -110,8 +113,14 @@ func (v Validation) verdictsTable() table.Table {
 		table.Text("matched", func(r Verdict) string { return strings.Join(r.Matched, " ") }),
 		table.Text("missed", func(r Verdict) string { return strings.Join(r.Missed, " ") }),
 		table.Text("undecided", func(r Verdict) string { return strings.Join(r.Undecided, " ") }),
-		table.IntOrNull("rank", func(r Verdict) (int, bool) { rank, ok := ranks[r.Source]; return rank, ok }),
-		table.FloatOrNull("score", func(r Verdict) (float64, bool) { score, ok := scores[r.Source]; return score, ok }),
+		table.IntOrNull("rank", func(r Verdict) (int, bool) {
+			rank, ok := ranks[r.Source]
+			return rank, ok
+		}),
+		table.FloatOrNull("score", func(r Verdict) (float64, bool) {
+			score, ok := scores[r.Source]
+			return score, ok
+		}),
 		table.FloatOrNull("breath_error", func(r Verdict) (float64, bool) { return r.Breath.Error, r.Breath.N > 0 }),
 		table.IntOrNull("n_wrong_rhythm", func(r Verdict) (int, bool) { return r.Breath.WrongRhythm, r.Breath.N > 0 }))
 }
@@ -127,7 +136,9 @@ func groupsTable(tests []GroupTest) table.Table {
 			rows = append(rows, row{&tests[i], g})
 		}
 	}
-	quantile := func(p float64) func(row) float64 { return func(r row) float64 { return stats.Quantile(r.Values, p) } }
+	quantile := func(p float64) func(row) float64 {
+		return func(r row) float64 { return stats.Quantile(r.Values, p) }
+	}
 	return table.Build("groups", rows,
 		table.Text("model", func(r row) string { return r.Model }),
 		table.Text("quantity", func(r row) string { return r.Quantity }),

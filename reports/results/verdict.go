@@ -97,7 +97,8 @@ func (v Validation) judge(source Source) Verdict {
 	}
 	inside := slices.Repeat([]bool{true}, verdict.Runs)
 	for _, measure := range Six.Measures() {
-		sample, bySubject := v.Sample(source, measure), v.BySubject.Agreement(source, measure)
+		sample := v.Sample(source, measure)
+		bySubject := v.BySubject.Agreement(source, measure)
 		verdict.Subjects = max(verdict.Subjects, bySubject.Pairs)
 		bySplit := sizes(sample.Percents())
 		for i, size := range bySplit {

@@ -16,9 +16,11 @@ func (r Recording) Span() (from, to float64) {
 	beats := r.beatsOf(r.Read)
 	from, to = beats[0].T, beats[len(beats)-1].T
 	edited := r.Edited.Series
-	earliest, latest := r.Edited.OriginS, r.Edited.OriginS+edited.End[edited.Len()-1]
+	earliest := r.Edited.OriginS
+	latest := r.Edited.OriginS + edited.End[edited.Len()-1]
 	if signals := r.Read.Signals(); signals != nil {
-		earliest, latest = signals.Traces[0].From, signals.Traces[0].To
+		earliest = signals.Traces[0].From
+		latest = signals.Traces[0].To
 	}
 	first, end := r.rowsOf(r.Read)
 	if first == 0 {

@@ -141,15 +141,18 @@ func (p Page) Outline() page.Page {
 
 func (p Page) intervals() figure.Plot {
 	// A clock that is a date would leave no digits for the axis.
-	shift, axis := p.Edited.OriginS, figure.Axis{Label: "time (s)"}
+	shift := p.Edited.OriginS
+	axis := figure.Axis{Label: "time (s)"}
 	if shift > data.MaxDays*86400 {
-		shift, axis.Label = 0, "time after the first beat (s)"
+		shift = 0
+		axis.Label = "time after the first beat (s)"
 	}
 	s := p.cleaned
 	flagged := figure.Points{Label: "left out", Color: figure.Vermilion, Size: 3}
 	for i, rr := range s.RR {
 		if !s.IsValid(i) && !math.IsNaN(rr) {
-			flagged.X, flagged.Y = append(flagged.X, s.End[i]+shift), append(flagged.Y, rr)
+			flagged.X = append(flagged.X, s.End[i]+shift)
+			flagged.Y = append(flagged.Y, rr)
 		}
 	}
 	flagged.X, flagged.Y = beatplot.Sample(flagged.X), beatplot.Sample(flagged.Y)

@@ -167,9 +167,12 @@ func (p Page) rejudged(asRead []hrv.Flag) []rejudged {
 	if len(p.Edited.Edits.List) == 0 {
 		return list
 	}
-	beats, timing := p.beatsOf(p.Edited), p.byTiming(p.Edited)
+	beats := p.beatsOf(p.Edited)
+	timing := p.byTiming(p.Edited)
 	for i := 1; i < len(beats); i++ {
-		from, to, flag := beats[i-1].T, beats[i].T, timing[beats[i].Row]
+		from := beats[i-1].T
+		to := beats[i].T
+		flag := timing[beats[i].Row]
 		if flag == hrv.Missing || flag == hrv.EditExcluded {
 			continue
 		}

@@ -106,7 +106,8 @@ func newSampler(t wave.Trace, thinning int, held []Window) sampler {
 	const edge = 0.3 // s
 	s := sampler{Trace: t, thinning: thinning}
 	for _, w := range held {
-		first, last := s.binAt(max(w.From-edge, t.From)), s.binAt(min(w.To+edge, t.To))
+		first := s.binAt(max(w.From-edge, t.From))
+		last := s.binAt(min(w.To+edge, t.To))
 		if n := last - first + 1; n > 0 {
 			s.pieces = append(s.pieces, bins{first, make([]float64, n), make([]uint16, n)})
 		}
@@ -139,7 +140,8 @@ func (s sampler) encode(b bins) piece {
 	for i, n := range b.counts {
 		if n > 0 {
 			b.sums[i] /= float64(n)
-			low, high = min(low, b.sums[i]), max(high, b.sums[i])
+			low = min(low, b.sums[i])
+			high = max(high, b.sums[i])
 		}
 	}
 	// A bin's time is that of the middle of its samples.

@@ -32,7 +32,8 @@ func Median(x []float64) float64 { return Quantile(Sorted(x), 0.5) }
 func complete(x, y []float64) (keptX, keptY []float64) {
 	for i := range min(len(x), len(y)) {
 		if numeric.Finite(x[i]) && numeric.Finite(y[i]) {
-			keptX, keptY = append(keptX, x[i]), append(keptY, y[i])
+			keptX = append(keptX, x[i])
+			keptY = append(keptY, y[i])
 		}
 	}
 	return keptX, keptY

@@ -38,7 +38,8 @@ func (d *distribution) add(p partial, chance float64) {
 	if !known {
 		place = len(d.partials)
 		d.places[p] = place
-		d.partials, d.chances = append(d.partials, p), append(d.chances, 0)
+		d.partials = append(d.partials, p)
+		d.chances = append(d.chances, 0)
 	}
 	d.chances[place] += chance
 }

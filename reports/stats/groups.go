@@ -31,7 +31,9 @@ func RankSum(x, y []float64) Test {
 // mannWhitney returns the test of U, the number of pairs in which x is the larger.
 func mannWhitney(x, y []float64, exact bool) rankTest {
 	ranks, ties := midRanks(slices.Concat(x, y), nil)
-	nx, ny, n := float64(len(x)), float64(len(y)), float64(len(ranks))
+	nx := float64(len(x))
+	ny := float64(len(y))
+	n := float64(len(ranks))
 	test := rankTest{
 		statistic: floats.Sum(ranks[:len(x)]) - nx*(nx+1)/2, most: nx * ny,
 		sd: math.Sqrt(max(0, nx*ny/12*(n+1-ties/(n*(n-1))))), continuity: 0.5,
@@ -53,8 +55,10 @@ func KruskalWallis(groups ...[]float64) Test {
 	var all []float64
 	var sizes []int
 	for _, g := range groups {
-		if g = Sorted(g); len(g) > 0 {
-			all, sizes = append(all, g...), append(sizes, len(g))
+		g = Sorted(g)
+		if len(g) > 0 {
+			all = append(all, g...)
+			sizes = append(sizes, len(g))
 		}
 	}
 	if len(sizes) < 2 {

@@ -57,7 +57,8 @@ type Equivalence struct {
 // signed-rank tests, need no symmetry, which relative errors lack.
 func Equivalent(d []float64, margin float64) Equivalence {
 	e := Equivalence{Median: MedianInterval(d, 1-2*Alpha), P: math.NaN()}
-	if e.Testable = numeric.Finite(e.Median.Low); !e.Testable {
+	e.Testable = numeric.Finite(e.Median.Low)
+	if !e.Testable {
 		return e
 	}
 	var n, below, above int
@@ -83,7 +84,9 @@ func Proportion(hits, n int) Estimate {
 	if n <= 0 {
 		return withoutInterval(math.NaN())
 	}
-	p, k := float64(hits)/float64(n), z95*z95/float64(n)
-	centre, half := (p+k/2)/(1+k), math.Sqrt(k*(p*(1-p)+k/4))/(1+k)
+	p := float64(hits) / float64(n)
+	k := z95 * z95 / float64(n)
+	centre := (p + k/2) / (1 + k)
+	half := math.Sqrt(k*(p*(1-p)+k/4)) / (1 + k)
 	return Estimate{p, max(centre-half, 0), min(centre+half, 1)}
 }

@@ -48,7 +48,8 @@ func waysOfU(ranks []float64, size int) []float64 {
 		step := int(2 * rank)
 		// A subset that the remaining ranks cannot fill is not followed.
 		for k := min(seen+1, size); k > max(0, size-(n-seen)); k-- {
-			lo, hi := (k-1)*k, min((k-1)*step+1, len(bySum[k-1]), len(bySum[k])-step)
+			lo := (k - 1) * k
+			hi := min((k-1)*step+1, len(bySum[k-1]), len(bySum[k])-step)
 			if lo < hi {
 				floats.Add(bySum[k][lo+step:hi+step], bySum[k-1][lo:hi])
 			}
@@ -93,4 +94,6 @@ func (t rankTest) atLeast(x float64) float64 {
 }
 
 // p is twice the smaller tail.
-func (t rankTest) p() float64 { return min(1, 2*min(t.atMost(t.statistic), t.atLeast(t.statistic))) }
+func (t rankTest) p() float64 {
+	return min(1, 2*min(t.atMost(t.statistic), t.atLeast(t.statistic)))
+}

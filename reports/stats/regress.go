@@ -39,8 +39,10 @@ func correlate(x, y []float64, inflation func(r float64) float64) Correlation {
 	if c.N < 3 || !varies(x) || !varies(y) {
 		return c
 	}
-	r, n := min(max(stat.Correlation(x, y, nil), -1), 1), float64(c.N)
-	if c.R.Value = r; math.IsNaN(r) {
+	r := min(max(stat.Correlation(x, y, nil), -1), 1)
+	n := float64(c.N)
+	c.R.Value = r
+	if math.IsNaN(r) {
 		return c
 	}
 	c.P = 2 * student(n-2).CDF(-math.Abs(r)*math.Sqrt((n-2)/(1-r*r)))
@@ -72,14 +74,17 @@ func Regress(x, y []float64) Regression {
 	if len(x) < 3 {
 		return r
 	}
-	n, meanX := float64(len(x)), stat.Mean(x, nil)
+	n := float64(len(x))
+	meanX := stat.Mean(x, nil)
 	var sxx, residual float64
 	for i := range x {
 		sxx += (x[i] - meanX) * (x[i] - meanX)
 		residual += (y[i] - a - b*x[i]) * (y[i] - a - b*x[i])
 	}
 	reach := student(n-2).Quantile(1-Alpha/2) * math.Sqrt(residual/(n-2))
-	halfA, halfB := reach*math.Sqrt(1/n+meanX*meanX/sxx), reach/math.Sqrt(sxx)
-	r.Intercept, r.Slope = Estimate{a, a - halfA, a + halfA}, Estimate{b, b - halfB, b + halfB}
+	halfA := reach * math.Sqrt(1/n+meanX*meanX/sxx)
+	halfB := reach / math.Sqrt(sxx)
+	r.Intercept = Estimate{a, a - halfA, a + halfA}
+	r.Slope = Estimate{b, b - halfB, b + halfB}
 	return r
 }

@@ -103,7 +103,8 @@ type pairSums struct {
 
 // ranked returns the k-th smallest sum, from 1, by bisection with a linear pass for each step.
 func (p pairSums) ranked(k int) float64 {
-	lo, hi := p.x[0]+p.y[0], p.x[len(p.x)-1]+p.y[len(p.y)-1]
+	lo := p.x[0] + p.y[0]
+	hi := p.x[len(p.x)-1] + p.y[len(p.y)-1]
 	for lo < hi {
 		middle := lo/2 + hi/2
 		if !(middle >= lo && middle < hi) {
@@ -131,7 +132,8 @@ func (p pairSums) around(limit float64) (count int, under, over float64) {
 			first = i
 		}
 		if end > first {
-			if count += end - first; x+p.y[end-1] > under {
+			count += end - first
+			if x+p.y[end-1] > under {
 				under = x + p.y[end-1]
 			}
 		}

@@ -36,7 +36,9 @@ func signedRanks(x, y []float64, mostExact int) (differences []float64, test ran
 	var sizes, tolerances []float64
 	for i := range x {
 		if d, tolerance := x[i]-y[i], ulp(x[i])+ulp(y[i]); math.Abs(d) > tolerance {
-			differences, sizes, tolerances = append(differences, d), append(sizes, math.Abs(d)), append(tolerances, tolerance)
+			differences = append(differences, d)
+			sizes = append(sizes, math.Abs(d))
+			tolerances = append(tolerances, tolerance)
 		}
 	}
 	ranks, ties := midRanks(sizes, tolerances)

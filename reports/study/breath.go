@@ -40,7 +40,8 @@ func (r *report) breathForecast() {
 	target := second.Breath
 	behind := beatplot.Breath(target, target.Hz, "the person's breath in split 2", figure.Grey)
 	behind.Width = 4
-	f, lines := figure.Figure{Height: 185}, []figure.Line{behind}
+	f := figure.Figure{Height: 185}
+	lines := []figure.Line{behind}
 	add := func(title string, cohortError float64, b hrv.Breath, c figure.Color) {
 		line := beatplot.Breath(b.Aligned(target), target.Hz, "", c)
 		lines = append(lines, line)
@@ -56,7 +57,8 @@ func (r *report) breathForecast() {
 	for i := range f.Plots {
 		f.Plots[i].Y = sharedAxis(lines...)
 	}
-	f.Columns, f.Plots[0].Y.Label = min(len(f.Plots), 6), "ms"
+	f.Columns = min(len(f.Plots), 6)
+	f.Plots[0].Y.Label = "ms"
 	r.Add(page.Figure{Name: "breath-forecast", Figure: f, Caption: fmt.Sprintf("Forecasts of the second breath, each made from split 1 alone, for subject %s, whose SDNN there is the median. "+
 		"A fit aims at its own split's breath, so this is the real test. An error of 0 is a perfect forecast, and 1 a flat line.", second.Subject)})
 }

@@ -50,7 +50,9 @@ func (r *report) groups() (names []string, groupOf map[string]string) {
 }
 
 func (r *report) cohort() {
-	formats, notes, breathing := tally{}, tally{}, tally{}
+	formats := tally{}
+	notes := tally{}
+	breathing := tally{}
 	for _, input := range r.s.Inputs {
 		if input.Status == results.OK {
 			formats[input.Format]++
@@ -60,14 +62,17 @@ func (r *report) cohort() {
 		}
 	}
 	groups, groupOf := r.groups()
-	sf, pf := map[string][]float64{}, map[string][]float64{}
+	sf := map[string][]float64{}
+	pf := map[string][]float64{}
 	var intervals, leftOut, corrected int
 	for _, split := range r.s.Splits {
 		if split.Status == results.OK {
 			breathing[cmp.Or(split.Breathing, "free")]++
 			group := groupOf[split.Subject]
 			sf[group], pf[group] = append(sf[group], split.SF), append(pf[group], split.PF)
-			intervals, leftOut, corrected = intervals+split.Intervals, leftOut+split.Missing, corrected+split.Cleaning.Corrected
+			intervals += split.Intervals
+			leftOut += split.Missing
+			corrected += split.Cleaning.Corrected
 		}
 	}
 	if len(sf) == 0 {
@@ -81,7 +86,8 @@ func (r *report) cohort() {
 		}
 	}
 	for _, measure := range slices.Concat(distinct(), results.Powers.Measures(), results.Unseen.Measures(), []string{hrv.BreathSwing, hrv.BRSAlpha}) {
-		sample, values := r.v.Sample(recorded, measure), map[string][]float64{}
+		sample := r.v.Sample(recorded, measure)
+		values := map[string][]float64{}
 		for i, subject := range sample.Subjects {
 			values[groupOf[subject]] = append(values[groupOf[subject]], sample.Values[i])
 		}

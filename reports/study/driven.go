@@ -16,7 +16,8 @@ import (
 func (r *report) drivenShares(model string) (own, stranger []float64) {
 	for _, score := range r.s.Driven {
 		if score.Model == model && score.Condition == r.v.Condition && !math.IsNaN(score.Explained) {
-			own, stranger = append(own, 100*score.Explained), append(stranger, 100*score.Stranger)
+			own = append(own, 100*score.Explained)
+			stranger = append(stranger, 100*score.Stranger)
 		}
 	}
 	return own, stranger

@@ -58,7 +58,8 @@ func (r *report) panels(wide bool, plot func(results.Source) figure.Plot) figure
 	sources := r.sources(arms...)
 	f := figure.Figure{Columns: min(max(len(r.s.Models), 2), 4)}
 	if wide {
-		f.Columns, f.Height = min(len(sources), 2), 175
+		f.Columns = min(len(sources), 2)
+		f.Height = 175
 		slices.SortStableFunc(sources, func(a, b results.Source) int { return r.position(a) - r.position(b) })
 	}
 	for _, source := range sources {
@@ -115,7 +116,8 @@ func (r *report) tachograms(e results.Example) figure.Figure {
 			p := figure.Plot{Title: r.whoAndArm(source), Y: y, Marks: []figure.Mark{
 				beatplot.Tachogram(beatsOf(e, source), beatsOf(e, source).Start(), 1, "", r.color(source)),
 			}}
-			if p.X.Label = "time (s)"; series[row] == nil {
+			p.X.Label = "time (s)"
+			if series[row] == nil {
 				p.Title += ": failed"
 			}
 			f.Plots[row*len(arms)+column] = p

@@ -33,7 +33,8 @@ func (r *report) exclusions() { r.part("Exclusions and failures", r.excluded) }
 func whom(subject, condition string) string { return withUnit(subject, condition) }
 
 func (r *report) excluded() {
-	files, statuses := newSheet("File", "Subject", "Status", "Reason"), tally{}
+	files := newSheet("File", "Subject", "Status", "Reason")
+	statuses := tally{}
 	strays := newSheet("File", "Reason")
 	for _, input := range r.s.Inputs {
 		if input.Refused() {
@@ -49,7 +50,8 @@ func (r *report) excluded() {
 		r.fold("Passed over as not recordings: "+words.Count(n, "file"), func() { r.Add(strays.table("Other files in the input folders.")) })
 	}
 
-	splits, statuses := newSheet("Subject", "Split", "Status", "Reason"), tally{}
+	splits := newSheet("Subject", "Split", "Status", "Reason")
+	statuses = tally{}
 	for _, split := range r.s.Splits {
 		if split.Status != results.OK {
 			splits.row(whom(split.Subject, split.Condition), strconv.Itoa(split.Split), split.Status, split.Reason)
@@ -58,12 +60,14 @@ func (r *report) excluded() {
 	}
 	r.list(splits, "Splits excluded", len(r.s.Splits), statuses, "splits")
 
-	runs, statuses := newSheet("Model, arm", "Subject", "Split", "Status", "Reason"), tally{}
+	runs := newSheet("Model, arm", "Subject", "Split", "Status", "Reason")
+	statuses = tally{}
 	var all, partial int
 	for _, v := range r.v.Within() {
 		for _, source := range (&report{v: v}).sources(results.Fitted, results.Derived) {
 			for _, row := range v.Rows(source) {
-				if all++; row.Status != results.OK {
+				all++
+				if row.Status != results.OK {
 					runs.row(r.whoAndArm(source), whom(row.Subject, row.Condition), strconv.Itoa(row.Split), row.Status, row.Reason)
 					statuses[row.Status]++
 				} else if row.FailedReplicates > 0 {

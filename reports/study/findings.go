@@ -55,7 +55,9 @@ func (r *report) determined(spec models.Spec) (all [][]*quantity) {
 			all = append(all, each(groups, func(group string) *quantity { return &quantity{name: p.Parameter, unit: p.Unit, group: group} }))
 		}
 		q := all[places[p.Parameter]][k]
-		q.values, q.fits, q.identifiable = append(q.values, p.Value), q.fits+p.Splits, q.identifiable+p.Identifiable
+		q.values = append(q.values, p.Value)
+		q.fits += p.Splits
+		q.identifiable += p.Identifiable
 	}
 	for i := range all {
 		all[i] = slices.DeleteFunc(all[i], func(q *quantity) bool { return q.fits == 0 })
@@ -74,7 +76,8 @@ func (r *report) findings() {
 	withheld := map[string][]string{}
 	for _, standing := range r.v.Ranking {
 		spec := r.s.Model(standing.Model)
-		quantities, why := r.determined(spec), r.v.Withheld(spec.Name)
+		quantities := r.determined(spec)
+		why := r.v.Withheld(spec.Name)
 		if len(quantities) == 0 {
 			why = cmp.Or(why, "most fits determine none that is worth quoting")
 		}
@@ -87,7 +90,8 @@ func (r *report) findings() {
 		}
 		t := newSheet("Quantity", "Meaning", "Median (quartiles)", "People", "Fits that determine it")
 		for _, q := range slices.Concat(quantities[:min(len(quantities), mostFindings)]...) {
-			name, values := withUnit(q.name, q.unit), quartiles(q.values)
+			name := withUnit(q.name, q.unit)
+			values := quartiles(q.values)
 			if q.group != "" {
 				name += ", " + q.group
 			}

@@ -43,9 +43,11 @@ func (r *report) verdicts() []results.Verdict {
 // answer is the whole verdict in one sentence. No model is said to reproduce the recordings without its reservations.
 func (r *report) answer() string {
 	var clauses []string
-	names, subjects := map[results.Outcome][]string{}, 0
+	names := map[results.Outcome][]string{}
+	subjects := 0
 	for _, v := range r.verdicts() {
-		names[v.Outcome], subjects = append(names[v.Outcome], r.subjectOf(v.Model)), max(subjects, v.Subjects)
+		names[v.Outcome] = append(names[v.Outcome], r.subjectOf(v.Model))
+		subjects = max(subjects, v.Subjects)
 		if v.Outcome != results.Reproduces {
 			continue
 		}
@@ -183,7 +185,8 @@ func breathMark(v results.Verdict) mark {
 }
 
 func (r *report) unseenMark(source results.Source, measure string) mark {
-	off, own := r.v.BySplit.Agreement(source, measure).AbsError, r.v.BySplit.Agreement(persistence, measure).AbsError
+	off := r.v.BySplit.Agreement(source, measure).AbsError
+	own := r.v.BySplit.Agreement(persistence, measure).AbsError
 	m := mark{text: fixed(off, 2)}
 	if slices.Contains(r.unseenMisses(source), inSentence(measure)) {
 		m.tone = page.Bad
@@ -195,7 +198,8 @@ func (r *report) unseenMark(source results.Source, measure string) mark {
 
 func (r *report) forecastMark(v results.Verdict) mark {
 	forecasts := r.forecasts(v.Model)
-	better, worse := measuresWhere(forecasts, results.Forecast.Better), measuresWhere(forecasts, results.Forecast.Worse)
+	better := measuresWhere(forecasts, results.Forecast.Better)
+	worse := measuresWhere(forecasts, results.Forecast.Worse)
 	switch {
 	case forecasts == nil:
 		return blank
@@ -271,14 +275,16 @@ func (r *report) grid() page.Table {
 	if scores := r.breathForecasts(); scores != nil {
 		caption += fmt.Sprintf(" For the next breath, a sine scores %.2f and the person's own first breath %.2f.", scores[0].Sine, scores[0].Own)
 	}
-	entropy, alpha := r.v.BySplit.Agreement(persistence, hrv.SampEn).AbsError, r.v.BySplit.Agreement(persistence, hrv.DFAAlpha1).AbsError
+	entropy := r.v.BySplit.Agreement(persistence, hrv.SampEn).AbsError
+	alpha := r.v.BySplit.Agreement(persistence, hrv.DFAAlpha1).AbsError
 	if !math.IsNaN(entropy + alpha) {
 		caption += fmt.Sprintf(" A person's own two splits differ by %.2f in sample entropy and %.2f in DFA alpha1.", entropy, alpha)
 	}
 	grid := t.table(caption + r.shaped())
 	if split, ok := r.typical(); ok {
 		g := r.glimpse(split, each(verdicts, func(v results.Verdict) results.Source { return v.Source }))
-		grid.Pictures, grid.PictureTitle = g.figures(), "A typical person"
+		grid.Pictures = g.figures()
+		grid.PictureTitle = "A typical person"
 		grid.Caption += fmt.Sprintf(" Pictures: %s, who has the median SDNN; %s.", describe(split), g.shows)
 	}
 	return grid
@@ -316,7 +322,8 @@ func Summary(s results.Study, v results.Validation) (table.Table, []string) {
 	if len(v.Within()) > 1 {
 		data.Columns = slices.Insert(data.Columns, 0, table.Texts("condition", conditions))
 	}
-	r, basis := &report{s: s, v: v}, "No fit aims at entropy or DFA."
+	r := &report{s: s, v: v}
+	basis := "No fit aims at entropy or DFA."
 	if len(s.Fits) == 0 {
 		basis = "Nothing was fitted."
 	}

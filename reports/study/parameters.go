@@ -36,7 +36,8 @@ func (r *report) parameters() {
 
 func (r *report) parameterSets(model string) (sets [][]*results.Parameter) {
 	for _, set := range r.s.ParameterSets(model) {
-		if set = slices.DeleteFunc(set, func(p *results.Parameter) bool { return p.Condition != r.v.Condition }); len(set) > 0 {
+		set = slices.DeleteFunc(set, func(p *results.Parameter) bool { return p.Condition != r.v.Condition })
+		if len(set) > 0 {
 			sets = append(sets, set)
 		}
 	}
@@ -63,7 +64,9 @@ func (r *report) fits() {
 				failed++
 				continue
 			}
-			start, cost, evaluations = append(start, fit.CostStart), append(cost, fit.Cost), append(evaluations, float64(fit.Evaluations))
+			start = append(start, fit.CostStart)
+			cost = append(cost, fit.Cost)
+			evaluations = append(evaluations, float64(fit.Evaluations))
 		}
 		unconverged := "-"
 		if c := r.s.Convergence(spec.Name); c.Sampled > 0 {
@@ -89,7 +92,8 @@ func (r *report) parameterTable(spec models.Spec, sets [][]*results.Parameter) {
 		}
 		nominal := number(stats.Median(each(set, func(p *results.Parameter) float64 { return p.Nominal })))
 		if declared.Origin == models.Assumed && !declared.Derived {
-			nominal, footnote = nominal+" †", " † Assumed here, and no paper's value."
+			nominal = nominal + " †"
+			footnote = " † Assumed here, and no paper's value."
 		}
 		identifiable, atBound := 0, 0
 		for _, p := range set {

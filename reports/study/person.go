@@ -32,7 +32,8 @@ type dossier struct {
 
 // dossiers gathers the rows of those listed, in one pass over the study.
 func (r *report) dossiers(listed []*standing) []dossier {
-	all, places := make([]dossier, len(listed)), map[[2]string]*dossier{}
+	all := make([]dossier, len(listed))
+	places := map[[2]string]*dossier{}
 	within := map[string]results.Validation{}
 	for _, v := range r.v.Within() {
 		within[v.Condition] = v
@@ -72,7 +73,8 @@ func (r *report) dossiers(listed []*standing) []dossier {
 func (r *report) subjectPages(listed []*standing) (pages []page.Page) {
 	room := 2 * mostPaged / (1 + min(len(r.v.Within()), mostConditions)) // each condition's evidence takes its share
 	for i, d := range r.dossiers(listed) {
-		if room -= max(min(len(d.splits), pagedSplits), 1) * (1 + len(r.s.Models)); room < 0 {
+		room -= max(min(len(d.splits), pagedSplits), 1) * (1 + len(r.s.Models))
+		if room < 0 {
 			break
 		}
 		p := r.about(listed[i].subject)
@@ -137,7 +139,8 @@ func (r *report) dossier(d dossier, full bool) {
 		}
 		e, drawn := r.gallery[results.Key{Subject: split.Subject, Condition: split.Condition, Split: split.Split}]
 		whole = whole && (drawn || split.Status != results.OK)
-		if r.split(d, split, drawn); drawn && full && i < drawnSplits && split.Status == results.OK && len(r.simulatedArms()) > 0 {
+		r.split(d, split, drawn)
+		if drawn && full && i < drawnSplits && split.Status == results.OK && len(r.simulatedArms()) > 0 {
 			r.fold("Poincaré plots, tachograms and spectra", func() { r.example(split.Split, e) })
 		}
 	}
@@ -170,9 +173,11 @@ func (r *report) split(d dossier, split *results.Split, drawn bool) {
 	t.dropBlank()
 	table := t.table("")
 	if drawn {
-		g, own := r.glimpseOf(rows[0], rows[1:]), beatsOf(r.gallery[splitOf(rows[0].Key)], recorded)
+		g := r.glimpseOf(rows[0], rows[1:])
+		own := beatsOf(r.gallery[splitOf(rows[0].Key)], recorded)
 		whole := small(figure.Plot{Marks: []figure.Mark{beatplot.Tachogram(own, own.Start(), 1, "", figure.Black)}})
-		table.Pictures, table.PictureTitle = append([]figure.Figure{whole}, g.figures()...), "Beats"
+		table.Pictures = append([]figure.Figure{whole}, g.figures()...)
+		table.PictureTitle = "Beats"
 		table.Caption = "The first picture is the whole split, with gaps where intervals are left out. The others show " + g.shows + "."
 	}
 	r.Add(table)
@@ -206,7 +211,9 @@ func (r *report) ownParameters(d dossier) {
 			notes = append(notes, "The parameters of "+r.subjectOf(spec.Name)+" are no findings, since "+why+".")
 			continue
 		}
-		slices.SortStableFunc(own, func(a, b *results.Person) int { return cmp.Compare(place(spec, a.Parameter), place(spec, b.Parameter)) })
+		slices.SortStableFunc(own, func(a, b *results.Person) int {
+			return cmp.Compare(place(spec, a.Parameter), place(spec, b.Parameter))
+		})
 		for _, p := range own[:min(len(own), mostFindings)] {
 			t.row(r.name(spec.Name), withUnit(p.Parameter, p.Unit))
 			t.note(r.meaning(spec, p.Parameter))

@@ -45,7 +45,9 @@ func byDriftAlone(f results.Forecast) bool {
 
 func (r *report) againstPersistence() string {
 	var better []string
-	judged, allByDrift, subjects := false, true, 0
+	judged := false
+	allByDrift := true
+	subjects := 0
 	for _, standing := range r.v.Ranking {
 		forecasts := r.forecasts(standing.Model)
 		for _, f := range forecasts {
@@ -80,7 +82,8 @@ func (r *report) forecastInWords(model string) string {
 	own := each(forecasts, func(f results.Forecast) string { return inSentence(f.Measure) + " " + percent(f.ErrorPct) })
 	rival := each(forecasts, func(f results.Forecast) string { return percent(f.PersistencePct) })
 	text := fmt.Sprintf("Predicting split 2: %s (persistence: %s).", words.And(own), strings.Join(rival, ", "))
-	better, worse := measuresWhere(forecasts, results.Forecast.Better), measuresWhere(forecasts, results.Forecast.Worse)
+	better := measuresWhere(forecasts, results.Forecast.Better)
+	worse := measuresWhere(forecasts, results.Forecast.Worse)
 	if better != nil {
 		text += " Better than persistence on " + words.And(better)
 		if len(measuresWhere(forecasts, byDriftAlone)) == len(better) {

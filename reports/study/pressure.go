@@ -17,7 +17,8 @@ func (r *report) runPressures(source results.Source) (systolic, diastolic []floa
 		if row.Status != results.OK {
 			continue
 		}
-		systolic, diastolic = append(systolic, row.Systolic.Mean), append(diastolic, row.Diastolic.Mean)
+		systolic = append(systolic, row.Systolic.Mean)
+		diastolic = append(diastolic, row.Diastolic.Mean)
 		if row.Silent && r.s.Model(source.Model).CanFallSilent {
 			silent++
 		}
@@ -72,7 +73,8 @@ func (r *report) pressurePlots(e results.Example) {
 	}
 	add := func(name, caption string, plot func(results.Source) figure.Plot) {
 		f := r.panels(true, plot)
-		if f.Plots = slices.DeleteFunc(f.Plots, func(p figure.Plot) bool { return p.Marks == nil }); len(f.Plots) > 0 {
+		f.Plots = slices.DeleteFunc(f.Plots, func(p figure.Plot) bool { return p.Marks == nil })
+		if len(f.Plots) > 0 {
 			r.Add(page.Figure{Name: name, Figure: f, Caption: exampleTitle(e) + caption})
 		}
 	}

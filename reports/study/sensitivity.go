@@ -33,9 +33,12 @@ func (r *report) sensitivity() {
 	for _, spec := range r.s.Models {
 		var bars []figure.Bar
 		for i, row := range r.ranked(spec.Name) {
-			bar, chosen := figure.Bar{Name: row.Parameter, Label: "held at its nominal or derived value", Value: row.Index, Color: figure.Grey}, "no"
+			bar := figure.Bar{Name: row.Parameter, Label: "held at its nominal or derived value", Value: row.Index, Color: figure.Grey}
+			chosen := "no"
 			if row.Selected {
-				bar.Label, bar.Color, chosen = "chosen for fitting", figure.Blue, "yes"
+				bar.Label = "chosen for fitting"
+				bar.Color = figure.Blue
+				chosen = "yes"
 			}
 			if i < barsShown || row.Selected {
 				bars = append(bars, bar)

@@ -47,7 +47,8 @@ func Page(s results.Study, v results.Validation) page.Page { return PageWith(s, 
 func PageWith(s results.Study, v results.Validation, gallery []results.Example) page.Page {
 	r := newReport(s, v, gallery)
 	r.Title, r.Subtitle, r.Synthetic = "How well do the models reproduce these recordings?", r.scope(), s.Synthetic
-	within, contrasts := v.Within(), contrastpage.Blocks(v.Contrasts)
+	within := v.Within()
+	contrasts := contrastpage.Blocks(v.Contrasts)
 	if len(within) > 1 {
 		r.Title = "What changed, and how well do the models reproduce it?"
 		r.Add(page.Section("What changed"))
@@ -111,7 +112,9 @@ func (r *report) conditions(within []results.Validation) (evidence []page.Block)
 // validation points to the measures, and the parameters are picked out where they are read.
 func (r *report) in(v results.Validation) *report {
 	s := r.s
-	s.Measures, s.Predictions, s.Parameters = nil, nil, nil
+	s.Measures = nil
+	s.Predictions = nil
+	s.Parameters = nil
 	s = s.In(v.Condition)
 	s.Parameters = r.s.Parameters
 	return &report{s: s, v: v, gallery: r.gallery}
@@ -166,10 +169,12 @@ func (r *report) scope() string {
 	if n := len(r.v.Within()); n > 1 {
 		text += words.Count(n, "condition") + ", "
 	}
-	if text += words.Count(splits, "split") + " (stretches of recording)"; r.s.SplitLength > 0 {
+	text += words.Count(splits, "split") + " (stretches of recording)"
+	if r.s.SplitLength > 0 {
 		text += fmt.Sprintf(" of %g s", r.s.SplitLength)
 	}
-	if text += ", " + words.Count(len(r.s.Models), "model"); splits == 0 {
+	text += ", " + words.Count(len(r.s.Models), "model")
+	if splits == 0 {
 		text = "No usable split"
 	}
 	if r.s.Synthetic {
@@ -213,7 +218,8 @@ func (r *report) simulatedArms() []results.Arm {
 // fold adds what write adds, folded away.
 func (r *report) fold(summary string, write func()) {
 	start := len(r.Blocks)
-	if write(); len(r.Blocks) > start {
+	write()
+	if len(r.Blocks) > start {
 		r.Blocks = append(r.Blocks[:start:start], page.Fold{Summary: summary, Blocks: r.Blocks[start:]})
 	}
 }

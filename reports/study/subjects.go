@@ -53,12 +53,16 @@ func (r *report) standings() (all []*standing) {
 	for _, input := range r.s.Inputs {
 		if input.Subject != "" && input.Refused() {
 			s := of(input.Subject, input.Condition)
-			s.group, s.problem = input.Group, input.Status
+			s.group = input.Group
+			s.problem = input.Status
 		}
 	}
 	for _, split := range r.s.Splits {
 		s := of(split.Subject, split.Condition)
-		s.group, s.splits, s.intervals, s.leftOut = split.Group, s.splits+1, s.intervals+split.Intervals, s.leftOut+split.Missing
+		s.group = split.Group
+		s.splits++
+		s.intervals += split.Intervals
+		s.leftOut += split.Missing
 		if split.Status != results.OK {
 			s.problem = cmp.Or(s.problem, split.Status)
 		} else if s.used++; split.Rhythm != "" && split.Rhythm != hrv.SinusRhythm {
@@ -67,7 +71,8 @@ func (r *report) standings() (all []*standing) {
 	}
 	for _, fit := range r.s.Fits {
 		if s := of(fit.Subject, fit.Condition); judged(fit) {
-			if s.fits++; !fit.Adequate {
+			s.fits++
+			if !fit.Adequate {
 				s.inadequate++
 			}
 		}
@@ -159,7 +164,9 @@ func (r *report) subjects() {
 		caption += fmt.Sprintf(" The first %s open.", words.Count(len(pages), "row"))
 	}
 	table := t.table(caption + " " + oneSubject + ".")
-	table.Sortable, table.Pages, table.MaxRows = true, pages, mostListed
+	table.Sortable = true
+	table.Pages = pages
+	table.MaxRows = mostListed
 	r.Add(page.Section("Subjects"), table)
 }
 

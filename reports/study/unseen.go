@@ -16,7 +16,8 @@ func (r *report) unseen() {
 	sources := r.sources(results.Fitted, results.Derived, results.Persistence)
 	t := newSheet("Model, arm", "Sample entropy: absolute error", "Sample entropy: difference", "DFA alpha1: absolute error", "DFA alpha1: difference")
 	for _, source := range sources {
-		entropy, alpha := r.v.BySplit.Agreement(source, hrv.SampEn), r.v.BySplit.Agreement(source, hrv.DFAAlpha1)
+		entropy := r.v.BySplit.Agreement(source, hrv.SampEn)
+		alpha := r.v.BySplit.Agreement(source, hrv.DFAAlpha1)
 		t.row(r.whoAndArm(source), fixed(entropy.AbsError, 3), signed(entropy.Difference.Value), fixed(alpha.AbsError, 3), signed(alpha.Difference.Value))
 	}
 	r.Add(t.table("Medians over splits. A difference is simulated less recorded."))

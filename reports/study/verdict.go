@@ -110,7 +110,8 @@ func (r *report) unjudged(source results.Source) string {
 }
 
 func (r *report) unseenErrors(source results.Source) string {
-	entropy, alpha := r.v.BySplit.Agreement(source, hrv.SampEn).AbsError, r.v.BySplit.Agreement(source, hrv.DFAAlpha1).AbsError
+	entropy := r.v.BySplit.Agreement(source, hrv.SampEn).AbsError
+	alpha := r.v.BySplit.Agreement(source, hrv.DFAAlpha1).AbsError
 	if math.IsNaN(entropy + alpha) {
 		return "untested on sample entropy and DFA alpha1"
 	}

@@ -21,7 +21,10 @@ func Build[R any](name string, rows []R, fields ...Field[R]) Table {
 // Text is a column of text, in which the empty string is null.
 func Text[R any](name string, get func(R) string) Field[R] {
 	return func(rows []R) Column {
-		values, valid := collect(rows, func(r R) (string, bool) { s := get(r); return s, s != "" })
+		values, valid := collect(rows, func(r R) (string, bool) {
+			s := get(r)
+			return s, s != ""
+		})
 		return Column{Name: name, Kind: KindText, Valid: valid, Texts: values}
 	}
 }
@@ -34,7 +37,10 @@ func Int[R any](name string, get func(R) int) Field[R] {
 // IntOrNull is a column of integers, null where get returns false.
 func IntOrNull[R any](name string, get func(R) (int, bool)) Field[R] {
 	return func(rows []R) Column {
-		values, valid := collect(rows, func(r R) (int64, bool) { n, ok := get(r); return int64(n), ok })
+		values, valid := collect(rows, func(r R) (int64, bool) {
+			n, ok := get(r)
+			return int64(n), ok
+		})
 		return Column{Name: name, Kind: KindInt, Valid: valid, Ints: values}
 	}
 }
@@ -42,7 +48,10 @@ func IntOrNull[R any](name string, get func(R) (int, bool)) Field[R] {
 // Float is a column of floats, in which NaN and the infinities are null.
 func Float[R any](name string, get func(R) float64) Field[R] {
 	return func(rows []R) Column {
-		values, valid := collect(rows, func(r R) (float64, bool) { x := get(r); return x, numeric.Finite(x) })
+		values, valid := collect(rows, func(r R) (float64, bool) {
+			x := get(r)
+			return x, numeric.Finite(x)
+		})
 		return Column{Name: name, Kind: KindFloat, Valid: valid, Floats: values}
 	}
 }
@@ -82,7 +91,8 @@ func Texts(name string, values []string) Column {
 
 // collect leaves the zero value under each null, so that equal tables are equal in memory.
 func collect[R, V any](rows []R, get func(R) (V, bool)) ([]V, []bool) {
-	values, valid := make([]V, len(rows)), make([]bool, len(rows))
+	values := make([]V, len(rows))
+	valid := make([]bool, len(rows))
 	for i := range rows {
 		if v, ok := get(rows[i]); ok {
 			values[i], valid[i] = v, true

@@ -29,7 +29,8 @@ func (t Table) WriteCSV(w io.Writer) error {
 // WriteCSVRows is [Table.WriteCSV] without the header, for a table written in parts.
 func (t Table) WriteCSVRows(w io.Writer) error {
 	// A long table repeats its keys from row to row, so each column keeps its last text and that text's cell.
-	texts, cells := make([]string, len(t.Columns)), make([][]byte, len(t.Columns))
+	texts := make([]string, len(t.Columns))
+	cells := make([][]byte, len(t.Columns))
 	return t.writeRows(w, func(b []byte, i int) []byte {
 		start := len(b)
 		for j := range t.Columns {
@@ -61,7 +62,8 @@ func (t Table) writeRows(w io.Writer, appendRow func(b []byte, i int) []byte) er
 	}
 	var b []byte
 	for i := range t.Len() {
-		if b = appendRow(b, i); len(b) >= flushSize || i == t.Len()-1 {
+		b = appendRow(b, i)
+		if len(b) >= flushSize || i == t.Len()-1 {
 			if _, err := w.Write(b); err != nil {
 				return err
 			}

@@ -20,7 +20,8 @@ func decodeCSV(content []byte) (t table.Table, synthetic bool, err error) {
 	for j, name := range records[0] {
 		c := table.Column{}
 		for _, kind := range []table.Kind{table.KindInt, table.KindFloat, table.KindBool, table.KindText} {
-			if c = (table.Column{Name: table.UnguardCSV(name), Kind: kind}); fill(&c, records[1:], j) {
+			c = (table.Column{Name: table.UnguardCSV(name), Kind: kind})
+			if fill(&c, records[1:], j) {
 				break
 			}
 		}

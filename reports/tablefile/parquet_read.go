@@ -30,7 +30,8 @@ func decodeParquet(content []byte) (t table.Table, synthetic bool, err error) {
 		leaf := layout.Column(j)
 		column := table.Column{Name: leaf.Path(), Kind: parquetKind(leaf)}
 		if leaf.MaxRepetitionLevel() > 0 {
-			column.Name, column.Kind = strings.TrimSuffix(strings.TrimSuffix(column.Name, ".list.element"), ".list.item"), table.KindText
+			column.Name = strings.TrimSuffix(strings.TrimSuffix(column.Name, ".list.element"), ".list.item")
+			column.Kind = table.KindText
 		}
 		t.Columns = append(t.Columns, column)
 	}
@@ -147,7 +148,9 @@ func readValues[V any](c *table.Column, r batchReader[V], left int64, add func(*
 	if r.Type() == parquet.Types.ByteArray || r.Type() == parquet.Types.FixedLenByteArray {
 		size = 1
 	}
-	values, levels, repeats := make([]V, size), make([]int16, size), make([]int16, size)
+	values := make([]V, size)
+	levels := make([]int16, size)
+	repeats := make([]int16, size)
 	for left > 0 {
 		n, valid, err := r.ReadBatch(min(left, size), values, levels, repeats)
 		if err = errors.Join(err, r.Err()); err != nil {

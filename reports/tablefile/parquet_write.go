@@ -81,7 +81,8 @@ func (s *parquetSink) write(group table.Table) error {
 func (s *parquetSink) writeColumn(column file.ColumnChunkWriter, c table.Column) (err error) {
 	s.levels = s.levels[:0]
 	for _, valid := range c.Valid {
-		if s.levels = append(s.levels, 0); valid {
+		s.levels = append(s.levels, 0)
+		if valid {
 			s.levels[len(s.levels)-1] = 1
 		}
 	}

@@ -54,7 +54,9 @@ func Decode(content []byte) (t table.Table, meta Metadata, err error) {
 			err = fmt.Errorf("it is damaged (%v)", cause)
 		}
 		if err != nil {
-			t, meta, err = table.Table{}, Metadata{}, fmt.Errorf("cannot read the %s file: %w", name, err)
+			t = table.Table{}
+			meta = Metadata{}
+			err = fmt.Errorf("cannot read the %s file: %w", name, err)
 		}
 	}()
 	if t, meta.Synthetic, err = decode(content); err != nil {
@@ -116,15 +118,20 @@ func addText[S ~string | ~[]byte](c *table.Column, text S) {
 }
 
 func addInt[I int32 | int64](c *table.Column, n I) {
-	c.Ints, c.Valid = append(c.Ints, int64(n)), append(c.Valid, true)
+	c.Ints = append(c.Ints, int64(n))
+	c.Valid = append(c.Valid, true)
 }
 
 func addFloat[F float32 | float64](c *table.Column, v F) {
 	if x := float64(v); !numeric.Finite(x) {
 		addNull(c)
 	} else {
-		c.Floats, c.Valid = append(c.Floats, x), append(c.Valid, true)
+		c.Floats = append(c.Floats, x)
+		c.Valid = append(c.Valid, true)
 	}
 }
 
-func addBool(c *table.Column, b bool) { c.Bools, c.Valid = append(c.Bools, b), append(c.Valid, true) }
+func addBool(c *table.Column, b bool) {
+	c.Bools = append(c.Bools, b)
+	c.Valid = append(c.Valid, true)
+}

@@ -117,7 +117,8 @@ func (w *Writer) Append(rows table.Table) error {
 		for j := range rows.Columns {
 			column.Append(&w.pending.Columns[j], rows.Columns[j], from, to)
 		}
-		if from = to; w.pending.Len() == w.groupRows() {
+		from = to
+		if w.pending.Len() == w.groupRows() {
 			if err := w.flush(); err != nil {
 				return err
 			}
@@ -138,7 +139,11 @@ func (w *Writer) flush() error {
 	w.written += w.pending.Len()
 	for j := range w.pending.Columns {
 		c := &w.pending.Columns[j]
-		c.Valid, c.Texts, c.Ints, c.Floats, c.Bools = c.Valid[:0], c.Texts[:0], c.Ints[:0], c.Floats[:0], c.Bools[:0]
+		c.Valid = c.Valid[:0]
+		c.Texts = c.Texts[:0]
+		c.Ints = c.Ints[:0]
+		c.Floats = c.Floats[:0]
+		c.Bools = c.Bools[:0]
 	}
 	return nil
 }

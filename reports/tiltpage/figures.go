@@ -80,7 +80,8 @@ func (t Tilt) RepeatValues(estimate int) (values []float64) {
 func (t Tilt) RepeatFigure() page.Figure {
 	var plots []figure.Plot
 	for k, p := range estimates(t.Fit) {
-		axis, color := figure.Axis{Label: p.Unit, Min: p.Min, Max: p.Max}, figure.Blue
+		axis := figure.Axis{Label: p.Unit, Min: p.Min, Max: p.Max}
+		color := figure.Blue
 		if k < len(t.Fit.Combinations) {
 			axis.Max, color = t.MostGain, figure.Green
 		}
@@ -99,7 +100,8 @@ func (c Cohort) RatesFigure() page.Figure {
 	for _, t := range c.plotted() {
 		plots = append(plots, t.ratePlot(fmt.Sprintf("%s: %.2f bpm", t.Name(), t.meanError())))
 	}
-	caption, columns := "Recorded and fitted heart rate, with the fit's mean absolute error.", min(len(plots), 2)
+	caption := "Recorded and fitted heart rate, with the fit's mean absolute error."
+	columns := min(len(plots), 2)
 	if len(plots) > 8 {
 		columns = 4
 	}

@@ -39,7 +39,8 @@ func (c Cohort) span(value func(Tilt) float64) string {
 	if len(values) == 0 {
 		return ""
 	}
-	least, most := table.Round(slices.Min(values), 3), table.Round(slices.Max(values), 3)
+	least := table.Round(slices.Min(values), 3)
+	most := table.Round(slices.Max(values), 3)
 	if least == most {
 		return least
 	}

@@ -66,7 +66,8 @@ func (c Cohort) RegressionFigure() page.Figure {
 	for _, r := range c.relations()[:2] {
 		line := figure.Line{Color: figure.Grey}
 		for _, x := range stats.Sorted(r.x) {
-			line.X, line.Y = append(line.X, x), append(line.Y, r.Intercept.Value+r.Slope.Value*x)
+			line.X = append(line.X, x)
+			line.Y = append(line.Y, r.Intercept.Value+r.Slope.Value*x)
 		}
 		plots = append(plots, figure.Plot{
 			Title: "r = " + table.Round(r.R.Value, 3), X: figure.Axis{Label: r.measure + " (ms)"}, Y: figure.Axis{Label: r.gain + " (1/s)"},

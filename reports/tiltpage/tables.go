@@ -149,7 +149,8 @@ func (c Cohort) parameters(withHeld bool) table.Table {
 		rows := t.Fit.Table()
 		appendRows(joined.Columns, rows.Columns)
 		for range rows.Len() {
-			subjects, conditions = append(subjects, t.Subject), append(conditions, t.Condition)
+			subjects = append(subjects, t.Subject)
+			conditions = append(conditions, t.Condition)
 		}
 	}
 	return table.Table{Name: joined.Name}.With(table.Texts("subject", subjects)).With(joined.Columns...).With(table.Texts("condition", conditions))

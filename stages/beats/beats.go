@@ -36,7 +36,8 @@ func (l List) beats() []beat {
 
 // flag says why the interval between two beats is left out before any cleaning.
 func (l List) flag(from, to data.Beat) string {
-	s, signals := l.Edited.Series, l.Edited.Signals()
+	s := l.Edited.Series
+	signals := l.Edited.Signals()
 	if s.IsValid(to.Row) {
 		return ""
 	}

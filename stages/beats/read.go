@@ -41,7 +41,9 @@ func Read(ctx context.Context, entry data.Entry, o Options) (List, error) {
 	r.Read, err = entry.Read(ctx, o.Input)
 	r.Waves = r.Read.Signals()
 	if doubt, ok := errors.AsType[*wave.Refusal](err); ok && o.Waves && len(doubt.Record.Traces[0].Events) > 1 {
-		r.Read, r.Waves, r.Refusal = doubtedBeats(doubt.Record), doubt.Record, err
+		r.Read = doubtedBeats(doubt.Record)
+		r.Waves = doubt.Record
+		r.Refusal = err
 		editsPath, err = "", nil
 	}
 	if err != nil {
@@ -83,7 +85,9 @@ func (o Options) cut(entry data.Entry, r *review.Recording) error {
 	if err := opened.CheckWindow(); err != nil {
 		return err
 	}
-	r.From, r.To, r.Warnings = opened.Start+opened.ToFileClock, opened.End+opened.ToFileClock, opened.Warnings
+	r.From = opened.Start + opened.ToFileClock
+	r.To = opened.End + opened.ToFileClock
+	r.Warnings = opened.Warnings
 	// A beat that was removed at either end is still to be shown.
 	if r.From <= r.Edited.OriginS {
 		r.From = math.Inf(-1)

@@ -19,9 +19,12 @@ func (j *job) calibrate(ctx context.Context, r *Result) error {
 	if ctx.Err() != nil || math.IsInf(cost, 0) {
 		return ctx.Err()
 	}
-	r.Values, r.Cost = j.space.values(x), fitted.Number(cost)
+	r.Values = j.space.values(x)
+	r.Cost = fitted.Number(cost)
 	move := func(p *fitted.Parameter, value float64) {
-		p.Value, p.Low, p.High = value, min(p.Low, value), max(p.High, value)
+		p.Value = value
+		p.Low = min(p.Low, value)
+		p.High = max(p.High, value)
 	}
 	for k := range x {
 		move(&r.Parameters[k], x[k])

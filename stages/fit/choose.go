@@ -49,7 +49,8 @@ func (l localStudy) choose(ctx context.Context, workers int) (free []string, why
 		case l.space.base[l.space.index[i]] == 0:
 			why[p.Name] = "its nominal value is zero, where the normalised index says nothing"
 		case p.Derived && float64(onMean) > leastOnMean && free == nil:
-			free, why[p.Name] = []string{p.Name}, "sets mean RR, starting from the recording's value"
+			free = []string{p.Name}
+			why[p.Name] = "sets mean RR, starting from the recording's value"
 			removeEffect(effects, i)
 		case p.Derived:
 			why[p.Name] = "taken from the recording"
@@ -77,7 +78,8 @@ func (l localStudy) choose(ctx context.Context, workers int) (free []string, why
 			break
 		}
 		var next panel
-		if next, err = current.widen(ctx, candidates); err != nil || len(next.free) == len(free) || len(free) > 0 && next.misfit()*leastGain > current.misfit() {
+		next, err = current.widen(ctx, candidates)
+		if err != nil || len(next.free) == len(free) || len(free) > 0 && next.misfit()*leastGain > current.misfit() {
 			rest = "adds too little to what " + strings.Join(free, ", ") + " can do"
 			break
 		}

@@ -129,7 +129,8 @@ const correctionSpread = 0.03
 // shifted to agree with its full run or, if that failed, with full runs. The end is a new candidate.
 func (f *candidates) correct(ctx context.Context, c *candidate) error {
 	j, s := f.job, c.variant.searchSpace
-	rough, o := j.problemIn(s, j.smoothCost()), j.searchOptions()
+	rough := j.problemIn(s, j.smoothCost())
+	o := j.searchOptions()
 	o.Starts = [][]float64{s.vector(c.values)}
 	if c == f.start {
 		c.rough = rough.Evaluate(ctx, o.Starts)[0]
@@ -138,7 +139,8 @@ func (f *candidates) correct(ctx context.Context, c *candidate) error {
 	if c.score.Residuals != nil && c.rough.Residuals != nil {
 		shift := slices.Clone(c.score.Residuals)
 		floats.Sub(shift, c.rough.Residuals)
-		p.Evaluate, o.Spread = shifted(rough.Evaluate, shift), correctionSpread
+		p.Evaluate = shifted(rough.Evaluate, shift)
+		o.Spread = correctionSpread
 	}
 	c.corrected = true
 	end, err := estimate.Minimise(ctx, p, o)

@@ -63,7 +63,8 @@ const shortLength = 40
 
 func (m matching) cost(start models.Values, repeatsAfter float64) cost {
 	search := m.searching()
-	if m.repeats = repeatsAfter > 0 && m.target.HasBreath(); m.repeats {
+	m.repeats = repeatsAfter > 0 && m.target.HasBreath()
+	if m.repeats {
 		paced := m.run.Breathing
 		breaths := max(2, math.Ceil(shortLength*paced.Hz()))
 		search.run.KeepFrom, search.run.Duration = repeatsAfter, repeatsAfter+breaths*paced.Period()+match.Ramp
@@ -76,7 +77,8 @@ func (m matching) cost(start models.Values, repeatsAfter float64) cost {
 func (m *matching) evaluator(r runner) evaluator {
 	read := func(out models.Output) []float64 { return m.target.Read(r.kept(out), m.tick, r.run.Search) }
 	if m.repeats {
-		period, from := r.run.Breathing.Period(), r.run.KeepFrom
+		period := r.run.Breathing.Period()
+		from := r.run.KeepFrom
 		to := min(from+match.Ramp+period*max(2, math.Floor((r.run.Duration-from-match.Ramp)/period+1e-9)), r.run.Duration)
 		read = func(out models.Output) []float64 {
 			return m.target.ReadRepeating(out.Beats.Window(from, to), from, to, m.tick)
@@ -85,7 +87,8 @@ func (m *matching) evaluator(r runner) evaluator {
 	return func(ctx context.Context, points []models.Values) []models.Score {
 		scores := make([]models.Score, len(points))
 		for i, row := range r.outputs(ctx, points, read) {
-			if scores[i].Cost = math.Inf(1); row != nil {
+			scores[i].Cost = math.Inf(1)
+			if row != nil {
 				scores[i] = m.target.Score(row)
 			}
 		}

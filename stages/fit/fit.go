@@ -189,15 +189,19 @@ func (j *job) run(ctx context.Context) (Result, error) {
 		// A model's own cost may start from guesses.
 		x := j.space.vector(j.space.base)
 		nominal := j.space.objective(j.cost.Evaluate)(ctx, [][]float64{x})[0]
-		if best.StartCost = nominal.Cost; nominal.Cost < best.Score.Cost {
-			best.X, best.Score, best.Stop = x, nominal, noGain
+		best.StartCost = nominal.Cost
+		if nominal.Cost < best.Score.Cost {
+			best.X = x
+			best.Score = nominal
+			best.Stop = noGain
 		}
 	}
 	r := Result{
 		Status: results.OK, Method: j.Method, Optimiser: optimiserName(j.searchOptions()), Stop: string(best.Stop), Evaluations: j.evaluations,
 		CostStart: fitted.Maybe(best.StartCost), Cost: fitted.Number(best.Score.Cost), Values: j.space.values(best.X), Notes: j.notes,
 	}
-	r.Held, r.Driven = j.held(r.Values), j.cost.Driven
+	r.Held = j.held(r.Values)
+	r.Driven = j.cost.Driven
 	if err := j.assess(ctx, &best, &r); err != nil {
 		return Result{}, err
 	}

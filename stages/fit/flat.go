@@ -13,9 +13,11 @@ import (
 func (s space) directions(flat [][]float64, x []float64) []fitted.Direction {
 	var found []fitted.Direction
 	for _, parts := range flat {
-		names, rates := make([]string, len(x)), slices.Clone(parts)
+		names := make([]string, len(x))
+		rates := slices.Clone(parts)
 		for k, b := range s.bounds {
-			if names[k] = s.params[k].Name; b.Log || math.Abs(x[k]) > boundShare*(b.Hi-b.Lo) {
+			names[k] = s.params[k].Name
+			if b.Log || math.Abs(x[k]) > boundShare*(b.Hi-b.Lo) {
 				rates[k] *= s.slope(k, x[k]) / x[k]
 			}
 		}
@@ -29,7 +31,8 @@ func direction(names []string, parts, rates []float64) fitted.Direction {
 	var d fitted.Direction
 	for k, part := range parts {
 		if math.Abs(part) > flatPart {
-			d.Parameters, d.Rates = append(d.Parameters, names[k]), append(d.Rates, rates[k])
+			d.Parameters = append(d.Parameters, names[k])
+			d.Rates = append(d.Rates, rates[k])
 		}
 	}
 	floats.Scale(math.Copysign(1/floats.Norm(d.Rates, math.Inf(1)), d.Rates[0]), d.Rates)

@@ -88,7 +88,8 @@ func (o GlobalOptions) prepare(ctx context.Context, model models.Model, samples,
 		g.view = featureView(example, spec.FitsTo)
 	}
 	g.design = sensitivity.Design{Inputs: len(o.Vary), Samples: cmp.Or(o.Samples, samples), Seed: rng.Derive(o.Seed, "sensitivity", spec.Name)}
-	if g.share = o.Share; g.share == 0 {
+	g.share = o.Share
+	if g.share == 0 {
 		g.share = g.workableShare(ctx, point.searching(), o.Workers)
 	}
 	g.space = g.space.narrowed(g.share)

@@ -33,7 +33,9 @@ func (j *job) openJournal() {
 		j.Save = func(checkpoint []byte) error { return atomicfile.Write(path, checkpoint) }
 	}
 	// A checkpoint opens with what made it. Most fits end before their first, and never need to know.
-	madeBy := sync.OnceValue(func() []byte { return []byte(buildinfo.ID() + string(behaviour.Of(context.Background(), j.model))) })
+	madeBy := sync.OnceValue(func() []byte {
+		return []byte(buildinfo.ID() + string(behaviour.Of(context.Background(), j.model)))
+	})
 	if save := j.Save; save != nil {
 		j.Save = func(checkpoint []byte) error { return save(slices.Concat(madeBy(), checkpoint)) }
 	}

@@ -49,18 +49,22 @@ func studyLocally(ctx context.Context, model models.Model, c Conditions) (localS
 		if err != nil {
 			return study, err
 		}
-		r, v, at := point.searching(), measureView(point.runner), sensitivity.Point{X: s.vector(point.values), Step: beatStep}
+		r := point.searching()
+		v := measureView(point.runner)
+		at := sensitivity.Point{X: s.vector(point.values), Step: beatStep}
 		if spec.FitsTo != models.RestingBeats {
 			example, err := point.example(ctx)
 			if err != nil {
 				return study, err
 			}
-			if r, v, at.Step = point.runner, signalView(example), tiltStep; example.Beats.Len() == 0 {
+			r, v, at.Step = point.runner, signalView(example), tiltStep
+			if example.Beats.Len() == 0 {
 				at.Step, study.smooth = signalStep, true
 			}
 		}
 		for _, p := range s.params {
-			at.Lo, at.Hi = append(at.Lo, p.Min), append(at.Hi, p.Max)
+			at.Lo = append(at.Lo, p.Min)
+			at.Hi = append(at.Hi, p.Max)
 		}
 		slopes, err := sensitivity.Local(ctx, r.function(v, s.values, c.Workers, tell), at)
 		if errors.Is(err, sensitivity.ErrPointFailed) {
@@ -73,7 +77,8 @@ func studyLocally(ctx context.Context, model models.Model, c Conditions) (localS
 		if study.points == nil {
 			study.space, study.view = s, v
 		}
-		study.points, study.slopes = append(study.points, point), append(study.slopes, slopes)
+		study.points = append(study.points, point)
+		study.slopes = append(study.slopes, slopes)
 		study.count.Runs, study.count.Failed = study.count.Runs+slopes.Runs, study.count.Failed+slopes.Failed
 	}
 	if study.points == nil {
@@ -101,7 +106,8 @@ func (l localStudy) index(i, from, to int) (value, low, high fitted.Number) {
 // analysis ranks the parameters by their overall index.
 func (l localStudy) analysis() (fitted.Analysis, error) {
 	a := fitted.Analysis{Model: l.points[0].model.Spec().Name, Outputs: append([]string{fitted.Overall}, l.view.names...)}
-	a.Runs, a.Failed = l.count.Runs, l.count.Failed
+	a.Runs = l.count.Runs
+	a.Failed = l.count.Failed
 	var groups [][]fitted.Index
 	for i, p := range l.space.params {
 		group := make([]fitted.Index, len(a.Outputs))
@@ -135,7 +141,8 @@ func (l localStudy) symmetries() ([]fitted.Direction, error) {
 	var columns []float64
 	for i, slopes := range l.slopes[0].Slopes {
 		if floats.Norm(slopes, 2) > 0 {
-			names, columns = append(names, l.space.params[i].Name), append(columns, slopes...)
+			names = append(names, l.space.params[i].Name)
+			columns = append(columns, slopes...)
 		}
 	}
 	if len(names) == 0 {

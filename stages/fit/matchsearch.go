@@ -52,7 +52,8 @@ func (j *job) searchMeasures(ctx context.Context) (estimate.Result, error) {
 		}
 	}
 	chosen := found.lead().variant
-	j.space, j.notes = chosen.space, chosen.notes
+	j.space = chosen.space
+	j.notes = chosen.notes
 	return found.result(), nil
 }
 
@@ -76,7 +77,8 @@ func (j *job) searchRound(ctx context.Context, variants []*variant, round int, f
 
 // searchVariant returns the ends of a round's searches, in the variant's search space.
 func (j *job) searchVariant(ctx context.Context, v *variant, round int) ([]estimate.Result, error) {
-	p, o := j.problemIn(v.searchSpace, j.smoothCost()), j.searchOptions()
+	p := j.problemIn(v.searchSpace, j.smoothCost())
+	o := j.searchOptions()
 	o.Seed = rng.Derive(o.Seed, strconv.Itoa(round))
 	if j.Starts == 1 {
 		o.Starts = [][]float64{v.searchSpace.vector(v.centres[0])}

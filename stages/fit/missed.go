@@ -30,7 +30,8 @@ func (l *lowestPoint) watching(p estimate.Problem) estimate.Problem {
 		scores := evaluate(ctx, points)
 		for i, score := range scores {
 			if score.Cost < l.cost {
-				l.x, l.cost = slices.Clone(points[i]), score.Cost
+				l.x = slices.Clone(points[i])
+				l.cost = score.Cost
 			}
 		}
 		return scores
@@ -40,7 +41,8 @@ func (l *lowestPoint) watching(p estimate.Problem) estimate.Problem {
 
 // searchAgain searches from a point that is better than best, and puts the outcome in best and in r.
 func (j *job) searchAgain(ctx context.Context, start []float64, best *estimate.Result, r *Result) error {
-	o, before := j.searchOptions(), j.evaluations
+	o := j.searchOptions()
+	before := j.evaluations
 	o.Starts = [][]float64{start}
 	found, err := estimate.Minimise(ctx, j.problem(j.cost.Evaluate), o)
 	if err != nil {
@@ -49,8 +51,12 @@ func (j *job) searchAgain(ctx context.Context, start []float64, best *estimate.R
 	r.Evaluations += j.evaluations - before
 	r.StartCosts = append(r.StartCosts, fitted.Maybe(found.Score.Cost))
 	if found.Score.Cost < best.Score.Cost {
-		best.X, best.Score, best.Stop = found.X, found.Score, found.Stop
-		r.Values, r.Cost, r.Stop = j.space.values(found.X), fitted.Number(found.Score.Cost), string(found.Stop)
+		best.X = found.X
+		best.Score = found.Score
+		best.Stop = found.Stop
+		r.Values = j.space.values(found.X)
+		r.Cost = fitted.Number(found.Score.Cost)
+		r.Stop = string(found.Stop)
 	}
 	return nil
 }

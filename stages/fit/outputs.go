@@ -66,7 +66,9 @@ func signalView(example models.Output) view {
 		return row
 	}}
 	for _, s := range signalsOf(example, example) {
-		v.names, v.width, v.overall = append(v.names, s.Name), len(s.Values), v.overall+1
+		v.names = append(v.names, s.Name)
+		v.width = len(s.Values)
+		v.overall++
 	}
 	return v
 }
@@ -74,12 +76,14 @@ func signalView(example models.Output) view {
 // featureView looks at each signal's mean and SD. For a tilt, the mean gives way
 // to the rise from the first fifth of the run to the last.
 func featureView(example models.Output, kind models.DataKind) view {
-	level, name := func(x []float64) float64 { return stat.Mean(x, nil) }, "mean_"
+	level := func(x []float64) float64 { return stat.Mean(x, nil) }
+	name := "mean_"
 	if kind == models.TiltResponse {
-		level, name = func(x []float64) float64 {
+		level = func(x []float64) float64 {
 			n := max(len(x)/5, 1)
 			return stat.Mean(x[len(x)-n:], nil) - stat.Mean(x[:n], nil)
-		}, "rise_"
+		}
+		name = "rise_"
 	}
 	v := view{width: 1, read: func(out models.Output) (row []float64) {
 		for _, s := range signalsOf(out, example) {

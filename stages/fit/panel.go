@@ -153,7 +153,8 @@ func (m member) sweep(ctx context.Context, free, candidates []string, workers in
 			removePart(score.Residuals, direction)
 		}
 		left := floats.Dot(score.Residuals, score.Residuals)
-		if left += distrust * (score.Cost - left); left < best[k/len(sweep)].score.Cost {
+		left += distrust * (score.Cost - left)
+		if left < best[k/len(sweep)].score.Cost {
 			best[k/len(sweep)].values, best[k/len(sweep)].score = s.values(points[k]), estimate.Score{Cost: left}
 		}
 	}

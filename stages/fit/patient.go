@@ -59,6 +59,7 @@ func Patient(ctx context.Context, model models.Resting, recording hrv.Series, o 
 		}
 		return Fit(ctx, model, obs, o.Options)
 	})
-	p.Subject, p.Selection = o.Subject, selection
+	p.Subject = o.Subject
+	p.Selection = selection
 	return p, err
 }

@@ -45,7 +45,8 @@ func (j *job) assessPosterior(ctx context.Context, best *estimate.Result, a asse
 	if evaluate == nil {
 		evaluate = j.cost.Evaluate
 	}
-	problem, modes := j.problem(evaluate), append([][]float64{best.X}, a.ends...)
+	problem := j.problem(evaluate)
+	modes := append([][]float64{best.X}, a.ends...)
 	var combinations []func(x []float64) float64
 	for _, c := range j.cost.Combinations {
 		combinations = append(combinations, j.space.rememberingLast(c.Value))
@@ -65,7 +66,8 @@ func (j *job) assessPosterior(ctx context.Context, best *estimate.Result, a asse
 	}
 	prior := j.space.prior(j.cost.Prior, best.X)
 	p := newPosterior(sampled, j.space, prior.draws(priorDraws))
-	p.allowances, p.readings = j.cost.Allowances, j.cost.Readings
+	p.allowances = j.cost.Allowances
+	p.readings = j.cost.Readings
 	r.Posterior = fitted.Posterior{Evaluations: sampled.Evaluations, Draws: len(p.draws), Converged: true}
 	for k, b := range j.space.bounds {
 		r.Parameters = append(r.Parameters, p.describe(a.plainParameter(k), p.Marginals[k], func(x []float64) float64 { return x[k] }, b.Unit, r))
@@ -144,16 +146,22 @@ func mapped(points [][]float64, f func([]float64) float64) []float64 {
 func (p *posterior) describe(q fitted.Parameter, m estimate.Marginal, f func([]float64) float64, scale func(float64) float64, r *Result) fitted.Parameter {
 	low, high := m.Interval()
 	if share := p.allowances[q.Name]; share > 0 {
-		centre, reach := m.Quantile(0.5), share*distuv.UnitNormal.Quantile((1+estimate.Level)/2)
-		low, high = centre-math.Hypot(centre-low, reach*low), centre+math.Hypot(high-centre, reach*high)
+		centre := m.Quantile(0.5)
+		reach := share * distuv.UnitNormal.Quantile((1+estimate.Level)/2)
+		low = centre - math.Hypot(centre-low, reach*low)
+		high = centre + math.Hypot(high-centre, reach*high)
 		if q.Min < q.Max { // a combination has no range
-			low, high = max(low, q.Min), min(high, q.Max)
+			low = max(low, q.Min)
+			high = min(high, q.Max)
 		}
 	}
 	if x, ok := p.readings[q.Name]; ok {
 		low, high = min(low, x), max(high, x)
 	}
-	q.Low, q.High, q.RHat, q.EffectiveDraws = min(low, q.Value), max(high, q.Value), m.RHat, m.Effective
+	q.Low = min(low, q.Value)
+	q.High = max(high, q.Value)
+	q.RHat = m.RHat
+	q.EffectiveDraws = m.Effective
 
 	scaled := func(x []float64) float64 { return scale(f(x)) }
 	before := mapped(p.prior, scaled)
@@ -162,7 +170,8 @@ func (p *posterior) describe(q fitted.Parameter, m estimate.Marginal, f func([]f
 	left := (scale(q.High) - scale(q.Low)) / width
 	q.Identifiable = !q.AtBound && left < narrowed && (left < narrowShare || isTight(q)) && p.throughPriors(mapped(p.draws, scaled)) < priorShare
 	if q.Identifiable && m.RHat > estimate.MostRHat {
-		q.Identifiable, p.unsettled = false, append(p.unsettled, q.Name)
+		q.Identifiable = false
+		p.unsettled = append(p.unsettled, q.Name)
 	}
 
 	quantiles := make([]float64, fitted.RankBins-1)

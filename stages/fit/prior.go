@@ -25,7 +25,8 @@ type prior struct {
 func (s space) prior(cost func(models.Values) float64, x []float64) prior {
 	p := prior{bounds: s.bounds}
 	for k, b := range s.bounds {
-		cells, v := make([]float64, priorCells), s.values(x)
+		cells := make([]float64, priorCells)
+		v := s.values(x)
 		if cost != nil {
 			for c := range cells {
 				v[s.index[k]] = b.Value((float64(c) + 0.5) / priorCells)

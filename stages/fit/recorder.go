@@ -38,7 +38,8 @@ const (
 // observe records a run at the true values. The observation starts from the
 // point's own values, and so holds nothing of the truth but the recording.
 func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Recorder, seed uint64) (models.Observation, error) {
-	random, run := rng.New(rng.Derive(seed, "recorder")), p.run
+	random := rng.New(rng.Derive(seed, "recorder"))
+	run := p.run
 	run.Values, run.Seed = truth, rng.Derive(seed, "person")
 	kind := p.model.Spec().FitsTo
 	if kind == models.RestingBeats {
@@ -69,7 +70,9 @@ func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Re
 		obs.Beats = retime(out.Beats, rec.factors(min(out.Beats.Len(), tiltBeats), random))
 		obs.Length = obs.Beats.End[obs.Beats.Len()-1]
 	default:
-		obs.Beats, obs.Length, obs.Tick = out.Beats.Window(run.KeepFrom, run.Duration).OnClock(rec.Tick), splitLength, rec.Tick
+		obs.Beats = out.Beats.Window(run.KeepFrom, run.Duration).OnClock(rec.Tick)
+		obs.Length = splitLength
+		obs.Tick = rec.Tick
 		if !rec.Pressure {
 			obs.Beats.Systolic, obs.Beats.Diastolic = nil, nil
 		}
@@ -93,14 +96,16 @@ func changingBreath(hz, seconds float64, random *rng.Stream) models.Signals {
 	times, phases := []float64{0}, []float64{0}
 	for t := 0.0; t < seconds; {
 		t += math.Exp(spread*(random.Normal()-spread/2)) / hz
-		times, phases = append(times, t), append(phases, float64(len(phases)))
+		times = append(times, t)
+		phases = append(phases, float64(len(phases)))
 	}
 	return models.Signals{T: times, Columns: []models.Signal{{Name: models.BreathPhase, Values: phases}}}
 }
 
 // factors returns n values of 1 plus first-order autoregressive noise.
 func (rec Recorder) factors(n int, random *rng.Stream) []float64 {
-	factors, z := make([]float64, n), random.Normal()
+	factors := make([]float64, n)
+	z := random.Normal()
 	for i := range factors {
 		z = rec.Correlation*z + math.Sqrt(1-rec.Correlation*rec.Correlation)*random.Normal()
 		factors[i] = max(1+rec.Noise*z, 0.1)
@@ -111,7 +116,8 @@ func (rec Recorder) factors(n int, random *rng.Stream) []float64 {
 // retime returns beats that each take the given share of the pacemaker's cycle.
 // Their rate errs, while the response beneath it keeps its place in time.
 func retime(beats hrv.Series, shares []float64) hrv.Series {
-	phases, times := []float64{0}, append([]float64{beats.Start()}, beats.End...)
+	phases := []float64{0}
+	times := append([]float64{beats.Start()}, beats.End...)
 	for i := range beats.End {
 		phases = append(phases, float64(i+1))
 	}
@@ -120,11 +126,14 @@ func retime(beats hrv.Series, shares []float64) hrv.Series {
 	var out hrv.Series
 	phase, last := 0.0, times[0]
 	for _, share := range shares {
-		if phase += share; phase > float64(beats.Len()) {
+		phase += share
+		if phase > float64(beats.Len()) {
 			break
 		}
 		t := clock.Predict(phase)
-		out.End, out.RR, last = append(out.End, t), append(out.RR, 1000*(t-last)), t
+		out.End = append(out.End, t)
+		out.RR = append(out.RR, 1000*(t-last))
+		last = t
 	}
 	return out
 }

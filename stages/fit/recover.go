@@ -118,7 +118,8 @@ const mostRedraws = 100
 // record draws true values and records a run at them. A prior gives no weight to
 // values that the model's cost rules out, such as an unstable loop's, so those are drawn again.
 func (e *experiment) record(ctx context.Context, seed uint64) (truth []float64, obs models.Observation, err error) {
-	random, shares := rng.New(rng.Derive(seed, "truth")), make([]float64, len(e.truth.bounds))
+	random := rng.New(rng.Derive(seed, "truth"))
+	shares := make([]float64, len(e.truth.bounds))
 	for range mostRedraws {
 		for k := range shares {
 			shares[k] = random.Float64()
@@ -138,7 +139,8 @@ func (e *experiment) record(ctx context.Context, seed uint64) (truth []float64, 
 
 func (e *experiment) trial(ctx context.Context, seed uint64) (fitted.Trial, error) {
 	drawn, obs, err := e.record(ctx, seed)
-	t, truth := fitted.Trial{Truth: drawn}, e.truth.values(drawn)
+	t := fitted.Trial{Truth: drawn}
+	truth := e.truth.values(drawn)
 	if err != nil {
 		t.Fit = Result{Status: fitted.NotRecorded, Reason: err.Error(), CostStart: fitted.None(), Cost: fitted.None()}
 		return t, ctx.Err()
@@ -152,7 +154,8 @@ func (e *experiment) trial(ctx context.Context, seed uint64) (fitted.Trial, erro
 			}
 		}
 	}
-	if t.Fit, err = Fit(ctx, e.point.model, obs, e.Fit); err != nil || t.Fit.Status != results.OK || len(t.Fit.Combinations) == 0 {
+	t.Fit, err = Fit(ctx, e.point.model, obs, e.Fit)
+	if err != nil || t.Fit.Status != results.OK || len(t.Fit.Combinations) == 0 {
 		return t, err
 	}
 	cost, err := costOf(e.point.model, obs, e.Fit.Solver)

@@ -35,7 +35,8 @@ type runner struct {
 func newRunner(model models.Model, run models.Run, length float64) runner {
 	spec := model.Spec()
 	if spec.FitsTo == models.RestingBeats {
-		run.KeepFrom, run.Duration = spec.WarmUp, spec.WarmUp+length
+		run.KeepFrom = spec.WarmUp
+		run.Duration = spec.WarmUp + length
 	}
 	r := runner{model: model, run: run}
 	for i := range min(max(spec.Replicates, 1), mostReplicates) {
@@ -64,7 +65,9 @@ func (r runner) outputs(ctx context.Context, points []models.Values, read func(m
 		for i, v := range chunk {
 			for _, seed := range r.seeds {
 				run := r.run
-				run.Values, run.Seed, run.Verify = v, seed, len(rows)+i < r.verified
+				run.Values = v
+				run.Seed = seed
+				run.Verify = len(rows)+i < r.verified
 				runs = append(runs, run)
 			}
 		}

@@ -26,8 +26,10 @@ func (j *job) search(ctx context.Context) (estimate.Result, error) {
 	if j.cost.matching != nil {
 		return j.searchMeasures(ctx)
 	}
-	evaluate, o := j.cost.Search, j.searchOptions()
-	if o.Starts = j.ownStarts(); evaluate == nil || j.takesDifferences() {
+	evaluate := j.cost.Search
+	o := j.searchOptions()
+	o.Starts = j.ownStarts()
+	if evaluate == nil || j.takesDifferences() {
 		return estimate.Minimise(ctx, j.problem(j.cost.Evaluate), o)
 	}
 	best, err := estimate.Minimise(ctx, j.problem(evaluate), o)
@@ -66,10 +68,12 @@ func (j *job) optionsFor(method string) estimate.Options {
 	}
 	switch {
 	case j.cost.matching != nil && method == estimate.LevenbergMarquardt:
-		o.Tolerance, o.Damping = matchTolerance, matchDamping
+		o.Tolerance = matchTolerance
+		o.Damping = matchDamping
 		o.MaxEvaluations = cmp.Or(j.MaxEvaluations, matchBudget*((len(j.Free)+3)/4))
 	case j.cost.matching != nil:
-		o.Tolerance, o.Resolution = matchTolerance/2, matchStep/10
+		o.Tolerance = matchTolerance / 2
+		o.Resolution = matchStep / 10
 	case j.cost.Step > 0:
 		o.Tolerance = 1e-4
 	case j.cost.Kind == models.NegLogLikelihood:
@@ -94,7 +98,8 @@ func (j *job) ownStarts() [][]float64 {
 func costsOf(scores []estimate.Score) []float64 {
 	costs := make([]float64, len(scores))
 	for i, s := range scores {
-		if costs[i] = s.Cost; math.IsNaN(s.Cost) {
+		costs[i] = s.Cost
+		if math.IsNaN(s.Cost) {
 			costs[i] = math.Inf(1)
 		}
 	}

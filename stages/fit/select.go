@@ -57,7 +57,8 @@ func Select(ctx context.Context, model models.Model, o SelectOptions) (Selection
 	case !NeedsChoice(model, o.Free):
 		study.explain(&s, model.Spec(), o.Breathing)
 	case model.Spec().FitsTo == models.RestingBeats:
-		if s.Free, s.Why, err = study.choose(ctx, o.Workers); err == nil && len(s.Free) == 0 {
+		s.Free, s.Why, err = study.choose(ctx, o.Workers)
+		if err == nil && len(s.Free) == 0 {
 			err = fmt.Errorf("none of %s's parameters moves the measures enough to be fitted; name some with --free", s.Model)
 		}
 	}
@@ -99,7 +100,8 @@ func (l localStudy) explain(s *Selection, spec models.Spec, breathing models.Bre
 func (l localStudy) listed(free []string, yes, no string) map[string]string {
 	why := map[string]string{}
 	for _, p := range l.space.params {
-		if why[p.Name] = no; slices.Contains(free, p.Name) {
+		why[p.Name] = no
+		if slices.Contains(free, p.Name) {
 			why[p.Name] = yes
 		}
 	}

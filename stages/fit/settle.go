@@ -12,7 +12,8 @@ import (
 // settle scores the start and each search's end by the objective's exact cost,
 // where a coarser one has steered. If every end fails that, it searches again.
 func (j *job) settle(ctx context.Context, found estimate.Result) (estimate.Result, error) {
-	full, points := j.problem(j.cost.Evaluate), [][]float64{j.start()}
+	full := j.problem(j.cost.Evaluate)
+	points := [][]float64{j.start()}
 	for _, s := range found.Searches {
 		points = append(points, s.X)
 	}
@@ -31,9 +32,14 @@ func (j *job) settle(ctx context.Context, found estimate.Result) (estimate.Resul
 		}
 		*best = again
 	}
-	found.X, found.Score, found.Stop, found.StartCost = best.X, best.Score, best.Stop, costs[0]
+	found.X = best.X
+	found.Score = best.Score
+	found.Stop = best.Stop
+	found.StartCost = costs[0]
 	if costs[0] < best.Score.Cost {
-		found.X, found.Score, found.Stop = points[0], scores[0], noGain
+		found.X = points[0]
+		found.Score = scores[0]
+		found.Stop = noGain
 	}
 	return found, ctx.Err()
 }

@@ -98,7 +98,8 @@ func newSpace(spec models.Spec, base models.Values, names []string) (space, erro
 		if base[i] >= p.Min && base[i] <= p.Max {
 			lo, hi = min(lo, base[i]), max(hi, base[i])
 		}
-		s.index, s.params = append(s.index, i), append(s.params, p)
+		s.index = append(s.index, i)
+		s.params = append(s.params, p)
 		s.bounds = append(s.bounds, estimate.Bound{Lo: lo, Hi: hi, Log: lo > 0 && hi >= logRatio*lo})
 	}
 	return s, nil
@@ -143,7 +144,8 @@ func (s space) vector(v models.Values) []float64 {
 // Most wide ranges there are of a drive's size. On a logarithmic scale the greater part of such a range is
 // a plateau where the drive is too small to matter, and the valleys along which two drives trade off are bent.
 func (s space) onRootScale() space {
-	s.bounds, s.rooted = slices.Clone(s.bounds), map[int]estimate.Bound{}
+	s.bounds = slices.Clone(s.bounds)
+	s.rooted = map[int]estimate.Bound{}
 	for k, b := range s.bounds {
 		if b.Log {
 			s.rooted[k], s.bounds[k] = b, estimate.Bound{Lo: math.Sqrt(b.Lo), Hi: math.Sqrt(b.Hi)}
@@ -219,7 +221,8 @@ func (s space) varying(combinations []models.Combination) []models.Combination {
 	return slices.DeleteFunc(slices.Clone(combinations), func(c models.Combination) bool {
 		for k := range somewhere {
 			moved := slices.Clone(somewhere)
-			if moved[k] = 0.61; c.Value(s.fromUnit(moved)) != c.Value(s.fromUnit(somewhere)) {
+			moved[k] = 0.61
+			if c.Value(s.fromUnit(moved)) != c.Value(s.fromUnit(somewhere)) {
 				return false
 			}
 		}

@@ -39,7 +39,8 @@ type assessment struct {
 func (j *job) assess(ctx context.Context, best *estimate.Result, r *Result) (err error) {
 	a := assessment{space: j.space, x: best.X}
 	for _, s := range best.Searches {
-		if r.StartCosts = append(r.StartCosts, fitted.Maybe(s.Score.Cost)); !math.IsInf(s.Score.Cost, 1) {
+		r.StartCosts = append(r.StartCosts, fitted.Maybe(s.Score.Cost))
+		if !math.IsInf(s.Score.Cost, 1) {
 			a.ends = append(a.ends, s.X)
 		}
 	}
@@ -57,7 +58,8 @@ func (j *job) assess(ctx context.Context, best *estimate.Result, r *Result) (err
 		for l := range row {
 			row[l] = a.Correlation(k, l)
 		}
-		r.Parameters, r.Correlations = append(r.Parameters, a.parameter(k)), append(r.Correlations, row)
+		r.Parameters = append(r.Parameters, a.parameter(k))
+		r.Correlations = append(r.Correlations, row)
 	}
 	for _, c := range j.cost.Combinations {
 		r.Combinations = append(r.Combinations, a.combination(c))
@@ -68,7 +70,9 @@ func (j *job) assess(ctx context.Context, best *estimate.Result, r *Result) (err
 
 // plainParameter has all but the interval and what follows from it.
 func (a assessment) plainParameter(k int) fitted.Parameter {
-	param, b, x := a.space.params[k], a.space.bounds[k], a.x[k]
+	param := a.space.params[k]
+	b := a.space.bounds[k]
+	x := a.x[k]
 	return fitted.Parameter{
 		Name: param.Name, Unit: param.Unit, Nominal: a.space.base[a.space.index[k]], Value: x, Min: b.Lo, Max: b.Hi, Log: b.Log,
 		Spread: a.spread(func(x []float64) float64 { return x[k] }), AtBound: atBound(b, x),
@@ -81,11 +85,13 @@ func (a assessment) plainCombination(c models.Combination) fitted.Parameter {
 }
 
 func (a assessment) parameter(k int) fitted.Parameter {
-	p, b := a.plainParameter(k), a.space.bounds[k]
+	p := a.plainParameter(k)
+	b := a.space.bounds[k]
 	p.Low, p.High = a.Interval(k, b, a.x[k])
 	for _, rival := range a.rivals {
 		low, high := a.Interval(k, b, rival[k])
-		p.Low, p.High = min(p.Low, low), max(p.High, high)
+		p.Low = min(p.Low, low)
+		p.High = max(p.High, high)
 	}
 	axis := mat.NewVecDense(len(a.x), nil)
 	axis.SetVec(k, 1)
@@ -106,7 +112,8 @@ func (a assessment) combination(c models.Combination) fitted.Parameter {
 	value := func(x []float64) float64 { return c.Value(a.space.values(x)) }
 	gradient := mat.NewVecDense(len(a.x), nil)
 	for k, x := range a.x {
-		up, down := slices.Clone(a.x), slices.Clone(a.x)
+		up := slices.Clone(a.x)
+		down := slices.Clone(a.x)
 		up[k], down[k] = x+h*a.space.slope(k, x), x-h*a.space.slope(k, x)
 		gradient.SetVec(k, (value(up)-value(down))/(2*h))
 	}

@@ -42,7 +42,8 @@ func (j *job) prepareVariants() ([]*variant, error) {
 				v.notes = append(v.notes, held.Why)
 			}
 		}
-		variants, repeatsAfter = append(variants, v), append(repeatsAfter, d.RepeatsAfter)
+		variants = append(variants, v)
+		repeatsAfter = append(repeatsAfter, d.RepeatsAfter)
 	}
 	settlingTime := slices.Max(repeatsAfter)
 	if slices.Min(repeatsAfter) <= 0 {

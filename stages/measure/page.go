@@ -138,7 +138,8 @@ func (r Result) overview() []page.Block {
 			if n := len(recording.Warnings); n > 0 {
 				summary += " (" + words.Count(n, "warning") + ")"
 			}
-			blocks, drawn = append(blocks, page.Fold{Summary: summary, Blocks: r.blocksOf(recording), SVGOnly: true}), drawn+1
+			blocks = append(blocks, page.Fold{Summary: summary, Blocks: r.blocksOf(recording), SVGOnly: true})
+			drawn++
 		}
 	}
 	if drawn < len(r.Recordings) {
@@ -151,10 +152,12 @@ func (r Result) blocksOf(recording Recording) (blocks []page.Block) {
 	if len(recording.Warnings) > 0 {
 		blocks = append(blocks, page.Callout{Tone: page.Warning, Items: recording.Warnings})
 	}
-	rows, caption := hrvpage.Sample{Heading: "value"}, ""
+	rows := hrvpage.Sample{Heading: "value"}
+	caption := ""
 	var times []float64
 	for _, row := range recording.Rows {
-		times, rows.Measures = append(times, (row.Start+row.End)/2), append(rows.Measures, row.Measures)
+		times = append(times, (row.Start+row.End)/2)
+		rows.Measures = append(rows.Measures, row.Measures)
 	}
 	if len(times) > 1 {
 		caption = fmt.Sprintf("Medians and quartiles over %d windows.", len(times))

@@ -30,7 +30,9 @@ func (o Options) recording(ctx context.Context, entry data.Entry, read data.Reco
 	if whole.Beats.Invalid() == whole.Beats.Len() {
 		return r, o.noValidInterval(whole)
 	}
-	r.Tick, r.Cleaning, r.cut = whole.Tick, whole.Cleaning, opened.Windowed
+	r.Tick = whole.Tick
+	r.Cleaning = whole.Cleaning
+	r.cut = opened.Windowed
 	r.pressure = whole.Beats.Systolic != nil
 	r.breath = whole.Beats.Breath != nil || !opened.Breathing.IsZero()
 	if r.Rows, err = o.rows(&r, opened.Start, opened.End); err != nil {
@@ -59,8 +61,11 @@ func (o Options) recording(ctx context.Context, entry data.Entry, read data.Reco
 // measure fills in one of a recording's rows.
 func (o Options) measure(ctx context.Context, r *Recording, row *Row, part stretch.Cleaned) (err error) {
 	s := part.Diagnose()
-	row.ValidShare, row.Cleaning, row.Rhythm = s.Coverage(), s.Cleaning, s.Rhythm
-	row.split, row.warnings = s.Row(r.input), s.Warnings
+	row.ValidShare = s.Coverage()
+	row.Cleaning = s.Cleaning
+	row.Rhythm = s.Rhythm
+	row.split = s.Row(r.input)
+	row.warnings = s.Warnings
 	row.content = string(store.Content(part.Recorded))
 	o.Measure.BreathHz = s.Inputs.Breathing.Hz()
 	row.Measures, err = hrv.MeasureContext(ctx, s.Beats, o.Measure)

@@ -27,7 +27,9 @@ func (r Result) lines() []line {
 	return lines
 }
 
-func (r Result) some(has func(Recording) bool) bool { return slices.ContainsFunc(r.Recordings, has) }
+func (r Result) some(has func(Recording) bool) bool {
+	return slices.ContainsFunc(r.Recordings, has)
+}
 
 func (r Result) synthetic() bool { return r.some(func(r Recording) bool { return r.Synthetic }) }
 
@@ -52,7 +54,10 @@ func (r Result) keys() []table.Field[line] {
 func measureFields(names []string, heading func(hrv.Column) string) (fields []table.Field[line]) {
 	for _, name := range names {
 		if column, _ := hrv.ColumnOf(name); column.Count {
-			fields = append(fields, table.IntOrNull(heading(column), func(l line) (int, bool) { v, ok := l.Measures.Get(name); return int(v), ok }))
+			fields = append(fields, table.IntOrNull(heading(column), func(l line) (int, bool) {
+				v, ok := l.Measures.Get(name)
+				return int(v), ok
+			}))
 		} else {
 			fields = append(fields, table.FloatOrNull(heading(column), func(l line) (float64, bool) { return l.Measures.Get(name) }))
 		}
@@ -68,7 +73,8 @@ func (r Result) short(names []string, heading func(hrv.Column) string) table.Tab
 	if r.some(func(r Recording) bool { return r.Entry.Condition != "" }) {
 		fields = slices.Insert(fields, 1, conditionField)
 	}
-	if fields = append(fields, measureFields(names, heading)...); r.synthetic() {
+	fields = append(fields, measureFields(names, heading)...)
+	if r.synthetic() {
 		fields = append(fields, syntheticField)
 	}
 	return table.Build("hrv", r.lines(), fields...)
@@ -76,7 +82,8 @@ func (r Result) short(names []string, heading func(hrv.Column) string) table.Tab
 
 // Table returns a row for each recording or window, with all that is known of it.
 func (r Result) Table() table.Table {
-	names, settings := r.Options.Measure.Only, r.Options.settings()
+	names := r.Options.Measure.Only
+	settings := r.Options.settings()
 	// Scripts may count on the places of the columns up to synthetic, so the other sets go last.
 	var first, last []string
 	for _, name := range names {
@@ -134,7 +141,8 @@ func (r Result) Brief(chosen bool) table.Table {
 	case len(lines) == 1 && r.Options.Window == 0:
 		return sideways(lines[0].Entry.Subject, lines[0].Measures, names)
 	case !chosen:
-		if names = headline; r.some(func(r Recording) bool { return r.breath }) {
+		names = headline
+		if r.some(func(r Recording) bool { return r.breath }) {
 			names = append(slices.Clip(names), hrv.BreathSwing)
 		}
 	}

@@ -61,7 +61,8 @@ func (o Options) settings() string {
 	spectrum := "spectrum " + string(m.Spectrum)
 	switch m.Spectrum {
 	case hrv.WelchMethod:
-		if spectrum += fmt.Sprintf(", Hann segments of %g s that overlap by half", m.WelchSegment); !m.PlainWelch {
+		spectrum += fmt.Sprintf(", Hann segments of %g s that overlap by half", m.WelchSegment)
+		if !m.PlainWelch {
 			spectrum += " or more"
 		}
 	case hrv.BurgMethod:
@@ -119,7 +120,8 @@ func (r Result) Tell() {
 		alike[strings.Join(recording.Notes, "; ")]++
 	}
 	for _, recording := range r.Recordings {
-		name, notes := recording.name()+": ", strings.Join(recording.Notes, "; ")
+		name := recording.name() + ": "
+		notes := strings.Join(recording.Notes, "; ")
 		switch n := alike[notes]; {
 		case notes == "":
 		case n > mostRepeated:

@@ -67,7 +67,8 @@ func (r role) match(heading string) (u unit, ok bool) {
 		if rest == "" && name != "" {
 			return unit{}, true
 		}
-		if u, ok = r.unitOf(strings.TrimPrefix(rest, "in")); ok {
+		u, ok = r.unitOf(strings.TrimPrefix(rest, "in"))
+		if ok {
 			return u, true
 		}
 	}
@@ -132,7 +133,8 @@ func (s *sheet) take(r role, chosen string) (values []float64, u unit, err error
 	if math.IsNaN(stats.Median(column.Values)) {
 		return nil, u, s.errorf("the column of %s holds no number", r.what)
 	}
-	if u, _ = r.match(column.Heading); u.factor == 0 {
+	u, _ = r.match(column.Heading)
+	if u.factor == 0 {
 		u = r.trailingUnit(column)
 	}
 	return slices.Clone(column.Values), u, nil

@@ -75,7 +75,8 @@ func (s *sheet) vital(r role, chosen string, lo, hi float64) ([]float64, error) 
 	}
 	impossible := 0
 	for i := range values {
-		if values[i] *= u.factor; values[i] < lo/2 || values[i] > 1.5*hi {
+		values[i] *= u.factor
+		if values[i] < lo/2 || values[i] > 1.5*hi {
 			values[i] = math.NaN()
 			impossible++
 		}

@@ -62,7 +62,8 @@ func readLung(ctx context.Context, path, column string) (drive models.Signals, n
 	}
 	timeColumn := ""
 	if headings := s.Headings(); len(headings) == 2 && headings[0]+headings[1] == "" {
-		timeColumn, column = "1", cmp.Or(column, "2")
+		timeColumn = "1"
+		column = cmp.Or(column, "2")
 		s.notef("the columns are taken to be time and lung volume")
 	}
 	if timeColumn == "" && len(s.candidates(timeRole)) != 1 || column == "" && len(s.candidates(lungRole)) != 1 {
@@ -83,7 +84,8 @@ func Read(ctx context.Context, path string, o ReadOptions) (Recording, error) {
 	if !o.Table.Detect && len(o.Table.Channel) == 0 {
 		s, err := openSheet(ctx, path, o.Table)
 		var r Recording
-		if tableErr = err; err == nil {
+		tableErr = err
+		if err == nil {
 			r, tableErr = s.recording(ctx, o)
 		}
 		if tableErr == nil && o.Table.Edits != "" {
@@ -125,7 +127,8 @@ func (s *sheet) recording(ctx context.Context, o ReadOptions) (r Recording, err 
 		return r, err
 	}
 	r.Signals.Columns = []models.Signal{{Name: cr.Pressure, Values: pressure}, {Name: cr.HeartRate, Values: rate}}
-	if r.History = o.History.Infer(r.Signals); o.History == cr.InferredHistory && r.History == cr.ModelHistory {
+	r.History = o.History.Infer(r.Signals)
+	if o.History == cr.InferredHistory && r.History == cr.ModelHistory {
 		s.notef("the table begins as a simulation does, so the fit starts from the model's own history (--history recorded overrides this)")
 	}
 	if swing := beatSwing(r.Signals.T, pressure); swing > pulsatile {
@@ -138,7 +141,8 @@ func (s *sheet) recording(ctx context.Context, o ReadOptions) (r Recording, err 
 		}
 		r.Signals.Columns, r.Lung = append(r.Signals.Columns, models.Signal{Name: cr.LungVolume, Values: volume}), "the table's own column"
 	}
-	if r.Signals = s.thinned(r.Signals); r.Lung == "" {
+	r.Signals = s.thinned(r.Signals)
+	if r.Lung == "" {
 		if err := r.supplyLung(ctx, s, o); err != nil {
 			return r, err
 		}
@@ -154,7 +158,8 @@ func (r *Recording) supplyLung(ctx context.Context, s *sheet, o ReadOptions) err
 		o.Lung = LungFormula
 		said := "the model's formula is used, as by simulate"
 		if r.History != cr.ModelHistory {
-			o.Lung, said = LungNone, "breathing is left out, and k1 and k2 are not fitted"
+			o.Lung = LungNone
+			said = "breathing is left out, and k1 and k2 are not fitted"
 		}
 		s.notef("there is no column of lung volume, so %s (--lung-volume overrides this)", said)
 	}
@@ -172,7 +177,8 @@ func (r *Recording) supplyLung(ctx context.Context, s *sheet, o ReadOptions) err
 		if first, last := drive.T[0], drive.T[len(drive.T)-1]; last <= r.Signals.T[0] || first >= r.Signals.T[len(r.Signals.T)-1] {
 			return fmt.Errorf("%s covers %g to %g s, none of which is in %s; the two must be on one clock", o.Lung, first, last, r.Path)
 		}
-		r.Signals, r.Lung = merged(r.Signals, s.thinned(drive)), o.Lung
+		r.Signals = merged(r.Signals, s.thinned(drive))
+		r.Lung = o.Lung
 		for _, note := range notes {
 			s.notef("%s: %s", o.Lung, note)
 		}

@@ -44,7 +44,9 @@ func (o Outcome) series(s shown) (t, recorded, modelled []float64) {
 	model := o.modelled.Column(s.name)
 	for i, x := range o.scored.Column(s.name) {
 		if !math.IsNaN(x) {
-			t, recorded, modelled = append(t, o.scored.T[i]), append(recorded, s.scale*x), append(modelled, s.scale*model[i])
+			t = append(t, o.scored.T[i])
+			recorded = append(recorded, s.scale*x)
+			modelled = append(modelled, s.scale*model[i])
 		}
 	}
 	return t, recorded, modelled
@@ -110,8 +112,14 @@ func (o Outcome) Tables() []table.Table {
 	return []table.Table{signals, table.Build("agreement", shownSignals[:],
 		table.Text("signal", func(s shown) string { return s.what }),
 		table.Text("unit", func(s shown) string { return s.unit }),
-		table.Float("rms_error", func(s shown) float64 { rms, _ := o.agreement(s); return rms }),
-		table.Float("r_squared", func(s shown) float64 { _, explained := o.agreement(s); return explained }))}
+		table.Float("rms_error", func(s shown) float64 {
+			rms, _ := o.agreement(s)
+			return rms
+		}),
+		table.Float("r_squared", func(s shown) float64 {
+			_, explained := o.agreement(s)
+			return explained
+		}))}
 }
 
 // TwoStepTables returns the parameters after each step of FitTwoStep, and the two searches.
@@ -140,7 +148,8 @@ func (o Outcome) Page() page.Page {
 		opening.Tone = page.Bad
 	}
 	doc := page.Page{Title: spec.Title, Subtitle: "Fitted to " + o.recording.Path}
-	first, last := o.scored.T[0], o.scored.T[len(o.scored.T)-1]
+	first := o.scored.T[0]
+	last := o.scored.T[len(o.scored.T)-1]
 	doc.Add(opening, page.Section("Signals"), page.Figure{Name: "signals", Figure: o.figure(last), Caption: "The recorded signals and the fitted model's."})
 	if last-first > 2*detail {
 		doc.Add(page.Figure{Name: "detail", Figure: o.figure(first + detail), Caption: "The first minute, enlarged."})
@@ -174,9 +183,11 @@ func (o Outcome) figure(until float64) figure.Figure {
 		l := figure.Line{Label: label, Color: color}
 		for i := 0; i < len(t) && t[i] <= until; i++ {
 			if i > 0 && t[i]-t[i-1] > plottedGap {
-				l.X, l.Y = append(l.X, t[i]), append(l.Y, math.NaN())
+				l.X = append(l.X, t[i])
+				l.Y = append(l.Y, math.NaN())
 			}
-			l.X, l.Y = append(l.X, t[i]), append(l.Y, y[i])
+			l.X = append(l.X, t[i])
+			l.Y = append(l.Y, y[i])
 		}
 		return l
 	}

@@ -79,7 +79,8 @@ func Fit(ctx context.Context, r Recording, start models.Values, seed uint64, o f
 	if err != nil {
 		return out, err
 	}
-	if out.Result, err = fit.Fit(ctx, prepared{cr.New(), recording}, obs, o); err != nil || out.Result.Status != results.OK {
+	out.Result, err = fit.Fit(ctx, prepared{cr.New(), recording}, obs, o)
+	if err != nil || out.Result.Status != results.OK {
 		return out, err
 	}
 	return out.judged(out.compare(ctx, recording, out.Result.Values))
@@ -122,7 +123,8 @@ func (o *Outcome) compare(ctx context.Context, recording *cr.Recording, v models
 // fitOther fits a model by its own cost, and samples its run at the recording's times.
 func (o *Outcome) fitOther(ctx context.Context, obs models.Observation, options fit.Options) (err error) {
 	model, t := o.recording.Model, obs.Signals.T
-	if o.Result, err = fit.Fit(ctx, model, obs, options); err != nil || o.Result.Status != results.OK {
+	o.Result, err = fit.Fit(ctx, model, obs, options)
+	if err != nil || o.Result.Status != results.OK {
 		return err
 	}
 	var drive models.Signals
@@ -133,9 +135,12 @@ func (o *Outcome) fitOther(ctx context.Context, obs models.Observation, options 
 	if err != nil {
 		return err
 	}
-	o.scored, o.modelled, o.stretches = obs.Signals, models.Signals{T: t}, 1
+	o.scored = obs.Signals
+	o.modelled = models.Signals{T: t}
+	o.stretches = 1
 	for _, s := range shownSignals {
-		simulated, values := run.Signals.Column(s.name), make([]float64, len(t))
+		simulated := run.Signals.Column(s.name)
+		values := make([]float64, len(t))
 		if len(simulated) < 2 {
 			return fmt.Errorf("%s simulates no %s", model.Spec().Name, s.name)
 		}

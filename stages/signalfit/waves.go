@@ -24,7 +24,8 @@ const (
 // fromWaves takes each beat's rate and mean pressure, at the middle of its
 // interval, and lung volume from a breathing channel.
 func fromWaves(ctx context.Context, path string, beats data.Recording, record *wave.Record, o ReadOptions) (Recording, error) {
-	r, s := Recording{Path: path, History: cmp.Or(o.History, cr.RecordedHistory)}, &sheet{path: path, notes: beats.Notes}
+	r := Recording{Path: path, History: cmp.Or(o.History, cr.RecordedHistory)}
+	s := &sheet{path: path, notes: beats.Notes}
 	if o.LungColumn != "" && o.Lung == "" || o.PressureColumn != "" {
 		return r, s.errorf("it holds waves, among which --channel chooses, as in --channel pressure=ABP --channel breath=RESP")
 	}
@@ -45,7 +46,9 @@ func fromWaves(ctx context.Context, path string, beats data.Recording, record *w
 		// The slack keeps a pulse that is itself the beat inside its own interval.
 		end := beats.OriginS + series.End[i] - 1e-3
 		if pulse, ok := pulses.Only(end-ms/1000, end); ok && series.IsValid(i) && pulse.Mean > 0 {
-			r.Signals.T, pressure, rate = append(r.Signals.T, end-ms/2000), append(pressure, pulse.Mean), append(rate, 1000/ms)
+			r.Signals.T = append(r.Signals.T, end-ms/2000)
+			pressure = append(pressure, pulse.Mean)
+			rate = append(rate, 1000/ms)
 		}
 	}
 	if len(rate) < 2 {
@@ -55,8 +58,10 @@ func fromWaves(ctx context.Context, path string, beats data.Recording, record *w
 	r.Signals.Columns = []models.Signal{{Name: cr.Pressure, Values: pressure}, {Name: cr.HeartRate, Values: rate}}
 	if belt := record.Index(wave.Breathing); belt >= 0 && o.Lung == "" && record.Traces[belt].PerMinute() > 0 {
 		var drive models.Signals
-		if drive, err = s.lungFrom(ctx, record, belt); err == nil {
-			r.Signals, r.Lung = merged(r.Signals, drive), record.Traces[belt].Name
+		drive, err = s.lungFrom(ctx, record, belt)
+		if err == nil {
+			r.Signals = merged(r.Signals, drive)
+			r.Lung = record.Traces[belt].Name
 		}
 	} else {
 		err = r.supplyLung(ctx, s, o)
@@ -69,7 +74,9 @@ func fromWaves(ctx context.Context, path string, beats data.Recording, record *w
 func (s *sheet) lungFrom(ctx context.Context, record *wave.Record, belt int) (models.Signals, error) {
 	trace := record.Traces[belt]
 	n := int((trace.To-trace.From)/lungStep) + 1
-	t, volume, count := make([]float64, n), make([]float64, n), make([]float64, n)
+	t := make([]float64, n)
+	volume := make([]float64, n)
+	count := make([]float64, n)
 	err := record.Samples(ctx, func(i int, start float64, samples []float64) {
 		if i != belt {
 			return

@@ -56,14 +56,16 @@ func (j Job) explain(ctx context.Context, refusal error) error {
 		return refusal
 	}
 	config, _ := call(ctx, "", "scontrol", "show", "config")
-	most, remedy := math.MaxInt, "this cluster's MaxArraySize is too small; give a smaller --shards"
+	most := math.MaxInt
+	remedy := "this cluster's MaxArraySize is too small; give a smaller --shards"
 	for _, match := range arrayLimit.FindAllStringSubmatch(config, -1) {
 		n, _ := strconv.Atoi(match[2])
 		if match[1] == "MaxArraySize" {
 			n-- // it counts the index 0
 		}
 		if n < most {
-			most, remedy = n, fmt.Sprintf("this cluster has %s=%s, so give --shards %d or fewer", match[1], match[2], n)
+			most = n
+			remedy = fmt.Sprintf("this cluster has %s=%s, so give --shards %d or fewer", match[1], match[2], n)
 		}
 	}
 	if most < 1 {
@@ -129,7 +131,8 @@ var misleading = map[string][]string{
 func call(ctx context.Context, stdin, program string, args ...string) (string, error) {
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, program, args...)
-	cmd.Stdin, cmd.Stderr = strings.NewReader(stdin), &stderr
+	cmd.Stdin = strings.NewReader(stdin)
+	cmd.Stderr = &stderr
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return slices.ContainsFunc(misleading[program], func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
 	})

@@ -29,7 +29,8 @@ const shortSupine, shortTilt = 30, 20
 
 // checkExtent notes how the fitted intervals fall short of a whole tilt. A wanted of zero sets no number of them.
 func (p *Patient) checkExtent(recording stretch.Recording, wanted int) {
-	n, invalid := p.obs.Beats.Len(), p.obs.Beats.Invalid()
+	n := p.obs.Beats.Len()
+	invalid := p.obs.Beats.Invalid()
 	if invalid > 0 {
 		p.Notes = append(p.Notes, fmt.Sprintf("%d of the %d intervals are missing or flagged, and are not scored", invalid, n))
 	}

@@ -51,7 +51,8 @@ type Study struct {
 // Fit fits the patients in parallel, and runs the blind test on those who share a
 // Subject. One for whom no values give a usable run is refused.
 func Fit(ctx context.Context, patients []Patient, o Options) (Study, error) {
-	repeats, workers := max(o.Repeats, 1), max(o.Workers, 1)
+	repeats := max(o.Repeats, 1)
+	workers := max(o.Workers, 1)
 	searches := len(patients) * repeats
 	o.Workers = (workers + searches - 1) / max(searches, 1)
 
@@ -152,7 +153,8 @@ func (f *Fitted) run(ctx context.Context) error {
 	}
 	f.pressureChange = mean(tilt.TracePressure, f.whole.Up, f.obs.Length) - mean(tilt.TracePressure, 0, f.onset())
 
-	beats, exponential := f.obs.Beats, f.exponential.On(f.scored())
+	beats := f.obs.Beats
+	exponential := f.exponential.On(f.scored())
 	f.course = make([]tiltpage.Beat, beats.Len())
 	start := 0.0
 	for i, end := range beats.End {

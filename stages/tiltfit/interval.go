@@ -58,14 +58,17 @@ func (f *Fitted) profileGain(ctx context.Context, o Options) error {
 	combined := &f.Best.Combinations[at]
 	// The profile is of the free terms, to which a held gain adds.
 	heldPart := tilt.CombinedGain(f.withFree(func(int, fitted.Parameter) float64 { return 0 }))
-	combined.Low, combined.High = min(heldPart+low, combined.Value), max(heldPart+high, combined.Value)
+	combined.Low = min(heldPart+low, combined.Value)
+	combined.High = max(heldPart+high, combined.Value)
 	const rounding = 1e-9
 	combined.Identifiable = combined.High < widestRatio*combined.Low && combined.High < f.mostGain()-rounding
 
 	if len(f.Best.Parameters) == 1 {
 		// The one free gain is the combined one in other units.
-		only, weight := &f.Best.Parameters[0], problem.Weights[0]
-		only.Low, only.High = min(low/weight, only.Value), max(high/weight, only.Value)
+		only := &f.Best.Parameters[0]
+		weight := problem.Weights[0]
+		only.Low = min(low/weight, only.Value)
+		only.High = max(high/weight, only.Value)
 		only.Identifiable = only.Identifiable && combined.Identifiable
 	}
 	return nil

@@ -154,7 +154,8 @@ func (p Patient) checkWindow(r stretch.Recording) error {
 	if err := r.CheckWindow(); err != nil {
 		return err
 	}
-	from, to := r.Start+r.ToFileClock, r.End+r.ToFileClock
+	from := r.Start + r.ToFileClock
+	to := r.End + r.ToFileClock
 	if onset := p.Protocol.Onset; r.Windowed && (onset <= from || onset >= to) {
 		return fmt.Errorf("start_s and end_s leave the beats from %.1f to %.1f s on the file's own clock, without the onset at %g s; widen that window, or empty its cells", from, to, onset)
 	}

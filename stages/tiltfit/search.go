@@ -32,7 +32,8 @@ func (m steered) Objective(obs models.Observation) (models.Objective, error) {
 	if !m.paper {
 		ranges := maps.Clone(widerRanges)
 		maps.Copy(ranges, objective.Ranges)
-		objective.Free, objective.Ranges = slices.Clone(gains), ranges
+		objective.Free = slices.Clone(gains)
+		objective.Ranges = ranges
 	}
 	if m.coarse && objective.Search != nil {
 		objective.Evaluate = objective.Search
@@ -51,7 +52,8 @@ func (o Options) onlyGains(p Patient) bool {
 // fitOnce makes one repeat. All but the first start anywhere within the paper's
 // bounds, so that the repeats of a deterministic method differ.
 func (o Options) fitOnce(ctx context.Context, p Patient, repeat int) (fit.Result, error) {
-	obs, model := p.obs, steered{Fittable: p.model, start: slices.Clone(p.obs.Start), paper: p.settings.Paper}
+	obs := p.obs
+	model := steered{Fittable: p.model, start: slices.Clone(p.obs.Start), paper: p.settings.Paper}
 	obs.Seed = rng.Derive(o.Seed, "tilt", rng.Label(obs.Beats.RR), strconv.Itoa(repeat))
 	if repeat > 0 {
 		stream := rng.New(rng.Derive(obs.Seed, "start"))

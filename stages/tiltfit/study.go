@@ -68,7 +68,8 @@ func (p Patient) measures() hrv.Measures {
 // record returns the fits as the rows of a study. There must be at least one.
 func (s Study) record() results.Study {
 	first := s.Fits[0]
-	spec, design := first.model.Spec(), first.settings.Design
+	spec := first.model.Spec()
+	design := first.settings.Design
 	record := results.Study{Info: results.Info{
 		Models: []models.Spec{spec}, Build: buildinfo.Version(), Seed: first.seed,
 		Clean: first.settings.Clean, Origin: first.settings.Origin, Conditions: first.conditions,
@@ -78,13 +79,16 @@ func (s Study) record() results.Study {
 	for _, f := range s.Fits {
 		record.Synthetic = record.Synthetic || f.Synthetic
 		input := f.input
-		input.Subject, input.Condition, input.Group = f.Subject, f.Condition, f.Group
+		input.Subject = f.Subject
+		input.Condition = f.Condition
+		input.Group = f.Group
 		split := f.stretch.Row(input)
 		if seen[f.content()] {
 			split.Status = results.Duplicate // so that copies of a file do not pass for people
 		}
 		seen[f.content()] = true
-		record.Inputs, record.Splits = append(record.Inputs, input), append(record.Splits, split)
+		record.Inputs = append(record.Inputs, input)
+		record.Splits = append(record.Splits, split)
 		if split.Status != results.OK {
 			continue
 		}
@@ -120,7 +124,8 @@ func compare(record results.Study) ([]results.Person, contrast.Result, []repeata
 	recordings := record.Recordings(people)
 
 	design := record.Design()
-	design.Extra, design.EveryFit = plainMeasures, true
+	design.Extra = plainMeasures
+	design.EveryFit = true
 	design.Withheld = func(_, parameter string, _ []string) string { return withheld(parameter) }
 	design.Explanations = map[contrast.Causes]string{
 		contrast.UnequalLengths: "The rate goes on rising for minutes, so the response depends on how much of the tilt is taken. " +
@@ -137,7 +142,8 @@ func compare(record results.Study) ([]results.Person, contrast.Result, []repeata
 	contrasts := contrast.Compare(design, recordings)
 	for _, q := range contrasts.Quantities {
 		if i := slices.IndexFunc(record.Parameters, func(p results.Parameter) bool { return p.Parameter == q.Name }); i >= 0 {
-			q.Label, q.Meaning = strings.ReplaceAll(q.Name, "_", " "), record.Parameters[i].Meaning
+			q.Label = strings.ReplaceAll(q.Name, "_", " ")
+			q.Meaning = record.Parameters[i].Meaning
 		}
 	}
 	return people, contrasts, repeats(recordings)

@@ -31,7 +31,8 @@ func Files() map[string][]byte {
 	files := map[string][]byte{}
 	table := "subject,file,breathing,synthetic\n"
 	for i := range subjects {
-		name, pattern := fmt.Sprintf("synthetic%02d", i+1), strconv.Itoa(i%patterns+1)
+		name := fmt.Sprintf("synthetic%02d", i+1)
+		pattern := strconv.Itoa(i%patterns + 1)
 		breathing, _ := models.ParseBreathing(pattern) // 1 to 6 are valid
 		random := rng.New(rng.Derive(seed, "demo", name))
 		// 7 and 30 share no factor, so the means cover their range evenly, and so does each pattern's share.
@@ -50,7 +51,8 @@ func ConditionFiles() map[string][]byte {
 	files := map[string][]byte{}
 	table := "subject,group,condition,file,breathing,synthetic\n"
 	for i := range people {
-		name, group := fmt.Sprintf("synthetic%02d", subjects+i+1), "ab"[i%2:][:1]
+		name := fmt.Sprintf("synthetic%02d", subjects+i+1)
+		group := "ab"[i%2:][:1]
 		random := rng.New(rng.Derive(seed, "demo", name))
 		rest := newPerson(750+300*float64(i/2)/(people/2-1), random)
 		slow := rest.paced(0.1, random)
@@ -79,13 +81,16 @@ type person struct {
 	jitterS             float64 // SD of the breaths' timing
 }
 
-func between(random *rng.Stream, low, high float64) float64 { return low + (high-low)*random.Float64() }
+func between(random *rng.Stream, low, high float64) float64 {
+	return low + (high-low)*random.Float64()
+}
 
 // newPerson returns one at rest, who breathes freely.
 func newPerson(meanMs float64, random *rng.Stream) person {
 	// Slower hearts vary more.
 	rest := 17.5 * meanMs / 900 * math.Exp(0.25*random.Normal())
-	mayer, noise := between(random, 0.2, 0.4), between(random, 0.05, 0.12)
+	mayer := between(random, 0.2, 0.4)
+	noise := between(random, 0.05, 0.12)
 	return person{
 		meanMs: meanMs, mayerHz: between(random, 0.08, 0.11),
 		mayer: rest * math.Sqrt(mayer), noise: rest * math.Sqrt(noise), drift: rest * math.Sqrt(1-mayer-noise),
@@ -102,12 +107,15 @@ var overtones = [...]float64{0.42, 0.15, 0.06, 0.04}
 func (p person) paced(hz float64, random *rng.Stream) person {
 	p.breath = hrv.Breath{Hz: hz, Harmonics: [hrv.BreathHarmonics]complex128{1}}
 	// A quicker breath leaves the heart less time for its corners.
-	sharpness, lean := min(1, math.Sqrt(1/(15*hz)))*math.Exp(0.25*random.Normal()), 0.6+0.35*random.Normal()
+	sharpness := min(1, math.Sqrt(1/(15*hz))) * math.Exp(0.25*random.Normal())
+	lean := 0.6 + 0.35*random.Normal()
 	for i, size := range overtones {
 		p.breath.Harmonics[i+1] = cmplx.Rect(size*sharpness*math.Exp(0.2*random.Normal()), float64(i+1)*lean+0.3*random.Normal())
 	}
-	share, rest := between(random, 0.62, 0.86), math.Sqrt(p.mayer*p.mayer+p.drift*p.drift+p.noise*p.noise)
-	p.breath, p.jitterS = p.breath.Scaled(rest*math.Sqrt(share/(1-share))/p.breath.RMS()), 0.02/hz
+	share := between(random, 0.62, 0.86)
+	rest := math.Sqrt(p.mayer*p.mayer + p.drift*p.drift + p.noise*p.noise)
+	p.breath = p.breath.Scaled(rest * math.Sqrt(share/(1-share)) / p.breath.RMS())
+	p.jitterS = 0.02 / hz
 	return p
 }
 
@@ -116,12 +124,14 @@ func (p person) beats(seconds float64, random *rng.Stream) []int {
 	// The Mayer wave is a band of sines, and the drift a 1/f sum of them.
 	mayer := newSines(12, 0.75*p.mayerHz, 1.25*p.mayerHz, random)
 	drift := newSines(24, 0.002, 0.04, random)
-	depth, timing := newSines(8, 0.003, 0.03, random), newSines(8, 0.003, 0.03, random)
+	depth := newSines(8, 0.003, 0.03, random)
+	timing := newSines(8, 0.003, 0.03, random)
 	offset := random.Float64()
 	ticks := []int{0}
 	for t := 0.0; t < seconds; {
 		rest := p.meanMs + p.mayer*mayer.at(t) + p.drift*drift.at(t) + p.noise*random.Normal()
-		size, late := 1+0.15*depth.at(t), p.jitterS*timing.at(t)
+		size := 1 + 0.15*depth.at(t)
+		late := p.jitterS * timing.at(t)
 		// The wave is that of intervals at their ends, which hang on the intervals.
 		rr := rest
 		for range 4 {

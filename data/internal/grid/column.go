@@ -46,7 +46,9 @@ func (c *Column) Add(cell string) error {
 		return fmt.Errorf("%s is not a number; correct it, or write NA if the value is unknown", Quote(cell))
 	}
 	seconds, err := c.calendar.seconds(s)
-	c.Values, c.Clock, c.Unit = append(c.Values, seconds), true, "s"
+	c.Values = append(c.Values, seconds)
+	c.Clock = true
+	c.Unit = "s"
 	return err
 }
 
@@ -68,7 +70,8 @@ func (c *Column) addNumber(cell string, n spelled) error {
 	case n.value > 0:
 		c.others++
 	}
-	c.Values, c.hasNumber = append(c.Values, n.value), true
+	c.Values = append(c.Values, n.value)
+	c.hasNumber = true
 	return nil
 }
 
@@ -80,7 +83,9 @@ func (c *Column) Append(next *Column) {
 		}
 		c.shown[m] = c.shown[m] || next.shown[m]
 	}
-	c.Values, c.hundreds, c.others = append(c.Values, next.Values...), c.hundreds+next.hundreds, c.others+next.others
+	c.Values = append(c.Values, next.Values...)
+	c.hundreds += next.hundreds
+	c.others += next.others
 }
 
 // Finish settles the open numbers, and returns a note if they or decimal commas

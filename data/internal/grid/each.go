@@ -15,7 +15,8 @@ func (t *Table) Each(ctx context.Context, visit func(Row) error) (notes []string
 	w := walk{table: t, visit: visit}
 	count := 0
 	walkErr := t.sheet.Walk(func(row Row) bool {
-		if count++; count%4096 == 0 {
+		count++
+		if count%4096 == 0 {
 			if err = ctx.Err(); err != nil {
 				return false
 			}

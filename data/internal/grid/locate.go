@@ -24,7 +24,8 @@ func Headed(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	t := &Table{sheet: sheet, start: rows[at].Line + 1, Above: withoutComments(rows[:at]), Head: withoutComments(rows[at+1:])}
 	t.name(rows[at].Cells)
 	if len(t.Head) > 0 && isUnitsRow(t.Head[0]) {
-		t.start, t.Head = t.Head[0].Line+1, t.Head[1:]
+		t.start = t.Head[0].Line + 1
+		t.Head = t.Head[1:]
 	}
 	return t, nil
 }
@@ -54,7 +55,8 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	if header >= 0 && first == header+1 && first+1 < len(body) && strings.Trim(strings.Join(body[first].Cells, ""), "-") == "" {
 		first++
 	}
-	t.start, t.Head = rows[first].Line, rows[first:max(len(body), first+1)]
+	t.start = rows[first].Line
+	t.Head = rows[first:max(len(body), first+1)]
 	var names, units []string
 	for i, row := range rows[:first] {
 		switch {
@@ -72,7 +74,8 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	// NumPy writes its headings as a comment.
 	if at := slices.IndexFunc(all, func(row Row) bool { return row.Line == t.start }); header < 0 && at > 0 && all[at-1].Comment &&
 		len(all[at-1].Cells) == len(t.Numeric) && isHeader(all[at-1].Cells) {
-		names, t.heading = all[at-1].Cells, all[at-1].Line
+		names = all[at-1].Cells
+		t.heading = all[at-1].Line
 	}
 	if len(names) > 0 && t.hasRowNames(len(names)) {
 		names = append([]string{""}, names...)
@@ -80,7 +83,8 @@ func Numbers(sheet Sheet, isHeader func([]string) bool) (*Table, error) {
 	t.name(names)
 	for i, cell := range units[:min(len(units), len(t.Names))] {
 		unit := ParseName(cell)
-		if t.Names[i].Foreign = t.Names[i].Foreign || unit.Foreign || foreignUnit.MatchString(cell); unit.Unit != "" {
+		t.Names[i].Foreign = t.Names[i].Foreign || unit.Foreign || foreignUnit.MatchString(cell)
+		if unit.Unit != "" {
 			t.Names[i].Unit, t.Names[i].RateHz = unit.Unit, unit.RateHz
 		}
 	}
@@ -139,7 +143,8 @@ func withShortColumns(numeric []bool, rows []Row) []bool {
 			if !IsValue(cell) {
 				continue
 			}
-			if runs[i]++; runs[i] == shortestRun {
+			runs[i]++
+			if runs[i] == shortestRun {
 				numeric = append(numeric, make([]bool, max(i+1-len(numeric), 0))...)
 				numeric[i] = true
 			}
@@ -192,7 +197,9 @@ func numericColumns(rows []Row) []bool {
 	for _, row := range rows {
 		for i, cell := range row.Cells {
 			if i == len(values) {
-				values, words, filled = append(values, 0), append(words, 0), append(filled, 0)
+				values = append(values, 0)
+				words = append(words, 0)
+				filled = append(filled, 0)
 			}
 			filled[i]++
 			switch kindOf(cell) {

@@ -40,7 +40,8 @@ func ParseName(text string) Name {
 	plain := mixedCaseUnits.Replace(spaced.String())
 	name.Words = strings.FieldsFunc(plain, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	if n := len(name.Words); n > 0 && name.Unit == "" {
-		if name.Unit = Unit(name.Words[n-1]); name.Unit != "" {
+		name.Unit = Unit(name.Words[n-1])
+		if name.Unit != "" {
 			name.Words = name.Words[:n-1]
 		}
 		if n > 2 && name.Unit != "" && name.Words[n-2] == "in" {
@@ -73,7 +74,9 @@ func (n *Name) takeUnit(text string) string {
 		}
 		// A bare 1/2 is more likely "the first of two".
 		if rate >= 10 && rate <= 1e9 {
-			n.Unit, n.RateHz, text = "samples", rate, strings.Replace(text, m[0], " ", 1)
+			n.Unit = "samples"
+			n.RateHz = rate
+			text = strings.Replace(text, m[0], " ", 1)
 		}
 	}
 	return bracketed.ReplaceAllStringFunc(text, func(group string) string {

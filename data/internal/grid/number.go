@@ -79,7 +79,8 @@ func parseNumber(cell string) (spelled, bool) {
 	// Spaces that do not break group thousands; an ordinary one may part two values.
 	cell = trim(norm.NFKC.String(typography.Replace(cell)))
 	end := strings.LastIndexAny(cell, "0123456789") + 1
-	digits, suffix := cell[:end], trim(cell[end:])
+	digits := cell[:end]
+	suffix := trim(cell[end:])
 	unit := Unit(suffix)
 	if suffix != "" && unit == "" || suffix == beatLabelS {
 		return spelled{}, false

@@ -19,7 +19,8 @@ func findSeparator(text string, decimal Decimal, isHeader func([]string) bool) b
 	for line := range strings.SplitSeq(text, "\n") {
 		line, comment := cutComment(trim(line[:min(len(line), 4096)]))
 		if !comment && strings.Trim(line, ",;\t\" ") != "" {
-			if lines = append(lines, strings.TrimRight(line, ",")); len(lines) == headRows {
+			lines = append(lines, strings.TrimRight(line, ","))
+			if len(lines) == headRows {
 				break
 			}
 		}
@@ -177,7 +178,8 @@ func commasSeparate(lines []string, decimal Decimal, isHeader func([]string) boo
 		first, errA := strconv.ParseFloat(a, 64)
 		second, errB := strconv.ParseFloat(b, 64)
 		if errA == nil && errB == nil {
-			firsts, seconds = append(firsts, first), append(seconds, second)
+			firsts = append(firsts, first)
+			seconds = append(seconds, second)
 			padded = padded || len(b) > 1 && b[0] == '0' && b[1] != '.'
 		}
 	}
@@ -187,7 +189,8 @@ func commasSeparate(lines []string, decimal Decimal, isHeader func([]string) boo
 	}
 	timed := slices.ContainsFunc(firsts, func(x float64) bool { return x != math.Trunc(x) })
 	// The digits of a fraction take any value; a rate, a pressure or a yes-or-no does not.
-	low, high := slices.Min(seconds), slices.Max(seconds)
+	low := slices.Min(seconds)
+	high := slices.Max(seconds)
 	narrow := n >= 10 && low < high && (low >= 30 && high <= 250 || high == 1) && (timed || slices.Min(firsts) > 99)
 	// Nor does a second column of intervals, or intervals after a key.
 	paired := low >= 250 && high < 4*low && slices.Min(firsts) > 9 && len(slices.Compact(slices.Sorted(slices.Values(seconds)))) > 8

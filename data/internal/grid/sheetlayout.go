@@ -187,7 +187,8 @@ type mergeFiller struct {
 func (m *mergeFiller) fill(row Row) []string {
 	for ; len(m.waiting) > 0 && m.waiting[0].first <= row.Line; m.waiting = m.waiting[1:] {
 		if next := m.waiting[0]; next.first == row.Line && row.Cell(next.column) != "" {
-			if next.value = row.Cell(next.column); m.open == nil {
+			next.value = row.Cell(next.column)
+			if m.open == nil {
 				m.open = map[int]merge{}
 			}
 			m.open[next.column] = next

@@ -31,7 +31,8 @@ func parseStamp(cell string) (clockTime, bool) {
 	fields := 0
 	for field := range strings.SplitSeq(cell[start:len(cell)-len(rest)], ":") {
 		x, err := strconv.ParseFloat(strings.Replace(field, ",", ".", 1), 64)
-		if fields++; err != nil || fields > 3 || fields > 1 && x >= 61 {
+		fields++
+		if err != nil || fields > 3 || fields > 1 && x >= 61 {
 			return t, false
 		}
 		t.seconds = 60*t.seconds + x
@@ -102,7 +103,9 @@ func (c *calendar) seconds(t clockTime) (float64, error) {
 	case t.date == "" && c.previous <= t.period && c.previous-t.seconds > 0.9*t.period:
 		c.midnight += t.period
 	}
-	c.date, c.previous, c.started = t.date, t.seconds, true
+	c.date = t.date
+	c.previous = t.seconds
+	c.started = true
 	return c.midnight + t.seconds, nil
 }
 

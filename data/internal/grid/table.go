@@ -49,7 +49,10 @@ func (t *Table) Preamble() []string {
 }
 
 // IsValue reports whether cell is a number or a clock time.
-func IsValue(cell string) bool { kind := kindOf(cell); return kind == number || kind == stamp }
+func IsValue(cell string) bool {
+	kind := kindOf(cell)
+	return kind == number || kind == stamp
+}
 
 // HasHeader reports whether any column has a name.
 func (t *Table) HasHeader() bool {

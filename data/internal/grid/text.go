@@ -136,7 +136,8 @@ func (s *splitter) plain(line string) {
 			if i < 0 {
 				break
 			}
-			s.cells, line = append(s.cells, trim(line[:i])), line[i+1:]
+			s.cells = append(s.cells, trim(line[:i]))
+			line = line[i+1:]
 		}
 		s.cells = append(s.cells, trim(line))
 	}
@@ -171,7 +172,8 @@ func (s *splitter) quoted() error {
 			if end < 0 {
 				return fmt.Errorf("line %d: a quotation mark is never closed", s.line)
 			}
-			inside, s.rest = strings.ReplaceAll(s.rest[1:end], `""`, `"`), s.rest[end+1:]
+			inside = strings.ReplaceAll(s.rest[1:end], `""`, `"`)
+			s.rest = s.rest[end+1:]
 		}
 		end := strings.IndexAny(s.rest, stops)
 		if end < 0 {

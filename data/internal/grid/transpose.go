@@ -33,12 +33,16 @@ func transposed(rows []Row, whole bool) *Table {
 			if vectors == nil {
 				t.start = row.Line
 			}
-			t.Names, t.Numeric = append(t.Names, ParseName(strings.Join(row.Cells[:labels], " "))), append(t.Numeric, true)
-			vectors, longest, named = append(vectors, values.Cells), max(longest, len(values.Cells)), named && labels > 0
+			t.Names = append(t.Names, ParseName(strings.Join(row.Cells[:labels], " ")))
+			t.Numeric = append(t.Numeric, true)
+			vectors = append(vectors, values.Cells)
+			longest = max(longest, len(values.Cells))
+			named = named && labels > 0
 		case vectors != nil || !row.Comment && !hasWord(row):
 			return nil
 		default:
-			t.Above, headed = append(t.Above, row), headed || !row.Comment && len(row.Cells) >= shortestVector
+			t.Above = append(t.Above, row)
+			headed = headed || !row.Comment && len(row.Cells) >= shortestVector
 		}
 	}
 	if n := len(vectors); n == 0 || !whole || headed && (!named || longest < shortestOfMany) || n > 1 && (longest < shortestOfMany || longest <= n && !named) {

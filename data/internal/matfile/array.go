@@ -63,7 +63,8 @@ func (a Array) Head(most int) []float64 {
 
 // Part returns, as a vector, n values that start at the first and lie a step apart.
 func (a Array) Part(first, n, step int) Array {
-	a.stored, a.stride = a.stored[first*a.stride*widths[a.kind]:], a.stride*step
+	a.stored = a.stored[first*a.stride*widths[a.kind]:]
+	a.stride = a.stride * step
 	a.Rows, a.Columns = n, 1
 	return a
 }
@@ -98,6 +99,8 @@ func (a Array) widened() Array {
 	for _, unit := range utf16.Encode([]rune(string(a.stored[:min(len(a.stored), 4*longestText)]))) {
 		wide = binary.LittleEndian.AppendUint16(wide, unit)
 	}
-	a.kind, a.order, a.stored = miUTF16, binary.LittleEndian, wide
+	a.kind = miUTF16
+	a.order = binary.LittleEndian
+	a.stored = wide
 	return a
 }

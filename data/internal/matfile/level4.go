@@ -40,14 +40,17 @@ func (r *reader) level4(rest []byte) error {
 		if err := r.count(0); err != nil {
 			return err
 		}
-		name, kind := identifier(rest[header4Size:][:h.NameLength]), precisions4[h.Kind/10%10]
-		r.order, rest = order, rest[header4Size+h.NameLength:]
+		name := identifier(rest[header4Size:][:h.NameLength])
+		kind := precisions4[h.Kind/10%10]
+		r.order = order
+		rest = rest[header4Size+h.NameLength:]
 		size := float64(h.Rows) * float64(h.Columns) * float64(widths[kind]) * float64(1+h.Complex)
 		if size > float64(len(rest)) {
 			return errDamaged
 		}
 		body := rest[:int(size)]
-		if rest = rest[int(size):]; h.Complex == 1 || h.Kind%10 == sparse4 || size == 0 {
+		rest = rest[int(size):]
+		if h.Complex == 1 || h.Kind%10 == sparse4 || size == 0 {
 			r.Others = append(r.Others, name)
 			continue
 		}
@@ -59,7 +62,10 @@ func (r *reader) level4(rest []byte) error {
 			r.text(name, a, float64(h.Rows), float64(h.Columns))
 			continue
 		}
-		a.Name, a.Rows, a.Columns, a.single = name, int(h.Rows), int(h.Columns), kind == miSingle
+		a.Name = name
+		a.Rows = int(h.Rows)
+		a.Columns = int(h.Columns)
+		a.single = kind == miSingle
 		r.Arrays = append(r.Arrays, a)
 	}
 	return nil

@@ -74,7 +74,8 @@ func Read(content string, limit int64) (File, error) {
 	for rest := []byte(content[headerSize:]); len(rest) > 0; {
 		kind, body, err := r.element(&rest)
 		if err == nil && kind == miCompressed {
-			if body, err = r.unpack(body); err == nil {
+			body, err = r.unpack(body)
+			if err == nil {
 				whole := body
 				kind, body, err = r.element(&whole)
 			}
@@ -142,7 +143,8 @@ func (r *reader) element(rest *[]byte) (kind uint32, body []byte, err error) {
 	if end > int64(len(b)) {
 		return 0, nil, errDamaged
 	}
-	if body = b[8:end]; kind != miCompressed {
+	body = b[8:end]
+	if kind != miCompressed {
 		end = min((end+7)&^7, int64(len(b)))
 	}
 	*rest = b[end:]
@@ -222,7 +224,8 @@ func (r *reader) text(name string, a Array, rows, columns float64) {
 }
 
 func (r *reader) count(depth int) error {
-	if r.arrays++; r.arrays > MaxArrays || depth > MaxDepth {
+	r.arrays++
+	if r.arrays > MaxArrays || depth > MaxDepth {
 		return fmt.Errorf("the MATLAB file passes the limit of %d arrays, nested %d deep; save the beats alone", MaxArrays, MaxDepth)
 	}
 	return nil
@@ -237,9 +240,11 @@ func (r *reader) matrix(body []byte, name string, depth int) error {
 	if err != nil || len(flags) == 0 {
 		return errDamaged
 	}
-	class, size := uint32(flags[0])&0xff, []float64{0, 0}
+	class := uint32(flags[0]) & 0xff
+	size := []float64{0, 0}
 	if class != mxOpaque {
-		if size, err = r.numbers(&body); err != nil || len(size) < 2 {
+		size, err = r.numbers(&body)
+		if err != nil || len(size) < 2 {
 			return errDamaged
 		}
 	}
@@ -268,7 +273,10 @@ func (r *reader) matrix(body []byte, name string, depth int) error {
 	} else if size[0] < 1 || size[0] != math.Trunc(size[0]) || size[1] != math.Trunc(size[1]) || size[0]*size[1] != float64(a.Len()) {
 		return errDamaged
 	}
-	a.Name, a.Rows, a.Columns, a.single = name, int(size[0]), int(size[1]), class == mxSingle
+	a.Name = name
+	a.Rows = int(size[0])
+	a.Columns = int(size[1])
+	a.single = class == mxSingle
 	r.Arrays = append(r.Arrays, a)
 	return nil
 }

@@ -42,7 +42,8 @@ func (t Table) FindClock(named string) (int, error) {
 	}
 	clock, least := -1, math.Inf(1)
 	for i, name := range t.Names {
-		v, headed := t.head(i).Values, timeHeading.MatchString(name.Text)
+		v := t.head(i).Values
+		headed := timeHeading.MatchString(name.Text)
 		if len(t.Names) == 1 || len(v) < 3 || !headed && (i > 0 || !slices.IsSorted(v) || len(slices.Compact(slices.Clone(v))) < len(v)) {
 			continue
 		}
@@ -277,7 +278,8 @@ func (c *clockReader) keep(f *lagFit, before tick, end int) error {
 	p.seconds += f.period * float64(end-c.done)
 	levels := f.levels(f.gaps)
 	for k, i := range f.gaps {
-		row, lost := f.ticks[i].first, levels[k+1]-levels[k]
+		row := f.ticks[i].first
+		lost := levels[k+1] - levels[k]
 		if row <= c.done || row > end || row == c.rows || lost <= 0 {
 			continue
 		}
@@ -315,7 +317,8 @@ func (c *clockReader) startPiece(f *lagFit, before tick) {
 
 func (c *clockReader) unplace(from, to int) {
 	for n := len(c.unplaced); n > 0 && c.unplaced[n-1][1] >= from; n-- {
-		from, to = min(from, c.unplaced[n-1][0]), max(to, c.unplaced[n-1][1])
+		from = min(from, c.unplaced[n-1][0])
+		to = max(to, c.unplaced[n-1][1])
 		c.unplaced = c.unplaced[:n-1]
 	}
 	c.unplaced = append(c.unplaced, [2]int{from, to})

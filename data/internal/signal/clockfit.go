@@ -48,7 +48,8 @@ func roughPeriod(ticks []tick) float64 {
 	const longest, agreement = 64, 0.05
 	for reach := 1; ; reach *= 2 {
 		all := slopes(ticks, reach)
-		period, spread := numeric.NearestQuantile(all, 0.5), numeric.NearestQuantile(all, 0.75)-numeric.NearestQuantile(all, 0.25)
+		period := numeric.NearestQuantile(all, 0.5)
+		spread := numeric.NearestQuantile(all, 0.75) - numeric.NearestQuantile(all, 0.25)
 		if spread < agreement*period || reach == longest || 4*reach > len(ticks) {
 			return period
 		}
@@ -151,7 +152,8 @@ func fitLag(ticks []tick) *lagFit {
 func (f *lagFit) dropRoundingGaps() {
 	const fewest = 6
 	through := *f
-	through.lag, through.gaps = slices.Clone(f.lag), nil
+	through.lag = slices.Clone(f.lag)
+	through.gaps = nil
 	levels := f.levels(f.gaps)
 	for k, at := range f.gaps {
 		if levels[k+1]-levels[k] > 1.5*f.period {
@@ -201,9 +203,12 @@ func (f *lagFit) findSteps() {
 	f.steps = f.steps[:0]
 	var cut func(from, to int)
 	cut = func(from, to int) {
-		at, best, size := 0, 25*f.jitter*f.jitter, 0.0
+		at := 0
+		best := 25 * f.jitter * f.jitter
+		size := 0.0
 		for i := from + 1; i < to; i++ {
-			before, after := float64(i-from), float64(to-i)
+			before := float64(i - from)
+			after := float64(to - i)
 			step := (sums[to]-sums[i])/after - (sums[i]-sums[from])/before
 			if gain := step * step * before * after / (before + after); gain > best {
 				at, best, size = i, gain, step

@@ -33,7 +33,8 @@ func BIDS(x Text, sidecars [][]byte) (*File, error) {
 	if len(t.Names) != len(about.Columns) {
 		return nil, fmt.Errorf("it has %d columns, but its JSON sidecar names %d", len(t.Names), len(about.Columns))
 	}
-	columns, channels := make([]int, len(t.Names)), make([]Channel, len(t.Names))
+	columns := make([]int, len(t.Names))
+	channels := make([]Channel, len(t.Names))
 	for i, name := range about.Columns {
 		var column struct{ Units string }
 		_ = json.Unmarshal(fields[name], &column) // a column need not be described
@@ -108,7 +109,8 @@ func (t Table) sequence(ctx context.Context, d openSignalsDevice) ([]stretch, er
 	err := t.pieces(ctx, []int{0}, func(values [][]float64, lines []int) error {
 		for k, count := range values[0] {
 			if step := math.Mod(count-last+modulus, modulus); step > 1 {
-				if lost += step - 1; len(stretches) == MaxBreaks {
+				lost += step - 1
+				if len(stretches) == MaxBreaks {
 					return fmt.Errorf("line %d: nSeq has jumped %d times, which is the limit", lines[k], MaxBreaks)
 				}
 				stretches = append(stretches, stretch{row, (float64(row) + lost) / d.Rate, d.Rate})

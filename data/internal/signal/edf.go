@@ -67,7 +67,8 @@ func (e *edf) readHeader(r *bufio.Reader) error {
 	if n, err := fill(r, head); n < len(head) {
 		return cmp.Or(err, errShort)
 	}
-	if e.size = 2; head[0] == 0xff {
+	e.size = 2
+	if head[0] == 0xff {
 		e.size = 3
 	}
 	e.discontinuous = string(head[193:197]) == "DF+D"
@@ -88,7 +89,8 @@ func (e *edf) readHeader(r *bufio.Reader) error {
 		field := func(offset, width int) []byte { return head[offset*count+i*width:][:width] }
 		samples := int(number(field(216, 8), fmt.Sprintf("number of samples of signal %d", i+1), 0, MaxRecord))
 		s := edfSignal{from: e.recordBytes, to: e.recordBytes + samples*e.size}
-		if e.recordBytes = s.to; e.recordBytes > MaxRecord {
+		e.recordBytes = s.to
+		if e.recordBytes > MaxRecord {
 			return fmt.Errorf("an EDF data record is larger than the limit of %d MiB", MaxRecord>>20)
 		}
 		c := Channel{Label: label(string(field(0, 16))), Unit: label(strings.Replace(string(field(96, 8)), "\xb5", "u", 1)), Rate: float64(samples) / e.duration}
@@ -102,7 +104,8 @@ func (e *edf) readHeader(r *bufio.Reader) error {
 		}
 		s.gain = (limits[1] - limits[0]) / (limits[3] - limits[2])
 		s.zero = limits[0] - s.gain*limits[2]
-		e.channels, e.signals = append(e.channels, c), append(e.signals, s)
+		e.channels = append(e.channels, c)
+		e.signals = append(e.signals, s)
 	}
 	switch {
 	case fault == nil && e.recordBytes == 0:
@@ -119,7 +122,8 @@ func (e *edf) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Vis
 	clock := recordClock{edf: e}
 	for k := 0; k != e.records; k++ {
 		n, err := fill(r, record)
-		switch err = cmp.Or(err, ctx.Err()); {
+		err = cmp.Or(err, ctx.Err())
+		switch {
 		case err != nil:
 			return nil, err
 		case n < len(record) && e.records < 0:
@@ -178,7 +182,8 @@ func (c *recordClock) start(k int, record []byte) (float64, error) {
 	late, slack := onset-expected, 1e-3
 	if !c.discontinuous {
 		// Writers of continuous files round both the times and the duration, so each step is judged alone.
-		late, slack = onset-c.previous-c.duration, 0.011
+		late = onset - c.previous - c.duration
+		slack = 0.011
 	}
 	c.previous = onset
 	early := k > 0 && late < -slack

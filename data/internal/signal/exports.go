@@ -218,7 +218,8 @@ func (h *header) takeLabChart(line string) {
 			if key == "Range" {
 				_, unit, _ = strings.Cut(strings.TrimSpace(unit), " ")
 			}
-			if unit = label(unit); unit != "*" && unit != "" {
+			unit = label(unit)
+			if unit != "*" && unit != "" {
 				h.channels[i].Unit = unit
 			}
 		}
@@ -273,7 +274,8 @@ func watchHeader(lines []string) (h header, err error) {
 	h.rate = number(watchRate.FindStringSubmatch(text)[1])
 	end := watchUnit.FindStringIndex(text)[1]
 	h.lines = strings.Count(text[:end], "\n") + 1
-	h.channels, h.untimed = []Channel{{Label: "ECG Lead I", Unit: "uV"}}, true
+	h.channels = []Channel{{Label: "ECG Lead I", Unit: "uV"}}
+	h.untimed = true
 	h.decimalComma = strings.Contains(text[end:], ",") && !strings.Contains(text[end:], ".")
 	return h, nil
 }

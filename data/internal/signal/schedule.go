@@ -24,7 +24,8 @@ func steady(start, rate float64) schedule {
 
 // retune runs the schedule at a slightly different rate.
 func (s *schedule) retune(rate float64) {
-	speed, origin := rate/s.rate, s.stretches[0].start
+	speed := rate / s.rate
+	origin := s.stretches[0].start
 	for i, own := range s.stretches {
 		s.stretches[i].start, s.stretches[i].rate = origin+(own.start-origin)/speed, rate*(own.rate/s.rate)
 	}

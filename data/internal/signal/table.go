@@ -60,7 +60,8 @@ func (t Table) Between(first, last int) Table {
 
 // File offers every numeric column but the clock as a channel. All are listed, so that a channel's number is its column's.
 func (t Table) File(ctx context.Context, timing Timing) (*File, error) {
-	columns, channels := make([]int, len(t.Names)), make([]Channel, len(t.Names))
+	columns := make([]int, len(t.Names))
+	channels := make([]Channel, len(t.Names))
 	for i, name := range t.Names {
 		columns[i], channels[i] = i, Channel{Label: label(name.Text), Unit: name.Unit}
 		if i == timing.Clock || !t.Numeric[i] {
@@ -89,7 +90,8 @@ func (t Table) offer(f *File, columns []int, s schedule) {
 		}
 	}
 	f.Read = func(ctx context.Context, wanted []int, visit Visit) ([]Doubt, error) {
-		read, players := make([]int, len(wanted)), make([]player, len(wanted))
+		read := make([]int, len(wanted))
+		players := make([]player, len(wanted))
 		for k, i := range wanted {
 			read[k] = columns[i]
 			players[k] = player{schedule: s, visit: func(start float64, samples []float64) error { return visit(i, start, samples) }}
@@ -125,15 +127,18 @@ func (t Table) Rows(ctx context.Context, visit func(grid.Row) error) error {
 
 // pieces visits some columns, a few thousand rows at a time, with each row's line.
 func (t Table) pieces(ctx context.Context, columns []int, visit func(values [][]float64, lines []int) error) error {
-	cells, values := make([]grid.Column, len(columns)), make([][]float64, len(columns))
+	cells := make([]grid.Column, len(columns))
+	values := make([][]float64, len(columns))
 	var lines []int
 	var fault error
 	flush := func() error {
 		for k := range cells {
 			cells[k].Finish(t.decimal)
-			values[k], cells[k].Values = cells[k].Values, cells[k].Values[:0]
+			values[k] = cells[k].Values
+			cells[k].Values = cells[k].Values[:0]
 		}
-		fault, lines = visit(values, lines), lines[:0]
+		fault = visit(values, lines)
+		lines = lines[:0]
 		return fault
 	}
 	err := t.Rows(ctx, func(row grid.Row) error {

@@ -114,10 +114,12 @@ func (x Text) sheet(first, last int) grid.Sheet {
 				text = text[:len(text)-len(afterLines(text, last-before))]
 			}
 			if before < x.skip {
-				text, before = afterLines(text, x.skip-before), x.skip
+				text = afterLines(text, x.skip-before)
+				before = x.skip
 			}
 			stopped := last > 0 && end >= last
-			joined, inLead := lead+text, strings.Count(lead, "\n")
+			joined := lead + text
+			inLead := strings.Count(lead, "\n")
 			if lead == "" {
 				lead = text[:strings.LastIndexByte(text[:min(len(text), leadSize)], '\n')+1]
 			}

@@ -53,7 +53,8 @@ func WFDB(header string, rate float64, open func(name string) Opener) (*File, er
 			var c Channel
 			s, c, err = wfdbSignalLine(fields)
 			c.Rate = rate * float64(s.perFrame)
-			signals, f.Channels = append(signals, s), append(f.Channels, c)
+			signals = append(signals, s)
+			f.Channels = append(f.Channels, c)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("line %d of the WFDB header: %w", number, err)
@@ -127,17 +128,20 @@ func wfdbRecordLine(fields []string, fallback float64) (count int, rate float64,
 	if strings.Contains(fields[0], "/") {
 		return 0, 0, 0, errors.New("it announces several segments, which must be listed, and cannot have segments of their own")
 	}
-	if count, err = strconv.Atoi(fields[1]); err != nil || count < 0 || count > MaxChannels {
+	count, err = strconv.Atoi(fields[1])
+	if err != nil || count < 0 || count > MaxChannels {
 		return 0, 0, 0, fmt.Errorf("the number of signals is not from 0 to %d", MaxChannels)
 	}
-	if rate = fallback; fields[2] != "" {
+	rate = fallback
+	if fields[2] != "" {
 		text, _, _ := strings.Cut(fields[2], "/")
 		rate, _ = strconv.ParseFloat(text, 64)
 	}
 	if !(rate >= 1e-3 && rate <= 1e9) {
 		return 0, 0, 0, errors.New("it states no sampling rate; correct it, or leave it out and give --rate")
 	}
-	if frames, err = strconv.Atoi(cmp.Or(fields[3], "0")); err != nil || frames < 0 {
+	frames, err = strconv.Atoi(cmp.Or(fields[3], "0"))
+	if err != nil || frames < 0 {
 		return 0, 0, 0, errors.New("the number of samples is not a whole number")
 	}
 	return count, rate, frames, nil
@@ -145,7 +149,8 @@ func wfdbRecordLine(fields []string, fallback float64) (count int, rate float64,
 
 func wfdbSignalLine(fields []string) (s wfdbSignal, c Channel, err error) {
 	fields = append(fields, make([]string, 8)...)
-	format, gain := wfdbFormat.FindStringSubmatch(fields[1]), wfdbGain.FindStringSubmatch(cmp.Or(fields[2], "0"))
+	format := wfdbFormat.FindStringSubmatch(fields[1])
+	gain := wfdbGain.FindStringSubmatch(cmp.Or(fields[2], "0"))
 	if format == nil || gain == nil {
 		return s, c, errors.New("it does not start with a file, a format and a gain")
 	}
@@ -162,7 +167,8 @@ func wfdbSignalLine(fields []string) (s wfdbSignal, c Channel, err error) {
 	}
 	c = Channel{Label: label(strings.Join(fields[8:], " ")), Unit: label(cmp.Or(gain[3], "mV"))}
 	var bad error
-	switch s.gain, bad = strconv.ParseFloat(gain[1], 64); {
+	s.gain, bad = strconv.ParseFloat(gain[1], 64)
+	switch {
 	case bad != nil || !numeric.Finite(s.gain):
 		return s, c, errors.New("the gain is not a number")
 	case s.gain == 0:
@@ -182,7 +188,8 @@ type wfdbGroup struct {
 func (g wfdbGroup) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Visit) error {
 	format, width := g.signals[0].format, 0
 	for _, s := range g.signals {
-		if width += s.perFrame; s.format != format {
+		width += s.perFrame
+		if s.format != format {
 			return errors.New("its signals differ in format")
 		}
 	}
@@ -216,7 +223,8 @@ func (g wfdbGroup) read(ctx context.Context, r *bufio.Reader, wanted []int, visi
 		}
 		column := 0
 		for i, s := range g.signals {
-			if column += s.perFrame; !slices.Contains(wanted, g.first+i) {
+			column += s.perFrame
+			if !slices.Contains(wanted, g.first+i) {
 				continue
 			}
 			samples = samples[:0]
@@ -245,7 +253,8 @@ func (g wfdbGroup) read(ctx context.Context, r *bufio.Reader, wanted []int, visi
 func unpack(values []int32, raw []byte, format int) []int32 {
 	if format == 212 {
 		for ; len(raw) >= 2; raw = raw[min(3, len(raw)):] {
-			if values = append(values, int32(int8(raw[1]<<4))<<4|int32(raw[0])); len(raw) > 2 {
+			values = append(values, int32(int8(raw[1]<<4))<<4|int32(raw[0]))
+			if len(raw) > 2 {
 				values = append(values, int32(int8(raw[1]&0xf0))<<4|int32(raw[2]))
 			}
 		}

@@ -103,7 +103,9 @@ func (r *reader) next() (a Annotation, more bool, err error) {
 	case code > 49:
 		return a, false, fmt.Errorf("code %d is not a WFDB annotation, so the file is damaged or is not an annotation file", code)
 	}
-	a.Code, a.Sample, r.rest = code, a.Sample+int64(value), r.rest[2:]
+	a.Code = code
+	a.Sample += int64(value)
+	r.rest = r.rest[2:]
 	for code, value, ok = r.peek(); ok && code >= codeNum; code, value, ok = r.peek() {
 		r.rest = r.rest[2:]
 		switch code {

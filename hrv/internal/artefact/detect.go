@@ -64,7 +64,8 @@ func Detect(rr []float64, tick float64) Result {
 		if i > 0 {
 			d[i] = v - rr[i-1]
 		}
-		if m[i] = v - r.Median[i]; m[i] < 0 {
+		m[i] = v - r.Median[i]
+		if m[i] < 0 {
 			m[i] *= 2
 		}
 	}
@@ -120,7 +121,9 @@ func (d steps) at(i int) float64 {
 
 // ectopic is the paper's test in subspace S1: a jump between two of the other sign.
 func (d steps) ectopic(i int) bool {
-	before, jump, after := d.at(i-1), d.at(i), d.at(i+1)
+	before := d.at(i - 1)
+	jump := d.at(i)
+	after := d.at(i + 1)
 	return jump > 1 && max(before, after) < -c1*jump-c2 || jump < -1 && min(before, after) > -c1*jump+c2
 }
 
@@ -132,14 +135,16 @@ func (d steps) returns(i int) bool {
 // normalise divides x by its threshold, alpha times the quartile deviation of
 // |x| nearby, and returns the thresholds. NaN becomes zero.
 func normalise(x, median []float64, least, most, tick float64) []float64 {
-	size, threshold := make([]float64, len(x)), make([]float64, len(x))
+	size := make([]float64, len(x))
+	threshold := make([]float64, len(x))
 	for i, v := range x {
 		size[i] = math.Abs(v)
 	}
 	rolling(size, thresholdWindow, func(i int, w []float64) {
 		spread := alpha * (numeric.LinearQuantile(w, 0.75) - numeric.LinearQuantile(w, 0.25)) / 2
 		threshold[i] = max(min(spread, most*median[i]), least*median[i], leastTicks*tick)
-		if x[i] /= threshold[i]; math.IsNaN(x[i]) {
+		x[i] /= threshold[i]
+		if math.IsNaN(x[i]) {
 			x[i] = 0
 		}
 	})

@@ -33,7 +33,8 @@ func (s sinus) at(i int) float64 {
 func (s sinus) swings(i int) bool {
 	const reach = 3 // upper quartiles: 3.5 SD of normal differences
 	near := s.around(i)
-	steps, usual := make([]float64, len(near)-1), quantileOf(near, 0.5)
+	steps := make([]float64, len(near)-1)
+	usual := quantileOf(near, 0.5)
 	for k := range steps {
 		steps[k] = math.Abs(near[k+1] - near[k])
 	}
@@ -46,7 +47,9 @@ func (s sinus) swings(i int) bool {
 // several beats, where an artefact is gone at once.
 func (s sinus) rebounds(i int) bool {
 	const quick = 0.95 // of the usual interval
-	before, now, after := s.at(i-1), s[i], s.at(i+1)
+	before := s.at(i - 1)
+	now := s[i]
+	after := s.at(i + 1)
 	if !(now > before && after-before > gradual*(now-before)) {
 		return false
 	}

@@ -38,7 +38,8 @@ func Embed(x []float64, dimension, theiler int) Orbit {
 	run := 0
 	for i, v := range slices.Backward(x) {
 		o.x[i] = (v - mean) / sd
-		if run++; math.IsNaN(v) {
+		run++
+		if math.IsNaN(v) {
 			run = 0
 		}
 		if run >= dimension {
@@ -86,7 +87,8 @@ func (o Orbit) search(points []point, k int, visit func(at int, squared float64)
 // between nearest neighbours (Rosenstein et al. 1993). It is NaN if there is no estimate.
 func (o Orbit) Lyapunov(ctx context.Context, first, last int) float64 {
 	starts := slices.DeleteFunc(slices.Clone(o.points), func(p point) bool { return p.ahead < last })
-	sum, count := make([]float64, last-first+1), make([]float64, last-first+1)
+	sum := make([]float64, last-first+1)
+	count := make([]float64, last-first+1)
 	for k, p := range starts {
 		if ctx.Err() != nil {
 			break
@@ -133,7 +135,8 @@ func (o Orbit) CorrelationDimension(ctx context.Context, least, most float64) fl
 	var logR, logC []float64
 	for r, n := range pairs {
 		if n >= 10 {
-			logR, logC = append(logR, math.Log(limits[r])/2), append(logC, math.Log(n))
+			logR = append(logR, math.Log(limits[r])/2)
+			logC = append(logC, math.Log(n))
 		}
 	}
 	if len(logR) < 5 {
@@ -154,7 +157,8 @@ func (o Orbit) InformationDimension(ctx context.Context) float64 {
 		nearest = nearest[:0]
 		o.search(o.points, k, func(_ int, d float64) float64 {
 			at, _ := slices.BinarySearch(nearest, d)
-			if nearest = slices.Insert(nearest, at, d); len(nearest) < kept {
+			nearest = slices.Insert(nearest, at, d)
+			if len(nearest) < kept {
 				return math.Inf(1)
 			}
 			nearest = nearest[:kept]

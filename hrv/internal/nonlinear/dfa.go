@@ -19,7 +19,8 @@ func Boxes(runs [][]float64, size int) int {
 // (Peng et al. 1995). F(n) is the root mean square of the summed series about a
 // line, in boxes of n values that do not overlap. It is NaN if some F(n) is zero.
 func DFA(runs [][]float64, least, most int) float64 {
-	logN, logF := make([]float64, 0, most-least+1), make([]float64, 0, most-least+1)
+	logN := make([]float64, 0, most-least+1)
+	logF := make([]float64, 0, most-least+1)
 	for n := least; n <= most; n++ {
 		size := float64(n)
 		spread := size * (size*size - 1) / 12
@@ -44,7 +45,8 @@ func DFA(runs [][]float64, least, most int) float64 {
 		if !(variance > 1e-16) {
 			return math.NaN()
 		}
-		logN, logF = append(logN, math.Log(size)), append(logF, math.Log(variance)/2)
+		logN = append(logN, math.Log(size))
+		logF = append(logF, math.Log(variance)/2)
 	}
 	return slope(logN, logF)
 }

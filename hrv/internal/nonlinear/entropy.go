@@ -53,7 +53,8 @@ func Entropies(runs [][]float64, r float64) (sample, approximate float64) {
 	for _, c := range count(short, r) {
 		two += float64(c.two)
 	}
-	n, whole := float64(len(all)), float64(len(all)-len(short))
+	n := float64(len(all))
+	whole := float64(len(all) - len(short))
 	sample = math.NaN()
 	if three > 0 {
 		sample = math.Log(two / three)
@@ -91,7 +92,8 @@ func countDirectly(all []template, r float64) []matches {
 				three = 1
 			}
 			three &= two
-			own.two, own.three = own.two+two, own.three+three
+			own.two += two
+			own.three += three
 			theirs[j].two += two
 			theirs[j].three += three
 		}

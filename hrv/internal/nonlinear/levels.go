@@ -27,7 +27,9 @@ func newLevels(all []template) levels {
 	var l levels
 	sum, n := 0.0, 0
 	// Values that differ only by rounding are one level.
-	apart := func(i int) bool { return i+1 == len(values) || values[i+1]-values[i] > 1e-9*math.Abs(values[i])+1e-6 }
+	apart := func(i int) bool {
+		return i+1 == len(values) || values[i+1]-values[i] > 1e-9*math.Abs(values[i])+1e-6
+	}
 	distinct := 0
 	for i := range values {
 		if apart(i) {
@@ -41,7 +43,8 @@ func newLevels(all []template) levels {
 		}
 		sum, n = sum+v, n+1
 		if n == group || i+1 == len(values) {
-			l.top, l.centre = append(l.top, v), append(l.centre, sum/float64(n))
+			l.top = append(l.top, v)
+			l.centre = append(l.centre, sum/float64(n))
 			sum, n = 0, 0
 		}
 	}
@@ -62,16 +65,19 @@ func countOnLevels(all []template, r float64) []matches {
 	l := newLevels(all)
 	size := int32(len(l.top)) + 1
 	// Levels below[k]+1 to upTo[k] are within r of level k.
-	below, upTo := make([]int32, size), make([]int32, size)
+	below := make([]int32, size)
+	upTo := make([]int32, size)
 	for k, c := range l.centre {
 		below[k+1] = int32(sort.Search(len(l.centre), func(j int) bool { return c-l.centre[j] <= r }))
 		upTo[k+1] = int32(sort.Search(len(l.centre), func(j int) bool { return l.centre[j]-c > r }))
 	}
-	ys, zs := make([]int32, len(all)), make([]int32, len(all))
+	ys := make([]int32, len(all))
+	zs := make([]int32, len(all))
 	for i, t := range all {
 		ys[i], zs[i] = l.of(t.y), l.of(t.z)
 	}
-	line, plane := make([]int32, size), make([]int32, size*size)
+	line := make([]int32, size)
+	plane := make([]int32, size*size)
 	add := func(i int, change int32) {
 		for y := ys[i]; y < size; y += y & -y {
 			line[y] += change
@@ -101,7 +107,8 @@ func countOnLevels(all []template, r float64) []matches {
 		for ; t.x-all[first].x > r; first++ {
 			add(first, -1)
 		}
-		high, low := prefix(upTo[ys[i]], zs[i]), prefix(below[ys[i]], zs[i])
+		high := prefix(upTo[ys[i]], zs[i])
+		low := prefix(below[ys[i]], zs[i])
 		counts[i] = matches{high.two - low.two, high.three - low.three}
 	}
 	return counts

@@ -51,7 +51,8 @@ func (b banded) solve(x []float64) {
 
 // invert returns the band of the inverse, after factor (Takahashi's recurrence).
 func (b banded) invert() banded {
-	z, stride := newBanded(b.n, b.width), b.width+1
+	z := newBanded(b.n, b.width)
+	stride := b.width + 1
 	for i := b.n - 1; i >= 0; i-- {
 		u, row := b.row(i), z.row(i)
 		for k := 1; k < len(u); k++ {

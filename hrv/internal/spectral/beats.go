@@ -38,7 +38,9 @@ func (b *Beats) Detrend(cutoff float64) {
 	b.stiffness = (1 + math.Sqrt2) / math.Pow(2*math.Sin(math.Pi*min(0.5, cutoff*b.Spacing)), 4)
 	b.pieces(func(lo, hi int) {
 		// Solving for the residual itself avoids the difference of two near-equal series.
-		y, system, residual := b.Y[lo:hi], newBanded(hi-lo, 2), make([]float64, hi-lo)
+		y := b.Y[lo:hi]
+		system := newBanded(hi-lo, 2)
+		residual := make([]float64, hi-lo)
 		system.addRoughness(b.stiffness)
 		for i := range y {
 			system.row(i)[0]++

@@ -60,7 +60,8 @@ func (b *Beats) expect(lo, hi int, precision []float64) {
 		// Values further apart than the model's order are independent, given the rest.
 		n, run, width := 1, 0, len(precision)
 		for ; n < len(absent) && absent[n]-absent[n-1] < len(precision); n++ {
-			if run++; absent[n]-absent[n-1] > 1 {
+			run++
+			if absent[n]-absent[n-1] > 1 {
 				run = 0
 			}
 			width = max(width, run)
@@ -68,7 +69,8 @@ func (b *Beats) expect(lo, hi int, precision []float64) {
 		cluster := absent[:n]
 		absent = absent[n:]
 
-		system, change := newBanded(n, width), make([]float64, n)
+		system := newBanded(n, width)
+		change := make([]float64, n)
 		for i, at := range cluster {
 			row := system.row(i)
 			for j := range row {
@@ -98,7 +100,8 @@ func (b *Beats) expect(lo, hi int, precision []float64) {
 // levinson returns the prediction-error filter (1, a1, a2, ...) of an
 // autocovariance, and the variance of its error.
 func levinson(covariance []float64) (filter []float64, innovation float64) {
-	filter, innovation = append(make([]float64, 0, len(covariance)), 1), covariance[0]
+	filter = append(make([]float64, 0, len(covariance)), 1)
+	innovation = covariance[0]
 	for m := 1; m < len(covariance); m++ {
 		reflection := 0.0
 		for j, a := range filter {
@@ -107,7 +110,8 @@ func levinson(covariance []float64) (filter []float64, innovation float64) {
 		if !(reflection*reflection < 1) {
 			break
 		}
-		filter, innovation = stepUp(filter, reflection), innovation*(1-reflection*reflection)
+		filter = stepUp(filter, reflection)
+		innovation = innovation * (1 - reflection*reflection)
 	}
 	return filter, innovation
 }

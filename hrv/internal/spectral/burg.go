@@ -50,13 +50,15 @@ func (b *Beats) Burg(top float64, order int) Density {
 
 // burgCovariance fits a model to y by Burg's method and returns its autocovariance.
 func burgCovariance(y []float64, order, lags int) []float64 {
-	forward, backward := slices.Clone(y), slices.Clone(y)
+	forward := slices.Clone(y)
+	backward := slices.Clone(y)
 	covariance := make([]float64, lags)
 	covariance[0] = floats.Dot(y, y) / float64(len(y))
 	filter := []float64{1}
 	for lag := 1; lag < lags; lag++ {
 		if lag <= order {
-			forward, backward = forward[1:], backward[:len(backward)-1]
+			forward = forward[1:]
+			backward = backward[:len(backward)-1]
 			reflection := 0.0
 			// Errors at the level of rounding hold nothing more to model.
 			if energy := floats.Dot(forward, forward) + floats.Dot(backward, backward); energy > 1e-12*covariance[0]*float64(len(y)) {

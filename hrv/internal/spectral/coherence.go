@@ -10,12 +10,14 @@ import (
 // particular scale, and the part of it that follows x linearly, |Sxy|²/Sxx. The two
 // have the same times. It also counts the segments, which last the given seconds.
 func Explained(x, y *Beats, top, seconds float64) (part, whole Density, segments int) {
-	ex, ey := x.resample(10*top), y.resample(10*top)
+	ex := x.resample(10 * top)
+	ey := y.resample(10 * top)
 	length := int(math.Round(seconds * ex.rate))
 	if length < 2 || length > len(ex.y) {
 		return part, whole, 0
 	}
-	px, py := newPeriodograms(length, length), newPeriodograms(length, length)
+	px := newPeriodograms(length, length)
+	py := newPeriodograms(length, length)
 	var transforms [][]complex128
 	ex.segments(length, func(v, _ []float64) {
 		px.add(v, 0)

@@ -52,10 +52,13 @@ func (b *Beats) Lomb(top float64) Density {
 	gains := splineGains(n)
 	d := Density{Step: rate / float64(n), Values: make([]float64, len(gains))}
 	for k := 1; k < len(gains); k++ {
-		up, down := mesh[fft.Index(k, n)], mesh[fft.Index(n-k, n)]
+		up := mesh[fft.Index(k, n)]
+		down := mesh[fft.Index(n-k, n)]
 		g := gains[k]
-		yr, yi := g*(real(up)+real(down)), g*(imag(up)-imag(down))
-		wr, wi := g*(imag(up)+imag(down)), g*(real(down)-real(up))
+		yr := g * (real(up) + real(down))
+		yi := g * (imag(up) - imag(down))
+		wr := g * (imag(up) + imag(down))
+		wi := g * (real(down) - real(up))
 		power := yr*yr + yi*yi
 		// Where the sine or cosine vanishes at every sample, only the plain periodogram is defined.
 		if det := count*count - wr*wr - wi*wi; det > 0.02*count*count {

@@ -24,7 +24,8 @@ func (b *Beats) resample(rate float64) even {
 		}
 		system := newBanded(hi-lo-2, 1)
 		for i := lo + 1; i < hi-1; i++ {
-			before, after := b.T[i]-b.T[i-1], b.T[i+1]-b.T[i]
+			before := b.T[i] - b.T[i-1]
+			after := b.T[i+1] - b.T[i]
 			copy(system.row(i-lo-1), []float64{(before + after) / 3, after / 6})
 			bend[i] = (b.Y[i+1]-b.Y[i])/after - (b.Y[i]-b.Y[i-1])/before
 		}

@@ -15,7 +15,8 @@ func Trend(t, rr []float64, lambda float64) []float64 {
 	trend := make([]float64, 0, len(t))
 	for lo, hi := 0, 1; lo < len(t); hi++ {
 		if hi == len(t) || !(t[hi]-t[hi-1] <= longestGap) {
-			trend, lo = append(trend, trendOfPiece(t[lo:hi], rr[lo:hi], lambda)...), hi
+			trend = append(trend, trendOfPiece(t[lo:hi], rr[lo:hi], lambda)...)
+			lo = hi
 		}
 	}
 	return trend
@@ -27,7 +28,8 @@ func trendOfPiece(t, rr []float64, lambda float64) []float64 {
 		return int(x), x - float64(int(x))
 	}
 	last, _ := place(len(t) - 1)
-	system, z := newBanded(last+3, 2), make([]float64, last+3)
+	system := newBanded(last+3, 2)
+	z := make([]float64, last+3)
 	for i, v := range rr {
 		k, u := place(i)
 		w := trendRate * (v + rr[min(i+1, len(rr)-1)]) / 2000

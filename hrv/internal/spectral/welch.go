@@ -43,7 +43,8 @@ func (p *periodograms) density(rate, weight float64) Density {
 
 // WelchEven is Welch's estimate with SciPy's conventions, for segments of 2 to len(y) samples.
 func WelchEven(y []float64, rate float64, length int) Density {
-	p, weight := newPeriodograms(length, length), 0.0
+	p := newPeriodograms(length, length)
+	weight := 0.0
 	for ; len(y) >= length; y = y[length-length/2:] {
 		p.add(y[:length], floats.Sum(y[:length])/float64(length))
 		weight += floats.Dot(p.window, p.window)
@@ -70,7 +71,8 @@ func (b *Beats) Welch(top, seconds float64, plain bool) Density {
 		n := len(e.y) - (len(e.y)-length)%(length/2)
 		e.y, e.present = e.y[:n], e.present[:n]
 	}
-	p, weight := newPeriodograms(length, fft.Size(4*length)), 0.0
+	p := newPeriodograms(length, fft.Size(4*length))
+	weight := 0.0
 	e.segments(length, func(y, present []float64) {
 		p.add(y, 0)
 		for j, w := range p.window {

@@ -54,7 +54,8 @@ func Sample(beats []Beat, seconds, rate, noise float64) []float64 {
 		}
 		for _, b := range beat.Shape {
 			if b.At > 0.15 {
-				b.At, b.Width = b.At*stretch, b.Width*min(stretch, 1)
+				b.At = b.At * stretch
+				b.Width = b.Width * min(stretch, 1)
 			}
 			centre := beat.T + b.At
 			for i := max(int((centre-5*b.Width)*rate), 0); i < min(int((centre+5*b.Width)*rate)+1, len(x)); i++ {
@@ -84,7 +85,9 @@ func Match(truth, found []float64) (pairs [][2]int) {
 		case d > 0.15:
 			i++
 		default:
-			pairs, i, j = append(pairs, [2]int{i, j}), i+1, j+1
+			pairs = append(pairs, [2]int{i, j})
+			i++
+			j++
 		}
 	}
 	return pairs

@@ -63,7 +63,8 @@ func (l *Log) More(ctx context.Context) bool {
 
 // Add takes the next interval (ms), and reports whether it ends within the run.
 func (l *Log) Add(rr float64) bool {
-	if l.now += rr / 1000; l.now > l.run.Duration {
+	l.now += rr / 1000
+	if l.now > l.run.Duration {
 		return false
 	}
 	if !(rr >= shortest && rr <= longest) {

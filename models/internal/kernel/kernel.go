@@ -80,7 +80,10 @@ func (m *Memory) Release() { memories.Put(m) }
 const MostSteps = 512
 
 // Time is how far the rows and signals have got, s since the start.
-func (r Run) Time() float64 { c := r.State.clock(); return c.T - c.Behind }
+func (r Run) Time() float64 {
+	c := r.State.clock()
+	return c.T - c.Behind
+}
 
 // StepsBefore returns a number of steps that will not pass t.
 func (r Run) StepsBefore(t float64) int {

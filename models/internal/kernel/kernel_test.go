@@ -106,7 +106,10 @@ func TestGeneratedCodeDoesWhatTheSourceDoes(t *testing.T) {
 					portable.Advance(1)
 					for i, got := range run.State.words() {
 						want, near := portable.State.words()[i], source.words()[i]
-						if got != want && !(math.IsNaN(got) && math.IsNaN(want)) || !expect.Within(got, near, 1e-6*(1+math.Abs(near))) {
+						if math.IsNaN(got) && math.IsNaN(want) && math.IsNaN(near) {
+							continue // a value that is not set yet
+						}
+						if got != want || !expect.Within(got, near, 1e-6*(1+math.Abs(near))) {
 							t.Fatalf("%s on %s, number %d: %g; portable %g; source %g", name, kind, i, got, want, near)
 						}
 					}

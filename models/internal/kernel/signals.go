@@ -8,7 +8,8 @@ type Signals struct{ Pressure, Breathing, Sympathetic, Vagal float64 }
 // Signals returns the signals at Run.Time.
 func (s *SeidelHerzel) Signals() Signals {
 	p := &s.Vagal
-	vb, rhythm := s.baroreceptors(p.P, p.Slope), math.Abs(p.Breath.R)
+	vb := s.baroreceptors(p.P, p.Slope)
+	rhythm := math.Abs(p.Breath.R)
 	r := p.Breath.R
 	if s.OneHump == 1 {
 		r = 2*r*r - 1
@@ -35,13 +36,15 @@ type Tracer struct{ saved []float64 }
 // as long as that lies before the step's end. Each comes from a shorter step that
 // is then undone; whatever that writes to memory the true step writes again.
 func (tr *Tracer) Step(r Run, due func() float64, sample func(Signals)) {
-	words, clock := r.State.words(), r.State.clock()
+	words := r.State.words()
+	clock := r.State.clock()
 	tr.saved = append(tr.saved[:0], words...)
 	r.Advance(1)
 	end := r.Time()
 	for t := due(); t < end; t = due() {
 		copy(words, tr.saved)
-		if clock.Longest = t - r.Time(); clock.Longest > 0 {
+		clock.Longest = t - r.Time()
+		if clock.Longest > 0 {
 			r.Advance(1)
 		}
 		sample(r.State.Signals())

@@ -90,11 +90,15 @@ func NewBreath(b models.Breathing, t float64, form BreathForm, mem *Memory) Brea
 	}
 	half(b.Inhale, -1, b.Hold)
 	half(b.Exhale, 1, b.Pause)
-	i, into := 0, t-float64(b.Period()*math.Floor(t/b.Period()))
+	i := 0
+	into := t - float64(b.Period()*math.Floor(t/b.Period()))
 	for ; i < len(stretches)-1 && into >= stretches[i][0]; i++ {
 		into -= stretches[i][0]
 	}
-	length, omega, r, v := stretches[i][0], stretches[i][1], stretches[i][2], stretches[i][3]
+	length := stretches[i][0]
+	omega := stretches[i][1]
+	r := stretches[i][2]
+	v := stretches[i][3]
 	turned := NewOscillator(omega, into)
 	return Breath{
 		Oscillator: Oscillator{r*turned.V + v*turned.R, v*turned.V - r*turned.R, omega}, // r and v are 0, 1 or -1

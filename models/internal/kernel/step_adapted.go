@@ -47,7 +47,8 @@ func (s *Adapted) step(mem *Memory) {
 	h := end - t
 
 	vb, r := s.Vagal.advance(h, &s.Heart, mem)
-	slow, quick := s.Slow.advance(h), s.Quick.advance(h)
+	slow := s.Slow.advance(h)
+	quick := s.Quick.advance(h)
 	for i := range 3 {
 		slow[i], quick[i] = 0.5*slow[i]+0.5, 0.5*(quick[i]+r[i])
 	}
@@ -78,7 +79,8 @@ func (s *Adapted) step(mem *Memory) {
 	u, us := s.sympathetic(&s.Vagal, vb, slow)
 	s.fire(u)
 	vs := s.filter(us, h)
-	cardiac, leaked := s.Cardiac.advance(vs, h), s.leak(vs, h)
+	cardiac := s.Cardiac.advance(vs, h)
+	leaked := s.leak(vs, h)
 	if s.Grid.Due <= end {
 		x := s.Grid.reached(t, h)
 		s.LeakedLine.add(leaked.at(x, h), &s.Grid, &mem.Lines[0])

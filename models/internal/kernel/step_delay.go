@@ -23,9 +23,12 @@ type Line struct {
 }
 
 func (l *Line) add(y float64, g *Grid, ring *Ring) {
-	outerSum, innerSum := y+l.Last[0], l.Last[2]+l.Last[1]
-	outerRise, innerRise := y-l.Last[0], l.Last[2]-l.Last[1]
-	bend, twist := 0.25*(outerSum-innerSum), outerRise*(1./6)-0.5*innerRise
+	outerSum := y + l.Last[0]
+	innerSum := l.Last[2] + l.Last[1]
+	outerRise := y - l.Last[0]
+	innerRise := l.Last[2] - l.Last[1]
+	bend := 0.25 * (outerSum - innerSum)
+	twist := outerRise*(1./6) - 0.5*innerRise
 	ring.put(and(g.Key, l.Mask), Record{0.5*innerSum - 0.25*bend, innerRise - 0.25*twist, bend, twist})
 	l.Last = [3]float64{l.Last[1], l.Last[2], y}
 }

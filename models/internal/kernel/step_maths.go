@@ -138,7 +138,9 @@ func (b *Breath) turnOver(t float64, mem *Memory) {
 	if rare(b.End <= t) {
 		stretch := mem.Breaths.at(b.Next + whole)
 		b.End += stretch[0]
-		b.Omega, b.R, b.V = stretch[1], stretch[2], stretch[3]
+		b.Omega = stretch[1]
+		b.R = stretch[2]
+		b.V = stretch[3]
 		b.Next++
 		if b.Next >= b.Count {
 			b.Next = 0

@@ -47,7 +47,9 @@ type Olufsen struct {
 
 func (s *Olufsen) pressure(q, pw float64) float64 { return s.Zc*q + s.PInf + pw }
 
-func (s *Olufsen) firing(y [olufsenStates]float64) float64 { return s.N + y[NS] + (y[NS+1] + y[NS+2]) }
+func (s *Olufsen) firing(y [olufsenStates]float64) float64 {
+	return s.N + y[NS] + (y[NS+1] + y[NS+2])
+}
 
 // rates takes the flow, the two oscillators, and the delayed n and G.
 func (s *Olufsen) rates(y [olufsenStates]float64, q, slow, quick, firing, past float64) (dy [olufsenStates]float64) {
@@ -75,7 +77,9 @@ func (s *Olufsen) step(mem *Memory) {
 	t, b := s.T, &s.Breath
 	// The threshold moves too. Where it bends towards the phase, the two close at a
 	// mean rate that is above the present one.
-	toGo, closing, bend := 1+s.Kr*b.R-s.Y[Phi], s.Rate-s.Kr*b.Omega*b.V, s.Kr*b.Omega*b.Omega*b.R
+	toGo := 1 + s.Kr*b.R - s.Y[Phi]
+	closing := s.Rate - s.Kr*b.Omega*b.V
+	bend := s.Kr * b.Omega * b.Omega * b.R
 	closing = 0.5 * (closing + sqrt(closing*closing+most(2*bend*toGo, 0)))
 	end, beat := s.aim(least(least(s.SystoleEnd, b.End), t+s.Step), toGo, closing)
 	h := end - t
@@ -84,7 +88,8 @@ func (s *Olufsen) step(mem *Memory) {
 	if s.SystoleEnd < never {
 		q[1], q[2] = s.flow(t+0.5*h), s.flow(end)
 	}
-	slow, quick := s.Slow.advance(h), s.Quick.advance(h)
+	slow := s.Slow.advance(h)
+	quick := s.Quick.advance(h)
 	firing, _, _ := s.FiringTap.advance(t, h, &s.Grid, &mem.Lines[0])
 	past, _, _ := s.IntegralTap.advance(t, h, &s.Grid, &mem.Lines[1])
 
@@ -111,7 +116,10 @@ func (s *Olufsen) step(mem *Memory) {
 	if slope, bend := 0.5*(p[2]-p[0]), 2*p[1]-p[0]-p[2]; abs(slope) < bend {
 		s.Peak = most(s.Peak, p[1]+0.5*slope*slope/bend)
 	}
-	s.T, s.Y, s.Q, s.Rate = end, y, q[2], k[3][Phi]
+	s.T = end
+	s.Y = y
+	s.Q = q[2]
+	s.Rate = k[3][Phi]
 
 	b.advance(h)
 	b.turnOver(end, mem)
@@ -128,6 +136,10 @@ func (s *Olufsen) step(mem *Memory) {
 // Eject starts a systole after an interval of rr.
 func (s *Olufsen) Eject(rr float64) {
 	ts := most(0.540-0.126/rr, 0.1)
-	s.PerTs, s.SystoleEnd, s.Step = 1/ts, s.T+ts, ts*s.SystoleShare
-	s.Flow, s.Q, s.Peak = s.HalfVRefPerB*(1+rr)*s.PerTs, 0, 0
+	s.PerTs = 1 / ts
+	s.SystoleEnd = s.T + ts
+	s.Step = ts * s.SystoleShare
+	s.Flow = s.HalfVRefPerB * (1 + rr) * s.PerTs
+	s.Q = 0
+	s.Peak = 0
 }

@@ -65,13 +65,16 @@ func (p *Pulse) advance(h float64, c *Heart, mem *Memory) (vb, r nodes) {
 		a := p.XRate * (0.5 * h)
 		fall := decay(a)
 		x, e := p.X+a, p.E*fall
-		middle, slope = p.D+p.S*x*e, p.S*p.XRate*(1-x)*e
+		middle = p.D + p.S*x*e
+		slope = p.S * p.XRate * (1 - x) * e
 		p.X, p.E = x+a, e*fall
-		p.P, p.Slope = p.D+p.S*p.X*p.E, p.S*p.XRate*(1-p.X)*p.E
+		p.P = p.D + p.S*p.X*p.E
+		p.Slope = p.S * p.XRate * (1 - p.X) * p.E
 	} else {
 		middle = p.P * decay(p.Live*(leaked[1]-leaked[0]))
 		p.P *= decay(p.Live * (leaked[2] - leaked[0]))
-		slope, p.Slope = -middleLeak*middle, -endLeak*p.P
+		slope = -middleLeak * middle
+		p.Slope = -endLeak * p.P
 	}
 	vb[1], vb[2] = c.baroreceptors(middle, slope), c.baroreceptors(p.P, p.Slope)
 	return vb, p.Breath.advance(h)
@@ -81,7 +84,9 @@ func (p *Pulse) advance(h float64, c *Heart, mem *Memory) (vb, r nodes) {
 func (p *Pulse) events(c *Heart, mem *Memory, writes bool) {
 	p.Breath.turnOver(c.T, mem)
 	if p.SystoleEnd <= c.T {
-		p.XRate, p.SystoleEnd, p.Step = 0, never, never
+		p.XRate = 0
+		p.SystoleEnd = never
+		p.Step = never
 		p.Slope = -p.Leak * p.P
 	}
 	if rare(p.Onset <= c.T) {
@@ -94,8 +99,14 @@ func (p *Pulse) events(c *Heart, mem *Memory, writes bool) {
 			c.row(Record{beat[0], p.D + p.S*peak, p.P, c.Firing}, mem)
 			c.Firing = 0
 		}
-		p.Live, p.D, p.S, p.X, p.E = 1, p.P, beat[1], 0, math.E
-		p.XRate, p.SystoleEnd, p.Step = c.XRate, c.T+c.TauSys, c.SystoleStep
+		p.Live = 1
+		p.D = p.P
+		p.S = beat[1]
+		p.X = 0
+		p.E = math.E
+		p.XRate = c.XRate
+		p.SystoleEnd = c.T + c.TauSys
+		p.Step = c.SystoleStep
 		p.Slope = p.S * c.XRate * math.E
 		p.Beats++
 		p.Onset = never

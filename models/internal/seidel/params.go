@@ -25,7 +25,9 @@ type span = thesis.Range
 // Declare binds all but T0 and pf, given the two values in which the models differ.
 func (p *Params) Declare(bind thesis.Bind, tauSys, shape float64) {
 	printed := thesis.Printed
-	gain, lag, decay := span{0, 20}, span{0, 20}, span{0.01, 100}
+	gain := span{0, 20}
+	lag := span{0, 20}
+	decay := span{0.01, 100}
 	level, power := span{0.01, 1000}, span{1, 8}
 
 	bind(&p.P0, printed("p0", "mmHg", 50, span{0, 200}, span{30, 80}, "pressure at which the baroreceptors' output is zero"))

@@ -102,14 +102,16 @@ func (f *fast) settle(ctx context.Context) int {
 	// A few steps past the end do no harm, but none may pass the start of a trace.
 	ahead := max(f.StepsBefore(f.record.run.Duration-f.start), 32)
 	if due := f.record.traceDue(); err == nil && !math.IsInf(due, 1) {
-		if ahead = f.StepsBefore(due - f.start); ahead < 1 {
+		ahead = f.StepsBefore(due - f.start)
+		if ahead < 1 {
 			err = f.trace(ctx)
 		}
 	}
 	if err == nil && !f.over() {
 		return ahead
 	}
-	if f.outcome.Err = err; err == nil {
+	f.outcome.Err = err
+	if err == nil {
 		f.outcome.Output, f.outcome.Err = f.record.finish()
 	}
 	f.Memory.Release()
@@ -127,7 +129,8 @@ func (f *fast) read(ctx context.Context) error {
 	duration := f.record.run.Duration
 	for ; f.rows < f.Rows(); f.rows++ {
 		end, systolic, diastolic, fired := f.Row(f.rows)
-		if end += f.start; end > duration {
+		end += f.start
+		if end > duration {
 			break
 		}
 		if err := f.record.beat(end, systolic, diastolic, fired); err != nil {

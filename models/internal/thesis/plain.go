@@ -129,7 +129,9 @@ func (p *plain) observe() {
 	p.pressure = nodes[delay.Nodes-1].Traced.Pressure
 	for i := 1; i < delay.Nodes-1; i++ {
 		// The vertex of the parabola through three nodes, where it lies among them.
-		before, here, after := nodes[i-1].Traced.Pressure, nodes[i].Traced.Pressure, nodes[i+1].Traced.Pressure
+		before := nodes[i-1].Traced.Pressure
+		here := nodes[i].Traced.Pressure
+		after := nodes[i+1].Traced.Pressure
 		if slope, bend := (after-before)/2, 2*here-before-after; math.Abs(slope) < bend {
 			p.systolic = max(p.systolic, here+slope*slope/(2*bend))
 		}

@@ -43,8 +43,10 @@ func (r *record) beat(t, systolic, diastolic float64, fired bool) error {
 		return r.diverged()
 	}
 	b := &r.out.Beats
-	b.End, b.RR = append(b.End, t), append(b.RR, 1000*(t-r.last))
-	b.Systolic, b.Diastolic = append(b.Systolic, systolic), append(b.Diastolic, diastolic)
+	b.End = append(b.End, t)
+	b.RR = append(b.RR, 1000*(t-r.last))
+	b.Systolic = append(b.Systolic, systolic)
+	b.Diastolic = append(b.Diastolic, diastolic)
 	r.out.Silent = r.out.Silent || !fired && t > r.run.KeepFrom
 	r.last = t
 	return nil

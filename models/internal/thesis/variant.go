@@ -63,7 +63,8 @@ func Locked(name string, multiple float64, paced models.Breathing) Preset {
 // SlowPeaks returns the changes that try sf as derived and, if that lies below
 // the LF band, at the band's highest point. The models pass little that is so slow.
 func SlowPeaks(obs models.Observation, also ...Preset) []Change {
-	changes, floor := []Change{{Set: also}}, hrv.Options{}.WithDefaults().LF.Low
+	changes := []Change{{Set: also}}
+	floor := hrv.Options{}.WithDefaults().LF.Low
 	if sf, _, err := hrv.Peaks(obs.Beats, floor); err == nil && obs.Inputs.SF < floor {
 		const note = "The fit holds sf at the peak of the LF band, which fits better than the highest peak below that band."
 		changes = append(changes, Change{Set: append(slices.Clip(also), Preset{"sf", sf, note})})

@@ -51,8 +51,10 @@ func judge(kept hrv.Series) error {
 	if kept.Len() == 0 {
 		return nil
 	}
-	shortest, longest := floats.Min(kept.RR), floats.Max(kept.RR)
-	lowest, highest := floats.Min(kept.Diastolic), floats.Max(kept.Systolic)
+	shortest := floats.Min(kept.RR)
+	longest := floats.Max(kept.RR)
+	lowest := floats.Min(kept.Diastolic)
+	highest := floats.Max(kept.Systolic)
 	switch {
 	case longest > mostSwing*shortest:
 		return failure(models.Unstable, "the rhythm does not settle: intervals swing between %.0f and %.0f ms", shortest, longest)

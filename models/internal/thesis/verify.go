@@ -26,7 +26,8 @@ func (m *Model) SimulateBatch(ctx context.Context, runs []models.Run) []models.O
 		tasks[i] = task{run, stepsOf(run)}
 		if run.Verify && !run.Search {
 			run.Solver, run.Trace = Fast, 0
-			tasks, verified = append(tasks, task{run, Coarse}), append(verified, i)
+			tasks = append(tasks, task{run, Coarse})
+			verified = append(verified, i)
 		}
 	}
 	outcomes := m.solve(ctx, tasks)
@@ -68,7 +69,8 @@ func disagreement(run models.Run, a, b hrv.Series) error {
 	end := min(a.Len(), b.Len())
 	first := min(end, a.Window(0, run.KeepFrom).Len())
 	options := hrv.Options{Only: []string{hrv.SDNN, hrv.RMSSD, hrv.MeanRR}}
-	ofA, ofB := hrv.Measure(a.Slice(first, end), options), hrv.Measure(b.Slice(first, end), options)
+	ofA := hrv.Measure(a.Slice(first, end), options)
+	ofB := hrv.Measure(b.Slice(first, end), options)
 	for _, name := range options.Only {
 		x, _ := ofA.Get(name)
 		y, _ := ofB.Get(name)

@@ -48,7 +48,8 @@ func Fit(y []float64, predictors ...[]float64) *Model {
 		}
 		floats.Scale(1/length, rest)
 		m.places = append(m.places, len(units))
-		units, columns = append(units, rest), append(columns, append(column, length))
+		units = append(units, rest)
+		columns = append(columns, append(column, length))
 		projections = append(projections, floats.Dot(rest, m.Residuals))
 		floats.AddScaled(m.Residuals, -projections[len(projections)-1], rest)
 	}

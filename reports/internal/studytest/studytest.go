@@ -55,14 +55,17 @@ func Study(subjects int, made ...Model) results.Study {
 }
 
 func addSubject(s *results.Study, i int, first hrv.Measures, made []Model) {
-	subject, group := fmt.Sprintf("s%06d", i), []string{"young", "old"}[i%2]
+	subject := fmt.Sprintf("s%06d", i)
+	group := []string{"young", "old"}[i%2]
 	s.Inputs = append(s.Inputs, results.Input{Subject: subject, Group: group, File: subject + ".txt", Format: "text", Status: results.OK})
 	for split := 1; split <= 2; split++ {
 		level := []float64{1: 1, 2: 1.1}[split]
 		add := func(model string, arm results.Arm, ratio float64) {
 			row := results.Measures{Key: results.Key{Subject: subject, Split: split, Model: model, Arm: arm}, Status: results.OK, Values: scaled(first, ratio)}
 			if math.IsNaN(ratio) {
-				row.Status, row.Reason, row.Values = models.Unstable, "made to fail", hrv.Measures{}
+				row.Status = models.Unstable
+				row.Reason = "made to fail"
+				row.Values = hrv.Measures{}
 			}
 			s.Measures = append(s.Measures, row)
 			if arm == results.Predicted || arm == results.Persistence {

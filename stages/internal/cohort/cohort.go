@@ -48,9 +48,11 @@ func (r Reader) Each(ctx context.Context, entries []data.Entry, use Use) error {
 // Map returns what use makes of each recording, in the cohort's order. An entry
 // that cannot be read, or that use returns an error for, joins the cohort's refused ones.
 func Map[T any](ctx context.Context, r Reader, c data.Cohort, use func(ctx context.Context, i int, recording data.Recording) (T, error)) (made []T, refused []data.Omitted, err error) {
-	all, failures := make([]T, len(c.Entries)), make([]error, len(c.Entries))
+	all := make([]T, len(c.Entries))
+	failures := make([]error, len(c.Entries))
 	if err := r.Each(ctx, c.Entries, func(ctx context.Context, i int, recording data.Recording, refusal error) error {
-		if failures[i] = refusal; refusal == nil {
+		failures[i] = refusal
+		if refusal == nil {
 			all[i], failures[i] = use(ctx, i, recording)
 		}
 		return nil

@@ -93,7 +93,10 @@ func (d Design) checkPrimary() error {
 func (d Design) covariates(entries []data.Entry) (Covariates, error) {
 	all := Covariates{}
 	for i, name := range d.Adjust {
-		inTable := slices.ContainsFunc(entries, func(e data.Entry) bool { _, has := e.Cell(name); return has })
+		inTable := slices.ContainsFunc(entries, func(e data.Entry) bool {
+			_, has := e.Cell(name)
+			return has
+		})
 		switch {
 		case slices.Contains(d.Adjust[:i], name):
 			return nil, fmt.Errorf("--adjust names %s twice", name)
@@ -124,10 +127,12 @@ func (c Covariates) read(column string, entries []data.Entry) error {
 		case errors.Is(err, data.ErrFormula):
 			return fmt.Errorf("subject %s: %w", e.Subject, err)
 		case isNumber:
-			numbers, numbered = append(numbers, contrast.Covariate{Name: column, Number: x}), append(numbered, e)
+			numbers = append(numbers, contrast.Covariate{Name: column, Number: x})
+			numbered = append(numbered, e)
 		case err != nil || strings.EqualFold(cell, "none"): // "None" may well name a treatment
 			level := strings.ToLower(strings.Join(strings.Fields(cell), " "))
-			levels, levelled = append(levels, contrast.Covariate{Name: column, Level: level}), append(levelled, e)
+			levels = append(levels, contrast.Covariate{Name: column, Level: level})
+			levelled = append(levelled, e)
 			if err != nil {
 				firstWord = cmp.Or(firstWord, fmt.Errorf("subject %s has no number (%w)", e.Subject, err))
 			}

@@ -20,8 +20,10 @@ func Input(e data.Entry, recording data.Recording, refusal error) results.Input 
 		in.Status, in.Reason = refused, withoutFolder(withoutFolder(refusal.Error(), e.Edits), e.Path)
 		return in
 	}
-	in.Format, in.SHA256 = string(recording.Format), recording.SHA256
-	in.Detection, in.Pulse = recording.Detection, recording.Pulse
+	in.Format = string(recording.Format)
+	in.SHA256 = recording.SHA256
+	in.Detection = recording.Detection
+	in.Pulse = recording.Pulse
 	if edits := recording.Edits; edits.Path != "" {
 		in.Edits = results.Edits{File: filepath.Base(edits.Path), SHA256: edits.SHA256, Counts: edits.Counts()}
 	}
@@ -62,7 +64,8 @@ func Ordered(c data.Cohort) data.Cohort {
 	named := map[string]bool{}
 	c.Conditions = slices.Clone(c.Conditions)
 	for _, e := range c.Entries {
-		if named[e.Condition] = true; e.Condition != "" && !slices.Contains(c.Conditions, e.Condition) {
+		named[e.Condition] = true
+		if e.Condition != "" && !slices.Contains(c.Conditions, e.Condition) {
 			c.Conditions = append(c.Conditions, e.Condition)
 		}
 	}

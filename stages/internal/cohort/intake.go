@@ -102,7 +102,8 @@ func (in Intake) commonInferences() []string {
 	times := map[string]int{}
 	var firsts []inference
 	for _, i := range in.inferences {
-		if times[i.note]++; times[i.note] == 1 {
+		times[i.note]++
+		if times[i.note] == 1 {
 			firsts = append(firsts, i)
 		}
 	}

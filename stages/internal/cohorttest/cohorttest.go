@@ -34,7 +34,9 @@ func (p Person) Write(tb testing.TB, path string, stream *rng.Stream, seconds, l
 	var text strings.Builder
 	text.WriteString("t_s,rr_ms\n")
 	var mayer, earlier float64
-	phase, drift, lastLost := stream.Float64(), stream.Normal(), false
+	phase := stream.Float64()
+	drift := stream.Normal()
+	lastLost := false
 	for t := -60.0; t < seconds; { // the first minute lets the Mayer wave grow
 		step := p.MeanRR / 1000
 		phase += p.BreathHz * step * (1 + 0.15*stream.Normal())

@@ -56,7 +56,9 @@ func (e Source) Pick(ctx context.Context, rows []results.Measures) ([]results.Ex
 
 // draw fills in an example's beats, and repeats its runs for their signals, which no unit keeps.
 func (e Source) draw(ctx context.Context, example *results.Example) error {
-	at := slices.IndexFunc(e.Index.Subjects, func(ref store.Ref) bool { return ref.Subject == example.Subject && ref.Condition == example.Condition })
+	at := slices.IndexFunc(e.Index.Subjects, func(ref store.Ref) bool {
+		return ref.Subject == example.Subject && ref.Condition == example.Condition
+	})
 	s, err := store.Load(e.Folder, e.Index.Subjects[at])
 	if err != nil {
 		return err

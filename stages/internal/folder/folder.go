@@ -36,7 +36,9 @@ func NewStamp() Stamp { return Stamp{product, FormatVersion} }
 type Folder string
 
 // Path returns the path of a file given by its slash-separated name in the folder.
-func (f Folder) Path(name string) string { return filepath.Join(string(f), filepath.FromSlash(name)) }
+func (f Folder) Path(name string) string {
+	return filepath.Join(string(f), filepath.FromSlash(name))
+}
 
 // CheckReadable reports whether f is a run folder that this build can open.
 func (f Folder) CheckReadable() error {

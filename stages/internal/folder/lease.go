@@ -28,7 +28,9 @@ type lease struct {
 	Renewals     int
 }
 
-func (l lease) excludes(other lease) bool { return l.Count != other.Count || l.Index == other.Index }
+func (l lease) excludes(other lease) bool {
+	return l.Count != other.Count || l.Index == other.Index
+}
 
 // orphan reports whether the holder is a process of this machine that has ended.
 func (l lease) orphan(host string) bool {
@@ -43,7 +45,8 @@ func (l lease) orphan(host string) bool {
 // least one sees the other.
 func (f Folder) lease(ctx context.Context, index, count int) (end func(), err error) {
 	host, _ := os.Hostname()
-	mine, name := lease{Index: index, Count: count, Host: host, PID: os.Getpid()}, lockDir+"/"+leasePrefix+rand.Text()
+	mine := lease{Index: index, Count: count, Host: host, PID: os.Getpid()}
+	name := lockDir + "/" + leasePrefix + rand.Text()
 	if err := f.WriteJSON(name, mine); err != nil {
 		return nil, err
 	}

@@ -55,7 +55,8 @@ func (f Folder) pack(name Key) (*Pack, error) {
 	}
 	for p.size = len(rest); len(rest) > 0; {
 		if key, payload, ok := firstRecord(rest); ok {
-			p.units[key], rest = payload, rest[payloadAt+len(payload):]
+			p.units[key] = payload
+			rest = rest[payloadAt+len(payload):]
 			continue
 		}
 		p.damaged = true
@@ -76,7 +77,8 @@ func firstRecord(b []byte) (key Key, payload []byte, ok bool) {
 	if uint64(length) > uint64(len(b)-payloadAt) {
 		return "", nil, false
 	}
-	key, payload = Key(b[keyAt:lengthAt]), b[payloadAt:][:length]
+	key = Key(b[keyAt:lengthAt])
+	payload = b[payloadAt:][:length]
 	return key, payload, bytes.Equal(b[sumAt:payloadAt], checksum(key, payload))
 }
 
@@ -100,7 +102,9 @@ func (p *Pack) read(key Key) ([]byte, error) {
 	return nil, fmt.Errorf("a unit of %s %w", p.path(key), ErrAbsent)
 }
 
-func (p *Pack) write(key Key, payload []byte) error { return p.add(appendRecord(nil, key, payload)) }
+func (p *Pack) write(key Key, payload []byte) error {
+	return p.add(appendRecord(nil, key, payload))
+}
 
 func (p *Pack) add(records []byte) error {
 	if len(records) == 0 {
@@ -159,7 +163,8 @@ func (p *Pack) Keep(wanted func(Key) bool) (Removed, error) {
 			removed.Units++
 		}
 	}
-	switch removed.Bytes = int64(now.size - len(records)); {
+	removed.Bytes = int64(now.size - len(records))
+	switch {
 	case records == nil:
 		return removed, p.folder.Remove(packFile(p.name))
 	case removed.Bytes > 0:

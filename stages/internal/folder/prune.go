@@ -15,13 +15,17 @@ type Removed struct {
 }
 
 // Add joins other's counts to r's.
-func (r *Removed) Add(other Removed) { r.Units, r.Bytes = r.Units+other.Units, r.Bytes+other.Bytes }
+func (r *Removed) Add(other Removed) {
+	r.Units += other.Units
+	r.Bytes += other.Bytes
+}
 
 // RemoveOthers deletes all packs but the subjects', and all single units but the keys'. The
 // subjects' units, given with them, and the keys' must be where this format keeps them.
 // Their copies in the places of format 1 are deleted too, but have only moved, and do not count.
 func (f Folder) RemoveOthers(subjects map[string][]Key, keys []Key) (removed Removed, err error) {
-	kept, moved := map[string]bool{}, map[Key]bool{}
+	kept := map[string]bool{}
+	moved := map[Key]bool{}
 	for subject, units := range subjects {
 		kept[packFile(KeyOf(subject))] = true
 		for _, key := range units {
@@ -65,7 +69,8 @@ func (f Folder) eachFile(do func(name string, key Key) error) error {
 		}
 		for _, e := range entries {
 			stem, _, _ := strings.Cut(e.Name(), ".")
-			name, key := path.Join(unitDir, dir.Name(), e.Name()), Key(stem)
+			name := path.Join(unitDir, dir.Name(), e.Name())
+			key := Key(stem)
 			if key.valid() && (name == key.file() || name == key.format1File() || name == packFile(key)) {
 				if err := do(name, key); err != nil {
 					return err

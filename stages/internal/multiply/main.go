@@ -41,7 +41,8 @@ func multiply(from, to folder.Folder, n int) error {
 	if err != nil {
 		return err
 	}
-	originals, index := head.Index.Subjects, head.Index
+	originals := head.Index.Subjects
+	index := head.Index
 	index.Subjects = make([]store.Ref, n)
 	for k, original := range originals {
 		p, err := store.Load(from, original)

@@ -37,7 +37,8 @@ func (d DrivenScorer) Score(ctx context.Context, subjects []store.Ref, rows []re
 	subjects = slices.DeleteFunc(slices.Clone(subjects), func(ref store.Ref) bool { return !measured[[2]string{ref.Subject, ref.Condition}] })
 
 	// The first pass keeps only the fitted values, so that a cohort's beats are never all in memory.
-	fits, byName := map[peers][]models.Values{}, map[string]models.Resting{}
+	fits := map[peers][]models.Values{}
+	byName := map[string]models.Resting{}
 	err := store.Each(ctx, d.Folder, d.Workers, subjects, func(p store.Person) error {
 		for _, t := range p.Driven() {
 			group := peers{p.Input.Condition, t.Fit.Model}

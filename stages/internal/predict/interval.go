@@ -46,7 +46,8 @@ func (f *Forecast) around(m int, width float64) {
 			f.Low = max(f.Low, 0)
 		}
 	case f.Value > 0 && numeric.Finite(f.Value*math.Exp(width)):
-		f.Low, f.High = f.Value*math.Exp(-width), f.Value*math.Exp(width)
+		f.Low = f.Value * math.Exp(-width)
+		f.High = f.Value * math.Exp(width)
 	default:
 		f.Reason = "no interval: errors are ratios, and this measure is zero here or for too many other subjects"
 	}

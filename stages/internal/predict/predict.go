@@ -159,7 +159,8 @@ func examplesOf(subjects []Subject, others []int, m int) []example {
 // Forecast returns one forecast for each of Names. subject indexes the slice that
 // Learn was given, and model indexes Subject.Fitted or is Persistence.
 func (f *Forecaster) Forecast(subject, model int) [len(Names)]Forecast {
-	s, learnt := &f.subjects[subject], &f.folds[f.foldOf[subject]]
+	s := &f.subjects[subject]
+	learnt := &f.folds[f.foldOf[subject]]
 	var forecasts [count]Forecast
 	for m, plain := range s.plain(model) {
 		forecast := &forecasts[m]

@@ -139,7 +139,8 @@ func forecastBreath(row *results.Measures, first, second hrv.Breath) {
 			values[c.Name] = x
 		}
 	}
-	row.Breath, row.Values = first.Aligned(second), hrv.Measures{Values: values, Reasons: row.Values.Reasons}
+	row.Breath = first.Aligned(second)
+	row.Values = hrv.Measures{Values: values, Reasons: row.Values.Reasons}
 }
 
 func (f arms) fail(subject, model, status, reason string) {

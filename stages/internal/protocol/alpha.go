@@ -32,7 +32,8 @@ func AlphaIndex(beats hrv.Series, o hrv.Options) *fitted.Measured {
 			withPressure = append(withPressure, i)
 		}
 	}
-	logs, n := make([]float64, alphaBlocks), len(withPressure)
+	logs := make([]float64, alphaBlocks)
+	n := len(withPressure)
 	for k := range logs {
 		rest := beats
 		rest.Systolic = slices.Clone(beats.Systolic)

@@ -131,7 +131,8 @@ func (s Simulation) arm(e *ensemble) fitted.Arm {
 func failed(err error, count, of int) fitted.Arm {
 	arm := fitted.Arm{Status: OutOfBounds, Reason: err.Error()}
 	if failure, ok := errors.AsType[*models.Failure](err); ok {
-		arm.Status, arm.Reason = failure.Status, failure.Reason
+		arm.Status = failure.Status
+		arm.Reason = failure.Reason
 	}
 	if of > 1 {
 		arm.FailedReplicates = count

@@ -52,7 +52,8 @@ func (e *ensemble) add(run models.Run, outcome models.Outcome) {
 
 	beats := outcome.Output.Beats.Window(run.KeepFrom, run.Duration).OnClock(e.tick)
 	beats = blank(beats, e.gaps, rng.New(^run.Seed))
-	full, options := e.succeeded <= fullReplicates, e.options
+	full := e.succeeded <= fullReplicates
+	options := e.options
 	if !full {
 		options.Only = thesisNames
 	}

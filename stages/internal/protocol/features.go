@@ -61,7 +61,8 @@ func uncovered(recording hrv.Series, recorded hrv.Measures, runs []hrv.Series, m
 		for i, beats := range runs {
 			values = append(values, f.of(beats, measures[i]))
 		}
-		x, sorted := f.of(recording, recorded), stats.Sorted(values)
+		x := f.of(recording, recorded)
+		sorted := stats.Sorted(values)
 		switch n := len(sorted); {
 		case n == 1 && math.Abs(x-sorted[0]) > f.slack:
 			sentences = append(sentences, fmt.Sprintf("%s: %.2f in the recording, %.2f in the model.", f.label, x, sorted[0]))

@@ -60,7 +60,8 @@ func (c Cut) SplitsOf(entry data.Entry, read data.Recording) ([]Split, error) {
 		return nil, err
 	}
 	if c.Length == 0 {
-		c.Length, c.Count = max(recording.End-recording.Start, 0), 1
+		c.Length = max(recording.End-recording.Start, 0)
+		c.Count = 1
 	}
 	var splits []Split
 	for k := 0; c.Count == 0 || k < c.Count; k++ {
@@ -105,8 +106,11 @@ func (c Cut) split(cleaned stretch.Cleaned, held float64) Split {
 
 // excluded leaves the split out. Of its warnings only those stay that could mend that.
 func (s Split) excluded(status, format string, args ...any) Split {
-	s.Status, s.Reason = status, fmt.Sprintf(format, args...)
-	s.Breath, s.Breathes, s.SlowHz = hrv.Breath{}, false, 0
+	s.Status = status
+	s.Reason = fmt.Sprintf(format, args...)
+	s.Breath = hrv.Breath{}
+	s.Breathes = false
+	s.SlowHz = 0
 	s.Warnings = slices.DeleteFunc(s.Warnings, func(w hrv.Warning) bool { return w.Topic != hrv.LimitWarning })
 	return s
 }

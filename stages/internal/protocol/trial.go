@@ -46,7 +46,8 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			p.Derived, err = fitted.Arm{Status: Crashed, Reason: CrashReason(cause)}, nil
+			p.Derived = fitted.Arm{Status: Crashed, Reason: CrashReason(cause)}
+			err = nil
 			failFit(Crashed, p.Derived.Reason)
 		}
 		if fit != nil {
@@ -66,7 +67,8 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 		if t.Measure.DetrendLambda > 0 {
 			p.Fit.Notes = append(p.Fit.Notes, "The fit aims at the beats without detrending, and is judged adequate on those; the measures shown are detrended.")
 		}
-		if p.Fitted = (fitted.Arm{Status: p.Fit.Status, Reason: p.Fit.Reason}); p.Fit.Status == OK {
+		p.Fitted = (fitted.Arm{Status: p.Fit.Status, Reason: p.Fit.Reason})
+		if p.Fit.Status == OK {
 			// A fit to measures ends only at values whose full run it has verified.
 			_, ownCost := t.Model.(models.Fittable)
 			requests = append(requests, Request{Values: p.Fit.Values, Driven: p.Fit.Driven, Verified: !ownCost})
@@ -76,8 +78,10 @@ func (t Trial) Run(ctx context.Context, fit Fitter) (p fitted.Patient, err error
 	if err != nil {
 		return p, err
 	}
-	if p.Derived = arms[0]; len(arms) > 1 {
-		if p.Fitted = arms[1]; p.Fitted.Status != OK {
+	p.Derived = arms[0]
+	if len(arms) > 1 {
+		p.Fitted = arms[1]
+		if p.Fitted.Status != OK {
 			// Values that give no usable run are not an estimate of anything.
 			p.Fit.Status, p.Fit.Reason, p.Fit.Values, p.Fit.Parameters, p.Fit.Combinations = p.Fitted.Status, p.Fitted.Reason, nil, nil, nil
 			p.Fit.Held, p.Fit.Driven = nil, false

@@ -13,7 +13,8 @@ import (
 func Input(o *data.Options) setting.List {
 	list := setting.Grouped(setting.Input,
 		setting.New("input-format", "read recordings as `F`: text, xlsx, parquet, mat, wfdb, polar-hrm, empatica, fit, edf, bids, opensignals, samples or wfdb-signal", setting.IsText, func(text string) error {
-			if o.Format = data.Format(strings.ToLower(text)); o.Format == "csv" || o.Format == "tsv" {
+			o.Format = data.Format(strings.ToLower(text))
+			if o.Format == "csv" || o.Format == "tsv" {
 				o.Format = data.Text
 			}
 			return nil
@@ -31,7 +32,10 @@ func Input(o *data.Options) setting.List {
 		setting.Keyword("decimal", &o.Decimal, "the decimal `mark` is point or comma"),
 		setting.Text("encoding", &o.Encoding, "text with no byte-order mark is in this code `page`, such as windows-1251"),
 		setting.New("annotator", "read a WFDB record's annotations with this `extension`", setting.IsText,
-			func(text string) error { o.Annotator = strings.TrimPrefix(text, "."); return nil }, func() string { return o.Annotator }),
+			func(text string) error {
+				o.Annotator = strings.TrimPrefix(text, ".")
+				return nil
+			}, func() string { return o.Annotator }),
 		setting.Number("rate", &o.RateHz, "sample numbers count at `HZ`").Or("the record's"),
 		setting.Repeated("channel", &o.Channel, "use the signal with this `label` or number, also as ecg=, pressure=, pulse= or breath=; may be repeated"),
 		setting.Text("edits", &o.Edits, "correct the beats of one recording by the edits in `FILE`, as the page of pipeline beats saves them"),

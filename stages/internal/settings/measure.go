@@ -44,7 +44,8 @@ func preset(o *hrv.Options) setting.Setting {
 func band(name string, b *hrv.Band) setting.Setting {
 	return setting.New(name, "the "+strings.ToUpper(name)+" band, `LOW-HIGH` in Hz", setting.IsText, func(text string) error {
 		var ok bool
-		if b.Low, b.High, ok = risingPair(text); !ok {
+		b.Low, b.High, ok = risingPair(text)
+		if !ok {
 			return errors.New("is not a band; write its edges in Hz, the lower first, like 0.04-0.15")
 		}
 		return nil
@@ -54,7 +55,8 @@ func band(name string, b *hrv.Band) setting.Setting {
 func scales(name string, s *hrv.Scales, of string) setting.Setting {
 	return setting.New(name, "the box sizes of DFA "+of+", `LEAST-MOST` in beats", setting.IsText, func(text string) error {
 		low, high, ok := risingPair(text)
-		if *s = (hrv.Scales{Least: int(low), Most: int(high)}); !ok || float64(s.Least) != low || float64(s.Most) != high {
+		*s = (hrv.Scales{Least: int(low), Most: int(high)})
+		if !ok || float64(s.Least) != low || float64(s.Most) != high {
 			return errors.New("is not a range of box sizes; write whole numbers of beats, the lesser first, like 4-16")
 		}
 		return nil

@@ -38,8 +38,10 @@ type Source struct {
 // Survey returns what stands for the entries, each with its source, and for the inputs that gave none.
 func Survey(entries []data.Entry, sources []Source, omitted []results.Input) (Cohort, Contents) {
 	samples, sampled := sampleFiles(sources, surveyBytes)
-	rows, paths := make([]string, len(entries)), make([]string, len(entries))
-	c, contents := Cohort{Subjects: len(entries), Sampled: sampled, Omitted: omitted}, Contents{}
+	rows := make([]string, len(entries))
+	paths := make([]string, len(entries))
+	c := Cohort{Subjects: len(entries), Sampled: sampled, Omitted: omitted}
+	contents := Contents{}
 	for i, e := range entries {
 		rows[i] = fmt.Sprintf("%q %q %v %v %v %q %v %q", e.Subject, e.Group, e.Breathing, e.HasStart, e.StartS, e.Condition, e.EndS, filepath.Base(e.Path))
 		sum := sha256.New()

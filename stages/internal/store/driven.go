@@ -28,7 +28,8 @@ func (s Person) drivenBeats(split Split) (series []results.Beats) {
 	}
 	for _, t := range s.Driven() {
 		key := recordedKey(s.Input, split)
-		key.Model, key.Arm = t.Fit.Model, results.Driven
+		key.Model = t.Fit.Model
+		key.Arm = results.Driven
 		series = append(series, results.Beats{Key: key, Series: t.Next.Beats})
 	}
 	return series

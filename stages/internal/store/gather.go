@@ -34,7 +34,8 @@ func (p Person) size() Size {
 		if t.Fit.Model == "" {
 			continue
 		}
-		if size.Fits++; t.Fit.Split == 2 {
+		size.Fits++
+		if t.Fit.Split == 2 {
 			size.Measures++ // the forecast
 		}
 	}
@@ -80,7 +81,8 @@ func (g *gatherer) share(v reflect.Value) {
 func (g *gatherer) measures(list []results.Measures, rows ...results.Measures) []results.Measures {
 	for i := 0; g.pack && i < len(rows); i++ {
 		m := &rows[i].Values
-		if *m = m.Pack(); len(m.Reasons) > 0 {
+		*m = m.Pack()
+		if len(m.Reasons) > 0 {
 			key := folder.KeyOf(m.Reasons)
 			if g.reasons[key] == nil {
 				g.reasons[key] = m.Reasons

@@ -31,7 +31,9 @@ func (head *Head) shelve(f folder.Folder) error {
 		head.Forecasts[i].Values = head.Forecasts[i].Values.Unpack()
 	}
 	key, err := saveNew(f, headPart{head.Forecasts, head.Predictions})
-	head.Parts, head.Forecasts, head.Predictions = append(head.Parts, key), nil, nil
+	head.Parts = append(head.Parts, key)
+	head.Forecasts = nil
+	head.Predictions = nil
 	return err
 }
 

@@ -35,7 +35,9 @@ func (shards Shards) Record() (Record, error) {
 	var settings struct{ Seed uint64 }
 	err := json.Unmarshal(first.Settings, &settings)
 	r := NewRecord(first.Method, settings.Seed, first.Synthetic)
-	r.Build, r.Cohort, r.Shards = first.Build, first.Cohort, first.Shard.Count
+	r.Build = first.Build
+	r.Cohort = first.Cohort
+	r.Shards = first.Shard.Count
 	r.Cohort.Content = 0
 	for _, s := range shards {
 		r.Cohort.Content += s.Own
@@ -117,7 +119,8 @@ func (shards Shards) provenance(out folder.Folder, indices []Index) (*provenance
 		if index.Provenance == nil {
 			return nil, nil
 		}
-		records, dirs = append(records, *index.Provenance), append(dirs, string(shards[i].folder))
+		records = append(records, *index.Provenance)
+		dirs = append(dirs, string(shards[i].folder))
 	}
 	merged, err := provenance.Merge(string(out), records, dirs)
 	// submit brings the cohort in a shard's record up to date without running the shard, but not its index.

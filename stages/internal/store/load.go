@@ -24,7 +24,8 @@ type RowOptions struct {
 
 // Open reads the head of a finished study, and the rows of its subjects.
 func (r Record) Open(ctx context.Context, f folder.Folder, o RowOptions) (head Head, study results.Study, err error) {
-	if head, err = folder.Load[Head](f, r.Head); err == nil {
+	head, err = folder.Load[Head](f, r.Head)
+	if err == nil {
 		study, err = Rows(ctx, f, o, head.Index.Subjects, func(Subject) {})
 	}
 	if err == nil {
@@ -86,7 +87,8 @@ func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func
 
 // Rows returns the rows that each subject gives alone, and shows each to see.
 func Rows(ctx context.Context, f folder.Folder, o RowOptions, refs []Ref, see func(Subject)) (study results.Study, err error) {
-	g, study := newGatherer(o.Packed), roomFor(refs)
+	g := newGatherer(o.Packed)
+	study = roomFor(refs)
 	err = Each(ctx, f, o.Workers, refs, func(p Person) error {
 		see(p.Subject)
 		g.add(&study, p)
@@ -97,18 +99,23 @@ func Rows(ctx context.Context, f folder.Folder, o RowOptions, refs []Ref, see fu
 
 // Complete adds the cohort-wide results to the subjects' own rows.
 func (head Head) Complete(study results.Study) results.Study {
-	study.Models, study.Notes, study.Cautions = head.Index.Specs, head.Notes, head.Cautions
+	study.Models = head.Index.Specs
+	study.Notes = head.Notes
+	study.Cautions = head.Cautions
 	study.Conditions = head.Index.Conditions
 	if warning := head.Index.RepeatWarning(); warning != "" {
 		study.Cautions = append([]string{warning}, study.Cautions...)
 	}
-	study.Sensitivity, study.Examples, study.Driven = head.Index.Sensitivity, head.Examples, head.Driven
+	study.Sensitivity = head.Index.Sensitivity
+	study.Examples = head.Examples
+	study.Driven = head.Driven
 	study.Inputs = append(study.Inputs, head.Omitted...)
 	slices.SortStableFunc(study.Inputs, func(a, b results.Input) int {
 		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(study.Conditions, a.Condition)-slices.Index(study.Conditions, b.Condition), cmp.Compare(a.File, b.File))
 	})
 	// Format 1 kept these in the head itself.
-	study.Measures, study.Predictions = append(study.Measures, head.Forecasts...), append(study.Predictions, head.Predictions...)
+	study.Measures = append(study.Measures, head.Forecasts...)
+	study.Predictions = append(study.Predictions, head.Predictions...)
 	order := keyOrder(head.Index.Specs, head.Index.Conditions)
 	slices.SortFunc(study.Measures, func(a, b results.Measures) int { return order(a.Key, b.Key) })
 	return study

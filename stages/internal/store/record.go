@@ -103,7 +103,10 @@ func (r Record) Begin(f folder.Folder) error {
 			return err
 		}
 	}
-	r.Status, r.Head, r.Inputs, r.Outputs = unfinished, "", nil, outputs.Files
+	r.Status = unfinished
+	r.Head = ""
+	r.Inputs = nil
+	r.Outputs = outputs.Files
 	return r.save(f)
 }
 

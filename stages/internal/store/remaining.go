@@ -39,7 +39,8 @@ func (w Wanted) Remaining(ctx context.Context, f folder.Folder, shards, workers 
 		i := ShardOf(e.Subject, shards) - 1
 		members[i] = append(members[i], e)
 	}
-	records, current := make([]shardRecord, shards), make([]bool, shards)
+	records := make([]shardRecord, shards)
+	current := make([]bool, shards)
 	method := w.Record.flatten()
 	if err := parallel.Each(ctx, workers, shards, func(ctx context.Context, i int) error {
 		r := &records[i]

@@ -74,7 +74,9 @@ func (p *Person) exclude(repeats []Repeat) {
 	for _, repeat := range repeats {
 		unit := &p.Splits[repeat.Split-1]
 		s := &unit.Split
-		s.Status, s.Reason, s.Breath = results.Duplicate, repeat.Reason, hrv.Breath{}
+		s.Status = results.Duplicate
+		s.Reason = repeat.Reason
+		s.Breath = hrv.Breath{}
 		s.Inputs.T0, s.Inputs.SF, s.Inputs.PF = math.NaN(), math.NaN(), math.NaN()
 		unit.Measures = s.Measure(hrv.Options{})
 		p.Trials = slices.DeleteFunc(p.Trials, func(t Trial) bool { return t.Arms[0].Key.Split == repeat.Split })
@@ -85,7 +87,8 @@ func (p *Person) exclude(repeats []Repeat) {
 func (index Index) RepeatWarning() string {
 	n, first := 0, ""
 	for _, ref := range index.Subjects {
-		if n += len(ref.Repeats); first == "" && n > 0 {
+		n += len(ref.Repeats)
+		if first == "" && n > 0 {
 			first = fmt.Sprintf("In %s, %s", splitName(ref.Subject, ref.Condition, ref.Repeats[0].Split), ref.Repeats[0].Reason)
 		}
 	}

@@ -24,8 +24,10 @@ func recordedRow(input results.Input, unit Split) results.Measures {
 
 func armRow(unit Arm) results.Measures {
 	row := MeasuresRow(unit.Key, unit.Arm.Status, unit.Arm.Reason, unit.Arm.Measures, unit.Arm.Beats)
-	row.Silent, row.FailedReplicates = unit.Arm.Silent, unit.Arm.FailedReplicates
-	row.Breath, row.WrongRhythmHz = unit.Arm.Breath, unit.Arm.WrongRhythmHz
+	row.Silent = unit.Arm.Silent
+	row.FailedReplicates = unit.Arm.FailedReplicates
+	row.Breath = unit.Arm.Breath
+	row.WrongRhythmHz = unit.Arm.WrongRhythmHz
 	return row
 }
 
@@ -38,10 +40,14 @@ func MeasuresRow(key results.Key, status, reason string, values hrv.Measures, be
 }
 
 func rangeOf(beats hrv.Series, pressure []float64) results.Range {
-	r, n := results.Range{Min: math.Inf(1), Max: math.Inf(-1)}, 0.0
+	r := results.Range{Min: math.Inf(1), Max: math.Inf(-1)}
+	n := 0.0
 	for i, p := range pressure {
 		if beats.IsValid(i) && !math.IsNaN(p) {
-			r.Mean, r.Min, r.Max, n = r.Mean+p, min(r.Min, p), max(r.Max, p), n+1
+			r.Mean += p
+			r.Min = min(r.Min, p)
+			r.Max = max(r.Max, p)
+			n++
 		}
 	}
 	if n == 0 {

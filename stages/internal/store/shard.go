@@ -71,7 +71,9 @@ const (
 	shardPattern = "%d-of-%d.json"
 )
 
-func (s Shard) fileName() string { return shardDir + "/" + fmt.Sprintf(shardPattern, s.Index, s.Count) }
+func (s Shard) fileName() string {
+	return shardDir + "/" + fmt.Sprintf(shardPattern, s.Index, s.Count)
+}
 
 // shardRecord is the file that a shard writes last, to say that it is finished.
 type shardRecord struct {

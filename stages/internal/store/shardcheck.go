@@ -101,7 +101,8 @@ func commonest(shards []foundShard) foundShard {
 	best, most := shards[0], 0
 	for _, s := range shards {
 		key := folder.KeyOf(s.identity()) + folder.Key(s.Build.ID)
-		if votes[key]++; votes[key] > most {
+		votes[key]++
+		if votes[key] > most {
 			best, most = s, votes[key]
 		}
 	}
@@ -144,7 +145,8 @@ func (s foundShard) differences(other foundShard) []string {
 	if !s.Build.Same(other.Build) {
 		return []string{fmt.Sprintf("the build (%s against %s)", s.Build, other.Build)}
 	}
-	mine, theirs := s.identity(), other.identity()
+	mine := s.identity()
+	theirs := other.identity()
 	if s.Build.Platform != other.Build.Platform { // whose models differ in their digits
 		for name := range s.Behaviour {
 			theirs["model_fingerprints."+name] = mine["model_fingerprints."+name]

@@ -91,7 +91,8 @@ func (s *Stretch) keepsPace() bool {
 	const remedy = "check the pattern and whether the pace was kept, or give --breathing auto"
 	// In a stretch of a few breaths the peak is too broad to stand out, but a regular wave this near to the pace is that peak.
 	const samePace = 0.05
-	declared, slow := s.Inputs.Breathing.Hz(), slowPace(s.Beats)
+	declared := s.Inputs.Breathing.Hz()
+	slow := slowPace(s.Beats)
 	hasPeak := math.Abs(slow-declared) <= samePace*declared || hrv.HasPeakAt(s.Beats, declared)
 	switch {
 	case !hasPeak && slow > 0:

@@ -84,7 +84,8 @@ func (r *Recording) chooseWindow(entry data.Entry, first float64) {
 	if n := r.Series.Len(); n > 0 {
 		last = r.Series.End[n-1]
 	}
-	start, end := cmp.Or(r.options.Start, first), cmp.Or(r.options.End, last)
+	start := cmp.Or(r.options.Start, first)
+	end := cmp.Or(r.options.End, last)
 	if entry.HasStart {
 		start = entry.StartS
 	}

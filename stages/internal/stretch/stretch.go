@@ -76,8 +76,11 @@ func (c Cleaned) Part(start, length float64) Cleaned {
 
 func (c *Cleaned) place(start, length float64) {
 	none := math.NaN()
-	c.Number, c.Start, c.Length = 1, start, length
-	c.Status, c.HF = results.OK, c.options.Measure.HF
+	c.Number = 1
+	c.Start = start
+	c.Length = length
+	c.Status = results.OK
+	c.HF = c.options.Measure.HF
 	c.Inputs = models.Inputs{T0: none, SF: none, PF: none, Breathing: c.pace.For(c.Beats)}
 	c.PaceFound = c.pace.Auto && c.Inputs.Breathing.Hz() > 0
 }
@@ -112,7 +115,9 @@ func (s Stretch) Coverage() float64 {
 
 // BreathHz is the rate of breathing: measured, declared, or that of a slow regular
 // wave in the beats. It is zero if none is known.
-func (s Stretch) BreathHz() float64 { return cmp.Or(s.Breath.Hz, s.Inputs.Breathing.Hz(), s.SlowHz) }
+func (s Stretch) BreathHz() float64 {
+	return cmp.Or(s.Breath.Hz, s.Inputs.Breathing.Hz(), s.SlowHz)
+}
 
 // Row describes the stretch of an input, for the tables, the contrasts and the methods.
 func (s Stretch) Row(input results.Input) results.Split {

@@ -76,7 +76,11 @@ func (w Writer) Rows(ctx context.Context, f folder.Folder, head store.Head, s re
 		streamFrom(ctx, w, predictions, func(rows []results.Prediction) table.Table {
 			return named("predictions", results.Study{Predictions: rows})
 		}))
-	s.Measures, s.Fits, s.Parameters, s.Predictions, v.People = nil, nil, nil, nil, nil
+	s.Measures = nil
+	s.Fits = nil
+	s.Parameters = nil
+	s.Predictions = nil
+	v.People = nil
 	for _, t := range slices.Concat(s.Tables(), v.Tables()) {
 		if err == nil && !slices.Contains([]string{"measures", "people", "fits", "parameters", "sampling", "predictions"}, t.Name) {
 			err = cmp.Or(ctx.Err(), tablefile.Write(w.Dir, t, w.Formats, w.Meta))
@@ -111,7 +115,10 @@ func streamFrom[R any](ctx context.Context, w Writer, each func(do func([]R) err
 // widest returns, for each measure, the first row that has it.
 func widest(rows []results.Measures) (found []results.Measures) {
 	for _, c := range hrv.Columns() {
-		if i := slices.IndexFunc(rows, func(r results.Measures) bool { _, ok := r.Values.Get(c.Name); return ok }); i >= 0 {
+		if i := slices.IndexFunc(rows, func(r results.Measures) bool {
+			_, ok := r.Values.Get(c.Name)
+			return ok
+		}); i >= 0 {
 			found = append(found, rows[i])
 		}
 	}

@@ -31,7 +31,9 @@ type breathing struct {
 }
 
 func findBreaths(s models.Signals) (breathing, error) {
-	p, h, volume := s.Column(cr.Pressure), s.Column(cr.HeartRate), s.Column(cr.LungVolume)
+	p := s.Column(cr.Pressure)
+	h := s.Column(cr.HeartRate)
+	volume := s.Column(cr.LungVolume)
 	b := breathing{t: s.T}
 	low := -exhaled * stat.StdDev(volume, nil)
 	var run [][]int // its last breath is unfinished
@@ -41,7 +43,8 @@ func findBreaths(s models.Signals) (breathing, error) {
 		}
 		run = nil
 	}
-	armed, last := math.Abs(volume[0]) < rounding, s.T[0]
+	armed := math.Abs(volume[0]) < rounding
+	last := s.T[0]
 	for i, t := range s.T {
 		if math.IsNaN(p[i] + h[i]) {
 			continue
@@ -71,7 +74,8 @@ func findBreaths(s models.Signals) (breathing, error) {
 func (b breathing) amplitude(signal []float64) []float64 {
 	var amplitudes []float64
 	for _, run := range b.runs {
-		upper, lower := b.envelope(run, signal, 1), b.envelope(run, signal, -1)
+		upper := b.envelope(run, signal, 1)
+		lower := b.envelope(run, signal, -1)
 		for i := 1; i < len(run); i++ {
 			rows := run[i]
 			if i == len(run)-1 {
@@ -87,7 +91,8 @@ func (b breathing) amplitude(signal []float64) []float64 {
 
 // envelope passes through the first sample of each breath at which sign*signal is greatest.
 func (b breathing) envelope(run [][]int, signal []float64, sign float64) *interp.NaturalCubic {
-	t, y := make([]float64, len(run)), make([]float64, len(run))
+	t := make([]float64, len(run))
+	y := make([]float64, len(run))
 	for i, rows := range run {
 		best := rows[0]
 		for _, row := range rows {

@@ -42,7 +42,8 @@ func NewCosts(r *cr.Recording) (*Costs, error) {
 	c := &Costs{recording: r, breaths: breaths}
 	for i, name := range compared {
 		c.amplitudes[i] = breaths.amplitude(r.Scored().Column(name))
-		if c.floors[i] = amplitudeFloor * floats.Norm(c.amplitudes[i], 1) / float64(len(c.amplitudes[i])); c.floors[i] == 0 {
+		c.floors[i] = amplitudeFloor * floats.Norm(c.amplitudes[i], 1) / float64(len(c.amplitudes[i]))
+		if c.floors[i] == 0 {
 			return nil, errors.New("the two-step estimator needs a swing within breaths, but " + name + " has none")
 		}
 	}

@@ -64,11 +64,14 @@ func newFiller(channels [][]float64) *filler {
 	for c, channel := range channels {
 		known := slices.DeleteFunc(slices.Clone(channel), math.IsNaN)
 		mean, sd := stat.MeanStdDev(known, nil)
-		sd, fewest = max(sd, tiny), min(fewest, len(known))
-		f.sd, f.out = append(f.sd, sd), append(f.out, make([]float64, n))
+		sd = max(sd, tiny)
+		fewest = min(fewest, len(known))
+		f.sd = append(f.sd, sd)
+		f.out = append(f.out, make([]float64, n))
 		last := 0.0 // a gap starts as the value before it
 		for j, x := range channel {
-			if f.missing[j*width+c] = math.IsNaN(x); !math.IsNaN(x) {
+			f.missing[j*width+c] = math.IsNaN(x)
+			if !math.IsNaN(x) {
 				last = (x - mean) / sd
 			}
 			f.values[j*width+c] = last
@@ -140,7 +143,8 @@ func (f *filler) learn() {
 	}
 	for g, at := range f.gaps {
 		for row := max(at, f.order); row <= min(at+f.order, len(f.values)-1); row++ {
-			w, first := whiteners[row%len(f.out)], row-f.order
+			w := whiteners[row%len(f.out)]
+			first := row - f.order
 			f.centre[g] -= w[at-first] * floats.Dot(w, f.values[first:row+1])
 			for h := g; h < len(f.gaps) && f.gaps[h] <= row; h++ {
 				precision.Data[g*stride+h-g] += w[at-first] * w[f.gaps[h]-first]

@@ -23,7 +23,8 @@ func Loudness(x []float64, block int, seed uint64) []float64 {
 		}
 		innovation := floats.Dot(w, f.values[at-f.order:at+1])
 		sum += innovation * innovation
-		if n++; n == block {
+		n++
+		if n == block {
 			logs = append(logs, math.Log(sum/float64(block)))
 			sum, n = tiny, 0
 		}

@@ -54,7 +54,8 @@ func main() {
 // simulate returns √n·D of many normal samples, sorted.
 func simulate(n, samples int) []float64 {
 	random := rand.New(rng.New(uint64(n)))
-	x, null := make([]float64, n), make([]float64, samples)
+	x := make([]float64, n)
+	null := make([]float64, samples)
 	for s := range null {
 		for i := range x {
 			x[i] = random.NormFloat64()

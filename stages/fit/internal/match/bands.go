@@ -26,7 +26,8 @@ func evenBandPowers(rr []float64, mean float64) (slow, fast float64) {
 	fft.Scrambled(x)
 	stepsPerHz := float64(n) * mean / 1000
 	within := func(band hrv.Band) (power float64) {
-		from, to := band.Low*stepsPerHz, min(band.High*stepsPerHz, float64(n/2))
+		from := band.Low * stepsPerHz
+		to := min(band.High*stepsPerHz, float64(n/2))
 		for k := math.Round(from); k < to+0.5; k++ {
 			share := min(k+0.5, to) - max(k-0.5, from)
 			c := x[fft.Index(int(k), n)]

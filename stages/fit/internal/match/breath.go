@@ -55,7 +55,9 @@ func (t Target) breathResiduals(r, parts []float64) []float64 {
 func (t Target) breathInfluences() (terms [][]float64) {
 	phases, _ := hrv.BreathPhases(t.beats, t.hz) // WithBreath found a breath
 	terms = make([][]float64, 0, breathParts)
-	rest, turn, weight := make([]complex128, len(phases)), make([]complex128, len(phases)), t.breathWeight()
+	rest := make([]complex128, len(phases))
+	turn := make([]complex128, len(phases))
+	weight := t.breathWeight()
 	for i, phase := range phases {
 		rest[i] = complex(2*weight*(t.beats.RR[i]-t.Summary[Mean]-t.breath.At(phase)), 0)
 		turn[i] = cmplx.Rect(1, -2*math.Pi*phase)
@@ -90,9 +92,14 @@ func (t Target) ReadRepeating(beats hrv.Series, from, to, tick float64) []float6
 		w := min(1, (beats.End[i]-from)/Ramp, (to-beats.End[i])/Ramp)
 		x := rr - t.Summary[Mean]
 		left := x - b.At(t.hz*beats.End[i])
-		n, sum, squares, rest, restSquares = n+w, sum+w*x, squares+w*x*x, rest+w*left, restSquares+w*left*left
+		n += w
+		sum += w * x
+		squares += w * x * x
+		rest += w * left
+		restSquares += w * left * left
 		if i > 0 {
-			steps, pairs = steps+w*(rr-beats.RR[i-1])*(rr-beats.RR[i-1]), pairs+w
+			steps += w * (rr - beats.RR[i-1]) * (rr - beats.RR[i-1])
+			pairs += w
 		}
 	}
 	variance := func(sum, squares float64) float64 { return max(squares/n-sum*sum/(n*n), 0) }

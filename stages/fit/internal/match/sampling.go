@@ -23,7 +23,9 @@ const Freedom = 8
 func (t Target) Covariance() *mat.SymDense {
 	n := t.beats.Len()
 	terms := t.influences()
-	covariance, component, wave := mat.NewSymDense(len(terms), nil), mat.NewVecDense(len(terms), nil), make([]float64, n)
+	covariance := mat.NewSymDense(len(terms), nil)
+	component := mat.NewVecDense(len(terms), nil)
+	wave := make([]float64, n)
 	for j := 1; j <= Freedom; j++ {
 		for i := range wave {
 			wave[i] = math.Sqrt2 * math.Cos(math.Pi*float64(j)*(float64(i)+0.5)/float64(n))

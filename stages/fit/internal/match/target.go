@@ -65,8 +65,10 @@ func summarise(beats hrv.Series, tick float64, rough bool) (Summary, error) {
 			return Summary{}, fmt.Errorf("%s has no value: %s", name, m.Reason(name))
 		}
 	}
-	mean, jitter := get(hrv.MeanRR), jitterOf(tick)
-	slow, fast := get(hrv.VLF)+get(hrv.LF), get(hrv.HF)
+	mean := get(hrv.MeanRR)
+	jitter := jitterOf(tick)
+	slow := get(hrv.VLF) + get(hrv.LF)
+	fast := get(hrv.HF)
 	if rough {
 		slow, fast = evenBandPowers(beats.RR, mean)
 	}
@@ -169,7 +171,8 @@ func Distance(r []float64, meanIsFree bool) float64 {
 	if len(r) < Size {
 		return math.Inf(1)
 	}
-	size, shape := 0.3*(r[SDNN]+r[RMSSD]), r[SDNN]-r[RMSSD]
+	size := 0.3 * (r[SDNN] + r[RMSSD])
+	shape := r[SDNN] - r[RMSSD]
 	distance := (size*size+shape*shape)/2 + r[Slow]*r[Slow] + r[Fast]*r[Fast]
 	distance += floats.Dot(r[Size:], r[Size:]) / 2
 	if !meanIsFree {

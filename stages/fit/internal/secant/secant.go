@@ -151,7 +151,8 @@ func (s *search) propose() []proposal {
 // learn keeps a proposal's scores, and moves its descent or shrinks the radius.
 func (s *search) learn(p proposal, scores []estimate.Score) {
 	d := p.descent
-	best, share := Point{p.points[0], estimate.Score{Cost: math.Inf(1)}}, stepShares[0]
+	best := Point{p.points[0], estimate.Score{Cost: math.Inf(1)}}
+	share := stepShares[0]
 	for i, score := range scores {
 		point := Point{p.points[i], score}
 		if !point.failed() {

@@ -40,8 +40,10 @@ func (s *search) steps(d *descent, count int) [][]float64 {
 // as the square of the distance, so each neighbour is weighted by the inverse of the fourth power.
 func (s *search) modelAt(centre Point) *quadratic.Model {
 	n, m := len(centre.U), len(centre.Residuals)
-	moments, slopes := make([]float64, n*n), make([]float64, n*m)
-	offset, change := make([]float64, n), make([]float64, m)
+	moments := make([]float64, n*n)
+	slopes := make([]float64, n*m)
+	offset := make([]float64, n)
+	change := make([]float64, m)
 	for _, p := range s.nearest(centre, neighboursEach*n) {
 		errorSize := p.squaredDistance + resolution*resolution
 		weight := 1 / (errorSize * errorSize)
@@ -58,7 +60,8 @@ func (s *search) modelAt(centre Point) *quadratic.Model {
 	if !quadratic.Solve(moments, n, slopes) {
 		clear(slopes)
 	}
-	zeros, ones := make([]float64, n), slices.Repeat([]float64{1}, n)
+	zeros := make([]float64, n)
+	ones := slices.Repeat([]float64{1}, n)
 	return quadratic.OfSquares(centre.U, zeros, ones, mat.NewDense(n, m, slopes), centre.Residuals)
 }
 

@@ -52,8 +52,10 @@ func (r outcome) comparisons() []paper.Comparison {
 	helped := 0
 	var changes []string
 	for _, i := range []int{iK1, iK2} {
-		early, final := meanError(r.trials[asDescribed], i, Early), meanError(r.trials[asDescribed], i, Final)
-		if changes = append(changes, fmt.Sprintf("%s %.1f to %.1f%%", names[i], early, final)); final < early {
+		early := meanError(r.trials[asDescribed], i, Early)
+		final := meanError(r.trials[asDescribed], i, Final)
+		changes = append(changes, fmt.Sprintf("%s %.1f to %.1f%%", names[i], early, final))
+		if final < early {
 			helped++
 		}
 	}

@@ -41,7 +41,9 @@ func improved(ctx context.Context, r *cr.Recording, arm Arm) ([]float64, error) 
 			return nil, err
 		}
 	}
-	best, lowestCost, restarts := x, math.Inf(1), rng.New(restartSeed)
+	best := x
+	lowestCost := math.Inf(1)
+	restarts := rng.New(restartSeed)
 	for n := 0; n <= mostRestarts && lowestCost >= solvedCost; n++ {
 		found, cost, err := descend(ctx, r, free, x, 0, 2000)
 		if err != nil {
@@ -74,7 +76,8 @@ func descend(ctx context.Context, r *cr.Recording, free []int, from []float64, p
 			score := r.Score(ctx, Values(whole(part)))
 			for _, x := range part {
 				residual := pull * (x - 1)
-				score.Residuals, score.Cost = append(score.Residuals, residual), score.Cost+residual*residual
+				score.Residuals = append(score.Residuals, residual)
+				score.Cost += residual * residual
 			}
 			return estimate.Score{Cost: score.Cost, Residuals: score.Residuals}
 		}),

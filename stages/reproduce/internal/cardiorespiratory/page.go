@@ -20,13 +20,15 @@ func (r outcome) page(ctx context.Context) (page.Page, error) {
 	if err != nil {
 		return page.Page{}, err
 	}
-	described, noisy := r.trials[asDescribed], r.trials[withNoise(sevenTwoStep)]
+	described := r.trials[asDescribed]
+	noisy := r.trials[withNoise(sevenTwoStep)]
 	guess := 0.0
 	for i := range Estimated {
 		guess += meanError(described, i, Guess) / Estimated
 	}
 	_, low := r.rankedNames()
-	step1, step2 := meanError(noisy, iK2, Early), meanError(noisy, iK2, Final)
+	step1 := meanError(noisy, iK2, Early)
+	step2 := meanError(noisy, iK2, Final)
 	return page.Page{Synthetic: true, Blocks: []page.Block{
 		page.Section("Sensitivity"),
 		page.Figure{Name: "sensitivity", Figure: r.sensitivityFigure(),
@@ -64,7 +66,8 @@ func (r outcome) sensitivityFigure() figure.Figure {
 	for _, rank := range r.ranking {
 		bar := figure.Bar{Name: rank.name, Value: rank.index, Label: "printed as low", Color: figure.Grey}
 		if printedAsHigh(rank.name) {
-			bar.Label, bar.Color = "printed as high", figure.Blue
+			bar.Label = "printed as high"
+			bar.Color = figure.Blue
 		}
 		bars = append(bars, bar)
 	}

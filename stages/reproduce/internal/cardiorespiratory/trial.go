@@ -68,8 +68,10 @@ type Trial struct {
 
 // runTrials makes the trials of one arm. Every arm of one seed draws the same values.
 func runTrials(ctx context.Context, arm Arm, n int, seed uint64, workers int, task *progress.Task) ([]Trial, error) {
-	trials, recordings := make([]Trial, n), make([]*cr.Recording, n)
-	values, noise := rng.New(seed), rng.New(seed+1000)
+	trials := make([]Trial, n)
+	recordings := make([]*cr.Recording, n)
+	values := rng.New(seed)
+	noise := rng.New(seed + 1000)
 	for i := range trials {
 		trials[i].True = draw(values, arm.Setting)
 		var err error
@@ -116,7 +118,8 @@ func record(ctx context.Context, x []float64, sigma float64, noise *rng.Stream) 
 func (arm Arm) estimate(ctx context.Context, r *cr.Recording, trial *Trial) (err error) {
 	if arm.Estimator == Improved {
 		trial.Early, err = improved(ctx, r, arm)
-		if trial.Final = trial.Early; err == nil && arm.Setting == All && arm.Noise == 0 {
+		trial.Final = trial.Early
+		if err == nil && arm.Setting == All && arm.Noise == 0 {
 			trial.Final = centred(trial.Early)
 		}
 		return err

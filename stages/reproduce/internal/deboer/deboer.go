@@ -82,7 +82,8 @@ func Run(ctx context.Context, o paper.Options) (paper.Result, error) {
 	var ratios, misses [2][]float64
 	for _, g := range outcomes {
 		for k, band := range bands {
-			mean, scatter := g.nominal.bandMean(k), g.nominal.scatter(k, g.subjects)
+			mean := g.nominal.bandMean(k)
+			scatter := g.nominal.scatter(k, g.subjects)
 			ratios[k], misses[k] = append(ratios[k], mean/g.simulated[k]), append(misses[k], 100*math.Abs(g.fitted.bandMean(k)/g.real[k]-1))
 			r.Comparisons = append(r.Comparisons, paper.Comparison{
 				Item: fmt.Sprintf("Simulated %s, %s", band, g.name), Printed: fmt.Sprint(g.simulated[k]), Ours: mean, Unit: unit,
@@ -107,7 +108,8 @@ const unit = "ms² beat"
 func claims(outcomes []outcome) []paper.Comparison {
 	elderly, young := outcomes[0], outcomes[2]
 	leastRatio := floats.Min(paper.Map(outcomes, func(g outcome) float64 { return g.nominal.bandMean(0) / g.nominal.bandMean(1) }))
-	rise, printedRise := 100*(young.nominal.bandMean(1)/elderly.nominal.bandMean(1)-1), 100*(young.simulated[1]/elderly.simulated[1]-1)
+	rise := 100 * (young.nominal.bandMean(1)/elderly.nominal.bandMean(1) - 1)
+	printedRise := 100 * (young.simulated[1]/elderly.simulated[1] - 1)
 	alphaRise := 100 * (young.nominal.mean(subject.meanAlpha)/elderly.nominal.mean(subject.meanAlpha) - 1)
 	return []paper.Comparison{
 		{Item: "I_LF over I_HF, least of the groups", Printed: "above 1", Ours: leastRatio, Verdict: paper.If(leastRatio > 1)},

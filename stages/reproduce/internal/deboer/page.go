@@ -67,7 +67,8 @@ func addPage(r *paper.Result, outcomes []outcome, trials int) {
 		scatter = append(scatter, 100*g.nominal.scatter(0, g.subjects)/g.nominal.bandMean(0))
 		resonance = append(resonance, g.nominal.spectrum(0).Highest(hrv.Band{Low: 0.05, High: 0.15}))
 		for k := range spectra {
-			if likeness = append(likeness, 100*math.Abs(g.lookAlike.bandMean(k)/g.listed[k]-1)); g.simulated[k] != g.listed[k] {
+			likeness = append(likeness, 100*math.Abs(g.lookAlike.bandMean(k)/g.listed[k]-1))
+			if g.simulated[k] != g.listed[k] {
 				differing++
 			}
 			s := g.nominal.spectrum(k)

@@ -53,7 +53,8 @@ func simulate(ctx context.Context, o paper.Options, label string, set ...string)
 		if err != nil {
 			return err
 		}
-		if all[i], err = measure(beats); i >= spectraKept {
+		all[i], err = measure(beats)
+		if i >= spectraKept {
 			all[i].spectra = [2][]float64{}
 		}
 		return err
@@ -119,10 +120,15 @@ func calibrate(ctx context.Context, o paper.Options, g group) (calibration, erro
 		if err := errors.Join(errA0, errNoise); err != nil {
 			return fit, err
 		}
-		a, b, c, d := (byA0[0]-r[0])/h, (byNoise[0]-r[0])/h, (byA0[1]-r[1])/h, (byNoise[1]-r[1])/h
-		lnA0, lnNoise := (b*r[1]-d*r[0])/(a*d-b*c), (c*r[0]-a*r[1])/(a*d-b*c)
+		a := (byA0[0] - r[0]) / h
+		b := (byNoise[0] - r[0]) / h
+		c := (byA0[1] - r[1]) / h
+		d := (byNoise[1] - r[1]) / h
+		lnA0 := (b*r[1] - d*r[0]) / (a*d - b*c)
+		lnNoise := (c*r[0] - a*r[1]) / (a*d - b*c)
 		scale := min(1, longestStep/max(math.Abs(lnA0), math.Abs(lnNoise)))
-		a0, noise := fit.a0*math.Exp(scale*lnA0), fit.noise*math.Exp(scale*lnNoise)
+		a0 := fit.a0 * math.Exp(scale*lnA0)
+		noise := fit.noise * math.Exp(scale*lnNoise)
 		// A handful of trials can have no solution where the model is stable.
 		if !(a0 < 30 && noise < 2) {
 			return fit, nil

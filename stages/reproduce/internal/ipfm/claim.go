@@ -83,7 +83,9 @@ func compare(ctx context.Context, subject string, recording hrv.Series, seed uin
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", name, err)
 			}
-			l.subject, l.series, l.share = subject, name, share
+			l.subject = subject
+			l.series = name
+			l.share = share
 			if len(all) > 0 {
 				for k, want := range all[0].attractor {
 					l.distance[0] += 100 * math.Abs(l.attractor[k]/want-1) / 3
@@ -143,7 +145,8 @@ func (c likenesses) contests() []contest {
 	p := make([]float64, len(all))
 	for i := range all {
 		contest := &all[i]
-		claimed, rival := c.distances(contest.claimed, contest.yardstick), c.distances(contest.rival, contest.yardstick)
+		claimed := c.distances(contest.claimed, contest.yardstick)
+		rival := c.distances(contest.rival, contest.yardstick)
 		p[i] = stats.SignedRank(claimed, rival).P
 		floats.Sub(rival, claimed)
 		contest.lead, contest.wins = stats.Median(rival), floats.Count(func(d float64) bool { return d > 0 }, rival)

@@ -39,7 +39,8 @@ func Run(ctx context.Context, o paper.Options) (paper.Result, error) {
 		claimPage(&r, matched, contests)
 	}
 
-	runs, known := make([]sourceRun, len(sources)), make([][3]float64, len(knownSystems))
+	runs := make([]sourceRun, len(sources))
+	known := make([][3]float64, len(knownSystems))
 	err = parallel.Each(ctx, o.Workers, len(runs)+len(known), func(ctx context.Context, i int) (err error) {
 		if i < len(runs) {
 			runs[i], err = defaultRun(ctx, sources[i], o.Seed)
@@ -57,7 +58,8 @@ func Run(ctx context.Context, o paper.Options) (paper.Result, error) {
 
 // recordings compares each of the user's recordings with the model, and lists in r those that it cannot.
 func recordings(ctx context.Context, o paper.Options, r *paper.Result) (likenesses, error) {
-	entries, reader := o.Cohort.Entries, cohort.Reader{Input: o.Input, Workers: o.Workers, Progress: o.Progress}
+	entries := o.Cohort.Entries
+	reader := cohort.Reader{Input: o.Input, Workers: o.Workers, Progress: o.Progress}
 	synthetic := make([]bool, len(entries))
 	all, refused, err := cohort.Map(ctx, reader, data.Cohort{Entries: entries}, func(ctx context.Context, i int, recording data.Recording) ([]likeness, error) {
 		compared, err := compare(ctx, entries[i].Subject, recording.Series, o.Seed)
@@ -80,7 +82,8 @@ func claims(recordings int, contests []contest, synthetic bool) (all []paper.Com
 			Note: fmt.Sprintf("in %d of %d recordings; p = %.2g", c.wins, recordings, c.p),
 		}
 		if synthetic {
-			claim.Verdict, claim.Note = paper.NotCheckable, claim.Note+"; synthetic recordings cannot test the claim"
+			claim.Verdict = paper.NotCheckable
+			claim.Note = claim.Note + "; synthetic recordings cannot test the claim"
 		}
 		if !strings.HasSuffix(c.rival, twinSuffix) {
 			all = append(all, claim)

@@ -38,7 +38,8 @@ func newTarget(recording hrv.Series, seed uint64) (target, error) {
 	t.beats, _ = hrv.Clean(raw, hrv.CleanOptions{})
 	// A multiple of 100 keeps the Fourier transforms of the twins quick.
 	t.beats = t.beats.Slice(0, t.beats.Len()/100*100)
-	n, valid := t.beats.Len(), t.beats.Len()-t.beats.Invalid()
+	n := t.beats.Len()
+	valid := t.beats.Len() - t.beats.Invalid()
 	if n < leastBeats || 5*valid < 4*n {
 		return t, fmt.Errorf("needs %d intervals of which 80%% are valid, and has %d of %d", leastBeats, valid, n)
 	}
@@ -135,12 +136,14 @@ func twinOf(s hrv.Series, seed uint64) hrv.Series {
 		x[i] = last
 	}
 	plan := fourier.NewFFT(len(x))
-	wanted, sorted := plan.Coefficients(nil, x), slices.Sorted(slices.Values(x))
+	wanted := plan.Coefficients(nil, x)
+	sorted := slices.Sorted(slices.Values(x))
 	random := rng.New(rng.Derive(seed, "twin"))
 	for i := range x {
 		x[i] = random.Float64()
 	}
-	order, filtered := make([]int, len(x)), make([]float64, len(x))
+	order := make([]int, len(x))
+	filtered := make([]float64, len(x))
 	var coefficients []complex128
 	for range 20 {
 		coefficients = plan.Coefficients(coefficients, x)

@@ -114,7 +114,8 @@ func sourcesPage(r *paper.Result, runs []sourceRun, known [][3]float64) {
 	}
 	gallery := figure.Grid(3, plots...)
 	gallery.Height = 200
-	random, chaotic := runs[1], paper.Map(runs[2:], func(r sourceRun) float64 { return r.attractor[1] })
+	random := runs[1]
+	chaotic := paper.Map(runs[2:], func(r sourceRun) float64 { return r.attractor[1] })
 	r.Page.Add(
 		page.Section("The five thresholds"),
 		page.Text("The paper gives no parameter and names no estimator, so all of them are assumed here. Each run is 5000 simulated beats."),

@@ -24,7 +24,8 @@ func attractorOf(ctx context.Context, x []float64, e hrv.Embedding) (values [3]f
 	}
 	for k, name := range measures {
 		var ok bool
-		if values[k], ok = m.Get(name); !ok {
+		values[k], ok = m.Get(name)
+		if !ok {
 			return values, fmt.Errorf("no %s: %s", name, m.Reason(name))
 		}
 	}

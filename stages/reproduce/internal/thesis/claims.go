@@ -17,8 +17,10 @@ const printedRuns, printedLength = 60, 300
 
 // graded gives c its verdict. Without a number of ours there is none.
 func graded(c paper.Comparison, fully, partly bool) paper.Comparison {
-	if c.Verdict = paper.Grade(fully, partly); math.IsNaN(c.Ours) {
-		c.Verdict, c.Note = paper.NotCheckable, "every run failed"
+	c.Verdict = paper.Grade(fully, partly)
+	if math.IsNaN(c.Ours) {
+		c.Verdict = paper.NotCheckable
+		c.Note = "every run failed"
 	}
 	return c
 }
@@ -31,7 +33,8 @@ func medianWithin(c paper.Comparison, bySubject []float64, lo, hi float64) paper
 	if math.IsNaN(e.Low) {
 		interval = "too few subjects for an interval"
 	}
-	if c.Ours = e.Value; c.Note != "" {
+	c.Ours = e.Value
+	if c.Note != "" {
 		interval += "; " + c.Note
 	}
 	c.Note = interval
@@ -42,13 +45,15 @@ func medianWithin(c paper.Comparison, bySubject []float64, lo, hi float64) paper
 // other's 95% interval, and partly if the intervals meet. With fewer runs than the thesis had, ours is
 // wide and meets almost any, so a share outside the thesis's interval then gets no verdict.
 func shareClaim(item string, printed, hits, runs int) paper.Comparison {
-	ours, theirs := stats.Proportion(hits, runs), stats.Proportion(printed, printedRuns)
+	ours := stats.Proportion(hits, runs)
+	theirs := stats.Proportion(printed, printedRuns)
 	c := paper.Comparison{Item: item, Printed: fmt.Sprintf("%.0f (%d of %d)", 100*theirs.Value, printed, printedRuns), Ours: 100 * ours.Value, Unit: "%",
 		Note: fmt.Sprintf("%d of %d; 95%% interval %.0f to %.0f", hits, runs, 100*ours.Low, 100*ours.High)}
 	holds := func(e stats.Estimate, share float64) bool { return e.Low <= share && share <= e.High }
 	meet := ours.Low <= theirs.High && theirs.Low <= ours.High
 	if meet && !holds(theirs, ours.Value) && runs < printedRuns {
-		c.Verdict, c.Note = paper.NotCheckable, c.Note+"; too few runs to tell"
+		c.Verdict = paper.NotCheckable
+		c.Note = c.Note + "; too few runs to tell"
 		return c
 	}
 	return graded(c, holds(ours, theirs.Value) && holds(theirs, ours.Value), meet)
@@ -62,7 +67,9 @@ func (t outcome) between(measure string, a, b int) results.Sample {
 }
 
 func (t outcome) measureClaims() []paper.Comparison {
-	meanRR := func(n int) []float64 { return t.Validation.Sample(t.derived(n), hrv.MeanRR).BySubject().Differences() }
+	meanRR := func(n int) []float64 {
+		return t.Validation.Sample(t.derived(n), hrv.MeanRR).BySubject().Differences()
+	}
 	above := func(measure string, a, b int) paper.Comparison {
 		column, _ := hrv.ColumnOf(measure)
 		return medianWithin(paper.Comparison{Item: fmt.Sprintf("%s, Model %d less Model %d", column.Label, a, b), Printed: "above 0", Unit: "ms"},
@@ -95,7 +102,8 @@ func (t outcome) overRuns(n int, p float64, of func(*results.Measures) float64) 
 // figures are round, so 2% outside still reproduces, and 10% or 1 mmHg partly does.
 func pressureClaim(item, printed string, ours, lo, hi float64) paper.Comparison {
 	nearest := min(max(ours, lo), hi)
-	c, off := paper.Comparison{Item: item, Printed: printed, Ours: ours, Unit: "mmHg"}, math.Abs(ours-nearest)
+	c := paper.Comparison{Item: item, Printed: printed, Ours: ours, Unit: "mmHg"}
+	off := math.Abs(ours - nearest)
 	if off > 0 {
 		c.Note = fmt.Sprintf("off by %.1f%%; needs 2%%", 100*off/nearest)
 	}

@@ -19,7 +19,8 @@ const (
 func isRing(rr []float64) bool {
 	var along, across []float64
 	for i := 1; i < len(rr); i++ {
-		along, across = append(along, rr[i]+rr[i-1]), append(across, rr[i]-rr[i-1])
+		along = append(along, rr[i]+rr[i-1])
+		across = append(across, rr[i]-rr[i-1])
 	}
 	meanAlong, sdAlong := stat.MeanStdDev(along, nil)
 	meanAcross, sdAcross := stat.MeanStdDev(across, nil)
@@ -37,7 +38,8 @@ func (t outcome) runs(n int) (all [][]float64) {
 	model, _ := t.beats.Column("model")
 	end, _ := t.beats.Column("t_s")
 	rr, _ := t.beats.Column("rr_ms")
-	name, last := t.derived(n).Model, math.Inf(1)
+	name := t.derived(n).Model
+	last := math.Inf(1)
 	for i := range t.beats.Len() {
 		if model.Texts[i] != name {
 			continue

@@ -43,7 +43,8 @@ func (t outcome) printedTables() (normality, agreement pTable) {
 		own := tests.Normality(results.Source{Arm: results.Recorded}, row.measure)
 		normality = append(normality, cell{row.measure, "Subjects", row.lilliefors[0], own.P, own.Bound})
 		for n := 1; n <= len(t.models); n++ {
-			column, simulated := fmt.Sprint("Model ", n), tests.Normality(t.derived(n), row.measure)
+			column := fmt.Sprint("Model ", n)
+			simulated := tests.Normality(t.derived(n), row.measure)
 			normality = append(normality, cell{row.measure, column, row.lilliefors[n], simulated.P, simulated.Bound})
 			agreement = append(agreement, cell{row.measure, column, row.wilcoxon[n-1], tests.Agreement(t.derived(n), row.measure).P, stats.NoBound})
 		}

@@ -43,10 +43,14 @@ func runStudy(ctx context.Context, o paper.Options) (t outcome, err error) {
 		o.Cohort = data.Demo()
 	}
 	settings := stages.DefaultSettings()
-	settings.Seed, settings.Fit, settings.Input, settings.Tables = o.Seed, stages.NoFit, o.Input, []tablefile.Format{tablefile.Parquet}
+	settings.Seed = o.Seed
+	settings.Fit = stages.NoFit
+	settings.Input = o.Input
+	settings.Tables = []tablefile.Format{tablefile.Parquet}
 	settings.Breathing, settings.SFMin, settings.Clean = o.Protocol.Breathing, o.Protocol.SFMin, o.Protocol.Clean.WithDefaults()
 	settings.Origin = o.Protocol.Origin
-	settings.Start, settings.SplitLength = o.Protocol.Start, cmp.Or(o.Protocol.SplitLength, settings.SplitLength)
+	settings.Start = o.Protocol.Start
+	settings.SplitLength = cmp.Or(o.Protocol.SplitLength, settings.SplitLength)
 
 	dir, err := os.MkdirTemp("", "pipeline-thesis-")
 	if err != nil {

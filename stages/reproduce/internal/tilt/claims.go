@@ -42,7 +42,9 @@ func (r outcome) comparisons() []paper.Comparison {
 }
 
 func (r outcome) responseClaims() []paper.Comparison {
-	pooled, rise, decline := r.response.change(tilt.TraceLowerBody), r.response.change(tilt.TraceHeartRate), r.response.decline()
+	pooled := r.response.change(tilt.TraceLowerBody)
+	rise := r.response.change(tilt.TraceHeartRate)
+	decline := r.response.decline()
 	return []paper.Comparison{
 		{Item: "Blood that shifts to the lower body", Printed: "300-800", Ours: pooled, Unit: "mL", Verdict: paper.If(pooled >= 300 && pooled <= 800),
 			Note: "not independent: we let the veins stiffen, as the printed linear ones pool too much"},
@@ -58,7 +60,8 @@ func (r outcome) reboundClaims() []paper.Comparison {
 		{Item: "The first rebound is vagal", Printed: "Figure 12", Ours: math.NaN(), Unit: "%", Verdict: paper.NotReproduced, Note: "there is no such rebound"},
 		{Item: "The second rebound is sympathetic", Printed: "Figure 12", Ours: math.NaN(), Unit: "%", Verdict: paper.NotReproduced, Note: "there is no such rebound"},
 	}
-	vagal, sympathetic := r.response.Column(tilt.TraceVagal), r.response.Column(tilt.TraceSympathetic)
+	vagal := r.response.Column(tilt.TraceVagal)
+	sympathetic := r.response.Column(tilt.TraceSympathetic)
 	beats := r.response.rebounds()
 	if len(beats) > 0 {
 		i := beats[0]
@@ -67,7 +70,8 @@ func (r outcome) reboundClaims() []paper.Comparison {
 	}
 	if len(beats) > 1 {
 		// The share of what is added between the trough and the second peak, and not of the whole rise, says what makes a rebound.
-		rate, i := r.response.Column(tilt.TraceHeartRate), beats[1]
+		rate := r.response.Column(tilt.TraceHeartRate)
+		i := beats[1]
 		trough := beats[0] + floats.MinIdx(rate[beats[0]:i])
 		claims[1].Ours = 100 * (sympathetic[i] - sympathetic[trough]) / (rate[i] - rate[trough])
 		claims[1].Note = fmt.Sprintf("the sympathetic share of the climb to the peak, %.0f s after the onset; over half counts. Of the whole rise by then it is %.0f%%",
@@ -86,7 +90,8 @@ func (r outcome) fitClaim() paper.Comparison {
 		Verdict: paper.OfCount(followed, len(errors)),
 		Note:    fmt.Sprintf("median error; %d of %d fits remove at least a third of a constant rate's error", followed, len(errors))}
 	if r.cohort.Synthetic() {
-		c.Verdict, c.Note = paper.NotCheckable, "median error on synthetic patients, who cannot test the claim; name a cohort table of real tilts"
+		c.Verdict = paper.NotCheckable
+		c.Note = "median error on synthetic patients, who cannot test the claim; name a cohort table of real tilts"
 	}
 	return c
 }

@@ -24,7 +24,9 @@ const (
 // syntheticPatients stands in for the paper's sixteen: half with a brisk reflex, half with a blunted one.
 func syntheticPatients(ctx context.Context, seed uint64) (patients []tiltfit.Patient, truths []models.Values, err error) {
 	m, stream := tilt.New(), rng.New(seed)
-	within := func(name string, lo, hi float64) string { return fmt.Sprint(name, "=", lo+(hi-lo)*stream.Float64()) }
+	within := func(name string, lo, hi float64) string {
+		return fmt.Sprint(name, "=", lo+(hi-lo)*stream.Float64())
+	}
 	for i := range printedPatients {
 		group, gain := "brisk", 1.0
 		if i >= printedPatients/2 {
@@ -48,7 +50,8 @@ func syntheticPatients(ctx context.Context, seed uint64) (patients []tiltfit.Pat
 			return nil, nil, err
 		}
 		p.Group = group
-		patients, truths = append(patients, p), append(truths, v)
+		patients = append(patients, p)
+		truths = append(truths, v)
 	}
 	return patients, truths, nil
 }
@@ -57,7 +60,8 @@ func syntheticPatients(ctx context.Context, seed uint64) (patients []tiltfit.Pat
 func noisyBeats(trace models.Signals, stream *rng.Stream) hrv.Series {
 	rate := trace.Column(tilt.TraceHeartRate)
 	var rr []float64
-	noise, interval := noiseSD*stream.Normal(), 60/rate[0]
+	noise := noiseSD * stream.Normal()
+	interval := 60 / rate[0]
 	for t := 0.0; t+interval < duration; t += interval {
 		i, _ := slices.BinarySearch(trace.T, t+interval/2)
 		noise = noiseMemory*noise + noiseSD*math.Sqrt(1-noiseMemory*noiseMemory)*stream.Normal()
@@ -99,7 +103,10 @@ func (r outcome) truthTables() []table.Table {
 	var truths, fits []float64
 	for i, f := range r.cohort.Tilts {
 		for _, p := range r.recovered() {
-			subjects, names, truths, fits = append(subjects, f.Subject), append(names, p.name), append(truths, p.truth[i]), append(fits, p.fitted[i])
+			subjects = append(subjects, f.Subject)
+			names = append(names, p.name)
+			truths = append(truths, p.truth[i])
+			fits = append(fits, p.fitted[i])
 		}
 	}
 	return []table.Table{table.Table{Name: "recovery"}.With(

@@ -62,7 +62,9 @@ func (r response) decline() float64 {
 	return floats.Max(between(r.Signals, tilt.TraceHeartRate, onset, onset+earlySpan)) - r.settled(tilt.TraceHeartRate)
 }
 
-func (r response) fallsBack() bool { return r.decline() >= leastDecline*r.change(tilt.TraceHeartRate) }
+func (r response) fallsBack() bool {
+	return r.decline() >= leastDecline*r.change(tilt.TraceHeartRate)
+}
 
 // rebounds returns the beats at which the heart rate peaks soon after the onset.
 func (r response) rebounds() (beats []int) {

@@ -68,7 +68,8 @@ func Run(ctx context.Context, o paper.Options) (paper.Result, error) {
 		return paper.Result{}, fmt.Errorf("the tilts could not be fitted: %s", strings.Join(run.cohort.Refusals(), "\n  "))
 	}
 
-	fitting.Method, fitting.Repeats = estimate.Genetic, o.Trials
+	fitting.Method = estimate.Genetic
+	fitting.Repeats = o.Trials
 	again, err := tiltfit.Fit(ctx, []tiltfit.Patient{study.Fits[0].Patient}, fitting)
 	if err != nil {
 		return paper.Result{}, err

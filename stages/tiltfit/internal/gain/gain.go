@@ -64,7 +64,8 @@ func (p profile) limit(ctx context.Context, best estimate.Score, measuredSupine 
 	if err != nil {
 		return 0, 0, err
 	}
-	slopes, n := mat.Col(nil, 0, jacobian), len(best.Residuals)
+	slopes := mat.Col(nil, 0, jacobian)
+	n := len(best.Residuals)
 	if measuredSupine {
 		// An error in the supine rate shifts every residual alike, as one more parameter would.
 		var both mat.Dense
@@ -80,7 +81,8 @@ func (p profile) limit(ctx context.Context, best estimate.Score, measuredSupine 
 		return math.Inf(1), width, nil
 	}
 	uncertainty := linear.WithSeries(best.Residuals, true)
-	sd, q := uncertainty.SD(0), uncertainty.Quantile
+	sd := uncertainty.SD(0)
+	q := uncertainty.Quantile
 	meanSquare := floats.Dot(best.Residuals, best.Residuals) / float64(n)
 	ifIndependent := math.Pi / 2 * meanSquare / floats.Dot(slopes, slopes)
 	// However slowly the errors wander, the intervals tell as much as one would.
@@ -107,7 +109,8 @@ func (p profile) end(ctx context.Context, least, limit, reach, bound float64) (f
 		return centre, nil // the fit is exact
 	}
 	// The end lies between these distances. Their heights are roots of the rise, as shares of the limit's.
-	inside, outside := try{}, try{distance: math.Inf(1)}
+	inside := try{}
+	outside := try{distance: math.Inf(1)}
 	distance := min(reach, room)
 	for range mostTries {
 		cost, found, err := p.least(ctx, at(distance), others)

@@ -41,10 +41,12 @@ func newProfile(f Fit) profile {
 		if lo, hi := c.secondRange(gain); lo < hi {
 			place = min(max((f.Best[c.terms[1]]-lo)/(hi-lo), 0), 1)
 		}
-		p.Bounds, p.best = append(p.Bounds, estimate.Bound{Lo: 0, Hi: 1}), append(p.best, place)
+		p.Bounds = append(p.Bounds, estimate.Bound{Lo: 0, Hi: 1})
+		p.best = append(p.best, place)
 	}
 	for _, i := range c.others {
-		p.Bounds, p.best = append(p.Bounds, f.Bounds[i]), append(p.best, f.Best[i])
+		p.Bounds = append(p.Bounds, f.Bounds[i])
+		p.best = append(p.best, f.Best[i])
 	}
 	p.Evaluate = func(ctx context.Context, points [][]float64) []estimate.Score {
 		converted := make([][]float64, len(points))

@@ -48,7 +48,8 @@ func (e Exponential) over(t Tilt, gravity []float64) Curve {
 
 // FitExponential returns the Exponential with the least mean absolute error over the tilt's beats.
 func (t Tilt) FitExponential(ctx context.Context) (Exponential, error) {
-	beats, gravity := t.between(0, math.Inf(1)), t.sampledGravity()
+	beats := t.between(0, math.Inf(1))
+	gravity := t.sampledGravity()
 	of := func(x []float64) Exponential { return Exponential{Size: x[0], Delay: x[1], Lag: x[2]} }
 	problem := estimate.Problem{
 		// The bounds are wider than any response to a tilt.
