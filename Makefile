@@ -4,7 +4,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 DIST ?= dist
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: build install demo picture test test-slow results record-release lint bench dist
+.PHONY: build install demo picture test test-slow mutate results record-release lint bench dist
 
 build:
 	CGO_ENABLED=0 go build -trimpath -ldflags '$(LDFLAGS)' -o bin/pipeline ./cmd/pipeline
@@ -30,6 +30,15 @@ test-slow:
 	HRV_SLOW=1 $(MAKE) test
 	GOROOT="$$(go env GOROOT)" go test -C models/internal/kernel/gen .
 
+# Plants a seeded sample of faults, and lists those that the quick tests let pass.
+SEED ?= 1
+FAULTS ?= 100
+IN ?= ./stages/... ./reports/... ./data/... ./hrv/...
+TESTS ?= ./...
+mutate:
+	HRV_SHARED="$(abspath $(or $(HRV_SHARED),../shared))" GOFLAGS=-trimpath CGO_ENABLED=0 \
+		go run -C .ci/mutate . -seed '$(SEED)' -faults '$(FAULTS)' -in '$(IN)' -tests '$(TESTS)'
+
 # Rewrites the measured figures in docs/results. Its second step is timed, so leave the machine idle.
 results:
 	HRV_SLOW=1 HRV_PUBLISH=1 HRV_REQUIRE_ALL=1 go test -count 1 -timeout 60m ./...
@@ -45,6 +54,7 @@ lint:
 	$(GOLANGCI_LINT) run ./...
 	cd models/internal/kernel/gen && $(GOLANGCI_LINT) run ./...
 	cd .ci/api && $(GOLANGCI_LINT) run ./...
+	cd .ci/mutate && $(GOLANGCI_LINT) run ./...
 	.ci/lint-js/run
 
 bench:

@@ -2,6 +2,8 @@ package main
 
 import (
 	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -31,6 +33,9 @@ func scriptParams(dir, data string) testscript.Params {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("DATA", data)
 			env.Setenv("GOMAXPROCS", os.Getenv("GOMAXPROCS"))
+			// For make mutate, which plants faults behind this switch and learns which script reaches each.
+			env.Setenv("HRV_FAULT", os.Getenv("HRV_FAULT"))
+			env.Setenv("HRV_SCRIPT", strings.TrimPrefix(filepath.Base(env.WorkDir), "script-"))
 			return nil
 		},
 	}

@@ -1,6 +1,8 @@
-// Package expect compares numbers in tests so that NaN fails.
+// Package expect holds the comparisons that tests share: of numbers, of a
+// page's sentences and cells, and of whole texts.
 //
-// The usual test, math.Abs(got-want) > tolerance, is false when got is NaN, and
+// NaN fails every comparison of numbers. The usual test,
+// math.Abs(got-want) > tolerance, is false when got is NaN, and
 // so lets the worst result pass. The same holds for got < low || got > high.
 package expect
 
