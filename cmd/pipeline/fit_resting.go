@@ -76,11 +76,6 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 	return finishPerson(m, outcomes)
 }
 
-func withMethods(doc page.Page, spec models.Spec, outcomes []fitted.Patient) page.Page {
-	doc.Add(fitpage.Methods(spec, outcomes)...)
-	return doc
-}
-
 // studyOfOne is the study of the one person whose recordings file names.
 func studyOfOne(m modelCommand, file string) (study stages.Study, err error) {
 	resting, ok := m.model.(models.Resting)
@@ -111,7 +106,8 @@ func finishPatient(m modelCommand, p fitted.Patient) error {
 	if p.Alpha != nil {
 		tables = append(tables, fitted.AlphaTable([]fitted.Patient{p}))
 	}
-	return m.finishFitAs(fitpage.PatientSummary(m.spec, p), p.Fit, func() page.Page { return withMethods(fitpage.Patient(m.spec, p), m.spec, []fitted.Patient{p}) }, tables...)
+	doc := func() page.Page { return fitpage.PatientWithMethods(m.spec, p) }
+	return m.finishFitAs(fitpage.PatientSummary(m.spec, p), p.Fit, doc, tables...)
 }
 
 // finishPerson prints and writes a person's values over several splits or conditions.
@@ -140,7 +136,7 @@ func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 			tables = append(tables, optional)
 		}
 	}
-	if err := cmp.Or(printTable(m.c, printed), m.out.page(withMethods(fitpage.Person(m.spec, outcomes, people), m.spec, outcomes), tables...)); err != nil {
+	if err := cmp.Or(printTable(m.c, printed), m.out.page(fitpage.PersonWithMethods(m.spec, outcomes, people), tables...)); err != nil {
 		return err
 	}
 	if len(people) == 0 {

@@ -12,7 +12,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
-	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
@@ -165,12 +164,7 @@ func finishTilt(m modelCommand, report tiltpage.Cohort) error {
 	}
 	sayVerdict(m.c, t.Verdict)
 	log.Note(t.Plainly())
-	doc := func() page.Page {
-		doc := t.Page()
-		doc.Add(report.MethodsBlocks()...)
-		return doc
-	}
-	return m.finishFit(t.Fit, doc, report.Patients(), report.Repeats(), report.HeartRates())
+	return m.finishFit(t.Fit, report.SingleTiltPage, report.Patients(), report.Repeats(), report.HeartRates())
 }
 
 func finishTiltCohort(m modelCommand, report tiltpage.Cohort) error {

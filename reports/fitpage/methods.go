@@ -8,7 +8,22 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/methods"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
+
+// PatientWithMethods is the page of [Patient], followed by its [Methods].
+func PatientWithMethods(spec models.Spec, p fitted.Patient) page.Page {
+	doc := Patient(spec, p)
+	doc.Add(Methods(spec, []fitted.Patient{p})...)
+	return doc
+}
+
+// PersonWithMethods is the page of [Person], followed by its [Methods].
+func PersonWithMethods(spec models.Spec, fits []fitted.Patient, people []results.Person) page.Page {
+	doc := Person(spec, fits, people)
+	doc.Add(Methods(spec, fits)...)
+	return doc
+}
 
 // Methods is the section that says how one person's fits were made. It is nil for fits that carry no record.
 func Methods(spec models.Spec, fits []fitted.Patient) []page.Block {

@@ -41,6 +41,13 @@ func (t Tilt) Page() page.Page {
 	return doc
 }
 
+// SingleTiltPage is the page of a cohort of one tilt: that tilt's own page, and then the methods.
+func (c Cohort) SingleTiltPage() page.Page {
+	doc := c.Tilts[0].Page()
+	doc.Add(c.MethodsBlocks()...)
+	return doc
+}
+
 func (t Tilt) facts() page.Facts {
 	clock := func(s float64) string { return table.Round(s, 9) }
 	lowering := "not given"
