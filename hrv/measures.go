@@ -23,6 +23,12 @@ func (m Measures) Get(name string) (float64, bool) {
 	return v, ok
 }
 
+// Has reports whether the named measure has a value.
+func (m Measures) Has(name string) bool {
+	_, ok := m.Get(name)
+	return ok
+}
+
 // Reason says why the named measure has no value. It is empty if it has one.
 func (m Measures) Reason(name string) string {
 	if _, ok := m.Get(name); ok {

@@ -7,7 +7,15 @@
 // for large samples of draws, where the conventions agree.
 package numeric
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Finite reports whether x is a number other than an infinity.
 func Finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// Varies reports whether some of the values differ. It is false if any is NaN.
+func Varies(values []float64) bool {
+	return len(values) > 1 && slices.Min(values) < slices.Max(values)
+}

@@ -157,7 +157,7 @@ var Fields = map[Name]string{
 	Range:    "RangePct",
 	Trials:   "Trials",
 	Subject:  "subjects",
-	MaxError: "Thresholds",
+	MaxError: "MaxError",
 	Baseline: "Baseline",
 	BaseURL:  "BaseURL",
 }

@@ -14,3 +14,12 @@ func join(list []string, last string) string {
 	}
 	return strings.Join(list[:len(list)-1], ", ") + last + list[len(list)-1]
 }
+
+// Phrases joins, as And does, things that can name themselves within a sentence.
+func Phrases[T interface{ Phrase() string }](things []T) string {
+	names := make([]string, len(things))
+	for i, thing := range things {
+		names[i] = thing.Phrase()
+	}
+	return And(names)
+}

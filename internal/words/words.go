@@ -2,6 +2,7 @@
 package words
 
 import (
+	"math"
 	"strconv"
 	"unicode"
 	"unicode/utf8"
@@ -33,4 +34,12 @@ func Capital(text string) string {
 		return text
 	}
 	return string(unicode.ToUpper(first)) + text[size:]
+}
+
+// Fixed writes a number with so many decimals. NaN is "-".
+func Fixed(x float64, decimals int) string {
+	if math.IsNaN(x) {
+		return "-"
+	}
+	return strconv.FormatFloat(x, 'f', decimals, 64)
 }

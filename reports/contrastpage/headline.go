@@ -108,7 +108,7 @@ func named(found []contrast.Row) string {
 		var parts []string
 		for _, sign := range []float64{1, -1} {
 			if same := filter(found, func(row contrast.Row) bool { return row.Caution == caution && direction(row) == sign }); len(same) > 0 {
-				parts = append(parts, phrases(same)+" "+verb(same[0], len(same)))
+				parts = append(parts, words.Phrases(same)+" "+verb(same[0], len(same)))
 			}
 		}
 		clauses = append(clauses, strings.Join(parts, ", and ")+but(caution))

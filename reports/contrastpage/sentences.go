@@ -37,16 +37,16 @@ func notShown(q question) (text []string) {
 	rest = filter(rest, func(row contrast.Row) bool { return !row.TooSmall() })
 	if len(tooSmall) > 0 {
 		text = append(text, fmt.Sprintf("The study is too small for a difference in %s to pass the correction, even if everyone had it, so the lack of a finding says nothing.",
-			phrases(tooSmall)))
+			words.Phrases(tooSmall)))
 	}
 	if len(rest) > 0 {
-		text = append(text, "Not shown to differ, which does not show them equal: "+phrases(rest)+".")
+		text = append(text, "Not shown to differ, which does not show them equal: "+words.Phrases(rest)+".")
 	}
 	if near := filter(rest, func(row contrast.Row) bool { return row.P <= stats.Alpha && row.PHolm > stats.Alpha }); len(near) > 0 {
-		text = append(text, "Of these, "+phrases(near)+" would pass without correction for the other tests, which is too weak to report as a finding.")
+		text = append(text, "Of these, "+words.Phrases(near)+" would pass without correction for the other tests, which is too weak to report as a finding.")
 	}
 	if barred := filter(rest, func(row contrast.Row) bool { return row.Barred && row.PHolm <= stats.Alpha }); len(barred) > 0 {
-		text = append(text, "This pair's own test passes for "+phrases(barred)+", but the overall test of the same people does not.")
+		text = append(text, "This pair's own test passes for "+words.Phrases(barred)+", but the overall test of the same people does not.")
 	}
 	if others := filter(q.rows, func(row contrast.Row) bool { return row.Finding && !leading(row) }); len(others) > 0 {
 		text = append(text, "Among the other measures, which are corrected apart, "+named(others)+".")

@@ -65,14 +65,6 @@ func verb(row contrast.Row, subjects int) string {
 	return words.Verb(subjects, "was", "were") + " higher"
 }
 
-func phrases(rows []contrast.Row) string {
-	names := make([]string, len(rows))
-	for i, row := range rows {
-		names[i] = row.Phrase()
-	}
-	return words.And(names)
-}
-
 func terms(of []contrast.Term) string {
 	names := make([]string, len(of))
 	for i, term := range of {

@@ -90,7 +90,7 @@ func (p *Paragraph) adjustment(r contrast.Result) {
 		}
 	}
 	if logged != nil {
-		p.Say("The regressions took the natural logarithms of %s.", phrases(logged))
+		p.Say("The regressions took the natural logarithms of %s.", words.Phrases(logged))
 	}
 }
 
@@ -103,7 +103,7 @@ func (p *Paragraph) families(r contrast.Result) {
 		}
 	}
 	if primary != nil {
-		p.Say("The primary %s %s.", words.Verb(len(primary), "outcome was", "outcomes were"), phrases(primary))
+		p.Say("The primary %s %s.", words.Verb(len(primary), "outcome was", "outcomes were"), words.Phrases(primary))
 	}
 	var kinds []string
 	members := map[string][]string{}
@@ -127,7 +127,7 @@ func (p *Paragraph) families(r contrast.Result) {
 		clauses = append(clauses, kind+", "+words.And(members[kind]))
 	}
 	if main != nil {
-		p.Say("The main %s %s.", words.Verb(len(main), "measure was", "measures were"), phrases(main))
+		p.Say("The main %s %s.", words.Verb(len(main), "measure was", "measures were"), words.Phrases(main))
 	}
 	if clauses != nil {
 		p.Say("Tests were two-sided at 5%%, with Holm's correction (%s) within each of these families: %s.", p.Cite(Holm), strings.Join(clauses, "; "))
@@ -155,12 +155,4 @@ func outcomesOf(family contrast.Family) string {
 		contrast.MainOutcomes:    "the main measures",
 		contrast.OtherOutcomes:   "the other measures",
 	}[family.Outcomes], fmt.Sprintf("the %s model's %s", family.Model, words.And(parameters)))
-}
-
-func phrases(quantities []*contrast.Quantity) string {
-	names := make([]string, len(quantities))
-	for i, q := range quantities {
-		names[i] = q.Phrase()
-	}
-	return words.And(names)
 }

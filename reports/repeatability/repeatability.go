@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/linear"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
@@ -104,7 +105,7 @@ func Assess(model, parameter string, fits []Fit, plain Plain) (rows []Row) {
 
 func assess(fits []Fit, plain Plain) (Row, bool) {
 	s := sampleOf(fits, func(fit Fit) bool { return !math.IsNaN(fit.Value) })
-	if s.people < leastPeople || !varies(s.parameter()) {
+	if s.people < leastPeople || !numeric.Varies(s.parameter()) {
 		return Row{}, false
 	}
 	none := stats.Estimate{Value: math.NaN(), Low: math.NaN(), High: math.NaN()}
@@ -119,11 +120,8 @@ func assess(fits []Fit, plain Plain) (Row, bool) {
 
 	var shared sample // the fits that have the rival too
 	for _, rival := range plain.Rivals {
-		with := sampleOf(s.fits, func(fit Fit) bool {
-			_, ok := fit.Measures.Get(rival.Name)
-			return ok
-		})
-		if with.people < leastPeople || 2*len(with.fits) < len(s.fits) || !varies(with.measure(rival.Name)) {
+		with := sampleOf(s.fits, func(fit Fit) bool { return fit.Measures.Has(rival.Name) })
+		if with.people < leastPeople || 2*len(with.fits) < len(s.fits) || !numeric.Varies(with.measure(rival.Name)) {
 			continue
 		}
 		r := stat.Correlation(with.parameter(), with.measure(rival.Name), nil)
@@ -203,8 +201,6 @@ func (s sample) scaled(of func(Fit) float64) []float64 {
 	}
 	return x
 }
-
-func varies(x []float64) bool { return slices.Min(x) < slices.Max(x) }
 
 // beyond is the ICC of what a regression on the predictors leaves of the parameter.
 func (s sample) beyond(predictors [][]float64) stats.Estimate {

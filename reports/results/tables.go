@@ -137,10 +137,7 @@ func measureField(c hrv.Column) table.Field[Measures] {
 func (s Study) measureColumns() []hrv.Column {
 	usual := append(hrv.Names(hrv.StudyColumns()), hrv.BreathRate, hrv.BreathSwing, hrv.BreathError)
 	return slices.DeleteFunc(hrv.Columns(), func(c hrv.Column) bool {
-		return !slices.Contains(usual, c.Name) && !slices.ContainsFunc(s.Measures, func(r Measures) bool {
-			_, ok := r.Values.Get(c.Name)
-			return ok
-		})
+		return !slices.Contains(usual, c.Name) && !slices.ContainsFunc(s.Measures, func(r Measures) bool { return r.Values.Has(c.Name) })
 	})
 }
 

@@ -36,7 +36,7 @@ type LillieforsResult struct {
 func Lilliefors(x []float64) LillieforsResult {
 	x = Sorted(x)
 	r := LillieforsResult{N: len(x), D: math.NaN(), P: math.NaN()}
-	if r.N < lillieforsSizes[0] || !varies(x) {
+	if r.N < lillieforsSizes[0] || !numeric.Varies(x) {
 		return r
 	}
 	mean, sd := stat.MeanStdDev(x, nil)

@@ -2,10 +2,11 @@ package stats
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Correlation is a coefficient with its interval, and the p of its being zero.
@@ -31,12 +32,10 @@ func Spearman(x, y []float64) Correlation {
 	return correlate(x, y, func(r float64) float64 { return 1 + r*r/2 })
 }
 
-func varies(x []float64) bool { return len(x) > 1 && slices.Min(x) < slices.Max(x) }
-
 // correlate takes the variance of atanh(r) to be inflation(r)/(n-3).
 func correlate(x, y []float64, inflation func(r float64) float64) Correlation {
 	c := Correlation{N: len(x), R: withoutInterval(math.NaN()), P: math.NaN()}
-	if c.N < 3 || !varies(x) || !varies(y) {
+	if c.N < 3 || !numeric.Varies(x) || !numeric.Varies(y) {
 		return c
 	}
 	r := min(max(stat.Correlation(x, y, nil), -1), 1)
@@ -66,7 +65,7 @@ type Regression struct {
 func Regress(x, y []float64) Regression {
 	x, y = complete(x, y)
 	r := Regression{Pearson(x, y), withoutInterval(math.NaN()), withoutInterval(math.NaN())}
-	if !varies(x) {
+	if !numeric.Varies(x) {
 		return r
 	}
 	a, b := stat.LinearRegression(x, y, nil, false)

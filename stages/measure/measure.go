@@ -183,8 +183,5 @@ func (o Options) measures(chosen []string, some func(func(Recording) bool) bool)
 }
 
 func (r Recording) hasULF() bool {
-	return slices.ContainsFunc(r.Rows, func(row Row) bool {
-		_, ok := row.Measures.Get(hrv.ULF)
-		return ok
-	})
+	return slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Measures.Has(hrv.ULF) })
 }

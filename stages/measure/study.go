@@ -47,10 +47,7 @@ func (row Row) status() string {
 func (r Result) methods() methods.Paragraph {
 	s := r.study()
 	taken := slices.DeleteFunc(slices.Clone(s.Measure.Only), func(name string) bool {
-		return !slices.ContainsFunc(s.Measures, func(row results.Measures) bool {
-			_, ok := row.Values.Get(name)
-			return ok
-		})
+		return !slices.ContainsFunc(s.Measures, func(row results.Measures) bool { return row.Values.Has(name) })
 	})
 	var p methods.Paragraph
 	p.Recordings(s)

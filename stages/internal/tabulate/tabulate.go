@@ -115,10 +115,7 @@ func streamFrom[R any](ctx context.Context, w Writer, each func(do func([]R) err
 // widest returns, for each measure, the first row that has it.
 func widest(rows []results.Measures) (found []results.Measures) {
 	for _, c := range hrv.Columns() {
-		if i := slices.IndexFunc(rows, func(r results.Measures) bool {
-			_, ok := r.Values.Get(c.Name)
-			return ok
-		}); i >= 0 {
+		if i := slices.IndexFunc(rows, func(r results.Measures) bool { return r.Values.Has(c.Name) }); i >= 0 {
 			found = append(found, rows[i])
 		}
 	}
