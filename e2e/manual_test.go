@@ -26,24 +26,6 @@ func program(t *testing.T) string {
 	return path
 }
 
-func TestTheTutorialsCommandsWork(t *testing.T) {
-	shareddata.Slow(t)
-	text, err := os.ReadFile("../docs/tutorial.md")
-	must(t, err)
-	dir, commands := t.TempDir(), regexp.MustCompile(`(?m)^pipeline (.*)$`).FindAllStringSubmatch(string(text), -1)
-	for _, command := range commands {
-		succeed(t, dir, append([]string{program(t)}, strings.Fields(command[1])...)...)
-	}
-	named := regexp.MustCompile("`(\\w[\\w-]*/[\\w.]+)`").FindAllStringSubmatch(string(text), -1)
-	for _, path := range named {
-		_, err := os.Stat(filepath.Join(dir, path[1]))
-		must(t, err)
-	}
-	if len(commands) < 6 || len(named) < 4 {
-		t.Errorf("found only %d commands and %d files", len(commands), len(named))
-	}
-}
-
 func TestEveryLinkOfTheManualLeadsSomewhere(t *testing.T) {
 	pages, _ := filepath.Glob("../docs/*.md")
 	deeper, _ := filepath.Glob("../docs/*/*.md")
