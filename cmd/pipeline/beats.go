@@ -51,7 +51,14 @@ func runBeats(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	o := beats.Options{Input: s.Input, Clean: s.Clean, Start: c.Float64("start"), End: c.Float64("end"), Origin: s.Origin, Waves: c.IsSet("out")}
+	o := beats.Options{
+		Input:  s.Input,
+		Clean:  s.Clean,
+		Start:  c.Float64("start"),
+		End:    c.Float64("end"),
+		Origin: s.Origin,
+		Waves:  c.IsSet("out"),
+	}
 	if !(o.Start >= 0) {
 		return usagef("--start must not be below zero, as %g is", o.Start)
 	}
@@ -73,9 +80,9 @@ func runBeats(c *cli.Context) error {
 	}
 	if run.isCohort() {
 		tellCohort(c, run.cohort)
-		return run.index()
+		return run.listCohort()
 	}
-	return run.one(run.cohort.Entries[0])
+	return run.listBeats(run.cohort.Entries[0])
 }
 
 // isCohort reports whether the input is of a kind that holds several recordings, even if it has just one.
@@ -85,7 +92,8 @@ func (r beatsRun) isCohort() bool {
 	return isFolder || len(r.cohort.Entries) > 1 || r.cohort.Entries[0].InTable()
 }
 
-func (r beatsRun) one(entry data.Entry) error {
+// listBeats prints one recording's beats and, with --out, writes its page.
+func (r beatsRun) listBeats(entry data.Entry) error {
 	list, err := beats.Read(r.c.Context, entry, r.options)
 	if err != nil {
 		return err
@@ -102,7 +110,8 @@ func (r beatsRun) one(entry data.Entry) error {
 		if err != nil {
 			return nil, err
 		}
-		files["beats.html"], err = doc.HTML(r.c.Context, r.commands(entry, fileStems(r.cohort.Entries)[0]), "")
+		stem := fileStems(r.cohort.Entries)[0]
+		files["beats.html"], err = doc.HTML(r.c.Context, r.commands(entry, stem), "")
 		return files, err
 	})
 	if err != nil {

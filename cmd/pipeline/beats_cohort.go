@@ -15,8 +15,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages/beats"
 )
 
-// index lists a cohort's recordings and, with --out, writes a page for each.
-func (r beatsRun) index() error {
+// listCohort lists a cohort's recordings and, with --out, writes a page for each.
+func (r beatsRun) listCohort() error {
 	log := newProgress(r.c)
 	rows, refused, err := r.reviewEach()
 	if err != nil {
@@ -73,13 +73,19 @@ func (r beatsRun) reviewEach() (rows []review.Summary, refused []data.Omitted, e
 			rows = append(rows, summaries[i])
 			continue
 		}
-		omitted := data.Omitted{Path: entry.Path, Subject: entry.Subject, Condition: entry.Condition, Reason: refusals[i].Error()}
-		if file, ok := errors.AsType[*data.FileError](refusals[i]); ok {
-			omitted.Path, omitted.Reason = file.Path, file.Err.Error()
-		}
-		refused = append(refused, omitted)
+		refused = append(refused, refusedEntry(entry, refusals[i]))
 	}
 	return rows, refused, err
+}
+
+// refusedEntry names the file that is at fault, which may be another than the entry's own, such as its edits.
+func refusedEntry(entry data.Entry, why error) data.Omitted {
+	omitted := data.Omitted{Path: entry.Path, Subject: entry.Subject, Condition: entry.Condition, Reason: why.Error()}
+	if file, ok := errors.AsType[*data.FileError](why); ok {
+		omitted.Path = file.Path
+		omitted.Reason = file.Err.Error()
+	}
+	return omitted
 }
 
 // review returns an entry's row of the index and, with --out, its page.

@@ -1,16 +1,13 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
 	"github.com/hrvpipeline/hrv-pipeline/reports/gate"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
@@ -34,9 +31,25 @@ func checkCommand() *cli.Command {
 			&cli.StringFlag{Name: "junit", Usage: "also write the checks to `FILE` as JUnit XML"},
 			formatFlag(),
 
-			&cli.StringSliceFlag{Name: "models", Usage: "check these `models`", Category: thresholds, DefaultText: "all of the run's"},
-			&cli.StringSliceFlag{Name: "arm", Usage: "check these `kinds` of run: derived (not fitted), fitted, or predicted (the second stretch, from the fit to the first)", Category: thresholds, DefaultText: "fitted, if the run has it"},
-			&cli.StringSliceFlag{Name: "measures", Usage: "check these `measures`", Category: thresholds, DefaultText: "mean RR, SDNN, RMSSD, SDSD, SD1 and SD2"},
+			&cli.StringSliceFlag{
+				Name:        "models",
+				Usage:       "check these `models`",
+				Category:    thresholds,
+				DefaultText: "all of the run's",
+			},
+			&cli.StringSliceFlag{
+				Name: "arm",
+				Usage: "check these `kinds` of run: derived (not fitted), fitted, " +
+					"or predicted (the second stretch, from the fit to the first)",
+				Category:    thresholds,
+				DefaultText: "fitted, if the run has it",
+			},
+			&cli.StringSliceFlag{
+				Name:        "measures",
+				Usage:       "check these `measures`",
+				Category:    thresholds,
+				DefaultText: "mean RR, SDNN, RMSSD, SDSD, SD1 and SD2",
+			},
 			limit("max-error", "allow a median error of `PCT` per cent"),
 			limit("max-abs-error", "allow a median error of `X`, in the measure's unit"),
 			&cli.BoolFlag{Name: "equivalent", Usage: "demand equivalence to the recordings, by subject", Category: thresholds},
@@ -44,29 +57,50 @@ func checkCommand() *cli.Command {
 			limit("min-coverage", "demand that `PCT` per cent of the forecasts' 90% intervals hold"),
 			limit("max-coverage", "allow at most `PCT` per cent of them to hold"),
 			limit("max-excluded", "allow `PCT` per cent of recordings, and of their stretches, to be left out"),
-			&cli.IntFlag{Name: "min-subjects", Base: 10, Usage: "demand `N` subjects with a usable stretch of recording", Category: thresholds, DefaultText: "not checked"},
+			&cli.IntFlag{
+				Name:        "min-subjects",
+				Base:        10,
+				Usage:       "demand `N` subjects with a usable stretch of recording",
+				Category:    thresholds,
+				DefaultText: "not checked",
+			},
 
 			&cli.StringFlag{Name: "baseline", Usage: "compare with the run in `DIR`", Category: baseline},
-			&cli.Float64Flag{Name: "tolerance", Value: gate.DefaultTolerance, Usage: "let a value move by `PCT` per cent", Category: baseline},
-			&cli.StringSliceFlag{Name: "compare", Usage: "compare these `tables`", Category: baseline, DefaultText: strings.Join(gate.Comparable(), ",")},
+			&cli.Float64Flag{
+				Name:     "tolerance",
+				Value:    gate.DefaultTolerance,
+				Usage:    "let a value move by `PCT` per cent",
+				Category: baseline,
+			},
+			&cli.StringSliceFlag{
+				Name:        "compare",
+				Usage:       "compare these `tables`",
+				Category:    baseline,
+				DefaultText: strings.Join(gate.Comparable(), ","),
+			},
 		},
 		Action: runCheck,
 	}
 }
 
 func runCheck(c *cli.Context) error {
-	if err := checkJUnitPath(c.String("junit")); err != nil {
+	junit := c.String("junit")
+	if err := checkJUnitPath(junit); err != nil {
 		return usage(err)
 	}
 	findings, synthetic, err := applyRules(c)
 	if err != nil {
-		return errors.Join(err, writeJUnit(c.String("junit"), gate.Findings{gate.Failure("run", c.Args().First(), err.Error())}))
+		failure := gate.Failure("run", c.Args().First(), err.Error())
+		return errors.Join(err, writeJUnit(junit, gate.Findings{failure}))
 	}
-	if err := errors.Join(printTable(c, tablefile.Metadata{Synthetic: synthetic}.Mark(findings.Table())), writeJUnit(c.String("junit"), findings)); err != nil {
+	// The report is written even if the printing fails.
+	printErr := printTable(c, tablefile.Metadata{Synthetic: synthetic}.Mark(findings.Table()))
+	writeErr := writeJUnit(junit, findings)
+	if err := errors.Join(printErr, writeErr); err != nil {
 		return err
 	}
 	if failed := findings.Failed(); failed > 0 {
-		return withCode(exitGate, fmt.Errorf("%d of %d checks failed", failed, len(findings)))
+		return withCode(exitCheckFailed, fmt.Errorf("%d of %d checks failed", failed, len(findings)))
 	}
 	newProgress(c).Note(fmt.Sprintf("%d of %[1]d checks passed", len(findings)))
 	return nil
@@ -85,13 +119,17 @@ func applyRules(c *cli.Context) (findings gate.Findings, synthetic bool, err err
 		return nil, false, usagef("the baseline is %s itself, so nothing could differ", dir)
 	}
 	study, err := stages.OpenOptions{Compact: true}.Open(c.Context, dir)
+	if err != nil {
+		return nil, false, err
+	}
 	var baseline results.Study
-	if err == nil && rules.Baseline != "" {
+	if rules.Baseline != "" {
 		baseline, err = openBaseline(c, rules.Baseline)
+		if err != nil {
+			return nil, false, err
+		}
 	}
-	if err == nil {
-		findings, err = rules.Apply(study, baseline)
-	}
+	findings, err = rules.Apply(study, baseline)
 	return findings, study.Synthetic, err
 }
 
@@ -103,51 +141,8 @@ func openBaseline(c *cli.Context, dir string) (results.Study, error) {
 	return study, err
 }
 
-// voidJUnit makes each report that a command line names say that the check has
-// failed. It comes before the line is parsed, so that however the check ends, no
-// earlier report is left to say that all passed.
-func voidJUnit(args []string) {
-	if slices.Contains(args, "--help") || slices.Contains(args, "-h") {
-		return
-	}
-	for i, arg := range args {
-		name, path, joined := strings.Cut(arg, "=")
-		if !joined && i+1 < len(args) && !strings.HasPrefix(args[i+1], "-") {
-			path = args[i+1]
-		}
-		if (name == "--junit" || name == "-junit") && checkJUnitPath(path) == nil {
-			_ = writeJUnit(path, gate.Findings{gate.Failure("run", "command", "the check did not run to its end; its messages say why")}) // runCheck reports it
-		}
-	}
-}
-
 func sameFile(a, b string) bool {
 	first, errA := os.Stat(a)
 	second, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(first, second)
-}
-
-// checkJUnitPath refuses to replace anything but an earlier report.
-func checkJUnitPath(path string) error {
-	info, err := os.Stat(path)
-	if err != nil || info.Mode().IsRegular() && info.Size() == 0 {
-		return nil //nolint:nilerr // the write reports any fault but absence
-	}
-	if info.Mode().IsRegular() {
-		if old, _ := os.ReadFile(path); bytes.Contains(old, []byte("<testsuite")) {
-			return nil
-		}
-	}
-	return fmt.Errorf("--junit would replace %s, which is not a JUnit report; name another file", path)
-}
-
-func writeJUnit(path string, findings gate.Findings) error {
-	if path == "" {
-		return nil
-	}
-	text, err := findings.JUnit()
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(path, text)
 }

@@ -44,14 +44,18 @@ func completionCommand() *cli.Command {
 }
 
 func printCompletion(c *cli.Context) error {
-	fish, err := c.App.ToFishCompletion()
+	fishCompletion, err := c.App.ToFishCompletion()
 	if err != nil {
 		return err
 	}
-	script, ok := map[string]string{
-		"bash": bashCompletion, "zsh": zshCompletion, "fish": fish, "powershell": powershellCompletion,
-	}[c.Args().First()]
-	if !ok || c.NArg() != 1 {
+	scripts := map[string]string{
+		"bash":       bashCompletion,
+		"zsh":        zshCompletion,
+		"fish":       fishCompletion,
+		"powershell": powershellCompletion,
+	}
+	script, known := scripts[c.Args().First()]
+	if !known || c.NArg() != 1 {
 		return usagef("name one shell: bash, zsh, fish or powershell")
 	}
 	_, err = io.WriteString(c.App.Writer, script)
@@ -61,6 +65,6 @@ func printCompletion(c *cli.Context) error {
 // completeFlags lists a command's flags for the scripts.
 func completeFlags(c *cli.Context) {
 	for _, flag := range c.Command.VisibleFlags() {
-		_, _ = io.WriteString(c.App.Writer, "--"+flag.Names()[0]+"\n")
+		_, _ = io.WriteString(c.App.Writer, "--"+nameOf(flag)+"\n")
 	}
 }

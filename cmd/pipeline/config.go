@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -20,7 +19,6 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
-	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 )
@@ -36,14 +34,23 @@ type studyFile struct {
 	text   []byte
 	inputs []string // the command line's, or else the file's
 	repeat *repeat  // if the file is that of an output folder
+
+	cohortIsGiven bool // on the command line, which then wins over the file's
+	writesFolder  bool
+	unused        []string // the file's keys that are for other commands
 }
 
 // tomlTable is a decoded table, whose values' types only the file decides.
 type tomlTable = map[string]any
 
 // load gives each flag that the command line leaves out its value from the file.
+//
+// The file has up to three tables. The top one holds the study's settings and
+// inputs. The table "slurm" holds submit's flags. The table "defaults", in the file
+// of an output folder, holds the settings that were not given when it was made.
 func (f *studyFile) load(c *cli.Context) error {
-	f.inputs, f.path = c.Args().Slice(), c.String("config")
+	f.inputs = c.Args().Slice()
+	f.path = c.String("config")
 	if !c.IsSet("config") {
 		return nil
 	}
@@ -51,47 +58,62 @@ func (f *studyFile) load(c *cli.Context) error {
 	if err != nil {
 		return usage(err)
 	}
-	cluster, isTable := top["slurm"].(tomlTable)
-	if isTable {
-		delete(top, "slurm")
-	}
+	cluster := takeTable(top, "slurm")
 	if err := f.takeRecord(c, top); err != nil {
 		return usage(err)
 	}
-	defaults := takeChangedDefaults(top)
+	defaults := changedDefaults(takeTable(top, provenance.DefaultsKey))
+
 	_, namesOut := top["out"]
-	writes := namesOut || c.String("out") != ""
+	f.writesFolder = namesOut || c.String("out") != ""
+	f.cohortIsGiven = c.Args().Present() || c.Bool("demo")
 	inputs := &cli.StringSliceFlag{Name: "inputs", Aliases: []string{"input"}}
-	cohortGiven := c.Args().Present() || c.Bool("demo")
-	var unused []string
-	set := func(name, value string) error {
-		switch {
-		case cohortGiven && (name == "inputs" || name == "demo"):
-		case !writes && (name == "tables" || name == "figures"):
-		case name == "inputs":
-			f.inputs = append(f.inputs, f.input(c, value))
-		case name == "edits":
-			return c.Set(name, f.input(c, value))
-		case name == "out":
-			return c.Set(name, f.beside(value))
-		case c.Value(name) != nil:
-			return c.Set(name, value)
-		case !hasFlag(slurmFlags(), &cli.StringFlag{Name: name}) && !slices.Contains(unused, name):
-			// One file can serve run, submit and hrv, so another's key is checked but is no error.
-			unused = append(unused, name)
-		}
-		return nil
-	}
 	keys := slices.Concat(studyFlags(), slurmFlags(), []cli.Flag{inputs, logFlag()}, f.own)
 	for _, table := range []tomlTable{top, defaults} {
-		if err := f.apply(c, table, keys, set); err != nil {
+		if err := f.apply(c, table, keys); err != nil {
 			return usage(err)
 		}
 	}
-	if unused != nil {
-		newProgress(c).Note(fmt.Sprintf("%s: %s has no use for %s", f.path, c.Command.Name, words.And(unused)))
+	if f.unused != nil {
+		newProgress(c).Note(fmt.Sprintf("%s: %s has no use for %s", f.path, c.Command.Name, words.And(f.unused)))
 	}
-	return usage(f.apply(c, cluster, slurmFlags(), set))
+	return usage(f.apply(c, cluster, slurmFlags()))
+}
+
+// set gives the command one of the file's values.
+func (f *studyFile) set(c *cli.Context, name, value string) error {
+	namesCohort := name == "inputs" || name == "demo"
+	needsFolder := name == "tables" || name == "figures"
+	commandHasFlag := c.Value(name) != nil
+	switch {
+	case namesCohort && f.cohortIsGiven:
+		return nil
+	case needsFolder && !f.writesFolder:
+		return nil
+	case name == "inputs":
+		f.inputs = append(f.inputs, f.input(c, value))
+		return nil
+	case name == "edits":
+		return c.Set(name, f.input(c, value))
+	case name == "out":
+		return c.Set(name, f.beside(value))
+	case commandHasFlag:
+		return c.Set(name, value)
+	}
+	// One file can serve run, submit and hrv, so another command's key is checked but is no error.
+	if !hasFlag(slurmFlags(), name) && !slices.Contains(f.unused, name) {
+		f.unused = append(f.unused, name)
+	}
+	return nil
+}
+
+// takeTable removes a table from top and returns it. Anything else of that name stays, to be refused as a key.
+func takeTable(top tomlTable, name string) tomlTable {
+	table, isTable := top[name].(tomlTable)
+	if isTable {
+		delete(top, name)
+	}
+	return table
 }
 
 // takeRecord takes the key record out of top, and reads the record that it names.
@@ -116,22 +138,12 @@ func (f *studyFile) takeRecord(c *cli.Context, top tomlTable) error {
 	return nil
 }
 
-// takeChangedDefaults takes the table defaults out of top, and returns those of its
-// values that are not this build's. The others must not count as given, or they would
-// override what a flag such as --preset implies.
-func takeChangedDefaults(top tomlTable) tomlTable {
-	defaults, isTable := top[provenance.DefaultsKey].(tomlTable)
-	if !isTable {
-		return nil
-	}
-	delete(top, provenance.DefaultsKey)
+// changedDefaults keeps those of a record's defaults that are not this build's. The others
+// must not count as given, or they would override what a flag such as --preset implies.
+func changedDefaults(defaults tomlTable) tomlTable {
 	maps.DeleteFunc(defaults, func(key string, value any) bool {
-		items, isList := value.([]any)
-		if !isList {
-			items = []any{value}
-		}
 		var texts []string
-		for _, item := range items {
+		for _, item := range itemsOf(value) {
 			texts = append(texts, fmt.Sprint(item))
 		}
 		return strings.Join(texts, ",") == defaultOf(key)
@@ -159,20 +171,16 @@ func (f *studyFile) decode() (top tomlTable, err error) {
 	return top, nil
 }
 
-func (f *studyFile) apply(c *cli.Context, table tomlTable, flags []cli.Flag, set func(name, value string) error) error {
-	byName := map[string]cli.Flag{}
-	for _, flag := range flags {
-		for _, name := range flag.Names() {
-			byName[name] = flag
-		}
-	}
+// apply checks each of a table's keys against the flags, and sets those that the command line has not.
+func (f *studyFile) apply(c *cli.Context, table tomlTable, flags []cli.Flag) error {
+	byName := flagsByName(flags)
 	seen := map[string]bool{}
 	for _, key := range slices.Sorted(maps.Keys(table)) {
 		flag, ok := byName[strings.ReplaceAll(key, "_", "-")]
 		if !ok {
 			return f.errorAt(key, "there is no key %q; "+suggest.Hint(key, slices.Sorted(maps.Keys(byName))))
 		}
-		name := flag.Names()[0]
+		name := nameOf(flag)
 		if seen[name] {
 			return f.errorAt(key, "%q is given twice, in two spellings")
 		}
@@ -185,7 +193,7 @@ func (f *studyFile) apply(c *cli.Context, table tomlTable, flags []cli.Flag, set
 			continue
 		}
 		for _, value := range values {
-			if set(name, value) != nil {
+			if f.set(c, name, value) != nil {
 				return f.errorAt(key, "%q is out of range")
 			}
 		}
@@ -193,68 +201,20 @@ func (f *studyFile) apply(c *cli.Context, table tomlTable, flags []cli.Flag, set
 	return nil
 }
 
-// flagValues spells a TOML value as the flag takes it, or else says what it should have been.
-func flagValues(flag cli.Flag, value any) (values []string, wanted string) {
-	_, whole := value.(int64)
-	_, fraction := value.(float64)
-	_, truth := value.(bool)
-	switch flag := flag.(type) {
-	case *cli.BoolFlag:
-		return []string{fmt.Sprint(value)}, unless(truth, "true or false")
-	case *cli.IntFlag:
-		return []string{fmt.Sprint(value)}, unless(whole, "a whole number, without quotes")
-	case *cli.Float64Flag:
-		return []string{fmt.Sprint(value)}, unless(whole || fraction, "a number, without quotes")
-	case settingFlag:
-		text, spelt := value.(string)
-		switch s := flag.setting; {
-		case spelt && s.Word != "":
-		case spelt && s.Kind == setting.IsWhole && isBeyondTOML(text):
-		case s.Kind == setting.IsWhole:
-			return []string{fmt.Sprint(value)}, unless(whole, "a whole number, without quotes")
-		case s.Kind == setting.IsNumber:
-			return []string{fmt.Sprint(value)}, unless(whole || fraction, "a number, without quotes")
-		}
-	}
-	items, isList := value.([]any)
-	if !isList {
-		items = []any{value}
-	}
-	for _, item := range items {
-		switch item.(type) {
-		case string, int64:
-			values = append(values, fmt.Sprint(item))
-		default:
-			return nil, "text in quotes, or a list of it"
-		}
-	}
-	_, repeated := flag.(*cli.StringSliceFlag)
-	return values, unless(!isList || repeated, "one value, not a list")
-}
-
-// isBeyondTOML reports whether text is a whole number, such as a seed, too large for TOML's own.
-func isBeyondTOML(text string) bool {
-	_, err := parseWhole(text)
-	return errors.Is(err, strconv.ErrRange)
-}
-
-func unless(ok bool, text string) string {
-	if ok {
-		return ""
-	}
-	return text
-}
-
 // errorAt puts the key into message, after the file's name and the key's line.
 func (f *studyFile) errorAt(key, message string) error {
 	place := f.path
-	if at := regexp.MustCompile(`(?m)^[ \t\["']*` + regexp.QuoteMeta(key) + `["' \t]*[=.\]]`).FindIndex(f.text); at != nil {
-		place += fmt.Sprintf(":%d", 1+bytes.Count(f.text[:at[0]], []byte("\n")))
+	// The decoder keeps no positions. A key opens its line, perhaps in quotes or as a table's heading.
+	opensLine := regexp.MustCompile(`(?m)^[ \t\["']*` + regexp.QuoteMeta(key) + `["' \t]*[=.\]]`)
+	if at := opensLine.FindIndex(f.text); at != nil {
+		line := 1 + bytes.Count(f.text[:at[0]], []byte("\n"))
+		place += fmt.Sprintf(":%d", line)
 	}
 	return fmt.Errorf("%s: "+message, place, key)
 }
 
-// input is beside for a file that is read. In a record's study file, that may have stayed where it was.
+// input finds a file that is to be read. Its path starts at the study file's folder. If that
+// is an output folder that has been moved, the file may have stayed where it was.
 func (f *studyFile) input(c *cli.Context, path string) string {
 	if path == data.StdinPath {
 		return path

@@ -18,7 +18,10 @@ func demoCommand() *cli.Command {
 		Usage: "write the synthetic demo cohort as files, to show the layout of a cohort",
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "out", Value: "demo-cohort", Usage: "write into `DIR`"},
-			&cli.BoolFlag{Name: "conditions", Usage: "write a second synthetic cohort instead: two groups, at rest and in slow breathing"},
+			&cli.BoolFlag{
+				Name:  "conditions",
+				Usage: "write a second synthetic cohort instead: two groups, at rest and in slow breathing",
+			},
 		},
 		Action: exportDemo,
 	}
@@ -47,9 +50,13 @@ func exportDemo(c *cli.Context) error {
 			return err
 		}
 	}
-	if err := (output{c: c, dir: out, owner: "demo"}).replace(files); err != nil {
+	folder := output{c: c, dir: out, owner: "demo"}
+	if err := folder.replace(files); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(c.App.Writer, "Wrote %d synthetic recordings and their cohort table, %s.\n`pipeline run %s` runs the study on them.\n", len(names)-1, table, command)
+	recordings := len(names) - 1 // one file is the table
+	const done = "Wrote %d synthetic recordings and their cohort table, %s.\n" +
+		"`pipeline run %s` runs the study on them.\n"
+	_, err = fmt.Fprintf(c.App.Writer, done, recordings, table, command)
 	return err
 }

@@ -11,15 +11,17 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 )
 
+// The exit codes are a promise to scripts.
 const (
 	exitFailed      = 1
 	exitUsage       = 2
-	exitRefused     = 3
-	exitGate        = 4
-	exitInterrupted = 130
+	exitRefused     = 3 // the work is done, but without some of its input
+	exitCheckFailed = 4
+	exitInterrupted = 130 // as a shell reports SIGINT
 )
 
-const exitCodeHelp = "Exit codes: 0 done; 1 failed; 2 bad usage; 3 done, but some input was refused; 4 a check failed; 130 interrupted."
+const exitCodeHelp = "Exit codes: 0 done; 1 failed; 2 bad usage; " +
+	"3 done, but some input was refused; 4 a check failed; 130 interrupted."
 
 // exitError is an error with an exit code other than exitFailed.
 type exitError struct {

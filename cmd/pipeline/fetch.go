@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -38,15 +39,8 @@ func fetch(c *cli.Context) error {
 	if err != nil {
 		return usage(err)
 	}
-	o := physionet.Options{BaseURL: c.String("base-url"), Out: set.Name}
-	if c.IsSet("out") {
-		o.Out = c.String("out")
-	}
-	// An unset shell variable must not fall back to the public server.
-	if o.BaseURL == "" {
-		return usagef("--base-url needs an address")
-	}
-	if err := o.Validate(); err != nil {
+	o, err := fetchOptions(c, set)
+	if err != nil {
 		return usage(err)
 	}
 	report := newProgress(c)
@@ -71,8 +65,7 @@ func fetch(c *cli.Context) error {
 	if result.TableKept {
 		report.Warn(result.Table + " has been edited, so it was kept; delete it to get a new one")
 	}
-	if _, err := fmt.Fprintf(c.App.Writer, "%s: %d records (%d files downloaded, %d already there).\nCohort table: %s\nLicence: see %s\nPlease cite:\n  %s\n  %s\n",
-		set.Title, result.Records, result.Downloaded, result.Reused, result.Table, set.Page(), set.Citation, physionet.Citation); err != nil {
+	if err := printFetched(c, set, result); err != nil {
 		return err
 	}
 	switch {
@@ -82,4 +75,30 @@ func fetch(c *cli.Context) error {
 		return withCode(exitRefused, fmt.Errorf("%d record(s) were refused and are not in the table", len(result.Refused)))
 	}
 	return nil
+}
+
+func fetchOptions(c *cli.Context, set physionet.Set) (physionet.Options, error) {
+	o := physionet.Options{BaseURL: c.String("base-url"), Out: set.Name}
+	if c.IsSet("out") {
+		o.Out = c.String("out")
+	}
+	// An unset shell variable must not fall back to the public server.
+	if o.BaseURL == "" {
+		return o, errors.New("--base-url needs an address")
+	}
+	return o, o.Validate()
+}
+
+func printFetched(c *cli.Context, set physionet.Set, result physionet.Result) error {
+	lines := []string{
+		fmt.Sprintf("%s: %d records (%d files downloaded, %d already there).",
+			set.Title, result.Records, result.Downloaded, result.Reused),
+		"Cohort table: " + result.Table,
+		"Licence: see " + set.Page(),
+		"Please cite:",
+		"  " + set.Citation,
+		"  " + physionet.Citation,
+	}
+	_, err := fmt.Fprintln(c.App.Writer, strings.Join(lines, "\n"))
+	return err
 }

@@ -38,21 +38,20 @@ func fitCommand() *cli.Command {
 	common := len(flags)
 	for _, kind := range slices.Sorted(maps.Keys(fitKinds)) {
 		for _, flag := range fitKinds[kind].flags() {
-			if !hasFlag(flags, flag) {
+			if !hasFlag(flags, nameOf(flag)) {
 				flags = append(flags, flag)
 			}
 		}
 	}
 	return &cli.Command{
-		Name: "fit", Usage: "fit a model to one patient, and write a page with the parameters and their uncertainty",
-		ArgsUsage: "[MODEL] FILE", Description: "Without MODEL it fits " + recommended().Spec().Name + ", which reproduces recordings best. `pipeline models` lists the others.",
+		Name:      "fit",
+		Usage:     "fit a model to one patient, and write a page with the parameters and their uncertainty",
+		ArgsUsage: "[MODEL] FILE",
+		Description: "Without MODEL it fits " + recommended().Spec().Name +
+			", which reproduces recordings best. `pipeline models` lists the others.",
 		Flags:  flags,
 		Action: func(c *cli.Context) error { return runFit(c, flags[common:]) },
 	}
-}
-
-func hasFlag(flags []cli.Flag, flag cli.Flag) bool {
-	return slices.ContainsFunc(flags, func(f cli.Flag) bool { return f.Names()[0] == flag.Names()[0] })
 }
 
 // recommended is this project's own model.
@@ -64,7 +63,8 @@ func recommended() models.Model {
 // fitArguments reads [MODEL] FILE. A model's name alone is not taken for a file.
 func fitArguments(c *cli.Context) (model models.Model, file string, err error) {
 	model, err = findModel(c)
-	switch isModel := err == nil; {
+	isModel := err == nil
+	switch {
 	case c.NArg() == 2:
 		return model, c.Args().Get(1), err
 	case c.NArg() == 1 && !isModel:
@@ -73,7 +73,8 @@ func fitArguments(c *cli.Context) (model models.Model, file string, err error) {
 	return nil, "", usagef("fit takes one file, perhaps after a model, as in `pipeline fit olufsen FILE`")
 }
 
-// runFit is given the flags that only some kinds of recording take.
+// runFit hands the fit to the code for the model's kind of recording. The flags in
+// particular are those that only some kinds take.
 func runFit(c *cli.Context, particular []cli.Flag) error {
 	model, file, err := fitArguments(c)
 	if err != nil {
@@ -89,7 +90,7 @@ func runFit(c *cli.Context, particular []cli.Flag) error {
 		return usagef("%s cannot be fitted to a file", spec.Name)
 	}
 	for _, flag := range particular {
-		if name := flag.Names()[0]; c.IsSet(name) && !hasFlag(kind.flags(), flag) {
+		if name := nameOf(flag); c.IsSet(name) && !hasFlag(kind.flags(), name) {
 			return usagef("--%s does not apply to a fit of %s", name, spec.Name)
 		}
 	}
@@ -97,7 +98,9 @@ func runFit(c *cli.Context, particular []cli.Flag) error {
 	if err != nil {
 		return err
 	}
-	o.Profiles, o.CheckpointDir, o.Workers = c.Bool("profiles"), c.String("checkpoint"), workers(c)
+	o.Profiles = c.Bool("profiles")
+	o.CheckpointDir = c.String("checkpoint")
+	o.Workers = workers(c)
 	if o.CheckpointDir != "" && within(c.String("out"), o.CheckpointDir) {
 		return usagef("--checkpoint must be a folder outside --out")
 	}
@@ -114,7 +117,8 @@ func (m modelCommand) finishFit(r fit.Result, doc func() page.Page, more ...tabl
 func (m modelCommand) finishFitAs(summary table.Table, r fit.Result, doc func() page.Page, more ...table.Table) error {
 	c, spec := m.c, m.spec
 	if r.Status != results.OK {
-		return fmt.Errorf("%s could not be fitted (%s): %s; other --free parameters, another --fit method or more --starts may help", spec.Name, r.Status, r.Reason)
+		return fmt.Errorf("%s could not be fitted (%s): %s; "+
+			"other --free parameters, another --fit method or more --starts may help", spec.Name, r.Status, r.Reason)
 	}
 	log := newProgress(c)
 	log.Note(fmt.Sprintf("%s took the cost from %s to %s in %d evaluations (%s)",
@@ -126,7 +130,7 @@ func (m modelCommand) finishFitAs(summary table.Table, r fit.Result, doc func() 
 		log.Warn(warning)
 	}
 	printed := r.Table()
-	if format, _ := table.ParseFormat(c.String("format")); format == table.FormatTable {
+	if printsForPeople(c) {
 		printed = summary
 	}
 	if err := printTable(c, printed); err != nil {
@@ -144,7 +148,7 @@ func sayVerdict(c *cli.Context, verdict func() (text string, good bool)) {
 	}
 }
 
-// ownCost returns the model for a driver that has no cost to give it.
+// ownCost returns the model if it can score its own runs, as a fit to signals or to a tilt needs.
 func (m modelCommand) ownCost() (models.Fittable, error) {
 	if model, ok := m.model.(models.Fittable); ok {
 		return model, nil

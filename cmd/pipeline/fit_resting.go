@@ -121,7 +121,7 @@ func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 	people := rows.People()
 	values := results.PeopleTable(people)
 	printed := values
-	if format, _ := table.ParseFormat(m.c.String("format")); format == table.FormatTable {
+	if printsForPeople(m.c) {
 		printed = fitpage.PersonSummary(m.spec, outcomes, people)
 	}
 	if m.spec.Caveat != "" {

@@ -17,18 +17,42 @@ func init() { registerFit(models.Waveforms, fitKind{flags: signalFlags, run: fit
 
 func signalFlags() []cli.Flag {
 	const category = "Fitting cardiorespiratory to time, mean pressure, heart rate and lung volume:"
-	return append(settingFlags("input-format", "time-column", "pressure-column", "sheet", "decimal", "encoding", "channel", "detect", "rate", "edits"),
-		&cli.StringFlag{Name: "hr-column", Category: category, Usage: "take heart rate from the column with this `name` or number"},
-		&cli.StringFlag{Name: "lung-column", Category: category, Usage: "take lung volume from the column with this `name` or number"},
-		&cli.StringFlag{Name: "lung-volume", Category: category, Usage: "take lung volume from another `FILE` on the same clock, from the model's formula, or none", DefaultText: "the table's column"},
-		&cli.StringFlag{Name: "history", Category: category, Usage: "start from the `recorded` first seconds, or from the state in which the model starts (model)", DefaultText: "inferred"},
+	reading := settingFlags("input-format", "time-column", "pressure-column", "sheet", "decimal", "encoding",
+		"channel", "detect", "rate", "edits")
+	return append(reading,
+		&cli.StringFlag{
+			Name:     "hr-column",
+			Category: category,
+			Usage:    "take heart rate from the column with this `name` or number",
+		},
+		&cli.StringFlag{
+			Name:     "lung-column",
+			Category: category,
+			Usage:    "take lung volume from the column with this `name` or number",
+		},
+		&cli.StringFlag{
+			Name:        "lung-volume",
+			Category:    category,
+			Usage:       "take lung volume from another `FILE` on the same clock, from the model's formula, or none",
+			DefaultText: "the table's column",
+		},
+		&cli.StringFlag{
+			Name:        "history",
+			Category:    category,
+			Usage:       "start from the `recorded` first seconds, or from the state in which the model starts (model)",
+			DefaultText: "inferred",
+		},
 		&cli.BoolFlag{Name: "two-step", Category: category, Usage: "use the paper's two-step Nelder-Mead estimator"})
 }
 
 func signalOptions(c *cli.Context, input data.Options) (o signalfit.ReadOptions, err error) {
 	o = signalfit.ReadOptions{
-		Table: input, TimeColumn: input.TimeColumn, PressureColumn: input.PressureColumn,
-		RateColumn: c.String("hr-column"), LungColumn: c.String("lung-column"), Lung: c.String("lung-volume"),
+		Table:          input,
+		TimeColumn:     input.TimeColumn,
+		PressureColumn: input.PressureColumn,
+		RateColumn:     c.String("hr-column"),
+		LungColumn:     c.String("lung-column"),
+		Lung:           c.String("lung-volume"),
 	}
 	switch history := strings.ToLower(c.String("history")); history {
 	case "":
@@ -45,9 +69,7 @@ func signalOptions(c *cli.Context, input data.Options) (o signalfit.ReadOptions,
 		}
 	}
 	if c.Bool("two-step") {
-		if err := refuseFlags(c, "the two-step estimator", "fit", "free", "starts", "max-evaluations", "profiles", "checkpoint"); err != nil {
-			return o, err
-		}
+		return o, refuseFlags(c, "the two-step estimator", "fit", "free", "starts", "max-evaluations", "profiles", "checkpoint")
 	}
 	return o, nil
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
-	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
@@ -32,7 +31,7 @@ func tiltFlags() []cli.Flag {
 		}}
 	}
 	count := func(name, help, otherwise string, least, most int) cli.Flag {
-		flag := countFlag(name, help, otherwise, least, most).(*cli.IntFlag)
+		flag := countFlag(name, help, otherwise, least, most)
 		flag.Category = category
 		return flag
 	}
@@ -179,7 +178,7 @@ func finishTiltCohort(m modelCommand, report tiltpage.Cohort) error {
 		log.Warn("not used: " + refusal)
 	}
 	printed := report.Patients()
-	if format, _ := table.ParseFormat(c.String("format")); format == table.FormatTable {
+	if printsForPeople(c) {
 		printed = report.Overview()
 		log.Note("--format csv gives every column")
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
-	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages"
 	"github.com/hrvpipeline/hrv-pipeline/stages/measure"
 )
@@ -39,12 +39,21 @@ func hrvFlags() []cli.Flag {
 	return slices.Concat([]cli.Flag{
 		&cli.Float64Flag{Name: "start", Usage: "measure from `S` seconds into the recording", DefaultText: "0"},
 		&cli.Float64Flag{Name: "end", Usage: "measure until `S` seconds into the recording", DefaultText: "the last beat"},
-		&cli.StringFlag{Name: "split-length", Usage: "only `whole`, so that run's flags work here too; --window divides a recording", Value: "whole"},
+		&cli.StringFlag{
+			Name:  "split-length",
+			Usage: "only `whole`, so that run's flags work here too; --window divides a recording",
+			Value: "whole",
+		},
 		&cli.Float64Flag{Name: "window", Usage: "measure windows of `S` seconds", DefaultText: "the whole recording"},
 		&cli.Float64Flag{Name: "step", Usage: "start a window every `S` seconds", DefaultText: "the window's length"},
-		&cli.StringSliceFlag{Name: "measures", Usage: "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "), DefaultText: hrv.StandardSet},
+		&cli.StringSliceFlag{
+			Name:        "measures",
+			Usage:       "compute these `names`: measures such as sdnn_ms, all, or sets: " + strings.Join(hrv.Sets(), ", "),
+			DefaultText: hrv.StandardSet,
+		},
 		outFlag(""), figuresFlag(), workersFlag(),
-	}, settingFlags("origin", "breathing", "reference", "reference-group", "primary", "adjust", "tables", setting.Cleaning, setting.Measuring, setting.Input))
+	}, settingFlags("origin", "breathing", "reference", "reference-group", "primary", "adjust", "tables",
+		setting.Cleaning, setting.Measuring, setting.Input))
 }
 
 func runHRV(c *cli.Context, inputs []string) error {
@@ -92,24 +101,25 @@ func runHRV(c *cli.Context, inputs []string) error {
 	return nil
 }
 
-// nameAsRecorded gives the column file of a repeat the paths that the first study had in it.
+// nameAsRecorded names each recording of a repeated study by the path that the first
+// study had for it, so that the column "file" is the same in both.
 func nameAsRecorded(c *cli.Context, result measure.Result) {
 	inv := invocationOf(c)
 	if inv.repeat == nil {
 		return
 	}
-	named := map[[2]string]string{}
+	named := map[provenance.RecordingKey]string{}
 	for _, recording := range inv.record.Recordings {
-		named[[2]string{recording.Subject, recording.Condition}] = recording.Named
+		named[recording.Key()] = recording.Named
 	}
 	for i := range result.Recordings {
 		entry := &result.Recordings[i].Entry
-		entry.Path = named[[2]string{entry.Subject, entry.Condition}]
+		entry.Path = named[provenance.RecordingKey{Subject: entry.Subject, Condition: entry.Condition}]
 	}
 }
 
 func printMeasures(c *cli.Context, result measure.Result) error {
-	if format, _ := table.ParseFormat(c.String("format")); format != table.FormatTable {
+	if !printsForPeople(c) {
 		return printTable(c, result.Table())
 	}
 	if len(result.Recordings) > 1 || result.Options.Window > 0 {
@@ -120,10 +130,22 @@ func printMeasures(c *cli.Context, result measure.Result) error {
 
 func hrvOptions(c *cli.Context, s stages.Settings) (measure.Options, error) {
 	o := measure.Options{
-		Input: s.Input, Clean: s.Clean, Measure: s.Measure, Window: c.Float64("window"), Step: c.Float64("step"),
-		Start: c.Float64("start"), End: c.Float64("end"), Origin: s.Origin, Breathing: s.Breathing,
-		Reference: s.Reference, ReferenceGroup: s.ReferenceGroup, Primary: s.Primary, Adjust: s.Adjust,
-		Plots: c.IsSet("out"), Workers: workers(c), Progress: newProgress(c),
+		Input:          s.Input,
+		Clean:          s.Clean,
+		Measure:        s.Measure,
+		Window:         c.Float64("window"),
+		Step:           c.Float64("step"),
+		Start:          c.Float64("start"),
+		End:            c.Float64("end"),
+		Origin:         s.Origin,
+		Breathing:      s.Breathing,
+		Reference:      s.Reference,
+		ReferenceGroup: s.ReferenceGroup,
+		Primary:        s.Primary,
+		Adjust:         s.Adjust,
+		Plots:          c.IsSet("out"),
+		Workers:        workers(c),
+		Progress:       newProgress(c),
 	}
 	if c.IsSet("figures") && !c.IsSet("out") {
 		return o, errors.New("--figures applies only with --out")
@@ -135,7 +157,8 @@ func hrvOptions(c *cli.Context, s stages.Settings) (measure.Options, error) {
 	if length := c.String("split-length"); !strings.EqualFold(length, "whole") {
 		return o, fmt.Errorf("hrv has no splits of %q; --window S measures windows of S seconds", length)
 	}
-	o.Measure.Only = hrv.Expand(setting.Split(strings.ToLower(strings.Join(c.StringSlice("measures"), ",")))...)
+	measures := setting.Split(strings.ToLower(joinedValues(c, "measures")))
+	o.Measure.Only = hrv.Expand(measures...)
 	if c.IsSet("measures") && o.Measure.Only == nil {
 		return o, errors.New("--measures needs names, such as sdnn_ms,hf_ms2, or all")
 	}

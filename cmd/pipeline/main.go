@@ -1,5 +1,3 @@
-// Command pipeline fits physiological models to heartbeat recordings and says
-// how well each reproduces them.
 package main
 
 import (
@@ -45,33 +43,16 @@ func register(command func() *cli.Command) { commands = append(commands, command
 // execute runs one command line and returns its exit code.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	ctx, inv := newInvocation(ctx, stdin)
-	app := &cli.App{
-		Name:                      "pipeline",
-		Usage:                     "fit physiological models to heartbeat recordings, and say how well each reproduces them",
-		Description:               exitCodeHelp,
-		Reader:                    inv.stdin,
-		Writer:                    stdout,
-		ErrWriter:                 stderr,
-		EnableBashCompletion:      true,
-		DisableSliceFlagSeparator: true,
-		OnUsageError:              onUsageError,
-		ExitErrHandler:            func(*cli.Context, error) {},
-		Action:                    noCommand,
-	}
+	app := newApp(inv.stdin, stdout, stderr)
+
+	// The last message is in the log format that was asked for, once that is known.
 	messages := progress.New(stderr, false)
-	for _, build := range commands {
-		command := build()
-		command.Flags = append(command.Flags, logFlag())
+	for _, command := range app.Commands {
 		command.After = func(c *cli.Context) error {
 			messages = newProgress(c)
 			return nil
 		}
-		command.OnUsageError = onUsageError
-		command.HideHelpCommand = true
-		command.BashComplete = completeFlags
-		app.Commands = append(app.Commands, command)
 	}
-	slices.SortFunc(app.Commands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
 	if len(args) == 2 && args[1] == "--version" {
 		args = []string{args[0], "version"}
 	}
@@ -83,6 +64,32 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		err = app.RunContext(ctx, args)
 	}
 	return finish(ctx, err, messages)
+}
+
+func newApp(stdin io.Reader, stdout, stderr io.Writer) *cli.App {
+	app := &cli.App{
+		Name:                      "pipeline",
+		Usage:                     "fit physiological models to heartbeat recordings, and say how well each reproduces them",
+		Description:               exitCodeHelp,
+		Reader:                    stdin,
+		Writer:                    stdout,
+		ErrWriter:                 stderr,
+		EnableBashCompletion:      true,
+		DisableSliceFlagSeparator: true,
+		OnUsageError:              onUsageError,
+		ExitErrHandler:            func(*cli.Context, error) {},
+		Action:                    noCommand,
+	}
+	for _, build := range commands {
+		command := build()
+		command.Flags = append(command.Flags, logFlag())
+		command.OnUsageError = onUsageError
+		command.HideHelpCommand = true
+		command.BashComplete = completeFlags
+		app.Commands = append(app.Commands, command)
+	}
+	slices.SortFunc(app.Commands, func(a, b *cli.Command) int { return strings.Compare(a.Name, b.Name) })
+	return app
 }
 
 func noCommand(c *cli.Context) error {

@@ -14,7 +14,11 @@ func mergeCommand() *cli.Command {
 		Usage:     "join the parts (shards) of a study, and write its tables and report",
 		ArgsUsage: "DIR...",
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "out", Usage: "the run folder `DIR` of the whole study", DefaultText: "the shards' own, if they share one"},
+			&cli.StringFlag{
+				Name:        "out",
+				Usage:       "the run folder `DIR` of the whole study",
+				DefaultText: "the shards' own, if they share one",
+			},
 			workersFlag(), formatFlag(),
 		},
 		Action: merge,
@@ -22,7 +26,13 @@ func mergeCommand() *cli.Command {
 }
 
 func merge(c *cli.Context) error {
-	o := stages.MergeOptions{From: c.Args().Slice(), Out: c.String("out"), Workers: workers(c), Progress: newProgress(c), Compact: true}
+	o := stages.MergeOptions{
+		From:     c.Args().Slice(),
+		Out:      c.String("out"),
+		Workers:  workers(c),
+		Progress: newProgress(c),
+		Compact:  true,
+	}
 	if o.Out == "" && len(o.From) == 1 {
 		o.Out = o.From[0]
 	}

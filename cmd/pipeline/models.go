@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -79,7 +80,8 @@ func parameterTable(params []models.Param) table.Table {
 			if p.Choices == nil {
 				return p.Meaning
 			}
-			return p.Meaning + " (one of " + strings.Join(p.Choices, ", ") + "; default " + p.Choices[int(p.Default)] + ")"
+			choices := strings.Join(p.Choices, ", ")
+			return fmt.Sprintf("%s (one of %s; default %s)", p.Meaning, choices, p.Choices[int(p.Default)])
 		}),
 	)
 }

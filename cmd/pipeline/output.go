@@ -35,23 +35,14 @@ func outFlag(dir string) cli.Flag {
 
 // outputOf refuses, before long work, what write would refuse after it.
 func outputOf(c *cli.Context, s stages.Settings) (output, error) {
-	o := output{c, c.String("out"), c.Command.Name, s.Tables}
+	o := output{c: c, dir: c.String("out"), owner: c.Command.Name, formats: s.Tables}
 	return o, o.check()
 }
 
 func (o output) check() error {
 	switch {
 	case o.dir != "":
-		d, err := outdir.Open(o.dir, o.owner)
-		if err != nil || len(d.Files) == 0 {
-			return err
-		}
-		if d.About == o.about() {
-			newProgress(o.c).Note("this replaces the earlier results of the same command in " + o.dir)
-		} else {
-			newProgress(o.c).Warn(fmt.Sprintf("this replaces the results of `%s` in %s; to keep them, stop now and give --out another folder",
-				cmp.Or(d.About, "pipeline "+o.owner), o.dir))
-		}
+		return o.checkFolder()
 	case o.c.IsSet("out"):
 		return usagef("--out needs the name of a folder")
 	case o.c.IsSet("tables"):
@@ -60,17 +51,33 @@ func (o output) check() error {
 	return nil
 }
 
+// checkFolder refuses a folder that cannot be used, and tells the user of results that will be replaced.
+func (o output) checkFolder() error {
+	d, err := outdir.Open(o.dir, o.owner)
+	if err != nil || len(d.Files) == 0 {
+		return err
+	}
+	log := newProgress(o.c)
+	if d.About == o.about() {
+		log.Note("this replaces the earlier results of the same command in " + o.dir)
+		return nil
+	}
+	earlier := cmp.Or(d.About, "pipeline "+o.owner)
+	log.Warn(fmt.Sprintf("this replaces the results of `%s` in %s; "+
+		"to keep them, stop now and give --out another folder", earlier, o.dir))
+	return nil
+}
+
 // about is the command line, less what has no bearing on the results.
 func (o output) about() string {
-	flags := slices.DeleteFunc(slices.Clone(o.c.Command.Flags), func(f cli.Flag) bool {
-		return slices.Contains([]string{"out", "workers", "format", "log-format", "checkpoint"}, f.Names()[0])
-	})
-	const most = 6
+	flags := flagsExcept(o.c, "out", "workers", "format", "log-format", "checkpoint")
+	const mostShown = 6 // a wildcard can name thousands of files
 	args := o.c.Args().Slice()
-	if len(args) > most {
-		args = append(args[:most:most], fmt.Sprintf("(and %d more)", len(args)-most))
+	if rest := len(args) - mostShown; rest > 0 {
+		args = append(slices.Clone(args[:mostShown]), fmt.Sprintf("(and %d more)", rest))
 	}
-	return strings.Join(slices.Concat([]string{"pipeline", o.c.Command.Name}, args, forwardedFlags(o.c, flags)), " ")
+	command := []string{"pipeline", o.c.Command.Name}
+	return strings.Join(slices.Concat(command, args, forwardedFlags(o.c, flags)), " ")
 }
 
 // write writes the files of the page stem.html.

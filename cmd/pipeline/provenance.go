@@ -23,7 +23,7 @@ import (
 // invocation gathers what the shared steps of a command learn about its inputs,
 // so that no command has to hand them on to its output.
 type invocation struct {
-	stdin     io.Reader // takes what it gives into stdinHash
+	stdin     io.Reader // passes all that is read from it to stdinHash
 	stdinHash hash.Hash
 
 	inputs  []string // as the command line or the study file names them
@@ -45,7 +45,8 @@ func invocationOf(c *cli.Context) *invocation {
 	return c.Context.Value(invocationKey{}).(*invocation)
 }
 
-// beginRecord hashes the inputs before the work, during which they could change, and says how a repeat differs from its record.
+// beginRecord hashes the inputs before the work, during which they could change.
+// If the study is a repeat, it also says how that differs from its record.
 func beginRecord(c *cli.Context) error {
 	inv, dir := invocationOf(c), c.String("out")
 	// The jobs that submit queues make the record.
@@ -86,7 +87,7 @@ func recordOf(c *cli.Context, dir string) (provenance.Record, error) {
 	if err := inv.addInputs(c, &r, s); err != nil {
 		return r, err
 	}
-	if hasFlag(c.Command.Flags, configFlag()) {
+	if hasFlag(c.Command.Flags, "config") {
 		r.Study = studyRecord(c, r, flags, s)
 	}
 	inv.record = &r
@@ -110,7 +111,8 @@ func shardOf(c *cli.Context) stages.Shard {
 func (inv *invocation) addInputs(c *cli.Context, r *provenance.Record, s stages.Settings) error {
 	r.Conditions = inv.cohort.Conditions
 	r.Covariates = covariateColumns(inv.cohort, s.Adjust)
-	r.Refused, r.Skipped = recordedOmissions(inv.cohort.Refused), recordedOmissions(inv.cohort.Skipped)
+	r.Refused = recordedOmissions(inv.cohort.Refused)
+	r.Skipped = recordedOmissions(inv.cohort.Skipped)
 
 	entries := shardOf(c).Of(inv.cohort.Entries)
 	files, err := inv.hashFiles(c, *r, entries)
@@ -119,20 +121,29 @@ func (inv *invocation) addInputs(c *cli.Context, r *provenance.Record, s stages.
 	}
 	for _, e := range entries {
 		recording := provenance.Recording{
-			Subject: e.Subject, Condition: e.Condition, Path: r.Relative(e.Path), Named: e.Path,
-			Cells: usedCells(e, r.Covariates), Files: files[e.Path],
+			Subject:   e.Subject,
+			Condition: e.Condition,
+			Path:      r.Relative(e.Path),
+			Named:     e.Path,
+			Cells:     usedCells(e, r.Covariates),
+			Files:     files[e.Path],
 		}
 		if e.Edits != "" {
 			recording.Edits = r.FileAt(e.Edits)
 		}
 		r.Recordings = append(r.Recordings, recording)
 	}
+	r.OtherInputs = inv.otherInputs(c, *r, s)
+	return c.Err()
+}
 
+// otherInputs hashes the files that were read and are no recording of the cohort. Among
+// these are cohort tables, and what a command reads without looking for a cohort.
+func (inv *invocation) otherInputs(c *cli.Context, r provenance.Record, s stages.Settings) (files []provenance.File) {
 	isRecording := map[string]bool{}
 	for _, e := range inv.cohort.Entries {
 		isRecording[e.Path] = true
 	}
-	// Among these are cohort tables, and what a command reads without looking for a cohort.
 	for _, path := range append(slices.Clone(commandArguments(c)), c.String("lung-volume")) {
 		if path == "" || isRecording[path] {
 			continue
@@ -141,13 +152,13 @@ func (inv *invocation) addInputs(c *cli.Context, r *provenance.Record, s stages.
 		if isRecording[parts[0]] { // by another of its names
 			continue
 		}
-		for _, file := range inv.hash(*r, parts) {
+		for _, file := range inv.hash(r, parts) {
 			if file.SHA256 != "" {
-				r.OtherInputs = append(r.OtherInputs, file)
+				files = append(files, file)
 			}
 		}
 	}
-	return c.Err()
+	return files
 }
 
 // hashFiles returns the files behind each path that the entries name.
@@ -182,7 +193,8 @@ func partsOf(ctx context.Context, path string, o data.Options) []string {
 func (inv *invocation) hash(r provenance.Record, paths []string) (files []provenance.File) {
 	for _, path := range paths {
 		if path == data.StdinPath {
-			files = append(files, provenance.File{Path: provenance.Stdin, SHA256: hex.EncodeToString(inv.stdinHash.Sum(nil))})
+			sum := hex.EncodeToString(inv.stdinHash.Sum(nil))
+			files = append(files, provenance.File{Path: provenance.Stdin, SHA256: sum})
 		} else {
 			files = append(files, r.FileAt(path))
 		}

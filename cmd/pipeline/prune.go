@@ -24,7 +24,8 @@ func prune(c *cli.Context) error {
 	if c.NArg() != 1 {
 		return usagef("prune takes one run folder")
 	}
-	pruned, err := stages.Prune(c.Context, c.Args().First(), stages.PruneOptions{Workers: workers(c), Progress: newProgress(c)})
+	o := stages.PruneOptions{Workers: workers(c), Progress: newProgress(c)}
+	pruned, err := stages.Prune(c.Context, c.Args().First(), o)
 	if err != nil {
 		return err
 	}

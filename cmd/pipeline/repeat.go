@@ -29,8 +29,11 @@ func recordedTable(inputs []string) (*repeat, bool) {
 	}
 	dir := filepath.Dir(inputs[0])
 	record, err := provenance.Read(filepath.Join(dir, provenance.RecordName))
-	_, noStudy := os.Stat(filepath.Join(dir, provenance.StudyName))
-	return &repeat{record, dir}, err == nil && noStudy == nil && record.Recordings != nil
+	if err != nil || record.Recordings == nil {
+		return nil, false
+	}
+	_, err = os.Stat(filepath.Join(dir, provenance.StudyName))
+	return &repeat{record, dir}, err == nil
 }
 
 // discover reads the record's cohort table.
@@ -43,11 +46,13 @@ func (r *repeat) discover(c *cli.Context, path string, o data.Options) (data.Coh
 	forTable := data.Options{CohortColumns: slices.Concat(o.CohortColumns, r.Covariates), Edits: o.Edits}
 	if relocated, needed := r.Relocated(r.dir, table); needed {
 		r.tellOfFormerPlace(c)
-		path, forTable.Stdin = data.StdinPath, bytes.NewReader(relocated)
+		path = data.StdinPath
+		forTable.Stdin = bytes.NewReader(relocated)
 	}
 	cohort, err := data.Discover(c.Context, []string{path}, forTable)
 	if len(cohort.Entries) == 0 && err != nil {
-		return cohort, fmt.Errorf("%w\nif the recordings have moved, name them or their cohort table on the command line, beside --config", err)
+		return cohort, fmt.Errorf("%w\nif the recordings have moved, "+
+			"name them or their cohort table on the command line, beside --config", err)
 	}
 	// The table has no row for what the study left out, which its results list all the same.
 	if bytes.Equal(table, r.Table()) {
@@ -61,9 +66,11 @@ func (r *repeat) discover(c *cli.Context, path string, o data.Options) (data.Coh
 	return cohort, err
 }
 
-// tellOfFormerPlace keeps an archive that lacks its recordings from passing for whole on the machine that made it.
+// tellOfFormerPlace says that inputs are read from outside the moved folder. Otherwise an archive
+// that lacks its recordings would seem complete on the machine that made it.
 func (r *repeat) tellOfFormerPlace(c *cli.Context) {
-	newProgress(c).Note(fmt.Sprintf("some inputs have not moved with %s, and are read from where they were when it was %s", r.dir, r.Folder))
+	newProgress(c).Note(fmt.Sprintf("some inputs have not moved with %s, "+
+		"and are read from where they were when it was %s", r.dir, r.Folder))
 }
 
 // mostChanges is how many changed inputs are named. The two records hold them all.
@@ -84,7 +91,8 @@ func (r *repeat) tell(c *cli.Context, now provenance.Record) {
 	}
 	then := r.Record
 	then.Recordings = slices.DeleteFunc(slices.Clone(then.Recordings), func(recording provenance.Recording) bool {
-		return len(shardOf(c).Of([]data.Entry{{Subject: recording.Subject}})) == 0
+		inThisShard := shardOf(c).Of([]data.Entry{{Subject: recording.Subject}})
+		return len(inThisShard) == 0
 	})
 	changes := now.ChangesSince(then)
 	if changes == nil && now.Recordings != nil {
@@ -117,10 +125,12 @@ func (r *repeat) settingChanges(c *cli.Context, now provenance.Record) (changed 
 	ignored := []string{"edits", "tables", "figures"}
 	for _, name := range provenance.Differing(now.Settings, then) {
 		// One study file may serve both run and hrv.
-		applies := hasFlag(c.Command.Flags, &cli.StringFlag{Name: name})
+		applies := hasFlag(c.Command.Flags, name)
 		isShared := then[name] != "" || c.IsSet(name)
 		if applies && isShared && !slices.Contains(ignored, name) {
-			changed = append(changed, fmt.Sprintf("%s (%s against %s)", name, cmp.Or(now.Settings[name], "none"), cmp.Or(then[name], "none")))
+			is := cmp.Or(now.Settings[name], "none")
+			was := cmp.Or(then[name], "none")
+			changed = append(changed, fmt.Sprintf("%s (%s against %s)", name, is, was))
 		}
 	}
 	return changed
@@ -143,14 +153,10 @@ func changeInWords(change provenance.Change) string {
 // keepNames gives each unchanged recording the path by which the record's study named
 // it, so that a table with that path is the same wherever the repeat is made.
 func (r *repeat) keepNames(now provenance.Record) {
-	type key struct{ subject, condition string }
-	earlier := map[key]provenance.Recording{}
-	for _, old := range r.Recordings {
-		earlier[key{old.Subject, old.Condition}] = old
-	}
+	earlier := r.ByKey()
 	sameContent := func(a, b provenance.File) bool { return a.SHA256 == b.SHA256 }
 	for i, recording := range now.Recordings {
-		old, known := earlier[key{recording.Subject, recording.Condition}]
+		old, known := earlier[recording.Key()]
 		if known && slices.EqualFunc(old.Files, recording.Files, sameContent) {
 			now.Recordings[i].Named = old.Named
 		}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"path/filepath"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -39,7 +38,8 @@ func reportAgain(c *cli.Context) (err error) {
 		return usage(err)
 	}
 	if c.IsSet("tables") {
-		if o.Tables, err = tablefile.ParseFormats(strings.Join(c.StringSlice("tables"), ",")); err != nil {
+		o.Tables, err = tablefile.ParseFormats(joinedValues(c, "tables"))
+		if err != nil {
 			return usage(err)
 		}
 	}

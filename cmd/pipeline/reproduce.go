@@ -32,7 +32,12 @@ func reproduceCommand() *cli.Command {
 		Description: about.String(),
 		Flags: slices.Concat([]cli.Flag{
 			&cli.StringFlag{Name: "out", Usage: "write the page and tables to `DIR`", DefaultText: "results-PAPER"},
-			&cli.IntFlag{Name: "trials", Base: 10, Usage: "make `N` random repeats, where the experiment has them", DefaultText: "the experiment's own"},
+			&cli.IntFlag{
+				Name:        "trials",
+				Base:        10,
+				Usage:       "make `N` random repeats, where the experiment has them",
+				DefaultText: "the experiment's own",
+			},
 			workersFlag(), formatFlag(),
 		}, protocolFlags(), settingFlags("seed", "tables", setting.Input)),
 		Action: runReproduce,
@@ -48,7 +53,12 @@ func runReproduce(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	out := output{c, cmp.Or(c.String("out"), "results-"+paper.Name), "reproduce " + paper.Name, s.Tables}
+	out := output{
+		c:       c,
+		dir:     cmp.Or(c.String("out"), "results-"+paper.Name),
+		owner:   "reproduce " + paper.Name,
+		formats: s.Tables,
+	}
 	if err := out.check(); err != nil {
 		return err
 	}
@@ -62,7 +72,10 @@ func runReproduce(c *cli.Context) error {
 	for _, refused := range result.Refused {
 		options.Progress.Warn("not used: " + refused)
 	}
-	if err := cmp.Or(out.write("report", result.Files), printTable(c, result.Comparison())); err != nil {
+	// The results are printed even if they cannot be written.
+	writeErr := out.write("report", result.Files)
+	printErr := printTable(c, result.Comparison())
+	if err := cmp.Or(writeErr, printErr); err != nil {
 		return err
 	}
 	if n := len(result.Refused); n > 0 {
@@ -84,27 +97,48 @@ func reproduceOptions(c *cli.Context, s stages.Settings) (paper reproduce.Paper,
 	}
 	o = reproduce.Options{Seed: s.Seed, Input: s.Input, Workers: workers(c), Trials: c.Int("trials"), Progress: newProgress(c)}
 	inputs := c.Args().Tail()
-	switch inputFlag, protocolFlag := firstGiven(c, settingFlags(setting.Input)), firstGiven(c, protocolFlags()); {
-	case c.IsSet("trials") && o.Trials == 0:
-		err = errors.New("--trials must be at least 1")
-	case len(inputs) > 0 && paper.Recordings == "":
-		err = fmt.Errorf("the experiment of %s uses no recordings, so %q does not apply", paper.Name, inputs[0])
-	case len(inputs) == 0 && inputFlag != "":
-		err = fmt.Errorf("--%s applies only to recordings, and none is named", inputFlag)
-	case protocolFlag != "" && !paper.RunsStudy:
-		err = fmt.Errorf("--%s does not apply to %s", protocolFlag, paper.Name)
-	case s.SplitLength == 0:
-		err = errors.New("the thesis's splits are of one length; give --split-length in seconds")
-	case paper.RunsStudy:
-		o.Protocol = reproduce.Protocol{Breathing: s.Breathing, SFMin: s.SFMin, Clean: s.Clean, Start: s.Start, Origin: s.Origin, SplitLength: s.SplitLength}
-	}
-	err = cmp.Or(err, paper.Check(o))
-	if err != nil || len(inputs) == 0 {
+	if err := checkPaperFlags(c, paper, s); err != nil {
 		return paper, o, usage(err)
+	}
+	if paper.RunsStudy {
+		o.Protocol = reproduce.Protocol{
+			Breathing:   s.Breathing,
+			SFMin:       s.SFMin,
+			Clean:       s.Clean,
+			Start:       s.Start,
+			Origin:      s.Origin,
+			SplitLength: s.SplitLength,
+		}
+	}
+	if err := paper.Check(o); err != nil {
+		return paper, o, usage(err)
+	}
+	if len(inputs) == 0 {
+		return paper, o, nil
 	}
 	o.Cohort, err = discover(c, inputs, s.Input)
 	if err == nil && len(o.Cohort.Entries) == 0 {
 		err = fmt.Errorf("no recording could be used: %v", o.Cohort.Refused)
 	}
 	return paper, o, err
+}
+
+// checkPaperFlags refuses the flags and inputs for which the paper's experiment has no use.
+func checkPaperFlags(c *cli.Context, paper reproduce.Paper, s stages.Settings) error {
+	inputs := c.Args().Tail()
+	inputFlag := firstGiven(c, settingFlags(setting.Input))
+	protocolFlag := firstGiven(c, protocolFlags())
+	switch {
+	case c.IsSet("trials") && c.Int("trials") == 0:
+		return errors.New("--trials must be at least 1")
+	case len(inputs) > 0 && paper.Recordings == "":
+		return fmt.Errorf("the experiment of %s uses no recordings, so %q does not apply", paper.Name, inputs[0])
+	case len(inputs) == 0 && inputFlag != "":
+		return fmt.Errorf("--%s applies only to recordings, and none is named", inputFlag)
+	case protocolFlag != "" && !paper.RunsStudy:
+		return fmt.Errorf("--%s does not apply to %s", protocolFlag, paper.Name)
+	case s.SplitLength == 0:
+		return errors.New("the thesis's splits are of one length; give --split-length in seconds")
+	}
+	return nil
 }

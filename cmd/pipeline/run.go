@@ -26,7 +26,8 @@ func runCommand() *cli.Command {
 		Name:      "run",
 		Usage:     "fit the models to a cohort and report how well each reproduces it",
 		ArgsUsage: "INPUT... | --demo",
-		Description: "INPUT is recordings, folders of them, or a cohort table (subject, file, and optionally group, condition,\nbreathing, start_s, end_s).\n" +
+		Description: "INPUT is recordings, folders of them, or a cohort table (subject, file, and optionally group, condition,\n" +
+			"breathing, start_s, end_s).\n" +
 			"Each recording is cut into stretches, called splits. Every model is fitted to each, and forecasts the second from the first.\n" +
 			"The same command continues an interrupted run.\n\n" + exitCodeHelp,
 		Flags: append(studyFlags(), configFlag(), formatFlag(),
@@ -47,12 +48,14 @@ func run(c *cli.Context, inputs []string) (err error) {
 	if err != nil {
 		return err
 	}
-	study.Shard, study.Compact = shard, true
+	study.Shard = shard
+	study.Compact = true
 	record, err := recordOf(c, study.Out)
 	if err != nil {
 		return err
 	}
-	stop := paceCollector(heapBudget(study.Workers, study.Settings.Fit != stages.NoFit))
+	fits := study.Settings.Fit != stages.NoFit
+	stop := paceCollector(heapBudget(study.Workers, fits))
 	defer stop()
 	summary, err := stages.Run(provenance.With(c.Context, record), study)
 	if err != nil {
@@ -77,6 +80,7 @@ func conclude(c *cli.Context, dir string, s stages.Summary) error {
 	return refusal(s.Refused)
 }
 
+// refusal is the error, if any, for a study that is done without some of its inputs.
 func refusal(refused int) error {
 	if refused == 0 {
 		return nil
@@ -86,17 +90,20 @@ func refusal(refused int) error {
 
 // printVerdicts gives a person a short table, and a program the table verdicts.
 func printVerdicts(c *cli.Context, study results.Study, v results.Validation) error {
-	if format, _ := table.ParseFormat(c.String("format")); format != table.FormatTable {
+	if !printsForPeople(c) {
 		return printTable(c, verdictTable(study, v))
 	}
 	var out strings.Builder
 	if study.Synthetic {
 		out.WriteString("Synthetic data: these results say nothing about real people.\n")
 	}
-	if changed := contrastpage.Headline(v.Contrasts); len(v.Within()) > 1 && changed != "" {
-		out.WriteString(table.Printable(changed) + "\n\n")
+	hasConditions := len(v.Within()) > 1
+	headline := contrastpage.Headline(v.Contrasts)
+	if hasConditions && headline != "" {
+		out.WriteString(table.Printable(headline) + "\n\n")
 	}
-	if verdicts, notes := report.Summary(study, v); verdicts.Len() > 0 {
+	verdicts, notes := report.Summary(study, v)
+	if verdicts.Len() > 0 {
 		if err := verdicts.WriteText(&out); err != nil {
 			return err
 		}

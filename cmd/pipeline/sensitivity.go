@@ -1,16 +1,12 @@
 package main
 
 import (
-	"cmp"
-	"strings"
-
 	"github.com/urfave/cli/v2"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
-	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 )
 
@@ -20,10 +16,16 @@ func sensitivityCommand() *cli.Command {
 	share := percentFlag("range", "morris, sobol: vary each parameter by `PCT` per cent around its value", 0)
 	share.DefaultText = "the range that a fit searches, or less if many runs there fail"
 	return &cli.Command{
-		Name: "sensitivity", Usage: "rank a model's parameters by their influence on its outputs", ArgsUsage: "MODEL",
+		Name:      "sensitivity",
+		Usage:     "rank a model's parameters by their influence on its outputs",
+		ArgsUsage: "MODEL",
 		Flags: append(settingFlags("set", "breathing", "seed", "tables"),
 			&cli.StringFlag{Name: "method", Value: fitted.Local, Usage: "`local`, morris or sobol"},
-			&cli.StringSliceFlag{Name: "vary", Usage: "morris, sobol: vary only these `parameters`, separated by commas", DefaultText: "all"},
+			&cli.StringSliceFlag{
+				Name:        "vary",
+				Usage:       "morris, sobol: vary only these `parameters`, separated by commas",
+				DefaultText: "all",
+			},
 			share,
 			countFlag("samples", "morris, sobol: use `N` trajectories or base samples", "40 and 256", 4, 1<<16),
 			workersFlag(), formatFlag(), outFlag("")),
@@ -47,13 +49,13 @@ func runSensitivity(c *cli.Context) error {
 		log.Warn(warning)
 	}
 	shown := a.Table()
-	if format, _ := table.ParseFormat(c.String("format")); format == table.FormatTable {
+	if printsForPeople(c) {
 		shown = a.Ranking(method)
 	}
 	if err := printTable(c, shown); err != nil {
 		return err
 	}
-	settings := m.givenFlags("method", "vary", "range", "samples", "set", "breathing", "seed")
+	settings := m.settingsForPage("method", "vary", "range", "samples", "set", "breathing", "seed")
 	return m.out.page(fitpage.Analysis(m.spec, a, method, settings), a.Table())
 }
 
@@ -61,11 +63,14 @@ func analyse(m modelCommand) (fitted.Analysis, error) {
 	c, model := m.c, m.model
 	where, done, err := m.conditions()
 	defer done()
-	vary, badList := parameterList(setting.Split(strings.Join(c.StringSlice("vary"), ",")), m.spec)
-	if c.IsSet("vary") && vary == nil {
-		badList = usagef("--vary names no parameter; `pipeline models %s` lists them", m.spec.Name)
+	if err != nil {
+		return fitted.Analysis{}, err
 	}
-	if err = cmp.Or(err, badList); err != nil {
+	vary, err := parameterList(setting.Split(joinedValues(c, "vary")), m.spec)
+	if c.IsSet("vary") && vary == nil {
+		err = usagef("--vary names no parameter; `pipeline models %s` lists them", m.spec.Name)
+	}
+	if err != nil {
 		return fitted.Analysis{}, err
 	}
 	global := fit.GlobalOptions{Conditions: where, Vary: vary, Share: c.Float64("range") / 100, Samples: c.Int("samples")}
@@ -80,6 +85,7 @@ func analyse(m modelCommand) (fitted.Analysis, error) {
 	case fitted.SobolTotal:
 		return fit.Sobol(c.Context, model, global)
 	default:
-		return fitted.Analysis{}, usagef("there is no method %q; %s", method, suggest.Hint(method, []string{fitted.Local, fitted.MorrisMean, fitted.SobolTotal}))
+		methods := []string{fitted.Local, fitted.MorrisMean, fitted.SobolTotal}
+		return fitted.Analysis{}, usagef("there is no method %q; %s", method, suggest.Hint(method, methods))
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/stages/signalfit"
@@ -12,8 +13,12 @@ import (
 
 func init() { register(simulateCommand) }
 
-// maxDuration (s) is the longest recording that the readers take: seven days.
-const maxDuration = 7 * 86400
+const (
+	// maxDuration (s) is the longest recording that the readers take.
+	maxDuration = data.MaxDays * 86400
+	// warmUpShare is the most of a short run that counts as warm-up: the thesis discards 700 s of 1000.
+	warmUpShare = 0.7
+)
 
 func simulateCommand() *cli.Command {
 	return &cli.Command{
@@ -21,7 +26,11 @@ func simulateCommand() *cli.Command {
 		Usage:     "run one model and print its beats",
 		ArgsUsage: "MODEL",
 		Flags: append(settingFlags("set", "breathing", "seed", "solver"),
-			&cli.Float64Flag{Name: "duration", Usage: "simulate `S` seconds", DefaultText: "the model's own; 1000 for the thesis's"},
+			&cli.Float64Flag{
+				Name:        "duration",
+				Usage:       "simulate `S` seconds",
+				DefaultText: "the model's own; 1000 for the thesis's",
+			},
 			&cli.Float64Flag{Name: "trace", Usage: "print the continuous signals of the last `S` seconds, in place of beats"},
 			&cli.StringFlag{Name: "lung-volume", Usage: "drive a model of waveforms with the time and lung volume in `FILE`"},
 			formatFlag()),
@@ -63,11 +72,18 @@ func simulationRun(m modelCommand) (run models.Run, err error) {
 			return run, usagef("--%s %g must be above 0 and at most %d s", name, s, maxDuration)
 		}
 	}
-	run = models.Run{Duration: c.Float64("duration"), Trace: c.Float64("trace"), Values: m.start, Solver: m.settings.Solver, Seed: m.settings.Seed, Verify: true}
-	// As in a study, the start's transient is not held against the run.
+	run = models.Run{
+		Duration: c.Float64("duration"),
+		Trace:    c.Float64("trace"),
+		Values:   m.start,
+		Solver:   m.settings.Solver,
+		Seed:     m.settings.Seed,
+		Verify:   true,
+	}
+	// As in a study, a run is not called unstable for what it does while it warms up.
 	run.KeepFrom = spec.WarmUp
 	if run.Duration > 0 {
-		run.KeepFrom = min(spec.WarmUp, 0.7*run.Duration)
+		run.KeepFrom = min(spec.WarmUp, warmUpShare*run.Duration)
 	}
 	run.Breathing, err = m.breathing()
 	if err != nil || !c.IsSet("lung-volume") {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -17,7 +16,11 @@ import (
 func studyFlags() []cli.Flag {
 	return append([]cli.Flag{
 		&cli.BoolFlag{Name: "demo", Usage: "study the built-in synthetic cohort"},
-		&cli.StringFlag{Name: "out", Value: "results", Usage: "the run folder `DIR`: new, empty, or an earlier run's, whose work is reused"},
+		&cli.StringFlag{
+			Name:  "out",
+			Value: "results",
+			Usage: "the run folder `DIR`: new, empty, or an earlier run's, whose work is reused",
+		},
 		&cli.StringSliceFlag{Name: "models", Usage: "try these `models`, by name or number", DefaultText: "1,2,3,stochastic"},
 		workersFlag(),
 	}, settingFlags()...)
@@ -47,7 +50,8 @@ func studyOf(c *cli.Context, inputs []string) (study stages.Study, err error) {
 		return study, usagef("name recordings, a folder of them or a cohort table, or try --demo")
 	default:
 		study.Cohort, err = discover(c, inputs, study.Settings.Input)
-		if (err != nil || len(study.Cohort.Entries) == 0) && !c.Bool("dry-run") {
+		foundNothing := err != nil || len(study.Cohort.Entries) == 0
+		if foundNothing && !c.Bool("dry-run") {
 			// check must not pass on an earlier study's results, as if they were this one's.
 			err = errors.Join(err, stages.MarkUnfinished(c.Context, study.Out))
 		}
@@ -63,7 +67,7 @@ func studyModels(c *cli.Context) ([]models.Resting, error) {
 		return nil, nil
 	}
 	chosen := []models.Resting{}
-	for _, name := range setting.Split(strings.Join(c.StringSlice("models"), ",")) {
+	for _, name := range setting.Split(joinedValues(c, "models")) {
 		model, err := catalog.Find(name)
 		if err != nil {
 			return nil, usage(err)

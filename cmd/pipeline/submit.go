@@ -18,11 +18,29 @@ func init() { register(submitCommand) }
 func slurmFlags() []cli.Flag {
 	const category = "Slurm"
 	return []cli.Flag{
-		&cli.IntFlag{Name: "shards", Base: 10, Category: category, Usage: "divide the study into `N` array tasks", DefaultText: "required"},
+		&cli.IntFlag{
+			Name:        "shards",
+			Base:        10,
+			Category:    category,
+			Usage:       "divide the study into `N` array tasks",
+			DefaultText: "required",
+		},
 		&cli.StringFlag{Name: "partition", Category: category, Usage: "run in the partition `NAME`"},
 		&cli.StringFlag{Name: "time", Category: category, Usage: "each task's time `LIMIT`, such as 2:00:00"},
-		&cli.IntFlag{Name: "cpus", Aliases: []string{"cpus-per-task"}, Base: 10, Category: category, Usage: "give each task `N` CPUs", DefaultText: "the site's"},
-		&cli.StringFlag{Name: "mem", Aliases: []string{"memory"}, Category: category, Usage: "each task's memory `SIZE`, such as 2G"},
+		&cli.IntFlag{
+			Name:        "cpus",
+			Aliases:     []string{"cpus-per-task"},
+			Base:        10,
+			Category:    category,
+			Usage:       "give each task `N` CPUs",
+			DefaultText: "the site's",
+		},
+		&cli.StringFlag{
+			Name:     "mem",
+			Aliases:  []string{"memory"},
+			Category: category,
+			Usage:    "each task's memory `SIZE`, such as 2G",
+		},
 		&cli.StringFlag{Name: "account", Category: category, Usage: "charge the account `NAME`"},
 	}
 }
@@ -57,20 +75,11 @@ func submit(c *cli.Context, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	program, err := os.Executable()
+	o, err := submitOptions(c, inputs, study.Out)
 	if err != nil {
 		return err
 	}
-	logs := "--log-format=" + c.String("log-format")
-	s, err := stages.Submit(c.Context, study, stages.SubmitOptions{
-		Shards: c.Int("shards"), DryRun: c.Bool("dry-run"), Wait: c.Bool("wait"),
-		Resources: slurm.Resources{
-			Partition: c.String("partition"), Time: c.String("time"), CPUs: c.Int("cpus"), Memory: c.String("mem"), Account: c.String("account"),
-		},
-		// The jobs get the study file's values as flags, so editing it does not change them while they wait.
-		Run:   slices.Concat([]string{program, "run", logs}, forwardedFlags(c, studyFlags()), []string{"--"}, inputs),
-		Merge: []string{program, "merge", logs, "--", study.Out},
-	})
+	s, err := stages.Submit(c.Context, study, o)
 	if err != nil {
 		return err
 	}
@@ -95,22 +104,32 @@ func submit(c *cli.Context, inputs []string) error {
 	return conclude(c, study.Out, stages.Summarise(results))
 }
 
-func jobTable(s stages.Submission) table.Table {
-	return table.Build("jobs", s.Jobs, table.Text("job", func(j slurm.Job) string { return j.Name })).With(
-		table.Texts("id", s.IDs), table.Texts("cluster", slices.Repeat([]string{s.Cluster}, len(s.IDs))))
+func submitOptions(c *cli.Context, inputs []string, out string) (stages.SubmitOptions, error) {
+	program, err := os.Executable()
+	if err != nil {
+		return stages.SubmitOptions{}, err
+	}
+	logs := "--log-format=" + c.String("log-format")
+	// The jobs get the study file's values as flags, so editing it does not change them while they wait.
+	flags := forwardedFlags(c, studyFlags())
+	return stages.SubmitOptions{
+		Shards: c.Int("shards"),
+		DryRun: c.Bool("dry-run"),
+		Wait:   c.Bool("wait"),
+		Resources: slurm.Resources{
+			Partition: c.String("partition"),
+			Time:      c.String("time"),
+			CPUs:      c.Int("cpus"),
+			Memory:    c.String("mem"),
+			Account:   c.String("account"),
+		},
+		Run:   slices.Concat([]string{program, "run", logs}, flags, []string{"--"}, inputs),
+		Merge: []string{program, "merge", logs, "--", out},
+	}, nil
 }
 
-// forwardedFlags spells out those of the flags that have been given a value.
-func forwardedFlags(c *cli.Context, flags []cli.Flag) []string {
-	var args []string
-	for _, flag := range flags {
-		name := flag.Names()[0]
-		if !c.IsSet(name) {
-			continue
-		}
-		for _, value := range givenValues(c, name) {
-			args = append(args, "--"+name+"="+value)
-		}
-	}
-	return args
+func jobTable(s stages.Submission) table.Table {
+	jobs := table.Build("jobs", s.Jobs, table.Text("job", func(j slurm.Job) string { return j.Name }))
+	clusters := slices.Repeat([]string{s.Cluster}, len(s.IDs))
+	return jobs.With(table.Texts("id", s.IDs), table.Texts("cluster", clusters))
 }

@@ -33,6 +33,11 @@ func printVersion(c *cli.Context) error {
 		return err
 	}
 	one := func(name, value string) table.Column { return table.Texts(name, []string{value}) }
-	return printTable(c, table.Build("version", []int{stages.FormatVersion}, table.Int("format_version", func(v int) int { return v })).With(
-		one("version", buildinfo.Version()), one("go", runtime.Version()), one("platform", buildinfo.Platform()), one("vector_path", lanes.Path())))
+	row := table.Build("version", []int{stages.FormatVersion}, table.Int("format_version", func(v int) int { return v }))
+	return printTable(c, row.With(
+		one("version", buildinfo.Version()),
+		one("go", runtime.Version()),
+		one("platform", buildinfo.Platform()),
+		one("vector_path", lanes.Path()),
+	))
 }

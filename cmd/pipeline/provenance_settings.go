@@ -3,7 +3,6 @@ package main
 import (
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -18,9 +17,9 @@ import (
 
 // resultFlags returns those of the command's flags that bear on its results.
 func resultFlags(c *cli.Context) []cli.Flag {
-	others := []string{"out", "workers", "format", "log-format", "checkpoint", "config", "shard", "help", "wait", "dry-run"}
-	return slices.DeleteFunc(slices.Clone(c.Command.Flags), func(f cli.Flag) bool {
-		return slices.Contains(others, f.Names()[0]) || hasFlag(slurmFlags(), f) || isForAnotherFit(c, f)
+	flags := flagsExcept(c, "out", "workers", "format", "log-format", "checkpoint", "config", "shard", "help", "wait", "dry-run")
+	return slices.DeleteFunc(flags, func(f cli.Flag) bool {
+		return hasFlag(slurmFlags(), nameOf(f)) || isForAnotherFit(c, f)
 	})
 }
 
@@ -35,7 +34,7 @@ func isForAnotherFit(c *cli.Context, flag cli.Flag) bool {
 	}
 	particular := false
 	for kind, how := range fitKinds {
-		if !hasFlag(how.flags(), flag) {
+		if !hasFlag(how.flags(), nameOf(flag)) {
 			continue
 		}
 		if kind == model.Spec().FitsTo {
@@ -51,24 +50,21 @@ func settingValues(c *cli.Context, flags []cli.Flag, s stages.Settings) map[stri
 	values := map[string]string{}
 	for _, flag := range flags {
 		if value := settingValue(c, flag, s); value != "" {
-			values[flag.Names()[0]] = value
+			values[nameOf(flag)] = value
 		}
 	}
 	return values
 }
 
 func settingValue(c *cli.Context, flag cli.Flag, s stages.Settings) string {
-	name := flag.Names()[0]
+	name := nameOf(flag)
 	declared, isDeclared := flag.(settingFlag)
-	var effective string
-	if values := s.Declared().Only(name).Values(); values != nil {
-		effective = values[0][1]
-	}
+	effective := s.Declared().ValueOf(name)
 	switch {
 	case c.IsSet(name) && isDeclared && effective != "":
 		return effective
 	case c.IsSet(name):
-		return strings.Join(givenValues(c, name), ",")
+		return joinedValues(c, name)
 	case isDeclared && declared.setting.Group == "" && effective != "":
 		return declared.DefaultText // which a command may have changed, as fit does for splits
 	case isDeclared:
@@ -76,7 +72,7 @@ func settingValue(c *cli.Context, flag cli.Flag, s stages.Settings) string {
 	case name == "models" || name == "tables":
 		return defaultOf(name)
 	}
-	value := strings.Join(givenValues(c, name), ",")
+	value := joinedValues(c, name)
 	if value == "0" || value == "false" { // the flag has no default of its own
 		return ""
 	}
@@ -93,26 +89,22 @@ func defaultOf(name string) string {
 		return strings.Join(names, ",")
 	}
 	defaults := stages.DefaultSettings()
-	if values := defaults.Declared().Only(name).Values(); values != nil {
-		return values[0][1]
-	}
-	return ""
+	return defaults.Declared().ValueOf(name)
 }
 
 // studyRecord returns the study file that repeats the command.
 func studyRecord(c *cli.Context, r provenance.Record, flags []cli.Flag, s stages.Settings) *provenance.Study {
 	study := &provenance.Study{}
 	for _, flag := range flags {
-		name := flag.Names()[0]
+		name := nameOf(flag)
 		_, isSetting := flag.(settingFlag)
-		_, isList := flag.(*cli.StringSliceFlag)
 		// A value that was not given and is not the default follows from a given one, such as --preset.
 		isDefault := r.Settings[name] != "" && r.Settings[name] == defaultOf(name)
 		switch {
 		case name == "edits": // a path, which goes with the inputs
 		case c.IsSet(name):
 			study.Given = append(study.Given, tomlLine(flag, givenValues(c, name)))
-		case isDefault && isList:
+		case isDefault && isList(flag):
 			study.Defaults = append(study.Defaults, tomlLine(flag, setting.Split(r.Settings[name])))
 		case isDefault && isSetting:
 			study.Defaults = append(study.Defaults, tomlLine(flag, []string{r.Settings[name]}))
@@ -128,47 +120,14 @@ func studyRecord(c *cli.Context, r provenance.Record, flags []cli.Flag, s stages
 	return study
 }
 
-// tomlLine spells a flag's values as flagValues takes them.
-func tomlLine(flag cli.Flag, values []string) string {
-	name := flag.Names()[0]
-	kind := setting.IsText
-	switch flag := flag.(type) {
-	case *cli.StringSliceFlag:
-		return provenance.Line(name, values)
-	case *cli.BoolFlag:
-		return provenance.Line(name, values[0] == "true")
-	case *cli.IntFlag:
-		kind = setting.IsWhole
-	case *cli.Float64Flag:
-		kind = setting.IsNumber
-	case settingFlag:
-		kind = flag.setting.Kind
-	}
-	text := values[0]
-	if n, err := parseWhole(text); kind == setting.IsWhole && err == nil {
-		return provenance.Line(name, n)
-	}
-	if x, err := strconv.ParseFloat(text, 64); kind == setting.IsNumber && err == nil {
-		return provenance.Line(name, x)
-	}
-	return provenance.Line(name, text)
-}
-
-// parseWhole reads a whole number as a setting does, if TOML can hold it.
-func parseWhole(text string) (int64, error) {
-	if strings.HasPrefix(text, "0x") {
-		return strconv.ParseInt(text, 0, 64)
-	}
-	return strconv.ParseInt(text, 10, 64)
-}
-
 // fitsATable reports whether a cohort table can describe the cohort. It cannot name
 // a stream, nor the series that were found in one file, nor lack a condition in only some rows.
 func fitsATable(cohort data.Cohort) bool {
 	found := map[string]bool{}
 	for _, e := range cohort.Entries {
 		info, err := os.Stat(e.Path)
-		isStream := e.Path == data.StdinPath || err == nil && !info.Mode().IsRegular()
+		isPipe := err == nil && !info.Mode().IsRegular()
+		isStream := isPipe || e.Path == data.StdinPath
 		sharesFile := found[e.Path] && !e.InTable()
 		lacksCondition := e.Condition == "" && len(cohort.Conditions) > 0
 		if isStream || sharesFile || lacksCondition {

@@ -23,7 +23,7 @@ func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 	}
 	// An unset variable in a script must not turn a check off, or widen it.
 	for _, name := range []string{"baseline", "models", "arm", "measures", "compare", "junit"} {
-		if c.IsSet(name) && slices.ContainsFunc(givenValues(c, name), func(text string) bool { return setting.Split(text) == nil }) {
+		if c.IsSet(name) && slices.ContainsFunc(givenValues(c, name), namesNothing) {
 			return rules, fmt.Errorf("--%s is empty", name)
 		}
 	}
@@ -34,9 +34,14 @@ func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 		return new(c.Float64(name))
 	}
 	threshold := gate.Threshold{
-		Models: listOf(c, "models"), Measures: listOf(c, "measures"),
-		MaxError: limit("max-error"), MaxAbsError: limit("max-abs-error"), Equivalent: c.Bool("equivalent"),
-		MaxFailed: limit("max-failed"), MinCoverage: limit("min-coverage"), MaxCoverage: limit("max-coverage"),
+		Models:      listOf(c, "models"),
+		Measures:    listOf(c, "measures"),
+		MaxError:    limit("max-error"),
+		MaxAbsError: limit("max-abs-error"),
+		Equivalent:  c.Bool("equivalent"),
+		MaxFailed:   limit("max-failed"),
+		MinCoverage: limit("min-coverage"),
+		MaxCoverage: limit("max-coverage"),
 	}
 	if c.IsSet("arm") {
 		rules.Thresholds = nil
@@ -54,26 +59,30 @@ func checkRules(c *cli.Context) (rules gate.Rules, err error) {
 		rules.Compare = listOf(c, "compare")
 	}
 	rules.Baseline = cmp.Or(c.String("baseline"), rules.Baseline)
-	rules.MaxExcluded, rules.Tolerance = cmp.Or(limit("max-excluded"), rules.MaxExcluded), cmp.Or(limit("tolerance"), rules.Tolerance)
+	rules.MaxExcluded = cmp.Or(limit("max-excluded"), rules.MaxExcluded)
+	rules.Tolerance = cmp.Or(limit("tolerance"), rules.Tolerance)
 	return rules, rules.Check()
 }
 
 // checkGate refuses the repeats by which a check that was asked for would not be made.
-func (given repeats) checkGate() error {
-	repeated := func(names ...string) string {
-		for _, name := range names {
-			if len(given[name]) > 1 {
-				return name
-			}
+func namesNothing(list string) bool { return setting.Split(list) == nil }
+
+// refuseRepeatedRules refuses the repeated flags by which a check that was asked for would not be made.
+func refuseRepeatedRules(given givenFlags) error {
+	firstRepeated := func(names ...string) string {
+		if at := slices.IndexFunc(names, given.isRepeated); at >= 0 {
+			return names[at]
 		}
 		return ""
 	}
-	if name := repeated("config", "baseline"); name != "" {
+	if name := firstRepeated("config", "baseline"); name != "" {
 		return usagef("check takes one --%s, and was given %q; run it once for each", name, given[name])
 	}
-	limit := repeated("max-error", "max-abs-error", "max-failed", "min-coverage", "max-coverage", "tolerance")
-	if list := repeated("models", "arm", "measures", "compare"); list != "" && limit != "" {
-		return usagef("--%s applies to every --%s, so it cannot have two values; run check once for each, or give each a [[threshold]] in a --config file", limit, list)
+	limit := firstRepeated("max-error", "max-abs-error", "max-failed", "min-coverage", "max-coverage", "tolerance")
+	list := firstRepeated("models", "arm", "measures", "compare")
+	if list != "" && limit != "" {
+		return usagef("--%s applies to every --%s, so it cannot have two values; "+
+			"run check once for each, or give each a [[threshold]] in a --config file", limit, list)
 	}
 	return nil
 }
