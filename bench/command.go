@@ -57,7 +57,7 @@ func (b *bench) once(ctx context.Context, c command, program string) (cost, erro
 	defer os.RemoveAll(dir)
 	process := exec.CommandContext(ctx, program, c.args...)
 	process.Dir = dir
-	// The figures are those of the program's own way with memory.
+	// Either of these would stop the program from pacing the garbage collector itself.
 	process.Env = append(os.Environ(), "GOGC=", "GOMEMLIMIT=")
 	process.Env = append(process.Env, c.env...)
 
@@ -66,7 +66,11 @@ func (b *bench) once(ctx context.Context, c command, program string) (cost, erro
 		return cost{}, fmt.Errorf("%s %q: %w\n%s", filepath.Base(program), c.args, err, said)
 	}
 	state := process.ProcessState
-	spent := cost{cpu: (state.UserTime() + state.SystemTime()).Seconds(), wall: time.Since(start).Seconds(), megabytes: peakMegabytes(state)}
+	spent := cost{
+		cpu:       (state.UserTime() + state.SystemTime()).Seconds(),
+		wall:      time.Since(start).Seconds(),
+		megabytes: peakMegabytes(state),
+	}
 	log.Printf("%s, %s: %.1f s of CPU", filepath.Base(program), c.label, spent.cpu)
 	return spent, nil
 }

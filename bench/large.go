@@ -93,10 +93,12 @@ func projection(fitting float64, small, large largeRun) string {
 	files := func(r largeRun) float64 { return float64(r.files) }
 	wall := func(r largeRun) float64 { return r.wall }
 
+	cpuHours := fitting * projectedSubjects / 3600
+	diskGB := (projected(units) + projected(tables)) / 1e9
 	text := fmt.Sprintf("With two splits and the default models, a subject takes %.1f s of CPU, %.2f MB of units, %.2f MB of Parquet, and %.0f kB of the merge's memory.\n",
 		fitting, slope(units)/1e6, slope(tables)/1e6, slope(memory)/1e3)
 	return text + fmt.Sprintf("**Projected** to %d thousand subjects, that is about %.0f CPU hours, %.0f GB in %.0f thousand files, and a merge of %.0f minutes in %.1f GB.\n",
-		projectedSubjects/1000, fitting*projectedSubjects/3600, (projected(units)+projected(tables))/1e9, projected(files)/1000, projected(wall)/60, projected(memory)/1e9)
+		projectedSubjects/1000, cpuHours, diskGB, projected(files)/1000, projected(wall)/60, projected(memory)/1e9)
 }
 
 // rotations writes n different recordings, by starting each file at ever later beats, and returns their folder.

@@ -65,10 +65,12 @@ func besideSciPy(ctx context.Context, python string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		if off := gap(r.RR, reference[0].Output.Beats.RR); r.Reference && off <= tolerance {
+		agreesWithOurs := gap(r.RR, reference[0].Output.Beats.RR) <= tolerance
+		if r.Reference && agreesWithOurs {
+			const text = "SciPy %s takes %.1f s for Model 3, by `solve_ivp` with RK45 at the tolerance %s, which meets the reference run.\n" +
+				"That is %.0f times as long as one run by `rk4`, and %.0f times as long as a run in a batch on %s."
 			ms := 1000 * r.Seconds
-			text := fmt.Sprintf("SciPy %s takes %.1f s for Model 3, by `solve_ivp` with RK45 at the tolerance %s, which meets the reference run.\n", r.Version, r.Seconds, stepError)
-			return text + fmt.Sprintf("That is %.0f times as long as one run by `rk4`, and %.0f times as long as a run in a batch on %s.", ms/alone.ms, ms/batch.ms, batch.kind), nil
+			return fmt.Sprintf(text, r.Version, r.Seconds, stepError, ms/alone.ms, ms/batch.ms, batch.kind), nil
 		}
 	}
 	return "", fmt.Errorf("at no tolerance does SciPy come within %g ms of dopri5 and meet the reference run", tolerance)

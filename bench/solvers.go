@@ -21,7 +21,7 @@ const (
 	tolerance    = 0.1 // ms, for every interval: that of the reference runs
 )
 
-// way is a solver on a path, and what was measured of it.
+// way is one way of simulating: a solver and the vector instructions that it uses, with what was measured of it.
 type way struct {
 	name, solver string
 	kind         lanes.Kind
@@ -106,7 +106,8 @@ func (w *way) measure(ctx context.Context, m models.Model, runs []models.Run) ([
 	}
 	start := clock()
 	outcomes := models.SimulateAll(lanes.With(ctx, w.kind), m, runs)
-	if ms := 1000 * (clock() - start).Seconds() / float64(len(runs)); w.ms == 0 || ms < w.ms {
+	ms := 1000 * (clock() - start).Seconds() / float64(len(runs))
+	if w.ms == 0 || ms < w.ms {
 		w.ms = ms
 	}
 	for _, outcome := range outcomes {

@@ -1,5 +1,6 @@
 // Package atomicfile writes files that are either whole or absent, whenever the
-// process or the machine stops.
+// process or the machine stops. A file is written under a temporary name in its
+// own folder, synced, and then renamed.
 package atomicfile
 
 import (
@@ -108,7 +109,9 @@ func Append(path string, content []byte) error {
 			_ = file.Truncate(size)
 		}
 	}
-	return failure(path, cmp.Or(err, file.Sync(), file.Close()))
+	syncErr := file.Sync()
+	closeErr := file.Close()
+	return failure(path, cmp.Or(err, syncErr, closeErr))
 }
 
 // Error is a failure to write, named for the final file and not the temporary one.

@@ -37,8 +37,13 @@ var id = sync.OnceValue(func() string {
 // from, on whichever platform. It is empty if there is none.
 func Source() string {
 	info, ok := debug.ReadBuildInfo()
-	if !ok || !strings.HasPrefix(info.Main.Version, "v") || strings.HasSuffix(info.Main.Version, "+dirty") {
+	if !ok {
 		return ""
 	}
-	return info.Main.Path + "@" + info.Main.Version
+	version := info.Main.Version
+	isUnchanged := strings.HasPrefix(version, "v") && !strings.HasSuffix(version, "+dirty")
+	if !isUnchanged {
+		return ""
+	}
+	return info.Main.Path + "@" + version
 }

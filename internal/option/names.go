@@ -160,4 +160,21 @@ var Fields = map[Name]string{
 	MaxError: "MaxError",
 	Baseline: "Baseline",
 	BaseURL:  "BaseURL",
+
+	// Only their own declarations name these.
+	"set":               "Set",
+	"seed":              "Seed",
+	"clean":             "Mode",
+	"preset":            "hrv.Kubios()",
+	"vlf":               "VLF",
+	"lf":                "LF",
+	"welch-segment":     "WelchSegment",
+	"plain-welch":       "PlainWelch",
+	"burg-order":        "BurgOrder",
+	"detrend":           "DetrendHz",
+	"detrend-lambda":    "DetrendLambda",
+	"dc-limit":          "CapacityLimit",
+	"entropy-tolerance": "EntropyTolerance",
+	"dfa-short":         "DFAShort",
+	"dfa-long":          "DFALong",
 }

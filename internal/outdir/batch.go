@@ -16,7 +16,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
 )
 
-// AsideDir takes what would be replaced or removed, but is not as the command wrote it.
+// AsideDir takes the files that would be replaced or removed, but that have changed since the command wrote them.
 const AsideDir = "set-aside"
 
 // Batch is new output. Each file waits in a hidden folder beside its place, and
@@ -76,7 +76,8 @@ type Commit struct {
 	Warn  func(string)
 }
 
-// Commit puts the batch's files in place.
+// Commit puts the batch's files in place. It may be stopped at any point, and the
+// manifest will still list every file of the command's that is in the folder.
 func (b *Batch) Commit(c Commit) error {
 	d := b.Dir
 	sums, err := b.sums()
@@ -84,17 +85,29 @@ func (b *Batch) Commit(c Commit) error {
 	if err := errors.Join(err, d.CheckFree(names...)); err != nil {
 		return err
 	}
-	going := slices.DeleteFunc(slices.Clone(d.Files), func(name string) bool { return c.Add && sums[name] == "" })
-	changed := slices.DeleteFunc(slices.Clone(going), func(name string) bool { return d.losesNothing(name, sums[name]) })
+	var obsolete, edited []string // among the earlier files
+	for _, name := range d.Files {
+		isReplaced := sums[name] != ""
+		if !isReplaced && c.Add {
+			continue
+		}
+		if !isReplaced {
+			obsolete = append(obsolete, name)
+		}
+		if !d.losesNothing(name, sums[name]) {
+			edited = append(edited, name)
+		}
+	}
 	if c.Ready != nil {
 		if err := c.Ready(); err != nil {
 			return err
 		}
 	}
-	if err := d.setAside(changed, c.Warn); err != nil {
+	if err := d.setAside(edited, c.Warn); err != nil {
 		return err
 	}
-	// Old and new are both claimed first, so that a stop midway leaves nothing unowned.
+
+	// While files are renamed, the manifest lists both the old and the new.
 	for _, name := range names {
 		d.Sums[name] = append(d.Sums[name], sums[name])
 	}
@@ -102,15 +115,9 @@ func (b *Batch) Commit(c Commit) error {
 	if err := d.save(); err != nil {
 		return err
 	}
-	for _, name := range going {
-		if sums[name] == "" {
-			if err := os.Remove(d.file(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return err
-			}
-			delete(d.Sums, name)
-			if folder := path.Dir(name); folder != "." && !b.folders[folder] {
-				_ = rmdir(d.file(folder))
-			}
+	for _, name := range obsolete {
+		if err := b.removeEarlier(name); err != nil {
+			return err
 		}
 	}
 	for _, name := range names {
@@ -123,6 +130,19 @@ func (b *Batch) Commit(c Commit) error {
 		d.Files = names
 	}
 	return d.save()
+}
+
+// removeEarlier removes a file of the earlier output, and its folder if that is left empty.
+func (b *Batch) removeEarlier(name string) error {
+	d := b.Dir
+	if err := os.Remove(d.file(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	delete(d.Sums, name)
+	if folder := path.Dir(name); folder != "." && !b.folders[folder] {
+		_ = rmdir(d.file(folder))
+	}
+	return nil
 }
 
 // sums returns the SHA-256 of each waiting file.
@@ -143,7 +163,7 @@ func (b *Batch) sums() (map[string]string, error) {
 	return sums, nil
 }
 
-// rmdir removes an empty folder, whose name may be a person's, but no link to one.
+// rmdir removes a folder if it is empty, since its name may be a person's. It leaves a link to a folder alone.
 func rmdir(path string) error {
 	if info, err := os.Lstat(path); err != nil || !info.IsDir() {
 		return err
@@ -185,7 +205,10 @@ func (d *Dir) setAside(names []string, warn func(string)) error {
 	}
 	for _, name := range names {
 		to := filepath.Join(aside, filepath.FromSlash(name))
-		if err := errors.Join(os.MkdirAll(filepath.Dir(to), 0o777), os.Rename(d.file(name), to)); err != nil {
+		if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+			return err
+		}
+		if err := os.Rename(d.file(name), to); err != nil {
 			return err
 		}
 	}

@@ -1,5 +1,10 @@
 // Package outdir writes a command's output folder. It never destroys a file that
 // the command did not write, and keeps the earlier output until the new is whole.
+//
+// A hidden manifest in the folder lists the files that the command wrote, with their
+// hashes. New output is gathered in a Batch, whose files wait in hidden folders, and
+// Commit renames them into place. An earlier file whose hash has changed may hold the
+// user's edits, so it is moved to the folder set-aside and not replaced.
 package outdir
 
 import (
@@ -12,6 +17,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 const manifestName = ".pipeline-output.json"
@@ -39,11 +45,13 @@ func Open(path, command string) (*Dir, error) {
 		return nil, fmt.Errorf("cannot use %s as the output folder: %w", path, err)
 	}
 	d, known := Load(path, command)
-	if !known && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !atomicfile.IsPartial(e.Name()) }) {
-		return nil, fmt.Errorf("%s holds files that `pipeline %s` did not write; give --out a new or empty folder", path, command)
+	holdsFiles := slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !atomicfile.IsPartial(e.Name()) })
+	if holdsFiles && !known {
+		return nil, fmt.Errorf("%s holds files that `pipeline %s` did not write; give %s a new or empty folder",
+			path, command, option.Out)
 	}
 	if err := atomicfile.Probe(path); err != nil {
-		return nil, fmt.Errorf("%w; give --out another folder", err)
+		return nil, fmt.Errorf("%w; give %s another folder", err, option.Out)
 	}
 	return d, nil
 }
@@ -53,7 +61,10 @@ func Open(path, command string) (*Dir, error) {
 func Load(path, command string) (d *Dir, known bool) {
 	d = &Dir{path: path}
 	text, err := os.ReadFile(d.file(manifestName))
-	known = err == nil && json.Unmarshal(text, &d.manifest) == nil && d.Command == command
+	if err == nil {
+		err = json.Unmarshal(text, &d.manifest)
+	}
+	known = err == nil && d.Command == command
 	if !known {
 		d.manifest = manifest{Command: command}
 	}

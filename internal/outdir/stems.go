@@ -36,7 +36,8 @@ func Stems(names []string) map[string]string {
 	for _, name := range names {
 		safe := unsafeInName.ReplaceAllString(name, "_")
 		lower := strings.ToLower(name)
-		isValid := safe == name && name != "" && len(name) <= longestStem && !device.MatchString(name)
+		hasValidLength := name != "" && len(name) <= longestStem
+		isValid := safe == name && hasValidLength && !device.MatchString(name)
 		collides := len(spellings[lower]) > 1 && name != lower
 		if isValid && !collides {
 			stems[name] = name

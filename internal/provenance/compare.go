@@ -27,15 +27,10 @@ type Change struct {
 // ChangesSince lists how the recordings differ from those of an earlier record.
 // Files count by their content, wherever they lie and whatever they are called.
 func (r Record) ChangesSince(then Record) (changes []Change) {
-	type key struct{ subject, condition string }
-	earlier := map[key]Recording{}
-	for _, old := range then.Recordings {
-		earlier[key{old.Subject, old.Condition}] = old
-	}
+	earlier := then.ByKey()
 	for _, now := range r.Recordings {
-		id := key{now.Subject, now.Condition}
-		old, known := earlier[id]
-		delete(earlier, id)
+		old, known := earlier[now.Key()]
+		delete(earlier, now.Key())
 		if !known {
 			changes = append(changes, now.change(Added, path.Base(now.Path)))
 			continue
@@ -48,7 +43,7 @@ func (r Record) ChangesSince(then Record) (changes []Change) {
 		}
 	}
 	for _, old := range then.Recordings {
-		if _, left := earlier[key{old.Subject, old.Condition}]; left {
+		if _, left := earlier[old.Key()]; left {
 			changes = append(changes, old.change(Missing, path.Base(old.Path)))
 		}
 	}
@@ -64,7 +59,8 @@ func changedFiles(now, then []File) (names []string) {
 	add := func(files, others []File) {
 		for _, file := range files {
 			hasContent := func(other File) bool { return other.SHA256 == file.SHA256 }
-			if name := path.Base(file.Path); !slices.ContainsFunc(others, hasContent) && !slices.Contains(names, name) {
+			name := path.Base(file.Path)
+			if !slices.ContainsFunc(others, hasContent) && !slices.Contains(names, name) {
 				names = append(names, name)
 			}
 		}

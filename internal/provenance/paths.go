@@ -40,21 +40,23 @@ func (r Record) FileAt(path string) File {
 // If it is in neither place, the answer is the first.
 func (r Record) Locate(dir, path string) string {
 	found, _ := r.search(dir, path)
-	return cmp.Or(found, from(dir, path))
+	return cmp.Or(found, resolve(dir, path))
 }
 
-// search also reports whether the file has stayed behind. It returns "" if there is none.
+// search is Locate, but returns "" if the file is in neither place. It also
+// reports whether the file stayed where it was while the folder moved.
 func (r Record) search(dir, path string) (found string, stayed bool) {
 	switch {
-	case exists(from(dir, path)):
-		return from(dir, path), false
-	case exists(from(r.Folder, path)):
-		return from(r.Folder, path), true
+	case exists(resolve(dir, path)):
+		return resolve(dir, path), false
+	case exists(resolve(r.Folder, path)):
+		return resolve(r.Folder, path), true
 	}
 	return "", false
 }
 
-func from(dir, path string) string {
+// resolve joins one of a record's paths to the folder at which it starts.
+func resolve(dir, path string) string {
 	if path == "" || path == Stdin || filepath.IsAbs(path) {
 		return path
 	}
@@ -69,7 +71,8 @@ func exists(path string) bool {
 		}
 	}
 	siblings, _ := os.ReadDir(filepath.Dir(path))
-	return slices.ContainsFunc(siblings, func(e os.DirEntry) bool { return strings.HasPrefix(e.Name(), filepath.Base(path)+".") })
+	stem := filepath.Base(path) + "."
+	return slices.ContainsFunc(siblings, func(e os.DirEntry) bool { return strings.HasPrefix(e.Name(), stem) })
 }
 
 // Merge joins the records of a study's shards, which lie in dirs, as the record of the folder out.
@@ -84,7 +87,7 @@ func Merge(out string, shards []Record, dirs []string) (merged Record, err error
 		// A merge needs no recording. One that is absent is taken to be where its shard read it.
 		move := func(path string) string {
 			found, _ := shard.search(dirs[i], path)
-			return merged.Relative(cmp.Or(found, from(shard.Folder, path)))
+			return merged.Relative(cmp.Or(found, resolve(shard.Folder, path)))
 		}
 		for _, recording := range shard.Recordings {
 			recording.Path = move(recording.Path)

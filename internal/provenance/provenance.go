@@ -60,6 +60,21 @@ type Recording struct {
 	Edits File              `json:"edits,omitzero"`
 }
 
+// RecordingKey tells a recording from the others of its cohort.
+type RecordingKey struct{ Subject, Condition string }
+
+// Key returns the recording's key.
+func (r Recording) Key() RecordingKey { return RecordingKey{r.Subject, r.Condition} }
+
+// ByKey returns the record's recordings by their keys.
+func (r Record) ByKey() map[RecordingKey]Recording {
+	recordings := map[RecordingKey]Recording{}
+	for _, recording := range r.Recordings {
+		recordings[recording.Key()] = recording
+	}
+	return recordings
+}
+
 // File is an input. It has no hash if it could not be read, or is a pipe.
 type File struct {
 	Path   string `json:"path"` // relative to the folder
@@ -89,8 +104,8 @@ func Read(path string) (r Record, err error) {
 	return r, nil
 }
 
-// AddTo puts the record's files in a batch of output. Releases before these files
-// let users keep their own under the same names. Such a file stays, and stops nothing.
+// AddTo puts the record's files in a batch of output. A folder from an early release
+// may hold a user's own file under one of their names. That file is kept, with a warning.
 func (r Record) AddTo(batch *outdir.Batch, warn func(string)) error {
 	text, err := json.MarshalIndent(r, "", "  ")
 	if err != nil {
@@ -106,7 +121,7 @@ func (r Record) AddTo(batch *outdir.Batch, warn func(string)) error {
 		files[TableName] = r.Table()
 		names = append(names, TableName)
 	}
-	// Each file refers to the one after it or before it, so only the record can stand alone.
+	// The study file needs both of the others, and the table needs the study file. Only the record can stand alone.
 	for _, name := range names {
 		if err := batch.Dir.CheckFree(name); err != nil {
 			warn(fmt.Sprintf("%v, and run the command again; until then the folder lacks a full record of how it was made", err))

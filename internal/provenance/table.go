@@ -74,7 +74,8 @@ func writeRows(rows [][]string) []byte {
 func guard(cell string) string {
 	_, err := strconv.ParseFloat(cell, 64)
 	opensWithMark := strings.IndexAny(cell, "=+-@#%`") == 0 || strings.HasPrefix(cell, "//")
-	if err != nil && opensWithMark {
+	isNumber := err == nil
+	if opensWithMark && !isNumber {
 		return " " + cell
 	}
 	return cell
@@ -89,7 +90,8 @@ func (r Record) Relocated(dir string, table []byte) (relocated []byte, needed bo
 	}
 	for _, row := range rows[1:] {
 		for i, column := range rows[0] {
-			if column != "file" && column != "edits" || row[i] == "" {
+			holdsPath := column == "file" || column == "edits"
+			if !holdsPath || row[i] == "" {
 				continue
 			}
 			path := strings.TrimSpace(row[i])

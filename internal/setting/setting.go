@@ -6,7 +6,6 @@ package setting
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -61,10 +60,11 @@ func (s Setting) option() option.Name { return option.Name(s.Name) }
 
 // Text declares a setting that is taken as typed.
 func Text[T ~string](name string, field *T, help string) Setting {
-	return New(name, help, IsText, func(text string) error {
+	parse := func(text string) error {
 		*field = T(text)
 		return nil
-	}, func() string { return string(*field) })
+	}
+	return New(name, help, IsText, parse, func() string { return string(*field) })
 }
 
 // Keyword declares a word whose letter case does not count.
@@ -79,30 +79,39 @@ func Keyword[T ~string](name string, field *T, help string) Setting {
 
 // Switch declares a setting that is on or off.
 func Switch(name string, field *bool, help string) Setting {
-	return New(name, help, IsSwitch, func(text string) (err error) {
+	parse := func(text string) (err error) {
 		*field, err = strconv.ParseBool(text)
 		return err
-	},
-		func() string { return strings.TrimPrefix(strconv.FormatBool(*field), "false") })
+	}
+	format := func() string {
+		if *field {
+			return "true"
+		}
+		return ""
+	}
+	return New(name, help, IsSwitch, parse, format)
 }
 
 // Repeated declares a list with an item for each time that it is given.
 func Repeated(name string, field *[]string, help string) Setting {
-	return New(name, help, IsList, func(text string) error {
+	parse := func(text string) error {
 		*field = append(*field, text)
 		return nil
-	}, func() string { return strings.Join(*field, " ") })
+	}
+	return New(name, help, IsList, parse, func() string { return strings.Join(*field, " ") })
 }
 
 // Names declares a list whose items may also be separated by commas.
 func Names(name string, field *[]string, help string) Setting {
-	return New(name, help, IsList, func(text string) error {
-		*field = append(*field, Split(text)...)
-		if Split(text) == nil {
+	parse := func(text string) error {
+		items := Split(text)
+		if items == nil {
 			return errors.New("names nothing")
 		}
+		*field = append(*field, items...)
 		return nil
-	}, func() string { return strings.Join(*field, ",") })
+	}
+	return New(name, help, IsList, parse, func() string { return strings.Join(*field, ",") })
 }
 
 // Split reads a list such as "a, b".
@@ -199,6 +208,13 @@ func (s Setting) Unkeyed() Setting {
 	return s
 }
 
+// wrongKind says what is wrong with text that is not of a setting's kind.
+var wrongKind = map[Kind]string{
+	IsNumber: "is not a number",
+	IsWhole:  "is not a whole number",
+	IsSwitch: "is neither true nor false",
+}
+
 // Set takes a value as a user spells it.
 func (s Setting) Set(text string) error {
 	if s.Word != "" && strings.EqualFold(text, s.Word) {
@@ -206,7 +222,7 @@ func (s Setting) Set(text string) error {
 	}
 	err := s.parse(text)
 	if _, ok := errors.AsType[*strconv.NumError](err); ok {
-		err = errors.New(map[Kind]string{IsNumber: "is not a number", IsWhole: "is not a whole number", IsSwitch: "is neither true nor false"}[s.Kind])
+		err = errors.New(wrongKind[s.Kind])
 		if s.Word != "" {
 			err = fmt.Errorf("%w, nor %s", err, s.Word)
 		}
@@ -222,18 +238,30 @@ func (s Setting) Set(text string) error {
 
 // String spells the value. It is empty if there is none.
 func (s Setting) String() string {
-	switch text := s.format(); {
-	case text != "":
+	if text := s.format(); text != "" {
 		return text
-	case s.Word == "" && s.number != nil && s.Otherwise == "" && (s.limits == nil || s.limits(0) == nil):
+	}
+	if s.isPlainZero() {
 		return "0"
 	}
 	return s.Word
 }
 
+// isPlainZero reports whether the setting's zero is a number like any other: one that is allowed, and stands for nothing else.
+func (s Setting) isPlainZero() bool {
+	if s.number == nil || s.Word != "" || s.Otherwise != "" {
+		return false
+	}
+	return s.limits == nil || s.limits(0) == nil
+}
+
 // Check reports a value outside the limits. A zero that stands for something passes.
 func (s Setting) Check() error {
-	if s.limits == nil || s.number() == 0 && (s.Word != "" || s.Otherwise != "" || s.Group != "") {
+	if s.limits == nil {
+		return nil
+	}
+	zeroHasMeaning := s.Word != "" || s.Otherwise != "" || s.Group != ""
+	if s.number() == 0 && zeroHasMeaning {
 		return nil
 	}
 	return s.limits(s.number())
@@ -245,45 +273,4 @@ func (s Setting) CheckApplies() error {
 		return fmt.Errorf("%s applies only with %s", s.option(), s.needs)
 	}
 	return nil
-}
-
-// List is some settings, in the order in which they are shown.
-type List []Setting
-
-// Grouped puts settings in a group. Their fields take zero for their default.
-func Grouped(group string, settings ...Setting) List {
-	for i := range settings {
-		settings[i].Group = group
-	}
-	return settings
-}
-
-// Only returns the settings that are named, by their own name or their group's.
-func (l List) Only(names ...string) List {
-	return slices.DeleteFunc(slices.Clone(l), func(s Setting) bool { return !slices.Contains(names, s.Name) && !slices.Contains(names, s.Group) })
-}
-
-// Check reports the first value outside its limits.
-func (l List) Check() error {
-	for _, s := range l {
-		if err := s.Check(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Values returns the name and value of each setting that has one and applies.
-func (l List) Values() (values [][2]string) {
-	for _, s := range l {
-		if text := s.String(); text != "" && s.CheckApplies() == nil {
-			values = append(values, [2]string{s.Name, text})
-		}
-	}
-	return values
-}
-
-// Keyed returns the Values on which a saved fit depends.
-func (l List) Keyed() [][2]string {
-	return slices.DeleteFunc(slices.Clone(l), func(s Setting) bool { return s.unkeyed }).Values()
 }

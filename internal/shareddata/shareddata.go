@@ -59,7 +59,8 @@ func Publish(tb testing.TB, topic, markdown string) {
 	gomod, err := exec.Command("go", "env", "GOMOD").Output()
 	if err == nil {
 		page := strings.TrimSpace(markdown) + "\n\n`make results` writes this page.\n"
-		err = atomicfile.Write(filepath.Join(filepath.Dir(strings.TrimSpace(string(gomod))), "docs", "results", topic+".md"), []byte(page))
+		root := filepath.Dir(strings.TrimSpace(string(gomod)))
+		err = atomicfile.Write(filepath.Join(root, "docs", "results", topic+".md"), []byte(page))
 	}
 	if err != nil {
 		tb.Fatal(err)

@@ -11,10 +11,14 @@ import (
 // Hint returns `did you mean "x"?` for the name nearest to typed, or a list of
 // the names when none is near.
 func Hint(typed string, names []string) string {
-	best, bestDistance := "", len(typed)/3+2
+	// A name is near if it takes at most one edit, and one more for every three letters typed.
+	mostEdits := 1 + len(typed)/3
+	best := ""
+	bestEdits := mostEdits + 1
 	for _, name := range names {
-		if d := smetrics.WagnerFischer(strings.ToLower(typed), strings.ToLower(name), 1, 1, 1); d < bestDistance {
-			best, bestDistance = name, d
+		edits := smetrics.WagnerFischer(strings.ToLower(typed), strings.ToLower(name), 1, 1, 1)
+		if edits < bestEdits {
+			best, bestEdits = name, edits
 		}
 	}
 	if best != "" {
