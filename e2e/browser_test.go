@@ -122,7 +122,8 @@ func TestPagesInABrowser(t *testing.T) {
 				if width == 1280 && !strings.HasPrefix(name, "hrv") && !strings.HasPrefix(name, "reproduce") {
 					top := evaluate[float64](t, b, `[...document.querySelectorAll("svg")].find(s => s.checkVisibility()).getBoundingClientRect().top`)
 					height := evaluate[float64](t, b, `document.documentElement.scrollHeight`)
-					if t.Logf("first figure at %.0f pixels of %.0f", top, height); top > 650 || height >= 8000 {
+					t.Logf("first figure at %.0f pixels of %.0f", top, height)
+					if top > 650 || height >= 8000 {
 						t.Error("want a figure in sight within 700 pixels, and under 8000 in all")
 					}
 				}

@@ -22,7 +22,9 @@ import (
 func init() { registerFit(models.RestingBeats, fitKind{flags: restingFitFlags, run: fitResting}) }
 
 func restingFitFlags() []cli.Flag {
-	flags := settingFlags("start", "origin", "splits", "split-length", "sf-min", "breathing", "any-rhythm", "solver", setting.Cleaning, setting.Measuring, setting.Input)
+	flags := settingFlags("start", "origin", "splits", "split-length", "sf-min", "breathing", "any-rhythm", "solver",
+		setting.Cleaning, setting.Measuring, setting.Input)
+	// One person's fit takes one split unless more are asked for, where a study takes two.
 	for _, flag := range flags {
 		if f, ok := flag.(settingFlag); ok && f.Name == "splits" {
 			f.DefaultText = "1"
@@ -43,7 +45,17 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 	if err != nil {
 		return err
 	}
-	log := study.Progress
+	tellOfFits(m, outcomes)
+	isOneStretch := len(outcomes) == 1 && m.settings.Splits == 1 && len(study.Cohort.Entries) == 1
+	if isOneStretch {
+		return finishPatient(m, outcomes[0])
+	}
+	return finishPerson(m, outcomes)
+}
+
+// tellOfFits says what was fitted and how well. What several fits share is said once.
+func tellOfFits(m modelCommand, outcomes []fitted.Patient) {
+	log := newProgress(m.c)
 	said := map[string]bool{}
 	once := func(say func(string), messages ...string) {
 		for _, message := range messages {
@@ -57,8 +69,10 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 		for _, note := range p.Notes {
 			once(log.Note, p.Subject+": "+note)
 		}
+		who := strings.TrimSpace(p.Subject + " " + p.Condition)
+		beats := p.Recorded.Beats
 		log.Note(fmt.Sprintf("%s: fitted %.6g to %.6g s, %d intervals, %d of them missing or flagged",
-			strings.TrimSpace(p.Subject+" "+p.Condition), p.Start, p.Start+p.Length, p.Recorded.Beats.Len(), p.Recorded.Beats.Invalid()))
+			who, p.Start, p.Start+p.Length, beats.Len(), beats.Invalid()))
 		if hz := p.Inputs.Breathing.Hz(); hz > 0 {
 			once(log.Note, fmt.Sprintf("the breathing is taken as paced, at %.3g a minute", 60*hz))
 		}
@@ -70,10 +84,6 @@ func fitResting(m modelCommand, file string, search fit.Options) error {
 			sayVerdict(m.c, func() (string, bool) { return fitpage.Verdict(p) })
 		}
 	}
-	if p := outcomes[0]; len(outcomes) == 1 && m.settings.Splits == 1 && len(study.Cohort.Entries) == 1 {
-		return finishPatient(m, p)
-	}
-	return finishPerson(m, outcomes)
 }
 
 // studyOfOne is the study of the one person whose recordings file names.
@@ -82,16 +92,25 @@ func studyOfOne(m modelCommand, file string) (study stages.Study, err error) {
 	if !ok {
 		return study, usagef("%s derives no inputs from a recording, and cannot be fitted to one", m.spec.Name)
 	}
-	study = stages.Study{Models: []models.Resting{resting}, Settings: m.settings, Workers: workers(m.c), Progress: newProgress(m.c)}
+	study = stages.Study{
+		Models:   []models.Resting{resting},
+		Settings: m.settings,
+		Workers:  workers(m.c),
+		Progress: newProgress(m.c),
+	}
 	if study.Cohort, err = discover(m.c, []string{file}, m.settings.Input); err != nil {
 		return study, err
 	}
 	entries := study.Cohort.Entries
-	if len(study.Cohort.Refused) > 0 || entries[0].Subject != entries[len(entries)-1].Subject {
-		return study, usagef("%s holds %d recordings, and fit takes one person's; `pipeline run` fits a cohort", file, len(entries)+len(study.Cohort.Refused))
+	refused := len(study.Cohort.Refused)
+	isOnePerson := refused == 0 && entries[0].Subject == entries[len(entries)-1].Subject // they are in order
+	if !isOnePerson {
+		return study, usagef("%s holds %d recordings, and fit takes one person's; `pipeline run` fits a cohort",
+			file, len(entries)+refused)
 	}
-	// With one recording, a flag is the more particular word.
-	if entry := &entries[0]; len(entries) == 1 {
+	// A cohort table's cell usually wins over a flag. With one recording, the flag can only be meant for it.
+	if len(entries) == 1 {
+		entry := &entries[0]
 		entry.HasStart = entry.HasStart && !m.c.IsSet("start")
 		if m.settings.Breathing != "" {
 			entry.Breathing = models.Breathing{}
@@ -130,13 +149,21 @@ func finishPerson(m modelCommand, outcomes []fitted.Patient) error {
 	for _, warning := range report.SamplingWarnings(rows) {
 		newProgress(m.c).Warn(warning)
 	}
-	tables := []table.Table{values, results.FitsTable(rows.Fits), results.ParametersTable(rows.Parameters), results.SamplingTable(rows.Parameters)}
+	tables := []table.Table{
+		values,
+		results.FitsTable(rows.Fits),
+		results.ParametersTable(rows.Parameters),
+		results.SamplingTable(rows.Parameters),
+	}
 	for _, optional := range []table.Table{fitted.AlphaTable(outcomes), fitpage.Differences(m.spec, outcomes, people)} {
 		if optional.Len() > 0 {
 			tables = append(tables, optional)
 		}
 	}
-	if err := cmp.Or(printTable(m.c, printed), m.out.page(fitpage.PersonWithMethods(m.spec, outcomes, people), tables...)); err != nil {
+	// The folder is written even if the printing fails.
+	printErr := printTable(m.c, printed)
+	writeErr := m.out.page(fitpage.PersonWithMethods(m.spec, outcomes, people), tables...)
+	if err := cmp.Or(printErr, writeErr); err != nil {
 		return err
 	}
 	if len(people) == 0 {

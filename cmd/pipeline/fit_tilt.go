@@ -21,29 +21,47 @@ import (
 func init() { registerFit(models.TiltResponse, fitKind{flags: tiltFlags, run: fitTilt}) }
 
 func tiltFlags() []cli.Flag {
-	const category = "Fitting tilt to a recording, or to a cohort table with the columns onset_s, ramp_s and perhaps angle_deg, down_s and down_ramp_s:"
+	const category = "Fitting tilt to a recording, or to a cohort table with the columns " +
+		"onset_s, ramp_s and perhaps angle_deg, down_s and down_ramp_s:"
 	number := func(name, help, otherwise string, least, most float64) cli.Flag {
-		return &cli.Float64Flag{Name: name, Category: category, Usage: help, DefaultText: otherwise, Action: func(_ *cli.Context, x float64) error {
+		check := func(_ *cli.Context, x float64) error {
 			if !(x >= least && x <= most) {
 				return usagef("--%s %g is outside %g to %g", name, x, least, most)
 			}
 			return nil
-		}}
+		}
+		return &cli.Float64Flag{Name: name, Category: category, Usage: help, DefaultText: otherwise, Action: check}
 	}
 	count := func(name, help, otherwise string, least, most int) cli.Flag {
 		flag := countFlag(name, help, otherwise, least, most)
 		flag.Category = category
 		return flag
 	}
+	// A file's clock may count seconds since 1970, so the latest time is far beyond any recording's length.
+	const latest = 1e11
 	return slices.Concat([]cli.Flag{
-		number("onset", "the table starts to rise at `S` seconds, on the file's own clock", "the table's", 0, 1e11),
+		number("onset", "the table starts to rise at `S` seconds, on the file's own clock", "the table's", 0, latest),
 		number("ramp", "the table takes `S` seconds to reach its angle", "the table's", 0, 600),
 		number("angle", "the table rises to `DEGREES`", "the table's, or 70", 1, 90),
-		number("down", "the table starts to be lowered at `S` seconds, on the file's own clock", "the table's, or not known", 0, 1e11),
-		number("down-ramp", "the table takes `S` seconds to be lowered", "the table's, or as long as it took to rise", 0, 600),
-		count("beats", "fit at most `N` intervals, from a minute before the onset", fmt.Sprintf("all until the lowering, or else %d", tilt.PaperBeats), 30, 20000),
+		number("down", "the table starts to be lowered at `S` seconds, on the file's own clock",
+			"the table's, or not known", 0, latest),
+		number("down-ramp", "the table takes `S` seconds to be lowered",
+			"the table's, or as long as it took to rise", 0, 600),
+		count("beats", "fit at most `N` intervals, from a minute before the onset",
+			fmt.Sprintf("all until the lowering, or else %d", tilt.PaperBeats), 30, 20000),
 		count("repeats", "fit `N` times from different random starts, plot the spread and report the best", "1", 1, 1000),
 	}, settingFlags("origin", "reference", "reference-group", "primary", "adjust", setting.Input, setting.Cleaning))
+}
+
+// setByRecording holds the parameters that a fit takes from the recording and its
+// protocol, each with what to tell a user who gives it with --set.
+var setByRecording = map[string]string{
+	"t0":    "give --onset",
+	"ramp":  "give --ramp",
+	"amax":  "give --angle",
+	"t1":    "give --down",
+	"ramp1": "give --down-ramp",
+	"I0":    "it is measured from the beats before the onset",
 }
 
 func tiltSettings(m modelCommand) (s tiltfit.Settings, err error) {
@@ -57,17 +75,21 @@ func tiltSettings(m modelCommand) (s tiltfit.Settings, err error) {
 	s = tiltfit.Settings{
 		Protocol: tiltfit.Protocol{Onset: given("onset"), Ramp: given("ramp"), Angle: given("angle")},
 		Lowering: &tiltfit.Lowering{Start: given("down"), Ramp: given("down-ramp")},
-		Beats:    c.Int("beats"), Input: m.settings.Input, Clean: m.settings.Clean, Start: tiltfit.DefaultStart(),
-		Origin: m.settings.Origin,
-		Design: tiltfit.Design{Reference: m.settings.Reference, ReferenceGroup: m.settings.ReferenceGroup, Primary: m.settings.Primary, Adjust: m.settings.Adjust},
-	}
-	instead := map[string]string{
-		"t0": "give --onset", "ramp": "give --ramp", "amax": "give --angle", "t1": "give --down", "ramp1": "give --down-ramp",
-		"I0": "it is measured from the beats before the onset",
+		Beats:    c.Int("beats"),
+		Input:    m.settings.Input,
+		Clean:    m.settings.Clean,
+		Start:    tiltfit.DefaultStart(),
+		Origin:   m.settings.Origin,
+		Design: tiltfit.Design{
+			Reference:      m.settings.Reference,
+			ReferenceGroup: m.settings.ReferenceGroup,
+			Primary:        m.settings.Primary,
+			Adjust:         m.settings.Adjust,
+		},
 	}
 	for _, assignment := range m.settings.Set {
 		name, _, _ := strings.Cut(assignment, "=")
-		if remedy, ok := instead[strings.TrimSpace(name)]; ok {
+		if remedy, ok := setByRecording[strings.TrimSpace(name)]; ok {
 			return s, usagef("--set %s does not apply to a fit; %s", name, remedy)
 		}
 	}
@@ -80,14 +102,18 @@ func tiltSettings(m modelCommand) (s tiltfit.Settings, err error) {
 
 // checkProtocol rejects a flag that every row of the table overrides, and demands one that no row replaces.
 func checkProtocol(c *cli.Context, cohort data.Cohort) error {
-	rows := map[string]int{} // that give their own value for a flag
+	rows := map[string]int{} // for each flag, how many rows give their own value
 	for _, e := range cohort.Entries {
 		up, upErr := tiltfit.TableProtocol(e)
 		down, downErr := tiltfit.TableLowering(e)
 		if upErr != nil || downErr != nil {
 			return nil //nolint:nilerr // the row is refused when it is read
 		}
-		for flag, x := range map[string]float64{"onset": up.Onset, "ramp": up.Ramp, "angle": up.Angle, "down": down.Start, "down-ramp": down.Ramp} {
+		cells := map[string]float64{
+			"onset": up.Onset, "ramp": up.Ramp, "angle": up.Angle,
+			"down": down.Start, "down-ramp": down.Ramp,
+		}
+		for flag, x := range cells {
 			if !math.IsNaN(x) {
 				rows[flag]++
 			}
@@ -138,7 +164,8 @@ func fitTilt(m modelCommand, file string, o fit.Options) error {
 	}
 	log := newProgress(c)
 	tellCohort(c, cohort)
-	study, err := tiltfit.Fit(c.Context, patients, tiltfit.Options{Options: o, Seed: m.settings.Seed, Repeats: c.Int("repeats"), Reporter: log})
+	options := tiltfit.Options{Options: o, Seed: m.settings.Seed, Repeats: c.Int("repeats"), Reporter: log}
+	study, err := tiltfit.Fit(c.Context, patients, options)
 	if err != nil {
 		return err
 	}
