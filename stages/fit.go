@@ -1,12 +1,12 @@
 package stages
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
@@ -17,106 +17,129 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
 
-// fit hands on how a model is fitted to a split, given the options that only its caller knows.
-func (r *run) fit(context.Context) error {
-	r.fitter = func(m roster.Model, o fit.Options) protocol.Fitter {
-		if r.Settings.Fit == NoFit {
-			return nil
-		}
-		o.Method = r.Settings.Fit
-		o.Starts = r.Settings.Starts
-		o.Free = m.Free
-		o.Solver = m.Solver
-		return func(ctx context.Context, obs models.Observation) (fit.Result, error) {
-			if failure := m.Unranked; failure != nil && m.NeedsChoice() {
-				return fit.Result{Status: failure.Status, Reason: failure.Reason, CostStart: fitted.None(), Cost: fitted.None()}, nil
-			}
-			return fit.Fit(ctx, m.Resting, obs, o)
-		}
-	}
-	return nil
-}
-
 // Fit is the study of one person and one model, without a run folder. It returns
 // the outcome on each usable split of each condition. Of search it takes what
 // Settings does not hold: MaxEvaluations, Profiles and CheckpointDir.
 func Fit(ctx context.Context, study Study, search fit.Options) ([]fitted.Patient, error) {
-	study.Out = "none"
-	r, err := study.plan()
-	if err == nil && (r.entries[0].Subject != r.entries[len(r.entries)-1].Subject || len(r.models) != 1 || r.Settings.Fit == NoFit) {
-		err = &SettingsError{errors.New("a fit takes one person, one model and a method")}
-	}
+	r, err := planSingleFit(study)
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(r.ingest(ctx), r.fit(ctx)); err != nil {
+	recordings, err := r.readAll(ctx)
+	if err != nil {
 		return nil, err
 	}
-	subjects := make([]store.Subject, len(r.entries))
-	if err := r.read(ctx, func(_ context.Context, i int, recording data.Recording, refusal error) error {
-		subjects[i], refusal = r.subject(r.entries[i], recording, refusal)
-		return refusal
-	}); err != nil {
+	splits, err := r.usableSplits(recordings)
+	if err != nil {
 		return nil, err
 	}
-	var (
-		m          = &r.models[0]
-		trials     []protocol.Trial
-		inputs     []store.Subject
-		exclusions []string
-	)
-	for i, subject := range subjects {
-		for _, split := range subject.Splits {
-			if s := split.Split; split.Usable() {
-				trials = append(trials, r.trial(*m, split))
-				inputs = append(inputs, subject)
-			} else {
-				exclusions = append(exclusions, fmt.Sprintf("%s, %.6g to %.6g s: %s", r.entries[i].Path, s.Start, s.Start+s.Length, s.Explain()))
-			}
+
+	model := r.models[0]
+	var selection fit.Selection
+	if _, hasOwnCost := model.Resting.(models.Fittable); !hasOwnCost {
+		selection = r.rank(ctx, &model)
+		if model.NeedsChoice() {
+			model.Free = selection.Free
 		}
 	}
-	if trials == nil {
+
+	record := r.describe(recordings)
+	search.Workers = max(r.Workers/len(splits), 1) // the splits share the cores
+	outcomes := make([]fitted.Patient, len(splits))
+	err = parallel.Each(ctx, r.Workers, len(splits), func(ctx context.Context, i int) error {
+		outcome, err := r.fitSplit(ctx, model, splits[i], search)
+		outcome.Record = record
+		outcome.Selection = selection
+		outcomes[i] = outcome
+		return err
+	})
+	return outcomes, err
+}
+
+func planSingleFit(study Study) (*run, error) {
+	study.Out = "none" // plan asks for a folder, but a single fit never opens it
+	r, err := study.plan()
+	if err != nil {
+		return nil, err
+	}
+	onePerson := r.entries[0].Subject == r.entries[len(r.entries)-1].Subject // they are sorted by subject
+	if !onePerson || len(r.models) != 1 || r.Settings.Fit == NoFit {
+		return nil, &SettingsError{errors.New("a fit takes one person, one model and a method")}
+	}
+	return r, nil
+}
+
+// readAll cuts and measures every recording. Unlike a study, it stops at one that is refused.
+func (r *run) readAll(ctx context.Context) ([]store.Subject, error) {
+	r.tellOmitted()
+	recordings := make([]store.Subject, len(r.entries))
+	keep := func(_ context.Context, i int, recording data.Recording, refusal error) error {
+		recordings[i], refusal = r.cutAndMeasure(r.entries[i], recording, refusal)
+		return refusal
+	}
+	err := r.reader().Each(ctx, r.entries, keep)
+	return recordings, err
+}
+
+// splitToFit is a split that can be fitted, with the recording that it was cut from.
+type splitToFit struct {
+	split     store.Split
+	recording store.Subject
+}
+
+// usableSplits warns of each excluded split. If all are excluded, the first one's reason is the error.
+func (r *run) usableSplits(recordings []store.Subject) ([]splitToFit, error) {
+	var usable []splitToFit
+	var exclusions []string
+	for i, recording := range recordings {
+		for _, split := range recording.Splits {
+			if split.Usable() {
+				usable = append(usable, splitToFit{split, recording})
+				continue
+			}
+			s := split.Split
+			exclusion := fmt.Sprintf("%s, %.6g to %.6g s: %s", r.entries[i].Path, s.Start, s.Start+s.Length, s.Explain())
+			exclusions = append(exclusions, exclusion)
+		}
+	}
+	if usable == nil {
 		return nil, errors.New(exclusions[0])
 	}
 	for _, exclusion := range exclusions {
 		r.Progress.Warn("excluded " + exclusion)
 	}
-	var selection fit.Selection
-	if _, ownCost := m.Resting.(models.Fittable); !ownCost {
-		selection = r.rank(ctx, m)
-		if m.NeedsChoice() {
-			m.Free = selection.Free
-		}
+	return usable, nil
+}
+
+// fitSplit makes one trial, with the further details that the page of a single fit shows.
+func (r *run) fitSplit(ctx context.Context, m roster.Model, s splitToFit, search fit.Options) (fitted.Patient, error) {
+	trial := r.trial(m, s.split)
+	trial.Features = true
+	outcome, err := trial.Run(ctx, r.fitter(m, search))
+	outcome.Subject = s.recording.Input.Subject
+	outcome.Condition = s.recording.Input.Condition
+	outcome.Notes = s.recording.Input.Notes
+	outcome.Synthetic = s.recording.Synthetic
+	outcome.Settings = r.Settings.Declared().Values()
+
+	lfLow := r.Settings.Measure.LF.Low
+	if outcome.Inputs.SF < lfLow && protocol.TakesSF(m.Resting) {
+		outcome.Warnings = append(outcome.Warnings, fmt.Sprintf(
+			"before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; %s keeps it within that band",
+			option.SFMin.Withf("%g", lfLow)))
 	}
-	record := r.describe(subjects)
-	outcomes := make([]fitted.Patient, len(trials))
-	search.Workers = max(r.Workers/len(trials), 1)
-	return outcomes, parallel.Each(ctx, r.Workers, len(trials), func(ctx context.Context, i int) (err error) {
-		p, in := &outcomes[i], inputs[i].Input
-		trials[i].Features = true
-		*p, err = trials[i].Run(ctx, r.fitter(*m, search))
-		p.Subject = in.Subject
-		p.Condition = in.Condition
-		p.Notes = in.Notes
-		p.Synthetic = inputs[i].Synthetic
-		if lf := r.Settings.Measure.LF.Low; p.Inputs.SF < lf && protocol.TakesSF(m.Resting) {
-			p.Warnings = append(p.Warnings, fmt.Sprintf("before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; --sf-min %g keeps it within", lf))
-		}
-		p.Record = record
-		p.Selection, p.Settings = selection, r.Settings.Declared().Values()
-		return err
-	})
+	return outcome, err
 }
 
 // describe returns what was done to the recordings before any fit.
-func (r *run) describe(subjects []store.Subject) *results.Study {
+func (r *run) describe(recordings []store.Subject) *results.Study {
 	record := &results.Study{Info: r.Settings.info()}
 	record.Build = r.record.Build.Version
-	for _, subject := range subjects {
-		record.Synthetic = record.Synthetic || subject.Synthetic
-		record.Inputs = append(record.Inputs, subject.Input)
-		for _, split := range subject.Splits {
-			record.Splits = append(record.Splits, split.Row(subject.Input))
+	for _, recording := range recordings {
+		record.Synthetic = record.Synthetic || recording.Synthetic
+		record.Inputs = append(record.Inputs, recording.Input)
+		for _, split := range recording.Splits {
+			record.Splits = append(record.Splits, split.Row(recording.Input))
 		}
 	}
 	return record

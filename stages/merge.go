@@ -4,7 +4,9 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
@@ -25,30 +27,46 @@ type MergeOptions struct {
 // undivided run. Its error names every missing, duplicate and mismatched shard.
 func Merge(ctx context.Context, o MergeOptions) (Summary, error) {
 	if len(o.From) == 0 || o.Out == "" {
-		return Summary{}, &SettingsError{errors.New("merge needs the shards' folders, and --out")}
+		return Summary{}, &SettingsError{fmt.Errorf("merge needs the shards' folders, and %s", option.Out)}
 	}
-	r := &run{folder: folder.Folder(o.Out), Study: Study{Models: o.Models, Workers: workersOr(o.Workers), Progress: o.Progress, Compact: o.Compact}}
-	shards, err := store.FindShards(o.From)
-	if err == nil {
-		r.record, err = shards.Record()
+	r := &run{
+		Study:  Study{Models: o.Models, Workers: workersOrAll(o.Workers), Progress: o.Progress, Compact: o.Compact},
+		folder: folder.Folder(o.Out),
 	}
-	if err == nil {
-		err = json.Unmarshal(r.record.Settings, &r.Settings)
-	}
+	shards, err := r.findShards(o.From)
 	if err != nil {
-		// Shards in the folder itself have marked it as they began.
-		if len(o.From) > 1 || !store.SameFolder(folder.Folder(o.From[0]), r.folder) {
+		// An earlier study in Out must not pass for this one. Shards that ran there have marked it already.
+		shardsRanInOut := len(o.From) == 1 && store.SameFolder(folder.Folder(o.From[0]), r.folder)
+		if !shardsRanInOut {
 			err = errors.Join(err, MarkUnfinished(ctx, o.Out))
 		}
 		return Summary{}, err
 	}
-	lock, err := r.folder.Lock(ctx, 0, 0, r.enter)
+	lock, err := r.folder.LockWhole(ctx, r.begin)
 	if err != nil {
-		return Summary{}, resumable(err)
+		return Summary{}, withResumeAdvice(err)
 	}
 	defer lock.Release()
-	if r.head, err = shards.Join(ctx, r.folder, r.Workers, r.Progress); err != nil {
-		return Summary{}, resumable(err)
+	r.head, err = shards.Join(ctx, r.folder, r.Workers, r.Progress)
+	if err != nil {
+		return Summary{}, withResumeAdvice(err)
 	}
-	return r.through(ctx, stage{r.reportBeats, "validate_and_report"}, stage{r.validate, "predict"}, stage{r.report, "validate_and_report"})
+	return r.runStages(ctx,
+		stage{r.writeBeatsAndFindRepeats, reportTime},
+		stage{r.predictAndValidate, predictTime},
+		stage{r.report, reportTime},
+	)
+}
+
+// findShards also takes the study's record and settings from them.
+func (r *run) findShards(dirs []string) (store.Shards, error) {
+	shards, err := store.FindShards(dirs)
+	if err != nil {
+		return nil, err
+	}
+	r.record, err = shards.Record()
+	if err != nil {
+		return nil, err
+	}
+	return shards, json.Unmarshal(r.record.Settings, &r.Settings)
 }

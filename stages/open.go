@@ -47,7 +47,11 @@ func (o OpenOptions) OpenLastFinished(ctx context.Context, dir string) (study re
 }
 
 func (o OpenOptions) open(ctx context.Context, dir string, record store.Record) (results.Study, error) {
-	r := &run{folder: folder.Folder(dir), record: record, Study: Study{Workers: workersOr(0), Compact: o.Compact}}
+	r := &run{
+		Study:  Study{Workers: workersOrAll(0), Compact: o.Compact},
+		folder: folder.Folder(dir),
+		record: record,
+	}
 	return r.open(ctx)
 }
 
@@ -58,5 +62,5 @@ func (r *run) open(ctx context.Context) (study results.Study, err error) {
 	if err == nil {
 		err = json.Unmarshal(r.record.Settings, &r.Settings)
 	}
-	return r.complete(study), err
+	return r.withStudyInfo(study), err
 }

@@ -24,7 +24,7 @@ func Prune(ctx context.Context, dir string, o PruneOptions) (Pruned, error) {
 	if _, err := store.Finished(f); err != nil {
 		return Pruned{}, err
 	}
-	lock, err := f.Lock(ctx, 0, 0, f.Sweep)
+	lock, err := f.LockWhole(ctx, f.Sweep)
 	if err != nil {
 		return Pruned{}, err
 	}
@@ -32,5 +32,5 @@ func Prune(ctx context.Context, dir string, o PruneOptions) (Pruned, error) {
 	if f.Has(outdir.AsideDir) {
 		o.Progress.Warn(f.Path(outdir.AsideDir) + " is left as it is, and may hold tables of earlier studies")
 	}
-	return store.Prune(ctx, f, workersOr(o.Workers))
+	return store.Prune(ctx, f, workersOrAll(o.Workers))
 }

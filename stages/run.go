@@ -14,11 +14,9 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
-	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/behaviour"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
-	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/roster"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
 )
@@ -31,94 +29,116 @@ func Run(ctx context.Context, study Study) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	r.identify(ctx)
+	r.fingerprint(ctx)
 	r.head.Index.Provenance = provenance.From(ctx)
-	lock, err := r.folder.Lock(ctx, r.Shard.Index, r.Shard.Count, r.enter)
+	lock, err := r.folder.Lock(ctx, r.Shard.Index, r.Shard.Count, r.begin)
 	if err != nil {
-		return Summary{}, resumable(err)
+		return Summary{}, withResumeAdvice(err)
 	}
 	defer lock.Release()
-	return r.through(ctx,
-		stage{r.ingest, "ingest"},              // find the recordings and how to read them
-		stage{r.derive, "ingest"},              // cut each into splits, and measure those
-		stage{r.sensitivity, "sensitivity"},    // rank each model's parameters
-		stage{r.fit, "fit_and_simulate"},       // say how each model is fitted to a split
-		stage{r.simulate, "fit_and_simulate"},  // run each model on each split, before and after its fit
-		stage{r.validate, "predict"},           // set the runs against the recordings
-		stage{r.report, "validate_and_report"}, // write the tables and the page
-	)
+
+	stages := []stage{
+		{r.ingest, ingestTime},
+		{r.sensitivity, sensitivityTime},
+		{r.fitAndSimulate, fitTime},
+	}
+	if r.Shard.Whole() { // the rest needs every subject, so a shard leaves it to Merge
+		stages = append(stages,
+			stage{r.writeBeatsAndFindRepeats, fitTime},
+			stage{r.predictAndValidate, predictTime},
+			stage{r.report, reportTime},
+		)
+	}
+	return r.runStages(ctx, stages...)
 }
 
 // run is a study under way. Each stage adds what the later ones need.
-//
-// Ingest and fit hand on a function and not their results, so that only the
-// subjects being worked on are in memory, and a fit is saved with its runs.
 type run struct {
 	Study
 	folder     folder.Folder
-	record     store.Record
-	entries    []data.Entry // this shard's
-	contents   store.Contents
-	breathing  models.Breathing
+	record     store.Record     // run.json
+	entries    []data.Entry     // those of the cohort that fall to this shard
+	contents   store.Contents   // a fingerprint of each subject's files
+	breathing  models.Breathing // Settings.Breathing, parsed
 	covariates cohort.Covariates
 	models     []roster.Model
-	figures    []figure.Format
+	figures    []figure.Format // in which figures are written, beside SVG
 
-	read    func(ctx context.Context, use cohort.Use) error     // from ingest
-	intake  cohort.Intake                                       // from derive
-	head    store.Head                                          // from derive on
-	fitter  func(m roster.Model, o fit.Options) protocol.Fitter // from fit
-	outputs *outdir.Batch                                       // from simulate
-	summary Summary                                             // from validate
+	intake  cohort.Intake // what ingest read and excluded
+	head    store.Head    // the index of the saved units, and the results that need every subject
+	outputs *outdir.Batch // the tables and pages that are not yet in place
+	summary Summary       // from predictAndValidate
 }
 
+// stage is one step of a run.
 type stage struct {
 	do      func(context.Context) error
-	timedAs string // its key in run.json
+	timedAs string
 }
 
-// through takes the stages in order, and times them.
-func (r *run) through(ctx context.Context, stages ...stage) (Summary, error) {
+// The keys of timings_s in run.json. Users' scripts read them, so they must not change.
+const (
+	ingestTime      = "ingest"
+	sensitivityTime = "sensitivity"
+	fitTime         = "fit_and_simulate"
+	predictTime     = "predict"
+	reportTime      = "validate_and_report"
+)
+
+// runStages takes the stages in order, times them, and marks the study or the shard as finished.
+func (r *run) runStages(ctx context.Context, stages ...stage) (Summary, error) {
 	defer func() { r.outputs.Discard() }()
 	since := time.Now()
 	for _, s := range stages {
 		if err := s.do(ctx); err != nil {
-			if ctx.Err() != nil {
-				r.Progress.Note("finished work is saved; the same command continues from it")
-			}
-			if errors.Is(err, errNothingRead) {
-				err = errors.Join(err, r.record.FailAtInput(r.folder))
-			}
-			return Summary{}, resumable(err)
+			return Summary{}, r.stop(ctx, err)
 		}
 		r.record.Timings.Lap(s.timedAs, &since)
 	}
-	r.summary.Work = r.record.Work
-	if r.Shard.Whole() {
-		return r.summary, resumable(r.record.Finish(r.folder, r.summary.Results.Inputs))
-	}
-	r.summary.Refused, r.summary.Usable = len(r.intake.Refusals)+len(r.Cohort.Refused), r.intake.Usable
-	return r.summary, resumable(r.record.FinishShard(r.folder, r.Shard, r.contents.Of(r.entries), r.head.Index))
+	err := r.finish()
+	return r.summary, withResumeAdvice(err)
 }
 
-// identify notes what the results depend on beside the settings: what each model does, and which files are read.
-func (r *run) identify(ctx context.Context) {
+// stop returns the error of a run that a stage's error has ended.
+func (r *run) stop(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		r.Progress.Note("finished work is saved; the same command continues from it")
+	}
+	if errors.Is(err, errNothingRead) {
+		err = errors.Join(err, r.record.FailAtInput(r.folder))
+	}
+	return withResumeAdvice(err)
+}
+
+func (r *run) finish() error {
+	r.summary.Work = r.record.Work
+	if r.Shard.Whole() {
+		return r.record.Finish(r.folder, r.summary.Results.Inputs)
+	}
+	r.summary.Refused = len(r.intake.Refusals) + len(r.Cohort.Refused)
+	r.summary.Usable = r.intake.Usable
+	return r.record.FinishShard(r.folder, r.Shard, r.contents.Of(r.entries), r.head.Index)
+}
+
+// fingerprint notes what the results depend on beside the settings: what each
+// model does, and what the cohort's files hold.
+func (r *run) fingerprint(ctx context.Context) {
 	r.record.Behaviour = map[string]folder.Key{}
 	for _, m := range r.models {
 		r.record.Behaviour[m.Spec.Name] = behaviour.Of(ctx, m.Resting)
 	}
-	r.record.Cohort, r.contents = store.Survey(r.Cohort.Entries, r.sources(ctx), cohort.Omitted(r.Cohort))
+	r.record.Cohort, r.contents = store.Fingerprint(r.Cohort.Entries, r.sources(ctx), cohort.Omitted(r.Cohort))
 }
 
 // sources lists what the study reads for each entry of the whole cohort.
 func (r *run) sources(ctx context.Context) []store.Source {
-	parts := map[string][]string{}
+	filesOf := map[string][]string{} // by the entry's path, which many entries may share
 	sources := make([]store.Source, len(r.Cohort.Entries))
 	for i, e := range r.Cohort.Entries {
-		if parts[e.Path] == nil {
-			parts[e.Path], _ = e.Files(ctx, r.Settings.Input) // its reader reports a fault
+		if filesOf[e.Path] == nil {
+			filesOf[e.Path], _ = e.Files(ctx, r.Settings.Input) // ingest reports any fault in the file
 		}
-		files := slices.Clone(parts[e.Path])
+		files := slices.Clone(filesOf[e.Path])
 		if len(files) == 0 {
 			files = []string{e.Path}
 		}
@@ -130,13 +150,21 @@ func (r *run) sources(ctx context.Context) []store.Source {
 	return sources
 }
 
-// enter runs as the folder is locked. From here on, its earlier results pass no check.
-func (r *run) enter() error {
+// begin is called as the folder is locked. It marks the folder as unfinished, so
+// that its earlier results cannot be taken for this run's.
+func (r *run) begin() error {
 	r.warnOfReplacing()
 	if !r.Shard.Whole() {
 		return r.record.BeginShard(r.folder, r.Shard)
 	}
-	return cmp.Or(r.folder.Sweep(), r.record.Begin(r.folder), store.CheckOutputs(r.folder, r.Settings.Tables))
+	sweepErr := r.folder.Sweep() // the folder is marked even if this fails
+	if err := r.record.Begin(r.folder); err != nil {
+		return err
+	}
+	if sweepErr != nil {
+		return sweepErr
+	}
+	return store.CheckOutputs(r.folder, r.Settings.Tables)
 }
 
 func (r *run) warnOfReplacing() {
@@ -153,17 +181,18 @@ func MarkUnfinished(ctx context.Context, dir string) error {
 	if err != nil {
 		return nil //nolint:nilerr // there is nothing that could pass
 	}
-	lock, err := f.Lock(ctx, 0, 0, func() error { return last.FailAtInput(f) })
+	lock, err := f.LockWhole(ctx, func() error { return last.FailAtInput(f) })
 	if err == nil {
 		lock.Release()
 	}
 	return err
 }
 
-// resumable adds the remedy to a failure to write.
-func resumable(err error) error {
+// withResumeAdvice adds the remedy to a failure to write. Any other error is returned as it is.
+func withResumeAdvice(err error) error {
 	if _, ok := errors.AsType[*atomicfile.Error](err); ok {
-		return fmt.Errorf("%w; free some space or fix the folder's permissions, then repeat the command: finished work is kept", err)
+		const advice = "free some space or fix the folder's permissions, then repeat the command: finished work is kept"
+		return fmt.Errorf("%w; %s", err, advice)
 	}
 	return err
 }

@@ -24,38 +24,27 @@ type ranking struct {
 // recording is looked at, so every shard makes the same choice.
 func (r *run) sensitivity(ctx context.Context) error {
 	rankings := make([]ranking, len(r.models))
-	r.head.Index.Rankings = make([]folder.Key, len(r.models))
+	keys := make([]folder.Key, len(r.models))
 	task := r.Progress.Start("sensitivity", len(r.models))
 	err := parallel.Each(ctx, r.Workers, len(r.models), func(ctx context.Context, i int) (err error) {
 		defer task.Add(1)
-		m := &r.models[i]
-		key := folder.KeyOf(struct {
-			Made  folder.Key
-			Model roster.Model
-			Seed  uint64
-		}{r.madeBy(*m), *m, r.Settings.Seed})
-		r.head.Index.Rankings[i] = key
-		rankings[i], err = folder.Load[ranking](r.folder, key)
-		if err == nil {
-			return nil
-		}
-		selection := r.rank(ctx, m)
-		rankings[i] = (ranking{selection.Rows(), selection.Free})
-		if m.Unranked != nil {
-			return nil
-		}
-		return folder.Save(r.folder, key, rankings[i])
+		keys[i] = r.rankingKey(r.models[i])
+		rankings[i], err = r.loadOrRank(ctx, &r.models[i], keys[i])
+		return err
 	})
 	task.Done()
 	if err != nil {
 		return err
 	}
+
+	r.head.Index.Rankings = keys
 	for i := range r.models {
 		m := &r.models[i]
 		r.head.Index.Sensitivity = append(r.head.Index.Sensitivity, rankings[i].Rows...)
-		if m.Unranked != nil {
+		switch {
+		case m.Unranked != nil:
 			r.Progress.Warn(m.Unranked.Reason)
-		} else if m.NeedsChoice() && r.Settings.Fit != NoFit {
+		case m.NeedsChoice() && r.Settings.Fit != NoFit:
 			m.Free = rankings[i].Free
 			r.Progress.Note(fmt.Sprintf("%s: fitting %s", m.Spec.Name, strings.Join(m.Free, ", ")))
 		}
@@ -63,17 +52,43 @@ func (r *run) sensitivity(ctx context.Context) error {
 	return nil
 }
 
-// rank marks a model that cannot be ranked, so that it stops no other.
-func (r *run) rank(ctx context.Context, m *roster.Model) (selection fit.Selection) {
-	fail := func(status, reason string) {
-		m.Unranked = &models.Failure{Status: status, Reason: fmt.Sprintf("the parameters of %s could not be ranked: %s", m.Spec.Name, reason)}
+// rankingKey is made from everything that a model's ranking depends on.
+func (r *run) rankingKey(m roster.Model) folder.Key {
+	return folder.KeyOf(struct {
+		Code  folder.Key
+		Model roster.Model
+		Seed  uint64
+	}{r.codeKey(m), m, r.Settings.Seed})
+}
+
+// loadOrRank reuses the saved ranking, or makes and saves one. A failure is not
+// saved, so that the next run tries again.
+func (r *run) loadOrRank(ctx context.Context, m *roster.Model, key folder.Key) (ranking, error) {
+	if saved, err := folder.Load[ranking](r.folder, key); err == nil {
+		return saved, nil
+	}
+	selection := r.rank(ctx, m)
+	made := ranking{Rows: selection.Rows(), Free: selection.Free}
+	if m.Unranked != nil {
+		return made, nil
+	}
+	return made, folder.Save(r.folder, key, made)
+}
+
+// rank makes a model's sensitivity analysis. If that fails or panics, it sets
+// m.Unranked and returns no error, so that one model stops no other.
+func (r *run) rank(ctx context.Context, m *roster.Model) fit.Selection {
+	fail := func(status, cause string) {
+		reason := fmt.Sprintf("the parameters of %s could not be ranked: %s", m.Spec.Name, cause)
+		m.Unranked = &models.Failure{Status: status, Reason: reason}
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
 			fail(protocol.Crashed, protocol.CrashReason(cause))
 		}
 	}()
-	selection, err := fit.Select(ctx, m.Resting, fit.SelectOptions{Conditions: fit.Conditions{Set: m.Set, Seed: r.Settings.Seed, Workers: r.Workers}, Free: m.Free})
+	conditions := fit.Conditions{Set: m.Set, Seed: r.Settings.Seed, Workers: r.Workers}
+	selection, err := fit.Select(ctx, m.Resting, fit.SelectOptions{Conditions: conditions, Free: m.Free})
 	if err != nil {
 		fail(fit.Unfittable, err.Error())
 	}

@@ -1,8 +1,3 @@
-// Package stages runs the study: it reads a cohort, derives each split's inputs,
-// chooses and fits each model's parameters, simulates, validates and reports.
-//
-// Every finished unit of work is saved in a run folder, so a study resumes where
-// it stopped, and gives the same tables however it is divided.
 package stages
 
 import (
@@ -16,6 +11,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/internal/provenance"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -47,7 +43,9 @@ type Study struct {
 func DefaultModels() []models.Resting {
 	var chosen []models.Resting
 	for _, m := range catalog.All() {
-		if resting, ok := m.(models.Resting); ok && (m.Spec().Thesis > 0 || m.Spec().Ours) {
+		resting, isResting := m.(models.Resting)
+		spec := m.Spec()
+		if isResting && (spec.Thesis > 0 || spec.Ours) {
 			chosen = append(chosen, resting)
 		}
 	}
@@ -95,45 +93,63 @@ func (s Study) Check() error {
 	return err
 }
 
-// plan checks the study, and fills in its defaults.
+// plan checks the study, and returns a run of it that has not begun.
 func (s Study) plan() (*run, error) {
-	if s.Models == nil {
-		s.Models = DefaultModels()
+	s = s.withDefaults()
+	chosen, modelsErr := roster.New(s.Models, s.Settings.Free, s.Settings.Set, s.Settings.Solver)
+	covariates, designErr := s.design().Check(s.Cohort)
+	firstErr := cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), designErr, modelsErr)
+	if firstErr != nil {
+		return nil, &SettingsError{firstErr}
 	}
-	s.Workers = workersOr(s.Workers)
-	s.Settings.Fit = cmp.Or(s.Settings.Fit, fit.Auto)
-	s.Settings.Clean, s.Settings.Measure = s.Settings.Clean.WithDefaults(), s.Settings.Measure.WithDefaults()
-	s.Settings.Input.MinRR = cmp.Or(s.Settings.Input.MinRR, s.Settings.Clean.MinRR)
-	s.Cohort = cohort.Ordered(s.Cohort)
-	r := &run{Study: s, folder: folder.Folder(s.Out)}
-	var err error
-	r.models, err = roster.New(s.Models, s.Settings.Free, s.Settings.Set, s.Settings.Solver)
-	var designErr error
-	r.covariates, designErr = s.design().Check(s.Cohort)
-	if err = cmp.Or(s.Settings.Check(), s.Shard.Check(), s.checkCohort(), designErr, err); err != nil {
-		return nil, &SettingsError{err}
-	}
-	r.entries = s.Shard.Of(s.Cohort.Entries)
-	r.head.Index.Conditions = s.Cohort.Conditions
-	r.breathing, _ = models.ParseBreathing(s.Settings.Breathing)
 
-	method := store.Method{Versions: provenance.Versions(fit.Version)}
+	r := &run{
+		Study:      s,
+		folder:     folder.Folder(s.Out),
+		entries:    s.Shard.Of(s.Cohort.Entries),
+		covariates: covariates,
+		models:     chosen,
+	}
+	r.breathing, _ = models.ParseBreathing(s.Settings.Breathing) // Check has passed it
+	r.head.Index.Conditions = s.Cohort.Conditions
+
+	settings, err := json.Marshal(s.Settings)
+	method := store.Method{Settings: settings, Versions: provenance.Versions(fit.Version)}
 	for _, m := range r.models {
 		r.head.Index.Specs = append(r.head.Index.Specs, m.Spec)
 		method.Models = append(method.Models, m.Spec.Name)
 		method.Versions["model "+m.Spec.Name] = m.Spec.Version
 	}
-	method.Settings, err = json.Marshal(s.Settings)
-	r.record = store.NewRecord(method, s.Settings.Seed, slices.ContainsFunc(s.Cohort.Entries, func(e data.Entry) bool { return e.Synthetic }))
+	synthetic := slices.ContainsFunc(s.Cohort.Entries, func(e data.Entry) bool { return e.Synthetic })
+	r.record = store.NewRecord(method, s.Settings.Seed, synthetic)
 	return r, err
 }
 
-// design is what the settings ask to be compared, and all that the study gives to compare.
+// withDefaults fills in what the caller left at zero, and puts the cohort in the order of the tables.
+func (s Study) withDefaults() Study {
+	if s.Models == nil {
+		s.Models = DefaultModels()
+	}
+	s.Workers = workersOrAll(s.Workers)
+	s.Settings.Fit = cmp.Or(s.Settings.Fit, fit.Auto)
+	s.Settings.Clean = s.Settings.Clean.WithDefaults()
+	s.Settings.Measure = s.Settings.Measure.WithDefaults()
+	s.Settings.Input.MinRR = cmp.Or(s.Settings.Input.MinRR, s.Settings.Clean.MinRR)
+	s.Cohort = cohort.Ordered(s.Cohort)
+	return s
+}
+
+// design returns what the settings ask to be compared, and all that the study gives to compare.
 func (s Study) design() cohort.Design {
+	always := hrv.Names(hrv.StudyColumns())
+	withPressureOrBreath := hrv.Expand("baroreflex", hrv.BreathRate, hrv.BreathSwing, hrv.LFResidual)
 	d := cohort.Design{
-		Reference: s.Settings.Reference, ReferenceGroup: s.Settings.ReferenceGroup, Primary: s.Settings.Primary, Adjust: s.Settings.Adjust,
-		Breathing: s.Settings.Breathing,
-		Measures:  append(hrv.Names(hrv.StudyColumns()), hrv.Expand("baroreflex", hrv.BreathRate, hrv.BreathSwing, hrv.LFResidual)...),
+		Reference:      s.Settings.Reference,
+		ReferenceGroup: s.Settings.ReferenceGroup,
+		Primary:        s.Settings.Primary,
+		Adjust:         s.Settings.Adjust,
+		Breathing:      s.Settings.Breathing,
+		Measures:       slices.Concat(always, withPressureOrBreath),
 	}
 	for _, m := range s.Models {
 		spec := m.Spec()
@@ -148,23 +164,26 @@ func (s Study) design() cohort.Design {
 	return d
 }
 
-func workersOr(n int) int {
+// workersOrAll returns n, or the number of cores if the caller chose none.
+func workersOrAll(n int) int {
 	if n > 0 {
 		return n
 	}
 	return runtime.GOMAXPROCS(0)
 }
 
+// checkCohort needs the entries in order, so that two with one name are neighbours.
 func (s Study) checkCohort() error {
 	entries := s.Cohort.Entries
 	switch {
 	case s.Out == "":
-		return errors.New("--out names no folder")
+		return fmt.Errorf("%s names no folder", option.Out)
 	case len(entries) == 0:
 		return errors.New("the cohort has no recording")
 	}
 	for i, e := range entries {
-		if e.Subject == "" || i > 0 && e.Subject == entries[i-1].Subject && e.Condition == entries[i-1].Condition {
+		usedTwice := i > 0 && e.Subject == entries[i-1].Subject && e.Condition == entries[i-1].Condition
+		if e.Subject == "" || usedTwice {
 			return fmt.Errorf("the subject name %q of %s is empty, or used twice in one condition", e.Subject, e.Path)
 		}
 	}

@@ -393,7 +393,7 @@ func TestOnlyWhatIsMissingRemains(t *testing.T) {
 		t.Helper()
 		p, err := s.plan()
 		must(t, err)
-		left, err := p.wanted(t.Context()).Remaining(t.Context(), p.folder, 3, 1)
+		left, err := p.batch(t.Context()).Remaining(t.Context(), p.folder, 3, 1)
 		if err != nil || !slices.Equal(left.Shards, shards) || left.Merge != merge {
 			t.Fatalf("left %v, merge %v (%v); want %v, %v", left.Shards, left.Merge, err, shards, merge)
 		}
@@ -419,8 +419,8 @@ func TestOnlyWhatIsMissingRemains(t *testing.T) {
 	expect(reseeded, false, 1, 2, 3)
 
 	person{name: "added", mean: 900, seconds: 601}.write(t, input)
-	if left := expect(study(), false, store.ShardOf("added", 3)); len(left.Settled) != 2 {
-		t.Errorf("%d records are brought up to date, want 2", len(left.Settled))
+	if left := expect(study(), false, store.ShardOf("added", 3)); len(left.NewRecords) != 2 {
+		t.Errorf("%d records are brought up to date, want 2", len(left.NewRecords))
 	}
 	must(t, os.Remove(filepath.Join(input, "added.txt")))
 	person{name: "p01", mean: 801, seconds: 601}.write(t, input)
@@ -434,7 +434,7 @@ func TestEmptyShardsNeedNoJob(t *testing.T) {
 	study.Out = t.TempDir()
 	p, err := study.plan()
 	must(t, err)
-	wanted := p.wanted(t.Context())
+	wanted := p.batch(t.Context())
 	left, err := wanted.Remaining(t.Context(), p.folder, 9, 1)
 	if must(t, errors.Join(err, wanted.Prepare(t.Context(), p.folder, 9, left))); len(left.Shards) > 2 {
 		t.Fatalf("shards %v would be queued for two subjects", left.Shards)

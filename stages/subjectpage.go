@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/outdir"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -18,33 +19,40 @@ func (r *run) reportSubjects(ctx context.Context, subjects []string) error {
 	for _, ref := range r.head.Index.Subjects {
 		known = append(known, ref.Subject)
 	}
+	stems := outdir.Stems(known) // each subject's name as a file name
+	known = slices.Compact(known)
 	for _, subject := range subjects {
 		if !slices.Contains(known, subject) {
-			return &SettingsError{fmt.Errorf("--subject: the study has no %q; %s", subject, suggest.Hint(subject, slices.Compact(known)))}
+			hint := suggest.Hint(subject, known)
+			return &SettingsError{fmt.Errorf("%s: the study has no %q; %s", option.Subject, subject, hint)}
 		}
 	}
-	stems := outdir.Stems(known)
+
 	if err := r.beginOutputs(); err != nil {
 		return err
 	}
 	for _, subject := range subjects {
 		files, err := r.subjectFiles(ctx, subject, stems[subject])
-		if err == nil {
-			err = r.outputs.Write(files)
-		}
 		if err != nil {
 			return err
 		}
+		if err := r.outputs.Write(files); err != nil {
+			return err
+		}
 	}
-	err := r.record.Publish(r.folder, r.outputs, r.Progress.Warn)
-	for i := 0; err == nil && i < len(subjects); i++ {
-		r.Progress.Note("wrote " + r.folder.Path(subjectDir+stems[subjects[i]]+".html"))
+	if err := r.record.Publish(r.folder, r.outputs, r.Progress.Warn); err != nil {
+		return err
 	}
-	return err
+	for _, subject := range subjects {
+		r.Progress.Note("wrote " + r.folder.Path(subjectDir+stems[subject]+".html"))
+	}
+	return nil
 }
 
 const subjectDir = "subjects/"
 
+// subjectFiles returns a subject's page, by its name in the run folder. If formats of
+// figures were asked for, those go in a folder beside it.
 func (r *run) subjectFiles(ctx context.Context, subject, stem string) (map[string][]byte, error) {
 	study := r.summary.Results
 	var keys []results.Key
@@ -63,9 +71,10 @@ func (r *run) subjectFiles(ctx context.Context, subject, stem string) (map[strin
 	all, err := doc.Bundle(stem, nil)
 	files := map[string][]byte{}
 	for name, content := range all {
-		if name == stem+".html" {
+		switch {
+		case name == stem+".html":
 			files[subjectDir+name] = content
-		} else if r.figures != nil && name != stem+".md" {
+		case r.figures != nil && name != stem+".md":
 			files[subjectDir+stem+"/"+filepath.Base(name)] = content
 		}
 	}

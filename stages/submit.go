@@ -1,7 +1,6 @@
 package stages
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/store"
@@ -25,7 +25,7 @@ type SubmitOptions struct {
 	// each starting with the program and its subcommand.
 	Run, Merge []string
 	DryRun     bool // plan the jobs, and write and submit nothing
-	Wait       bool
+	Wait       bool // return only when the jobs have ended
 }
 
 // Submission is what Submit queued.
@@ -45,60 +45,86 @@ const (
 // Submit queues a job array for the shards that the run folder lacks, and a job
 // that merges them.
 func Submit(ctx context.Context, study Study, o SubmitOptions) (Submission, error) {
-	p, err := study.plan()
+	r, err := study.plan()
 	if err != nil {
 		return Submission{}, err
 	}
-	if err := setting.Number("shards", &o.Shards, "").Within(1, MaxShards).Check(); err != nil {
-		return Submission{}, &SettingsError{err}
+	if err := o.check(); err != nil {
+		return Submission{}, err
 	}
-	if len(o.Run) < 2 || len(o.Merge) < 2 {
-		return Submission{}, errors.New("SubmitOptions lacks a command line")
-	}
-	if err := p.folder.CheckWritable(); err != nil {
+	if err := r.folder.CheckWritable(); err != nil {
 		return Submission{}, err
 	}
 	if !o.DryRun {
-		if err := p.awaitEarlierJobs(ctx, o.Wait); err != nil {
+		if err := r.awaitEarlierJobs(ctx, o.Wait); err != nil {
 			return Submission{}, err
 		}
 	}
-	wanted := p.wanted(ctx)
-	left, err := wanted.Remaining(ctx, p.folder, o.Shards, p.Workers)
-	if err != nil || left.Nothing() {
-		return Submission{Finished: err == nil}, err
+
+	batch := r.batch(ctx)
+	left, err := batch.Remaining(ctx, r.folder, o.Shards, r.Workers)
+	if err != nil {
+		return Submission{}, err
 	}
-	p.Progress.Note(fmt.Sprintf("%d of %s to run, then the merge", len(left.Shards), words.Count(o.Shards, "shard")))
-	p.warnOfReplacing()
+	if left.Nothing() {
+		return Submission{Finished: true}, nil
+	}
+	r.Progress.Note(fmt.Sprintf("%d of %s to run, then the merge", len(left.Shards), words.Count(o.Shards, "shard")))
+	r.warnOfReplacing()
+
 	var s Submission
-	s.Jobs, err = p.slurmJobs(o, left.Shards)
+	s.Jobs, err = r.slurmJobs(o, left.Shards)
 	if err != nil || o.DryRun {
 		return s, err
 	}
-	if err := wanted.Prepare(ctx, p.folder, o.Shards, left); err != nil {
-		return s, resumable(err)
+	if err := batch.Prepare(ctx, r.folder, o.Shards, left); err != nil {
+		return s, withResumeAdvice(err)
 	}
-	if err := cmp.Or(store.CheckOutputs(p.folder, p.Settings.Tables), os.MkdirAll(p.folder.Path(slurmDir), 0o777)); err != nil {
+	if err := os.MkdirAll(r.folder.Path(slurmDir), 0o777); err != nil {
 		return s, err
 	}
-	ids, err := p.queue(ctx, &s)
+	if err := store.CheckOutputs(r.folder, r.Settings.Tables); err != nil {
+		return s, err
+	}
+	ids, err := r.queue(ctx, &s)
 	if err != nil || !o.Wait {
 		return s, err
 	}
-	if err := slurm.Wait(ctx, ids); err != nil {
-		p.Progress.Note("the jobs go on; to stop them: " + scancel(ids))
-		return s, err
-	}
-	if _, err := store.Finished(p.folder); err != nil {
-		return s, fmt.Errorf("the jobs ended without finishing the study; the logs in %s say why, and submitting again does what is missing", p.folder.Path(slurmDir))
-	}
-	s.Finished = true
-	return s, nil
+	err = r.awaitStudy(ctx, ids)
+	s.Finished = err == nil
+	return s, err
 }
 
-func (p *run) awaitEarlierJobs(ctx context.Context, wait bool) error {
+func (o SubmitOptions) check() error {
+	if err := setting.Number("shards", &o.Shards, "").Within(1, MaxShards).Check(); err != nil {
+		return &SettingsError{err}
+	}
+	const programAndSubcommand = 2
+	if len(o.Run) < programAndSubcommand || len(o.Merge) < programAndSubcommand {
+		return errors.New("SubmitOptions lacks a command line")
+	}
+	return nil
+}
+
+// awaitStudy waits for the jobs, and reports whether they finished the study.
+func (r *run) awaitStudy(ctx context.Context, ids []string) error {
+	if err := slurm.Wait(ctx, ids); err != nil {
+		r.Progress.Note("the jobs go on; to stop them: " + scancel(ids))
+		return err
+	}
+	if _, err := store.Finished(r.folder); err != nil {
+		return fmt.Errorf("the jobs ended without finishing the study; "+
+			"the logs in %s say why, and submitting again does what is missing", r.folder.Path(slurmDir))
+	}
+	return nil
+}
+
+// awaitEarlierJobs keeps two submissions out of one folder. If jobs of an earlier
+// one are still active, it waits for them, or fails unless wait is set.
+func (r *run) awaitEarlierJobs(ctx context.Context, wait bool) error {
 	var ids []string
-	if err := p.folder.ReadJSON(jobsFile, &ids); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	err := r.folder.ReadJSON(jobsFile, &ids)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	active, err := slurm.Active(ctx, ids)
@@ -106,18 +132,20 @@ func (p *run) awaitEarlierJobs(ctx context.Context, wait bool) error {
 		return err
 	}
 	if !wait {
-		return fmt.Errorf("an earlier submission to %s is still queued or running, so nothing was submitted; add --wait, or end it with: %s", p.folder, scancel(active))
+		return fmt.Errorf("an earlier submission to %s is still queued or running, so nothing was submitted; "+
+			"add %s, or end it with: %s", r.folder, option.Wait, scancel(active))
 	}
-	p.Progress.Note("waiting for the earlier jobs " + strings.Join(active, " "))
+	r.Progress.Note("waiting for the earlier jobs " + strings.Join(active, " "))
 	return slurm.Wait(ctx, active)
 }
 
-func (p *run) slurmJobs(o SubmitOptions, shards []int) ([]slurm.Job, error) {
+// slurmJobs returns the array of the given shards, if there are any, and then the merge.
+func (r *run) slurmJobs(o SubmitOptions, shards []int) ([]slurm.Job, error) {
 	here, err := os.Getwd()
 	if err != nil {
 		return nil, err
 	}
-	logs, err := filepath.Abs(p.folder.Path(slurmDir))
+	logs, err := filepath.Abs(r.folder.Path(slurmDir))
 	if err != nil {
 		return nil, err
 	}
@@ -125,14 +153,16 @@ func (p *run) slurmJobs(o SubmitOptions, shards []int) ([]slurm.Job, error) {
 	if len(shards) == 0 {
 		return []slurm.Job{merge}, nil
 	}
-	array := merge
-	array.Name, array.Command, array.Shards, array.Of = "hrv-shard", o.Run, shards, o.Shards
-	merge.After = "ARRAY_JOB_ID"
+	array := slurm.Job{Resources: o.Resources, Name: "hrv-shard", Dir: here, LogDir: logs, Command: o.Run}
+	array.Shards = shards
+	array.Of = o.Shards
+	merge.After = "ARRAY_JOB_ID" // a dry run shows this, and queue puts the real id in its place
 	return []slurm.Job{array, merge}, nil
 }
 
-// queue returns the jobs' ids as package slurm takes them, with their cluster.
-func (p *run) queue(ctx context.Context, s *Submission) (ids []string, err error) {
+// queue submits the jobs, each to follow the one before. It returns their ids as
+// package slurm takes them, with their cluster.
+func (r *run) queue(ctx context.Context, s *Submission) (ids []string, err error) {
 	for i := range s.Jobs {
 		if i > 0 {
 			s.Jobs[i].After = ids[i-1]
@@ -148,8 +178,9 @@ func (p *run) queue(ctx context.Context, s *Submission) (ids []string, err error
 		ids = append(ids, id)
 		s.IDs = append(s.IDs, number)
 		s.Cluster = cluster
-		p.Progress.Note(fmt.Sprintf("submitted %s as job %s", s.Jobs[i].Name, strings.Replace(id, ";", " on the cluster ", 1)))
-		if err := p.folder.WriteJSON(jobsFile, ids); err != nil {
+		inWords := strings.Replace(id, ";", " on the cluster ", 1)
+		r.Progress.Note(fmt.Sprintf("submitted %s as job %s", s.Jobs[i].Name, inWords))
+		if err := r.folder.WriteJSON(jobsFile, ids); err != nil {
 			return ids, err
 		}
 	}
@@ -158,24 +189,28 @@ func (p *run) queue(ctx context.Context, s *Submission) (ids []string, err error
 
 // scancel returns the command that ends the jobs of one submission.
 func scancel(ids []string) string {
-	words := []string{"scancel"}
+	command := []string{"scancel"}
 	if _, cluster, named := strings.Cut(ids[0], ";"); named {
-		words = append(words, "--clusters="+cluster)
+		command = append(command, "--clusters="+cluster)
 	}
 	for _, id := range ids {
 		number, _, _ := strings.Cut(id, ";")
-		words = append(words, number)
+		command = append(command, number)
 	}
-	return strings.Join(words, " ")
+	return strings.Join(command, " ")
 }
 
-func (p *run) wanted(ctx context.Context) store.Wanted {
-	p.identify(ctx)
-	return store.Wanted{
-		Record: p.record, Contents: p.contents, Index: p.head.Index, Entries: p.Cohort.Entries,
+// batch describes the study to package store, which compares it with what the folder holds.
+func (r *run) batch(ctx context.Context) store.Batch {
+	r.fingerprint(ctx)
+	return store.Batch{
+		Record:   r.record,
+		Contents: r.contents,
+		Index:    r.head.Index,
+		Entries:  r.Cohort.Entries,
 		Subject: func(ctx context.Context, e data.Entry) store.Subject {
-			recording, refusal := p.reader().Read(ctx, e)
-			subject, _ := p.subject(e, recording, refusal) // its row of inputs holds any refusal
+			recording, refusal := r.reader().Read(ctx, e)
+			subject, _ := r.cutAndMeasure(e, recording, refusal) // its row of inputs holds any refusal
 			return subject
 		},
 	}

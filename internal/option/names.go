@@ -53,6 +53,7 @@ const (
 	AnyRhythm      Name = "any-rhythm"
 	Fit            Name = "fit"
 	Free           Name = "free"
+	Set            Name = "set"
 	Starts         Name = "starts"
 	MaxEvaluations Name = "max-evaluations"
 	Solver         Name = "solver"
@@ -162,7 +163,7 @@ var Fields = map[Name]string{
 	BaseURL:  "BaseURL",
 
 	// Only their own declarations name these.
-	"set":               "Set",
+	Set:                 "Set",
 	"seed":              "Seed",
 	"clean":             "Mode",
 	"preset":            "hrv.Kubios()",

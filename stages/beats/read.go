@@ -34,22 +34,27 @@ type Options struct {
 func Read(ctx context.Context, entry data.Entry, o Options) (List, error) {
 	o.Input = ingest.Options(o.Input)
 	editsPath := cmp.Or(entry.Edits, o.Input.Edits)
-	entry.Edits, o.Input.Edits = "", ""
+	// The edits are applied below, so that the recording is also kept without them.
+	entry.Edits = ""
+	o.Input.Edits = ""
 	r := review.Recording{Name: review.Name(entry.Subject, entry.Condition), Clean: o.Clean}
 
 	var err error
 	r.Read, err = entry.Read(ctx, o.Input)
 	r.Waves = r.Read.Signals()
-	if doubt, ok := errors.AsType[*wave.Refusal](err); ok && o.Waves && len(doubt.Record.Traces[0].Events) > 1 {
-		r.Read = doubtedBeats(doubt.Record)
-		r.Waves = doubt.Record
-		r.Refusal = err
-		editsPath, err = "", nil
-	}
 	if err != nil {
-		return List{}, err
+		refusal, isRefusal := errors.AsType[*wave.Refusal](err)
+		hasBeatsToShow := isRefusal && len(refusal.Record.Traces[0].Events) > 1
+		if !o.Waves || !hasBeatsToShow {
+			return List{}, err
+		}
+		r.Read = refusedBeats(refusal.Record)
+		r.Waves = refusal.Record
+		r.Refusal = err
+		editsPath = "" // edits cannot make refused beats usable
 	}
-	if r.Edited, err = edit(ctx, r.Read, editsPath); err != nil {
+	r.Edited, err = edit(ctx, r.Read, editsPath)
+	if err != nil {
 		return List{}, err
 	}
 	if err := o.cut(entry, &r); err != nil {
@@ -65,6 +70,7 @@ func Read(ctx context.Context, entry data.Entry, o Options) (List, error) {
 	return List{r}, ctx.Err()
 }
 
+// edit applies the edits in a file, if one is named.
 func edit(ctx context.Context, read data.Recording, path string) (data.Recording, error) {
 	if path == "" {
 		return read, nil
@@ -78,7 +84,8 @@ func edit(ctx context.Context, read data.Recording, path string) (data.Recording
 
 // cut chooses the stretch as every other command does.
 func (o Options) cut(entry data.Entry, r *review.Recording) error {
-	opened, err := stretch.Options{Start: o.Start, End: o.End, Origin: o.Origin, Clean: o.Clean}.Open(entry, r.Edited)
+	shared := stretch.Options{Start: o.Start, End: o.End, Origin: o.Origin, Clean: o.Clean}
+	opened, err := shared.Open(entry, r.Edited)
 	if err != nil {
 		return err
 	}
@@ -88,11 +95,13 @@ func (o Options) cut(entry data.Entry, r *review.Recording) error {
 	r.From = opened.Start + opened.ToFileClock
 	r.To = opened.End + opened.ToFileClock
 	r.Warnings = opened.Warnings
-	// A beat that was removed at either end is still to be shown.
+	// A stretch that reaches either end of the recording is left open there, so
+	// that a first or last beat which an edit has removed is still shown.
 	if r.From <= r.Edited.OriginS {
 		r.From = math.Inf(-1)
 	}
-	if opened.End >= opened.Series.End[opened.Series.Len()-1] {
+	lastBeat := opened.Series.End[opened.Series.Len()-1]
+	if opened.End >= lastBeat {
 		r.To = math.Inf(1)
 	}
 	if len(r.Beats()) < 2 {
@@ -101,8 +110,8 @@ func (o Options) cut(entry data.Entry, r *review.Recording) error {
 	return nil
 }
 
-// doubtedBeats makes a recording of the beats that were refused.
-func doubtedBeats(signals *wave.Record) data.Recording {
+// refusedBeats makes a recording of the beats that were refused.
+func refusedBeats(signals *wave.Record) data.Recording {
 	events := signals.Traces[0].Events
 	rr := make([]float64, len(events)-1)
 	for i := range rr {
@@ -113,10 +122,11 @@ func doubtedBeats(signals *wave.Record) data.Recording {
 
 // annotatedWaves reads the signals beside a WFDB record's annotations. A record need not have any.
 func annotatedWaves(ctx context.Context, entry data.Entry, o data.Options) (*wave.Record, error) {
-	o.Detect, o.Format = true, ""
+	o.Detect = true
+	o.Format = ""
 	detected, err := entry.Read(ctx, o)
-	if doubt, ok := errors.AsType[*wave.Refusal](err); ok {
-		return doubt.Record, nil
+	if refusal, ok := errors.AsType[*wave.Refusal](err); ok {
+		return refusal.Record, nil // only the waves are wanted, and not the detector's beats
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil

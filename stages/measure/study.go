@@ -1,22 +1,29 @@
 package measure
 
 import (
-	"slices"
-
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
-	"github.com/hrvpipeline/hrv-pipeline/reports/methods"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
 // study returns the result as the rows of a study without models, from which the contrasts and the methods are made.
 func (r Result) study() results.Study {
 	o := r.Options
 	s := results.Study{Info: results.Info{
-		Synthetic: r.synthetic(), Build: buildinfo.Version(),
-		SplitLength: o.Window, Step: o.Step, Origin: o.Origin, Clean: o.Clean, Measure: o.Measure,
-		Conditions: r.conditions, Reference: o.Reference, ReferenceGroup: o.ReferenceGroup, Primary: o.Primary, Adjust: o.Adjust,
+		Synthetic:      r.synthetic(),
+		Build:          buildinfo.Version(),
+		SplitLength:    o.Window,
+		Step:           o.Step,
+		Origin:         o.Origin,
+		Clean:          o.Clean,
+		Measure:        o.Measure,
+		Conditions:     r.conditions,
+		Reference:      o.Reference,
+		ReferenceGroup: o.ReferenceGroup,
+		Primary:        o.Primary,
+		Adjust:         o.Adjust,
 	}}
 	for _, recording := range r.Recordings {
 		s.Inputs = append(s.Inputs, recording.input)
@@ -35,7 +42,7 @@ func (r Result) study() results.Study {
 // status is results.OK for a row that is summed up over people: one in sinus rhythm that repeats no other.
 func (row Row) status() string {
 	switch {
-	case row.repeat:
+	case row.isRepeat:
 		return results.Duplicate
 	case row.Rhythm != hrv.SinusRhythm:
 		return results.NotSinus
@@ -43,34 +50,28 @@ func (row Row) status() string {
 	return results.OK
 }
 
-// methods describes what was done, for a paper.
-func (r Result) methods() methods.Paragraph {
-	s := r.study()
-	taken := slices.DeleteFunc(slices.Clone(s.Measure.Only), func(name string) bool {
-		return !slices.ContainsFunc(s.Measures, func(row results.Measures) bool { return row.Values.Has(name) })
-	})
-	var p methods.Paragraph
-	p.Recordings(s)
-	p.Measures(s, taken)
-	p.Contrasts(r.contrasts)
-	return p
-}
-
 // markRepeats makes identical stretches count once, so that copies of a file do not pass for people.
 func markRepeats(recordings []Recording) {
-	first := map[string]string{}
+	firstSeenIn := map[folder.Key]string{}
 	for i := range recordings {
-		r, original := &recordings[i], ""
+		r := &recordings[i]
+		original := ""
 		for k := range r.Rows {
 			row := &r.Rows[k]
-			if name, seen := first[row.content]; seen && row.ValidShare > 0 {
-				row.repeat, original = true, name
+			name, seen := firstSeenIn[row.intervalsKey]
+			if seen && row.ValidShare > 0 { // empty windows are alike without being copies
+				row.isRepeat = true
+				original = name
 			} else {
-				first[row.content] = r.name()
+				firstSeenIn[row.intervalsKey] = r.name()
 			}
 		}
 		if original != "" {
-			r.warn(hrv.Warning{Topic: repeatWarning, Finding: "intervals are identical to those of " + original, Remedy: "they count once in summaries and contrasts"})
+			r.addWarnings(hrv.Warning{
+				Topic:   repeatWarning,
+				Finding: "its intervals are identical to those of " + original,
+				Remedy:  "they count once in summaries and contrasts",
+			})
 		}
 	}
 }

@@ -5,36 +5,37 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/stretch"
 )
 
 // repeatWarning is about a recording whose intervals are another's.
 const repeatWarning hrv.Topic = "repeat"
 
-// gatherWarnings gives a recording those about its whole window, and one for each
-// topic of its rows'. The first row takes the former too, so that the table has them.
-func (r *Recording) gatherWarnings(ofWindow []hrv.Warning, windows bool) {
+// gatherWarnings gives a recording the warnings about its whole stretch, and one for
+// each topic among its rows. The first row also takes the former, so that the table has them.
+func (r *Recording) gatherWarnings(ofWhole []hrv.Warning, inWindows bool) {
 	var ofRows []hrv.Warning
 	for _, row := range r.Rows {
 		for _, w := range row.warnings {
-			if windows {
+			if inWindows {
 				w.Finding = fmt.Sprintf("from %.0f s, %s", row.Start, w.Finding)
 			}
 			ofRows = append(ofRows, w)
 		}
 	}
-	r.warn(ofWindow...)
+	r.addWarnings(ofWhole...)
 	for _, alike := range byTopic(ofRows) {
-		w := alike[0]
+		first := alike[0]
 		if len(alike) > 1 {
-			w.Remedy += fmt.Sprintf(" (%d of the %d windows have such a warning)", len(alike), len(r.Rows))
+			first.Remedy += fmt.Sprintf(" (%d of the %d windows have such a warning)", len(alike), len(r.Rows))
 		}
-		r.warn(w)
+		r.addWarnings(first)
 	}
-	r.Rows[0].warnings = slices.Concat(ofWindow, r.Rows[0].warnings)
+	r.Rows[0].warnings = slices.Concat(ofWhole, r.Rows[0].warnings)
 }
 
-func (r *Recording) warn(warnings ...hrv.Warning) {
+func (r *Recording) addWarnings(warnings ...hrv.Warning) {
 	r.warnings = append(r.warnings, warnings...)
 	r.Warnings = stretch.Texts(r.warnings)
 }
@@ -50,9 +51,11 @@ func (r Result) warnings() (lines []string) {
 		}
 	}
 	for _, alike := range byTopic(all) {
-		lines = append(lines, stretch.Texts(alike[:min(len(alike), mostListed)])...)
-		if rest := len(alike) - mostListed; rest > 0 {
-			lines[len(lines)-1] += fmt.Sprintf(" (and %d more like it, in the column warnings)", rest)
+		listed := alike[:min(len(alike), mostListed)]
+		lines = append(lines, stretch.Texts(listed)...)
+		if rest := len(alike) - len(listed); rest > 0 {
+			lines[len(lines)-1] += fmt.Sprintf(" (%s of this kind %s not shown)",
+				words.Count(rest, "more warning"), words.Verb(rest, "is", "are"))
 		}
 	}
 	return lines
@@ -63,9 +66,10 @@ func byTopic(all []hrv.Warning) (groups [][]hrv.Warning) {
 	for _, w := range all {
 		i := slices.IndexFunc(groups, func(g []hrv.Warning) bool { return g[0].Topic == w.Topic })
 		if i < 0 {
-			i, groups = len(groups), append(groups, nil)
+			groups = append(groups, []hrv.Warning{w})
+		} else {
+			groups[i] = append(groups[i], w)
 		}
-		groups[i] = append(groups[i], w)
 	}
 	return groups
 }

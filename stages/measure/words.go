@@ -7,17 +7,16 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
-	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 )
 
-// class is a count of a CleanReport.
-type class struct {
+// flagClass is one kind of missing or flagged interval, with its column and its count in a CleanReport.
+type flagClass struct {
 	column string
 	flag   hrv.Flag
 	count  func(hrv.CleanReport) int
 }
 
-var classes = []class{
+var classes = []flagClass{
 	{"n_absent", hrv.Missing, func(r hrv.CleanReport) int { return r.Missing }},
 	{"n_labelled", hrv.Labelled, func(r hrv.CleanReport) int { return r.Labelled }},
 	{"n_out_of_range", hrv.OutOfRange, func(r hrv.CleanReport) int { return r.OutOfRange }},
@@ -28,13 +27,13 @@ var classes = []class{
 }
 
 // editClasses have columns only where a recording has edits.
-var editClasses = []class{
+var editClasses = []flagClass{
 	{"n_edit_flagged", hrv.EditFlagged, func(r hrv.CleanReport) int { return r.EditFlagged }},
 	{"n_edit_excluded", hrv.EditExcluded, func(r hrv.CleanReport) int { return r.EditExcluded }},
 }
 
-// inWords puts the counts of intervals in words.
-func inWords(r hrv.CleanReport) string {
+// cleaningInWords gives the counts of missing, flagged and corrected intervals.
+func cleaningInWords(r hrv.CleanReport) string {
 	var parts []string
 	for _, c := range slices.Concat(classes, editClasses) {
 		if n := c.count(r); n > 0 {
@@ -51,105 +50,76 @@ func inWords(r hrv.CleanReport) string {
 	return text
 }
 
-// settings puts in words all that the numbers depend on.
-func (o Options) settings() string {
+// settings puts in words all that the numbers depend on, a phrase for each.
+func (o Options) settings() []string {
 	m := o.Measure
-	parts := []string{"clean " + string(o.Clean.Mode)}
+	cleaning := "clean " + string(o.Clean.Mode)
 	if o.Clean.Mode != hrv.CleanNone {
-		parts[0] += fmt.Sprintf(", limits %g-%g ms", o.Clean.MinRR, o.Clean.MaxRR)
+		cleaning += fmt.Sprintf(", limits %g-%g ms", o.Clean.MinRR, o.Clean.MaxRR)
 	}
-	spectrum := "spectrum " + string(m.Spectrum)
+	phrases := []string{cleaning}
+	phrases = append(phrases, spectrumInWords(m)...)
+	phrases = append(phrases,
+		fmt.Sprintf("VLF %v, LF %v, HF %v Hz", m.VLF, m.LF, m.HF),
+		fmt.Sprintf("entropy m 2, r %g SD", m.EntropyTolerance),
+		fmt.Sprintf("DFA %v and %v beats", m.DFAShort, m.DFALong),
+	)
+	if m.CapacityLimit > 0 {
+		phrases = append(phrases, fmt.Sprintf("capacities from changes of up to %g%%", m.CapacityLimit))
+	}
+	if o.Breathing != "" {
+		phrases = append(phrases, "breathing "+o.Breathing)
+	}
+	if o.Origin == data.FileOrigin {
+		phrases = append(phrases, "times on the file's clock")
+	}
+	if o.Window > 0 {
+		phrases = append(phrases, fmt.Sprintf("windows of %g s every %g s", o.Window, o.Step))
+	}
+	return phrases
+}
+
+func (o Options) settingsLine() string { return strings.Join(o.settings(), "; ") }
+
+// spectrumInWords describes the spectrum's method and the detrending.
+func spectrumInWords(m hrv.Options) []string {
+	method := "spectrum " + string(m.Spectrum)
 	switch m.Spectrum {
 	case hrv.WelchMethod:
-		spectrum += fmt.Sprintf(", Hann segments of %g s that overlap by half", m.WelchSegment)
+		method += fmt.Sprintf(", Hann segments of %g s that overlap by half", m.WelchSegment)
 		if !m.PlainWelch {
-			spectrum += " or more"
+			method += " or more"
 		}
 	case hrv.BurgMethod:
-		spectrum += fmt.Sprintf(", order %d", m.BurgOrder)
+		method += fmt.Sprintf(", order %d", m.BurgOrder)
 	}
 	switch {
 	case m.DetrendLambda > 0:
-		spectrum += fmt.Sprintf("; detrended with lambda %g, before the time-domain and nonlinear measures too", m.DetrendLambda)
+		const format = "detrended with lambda %g, before the time-domain and nonlinear measures too"
+		return []string{method, fmt.Sprintf(format, m.DetrendLambda)}
 	case m.DetrendHz > 0:
-		spectrum += fmt.Sprintf(", detrended at %g Hz", m.DetrendHz)
-	default:
-		spectrum += ", not detrended"
+		return []string{fmt.Sprintf("%s, detrended at %g Hz", method, m.DetrendHz)}
 	}
-	parts = append(parts, spectrum, fmt.Sprintf("VLF %v, LF %v, HF %v Hz", m.VLF, m.LF, m.HF),
-		fmt.Sprintf("entropy m 2, r %g SD", m.EntropyTolerance), fmt.Sprintf("DFA %v and %v beats", m.DFAShort, m.DFALong))
-	if m.CapacityLimit > 0 {
-		parts = append(parts, fmt.Sprintf("capacities from changes of up to %g%%", m.CapacityLimit))
+	return []string{method + ", not detrended"}
+}
+
+// nullReasons says why measures have no value, with those of one reason together.
+func nullReasons(m hrv.Measures, names []string) string {
+	var reasons []string // in order of first appearance
+	namesOf := map[string][]string{}
+	for _, name := range names {
+		reason := m.Reason(name)
+		if reason == "" {
+			continue
+		}
+		if namesOf[reason] == nil {
+			reasons = append(reasons, reason)
+		}
+		namesOf[reason] = append(namesOf[reason], name)
 	}
-	if o.Breathing != "" {
-		parts = append(parts, "breathing "+o.Breathing)
-	}
-	if o.Origin == data.FileOrigin {
-		parts = append(parts, "times on the file's clock")
-	}
-	if o.Window > 0 {
-		parts = append(parts, fmt.Sprintf("windows of %g s every %g s", o.Window, o.Step))
+	var parts []string
+	for _, reason := range reasons {
+		parts = append(parts, strings.Join(namesOf[reason], ", ")+": "+reason)
 	}
 	return strings.Join(parts, "; ")
-}
-
-// nulls says why measures have no value, with those of one reason together.
-func nulls(m hrv.Measures, names []string) string {
-	var reasons []string
-	byReason := map[string][]string{}
-	for _, name := range names {
-		if reason := m.Reason(name); reason != "" {
-			if byReason[reason] == nil {
-				reasons = append(reasons, reason)
-			}
-			byReason[reason] = append(byReason[reason], name)
-		}
-	}
-	for i, reason := range reasons {
-		reasons[i] = strings.Join(byReason[reason], ", ") + ": " + reason
-	}
-	return strings.Join(reasons, "; ")
-}
-
-// Tell reports the settings, and for each recording what was inferred, flagged and refused.
-func (r Result) Tell() {
-	out := r.Options.Progress
-	const mostRepeated = 3
-	alike := map[string]int{}
-	for _, recording := range r.Recordings {
-		alike[strings.Join(recording.Notes, "; ")]++
-	}
-	for _, recording := range r.Recordings {
-		name := recording.name() + ": "
-		notes := strings.Join(recording.Notes, "; ")
-		switch n := alike[notes]; {
-		case notes == "":
-		case n > mostRepeated:
-			out.Note(fmt.Sprintf("%d recordings: %s", n, notes))
-			delete(alike, notes)
-		case n > 0:
-			out.Note(name + notes)
-		}
-		if recording.Cleaning != (hrv.CleanReport{}) {
-			out.Note(name + "intervals: " + inWords(recording.Cleaning))
-		}
-		if recording.Synthetic {
-			out.Note(name + "the beats are synthetic")
-		}
-	}
-	for _, warning := range r.warnings() {
-		out.Warn(warning)
-	}
-	if len(r.Recordings) > 0 {
-		out.Note("settings: " + r.Options.settings())
-	}
-	for _, refused := range r.Refused {
-		out.Warn("refused " + refused.String())
-	}
-	if len(r.contrasts.Rows) > 0 {
-		out.Note(contrastpage.Headline(r.contrasts))
-		for _, warning := range r.contrasts.Warnings {
-			out.Warn(warning)
-		}
-	}
 }

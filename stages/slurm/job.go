@@ -30,55 +30,65 @@ type Job struct {
 
 // Args returns the arguments of sbatch, which reads Script from standard input.
 func (j Job) Args() []string {
-	args := []string{"--parsable", "--job-name=" + j.Name, "--nodes=1", "--ntasks=1", "--open-mode=append", "--output=" + j.logPattern()}
-	cpus := ""
-	if j.CPUs > 0 {
-		cpus = strconv.Itoa(j.CPUs)
+	args := []string{
+		"--parsable",
+		"--job-name=" + j.Name,
+		"--nodes=1",
+		"--ntasks=1",
+		"--open-mode=append",
+		"--output=" + j.logPattern(),
 	}
-	after, cluster := splitID(j.After)
-	if after != "" {
-		after = "afterany:" + after
-	}
-	for _, option := range [][2]string{
-		{"array", ranges(j.Shards)}, {"dependency", after}, {"clusters", cluster}, {"partition", j.Partition},
-		{"time", j.Time}, {"cpus-per-task", cpus}, {"mem", j.Memory}, {"account", j.Account},
-	} {
-		if option[1] != "" {
-			args = append(args, "--"+option[0]+"="+option[1])
+	addIfSet := func(prefix, value string) {
+		if value != "" {
+			args = append(args, prefix+value)
 		}
 	}
+	after, cluster := splitID(j.After)
+	addIfSet("--array=", ranges(j.Shards))
+	addIfSet("--dependency=afterany:", after)
+	addIfSet("--clusters=", cluster)
+	addIfSet("--partition=", j.Partition)
+	addIfSet("--time=", j.Time)
+	if j.CPUs > 0 {
+		args = append(args, "--cpus-per-task="+strconv.Itoa(j.CPUs))
+	}
+	addIfSet("--mem=", j.Memory)
+	addIfSet("--account=", j.Account)
 	return args
 }
 
 // logPattern keeps the folder's name as text. In a pattern "%" starts a symbol,
 // and a backslash turns all symbols off, so such a folder gets one shared log.
 func (j Job) logPattern() string {
-	switch {
-	case strings.Contains(j.LogDir, `\`):
+	if strings.Contains(j.LogDir, `\`) {
 		return filepath.Join(strings.ReplaceAll(j.LogDir, `\`, `\\`), j.Name+".log")
-	case j.Shards != nil:
-		return filepath.Join(strings.ReplaceAll(j.LogDir, "%", "%%"), j.Name+"-%A-%a.log")
 	}
-	return filepath.Join(strings.ReplaceAll(j.LogDir, "%", "%%"), j.Name+"-%j.log")
+	dir := strings.ReplaceAll(j.LogDir, "%", "%%")
+	if j.Shards != nil {
+		return filepath.Join(dir, j.Name+"-%A-%a.log") // the array's id, and the task's index
+	}
+	return filepath.Join(dir, j.Name+"-%j.log") // the job's id
 }
 
 // Script returns the batch script. It ends in exec so that the program itself
 // gets the signal at a time limit.
 func (j Job) Script() string {
-	head := words.Shell(j.Command[:2]...)
+	subcommand := words.Shell(j.Command[:2]...)
 	if j.Shards != nil {
-		head += fmt.Sprintf(` --shard "$SLURM_ARRAY_TASK_ID"/%d`, j.Of)
+		subcommand += fmt.Sprintf(` --shard "$SLURM_ARRAY_TASK_ID"/%d`, j.Of)
 	}
-	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s %s\n", words.Shell(j.Dir), head, words.Shell(j.Command[2:]...))
+	arguments := words.Shell(j.Command[2:]...)
+	return fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s %s\n", words.Shell(j.Dir), subcommand, arguments)
 }
 
 // String returns the job as a shell command, for a dry run.
 func (j Job) String() string {
-	end := "JOB"
-	for strings.Contains(j.Script(), "\n"+end+"\n") {
-		end += "_"
+	script := j.Script()
+	delimiter := "JOB" // of the here-document, so it must be no line of the script
+	for strings.Contains(script, "\n"+delimiter+"\n") {
+		delimiter += "_"
 	}
-	return fmt.Sprintf("sbatch %s <<'%s'\n%s%s\n", words.Shell(j.Args()...), end, j.Script(), end)
+	return fmt.Sprintf("sbatch %s <<'%s'\n%s%s\n", words.Shell(j.Args()...), delimiter, script, delimiter)
 }
 
 // ranges writes sorted indices as sbatch takes them, such as "1-3,7".

@@ -1,5 +1,9 @@
 // Package slurm hands a job array and the job that follows it to Slurm, which
 // does all the scheduling.
+//
+// A [Job] turns into the arguments and the script of one call of sbatch (job.go).
+// [Submit], [Active] and [Wait] call Slurm's own programs, sbatch, squeue and
+// scontrol, and so need a login node.
 package slurm
 
 import (
@@ -15,6 +19,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 // AllocatedCPUs returns the CPUs that Slurm gave this task, or zero outside a job.
@@ -35,7 +41,8 @@ func Submit(ctx context.Context, job Job) (string, error) {
 		return "", job.explain(ctx, err)
 	}
 	// A site's wrapper may print a banner first.
-	id := strings.TrimSpace(out[strings.LastIndexByte(out, '\n')+1:])
+	lastLine := out[strings.LastIndexByte(out, '\n')+1:]
+	id := strings.TrimSpace(lastLine)
 	number, _ := splitID(id)
 	if _, err := strconv.ParseUint(number, 10, 64); err != nil {
 		return "", fmt.Errorf("sbatch answered %q and not a job id; see squeue for whether the job was queued", out)
@@ -55,60 +62,78 @@ func (j Job) explain(ctx context.Context, refusal error) error {
 	if j.Shards == nil || !strings.Contains(refusal.Error(), "Invalid job array specification") {
 		return refusal
 	}
-	config, _ := call(ctx, "", "scontrol", "show", "config")
+	config, _ := call(ctx, "", "scontrol", "show", "config") // without it the remedy names no number
+	return fmt.Errorf("%w; %s", refusal, arrayRemedy(config))
+}
+
+// arrayRemedy says how many shards the tightest limit in a cluster's configuration allows.
+func arrayRemedy(config string) string {
 	most := math.MaxInt
-	remedy := "this cluster's MaxArraySize is too small; give a smaller --shards"
+	remedy := fmt.Sprintf("this cluster's MaxArraySize is too small; give a smaller %s", option.Shards)
 	for _, match := range arrayLimit.FindAllStringSubmatch(config, -1) {
-		n, _ := strconv.Atoi(match[2])
-		if match[1] == "MaxArraySize" {
-			n-- // it counts the index 0
+		name, value := match[1], match[2]
+		shards, _ := strconv.Atoi(value)
+		if name == "MaxArraySize" {
+			shards-- // it counts the index 0
 		}
-		if n < most {
-			most = n
-			remedy = fmt.Sprintf("this cluster has %s=%s, so give --shards %d or fewer", match[1], match[2], n)
+		if shards < most {
+			most = shards
+			remedy = fmt.Sprintf("this cluster has %s=%s, so give %s or fewer", name, value, option.Shards.Withf("%d", shards))
 		}
 	}
 	if most < 1 {
-		remedy = "this cluster allows no job arrays; submit `pipeline run --shard I/N` jobs yourself"
+		return "this cluster allows no job arrays; submit `pipeline run --shard I/N` jobs yourself"
 	}
-	return fmt.Errorf("%w; %s", refusal, remedy)
+	return remedy
 }
 
 // Active returns those of the user's jobs ids that are queued or running.
 func Active(ctx context.Context, ids []string) (active []string, err error) {
-	queues := map[string]string{}
+	queues := map[string][]string{} // by cluster
 	for _, id := range ids {
 		number, cluster := splitID(id)
-		if _, asked := queues[cluster]; !asked {
-			// Asking for the ids themselves is an error once Slurm has forgotten them.
-			args := []string{"--noheader", "--all", "--user=" + strconv.Itoa(os.Getuid()), "--format=%F"}
-			if cluster != "" {
-				args = append(args, "--clusters="+cluster)
-			}
-			if queues[cluster], err = call(ctx, "", "squeue", args...); err != nil {
+		queue, asked := queues[cluster]
+		if !asked {
+			queue, err = usersJobs(ctx, cluster)
+			if err != nil {
 				return nil, err
 			}
+			queues[cluster] = queue
 		}
-		if slices.Contains(strings.Fields(queues[cluster]), number) {
+		if slices.Contains(queue, number) {
 			active = append(active, id)
 		}
 	}
 	return active, nil
 }
 
+// usersJobs lists the numbers of all the user's active jobs on a cluster. Asking
+// for particular ids would be an error once Slurm has forgotten them.
+func usersJobs(ctx context.Context, cluster string) ([]string, error) {
+	args := []string{"--noheader", "--all", "--user=" + strconv.Itoa(os.Getuid()), "--format=%F"}
+	if cluster != "" {
+		args = append(args, "--clusters="+cluster)
+	}
+	out, err := call(ctx, "", "squeue", args...)
+	return strings.Fields(out), err
+}
+
 // Wait returns when none of the jobs is queued or running. It asks less often
 // as time passes, to spare the controller, and bears a few failed answers.
 func Wait(ctx context.Context, ids []string) error {
-	const patience = 5
+	const (
+		mostFailures = 5 // in a row; a busy controller may time out now and then
+		longestPause = 30 * time.Second
+	)
 	failures := 0
-	for pause := time.Second; ; pause = min(pause+pause/8, 30*time.Second) {
+	for pause := time.Second; ; pause = min(pause+pause/8, longestPause) {
 		active, err := Active(ctx, ids)
 		switch {
 		case err == nil && len(active) == 0:
 			return nil
 		case err == nil:
 			failures = 0
-		case failures == patience || errors.Is(err, exec.ErrNotFound):
+		case failures == mostFailures || errors.Is(err, exec.ErrNotFound):
 			return err
 		default:
 			failures++
@@ -128,17 +153,19 @@ var misleading = map[string][]string{
 	"sbatch": {"SBATCH_ARRAY_INX=", "SBATCH_WAIT="},
 }
 
+// call runs one of Slurm's programs, and returns what it printed.
 func call(ctx context.Context, stdin, program string, args ...string) (string, error) {
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Stdin = strings.NewReader(stdin)
 	cmd.Stderr = &stderr
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
-		return slices.ContainsFunc(misleading[program], func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
-	})
+	cmd.Env = os.Environ()
+	for _, prefix := range misleading[program] {
+		cmd.Env = slices.DeleteFunc(cmd.Env, func(variable string) bool { return strings.HasPrefix(variable, prefix) })
+	}
 	out, err := cmd.Output()
 	if errors.Is(err, exec.ErrNotFound) {
-		return "", fmt.Errorf("%w; submit from a Slurm login node, or see the jobs with --dry-run", err)
+		return "", fmt.Errorf("%w; submit from a Slurm login node, or see the jobs with %s", err, option.DryRun)
 	}
 	if err != nil {
 		return "", fmt.Errorf("%s failed (%w): %s", program, err, strings.TrimSpace(stderr.String()))

@@ -1,10 +1,15 @@
 // Package behaviour tells models apart by what they are and do, so that saved work
 // follows a change that no version number records.
+//
+// A model's fingerprint is a hash of its declaration, of its fields, and of what it
+// gives in a few short runs. The fingerprint enters the key of every saved fit, and
+// run.json keeps it, so what is hashed here must not change without a reason.
 package behaviour
 
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
@@ -27,17 +32,19 @@ func Of(ctx context.Context, model models.Model) folder.Key {
 	p := probe{ctx: context.WithoutCancel(ctx), model: model}
 	fields := folder.KeyOfFields(model)
 	for _, in := range situations {
-		p.try(in)
+		p.run(in)
 	}
-	return folder.KeyOf([]folder.Key{folder.KeyOf(model.Spec()), fields, folder.KeyOf(p.numbers), folder.KeyOf(p.faults)})
+	return folder.KeyOf([]folder.Key{folder.KeyOf(model.Spec()), fields, folder.KeyOf(p.numbers), folder.KeyOf(p.texts)})
 }
 
+// probe collects all that a model gives in the short runs.
 type probe struct {
 	ctx   context.Context
 	model models.Model
 	// numbers are rounded, since their last digits depend on the processor.
 	numbers []float32
-	faults  []string
+	// texts holds errors, panics, and the names of the parameters that the model would fit.
+	texts []string
 }
 
 func (p *probe) note(columns ...[]float64) {
@@ -48,56 +55,67 @@ func (p *probe) note(columns ...[]float64) {
 	}
 }
 
-func (p *probe) failed(err error) bool {
-	if err != nil {
-		p.faults = append(p.faults, err.Error())
+func (p *probe) noteOutcome(o models.Outcome) {
+	if o.Err != nil {
+		p.texts = append(p.texts, o.Err.Error())
+		return
 	}
-	return err != nil
+	p.note(o.Output.Beats.RR, o.Output.Beats.Systolic, o.Output.Beats.Diastolic)
+	for _, column := range o.Output.Signals.Columns {
+		p.note(column.Values)
+	}
 }
 
-func (p *probe) try(in models.Inputs) {
+// run makes a full run and a coarse one in a situation, and scores the first if the model has a cost of its own.
+func (p *probe) run(in models.Inputs) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			p.faults = append(p.faults, fmt.Sprint(cause))
+			p.texts = append(p.texts, fmt.Sprint(cause))
 		}
 	}()
 	spec := p.model.Spec()
 	if !spec.Breathes {
 		in.Breathing = models.Breathing{}
 	}
-	run := models.Run{Values: spec.Defaults(), Breathing: in.Breathing, Duration: seconds, KeepFrom: seconds / 2, Seed: 1}
+	full := models.Run{Values: spec.Defaults(), Breathing: in.Breathing, Duration: seconds, KeepFrom: seconds / 2, Seed: 1}
 	if resting, ok := p.model.(models.Resting); ok {
-		run.Values = resting.Derive(in)
+		full.Values = resting.Derive(in)
 	}
-	p.note(run.Values)
-	search := run
-	search.Search = true
-	outcomes := models.SimulateAll(p.ctx, p.model, []models.Run{run, search})
-	for _, o := range outcomes {
-		if !p.failed(o.Err) {
-			p.note(o.Output.Beats.RR, o.Output.Beats.Systolic, o.Output.Beats.Diastolic)
-			for _, column := range o.Output.Signals.Columns {
-				p.note(column.Values)
-			}
-		}
+	p.note(full.Values)
+	coarse := full
+	coarse.Search = true
+
+	outcomes := models.SimulateAll(p.ctx, p.model, []models.Run{full, coarse})
+	for _, outcome := range outcomes {
+		p.noteOutcome(outcome)
 	}
-	if own, ok := p.model.(models.Fittable); ok && outcomes[0].Err == nil {
+	fittable, hasOwnCost := p.model.(models.Fittable)
+	if hasOwnCost && outcomes[0].Err == nil {
 		out := outcomes[0].Output
-		p.cost(own, models.Observation{Beats: out.Beats, Signals: out.Signals, Inputs: in, Length: seconds, Start: run.Values, Seed: 1})
+		p.score(fittable, models.Observation{
+			Beats:   out.Beats,
+			Signals: out.Signals,
+			Inputs:  in,
+			Length:  seconds,
+			Start:   full.Values,
+			Seed:    1,
+		})
 	}
 }
 
-// cost scores the model's own run, and that run a little changed, since a model may match itself exactly.
-func (p *probe) cost(model models.Fittable, obs models.Observation) {
-	obs.Beats.RR = append([]float64(nil), obs.Beats.RR...)
+// score notes the model's cost against its own run. The intervals are first moved by
+// -1, 0 and 1 ms in turn, since any cost of an exact match might be zero.
+func (p *probe) score(model models.Fittable, obs models.Observation) {
+	obs.Beats.RR = slices.Clone(obs.Beats.RR)
 	for i := range obs.Beats.RR {
 		obs.Beats.RR[i] += float64(i%3 - 1)
 	}
 	objective, err := model.Objective(obs)
-	if p.failed(err) {
+	if err != nil {
+		p.texts = append(p.texts, err.Error())
 		return
 	}
-	p.faults = append(p.faults, objective.Free...)
+	p.texts = append(p.texts, objective.Free...)
 	for _, score := range objective.Evaluate(p.ctx, []models.Values{obs.Start}) {
 		p.note([]float64{score.Cost})
 	}

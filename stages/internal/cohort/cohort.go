@@ -1,4 +1,10 @@
-// Package cohort is the one loop that reads a cohort's recordings.
+// Package cohort holds what every command does with a cohort before its own work.
+//
+//	cohort.go      the one loop that reads the recordings, in parallel
+//	design.go      checks that the comparisons asked for suit the cohort table
+//	covariates.go  reads the columns that a comparison is adjusted for
+//	inputs.go      the rows of the table inputs, and the order of all tables
+//	intake.go      what the user is told about the recordings that a study has read
 package cohort
 
 import (
@@ -47,42 +53,50 @@ func (r Reader) Each(ctx context.Context, entries []data.Entry, use Use) error {
 
 // Map returns what use makes of each recording, in the cohort's order. An entry
 // that cannot be read, or that use returns an error for, joins the cohort's refused ones.
-func Map[T any](ctx context.Context, r Reader, c data.Cohort, use func(ctx context.Context, i int, recording data.Recording) (T, error)) (made []T, refused []data.Omitted, err error) {
+func Map[T any](
+	ctx context.Context, r Reader, c data.Cohort,
+	use func(ctx context.Context, i int, recording data.Recording) (T, error),
+) (made []T, refused []data.Omitted, err error) {
 	all := make([]T, len(c.Entries))
 	failures := make([]error, len(c.Entries))
-	if err := r.Each(ctx, c.Entries, func(ctx context.Context, i int, recording data.Recording, refusal error) error {
+	err = r.Each(ctx, c.Entries, func(ctx context.Context, i int, recording data.Recording, refusal error) error {
 		failures[i] = refusal
 		if refusal == nil {
 			all[i], failures[i] = use(ctx, i, recording)
 		}
 		return nil
-	}); err != nil {
+	})
+	if err != nil {
 		return nil, nil, err
 	}
 	refused = slices.Clone(c.Refused)
 	for i, e := range c.Entries {
-		failure := failures[i]
-		if file, ok := errors.AsType[*data.FileError](failure); ok && file.Path == e.Path {
-			failure = file.Err
-		}
-		if failure != nil {
-			refused = append(refused, data.Omitted{Path: e.Path, Subject: e.Subject, Condition: e.Condition, Reason: failure.Error()})
-		} else {
+		if failures[i] == nil {
 			made = append(made, all[i])
+		} else {
+			refused = append(refused, refusalOf(e, failures[i]))
 		}
 	}
 	return made, refused, nil
 }
 
+func refusalOf(e data.Entry, failure error) data.Omitted {
+	fileErr, isFileErr := errors.AsType[*data.FileError](failure)
+	if isFileErr && fileErr.Path == e.Path {
+		failure = fileErr.Err // the path would otherwise be said twice
+	}
+	return data.Omitted{Path: e.Path, Subject: e.Subject, Condition: e.Condition, Reason: failure.Error()}
+}
+
 // mostListed is how many of one kind of message are printed. The tables hold all.
 const mostListed = 20
 
-// List says the first lines, and which table has the rest.
-func List(say func(string), lines []string, table string) {
+// TellFirst says the first lines, and which table has the rest.
+func TellFirst(say func(string), lines []string, table string) {
 	for _, line := range lines[:min(len(lines), mostListed)] {
 		say(line)
 	}
 	if rest := len(lines) - mostListed; rest > 0 {
-		say(fmt.Sprintf("and %d more, in the table %s", rest, table))
+		say(fmt.Sprintf("the table %s lists %d more", table, rest))
 	}
 }

@@ -11,13 +11,24 @@ import (
 )
 
 // The statuses of an input that gave no recording.
-const refused, skipped = "refused", "skipped"
+const (
+	refused = "refused" // it was asked for, and could not be used
+	skipped = "skipped" // it lay among the recordings, and is none
+)
 
 // Input returns an entry's row of the table inputs, given its recording or the reason why there is none.
 func Input(e data.Entry, recording data.Recording, refusal error) results.Input {
-	in := results.Input{Subject: e.Subject, Condition: e.Condition, Group: e.Group, File: filepath.Base(e.Path), Status: results.OK}
+	in := results.Input{
+		Subject:   e.Subject,
+		Condition: e.Condition,
+		Group:     e.Group,
+		File:      filepath.Base(e.Path),
+		Status:    results.OK,
+	}
 	if refusal != nil {
-		in.Status, in.Reason = refused, withoutFolder(withoutFolder(refusal.Error(), e.Edits), e.Path)
+		in.Status = refused
+		in.Reason = withoutFolder(refusal.Error(), e.Edits)
+		in.Reason = withoutFolder(in.Reason, e.Path)
 		return in
 	}
 	in.Format = string(recording.Format)
@@ -43,7 +54,13 @@ func Refused(list []data.Omitted) []results.Input { return omitted(refused, list
 
 func omitted(status string, list []data.Omitted) (inputs []results.Input) {
 	for _, o := range list {
-		inputs = append(inputs, results.Input{Subject: o.Subject, Condition: o.Condition, File: filepath.Base(o.Path), Status: status, Reason: withoutFolder(o.Reason, o.Path)})
+		inputs = append(inputs, results.Input{
+			Subject:   o.Subject,
+			Condition: o.Condition,
+			File:      filepath.Base(o.Path),
+			Status:    status,
+			Reason:    withoutFolder(o.Reason, o.Path),
+		})
 	}
 	return inputs
 }
@@ -55,23 +72,27 @@ func withoutFolder(message, path string) string {
 	if dir == "" {
 		return message
 	}
-	stem := strings.TrimSuffix(path, filepath.Ext(path))
+	stem := strings.TrimSuffix(path, filepath.Ext(path)) // which a WFDB record's other files share
 	return strings.ReplaceAll(message, stem, strings.TrimPrefix(stem, dir))
 }
 
-// Ordered returns c with its entries in the order of every table, and with just the conditions that they name.
+// Ordered returns c with its entries in the order of every table, by subject and then by
+// condition. Its conditions are just those that the entries name, the declared ones first.
 func Ordered(c data.Cohort) data.Cohort {
+	conditions := slices.Clone(c.Conditions)
 	named := map[string]bool{}
-	c.Conditions = slices.Clone(c.Conditions)
 	for _, e := range c.Entries {
 		named[e.Condition] = true
-		if e.Condition != "" && !slices.Contains(c.Conditions, e.Condition) {
-			c.Conditions = append(c.Conditions, e.Condition)
+		if e.Condition != "" && !slices.Contains(conditions, e.Condition) {
+			conditions = append(conditions, e.Condition)
 		}
 	}
-	c.Conditions = slices.DeleteFunc(c.Conditions, func(name string) bool { return !named[name] })
+	c.Conditions = slices.DeleteFunc(conditions, func(name string) bool { return !named[name] })
 	c.Entries = slices.SortedFunc(slices.Values(c.Entries), func(a, b data.Entry) int {
-		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(c.Conditions, a.Condition)-slices.Index(c.Conditions, b.Condition))
+		return cmp.Or(
+			strings.Compare(a.Subject, b.Subject),
+			cmp.Compare(slices.Index(c.Conditions, a.Condition), slices.Index(c.Conditions, b.Condition)),
+		)
 	})
 	return c
 }

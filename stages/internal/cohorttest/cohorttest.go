@@ -12,22 +12,30 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
-// Person is what makes one person's intervals. The sizes are in ms.
+// Person is what makes one person's intervals.
 type Person struct {
-	MeanRR, BreathHz                 float64
-	Arrhythmia, Mayer, Drift, Jitter float64 // the breath's amplitude, and three standard deviations
+	MeanRR     float64 // ms
+	BreathHz   float64
+	Arrhythmia float64 // the amplitude of the breath's wave, ms
+	// Mayer, Drift and Jitter are the sizes (ms) of a noisy wave at 0.1 Hz, of a slow drift and of white noise.
+	Mayer, Drift, Jitter float64
 }
 
 // Draw returns a healthy adult at rest.
 func Draw(stream *rng.Stream) Person {
-	about := func(usual, spread float64) float64 { return usual * math.Exp(spread*stream.Normal()) }
+	logNormal := func(median, spread float64) float64 { return median * math.Exp(spread*stream.Normal()) }
 	return Person{
-		MeanRR: about(880, 0.08), BreathHz: about(0.3, 0.06),
-		Arrhythmia: about(25, 0.3), Mayer: about(18, 0.3), Drift: about(25, 0.3), Jitter: about(6, 0.2),
+		MeanRR:     logNormal(880, 0.08),
+		BreathHz:   logNormal(0.3, 0.06),
+		Arrhythmia: logNormal(25, 0.3),
+		Mayer:      logNormal(18, 0.3),
+		Drift:      logNormal(25, 0.3),
+		Jitter:     logNormal(6, 0.2),
 	}
 }
 
-// Write saves so many seconds of the person's intervals. Each beat is lost with the given chance, and its two intervals with it.
+// Write saves so many seconds of the person's intervals. Each beat is lost with the
+// given chance, and its two intervals with it.
 func (p Person) Write(tb testing.TB, path string, stream *rng.Stream, seconds, lostBeats float64) {
 	tb.Helper()
 	const mayerHz, mayerDamping, driftMemory = 0.1, 0.9, 0.98
@@ -40,9 +48,12 @@ func (p Person) Write(tb testing.TB, path string, stream *rng.Stream, seconds, l
 	for t := -60.0; t < seconds; { // the first minute lets the Mayer wave grow
 		step := p.MeanRR / 1000
 		phase += p.BreathHz * step * (1 + 0.15*stream.Normal())
-		mayer, earlier = 2*mayerDamping*math.Cos(2*math.Pi*mayerHz*step)*mayer-mayerDamping*mayerDamping*earlier+0.3*stream.Normal(), mayer
+		// The Mayer wave is an autoregression of order 2, and the drift one of order 1.
+		feedback := 2 * mayerDamping * math.Cos(2*math.Pi*mayerHz*step)
+		mayer, earlier = feedback*mayer-mayerDamping*mayerDamping*earlier+0.3*stream.Normal(), mayer
 		drift = driftMemory*drift + math.Sqrt(1-driftMemory*driftMemory)*stream.Normal()
-		rr := math.Round(p.MeanRR + p.Arrhythmia*math.Sin(2*math.Pi*phase) + p.Mayer*mayer + p.Drift*drift + p.Jitter*stream.Normal())
+		breath := math.Sin(2 * math.Pi * phase)
+		rr := math.Round(p.MeanRR + p.Arrhythmia*breath + p.Mayer*mayer + p.Drift*drift + p.Jitter*stream.Normal())
 		lost := stream.Float64() < lostBeats
 		t += rr / 1000
 		if t > 0 && !lost && !lastLost {

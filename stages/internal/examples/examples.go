@@ -1,4 +1,4 @@
-// Package examples picks the splits that a report draws.
+// Package examples picks the splits that a report draws, and gathers their beats and signals.
 package examples
 
 import (
@@ -20,65 +20,94 @@ const traceSeconds = 20
 
 // Source is a study's saved work.
 type Source struct {
-	Folder  folder.Folder
-	Index   store.Index
-	Seed    uint64
-	Solver  string
-	Model   func(name string) models.Resting // nil if it cannot be run again
+	Folder folder.Folder
+	Index  store.Index
+	Seed   uint64
+	Solver string
+	// Models has the study's models by name. One that cannot be run again is nil, and gets no signals.
+	Models  map[string]models.Resting
 	Workers int
 }
 
-// Pick chooses by recorded SDNN alone.
-func (e Source) Pick(ctx context.Context, rows []results.Measures) ([]results.Example, error) {
+// picks are the places of the examples among the cohort's splits, in the order of their SDNN.
+var picks = []struct {
+	quantile float64
+	why      string
+}{
+	{0.5, "median SDNN of the cohort"},
+	{0.1, "low SDNN (10th percentile)"},
+	{0.9, "high SDNN (90th percentile)"},
+}
+
+// Pick returns up to three examples. It chooses by recorded SDNN alone, so that they cannot flatter a model.
+func (s Source) Pick(ctx context.Context, rows []results.Measures) ([]results.Example, error) {
+	examples := choose(rows)
+	err := parallel.Each(ctx, s.Workers, len(examples), func(ctx context.Context, i int) error {
+		return s.fill(ctx, &examples[i])
+	})
+	return examples, err
+}
+
+func choose(rows []results.Measures) (examples []results.Example) {
 	var recorded []*results.Measures
 	for i, row := range rows {
 		if row.Arm == results.Recorded && row.Status == results.OK {
 			recorded = append(recorded, &rows[i])
 		}
 	}
-	slices.SortStableFunc(recorded, func(a, b *results.Measures) int { return cmp.Compare(a.Value(hrv.SDNN), b.Value(hrv.SDNN)) })
-
-	var examples []results.Example
-	taken := map[int]bool{}
-	for _, pick := range []struct {
-		quantile float64
-		why      string
-	}{{0.5, "median SDNN of the cohort"}, {0.1, "low SDNN (10th percentile)"}, {0.9, "high SDNN (90th percentile)"}} {
-		if i := int(pick.quantile * float64(len(recorded))); i < len(recorded) && !taken[i] {
-			taken[i] = true
-			examples = append(examples, results.Example{Subject: recorded[i].Subject, Condition: recorded[i].Condition, Split: recorded[i].Split, Why: pick.why})
-		}
+	if recorded == nil {
+		return nil
 	}
-	return examples, parallel.Each(ctx, e.Workers, len(examples), func(ctx context.Context, i int) error {
-		return e.draw(ctx, &examples[i])
+	slices.SortStableFunc(recorded, func(a, b *results.Measures) int {
+		return cmp.Compare(a.Value(hrv.SDNN), b.Value(hrv.SDNN))
 	})
+	taken := map[int]bool{} // in a small cohort, two picks may fall on one split
+	for _, pick := range picks {
+		rank := int(pick.quantile * float64(len(recorded)))
+		if taken[rank] {
+			continue
+		}
+		taken[rank] = true
+		row := recorded[rank]
+		examples = append(examples,
+			results.Example{Subject: row.Subject, Condition: row.Condition, Split: row.Split, Why: pick.why})
+	}
+	return examples
 }
 
-// draw fills in an example's beats, and repeats its runs for their signals, which no unit keeps.
-func (e Source) draw(ctx context.Context, example *results.Example) error {
-	at := slices.IndexFunc(e.Index.Subjects, func(ref store.Ref) bool {
+// fill loads an example's beats, and repeats its runs for their signals, which no unit keeps.
+func (s Source) fill(ctx context.Context, example *results.Example) error {
+	at := slices.IndexFunc(s.Index.Subjects, func(ref store.Ref) bool {
 		return ref.Subject == example.Subject && ref.Condition == example.Condition
 	})
-	s, err := store.Load(e.Folder, e.Index.Subjects[at])
+	person, err := store.Load(s.Folder, s.Index.Subjects[at])
 	if err != nil {
 		return err
 	}
-	split := s.Splits[example.Split-1]
-	example.Beats = s.Beats(split)
-	for _, unit := range s.Trials {
-		for _, arm := range unit.Arms {
-			model := e.Model(arm.Key.Model)
-			if model == nil || arm.Key.Split != example.Split || arm.Arm.Status != results.OK {
-				continue
-			}
-			simulation := protocol.Simulation{Model: model, Obs: split.Split.Observe(model, e.Seed)}
-			if model.Spec().CheckSolver(e.Solver) == nil {
-				simulation.Solver = e.Solver
-			}
-			if signals, err := simulation.Trace(ctx, arm.Values, traceSeconds); err == nil && len(signals.T) > 0 {
-				example.Traces = append(example.Traces, results.Trace{Key: arm.Key, Signals: signals})
-			}
+	split := person.Splits[example.Split-1]
+	example.Beats = person.Beats(split)
+	for _, arm := range person.ArmsThatRan(split) {
+		signals := s.signals(ctx, split.Split, arm)
+		if len(signals.T) > 0 {
+			example.Traces = append(example.Traces, results.Trace{Key: arm.Key, Signals: signals})
 		}
 	}
 	return ctx.Err()
+}
+
+// signals repeats an arm's run. It gives none if the model has none, or cannot be run again.
+func (s Source) signals(ctx context.Context, split protocol.Split, arm store.Arm) models.Signals {
+	model := s.Models[arm.Key.Model]
+	if model == nil {
+		return models.Signals{}
+	}
+	simulation := protocol.Simulation{Model: model, Obs: split.Observe(model, s.Seed)}
+	if model.Spec().CheckSolver(s.Solver) == nil {
+		simulation.Solver = s.Solver
+	}
+	signals, err := simulation.Trace(ctx, arm.Values, traceSeconds)
+	if err != nil {
+		return models.Signals{}
+	}
+	return signals
 }

@@ -1,5 +1,14 @@
 // Package folder keeps a run folder: who may write it, and its saved units of
 // work. It knows files and checksums, not hearts.
+//
+//	run.json                the record of the run, which opens with a [Stamp]
+//	.locks/                 who is writing (lock.go), also where files cannot be locked (lease.go)
+//	units/XX/NAME.pack      all the units of one subject (pack.go)
+//	units/study/KEY.unit    a unit that belongs to no subject (unit.go)
+//
+// A unit is any value that gob can encode. It is saved under a [Key], a hash of
+// whatever it depends on (key.go), and with a checksum. So a unit that is damaged
+// or half written is noticed, and costs only the work of making it again.
 package folder
 
 import (
@@ -9,9 +18,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/atomicfile"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 // FormatVersion is that of the folders that this build writes. Format 3 is laid out as format 2,
@@ -45,10 +54,10 @@ func (f Folder) CheckReadable() error {
 	var stamp Stamp
 	err := f.ReadJSON(RecordName, &stamp)
 	switch {
-	case errors.Is(err, fs.ErrNotExist), err == nil && stamp.Product != product:
-		return fmt.Errorf("%s is not a run folder: it has no %s written by `pipeline run`", f, RecordName)
-	case err != nil:
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return err
+	case stamp.Product != product:
+		return fmt.Errorf("%s is not a run folder: it has no %s written by `pipeline run`", f, RecordName)
 	case stamp.FormatVersion > FormatVersion:
 		return &newerError{f, stamp.FormatVersion}
 	}
@@ -61,7 +70,8 @@ type newerError struct {
 }
 
 func (e *newerError) Error() string {
-	return fmt.Sprintf("%s has format version %d, and this build reads up to %d; use a newer pipeline", e.folder, e.version, FormatVersion)
+	return fmt.Sprintf("%s has format version %d, and this build reads up to %d; use a newer pipeline",
+		e.folder, e.version, FormatVersion)
 }
 
 // CheckWritable reports whether a run may write to f: it must be absent, empty
@@ -75,15 +85,18 @@ func (f Folder) CheckWritable() error {
 		return fmt.Errorf("cannot use %s as the run folder: %w", f, err)
 	}
 	err = f.CheckReadable()
-	if _, newer := errors.AsType[*newerError](err); err == nil || newer {
+	_, isNewer := errors.AsType[*newerError](err)
+	if err == nil || isNewer {
 		return err
 	}
 	// The locks come first, so they also mark a folder whose run.json is lost or not yet written.
-	if _, err := os.Stat(f.Path(gateLock)); err == nil {
+	if f.Has(gateLock) {
 		return nil
 	}
-	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() != lockDir && e.Name() != "lost+found" }) {
-		return fmt.Errorf("%s holds files that `pipeline run` did not write; give --out a new or empty folder", f)
+	for _, e := range entries {
+		if e.Name() != lockDir && e.Name() != "lost+found" { // the latter is at the top of a new disk
+			return fmt.Errorf("%s holds files that `pipeline run` did not write; give %s a new or empty folder", f, option.Out)
+		}
 	}
 	return nil
 }
@@ -127,25 +140,31 @@ func (f Folder) Remove(names ...string) error {
 func (f Folder) Sweep() error {
 	return filepath.WalkDir(string(f), func(path string, entry fs.DirEntry, err error) error {
 		switch {
-		case errors.Is(err, fs.ErrPermission):
+		case errors.Is(err, fs.ErrPermission): // such as lost+found
 			return nil
 		case path == f.Path(lockDir): // a lease may be half written, and live
 			return fs.SkipDir
+		case err != nil:
+			return err
+		case path == string(f) || !atomicfile.IsPartial(path):
+			return nil
 		}
-		if err != nil || path == string(f) || !atomicfile.IsPartial(path) {
+		if err := os.RemoveAll(path); err != nil {
 			return err
 		}
-		if err := os.RemoveAll(path); err != nil || !entry.IsDir() {
-			return err
+		if entry.IsDir() {
+			return fs.SkipDir
 		}
-		return fs.SkipDir
+		return nil
 	})
 }
 
 // Has reports whether all the named files exist.
 func (f Folder) Has(names ...string) bool {
-	return !slices.ContainsFunc(names, func(name string) bool {
-		_, err := os.Stat(f.Path(name))
-		return err != nil
-	})
+	for _, name := range names {
+		if _, err := os.Stat(f.Path(name)); err != nil {
+			return false
+		}
+	}
+	return true
 }

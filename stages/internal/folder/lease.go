@@ -3,7 +3,6 @@ package folder
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -19,15 +18,18 @@ import (
 const leasePrefix = "lease."
 
 // A holder renews its lease this often, and loses it after so long a silence.
+// They are variables so that tests need not wait.
 var renewEvery, lapseAfter = time.Second, 30 * time.Second
 
+// lease is the content of a lease's file.
 type lease struct {
-	Index, Count int
+	Index, Count int // of the shard; both are zero for the whole folder
 	Host         string
 	PID          int
 	Renewals     int
 }
 
+// excludes reports whether two holders would write some of the same units.
 func (l lease) excludes(other lease) bool {
 	return l.Count != other.Count || l.Index == other.Index
 }
@@ -53,7 +55,8 @@ func (f Folder) lease(ctx context.Context, index, count int) (end func(), err er
 	held, stop := context.WithCancel(context.WithoutCancel(ctx))
 	var renewing sync.WaitGroup
 	renewing.Go(func() {
-		for next := mine; pause(held, renewEvery) == nil; {
+		next := mine
+		for pause(held, renewEvery) == nil {
 			next.Renewals++
 			_ = f.WriteJSON(name, next) // a disk that fails stops the run itself
 		}
@@ -63,43 +66,52 @@ func (f Folder) lease(ctx context.Context, index, count int) (end func(), err er
 		renewing.Wait()
 		_ = f.Remove(name)
 	}
-	if err := f.outlast(ctx, mine, name); err != nil {
+	if err := f.awaitRivals(ctx, mine, name); err != nil {
 		end()
 		return nil, err
 	}
 	return end, nil
 }
 
-// outlast returns once every lease that excludes mine has ended or lapsed.
-func (f Folder) outlast(ctx context.Context, mine lease, myName string) error {
+// awaitRivals returns once every lease that excludes mine has ended or lapsed. It
+// fails if one of them is renewed, since its holder is then alive.
+func (f Folder) awaitRivals(ctx context.Context, mine lease, myName string) error {
 	entries, err := os.ReadDir(f.Path(lockDir))
 	if err != nil {
 		return err
 	}
-	rivals := map[string]lease{}
+	lastSeen := map[string]lease{} // by file name; zero until it has been read
 	for _, e := range entries {
-		if name := lockDir + "/" + e.Name(); strings.HasPrefix(e.Name(), leasePrefix) && name != myName {
-			rivals[name] = lease{}
+		name := lockDir + "/" + e.Name()
+		if strings.HasPrefix(e.Name(), leasePrefix) && name != myName {
+			lastSeen[name] = lease{}
 		}
 	}
-	for start := time.Now(); ; {
-		for name, before := range rivals {
-			text, err := os.ReadFile(f.Path(name))
+
+	start := time.Now()
+	for {
+		for name, before := range lastSeen {
 			var now lease
-			whole := err == nil && json.Unmarshal(text, &now) == nil
+			err := f.ReadJSON(name, &now)
+			readable := err == nil
+			ended := errors.Is(err, fs.ErrNotExist)
+			harmless := readable && !now.excludes(mine)
+			renewed := readable && before != lease{} && now != before
+			orphaned := readable && now.orphan(mine.Host)
+			lapsed := time.Since(start) > lapseAfter
 			switch {
-			case errors.Is(err, fs.ErrNotExist), whole && !now.excludes(mine):
-				delete(rivals, name)
-			case whole && before != lease{} && now != before:
-				return fmt.Errorf("%s is %w (process %d on %s)", f, ErrBusy, now.PID, now.Host)
-			case whole && now.orphan(mine.Host), time.Since(start) > lapseAfter:
-				delete(rivals, name)
+			case ended || harmless:
+				delete(lastSeen, name)
+			case renewed:
+				return fmt.Errorf("%s is %w (process %d on %s)", f, busyError(), now.PID, now.Host)
+			case orphaned || lapsed:
+				delete(lastSeen, name)
 				_ = f.Remove(name)
-			case whole:
-				rivals[name] = now
+			case readable:
+				lastSeen[name] = now
 			}
 		}
-		if len(rivals) == 0 {
+		if len(lastSeen) == 0 {
 			return nil
 		}
 		if err := pause(ctx, renewEvery/4); err != nil {

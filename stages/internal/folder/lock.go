@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 // The locks are the system's own, so they end with their process, however it dies.
@@ -20,7 +22,17 @@ const (
 )
 
 // ErrBusy says that a live process is writing the same units.
-var ErrBusy = errors.New("in use by another run; wait for it, or give --out another folder")
+var ErrBusy = errors.New("in use by another run")
+
+// busyError is ErrBusy with its remedy.
+func busyError() error {
+	return fmt.Errorf("%w; wait for it, or give %s another folder", ErrBusy, option.Out)
+}
+
+// LockWhole is Lock for the whole folder.
+func (f Folder) LockWhole(ctx context.Context, enter func() error) (*Lock, error) {
+	return f.Lock(ctx, 0, 0, enter)
+}
 
 // Lock is the right to write some or all of a folder.
 type Lock struct {
@@ -38,8 +50,8 @@ func (l *Lock) Release() {
 	}
 }
 
-// Lock takes shard index of count, or the whole folder if count is zero. It then
-// calls enter. Where the file system has no locks, it takes a lease instead.
+// Lock takes shard index of count, or the whole folder if count is zero. It then calls
+// enter, while no other run can start. Where the file system has no locks, it takes a lease instead.
 func (f Folder) Lock(ctx context.Context, index, count int, enter func() error) (*Lock, error) {
 	if err := f.CheckWritable(); err != nil {
 		return nil, err
@@ -47,17 +59,22 @@ func (f Folder) Lock(ctx context.Context, index, count int, enter func() error) 
 	if err := os.MkdirAll(f.Path(lockDir), 0o777); err != nil {
 		return nil, fmt.Errorf("cannot make the run folder: %w", err)
 	}
+	const retryEvery = 20 * time.Millisecond
 	gate := f.lockFile(gateLock)
 	defer gate.Close()
+	_, err := gate.TryLockContext(ctx, retryEvery)
+	hasNoLocks := errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK)
+
 	lock := &Lock{}
-	_, err := gate.TryLockContext(ctx, 20*time.Millisecond)
 	switch {
-	case err == nil:
-		err = f.take(lock, index, count)
-	case errors.Is(err, errors.ErrUnsupported), errors.Is(err, syscall.ENOLCK):
+	case hasNoLocks:
 		lock.endLease, err = f.lease(ctx, index, count)
-	default:
+	case err != nil:
 		err = f.lockError(err)
+	case count == 0:
+		err = f.try(lock, wholeLock, (*flock.Flock).TryLock)
+	default:
+		err = f.takeShard(lock, index, count)
 	}
 	if err == nil {
 		err = enter()
@@ -69,31 +86,32 @@ func (f Folder) Lock(ctx context.Context, index, count int, enter func() error) 
 	return lock, nil
 }
 
-func (f Folder) take(lock *Lock, index, count int) error {
-	if count == 0 {
-		return f.try(lock, wholeLock, (*flock.Flock).TryLock)
-	}
+// takeShard shares the folder's lock, and takes the shard's own. It fails while a shard
+// of another division is running, since that covers some of the same subjects.
+func (f Folder) takeShard(lock *Lock, index, count int) error {
 	if err := f.try(lock, wholeLock, (*flock.Flock).TryRLock); err != nil {
 		return err
 	}
-	// Shards of another division cover some of the same subjects.
 	entries, err := os.ReadDir(f.Path(lockDir))
 	if err != nil {
 		return err
 	}
 	division := fmt.Sprintf("-of-%d", count)
 	for _, e := range entries {
-		if strings.Contains(e.Name(), "-of-") && !strings.HasSuffix(e.Name(), division) {
-			probe := &Lock{}
-			if err := f.try(probe, lockDir+"/"+e.Name(), (*flock.Flock).TryLock); err != nil {
-				return err
-			}
-			probe.Release()
+		ofOtherDivision := strings.Contains(e.Name(), "-of-") && !strings.HasSuffix(e.Name(), division)
+		if !ofOtherDivision {
+			continue
 		}
+		probe := &Lock{}
+		if err := f.try(probe, lockDir+"/"+e.Name(), (*flock.Flock).TryLock); err != nil {
+			return err
+		}
+		probe.Release()
 	}
 	return f.try(lock, fmt.Sprintf("%s/%d%s", lockDir, index, division), (*flock.Flock).TryLock)
 }
 
+// try adds the named file's lock to those held, or fails at once.
 func (f Folder) try(lock *Lock, name string, take func(*flock.Flock) (bool, error)) error {
 	file := f.lockFile(name)
 	got, err := take(file)
@@ -101,7 +119,7 @@ func (f Folder) try(lock *Lock, name string, take func(*flock.Flock) (bool, erro
 		return f.lockError(err)
 	}
 	if !got {
-		return fmt.Errorf("%s is %w", f, ErrBusy)
+		return fmt.Errorf("%s is %w", f, busyError())
 	}
 	lock.held = append(lock.held, file)
 	return nil

@@ -37,7 +37,7 @@ type Pack struct {
 	damaged bool // some of its bytes are in no whole record
 }
 
-// writing holds a lock for each first character of a pack's name.
+// writing keeps two goroutines from writing one pack. It holds a lock for each first character of a pack's name.
 var writing [256]sync.Mutex
 
 func packFile(name Key) string {
@@ -49,11 +49,12 @@ func (f Folder) Pack(subject string) (*Pack, error) { return f.pack(KeyOf(subjec
 
 func (f Folder) pack(name Key) (*Pack, error) {
 	p := &Pack{folder: f, name: name, units: map[Key][]byte{}}
-	rest, err := os.ReadFile(p.path(""))
+	rest, err := os.ReadFile(p.file())
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	for p.size = len(rest); len(rest) > 0; {
+	p.size = len(rest)
+	for len(rest) > 0 {
 		if key, payload, ok := firstRecord(rest); ok {
 			p.units[key] = payload
 			rest = rest[payloadAt+len(payload):]
@@ -69,6 +70,7 @@ func (f Folder) pack(name Key) (*Pack, error) {
 	return p, nil
 }
 
+// firstRecord reads the record that b begins with, and reports whether it is whole.
 func firstRecord(b []byte) (key Key, payload []byte, ok bool) {
 	if len(b) < payloadAt || string(b[:keyAt]) != packMagic {
 		return "", nil, false
@@ -83,23 +85,29 @@ func firstRecord(b []byte) (key Key, payload []byte, ok bool) {
 }
 
 func appendRecord(b []byte, key Key, payload []byte) []byte {
-	b = binary.LittleEndian.AppendUint32(append(append(b, packMagic...), key...), uint32(len(payload)))
-	return append(append(b, checksum(key, payload)...), payload...)
+	b = append(b, packMagic...)
+	b = append(b, key...)
+	b = binary.LittleEndian.AppendUint32(b, uint32(len(payload)))
+	b = append(b, checksum(key, payload)...)
+	return append(b, payload...)
 }
 
-func (p *Pack) path(Key) string { return p.folder.Path(packFile(p.name)) }
+func (p *Pack) path(Key) string { return p.file() }
+
+func (p *Pack) file() string { return p.folder.Path(packFile(p.name)) }
 
 func (p *Pack) read(key Key) ([]byte, error) {
 	if payload, ok := p.units[key]; ok {
 		return payload, nil
 	}
-	switch payload, err := p.folder.read(key); {
+	payload, err := p.folder.read(key) // format 1 gave a subject's units files of their own
+	switch {
 	case !errors.Is(err, ErrAbsent):
 		return payload, err
 	case p.damaged:
-		return nil, fmt.Errorf("%s %w", p.path(key), ErrDamaged)
+		return nil, fmt.Errorf("%s %w", p.file(), ErrDamaged)
 	}
-	return nil, fmt.Errorf("a unit of %s %w", p.path(key), ErrAbsent)
+	return nil, fmt.Errorf("a unit of %s %w", p.file(), ErrAbsent)
 }
 
 func (p *Pack) write(key Key, payload []byte) error {
@@ -112,7 +120,7 @@ func (p *Pack) add(records []byte) error {
 	}
 	writing[p.name[0]].Lock()
 	defer writing[p.name[0]].Unlock()
-	return atomicfile.Append(p.path(""), records)
+	return atomicfile.Append(p.file(), records)
 }
 
 // CopyTo verifies units, and puts them in the subject's pack in a folder. That may
@@ -120,7 +128,8 @@ func (p *Pack) add(records []byte) error {
 func (p *Pack) CopyTo(f Folder, keys ...Key) (err error) {
 	to := p
 	if f != p.folder {
-		if to, err = f.pack(p.name); err != nil {
+		to, err = f.pack(p.name)
+		if err != nil {
 			return err
 		}
 	}
@@ -150,7 +159,7 @@ func (p *Pack) Mend() error {
 func (p *Pack) Keep(wanted func(Key) bool) (Removed, error) {
 	writing[p.name[0]].Lock()
 	defer writing[p.name[0]].Unlock()
-	now, err := p.folder.pack(p.name)
+	now, err := p.folder.pack(p.name) // units may have been added since p was opened
 	if err != nil {
 		return Removed{}, err
 	}
@@ -168,7 +177,7 @@ func (p *Pack) Keep(wanted func(Key) bool) (Removed, error) {
 	case records == nil:
 		return removed, p.folder.Remove(packFile(p.name))
 	case removed.Bytes > 0:
-		return removed, atomicfile.Write(p.path(""), records)
+		return removed, atomicfile.Write(p.file(), records)
 	}
 	return removed, nil
 }

@@ -33,19 +33,22 @@ func (f Folder) RemoveOthers(subjects map[string][]Key, keys []Key) (removed Rem
 		}
 	}
 	for _, key := range keys {
-		kept[key.file()], moved[key] = true, true
+		kept[key.file()] = true
+		moved[key] = true
 	}
 	err = f.eachFile(func(name string, key Key) error {
 		if kept[name] {
 			return nil
 		}
 		if name == packFile(key) {
-			gone, err := (&Pack{folder: f, name: key}).Keep(func(Key) bool { return false })
+			pack := &Pack{folder: f, name: key}
+			gone, err := pack.Keep(func(Key) bool { return false })
 			removed.Add(gone)
 			return err
 		}
-		if info, err := os.Stat(f.Path(name)); err == nil && !moved[key] {
-			removed.Add(Removed{1, info.Size()})
+		info, err := os.Stat(f.Path(name))
+		if err == nil && !moved[key] {
+			removed.Add(Removed{Units: 1, Bytes: info.Size()})
 		}
 		return f.Remove(name)
 	})
@@ -59,25 +62,38 @@ func (f Folder) eachFile(do func(name string, key Key) error) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
+	if err != nil {
+		return err
+	}
 	for _, dir := range dirs {
 		if !dir.IsDir() {
 			continue
 		}
-		entries, err := os.ReadDir(f.Path(path.Join(unitDir, dir.Name())))
-		if err != nil {
+		dirName := path.Join(unitDir, dir.Name())
+		if err := f.eachFileIn(dirName, do); err != nil {
 			return err
 		}
-		for _, e := range entries {
-			stem, _, _ := strings.Cut(e.Name(), ".")
-			name := path.Join(unitDir, dir.Name(), e.Name())
-			key := Key(stem)
-			if key.valid() && (name == key.file() || name == key.format1File() || name == packFile(key)) {
-				if err := do(name, key); err != nil {
-					return err
-				}
-			}
-		}
-		_ = os.Remove(f.Path(path.Join(unitDir, dir.Name())))
+		_ = os.Remove(f.Path(dirName)) // which fails unless it is empty
 	}
-	return err
+	return nil
+}
+
+func (f Folder) eachFileIn(dirName string, do func(name string, key Key) error) error {
+	entries, err := os.ReadDir(f.Path(dirName))
+	if err != nil {
+		return err
+	}
+	for _, e := range entries {
+		name := path.Join(dirName, e.Name())
+		stem, _, _ := strings.Cut(e.Name(), ".")
+		key := Key(stem)
+		isOurs := key.valid() && (name == key.file() || name == key.format1File() || name == packFile(key))
+		if !isOurs {
+			continue
+		}
+		if err := do(name, key); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -19,15 +19,15 @@ var (
 	ErrDamaged = errors.New("is damaged")
 )
 
-// Shelf holds units: a Pack those of one subject, and the Folder itself the rest.
-type Shelf interface {
+// Storage holds units: a Pack those of one subject, and the Folder itself the rest.
+type Storage interface {
 	read(Key) ([]byte, error)
 	write(Key, []byte) error
 	path(Key) string
 }
 
 // Save writes a unit, whole or not at all.
-func Save[T any](s Shelf, key Key, unit T) error {
+func Save[T any](s Storage, key Key, unit T) error {
 	var payload bytes.Buffer
 	if err := gob.NewEncoder(&payload).Encode(unit); err != nil {
 		return err
@@ -36,17 +36,20 @@ func Save[T any](s Shelf, key Key, unit T) error {
 }
 
 // Load reads a unit. Its error is ErrAbsent or ErrDamaged if the unit must be made again.
-func Load[T any](s Shelf, key Key) (T, error) {
+func Load[T any](s Storage, key Key) (T, error) {
 	var unit T
 	payload, err := s.read(key)
-	if err == nil && gob.NewDecoder(bytes.NewReader(payload)).Decode(&unit) != nil {
-		err = fmt.Errorf("%s %w", s.path(key), ErrDamaged)
+	if err != nil {
+		return unit, err
 	}
-	return unit, err
+	if gob.NewDecoder(bytes.NewReader(payload)).Decode(&unit) != nil {
+		return unit, fmt.Errorf("%s %w", s.path(key), ErrDamaged)
+	}
+	return unit, nil
 }
 
 // Verify reports whether units are present and whole.
-func Verify(s Shelf, keys ...Key) error {
+func Verify(s Storage, keys ...Key) error {
 	for _, key := range keys {
 		if _, err := s.read(key); err != nil {
 			return err
@@ -98,16 +101,26 @@ func (f Folder) read(key Key) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		rest, ok := bytes.CutPrefix(content, []byte(fileMagic))
-		if !ok || len(rest) < sha256.Size || !bytes.Equal(rest[:sha256.Size], checksum(key, rest[sha256.Size:])) {
+		payload, whole := filePayload(key, content)
+		if !whole {
 			return nil, fmt.Errorf("%s %w", path, ErrDamaged)
 		}
-		return rest[sha256.Size:], nil
+		return payload, nil
 	}
 	return nil, fmt.Errorf("%s %w", f.path(key), ErrAbsent)
 }
 
-// Migrate puts a unit where this format keeps it, if it is not there.
+// filePayload takes the payload from the content of a unit's file, and reports whether it is whole.
+func filePayload(key Key, content []byte) (payload []byte, whole bool) {
+	rest, hasMagic := bytes.CutPrefix(content, []byte(fileMagic))
+	if !hasMagic || len(rest) < sha256.Size {
+		return nil, false
+	}
+	payload = rest[sha256.Size:]
+	return payload, bytes.Equal(rest[:sha256.Size], checksum(key, payload))
+}
+
+// Migrate verifies a unit, and puts it where this format keeps it if it is not there.
 func (f Folder) Migrate(key Key) error {
 	payload, err := f.read(key)
 	if err != nil || f.Has(key.file()) {

@@ -19,15 +19,16 @@ func main() {
 	if len(os.Args) != 4 {
 		log.Fatal("usage: multiply FROM TO SUBJECTS")
 	}
-	n, err := strconv.Atoi(os.Args[3])
-	if err == nil {
-		err = multiply(folder.Folder(os.Args[1]), folder.Folder(os.Args[2]), n)
-	}
+	subjects, err := strconv.Atoi(os.Args[3])
 	if err != nil {
+		log.Fatal(err)
+	}
+	if err := multiply(folder.Folder(os.Args[1]), folder.Folder(os.Args[2]), subjects); err != nil {
 		log.Fatal(err)
 	}
 }
 
+// multiply writes one shard of n subjects, which are copies of those in from, taken in turn.
 func multiply(from, to folder.Folder, n int) error {
 	shards, err := store.FindShards([]string{string(from)})
 	if err != nil {
@@ -46,11 +47,14 @@ func multiply(from, to folder.Folder, n int) error {
 	index.Subjects = make([]store.Ref, n)
 	for k, original := range originals {
 		p, err := store.Load(from, original)
-		for i := k; i < n && err == nil; i += len(originals) {
-			index.Subjects[i], err = saveAs(to, p, fmt.Sprintf("s%06d", i))
-		}
 		if err != nil {
 			return err
+		}
+		for i := k; i < n; i += len(originals) {
+			index.Subjects[i], err = saveAs(to, p, fmt.Sprintf("s%06d", i))
+			if err != nil {
+				return err
+			}
 		}
 	}
 	record.Cohort = store.Cohort{Subjects: n}
@@ -61,29 +65,37 @@ func multiply(from, to folder.Folder, n int) error {
 	return record.FinishShard(to, only, 0, index)
 }
 
-// saveAs also moves each split's intervals a little further, so that no copy is a duplicate.
+// saveAs saves a copy of a person under another name. It also lengthens every interval
+// of p by 2 µs more, so that no copy counts as a repeat of an earlier one.
 func saveAs(f folder.Folder, p store.Person, name string) (ref store.Ref, err error) {
-	p.Input.Subject, ref.Subject = name, name
+	p.Input.Subject = name
 	for _, split := range p.Splits {
 		for i := range split.Split.Beats.RR {
 			split.Split.Beats.RR[i] += 0.002
 		}
 	}
-	if ref.Key, err = store.SaveByContent(f, p.Subject); err != nil {
+	ref.Subject = name
+	ref.Key, err = store.SaveByContent(f, p.Subject)
+	if err != nil {
 		return ref, err
 	}
 	pack, err := f.Pack(name)
-	for k := 0; k < len(p.Trials) && err == nil; k++ {
-		t := &p.Trials[k]
-		t.Fit.Subject = name
-		for i := range t.Arms {
-			t.Arms[i].Key.Subject = name
-		}
-		for i := range t.Parameters {
-			t.Parameters[i].Subject = name
-		}
-		ref.Models = append(ref.Models, folder.KeyOf(k))
-		err = folder.Save(pack, ref.Models[k], t)
+	if err != nil {
+		return ref, err
 	}
-	return ref, err
+	for k, trial := range p.Trials {
+		trial.Fit.Subject = name
+		for i := range trial.Arms {
+			trial.Arms[i].Key.Subject = name
+		}
+		for i := range trial.Parameters {
+			trial.Parameters[i].Subject = name
+		}
+		key := folder.KeyOf(k)
+		if err := folder.Save(pack, key, trial); err != nil {
+			return ref, err
+		}
+		ref.Models = append(ref.Models, key)
+	}
+	return ref, nil
 }

@@ -9,134 +9,167 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
+// The drift of a measure x is a regression over subjects:
+//
+//	ln(x2 / x1) = b0 + b1 ln(x1) + b2 ln(SDNN1 / sqrt(LF1 + HF1))
+//
+// where 1 and 2 are the splits. The last term is high when much of the variance is slow.
+// The form was chosen on nsr2db and Fantasia, so they are no independent test of it.
+//
+// The predictors are standardised, and the slopes are found by iteratively reweighted
+// least squares: Huber's weights keep one wild subject from setting the drift, and a
+// ridge penalty draws it towards none in a small cohort.
+
 const (
 	// priorSubjects is the ridge penalty: the drift is learnt as if this many more
 	// subjects had shown none.
 	priorSubjects = 10
-	huberLimit    = 1.345 // robust SDs beyond which a subject's weight falls
-	huberPasses   = 6
-	madToSD       = 1.4826
-	farthest      = 4 // SDs from the cohort beyond which the drift is not extrapolated
-	terms         = 3
+	// huberLimit is the residual, in robust SDs, beyond which a subject's weight
+	// falls. It is the usual one, which keeps 95% of the efficiency for normal errors.
+	huberLimit = 1.345
+	// huberPasses is the number of times that the regression is solved. It is fixed, and
+	// not a test of convergence, so that every fold costs the same.
+	huberPasses = 6
+	// madToSD turns the median absolute value of normal errors into their SD.
+	madToSD = 1.4826
+	// farthestSDs from the cohort's mean is where a predictor is cut off, so that
+	// the drift is not extrapolated to a subject unlike all the others.
+	farthestSDs = 4
+	// leastVariance is that under which a predictor differs only by rounding.
+	leastVariance = 1e-12
+	// terms counts the constant and the two predictors.
+	terms = 3
 )
 
-// traits are what a drift depends on: 1, the logarithm of split 1's measure, and
-// its slow excess ln(SDNN / sqrt(LF + HF)).
-type traits [terms]float64
+// predictors are the regression's three terms for one subject, or a number for each term.
+type predictors [terms]float64
 
-func traitsOf(first *Vector, m int) traits {
-	return traits{1, math.Log(first[m]), math.Log(first[sdnn] / math.Sqrt(first[lf]+first[hf]))}
+func predictorsOf(first *Vector, m int) predictors {
+	slowExcess := first[sdnn] / math.Sqrt(first[lf]+first[hf])
+	return predictors{1, math.Log(first[m]), math.Log(slowExcess)}
 }
 
-// example is one subject's recorded change from split 1 to split 2.
-type example struct {
-	subject int
-	traits  traits
-	change  float64 // ln(split 2 / split 1)
+func dot(a, b predictors) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
+
+// change is one subject's recorded change from split 1 to split 2.
+type change struct {
+	subject    int
+	predictors predictors
+	logRatio   float64 // ln(split 2 / split 1)
 }
 
-// drift is a regression of the recorded change on the traits. It sees no model.
-// The zero value is no drift.
+// drift is the regression for one measure. It sees no model. The zero value is no drift.
 type drift struct {
-	centre, scale, slope traits
+	mean, inverseSD predictors // of each predictor over the cohort
+	slope           predictors
 }
 
-// standard centres and scales t. An unknown trait counts as the cohort's mean.
-func (d *drift) standard(t traits) traits {
-	z := traits{1}
+// standardised returns x in SDs from the cohort's mean. An unknown predictor counts as that mean.
+func (d *drift) standardised(x predictors) predictors {
+	z := predictors{1}
 	for j := 1; j < terms; j++ {
-		if numeric.Finite(t[j]) {
-			z[j] = min(max((t[j]-d.centre[j])*d.scale[j], -farthest), farthest)
+		if numeric.Finite(x[j]) {
+			sds := (x[j] - d.mean[j]) * d.inverseSD[j]
+			z[j] = min(max(sds, -farthestSDs), farthestSDs)
 		}
 	}
 	return z
 }
 
 // at is the expected ln(split 2 / split 1).
-func (d *drift) at(t traits) float64 { return dot(d.slope, d.standard(t)) }
+func (d *drift) at(x predictors) float64 { return dot(d.slope, d.standardised(x)) }
 
-func dot(a, b traits) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
-
-// learnDrift fits a ridge regression with Huber's weights. It also sets each
-// example's entry of heldOut to the drift that the other examples would give it.
-func learnDrift(examples []example, heldOut []float64) drift {
+// learnDrift fits the regression. It also sets each subject's entry of heldOut to the
+// drift that the other subjects would give it.
+func learnDrift(changes []change, heldOut []float64) drift {
 	var d drift
-	if len(examples) < distributionFree {
+	if len(changes) < distributionFree {
 		return d
 	}
 	for j := 1; j < terms; j++ {
-		d.centre[j], d.scale[j] = standardise(examples, j)
+		d.mean[j], d.inverseSD[j] = meanAndInverseSD(changes, j)
 	}
-	weights := slices.Repeat([]float64{1}, len(examples))
-	inverse := d.solve(examples, weights)
+	weights := slices.Repeat([]float64{1}, len(changes))
+	inverse := d.solve(changes, weights)
 	for range huberPasses - 1 {
-		d.reweigh(examples, weights)
-		inverse = d.solve(examples, weights)
+		d.setHuberWeights(changes, weights)
+		inverse = d.solve(changes, weights)
 	}
-	for i, e := range examples {
-		z := d.standard(e.traits)
+
+	// A subject's residual from the regression without it is its residual / (1 - leverage),
+	// where its leverage is w z' N⁻¹ z for the normal matrix N. So no regression is repeated.
+	for i, c := range changes {
+		z := d.standardised(c.predictors)
 		leverage := 0.0
 		for j := range z {
 			leverage += weights[i] * z[j] * dot(inverse[j], z)
 		}
-		heldOut[e.subject] = e.change - (e.change-dot(d.slope, z))/(1-leverage)
+		residual := c.logRatio - dot(d.slope, z)
+		heldOut[c.subject] = c.logRatio - residual/(1-leverage)
 	}
 	return d
 }
 
-// standardise returns trait j's mean and the reciprocal of its SD, which is zero
-// where the trait does not vary.
-func standardise(examples []example, j int) (centre, scale float64) {
+// meanAndInverseSD describes predictor j, by Welford's method. The inverse is zero
+// where the predictor does not vary, which takes it out of the regression.
+func meanAndInverseSD(changes []change, j int) (mean, inverseSD float64) {
 	var n, squares float64
-	for _, e := range examples {
-		if x := e.traits[j]; numeric.Finite(x) {
-			n++
-			step := x - centre
-			centre += step / n
-			squares += step * (x - centre)
+	for _, c := range changes {
+		x := c.predictors[j]
+		if !numeric.Finite(x) {
+			continue
 		}
+		n++
+		deviation := x - mean
+		mean += deviation / n
+		squares += deviation * (x - mean)
 	}
-	if squares <= 1e-12*n {
-		return centre, 0
+	if squares <= leastVariance*n {
+		return mean, 0
 	}
-	return centre, math.Sqrt(n / squares)
+	return mean, math.Sqrt(n / squares)
 }
 
-// solve sets the slopes, and returns the inverse of the normal matrix.
-func (d *drift) solve(examples []example, weights []float64) (inverse [terms]traits) {
+// solve sets the slopes to N⁻¹ Z'Wy, with the normal matrix N = Z'WZ + ridge·I. It returns N⁻¹.
+func (d *drift) solve(changes []change, weights []float64) (inverse [terms]predictors) {
 	var normal [terms * terms]float64
-	var right traits
-	for i, e := range examples {
-		z := d.standard(e.traits)
+	var rightSide predictors
+	for i, c := range changes {
+		z := d.standardised(c.predictors)
 		for j := range z {
-			right[j] += weights[i] * z[j] * e.change
+			rightSide[j] += weights[i] * z[j] * c.logRatio
 			for k := range z {
 				normal[j*terms+k] += weights[i] * z[j] * z[k]
 			}
 		}
 	}
-	ridge := priorSubjects * normal[0] / float64(len(examples))
+	// The first entry is the sum of the weights, so each prior subject has the mean weight.
+	ridge := priorSubjects * normal[0] / float64(len(changes))
 	for j := range terms {
 		normal[j*terms+j] += ridge
 	}
 	var solved mat.Dense
 	_ = solved.Inverse(mat.NewDense(terms, terms, normal[:])) // the ridge keeps it regular
 	for j := range inverse {
-		inverse[j] = traits(solved.RawRowView(j))
-		d.slope[j] = dot(inverse[j], right)
+		inverse[j] = predictors(solved.RawRowView(j))
+		d.slope[j] = dot(inverse[j], rightSide)
 	}
 	return inverse
 }
 
-func (d *drift) reweigh(examples []example, weights []float64) {
-	for i, e := range examples {
-		weights[i] = math.Abs(e.change - d.at(e.traits))
+// setHuberWeights gives each subject the weight min(1, limit / |residual|).
+func (d *drift) setHuberWeights(changes []change, weights []float64) {
+	residual := func(c change) float64 { return math.Abs(c.logRatio - d.at(c.predictors)) }
+	sorted := weights // which serve as working space until they are set
+	for i, c := range changes {
+		sorted[i] = residual(c)
 	}
-	slices.Sort(weights)
-	limit := huberLimit * madToSD * weights[len(weights)/2]
-	for i, e := range examples {
+	slices.Sort(sorted)
+	limit := huberLimit * madToSD * sorted[len(sorted)/2]
+
+	for i, c := range changes {
 		weights[i] = 1
-		if size := math.Abs(e.change - d.at(e.traits)); size > limit && limit > 0 {
+		if size := residual(c); size > limit && limit > 0 {
 			weights[i] = limit / size
 		}
 	}

@@ -16,11 +16,14 @@ import (
 // mostStrangers bounds the work for a large cohort. The median of so many is steady.
 const mostStrangers = 20
 
-// DrivenScorer scores the arm driven, beside what other people's fits predict of the same intervals.
+// DrivenScorer scores the arm driven, in which the fit to split 1 predicts split 2's
+// intervals from its measured breath. Any fit predicts some of them, so beside
+// each score it gives the median score of other people's fits, the strangers'.
 type DrivenScorer struct {
 	Folder  folder.Folder
 	Workers int
-	Model   func(name string) models.Resting // nil if it cannot be run again
+	// Models has the study's models by name. One that cannot be run again is nil, and has no strangers.
+	Models map[string]models.Resting
 }
 
 // peers names the fits that are set against each other.
@@ -28,23 +31,13 @@ type peers struct{ condition, model string }
 
 // Score returns a row for each driven arm of the subjects. It loads only those whose rows show a measured breath.
 func (d DrivenScorer) Score(ctx context.Context, subjects []store.Ref, rows []results.Measures) ([]results.DrivenScore, error) {
-	measured := map[[2]string]bool{}
-	for i := range rows {
-		if row := &rows[i]; row.Arm == results.Recorded && row.Breath.Timing == hrv.MeasuredTiming {
-			measured[[2]string{row.Subject, row.Condition}] = true
-		}
-	}
-	subjects = slices.DeleteFunc(slices.Clone(subjects), func(ref store.Ref) bool { return !measured[[2]string{ref.Subject, ref.Condition}] })
+	subjects = withMeasuredBreath(subjects, rows)
 
 	// The first pass keeps only the fitted values, so that a cohort's beats are never all in memory.
 	fits := map[peers][]models.Values{}
-	byName := map[string]models.Resting{}
 	err := store.Each(ctx, d.Folder, d.Workers, subjects, func(p store.Person) error {
 		for _, t := range p.Driven() {
 			group := peers{p.Input.Condition, t.Fit.Model}
-			if fits[group] == nil {
-				byName[group.model] = d.Model(group.model)
-			}
 			fits[group] = append(fits[group], t.FittedValues())
 		}
 		return nil
@@ -52,16 +45,21 @@ func (d DrivenScorer) Score(ctx context.Context, subjects []store.Ref, rows []re
 	if err != nil {
 		return nil, err
 	}
+
 	var scores []results.DrivenScore
-	places := map[peers]int{}
+	scored := map[peers]int{} // so far, which is the index of the next person's own fit
 	err = store.Each(ctx, d.Folder, d.Workers, subjects, func(p store.Person) error {
 		for _, t := range p.Driven() {
 			group := peers{p.Input.Condition, t.Fit.Model}
-			shares := strangers(byName[group.model], fits[group], places[group], p.Splits[1].Split)
-			places[group]++
+			shares := explainedByStrangers(d.Models[group.model], fits[group], scored[group], p.Splits[1].Split)
+			scored[group]++
 			scores = append(scores, results.DrivenScore{
-				Subject: p.Input.Subject, Condition: group.condition, Model: group.model,
-				Explained: float64(t.Next.Explained), Stranger: stats.Median(shares), Strangers: len(shares),
+				Subject:   p.Input.Subject,
+				Condition: group.condition,
+				Model:     group.model,
+				Explained: float64(t.Next.Explained),
+				Stranger:  stats.Median(shares),
+				Strangers: len(shares),
 			})
 		}
 		return nil
@@ -69,21 +67,36 @@ func (d DrivenScorer) Score(ctx context.Context, subjects []store.Ref, rows []re
 	return scores, err
 }
 
-// strangers returns the share of the split that each of the fits after the person's own explains.
-// What needs no fit, such as the mean interval, stays the person's.
-func strangers(model models.Resting, fits []models.Values, own int, split protocol.Split) (shares []float64) {
+func withMeasuredBreath(subjects []store.Ref, rows []results.Measures) []store.Ref {
+	type recording struct{ subject, condition string }
+	measured := map[recording]bool{}
+	for i := range rows {
+		row := &rows[i]
+		if row.Arm == results.Recorded && row.Breath.Timing == hrv.MeasuredTiming {
+			measured[recording{row.Subject, row.Condition}] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(subjects), func(ref store.Ref) bool {
+		return !measured[recording{ref.Subject, ref.Condition}]
+	})
+}
+
+// explainedByStrangers returns the share of the split that each of the fits after the
+// person's own explains. What needs no fit, such as the mean interval, stays the person's.
+func explainedByStrangers(model models.Resting, fits []models.Values, own int, split protocol.Split) (shares []float64) {
 	if model == nil {
 		return nil
 	}
 	params := model.Spec().Params
-	for k := 1; k <= min(len(fits)-1, mostStrangers); k++ {
-		v := slices.Clone(fits[(own+k)%len(fits)])
+	strangers := min(len(fits)-1, mostStrangers)
+	for k := range strangers {
+		values := slices.Clone(fits[(own+1+k)%len(fits)])
 		for i, p := range params {
 			if p.Derived {
-				v[i] = fits[own][i]
+				values[i] = fits[own][i]
 			}
 		}
-		if prediction := protocol.Follow(model, v, split); prediction != nil {
+		if prediction := protocol.Follow(model, values, split); prediction != nil {
 			shares = append(shares, float64(prediction.Explained))
 		}
 	}

@@ -1,6 +1,10 @@
 package predict
 
-import "math"
+import (
+	"math"
+
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+)
 
 // Positions in a Vector.
 const (
@@ -15,13 +19,22 @@ const (
 	hf
 	sampEn
 	dfaAlpha1
-	count
+	measureCount
 )
 
 // Names lists the measures that are forecast, in the order of a Vector.
-var Names = [count]string{
-	meanRR: "mean_rr_ms", sdnn: "sdnn_ms", rmssd: "rmssd_ms", sdsd: "sdsd_ms", sd1: "sd1_ms", sd2: "sd2_ms",
-	vlf: "vlf_ms2", lf: "lf_ms2", hf: "hf_ms2", sampEn: "sampen", dfaAlpha1: "dfa_alpha1",
+var Names = [measureCount]string{
+	meanRR:    hrv.MeanRR,
+	sdnn:      hrv.SDNN,
+	rmssd:     hrv.RMSSD,
+	sdsd:      hrv.SDSD,
+	sd1:       hrv.SD1,
+	sd2:       hrv.SD2,
+	vlf:       hrv.VLF,
+	lf:        hrv.LF,
+	hf:        hrv.HF,
+	sampEn:    hrv.SampEn,
+	dfaAlpha1: hrv.DFAAlpha1,
 }
 
 // drifting lists the measures that hold slow variation. A split spans only a few
@@ -29,7 +42,7 @@ var Names = [count]string{
 var drifting = [...]int{sdnn, sd2, vlf}
 
 // Vector holds one value for each of Names; NaN means none.
-type Vector [count]float64
+type Vector [measureCount]float64
 
 // Take collects a Vector from a getter such as hrv.Measures.Get.
 func Take(get func(name string) (float64, bool)) Vector {
@@ -51,12 +64,13 @@ func None() Vector {
 	return v
 }
 
-// relative reports whether measure m's errors are ratios and not differences.
-func relative(m int) bool { return m != sampEn && m != dfaAlpha1 }
+// errsByRatio reports whether measure m's errors are ratios and not differences.
+func errsByRatio(m int) bool { return m != sampEn && m != dfaAlpha1 }
 
-// miss is how far a recorded value lies above its forecast, on measure m's scale.
-func miss(m int, recorded, forecast float64) float64 {
-	if relative(m) {
+// forecastError is how far a recorded value lies above its forecast: the logarithm
+// of their ratio, or their difference, as suits measure m.
+func forecastError(m int, recorded, forecast float64) float64 {
+	if errsByRatio(m) {
 		return math.Log(recorded / forecast)
 	}
 	return recorded - forecast

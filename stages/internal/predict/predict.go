@@ -1,12 +1,7 @@
-// Package predict forecasts each subject's split 2 from split 1, with 90% intervals.
-//
-// A model's forecast is the measure of its fit to split 1, times a drift. The drift
-// is learnt from other subjects' recordings, so it is the same for every model and
-// hides no model's error. The interval comes from that model's errors on other
-// subjects. Nothing from a subject's own split 2 enters either.
 package predict
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -17,19 +12,20 @@ import (
 )
 
 // Note says how the forecasts are made, for the reader of a report.
-const Note = "A model's forecast of split 2 is its fit to split 1. SDNN, SD2 and VLF power are then multiplied by a drift, " +
-	"learnt from the other subjects' recordings without any model and the same for every model; it needs 9 other subjects. " +
+const Note = "A model's forecast of split 2 is its fit to split 1. " +
+	"SDNN, SD2 and VLF power are then multiplied by a drift, which is the change that is usual from one split to the next. " +
+	"The drift is learnt from the recordings of at least 9 other subjects without any model, and is the same for every model. " +
 	"Persistence is split 1 with no drift, so a model's lead over it on those three measures may be the drift's alone. " +
 	"Each 90% interval comes from the same forecast's errors on the other subjects, and needs 3 of them."
 
 // Persistence stands in for a model's index: split 1's recorded measures, unchanged.
 const Persistence = -1
 
-// Up to leaveOneOut subjects, each is forecast from all the others. A larger
-// cohort is dealt into folds, each forecast from the rest, to keep the cost near linear.
+// Up to mostLeftOutSingly subjects, each is forecast from all the others. A larger cohort
+// is dealt into largeFolds folds, each forecast from the rest, to keep the cost near linear.
 const (
-	leaveOneOut = 200
-	largeFolds  = 5
+	mostLeftOutSingly = 200
+	largeFolds        = 5
 )
 
 // Subject is what the forecasts use of one person.
@@ -41,8 +37,8 @@ type Subject struct {
 	Fitted []Vector
 }
 
-// plain returns what a model, or Persistence, says without drift.
-func (s *Subject) plain(model int) *Vector {
+// withoutDrift returns what a model, or Persistence, says of split 2 by itself.
+func (s *Subject) withoutDrift(model int) *Vector {
 	if model == Persistence {
 		return &s.First
 	}
@@ -64,96 +60,115 @@ type Forecaster struct {
 	folds    []fold
 }
 
-// fold is what the subjects outside one fold teach.
+// fold is what is learnt from the subjects outside one fold, to forecast those within it.
 type fold struct {
-	drifts [count]drift
-	widths []Vector // of Persistence, then of each model
+	drifts     [measureCount]drift
+	halfWidths map[int]Vector // of the intervals, by model or Persistence
 }
 
 // Learn prepares the forecasts of a cohort. It keeps subjects, whose order has no
 // effect. A subject without a split 2 has None there, and is still forecast.
 func Learn(ctx context.Context, subjects []Subject) (*Forecaster, error) {
-	order, err := byContent(subjects)
-	if err != nil {
+	if err := checkSubjects(subjects); err != nil {
 		return nil, err
 	}
 	folds := len(subjects)
-	if folds > leaveOneOut {
+	if folds > mostLeftOutSingly {
 		folds = largeFolds
 	}
 	f := &Forecaster{subjects: subjects, foldOf: make([]int, len(subjects)), folds: make([]fold, folds)}
+	order := byContent(subjects)
 	for rank, i := range order {
 		f.foldOf[i] = rank % folds
 	}
 	for k := range f.folds {
 		others := slices.DeleteFunc(slices.Clone(order), func(i int) bool { return f.foldOf[i] == k })
-		if f.folds[k], err = learnFold(ctx, subjects, others); err != nil {
+		learnt, err := learnFold(ctx, subjects, others)
+		if err != nil {
 			return nil, err
 		}
+		f.folds[k] = learnt
 	}
 	return f, nil
 }
 
+func checkSubjects(subjects []Subject) error {
+	seen := map[string]bool{}
+	for _, s := range subjects {
+		first := subjects[0]
+		if len(s.Fitted) != len(first.Fitted) {
+			return fmt.Errorf("subject %q has %d fitted models, but %q has %d",
+				s.Name, len(s.Fitted), first.Name, len(first.Fitted))
+		}
+		if seen[s.Name] {
+			return fmt.Errorf("subject %q occurs twice, so one's split 2 would inform the other's forecast", s.Name)
+		}
+		seen[s.Name] = true
+	}
+	return nil
+}
+
 // byContent returns the subjects' indices in the order of their first splits' measures. That fixes
-// the folds and the order of every sum, whatever the subjects are called.
-func byContent(subjects []Subject) ([]int, error) {
+// the folds and the order of every sum, whatever the subjects are called. Names only break ties.
+func byContent(subjects []Subject) []int {
 	order := make([]int, len(subjects))
-	for i, s := range subjects {
+	for i := range order {
 		order[i] = i
-		if len(s.Fitted) != len(subjects[0].Fitted) {
-			return nil, fmt.Errorf("subject %q has %d fitted models, but %q has %d", s.Name, len(s.Fitted), subjects[0].Name, len(subjects[0].Fitted))
-		}
 	}
-	slices.SortFunc(order, func(a, b int) int { return strings.Compare(subjects[a].Name, subjects[b].Name) })
-	for rank := 1; rank < len(order); rank++ {
-		if name := subjects[order[rank]].Name; name == subjects[order[rank-1]].Name {
-			return nil, fmt.Errorf("subject %q occurs twice, so one's split 2 would inform the other's forecast", name)
-		}
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return slices.Compare(subjects[a].First[:], subjects[b].First[:]) })
-	return order, nil
+	slices.SortFunc(order, func(i, j int) int {
+		a, b := &subjects[i], &subjects[j]
+		return cmp.Or(slices.Compare(a.First[:], b.First[:]), strings.Compare(a.Name, b.Name))
+	})
+	return order
 }
 
 // learnFold reads only the subjects that others lists.
 func learnFold(ctx context.Context, subjects []Subject, others []int) (fold, error) {
-	f := fold{widths: make([]Vector, 1+len(subjects[0].Fitted))}
-	heldOut := make([]float64, len(subjects))
+	f := fold{halfWidths: map[int]Vector{}}
+	// heldOutDrifts[m][i] is the drift of measure m that subject i is given when it is not learnt from.
+	// The errors behind an interval must be those of such a drift, or they would be too small.
+	var heldOutDrifts [measureCount][]float64
+	for _, m := range drifting {
+		heldOutDrifts[m] = make([]float64, len(subjects))
+		f.drifts[m] = learnDrift(changesOf(subjects, others, m), heldOutDrifts[m])
+	}
+
 	sizes := make([]float64, 0, len(others))
-	for m := range count {
-		clear(heldOut)
-		if slices.Contains(drifting[:], m) {
-			f.drifts[m] = learnDrift(examplesOf(subjects, others, m), heldOut)
+	for model := Persistence; model < len(subjects[0].Fitted); model++ {
+		if err := ctx.Err(); err != nil {
+			return fold{}, err
 		}
-		for w := range f.widths {
-			if err := ctx.Err(); err != nil {
-				return fold{}, err
-			}
-			model := Persistence + w
+		var halfWidths Vector
+		for m := range measureCount {
+			hasDrift := model != Persistence && heldOutDrifts[m] != nil
 			sizes = sizes[:0]
 			for _, i := range others {
-				e := miss(m, subjects[i].Second[m], subjects[i].plain(model)[m])
-				if model != Persistence {
-					e -= heldOut[i]
+				e := forecastError(m, subjects[i].Second[m], subjects[i].withoutDrift(model)[m])
+				if hasDrift {
+					e -= heldOutDrifts[m][i]
 				}
 				if !math.IsNaN(e) {
 					sizes = append(sizes, math.Abs(e))
 				}
 			}
-			f.widths[w][m] = halfWidth(sizes)
+			halfWidths[m] = halfWidth(sizes)
 		}
+		f.halfWidths[model] = halfWidths
 	}
 	return f, nil
 }
 
-func examplesOf(subjects []Subject, others []int, m int) []example {
-	examples := make([]example, 0, len(others))
-	for _, i := range others {
+// changesOf returns the recorded change in measure m of each of the listed subjects that has one.
+func changesOf(subjects []Subject, listed []int, m int) []change {
+	changes := make([]change, 0, len(listed))
+	for _, i := range listed {
 		s := &subjects[i]
-		if change := miss(m, s.Second[m], s.First[m]); numeric.Finite(change) {
-			examples = append(examples, example{i, traitsOf(&s.First, m), change})
+		logRatio := forecastError(m, s.Second[m], s.First[m])
+		if numeric.Finite(logRatio) {
+			changes = append(changes, change{subject: i, predictors: predictorsOf(&s.First, m), logRatio: logRatio})
 		}
 	}
-	return examples
+	return changes
 }
 
 // Forecast returns one forecast for each of Names. subject indexes the slice that
@@ -161,8 +176,8 @@ func examplesOf(subjects []Subject, others []int, m int) []example {
 func (f *Forecaster) Forecast(subject, model int) [len(Names)]Forecast {
 	s := &f.subjects[subject]
 	learnt := &f.folds[f.foldOf[subject]]
-	var forecasts [count]Forecast
-	for m, plain := range s.plain(model) {
+	var forecasts [measureCount]Forecast
+	for m, plain := range s.withoutDrift(model) {
 		forecast := &forecasts[m]
 		*forecast = Forecast{Value: plain, Plain: plain, Low: math.NaN(), High: math.NaN()}
 		if math.IsNaN(plain) {
@@ -170,9 +185,9 @@ func (f *Forecaster) Forecast(subject, model int) [len(Names)]Forecast {
 			continue
 		}
 		if model != Persistence {
-			forecast.Value *= math.Exp(learnt.drifts[m].at(traitsOf(&s.First, m)))
+			forecast.Value *= math.Exp(learnt.drifts[m].at(predictorsOf(&s.First, m)))
 		}
-		forecast.around(m, learnt.widths[model-Persistence][m])
+		forecast.setInterval(m, learnt.halfWidths[model][m])
 	}
 	return forecasts
 }

@@ -27,7 +27,7 @@ func cohort(n int, seed uint64) []Subject {
 	subjects := make([]Subject, n)
 	for i := range subjects {
 		s := Subject{Name: fmt.Sprint("s", i), Fitted: make([]Vector, 2)}
-		for m := range count {
+		for m := range measureCount {
 			person := 3 + 0.4*stream.Normal()
 			s.First[m], s.Second[m] = math.Exp(person+0.3*stream.Normal()), math.Exp(person+0.3*stream.Normal())
 			s.Fitted[exact][m], s.Fitted[halved][m] = s.First[m], s.First[m]/2
@@ -48,10 +48,10 @@ func learn(t rapid.TB, subjects []Subject) *Forecaster {
 
 // exactly spells out every bit of a subject's forecasts.
 func exactly(f *Forecaster, subject int) string {
-	return fmt.Sprintf("%x", [][count]Forecast{f.Forecast(subject, Persistence), f.Forecast(subject, exact), f.Forecast(subject, halved)})
+	return fmt.Sprintf("%x", [][measureCount]Forecast{f.Forecast(subject, Persistence), f.Forecast(subject, exact), f.Forecast(subject, halved)})
 }
 
-var cohortSizes = rapid.SampledFrom([]int{1, 2, 4, 9, 10, 11, 30, leaveOneOut + 3})
+var cohortSizes = rapid.SampledFrom([]int{1, 2, 4, 9, 10, 11, 30, mostLeftOutSingly + 3})
 
 func TestOwnSplit2NeverInformsAForecast(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -59,7 +59,7 @@ func TestOwnSplit2NeverInformsAForecast(t *testing.T) {
 		i := rapid.IntRange(0, len(subjects)-1).Draw(t, "subject")
 		before := exactly(learn(t, subjects), i)
 		factor := rapid.SampledFrom([]float64{0, 0.5, 1e6, math.NaN()}).Draw(t, "factor")
-		for m := range count {
+		for m := range measureCount {
 			subjects[i].Second[m] *= factor
 		}
 		if after := exactly(learn(t, subjects), i); after != before {
@@ -150,7 +150,7 @@ func TestEveryMissingNumberHasAReason(t *testing.T) {
 	odd := rapid.SampledFrom([]float64{math.NaN(), 0, 1e-9, 20})
 	rapid.Check(t, func(t *rapid.T) {
 		subjects := cohort(rapid.IntRange(1, 14).Draw(t, "n"), 3)
-		m := rapid.IntRange(0, count-1).Draw(t, "measure")
+		m := rapid.IntRange(0, measureCount-1).Draw(t, "measure")
 		for i := range subjects {
 			s := &subjects[i]
 			s.First[m], s.Second[m], s.Fitted[exact][m] = odd.Draw(t, "first"), odd.Draw(t, "second"), odd.Draw(t, "fitted")

@@ -13,18 +13,17 @@ import (
 // statusNoFirstSplit marks a forecast that has no split 1 to start from.
 const statusNoFirstSplit = "no_first_split"
 
-// arms makes the predicted and persistence arms.
-type arms struct {
-	models    []string // that were fitted
-	rows      map[results.Key]*results.Measures
-	head      *store.Head
-	condition string
-}
+// noModel stands for a model's name in the rows of a recording, and in those of persistence.
+const noModel = ""
 
-// Study adds to head the forecasts of every usable split 2 among rows. Each condition learns from itself alone.
-func Study(ctx context.Context, rows []results.Measures, fittedModels []string, head *store.Head, shelf folder.Folder) error {
-	for _, condition := range append([]string{""}, head.Index.Conditions...) {
-		if err := (arms{fittedModels, map[results.Key]*results.Measures{}, head, condition}).forecast(ctx, rows, shelf); err != nil {
+// Study adds to head the forecasts of every usable split 2 among rows, as the arms
+// predicted and persistence. Each condition learns from itself alone. The folder
+// takes the head's lists as they grow long.
+func Study(ctx context.Context, rows []results.Measures, fittedModels []string, head *store.Head, f folder.Folder) error {
+	conditions := append([]string{""}, head.Index.Conditions...) // the first is that of a study without any
+	for _, name := range conditions {
+		c := newCondition(name, rows, fittedModels, head)
+		if err := c.forecast(ctx, f); err != nil {
 			return err
 		}
 	}
@@ -34,98 +33,130 @@ func Study(ctx context.Context, rows []results.Measures, fittedModels []string, 
 	return ctx.Err()
 }
 
-func (f arms) forecast(ctx context.Context, rows []results.Measures, shelf folder.Folder) error {
-	var names []string
+// condition makes the forecasts within one condition.
+type condition struct {
+	name     string
+	models   []string // that were fitted
+	subjects []string // in the order of the tables
+	rows     map[results.Key]*results.Measures
+	head     *store.Head
+}
+
+func newCondition(name string, rows []results.Measures, fittedModels []string, head *store.Head) condition {
+	c := condition{name: name, models: fittedModels, rows: map[results.Key]*results.Measures{}, head: head}
 	for i, row := range rows {
-		if row.Condition != f.condition {
+		if row.Condition != name {
 			continue
 		}
-		if row.Split <= 2 && row.Arm != results.Derived {
-			f.rows[row.Key] = &rows[i]
+		if row.Split <= 2 && row.Arm != results.Derived { // no other is needed, and a cohort has many
+			c.rows[row.Key] = &rows[i]
 		}
 		if row.Split == 1 && row.Arm == results.Recorded {
-			names = append(names, row.Subject)
+			c.subjects = append(c.subjects, row.Subject)
 		}
 	}
+	return c
+}
+
+func (c condition) forecast(ctx context.Context, f folder.Folder) error {
 	var subjects []Subject
-	for _, name := range names {
-		if f.row(name, 1, "").Status == results.OK {
-			subjects = append(subjects, f.subject(name))
-		} else if f.row(name, 2, "").Status == results.OK {
-			for _, model := range append([]string{""}, f.models...) {
-				f.fail(name, model, statusNoFirstSplit, "split 1 was excluded")
+	for _, name := range c.subjects {
+		switch {
+		case c.isUsable(name, 1):
+			subjects = append(subjects, c.subject(name))
+		case c.isUsable(name, 2):
+			for _, model := range append([]string{noModel}, c.models...) {
+				c.addFailure(name, model, statusNoFirstSplit, "split 1 was excluded")
 			}
 		}
 	}
-	learnt, err := Learn(ctx, subjects)
+	forecaster, err := Learn(ctx, subjects)
 	if err != nil {
 		return err
 	}
+
 	for i, s := range subjects {
-		if f.row(s.Name, 2, "").Status != results.OK {
+		if !c.isUsable(s.Name, 2) {
 			continue
 		}
-		if err := f.head.Shelve(shelf); err != nil {
+		if err := c.head.SavePartIfLong(f); err != nil {
 			return err
 		}
-		f.add(s, "", learnt.Forecast(i, Persistence))
-		for m, model := range f.models {
-			if first := f.row(s.Name, 1, model); first.Status == results.OK {
-				f.add(s, model, learnt.Forecast(i, m))
+		c.add(s, noModel, forecaster.Forecast(i, Persistence))
+		for m, model := range c.models {
+			fit := c.row(s.Name, 1, model)
+			if fit.Status == results.OK {
+				c.add(s, model, forecaster.Forecast(i, m))
 			} else {
-				f.fail(s.Name, model, first.Status, "in the fit to split 1: "+first.Reason)
+				c.addFailure(s.Name, model, fit.Status, "in the fit to split 1: "+fit.Reason)
 			}
 		}
 	}
 	return nil
 }
 
-// row returns a model's fitted arm, or with no model the recorded one. It is empty if there is none.
-func (f arms) row(subject string, split int, model string) results.Measures {
-	key := results.Key{Subject: subject, Split: split, Model: model, Arm: results.Fitted, Condition: f.condition}
-	if model == "" {
+func (c condition) isUsable(subject string, split int) bool {
+	return c.row(subject, split, noModel).Status == results.OK
+}
+
+// row returns a model's fitted arm, or with noModel the recorded one. It is empty if there is none.
+func (c condition) row(subject string, split int, model string) results.Measures {
+	key := results.Key{Subject: subject, Split: split, Model: model, Arm: results.Fitted, Condition: c.name}
+	if model == noModel {
 		key.Arm = results.Recorded
 	}
-	if row := f.rows[key]; row != nil {
+	if row := c.rows[key]; row != nil {
 		return *row
 	}
 	return results.Measures{}
 }
 
-func (f arms) subject(name string) Subject {
+func (c condition) subject(name string) Subject {
 	vector := func(split int, model string) Vector {
-		if row := f.row(name, split, model); row.Status == results.OK {
-			return Take(row.Values.Get)
+		row := c.row(name, split, model)
+		if row.Status != results.OK {
+			return None()
 		}
-		return None()
+		return Take(row.Values.Get)
 	}
-	s := Subject{Name: name, First: vector(1, ""), Second: vector(2, "")}
-	for _, model := range f.models {
+	s := Subject{Name: name, First: vector(1, noModel), Second: vector(2, noModel)}
+	for _, model := range c.models {
 		s.Fitted = append(s.Fitted, vector(1, model))
 	}
 	return s
 }
 
-func (f arms) add(s Subject, model string, forecasts [len(Names)]Forecast) {
+// add gives one model's forecasts of a subject their rows: one in measures, and one for each measure in predictions.
+func (c condition) add(s Subject, model string, forecasts [len(Names)]Forecast) {
 	values := hrv.Measures{Values: map[string]float64{}, Reasons: map[string]string{}}
-	for k, name := range Names {
-		c := forecasts[k]
-		if math.IsNaN(c.Value) {
-			values.Reasons[name] = c.Reason
+	for m, name := range Names {
+		forecast := forecasts[m]
+		if math.IsNaN(forecast.Value) {
+			values.Reasons[name] = forecast.Reason
 		} else {
-			values.Values[name] = c.Value
+			values.Values[name] = forecast.Value
 		}
-		f.head.Predictions = append(f.head.Predictions, results.Prediction{
-			Subject: s.Name, Condition: f.condition, Split: 2, Model: model, Measure: name,
-			Recorded: s.Second[k], Predicted: c.Value, Low: c.Low, High: c.High, WithoutDrift: c.Plain, Reason: c.Reason,
+		c.head.Predictions = append(c.head.Predictions, results.Prediction{
+			Subject:      s.Name,
+			Condition:    c.name,
+			Split:        2,
+			Model:        model,
+			Measure:      name,
+			Recorded:     s.Second[m],
+			Predicted:    forecast.Value,
+			Low:          forecast.Low,
+			High:         forecast.High,
+			WithoutDrift: forecast.Plain,
+			Reason:       forecast.Reason,
 		})
 	}
-	if model == "" {
-		values = f.row(s.Name, 1, "").Values
+	first := c.row(s.Name, 1, model)
+	if model == noModel {
+		values = first.Values // persistence has every measure of split 1, and not only those of Names
 	}
-	row := store.MeasuresRow(f.key(s.Name, model), results.OK, "", values, hrv.Series{})
-	forecastBreath(&row, f.row(s.Name, 1, model).Breath, f.row(s.Name, 2, "").Breath)
-	f.head.Forecasts = append(f.head.Forecasts, row)
+	row := store.MeasuresRow(c.key(s.Name, model), results.OK, "", values, hrv.Series{})
+	forecastBreath(&row, first.Breath, c.row(s.Name, 2, noModel).Breath)
+	c.head.Forecasts = append(c.head.Forecasts, row)
 }
 
 // forecastBreath gives a forecast's row split 1's mean breath, and its error from split 2's.
@@ -133,20 +164,25 @@ func forecastBreath(row *results.Measures, first, second hrv.Breath) {
 	if first.IsZero() || second.RMS() == 0 {
 		return
 	}
-	values := map[string]float64{hrv.BreathRate: first.Hz, hrv.BreathSwing: first.Swing(), hrv.BreathError: first.ErrorFrom(second)}
-	for _, c := range hrv.Columns() { // a copy, since persistence's are split 1's own
-		if x, ok := row.Values.Get(c.Name); ok && c.Name != hrv.BreathError {
-			values[c.Name] = x
+	// The row's values are copied and not changed, since those of persistence are split 1's own.
+	values := map[string]float64{hrv.BreathRate: first.Hz, hrv.BreathSwing: first.Swing()}
+	for _, column := range hrv.Columns() {
+		if x, ok := row.Values.Get(column.Name); ok {
+			values[column.Name] = x
 		}
 	}
-	row.Breath = first.Aligned(second)
+	values[hrv.BreathError] = first.ErrorFrom(second)
 	row.Values = hrv.Measures{Values: values, Reasons: row.Values.Reasons}
+	row.Breath = first.Aligned(second)
 }
 
-func (f arms) fail(subject, model, status, reason string) {
-	f.head.Forecasts = append(f.head.Forecasts, store.MeasuresRow(f.key(subject, model), status, reason, hrv.Measures{}, hrv.Series{}))
+func (c condition) addFailure(subject, model, status, reason string) {
+	row := store.MeasuresRow(c.key(subject, model), status, reason, hrv.Measures{}, hrv.Series{})
+	c.head.Forecasts = append(c.head.Forecasts, row)
 }
 
-func (f arms) key(subject, model string) results.Key {
-	return results.Key{Subject: subject, Condition: f.condition, Split: 2, Model: model, Arm: results.Prediction{Model: model}.Arm()}
+// key names a model's forecast of a subject.
+func (c condition) key(subject, model string) results.Key {
+	arm := results.Prediction{Model: model}.Arm()
+	return results.Key{Subject: subject, Condition: c.name, Split: 2, Model: model, Arm: arm}
 }

@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strconv"
 
@@ -34,7 +33,8 @@ type Simulation struct {
 	Measure hrv.Options
 	// Split, if given, is what the arms' breaths are compared with.
 	Split Split
-	// Features asks for what only a single fit shows: the features of the split that an arm does not cover, and the alpha index's interval.
+	// Features asks for what only a single fit shows: the features of the split
+	// that an arm does not cover, and the alpha index's interval.
 	Features bool
 }
 
@@ -54,22 +54,20 @@ type Request struct {
 // the last part, blanks what the recording lacks and measures it. A run that
 // fails gives an arm with a status; the error is only ever ctx's.
 func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]fitted.Arm, error) {
-	replicates := max(1, s.Model.Spec().Replicates)
 	templates := make([]models.Run, len(requests))
 	ensembles := make([]*ensemble, len(requests))
 	for i, request := range requests {
-		templates[i] = s.run(request.Values)
-		templates[i].Verify = !request.Verified
-		if request.Driven {
-			templates[i].Drive = models.BreathDrive(s.Obs.Beats, templates[i].KeepFrom)
-		}
+		templates[i] = s.runFor(request)
 		ensembles[i] = s.newEnsemble(request)
 	}
+
+	replicates := max(1, s.Model.Spec().Replicates)
 	var runs []models.Run
 	for first := 0; first < replicates; first += replicatesAtOnce {
+		// The runs go by replicate and then by request. All arms share each replicate's seed.
 		runs = runs[:0]
-		for r := first; r < min(first+replicatesAtOnce, replicates); r++ {
-			seed := s.seed(r)
+		for replicate := first; replicate < min(first+replicatesAtOnce, replicates); replicate++ {
+			seed := s.seed(replicate)
 			for _, run := range templates {
 				run.Seed = seed
 				runs = append(runs, run)
@@ -82,6 +80,7 @@ func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]fitted.Arm
 			ensembles[i%len(requests)].add(runs[i], outcome)
 		}
 	}
+
 	arms := make([]fitted.Arm, len(requests))
 	for i, e := range ensembles {
 		arms[i] = s.arm(e)
@@ -89,11 +88,22 @@ func (s Simulation) Arms(ctx context.Context, requests ...Request) ([]fitted.Arm
 	return arms, ctx.Err()
 }
 
+// runFor returns a request's run, without its seed.
+func (s Simulation) runFor(request Request) models.Run {
+	run := s.run(request.Values)
+	run.Verify = !request.Verified
+	if request.Driven {
+		run.Drive = models.BreathDrive(s.Obs.Beats, run.KeepFrom)
+	}
+	return run
+}
+
 // Trace returns the continuous signals of the last seconds of an arm's first
 // replicate. A model without any gives none.
 func (s Simulation) Trace(ctx context.Context, values models.Values, seconds float64) (models.Signals, error) {
 	run := s.run(values)
-	run.Seed, run.Trace = s.seed(0), seconds
+	run.Seed = s.seed(0)
+	run.Trace = seconds
 	out, err := s.Model.Simulate(ctx, run)
 	return out.Signals, err
 }
@@ -111,11 +121,18 @@ func (s Simulation) run(values models.Values) models.Run {
 	return run
 }
 
+// arm sums up an ensemble. It fails if half of the replicates have, or if it lacks any of the thesis's measures.
 func (s Simulation) arm(e *ensemble) fitted.Arm {
-	if total := e.failed + e.succeeded; 2*e.failed >= total {
-		return failed(e.firstFailure, e.failed, total)
+	if e.failed >= e.succeeded {
+		return e.failedArm()
 	}
-	arm := fitted.Arm{Status: OK, Beats: stretch.Clone(e.beats[0]), Silent: e.silent, FailedReplicates: e.failed, Measures: e.medians()}
+	arm := fitted.Arm{
+		Status:           OK,
+		Beats:            stretch.Clone(e.beats[0]),
+		Measures:         e.medians(),
+		Silent:           e.silent,
+		FailedReplicates: e.failed,
+	}
 	for _, name := range thesisNames {
 		if reason := arm.Measures.Reason(name); reason != "" {
 			return fitted.Arm{Status: TooFewBeats, Reason: fmt.Sprintf("the run has no %s: %s", name, reason)}
@@ -124,19 +141,6 @@ func (s Simulation) arm(e *ensemble) fitted.Arm {
 	s.Split.compareBreath(&arm, e.beats)
 	if s.Features {
 		arm.Uncovered = uncovered(s.Split.Beats, hrv.Measure(s.Split.Beats, s.Measure), e.beats, e.measures)
-	}
-	return arm
-}
-
-func failed(err error, count, of int) fitted.Arm {
-	arm := fitted.Arm{Status: OutOfBounds, Reason: err.Error()}
-	if failure, ok := errors.AsType[*models.Failure](err); ok {
-		arm.Status = failure.Status
-		arm.Reason = failure.Reason
-	}
-	if of > 1 {
-		arm.FailedReplicates = count
-		arm.Reason = fmt.Sprintf("%d of %d replicates failed; the first: %s", count, of, arm.Reason)
 	}
 	return arm
 }

@@ -13,13 +13,13 @@ import (
 func gapLengths(s hrv.Series) []int {
 	var gaps []int
 	for i := range s.Len() {
-		switch {
-		case s.IsValid(i):
-		case i > 0 && !s.IsValid(i-1):
-			gaps[len(gaps)-1]++
-		default:
-			gaps = append(gaps, 1)
+		if s.IsValid(i) {
+			continue
 		}
+		if startsGap := i == 0 || s.IsValid(i-1); startsGap {
+			gaps = append(gaps, 0)
+		}
+		gaps[len(gaps)-1]++
 	}
 	return gaps
 }
@@ -31,21 +31,23 @@ func blank(s hrv.Series, gaps []int, stream *rng.Stream) hrv.Series {
 	if len(gaps) == 0 {
 		return s
 	}
-	// Shuffle the gaps among the intervals that stay, each of which is a piece of length zero.
-	stay := s.Len()
+	kept := s.Len()
 	for _, length := range gaps {
-		stay -= length
+		kept -= length
 	}
-	pieces := append(make([]int, max(0, stay), max(0, stay)+len(gaps)), gaps...)
+	// Each piece is a gap's length, or zero for one interval that is kept. Shuffling them places the gaps.
+	pieces := slices.Concat(make([]int, max(0, kept)), gaps)
 	rand.New(stream).Shuffle(len(pieces), func(i, j int) { pieces[i], pieces[j] = pieces[j], pieces[i] })
 
-	s.RR, s.Flags = slices.Clone(s.RR), make([]hrv.Flag, s.Len())
-	i := 0
+	s.RR = slices.Clone(s.RR)
+	s.Flags = make([]hrv.Flag, s.Len())
+	start := 0
 	for _, length := range pieces {
-		for k := i; k < min(i+length, s.Len()); k++ {
-			s.RR[k], s.Flags[k] = math.NaN(), hrv.Missing
+		for i := start; i < min(start+length, s.Len()); i++ {
+			s.RR[i] = math.NaN()
+			s.Flags[i] = hrv.Missing
 		}
-		i += max(1, length)
+		start += max(1, length)
 	}
 	return s
 }

@@ -13,29 +13,35 @@ import (
 // The notes of a fit that the split's breathing channel could have driven, and did not.
 const (
 	uselessChannelNote  = "The breathing channel is of too little use to drive the model, so the fit was made without it."
-	mistimedChannelNote = "The intervals follow the breathing channel, but the model that it drives explains under a tenth of them, so the fit was made without it. " +
-		"The channel may be upside down, or late."
+	mistimedChannelNote = "The intervals follow the breathing channel, but the model that it drives explains " +
+		"under a tenth of them, so the fit was made without it. The channel may be upside down, or late."
 )
 
-// fitWithUsefulBreath fits the model, and does so again without the measured breath if that drove it in vain.
+// fitWithUsefulBreath fits the model. If the measured breath drove the fit, but the
+// fitted model predicts too little of the intervals from it, it fits again without the breath.
 func (t Trial) fitWithUsefulBreath(ctx context.Context, fit Fitter) (fitted.Result, error) {
-	r, err := fit(ctx, t.Obs)
-	_, follows := t.Model.(models.Follower)
-	if err != nil || r.Status != OK || !follows || t.Obs.Beats.Breath == nil {
-		return r, err
+	result, err := fit(ctx, t.Obs)
+	if err != nil || result.Status != OK {
+		return result, err
 	}
-	if !r.Driven {
-		r.Notes = append(r.Notes, uselessChannelNote)
-		return r, nil
+	_, canFollow := t.Model.(models.Follower)
+	if !canFollow || t.Obs.Beats.Breath == nil {
+		return result, nil
 	}
-	if prediction := Follow(t.Model, r.Values, t.Split); prediction != nil && prediction.Explained >= breathphase.LeastExplained {
-		return r, nil
+	if !result.Driven {
+		result.Notes = append(result.Notes, uselessChannelNote)
+		return result, nil
 	}
-	without := t.Obs
-	without.Beats.Breath = nil
-	r, err = fit(ctx, without)
-	r.Notes = append(r.Notes, mistimedChannelNote)
-	return r, err
+	prediction := Follow(t.Model, result.Values, t.Split)
+	if prediction != nil && prediction.Explained >= breathphase.LeastExplained {
+		return result, nil
+	}
+
+	withoutBreath := t.Obs
+	withoutBreath.Beats.Breath = nil
+	result, err = fit(ctx, withoutBreath)
+	result.Notes = append(result.Notes, mistimedChannelNote)
+	return result, err
 }
 
 // Follow returns what the model predicts of a split's intervals from its measured breath alone,

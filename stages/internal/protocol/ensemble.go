@@ -1,9 +1,13 @@
 package protocol
 
 import (
+	"errors"
+	"fmt"
+
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -11,17 +15,18 @@ import (
 // cheap and are held to a few per cent, so they come from all.
 const fullReplicates = 31
 
+// thesisNames are the six measures by which the thesis compares a model with a recording.
 var thesisNames = hrv.Names(hrv.ThesisColumns())
 
 // ensemble measures the replicates of one arm as they are made, and keeps only what the arm needs of them.
 type ensemble struct {
 	tick    float64 // of the clock that the beats are rounded to, s; zero for none
-	gaps    []int   // the lengths of the recording's
+	gaps    []int   // the length of each of the recording's gaps, in intervals
 	options hrv.Options
 
 	succeeded, failed int
 	firstFailure      error
-	silent            bool // the first replicate that succeeded
+	silent            bool // as models.Output.Silent of the first replicate that succeeded
 	// beats and measures are those of the replicates that get every measure.
 	beats    []hrv.Series
 	measures []hrv.Measures
@@ -37,6 +42,7 @@ func (s Simulation) newEnsemble(request Request) *ensemble {
 	return e
 }
 
+// add treats a replicate like the recording, and measures it.
 func (e *ensemble) add(run models.Run, outcome models.Outcome) {
 	if outcome.Err != nil {
 		if e.failed == 0 {
@@ -51,7 +57,7 @@ func (e *ensemble) add(run models.Run, outcome models.Outcome) {
 	e.succeeded++
 
 	beats := outcome.Output.Beats.Window(run.KeepFrom, run.Duration).OnClock(e.tick)
-	beats = blank(beats, e.gaps, rng.New(^run.Seed))
+	beats = blank(beats, e.gaps, rng.New(^run.Seed)) // the complement gives a stream apart from the run's own
 	full := e.succeeded <= fullReplicates
 	options := e.options
 	if !full {
@@ -78,7 +84,9 @@ func (e *ensemble) medians() hrv.Measures {
 	m := hrv.Median(e.measures)
 	for i, name := range thesisNames {
 		values := e.thesisValues[i]
-		if _, had := m.Get(name); had && 2*len(values) >= e.succeeded {
+		_, hasMedian := m.Get(name)
+		halfHaveIt := 2*len(values) >= e.succeeded
+		if hasMedian && halfHaveIt {
 			m.Values[name] = stats.Median(values)
 		}
 	}
@@ -88,4 +96,18 @@ func (e *ensemble) medians() hrv.Measures {
 		}
 	}
 	return m
+}
+
+// failedArm takes its status from the first replicate that failed.
+func (e *ensemble) failedArm() fitted.Arm {
+	arm := fitted.Arm{Status: OutOfBounds, Reason: e.firstFailure.Error()}
+	if failure, ok := errors.AsType[*models.Failure](e.firstFailure); ok {
+		arm.Status = failure.Status
+		arm.Reason = failure.Reason
+	}
+	if total := e.failed + e.succeeded; total > 1 {
+		arm.FailedReplicates = e.failed
+		arm.Reason = fmt.Sprintf("%d of %d replicates failed; the first: %s", e.failed, total, arm.Reason)
+	}
+	return arm
 }

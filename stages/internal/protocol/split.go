@@ -1,15 +1,13 @@
-// Package protocol is how a recording and a model are put side by side: the
-// cutting of splits, the inputs derived from each, and the simulated arms.
 package protocol
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/setting"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -20,9 +18,9 @@ import (
 // OK is the status of a split or an arm that has its values.
 const OK = results.OK
 
-// leastReach is how far a recording must run into a later split for it to be
-// listed at all, so that a recording of 301 s has one split and no stub.
-const leastReach = 0.1
+// leastShareListed is the share of a later split that a recording must hold for it to
+// be listed at all, so that a recording of 301 s has one split and no stub.
+const leastShareListed = 0.1
 
 // The lengths of a split, s: from what a spectrum needs, to what a fit can afford.
 const (
@@ -30,15 +28,15 @@ const (
 	longestSplit  = 3600
 )
 
-// slowBreathing (Hz) divides sf from pf.
-const slowBreathing = 0.15
+// leastPF (Hz) divides sf from pf, as in the thesis. It is the usual border of the LF and HF bands.
+const leastPF = 0.15
 
 // Cut says how a recording is divided and what is derived from each part.
 type Cut struct {
 	stretch.Options
 	Length    float64 // of a split, s; zero makes one of the whole window
 	Count     int     // the most splits to make; zero means all
-	SFMin     float64 // Hz
+	SFMin     float64 // the least frequency that is taken for sf, Hz
 	AnyRhythm bool    // keep splits whose rhythm is not sinus
 }
 
@@ -66,8 +64,8 @@ func (c Cut) SplitsOf(entry data.Entry, read data.Recording) ([]Split, error) {
 	var splits []Split
 	for k := 0; c.Count == 0 || k < c.Count; k++ {
 		start := recording.Start + float64(k)*c.Length
-		held := max(0, recording.End-start)
-		if k > 0 && held < leastReach*c.Length {
+		held := max(0, recording.End-start) // the seconds that the window has left
+		if k > 0 && held < leastShareListed*c.Length {
 			break
 		}
 		split := c.split(recording.Clean(start, c.Length), held)
@@ -80,23 +78,30 @@ func (c Cut) SplitsOf(entry data.Entry, read data.Recording) ([]Split, error) {
 
 // split judges whether the models can be run on a stretch, of which the recording holds so many seconds.
 func (c Cut) split(cleaned stretch.Cleaned, held float64) Split {
+	const leastPct = 100 * stretch.LeastCoverage
 	s := Split(cleaned.Stretch)
 	switch {
 	case held < stretch.LeastCoverage*c.Length:
-		return s.excluded(results.TooShort, "the recording holds %.0f s of this %g s split, and %g%% is needed; see --split-length and --start",
-			math.Floor(held), c.Length, 100*stretch.LeastCoverage)
+		return s.excluded(results.TooShort,
+			"the recording holds %.0f s of this %g s split, and %g%% is needed; see %s and %s",
+			math.Floor(held), c.Length, leastPct, option.SplitLength, option.Start)
 	case c.Length < stretch.LeastCoverage*shortestSplit:
-		return s.excluded(results.TooShort, "the window holds %.0f s, and a split needs about %d", math.Floor(held), shortestSplit)
+		return s.excluded(results.TooShort,
+			"the window holds %.0f s, and a split needs about %d", math.Floor(held), shortestSplit)
 	case c.Length > longestSplit:
-		return s.excluded(results.TooLong, "the window holds %.0f s, and a split at most %d; give --split-length in seconds", held, longestSplit)
+		return s.excluded(results.TooLong,
+			"the window holds %.0f s, and a split at most %d; give %s in seconds", held, longestSplit, option.SplitLength)
 	}
+
 	diagnosed := cleaned.Diagnose()
 	s = Split(diagnosed)
-	if w, ok := diagnosed.Warning(stretch.RhythmWarning); ok && !c.AnyRhythm {
-		return s.excluded(results.NotSinus, "%s; the models are of sinus rhythm, but --any-rhythm fits it all the same", w.Finding)
+	rhythm, notSinus := diagnosed.Warning(stretch.RhythmWarning)
+	if notSinus && !c.AnyRhythm {
+		return s.excluded(results.NotSinus,
+			"%s; the models are of sinus rhythm, but %s fits it all the same", rhythm.Finding, option.AnyRhythm)
 	}
-	if w, ok := diagnosed.Warning(stretch.SparseWarning); ok {
-		return s.excluded(results.LowCoverage, "%s, and %g%% is needed", w.Finding, 100*stretch.LeastCoverage)
+	if coverage, sparse := diagnosed.Warning(stretch.SparseWarning); sparse {
+		return s.excluded(results.LowCoverage, "%s, and %g%% is needed", coverage.Finding, leastPct)
 	}
 	if err := s.deriveInputs(c.SFMin, c.Measure); err != nil {
 		return s.excluded(results.NoSpectrum, "sf and pf cannot be derived: %v", err)
@@ -104,7 +109,8 @@ func (c Cut) split(cleaned stretch.Cleaned, held float64) Split {
 	return s
 }
 
-// excluded leaves the split out. Of its warnings only those stay that could mend that.
+// excluded returns the split as one that is left out. It keeps only the warnings
+// about the limits of an interval, since other limits might let it in.
 func (s Split) excluded(status, format string, args ...any) Split {
 	s.Status = status
 	s.Reason = fmt.Sprintf(format, args...)
@@ -116,40 +122,58 @@ func (s Split) excluded(status, format string, args ...any) Split {
 }
 
 // deriveInputs takes the mean interval and the two spectral peaks, as the thesis does.
+// Where more is known of the breathing, pf is taken from that.
 func (s *Split) deriveInputs(sfMin float64, o hrv.Options) error {
 	sf, pf, err := hrv.Peaks(s.Beats, sfMin)
 	if err != nil {
 		return err
 	}
+	usualHF := hrv.Options{}.WithDefaults().HF
 	switch {
-	case s.Breath.Timing == hrv.MeasuredTiming && s.Breath.Hz >= slowBreathing:
+	case s.Breath.Timing == hrv.MeasuredTiming && s.Breath.Hz >= leastPF:
 		pf = s.Breath.Hz
-	case o.HF.High > (hrv.Options{}).WithDefaults().HF.High:
+	case o.HF.High > usualHF.High:
 		// The thesis's rule is for adults. A band that reaches higher says where else the breathing may be.
 		o.Only = []string{hrv.HFPeak}
-		pf = cmp.Or(hrv.Measure(s.Beats, o).Values[hrv.HFPeak], pf)
+		if peak, ok := hrv.Measure(s.Beats, o).Get(hrv.HFPeak); ok {
+			pf = peak
+		}
 	}
-	s.Inputs.T0 = s.Beats.ValidSeconds() / float64(s.Beats.Len()-s.Beats.Invalid())
-	s.Inputs.SF, s.Inputs.PF = sf, pf
+	validIntervals := s.Beats.Len() - s.Beats.Invalid()
+	s.Inputs.T0 = s.Beats.ValidSeconds() / float64(validIntervals)
+	s.Inputs.SF = sf
+	s.Inputs.PF = pf
 	return nil
 }
 
 // Observe returns the split as a model's fit sees it. Its Start values are the
-// derived arm's, and may lie outside the model's range.
+// derived arm's, and may lie outside the model's range. Its seed comes from the
+// intervals and not from the subject's name, so renaming a file changes no number.
 func (s Split) Observe(model models.Resting, seed uint64) models.Observation {
 	return models.Observation{
-		Beats: s.Beats, Inputs: s.Inputs, Length: s.Length, Tick: s.Tick, HF: s.HF,
-		Start: model.Derive(s.Inputs),
-		Seed:  rng.Derive(seed, rng.Label(s.Beats.RR), model.Spec().Name),
+		Beats:  s.Beats,
+		Inputs: s.Inputs,
+		Length: s.Length,
+		Tick:   s.Tick,
+		HF:     s.HF,
+		Start:  model.Derive(s.Inputs),
+		Seed:   rng.Derive(seed, rng.Label(s.Beats.RR), model.Spec().Name),
 	}
 }
 
 // Declared declares the settings of a cut, bound to the given fields.
 func Declared(start, length, sfMin *float64) setting.List {
+	const highestSFMin = 0.149 // just under leastPF
 	return setting.List{
-		setting.Number("start", start, "begin the first stretch `S` seconds into the recording").Within(0, data.MaxDays*86400).Unkeyed(),
-		setting.Number("split-length", length, "make each stretch `S` seconds long; whole takes a recording, or its window, as one").Within(shortestSplit, longestSplit).Spelt("whole").Unkeyed(),
-		setting.Number("sf-min", sfMin, "Models 1 to 3: take the sympathetic rhythm's frequency (sf) from the highest slow peak at or above `HZ`; 0.04 keeps it in the LF band").Within(0, 0.149).Unkeyed(),
+		setting.Number("start", start, "begin the first stretch `S` seconds into the recording").
+			Within(0, data.MaxDays*86400).Unkeyed(),
+		setting.Number("split-length", length,
+			"make each stretch `S` seconds long; whole takes a recording, or its window, as one").
+			Within(shortestSplit, longestSplit).Spelt("whole").Unkeyed(),
+		setting.Number("sf-min", sfMin,
+			"Models 1 to 3: take the sympathetic rhythm's frequency (sf) from the highest slow peak "+
+				"at or above `HZ`; 0.04 keeps it in the LF band").
+			Within(0, highestSFMin).Unkeyed(),
 	}
 }
 
@@ -166,5 +190,31 @@ func (s Split) Explain() string {
 
 // TakesSF reports whether the low spectral peak has any effect on the model's values.
 func TakesSF(model models.Resting) bool {
-	return !slices.Equal(model.Derive(models.Inputs{T0: 1, SF: 0.05, PF: 0.25}), model.Derive(models.Inputs{T0: 1, SF: 0.1, PF: 0.25}))
+	slower := model.Derive(models.Inputs{T0: 1, SF: 0.05, PF: 0.25})
+	faster := model.Derive(models.Inputs{T0: 1, SF: 0.1, PF: 0.25})
+	return !slices.Equal(slower, faster)
+}
+
+// Measure returns the recorded measures: those of every study, and those that
+// the split's pressure or breath allows. An excluded split has only its counts.
+func (s Split) Measure(o hrv.Options) hrv.Measures {
+	if s.Status != OK {
+		o.Only = []string{hrv.NIntervals, hrv.NMissing}
+		return hrv.Measure(s.Beats, o)
+	}
+	hasPressure := s.Beats.Systolic != nil
+	if len(o.Only) == 0 || hasPressure {
+		o.Only = hrv.Names(hrv.StudyColumns())
+	}
+	if hasPressure {
+		o.Only = append(o.Only, hrv.Expand("baroreflex")...)
+	}
+	if s.Breath.IsZero() {
+		return hrv.Measure(s.Beats, o)
+	}
+	o.Only = append(slices.Clip(o.Only), hrv.LFResidual)
+	o.BreathHz = s.Inputs.Breathing.Hz()
+	m := hrv.Measure(s.Beats, o)
+	addBreathMeasures(m, s.Breath)
+	return m
 }

@@ -8,20 +8,23 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 )
 
-// Tables declares the formats of the tables. The first that are given replace the default.
+// Tables declares the formats of the tables. The first that are given replace the default, and later ones join them.
 func Tables(formats *[]tablefile.Format) setting.Setting {
 	var given []string
-	return setting.New("tables", "write tables in these `formats`", setting.IsList, func(text string) (err error) {
+	parse := func(text string) (err error) {
 		given = append(given, text)
-		if *formats, err = tablefile.ParseFormats(strings.Join(given, ",")); err != nil {
-			err = fmt.Errorf("cannot be used: %w", err)
+		*formats, err = tablefile.ParseFormats(strings.Join(given, ","))
+		if err != nil {
+			return fmt.Errorf("cannot be used: %w", err)
 		}
-		return err
-	}, func() string {
+		return nil
+	}
+	show := func() string {
 		names := make([]string, len(*formats))
 		for i, f := range *formats {
 			names[i] = string(f)
 		}
 		return strings.Join(names, ",")
-	}).Unkeyed()
+	}
+	return setting.New("tables", "write tables in these `formats`", setting.IsList, parse, show).Unkeyed()
 }

@@ -6,11 +6,11 @@ import (
 )
 
 // Driven returns the trials on split 1 that predict a usable split 2 from its breath.
-func (s Person) Driven() (trials []Trial) {
-	if len(s.Splits) < 2 || !s.Splits[1].Usable() {
+func (p Person) Driven() (trials []Trial) {
+	if len(p.Splits) < 2 || !p.Splits[1].Usable() {
 		return nil
 	}
-	for _, t := range s.Trials {
+	for _, t := range p.Trials {
 		if t.Next != nil {
 			trials = append(trials, t)
 		}
@@ -21,13 +21,13 @@ func (s Person) Driven() (trials []Trial) {
 // FittedValues returns the values of a trial that has a fit.
 func (t Trial) FittedValues() models.Values { return t.Arms[len(t.Arms)-1].Values }
 
-// drivenBeats returns a split's series in the arm driven.
-func (s Person) drivenBeats(split Split) (series []results.Beats) {
+// drivenBeats returns a split's series in the arm driven. Only split 2 has any.
+func (p Person) drivenBeats(split Split) (series []results.Beats) {
 	if split.Split.Number != 2 {
 		return nil
 	}
-	for _, t := range s.Driven() {
-		key := recordedKey(s.Input, split)
+	for _, t := range p.Driven() {
+		key := recordedKey(p.Input, split)
 		key.Model = t.Fit.Model
 		key.Arm = results.Driven
 		series = append(series, results.Beats{Key: key, Series: t.Next.Beats})

@@ -4,13 +4,15 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
-// gatherer collects rows in little memory: these are what a merge grows by.
+// gatherer collects a cohort's rows in little memory, since they are what a merge grows by.
+// Rows that were loaded apart each have their own copy of every text; it makes them share one.
 type gatherer struct {
-	pack    bool
+	pack    bool // the measures, by hrv.Measures.Pack
 	texts   map[string]string
 	reasons map[folder.Key]map[string]string
 }
@@ -31,12 +33,12 @@ func (p Person) size() Size {
 	for _, t := range p.Trials {
 		size.Measures += len(t.Arms)
 		size.Parameters += len(t.Parameters)
-		if t.Fit.Model == "" {
+		if !t.hasFit() {
 			continue
 		}
 		size.Fits++
-		if t.Fit.Split == 2 {
-			size.Measures++ // the forecast
+		if t.split() == 2 {
+			size.Measures++ // the model's forecast of this split
 		}
 	}
 	return size
@@ -44,30 +46,37 @@ func (p Person) size() Size {
 
 // roomFor returns a study with no rows, and room for those of refs.
 func roomFor(refs []Ref) results.Study {
-	var n Size
+	var total Size
 	for _, ref := range refs {
-		n = Size{n.Splits + ref.Size.Splits, n.Measures + ref.Size.Measures, n.Fits + ref.Size.Fits, n.Parameters + ref.Size.Parameters}
+		total.Splits += ref.Size.Splits
+		total.Measures += ref.Size.Measures
+		total.Fits += ref.Size.Fits
+		total.Parameters += ref.Size.Parameters
 	}
-	return results.Study{
-		Splits: slices.Grow([]results.Split(nil), n.Splits), Measures: slices.Grow([]results.Measures(nil), n.Measures),
-		Fits: slices.Grow([]results.Fit(nil), n.Fits), Parameters: slices.Grow([]results.Parameter(nil), n.Parameters),
-	}
+	var study results.Study
+	study.Splits = slices.Grow(study.Splits, total.Splits)
+	study.Measures = slices.Grow(study.Measures, total.Measures)
+	study.Fits = slices.Grow(study.Fits, total.Fits)
+	study.Parameters = slices.Grow(study.Parameters, total.Parameters)
+	return study
 }
 
-// gather appends rows, with one copy of each text.
+// gather appends rows to a list, with one copy of each text.
 func gather[R any](g *gatherer, list []R, rows ...R) []R {
+	first := len(list)
 	list = append(list, rows...)
-	for i := len(list) - len(rows); i < len(list); i++ {
-		g.share(reflect.ValueOf(&list[i]).Elem())
+	for i := first; i < len(list); i++ {
+		g.shareTexts(reflect.ValueOf(&list[i]).Elem())
 	}
 	return list
 }
 
-func (g *gatherer) share(v reflect.Value) {
+// shareTexts replaces each string in a struct by the first equal one that was seen.
+func (g *gatherer) shareTexts(v reflect.Value) {
 	switch {
 	case v.Kind() == reflect.Struct:
 		for i := range v.NumField() {
-			g.share(v.Field(i))
+			g.shareTexts(v.Field(i))
 		}
 	case v.Kind() == reflect.String && v.CanSet():
 		if text, ok := g.texts[v.String()]; ok {
@@ -78,21 +87,31 @@ func (g *gatherer) share(v reflect.Value) {
 	}
 }
 
+// measures is gather for rows of measures, which it also packs if that is wanted.
 func (g *gatherer) measures(list []results.Measures, rows ...results.Measures) []results.Measures {
-	for i := 0; g.pack && i < len(rows); i++ {
-		m := &rows[i].Values
-		*m = m.Pack()
-		if len(m.Reasons) > 0 {
-			key := folder.KeyOf(m.Reasons)
-			if g.reasons[key] == nil {
-				g.reasons[key] = m.Reasons
-			}
-			m.Reasons = g.reasons[key]
+	if g.pack {
+		for i := range rows {
+			rows[i].Values = g.packed(rows[i].Values)
 		}
 	}
 	return gather(g, list, rows...)
 }
 
+// packed also lets rows share one map of the reasons why they lack a measure.
+func (g *gatherer) packed(m hrv.Measures) hrv.Measures {
+	m = m.Pack()
+	if len(m.Reasons) == 0 {
+		return m
+	}
+	key := folder.KeyOf(m.Reasons)
+	if g.reasons[key] == nil {
+		g.reasons[key] = m.Reasons
+	}
+	m.Reasons = g.reasons[key]
+	return m
+}
+
+// add gives the study a person's rows of inputs, splits, measures, fits and parameters.
 func (g *gatherer) add(study *results.Study, p Person) {
 	study.Inputs = gather(g, study.Inputs, p.Input)
 	var measures []results.Measures
@@ -104,7 +123,7 @@ func (g *gatherer) add(study *results.Study, p Person) {
 		for _, arm := range t.Arms {
 			measures = append(measures, armRow(arm))
 		}
-		if t.Fit.Model != "" {
+		if t.hasFit() {
 			study.Fits = gather(g, study.Fits, t.Fit)
 		}
 		study.Parameters = gather(g, study.Parameters, t.Parameters...)

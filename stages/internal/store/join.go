@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -20,7 +19,8 @@ import (
 // Shards are the finished parts of one study.
 type Shards []foundShard
 
-// FindShards returns the shards in the folders. Its error names every missing, duplicate and mismatched one.
+// FindShards returns the shards in the folders.
+// Its error names every missing, duplicate and mismatched one.
 func FindShards(dirs []string) (Shards, error) {
 	shards, err := findShards(dirs)
 	if err != nil {
@@ -38,7 +38,7 @@ func (shards Shards) Record() (Record, error) {
 	r.Build = first.Build
 	r.Cohort = first.Cohort
 	r.Shards = first.Shard.Count
-	r.Cohort.Content = 0
+	r.Cohort.Content = 0 // it becomes the sum of what the shards have in fact read
 	for _, s := range shards {
 		r.Cohort.Content += s.Own
 		r.Work.add(s.Work)
@@ -50,47 +50,73 @@ func (shards Shards) Record() (Record, error) {
 }
 
 // Join puts the shards' units in out, and returns the head of the whole study so far.
-func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, log *progress.Reporter) (head Head, err error) {
+func (shards Shards) Join(ctx context.Context, out folder.Folder, workers int, log *progress.Reporter) (Head, error) {
 	indices := make([]Index, len(shards))
 	task := log.Start("merging", len(shards))
-	err = parallel.Each(ctx, workers, len(shards), func(ctx context.Context, i int) (err error) {
+	err := parallel.Each(ctx, workers, len(shards), func(ctx context.Context, i int) (err error) {
 		defer task.Add(1)
 		indices[i], err = shards[i].copyTo(ctx, out)
 		return err
 	})
 	task.Done()
 	if err != nil {
-		return head, err
+		return Head{}, err
 	}
-	first := shards[0]
-	// A shard without subjects may never have run, and so have ranked nothing.
-	head = Head{Index: slices.MaxFunc(indices, func(a, b Index) int { return len(a.Subjects) - len(b.Subjects) }), Omitted: first.Cohort.Omitted}
-	head.Index.Subjects = nil
-	for i, s := range shards {
-		if folder.KeyOf(indices[i].Specs) != folder.KeyOf(head.Index.Specs) {
-			return head, fmt.Errorf("mismatched: %s declares its models differently from %s; run all shards with one build", s, first)
-		}
-		head.Index.Subjects = append(head.Index.Subjects, indices[i].Subjects...)
-	}
-	if n := len(head.Index.Subjects); n != first.Cohort.Subjects {
-		return head, fmt.Errorf("the shards hold %d subjects of a cohort of %d; run them again", n, first.Cohort.Subjects)
+
+	index, err := shards.joinIndices(indices)
+	if err != nil {
+		return Head{}, err
 	}
 	if err := shards.checkSampled(indices); err != nil {
-		return head, err
+		return Head{}, err
 	}
-	if head.Index.Provenance, err = shards.provenance(out, indices); err != nil {
-		return head, err
+	index.Provenance, err = shards.provenance(out, indices)
+	if err != nil {
+		return Head{}, err
 	}
-	// A subject's conditions are in one shard, and in order.
-	slices.SortStableFunc(head.Index.Subjects, func(a, b Ref) int { return strings.Compare(a.Subject, b.Subject) })
-	if i := slices.IndexFunc(shards, func(s foundShard) bool { return s.Build.Platform != first.Build.Platform }); i > 0 {
-		log.Warn(fmt.Sprintf("shards ran on %s and on %s, whose last digits may differ", first.Build.Platform, shards[i].Build.Platform))
+	shards.warnOfBuilds(log)
+
+	// Records of shards stay in out only if they are of this very study, so that it can be merged again.
+	first := shards[0]
+	ranInOut := slices.ContainsFunc(shards, func(s foundShard) bool { return SameFolder(s.folder, out) })
+	err = RemoveShardFiles(out, func(s Shard) bool { return !ranInOut || s.Count != first.Shard.Count })
+	return Head{Index: index, Omitted: first.Cohort.Omitted}, err
+}
+
+// joinIndices returns the index of the whole study, given that of each shard.
+func (shards Shards) joinIndices(indices []Index) (Index, error) {
+	// A shard without subjects may never have run, and so have no rankings. The largest has them.
+	whole := slices.MaxFunc(indices, func(a, b Index) int { return cmp.Compare(len(a.Subjects), len(b.Subjects)) })
+	whole.Subjects = nil
+	first := shards[0]
+	for i, s := range shards {
+		if folder.KeyOf(indices[i].Specs) != folder.KeyOf(whole.Specs) {
+			return whole, fmt.Errorf("mismatched: %s declares its models differently from %s; run all shards with one build",
+				s, first)
+		}
+		whole.Subjects = append(whole.Subjects, indices[i].Subjects...)
 	}
-	if this := buildinfo.This(); !this.Same(first.Build) {
-		log.Warn(fmt.Sprintf("the shards were run by the build %s; their predictions, tests and report are made by this one, %s", first.Build, this))
+	if n := len(whole.Subjects); n != first.Cohort.Subjects {
+		return whole, fmt.Errorf("the shards hold %d subjects of a cohort of %d; run them again", n, first.Cohort.Subjects)
 	}
-	inPlace := slices.ContainsFunc(shards, func(s foundShard) bool { return SameFolder(s.folder, out) })
-	return head, RemoveShardFiles(out, func(s Shard) bool { return !inPlace || s.Count != first.Shard.Count })
+	// A subject's conditions are in one shard and in order, which a stable sort keeps.
+	slices.SortStableFunc(whole.Subjects, func(a, b Ref) int { return strings.Compare(a.Subject, b.Subject) })
+	return whole, nil
+}
+
+// warnOfBuilds says if the shards ran on several platforms, or on a build other than this one.
+func (shards Shards) warnOfBuilds(log *progress.Reporter) {
+	build := shards[0].Build
+	for _, s := range shards {
+		if s.Build.Platform != build.Platform {
+			log.Warn(fmt.Sprintf("shards ran on %s and on %s, whose last digits may differ", build.Platform, s.Build.Platform))
+			break
+		}
+	}
+	if this := buildinfo.This(); !this.Same(build) {
+		log.Warn(fmt.Sprintf("the shards were run by the build %s; their predictions, tests and report are made by this one, %s",
+			build, this))
+	}
 }
 
 // checkSampled closes the gap that a large cohort leaves. Its shards have compared only
@@ -102,7 +128,8 @@ func (shards Shards) checkSampled(indices []Index) error {
 			continue
 		}
 		if changed := indices[i].Provenance.Changed(string(s.folder)); changed != nil {
-			problems = append(problems, fmt.Sprintf("mismatched: %s has changed since %s read it; run that shard again", changed[0], s))
+			problems = append(problems,
+				fmt.Sprintf("mismatched: %s has changed since %s read it; run that shard again", changed[0], s))
 		}
 	}
 	return notOneStudy(problems)
@@ -123,8 +150,10 @@ func (shards Shards) provenance(out folder.Folder, indices []Index) (*provenance
 		dirs = append(dirs, string(shards[i].folder))
 	}
 	merged, err := provenance.Merge(string(out), records, dirs)
-	// submit brings the cohort in a shard's record up to date without running the shard, but not its index.
-	merged.Refused, merged.Skipped = nil, nil
+	// The omitted inputs are taken from a shard's record and not from its index, since
+	// a submission brings only the record up to date when the shard need not run again.
+	merged.Refused = nil
+	merged.Skipped = nil
 	for _, in := range shards[0].Cohort.Omitted {
 		omitted := provenance.Omitted{Path: in.File, Subject: in.Subject, Condition: in.Condition, Reason: in.Reason}
 		if in.Refused() {
@@ -144,27 +173,37 @@ func SameFolder(a, b folder.Folder) bool {
 }
 
 // copyTo verifies the shard's units and puts them in out.
-func (s foundShard) copyTo(ctx context.Context, out folder.Folder) (Index, error) {
-	index, err := folder.Load[Index](s.folder, s.Index)
-	if err == nil {
-		err = index.eachPack(ctx, s.folder, func(pack *folder.Pack, keys []folder.Key) error { return pack.CopyTo(out, keys...) })
+func (s foundShard) copyTo(ctx context.Context, out folder.Folder) (index Index, err error) {
+	defer func() {
+		if isLost(err) {
+			err = fmt.Errorf("%s: %w; run that shard again, which redoes only what is lost", s, err)
+		}
+	}()
+	index, err = folder.Load[Index](s.folder, s.Index)
+	if err != nil {
+		return index, err
 	}
-	if err == nil && SameFolder(s.folder, out) {
-		err = out.Migrate(s.Index)
+	copyUnits := func(pack *folder.Pack, keys []folder.Key) error { return pack.CopyTo(out, keys...) }
+	if err := index.eachPack(ctx, s.folder, copyUnits); err != nil {
+		return index, err
 	}
-	if errors.Is(err, folder.ErrAbsent) || errors.Is(err, folder.ErrDamaged) {
-		err = fmt.Errorf("%s: %w; run that shard again, which redoes only what is lost", s, err)
+	if SameFolder(s.folder, out) {
+		return index, out.Migrate(s.Index)
 	}
-	return index, err
+	return index, nil
 }
 
+// eachPack gives do each subject's pack, with the keys of the units that it should hold.
 func (index Index) eachPack(ctx context.Context, f folder.Folder, do func(*folder.Pack, []folder.Key) error) error {
 	for _, ref := range index.Subjects {
-		pack, err := f.Pack(ref.Subject)
-		if err == nil {
-			err = cmp.Or(ctx.Err(), do(pack, ref.keys()))
+		if err := ctx.Err(); err != nil {
+			return err
 		}
+		pack, err := f.Pack(ref.Subject)
 		if err != nil {
+			return err
+		}
+		if err := do(pack, ref.keys()); err != nil {
 			return err
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -23,61 +22,75 @@ type RowOptions struct {
 }
 
 // Open reads the head of a finished study, and the rows of its subjects.
-func (r Record) Open(ctx context.Context, f folder.Folder, o RowOptions) (head Head, study results.Study, err error) {
-	head, err = folder.Load[Head](f, r.Head)
-	if err == nil {
-		study, err = Rows(ctx, f, o, head.Index.Subjects, func(Subject) {})
+func (r Record) Open(ctx context.Context, f folder.Folder, o RowOptions) (Head, results.Study, error) {
+	head, err := folder.Load[Head](f, r.Head)
+	if err != nil {
+		return head, results.Study{}, withRemedy(err)
 	}
-	if err == nil {
-		err = head.AddForecasts(ctx, f, &study, o)
+	study, err := Rows(ctx, f, o, head.Index.Subjects, func(Subject) {})
+	if err != nil {
+		return head, study, withRemedy(err)
 	}
+	err = head.AddForecasts(ctx, f, &study, o)
 	return head, study, withRemedy(err)
 }
 
+// isLost reports whether an error is about a unit that must be made again.
+func isLost(err error) bool {
+	return errors.Is(err, folder.ErrAbsent) || errors.Is(err, folder.ErrDamaged)
+}
+
 func withRemedy(err error) error {
-	if errors.Is(err, folder.ErrAbsent) || errors.Is(err, folder.ErrDamaged) {
+	if isLost(err) {
 		return fmt.Errorf("%w; repeat the command that made the folder, which redoes only what is lost", err)
 	}
 	return err
 }
 
-// Person is all of one person's units.
+// Person is all the units of one subject in one condition.
 type Person struct {
 	Subject
 	Trials []Trial
 }
 
-// Load reads the units that ref names.
-func Load(f folder.Folder, ref Ref) (s Person, err error) {
+// Load reads the units that ref names. The splits that it lists as repeats come out excluded.
+func Load(f folder.Folder, ref Ref) (Person, error) {
 	pack, err := f.Pack(ref.Subject)
 	if err != nil {
-		return s, err
+		return Person{}, err
 	}
-	if s.Subject, err = folder.Load[Subject](pack, ref.Key); err != nil {
-		return s, err
+	subject, err := folder.Load[Subject](pack, ref.Key)
+	if err != nil {
+		return Person{}, err
 	}
-	s.Trials = make([]Trial, len(ref.Models))
-	for i, key := range ref.Models {
-		if s.Trials[i], err = folder.Load[Trial](pack, key); err != nil {
-			return s, err
+	p := Person{Subject: subject}
+	for _, key := range ref.Models {
+		trial, err := folder.Load[Trial](pack, key)
+		if err != nil {
+			return Person{}, err
 		}
+		p.Trials = append(p.Trials, trial)
 	}
-	s.exclude(ref.Repeats)
-	return s, nil
+	p.exclude(ref.Repeats)
+	return p, nil
 }
 
-// Each calls do in order, loading a few subjects at a time to bound memory.
+// loadsForEachWorker is how many subjects each worker loads at a time. It bounds the memory.
+const loadsForEachWorker = 4
+
+// Each loads the subjects in parallel, a few at a time, and calls do on them in order.
 func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func(Person) error) error {
-	for batch := range slices.Chunk(refs, 4*workers) {
+	for batch := range slices.Chunk(refs, loadsForEachWorker*workers) {
 		loaded := make([]Person, len(batch))
-		if err := parallel.Each(ctx, workers, len(batch), func(_ context.Context, i int) (err error) {
+		err := parallel.Each(ctx, workers, len(batch), func(_ context.Context, i int) (err error) {
 			loaded[i], err = Load(f, batch[i])
 			return err
-		}); err != nil {
+		})
+		if err != nil {
 			return err
 		}
-		for _, s := range loaded {
-			if err := do(s); err != nil {
+		for _, p := range loaded {
+			if err := do(p); err != nil {
 				return err
 			}
 		}
@@ -85,35 +98,74 @@ func Each(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func
 	return nil
 }
 
-// Rows returns the rows that each subject gives alone, and shows each to see.
-func Rows(ctx context.Context, f folder.Folder, o RowOptions, refs []Ref, see func(Subject)) (study results.Study, err error) {
+// Rows returns the rows that each subject gives alone. It calls visit on each subject as it is loaded.
+func Rows(ctx context.Context, f folder.Folder, o RowOptions, refs []Ref, visit func(Subject)) (results.Study, error) {
 	g := newGatherer(o.Packed)
-	study = roomFor(refs)
-	err = Each(ctx, f, o.Workers, refs, func(p Person) error {
-		see(p.Subject)
+	study := roomFor(refs)
+	err := Each(ctx, f, o.Workers, refs, func(p Person) error {
+		visit(p.Subject)
 		g.add(&study, p)
 		return nil
 	})
 	return study, err
 }
 
-// Complete adds the cohort-wide results to the subjects' own rows.
+// Splits loads the beats of the splits that keys name by subject, condition and number, in the tables' order.
+func (index Index) Splits(ctx context.Context, f folder.Folder, workers int, keys []results.Key) ([]results.Example, error) {
+	type recording struct{ subject, condition string }
+	numbers := map[recording][]int{}
+	for _, key := range keys {
+		of := recording{key.Subject, key.Condition}
+		numbers[of] = append(numbers[of], key.Split)
+	}
+	var refs []Ref
+	for _, ref := range index.Subjects {
+		if numbers[recording{ref.Subject, ref.Condition}] != nil {
+			refs = append(refs, ref)
+		}
+	}
+
+	var splits []results.Example
+	err := Each(ctx, f, workers, refs, func(p Person) error {
+		wanted := numbers[recording{p.Input.Subject, p.Input.Condition}]
+		for _, split := range p.Splits {
+			if slices.Contains(wanted, split.Split.Number) {
+				splits = append(splits, results.Example{
+					Subject:   p.Input.Subject,
+					Condition: p.Input.Condition,
+					Split:     split.Split.Number,
+					Beats:     p.Beats(split),
+				})
+			}
+		}
+		return nil
+	})
+	return splits, err
+}
+
+// Complete adds the cohort-wide results to the subjects' own rows, and puts all in the tables' order.
 func (head Head) Complete(study results.Study) results.Study {
 	study.Models = head.Index.Specs
-	study.Notes = head.Notes
-	study.Cautions = head.Cautions
 	study.Conditions = head.Index.Conditions
-	if warning := head.Index.RepeatWarning(); warning != "" {
-		study.Cautions = append([]string{warning}, study.Cautions...)
-	}
 	study.Sensitivity = head.Index.Sensitivity
 	study.Examples = head.Examples
 	study.Driven = head.Driven
+	study.Notes = head.Notes
+	study.Cautions = head.Cautions
+	if warning := head.Index.RepeatWarning(); warning != "" {
+		study.Cautions = append([]string{warning}, study.Cautions...)
+	}
+
 	study.Inputs = append(study.Inputs, head.Omitted...)
 	slices.SortStableFunc(study.Inputs, func(a, b results.Input) int {
-		return cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(study.Conditions, a.Condition)-slices.Index(study.Conditions, b.Condition), cmp.Compare(a.File, b.File))
+		return cmp.Or(
+			strings.Compare(a.Subject, b.Subject),
+			comparePlaces(study.Conditions, a.Condition, b.Condition),
+			strings.Compare(a.File, b.File),
+		)
 	})
-	// Format 1 kept these in the head itself.
+
+	// These are empty but in format 1, which had no parts.
 	study.Measures = append(study.Measures, head.Forecasts...)
 	study.Predictions = append(study.Predictions, head.Predictions...)
 	order := keyOrder(head.Index.Specs, head.Index.Conditions)
@@ -123,15 +175,25 @@ func (head Head) Complete(study results.Study) results.Study {
 
 // keyOrder sorts by subject, condition, split, model (none first, then as in specs) and arm.
 func keyOrder(specs []models.Spec, conditions []string) func(a, b results.Key) int {
-	place := map[string]int{"": math.MinInt}
-	for i, spec := range specs {
-		place[spec.Name] = i
+	var modelNames []string
+	for _, spec := range specs {
+		modelNames = append(modelNames, spec.Name)
 	}
 	arms := []results.Arm{results.Recorded, results.Derived, results.Fitted, results.Predicted, results.Persistence}
 	return func(a, b results.Key) int {
-		if c := cmp.Or(strings.Compare(a.Subject, b.Subject), slices.Index(conditions, a.Condition)-slices.Index(conditions, b.Condition), cmp.Compare(a.Split, b.Split)); c != 0 {
-			return c
+		if a.Subject != b.Subject { // as in most comparisons, which then need nothing below
+			return strings.Compare(a.Subject, b.Subject)
 		}
-		return cmp.Or(cmp.Compare(place[a.Model], place[b.Model]), cmp.Compare(slices.Index(arms, a.Arm), slices.Index(arms, b.Arm)))
+		return cmp.Or(
+			comparePlaces(conditions, a.Condition, b.Condition),
+			cmp.Compare(a.Split, b.Split),
+			comparePlaces(modelNames, a.Model, b.Model),
+			comparePlaces(arms, a.Arm, b.Arm),
+		)
 	}
+}
+
+// comparePlaces orders two values as a list does. One that is not in the list comes first.
+func comparePlaces[T comparable](list []T, a, b T) int {
+	return cmp.Compare(slices.Index(list, a), slices.Index(list, b))
 }

@@ -40,10 +40,13 @@ func CheckOutputs(f folder.Folder, formats []tablefile.Format) error {
 	return d.CheckFree(usualOutputs(formats)...)
 }
 
+// usualOutputs names the pages and the tables that every study writes.
 func usualOutputs(formats []tablefile.Format) []string {
-	names := []string{"report.html", "report.md"}
 	var empty results.Study
-	for _, t := range append(slices.Concat(empty.Tables(), empty.Validate().Tables()), results.BeatsTable(nil), results.BreathsTable(nil)) {
+	tables := slices.Concat(empty.Tables(), empty.Validate().Tables())
+	tables = append(tables, results.BeatsTable(nil), results.BreathsTable(nil))
+	names := []string{"report.html", "report.md"}
+	for _, t := range tables {
 		for _, format := range formats {
 			names = append(names, "tables/"+t.Name+"."+string(format))
 		}

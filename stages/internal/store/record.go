@@ -13,12 +13,20 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
 
-const unfinished, finished = "unfinished", "finished"
+// The values of Record.Status.
+const (
+	unfinished = "unfinished"
+	finished   = "finished"
+)
 
 // lastName keeps the record of the tables in a folder while a newer run is unfinished.
 const lastName = "last-finished.json"
 
 // Record is run.json.
+//
+// A run marks it as unfinished when it begins, and as finished when its tables are in
+// place. In between, the record of the folder's earlier study is kept in lastName, and is
+// called superseded. That study's tables stay whole, but Finished does not offer them.
 type Record struct {
 	folder.Stamp
 	Status    string          `json:"status"`
@@ -88,7 +96,15 @@ func (t Timings) Lap(stage string, since *time.Time) {
 
 // NewRecord returns the record of a study that this build begins.
 func NewRecord(m Method, seed uint64, synthetic bool) Record {
-	return Record{Stamp: folder.NewStamp(), Status: unfinished, Synthetic: synthetic, Seed: seed, Build: buildinfo.This(), Method: m, Timings: Timings{}}
+	return Record{
+		Stamp:     folder.NewStamp(),
+		Status:    unfinished,
+		Synthetic: synthetic,
+		Seed:      seed,
+		Build:     buildinfo.This(),
+		Method:    m,
+		Timings:   Timings{},
+	}
 }
 
 // Begin marks the folder unfinished. The last finished study stays whole, but
@@ -116,22 +132,20 @@ func (r Record) Replaces(f folder.Folder) string {
 	if err != nil {
 		return ""
 	}
-	identity := func(r Record) map[string]string {
-		id := r.flatten()
-		id[theCohort] = r.Cohort.String()
-		return id
+	changes := differences(identity(r.Method, r.Cohort), identity(last.Method, last.Cohort))
+	onlyContentDiffers := r.Cohort.Digest == last.Cohort.Digest && r.Cohort.Content != last.Cohort.Content
+	if onlyContentDiffers {
+		changes = append(changes, "the content of recordings")
 	}
-	changes := differences(identity(r), identity(last))
-	switch {
-	case !r.Build.Same(last.Build):
+	if !r.Build.Same(last.Build) {
 		// Another build has other fields, which would hide what the user changed.
 		changes = []string{fmt.Sprintf("the build (%s against %s), so its work is redone", r.Build, last.Build)}
-	case r.Cohort.Digest == last.Cohort.Digest && r.Cohort.Content != last.Cohort.Content:
-		changes = append(changes, "the content of recordings")
-	case changes == nil:
+	}
+	if changes == nil {
 		return ""
 	}
-	return fmt.Sprintf("this replaces a different study in %s, whose results stay until the new ones are whole; it differs in %s", f, strings.Join(changes, "; "))
+	return fmt.Sprintf("this replaces a different study in %s, whose results stay until the new ones are whole; it differs in %s",
+		f, strings.Join(changes, "; "))
 }
 
 func (r Record) save(f folder.Folder) error {
@@ -142,7 +156,8 @@ func (r Record) save(f folder.Folder) error {
 }
 
 // ErrUnfinished says that a run folder holds no finished study.
-var ErrUnfinished = errors.New("holds an unfinished study; repeat the command that started it, or join its shards with `pipeline merge`")
+var ErrUnfinished = errors.New(
+	"holds an unfinished study; repeat the command that started it, or join its shards with `pipeline merge`")
 
 // Finished reads the record of a finished study.
 func Finished(f folder.Folder) (r Record, err error) {
@@ -156,7 +171,8 @@ func Finished(f folder.Folder) (r Record, err error) {
 	case r.Status == finished:
 		return r, nil
 	case f.Has(lastName) && r.FailedAtInput:
-		return r, fmt.Errorf("%s %w; its tables are those of an earlier run, which `pipeline report` restores", f, ErrUnfinished)
+		return r, fmt.Errorf("%s %w; its tables are those of an earlier run, which `pipeline report` restores",
+			f, ErrUnfinished)
 	case f.Has(lastName):
 		return r, fmt.Errorf("%s %w; its tables are those of an earlier run", f, ErrUnfinished)
 	}
@@ -166,10 +182,14 @@ func Finished(f folder.Folder) (r Record, err error) {
 // LastFinished is Finished, or else the record from before a run that has not finished.
 func LastFinished(f folder.Folder) (Record, error) {
 	r, err := Finished(f)
-	if last := (Record{superseded: true}); errors.Is(err, ErrUnfinished) && f.ReadJSON(lastName, &last) == nil {
-		return last, nil
+	if !errors.Is(err, ErrUnfinished) {
+		return r, err
 	}
-	return r, err
+	last := Record{superseded: true}
+	if f.ReadJSON(lastName, &last) != nil {
+		return r, err
+	}
+	return last, nil
 }
 
 // FailAtInput marks the folder unfinished, for a run that found nothing to read. Restore undoes it.
@@ -182,8 +202,11 @@ func (r Record) FailAtInput(f folder.Folder) error {
 // failed at its input. Any other may be continued, so its folder stays unfinished.
 func (r *Record) Restore(f folder.Folder) (restored bool, err error) {
 	var newer Record
-	if err := f.ReadJSON(folder.RecordName, &newer); err != nil || !newer.FailedAtInput {
+	if err := f.ReadJSON(folder.RecordName, &newer); err != nil {
 		return false, err
+	}
+	if !newer.FailedAtInput {
+		return false, nil
 	}
 	r.superseded = false
 	if err := r.save(f); err != nil {
@@ -200,6 +223,7 @@ func (r Record) Superseded() bool { return r.superseded }
 func (r *Record) Publish(f folder.Folder, batch *outdir.Batch, warn func(string)) error {
 	commit := outdir.Commit{Add: r.Status == finished, Warn: warn}
 	if !commit.Add {
+		// The earlier study's record goes just before its tables do.
 		commit.Ready = func() error { return f.Remove(lastName) }
 	}
 	if err := batch.Commit(commit); err != nil {
@@ -211,9 +235,17 @@ func (r *Record) Publish(f folder.Folder, batch *outdir.Batch, warn func(string)
 
 // Finish marks the study of these inputs as finished.
 func (r *Record) Finish(f folder.Folder, inputs []results.Input) error {
-	r.Status, r.Inputs = finished, nil
+	r.Status = finished
+	r.Inputs = nil
 	for _, in := range inputs {
-		r.Inputs = append(r.Inputs, inputRecord{in.Subject, in.File, in.SHA256, in.Status, in.Edits.File, in.Edits.SHA256})
+		r.Inputs = append(r.Inputs, inputRecord{
+			Subject:     in.Subject,
+			File:        in.File,
+			SHA256:      in.SHA256,
+			Status:      in.Status,
+			Edits:       in.Edits.File,
+			EditsSHA256: in.Edits.SHA256,
+		})
 	}
 	return r.save(f)
 }

@@ -19,57 +19,64 @@ type Repeat struct {
 	Reason string
 }
 
-// Content stands for the intervals, in microseconds, so that a copy in other units is still one.
-func Content(beats hrv.Series) folder.Key {
-	intervals := make([]float64, beats.Len())
+// IntervalsKey is equal for series with the same intervals. It takes them to the
+// microsecond, so that a copy in other units is still one.
+func IntervalsKey(beats hrv.Series) folder.Key {
+	microseconds := make([]float64, beats.Len())
 	for i, rr := range beats.RR {
-		intervals[i] = math.Round(1000 * rr)
+		microseconds[i] = math.Round(1000 * rr)
 	}
-	return folder.KeyOf(intervals)
+	return folder.KeyOf(microseconds)
 }
 
-// EachOnce is Each for a study whose repeats are not yet known. It finds them, and notes them and the sizes in refs.
-func EachOnce(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func(Person) error) error {
+// EachFindingRepeats is Each for a study whose repeats are not yet known. It finds
+// and excludes them, and notes them in refs, with each subject's number of rows.
+func EachFindingRepeats(ctx context.Context, f folder.Folder, workers int, refs []Ref, do func(Person) error) error {
 	for i := range refs {
 		refs[i].Repeats = nil
 	}
-	seen, next := stretches{}, 0
+	seen := seenSplits{}
+	next := 0
 	return Each(ctx, f, workers, refs, func(p Person) error {
-		refs[next].Repeats = seen.repeats(p.Subject)
-		p.exclude(refs[next].Repeats)
-		refs[next].Size = p.size()
+		ref := &refs[next]
 		next++
+		ref.Repeats = seen.add(p.Subject)
+		p.exclude(ref.Repeats)
+		ref.Size = p.size()
 		return do(p)
 	})
 }
 
-// stretches holds the first split that had each run of intervals.
-type stretches map[folder.Key]string
+// seenSplits names the first split that had each IntervalsKey.
+type seenSplits map[folder.Key]string
 
-// repeats returns those of a subject's usable splits that were seen before.
-func (seen stretches) repeats(s Subject) (repeats []Repeat) {
+// add notes a subject's usable splits, and returns those that were seen before.
+func (seen seenSplits) add(s Subject) (repeats []Repeat) {
 	for _, split := range s.Splits {
 		if !split.Usable() {
 			continue
 		}
-		key := Content(split.Split.Beats)
-		if first, ok := seen[key]; ok {
-			repeats = append(repeats, Repeat{split.Split.Number, "its intervals are identical to those of " + first + ", and count once"})
-		} else {
-			seen[key] = splitName(s.Input.Subject, s.Input.Condition, split.Split.Number)
+		key := IntervalsKey(split.Split.Beats)
+		first, wasSeen := seen[key]
+		if !wasSeen {
+			seen[key] = SplitName(s.Input.Subject, s.Input.Condition, split.Split.Number)
+			continue
 		}
+		reason := "its intervals are identical to those of " + first + ", and count once"
+		repeats = append(repeats, Repeat{Split: split.Split.Number, Reason: reason})
 	}
 	return repeats
 }
 
-func splitName(subject, condition string, number int) string {
+// SplitName reads like "split 2 of ann (rest)".
+func SplitName(subject, condition string, number int) string {
 	if condition != "" {
 		subject += " (" + condition + ")"
 	}
 	return fmt.Sprintf("split %d of %s", number, subject)
 }
 
-// exclude makes the repeats look like any other excluded split.
+// exclude makes the repeats look like any other excluded split, and drops their trials.
 func (p *Person) exclude(repeats []Repeat) {
 	for _, repeat := range repeats {
 		unit := &p.Splits[repeat.Split-1]
@@ -77,23 +84,27 @@ func (p *Person) exclude(repeats []Repeat) {
 		s.Status = results.Duplicate
 		s.Reason = repeat.Reason
 		s.Breath = hrv.Breath{}
-		s.Inputs.T0, s.Inputs.SF, s.Inputs.PF = math.NaN(), math.NaN(), math.NaN()
+		s.Inputs.T0 = math.NaN()
+		s.Inputs.SF = math.NaN()
+		s.Inputs.PF = math.NaN()
 		unit.Measures = s.Measure(hrv.Options{})
-		p.Trials = slices.DeleteFunc(p.Trials, func(t Trial) bool { return t.Arms[0].Key.Split == repeat.Split })
+		p.Trials = slices.DeleteFunc(p.Trials, func(t Trial) bool { return t.split() == repeat.Split })
 	}
 }
 
 // RepeatWarning says which splits count once. It is empty if there are none.
 func (index Index) RepeatWarning() string {
-	n, first := 0, ""
-	for _, ref := range index.Subjects {
-		n += len(ref.Repeats)
-		if first == "" && n > 0 {
-			first = fmt.Sprintf("In %s, %s", splitName(ref.Subject, ref.Condition, ref.Repeats[0].Split), ref.Repeats[0].Reason)
-		}
-	}
-	if n == 0 {
+	at := slices.IndexFunc(index.Subjects, func(ref Ref) bool { return len(ref.Repeats) > 0 })
+	if at < 0 {
 		return ""
 	}
-	return fmt.Sprintf("%s. In all, %s left out with the status %s; look for a file that is listed or copied twice.", first, words.Count(n, "split"), results.Duplicate)
+	total := 0
+	for _, ref := range index.Subjects {
+		total += len(ref.Repeats)
+	}
+	ref := index.Subjects[at]
+	first := ref.Repeats[0]
+	return fmt.Sprintf("In %s, %s. In all, %s %s left out with the status %s; look for a file that is listed or copied twice.",
+		SplitName(ref.Subject, ref.Condition, first.Split), first.Reason,
+		words.Count(total, "split"), words.Verb(total, "is", "are"), results.Duplicate)
 }

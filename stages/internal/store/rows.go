@@ -31,41 +31,55 @@ func armRow(unit Arm) results.Measures {
 	return row
 }
 
-// MeasuresRow returns a row of the table measures.
+// MeasuresRow returns a row of the table measures. Its pressures are those of the beats.
 func MeasuresRow(key results.Key, status, reason string, values hrv.Measures, beats hrv.Series) results.Measures {
 	return results.Measures{
-		Key: key, Status: status, Reason: reason, Values: values,
-		Systolic: rangeOf(beats, beats.Systolic), Diastolic: rangeOf(beats, beats.Diastolic),
+		Key:       key,
+		Status:    status,
+		Reason:    reason,
+		Values:    values,
+		Systolic:  pressureRange(beats, beats.Systolic),
+		Diastolic: pressureRange(beats, beats.Diastolic),
 	}
 }
 
-func rangeOf(beats hrv.Series, pressure []float64) results.Range {
-	r := results.Range{Min: math.Inf(1), Max: math.Inf(-1)}
-	n := 0.0
+// pressureRange sums up a pressure over the valid beats that have one. It is all NaN if none has.
+func pressureRange(beats hrv.Series, pressure []float64) results.Range {
+	least := math.Inf(1)
+	greatest := math.Inf(-1)
+	sum := 0.0
+	n := 0
 	for i, p := range pressure {
 		if beats.IsValid(i) && !math.IsNaN(p) {
-			r.Mean += p
-			r.Min = min(r.Min, p)
-			r.Max = max(r.Max, p)
+			least = min(least, p)
+			greatest = max(greatest, p)
+			sum += p
 			n++
 		}
 	}
 	if n == 0 {
 		return results.Range{Mean: math.NaN(), Min: math.NaN(), Max: math.NaN()}
 	}
-	r.Mean /= n
-	return r
+	return results.Range{Mean: sum / float64(n), Min: least, Max: greatest}
 }
 
-// Beats returns a split's series in the tables' order: the recorded, then each arm that ran.
-func (s Person) Beats(split Split) []results.Beats {
-	series := []results.Beats{{Key: recordedKey(s.Input, split), Series: split.Split.Beats}}
-	for _, m := range s.Trials {
-		for _, arm := range m.Arms {
+// Beats returns a split's series in the tables' order: the recorded, each arm that ran, and then the driven.
+func (p Person) Beats(split Split) []results.Beats {
+	series := []results.Beats{{Key: recordedKey(p.Input, split), Series: split.Split.Beats}}
+	for _, arm := range p.ArmsThatRan(split) {
+		series = append(series, results.Beats{Key: arm.Key, Series: arm.Arm.Beats})
+	}
+	return append(series, p.drivenBeats(split)...)
+}
+
+// ArmsThatRan returns the derived and fitted arms of a split that have beats, by model.
+func (p Person) ArmsThatRan(split Split) (arms []Arm) {
+	for _, t := range p.Trials {
+		for _, arm := range t.Arms {
 			if arm.Key.Split == split.Split.Number && arm.Arm.Status == results.OK {
-				series = append(series, results.Beats{Key: arm.Key, Series: arm.Arm.Beats})
+				arms = append(arms, arm)
 			}
 		}
 	}
-	return append(series, s.drivenBeats(split)...)
+	return arms
 }

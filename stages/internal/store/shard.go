@@ -11,6 +11,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/buildinfo"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/folder"
 )
@@ -26,18 +27,19 @@ type Shard struct {
 
 // ParseShard reads "I/N".
 func ParseShard(text string) (Shard, error) {
-	i, n, _ := strings.Cut(text, "/")
-	index, errIndex := strconv.Atoi(strings.TrimSpace(i))
-	count, errCount := strconv.Atoi(strings.TrimSpace(n))
-	s := Shard{index, count}
-	if errIndex != nil || errCount != nil || s.Whole() || s.Check() != nil {
+	indexText, countText, _ := strings.Cut(text, "/")
+	index, indexErr := strconv.Atoi(strings.TrimSpace(indexText))
+	count, countErr := strconv.Atoi(strings.TrimSpace(countText))
+	s := Shard{Index: index, Count: count}
+	if indexErr != nil || countErr != nil || !s.isPart() {
 		return Shard{}, badShard(text)
 	}
 	return s, nil
 }
 
 func badShard(text string) error {
-	return fmt.Errorf("--shard %q is not I/N with I from 1 to N and N at most %d, such as 2/8", text, MaxShards)
+	return fmt.Errorf("%s is not I/N with I from 1 to N and N at most %d, such as 2/8",
+		option.Shard.Withf("%q", text), MaxShards)
 }
 
 func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
@@ -47,13 +49,15 @@ func (s Shard) Whole() bool { return s == Shard{} }
 
 // Check reports a part that its study does not have.
 func (s Shard) Check() error {
-	if s.Whole() || s.Index >= 1 && s.Index <= s.Count && s.Count <= MaxShards {
+	if s.Whole() || s.isPart() {
 		return nil
 	}
 	return badShard(s.String())
 }
 
-// ShardOf goes by the subject's name alone, so that a new subject moves no other.
+func (s Shard) isPart() bool { return s.Index >= 1 && s.Index <= s.Count && s.Count <= MaxShards }
+
+// ShardOf returns the index of a subject's shard. It goes by the name alone, so that a new subject moves no other.
 func ShardOf(subject string, count int) int {
 	return int(rng.Derive(0, "shard", subject)%uint64(count)) + 1
 }
@@ -63,7 +67,8 @@ func (s Shard) Of(entries []data.Entry) []data.Entry {
 	if s.Whole() {
 		return entries
 	}
-	return slices.DeleteFunc(slices.Clone(entries), func(e data.Entry) bool { return ShardOf(e.Subject, s.Count) != s.Index })
+	inOtherShard := func(e data.Entry) bool { return ShardOf(e.Subject, s.Count) != s.Index }
+	return slices.DeleteFunc(slices.Clone(entries), inOtherShard)
 }
 
 const (
@@ -98,12 +103,22 @@ func (r Record) BeginShard(f folder.Folder, s Shard) error {
 }
 
 // FinishShard saves a shard's index, and then the file that says that it is finished.
+// Its own is its part of Cohort.Content.
 func (r Record) FinishShard(f folder.Folder, s Shard, own uint64, index Index) error {
-	key, err := saveNew(f, index)
+	key, err := saveByContent(f, index)
 	if err != nil {
 		return err
 	}
-	return f.WriteJSON(s.fileName(), shardRecord{s, r.Synthetic, r.Build, r.Method, r.Cohort, r.Timings, r.Work, key, own})
+	record := r.ofShard(s, key)
+	record.Timings = r.Timings
+	record.Work = r.Work
+	record.Own = own
+	return f.WriteJSON(s.fileName(), record)
+}
+
+// ofShard returns the record of a shard of the study that has done no work.
+func (r Record) ofShard(s Shard, index folder.Key) shardRecord {
+	return shardRecord{Shard: s, Synthetic: r.Synthetic, Build: r.Build, Method: r.Method, Cohort: r.Cohort, Index: index}
 }
 
 // finishedShards lists the shards that have left their file in f.
@@ -115,8 +130,8 @@ func finishedShards(f folder.Folder) ([]Shard, error) {
 	var shards []Shard
 	for _, e := range entries {
 		var s Shard
-		_, _ = fmt.Sscanf(e.Name(), shardPattern, &s.Index, &s.Count)
-		if !s.Whole() && s.Check() == nil && s.fileName() == shardDir+"/"+e.Name() {
+		_, _ = fmt.Sscanf(e.Name(), shardPattern, &s.Index, &s.Count) // any other name fails the test below
+		if s.isPart() && s.fileName() == shardDir+"/"+e.Name() {
 			shards = append(shards, s)
 		}
 	}

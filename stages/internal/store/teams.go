@@ -17,9 +17,11 @@ type LaneSharer interface {
 // of a team leave lanes idle. The demo's fits take a sixth less time in teams of 8, and a fifth less in teams of 16.
 const largestTeam = 20
 
-// teamSize keeps the teams small enough for every worker to have some, given that a subject usually has two splits.
+// teamSize keeps the teams small enough for every worker to have one.
 func teamSize(subjects, workers int) int {
-	return min(max(2*subjects/max(workers, 1), 1), largestTeam)
+	const usualSplits = 2 // of a subject
+	jobsForEachWorker := usualSplits * subjects / max(workers, 1)
+	return min(max(jobsForEachWorker, 1), largestTeam)
 }
 
 // teams hands tasks to the workers of a group: alone, or in teams that share a model's lanes.
@@ -60,6 +62,7 @@ func (t *teams) startAll() {
 	}
 }
 
+// start gives a team to one worker. Its tasks take turns on that worker, so they need no lock.
 func (t *teams) start(members team) {
 	t.group.Go(func() error {
 		var first error

@@ -1,5 +1,3 @@
-// Package store is what a run folder holds: its record, its saved units of work
-// and its shards, and the rows that they give.
 package store
 
 import (
@@ -38,7 +36,8 @@ type Trial struct {
 	Arms       []Arm // the derived, then the fitted
 	Fit        results.Fit
 	Parameters []results.Parameter
-	// Next is split 2 as the fit to split 1 predicts it from the measured breath. It is nil without one, and in earlier releases.
+	// Next is split 2 as the fit to split 1 predicts it from the measured breath.
+	// It is nil without such a breath, and in the folders of earlier releases.
 	Next *fitted.Driven
 }
 
@@ -49,14 +48,15 @@ type Arm struct {
 	Values models.Values
 }
 
-// Ref names a subject's units.
+// Ref names the units of one subject in one condition.
 type Ref struct {
 	Subject   string
 	Condition string
-	Key       folder.Key
-	Models    []folder.Key // by usable split, then by model
-	Repeats   []Repeat     // known only in a Head, like Size
-	Size      Size
+	Key       folder.Key   // of the Subject
+	Models    []folder.Key // of the Trials, by usable split and then by model
+	// Repeats and Size are known only in a Head.
+	Repeats []Repeat
+	Size    Size
 }
 
 func (ref Ref) keys() []folder.Key { return append([]folder.Key{ref.Key}, ref.Models...) }
@@ -72,7 +72,7 @@ type Index struct {
 	Provenance *provenance.Record
 }
 
-// Head is the head of a finished study: its index, and what needed every subject.
+// Head is the root of a finished study: its index, and the results that needed every subject.
 type Head struct {
 	Index       Index
 	Omitted     []results.Input // files and rows that gave no subject
@@ -91,34 +91,42 @@ func SaveByContent(f folder.Folder, s Subject) (folder.Key, error) {
 	if err != nil {
 		return "", err
 	}
-	return saveNew(pack, s)
+	return saveByContent(pack, s)
 }
 
-// saveNew takes the build into the key, since another may have saved the same values in other fields.
-func saveNew[T Subject | Index | Head | headPart](shelf folder.Shelf, unit T) (folder.Key, error) {
+// saveByContent saves a unit under its contentKey, unless it is there already.
+func saveByContent[T Subject | Index | Head | headPart](to folder.Storage, unit T) (folder.Key, error) {
 	key := contentKey(unit)
-	if folder.Verify(shelf, key) == nil {
+	if folder.Verify(to, key) == nil {
 		return key, nil
 	}
-	return key, folder.Save(shelf, key, unit)
+	return key, folder.Save(to, key, unit)
 }
 
+// contentKey takes in the build, since another may have saved the same values in other fields.
 func contentKey[T Subject | Index | Head | headPart](unit T) folder.Key {
 	return folder.KeyOf([2]string{buildinfo.ID(), string(folder.KeyOf(unit))})
 }
 
-// NewTrial returns the unit of a model's outcome on a split.
+// NewTrial returns the unit of a model's outcome on a split. The key names the split
+// and the model, and derived holds the values of the derived arm.
 func NewTrial(key results.Key, p fitted.Patient, derived models.Values) Trial {
 	key.Arm = results.Derived
-	t := Trial{Arms: []Arm{{key, p.Derived, derived}}}
-	if p.Fit.Status != "" {
-		key.Arm = results.Fitted
-		t.Arms = append(t.Arms, Arm{key, p.Fitted, p.Fit.Values})
-		t.Fit, t.Parameters = p.Fit.Rows(key.Subject, key.Split, key.Model)
-		t.Fit.Condition = key.Condition
-		for i := range t.Parameters {
-			t.Parameters[i].Condition = key.Condition
-		}
+	t := Trial{Arms: []Arm{{Key: key, Arm: p.Derived, Values: derived}}}
+	if p.Fit.Status == "" { // the study fits nothing
+		return t
 	}
+	key.Arm = results.Fitted
+	t.Arms = append(t.Arms, Arm{Key: key, Arm: p.Fitted, Values: p.Fit.Values})
+	p.Subject = key.Subject
+	p.Condition = key.Condition
+	p.Split = key.Split
+	t.Fit, t.Parameters = p.Rows(key.Model)
 	return t
 }
+
+// hasFit reports whether a fit was tried, with or without success.
+func (t Trial) hasFit() bool { return t.Fit.Model != "" }
+
+// split returns the number of the split that the trial is on.
+func (t Trial) split() int { return t.Arms[0].Key.Split }

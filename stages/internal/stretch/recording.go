@@ -2,10 +2,13 @@
 // something to measure or fit.
 //
 //	recording, err := options.Open(entry, read)  // choose the clock, the window and the pace
-//	cleaned := recording.Clean(from, to)         // cut, and clean from those beats alone
+//	cleaned := recording.Clean(start, length)    // cut, and clean from those beats alone
 //	s := cleaned.Diagnose()                      // judge the rhythm, the coverage and the breathing
 //
-// The commands differ only in where they cut, and in which stretches they leave out.
+// The window is the part of a recording that the user has asked for, and a stretch
+// is any part of that window. The three steps are in recording.go, stretch.go and
+// diagnose.go, the last with breathing.go. The commands differ only in where they
+// cut, and in which stretches they leave out.
 package stretch
 
 import (
@@ -18,6 +21,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -60,72 +64,86 @@ const (
 
 // Open prepares what was read for a cohort's entry.
 func (o Options) Open(entry data.Entry, read data.Recording) (Recording, error) {
-	o.Clean, o.Measure = o.Clean.WithDefaults(), o.Measure.WithDefaults()
-	r := Recording{Series: read.Series, ToFileClock: read.OriginS, Warnings: slices.Clone(read.Warnings), options: o}
-	r.Breathing = cmp.Or(entry.Breathing, o.Breathing)
-	r.Windowed = entry.HasStart || entry.HasEnd || o.Start > 0 || o.End > 0
+	o.Clean = o.Clean.WithDefaults()
+	o.Measure = o.Measure.WithDefaults()
+	r := Recording{
+		Series:      read.Series,
+		Windowed:    entry.HasStart || entry.HasEnd || o.Start > 0 || o.End > 0,
+		ToFileClock: read.OriginS,
+		Breathing:   cmp.Or(entry.Breathing, o.Breathing),
+		Warnings:    slices.Clone(read.Warnings),
+		options:     o,
+	}
+	firstBeat := 0.0 // on the chosen clock
 	if o.Origin == data.FileOrigin {
 		if read.OriginS > calendarClock {
-			return r, fmt.Errorf("its clock is a date, and has no zero that a window could count from; give the times from the first beat, with --origin %s", data.FirstBeatOrigin)
+			return r, fmt.Errorf("its clock is a date, and has no zero that a window could count from; "+
+				"give the times from the first beat, with %s", option.Origin.With(string(data.FirstBeatOrigin)))
 		}
 		r.Series.End = slices.Clone(read.Series.End)
 		floats.AddConst(read.OriginS, r.Series.End)
 		r.ToFileClock = 0
+		firstBeat = read.OriginS
 	}
-	r.chooseWindow(entry, read.OriginS-r.ToFileClock)
+	r.chooseWindow(entry, firstBeat)
 	r.checkClock(read.OriginS)
 	r.checkOverrides(entry)
 	return r, nil
 }
 
 // chooseWindow sets the window of a recording whose first beat is at the given time (s).
-func (r *Recording) chooseWindow(entry data.Entry, first float64) {
-	last := first
+// The entry's own bounds come before the options', and those before the recording's ends.
+func (r *Recording) chooseWindow(entry data.Entry, firstBeat float64) {
+	lastBeat := firstBeat
 	if n := r.Series.Len(); n > 0 {
-		last = r.Series.End[n-1]
+		lastBeat = r.Series.End[n-1]
 	}
-	start := cmp.Or(r.options.Start, first)
-	end := cmp.Or(r.options.End, last)
+	start := cmp.Or(r.options.Start, firstBeat)
+	end := cmp.Or(r.options.End, lastBeat)
 	if entry.HasStart {
 		start = entry.StartS
 	}
 	if entry.HasEnd {
 		end = entry.EndS
 	}
-	r.Start, r.End = start, min(end, last)
+	r.Start = start
+	r.End = min(end, lastBeat)
+
 	held := r.End - start
 	if held > 0 && held < LeastCoverage*(end-start) {
-		r.warn(ShortWarning, "check the window's end",
-			"the recording ends at %.0f s, and so holds only %.0f s of the stretch from %g to %g s", math.Floor(last), math.Floor(held), start, end)
+		warn(&r.Warnings, ShortWarning, "check the window's end",
+			"the recording ends at %.0f s, and so holds only %.0f s of the stretch from %g to %g s",
+			math.Floor(lastBeat), math.Floor(held), start, end)
 	}
 }
 
 // checkClock warns where a window's times could be meant on either clock, and the user has not said which.
 func (r *Recording) checkClock(firstBeat float64) {
 	clocksDiffer := math.Abs(firstBeat) > sameClock && firstBeat <= calendarClock
-	if r.Windowed && clocksDiffer && r.options.Origin == "" {
-		r.warn(OriginWarning,
-			fmt.Sprintf("if its times are on the file's clock, as event marks are, give --origin %s, and otherwise --origin %s", data.FileOrigin, data.FirstBeatOrigin),
-			"the window is counted from the first beat, which is at %.1f s on the file's own clock", firstBeat)
+	if !r.Windowed || !clocksDiffer || r.options.Origin != "" {
+		return
 	}
+	remedy := fmt.Sprintf("if its times are on the file's clock, as event marks are, give %s, and otherwise %s",
+		option.Origin.With(string(data.FileOrigin)), option.Origin.With(string(data.FirstBeatOrigin)))
+	warn(&r.Warnings, OriginWarning, remedy,
+		"the window is counted from the first beat, which is at %.1f s on the file's own clock", firstBeat)
 }
 
 // checkOverrides warns of settings that the cohort table takes the place of.
 func (r *Recording) checkOverrides(entry data.Entry) {
-	const remedy = "empty the cell, or leave out the flag"
-	switch o := r.options; {
-	case entry.HasStart && o.Start > 0:
-		r.warn(WindowOverride, remedy, "the cohort table's start_s takes the place of --start")
-	case entry.HasEnd && o.End > 0:
-		r.warn(WindowOverride, remedy, "the cohort table's end_s takes the place of --end")
+	overridden := func(topic hrv.Topic, column string, setting option.Name) {
+		const remedy = "empty the cell, or leave out the flag"
+		warn(&r.Warnings, topic, remedy, "the cohort table's %s takes the place of %s", column, setting)
+	}
+	switch {
+	case entry.HasStart && r.options.Start > 0:
+		overridden(WindowOverride, "start_s", option.Start)
+	case entry.HasEnd && r.options.End > 0:
+		overridden(WindowOverride, "end_s", option.End)
 	}
 	if !entry.Breathing.IsZero() && !r.options.Breathing.IsZero() {
-		r.warn(BreathingOverride, remedy, "the cohort table's breathing takes the place of --breathing")
+		overridden(BreathingOverride, "breathing", option.Breathing)
 	}
-}
-
-func (r *Recording) warn(topic hrv.Topic, remedy, format string, args ...any) {
-	r.Warnings = append(r.Warnings, hrv.Warning{Topic: topic, Finding: fmt.Sprintf(format, args...), Remedy: remedy})
 }
 
 // CheckWindow reports a window that holds no interval.

@@ -26,13 +26,15 @@ type Stretch struct {
 	// Status is results.OK until a command leaves the stretch out, and Reason says why.
 	Status, Reason string
 
-	// Diagnose finds the rest.
+	// The fields below are set by Diagnose.
 
 	Rhythm hrv.Rhythm
-	// Breath is the mean breath, where breathing is paced or measured. Breathes says that it is paced, and the main rhythm.
-	Breath   hrv.Breath
+	// Breath is the mean breath, where breathing is paced or measured.
+	Breath hrv.Breath
+	// Breathes says that the breathing is paced, and that it is the main rhythm of the intervals.
 	Breathes bool
-	SlowHz   float64 // of a slow regular wave in free breathing
+	// SlowHz is the rate of a slow regular wave in free breathing, or zero.
+	SlowHz   float64
 	Warnings []hrv.Warning
 }
 
@@ -74,6 +76,7 @@ func (c Cleaned) Part(start, length float64) Cleaned {
 	return c
 }
 
+// place sets the stretch's bounds (s) and its pace, once its beats are known.
 func (c *Cleaned) place(start, length float64) {
 	none := math.NaN()
 	c.Number = 1
@@ -85,8 +88,8 @@ func (c *Cleaned) place(start, length float64) {
 	c.PaceFound = c.pace.Auto && c.Inputs.Breathing.Hz() > 0
 }
 
-// Clone lets a long recording be freed while its stretches live. It drops columns
-// that say nothing, so that a stretch is the same whatever lies outside it.
+// Clone copies a series, so that a long recording can be freed while its stretches live.
+// It drops columns that say nothing, so that a stretch is the same whatever lies outside it.
 func Clone(s hrv.Series) hrv.Series {
 	c := hrv.Series{End: slices.Clone(s.End), RR: slices.Clone(s.RR)}
 	if s.Invalid() > 0 {
@@ -122,15 +125,41 @@ func (s Stretch) BreathHz() float64 {
 // Row describes the stretch of an input, for the tables, the contrasts and the methods.
 func (s Stretch) Row(input results.Input) results.Split {
 	row := results.Split{
-		Subject: input.Subject, Group: input.Group, Condition: input.Condition,
-		Split: s.Number, Start: s.Start, Length: s.Length,
-		Intervals: s.Beats.Len(), Missing: s.Beats.Invalid(), Cleaning: s.Cleaning, ValidSeconds: s.Beats.ValidSeconds(),
-		T0: s.Inputs.T0, SF: s.Inputs.SF, PF: s.Inputs.PF, Tick: s.Tick,
-		Breathing: s.Inputs.Breathing.String(), PaceFound: s.PaceFound, BreathHz: s.BreathHz(),
-		Rhythm: s.Rhythm, Status: s.Status, Reason: s.Reason, Warnings: Sentences(s.Warnings),
+		Subject:      input.Subject,
+		Group:        input.Group,
+		Condition:    input.Condition,
+		Split:        s.Number,
+		Start:        s.Start,
+		Length:       s.Length,
+		Intervals:    s.Beats.Len(),
+		Missing:      s.Beats.Invalid(),
+		Cleaning:     s.Cleaning,
+		ValidSeconds: s.Beats.ValidSeconds(),
+		T0:           s.Inputs.T0,
+		SF:           s.Inputs.SF,
+		PF:           s.Inputs.PF,
+		Tick:         s.Tick,
+		Breathing:    s.Inputs.Breathing.String(),
+		PaceFound:    s.PaceFound,
+		BreathHz:     s.BreathHz(),
+		Rhythm:       s.Rhythm,
+		Status:       s.Status,
+		Reason:       s.Reason,
+		Warnings:     Sentences(s.Warnings),
 	}
 	if s.Tick == 0 {
 		row.Tick = math.NaN()
 	}
 	return row
+}
+
+// ValidIntervals has NaN wherever the measures leave an interval out.
+func (s Stretch) ValidIntervals() []float64 {
+	rr := slices.Clone(s.Beats.RR)
+	for i := range rr {
+		if !s.Beats.IsValid(i) {
+			rr[i] = math.NaN()
+		}
+	}
+	return rr
 }

@@ -25,8 +25,8 @@ func TestAChangeInTheMiddleOfALongFileIsFound(t *testing.T) {
 	// A file that many rows name is counted once.
 	sources := []Source{{Files: []string{short, long}}, {Files: []string{short, long}}}
 	const enough, tooLittle = 100_005, 50_000
-	whole, wholeIsSampled := sampleFiles(sources, enough)
-	ends, endsAreSampled := sampleFiles(sources, tooLittle)
+	whole, wholeIsSampled := digestFiles(sources, enough)
+	ends, endsAreSampled := digestFiles(sources, tooLittle)
 	if wholeIsSampled || !endsAreSampled {
 		t.Fatalf("sampled is %v within the budget, and %v beyond it", wholeIsSampled, endsAreSampled)
 	}
@@ -40,10 +40,10 @@ func TestAChangeInTheMiddleOfALongFileIsFound(t *testing.T) {
 
 	content[len(content)/2] = 1
 	write(long, content)
-	if now, _ := sampleFiles(sources, enough); bytes.Equal(now[long], whole[long]) {
+	if now, _ := digestFiles(sources, enough); bytes.Equal(now[long], whole[long]) {
 		t.Error("the digest of the whole file has not changed")
 	}
-	if now, _ := sampleFiles(sources, tooLittle); !bytes.Equal(now[long], ends[long]) {
+	if now, _ := digestFiles(sources, tooLittle); !bytes.Equal(now[long], ends[long]) {
 		t.Error("the digest of the file's ends has changed, so the rest of this test shows nothing")
 	}
 	if err := shards.checkSampled(indices); err == nil || !strings.Contains(err.Error(), "long.dat has changed") {
