@@ -100,7 +100,7 @@ func TestCopiesOfARecordingCountOnce(t *testing.T) {
 			t.Errorf("%+v", verdict)
 		}
 	}
-	if s := summary.Results; summary.Usable != 2 || len(s.Fits) != 2 || s.Splits[2].Status != "duplicate" || !strings.Contains(said, "8 splits left out") {
+	if s := summary.Results; summary.Usable != 2 || len(s.Fits) != 2 || s.Splits[2].Status != "duplicate" || !strings.Contains(said, "8 splits are left out") {
 		t.Errorf("%d splits are usable, with %d fits:\n%s", summary.Usable, len(s.Fits), said)
 	}
 	merged, err := mergeOf(t, shardOf(t, studyOf(t, input, "olufsen"), 1), shardOf(t, studyOf(t, input, "olufsen"), 2))

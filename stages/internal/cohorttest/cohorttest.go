@@ -1,5 +1,6 @@
 // Package cohorttest makes up people and their recordings, for tests of what a study concludes.
-// It uses none of the models that a study fits.
+// It uses none of the models that a study fits. It also has series whose measures are
+// known in closed form (series.go), and the means to look at a table's cells (tables.go).
 package cohorttest
 
 import (
