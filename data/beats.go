@@ -1,7 +1,6 @@
 package data
 
 import (
-	"math"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
@@ -24,20 +23,22 @@ func (r Recording) Beats() []Beat {
 		return nil
 	}
 	edges := r.rowEdges()
-	hasValue := func(row int) bool { return row < s.Len() && !math.IsNaN(s.RR[row]) }
-	flagged := func(row int) bool { return row < s.Len() && flagAsRead(s, row) != hrv.Valid }
-	explained := func(row int) bool { return edges[row].flag != hrv.Valid || edges[row+1].flag != hrv.Valid }
+	hasValue := func(row int) bool { return row < s.Len() && isNumber(s.RR[row]) }
+	isFlagged := func(row int) bool { return row < s.Len() && flagAsRead(s, row) != hrv.Valid }
+	hasAbnormalBeat := func(row int) bool { return edges[row].flag != hrv.Valid || edges[row+1].flag != hrv.Valid }
 
 	beats := make([]Beat, 0, s.Len()+1)
 	beats = append(beats, Beat{T: r.OriginS, Row: -1, Flag: edges[0].flag})
 	for row, end := range s.End {
 		edge := edges[row+1]
-		if !hasValue(row) && !hasValue(row+1) && !edge.detected {
+		isBeat := hasValue(row) || hasValue(row+1) || edge.detected
+		if !isBeat {
 			continue
 		}
-		// Some files flag only intervals. A beat between two such answers for both.
-		between := flagged(row) && flagged(row+1)
-		if between && (!explained(row) || !explained(row+1)) {
+		// Some files flag only intervals. A beat between two flagged ones is taken
+		// to be the cause, unless the labels of beats already explain both.
+		isBetweenFlagged := isFlagged(row) && isFlagged(row+1)
+		if isBetweenFlagged && (!hasAbnormalBeat(row) || !hasAbnormalBeat(row+1)) {
 			edge.flag = s.Flags[row]
 		}
 		beats = append(beats, Beat{T: r.OriginS + end, Row: row, Flag: edge.flag})
@@ -45,9 +46,18 @@ func (r Recording) Beats() []Beat {
 	return beats
 }
 
-// flagAsRead is the flag that the file or the detector gave to an interval.
+// flagAsRead is the flag that the file or the detector gave to an interval. Any other counts as valid.
 func flagAsRead(s hrv.Series, row int) hrv.Flag {
-	if s.IsValid(row) || s.Flags[row] != hrv.Labelled && s.Flags[row] != hrv.Ectopic {
+	flag := flagAt(s, row)
+	if flag == hrv.Labelled || flag == hrv.Ectopic {
+		return flag
+	}
+	return hrv.Valid
+}
+
+// flagAt allows for a series that has no flags.
+func flagAt(s hrv.Series, row int) hrv.Flag {
+	if s.Flags == nil {
 		return hrv.Valid
 	}
 	return s.Flags[row]
@@ -55,7 +65,7 @@ func flagAsRead(s hrv.Series, row int) hrv.Flag {
 
 // rowEdge is what the file or the detector says of the moment between two rows.
 type rowEdge struct {
-	detected bool
+	detected bool // the detector found a beat there
 	flag     hrv.Flag
 }
 
@@ -69,7 +79,7 @@ func (r Recording) rowEdges() []rowEdge {
 	}
 	if r.hasLabels() {
 		for k, label := range []byte(r.Labels) {
-			if label != 'N' {
+			if label != normalSymbol {
 				edges[k].flag = hrv.Labelled
 			}
 		}
@@ -94,5 +104,6 @@ func (r Recording) rowEdges() []rowEdge {
 
 func (r Recording) hasLabels() bool { return len(r.Labels) == r.Series.Len()+1 }
 
-// sameTime (s) is above the rounding of a Unix time, and far below any recorder's tick.
+// sameTime (s) is the distance within which two times are equal. It is above the
+// rounding of a Unix time, and far below any recorder's tick.
 const sameTime = 2e-6

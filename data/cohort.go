@@ -1,18 +1,14 @@
 package data
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -26,6 +22,13 @@ type Cohort struct {
 	Notes   []string  // what was inferred about the cohort
 	// Conditions are those that the entries name, in the order first met.
 	Conditions []string
+}
+
+// addCondition records a condition, unless it is empty or known.
+func (c *Cohort) addCondition(condition string) {
+	if condition != "" && !slices.Contains(c.Conditions, condition) {
+		c.Conditions = append(c.Conditions, condition)
+	}
 }
 
 // Omitted is a file or a table's row that gave no entry.
@@ -55,15 +58,17 @@ type Entry struct {
 	HasEnd    bool    // the table gives EndS
 	Edits     string  // the path of its edits file, if it has one
 
-	names   []grid.Name // the table's headings, shared by its entries
-	cells   []string
-	decimal grid.Decimal // of its numbers, if known
-	// held reads what has no file of its own to go back to.
-	held func(context.Context, Options) ([]member, error)
+	headings []grid.Name  // of its cohort table, whose entries share them
+	cells    []string     // of its row in that table
+	decimal  grid.Decimal // of the table's numbers, if known
+
+	// fromMemory is set if the file cannot be read again, as a pipe cannot, or if
+	// several entries share one reading of it.
+	fromMemory seriesLoader
 }
 
 // InTable reports whether the entry is a row of a cohort table.
-func (e Entry) InTable() bool { return e.names != nil }
+func (e Entry) InTable() bool { return e.headings != nil }
 
 // Value returns the entry's cell in a column of its cohort table. The name is
 // matched without regard to case and punctuation: onset_s finds "Onset (s)" and "onset".
@@ -78,20 +83,21 @@ func (e Entry) Value(column string) (cell string, ok bool) {
 // Cell is Value for the cell as it was typed, even if that means "no value". It
 // reports whether the table has the column.
 func (e Entry) Cell(column string) (cell string, hasColumn bool) {
-	at := slices.IndexFunc(e.names, func(n grid.Name) bool { return answersTo(n, column) })
-	if at < 0 || at >= len(e.cells) {
-		return "", at >= 0
+	at := slices.IndexFunc(e.headings, func(n grid.Name) bool { return isHeadingOf(n, column) })
+	if at < 0 {
+		return "", false
 	}
-	return e.cells[at], true
+	return grid.Row{Cells: e.cells}.Cell(at), true
 }
 
-// answersTo reports whether a heading is that of the named column.
-func answersTo(heading grid.Name, column string) bool {
+// isHeadingOf reports whether a heading is that of the named column. It may leave out the unit.
+func isHeadingOf(heading grid.Name, column string) bool {
 	wanted := grid.ParseName(column)
 	return heading.Key() == wanted.Key() && (heading.Unit == "" || heading.Unit == wanted.Unit)
 }
 
-// formulaError matches what a spreadsheet shows for a formula that failed, in any language: #REF!, #N/A, #NAME?, #BEZUG!.
+// formulaError matches what a spreadsheet shows for a formula that failed, in any
+// language: #REF!, #N/A, #NAME?, #BEZUG!.
 var formulaError = regexp.MustCompile(`(?i)^(#[¡¿]?[\pL/0-9_]+[!?]|#N/?[ABDV]|#+|Err:\d+)$`)
 
 // ErrFormula is the error for a cohort table's cell such as #REF!.
@@ -109,44 +115,31 @@ func checkFormula(column, cell string) error {
 // Number is Value for a number, however the table spells it. A failed formula is an error.
 func (e Entry) Number(column string) (x float64, ok bool, err error) {
 	cell, _ := e.Cell(column)
-	if err := checkFormula(column, cell); err != nil || grid.IsMissing(cell) {
+	if err := checkFormula(column, cell); err != nil {
 		return 0, false, err
+	}
+	if grid.IsMissing(cell) {
+		return 0, false, nil
 	}
 	return cellNumber(column, cell, e.decimal)
 }
 
-// cellNumber reads a cell of the named column, whose unit it may repeat.
+// cellNumber reads a cell of the named column, whose unit the cell may repeat.
 func cellNumber(column, cell string, decimal grid.Decimal) (x float64, ok bool, err error) {
-	var c grid.Column
-	if err := c.Add(cell); err != nil {
+	var parsed grid.Column
+	if err := parsed.Add(cell); err != nil {
 		return 0, false, fmt.Errorf("%s: %w", column, err)
 	}
-	// Hours, minutes and seconds are a length of time; 2:00 could be either of two.
-	elapsed := strings.Count(cell, ":") == 2 && strings.Trim(cell, "0123456789:.,") == ""
-	if unit := grid.ParseName(column).Unit; c.Clock && !elapsed || c.Unit != "" && c.Unit != unit {
+	// 0:02:00 is a length of time, but 2:00 could be two hours or two minutes.
+	isDuration := strings.Count(cell, ":") == 2 && strings.Trim(cell, "0123456789:.,") == ""
+	hasOtherUnit := parsed.Unit != "" && parsed.Unit != grid.ParseName(column).Unit
+	if hasOtherUnit || (parsed.Clock && !isDuration) {
 		return 0, false, fmt.Errorf("%s: write %s as a plain number", column, grid.Quote(cell))
 	}
-	c.Finish(decimal)
-	if c.Open && decimal == 0 && strings.Contains(cell, ",") {
-		return 0, false, fmt.Errorf("%s: %s may be a fraction or thousands; give --decimal comma or --decimal point", column, grid.Quote(cell))
+	parsed.Finish(decimal)
+	if parsed.Open && decimal == 0 && strings.Contains(cell, ",") {
+		return 0, false, fmt.Errorf("%s: %s may be a fraction or thousands; give %s or %s",
+			column, grid.Quote(cell), option.Decimal.With("comma"), option.Decimal.With("point"))
 	}
-	return c.Values[0], !math.IsNaN(c.Values[0]), nil
-}
-
-// tidyName makes names that look alike equal: accents are composed, and any run
-// of spaces or control characters becomes one space.
-func tidyName(name string) string {
-	words := strings.FieldsFunc(strings.ToValidUTF8(name, "\ufffd"), func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
-	return strings.Clone(norm.NFC.String(strings.Join(words, " ")))
-}
-
-// firstSpellings gives names that differ only in case, width or a closing stop the spelling that came first.
-type firstSpellings map[[2]string]string
-
-func (s firstSpellings) first(column, name string) string {
-	key := [2]string{column, strings.TrimSuffix(strings.ToLower(norm.NFKC.String(name)), ".")}
-	if _, seen := s[key]; !seen {
-		s[key] = name
-	}
-	return s[key]
+	return parsed.Values[0], isNumber(parsed.Values[0]), nil
 }

@@ -44,7 +44,7 @@ func TestDemoBreathsAreShapedLikeRealOnes(t *testing.T) {
 				falls += 0.01
 			}
 		}
-		share = append(share, b.RMS()*b.RMS()/stat.Variance(present(r.Series.Window(0, 300).RR), nil))
+		share = append(share, b.RMS()*b.RMS()/stat.Variance(withoutNaN(r.Series.Window(0, 300).RR), nil))
 		sine, falling, steepness = append(sine, b.Sine().ErrorFrom(b)), append(falling, falls), append(steepness, up/down)
 	}
 	for name, c := range map[string][2]float64{
@@ -80,12 +80,12 @@ func TestDemoIsShapedLikeTheThesis(t *testing.T) {
 	for _, e := range Demo().Entries {
 		r, err := e.Read(t.Context(), Options{})
 		must(t, err)
-		s, rr := r.Series, present(r.Series.RR)
+		s, rr := r.Series, withoutNaN(r.Series.RR)
 		patterns[e.Breathing]++
 		missing += s.Invalid()
 		mean, sd := stat.MeanStdDev(rr, nil)
 		sdnn = append(sdnn, sd)
-		if end := s.End[s.Len()-1]; !r.Synthetic || !e.Synthetic || mean < 650 || mean > 1150 || end < 600 || end > 605 || s.Invalid() > 6 || !expect.Within(hrv.ClockTick(s)*256, 1, 1e-6) {
+		if end := s.End[s.Len()-1]; !r.Synthetic || !e.Synthetic || !expect.Between(mean, 650, 1150) || !expect.Between(end, 600, 605) || s.Invalid() > 6 || !expect.Within(hrv.ClockTick(s)*256, 1, 1e-6) {
 			t.Errorf("%s: mean %g ms, %g s, %d missing, tick %g s", e.Subject, mean, end, s.Invalid(), hrv.ClockTick(s))
 		}
 	}
@@ -98,7 +98,7 @@ func TestDemoIsShapedLikeTheThesis(t *testing.T) {
 func TestExportedDemoIsStillSynthetic(t *testing.T) {
 	dir := t.TempDir()
 	must(t, os.CopyFS(dir, DemoFiles()))
-	for _, input := range []string{".", cohortFileName} {
+	for _, input := range []string{".", "cohort.csv"} {
 		for i, e := range discoverIn(t, dir, Options{}, input).Entries {
 			if want := Demo().Entries[i]; !e.Synthetic || e.Subject != want.Subject || input != "." && e.Breathing != want.Breathing {
 				t.Errorf("%s: %+v", input, e)

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 // Discover lists the recordings in the inputs: files, WFDB records, folders,
@@ -20,80 +22,85 @@ func Discover(ctx context.Context, inputs []string, o Options) (Cohort, error) {
 	if err := o.Validate(); err != nil {
 		return Cohort{}, &OptionError{err}
 	}
-	d := discovery{options: o, kept: &keptFiles{}, seen: map[string]bool{}, formats: map[Format]bool{}}
+	d := discovery{options: o, cache: &fileCache{}, seen: map[string]bool{}, formats: map[Format]bool{}}
 	for _, input := range inputs {
-		d.input(ctx, input)
+		d.addInput(ctx, input)
 	}
 	if err := ctx.Err(); err != nil {
 		return Cohort{}, err
 	}
-	d.settleRows()
+	d.checkDesign()
 	d.nameSubjects()
 	d.sortEntries()
 	if len(d.Entries) == 0 {
-		return d.Cohort, d.nothingFound(inputs)
+		return d.Cohort, d.errNothingFound(inputs)
 	}
-	err := cmp.Or(d.checkEdits(), d.checkOverrides())
-	d.kept.share(d.Entries)
+	err := d.assignEdits()
+	if err == nil {
+		err = d.checkOptionsApply()
+	}
+	d.cache.share(d.Entries)
 	return d.Cohort, err
 }
 
-// discovery is a cohort being gathered. Its Entries are those that a table has
-// named; the others wait in unnamed until all are known.
+// discovery is a cohort that is being gathered. Its Entries are those to which a
+// cohort table gives a subject. The others wait in unnamed until all are known,
+// because two files of one name need longer names.
 type discovery struct {
 	Cohort
-	options      Options
-	unnamed      []Entry
-	kept         *keptFiles
-	seen         map[string]bool // absolute paths
-	formats      map[Format]bool // of the recordings examined
-	tableFormats []Format        // of the cohort tables
+	options Options
+	unnamed []Entry
+	cache   *fileCache
+	seen    map[string]bool // by absolute path
+
+	formats       map[Format]bool // that the recordings examined so far have, or may have
+	cohortFormats []Format        // of the cohort tables
 }
 
 func (d *discovery) refuse(path string, err error) {
-	if path == StdinPath {
-		path = "standard input"
-	}
-	d.Refused = append(d.Refused, Omitted{Path: path, Reason: withoutPath(err).Error()})
+	d.Refused = append(d.Refused, Omitted{Path: displayPath(path), Reason: withoutPath(err).Error()})
 }
 
 func (d *discovery) skip(path, reason string) {
 	d.Skipped = append(d.Skipped, Omitted{Path: path, Reason: reason})
 }
 
-// isNew reports whether path is met for the first time.
-func (d *discovery) isNew(path string) bool {
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		absolute = path
+// firstVisit reports whether path is met for the first time, and remembers it.
+func (d *discovery) firstVisit(path string) bool {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
 	}
-	if d.seen[absolute] {
+	if d.seen[path] {
 		return false
 	}
-	d.seen[absolute] = true
+	d.seen[path] = true
 	return true
 }
 
-func (d *discovery) input(ctx context.Context, path string) {
-	if file, note, err := recordFile(path, d.options); file != path || hasExtension(path, ".hea") && isFile(path) {
-		d.record(path, file, note, err)
+// provenance says how a file was come by. One that the user named is refused if it is
+// no recording, and one that was only met in a folder is skipped.
+type provenance int
+
+const (
+	namedByUser provenance = iota
+	metInFolder
+)
+
+func (d *discovery) addInput(ctx context.Context, path string) {
+	chosen, err := recordFile(path, d.options)
+	isRecord := chosen.path != path || (isHeaderName(path) && isFile(path))
+	if isRecord {
+		d.addRecord(path, chosen, err)
+		return
+	}
+	if path == StdinPath {
+		d.addStream(ctx, path)
 		return
 	}
 	info, err := os.Stat(path)
 	switch {
-	case path == StdinPath || err == nil && !info.IsDir() && !info.Mode().IsRegular():
-		d.stream(ctx, path)
 	case err != nil && strings.ContainsAny(path, "*?["):
-		// Windows shells leave patterns to the program.
-		matches, _ := filepath.Glob(path)
-		if len(matches) == 0 {
-			d.refuse(path, errors.New("no file matches"))
-		}
-		for _, match := range matches {
-			if _, err := os.Stat(match); err == nil {
-				d.input(ctx, match)
-			}
-		}
+		d.addPattern(ctx, path)
 	case err != nil:
 		d.refuse(path, err)
 	case info.IsDir() && isRunFolder(path):
@@ -101,39 +108,55 @@ func (d *discovery) input(ctx context.Context, path string) {
 	case info.IsDir() && isOwnOutput(path):
 		d.refuse(path, errOutputFolder)
 	case info.IsDir():
-		d.folder(ctx, path)
+		d.addFolder(ctx, path)
+	case !info.Mode().IsRegular():
+		d.addStream(ctx, path)
 	case filepath.Base(path) == recordsName:
-		d.records(ctx, filepath.Dir(path))
+		d.addListedRecords(ctx, filepath.Dir(path))
 	default:
-		d.file(ctx, path, false)
+		d.addFile(ctx, path, namedByUser)
 	}
 }
 
-// record adds a WFDB record, given the outcome of choosing its annotation file.
-func (d *discovery) record(path, file, note string, err error) {
-	if header := cmp.Or(headerOf(path+".hea"), headerOf(path)); header != "" && wantsSignals(err, d.options) {
-		file, note, err = header, "", nil
+// addPattern expands a pattern such as *.csv, which the shells of Windows leave to the program.
+func (d *discovery) addPattern(ctx context.Context, pattern string) {
+	matches, _ := filepath.Glob(pattern) // a faulty pattern matches nothing
+	if len(matches) == 0 {
+		d.refuse(pattern, errors.New("no file matches"))
 	}
-	format := WFDB
-	if hasExtension(file, ".hea") {
-		format = WFDBSignal
+	for _, match := range filtered(matches, exists) {
+		d.addInput(ctx, match)
 	}
-	if d.formats[format] = true; err != nil {
+}
+
+// addRecord adds a WFDB record, given the outcome of choosing its annotation file.
+func (d *discovery) addRecord(path string, chosen chosenFile, err error) {
+	header := cmp.Or(headerOfRecord(path), headerOf(path))
+	if header != "" && wantsSignals(err, d.options) {
+		chosen = chosenFile{path: header}
+		err = nil
+	}
+	if isHeaderName(chosen.path) {
+		d.formats[WFDBSignal] = true
+	} else {
+		d.formats[WFDB] = true
+	}
+	if err != nil {
 		d.refuse(path, err)
 		return
 	}
-	note = "WFDB records: " + note
-	if strings.Contains(note, "overrides") && !slices.Contains(d.Notes, note) {
+	note := "WFDB records: " + chosen.note
+	if chosen.hadRivals && !slices.Contains(d.Notes, note) {
 		d.Notes = append(d.Notes, note)
 	}
-	if d.isNew(file) {
-		d.unnamed = append(d.unnamed, Entry{Path: file})
+	if d.firstVisit(chosen.path) {
+		d.addUnnamed(Entry{Path: chosen.path})
 	}
 }
 
-// stream takes in a pipe, which can be read only once.
-func (d *discovery) stream(ctx context.Context, path string) {
-	if !d.isNew(path) {
+// addStream loads a pipe at once, since it can be read only once.
+func (d *discovery) addStream(ctx context.Context, path string) {
+	if !d.firstVisit(path) {
 		return
 	}
 	src, err := load(ctx, path, d.options)
@@ -141,11 +164,11 @@ func (d *discovery) stream(ctx context.Context, path string) {
 		d.refuse(path, err)
 		return
 	}
-	d.examine(ctx, src, false)
+	d.addContent(ctx, src, namedByUser)
 }
 
-func (d *discovery) file(ctx context.Context, path string, inFolder bool) {
-	if !d.isNew(path) || ctx.Err() != nil {
+func (d *discovery) addFile(ctx context.Context, path string, how provenance) {
+	if !d.firstVisit(path) || ctx.Err() != nil {
 		return
 	}
 	head, err := peek(path)
@@ -153,66 +176,70 @@ func (d *discovery) file(ctx context.Context, path string, inFolder bool) {
 		d.refuse(path, err)
 		return
 	}
-	d.examine(ctx, head, inFolder)
+	d.addContent(ctx, head, how)
 }
 
-// examine adds what a file holds, judging by its start where that is enough.
-func (d *discovery) examine(ctx context.Context, src source, inFolder bool) {
+// addContent adds what a file holds. src is all of a pipe, or the start of any other file.
+func (d *discovery) addContent(ctx context.Context, src source, how provenance) {
 	o := d.options
-	isStream := src.digest != nil
-	if signals := waveFormat(src, o); signals != "" {
-		if reason := straySignal(src); inFolder && reason != "" {
-			d.skip(src.path, reason)
-		} else {
-			d.waves(ctx, src, signals, isStream)
+	path := src.path
+	isStream := src.isLoaded()
+	skipped := func(reason string) bool {
+		if how != metInFolder || reason == "" {
+			return false
+		}
+		d.skip(path, reason)
+		return true
+	}
+
+	if format := waveFormat(src, o); format != "" {
+		if !skipped(whySkipSignal(src)) {
+			d.addSignals(ctx, src, format, isStream)
 		}
 		return
 	}
 	format, err := formatOf(src, o)
-	if reason := strayFormat(src, format, err, o); inFolder && reason != "" {
-		d.skip(src.path, reason)
+	if skipped(whySkipFormat(src, format, err, o)) {
 		return
 	}
-	if err == nil && !isStream && format != Text && slices.Contains(tableFormats, format) {
-		src, err = load(ctx, src.path, o)
+	if err == nil && format.isBinaryTable() {
+		src, err = src.whole(ctx, o)
 	}
 	if err != nil {
-		d.refuse(src.path, err)
+		d.refuse(path, err)
 		return
 	}
-	found := survey(src, format, o)
+
+	found := previewTable(src, format, o)
+	if !found.holdsSamples && skipped(found.whySkip) {
+		return
+	}
 	switch {
-	case found.cohort && inFolder:
-		d.skip(src.path, "a cohort table; to use it, name it in place of the folder")
-		return
-	case found.cohort:
-		d.table(ctx, src, format)
-		return
-	case found.samples && !found.edits:
-		d.waves(ctx, src, Samples, isStream)
-		return
-	case found.stray != "" && inFolder:
-		d.skip(src.path, found.stray)
-		return
-	case found.edits:
-		d.refuse(src.path, errEditsFile)
-		return
+	case found.isCohort:
+		d.addCohortTable(ctx, src, format)
+	case found.isEdits:
+		d.refuse(path, errEditsFile())
+	case found.holdsSamples:
+		d.addSignals(ctx, src, Samples, isStream)
+	default:
+		d.formats[format] = true
+		// Whether such a table holds samples may show only when it is read.
+		if format.isTable() && !found.namesIntervals && len(o.Channel) == 0 {
+			d.formats[Samples] = true
+		}
+		if found.mayHoldSeveral || isStream {
+			d.addEachSeries(ctx, src, isStream, how)
+		} else {
+			d.addUnnamed(Entry{Path: path, Synthetic: found.synthetic})
+		}
 	}
-	// Whether text holds samples may show only when it is read.
-	d.formats[format] = true
-	d.formats[Samples] = d.formats[Samples] || slices.Contains(tableFormats, format) && !found.beats && len(o.Channel) == 0
-	if found.keyed || isStream {
-		d.expand(ctx, src, isStream, inFolder)
-		return
-	}
-	d.unnamed = append(d.unnamed, Entry{Path: src.path, Synthetic: found.synthetic})
 }
 
-// waves adds an entry for each recording in a file of signals. Their beats are detected only when one is read.
-func (d *discovery) waves(ctx context.Context, src source, format Format, isStream bool) {
+// addSignals adds an entry for each recording in a file of signals. Their beats are detected only when one is read.
+func (d *discovery) addSignals(ctx context.Context, src source, format Format, isStream bool) {
 	d.formats[format] = true
 	if isStream {
-		d.expand(ctx, src, isStream, false)
+		d.addEachSeries(ctx, src, isStream, namedByUser)
 		return
 	}
 	parts := make([]wavePart, 1)
@@ -225,7 +252,7 @@ func (d *discovery) waves(ctx context.Context, src source, format Format, isStre
 	for i, part := range parts {
 		e := Entry{Path: src.path}
 		if len(parts) > 1 {
-			e.held = d.kept.series(e.Path, i, len(parts))
+			e.fromMemory = d.cache.loaderOfPart(e.Path, i, len(parts))
 		}
 		if len(parts) > 1 || len(d.options.Select) > 0 {
 			e.Subject = part.name
@@ -236,112 +263,122 @@ func (d *discovery) waves(ctx context.Context, src source, format Format, isStre
 }
 
 func (d *discovery) addUnnamed(e Entry) {
-	if e.Condition != "" && !slices.Contains(d.Conditions, e.Condition) {
-		d.Conditions = append(d.Conditions, e.Condition)
-	}
+	d.addCondition(e.Condition)
 	d.unnamed = append(d.unnamed, e)
 }
 
-// whole returns all of a file of which src may be only the start.
-func (d *discovery) whole(ctx context.Context, src source) (source, error) {
-	if src.digest != nil {
-		return src, nil
-	}
-	return load(ctx, src.path, d.options)
-}
-
-func (d *discovery) table(ctx context.Context, src source, format Format) {
-	path := src.path
-	src, err := d.whole(ctx, src)
-	var b book
-	if err == nil {
-		b, err = openBook(src, format, d.options, isCohortHeader)
-	}
+func (d *discovery) addCohortTable(ctx context.Context, src source, format Format) {
+	d.cohortFormats = append(d.cohortFormats, format)
 	var listed Cohort
-	if t := b.cohortTable(d.options.Sheet); t != nil {
-		listed, err = readCohortTable(ctx, path, b, t, d.options)
-	} else if err == nil {
-		err = errors.New("the rows of this cohort table do not share one separator, or a quotation mark is not closed")
+	whole, err := src.whole(ctx, d.options)
+	if err == nil {
+		listed, err = readCohortTable(ctx, whole, format, d.options)
 	}
 	if err != nil {
-		d.refuse(path, err)
+		d.refuse(src.path, err)
+		return
 	}
-	d.tableFormats = append(d.tableFormats, format)
 	d.Conditions = append(d.Conditions, listed.Conditions...)
 	d.Entries = append(d.Entries, listed.Entries...)
 	d.Refused = append(d.Refused, listed.Refused...)
 	d.Notes = append(d.Notes, listed.Notes...)
 }
 
-// expand reads a file that may hold several series, and adds an entry for each.
-// They are kept in memory, or each would cost a reading of the whole file.
-func (d *discovery) expand(ctx context.Context, src source, isStream, inFolder bool) {
-	path := src.path
-	src, err := d.whole(ctx, src)
-	var members []member
+// addEachSeries reads a file that may hold several series, and adds an entry for each.
+// They are kept in memory, since otherwise each would cost a reading of the whole file.
+func (d *discovery) addEachSeries(ctx context.Context, src source, isStream bool, how provenance) {
+	var all []fileSeries
+	whole, err := src.whole(ctx, d.options)
 	if err == nil {
-		members, err = decode(ctx, src, d.options)
+		all, err = decode(ctx, whole, d.options)
 	}
-	if inFolder && errors.Is(err, errNoBeatColumn) {
-		d.skip(path, otherTable)
-	} else if err != nil {
-		d.refuse(path, err)
+	if how == metInFolder && errors.Is(err, errNoBeatColumn) {
+		d.skip(src.path, reasonOtherTable())
+		return
 	}
-	for _, m := range members {
-		e := Entry{Path: path, Synthetic: m.recording.Synthetic}
-		if len(members) > 1 || isStream {
-			e.held = func(context.Context, Options) ([]member, error) { return []member{m}, nil }
+	if err != nil {
+		d.refuse(src.path, err)
+		return
+	}
+	for _, one := range all {
+		e := Entry{Path: src.path, Synthetic: one.recording.Synthetic}
+		if len(all) > 1 || isStream {
+			e.fromMemory = func(context.Context, Options) ([]fileSeries, error) { return []fileSeries{one}, nil }
 		}
-		if len(members) > 1 || len(d.options.Select) > 0 || !inFolder && m.recorded {
-			e.Subject, e.Condition = m.name, m.condition
+		// A file's only series is named after the file, unless the user picked it or it is a study's subject.
+		isSubjectOfStudy := one.isRecordedArm && how == namedByUser
+		if len(all) > 1 || len(d.options.Select) > 0 || isSubjectOfStudy {
+			e.Subject = one.name
+			e.Condition = one.condition
 		}
 		d.addUnnamed(e)
 	}
 }
 
-// checkOverrides rejects an option that applies to none of the recordings.
-func (d *discovery) checkOverrides() error {
-	next := 0 // entries of a cohort table are examined only as far as need be
+// checkOptionsApply rejects an option that applies to none of the recordings.
+func (d *discovery) checkOptionsApply() error {
+	// The files of a cohort table have not been looked at yet, and are only as far as need be.
+	examined := 0
 	for _, set := range d.options.overrides() {
-		applies := func() bool {
-			forTable := set.flag == "--decimal" || set.flag == "--sheet"
-			return slices.ContainsFunc(set.formats, func(f Format) bool { return d.formats[f] || forTable && slices.Contains(d.tableFormats, f) })
+		for !d.applies(set) && examined < len(d.Entries) {
+			d.noteFormatsOf(d.Entries[examined])
+			examined++
 		}
-		for ; !applies() && next < len(d.Entries); next++ {
-			if path := d.Entries[next].Path; hasExtension(path, ".hea") || !isFile(path) {
-				d.formats[WFDB] = d.formats[WFDB] || d.Entries[next].held == nil
-				d.formats[WFDBSignal] = d.formats[WFDB]
-			} else if head, err := peek(path); err == nil {
-				format, _ := formatOf(head, d.options)
-				d.formats[cmp.Or(waveFormat(head, d.options), format)] = true
-				// Only the start of a table is at hand, and none of a workbook or MATLAB file.
-				isStored := format != Text && slices.Contains(tableFormats, format)
-				d.formats[Samples] = d.formats[Samples] || isStored || survey(head, format, d.options).samples
-				d.formats[WFDBSignal] = d.formats[WFDBSignal] || headerOf(path) != ""
-			}
-		}
-		if !applies() {
-			return &OptionError{fmt.Errorf("%s applies to none of these recordings; it is for %s", set.flag, strings.Trim(fmt.Sprint(set.formats), "[]"))}
+		if !d.applies(set) {
+			return &OptionError{fmt.Errorf("%s applies to none of these recordings; it is for %s",
+				set.name, strings.Join(namesOf(set.formats), " "))}
 		}
 	}
 	return nil
 }
 
-func (d *discovery) nothingFound(inputs []string) error {
+func (d *discovery) applies(set override) bool {
+	servesCohortTable := set.name == option.Decimal || set.name == option.Sheet
+	return slices.ContainsFunc(set.formats, func(f Format) bool {
+		return d.formats[f] || (servesCohortTable && slices.Contains(d.cohortFormats, f))
+	})
+}
+
+// noteFormatsOf records the formats as which an entry's file may be read.
+func (d *discovery) noteFormatsOf(e Entry) {
+	if isHeaderName(e.Path) || !isFile(e.Path) {
+		// It is a WFDB record, unless it was a pipe.
+		if e.fromMemory == nil {
+			d.formats[WFDB] = true
+		}
+		d.formats[WFDBSignal] = d.formats[WFDB]
+		return
+	}
+	head, err := peek(e.Path)
+	if err != nil {
+		return
+	}
+	format, _ := formatOf(head, d.options)
+	d.formats[cmp.Or(waveFormat(head, d.options), format)] = true
+	// The start of a workbook or a MATLAB file does not show what it holds.
+	if format.isBinaryTable() || previewTable(head, format, d.options).holdsSamples {
+		d.formats[Samples] = true
+	}
+	if headerOf(e.Path) != "" {
+		d.formats[WFDBSignal] = true
+	}
+}
+
+func (d *discovery) errNothingFound(inputs []string) error {
+	const mostInputs, mostReasons = 3, 10 // that are listed
 	if len(inputs) == 0 {
 		return errors.New("name a recording, a folder of them or a cohort table")
 	}
 	if len(d.Refused) == 1 {
 		return errors.New(d.Refused[0].String())
 	}
-	message := "no recording in " + strings.Join(inputs[:min(len(inputs), 3)], ", ")
+	message := "no recording in " + strings.Join(firstN(inputs, mostInputs), ", ")
 	omitted := slices.Concat(d.Refused, d.Skipped)
-	const most = 10
-	for _, o := range omitted[:min(len(omitted), most)] {
+	for _, o := range firstN(omitted, mostReasons) {
 		message += "\n  " + o.String()
 	}
-	if len(omitted) > most {
-		message += fmt.Sprintf("\n  and %d more", len(omitted)-most)
+	if len(omitted) > mostReasons {
+		message += fmt.Sprintf("\n  and %d more", len(omitted)-mostReasons)
 	}
 	return errors.New(message)
 }

@@ -3,11 +3,18 @@ package data
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 )
+
+// Edits are applied in three steps. edits_beats.go finds the beat that each edit
+// means, edits_series.go joins the beats that stay into a new series, and then the
+// excluded stretches are flagged. edits_file.go reads the file, and edits_entry.go
+// finds it for an entry.
 
 // Action is what an edit does.
 type Action string
@@ -22,6 +29,8 @@ const (
 )
 
 var actions = []Action{AddBeat, RemoveBeat, FlagBeat, KeepBeat, ExcludeStretch}
+
+func (a Action) isKnown() bool { return slices.Contains(actions, a) }
 
 // Edit is one correction of a recording.
 type Edit struct {
@@ -38,9 +47,9 @@ type Edits struct {
 	SHA256 string // of the file as stored
 	List   []Edit
 
-	// grouped is the edit with the latest time that may have a thousands mark, as
-	// "1,200" may, if nothing in the file tells that from a decimal mark.
-	grouped *Edit
+	// ambiguous has the latest time that is written like "1,200", if nothing in the
+	// file tells whether that is 1.2 s or 1200 s. It was read as the former.
+	ambiguous *Edit
 }
 
 // EditCounts says how many edits there are of each action.
@@ -53,7 +62,12 @@ func (c EditCounts) Total() int { return c.Added + c.Removed + c.Flagged + c.Kep
 
 // Plus adds the counts of another file.
 func (c EditCounts) Plus(d EditCounts) EditCounts {
-	return EditCounts{c.Added + d.Added, c.Removed + d.Removed, c.Flagged + d.Flagged, c.Kept + d.Kept, c.Excluded + d.Excluded}
+	c.Added += d.Added
+	c.Removed += d.Removed
+	c.Flagged += d.Flagged
+	c.Kept += d.Kept
+	c.Excluded += d.Excluded
+	return c
 }
 
 // String reads like "2 beats removed and 1 stretch excluded".
@@ -78,7 +92,13 @@ func (e Edits) Counts() EditCounts {
 	for _, edit := range e.List {
 		n[edit.Action]++
 	}
-	return EditCounts{n[AddBeat], n[RemoveBeat], n[FlagBeat], n[KeepBeat], n[ExcludeStretch]}
+	return EditCounts{
+		Added:    n[AddBeat],
+		Removed:  n[RemoveBeat],
+		Flagged:  n[FlagBeat],
+		Kept:     n[KeepBeat],
+		Excluded: n[ExcludeStretch],
+	}
 }
 
 // Apply returns the recording as the edits correct it, and leaves r as it is. The
@@ -94,7 +114,7 @@ func (e Edits) Apply(r Recording) (Recording, error) {
 	}
 	edited.Edits = e
 	if e.Path != "" {
-		edited.Notes = slices.Clip(edited.Notes)
+		edited.Notes = slices.Clip(edited.Notes) // so that the note is not written into r's
 		edited.note("the edits of %s (SHA-256 %.12s): %s", filepath.Base(e.Path), e.SHA256, e.Counts())
 	}
 	return edited, nil
@@ -109,39 +129,76 @@ func (e Edits) apply(r Recording) (Recording, error) {
 	}
 	for _, edit := range e.List {
 		if err := edit.check(); err != nil {
-			return r, edit.fault("%w", err)
+			return r, edit.errorf("%w", err)
 		}
 	}
-	beats := newBeatEditor(r)
-	if g := e.grouped; g != nil && 1000*g.T <= beats.last() {
-		return r, g.fault("the time may be %.3f s or %.0f s; write it with four decimals, or with no mark", g.T, 1000*g.T)
+	editor := newBeatEditor(r)
+	// A time is in doubt only if the larger reading lies within the recording too.
+	if a := e.ambiguous; a != nil && 1000*a.T <= editor.endOnOwnClock() {
+		return r, a.errorf("the time may be %.3f s or %.0f s; write it with four decimals, or with no mark", a.T, 1000*a.T)
 	}
-	if err := beats.edit(e.List); err != nil {
+	if err := editor.apply(e.List); err != nil {
 		return r, err
 	}
-	edited, err := beats.recording()
+	edited, err := editor.recording()
 	if err != nil {
 		return r, err
 	}
-	return edited, exclude(&edited, e.List)
+	for _, edit := range e.List {
+		if edit.Action != ExcludeStretch {
+			continue
+		}
+		if err := edited.exclude(edit); err != nil {
+			return r, err
+		}
+	}
+	return edited, nil
 }
 
-// check reports what is wrong with an edit by itself.
-func (e Edit) check() error {
-	const latest = 1e12 // s; beyond any clock
-	switch {
-	case !slices.Contains(actions, e.Action):
-		return fmt.Errorf("there is no action %q", e.Action)
-	case !(e.T > -latest && e.T < latest):
-		return fmt.Errorf("t_s is %g, which is no time in seconds", e.T)
-	case e.Action == ExcludeStretch && !(e.End > e.T):
-		return fmt.Errorf("end_s is %s, which is not after t_s at %s; it is a time in the recording, not a length", clockTime(e.End), clockTime(e.T))
+// exclude flags the intervals that overlap an edit's stretch.
+func (r *Recording) exclude(edit Edit) error {
+	// Times are listed to the millisecond, and a stretch from one beat to another
+	// must not take in their neighbours through rounding.
+	const rounding = 0.0005 + sameTime
+	s := r.Series
+	inset := min(rounding, (edit.End-edit.T)/2)
+	from := edit.T - r.OriginS + inset
+	to := edit.End - r.OriginS - inset
+	first, _ := slices.BinarySearch(s.End, from)
+	last, _ := slices.BinarySearch(s.End, to)
+	if first == s.Len() || to <= 0 {
+		return edit.errorf("there is no interval to exclude from %s to %s; "+
+			"the beats run from %s to %s on the recording's own clock",
+			clockTime(edit.T), clockTime(edit.End), clockTime(r.OriginS), clockTime(r.OriginS+r.durationS()))
+	}
+	for i := first; i <= min(last, s.Len()-1); i++ {
+		if s.Flags[i] != hrv.Missing {
+			s.Flags[i] = hrv.EditExcluded
+		}
 	}
 	return nil
 }
 
-// fault is an error on the edit's line.
-func (e Edit) fault(format string, args ...any) error {
+// check reports what is wrong with an edit by itself.
+func (e Edit) check() error {
+	const beyondAnyClock = 1e12 // s
+	// These are written so that NaN fails.
+	isTime := math.Abs(e.T) < beyondAnyClock
+	endsAfterStart := e.End > e.T
+	switch {
+	case !e.Action.isKnown():
+		return fmt.Errorf("there is no action %q", e.Action)
+	case !isTime:
+		return fmt.Errorf("t_s is %g, which is no time in seconds", e.T)
+	case e.Action == ExcludeStretch && !endsAfterStart:
+		return fmt.Errorf("end_s is %s, which is not after t_s at %s; it is a time in the recording, not a length",
+			clockTime(e.End), clockTime(e.T))
+	}
+	return nil
+}
+
+// errorf makes an error that names the edit's line.
+func (e Edit) errorf(format string, args ...any) error {
 	return fmt.Errorf("line %d: %w", e.Line, fmt.Errorf(format, args...))
 }
 

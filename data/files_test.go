@@ -63,11 +63,11 @@ func TestAFileThatManyRowsNameIsReadOnce(t *testing.T) {
 }
 
 func TestFewFilesAreKept(t *testing.T) {
-	var kept keptFiles
+	var kept fileCache
 	for i := range 100 {
 		kept.take(fmt.Sprint(i), Options{}, 2)
 	}
-	if len(kept.files) != mostKept {
+	if len(kept.files) != mostCached {
 		t.Errorf("%d files are kept", len(kept.files))
 	}
 	if kept.take("a", Options{}, 3) == kept.take("a", Options{MinRR: 50}, 3) {

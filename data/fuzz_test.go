@@ -76,9 +76,9 @@ func FuzzText(f *testing.F) {
 		o := options[int(choice)%len(options)]
 		decodeAny(t, content, o)
 		src := source{path: StdinPath, content: content}
-		format, err := detect(src)
-		strayFormat(src, format, err, o)
-		survey(src, Text, o)
+		format, err := detectFormat(src)
+		whySkipFormat(src, format, err, o)
+		previewTable(src, Text, o)
 		if n, err := decodeNumbers(t.Context(), src, o); err == nil {
 			_, _ = n.Column("1")
 		}
@@ -166,12 +166,8 @@ func FuzzCohortTable(f *testing.F) {
 	}
 	dir := writeFiles(f, "rr/a.txt", shortList, "rr/b.txt", shortList)
 	f.Fuzz(func(t *testing.T, content string) {
-		b, err := openBook(source{content: content}, Text, Options{}, isCohortHeader)
-		table := b.cohortTable("")
-		if err != nil || table == nil {
-			return
-		}
-		cohort, _ := readCohortTable(t.Context(), dir+"/cohort.csv", b, table, Options{})
+		src := source{path: dir + "/cohort.csv", content: content}
+		cohort, _ := readCohortTable(t.Context(), src, Text, Options{})
 		for _, e := range cohort.Entries {
 			if e.Subject == "" || e.Path == "" || !(e.StartS >= 0) || strings.ContainsAny(e.Subject+e.Group, "\n\x00\x1b") {
 				t.Fatalf("entry %+v", e)

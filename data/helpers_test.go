@@ -20,8 +20,17 @@ import (
 	"github.com/muktihari/fit/proto"
 	"github.com/xuri/excelize/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 )
+
+// TestMain spells options as the command does, since that is the text which reaches a study's tables.
+func TestMain(m *testing.M) {
+	option.SpellWith(func(name option.Name, value string) string {
+		return strings.TrimSpace("--" + string(name) + " " + value)
+	})
+	m.Run()
+}
 
 var nan = math.NaN()
 

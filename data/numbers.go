@@ -1,10 +1,10 @@
 package data
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
@@ -18,7 +18,7 @@ type Numbers struct {
 	path    string
 	table   *grid.Table
 	columns []grid.Column
-	faults  []error // the first faulty cell of each column
+	faults  []error // the first faulty cell of each column, which matters only if that is used
 }
 
 // NumberColumn is one column of Numbers.
@@ -27,6 +27,9 @@ type NumberColumn struct {
 	Unit    string    // s, ms, min, bpm, mmhg or kpa if the heading or the cells say so
 	Values  []float64 // NaN where a cell is empty or NA; clock times in seconds
 }
+
+// maxNumberCells bounds the memory that Numbers takes.
+const maxNumberCells = 10 * MaxIntervals
 
 // ReadNumbers reads a table of text, .xlsx or Parquet with at most MaxIntervals
 // rows. Of the options it uses Format, Sheet, Decimal and Encoding.
@@ -44,39 +47,44 @@ func ReadNumbers(ctx context.Context, path string, o Options) (Numbers, error) {
 
 func decodeNumbers(ctx context.Context, src source, o Options) (Numbers, error) {
 	format, err := formatOf(src, o)
-	if err != nil || !slices.Contains(tableFormats, format) {
+	if err != nil || !format.isTable() {
 		return Numbers{}, errors.New("it is not a table of numbers in text, .xlsx or Parquet")
 	}
-	b, err := openBook(src, format, o, beatHeader(o))
+	file, err := openTableFile(src, format, o, beatHeader(o))
 	if err != nil {
 		return Numbers{}, err
 	}
-	t, sheetNote, err := b.numbers(o.Sheet, beatHeader(o))
+	t, sheetNote, err := file.numericTable(o.Sheet, beatHeader(o))
 	if err != nil {
 		return Numbers{}, err
 	}
-	n := Numbers{path: src.path, table: t, columns: make([]grid.Column, len(t.Names)), faults: make([]error, len(t.Names))}
+	width := len(t.Names)
+	n := Numbers{path: src.path, table: t, columns: make([]grid.Column, width), faults: make([]error, width)}
 	rows := 0
 	notes, err := t.Each(ctx, func(row grid.Row) error {
 		rows++
-		if rows > MaxIntervals || rows*len(n.columns) > 10*MaxIntervals {
-			return fmt.Errorf("the table passes the limit of %d rows or %d cells", MaxIntervals, 10*MaxIntervals)
+		if rows > MaxIntervals || rows*width > maxNumberCells {
+			return fmt.Errorf("the table passes the limit of %d rows or %d cells", MaxIntervals, maxNumberCells)
 		}
-		for i := range n.columns {
-			if n.faults[i] != nil {
-				continue
-			}
-			if err := n.columns[i].Add(row.Cell(i)); err != nil {
-				n.faults[i] = fmt.Errorf("line %d: %s: %w", row.Line, t.Label(i), err)
-			}
-		}
+		n.add(row)
 		return nil
 	})
 	for i := range n.columns {
 		notes = append(notes, n.columns[i].Finish(o.decimal()))
 	}
-	n.Notes = withoutEmpty(append(notes, sheetNote)...)
+	n.Notes = distinctNotes(append(notes, sheetNote))
 	return n, err
+}
+
+func (n Numbers) add(row grid.Row) {
+	for i := range n.columns {
+		if n.faults[i] != nil {
+			continue
+		}
+		if err := n.columns[i].Add(row.Cell(i)); err != nil {
+			n.faults[i] = fmt.Errorf("line %d: %s: %w", row.Line, n.table.Label(i), err)
+		}
+	}
 }
 
 // Headings returns the columns' headings; they are empty if the table has none.
@@ -100,12 +108,11 @@ func (n Numbers) find(names []string) int {
 func (n Numbers) Column(names ...string) (NumberColumn, error) {
 	i := n.find(names)
 	if i < 0 {
-		return NumberColumn{}, inFile(n.path, fmt.Errorf("it needs one column named %s; its headings are %q", strings.Join(names, " or "), slices.DeleteFunc(n.Headings(), func(h string) bool { return h == "" })))
+		written := filtered(n.Headings(), func(heading string) bool { return heading != "" })
+		err := fmt.Errorf("it needs one column named %s; its headings are %q", strings.Join(names, " or "), written)
+		return NumberColumn{}, inFile(n.path, err)
 	}
-	name := n.table.Names[i]
-	column := n.columns[i]
-	if column.Unit != "" {
-		name.Unit = column.Unit
-	}
-	return NumberColumn{name.Text, name.Unit, column.Values}, inFile(n.path, n.faults[i])
+	heading, cells := n.table.Names[i], n.columns[i]
+	column := NumberColumn{Heading: heading.Text, Unit: cmp.Or(cells.Unit, heading.Unit), Values: cells.Values}
+	return column, inFile(n.path, n.faults[i])
 }

@@ -1,7 +1,6 @@
 package data
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"iter"
@@ -10,46 +9,9 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/charset"
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 )
-
-// Format is a kind of file.
-type Format string
-
-// The formats that are read.
-const (
-	Text     Format = "text" // a list or delimited table, which most apps export
-	Workbook Format = "xlsx"
-	Parquet  Format = "parquet"
-	MATLAB   Format = "mat"
-	WFDB     Format = "wfdb"
-	PolarHRM Format = "polar-hrm"
-	Empatica Format = "empatica"
-	FIT      Format = "fit"
-
-	// These hold sampled signals, in which the beats are detected.
-	EDF         Format = "edf" // with EDF+ and BDF
-	BIDS        Format = "bids"
-	OpenSignals Format = "opensignals"
-	Samples     Format = "samples" // a table with a row for each sample, or a recorder's export of one
-	WFDBSignal  Format = "wfdb-signal"
-)
-
-var (
-	beatFormats  = []Format{Text, Workbook, Parquet, MATLAB, WFDB, PolarHRM, Empatica, FIT}
-	tableFormats = []Format{Text, Workbook, Parquet, MATLAB}
-	waveFormats  = []Format{EDF, BIDS, OpenSignals, Samples, WFDBSignal}
-)
-
-func (f Format) isWaveform() bool { return slices.Contains(waveFormats, f) }
-
-func formatNames() []string {
-	var names []string
-	for _, f := range slices.Concat(beatFormats, waveFormats) {
-		names = append(names, string(f))
-	}
-	return names
-}
 
 // StdinPath is the input that stands for Options.Stdin.
 const StdinPath = "-"
@@ -72,7 +34,8 @@ type Options struct {
 	FirstValue string `json:"first_value,omitempty"`
 	// Select keeps the rows of a table that match every name=value.
 	Select []string `json:"select,omitempty"`
-	Sheet  string   `json:"sheet,omitempty"`
+	// Sheet names the sheet of a workbook, or the matrix of a MATLAB file.
+	Sheet string `json:"sheet,omitempty"`
 	// Decimal is the decimal mark, "point" or "comma".
 	Decimal string `json:"decimal,omitempty"`
 	// Encoding names the code page of text that has no byte-order mark.
@@ -101,6 +64,7 @@ type Options struct {
 	// read, so that no note calls them unused.
 	CohortColumns []string `json:"-"`
 
+	// Stdin is read for the input StdinPath.
 	Stdin io.Reader `json:"-"`
 	// DecodeParquet returns a Parquet file's column names and then each row as
 	// text, with null as "". The rows are walked more than once. Without it,
@@ -108,86 +72,118 @@ type Options struct {
 	DecodeParquet func(content []byte) (iter.Seq[[]string], error) `json:"-"`
 }
 
+// These are values of Kind, of FirstValue, and of the options that name a column.
 const (
 	kindIntervals = "intervals"
 	kindTimes     = "times"
-	noColumn      = "none"
+
+	firstIsStart    = "start"
+	firstIsInterval = "interval"
+
+	noColumn = "none"
 )
+
+// highestRateHz is the rate of a clock that counts nanoseconds.
+const highestRateHz = 1e9
 
 // Validate reports an unknown value, or options that contradict each other.
 func (o Options) Validate() error {
-	for _, choice := range []struct {
-		flag, value string
-		allowed     []string
-	}{
-		{"input-format", string(o.Format), formatNames()},
-		{"unit", o.Unit, []string{"ms", "s", "samples", "bpm"}},
-		{"kind", o.Kind, []string{kindIntervals, kindTimes}},
-		{"first-value", o.FirstValue, []string{"start", "interval"}},
-		{"decimal", o.Decimal, []string{"point", "comma"}},
-	} {
-		if choice.value != "" && !slices.Contains(choice.allowed, choice.value) {
-			return fmt.Errorf("--%s %q is unknown; %s", choice.flag, choice.value, suggest.Hint(choice.value, choice.allowed))
-		}
+	if err := o.checkValues(); err != nil {
+		return err
 	}
-	for _, term := range o.Select {
-		if name, _, ok := strings.Cut(term, "="); !ok || name == "" {
-			return fmt.Errorf("--select %q is not name=value, such as arm=fitted", term)
-		}
+	if err := o.checkCombinations(); err != nil {
+		return err
 	}
-	switch {
-	case o.RateHz != 0 && !(o.RateHz >= 1 && o.RateHz <= 1e9):
-		return fmt.Errorf("--rate %g is not a sampling rate in Hz", o.RateHz)
-	case !(o.MinRR >= 0 && o.MinRR <= 1e9):
-		return fmt.Errorf("--min-rr %g is not an interval in ms", o.MinRR)
-	case o.Unit == "samples" && o.RateHz == 0:
-		return errors.New("--unit samples needs --rate, in Hz")
-	case o.Unit != "" && o.Unit != "samples" && o.RateHz != 0:
-		return fmt.Errorf("--rate does not apply to --unit %s", o.Unit)
-	case o.Kind == kindTimes && (o.Unit == "bpm" || o.FirstValue != "" || o.TimeColumn != ""):
-		return errors.New("--unit bpm, --first-value and --time-column apply to intervals, not to --kind times")
-	case len(o.SeriesColumns) > 1 && slices.Contains(o.SeriesColumns, noColumn):
-		return errors.New("--series-column none cannot stand beside a column")
-	case strings.HasPrefix(o.LabelColumn, "=") || strings.HasSuffix(o.LabelColumn, "="):
-		return fmt.Errorf("--label-column %q is not a column or column=normal, such as quality=0", o.LabelColumn)
-	case o.Encoding != "":
+	if o.Encoding != "" {
 		_, err := charset.Lookup(o.Encoding)
 		return err
 	}
 	return nil
 }
 
-// override is an option that was set, with the formats to which it applies.
+func (o Options) checkValues() error {
+	choices := []struct {
+		name    option.Name
+		value   string
+		allowed []string
+	}{
+		{option.InputFormat, string(o.Format), namesOf(slices.Concat(beatFormats, waveFormats))},
+		{option.Unit, o.Unit, []string{unitMs, unitS, unitSamples, unitBPM}},
+		{option.Kind, o.Kind, []string{kindIntervals, kindTimes}},
+		{option.FirstValue, o.FirstValue, []string{firstIsStart, firstIsInterval}},
+		{option.Decimal, o.Decimal, []string{"point", "comma"}},
+	}
+	for _, c := range choices {
+		if c.value != "" && !slices.Contains(c.allowed, c.value) {
+			return fmt.Errorf("%s is unknown; %s", c.name.Withf("%q", c.value), suggest.Hint(c.value, c.allowed))
+		}
+	}
+	for _, term := range o.Select {
+		name, _, hasValue := strings.Cut(term, "=")
+		if !hasValue || name == "" {
+			return fmt.Errorf("%s is not name=value, such as arm=fitted", option.Select.Withf("%q", term))
+		}
+	}
+	// These are written so that NaN fails.
+	const longestMinRR = 1e9
+	isRate := o.RateHz >= 1 && o.RateHz <= highestRateHz
+	isInterval := o.MinRR >= 0 && o.MinRR <= longestMinRR
+	switch {
+	case o.RateHz != 0 && !isRate:
+		return fmt.Errorf("%s is not a sampling rate in Hz", option.Rate.Withf("%g", o.RateHz))
+	case !isInterval:
+		return fmt.Errorf("%s is not an interval in ms", option.MinRR.Withf("%g", o.MinRR))
+	case strings.HasPrefix(o.LabelColumn, "=") || strings.HasSuffix(o.LabelColumn, "="):
+		return fmt.Errorf("%s is not a column or column=normal, such as quality=0",
+			option.LabelColumn.Withf("%q", o.LabelColumn))
+	}
+	return nil
+}
+
+func (o Options) checkCombinations() error {
+	describesIntervals := o.Unit == unitBPM || o.FirstValue != "" || o.TimeColumn != ""
+	switch {
+	case o.Unit == unitSamples && o.RateHz == 0:
+		return fmt.Errorf("%s needs %s, in Hz", option.Unit.With(unitSamples), option.Rate)
+	case o.Unit != "" && o.Unit != unitSamples && o.RateHz != 0:
+		return fmt.Errorf("%s does not apply to %s", option.Rate, option.Unit.With(o.Unit))
+	case o.Kind == kindTimes && describesIntervals:
+		return fmt.Errorf("%s, %s and %s apply to intervals, not to %s",
+			option.Unit.With(unitBPM), option.FirstValue, option.TimeColumn, option.Kind.With(kindTimes))
+	case len(o.SeriesColumns) > 1 && slices.Contains(o.SeriesColumns, noColumn):
+		return fmt.Errorf("%s cannot stand beside a column", option.SeriesColumn.With(noColumn))
+	}
+	return nil
+}
+
+// override is an option that applies only to some formats.
 type override struct {
-	flag    string
+	name    option.Name
+	isSet   bool
 	formats []Format
 }
 
+// overrides lists those of them that are set.
 func (o Options) overrides() []override {
-	tables := tableFormats
-	anyTables := append(slices.Clip(tables), Samples)
-	var set []override
-	add := func(isSet bool, flag string, formats ...Format) {
-		if isSet {
-			set = append(set, override{flag, formats})
-		}
+	anyTable := append(slices.Clip(tableFormats), Samples)
+	all := []override{
+		{option.Unit, o.Unit != "", tableFormats},
+		{option.Kind, o.Kind != "", tableFormats},
+		{option.Column, o.Column != "", tableFormats},
+		{option.TimeColumn, o.TimeColumn != "", anyTable},
+		{option.PressureColumn, o.PressureColumn != "", tableFormats},
+		{option.SeriesColumn, len(o.SeriesColumns) > 0, anyTable},
+		{option.LabelColumn, o.LabelColumn != "", tableFormats},
+		{option.FirstValue, o.FirstValue != "", tableFormats},
+		{option.Select, len(o.Select) > 0, anyTable},
+		{option.Decimal, o.Decimal != "", []Format{Text, Workbook, Empatica, Samples}},
+		{option.Sheet, o.Sheet != "", []Format{Workbook, MATLAB, Samples}},
+		{option.Annotator, o.Annotator != "", []Format{WFDB}},
+		{option.Rate, o.RateHz != 0, slices.Concat(tableFormats, waveFormats, []Format{WFDB})},
+		{option.Channel, len(o.Channel) > 0, waveFormats},
+		{option.Detect, o.Detect, waveFormats},
 	}
-	add(o.Unit != "", "--unit", tables...)
-	add(o.Kind != "", "--kind", tables...)
-	add(o.Column != "", "--column", tables...)
-	add(o.TimeColumn != "", "--time-column", anyTables...)
-	add(o.PressureColumn != "", "--pressure-column", tables...)
-	add(len(o.SeriesColumns) > 0, "--series-column", anyTables...)
-	add(o.LabelColumn != "", "--label-column", tables...)
-	add(o.FirstValue != "", "--first-value", tables...)
-	add(len(o.Select) > 0, "--select", anyTables...)
-	add(o.Decimal != "", "--decimal", Text, Workbook, Empatica, Samples)
-	add(o.Sheet != "", "--sheet", Workbook, MATLAB, Samples)
-	add(o.Annotator != "", "--annotator", WFDB)
-	add(o.RateHz != 0, "--rate", slices.Concat(tables, waveFormats, []Format{WFDB})...)
-	add(len(o.Channel) > 0, "--channel", waveFormats...)
-	add(o.Detect, "--detect", waveFormats...)
-	return set
+	return filtered(all, func(one override) bool { return one.isSet })
 }
 
 // OptionError is an option that is wrong, or that applies to none of the input.
@@ -196,6 +192,13 @@ type OptionError struct{ Err error }
 func (e *OptionError) Error() string { return e.Err.Error() }
 func (e *OptionError) Unwrap() error { return e.Err }
 
+// givesUnit reports whether the options say in what the beats are counted.
+func (o Options) givesUnit() bool { return o.Unit != "" || o.RateHz != 0 }
+
+// asksForDetection reports whether the options ask for beats to be detected in signals.
+func (o Options) asksForDetection() bool { return o.Detect || len(o.Channel) > 0 }
+
+// decimal is the stated decimal mark, or zero.
 func (o Options) decimal() grid.Decimal {
 	switch o.Decimal {
 	case "point":

@@ -33,7 +33,7 @@ func TestDeviceExports(t *testing.T) {
 		}
 		must(t, err)
 		checkSeries(t, r)
-		rr := present(r.Series.RR)
+		rr := withoutNaN(r.Series.RR)
 		row.check(t, file, "n_intervals", float64(len(rr)), 0)
 		row.check(t, file, "sum_s", floats.Sum(rr)/1000, 0.00051)
 		row.check(t, file, "mean_ms", stat.Mean(rr, nil), 0.0051)
@@ -131,7 +131,7 @@ func TestTextSets(t *testing.T) {
 			row.check(t, name(row), "mean_rr_ms", stat.Mean(r.Series.RR, nil), 0.0051)
 			row.check(t, name(row), "sdrr_ms", stat.StdDev(r.Series.RR, nil), 0.0051)
 			if set == "cves" {
-				systolic := present(r.Series.Systolic)
+				systolic := withoutNaN(r.Series.Systolic)
 				row.check(t, name(row), "n_missing_sbp", float64(r.Series.Len()-len(systolic)), 0)
 				row.check(t, name(row), "mean_sbp_mmhg", stat.Mean(systolic, nil), 0.06)
 			}

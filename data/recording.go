@@ -1,16 +1,12 @@
-// Package data reads heartbeat recordings and cohorts as people have them.
-//
-// Discover lists the recordings in files, folders and cohort tables, and
-// Entry.Read reads one. Formats are recognised from content. What had to be
-// inferred is reported in notes, and an error names the option that settles an
-// ambiguity by its command-line flag.
 package data
 
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
 
@@ -47,7 +43,8 @@ type Recording struct {
 // pressures and breaths. It is zero if the file lists the beats itself.
 type Detection struct {
 	Beats, Pressure, Breathing Channel
-	// SpikesSubtracted says that evenly spaced spikes, as from a scanner, were taken out of the signal to find some beats.
+	// SpikesSubtracted says that evenly spaced spikes, as from a scanner, were
+	// taken out of the signal to find some beats.
 	SpikesSubtracted bool
 }
 
@@ -61,8 +58,39 @@ type Channel struct {
 // lists its beats. They serve this module's pages and fits, and their type may change.
 func (r Recording) Signals() *wave.Record { return r.signals }
 
+// durationS is the end of the last interval. The series must not be empty.
+func (r Recording) durationS() float64 { return r.Series.End[r.Series.Len()-1] }
+
+// clone copies what a caller might change, so that a recording which is kept in memory can be read again.
+func (r Recording) clone() Recording {
+	s := &r.Series
+	s.End = slices.Clone(s.End)
+	s.RR = slices.Clone(s.RR)
+	s.Flags = slices.Clone(s.Flags)
+	s.Systolic = slices.Clone(s.Systolic)
+	s.Diastolic = slices.Clone(s.Diastolic)
+	s.Breath = slices.Clone(s.Breath)
+	r.Notes = slices.Clone(r.Notes)
+	r.Warnings = slices.Clone(r.Warnings)
+	return r
+}
+
 func (r *Recording) note(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+// overridable ends a note on an inference with the option that overrides it.
+func overridable(by option.Name) string { return fmt.Sprintf("(%s overrides)", by) }
+
+// distinctNotes drops the notes that are empty, and those that repeat an earlier one.
+func distinctNotes(notes []string) []string {
+	var kept []string
+	for _, note := range notes {
+		if note != "" && !slices.Contains(kept, note) {
+			kept = append(kept, note)
+		}
+	}
+	return kept
 }
 
 // Limits on one recording. Past them it is refused.
@@ -72,21 +100,32 @@ const (
 	MaxBytes     = 256 << 20 // of a file, after unpacking
 )
 
+const (
+	secondsPerDay = 86_400
+	maxSeconds    = MaxDays * secondsPerDay
+)
+
+// isWithinMaxDays is false for NaN too.
+func isWithinMaxDays(seconds float64) bool { return seconds <= maxSeconds }
+
 var (
-	errTooMany  = fmt.Errorf("it holds more than the limit of %d intervals; cut it into shorter recordings", MaxIntervals)
-	errTooLarge = fmt.Errorf("it is larger than the limit of %d MiB, unpacked; cut it into shorter recordings", MaxBytes>>20)
-	errTooLong  = fmt.Errorf("it spans more than the limit of %d days; look for a wrong time or interval, or cut it into shorter recordings", MaxDays)
-	errNoBeats  = errors.New("it holds no interval between two beats")
+	errNoBeats = errors.New("it holds no interval between two beats")
+	errTooMany = fmt.Errorf("it holds more than the limit of %d intervals; cut it into shorter recordings",
+		MaxIntervals)
+	errTooLarge = fmt.Errorf("it is larger than the limit of %d MiB, unpacked; cut it into shorter recordings",
+		MaxBytes>>20)
+	errTooLong = fmt.Errorf("it spans more than the limit of %d days; look for a wrong time or interval, "+
+		"or cut it into shorter recordings", MaxDays)
 )
 
 // checkLimits is the last step of every reader.
-func checkLimits(s hrv.Series) error {
-	switch n := s.Len(); {
-	case n == 0:
+func (r Recording) checkLimits() error {
+	switch {
+	case r.Series.Len() == 0:
 		return errNoBeats
-	case n > MaxIntervals:
+	case r.Series.Len() > MaxIntervals:
 		return errTooMany
-	case !(s.End[n-1] <= MaxDays*86400):
+	case !isWithinMaxDays(r.durationS()):
 		return errTooLong
 	}
 	return nil
@@ -101,12 +140,10 @@ type FileError struct {
 func (e *FileError) Error() string { return e.Path + ": " + e.Err.Error() }
 func (e *FileError) Unwrap() error { return e.Err }
 
+// inFile makes a *FileError of an error that is not nil.
 func inFile(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	if path == StdinPath {
-		path = "standard input"
-	}
-	return &FileError{path, err}
+	return &FileError{Path: displayPath(path), Err: err}
 }

@@ -77,27 +77,63 @@ func remedies(t *testing.T) []remedy {
 	}
 }
 
-// adviceIn returns a pattern for each message in the package's readers of beats that recommends a flag.
-func adviceIn(t *testing.T) (patterns []*regexp.Regexp) {
-	recommends := regexp.MustCompile(`(give|with|as in)( the right| its)? --[a-z]`)
-	verbs := regexp.MustCompile(`%[\d\\.]*[a-z]`)
-	files, err := filepath.Glob("*.go")
+// textsIn returns the strings in the source files that match a pattern. Pieces that are joined by + count as one.
+func textsIn(t *testing.T, pattern string) (texts []string) {
+	files, err := filepath.Glob(pattern)
 	must(t, err)
 	for _, file := range files {
-		if strings.HasSuffix(file, "_test.go") || strings.HasPrefix(file, "wave") {
+		if strings.HasSuffix(file, "_test.go") {
 			continue
 		}
 		tree, err := parser.ParseFile(token.NewFileSet(), file, nil, 0)
 		must(t, err)
-		for node := range ast.Preorder(tree) {
-			if literal, ok := node.(*ast.BasicLit); ok && recommends.MatchString(literal.Value) && !strings.Contains(literal.Value, "(unit inferred") && !strings.Contains(literal.Value, "passes the limit") {
-				text, err := strconv.Unquote(literal.Value)
-				must(t, err)
-				patterns = append(patterns, regexp.MustCompile(verbs.ReplaceAllString(regexp.QuoteMeta(text), ".*")))
+		ast.Inspect(tree, func(node ast.Node) bool {
+			text, isText := constantText(node)
+			if isText {
+				texts = append(texts, text)
 			}
+			return !isText
+		})
+	}
+	return texts
+}
+
+func constantText(node ast.Node) (string, bool) {
+	switch node := node.(type) {
+	case *ast.BasicLit:
+		text, err := strconv.Unquote(node.Value)
+		return text, err == nil
+	case *ast.BinaryExpr:
+		left, leftIsText := constantText(node.X)
+		right, rightIsText := constantText(node.Y)
+		return left + right, leftIsText && rightIsText
+	}
+	return "", false
+}
+
+// adviceInSource returns a pattern for each refusal by the readers of beats that recommends an option.
+func adviceInSource(t *testing.T) (patterns []*regexp.Regexp) {
+	recommends := regexp.MustCompile(`(give|(it|one|none,|them|Hz|page|file) with|as in)( the right| its)? %s`)
+	isNoRefusalOfARecording := regexp.MustCompile(`unit inferred|passes the limit`)
+	verbs := regexp.MustCompile(`%[\d\\.]*[a-z]`)
+	for _, text := range textsIn(t, "[^w]*.go") {
+		if recommends.MatchString(text) && !isNoRefusalOfARecording.MatchString(text) {
+			patterns = append(patterns, regexp.MustCompile(verbs.ReplaceAllString(regexp.QuoteMeta(text), ".*")))
 		}
 	}
+	if len(patterns) < 25 {
+		t.Fatalf("only %d messages were recognised as advice", len(patterns))
+	}
 	return patterns
+}
+
+func TestNoMessageSpellsAFlagItself(t *testing.T) {
+	flag := regexp.MustCompile(`--[a-z]`)
+	for _, text := range textsIn(t, "*.go") {
+		if flag.MatchString(text) && text != reviewCommand {
+			t.Errorf("%q should hold an option.Name", text)
+		}
+	}
 }
 
 // A new message that recommends a flag fails this test until it has a case here.
@@ -154,7 +190,7 @@ func TestEveryRecommendedFlagLeadsToTheRightResult(t *testing.T) {
 	_, err = ReadFile(t.Context(), filepath.Join(dir, "two.csv"), Options{})
 	refused(errors.Unwrap(err), `--select "1=a"`)
 
-	for _, advice := range adviceIn(t) {
+	for _, advice := range adviceInSource(t) {
 		if !slices.ContainsFunc(messages, advice.MatchString) {
 			t.Errorf("no case follows %q", advice)
 		}

@@ -1,125 +1,159 @@
 package data
 
 import (
+	"bytes"
 	"compress/gzip"
 	"context"
 	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"hash"
 	"io"
-	"io/fs"
 	"os"
 	"strings"
 )
 
-// source is a file's content, unpacked.
+// source is a file's content, unpacked. load gives all of it, and peek only its start.
 type source struct {
 	path    string
 	content string
-	digest  hash.Hash // has taken in the bytes as stored
-	partial bool      // content is only the start of the file
+	digest  hash.Hash // has taken in the bytes as stored; nil if the file was only peeked at
+	partial bool      // content stops before the end of the file
 }
+
+func (s source) isLoaded() bool { return s.digest != nil }
+
+func (s source) sha256() string { return hex.EncodeToString(s.digest.Sum(nil)) }
+
+// whole loads the file, unless that has been done.
+func (s source) whole(ctx context.Context, o Options) (source, error) {
+	if s.isLoaded() {
+		return s, nil
+	}
+	return load(ctx, s.path, o)
+}
+
+// startOf returns the first n bytes of text, or all if there are fewer.
+func startOf(text string, n int) string { return text[:min(len(text), n)] }
 
 const gzipMagic = "\x1f\x8b\x08"
 
+// load reads a whole file, a pipe or standard input.
 func load(ctx context.Context, path string, o Options) (source, error) {
-	if path == StdinPath {
-		if o.Stdin == nil {
-			return source{}, errors.New("it cannot be read here; name a file")
-		}
-		stored, err := readStream(ctx, o.Stdin)
-		if err != nil {
-			return source{}, err
-		}
-		return newSource(ctx, path, stored)
-	}
-	file, err := os.Open(path)
+	stored, err := readStored(ctx, path, o.Stdin)
 	if err != nil {
-		return source{}, withoutPath(err)
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	var stored string
-	switch {
-	case err != nil:
-	case info.IsDir():
-		err = errors.New("it is a folder, not a recording")
-	case !info.Mode().IsRegular():
-		stored, err = readStream(ctx, file)
-	case info.Size() > MaxBytes:
-		err = tooLarge(path)
-	default:
-		stored, err = readAll(ctx, file, info.Size(), MaxBytes)
-	}
-	if err != nil {
-		return source{}, withoutPath(err)
+		return source{}, err
 	}
 	return newSource(ctx, path, stored)
 }
 
-// tooLarge prefers to say that a file is a waveform, as most files of that size are.
-func tooLarge(path string) error {
-	if head, err := peek(path); err == nil {
-		if _, err := detect(head); errors.Is(err, ErrWaveform) {
-			return err
-		}
+func readStored(ctx context.Context, path string, stdin io.Reader) (string, error) {
+	if path != StdinPath {
+		stored, err := readPath(ctx, path)
+		return stored, withoutPath(err)
+	}
+	if stdin == nil {
+		return "", errors.New("it cannot be read here; name a file")
+	}
+	return readStream(ctx, stdin)
+}
+
+func readPath(ctx context.Context, path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return "", err
+	case info.IsDir():
+		return "", errors.New("it is a folder, not a recording")
+	case !info.Mode().IsRegular():
+		return readStream(ctx, file)
+	case info.Size() > MaxBytes:
+		return "", whyTooLarge(path)
+	}
+	return readAll(ctx, file, info.Size(), MaxBytes)
+}
+
+// whyTooLarge prefers to say that a file is a waveform, as most files of that size are.
+func whyTooLarge(path string) error {
+	head, err := peek(path)
+	if err == nil {
+		_, err = detectFormat(head)
+	}
+	if errors.Is(err, ErrWaveform) {
+		return err
 	}
 	return errTooLarge
 }
 
+// newSource hashes a file's bytes, and unpacks them if they are gzipped.
 func newSource(ctx context.Context, path, stored string) (source, error) {
+	const chunkSize = 32 << 10 // spares a copy of the whole content
 	src := source{path: path, content: stored, digest: sha256.New()}
-	for chunk := stored; chunk != ""; chunk = chunk[min(len(chunk), 1<<15):] {
-		src.digest.Write([]byte(chunk[:min(len(chunk), 1<<15)]))
+	for rest := stored; rest != ""; {
+		chunk := startOf(rest, chunkSize)
+		src.digest.Write([]byte(chunk))
+		rest = rest[len(chunk):]
+	}
+	if !strings.HasPrefix(stored, gzipMagic) {
+		return src, nil
 	}
 	var err error
-	if strings.HasPrefix(stored, gzipMagic) {
-		src.content, err = gunzip(ctx, stored)
+	src.content, err = gunzip(ctx, stored)
+	if err != nil && !errors.Is(err, errTooLarge) {
+		err = fmt.Errorf("the gzip data are damaged or cut short: %w", err)
 	}
 	return src, err
 }
 
-// gunzip measures a large content before it keeps any, so that refusing one takes no memory.
+// gunzip unpacks a small content at once. A large one it measures first and then
+// unpacks again, so that refusing a content of over MaxBytes takes no memory.
 func gunzip(ctx context.Context, stored string) (string, error) {
-	const small = 8 << 20
+	const (
+		small      = 8 << 20
+		usualRatio = 8 // of the unpacked size to the stored
+	)
 	unpacked, err := gzip.NewReader(strings.NewReader(stored))
-	content := ""
-	if err == nil {
-		content, err = readAll(ctx, unpacked, min(8*int64(len(stored)), small), small)
+	if err != nil {
+		return "", err
 	}
-	if errors.Is(err, errTooLarge) {
-		var size int64
-		size, err = io.Copy(io.Discard, io.LimitReader(cancellable{ctx, unpacked}, MaxBytes-small))
-		if size == MaxBytes-small {
-			return "", errTooLarge
-		}
-		if err == nil {
-			err = unpacked.Reset(strings.NewReader(stored))
-		}
-		if err == nil {
-			content, err = readAll(ctx, unpacked, small+size+1, MaxBytes)
-		}
+	content, err := readAll(ctx, unpacked, min(usualRatio*int64(len(stored)), small), small)
+	if !errors.Is(err, errTooLarge) {
+		return content, err
+	}
+	// readAll has taken one byte more than its limit.
+	rest, err := io.Copy(io.Discard, io.LimitReader(cancellable{ctx, unpacked}, MaxBytes-small))
+	size := small + 1 + rest
+	if size > MaxBytes {
+		return "", errTooLarge
 	}
 	if err != nil {
-		return "", fmt.Errorf("the gzip data are damaged or cut short: %w", err)
+		return "", err
 	}
-	return content, nil
+	if err := unpacked.Reset(strings.NewReader(stored)); err != nil {
+		return "", err
+	}
+	return readAll(ctx, unpacked, size, MaxBytes)
 }
 
 // readAll reads at most limit bytes. What was not expected is held in pieces until
 // its length is known, since growing one buffer would take four times the memory.
 func readAll(ctx context.Context, r io.Reader, expected, limit int64) (string, error) {
-	const piece = 1 << 20
+	const smallestPiece, largestPiece = 512, 1 << 20
 	r = io.LimitReader(cancellable{ctx, r}, limit+1)
 	var pieces []string
-	total := int64(0)
-	// One byte more than is expected shows the end.
-	for size := expected + 1; ; size = min(2*size+512, piece) {
-		var next strings.Builder
-		next.Grow(int(size))
-		n, err := io.CopyN(&next, r, size)
-		pieces = append(pieces, next.String())
+	var total int64
+	size := expected + 1 // one byte more shows the end
+	for {
+		var piece strings.Builder
+		piece.Grow(int(size))
+		n, err := io.CopyN(&piece, r, size)
+		pieces = append(pieces, piece.String())
 		total += n
 		switch {
 		case total > limit:
@@ -129,10 +163,11 @@ func readAll(ctx context.Context, r io.Reader, expected, limit int64) (string, e
 		case err != nil:
 			return "", err
 		}
+		size = min(2*size+smallestPiece, largestPiece)
 	}
 }
 
-// readStream gives way to ctx even while a pipe or terminal sends nothing.
+// readStream returns when ctx ends, even while a pipe or terminal sends nothing.
 func readStream(ctx context.Context, r io.Reader) (string, error) {
 	type result struct {
 		content string
@@ -151,6 +186,7 @@ func readStream(ctx context.Context, r io.Reader) (string, error) {
 	}
 }
 
+// cancellable is a reader that fails once its context has ended.
 type cancellable struct {
 	ctx context.Context
 	r   io.Reader
@@ -175,7 +211,7 @@ func peek(path string) (source, error) {
 	defer file.Close()
 	var buffer [peekSize]byte
 	n, err := io.ReadFull(file, buffer[:])
-	if n >= len(gzipMagic) && string(buffer[:len(gzipMagic)]) == gzipMagic {
+	if bytes.HasPrefix(buffer[:n], []byte(gzipMagic)) {
 		var unpacked io.Reader
 		unpacked, err = gzip.NewReader(io.NewSectionReader(file, 0, MaxBytes))
 		if err == nil {
@@ -183,15 +219,7 @@ func peek(path string) (source, error) {
 		}
 	}
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		err = nil
+		err = nil // the file is shorter than the buffer
 	}
 	return source{path: path, content: string(buffer[:n]), partial: n == peekSize}, withoutPath(err)
-}
-
-// withoutPath drops the system's repetition of a path that the message already has.
-func withoutPath(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	return err
 }

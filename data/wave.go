@@ -6,15 +6,22 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/signal"
-	"github.com/hrvpipeline/hrv-pipeline/hrv"
-	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
+
+// A recording of signals is read in these steps:
+//
+//  1. The channels are surveyed, which gives a few ways to read them (wave_choice.go).
+//  2. The channels of the likeliest way pass through their detectors (this file).
+//  3. The beats are checked against the whole wave (wave_confirm.go).
+//  4. They become a series, with pressures and the phase of breathing (wave_series.go).
+//
+// If that gives beats for only part of the time, steps 2 to 4 are tried on other channels.
 
 // ReadSignals is ReadFile, and also returns the signals in which the beats were
 // detected, or nil if the file lists its beats. They serve this module's pages
@@ -24,87 +31,107 @@ func ReadSignals(ctx context.Context, path string, o Options) (Recording, *wave.
 	return r, r.Signals(), err
 }
 
-// waveError says why sampled signals gave no beats. It is also ErrWaveform.
+// waveError says why sampled signals gave no beats. It also matches ErrWaveform.
 type waveError struct{ error }
 
 func (e waveError) Unwrap() []error { return []error{e.error, ErrWaveform} }
 
+// channelError says why one channel gives no beats, where another might.
+type channelError struct{ error }
+
+func (e channelError) Unwrap() error { return e.error }
+
 // decodeWave finds the beats in each recording of a file of signals.
-func decodeWave(ctx context.Context, src source, format Format, o Options) ([]member, error) {
+func decodeWave(ctx context.Context, src source, format Format, o Options) ([]fileSeries, error) {
 	w, err := openWave(ctx, src, format, o)
 	if err != nil {
 		return nil, waveError{err}
 	}
-	var members []member
+	var all []fileSeries
 	for _, part := range w.parts {
-		m := part.member
-		m.recording, err = readPart(ctx, part, o)
-		if err != nil && (len(w.parts) == 1 || ctx.Err() != nil) {
-			return nil, waveError{err}
-		} else if err != nil {
-			m.err = waveError{fmt.Errorf("%s: %w", joinName(m.name, m.condition), err)}
+		one := fileSeries{seriesName: part.seriesName}
+		one.recording, err = readPart(ctx, part, o)
+		if err != nil {
+			if len(w.parts) == 1 || ctx.Err() != nil {
+				return nil, waveError{err}
+			}
+			one.err = waveError{fmt.Errorf("%s: %w", part.seriesName, err)}
 		}
-		members = append(members, m)
+		all = append(all, one)
 	}
-	sum, err := w.sum(ctx, src)
+	sum, err := w.sha256(ctx, src)
 	if err != nil {
 		return nil, waveError{err}
 	}
-	for i := range members {
-		if r := &members[i].recording; members[i].err == nil {
-			r.Format, r.SHA256, r.Notes = format, sum, slices.Concat(w.notes, r.Notes)
-			r.noteUnused(o)
+	for i := range all {
+		if all[i].err != nil {
+			continue
 		}
+		r := &all[i].recording
+		r.Format = format
+		r.SHA256 = sum
+		r.Notes = slices.Concat(w.notes, r.Notes)
+		r.noteUnusedOptions(o)
 	}
-	return members, nil
+	return all, nil
 }
 
-// readPart reads the likeliest choice of channels. If that gives beats for only part of the time, it tries the others.
 func readPart(ctx context.Context, part wavePart, o Options) (Recording, error) {
-	const enough, clearlyMore = 0.7, 0.2 // shares of the time
 	file, err := part.open(ctx)
 	if err != nil {
 		return Recording{}, err
-	} else if file.Seconds > MaxDays*86400 {
+	}
+	if file.Seconds > maxSeconds {
 		return Recording{}, errTooLong
 	}
-	f := &waveFile{File: file, givenRate: o.RateHz}
+	f := &waveFile{File: file, givenRate: o.RateHz, minRR: o.MinRR}
 	choices, err := f.choices(ctx, o.Channel)
 	if err != nil {
 		return Recording{}, err
 	}
-	best, refusal := f.read(ctx, choices[0], o)
-	first := choices[0].beats()
-	covered := best.covered()
+	return f.readBest(ctx, choices)
+}
+
+// readBest reads the first choice of channels, and the others only while no choice
+// gives beats for enough of the time. Each costs a reading of the whole file.
+func (f *waveFile) readBest(ctx context.Context, choices []channelChoice) (Recording, error) {
+	// These are shares of the time.
+	const (
+		enough      = 0.7
+		clearlyMore = 0.2 // a smaller gain is not worth leaving the channel that its label recommends
+	)
+	best, refusal := f.read(ctx, choices[0])
+	firstName := f.name(choices[0].beats().channel)
+	firstFault := "gives no beats that can be trusted"
+	if best.coverage() > 0 {
+		firstFault = fmt.Sprintf("gives beats for only %.0f%% of the time", 100*best.coverage())
+	}
 	for i, choice := range choices[1:] {
-		// A fault of the file is as true of its other channels.
-		if _, ownFault := errors.AsType[channelFault](refusal); best.covered() >= enough || refusal != nil && !ownFault {
+		_, isChannelsFault := errors.AsType[channelError](refusal)
+		isFilesFault := refusal != nil && !isChannelsFault
+		if isFilesFault || best.coverage() >= enough {
 			break
 		}
-		r, err := f.read(ctx, choice, o)
-		if err != nil && refusal != nil && i == 0 {
-			refusal = fmt.Errorf("%w. Nor will channel %s do: %s", refusal, f.name(choice.beats().channel), err.Error())
-		}
-		if err != nil || r.covered() < best.covered()+clearlyMore {
+		name := f.name(choice.beats().channel)
+		r, err := f.read(ctx, choice)
+		if err != nil {
+			if refusal != nil && i == 0 {
+				refusal = fmt.Errorf("%w. Nor will channel %s do: %s", refusal, name, err.Error())
+			}
 			continue
 		}
-		why := fmt.Sprintf("gives beats for only %.0f%% of the time", 100*covered)
-		if covered == 0 {
-			why = "gives no beats that can be trusted"
+		if r.coverage() >= best.coverage()+clearlyMore {
+			remedy := fmt.Sprintf("%s overrides", option.Channel)
+			r.warn(channelTopic, remedy, "channel %s %s, so they are taken from channel %s", firstName, firstFault, name)
+			best = r
+			refusal = nil
 		}
-		r.Warnings = append(r.Warnings, warning(channelTopic, "--channel overrides", "channel %s %s, so they are taken from channel %s", f.name(first.channel), why, f.name(choice.beats().channel))...)
-		best, refusal = r, nil
 	}
 	return best, refusal
 }
 
-// channelFault says why one channel gives no beats, where another might.
-type channelFault struct{ error }
-
-func (e channelFault) Unwrap() error { return e.error }
-
-// covered is the share of the signal's time for which a recording has beats.
-func (r Recording) covered() float64 {
+// coverage is the share of the signal's time for which a recording has beats.
+func (r Recording) coverage() float64 {
 	if r.signals == nil {
 		return 0
 	}
@@ -112,241 +139,161 @@ func (r Recording) covered() float64 {
 }
 
 // read makes a recording of one choice of channels. If the beats are in doubt, the error is a *wave.Refusal.
-func (f *waveFile) read(ctx context.Context, choice channelChoice, o Options) (Recording, error) {
-	r := Recording{Notes: slices.Clone(f.Notes), Warnings: fileWarnings(f.Doubts)}
-	period, tooFast := f.fastPeriod(choice.beats(), o.MinRR)
-	if tooFast != nil {
-		return Recording{}, channelFault{tooFast}
-	} else if period > 0 {
-		r.note("the heart beats every %.0f ms, so the detector's times are scaled to it", 1000*period)
-	}
-	record, err := r.detectIn(ctx, f, choice, period)
+func (f *waveFile) read(ctx context.Context, choice channelChoice) (Recording, error) {
+	r := Recording{Notes: slices.Clone(f.Notes)}
+	r.warnOfFile(f.Doubts)
+	record, err := r.detectIn(ctx, f, choice)
 	if err != nil {
 		return Recording{}, err
 	}
-	doubts, err := confirm(record.Traces[0], choice.beats())
+	r.warnOfLabel(f, choice.beats())
+	err = r.confirmBeats(record.Traces[0], choice.beats())
 	if err == nil {
 		err = r.placeDetected(record)
 	}
 	if err != nil {
-		return Recording{}, channelFault{&wave.Refusal{Err: err, Record: record}}
+		return Recording{}, channelError{&wave.Refusal{Err: err, Record: record}}
 	}
-	r.Warnings = slices.Concat(r.Warnings, f.labelWarning(choice.beats()), doubts)
-	if others := f.list(choice.channels()...); others != "" {
-		r.note("channels not used: %s (--channel overrides)", others)
+	if others := f.namesExcept(choice.channels()...); others != "" {
+		r.note("channels not used: %s %s", others, overridable(option.Channel))
 	}
-	if err := checkLimits(r.Series); err != nil {
+	if err := r.checkLimits(); err != nil {
 		return Recording{}, err
 	}
 	return r, nil
 }
 
-// toMMHg is the factor for a pressure's unit.
-func toMMHg(unit string) float64 {
-	if strings.EqualFold(unit, "kPa") {
-		return mmHgPerKPa
-	}
-	return 1
+// sampleVisitor takes the next samples of one trace, the first of which is at start (s).
+type sampleVisitor = func(trace int, start float64, samples []float64)
+
+// readSamples passes the samples of some channels to visit, with pressures in mmHg.
+// speed is the given rate over the file's own, by which the clock is corrected.
+func (f *waveFile) readSamples(ctx context.Context, channels []int, speed float64, visit sampleVisitor) (
+	[]signal.Doubt, error,
+) {
+	origin := math.NaN()
+	return f.Read(ctx, channels, func(channel int, start float64, samples []float64) error {
+		start /= speed
+		if math.IsNaN(origin) {
+			origin = start
+		}
+		if !isWithinMaxDays(start - origin) {
+			return errTooLong
+		}
+		floats.Scale(mmHgPerUnit(f.Channels[channel].Unit), samples)
+		visit(slices.Index(channels, channel), start, samples)
+		return nil
+	})
 }
 
-// samples returns a reading of some channels, on a clock that runs at a speed.
-func (f *waveFile) samples(channels []int, speed float64) func(context.Context, func(int, float64, []float64)) ([]signal.Doubt, error) {
-	return func(ctx context.Context, visit func(trace int, start float64, samples []float64)) ([]signal.Doubt, error) {
-		origin := math.NaN()
-		return f.Read(ctx, channels, func(channel int, start float64, samples []float64) error {
-			start /= speed
-			if math.IsNaN(origin) {
-				origin = start
-			}
-			if !(start-origin <= MaxDays*86400) {
-				return errTooLong
-			}
-			floats.Scale(toMMHg(f.Channels[channel].Unit), samples)
-			visit(slices.Index(channels, channel), start, samples)
-			return nil
-		})
-	}
+// detection is a chosen channel on its way through a detector.
+type detection struct {
+	*candidate
+	trace    wave.Trace
+	detector *wave.Detector
 }
 
-// detectIn passes each chosen channel through its detector, for a heart of a fast
-// period (s) or a person's. A given rate replaces that of the channel that times the
-// beats, and the others keep step with it. A pulse wave beside a better channel only checks that.
-func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelChoice, period float64) (*wave.Record, error) {
+func channelsOf(detections []detection) []int {
+	channels := make([]int, len(detections))
+	for i, d := range detections {
+		channels[i] = d.channel
+	}
+	return channels
+}
+
+// detectIn passes each chosen channel through its detector. The first trace of the result times the beats.
+func (r *Recording) detectIn(ctx context.Context, f *waveFile, choice channelChoice) (*wave.Record, error) {
+	period, err := f.fastPeriod(choice.beats())
+	if err != nil {
+		return nil, channelError{err}
+	}
+	if period > 0 {
+		r.note("the heart beats every %.0f ms, so the detector's times are scaled to it", 1000*period)
+	}
+	// A given rate replaces that of the channel which times the beats, and the others keep step with it.
 	speed := 1.0
 	if own := f.Channels[choice.beats().channel].Rate; f.givenRate != 0 && f.givenRate != own {
 		speed = f.givenRate / own
-		r.note("--rate %g replaces the file's %.6g Hz", f.givenRate, own)
+		r.note("%s replaces the file's %.6g Hz", option.Rate.Withf("%g", f.givenRate), own)
 	}
-	var traces []wave.Trace
-	var channels []int
-	var detectors []*wave.Detector
+	detections, err := r.startDetectors(f, choice, speed, period)
+	if err != nil {
+		return nil, err
+	}
+	doubts, err := f.readSamples(ctx, channelsOf(detections), speed, func(i int, start float64, samples []float64) {
+		detections[i].detector.Add(start, samples)
+	})
+	if err != nil {
+		return nil, err
+	}
+	r.warnOfFile(doubts)
+	used, err := r.finishDetectors(f, detections)
+	if err != nil {
+		return nil, err
+	}
+
+	channels := channelsOf(used)
+	record := &wave.Record{Samples: func(ctx context.Context, visit sampleVisitor) error {
+		_, err := f.readSamples(ctx, channels, speed, visit)
+		return err
+	}}
+	for _, d := range used {
+		record.Traces = append(record.Traces, d.trace)
+	}
+	return record, nil
+}
+
+// startDetectors leaves out a channel whose rate is too low, unless it times the beats or was asked for.
+func (r *Recording) startDetectors(f *waveFile, choice channelChoice, speed, period float64) ([]detection, error) {
+	var detections []detection
 	for _, one := range choice {
 		if one == nil {
 			continue
 		}
 		c := f.Channels[one.channel]
 		trace := wave.Trace{Kind: one.kind, Name: "channel " + f.name(one.channel), Unit: c.Unit, Rate: c.Rate * speed}
-		d, err := wave.NewDetector(trace.Kind, trace.Rate, period)
+		detector, err := wave.NewDetector(trace.Kind, trace.Rate, period)
 		switch {
-		case err != nil && (one.asked || one == choice.beats()):
-			return nil, channelFault{fmt.Errorf("%s: %w", trace.Name, err)}
-		case err != nil:
-			r.note("%s is left out: %v", trace.Name, err)
+		case err == nil:
+			detections = append(detections, detection{candidate: one, trace: trace, detector: detector})
+		case one.asked || one == choice.beats():
+			return nil, channelError{fmt.Errorf("%s: %w", trace.Name, err)}
 		default:
-			traces = append(traces, trace)
-			channels = append(channels, one.channel)
-			detectors = append(detectors, d)
+			r.note("%s is left out: %v", trace.Name, err)
 		}
 	}
-	doubts, err := f.samples(channels, speed)(ctx, func(trace int, start float64, samples []float64) { detectors[trace].Add(start, samples) })
-	if err != nil {
-		return nil, err
-	}
-	r.Warnings = append(r.Warnings, fileWarnings(doubts)...)
-	record := &wave.Record{}
-	var kept []int
-	for i, t := range traces {
-		t.Result = detectors[i].Finish()
+	return detections, nil
+}
+
+// finishDetectors notes what each detector found, and returns those whose traces are
+// used. A pulse wave beside a better channel serves only to check that channel.
+func (r *Recording) finishDetectors(f *waveFile, detections []detection) (used []detection, err error) {
+	for i, d := range detections {
+		t := &d.trace
+		t.Result = d.detector.Finish()
+		timesBeats := i == 0
 		if t.Kind == wave.Breathing {
-			r.Warnings = append(r.Warnings, shallowWarning(t)...)
-		} else if i > 0 {
-			r.Warnings = append(r.Warnings, compare(record.Traces[0], t)...)
+			r.warnOfShallowBreaths(*t)
+		} else if !timesBeats {
+			r.warnIfCountsDiffer(used[0].trace, *t)
 		}
-		if t.Kind == wave.Pulse && i > 0 {
+		if t.Kind == wave.Pulse && !timesBeats {
 			r.note("%s serves only to check the beats", t.Name)
 			continue
 		}
-		r.Notes = append(r.Notes, describeTrace(&t))
-		if t.Kind == wave.Pressure && t.Unit == "" && choice[t.Kind].useSaid && i > 0 {
-			return nil, fmt.Errorf("--channel: %s gives no arterial pressures in mmHg or kPa; convert it, or give --channel pressure=none", t.Name)
-		}
-		r.Detection.add(t, f.Channels[channels[i]].Label)
-		record.Traces = append(record.Traces, t)
-		kept = append(kept, channels[i])
-	}
-	record.Samples = func(ctx context.Context, visit func(int, float64, []float64)) error {
-		_, err := f.samples(kept, speed)(ctx, visit)
-		return err
-	}
-	return record, nil
-}
-
-// add notes what a trace gives to the recording. The first one times the beats.
-func (d *Detection) add(t wave.Trace, label string) {
-	channel := Channel{Label: label, RateHz: t.Rate}
-	if d.Beats == (Channel{}) {
-		d.Beats, d.SpikesSubtracted = channel, t.Doubted(wave.Uncovered) > 0
-	}
-	switch {
-	case t.Kind == wave.Pressure && t.Unit == "mmHg":
-		d.Pressure = channel
-	case t.Kind == wave.Breathing && t.PerMinute() > 0:
-		d.Breathing = channel
-	}
-}
-
-// describeTrace says what was found, and settles whether a pressure is in mmHg.
-func describeTrace(t *wave.Trace) string {
-	text := fmt.Sprintf("%s from %s at %.6g Hz: ", t.Kind, t.Name, t.Rate)
-	text += fmt.Sprintf("%d %s", len(t.Events), [...]string{wave.ECG: "beats", wave.Pressure: "pulses", wave.Pulse: "pulses", wave.Breathing: "breaths"}[t.Kind])
-	if rate := t.PerMinute(); rate > 0 {
-		text += fmt.Sprintf(", %.1f a minute", rate)
-	}
-	ventricular := 0
-	var systolic []float64
-	for _, e := range t.Events {
-		if e.Ventricular {
-			ventricular++
-		} else if t.Kind == wave.Pressure {
-			systolic = append(systolic, e.Systolic)
-		}
-	}
-	if ventricular > 0 {
-		text += fmt.Sprintf(", %d of ventricular shape", ventricular)
-	}
-	if len(t.Gaps) > 0 {
-		text += fmt.Sprintf("; %.1f%% is gaps (%s)", 100*t.Lost("")/(t.To-t.From), gapReasons(t.Result))
-	}
-	switch typical, unit := numeric.Median(systolic), strings.ToLower(strings.ReplaceAll(t.Unit, " ", "")); {
-	case t.Kind != wave.Pressure:
-	case typical < 20 || typical > highestMMHg || unit != "" && unit != "mmhg" && unit != "kpa":
-		t.Unit = ""
-		text = text + "; its values are not in mmHg, and are left out"
-	case unit == "":
-		t.Unit = "mmHg"
-		text = text + "; taken to be in mmHg"
-	default:
-		t.Unit = "mmHg"
-	}
-	return text
-}
-
-func gapReasons(r wave.Result) string {
-	var parts []string
-	for _, reason := range wave.Reasons {
-		if seconds := r.Lost(reason); seconds > 0 {
-			parts = append(parts, fmt.Sprintf("%.1f s %s", seconds, reason))
-		}
-	}
-	return strings.Join(parts, ", ")
-}
-
-// placeDetected makes the series of the first trace's beats, with what the others add.
-func (r *Recording) placeDetected(record *wave.Record) error {
-	heart := record.Traces[0]
-	beats := heart.Events
-	rows := beatRows{rr: make([]float64, max(len(beats)-1, 0))}
-	for i := range rows.rr {
-		if len(wave.Between(heart.Gaps, beats[i].T, beats[i+1].T)) == 0 {
-			rows.rr[i] = math.Round(1e6*(beats[i+1].T-beats[i].T)) / 1000
-		}
-	}
-	if i := record.Index(wave.Pressure); i >= 0 && record.Traces[i].Unit == "mmHg" {
-		for k := range rows.rr {
-			systolic, diastolic := pressuresWithin(record.Traces[i], beats[k].T, beats[k+1].T)
-			rows.systolic = append(rows.systolic, systolic)
-			rows.diastolic = append(rows.diastolic, diastolic)
-		}
-	}
-	t, err := newTimeline(rows)
-	if err != nil {
-		return fmt.Errorf("no two beats in a row were found in %s (%s); check --rate, or choose another with --channel", heart.Name, gapReasons(heart.Result))
-	}
-	r.OriginS, r.signals = beats[0].T, record
-	for i, ms := range rows.rr {
-		end := beats[i+1].T - r.OriginS
-		if ms == 0 {
-			if err := t.fill(i, end); err != nil {
-				return err
+		note := describeTrace(*t)
+		if t.Kind == wave.Pressure {
+			var remark string
+			t.Unit, remark = pressureUnitOf(*t)
+			note += remark
+			if !hasPressures(*t) && d.kindGiven && !timesBeats {
+				return nil, fmt.Errorf("%s: %s gives no arterial pressures in mmHg or kPa; convert it, or give %s",
+					option.Channel, t.Name, option.Channel.With("pressure=none"))
 			}
-			continue
 		}
-		t.add(i, end)
-		if beats[i].Ventricular || beats[i+1].Ventricular {
-			t.series.Flags[t.series.Len()-1] = hrv.Ectopic
-		}
+		r.note("%s", note)
+		r.Detection.add(*t, f.Channels[d.channel].Label)
+		used = append(used, d)
 	}
-	r.Series = t.series
-	if r.Series.Invalid() == 0 {
-		r.Series.Flags = nil
-	}
-	if i := record.Index(wave.Breathing); i >= 0 && record.Traces[i].PerMinute() > 0 {
-		for _, end := range r.Series.End {
-			r.Series.Breath = append(r.Series.Breath, record.Traces[i].Phase(r.OriginS+end))
-		}
-	}
-	r.Pulse = heart.Kind != wave.ECG
-	if r.Pulse {
-		r.note("these are pulse intervals, which vary more than an ECG's")
-	}
-	return nil
-}
-
-// pressuresWithin gives the pressures of the one pulse between two beats, or NaN.
-func pressuresWithin(pulses wave.Trace, from, to float64) (systolic, diastolic float64) {
-	pulse, ok := pulses.Only(from, to)
-	if !ok || pulse.Diastolic <= 0 || pulse.Systolic > highestMMHg {
-		return math.NaN(), math.NaN()
-	}
-	return pulse.Systolic, pulse.Diastolic
+	return used, nil
 }

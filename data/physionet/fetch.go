@@ -1,3 +1,10 @@
+// Package physionet downloads the beat files of public PhysioNet databases as a cohort.
+//
+// [Fetch] first gets the server's checksums and its list of records (listing.go). It
+// then downloads each record's files, with retries, and resumes any that broke off
+// (download.go). A file gets its name only when its checksum is right (folder.go).
+// Last it writes a cohort table of the records that package data can read.
+// The databases are listed in sets.go.
 package physionet
 
 import (
@@ -12,6 +19,7 @@ import (
 	"time"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 // DefaultBaseURL is the folder under which PhysioNet serves its databases.
@@ -21,7 +29,7 @@ const DefaultBaseURL = "https://physionet.org/files"
 type Options struct {
 	// BaseURL has the set's files under NAME/1.0.0/. Empty means DefaultBaseURL.
 	BaseURL string
-	// Out is absent, empty, or holds an earlier download of the set.
+	// Out is a folder that is absent, is empty, or holds an earlier download of the set.
 	Out string
 	// Progress, if not nil, is told of each record done.
 	Progress func(done, total int)
@@ -31,17 +39,18 @@ type Options struct {
 
 // Validate reports an unusable BaseURL or Out.
 func (o Options) Validate() error {
-	_, err := o.base()
 	if o.Out == "" {
-		return errors.New("--out needs a folder's name")
+		return fmt.Errorf("%s needs a folder's name", option.Out)
 	}
+	_, err := o.base()
 	return err
 }
 
 func (o Options) base() (*url.URL, error) {
 	base, err := url.Parse(cmp.Or(o.BaseURL, DefaultBaseURL))
-	if err != nil || base.Scheme != "http" && base.Scheme != "https" || base.Host == "" {
-		return nil, fmt.Errorf("--base-url %q is not an http or https address", o.BaseURL)
+	isWebAddress := err == nil && base.Host != "" && (base.Scheme == "http" || base.Scheme == "https")
+	if !isWebAddress {
+		return nil, fmt.Errorf("%s is not an http or https address", option.BaseURL.Withf("%q", o.BaseURL))
 	}
 	return base, nil
 }
@@ -59,8 +68,8 @@ type Result struct {
 	Failed []string
 }
 
-// mostFailures in a row mean that the server is gone.
-const mostFailures = 3
+// mostOutages is how many records in a row may get no answer before the server is taken to be gone.
+const mostOutages = 3
 
 // Fetch downloads a set's beat files and headers, checks each against the
 // server's checksums, and writes a cohort table of the records that can be read.
@@ -74,7 +83,10 @@ func Fetch(ctx context.Context, set Set, o Options) (Result, error) {
 		return Result{}, err
 	}
 	f := fetcher{set: set, options: o}
-	names, err := f.list(ctx)
+	if err := f.findSet(ctx); err != nil {
+		return Result{}, err
+	}
+	names, err := f.recordNames(ctx)
 	if err != nil {
 		return Result{}, err
 	}
@@ -83,11 +95,15 @@ func Fetch(ctx context.Context, set Set, o Options) (Result, error) {
 	if len(records) == 0 {
 		return f.Result, fmt.Errorf("%s lists no usable record", f.server.base.Redacted())
 	}
-	if f.folder, err = openFolder(o.Out, m); err != nil {
+	f.folder, err = openFolder(o.Out, m)
+	if err != nil {
 		return f.Result, err
 	}
 	defer f.folder.root.Close()
-	err = f.fetchAll(ctx, records)
+	readable, err := f.fetchAll(ctx, records)
+	if err == nil {
+		err = f.writeTable(readable)
+	}
 	return f.Result, err
 }
 
@@ -96,20 +112,20 @@ type fetcher struct {
 	set     Set
 	options Options
 	server  *server
-	sums    map[string]string
+	sums    map[string]string // the SHA-256 of each file on the server
 	folder  *folder
 }
 
-// list finds the set on the server, and returns the names of its records.
-func (f *fetcher) list(ctx context.Context) ([]string, error) {
-	base, _ := f.options.base() // validated
+// findSet finds the set's folder on the server, by the checksums in it.
+func (f *fetcher) findSet(ctx context.Context) error {
+	base, _ := f.options.base() // it has been validated
+	usual := base.JoinPath(f.set.Name, version)
 	// A mirror's address is as often given as its root, or as the set's own folder.
-	folders := []*url.URL{base.JoinPath(f.set.Name, version), base.JoinPath("files", f.set.Name, version), base}
+	folders := []*url.URL{usual, base.JoinPath("files", f.set.Name, version), base}
 	var text []byte
 	var err error
 	for _, folder := range folders {
-		f.server = newServer(folder)
-		f.server.firstWait = cmp.Or(f.options.firstWait, f.server.firstWait)
+		f.server = newServer(folder, cmp.Or(f.options.firstWait, usualFirstWait))
 		text, err = f.server.get(ctx, sumsName, "", nil)
 		if !errors.Is(err, errNotFound) {
 			break
@@ -119,70 +135,75 @@ func (f *fetcher) list(ctx context.Context) ([]string, error) {
 		f.sums, err = parseSums(string(text))
 	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot get the checksums of %s: %w", folders[0].Redacted(), err)
+		return fmt.Errorf("cannot get the checksums of %s: %w", usual.Redacted(), err)
 	}
-	name := listName(f.sums)
-	text, err = f.server.get(ctx, name, f.sums[name], nil)
-	if errors.Is(err, errNotFound) {
-		return f.set.unlisted("", f.sums), nil
-	} else if err != nil {
-		return nil, fmt.Errorf("cannot get %s: %w", f.server.base.JoinPath(name).Redacted(), err)
-	}
-	return f.set.listed(string(text), strings.TrimSuffix(name, recordsName), f.sums), nil
+	return nil
 }
 
-func (f *fetcher) fetchAll(ctx context.Context, records []record) error {
-	// Safe names need no quoting.
-	table := "subject,file,group\n"
-	failures := 0
+// recordNames returns the records in the server's list or, if it has none, those that the checksums show.
+func (f *fetcher) recordNames(ctx context.Context) ([]string, error) {
+	name := listName(f.sums)
+	text, err := f.server.get(ctx, name, f.sums[name], nil)
+	if errors.Is(err, errNotFound) {
+		return f.set.recordsUnder("", f.sums), nil
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot get %s: %w", f.server.base.JoinPath(name).Redacted(), err)
+	}
+	dir := strings.TrimSuffix(name, recordsName)
+	return f.set.recordsInList(string(text), dir, f.sums), nil
+}
+
+// fetchAll returns the records that were downloaded and can be read.
+func (f *fetcher) fetchAll(ctx context.Context, records []record) (readable []record, err error) {
+	outages := 0 // since the last readable record
 	for i, r := range records {
-		failure, err := f.fetchRecord(ctx, r)
-		if err = cmp.Or(ctx.Err(), err); err != nil {
-			return err
-		}
-		if failure != nil {
-			f.Failed = append(f.Failed, failure.Error())
-			if _, final := errors.AsType[finalError](failure); !final && !errors.Is(failure, errChecksum) {
-				failures++
+		serverErr, diskErr := f.fetchRecord(ctx, r)
+		switch {
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case diskErr != nil:
+			return nil, diskErr
+		case serverErr != nil:
+			f.Failed = append(f.Failed, serverErr.Error())
+			if !isFinal(serverErr) && !errors.Is(serverErr, errChecksum) {
+				outages++
 			}
-		} else if _, err := data.ReadFile(ctx, filepath.Join(f.options.Out, r.files[0]), data.Options{}); err != nil {
-			f.Refused = append(f.Refused, err.Error())
-		} else {
-			subject := path.Base(r.name)
-			table += fmt.Sprintf("%s,%s,%s\n", subject, r.files[0], f.set.groupOf(subject))
-			f.Records, failures = f.Records+1, 0
+		case f.isReadable(ctx, r):
+			readable = append(readable, r)
+			f.Records++
+			outages = 0
 		}
-		if failures == mostFailures {
-			return fmt.Errorf("stopped after %d failed downloads in a row; the same command continues from here", failures)
+		if outages == mostOutages {
+			return nil, fmt.Errorf("stopped after %d failed downloads in a row; the same command continues from here",
+				outages)
 		}
 		if f.options.Progress != nil {
 			f.options.Progress(i+1, len(records))
 		}
 	}
-	if f.Records == 0 || ctx.Err() != nil {
-		return cmp.Or(ctx.Err(), errors.New("no record could be fetched and read"))
-	}
-	written, err := f.folder.writeTable([]byte(table))
-	f.Table = filepath.Join(f.options.Out, tableName)
-	f.TableKept = !written
-	return err
+	return readable, ctx.Err()
 }
 
-// fetchRecord tells a failure of the server, which spares the other records, from one of the disk.
-func (f *fetcher) fetchRecord(ctx context.Context, r record) (failure, err error) {
+// isReadable tries a record that has been downloaded, and lists it as refused if that fails.
+func (f *fetcher) isReadable(ctx context.Context, r record) bool {
+	_, err := data.ReadFile(ctx, filepath.Join(f.options.Out, r.beatsFile()), data.Options{})
+	if err != nil {
+		f.Refused = append(f.Refused, err.Error())
+	}
+	return err == nil
+}
+
+// fetchRecord tells an error of the server, which spares the other records, from one of the disk.
+func (f *fetcher) fetchRecord(ctx context.Context, r record) (serverErr, diskErr error) {
 	for _, name := range r.files {
 		if old := f.folder.read(name); old != nil && checksum(old) == f.sums[name] {
 			f.Reused++
 			continue
 		}
-		content, failure := f.server.get(ctx, name, f.sums[name], f.folder.read(partial(name)))
-		if failure != nil {
-			if len(content) > 0 {
-				err = f.folder.keep(name, content)
-			} else {
-				_ = f.folder.root.Remove(partial(name)) // there may be none
-			}
-			return fmt.Errorf("%s: %w", name, failure), err
+		content, err := f.server.get(ctx, name, f.sums[name], f.folder.read(partialName(name)))
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err), f.folder.keepForResuming(name, content)
 		}
 		if err := f.folder.write(name, content); err != nil {
 			return nil, err
@@ -190,4 +211,20 @@ func (f *fetcher) fetchRecord(ctx context.Context, r record) (failure, err error
 		f.Downloaded++
 	}
 	return nil, nil
+}
+
+func (f *fetcher) writeTable(records []record) error {
+	if len(records) == 0 {
+		return errors.New("no record could be fetched and read")
+	}
+	table := "subject,file,group\n"
+	for _, r := range records {
+		subject := path.Base(r.name)
+		// The names have passed isSafe, so they need no quoting.
+		table += fmt.Sprintf("%s,%s,%s\n", subject, r.beatsFile(), f.set.groupOf(subject))
+	}
+	written, err := f.folder.writeTable([]byte(table))
+	f.Table = filepath.Join(f.options.Out, tableName)
+	f.TableKept = !written
+	return err
 }

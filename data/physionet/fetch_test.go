@@ -217,7 +217,7 @@ func TestRedirectsToAnotherServerAreNotFollowed(t *testing.T) {
 		http.Redirect(w, r, other.options.BaseURL+"/fantasia/1.0.0/"+name, http.StatusFound)
 		return true
 	})
-	wantText(t, err, "--base-url")
+	wantText(t, err, "BaseURL")
 	if other.asked(sumsName) {
 		t.Error("followed the redirect")
 	}
@@ -259,7 +259,7 @@ func FuzzListings(f *testing.F) {
 	set, _ := Find("meditation")
 	f.Fuzz(func(t *testing.T, list, sumsText string) {
 		sums, _ := parseSums(sumsText)
-		records, _ := plan(append(set.listed(list, "", sums), set.unlisted("", sums)...), sums)
+		records, _ := plan(append(set.recordsInList(list, "", sums), set.recordsUnder("", sums)...), sums)
 		for _, r := range records {
 			for _, name := range r.files {
 				if !filepath.IsLocal(name) || !fs.ValidPath(name) || strings.ContainsAny(name, `\:,"`+"\n") || len(sums[name]) != 64 || name == tableName {
@@ -281,7 +281,7 @@ func TestRetryAfterIsSecondsOrADate(t *testing.T) {
 		}))
 		base, err := url.Parse(busy.URL)
 		must(t, err)
-		if _, asked, err := newServer(base).try(t.Context(), "RECORDS", nil); err == nil || asked != want {
+		if _, asked, err := newServer(base, 0).try(t.Context(), "RECORDS", nil); err == nil || asked != want {
 			t.Errorf("Retry-After: %s asks for %v, want %v (%v)", value, asked, want, err)
 		}
 		busy.Close()

@@ -14,6 +14,7 @@ const (
 	recordsName = "RECORDS"
 )
 
+// sumLine matches a line as sha256sum writes it, and captures the sum and the path.
 var sumLine = regexp.MustCompile(`^([0-9a-fA-F]{64})[ \t]+\*?(?:\./)?(.+)$`)
 
 // parseSums returns each file's SHA-256 by its path.
@@ -43,7 +44,11 @@ var (
 // isSafe reports whether a name from the server stays inside the folder, on
 // every system, and is none of the files that Fetch writes itself.
 func isSafe(name string) bool {
-	return len(name) <= 200 && !strings.EqualFold(name, tableName) && !slices.ContainsFunc(strings.Split(name, "/"), func(part string) bool {
+	const longest = 200 // bytes; Windows allows 260 for the whole path
+	if len(name) > longest || strings.EqualFold(name, tableName) {
+		return false
+	}
+	return !slices.ContainsFunc(strings.Split(name, "/"), func(part string) bool {
 		return !plainPart.MatchString(part) || windowsDevices.MatchString(part)
 	})
 }
@@ -54,11 +59,26 @@ type record struct {
 	files []string // the one with the beats first
 }
 
-// extensions are those worth fetching, in the order in which beats are preferred.
-// Signals (.dat) are left: they are a thousand times larger, and are not read.
-var extensions = []string{".atr", ".ecg", ".qrs", ".wqrs", ".wabp", "", ".hea", ".anI"}
+func (r record) beatsFile() string { return r.files[0] }
 
-const beatExtensions = 6 // the first so many hold beats
+// These are the extensions that are worth fetching. Signals (.dat) are left, since
+// they are a thousand times larger.
+var (
+	// beatExtensions are in the order of preference. A file of text has none.
+	beatExtensions  = []string{".atr", ".ecg", ".qrs", ".wqrs", ".wabp", ""}
+	otherExtensions = []string{".hea", ".anI"}
+)
+
+// filesOf returns those of a record's files that the server has.
+func filesOf(name string, extensions []string, sums map[string]string) []string {
+	var files []string
+	for _, extension := range extensions {
+		if sums[name+extension] != "" {
+			files = append(files, name+extension)
+		}
+	}
+	return files
+}
 
 // listName is the list of records nearest to the top, or the usual one if none has a checksum.
 func listName(sums map[string]string) string {
@@ -70,25 +90,24 @@ func listName(sums map[string]string) string {
 	return recordsName
 }
 
-// listed returns the records in a list that lies in dir. A line that ends in a
+// recordsInList returns the records in a list that lies in dir. A line that ends in a
 // slash is a folder, which stands for the records in it.
-func (s Set) listed(list, dir string, sums map[string]string) []string {
+func (s Set) recordsInList(list, dir string, sums map[string]string) []string {
 	var names []string
 	for line := range strings.Lines(list) {
 		name := strings.TrimSpace(line)
-		switch {
-		case name == "":
-		case strings.HasSuffix(name, "/") && isSafe(dir+strings.TrimSuffix(name, "/")):
-			names = append(names, s.unlisted(dir+name, sums)...)
-		default:
+		folder, isFolder := strings.CutSuffix(name, "/")
+		if isFolder && isSafe(dir+folder) {
+			names = append(names, s.recordsUnder(dir+name, sums)...)
+		} else if name != "" {
 			names = append(names, dir+name)
 		}
 	}
 	return names
 }
 
-// unlisted finds the records under a folder by their headers or, if there are none, as files of text.
-func (s Set) unlisted(folder string, sums map[string]string) []string {
+// recordsUnder finds the records under a folder by their headers or, if there are none, as files of text.
+func (s Set) recordsUnder(folder string, sums map[string]string) []string {
 	var headed, texts []string
 	for _, name := range slices.Sorted(maps.Keys(sums)) {
 		if !strings.HasPrefix(name, folder) {
@@ -96,7 +115,7 @@ func (s Set) unlisted(folder string, sums map[string]string) []string {
 		}
 		if stem, ok := strings.CutSuffix(name, ".hea"); ok {
 			headed = append(headed, stem)
-		} else if s.series != nil && s.series.MatchString(name) {
+		} else if s.textRecords != nil && s.textRecords.MatchString(name) {
 			texts = append(texts, name)
 		}
 	}
@@ -110,26 +129,23 @@ func (s Set) unlisted(folder string, sums map[string]string) []string {
 func plan(names []string, sums map[string]string) (records []record, refused []string) {
 	subjects := map[string]string{}
 	for _, name := range names {
-		r := record{name: name}
-		hasBeats := false
-		for i, extension := range extensions {
-			if sums[name+extension] != "" {
-				r.files = append(r.files, name+extension)
-				hasBeats = hasBeats || i < beatExtensions
-			}
-		}
-		// In lower case, since some file systems do not tell M1 from m1.
+		beats := filesOf(name, beatExtensions, sums)
+		// Subjects are compared in lower case, since some file systems do not tell M1 from m1.
 		subject := strings.ToLower(path.Base(name))
-		switch earlier, seen := subjects[subject]; {
+		earlier, seen := subjects[subject]
+		switch {
 		case !isSafe(name):
-			refused = append(refused, fmt.Sprintf("%.80q: the server lists a name that is not a plain path inside the folder", name))
+			refused = append(refused,
+				fmt.Sprintf("%.80q: the server lists a name that is not a plain path inside the folder", name))
 		case seen && earlier == name:
+			// The list has it twice.
 		case seen:
 			refused = append(refused, fmt.Sprintf("%s: its name repeats that of %s", name, earlier))
-		case !hasBeats:
+		case beats == nil:
 			refused = append(refused, fmt.Sprintf("%s: %s lists no file of beats for it", name, sumsName))
 		default:
-			records = append(records, r)
+			files := append(beats, filesOf(name, otherExtensions, sums)...)
+			records = append(records, record{name: name, files: files})
 			subjects[subject] = name
 		}
 	}

@@ -109,7 +109,7 @@ func TestPressureOfTheCases(t *testing.T) {
 func TestAllThatFollowsAMarkOfFibrillationIsLeftOut(t *testing.T) {
 	s := readOne(t, filepath.Join(cases, "afib.atr")).Series
 	first := slices.Index(s.Flags, hrv.Labelled)
-	if rmssd := summary(s)[3]; first < 0 || s.Invalid() != s.Len()-first || rmssd > 40 {
+	if rmssd := summary(s)[3]; first < 0 || s.Invalid() != s.Len()-first || !expect.Between(rmssd, 0, 40) {
 		t.Errorf("%d of %d left out from %d on; RMSSD %g", s.Invalid(), s.Len(), first, rmssd)
 	}
 }

@@ -1,4 +1,4 @@
-// Package charset turns a text file's bytes into UTF-8.
+// Package charset turns a text file's bytes into UTF-8, whatever system saved it.
 package charset
 
 import (
@@ -11,58 +11,81 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 const (
-	utf8Mark  = "\xef\xbb\xbf"
+	utf8Mark = "\xef\xbb\xbf"
+	dosEnd   = "\x1a" // Ctrl-Z ends the files of DOS programs
+	escape   = 0x1b   // starts a terminal's colours, and the shifts of ISO-2022
+
+	// sniffSize is how many of a file's first bytes are taken to show what it is.
 	sniffSize = 2048
 )
 
+// aliases are names that Windows and Python use, and that the WHATWG's index lacks.
+var aliases = map[string]string{
+	"cp932":   "shift_jis",
+	"cp936":   "gbk",
+	"cp949":   "euc-kr",
+	"cp950":   "big5",
+	"latin-1": "latin1",
+}
+
 // Lookup finds an encoding by a name such as windows-1251, cp1251 or shift_jis.
 func Lookup(name string) (encoding.Encoding, error) {
-	windows := map[string]string{"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "latin-1": "latin1"}
-	if standard, ok := windows[strings.ToLower(name)]; ok {
+	if standard, ok := aliases[strings.ToLower(name)]; ok {
 		name = standard
 	}
 	found, err := htmlindex.Get(name)
 	if err != nil {
-		return nil, fmt.Errorf("--encoding %q is unknown; use a name such as windows-1250, windows-1251, shift_jis, gbk or macintosh", name)
+		return nil, fmt.Errorf("%s is unknown; use a name such as windows-1250, windows-1251, shift_jis, gbk or macintosh",
+			option.Encoding.Withf("%q", name))
 	}
 	return found, nil
 }
 
-// Decode returns content as UTF-8 with \n line ends. A byte-order mark settles
-// the encoding, then the name if there is one. Otherwise bytes that are not
+// Decode returns content as UTF-8 with \n line ends. A byte-order mark decides the
+// encoding, and failing that the name, if there is one. Otherwise bytes that are not
 // UTF-8 are taken as Windows-1252, and guessed says so.
 func Decode(content, name string) (text string, guessed bool, err error) {
-	found := wide(content)
-	if found == nil && name != "" && !strings.HasPrefix(content, utf8Mark) {
-		if found, err = Lookup(name); err != nil {
+	known := wideEncoding(content)
+	if known == nil && name != "" && !strings.HasPrefix(content, utf8Mark) {
+		known, err = Lookup(name)
+		if err != nil {
 			return "", false, err
 		}
 	}
-	switch {
-	case found != nil:
-		if content, err = found.NewDecoder().String(content); err != nil {
+	text = content
+	if known != nil {
+		text, err = known.NewDecoder().String(content)
+		if err != nil {
 			return "", false, fmt.Errorf("cannot decode the text: %w", err)
 		}
-	case !utf8.ValidString(content):
-		content, guessed = western(content), true
+	} else if !utf8.ValidString(content) {
+		text = fromWindows1252(content)
+		guessed = true
 	}
-	// Ctrl-Z ends files from DOS programs.
-	content = strings.TrimRight(strings.TrimPrefix(content, utf8Mark), "\x1a")
-	if strings.Contains(content, "\r") {
-		// Text mode on Windows doubles the \r of a line that already has one.
-		for _, end := range [...]string{"\r\r\n", "\r\n", "\r"} {
-			content = strings.ReplaceAll(content, end, "\n")
-		}
-	}
-	return content, guessed, nil
+	text = strings.TrimPrefix(text, utf8Mark)
+	text = strings.TrimRight(text, dosEnd)
+	return withUnixLineEnds(text), guessed, nil
 }
 
-// wide recognises UTF-16 and UTF-32 by their mark, and unmarked UTF-16 by the
-// zero half of each ASCII character.
-func wide(content string) encoding.Encoding {
+func withUnixLineEnds(text string) string {
+	if !strings.Contains(text, "\r") {
+		return text
+	}
+	// Text mode on Windows doubles the \r of a line that already has one.
+	for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
+		text = strings.ReplaceAll(text, end, "\n")
+	}
+	return text
+}
+
+// wideEncoding recognises UTF-16 and UTF-32 by their mark, and unmarked UTF-16 by the
+// zero half of each ASCII character. It is nil for any other content.
+func wideEncoding(content string) encoding.Encoding {
 	switch {
 	case strings.HasPrefix(content, "\xff\xfe\x00\x00"), strings.HasPrefix(content, "\x00\x00\xfe\xff"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
@@ -70,29 +93,31 @@ func wide(content string) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	}
 	pairs := min(len(content), sniffSize) / 2
-	little, big := 0, 0
+	littleEndian, bigEndian := 0, 0
 	for i := range pairs {
-		a, b := content[2*i], content[2*i+1]
-		if b == 0 && !isControl(a) {
-			little++
-		} else if a == 0 && !isControl(b) {
-			big++
+		first, second := content[2*i], content[2*i+1]
+		if second == 0 && !isControl(first) {
+			littleEndian++
+		} else if first == 0 && !isControl(second) {
+			bigEndian++
 		}
 	}
+	// A heading in another script may take up to a fifth of the characters.
+	isMost := func(n int) bool { return 5*n > 4*pairs }
 	switch {
-	case 10*little > 8*pairs:
+	case isMost(littleEndian):
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case 10*big > 8*pairs:
+	case isMost(bigEndian):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	return nil
 }
 
-// western keeps what is valid UTF-8, since files edited on two systems mix both.
-func western(content string) string {
+// fromWindows1252 keeps whatever is valid UTF-8, since a file that was edited on two systems mixes both.
+func fromWindows1252(content string) string {
 	var out strings.Builder
 	out.Grow(len(content) + 16)
-	for len(content) > 0 {
+	for content != "" {
 		r, size := utf8.DecodeRuneInString(content)
 		if r == utf8.RuneError && size == 1 {
 			r = charmap.Windows1252.DecodeByte(content[0])
@@ -103,9 +128,10 @@ func western(content string) string {
 	return out.String()
 }
 
-// IsText reports whether content starts like text in some encoding.
+// IsText reports whether content starts like text in some encoding. It allows one
+// control character, such as dosEnd, and one more in every fifty bytes.
 func IsText(content string) bool {
-	if wide(content) != nil {
+	if wideEncoding(content) != nil {
 		return true
 	}
 	head := content[:min(len(content), sniffSize)]
@@ -118,4 +144,5 @@ func IsText(content string) bool {
 	return controls <= 1+len(head)/50
 }
 
-func isControl(b byte) bool { return b < ' ' && b != '\t' && b != '\n' && b != '\r' && b != 0x1b }
+// isControl reports whether a byte is one that text does not hold.
+func isControl(b byte) bool { return b < ' ' && b != '\t' && b != '\n' && b != '\r' && b != escape }

@@ -1,9 +1,13 @@
-// Package demogen generates the synthetic demo cohort.
+// Package demogen generates the synthetic demo cohorts, which package data embeds.
 //
 // The intervals are a plain sum of signals, with no pacemaker, baroreflex or
-// feedback, so that the cohort favours none of the models fitted to it:
+// feedback, so that the cohort favours none of the models that are fitted to it:
 //
 //	RR = mean + breathing + Mayer wave + slow drift + beat noise
+//
+// The ranges of the parameters are assumed, and were not fitted to data. Every value
+// comes from one random stream for each person, so the order of the draws decides
+// the files. A test compares them with those that are embedded.
 package demogen
 
 import (
@@ -21,52 +25,65 @@ import (
 const (
 	seed     = 1
 	subjects = 30
-	patterns = 6
+	patterns = 6     // of paced breathing
 	splitS   = 301.5 // a little over five minutes
-	clockHz  = 256
+	clockHz  = 256   // beats are timed to a tick of this clock
 )
+
+// newSubject returns the name and the random stream of the subject with a number from 1.
+func newSubject(number int) (name string, random *rng.Stream) {
+	name = fmt.Sprintf("synthetic%02d", number)
+	return name, rng.New(rng.Derive(seed, "demo", name))
+}
 
 // Files returns the cohort table and the recordings, by file name.
 func Files() map[string][]byte {
+	const shortestMeanMs, rangeMs = 660, 480
 	files := map[string][]byte{}
 	table := "subject,file,breathing,synthetic\n"
 	for i := range subjects {
-		name := fmt.Sprintf("synthetic%02d", i+1)
+		name, random := newSubject(i + 1)
 		pattern := strconv.Itoa(i%patterns + 1)
 		breathing, _ := models.ParseBreathing(pattern) // 1 to 6 are valid
-		random := rng.New(rng.Derive(seed, "demo", name))
-		// 7 and 30 share no factor, so the means cover their range evenly, and so does each pattern's share.
-		meanMs := 660 + 480*float64(i*7%subjects)/(subjects-1)
-		files[name+".csv"] = record(newPerson(meanMs, random).paced(breathing.Hz(), random).beats(2*splitS, random), random)
+		// 7 and 30 share no factor, so the means cover their range evenly, also within each pattern.
+		rank := i * 7 % subjects
+		meanMs := shortestMeanMs + rangeMs*float64(rank)/(subjects-1)
+		p := newPerson(meanMs, random).paced(breathing.Hz(), random)
+		files[name+".csv"] = p.record(2*splitS, random)
 		table += fmt.Sprintf("%s,%s.csv,%s,true\n", name, name, pattern)
 	}
 	files["cohort.csv"] = []byte(table)
 	return files
 }
 
-// ConditionFiles returns a second cohort: two groups, each person at rest and
-// breathing six times a minute. Group b's breath moves the heart half as far.
+// ConditionFiles returns a second cohort of two groups. Each person is recorded at rest
+// and breathing six times a minute. In group b the breath moves the heart half as far.
 func ConditionFiles() map[string][]byte {
-	const people = 16
+	const (
+		pairs                   = 8 // of one person from each group, with the same mean interval
+		shortestMeanMs, rangeMs = 750, 300
+		slowHz                  = 0.1
+		weaker                  = 0.5
+	)
 	files := map[string][]byte{}
 	table := "subject,group,condition,file,breathing,synthetic\n"
-	for i := range people {
-		name := fmt.Sprintf("synthetic%02d", subjects+i+1)
-		group := "ab"[i%2:][:1]
-		random := rng.New(rng.Derive(seed, "demo", name))
-		rest := newPerson(750+300*float64(i/2)/(people/2-1), random)
-		slow := rest.paced(0.1, random)
-		if group == "b" {
-			rest.breath, slow.breath = rest.breath.Scaled(0.5), slow.breath.Scaled(0.5)
+	for i := range 2 * pairs {
+		name, random := newSubject(subjects + i + 1)
+		rest := newPerson(shortestMeanMs+rangeMs*float64(i/2)/(pairs-1), random)
+		slow := rest.paced(slowHz, random)
+		group := "a"
+		if i%2 == 1 {
+			group = "b"
+			rest.breath = rest.breath.Scaled(weaker)
+			slow.breath = slow.breath.Scaled(weaker)
 		}
-		for _, c := range []struct {
-			person
-			condition, breathing string
-		}{{rest, "rest", ""}, {slow, "slow", "6/min"}} {
-			file := name + "-" + c.condition + ".csv"
-			files[file] = record(c.beats(splitS, random), random)
-			table += fmt.Sprintf("%s,%s,%s,%s,%s,true\n", name, group, c.condition, file, c.breathing)
+		add := func(p person, condition, breathing string) {
+			file := name + "-" + condition + ".csv"
+			files[file] = p.record(splitS, random)
+			table += fmt.Sprintf("%s,%s,%s,%s,%s,true\n", name, group, condition, file, breathing)
 		}
+		add(rest, "rest", "")
+		add(slow, "slow", "6/min")
 	}
 	files["conditions.csv"] = []byte(table)
 	return files
@@ -74,68 +91,87 @@ func ConditionFiles() map[string][]byte {
 
 // person holds one subject's constants.
 type person struct {
-	meanMs              float64
-	mayer, drift, noise float64 // standard deviations, ms
-	mayerHz             float64
-	breath              hrv.Breath
-	jitterS             float64 // SD of the breaths' timing
+	meanMs                    float64
+	mayerSD, driftSD, noiseSD float64 // ms
+	mayerHz                   float64
+	breath                    hrv.Breath
+	jitterS                   float64 // the SD of the breaths' timing
 }
 
-func between(random *rng.Stream, low, high float64) float64 {
+func uniform(random *rng.Stream, low, high float64) float64 {
 	return low + (high-low)*random.Float64()
 }
 
-// newPerson returns one at rest, who breathes freely.
+// logNormal is a factor around one, whose logarithm has the given SD.
+func logNormal(random *rng.Stream, sd float64) float64 { return math.Exp(sd * random.Normal()) }
+
+// newPerson returns a person at rest, who breathes freely.
 func newPerson(meanMs float64, random *rng.Stream) person {
-	// Slower hearts vary more.
-	rest := 17.5 * meanMs / 900 * math.Exp(0.25*random.Normal())
-	mayer := between(random, 0.2, 0.4)
-	noise := between(random, 0.05, 0.12)
-	return person{
-		meanMs: meanMs, mayerHz: between(random, 0.08, 0.11),
-		mayer: rest * math.Sqrt(mayer), noise: rest * math.Sqrt(noise), drift: rest * math.Sqrt(1-mayer-noise),
-		breath:  hrv.Breath{Hz: between(random, 0.2, 0.3), Harmonics: [hrv.BreathHarmonics]complex128{complex(rest*between(random, 0.7, 1.1), 0)}},
+	// This is the SD of all but the breath. It is 17.5 ms at 900 ms, and slower hearts vary more.
+	sd := 17.5 * meanMs / 900 * logNormal(random, 0.25)
+	mayerShare := uniform(random, 0.2, 0.4) // of the variance
+	noiseShare := uniform(random, 0.05, 0.12)
+	p := person{
+		meanMs:  meanMs,
+		mayerSD: sd * math.Sqrt(mayerShare),
+		noiseSD: sd * math.Sqrt(noiseShare),
+		driftSD: sd * math.Sqrt(1-mayerShare-noiseShare),
 		jitterS: 1,
 	}
+	p.mayerHz = uniform(random, 0.08, 0.11)
+	p.breath.Hz = uniform(random, 0.2, 0.3)
+	p.breath.Harmonics[0] = complex(sd*uniform(random, 0.7, 1.1), 0)
+	return p
 }
 
 // overtones are the typical sizes of harmonics 2 to 5 beside the first, in people who breathe four times a minute.
 var overtones = [...]float64{0.42, 0.15, 0.06, 0.04}
 
-// paced returns p following a slow guide. The breath's wave lies between a
+// paced returns p as they follow a slow guide. The breath's wave lies between a
 // sawtooth and a row of peaks: the interval falls slowly and rises steeply.
 func (p person) paced(hz float64, random *rng.Stream) person {
-	p.breath = hrv.Breath{Hz: hz, Harmonics: [hrv.BreathHarmonics]complex128{1}}
+	const overtonesPeriodS = 15
+	p.breath = hrv.Breath{Hz: hz}
+	p.breath.Harmonics[0] = 1
 	// A quicker breath leaves the heart less time for its corners.
-	sharpness := min(1, math.Sqrt(1/(15*hz))) * math.Exp(0.25*random.Normal())
-	lean := 0.6 + 0.35*random.Normal()
-	for i, size := range overtones {
-		p.breath.Harmonics[i+1] = cmplx.Rect(size*sharpness*math.Exp(0.2*random.Normal()), float64(i+1)*lean+0.3*random.Normal())
+	sharpness := min(1, math.Sqrt(1/(overtonesPeriodS*hz))) * logNormal(random, 0.25)
+	skew := 0.6 + 0.35*random.Normal() // radians for each harmonic
+	for i, typical := range overtones {
+		size := typical * sharpness * logNormal(random, 0.2)
+		phase := float64(i+1)*skew + 0.3*random.Normal()
+		p.breath.Harmonics[i+1] = cmplx.Rect(size, phase)
 	}
-	share := between(random, 0.62, 0.86)
-	rest := math.Sqrt(p.mayer*p.mayer + p.drift*p.drift + p.noise*p.noise)
-	p.breath = p.breath.Scaled(rest * math.Sqrt(share/(1-share)) / p.breath.RMS())
-	p.jitterS = 0.02 / hz
+	breathShare := uniform(random, 0.62, 0.86) // of the whole variance
+	otherSD := math.Sqrt(p.mayerSD*p.mayerSD + p.driftSD*p.driftSD + p.noiseSD*p.noiseSD)
+	breathSD := otherSD * math.Sqrt(breathShare/(1-breathShare))
+	p.breath = p.breath.Scaled(breathSD / p.breath.RMS())
+	p.jitterS = 0.02 / hz // 2% of a breath
 	return p
 }
 
 // beats returns the beat times in ticks of the clock, from zero.
 func (p person) beats(seconds float64, random *rng.Stream) []int {
-	// The Mayer wave is a band of sines, and the drift a 1/f sum of them.
+	const (
+		depthSD    = 0.15 // of the breaths' depth, as a share
+		iterations = 4
+	)
+	// The Mayer wave is a band of sines, and the drift is a 1/f sum of them.
 	mayer := newSines(12, 0.75*p.mayerHz, 1.25*p.mayerHz, random)
 	drift := newSines(24, 0.002, 0.04, random)
-	depth := newSines(8, 0.003, 0.03, random)
-	timing := newSines(8, 0.003, 0.03, random)
-	offset := random.Float64()
+	depthWander := newSines(8, 0.003, 0.03, random)
+	timingWander := newSines(8, 0.003, 0.03, random)
+	startPhase := random.Float64()
+
 	ticks := []int{0}
 	for t := 0.0; t < seconds; {
-		rest := p.meanMs + p.mayer*mayer.at(t) + p.drift*drift.at(t) + p.noise*random.Normal()
-		size := 1 + 0.15*depth.at(t)
-		late := p.jitterS * timing.at(t)
-		// The wave is that of intervals at their ends, which hang on the intervals.
-		rr := rest
-		for range 4 {
-			rr = rest + size*p.breath.At(offset+p.breath.Hz*(t+rr/1000-late))
+		withoutBreath := p.meanMs + p.mayerSD*mayer.at(t) + p.driftSD*drift.at(t) + p.noiseSD*random.Normal()
+		depth := 1 + depthSD*depthWander.at(t)
+		lateS := p.jitterS * timingWander.at(t)
+		// The breath is read at the interval's end, which depends on the interval. So the two are iterated.
+		rr := withoutBreath
+		for range iterations {
+			phase := startPhase + p.breath.Hz*(t+rr/1000-lateS)
+			rr = withoutBreath + depth*p.breath.At(phase)
 		}
 		t += rr / 1000
 		ticks = append(ticks, int(math.Round(t*clockHz)))
@@ -143,13 +179,14 @@ func (p person) beats(seconds float64, random *rng.Stream) []int {
 	return ticks
 }
 
-// sines is a sum of sines with variance 1, spaced evenly in log frequency.
+// sines is a sum of sines with variance 1, which are spaced evenly in log frequency.
 type sines struct{ hz, phase []float64 }
 
 func newSines(n int, lowHz, highHz float64, random *rng.Stream) sines {
 	var s sines
 	for k := range n {
-		s.hz = append(s.hz, lowHz*math.Pow(highHz/lowHz, (float64(k)+random.Float64())/float64(n)))
+		position := (float64(k) + random.Float64()) / float64(n)
+		s.hz = append(s.hz, lowHz*math.Pow(highHz/lowHz, position))
 		s.phase = append(s.phase, 2*math.Pi*random.Float64())
 	}
 	return s
@@ -163,21 +200,27 @@ func (s sines) at(t float64) float64 {
 	return sum * math.Sqrt(2/float64(len(s.hz)))
 }
 
-// record writes the intervals. Up to three beats go undetected, and each takes
-// the two intervals beside it.
-func record(ticks []int, random *rng.Stream) []byte {
+// record returns a CSV file of p's intervals. A few beats go undetected, and each of
+// those takes the two intervals beside it.
+func (p person) record(seconds float64, random *rng.Stream) []byte {
+	const (
+		mostLost = 3
+		margin   = 10 // beats at each end, of which none is lost
+	)
+	ticks := p.beats(seconds, random)
 	lost := map[int]bool{}
-	for range random.IntN(4) {
-		lost[10+random.IntN(len(ticks)-20)] = true
+	for range random.IntN(mostLost + 1) {
+		lost[margin+random.IntN(len(ticks)-2*margin)] = true
 	}
+	exactly := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 	var out strings.Builder
 	out.WriteString("# synthetic: generated by a program, not recorded from a person\nt_s,rr_ms\n")
 	for i := 1; i < len(ticks); i++ {
 		rr := "NA"
 		if !lost[i] && !lost[i-1] {
-			rr = strconv.FormatFloat(float64(ticks[i]-ticks[i-1])*1000/clockHz, 'f', -1, 64)
+			rr = exactly(float64(ticks[i]-ticks[i-1]) * 1000 / clockHz)
 		}
-		fmt.Fprintf(&out, "%s,%s\n", strconv.FormatFloat(float64(ticks[i])/clockHz, 'f', -1, 64), rr)
+		fmt.Fprintf(&out, "%s,%s\n", exactly(float64(ticks[i])/clockHz), rr)
 	}
 	return []byte(out.String())
 }

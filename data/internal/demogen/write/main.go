@@ -14,11 +14,14 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: write FOLDER")
 	}
-	for folder, files := range map[string]map[string][]byte{"demo": demogen.Files(), "demo-conditions": demogen.ConditionFiles()} {
-		for name, content := range files {
-			if err := atomicfile.Write(filepath.Join(os.Args[1], folder, name), content); err != nil {
-				log.Fatal(err)
-			}
+	write(filepath.Join(os.Args[1], "demo"), demogen.Files())
+	write(filepath.Join(os.Args[1], "demo-conditions"), demogen.ConditionFiles())
+}
+
+func write(folder string, files map[string][]byte) {
+	for name, content := range files {
+		if err := atomicfile.Write(filepath.Join(folder, name), content); err != nil {
+			log.Fatal(err)
 		}
 	}
 }
