@@ -9,42 +9,60 @@ import (
 )
 
 const (
-	highestOrder = 8    // of the autoregression
-	longestLag   = 1000 // beyond it the noise is taken to be uncorrelated
-	// strongest caps a partial autocorrelation, which keeps the process stationary.
-	strongest = 0.98
+	// highestOrder bounds the autoregression, which also needs residualsPerOrder residuals for each order.
+	highestOrder      = 8
+	residualsPerOrder = 10
+	// longestLag bounds the work. Beyond it the noise is taken to be uncorrelated.
+	longestLag = 1000
+	// strongestPartial caps a partial autocorrelation, which keeps the process stationary.
+	strongestPartial = 0.98
+	// negligibleCorrelation is the sum of the latest autocorrelations at which the rest are left out.
+	negligibleCorrelation = 1e-4
+	// biasCorrections is how often the estimate is corrected for the noise that the fit absorbed.
+	biasCorrections = 8
 )
 
 // noiseAutocovariance estimates the autocovariance of the noise behind a fit's
-// residuals, as an autoregression whose order BIC chooses. A fit absorbs the
-// noise that lies along basis, mostly its slow part, so the estimate is raised
-// until the residuals that it implies match those seen.
+// residuals, by lag. The columns of basis span the changes that the fit could make to them.
+//
+// The noise is taken to be an autoregression. A fit absorbs the part of it that lies along
+// the basis, which is mostly its slow part, so the residuals understate it. The estimate
+// is therefore raised until the residuals that it implies match those observed.
 func noiseAutocovariance(residuals []float64, basis *mat.Dense) []float64 {
 	n := len(residuals)
-	seen := make([]float64, min(highestOrder, n/10)+1)
-	for k := range seen {
-		seen[k] = floats.Dot(residuals[k:], residuals[:n-k]) / float64(n)
+	observed := make([]float64, min(highestOrder, n/residualsPerOrder)+1)
+	for lag := range observed {
+		observed[lag] = floats.Dot(residuals[lag:], residuals[:n-lag]) / float64(n)
 	}
-	if seen[0] == 0 {
-		return seen[:1]
+	if observed[0] == 0 {
+		return observed[:1]
 	}
-	order, best := 0, math.Inf(1)
-	for k := range seen {
-		_, innovation := autoregression(seen[:k+1], 0)
-		if bic := float64(n)*math.Log(innovation) + float64(k)*math.Log(float64(n)); bic < best {
-			order, best = k, bic
+	observed = observed[:orderByBIC(observed, n)+1]
+
+	lags := min(n, longestLag)
+	corrected := slices.Clone(observed)
+	for range biasCorrections {
+		gamma, _ := autoregression(corrected, lags)
+		for lag, expected := range residualAutocovariance(gamma, basis, len(observed)) {
+			corrected[lag] = gamma[lag] + observed[lag] - expected
 		}
 	}
-	seen = seen[:order+1]
-	guess := slices.Clone(seen)
-	for range 8 {
-		gamma, _ := autoregression(guess, min(n, longestLag))
-		for k, expected := range residualAutocovariance(gamma, basis, len(seen)) {
-			guess[k] = gamma[k] + seen[k] - expected
-		}
-	}
-	gamma, _ := autoregression(guess, min(n, longestLag))
+	gamma, _ := autoregression(corrected, lags)
 	return gamma
+}
+
+// orderByBIC returns the order of the autoregression that has the least Bayesian
+// information criterion, given the first autocovariances of n values.
+func orderByBIC(observed []float64, n int) (best int) {
+	leastBIC := math.Inf(1)
+	for order := range observed {
+		_, innovation := autoregression(observed[:order+1], 0)
+		bic := float64(n)*math.Log(innovation) + float64(order)*math.Log(float64(n))
+		if bic < leastBIC {
+			best, leastBIC = order, bic
+		}
+	}
+	return best
 }
 
 // autoregression fits the given first autocovariances by the Levinson-Durbin
@@ -53,7 +71,7 @@ func noiseAutocovariance(residuals []float64, basis *mat.Dense) []float64 {
 func autoregression(first []float64, lags int) (gamma []float64, innovation float64) {
 	gamma = []float64{first[0]}
 	innovation = first[0]
-	var phi []float64
+	var phi []float64 // the coefficients, by lag from 1
 	predict := func() (sum float64) {
 		for j, c := range phi {
 			sum += c * gamma[len(gamma)-1-j]
@@ -61,7 +79,8 @@ func autoregression(first []float64, lags int) (gamma []float64, innovation floa
 		return sum
 	}
 	for _, g := range first[1:] {
-		partial := min(max((g-predict())/innovation, -strongest), strongest)
+		partial := (g - predict()) / innovation
+		partial = min(max(partial, -strongestPartial), strongestPartial)
 		gamma = append(gamma, predict()+partial*innovation)
 		reversed := slices.Clone(phi)
 		slices.Reverse(reversed)
@@ -69,7 +88,11 @@ func autoregression(first []float64, lags int) (gamma []float64, innovation floa
 		phi = append(phi, partial)
 		innovation = innovation * (1 - partial*partial)
 	}
-	for len(gamma) < lags && floats.Norm(gamma[len(gamma)-len(phi):], 1) > 1e-4*gamma[0] {
+	stillCorrelated := func() bool {
+		latest := gamma[len(gamma)-len(phi):]
+		return floats.Norm(latest, 1) > negligibleCorrelation*gamma[0]
+	}
+	for len(gamma) < lags && stillCorrelated() {
 		gamma = append(gamma, predict())
 	}
 	return gamma, innovation
@@ -100,7 +123,9 @@ func residualAutocovariance(gamma []float64, basis *mat.Dense, lags int) []float
 	for k := range expected {
 		// Entry (i, i+k) of S - Q (SQ)' - (SQ - QQ'SQ) Q'.
 		for i := range n - k {
-			expected[k] += gamma[k] - floats.Dot(basis.RawRowView(i), sq.RawRowView(i+k)) - floats.Dot(rest.RawRowView(i), basis.RawRowView(i+k))
+			absorbedLeft := floats.Dot(basis.RawRowView(i), sq.RawRowView(i+k))
+			absorbedRight := floats.Dot(rest.RawRowView(i), basis.RawRowView(i+k))
+			expected[k] += gamma[k] - absorbedLeft - absorbedRight
 		}
 		expected[k] /= float64(n)
 	}

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
@@ -15,6 +16,25 @@ type Bound struct {
 }
 
 func (b Bound) finite() bool { return !math.IsInf(b.Hi-b.Lo, 0) }
+
+// searchable reports whether the bound has a unit scale. A logarithmic scale may
+// start at zero only if it has no upper end, since it is then the plain logarithm.
+func (b Bound) searchable() bool {
+	if !(b.Lo < b.Hi) {
+		return false
+	}
+	wholePositiveLine := b.Lo == 0 && math.IsInf(b.Hi, 1)
+	return !b.Log || b.Lo > 0 || wholePositiveLine
+}
+
+func allFinite(bounds []Bound) bool {
+	return !slices.ContainsFunc(bounds, func(b Bound) bool { return !b.finite() })
+}
+
+// withinBounds reports whether x has a coordinate for each bound, and lies within them all.
+func withinBounds(bounds []Bound, x []float64) bool {
+	return len(x) == len(bounds) && slices.Equal(x, convert(bounds, x, Bound.clamp))
+}
 
 // Unit returns x on the unit scale.
 func (b Bound) Unit(x float64) float64 {
@@ -90,6 +110,7 @@ func convert(bounds []Bound, x []float64, f func(Bound, float64) float64) []floa
 	return out
 }
 
+// convertAll is convert for each of several points.
 func convertAll(bounds []Bound, points [][]float64, f func(Bound, float64) float64) [][]float64 {
 	out := make([][]float64, len(points))
 	for i, x := range points {
@@ -98,8 +119,9 @@ func convertAll(bounds []Bound, points [][]float64, f func(Bound, float64) float
 	return out
 }
 
-// Scatter returns n starts in a Latin hypercube. On the unit scale it reaches
-// as far as reach to each side of centre, so a reach of 1 fills finite bounds.
+// Scatter returns n points in a Latin hypercube: each parameter's range is cut into n
+// equal strata, and each stratum gets one point. On the unit scale that range extends by
+// reach to each side of centre, so a reach of 1 fills finite bounds.
 func Scatter(bounds []Bound, centre []float64, reach float64, n int, seed uint64) [][]float64 {
 	random := rng.New(seed)
 	points := make([][]float64, n)
@@ -112,9 +134,12 @@ func Scatter(bounds []Bound, centre []float64, reach float64, n int, seed uint64
 		lo := ends.clamp(u - reach)
 		hi := ends.clamp(u + reach)
 		for k := range points {
+			// Stratum k goes to a random point so far, whose own value moves to point k.
+			// That shuffles the strata as they are drawn (Fisher and Yates).
 			j := random.IntN(k + 1)
 			points[k][i] = points[j][i]
-			points[j][i] = b.Value(lo + (hi-lo)*(float64(k)+random.Float64())/float64(n))
+			withinStratum := float64(k) + random.Float64()
+			points[j][i] = b.Value(lo + (hi-lo)*withinStratum/float64(n))
 		}
 	}
 	return points

@@ -1,16 +1,17 @@
 package estimate
 
-// A chain proposes one of three moves at each step:
+// At each step a chain proposes one of three moves:
 //
-//   - A fresh draw from the guide. Where the guide is good, one such move gives an independent
-//     draw, and it carries a chain between modes.
-//   - A local step: the preconditioned Crank-Nicolson move (Cotter et al. 2013) within one of the
-//     guide's components.
-//   - A new value for one parameter, from its whole range. It finds modes that the guide lacks.
+//   - A fresh draw from the mixture. Where the mixture is close to the posterior, one such
+//     move gives an independent draw. It also carries a chain between modes.
+//   - A local step: the preconditioned Crank-Nicolson move (Cotter et al. 2013) within one
+//     of the mixture's components.
+//   - A new value for one parameter, from its whole range. It finds modes that the mixture lacks.
 //
-// Fresh draws alone would leave a chain stuck wherever the guide is much thinner than the
-// posterior, as in a tail. So the thinner the guide is at a chain's point, the more of its moves
-// are local. The Hastings ratio allows for that choice.
+// Fresh draws alone would leave a chain stuck wherever the mixture is much thinner than the
+// posterior, as in a tail. A point's importance weight, the posterior's density over the
+// mixture's, measures that. So the greater that weight, the more of a chain's moves are local.
+// The Hastings ratio allows for this choice.
 
 import (
 	"context"
@@ -24,12 +25,16 @@ const (
 	axisShare = 0.06
 	// The chance of a fresh draw lies between these, so that either kind of move can always be undone.
 	leastFresh, mostFresh = 0.05, 0.95
-	// freshMargin is how far above the usual misfit half of the moves are local. Misfits have an SD of about 1.
+	// freshMargin is how far above the median log weight half of the moves are local.
+	// The log weights have an SD of about 1.
 	freshMargin = 1
 	// aimedAcceptance is that of the local steps. It is near a random walk's ideal.
 	aimedAcceptance = 0.25
 	// longestStride keeps the longest step, of one and a half strides, at a whole fresh draw.
 	longestStride = 2.0 / 3
+	// tuningOffset is added to the count of local steps, so that the first
+	// ones change the stride by less than a tenth.
+	tuningOffset = 100
 )
 
 // move is a kind of proposal.
@@ -50,11 +55,11 @@ type state struct {
 	freshChance float64
 }
 
-// misfit is the logarithm of the posterior's density over the guide's, up to a constant.
-func (s *state) misfit() float64 { return -s.cost - s.logDensity }
+// logWeight is the logarithm of the posterior's density over the mixture's, up to a constant.
+func (s *state) logWeight() float64 { return -s.cost - s.logDensity }
 
-// visit is a draw that a chain has kept.
-type visit struct {
+// keptDraw is a state that a chain has kept for the posterior.
+type keptDraw struct {
 	u, values []float64
 	cost      float64
 	step      int
@@ -66,17 +71,20 @@ type chain struct {
 	// move is how next was proposed, and within is the component of a local step.
 	move   move
 	within *component
-	visits []visit
+	draws  []keptDraw
 }
 
-func (c *chain) visit(step int) visit {
-	return visit{u: slices.Clone(c.here.u), values: c.here.values, cost: c.here.cost, step: step}
+func (c *chain) keptDraw(step int) keptDraw {
+	return keptDraw{u: slices.Clone(c.here.u), values: c.here.values, cost: c.here.cost, step: step}
 }
 
-// freshChance falls from mostFresh to leastFresh as the misfit rises above the usual.
+// freshChance falls from mostFresh to leastFresh as the point's log weight rises above the median.
 func (s *sampler) freshChance(at *state) float64 {
-	return leastFresh + (mostFresh-leastFresh)/(1+math.Exp(at.misfit()-s.usualMisfit-freshMargin))
+	excess := at.logWeight() - s.medianLogWeight - freshMargin
+	return leastFresh + (mostFresh-leastFresh)/(1+math.Exp(excess))
 }
+
+func outsideUnitRange(u float64) bool { return !(u >= 0 && u <= 1) }
 
 // advance moves every chain by so many steps. The chains' proposals at one step are a batch.
 func (s *sampler) advance(ctx context.Context, steps int) error {
@@ -87,7 +95,7 @@ func (s *sampler) advance(ctx context.Context, steps int) error {
 		for i := range s.chains {
 			c := &s.chains[i]
 			s.propose(c)
-			if slices.ContainsFunc(c.next.u, func(u float64) bool { return !(u >= 0 && u <= 1) }) {
+			if slices.ContainsFunc(c.next.u, outsideUnitRange) {
 				c.finishMove(false)
 				continue
 			}
@@ -106,7 +114,7 @@ func (s *sampler) advance(ctx context.Context, steps int) error {
 		if s.steps%s.thinning == 0 {
 			for i := range s.chains {
 				c := &s.chains[i]
-				c.visits = append(c.visits, c.visit(s.steps))
+				c.draws = append(c.draws, c.keptDraw(s.steps))
 			}
 		}
 	}
@@ -119,13 +127,14 @@ func (s *sampler) propose(c *chain) {
 	case s.random.Float64() < axisShare:
 		c.move = axisDraw
 		copy(c.next.u, c.here.u)
-		c.next.u[s.guide.narrowAxis(s.random)] = s.random.Float64()
+		c.next.u[s.mixture.narrowAxis(s.random)] = s.random.Float64()
 	case s.random.Float64() < c.here.freshChance:
 		c.move = freshDraw
-		s.guide[s.guide.any(s.random)].draw(s.random, c.next.u)
+		s.mixture[s.mixture.byWeight(s.random)].draw(s.random, c.next.u)
 	default:
-		k := s.guide.owner(&c.here.place, s.random)
-		c.move, c.within = localStep, &s.guide[k]
+		k := s.mixture.owner(&c.here.place, s.random)
+		c.move = localStep
+		c.within = &s.mixture[k]
 		// Half to one and a half of the stride, since no one length suits every place.
 		stride := c.within.stride * (0.5 + s.random.Float64())
 		c.within.step(c.here.white[k], stride, s.random, c.next.u)
@@ -139,16 +148,16 @@ func (s *sampler) accepts(c *chain, cost float64) bool {
 	}
 	here, next := &c.here, &c.next
 	next.cost = cost
-	s.guide.locate(&next.place)
+	s.mixture.locate(&next.place)
 	next.freshChance = s.freshChance(next)
-	var ratio float64
+	var ratio float64 // of Metropolis and Hastings
 	switch c.move {
 	case axisDraw:
 		ratio = math.Exp(here.cost - next.cost)
 	case freshDraw:
-		ratio = math.Exp(next.misfit()-here.misfit()) * next.freshChance / here.freshChance
+		ratio = math.Exp(next.logWeight()-here.logWeight()) * next.freshChance / here.freshChance
 	case localStep:
-		ratio = math.Exp(next.misfit()-here.misfit()) * (1 - next.freshChance) / (1 - here.freshChance)
+		ratio = math.Exp(next.logWeight()-here.logWeight()) * (1 - next.freshChance) / (1 - here.freshChance)
 	}
 	return s.random.Float64() < ratio
 }
@@ -164,12 +173,12 @@ func (c *chain) finishMove(accepted bool) {
 }
 
 // tuneStride lengthens the stride after a step that was accepted, and shortens it after one that
-// was not. The changes shrink as the steps add up, from a tenth of the stride at first.
+// was not, so that the share accepted tends to aimedAcceptance. The changes shrink as the steps add up.
 func (c *component) tuneStride(accepted bool) {
 	excess := -aimedAcceptance
 	if accepted {
 		excess++
 	}
 	c.localSteps++
-	c.stride = min(c.stride*(1+excess/math.Sqrt(100+c.localSteps)), longestStride)
+	c.stride = min(c.stride*(1+excess/math.Sqrt(tuningOffset+c.localSteps)), longestStride)
 }

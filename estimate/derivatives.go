@@ -12,7 +12,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
-// Central differences on the unit scale, for a smooth cost.
+// The steps of central differences on the unit scale, for a smooth cost. A second difference
+// divides the cost's rounding error by the step's square, so it needs the longer one.
 const (
 	jacobianStep = 1e-5
 	hessianStep  = 1e-3
@@ -28,11 +29,13 @@ func (p Problem) moved(u []float64, i int, step float64) []float64 {
 	return v
 }
 
-func (p Problem) scoreUnit(ctx context.Context, points [][]float64) ([]Score, error) {
-	if err := p.check(); err != nil {
-		return nil, err
+// axisPairs returns u moved forwards and backwards along each axis: points 2i and 2i+1 are those of axis i.
+func (p Problem) axisPairs(u []float64, step float64) [][]float64 {
+	var points [][]float64
+	for i := range u {
+		points = append(points, p.moved(u, i, step), p.moved(u, i, -step))
 	}
-	return p.score(ctx, convertAll(p.Bounds, points, Bound.Value))
+	return points
 }
 
 // Jacobian returns the derivatives of the residuals at x on the unit scale, a row
@@ -43,17 +46,13 @@ func Jacobian(ctx context.Context, p Problem, x, residuals []float64) (*mat.Dens
 		return nil, ErrNotScored
 	}
 	u := convert(p.Bounds, x, Bound.Unit)
-	step := cmp.Or(p.Step, jacobianStep)
-	var points [][]float64
-	for i := range u {
-		points = append(points, p.moved(u, i, step), p.moved(u, i, -step))
-	}
+	points := p.axisPairs(u, cmp.Or(p.Step, jacobianStep))
 	scores, err := p.scoreUnit(ctx, points)
 	if err != nil {
 		return nil, err
 	}
 	for k, s := range scores {
-		if len(s.Residuals) != len(residuals) {
+		if len(s.Residuals) != len(residuals) { // the point failed, so x takes its place
 			points[k] = u
 			scores[k].Residuals = residuals
 		}
@@ -61,8 +60,10 @@ func Jacobian(ctx context.Context, p Problem, x, residuals []float64) (*mat.Dens
 	jacobian := mat.NewDense(len(residuals), len(u), nil)
 	column := make([]float64, len(residuals))
 	for i := range u {
-		if span := points[2*i][i] - points[2*i+1][i]; span > 0 {
-			floats.SubTo(column, scores[2*i].Residuals, scores[2*i+1].Residuals)
+		ahead, behind := 2*i, 2*i+1
+		span := points[ahead][i] - points[behind][i]
+		if span > 0 {
+			floats.SubTo(column, scores[ahead].Residuals, scores[behind].Residuals)
 			floats.Scale(1/span, column)
 			jacobian.SetCol(i, column)
 		}
@@ -79,10 +80,9 @@ func hessian(ctx context.Context, p Problem, x []float64) (*mat.SymDense, error)
 		ends := b.unitRange()
 		u[i] = min(max(u[i], ends.Lo+h), ends.Hi-h)
 	}
-	points := [][]float64{u}
-	for i := range u {
-		points = append(points, p.moved(u, i, h), p.moved(u, i, -h))
-	}
+	// The centre is followed by pairs of points on either side of it: a pair along each axis,
+	// and then one along the diagonal of each two axes.
+	points := append([][]float64{u}, p.axisPairs(u, h)...)
 	for i := range u {
 		for j := range i {
 			points = append(points, p.moved(points[1+2*i], j, h), p.moved(points[2+2*i], j, -h))
@@ -106,9 +106,25 @@ func hessian(ctx context.Context, p Problem, x []float64) (*mat.SymDense, error)
 	for i := range u {
 		set(i, i, curvature(i))
 		for j := range i {
+			// The curvature along a diagonal is H_ii + 2 H_ij + H_jj.
 			set(i, j, (curvature(pair)-curvature(i)-curvature(j))/2)
 			pair++
 		}
 	}
 	return second, nil
+}
+
+// neighbours returns u with each coordinate in turn moved by the difference
+// step: forwards, unless that would leave the bound.
+func (s *search) neighbours(u []float64) [][]float64 {
+	step := cmp.Or(s.Step, smoothStep)
+	points := make([][]float64, len(u))
+	for i, b := range s.Bounds {
+		points[i] = slices.Clone(u)
+		points[i][i] += step
+		if points[i][i] > b.unitRange().Hi {
+			points[i][i] = u[i] - step
+		}
+	}
+	return points
 }

@@ -1,5 +1,16 @@
 package estimate
 
+// The evolutionary algorithm of Le Rolle et al. (2008) keeps a population of individuals,
+// whose genes are the parameters. The first population is uniform within the bounds. Then:
+//
+//  1. The best individual passes to the next generation unchanged.
+//  2. Two parents are drawn by roulette, with chances in inverse proportion to their costs.
+//  3. They may be crossed, which swaps each gene between them with a chance of one half.
+//  4. Each of the two children may have one gene moved by a normal step.
+//
+// Steps 2 to 4 repeat until the generation is full. There is no test of convergence. Genes
+// are on a linear scale whatever Bound.Log says, and the start is scored but does not breed.
+
 import (
 	"math"
 	"slices"
@@ -14,12 +25,10 @@ const (
 	crossoverRate  = 0.7
 	mutationRate   = 0.3
 	mutationSpread = 0.1 // SD, as a share of the gene's range
+	// rouletteOffset is added to each cost, so that a cost of zero has a finite weight.
+	rouletteOffset = 1e-9
 )
 
-// genetic is the evolutionary algorithm of Le Rolle et al. (2008): real genes, a
-// random first population, roulette selection, uniform crossover and Gaussian
-// mutation of one gene. The best individual passes on unchanged. Genes are on a
-// linear scale whatever Bound.Log says, and the start is scored but does not breed.
 func genetic(s *search) Stop {
 	genes := make([][]float64, population)
 	for i := range genes {
@@ -53,64 +62,69 @@ func genetic(s *search) Stop {
 	return Budget
 }
 
-// breed returns the next generation, and which of it differ from their parents
-// and so still lack a cost.
-func (s *search) breed(genes [][]float64, costs []float64) (children [][]float64, known []float64, changed []int) {
+// breed returns the next generation with its parents' costs. It also lists the
+// children that differ from their parents, whose own costs are still to be found.
+func (s *search) breed(genes [][]float64, costs []float64) (children [][]float64, inherited []float64, changed []int) {
 	best := floats.MinIdx(costs)
 	children = [][]float64{genes[best]}
-	known = []float64{costs[best]}
+	inherited = []float64{costs[best]}
 	wheel := rouletteWheel(costs)
 	spin := func() int {
-		i, _ := slices.BinarySearch(wheel, (1-s.random.Float64())*wheel[len(wheel)-1])
+		landing := (1 - s.random.Float64()) * wheel[len(wheel)-1]
+		i, _ := slices.BinarySearch(wheel, landing)
 		return i
 	}
 	for len(children) < population {
 		parents := [2]int{spin(), spin()}
 		pair := [2][]float64{slices.Clone(genes[parents[0]]), slices.Clone(genes[parents[1]])}
-		if s.random.Float64() < crossoverRate {
-			for g := range s.Bounds {
-				if s.random.Float64() < 0.5 {
-					pair[0][g], pair[1][g] = pair[1][g], pair[0][g]
-				}
-			}
-		}
-		for k, child := range pair[:min(2, population-len(children))] {
-			if s.random.Float64() < mutationRate {
-				g := s.random.IntN(len(child))
-				b := s.Bounds[g]
-				child[g] = b.clamp(child[g] + mutationSpread*(b.Hi-b.Lo)*s.random.Normal())
-			}
+		s.maybeCross(pair[0], pair[1])
+		room := min(len(pair), population-len(children))
+		for k, child := range pair[:room] {
+			s.maybeMutate(child)
 			if !slices.Equal(child, genes[parents[k]]) {
 				changed = append(changed, len(children))
 			}
 			children = append(children, child)
-			known = append(known, costs[parents[k]])
+			inherited = append(inherited, costs[parents[k]])
 		}
 	}
-	return children, known, changed
+	return children, inherited, changed
 }
 
-// rouletteWheel returns the running sum of the weights 1/(E + 1e-9). Costs that
-// go below zero, as a log likelihood's may, are first shifted to start at 1.
+func (s *search) maybeCross(a, b []float64) {
+	if s.random.Float64() >= crossoverRate {
+		return
+	}
+	for gene := range a {
+		if s.random.Float64() < 0.5 {
+			a[gene], b[gene] = b[gene], a[gene]
+		}
+	}
+}
+
+func (s *search) maybeMutate(child []float64) {
+	if s.random.Float64() >= mutationRate {
+		return
+	}
+	gene := s.random.IntN(len(child))
+	b := s.Bounds[gene]
+	child[gene] = b.clamp(child[gene] + mutationSpread*(b.Hi-b.Lo)*s.random.Normal())
+}
+
+// rouletteWheel returns the running sum of the individuals' weights, which are the inverses
+// of their costs. Costs that go below zero, as a log likelihood's may, are first shifted to start at 1.
 func rouletteWheel(costs []float64) []float64 {
-	least, shift := floats.Min(costs), 0.0
+	least := floats.Min(costs)
+	shift := 0.0
 	if least < 0 {
 		shift = 1 - least
 	}
 	weights := make([]float64, len(costs))
 	for i, cost := range costs {
-		weights[i] = 1 / (cost + shift + 1e-9)
-		if math.IsInf(least, 1) {
+		weights[i] = 1 / (cost + shift + rouletteOffset)
+		if math.IsInf(least, 1) { // none could be scored, so all have the same chance
 			weights[i] = 1
 		}
 	}
 	return floats.CumSum(weights, weights)
-}
-
-func costsOf(scores []Score) []float64 {
-	costs := make([]float64, len(scores))
-	for i, s := range scores {
-		costs[i] = s.Cost
-	}
-	return costs
 }

@@ -20,7 +20,7 @@ type Journal struct {
 	// Each batch is its points' hash, then for each point its cost, its number of
 	// residuals and those residuals.
 	words    []uint64
-	cursor   int
+	cursor   int // the start of the next batch to replay
 	replayed int
 }
 
@@ -29,15 +29,24 @@ type Journal struct {
 // journal starts empty.
 func OpenJournal(identity, saved []byte) *Journal {
 	j := &Journal{identity: identity}
-	if n := len(saved) - sha256.Size; n >= 0 && n%8 == 0 && bytes.Equal(saved[n:], j.seal(saved[:n])) {
-		for word := range slices.Chunk(saved[:n], 8) {
-			j.words = append(j.words, binary.LittleEndian.Uint64(word))
-		}
+	size := len(saved) - sha256.Size
+	if size < 0 || size%wordBytes != 0 {
+		return j
+	}
+	body, checksum := saved[:size], saved[size:]
+	if !bytes.Equal(checksum, j.checksum(body)) {
+		return j
+	}
+	for word := range slices.Chunk(body, wordBytes) {
+		j.words = append(j.words, binary.LittleEndian.Uint64(word))
 	}
 	return j
 }
 
-func (j *Journal) seal(body []byte) []byte {
+const wordBytes = 8
+
+// checksum ends a saved record. It covers the identity too, which is not itself saved.
+func (j *Journal) checksum(body []byte) []byte {
 	h := sha256.New()
 	h.Write(j.identity)
 	h.Write(body)
@@ -46,11 +55,11 @@ func (j *Journal) seal(body []byte) []byte {
 
 // Bytes returns the record, for OpenJournal.
 func (j *Journal) Bytes() []byte {
-	body := make([]byte, 0, 8*len(j.words)+sha256.Size)
+	body := make([]byte, 0, wordBytes*len(j.words)+sha256.Size)
 	for _, word := range j.words {
 		body = binary.LittleEndian.AppendUint64(body, word)
 	}
-	return append(body, j.seal(body)...)
+	return append(body, j.checksum(body)...)
 }
 
 // Replayed counts the evaluations that were answered from the record.
@@ -64,25 +73,30 @@ func (j *Journal) Wrap(o Objective) Objective {
 			return scores
 		}
 		scores := o(ctx, points)
-		if ctx.Err() != nil {
-			return scores
+		if ctx.Err() == nil { // the scores of an interrupted batch mean nothing
+			j.record(key, scores)
 		}
-		j.makeRoom(scores)
-		j.words = append(j.words, key)
-		for _, s := range scores {
-			j.words = append(j.words, math.Float64bits(s.Cost), uint64(len(s.Residuals)))
-			for _, r := range s.Residuals {
-				j.words = append(j.words, math.Float64bits(r))
-			}
-		}
-		j.cursor = len(j.words)
 		return scores
 	}
 }
 
-// makeRoom drops what follows the cursor, and doubles the record's room if the scores need more. append would copy it five times as often.
-func (j *Journal) makeRoom(scores []Score) {
+// record adds a batch at the cursor, in place of whatever followed it.
+func (j *Journal) record(key uint64, scores []Score) {
 	j.words = j.words[:j.cursor]
+	j.makeRoom(scores)
+	j.words = append(j.words, key)
+	for _, s := range scores {
+		j.words = append(j.words, math.Float64bits(s.Cost), uint64(len(s.Residuals)))
+		for _, r := range s.Residuals {
+			j.words = append(j.words, math.Float64bits(r))
+		}
+	}
+	j.cursor = len(j.words)
+}
+
+// makeRoom doubles the record's capacity if the scores need more. Left to itself, append
+// grows a long slice in smaller steps, and would copy it five times as often.
+func (j *Journal) makeRoom(scores []Score) {
 	need := 1
 	for _, s := range scores {
 		need += 2 + len(s.Residuals)
@@ -101,14 +115,19 @@ func (j *Journal) replay(key uint64, n int) []Score {
 	rest = rest[1:]
 	scores := make([]Score, n)
 	for i := range scores {
-		if len(rest) < 2 || rest[1] > uint64(len(rest)-2) {
+		if len(rest) < 2 {
 			return nil
 		}
-		scores[i].Cost = math.Float64frombits(rest[0])
-		for _, word := range rest[2 : 2+rest[1]] {
+		cost, count := rest[0], rest[1]
+		rest = rest[2:]
+		if count > uint64(len(rest)) {
+			return nil
+		}
+		scores[i].Cost = math.Float64frombits(cost)
+		for _, word := range rest[:count] {
 			scores[i].Residuals = append(scores[i].Residuals, math.Float64frombits(word))
 		}
-		rest = rest[2+rest[1]:]
+		rest = rest[count:]
 	}
 	j.cursor = len(j.words) - len(rest)
 	j.replayed += n

@@ -1,6 +1,6 @@
 package estimate
 
-// The first guide is Laplace's approximation at each mode: the curvature there gives its
+// The first mixture is Laplace's approximation at each mode: the curvature there gives its
 // covariance, and with the cost gives its share of the posterior.
 
 import (
@@ -16,12 +16,15 @@ import (
 const (
 	// uniformCurvature is the inverse variance of a uniform on the unit scale. No direction is wider.
 	uniformCurvature = 12
-	// hopeless is the cost above the best mode's from which another is left out.
-	hopeless = 12
+	// negligibleModeCost is how far a mode's cost may lie above the best one's. A mode
+	// beyond it has under a hundred-thousandth of the best one's density, and is left out.
+	negligibleModeCost = 12
+	// escapeTries is how often awayFromFailures moves a point before it gives up.
+	escapeTries = 4
 )
 
-// newGuide has a component for each distinct mode, best first, and returns their costs.
-func newGuide(ctx context.Context, p Problem, modes [][]float64) (g guide, costs []float64, err error) {
+// newMixture returns a mixture with a component for each distinct mode, best first, and those modes' costs.
+func newMixture(ctx context.Context, p Problem, modes [][]float64) (g mixture, costs []float64, err error) {
 	scores, err := p.score(ctx, modes)
 	if err != nil {
 		return nil, nil, err
@@ -31,13 +34,14 @@ func newGuide(ctx context.Context, p Problem, modes [][]float64) (g guide, costs
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(scores[a].Cost, scores[b].Cost) })
-	var masses []float64
+	var masses []float64 // their logarithms, until they are normalised
 	for _, i := range order {
 		u := convert(p.Bounds, modes[i], Bound.Unit)
-		if !(scores[i].Cost < scores[order[0]].Cost+hopeless) {
+		if !(scores[i].Cost < scores[order[0]].Cost+negligibleModeCost) {
 			break
 		}
-		if _, squares := g.nearest(u); squares < 1 {
+		_, squares := g.nearest(u)
+		if squares < 1 { // within an SD of a better mode, and so the same one
 			continue
 		}
 		c, err := componentAt(ctx, p, modes[i])
@@ -61,7 +65,7 @@ func newGuide(ctx context.Context, p Problem, modes [][]float64) (g guide, costs
 
 // componentAt is Laplace's approximation at a mode.
 func componentAt(ctx context.Context, p Problem, mode []float64) (component, error) {
-	inside, err := offTheWall(ctx, p, mode)
+	inside, err := awayFromFailures(ctx, p, mode)
 	if err != nil {
 		return component{}, err
 	}
@@ -69,15 +73,14 @@ func componentAt(ctx context.Context, p Problem, mode []float64) (component, err
 	if err != nil {
 		return component{}, err
 	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(second, true) {
-		return component{}, errFactorise
+	curvatures, axes, err := principalAxes(second)
+	if err != nil {
+		return component{}, err
 	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
 	shape := mat.NewSymDense(len(mode), nil)
-	for k, curvature := range eigen.Values(nil) {
-		shape.SymRankOne(shape, 1/max(math.Abs(curvature), uniformCurvature), vectors.ColView(k))
+	for k, curvature := range curvatures {
+		variance := 1 / max(math.Abs(curvature), uniformCurvature)
+		shape.SymRankOne(shape, variance, axes.ColView(k))
 	}
 	c, ok := newComponent(moments{convert(p.Bounds, mode, Bound.Unit), shape})
 	if !ok {
@@ -86,23 +89,23 @@ func componentAt(ctx context.Context, p Problem, mode []float64) (component, err
 	return c, nil
 }
 
-// offTheWall moves x away from points that cannot be scored, until there is room
+// awayFromFailures moves x away from points that cannot be scored, until there is room
 // for differences. A mode often lies against them, as at the edge of stability.
-func offTheWall(ctx context.Context, p Problem, x []float64) ([]float64, error) {
+func awayFromFailures(ctx context.Context, p Problem, x []float64) ([]float64, error) {
 	u := convert(p.Bounds, x, Bound.Unit)
 	room := 2 * cmp.Or(p.Step, hessianStep)
-	for range 4 {
-		var points [][]float64
-		for i := range u {
-			points = append(points, p.moved(u, i, room), p.moved(u, i, -room))
-		}
-		scores, err := p.scoreUnit(ctx, points)
+	for range escapeTries {
+		scores, err := p.scoreUnit(ctx, p.axisPairs(u, room))
 		if err != nil || !slices.ContainsFunc(scores, Score.failed) {
 			return convert(p.Bounds, u, Bound.Value), err
 		}
-		for k, s := range scores {
-			if s.failed() {
-				u = p.moved(u, k/2, room*float64(2*(k%2)-1))
+		for i := range u {
+			ahead, behind := scores[2*i], scores[2*i+1]
+			if ahead.failed() {
+				u = p.moved(u, i, -room)
+			}
+			if behind.failed() {
+				u = p.moved(u, i, room)
 			}
 		}
 	}

@@ -1,7 +1,21 @@
 package estimate
 
+// Levenberg-Marquardt minimises a sum of squared residuals r. Each iteration takes their
+// Jacobian J by forward differences on the unit scale, and tries the step d that solves
+//
+//	(J'J + lambda I) d = -J'r
+//
+// within the bounds (see package quadratic). A small damping lambda gives the Gauss-Newton
+// step, and a large one a short step downhill. A step that lowers the cost is taken, and
+// lambda falls. Otherwise lambda rises and the step is tried again.
+//
+// A sum of absolute values is minimised by iteratively reweighted least squares. That
+// stalls in a narrow valley, so the squares are minimised first.
+//
+// With lanes to spare, one batch holds the step, the differences around its end,
+// and steps of other damping. An iteration then costs about as much as one point.
+
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -12,159 +26,191 @@ import (
 )
 
 const (
-	smoothStep = 1e-6 // forward difference on the unit scale
-	// A step that fails multiplies lambda by dampUp; one that works divides it by dampDown.
+	// smoothStep is the forward difference on the unit scale, for a smooth cost.
+	smoothStep = 1e-6
+	// A step that fails multiplies lambda by dampUp, and one that works divides it by dampDown.
 	dampUp, dampDown = 4, 5
-	// The search ends when lambda has grown this many times past its first value.
+	// leastDamping keeps lambda above zero, from which multiplying could not raise it.
+	leastDamping = 1e-15
+	// The search ends when lambda has grown dampLimit times past its first value.
 	dampLimit = 1e10
+	// preferFirstStep is the share of the best step's gain above which the step with the present
+	// damping is taken instead. Its differences may be known already, which saves a batch.
+	preferFirstStep = 0.8
+	// reweightFloor is the share of the mean absolute residual below which a weight stops
+	// growing. Without it, a residual that reached zero would hold the search still.
+	reweightFloor = 0.1
+	// aboveZero is added to a divisor that may be zero.
+	aboveZero = 1e-300
 )
 
-// levenbergMarquardt takes the damped steps of package quadratic on the unit
-// scale, with slopes from forward differences. A cost of absolute values is
-// handled by reweighting the residuals; that stalls in a narrow valley, so their
-// squares are minimised first.
-//
-// With lanes to spare, each batch holds the step, the differences around its
-// end, and steps of other damping, so that an iteration costs one batch.
 func levenbergMarquardt(s *search) Stop {
 	u := convert(s.Bounds, s.start, Bound.Unit)
 	scores := s.askUnit(append([][]float64{u}, s.neighbours(u)...)...)
 	if scores == nil {
 		return Budget
 	}
-	here, around := scores[0], scores[1:]
-	if here.failed() {
-		if !s.rescue() {
+	d := descent{search: s, u: u, here: scores[0], around: scores[1:]}
+	if d.here.failed() {
+		if !s.findScorable() {
 			return Infeasible
 		}
-		u = convert(s.Bounds, s.best.X, Bound.Unit)
-		here = s.best.Score
-		around = nil
+		d.moveTo(convert(s.Bounds, s.best.X, Bound.Unit), s.best.Score)
 	}
-	if len(here.Residuals) == 0 {
+	if len(d.here.Residuals) == 0 {
 		return noResiduals
 	}
 	if s.Absolute {
-		u, here, _ = s.descend(u, here, around, true)
-		around = nil
+		d.squaresInstead = true
+		d.run()
+		d.squaresInstead = false
+		d.around = nil
 	}
-	_, _, stop := s.descend(u, here, around, false)
-	return stop
+	return d.run()
 }
 
-// descend lowers the cost, or if squares the sum of the squared residuals, from u.
-// The scores of u's neighbours are around, if they are known.
-func (s *search) descend(u []float64, here Score, around []Score, squares bool) ([]float64, Score, Stop) {
-	cost := func(score Score) float64 {
-		if squares && !score.failed() {
-			return floats.Dot(score.Residuals, score.Residuals)
-		}
-		return score.Cost
+// descent is the state of a Levenberg-Marquardt search.
+type descent struct {
+	*search
+	u      []float64 // the present point, on the unit scale
+	here   Score     // at u
+	around []Score   // at u's neighbours; nil if they are not known
+	// squaresInstead lowers the sum of the squared residuals, in place of a cost of absolute values.
+	squaresInstead bool
+	lambda         float64
+	lambdaLimit    float64
+}
+
+func (d *descent) moveTo(u []float64, score Score) {
+	d.u = u
+	d.here = score
+	d.around = nil
+}
+
+func (d *descent) cost(score Score) float64 {
+	if d.squaresInstead && !score.failed() {
+		return floats.Dot(score.Residuals, score.Residuals)
 	}
-	lambda := s.Damping
-	limit := s.Damping * dampLimit
-	ahead := s.Lanes > len(u)
-	for range s.MaxIterations {
-		if around == nil {
-			around = s.askUnit(s.neighbours(u)...)
-			if around == nil {
+	return score.Cost
+}
+
+func (d *descent) startDamping(lambda float64) {
+	d.lambda = lambda
+	d.lambdaLimit = lambda * dampLimit
+}
+
+// run iterates until the cost stops falling or the budget is spent.
+func (d *descent) run() Stop {
+	d.startDamping(d.Damping)
+	for range d.MaxIterations {
+		if d.around == nil {
+			d.around = d.askUnit(d.neighbours(d.u)...)
+			if d.around == nil {
 				break
 			}
 		}
-		model := s.linearise(u, here, around, s.Absolute && !squares)
-		if lambda == 0 {
-			for i := range u {
-				lambda = max(lambda, model.Hessian.At(i, i)/100)
-			}
-			limit = lambda * dampLimit
+		model := d.linearise(d.u, d.here, d.around, d.Absolute && !d.squaresInstead)
+		if d.lambda == 0 {
+			d.startDamping(defaultDamping(model))
 		}
-		for {
-			lambdas := s.dampings(lambda)
-			points := make([][]float64, len(lambdas))
-			for i, l := range lambdas {
-				points[i] = model.Step(l)
-			}
-			if lambda >= limit || floats.Distance(points[0], u, math.Inf(1)) <= s.Resolution {
-				return u, here, Converged
-			}
-			if ahead {
-				points = append(points, s.neighbours(points[0])...)
-			}
-			scores := s.askUnit(points...)
-			if scores == nil {
-				return u, here, Budget
-			}
-			gains := make([]float64, len(lambdas))
-			for i := range gains {
-				gains[i] = cost(here) - cost(scores[i])
-			}
-			pick := floats.MaxIdx(gains)
-			if gains[pick] <= 0 {
-				lambda = slices.Max(lambdas) * dampUp
-				continue
-			}
-			// The first step comes with its differences, which is worth a slightly higher cost.
-			if gains[0] > 0.8*gains[pick] {
-				pick = 0
-			}
-			if s.negligible(cost(here), cost(scores[pick])) {
-				return points[pick], scores[pick], Converged
-			}
-			u = points[pick]
-			here = scores[pick]
-			around = nil
-			if pick == 0 && ahead {
-				around = scores[len(lambdas):]
-			}
-			lambda = max(lambdas[pick]/dampDown, 1e-15)
-			break
+		if stop, ended := d.step(model); ended {
+			return stop
 		}
 	}
-	return u, here, Budget
+	return Budget
 }
 
-// dampings returns lambda, and as many other values as the lanes have room for.
+// defaultDamping is a hundredth of the largest diagonal entry of J'J.
+func defaultDamping(model *quadratic.Model) (lambda float64) {
+	for i := range model.Point {
+		lambda = max(lambda, model.Hessian.At(i, i)/100)
+	}
+	return lambda
+}
+
+// step raises the damping until a step lowers the cost, and takes that step.
+// It reports whether the search has ended, and if so why.
+func (d *descent) step(model *quadratic.Model) (stop Stop, ended bool) {
+	differencesFit := d.Lanes > len(d.u) // in the same batch as the step
+	for {
+		lambdas := d.dampings(d.lambda)
+		points := make([][]float64, len(lambdas))
+		for i, lambda := range lambdas {
+			points[i] = model.Step(lambda)
+		}
+		length := floats.Distance(points[0], d.u, math.Inf(1))
+		if d.lambda >= d.lambdaLimit || length <= d.Resolution {
+			return Converged, true
+		}
+		if differencesFit {
+			points = append(points, d.neighbours(points[0])...)
+		}
+		scores := d.askUnit(points...)
+		if scores == nil {
+			return Budget, true
+		}
+		chosen, found := d.choose(scores[:len(lambdas)])
+		if !found {
+			d.lambda = slices.Max(lambdas) * dampUp
+			continue
+		}
+
+		converged := d.negligible(d.cost(d.here), d.cost(scores[chosen]))
+		d.moveTo(points[chosen], scores[chosen])
+		if chosen == 0 && differencesFit {
+			d.around = scores[len(lambdas):]
+		}
+		d.lambda = max(lambdas[chosen]/dampDown, leastDamping)
+		return Converged, converged
+	}
+}
+
+// choose returns the step to take, given their scores. It reports false if none lowers the cost.
+func (d *descent) choose(scores []Score) (chosen int, found bool) {
+	gains := make([]float64, len(scores))
+	for i, score := range scores {
+		gains[i] = d.cost(d.here) - d.cost(score)
+	}
+	best := floats.MaxIdx(gains)
+	if gains[best] <= 0 {
+		return 0, false
+	}
+	if gains[0] > preferFirstStep*gains[best] {
+		return 0, true
+	}
+	return best, true
+}
+
+// dampings returns lambda, and as many other values as the lanes have room for beside the differences.
 func (s *search) dampings(lambda float64) []float64 {
 	lambdas := []float64{lambda, lambda * 10, lambda / 30, lambda * 100, lambda * 1000}
-	return lambdas[:min(max(s.Lanes-len(s.Bounds), 1), len(lambdas))]
+	room := max(s.Lanes-len(s.Bounds), 1)
+	return lambdas[:min(room, len(lambdas))]
 }
 
-// neighbours returns u with each coordinate in turn moved by the difference
-// step: forwards, unless that would leave the bound.
-func (s *search) neighbours(u []float64) [][]float64 {
-	step := cmp.Or(s.Step, smoothStep)
-	points := make([][]float64, len(u))
-	for i, b := range s.Bounds {
-		points[i] = slices.Clone(u)
-		points[i][i] += step
-		if points[i][i] > b.unitRange().Hi {
-			points[i][i] = u[i] - step
-		}
-	}
-	return points
-}
-
-// linearise gives a parameter whose neighbour failed a zero column, which holds it still.
+// linearise returns the Gauss-Newton model at u, from the scores there and at its neighbours.
+// A parameter whose neighbour failed gets slopes of zero, which hold it still.
 func (s *search) linearise(u []float64, here Score, around []Score, absolute bool) *quadratic.Model {
 	weights := reweight(here.Residuals, absolute)
 	columns := mat.NewDense(len(u), len(weights), nil)
 	for i, point := range s.neighbours(u) {
-		if column := columns.RawRowView(i); len(around[i].Residuals) == len(column) {
+		column := columns.RawRowView(i)
+		if len(around[i].Residuals) == len(column) {
 			floats.SubTo(column, around[i].Residuals, here.Residuals)
 			floats.Scale(1/(point[i]-u[i]), column)
 			floats.Mul(column, weights)
 		}
 	}
 	lo, hi := unitEnds(s.Bounds)
-	floats.Mul(weights, here.Residuals)
-	return quadratic.OfSquares(u, lo, hi, columns, weights)
+	weightedResiduals := floats.MulTo(weights, weights, here.Residuals)
+	return quadratic.OfSquares(u, lo, hi, columns, weightedResiduals)
 }
 
 // reweight returns weights that make the sum of the squared residuals follow that
 // of their absolute values, or all ones.
 func reweight(residuals []float64, absolute bool) []float64 {
 	weights := make([]float64, len(residuals))
-	floor := 0.1*floats.Norm(residuals, 1)/float64(len(residuals)) + 1e-300
+	floor := reweightFloor*floats.Norm(residuals, 1)/float64(len(residuals)) + aboveZero
 	for i, r := range residuals {
 		weights[i] = 1
 		if absolute {

@@ -5,12 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"slices"
-	"strconv"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 )
 
@@ -56,7 +53,8 @@ const (
 )
 
 // ErrNoResiduals is returned when Levenberg-Marquardt is given a cost without residuals.
-var ErrNoResiduals = errors.New(LevenbergMarquardt + " needs residuals, and this cost has none; use " + QuasiNewton + " or " + CMAES)
+var ErrNoResiduals = errors.New(
+	LevenbergMarquardt + " needs residuals, and this cost has none; use " + QuasiNewton + " or " + CMAES)
 
 // Options steer Minimise. A zero setting means the default stated for it.
 type Options struct {
@@ -118,22 +116,10 @@ func Minimise(ctx context.Context, p Problem, o Options) (Result, error) {
 		return Result{}, err
 	}
 	searches := make([]*search, len(o.Starts))
-	for i, start := range o.Starts {
-		s := &search{
-			Problem: p, Options: o,
-			start:  convert(p.Bounds, start, Bound.clamp),
-			random: rng.New(rng.Derive(o.Seed, o.Method, strconv.Itoa(i))),
-		}
-		s.best = Result{X: s.start, Score: Score{Cost: math.Inf(1)}, Stop: GoodEnough}
+	for i := range searches {
 		var cancel func()
-		s.next, cancel = iter.Pull(func(yield func([][]float64) bool) {
-			s.yield = yield
-			if stop := m.run(s); !s.cancelled {
-				s.best.Stop = stop
-			}
-		})
+		searches[i], cancel = newSearch(p, o, m, i)
 		defer cancel()
-		searches[i] = s
 	}
 	if err := advance(ctx, p, o.Target, searches); err != nil {
 		return Result{}, err
@@ -141,6 +127,14 @@ func Minimise(ctx context.Context, p Problem, o Options) (Result, error) {
 	return gather(searches)
 }
 
+// The defaults that Options describes.
+const (
+	defaultTolerance  = 1e-8
+	defaultResolution = 1e-10
+	defaultSpread     = 0.15
+)
+
+// resolve checks the problem and the options, fills in the defaults, and returns the method.
 func (o *Options) resolve(p Problem) (method, error) {
 	o.Method = cmp.Or(o.Method, NelderMead)
 	m, ok := methods[o.Method]
@@ -159,7 +153,7 @@ func (o *Options) resolve(p Problem) (method, error) {
 		}
 	}
 	if o.Method == Genetic {
-		if slices.ContainsFunc(p.Bounds, func(b Bound) bool { return !b.finite() }) {
+		if !allFinite(p.Bounds) {
 			return m, errors.New("the genetic method needs finite bounds")
 		}
 		if o.Differential {
@@ -171,15 +165,16 @@ func (o *Options) resolve(p Problem) (method, error) {
 	}
 	o.MaxEvaluations = cmp.Or(o.MaxEvaluations, m.budget(len(p.Bounds)))
 	o.MaxIterations = cmp.Or(o.MaxIterations, math.MaxInt)
-	o.Tolerance = cmp.Or(o.Tolerance, 1e-8)
-	o.Resolution = cmp.Or(o.Resolution, p.Step/100, 1e-10)
-	o.Spread = cmp.Or(o.Spread, 0.15)
+	o.Tolerance = cmp.Or(o.Tolerance, defaultTolerance)
+	o.Resolution = cmp.Or(o.Resolution, p.Step/100, defaultResolution)
+	o.Spread = cmp.Or(o.Spread, defaultSpread)
 	return m, nil
 }
 
 // advance joins the searches' requests into batches until all have ended.
 func advance(ctx context.Context, p Problem, target float64, searches []*search) error {
-	for active := slices.Clone(searches); ; {
+	active := slices.Clone(searches)
+	for {
 		var points [][]float64
 		active = slices.DeleteFunc(active, func(s *search) bool {
 			var more bool
@@ -196,9 +191,12 @@ func advance(ctx context.Context, p Problem, target float64, searches []*search)
 		}
 		reached := false
 		for _, s := range active {
-			s.record(scores[:len(s.asked):len(s.asked)])
-			scores = scores[len(s.asked):]
-			reached = reached || target != 0 && s.best.Score.Cost < target
+			n := len(s.asked)
+			s.record(scores[:n:n])
+			scores = scores[n:]
+			if target != 0 && s.best.Score.Cost < target {
+				reached = true
+			}
 		}
 		if reached {
 			return nil
@@ -206,6 +204,7 @@ func advance(ctx context.Context, p Problem, target float64, searches []*search)
 	}
 }
 
+// gather returns the best search's result, with all the searches' evaluations and their own results.
 func gather(searches []*search) (Result, error) {
 	all := make([]Result, len(searches))
 	best, evaluations := 0, 0
@@ -227,67 +226,4 @@ func gather(searches []*search) (Result, error) {
 	r.Evaluations = evaluations
 	r.Searches = all
 	return r, nil
-}
-
-// search is one method's run from one start. The method is a coroutine: it
-// yields the points that it wants, and resumes with their scores. The first
-// point that it asks for is the start.
-type search struct {
-	Problem
-	Options
-	start  []float64
-	random *rng.Stream
-
-	yield     func([][]float64) bool
-	next      func() ([][]float64, bool)
-	asked     [][]float64
-	told      []Score
-	cancelled bool
-	best      Result
-}
-
-// ask returns the scores of points, or nil if the search must end.
-func (s *search) ask(points ...[]float64) []Score {
-	if s.cancelled || s.best.Evaluations >= s.MaxEvaluations {
-		return nil
-	}
-	s.cancelled = !s.yield(points)
-	if s.cancelled {
-		return nil
-	}
-	return s.told
-}
-
-// askUnit is ask for points on the unit scale.
-func (s *search) askUnit(points ...[]float64) []Score {
-	return s.ask(convertAll(s.Bounds, points, Bound.Value)...)
-}
-
-func (s *search) record(scores []Score) {
-	if s.best.Evaluations == 0 {
-		s.best.StartCost = scores[0].Cost
-	}
-	s.told = scores
-	s.best.Evaluations += len(scores)
-	for i, score := range scores {
-		if score.Cost < s.best.Score.Cost {
-			s.best.X, s.best.Score = slices.Clone(s.asked[i]), score
-		}
-	}
-}
-
-// negligible reports whether two costs are the same within the tolerance.
-func (s *search) negligible(higher, lower float64) bool {
-	return higher-lower <= s.Tolerance*math.Abs(lower)
-}
-
-// rescue looks ever further from a start that cannot be scored for a point that
-// can, and reports whether it found one. That point is s.best.
-func (s *search) rescue() bool {
-	for _, reach := range []float64{0.1, 0.2, 0.4, 0.4, 1, 1, 1, 1} {
-		if !s.best.Score.failed() || s.ask(Scatter(s.Bounds, s.start, reach, 8, s.random.Uint64())...) == nil {
-			break
-		}
-	}
-	return !s.best.Score.failed()
 }

@@ -1,5 +1,15 @@
 package estimate
 
+// The Nelder-Mead method keeps a simplex of n+1 points. Each iteration reflects the worst
+// point through the centre of the others. It goes further if that gives a new best point, and
+// less far if the point is still the worst. If that fails too, the simplex shrinks towards its best
+// point. It needs no derivatives, but asks for one point at a time, so it cannot fill lanes.
+//
+// The steps are gonum's, with the classical coefficients 1, 2, 0.5 and 0.5. The bounds, the first
+// simplex, the budget and the test of convergence are ours, since gonum has none that fit. The
+// simplex moves in an unbounded space that Bound.wrap maps into the bounds, unless
+// Options.Fminsearch asks for MATLAB's way.
+
 import (
 	"cmp"
 	"math"
@@ -9,17 +19,18 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
-// fminsearchTolerance is MATLAB's TolX and TolFun.
-const fminsearchTolerance = 1e-4
+// The settings of MATLAB's fminsearch.
+const (
+	fminsearchTolerance = 1e-4    // its TolX and TolFun
+	fminsearchFactor    = 1.05    // by which the first simplex multiplies each coordinate
+	fminsearchFromZero  = 0.00025 // what it gives a coordinate that is zero
+)
 
-// nelderMead takes its steps from gonum, with the classical coefficients 1, 2,
-// 0.5 and 0.5. The bounds, the first simplex, the budget and the test of
-// convergence are ours, since gonum has none that fit.
 func nelderMead(s *search) Stop {
 	corners := s.firstSimplex(s.start)
 	scores := s.askSimplex(corners...)
 	if scores != nil && s.best.Score.failed() {
-		if !s.rescue() {
+		if !s.findScorable() {
 			return Infeasible
 		}
 		corners = s.firstSimplex(s.best.X)
@@ -35,25 +46,10 @@ func nelderMead(s *search) Stop {
 		costs[i] = scores[i].Cost
 	}
 	shape.sort()
-	method := &optimize.NelderMead{
-		InitialVertices: corners, InitialValues: costs,
-		Reflection: 1, Expansion: 2, Contraction: 0.5, Shrink: 0.5,
-	}
-	// The method is driven directly, because optimize.Minimize would run the
-	// objective on another goroutine.
-	operations := make(chan optimize.Task)
-	results := make(chan optimize.Task)
-	method.Init(len(s.start), 1)
-	go method.Run(operations, results, []optimize.Task{{
-		Op: optimize.FuncEvaluation, Location: &optimize.Location{X: slices.Clone(shape[0].z), F: shape[0].cost},
-	}})
-	defer func() {
-		results <- optimize.Task{Op: optimize.PostIteration}
-		close(results)
-		for range operations {
-		}
-	}()
-	var tried []vertex
+	operations, results, stop := startGonumSimplex(corners, costs, shape[0])
+	defer stop()
+
+	var tried []vertex // in this iteration
 	for iterations := 0; ; {
 		task := <-operations
 		switch {
@@ -82,6 +78,37 @@ func nelderMead(s *search) Stop {
 	}
 }
 
+// startGonumSimplex starts gonum's method, which sends each task on operations and waits to have it back
+// on results. It is driven directly because optimize.Minimize would call the objective on
+// another goroutine, and a search must pause on its own.
+func startGonumSimplex(corners [][]float64, costs []float64, best vertex) (
+	operations <-chan optimize.Task, results chan<- optimize.Task, stop func(),
+) {
+	method := &optimize.NelderMead{
+		InitialVertices: corners,
+		InitialValues:   costs,
+		Reflection:      1,
+		Expansion:       2,
+		Contraction:     0.5,
+		Shrink:          0.5,
+	}
+	fromMethod := make(chan optimize.Task)
+	toMethod := make(chan optimize.Task)
+	first := optimize.Task{
+		Op:       optimize.FuncEvaluation,
+		Location: &optimize.Location{X: slices.Clone(best.z), F: best.cost},
+	}
+	method.Init(len(best.z), 1)
+	go method.Run(fromMethod, toMethod, []optimize.Task{first})
+	return fromMethod, toMethod, func() {
+		toMethod <- optimize.Task{Op: optimize.PostIteration}
+		close(toMethod)
+		for range fromMethod { // the method closes it as it ends
+		}
+	}
+}
+
+// firstSimplex returns x, and x with each coordinate moved in turn, in the simplex's own space.
 func (s *search) firstSimplex(x []float64) [][]float64 {
 	if !s.Fminsearch {
 		x = convert(s.Bounds, x, Bound.unwrap)
@@ -93,22 +120,24 @@ func (s *search) firstSimplex(x []float64) [][]float64 {
 		case !s.Fminsearch:
 			z[i] -= math.Copysign(s.Spread, z[i]) // towards mid-range
 		case z[i] == 0:
-			z[i] = 0.00025
+			z[i] = fminsearchFromZero
 		default:
-			z[i] *= 1.05
+			z[i] *= fminsearchFactor
 		}
 		corners = append(corners, z)
 	}
 	return corners
 }
 
+// askSimplex is ask for points in the simplex's own space. Under Fminsearch, a point
+// out of bounds costs +Inf, and counts as an evaluation though it is not run.
 func (s *search) askSimplex(points ...[]float64) []Score {
 	if !s.Fminsearch {
 		return s.ask(convertAll(s.Bounds, points, Bound.wrap)...)
 	}
 	scores := make([]Score, len(points))
 	for i, x := range points {
-		if !slices.Equal(x, convert(s.Bounds, x, Bound.clamp)) {
+		if !withinBounds(s.Bounds, x) {
 			s.best.Evaluations++
 			if s.best.Evaluations > s.MaxEvaluations {
 				return nil
@@ -125,6 +154,7 @@ func (s *search) askSimplex(points ...[]float64) []Score {
 	return scores
 }
 
+// collapsed reports whether the simplex has converged.
 func (s *search) collapsed(shape simplex) bool {
 	size := 0.0
 	for _, v := range shape[1:] {
@@ -135,8 +165,9 @@ func (s *search) collapsed(shape simplex) bool {
 	if s.Fminsearch {
 		return size <= fminsearchTolerance && worst-best <= fminsearchTolerance
 	}
-	// Equal costs alone do not do: a wide simplex can straddle the minimum.
-	return size <= s.Resolution || s.negligible(worst, best) && size <= s.Spread/4
+	// Equal costs are not enough, because a wide simplex can straddle the minimum.
+	flatAndSmall := s.negligible(worst, best) && size <= s.Spread/4
+	return size <= s.Resolution || flatAndSmall
 }
 
 type vertex struct {
@@ -154,14 +185,16 @@ func (x simplex) sort() {
 // follow applies the iteration that evaluated the points tried: a reflection,
 // then perhaps an expansion or contraction, then perhaps a shrink.
 func (x simplex) follow(tried []vertex) {
-	accepted := tried[len(tried)-1]
-	switch {
-	case len(tried) > 2:
+	shrank := len(tried) > 2
+	if shrank {
 		copy(x[1:], tried[2:])
 		x.sort()
 		return
-	case tried[0].cost < x[0].cost && tried[0].cost <= accepted.cost:
-		accepted = tried[0]
+	}
+	reflected, accepted := tried[0], tried[len(tried)-1]
+	expansionFailed := reflected.cost < x[0].cost && reflected.cost <= accepted.cost
+	if expansionFailed {
+		accepted = reflected
 	}
 	copy(x[1:], x) // drops the worst; gonum puts a newcomer before its equals
 	x[0] = accepted

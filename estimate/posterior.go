@@ -44,7 +44,7 @@ func (m Marginal) Quantile(p float64) float64 {
 	return stat.Quantile(p, stat.Empirical, m.sorted, nil)
 }
 
-// Interval is a central one that holds a share Level of the posterior. Short chains
+// Interval returns a central interval that holds a share Level of the posterior. Short chains
 // see too little of the tails, so it holds more of the draws where few are effective.
 func (m Marginal) Interval() (low, high float64) {
 	tail := (1 - Level) / 2 * m.Effective / (m.Effective + LeastEffective)
@@ -70,17 +70,21 @@ func (p Posterior) Marginal(f func(x []float64) float64) Marginal {
 	for i, d := range draws {
 		m.sorted[i] = d.value
 	}
+	halfChains := slices.Collect(slices.Chunk(values, half)) // they share the memory of values
 	scoreRanks(values, draws)
-	m.RHat, m.Effective = diagnose(slices.Collect(slices.Chunk(values, half)))
+	m.RHat, m.Effective = rHatAndEffective(halfChains)
 	scoreRanks(values, folded(draws))
-	foldedRHat, _ := diagnose(slices.Collect(slices.Chunk(values, half)))
+	foldedRHat, _ := rHatAndEffective(halfChains)
 	m.RHat = max(m.RHat, foldedRHat)
 	return m
 }
 
-// diagnose returns R-hat and the effective number of draws, summing the
-// autocorrelations in pairs while they are positive (Geyer 1992). It centres each chain.
-func diagnose(chains [][]float64) (rHat, effective float64) {
+// rHatAndEffective returns R-hat and the effective number of draws. It centres each chain in place.
+//
+// R-hat is the root of the variance of all the draws over that within a chain. The effective number
+// is the count over the autocorrelation time, for which the autocorrelations are summed
+// in pairs for as long as those are positive and falling (Geyer 1992).
+func rHatAndEffective(chains [][]float64) (rHat, effective float64) {
 	n := float64(len(chains[0]))
 	count := float64(len(chains))
 	means := make([]float64, len(chains))
@@ -99,10 +103,11 @@ func diagnose(chains [][]float64) (rHat, effective float64) {
 	switch {
 	case total == 0: // a constant
 		return 1, n * count
-	case within == 0:
+	case within == 0: // every chain is stuck, in different places
 		return math.MaxFloat64, count
 	}
-	time, pair := -1.0, math.Inf(1)
+	time := -1.0
+	pair := math.Inf(1)
 	for lag := 0; lag+1 < len(chains[0]); lag += 2 {
 		pair = min(pair, 2-(2*within-covariance(lag)-covariance(lag+1))/total)
 		if pair <= 0 {

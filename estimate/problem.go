@@ -1,8 +1,3 @@
-// Package estimate holds bounded optimisers and the uncertainty of what they
-// find. It knows vectors and costs, not hearts.
-//
-// Every method asks for points in batches, so that cores and vector lanes can
-// be filled, and is deterministic given its seed, so that a Journal can resume it.
 package estimate
 
 import (
@@ -23,6 +18,14 @@ type Score struct {
 }
 
 func (s Score) failed() bool { return !numeric.Finite(s.Cost) }
+
+func costsOf(scores []Score) []float64 {
+	costs := make([]float64, len(scores))
+	for i, s := range scores {
+		costs[i] = s.Cost
+	}
+	return costs
+}
 
 // Objective scores each point. It must be deterministic and must not change the
 // points. What it returns after ctx is cancelled is ignored.
@@ -50,10 +53,12 @@ func (o Objective) Parallel(workers int) Objective {
 	return func(ctx context.Context, points [][]float64) []Score {
 		scores := make([]Score, len(points))
 		share := (len(points) + workers - 1) / workers
-		// Every point gets its score, even once ctx has ended.
-		_ = parallel.Each(context.WithoutCancel(ctx), workers, workers, func(_ context.Context, i int) error {
-			if lo, hi := i*share, min((i+1)*share, len(points)); lo < hi {
-				copy(scores[lo:hi], o(ctx, points[lo:hi]))
+		// Each worker is called even if ctx has ended, and the objective decides how soon to give up.
+		_ = parallel.Each(context.WithoutCancel(ctx), workers, workers, func(_ context.Context, worker int) error {
+			from := worker * share
+			to := min(from+share, len(points))
+			if from < to {
+				copy(scores[from:to], o(ctx, points[from:to]))
 			}
 			return nil
 		})
@@ -78,7 +83,7 @@ func (p Problem) check() error {
 		return errors.New("a problem needs an objective and at least one parameter")
 	}
 	for i, b := range p.Bounds {
-		if !(b.Lo < b.Hi) || b.Log && (b.Lo < 0 || b.Lo == 0 && !math.IsInf(b.Hi, 1)) {
+		if !b.searchable() {
 			return fmt.Errorf("parameter %d cannot be searched from %g to %g", i+1, b.Lo, b.Hi)
 		}
 	}
@@ -100,4 +105,12 @@ func (p Problem) score(ctx context.Context, points [][]float64) ([]Score, error)
 		}
 	}
 	return scores, nil
+}
+
+// scoreUnit is score for points on the unit scale.
+func (p Problem) scoreUnit(ctx context.Context, points [][]float64) ([]Score, error) {
+	if err := p.check(); err != nil {
+		return nil, err
+	}
+	return p.score(ctx, convertAll(p.Bounds, points, Bound.Value))
 }

@@ -11,9 +11,10 @@ import (
 func Profile(ctx context.Context, p Problem, o Options, x []float64, i int, values []float64) ([]float64, error) {
 	costs := make([]float64, len(values))
 	middle, _ := slices.BinarySearch(values, x[i])
-	for _, way := range []int{1, -1} {
+	walks := []struct{ first, step int }{{middle, 1}, {middle - 1, -1}}
+	for _, walk := range walks {
 		others := slices.Delete(slices.Clone(x), i, i+1)
-		for k := middle + min(way, 0); k >= 0 && k < len(values); k += way {
+		for k := walk.first; k >= 0 && k < len(values); k += walk.step {
 			r, err := p.minimiseHolding(ctx, o, i, values[k], others)
 			if err != nil {
 				return nil, err
@@ -24,7 +25,10 @@ func Profile(ctx context.Context, p Problem, o Options, x []float64, i int, valu
 	return costs, nil
 }
 
-func (p Problem) minimiseHolding(ctx context.Context, o Options, i int, value float64, others []float64) (Result, error) {
+// minimiseHolding holds parameter i at a value, and searches over the others from the given start.
+func (p Problem) minimiseHolding(
+	ctx context.Context, o Options, i int, value float64, others []float64,
+) (Result, error) {
 	held := p
 	held.Bounds = slices.Delete(slices.Clone(p.Bounds), i, i+1)
 	held.Evaluate = func(ctx context.Context, points [][]float64) []Score {
@@ -38,7 +42,7 @@ func (p Problem) minimiseHolding(ctx context.Context, o Options, i int, value fl
 	if len(others) > 0 {
 		return Minimise(ctx, held, o)
 	}
-	scores, err := held.score(ctx, o.Starts)
+	scores, err := held.score(ctx, o.Starts) // nothing is left to search
 	if err != nil {
 		return Result{}, err
 	}

@@ -1,5 +1,15 @@
 package estimate
 
+// The quasi-Newton method keeps a quadratic model of the cost on the unit scale. Each iteration:
+//
+//  1. steps towards the model's minimum within the bounds (see package quadratic);
+//  2. shortens that step until the cost falls enough;
+//  3. takes the gradient there by differences;
+//  4. corrects the model's curvature to agree with the change in the gradient.
+//
+// The correction is BFGS with Powell's damping (Nocedal and Wright 2006, procedure 18.2), which keeps
+// the curvature positive. If no step lowers the cost, the curvature is reset and tried once more.
+
 import (
 	"math"
 
@@ -9,14 +19,21 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/quadratic"
 )
 
-// quasiNewton is BFGS with Powell's damping (Nocedal and Wright 2006, procedure
-// 18.2) on the unit scale, with differences for gradients. Each step minimises the
-// quadratic model within the bounds, and is shortened until the cost falls.
+const (
+	// armijoShare is the share of the fall that the gradient promises which a step must achieve.
+	armijoShare = 1e-4
+	// mostBacktracks is how many lengths of one step are tried.
+	mostBacktracks = 12
+	// mostIdleSteps is how many steps in a row may gain next to nothing. One such step is
+	// no sign of convergence, since the model may still be learning the curvature.
+	mostIdleSteps = 3
+)
+
 func quasiNewton(s *search) Stop {
 	if s.ask(s.start) == nil {
 		return Budget
 	}
-	if !s.rescue() {
+	if !s.findScorable() {
 		return Infeasible
 	}
 	var model bfgs
@@ -27,25 +44,26 @@ func quasiNewton(s *search) Stop {
 	if model.Gradient == nil {
 		return Budget
 	}
-	model.forget(s.Spread)
-	fresh, idle := true, 0
+	model.resetCurvature(s.Spread)
+	justReset := true
+	idle := 0
 	for range s.MaxIterations {
 		next, nextCost, ok := s.lineSearch(model, cost)
 		switch {
 		case !ok:
 			return Budget
-		case next == nil && fresh:
+		case next == nil && justReset:
 			return Converged
 		case next == nil:
-			model.forget(s.Spread / 10)
-			fresh = true
+			model.resetCurvature(s.Spread / 10)
+			justReset = true
 			continue
 		}
 		idle++
 		if !s.negligible(cost, nextCost) {
 			idle = 0
 		}
-		if idle == 3 {
+		if idle == mostIdleSteps {
 			return Converged
 		}
 		gradient := s.gradient(next, nextCost)
@@ -53,17 +71,21 @@ func quasiNewton(s *search) Stop {
 			return Budget
 		}
 		model.update(next, gradient)
-		cost, fresh = nextCost, false
+		cost = nextCost
+		justReset = false
 	}
 	return Budget
 }
 
-// gradient returns nil if the search must end. Over the long step that a rough
-// cost needs, a forward difference would be biased, so it is then central.
+// gradient returns the slopes at u, whose cost is given, or nil if the search must end. Over the long
+// step that a rough cost needs, a forward difference would be biased, so it then takes central ones.
 func (s *search) gradient(u []float64, cost float64) []float64 {
-	n, points := len(u), s.neighbours(u)
-	for i := 0; i < n && s.Step > 0; i++ {
-		points = append(points, s.moved(u, i, u[i]-points[i][i]))
+	n := len(u)
+	points := s.neighbours(u)
+	if s.Step > 0 {
+		for i := range n {
+			points = append(points, s.moved(u, i, u[i]-points[i][i]))
+		}
 	}
 	scores := s.askUnit(points...)
 	if scores == nil {
@@ -71,6 +93,7 @@ func (s *search) gradient(u []float64, cost float64) []float64 {
 	}
 	gradient := make([]float64, n)
 	for i := range gradient {
+		// side is point k's coordinate and cost, or those of u if there is no such point or it failed.
 		side := func(k int) (float64, float64) {
 			if k >= len(scores) || scores[k].failed() {
 				return u[i], cost
@@ -78,7 +101,8 @@ func (s *search) gradient(u []float64, cost float64) []float64 {
 			return points[k][i], scores[k].Cost
 		}
 		ahead, costAhead := side(i)
-		if behind, costBehind := side(n + i); ahead != behind {
+		behind, costBehind := side(n + i)
+		if ahead != behind {
 			gradient[i] = (costAhead - costBehind) / (ahead - behind)
 		}
 	}
@@ -92,18 +116,24 @@ func (s *search) lineSearch(model bfgs, cost float64) (next []float64, nextCost 
 	floats.Sub(d, model.Point)
 	slope := floats.Dot(d, model.Gradient)
 	length := floats.Norm(d, math.Inf(1))
-	for t, tries := min(1, 2*s.Spread/length), 0; slope < 0 && t*length > s.Resolution && tries < 12; tries++ {
+	t := min(1, 2*s.Spread/length) // the share of the step d that is tried
+	for range mostBacktracks {
+		worthTrying := slope < 0 && t*length > s.Resolution
+		if !worthTrying {
+			break
+		}
 		next = floats.AddScaledTo(make([]float64, len(d)), model.Point, t, d)
 		score := s.askUnit(next)
 		if score == nil {
 			return nil, 0, false
 		}
 		rise := score[0].Cost - cost
-		if rise < 1e-4*t*slope {
+		if rise < armijoShare*t*slope {
 			return next, score[0].Cost, true
 		}
-		// The minimum of the parabola through what is known.
-		t *= min(max(-slope*t/(2*(rise-slope*t)), 0.1), 0.5)
+		// Go to the minimum of the parabola through what is known, but keep a tenth to a half of the step.
+		toMinimum := -slope * t / (2 * (rise - slope*t))
+		t *= min(max(toMinimum, 0.1), 0.5)
 	}
 	return nil, 0, true
 }
@@ -111,11 +141,11 @@ func (s *search) lineSearch(model bfgs, cost float64) (next []float64, nextCost 
 // bfgs is a quadratic model whose curvature is learnt from the gradients along the way.
 type bfgs struct{ quadratic.Model }
 
-// forget sets the curvature so that the next step is downhill, of the given length.
-func (q *bfgs) forget(length float64) {
+// resetCurvature sets the curvature so that the next step is downhill, of the given length.
+func (q *bfgs) resetCurvature(length float64) {
 	q.Hessian = mat.NewSymDense(len(q.Point), nil)
 	for i := range q.Point {
-		q.Hessian.SetSym(i, i, floats.Norm(q.Gradient, 2)/length+1e-300)
+		q.Hessian.SetSym(i, i, floats.Norm(q.Gradient, 2)/length+aboveZero)
 	}
 }
 
@@ -131,11 +161,14 @@ func (q *bfgs) update(u, gradient []float64) {
 	if !(curvature > 0) {
 		return
 	}
-	if seen := mat.Dot(step, change); seen < 0.2*curvature {
+	// Powell's damping: the curvature along the step may fall to no less than a fifth of the model's.
+	seen := mat.Dot(step, change)
+	if seen < 0.2*curvature {
 		theta := 0.8 * curvature / (curvature - seen)
 		change.ScaleVec(theta, change)
 		change.AddScaledVec(change, 1-theta, &expected)
 	}
+	// H <- H - (H s)(H s)' / (s' H s) + y y' / (s' y), for the step s and the change y.
 	q.Hessian.SymRankOne(q.Hessian, -1/curvature, &expected)
 	q.Hessian.SymRankOne(q.Hessian, 1/mat.Dot(step, change), change)
 }

@@ -37,7 +37,8 @@ func folded(draws []draw) []draw {
 	median := (draws[below].value + draws[above].value) / 2
 	distances := make([]draw, 0, len(draws))
 	for len(distances) < len(draws) {
-		belowIsNearer := above == len(draws) || below >= 0 && median-draws[below].value < draws[above].value-median
+		noneAbove := above == len(draws)
+		belowIsNearer := noneAbove || below >= 0 && median-draws[below].value < draws[above].value-median
 		if belowIsNearer {
 			distances = append(distances, draw{median - draws[below].value, draws[below].place})
 			below--

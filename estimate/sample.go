@@ -1,15 +1,16 @@
 package estimate
 
-// The sampler is Metropolis-Hastings on four chains, whose proposals come from a guide: an
-// approximation of the posterior that can be drawn from directly. It goes in rounds:
+// The sampler is adaptive Metropolis-Hastings on four chains. Their proposals come from a mixture
+// of t distributions that approximates the posterior, and can be drawn from directly (mixture.go).
+// It works in rounds:
 //
-//  1. The guide starts from the curvature at each mode (laplace.go).
+//  1. The mixture starts from the curvature at each mode (laplace.go).
 //  2. Each chain takes a round of steps (chain.go). Each round is longer than the last.
 //  3. The draws of the first fifth of all steps so far are dropped. If the rest have converged, the run ends.
-//  4. The guide is fitted to them (learn.go), and the next round begins.
+//  4. The mixture is fitted to them (adapt.go), and the next round begins.
 //
-// The guide is fixed within a round, so each step leaves the posterior as it is, however poor
-// the guide. The chains share the guide, but never a point, so they can still disagree.
+// The mixture is fixed within a round, so each step leaves the posterior as it is, however poor
+// the mixture. The chains share the mixture but never a point, so they can still disagree, and R-hat can see it.
 
 import (
 	"context"
@@ -30,9 +31,9 @@ const chains = 4
 // The aim was few points, and intervals that agree with those of runs 30 times as long.
 const (
 	// A round has at least shortestRound steps, and at least roundGrowth of all those before it. So the
-	// guide changes ever more seldom, and a run overshoots the length that it needs by a fifth at most.
+	// mixture changes ever more seldom, and a run overshoots the length that it needs by a fifth at most.
 	shortestRound, roundGrowth = 100, 0.2
-	// warmShare of the steps are dropped. They began at the modes, and had the poorest guide.
+	// warmShare of the steps are dropped. They began at the modes, and had the poorest mixture.
 	warmShare = 0.2
 	// leastEvaluations guards against a run that looks converged because it has not yet met a
 	// tail or a lesser mode. Most fits without pressure stop here, so it also sets how
@@ -47,8 +48,8 @@ const (
 	// A chain keeps a draw at every firstThinning steps, and at twice as many whenever it would
 	// hold over mostDraws. An effective draw takes 20 steps or more, so the others would add only work.
 	firstThinning, mostDraws = 4, 256
-	// misfitDraws are enough for the median misfit, which need only be right to within 0.5.
-	misfitDraws = 64
+	// logWeightDraws are enough for the median log weight, which need only be right to within 0.5.
+	logWeightDraws = 64
 )
 
 // SampleOptions steer Sample.
@@ -73,11 +74,11 @@ func Sample(ctx context.Context, p Problem, o SampleOptions) (Posterior, error) 
 	if err := p.check(); err != nil {
 		return Posterior{}, err
 	}
-	if slices.ContainsFunc(p.Bounds, func(b Bound) bool { return !b.finite() }) {
+	if !allFinite(p.Bounds) {
 		return Posterior{}, errors.New("a sampler needs finite bounds")
 	}
 	for _, x := range o.Modes {
-		if len(x) != len(p.Bounds) || !slices.Equal(x, convert(p.Bounds, x, Bound.clamp)) {
+		if !withinBounds(p.Bounds, x) {
 			return Posterior{}, fmt.Errorf("the mode %v is not a point within the bounds", x)
 		}
 	}
@@ -89,15 +90,16 @@ func Sample(ctx context.Context, p Problem, o SampleOptions) (Posterior, error) 
 	limit := max(o.MaxEvaluations, leastLimit, limitPerPair*n*n)
 	for {
 		steps := max(shortestRound, int(roundGrowth*float64(s.steps)))
-		stepsLeft := (limit-1)/chains + 1 - s.steps
+		mostSteps := (limit + chains - 1) / chains
+		stepsLeft := mostSteps - s.steps
 		if err := s.advance(ctx, min(steps, stepsLeft)); err != nil {
 			return Posterior{}, err
 		}
 		s.dropDraws()
-		spent := steps >= stepsLeft
-		if spent || s.steps*chains >= leastEvaluations {
+		atLimit := steps >= stepsLeft
+		if atLimit || s.steps*chains >= leastEvaluations {
 			posterior := s.posterior()
-			if s.diagnose(&posterior, o.Quantities, spent) {
+			if s.findMarginals(&posterior, o.Quantities, atLimit) {
 				return posterior, nil
 			}
 		}
@@ -108,19 +110,19 @@ func Sample(ctx context.Context, p Problem, o SampleOptions) (Posterior, error) 
 // sampler is one run in progress.
 type sampler struct {
 	Problem
-	spans  []float64 // of each bound, on its scale
-	random *rand.Rand
-	guide  guide
-	// usualMisfit is the median misfit of the draws that the guide was fitted to.
-	usualMisfit float64
-	chains      [chains]chain
+	spans   []float64 // of each bound, on its scale
+	random  *rand.Rand
+	mixture mixture
+	// medianLogWeight is that of the draws that the mixture was fitted to: see state.logWeight.
+	medianLogWeight float64
+	chains          [chains]chain
 	// Each chain has taken so many steps, and keeps a draw at every multiple of thinning.
 	steps, thinning int
 	// slowest is the marginal that last had too few draws, and so is checked first.
 	slowest int
 }
 
-// begin builds the guide, and shares the chains among its modes.
+// begin builds the mixture, and shares the chains among its modes.
 func (s *sampler) begin(ctx context.Context, modes [][]float64) error {
 	for _, b := range s.Bounds {
 		span := b.Hi - b.Lo
@@ -129,22 +131,24 @@ func (s *sampler) begin(ctx context.Context, modes [][]float64) error {
 		}
 		s.spans = append(s.spans, span)
 	}
-	g, costs, err := newGuide(ctx, s.Problem, modes)
+	g, costs, err := newMixture(ctx, s.Problem, modes)
 	if err != nil {
 		return err
 	}
-	s.guide = g
-	var starts []visit
+	s.mixture = g
+	var starts []keptDraw
 	for c := range s.chains {
-		mode := g[c%len(g)].moments.mean
-		s.chains[c].here = state{place: place{u: mode}, values: s.values(mode), cost: costs[c%len(g)]}
-		starts = append(starts, s.chains[c].visit(0))
+		k := c % len(g)
+		mode := g[k].moments.mean
+		s.chains[c].here = state{place: place{u: mode}, values: s.values(mode), cost: costs[k]}
+		starts = append(starts, s.chains[c].keptDraw(0))
 	}
-	s.follow(starts)
+	s.useMixture(starts)
 	return nil
 }
 
-// values is Bound.Value for each coordinate, at a third of the cost.
+// values converts a point from the unit scale. It takes a third of the time of Bound.Value,
+// because each bound's span is known already.
 func (s *sampler) values(u []float64) []float64 {
 	x := make([]float64, len(u))
 	for i, b := range s.Bounds {
@@ -167,15 +171,15 @@ func (s *sampler) dropDraws() {
 		s.thinning *= 2
 	}
 	for c := range s.chains {
-		s.chains[c].visits = slices.DeleteFunc(s.chains[c].visits, func(v visit) bool {
+		s.chains[c].draws = slices.DeleteFunc(s.chains[c].draws, func(v keptDraw) bool {
 			return v.step <= warmUp || v.step%s.thinning != 0
 		})
 	}
 }
 
-// diagnose fills in the posterior's Marginals. Unless this is the last round, it gives up
+// findMarginals fills in the posterior's Marginals. Unless this is the last round, it gives up
 // and reports false at the first that has not converged with draws to spare.
-func (s *sampler) diagnose(p *Posterior, quantities []func(x []float64) float64, last bool) bool {
+func (s *sampler) findMarginals(p *Posterior, quantities []func(x []float64) float64, last bool) bool {
 	n := len(s.Bounds)
 	p.Marginals = make([]Marginal, n+len(quantities))
 	for range p.Marginals {
@@ -185,7 +189,8 @@ func (s *sampler) diagnose(p *Posterior, quantities []func(x []float64) float64,
 		} else {
 			*m = p.Marginal(quantities[s.slowest-n])
 		}
-		if !last && !(m.Converged() && m.Effective >= wantedEffective) {
+		hasDrawsToSpare := m.Converged() && m.Effective >= wantedEffective
+		if !last && !hasDrawsToSpare {
 			return false
 		}
 		s.slowest = (s.slowest + 1) % len(p.Marginals)
@@ -198,8 +203,8 @@ func (s *sampler) posterior() Posterior {
 	p := Posterior{Chains: make([][][]float64, chains), Evaluations: s.steps * chains}
 	n := len(s.Bounds)
 	for c := range s.chains {
-		values := make([]float64, 0, n*len(s.chains[c].visits))
-		for _, v := range s.chains[c].visits {
+		values := make([]float64, 0, n*len(s.chains[c].draws))
+		for _, v := range s.chains[c].draws {
 			values = append(values, v.values...)
 		}
 		p.Chains[c] = slices.Collect(slices.Chunk(values, n))
@@ -207,38 +212,39 @@ func (s *sampler) posterior() Posterior {
 	return p
 }
 
-// refit fits the guide to the draws of all chains.
+// refit fits the mixture to the draws of all chains.
 func (s *sampler) refit() {
-	var visits []visit
+	var draws []keptDraw
 	for c := range s.chains {
-		s.guide = s.guide.withComponentFor(s.chains[c].here.u)
-		visits = append(visits, s.chains[c].visits...)
+		s.mixture = s.mixture.withComponentFor(s.chains[c].here.u)
+		draws = append(draws, s.chains[c].draws...)
 	}
-	points := make([][]float64, len(visits))
-	for i, v := range visits {
+	points := make([][]float64, len(draws))
+	for i, v := range draws {
 		points[i] = v.u
 	}
-	s.guide.learn(points, float64(s.thinning))
-	s.follow(visits)
+	s.mixture.learn(points, float64(s.thinning))
+	s.useMixture(draws)
 }
 
-// follow makes the chains ready for a guide that has changed, given draws that are typical of the posterior.
-func (s *sampler) follow(typical []visit) {
-	at := state{place: s.guide.placeAt(typical[0].u)}
-	var misfits []float64
-	for i := 0; i < len(typical); i += 1 + len(typical)/misfitDraws {
+// useMixture makes the chains ready for a mixture that has changed, given draws that are typical of the posterior.
+func (s *sampler) useMixture(typical []keptDraw) {
+	at := state{place: s.mixture.placeAt(typical[0].u)}
+	var logWeights []float64
+	every := 1 + len(typical)/logWeightDraws
+	for i := 0; i < len(typical); i += every {
 		copy(at.u, typical[i].u)
 		at.cost = typical[i].cost
-		s.guide.locate(&at.place)
-		misfits = append(misfits, at.misfit())
+		s.mixture.locate(&at.place)
+		logWeights = append(logWeights, at.logWeight())
 	}
-	slices.Sort(misfits)
-	s.usualMisfit = misfits[len(misfits)/2]
+	slices.Sort(logWeights)
+	s.medianLogWeight = logWeights[len(logWeights)/2] // the upper of two middle values, unlike numeric.Median
 	for c := range s.chains {
 		here := &s.chains[c].here
 		next := &s.chains[c].next
-		here.place = s.guide.placeAt(here.u)
-		next.place = s.guide.placeAt(here.u)
+		here.place = s.mixture.placeAt(here.u)
+		next.place = s.mixture.placeAt(here.u)
 		here.freshChance = s.freshChance(here)
 	}
 }

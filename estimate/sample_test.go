@@ -100,7 +100,7 @@ func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
 	}
 }
 
-// The guide here is too narrow, and off centre, so the choice of move varies much from place to place.
+// The mixture here is too narrow, and off centre, so the choice of move varies much from place to place.
 func TestTheMovesKeepTheDensityUnderAPoorGuide(t *testing.T) {
 	s := sampler{
 		Problem: densityProblem(1, func(x []float64) float64 { return x[0] * x[0] / 2 }),
@@ -111,8 +111,8 @@ func TestTheMovesKeepTheDensityUnderAPoorGuide(t *testing.T) {
 	}
 	poor, _ := newComponent(moments{[]float64{0.53}, mat.NewSymDense(1, []float64{0.03 * 0.03})})
 	poor.weight = 1
-	s.guide = guide{poor}
-	s.follow([]visit{s.chains[0].visit(0)})
+	s.mixture = mixture{poor}
+	s.useMixture([]keptDraw{s.chains[0].keptDraw(0)})
 	if err := s.advance(t.Context(), 50_000); err != nil {
 		t.Fatal(err)
 	}

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Level is the coverage that intervals aim at.
@@ -49,20 +51,32 @@ func FromCurvature(ctx context.Context, p Problem, x []float64) (Uncertainty, er
 	if err != nil {
 		return Uncertainty{}, err
 	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(second, true) {
-		return Uncertainty{}, errFactorise
+	curvatures, axes, err := principalAxes(second)
+	if err != nil {
+		return Uncertainty{}, err
 	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	u := Uncertainty{Covariance: mat.NewSymDense(len(x), nil), Quantile: distuv.UnitNormal.Quantile((1 + Level) / 2)}
-	for k, curvature := range eigen.Values(nil) {
+	u := Uncertainty{
+		Covariance: mat.NewSymDense(len(x), nil),
+		Quantile:   distuv.UnitNormal.Quantile((1 + Level) / 2),
+	}
+	for k, curvature := range curvatures {
 		if curvature < 1 {
-			u.Flat = append(u.Flat, mat.Col(nil, k, &vectors))
+			u.Flat = append(u.Flat, mat.Col(nil, k, axes))
 		}
-		u.Covariance.SymRankOne(u.Covariance, 1/max(curvature, 1), vectors.ColView(k))
+		u.Covariance.SymRankOne(u.Covariance, 1/max(curvature, 1), axes.ColView(k))
 	}
 	return u, nil
+}
+
+// principalAxes returns a Hessian's eigenvalues, and its eigenvectors as columns.
+func principalAxes(hessian *mat.SymDense) (curvatures []float64, axes *mat.Dense, err error) {
+	var eigen mat.EigenSym
+	if !eigen.Factorize(hessian, true) {
+		return nil, nil, errFactorise
+	}
+	axes = new(mat.Dense)
+	eigen.VectorsTo(axes)
+	return eigen.Values(nil), axes, nil
 }
 
 // Linear is a least-squares estimate's response to its residuals.
@@ -79,11 +93,12 @@ type Linear struct {
 // direction is flat. It lies above the error of a smooth cost's differences.
 const flatShare = 2e-8
 
-// Linearise decomposes a Jacobian.
+// Linearise prepares to carry the residuals' noise through to the estimate, by the
+// singular value decomposition of their Jacobian.
 func Linearise(jacobian *mat.Dense) (Linear, error) {
 	rows, n := jacobian.Dims()
 	var svd mat.SVD
-	if math.IsNaN(mat.Sum(jacobian)*0) || !svd.Factorize(jacobian, mat.SVDThinU|mat.SVDFullV) {
+	if !numeric.Finite(mat.Sum(jacobian)) || !svd.Factorize(jacobian, mat.SVDThinU|mat.SVDFullV) {
 		return Linear{}, errFactorise
 	}
 	var left, right mat.Dense
@@ -96,7 +111,8 @@ func Linearise(jacobian *mat.Dense) (Linear, error) {
 		l.Flat = append(l.Flat, mat.Col(nil, k, &right))
 	}
 	if rank > 0 {
-		l.basis, l.gain = mat.DenseCopyOf(left.Slice(0, rows, 0, rank)), mat.NewDense(n, rank, nil)
+		l.basis = mat.DenseCopyOf(left.Slice(0, rows, 0, rank))
+		l.gain = mat.NewDense(n, rank, nil)
 		l.gain.Apply(func(i, k int, _ float64) float64 { return right.At(i, k) / values[k] }, l.gain)
 	}
 	return l, nil
@@ -112,11 +128,13 @@ func (l Linear) WithCovariance(residuals mat.Symmetric, freedom float64) Uncerta
 	return l.sandwich(&projected, freedom)
 }
 
-// sandwich returns (J'J)^+ J' S J (J'J)^+, given S projected on the basis.
+// sandwich returns the covariance (J'J)^+ J' S J (J'J)^+ of the estimate, where J is the Jacobian
+// and ^+ the pseudo-inverse. It takes the residuals' covariance S projected on the basis.
 func (l Linear) sandwich(projected *mat.Dense, freedom float64) Uncertainty {
 	u := Uncertainty{
-		Covariance: mat.NewSymDense(l.n, nil), Flat: l.Flat,
-		Quantile: distuv.StudentsT{Sigma: 1, Nu: max(freedom, 1)}.Quantile((1 + Level) / 2),
+		Covariance: mat.NewSymDense(l.n, nil),
+		Flat:       l.Flat,
+		Quantile:   distuv.StudentsT{Sigma: 1, Nu: max(freedom, 1)}.Quantile((1 + Level) / 2),
 	}
 	if l.basis != nil {
 		var full mat.Dense
@@ -138,7 +156,10 @@ func (l Linear) WithSeries(residuals []float64, absolute bool) Uncertainty {
 	gamma := noiseAutocovariance(residuals, l.basis)
 	_, rank := l.basis.Dims()
 	freedom := float64(len(residuals) - rank)
-	if variance := gamma[0]; variance > 0 {
+	variance := gamma[0]
+	if variance > 0 {
+		// Correlated residuals say less about their variance, by the sum of
+		// their squared autocorrelations over all lags of either sign.
 		freedom /= 2*floats.Dot(gamma, gamma)/(variance*variance) - 1
 		if absolute {
 			// The signs of normal noise correlate as (2/pi) asin(rho), and a median

@@ -72,8 +72,8 @@ func segmentOf(breaks *[segments - 1]float64, x float64) (segment int) {
 	return segment
 }
 
-// segmentEnds returns the range of a segment.
-func segmentEnds(breaks *[segments - 1]float64, segment int) Bound {
+// segmentRange returns the range of a segment.
+func segmentRange(breaks *[segments - 1]float64, segment int) Bound {
 	ends := Bound{Lo: math.Inf(-1), Hi: math.Inf(1)}
 	if segment > 0 {
 		ends.Lo = breaks[segment-1]

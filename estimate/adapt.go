@@ -1,6 +1,6 @@
 package estimate
 
-// The guide learns from the draws by one step of expectation-maximisation: each draw is shared
+// The mixture learns from the draws by one step of expectation-maximisation: each draw is shared
 // among the components by their densities there, and each component is fitted to its share.
 //
 // A component's warps and covariance are fitted together, by maximum likelihood as if its scores
@@ -22,18 +22,19 @@ import (
 )
 
 const (
-	// memory is how many steps, for each parameter, a component's former moments count as. It
-	// keeps the first rounds, which have fewer effective draws than parameters, from flattening it.
-	memory = 50
+	// priorStepsPerParameter is how many steps a component's former moments count as. It keeps the
+	// first rounds, which have fewer effective draws than parameters, from flattening the component.
+	priorStepsPerParameter = 50
 	// sweeps is how often the precision and the slopes are fitted in turn. Three times as many mixed no better.
 	sweeps = 4
-	// A chain sticks where the guide is too thin, and only loses a point where it is too wide. So
-	// the scores' variances are raised by ridge, their covariance is multiplied by widening, and each warp's outer
-	// segments reach tailStretch times as far. Wider guides cost more points than they saved.
-	ridge, widening, tailStretch = 0.02, 1.1, 1.2
-	// leastShare is that of a draw below which a component leaves it out, to save work.
+	// A chain sticks where the mixture is too thin, and only wastes a point where it is too wide.
+	// So it is made wider than the draws in three ways. Wider still cost more points than it saved.
+	ridge       = 0.02 // the share by which each score's variance is raised
+	widening    = 1.1  // the factor on the scores' whole covariance
+	tailStretch = 1.2  // how many times as far each warp's outer segments reach
+	// leastShare saves work: a component leaves out a draw of which it has a smaller share.
 	leastShare = 0.01
-	// farSquares is the mean square of a point's whitened coordinates from which it is taken for another mode's.
+	// farSquares is the mean square of its whitened coordinates above which a point is taken for another mode's.
 	farSquares = 5
 	// mostComponents bounds the work of a step, which finds its point's density in each.
 	mostComponents = 8
@@ -41,9 +42,10 @@ const (
 
 // withComponentFor gives a point that is far from every component one of its own, of the
 // nearest's shape. Stretching a component over two modes would suit neither.
-func (g guide) withComponentFor(u []float64) guide {
+func (g mixture) withComponentFor(u []float64) mixture {
 	k, squares := g.nearest(u)
-	if squares < farSquares*float64(len(u)+2) || len(g) >= mostComponents {
+	isNear := squares < farSquares*float64(len(u)+2)
+	if isNear || len(g) >= mostComponents {
 		return g
 	}
 	added, ok := newComponent(moments{slices.Clone(u), g[k].moments.covariance})
@@ -55,8 +57,8 @@ func (g guide) withComponentFor(u []float64) guide {
 	return append(g, added)
 }
 
-// learn fits the guide to points on the unit scale, each of which stands for so many steps of a chain.
-func (g guide) learn(points [][]float64, steps float64) {
+// learn fits the mixture to points on the unit scale, each of which stands for so many steps of a chain.
+func (g mixture) learn(points [][]float64, steps float64) {
 	members := make([][][]float64, len(g))
 	weights := make([][]float64, len(g))
 	shares := make([]float64, len(g))
@@ -89,7 +91,10 @@ func (c *component) learn(r ramps) {
 	for range sweeps {
 		var factor mat.Cholesky
 		var precision mat.SymDense
-		if !factor.Factorize(r.scoreCovariance(slopes, ridge)) || factor.InverseTo(&precision) != nil {
+		if !factor.Factorize(r.scoreCovariance(slopes, ridge)) {
+			return
+		}
+		if factor.InverseTo(&precision) != nil {
 			return
 		}
 		r.fitSlopes(slopes, &precision)
@@ -123,7 +128,7 @@ type ramps struct {
 func newRamps(points [][]float64, weights []float64, former moments) ramps {
 	n := len(former.mean)
 	count := floats.Sum(weights)
-	formerCount := memory * float64(n)
+	formerCount := priorStepsPerParameter * float64(n)
 	formerShare := formerCount / (count + formerCount)
 	blend := func(now, before float64) float64 { return (1-formerShare)*now + formerShare*before }
 	shares := make([]float64, len(points))
@@ -134,6 +139,7 @@ func newRamps(points [][]float64, weights []float64, former moments) ramps {
 	}
 
 	var r ramps
+	// Each row is a ramp's deviations from its mean, times the roots of the points' shares.
 	deviations := mat.NewDense(n*segments, len(points), nil)
 	column := make([]float64, len(points))
 	for i := range n {
@@ -146,7 +152,8 @@ func newRamps(points [][]float64, weights []float64, former moments) ramps {
 			variance += shares[j] * (u - mean) * (u - mean)
 		}
 		centre := blend(mean, former.mean[i])
-		breaks := breaksAround(centre, math.Sqrt(blend(variance, former.covariance.At(i, i))))
+		sd := math.Sqrt(blend(variance, former.covariance.At(i, i)))
+		breaks := breaksAround(centre, sd)
 		r.centre = append(r.centre, centre)
 		r.breaks = append(r.breaks, breaks)
 		var within [segments]float64
@@ -154,7 +161,7 @@ func newRamps(points [][]float64, weights []float64, former moments) ramps {
 			within[segmentOf(&breaks, u)] += shares[j]
 		}
 		for segment := range segments {
-			ends := segmentEnds(&breaks, segment)
+			ends := segmentRange(&breaks, segment)
 			zero := breaks[max(segment-1, 0)]
 			ramp := deviations.RawRowView(i*segments + segment)
 			for j, u := range column {
@@ -173,7 +180,8 @@ func newRamps(points [][]float64, weights []float64, former moments) ramps {
 	r.covariance = mat.NewDense(n*segments, n*segments, nil)
 	for a := range n * segments {
 		for b := range a + 1 {
-			covariance := blend(seen.At(a, b), former.covariance.At(a/segments, b/segments)/(segments*segments))
+			formerCovariance := former.covariance.At(a/segments, b/segments) / (segments * segments)
+			covariance := blend(seen.At(a, b), formerCovariance)
 			r.covariance.Set(a, b, covariance)
 			r.covariance.Set(b, a, covariance)
 		}
@@ -203,22 +211,22 @@ func (r ramps) scoreCovariance(slopes []float64, raised float64) *mat.SymDense {
 // fitSlopes moves each slope s in turn to its best value, given the others. The terms that hold it are
 // square s^2 / 2 + linear s - p ln s, so that value is the positive root of a quadratic.
 func (r ramps) fitSlopes(slopes []float64, precision *mat.SymDense) {
-	// pulls has each slope times the precision between its parameter and parameter i.
-	pulls := make([]float64, len(slopes))
+	// weighted has each slope times the precision between its parameter and parameter i.
+	weighted := make([]float64, len(slopes))
 	for i := range r.breaks {
 		for b, slope := range slopes {
-			pulls[b] = precision.At(i, b/segments) * slope
+			weighted[b] = precision.At(i, b/segments) * slope
 		}
 		own := (1 + ridge) * precision.At(i, i)
 		for a := i * segments; a < (i+1)*segments; a++ {
-			pulls[a] = own * slopes[a]
+			weighted[a] = own * slopes[a]
 		}
 		for a := i * segments; a < (i+1)*segments; a++ {
 			row := r.covariance.RawRowView(a)
 			square := own * row[a]
-			linear := floats.Dot(pulls, row) - square*slopes[a]
+			linear := floats.Dot(weighted, row) - square*slopes[a]
 			slopes[a] = (math.Sqrt(linear*linear+4*square*r.shares[a]) - linear) / (2 * square)
-			pulls[a] = own * slopes[a]
+			weighted[a] = own * slopes[a]
 		}
 	}
 }

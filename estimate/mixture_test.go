@@ -12,7 +12,7 @@ import (
 
 // Without its constant, a t density in two dimensions has the integral 2 pi, however it is warped or mixed.
 func TestTheGuidesDrawsHaveItsDensity(t *testing.T) {
-	g := guide{{weight: 0.3}, {weight: 0.7}}
+	g := mixture{{weight: 0.3}, {weight: 0.7}}
 	g[0].set(
 		[]warp{newWarp([...]float64{-1, 0, 0.5}, [...]float64{0.6, 1, 2, 4}, -1), straightWarp(1)},
 		mat.NewSymDense(2, []float64{1, 0.6, 0.6, 1}),
@@ -40,7 +40,7 @@ func TestTheGuidesDrawsHaveItsDensity(t *testing.T) {
 	const draws = 100_000
 	random, drawn := rand.New(rng.New(1)), 0.0
 	for range draws {
-		g[g.any(random)].draw(random, at.u)
+		g[g.byWeight(random)].draw(random, at.u)
 		if inCorner(at.u) {
 			drawn += 1.0 / draws
 		}
@@ -61,7 +61,7 @@ func TestLearningStraightensABentRidge(t *testing.T) {
 	}
 	c, _ := newComponent(moments{[]float64{1, 0}, mat.NewSymDense(2, []float64{0.1, 0, 0, 0.1})})
 	c.weight = 1
-	g := guide{c}
+	g := mixture{c}
 	g.learn(points, 1)
 	bent, straight := g[0].warps[0], g[0].warps[1]
 	want := (bent.breaks[1] + bent.breaks[2]) / (bent.breaks[0] + bent.breaks[1])

@@ -1,10 +1,15 @@
 package estimate
 
-// The guide is a mixture with a component for each mode. A component warps each parameter into
-// a score, and the scores have a multivariate t distribution. The warps are there for sizes that are
-// searched by their logarithms. The data set a ceiling on such a size and often no floor, so its
-// posterior has a cliff above and a long tail below. Where only the sum of two sizes is known,
-// theirs has the shape of an L. Warped, the first is nearly normal and the second nearly a line.
+// The sampler proposes its steps from a mixture that approximates the posterior, with a
+// component for each mode. A component warps each parameter into a score, and gives the scores
+// a multivariate t distribution. So a point has three sets of coordinates:
+//
+//	unit scale  --warps-->  scores  --inverse Cholesky factor-->  whitened
+//
+// The warps are needed for sizes, such as a noise's SD, that are searched by their logarithms.
+// The data set a ceiling on such a size and often no floor, so its posterior has a cliff above
+// and a long tail below. Where only the sum of two sizes is known, their posterior has the shape
+// of an L. Once warped, the first is nearly normal and the second nearly a line.
 
 import (
 	"math"
@@ -17,21 +22,22 @@ import (
 )
 
 const (
-	// tailFreedom is that of the t distributions. A chain sticks wherever the guide is much
-	// thinner than the posterior, so its tails are heavy. Any value from 8 to 25 did as well.
-	tailFreedom = 15
+	// tailDegreesOfFreedom gives the t distributions heavy tails, since a chain sticks wherever
+	// the mixture is much thinner than the posterior. Any value from 8 to 25 did as well.
+	tailDegreesOfFreedom = 15
 	// leastWeight keeps the chains trying a mode that they have seldom seen.
 	leastWeight = 0.05
 )
 
-// guide is a mixture that approximates a posterior on the unit scale.
-type guide []component
+// mixture approximates a posterior on the unit scale.
+type mixture []component
 
 // component is a multivariate t distribution of the parameters' scores, about zero.
 type component struct {
 	weight float64
 	warps  []warp // from each parameter to its score
-	// root is the lower Cholesky factor of the scores' scale matrix, and whiten its inverse, row by row without the zeros.
+	// root is the lower Cholesky factor of the scores' scale matrix, and whiten is its inverse.
+	// Both are packed: row by row, without the zeros.
 	root, whiten []float64
 	// logVolume is the logarithm of root's determinant.
 	logVolume float64
@@ -48,7 +54,7 @@ type moments struct {
 	covariance *mat.SymDense
 }
 
-// place is a point with what the guide makes of it.
+// place is a point on the unit scale, with the mixture's density there.
 type place struct {
 	u          []float64
 	white      [][]float64 // in each component's coordinates
@@ -67,7 +73,8 @@ func newComponent(m moments) (c component, ok bool) {
 	return c, ok
 }
 
-// set leaves c as it was, and reports false, unless the scores' covariance is positive definite.
+// set gives the component its warps and the covariance of its scores. Unless that
+// is positive definite, it leaves the component as it was and reports false.
 func (c *component) set(warps []warp, covariance *mat.SymDense) bool {
 	var factor mat.Cholesky
 	var root, whiten mat.TriDense
@@ -78,28 +85,31 @@ func (c *component) set(warps []warp, covariance *mat.SymDense) bool {
 	if whiten.InverseTri(&root) != nil {
 		return false
 	}
-	c.warps, c.logVolume = warps, factor.LogDet()/2
+	c.warps = warps
+	c.logVolume = factor.LogDet() / 2
 	c.root, c.whiten = nil, nil
 	for i := range warps {
 		for j := range i + 1 {
-			c.root, c.whiten = append(c.root, root.At(i, j)), append(c.whiten, whiten.At(i, j))
+			c.root = append(c.root, root.At(i, j))
+			c.whiten = append(c.whiten, whiten.At(i, j))
 		}
 	}
 	return true
 }
 
-// weigh takes shares that sum to 1.
-func (g guide) weigh(shares []float64) {
+// weigh sets the components' weights from their shares of the posterior, which sum to 1.
+func (g mixture) weigh(shares []float64) {
 	for k := range g {
 		g[k].weight = (shares[k] + leastWeight) / (1 + leastWeight*float64(len(g)))
 	}
 }
 
-// nearest returns the component whose centre is the fewest SDs from u, and their square.
-func (g guide) nearest(u []float64) (k int, squares float64) {
+// nearest returns the component whose centre is the fewest SDs from u, and the square of that distance.
+func (g mixture) nearest(u []float64) (k int, squares float64) {
 	squares = math.Inf(1)
 	for i, z := range g.placeAt(u).white {
-		if d := floats.Dot(z, z); d < squares {
+		d := floats.Dot(z, z)
+		if d < squares {
 			k, squares = i, d
 		}
 	}
@@ -109,12 +119,13 @@ func (g guide) nearest(u []float64) (k int, squares float64) {
 // timesTriangle replaces x by its product with a packed lower triangle.
 func timesTriangle(triangle, x []float64) {
 	for i := len(x) - 1; i >= 0; i-- {
-		x[i] = floats.Dot(triangle[i*(i+1)/2:][:i+1], x[:i+1])
+		row := triangle[i*(i+1)/2:][:i+1]
+		x[i] = floats.Dot(row, x[:i+1])
 	}
 }
 
 // placeAt returns a place with its own copy of u.
-func (g guide) placeAt(u []float64) place {
+func (g mixture) placeAt(u []float64) place {
 	at := place{u: slices.Clone(u), shares: make([]float64, len(g))}
 	for range g {
 		at.white = append(at.white, make([]float64, len(u)))
@@ -123,19 +134,22 @@ func (g guide) placeAt(u []float64) place {
 	return at
 }
 
-// locate fills in the rest of a place from its point.
-func (g guide) locate(at *place) {
+// locate fills in the rest of a place from its point. A component's density is that of
+// a t distribution in its whitened coordinates, times the Jacobian of the maps to them.
+func (g mixture) locate(at *place) {
 	most := math.Inf(-1)
 	for k := range g {
-		c, z, slopes := &g[k], at.white[k], 1.0
+		c := &g[k]
+		z := at.white[k]
+		slopes := 1.0
 		for i, u := range at.u {
 			score, slope := c.warps[i].score(u)
 			z[i] = score
 			slopes *= slope
 		}
 		timesTriangle(c.whiten, z)
-		falloff := (tailFreedom + float64(len(z))) / 2 * math.Log(1+floats.Dot(z, z)/tailFreedom)
-		at.shares[k] = math.Log(c.weight*slopes) - c.logVolume - falloff
+		falloff := (tailDegreesOfFreedom + float64(len(z))) / 2 * math.Log(1+floats.Dot(z, z)/tailDegreesOfFreedom)
+		at.shares[k] = math.Log(c.weight*slopes) - c.logVolume - falloff // a logarithm, for the moment
 		most = max(most, at.shares[k])
 	}
 	if len(g) == 1 {
@@ -163,18 +177,18 @@ func pick(n int, total float64, weight func(int) float64, random *rand.Rand) int
 }
 
 // owner draws the component that a place came from.
-func (g guide) owner(at *place, random *rand.Rand) int {
+func (g mixture) owner(at *place, random *rand.Rand) int {
 	return pick(len(g), 1, func(k int) float64 { return at.shares[k] }, random)
 }
 
-// any draws a component by its weight.
-func (g guide) any(random *rand.Rand) int {
+// byWeight draws a component by its weight.
+func (g mixture) byWeight(random *rand.Rand) int {
 	return pick(len(g), 1, func(k int) float64 { return g[k].weight }, random)
 }
 
-// narrowAxis draws a parameter, favouring those whose range the guide covers least.
-func (g guide) narrowAxis(random *rand.Rand) int {
-	covariance := g[g.any(random)].moments.covariance
+// narrowAxis draws a parameter, favouring those whose range the mixture covers least.
+func (g mixture) narrowAxis(random *rand.Rand) int {
+	covariance := g[g.byWeight(random)].moments.covariance
 	narrowness := make([]float64, covariance.SymmetricDim())
 	for i := range narrowness {
 		narrowness[i] = 1 / math.Sqrt(covariance.At(i, i))
@@ -184,27 +198,30 @@ func (g guide) narrowAxis(random *rand.Rand) int {
 
 // draw writes a point of the component into u.
 func (c *component) draw(random *rand.Rand, u []float64) {
-	size := math.Sqrt(tailFreedom / distuv.ChiSquared{K: tailFreedom, Src: random}.Rand())
+	chiSquared := distuv.ChiSquared{K: tailDegreesOfFreedom, Src: random}.Rand()
+	size := math.Sqrt(tailDegreesOfFreedom / chiSquared)
 	for i := range u {
 		u[i] = size * random.NormFloat64()
 	}
-	c.colour(u)
+	c.unwhiten(u)
 }
 
-// step writes into u a step from the whitened point z. It is reversible under the component: a t is a
-// normal of random scale, which is drawn given the point and then held.
+// step writes into u a preconditioned Crank-Nicolson step from the whitened point z. A t distribution
+// is a normal of random scale. That scale is drawn given the point and then held, which
+// makes the step reversible under the component.
 func (c *component) step(z []float64, stride float64, random *rand.Rand, u []float64) {
-	scale := (tailFreedom + floats.Dot(z, z)) / distuv.ChiSquared{K: tailFreedom + float64(len(z)), Src: random}.Rand()
+	chiSquared := distuv.ChiSquared{K: tailDegreesOfFreedom + float64(len(z)), Src: random}.Rand()
+	scale := (tailDegreesOfFreedom + floats.Dot(z, z)) / chiSquared
 	kept := math.Sqrt(1 - stride*stride)
 	fresh := stride * math.Sqrt(scale)
 	for i := range u {
 		u[i] = kept*z[i] + fresh*random.NormFloat64()
 	}
-	c.colour(u)
+	c.unwhiten(u)
 }
 
-// colour turns whitened coordinates into those of the unit scale.
-func (c *component) colour(x []float64) {
+// unwhiten turns whitened coordinates into those of the unit scale.
+func (c *component) unwhiten(x []float64) {
 	timesTriangle(c.root, x)
 	for i, score := range x {
 		x[i] = c.warps[i].unit(score)
