@@ -50,34 +50,45 @@ func Local(ctx context.Context, f Function, at Point) (LocalResult, error) {
 		}
 	}
 	y, count, err := evaluate(ctx, f, points)
-	if errors.Is(err, ErrAllFailed) || err == nil && !slices.ContainsFunc(y[0], numeric.Finite) {
-		err = ErrPointFailed
-	}
-	if err != nil {
+	switch {
+	case errors.Is(err, ErrAllFailed):
+		return LocalResult{}, ErrPointFailed
+	case err != nil:
 		return LocalResult{}, err
+	case !slices.ContainsFunc(y[0], numeric.Finite):
+		return LocalResult{}, ErrPointFailed
 	}
 	r := LocalResult{Count: count, Outputs: y[0], Slopes: make([][]float64, len(at.X))}
-	for i, x := range at.X {
+	for i := range at.X {
 		r.Slopes[i] = make([]float64, len(y[0]))
-		for k, centre := range y[0] {
-			side := func(run int) int {
-				if numeric.Finite(y[run][k]) {
-					return run
-				}
-				return 0
-			}
-			up, down := side(1+2*i), side(2+2*i)
-			slope := (y[up][k] - y[down][k]) / centre * x / (points[up][i] - points[down][i])
-			switch {
-			case x == 0:
-			case numeric.Finite(slope):
-				r.Slopes[i][k] = slope
-			default:
-				r.Slopes[i][k] = math.NaN()
-			}
+		for k := range y[0] {
+			r.Slopes[i][k] = relativeSlope(points, y, i, k)
 		}
 	}
 	return r, nil
+}
+
+// relativeSlope is that of output k in input i. Run 0 is at the point itself,
+// and runs 2i+1 and 2i+2 have input i raised and lowered.
+func relativeSlope(points, y [][]float64, i, k int) float64 {
+	const centre = 0
+	x := points[centre][i]
+	if x == 0 {
+		return 0
+	}
+	up, down := 2*i+1, 2*i+2
+	if !numeric.Finite(y[up][k]) {
+		up = centre
+	}
+	if !numeric.Finite(y[down][k]) {
+		down = centre
+	}
+	relativeChange := (y[up][k] - y[down][k]) / y[centre][k]
+	slope := relativeChange * x / (points[up][i] - points[down][i])
+	if !numeric.Finite(slope) {
+		return math.NaN()
+	}
+	return slope
 }
 
 // RMS is the root mean square of the slopes that have a value, or NaN if none has.

@@ -28,37 +28,23 @@ func Morris(ctx context.Context, f Function, d Design) (MorrisResult, error) {
 	if err := d.check(); err != nil {
 		return MorrisResult{}, err
 	}
-	random := rand.New(rng.New(d.Seed))
-	var points [][]float64
-	moves := make([][]int, d.Inputs) // the points that each input's steps reach
-	for range d.Samples {
-		x := make([]float64, d.Inputs)
-		for i := range x {
-			x[i] = float64(random.IntN(4)) / 3
-		}
-		points = append(points, x)
-		for _, i := range random.Perm(d.Inputs) {
-			x = slices.Clone(x)
-			x[i] = math.Mod(math.Round(3*x[i])+2, 4) / 3
-			moves[i] = append(moves[i], len(points))
-			points = append(points, x)
-		}
-	}
+	points, moves := trajectories(d)
 	y, count, err := evaluate(ctx, f, points)
 	if err != nil {
 		return MorrisResult{}, err
 	}
-	r := MorrisResult{count, make([][]Index, d.Inputs), make([][]Index, d.Inputs)}
+	r := MorrisResult{Count: count, MuStar: make([][]Index, d.Inputs), Sigma: make([][]Index, d.Inputs)}
 	for i, reached := range moves {
 		for k := range y[0] {
 			var effects []float64
 			for _, p := range reached {
-				if e := (y[p][k] - y[p-1][k]) / (points[p][i] - points[p-1][i]); numeric.Finite(e) {
-					effects = append(effects, e)
+				effect := (y[p][k] - y[p-1][k]) / (points[p][i] - points[p-1][i])
+				if numeric.Finite(effect) {
+					effects = append(effects, effect)
 				}
 			}
-			r.MuStar[i] = append(r.MuStar[i], bootstrap(effects, d.Seed, func(e []float64) float64 { return floats.Norm(e, 1) / float64(len(e)) }))
-			r.Sigma[i] = append(r.Sigma[i], bootstrap(effects, d.Seed, func(e []float64) float64 { return stat.StdDev(e, nil) }))
+			r.MuStar[i] = append(r.MuStar[i], bootstrap(effects, d.Seed, meanAbsolute))
+			r.Sigma[i] = append(r.Sigma[i], bootstrap(effects, d.Seed, standardDeviation))
 		}
 		if err := ctx.Err(); err != nil {
 			return MorrisResult{}, err
@@ -66,3 +52,34 @@ func Morris(ctx context.Context, f Function, d Design) (MorrisResult, error) {
 	}
 	return r, nil
 }
+
+// levels is the number of evenly spaced values, from 0 to 1, that an input takes.
+const levels = 4
+
+// trajectories returns the design's points. Each trajectory starts at a random point of the grid,
+// and then moves each input once, in a random order. moves[i] lists the points
+// that differ from the one before them in input i alone.
+func trajectories(d Design) (points [][]float64, moves [][]int) {
+	const top = levels - 1
+	random := rand.New(rng.New(d.Seed))
+	moves = make([][]int, d.Inputs)
+	for range d.Samples {
+		x := make([]float64, d.Inputs)
+		for i := range x {
+			x[i] = float64(random.IntN(levels)) / top
+		}
+		points = append(points, x)
+		for _, i := range random.Perm(d.Inputs) {
+			x = slices.Clone(x)
+			level := math.Round(top * x[i])
+			x[i] = math.Mod(level+levels/2, levels) / top // up from the lower half, and down from the upper
+			moves[i] = append(moves[i], len(points))
+			points = append(points, x)
+		}
+	}
+	return points, moves
+}
+
+func meanAbsolute(x []float64) float64 { return floats.Norm(x, 1) / float64(len(x)) }
+
+func standardDeviation(x []float64) float64 { return stat.StdDev(x, nil) }

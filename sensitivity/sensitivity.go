@@ -1,6 +1,16 @@
-// Package sensitivity says how strongly each input of a function moves each of
-// its outputs: locally, by Morris's screening, or by Sobol's shares of variance.
-// It knows vectors and outputs, not hearts.
+// Package sensitivity says how strongly each input of a function moves each of its
+// outputs. It works on plain vectors, and knows nothing of physiology.
+//
+// There are three methods, each in a file of its name. For n inputs:
+//
+//   - Local gives the slopes at one point, from 2n+1 runs.
+//   - Morris screens the inputs over their whole ranges, from n+1 runs a sample. It
+//     ranks them, and shows which act nonlinearly or through others.
+//   - Sobol divides each output's variance among the inputs, from n+2 runs a sample.
+//     It needs far more samples than Morris.
+//
+// Each makes all its points first, and gives them to the Function as one batch. Runs
+// that fail are counted and left out. The last two give bootstrap intervals.
 package sensitivity
 
 import (
@@ -40,6 +50,7 @@ type Design struct {
 }
 
 const (
+	// resamples leaves ten estimates beyond each end of a 90% bootstrap interval.
 	resamples = 200
 	// fewest is the least number of samples from which an index is estimated.
 	fewest = 4
@@ -92,7 +103,8 @@ func bootstrap[T any](samples []T, seed uint64, statistic func([]T) float64) Ind
 		for i := range drawn {
 			drawn[i] = samples[random.IntN(len(samples))]
 		}
-		if e := statistic(drawn); numeric.Finite(e) {
+		e := statistic(drawn)
+		if numeric.Finite(e) {
 			estimates = append(estimates, e)
 		}
 	}
@@ -101,5 +113,9 @@ func bootstrap[T any](samples []T, seed uint64, statistic func([]T) float64) Ind
 		return none
 	}
 	slices.Sort(estimates)
-	return Index{value, stat.Quantile(0.05, stat.Empirical, estimates, nil), stat.Quantile(0.95, stat.Empirical, estimates, nil)}
+	return Index{
+		Value: value,
+		Low:   stat.Quantile(0.05, stat.Empirical, estimates, nil),
+		High:  stat.Quantile(0.95, stat.Empirical, estimates, nil),
+	}
 }

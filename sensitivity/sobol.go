@@ -37,29 +37,17 @@ func Sobol(ctx context.Context, f Function, d Design) (SobolResult, error) {
 	if d.Inputs > mostSobolInputs {
 		return SobolResult{}, fmt.Errorf("a Sobol analysis takes at most %d inputs", mostSobolInputs)
 	}
-	design := mat.NewDense(d.Samples, 2*d.Inputs, nil)
-	samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUnitUniform(2*d.Inputs, nil), Src: rng.New(d.Seed)}.Sample(design)
-	var points [][]float64
-	for s := range d.Samples {
-		a := design.RawRowView(s)[:d.Inputs]
-		b := design.RawRowView(s)[d.Inputs:]
-		points = append(points, a, b)
-		for i := range a {
-			ab := slices.Clone(a)
-			ab[i] = b[i]
-			points = append(points, ab)
-		}
-	}
-	y, count, err := evaluate(ctx, f, points)
+	y, count, err := evaluate(ctx, f, saltelliDesign(d))
 	if err != nil {
 		return SobolResult{}, err
 	}
-	r := SobolResult{count, make([][]Index, d.Inputs), make([][]Index, d.Inputs)}
+	r := SobolResult{Count: count, First: make([][]Index, d.Inputs), Total: make([][]Index, d.Inputs)}
 	for i := range d.Inputs {
 		for k := range y[0] {
 			var samples []triple
 			for runs := range slices.Chunk(y, d.Inputs+2) {
-				if t := (triple{runs[0][k], runs[1][k], runs[2+i][k]}); numeric.Finite(t.a + t.b + t.ab) {
+				t := triple{a: runs[0][k], b: runs[1][k], ab: runs[2+i][k]}
+				if numeric.Finite(t.a + t.b + t.ab) {
 					samples = append(samples, t)
 				}
 			}
@@ -71,6 +59,25 @@ func Sobol(ctx context.Context, f Function, d Design) (SobolResult, error) {
 		}
 	}
 	return r, nil
+}
+
+// saltelliDesign returns the points of each base sample in turn: two independent
+// points A and B, and then, for each input, A with that input taken from B.
+func saltelliDesign(d Design) (points [][]float64) {
+	pairs := mat.NewDense(d.Samples, 2*d.Inputs, nil)
+	halton := samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUnitUniform(2*d.Inputs, nil), Src: rng.New(d.Seed)}
+	halton.Sample(pairs)
+	for s := range d.Samples {
+		a := pairs.RawRowView(s)[:d.Inputs]
+		b := pairs.RawRowView(s)[d.Inputs:]
+		points = append(points, a, b)
+		for i := range a {
+			ab := slices.Clone(a)
+			ab[i] = b[i]
+			points = append(points, ab)
+		}
+	}
+	return points
 }
 
 // moments returns the mean of the outputs at A and B, and their variance times
@@ -87,7 +94,8 @@ func moments(samples []triple) (mean, spread float64) {
 	return mean, spread
 }
 
-// firstOrder centres the outputs, or a large mean would swamp the estimate.
+// firstOrder is Saltelli's estimate, mean(b (ab - a)) / variance. It centres b,
+// since a large mean would swamp the estimate.
 func firstOrder(samples []triple) float64 {
 	mean, spread := moments(samples)
 	sum := 0.0
@@ -97,6 +105,7 @@ func firstOrder(samples []triple) float64 {
 	return sum / spread
 }
 
+// totalOrder is Jansen's estimate, mean((a - ab)^2) / (2 variance).
 func totalOrder(samples []triple) float64 {
 	_, spread := moments(samples)
 	sum := 0.0

@@ -23,39 +23,59 @@ import (
 // twoTones is RR(t) = T0 * (1 + slow*sin(2 pi sf t) + fast*sin(2 pi pf t)).
 type twoTones struct{}
 
+// The places of the parameters in models.Values, which are their places in Spec.Params.
+const (
+	t0 = iota
+	sf
+	pf
+	slow
+	fast
+)
+
+// Spec declares the parameters. A study takes the Derived ones from each stretch of
+// a recording, and may fit any that is not a Setting.
 func (twoTones) Spec() models.Spec {
 	return models.Spec{
-		Name: "two-tones", Title: "Two tones", Citation: "An example, from no paper.",
-		Version: 1, // raise it when the equations change, or saved fits are reused
+		Name:     "two-tones",
+		Title:    "Two tones",
+		Citation: "An example, from no paper.",
+		Version:  1, // recorded with the results; raise it when the equations change
 		Params: []models.Param{
-			{Name: "T0", Unit: "s", Default: 0.9, Min: 0.3, Max: 2, Meaning: "mean interval", Origin: models.Assumed, Derived: true},
-			{Name: "sf", Unit: "Hz", Default: 0.1, Max: 0.15, Meaning: "slow frequency", Origin: models.Assumed, Derived: true, Setting: true},
-			{Name: "pf", Unit: "Hz", Default: 0.25, Min: 0.15, Max: 0.4, Meaning: "fast frequency", Origin: models.Assumed, Derived: true, Setting: true},
-			{Name: "slow", Default: 0.04, Min: 0.001, Max: 0.3, Meaning: "depth of the slow tone", Origin: models.Assumed},
-			{Name: "fast", Default: 0.02, Min: 0.001, Max: 0.3, Meaning: "depth of the fast tone", Origin: models.Assumed},
+			t0: {Name: "T0", Unit: "s", Default: 0.9, Min: 0.3, Max: 2,
+				Meaning: "mean interval", Origin: models.Assumed, Derived: true},
+			sf: {Name: "sf", Unit: "Hz", Default: 0.1, Max: 0.15,
+				Meaning: "slow frequency", Origin: models.Assumed, Derived: true, Setting: true},
+			pf: {Name: "pf", Unit: "Hz", Default: 0.25, Min: 0.15, Max: 0.4,
+				Meaning: "fast frequency", Origin: models.Assumed, Derived: true, Setting: true},
+			slow: {Name: "slow", Default: 0.04, Min: 0.001, Max: 0.3,
+				Meaning: "depth of the slow tone", Origin: models.Assumed},
+			fast: {Name: "fast", Default: 0.02, Min: 0.001, Max: 0.3,
+				Meaning: "depth of the fast tone", Origin: models.Assumed},
 		},
 	}
 }
 
+// Derive sets what a recording gives directly: its mean interval and its two spectral peaks.
 func (m twoTones) Derive(in models.Inputs) models.Values {
 	v := m.Spec().Defaults()
-	v[0], v[1], v[2] = in.T0, in.SF, in.PF
+	v[t0] = in.T0
+	v[sf] = in.SF
+	v[pf] = in.PF
 	return v
 }
 
+// Simulate makes one run's beats.
 func (m twoTones) Simulate(_ context.Context, run models.Run) (models.Output, error) {
 	v := run.Values
 	if err := m.Spec().Check(v); err != nil {
 		return models.Output{}, err
 	}
-	t0 := v[0]
-	sf := v[1]
-	pf := v[2]
-	slow := v[3]
-	fast := v[4]
-	var rr []float64
-	for t := 0.0; t < cmp.Or(run.Duration, 300); {
-		interval := t0 * (1 + slow*math.Sin(2*math.Pi*sf*t) + fast*math.Sin(2*math.Pi*pf*t))
+	duration := cmp.Or(run.Duration, 300) // s
+	var rr []float64                      // ms
+	for t := 0.0; t < duration; {
+		slowTone := v[slow] * math.Sin(2*math.Pi*v[sf]*t)
+		fastTone := v[fast] * math.Sin(2*math.Pi*v[pf]*t)
+		interval := v[t0] * (1 + slowTone + fastTone)
 		rr = append(rr, 1000*interval)
 		t += interval
 	}
@@ -67,14 +87,18 @@ func main() {
 		log.Fatal("name a folder for the results")
 	}
 	summary, err := stages.Run(context.Background(), stages.Study{
-		Cohort: data.Demo(), Models: []models.Resting{twoTones{}}, Settings: stages.DefaultSettings(),
-		Out: os.Args[1], Progress: stages.NewProgress(os.Stderr, false),
+		Cohort:   data.Demo(),
+		Models:   []models.Resting{twoTones{}},
+		Settings: stages.DefaultSettings(),
+		Out:      os.Args[1],
+		Progress: stages.NewProgress(os.Stderr, false),
 	})
 	if err != nil {
 		log.Fatal(err)
 	}
 	fitted := results.Source{Model: "two-tones", Arm: results.Fitted}
 	for _, measure := range []string{hrv.SDNN, hrv.RMSSD, hrv.SampEn} {
-		fmt.Printf("two-tones on the synthetic demo, %s: median error %.1f%%\n", measure, summary.Validation.BySplit.Agreement(fitted, measure).ErrorPct)
+		agreement := summary.Validation.BySplit.Agreement(fitted, measure)
+		fmt.Printf("two-tones on the synthetic demo, %s: median error %.1f%%\n", measure, agreement.ErrorPct)
 	}
 }

@@ -36,14 +36,19 @@ func run(ctx context.Context, out string) error {
 	if err != nil {
 		return err
 	}
-	if sdnn, ok := hrv.Measure(simulated.Beats.Window(700, 1000), hrv.Options{}).Get(hrv.SDNN); ok {
+	afterWarmUp := simulated.Beats.Window(700, 1000)
+	measures := hrv.Measure(afterWarmUp, hrv.Options{})
+	if sdnn, ok := measures.Get(hrv.SDNN); ok {
 		fmt.Printf("one simulated run has an SDNN of %.1f ms\n", sdnn)
 	}
 
 	cohort := data.Demo() // data.Discover finds real recordings
 	cohort.Entries = cohort.Entries[:5]
 	summary, err := stages.Run(ctx, stages.Study{
-		Cohort: cohort, Models: []models.Resting{model}, Settings: stages.DefaultSettings(), Out: out,
+		Cohort:   cohort,
+		Models:   []models.Resting{model},
+		Settings: stages.DefaultSettings(),
+		Out:      out,
 	})
 	if err != nil {
 		return err

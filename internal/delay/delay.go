@@ -1,5 +1,8 @@
-// Package delay remembers a signal for a solver of delay equations whose steps
-// vary. The signal may jump between two steps.
+// Package delay remembers a signal for a solver of delay equations whose steps vary.
+//
+// After each step the solver records five samples of the signal, which make one polynomial
+// piece. A look-up finds the piece that holds the delayed time. No piece spans two steps, so the
+// signal may jump between them, as nerve activity does at a beat, and is never smoothed across the jump.
 package delay
 
 // Nodes is the number of evenly spaced samples that describe a step, ends included.
@@ -18,8 +21,10 @@ type piece struct {
 	differences       [Nodes]float64
 }
 
+// at is Newton's forward-difference formula.
 func (p *piece) at(t float64) float64 {
-	x, d := (t-p.from)*p.perNode, &p.differences
+	x := (t - p.from) * p.perNode
+	d := &p.differences
 	return d[0] + x*(d[1]+(x-1)*(d[2]*0.5+(x-2)*(d[3]*(1./6)+(x-3)*d[4]*(1./24))))
 }
 
@@ -28,7 +33,7 @@ type Line struct {
 	lag    float64
 	before func(t float64) float64
 	pieces []piece
-	cursor int
+	cursor int     // the piece of the latest look-up, near which the next will be
 	now    float64 // the end of what is recorded, where the solver's next step starts
 }
 
@@ -48,6 +53,7 @@ func (l *Line) Record(t float64, samples [Nodes]float64) {
 	if t <= l.now || l.lag == 0 {
 		return
 	}
+	// Replace the samples by their forward differences.
 	for order := 1; order < Nodes; order++ {
 		for i := Nodes - 1; i >= order; i-- {
 			samples[i] -= samples[i-1]
@@ -56,7 +62,7 @@ func (l *Line) Record(t float64, samples [Nodes]float64) {
 	if len(l.pieces) == cap(l.pieces) {
 		l.forget()
 	}
-	l.pieces = append(l.pieces, piece{l.now, t, (Nodes - 1) / (t - l.now), samples})
+	l.pieces = append(l.pieces, piece{from: l.now, to: t, perNode: (Nodes - 1) / (t - l.now), differences: samples})
 	l.now = t
 }
 
@@ -81,8 +87,10 @@ func (l *Line) At(t, present float64) float64 {
 		return present
 	}
 	then := t - l.lag
+	// side is the time by which the piece is chosen.
 	side := then - nudge
-	if t < l.now+2*nudge {
+	atStepStart := t < l.now+2*nudge
+	if atStepStart {
 		side = then + nudge
 	}
 	if side < 0 {

@@ -1,6 +1,10 @@
 // Package dopri steps an ordinary differential equation by the Dormand-Prince
 // 4(5) pair, with error control and dense output of order 4 (Hairer, Norsett and
 // Wanner, Solving Ordinary Differential Equations I, II.5 and II.6).
+//
+// Seven slopes give two solutions, of orders 4 and 5, whose difference estimates the error.
+// A step whose error is too large is repeated with a shorter one. The same slopes give
+// a polynomial for any time within the step, on which StopAtRoot finds events such as a beat.
 package dopri
 
 import (
@@ -35,6 +39,12 @@ var ErrStepTooSmall = errors.New("no step is small enough")
 const (
 	firstStep = 1e-3
 	leastStep = 1e-9
+	// The next step is this share of the one that would just meet the tolerance, so that few are rejected.
+	safety = 0.9
+	// The error estimate is rough, so one step may be at most so many times longer or shorter than the last.
+	mostGrowth, mostShrinking = 5.0, 0.2
+	// bisections find a root to a billionth of the step.
+	bisections = 30
 )
 
 // Stepper holds a solution's latest step, from From to T.
@@ -44,20 +54,24 @@ type Stepper struct {
 
 	rates     func(t float64, y, dy []float64)
 	tolerance []float64
-	k         [7][]float64
-	dense     [][5]float64
-	trial     []float64
-	taken     float64 // length of the step that dense describes
-	proposed  float64
-	fresh     bool // whether k[0] holds the rates at T
+	k         [7][]float64 // the slopes, by stage
+	dense     [][5]float64 // each state's polynomial over the latest step
+	trial     []float64    // the state at the end of the step being tried
+	taken     float64      // length of the step that dense describes
+	proposed  float64      // length of the next step
+	fresh     bool         // whether k[0] holds the rates at T
 }
 
 // New starts y' = rates(t, y) at t = 0. Each step keeps the root mean square of
 // the states' errors, each divided by its absolute tolerance, under 1.
 func New(rates func(t float64, y, dy []float64), y, tolerance []float64) *Stepper {
 	s := &Stepper{
-		Y: y, rates: rates, tolerance: tolerance, proposed: firstStep,
-		dense: make([][5]float64, len(y)), trial: make([]float64, len(y)),
+		Y:         y,
+		rates:     rates,
+		tolerance: tolerance,
+		proposed:  firstStep,
+		dense:     make([][5]float64, len(y)),
+		trial:     make([]float64, len(y)),
 	}
 	for i := range s.k {
 		s.k[i] = make([]float64, len(y))
@@ -74,22 +88,25 @@ func (s *Stepper) Step(limit float64) error {
 		s.rates(s.T, s.Y, s.k[0])
 		s.fresh = true
 	}
-	for growth := 5.0; ; growth = 1 {
+	growth := mostGrowth
+	for {
 		end := min(s.T+s.proposed, limit)
 		h := end - s.T
 		norm := s.try(h)
-		factor := 0.9 * math.Exp(-0.2*math.Log(norm))
+		factor := safety * math.Exp(-0.2*math.Log(norm)) // the error goes as h^5
 		if norm <= 1 {
-			// A step cut short by the limit says little about the next one.
-			if next := h * min(factor, growth); end < limit || next > s.proposed {
+			// A step that the limit cut short is no reason to shorten the next one.
+			next := h * min(factor, growth)
+			if end < limit || next > s.proposed {
 				s.proposed = next
 			}
 			s.accept(h, end)
 			return nil
 		}
-		if !(factor > 0.2) {
-			factor = 0.2
+		if !(factor > mostShrinking) { // which includes an error that is NaN
+			factor = mostShrinking
 		}
+		growth = 1 // the step after a rejected one does not grow
 		s.proposed = h * factor
 		if s.proposed < leastStep {
 			return ErrStepTooSmall
@@ -99,13 +116,7 @@ func (s *Stepper) Step(limit float64) error {
 
 // try leaves the state after a step of h in s.trial, and returns the error's norm.
 func (s *Stepper) try(h float64) float64 {
-	k0 := s.k[0]
-	k1 := s.k[1]
-	k2 := s.k[2]
-	k3 := s.k[3]
-	k4 := s.k[4]
-	k5 := s.k[5]
-	k6 := s.k[6]
+	k0, k1, k2, k3, k4, k5, k6 := s.k[0], s.k[1], s.k[2], s.k[3], s.k[4], s.k[5], s.k[6]
 	for stage := 1; stage < 7; stage++ {
 		copy(s.trial, s.Y)
 		for j, k := range s.k[:stage] {
@@ -118,23 +129,28 @@ func (s *Stepper) try(h float64) float64 {
 	}
 	sum := 0.0
 	for i, tolerance := range s.tolerance {
-		x := h * (e[0]*k0[i] + e[1]*k1[i] + e[2]*k2[i] + e[3]*k3[i] + e[4]*k4[i] + e[5]*k5[i] + e[6]*k6[i]) / tolerance
+		errorSlope := e[0]*k0[i] + e[1]*k1[i] + e[2]*k2[i] + e[3]*k3[i] + e[4]*k4[i] + e[5]*k5[i] + e[6]*k6[i]
+		x := h * errorSlope / tolerance
 		sum += x * x
 	}
 	return math.Sqrt(sum / float64(len(s.Y)))
 }
 
+// accept moves to the end of the step that was tried, and keeps its polynomial for At.
 func (s *Stepper) accept(h, end float64) {
 	k := &s.k
 	for i, y := range s.Y {
 		rise := s.trial[i] - y
 		bend := h*k[0][i] - rise
-		s.dense[i] = [5]float64{y, rise, bend, rise - h*k[6][i] - bend,
-			h * (d[0]*k[0][i] + d[2]*k[2][i] + d[3]*k[3][i] + d[4]*k[4][i] + d[5]*k[5][i] + d[6]*k[6][i])}
+		cubic := rise - h*k[6][i] - bend
+		quartic := h * (d[0]*k[0][i] + d[2]*k[2][i] + d[3]*k[3][i] + d[4]*k[4][i] + d[5]*k[5][i] + d[6]*k[6][i])
+		s.dense[i] = [5]float64{y, rise, bend, cubic, quartic}
 	}
 	copy(s.Y, s.trial)
-	k[0], k[6] = k[6], k[0]
-	s.From, s.T, s.taken = s.T, end, h
+	k[0], k[6] = k[6], k[0] // the last slope of this step is the first of the next
+	s.From = s.T
+	s.T = end
+	s.taken = h
 }
 
 // At writes the state at a time within the latest step to y.
@@ -153,7 +169,7 @@ func (s *Stepper) StopAtRoot(g func(t float64, y []float64) float64) bool {
 		return false
 	}
 	lo, hi := s.From, s.T
-	for range 30 { // bisection, to a billionth of the step
+	for range bisections {
 		mid := (lo + hi) / 2
 		s.At(mid, s.Y)
 		if g(mid, s.Y) >= 0 {

@@ -1,5 +1,8 @@
-// Package lanes chooses the vector instructions that advance several runs at
-// once. Every path gives the same bits, so the choice changes only the speed.
+// Package lanes chooses the vector instructions that advance several runs of a model at once.
+//
+// A lane is one run's place in a vector register, and a path is one set of instructions. The widest
+// path that the processor has is chosen at start-up, unless the environment names another.
+// Every path gives the same bits, so the choice changes only the speed.
 package lanes
 
 import (
@@ -25,11 +28,20 @@ const (
 	AVX512
 )
 
+var paths = [...]struct {
+	name  string
+	width int
+}{
+	Portable: {"portable", 1},
+	AVX2:     {"avx2", 4},
+	AVX512:   {"avx512", 8},
+}
+
 // String gives the name that Variable takes.
-func (k Kind) String() string { return [...]string{"portable", "avx2", "avx512"}[k] }
+func (k Kind) String() string { return paths[k].name }
 
 // Width is the number of runs in one vector.
-func (k Kind) Width() int { return [...]int{1, 4, 8}[k] }
+func (k Kind) Width() int { return paths[k].width }
 
 // Available lists the paths that this processor runs, slowest first.
 func Available() []Kind {
@@ -49,6 +61,7 @@ var current, errCurrent = choose(os.Getenv(Variable), Available())
 // runs, it returns Portable and an error that says so.
 func Current() (Kind, error) { return current, errCurrent }
 
+// forced is the key under which a context holds its path.
 type forced struct{}
 
 // With returns a context whose runs take one of the Available paths, so that tests

@@ -16,6 +16,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// A matrix that is singular to rounding is mended with more damping: so many times as much, and at least leastRetry.
+const retryFactor, leastRetry = 4, 1e-12
+
 // Model is the quadratic cost around Point. Its steps stay between Lo and Hi.
 type Model struct {
 	Point, Lo, Hi []float64
@@ -26,7 +29,13 @@ type Model struct {
 // OfSquares is the Gauss-Newton model of half a sum of squared residuals. Their
 // slopes have a row for each parameter and a column for each residual.
 func OfSquares(point, lo, hi []float64, slopes *mat.Dense, residuals []float64) *Model {
-	m := &Model{Point: point, Lo: lo, Hi: hi, Gradient: make([]float64, len(point)), Hessian: &mat.SymDense{}}
+	m := &Model{
+		Point:    point,
+		Lo:       lo,
+		Hi:       hi,
+		Gradient: make([]float64, len(point)),
+		Hessian:  &mat.SymDense{},
+	}
 	m.Hessian.SymOuterK(1, slopes)
 	for i := range point {
 		m.Gradient[i] = floats.Dot(slopes.RawRowView(i), residuals)
@@ -41,8 +50,7 @@ func (m *Model) Step(lambda float64) []float64 {
 	for len(free) > 0 {
 		step, ok := m.solve(lambda, free, next)
 		if !ok {
-			// More damping mends a matrix that is singular to rounding.
-			lambda = max(4*lambda, 1e-12)
+			lambda = max(retryFactor*lambda, leastRetry)
 			if math.IsInf(lambda, 1) {
 				break
 			}
@@ -65,14 +73,16 @@ func (m *Model) Step(lambda float64) []float64 {
 func (m *Model) unpressed() []int {
 	free := make([]int, 0, len(m.Point))
 	for i, u := range m.Point {
-		pressed := u <= m.Lo[i] && m.Gradient[i] > 0 || u >= m.Hi[i] && m.Gradient[i] < 0
-		if !pressed {
+		pressedDown := u <= m.Lo[i] && m.Gradient[i] > 0
+		pressedUp := u >= m.Hi[i] && m.Gradient[i] < 0
+		if !pressedDown && !pressedUp {
 			free = append(free, i)
 		}
 	}
 	return free
 }
 
+// moved returns parameter i after a step, held within its bounds.
 func (m *Model) moved(i int, step float64) float64 {
 	return min(max(m.Point[i]+step, m.Lo[i]), m.Hi[i])
 }

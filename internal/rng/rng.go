@@ -1,4 +1,14 @@
 // Package rng gives seeded random streams that are the same on every machine.
+//
+// Derive makes a seed for each piece of work from the user's seed and that work's content,
+// and New starts a stream from it. There are two ways to draw normals, which give different values:
+//
+//   - Stream.Normal is Box-Muller. The checkpoints against which deboer and ipfm are
+//     tested were made with it, and it serves wherever speed does not matter.
+//   - Stream.FillNormal is a ziggurat (ziggurat.go), for the stochastic model's nine normals a beat.
+//
+// Code that wraps a Stream in math/rand/v2 gets a third sequence from NormFloat64. None
+// can replace another without changing the results of every seeded run that uses it.
 package rng
 
 import (
@@ -51,7 +61,8 @@ func (s *Stream) Normal() float64 {
 	return math.Sqrt(-2*math.Log(1-u1)) * math.Cos(2*math.Pi*u2)
 }
 
-// Label stands for the values in Derive, so that a stream follows content and not names.
+// Label turns values into a label for Derive, so that a stream follows content and not names.
+// It keeps nine digits, so that differences of rounding seldom change the stream.
 func Label(values []float64) string {
 	var text []byte
 	for _, x := range values {

@@ -54,7 +54,8 @@ func (s *Stream) FillNormal(x []float64) {
 func pointOf(bits uint32) (x float64, inside bool) {
 	layer := bits % layers
 	// The middle of each step is taken, so that the points are symmetric about zero.
-	x = float64(int32(bits-layer+layers/2)) / (1 << 31) * halfWidths[layer]
+	across := float64(int32(bits-layer+layers/2)) / (1 << 31) // from -1 to 1
+	x = across * halfWidths[layer]
 	above := halfWidths[layer+1]
 	return x, x*x < above*above
 }
