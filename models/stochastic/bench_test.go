@@ -29,13 +29,13 @@ func BenchmarkLikelihood(b *testing.B) {
 		for suffix, pressure := range map[string]bool{"": false, " with pressure": true} {
 			b.Run(name+suffix, func(b *testing.B) {
 				obs := record(b, spec().Defaults(), paced, 300, 1)
-				e, v := evidenceOf(b, obs, pressure), obs.Start
+				e, v := recordingOf(b, obs, pressure), obs.Start
 				for _, p := range e.free() {
 					v[p] += 0.01
 				}
 				b.ReportAllocs()
 				for b.Loop() {
-					e.scoreInto(tally{}, v)
+					e.costOnly(v)
 				}
 			})
 		}

@@ -22,25 +22,31 @@ func depthOf(period float64) float64 {
 	return deadSpace + (1-deadSpace)*min(period, deepestPeriod)/standardPeriod
 }
 
-// breath is breathing as a drive on the loop, which is the same whether it is free, paced or
-// measured. Its strength and phase are the size and angle of a complex number. In free breathing
-// that is z, a first-order process of half-width wR. Otherwise it is sqrt(1-loose), turning with the
-// pace or the measured breath, plus sqrt(loose) z.
+// breath is breathing as a drive on the loop, in one form whether it is free, paced or measured.
+//
+// Its strength and phase are the size and angle of a complex number. In free breathing that number
+// is a random first-order process, whose spectral peak has the half-width wR. Otherwise it has a
+// part of size sqrt(1-loose), which turns with the pace or the measured breath, plus sqrt(loose)
+// times the random process.
 type breath struct {
 	count              int     // of harmonics; without a pattern there is one
 	angle              float64 // that the phase turns in a beat, rad
-	locked             float64 // 1 - loose; zero where breathing is free
+	locked             float64 // the share of its variance that keeps time: 1 - loose, or zero if free
 	depth              float64 // at the pace, or at fR
 	pressure, interval wave    // mmHg and ms, at that depth
 }
 
-// newBreath is told whether a breathing channel gives the phase.
+// newBreath returns the drive for the values. It is measured if a breathing channel gives its phase.
 func newBreath(v models.Values, paced models.Breathing, measured bool) breath {
 	period := 1 / v[pFR]
 	if !paced.IsZero() {
 		period = paced.Period()
 	}
-	b := breath{count: 1, angle: 2 * math.Pi * v[pT0] / period, depth: depthOf(period)}
+	b := breath{
+		count: 1,
+		angle: 2 * math.Pi * v[pT0] / period,
+		depth: depthOf(period),
+	}
 	if measured || !paced.IsZero() {
 		b.locked = 1 - v[pLoose]
 	}
@@ -48,12 +54,15 @@ func newBreath(v models.Values, paced models.Breathing, measured bool) breath {
 	volume := wave{-math.Sqrt2}
 	flow := wave{complex(0, -math.Sqrt2)}
 	if !paced.IsZero() {
-		b.count = resolved(v[pT0] / period)
+		b.count = resolvedHarmonics(v[pT0] / period)
 		volume, flow = patternOf(v, paced, b.count)
 	}
-	squeeze := cmplx.Rect(-v[pA]*b.depth, -v[pPhase])
+	// Inhaling lowers pressure with the volume (equation 2), and shortens the interval with the flow (4 and 5).
+	onPressure := cmplx.Rect(-v[pA]*b.depth, -v[pPhase])
+	onInterval := -v[pGate] * b.depth
 	for h := range b.count {
-		b.pressure[h], b.interval[h] = squeeze*volume[h], scale(-v[pGate]*b.depth, flow[h])
+		b.pressure[h] = onPressure * volume[h]
+		b.interval[h] = scale(onInterval, flow[h])
 	}
 	return b
 }
@@ -66,7 +75,8 @@ func (b *breath) steady() (shares [harmonics]float64) {
 	step := b.locked * math.Sqrt(b.locked)
 	for h := range b.count { // locked^((k^2+1)/2) for harmonic k
 		shares[h] = share
-		share, step = share*step, step*b.locked
+		share *= step
+		step *= b.locked
 	}
 	return shares
 }
@@ -86,10 +96,10 @@ func (b *breath) responseAt(l *loop, transfers []transfer) (pressure, interval w
 	return pressure, interval
 }
 
-// crowding is the mean over beats of each drive that keeps time with the clock, to second order in the swing.
-// Over time it is zero, but beats crowd into the part of the breath where they are
-// short. A run takes it out, so that T0 stays the mean interval.
-func (b *breath) crowding(l *loop, t0 float64) (pressure, interval float64) {
+// meanDrives returns the mean over beats of each drive that keeps time with the clock, to second order
+// in the swing. Its mean over time is zero, but beats crowd into the part of the breath
+// where they are short. A run subtracts these means, so that T0 stays the mean interval.
+func (b *breath) meanDrives(l *loop, t0 float64) (pressure, interval float64) {
 	_, swings := b.response(l)
 	for h := range b.count {
 		angle := float64(h+1) * b.angle
@@ -97,23 +107,26 @@ func (b *breath) crowding(l *loop, t0 float64) (pressure, interval float64) {
 			break
 		}
 		// The swing moves each beat in phase by the sum of the intervals before it.
-		moved := cmplx.Conj(scale(angle/(1000*t0), swings[h]) / (cmplx.Rect(1, angle) - 1))
+		perInterval := scale(angle/(1000*t0), swings[h])
+		moved := cmplx.Conj(perInterval / (cmplx.Rect(1, angle) - 1))
 		pressure -= imag(b.pressure[h]*moved) / 2
 		interval -= imag(b.interval[h]*moved) / 2
 	}
 	return pressure, interval
 }
 
-// line is the part of one harmonic that strays from the mean breath, taken as a
-// first-order process. Free breathing is one line.
+// line is a peak in the spectrum: the part of one harmonic that strays from the mean breath,
+// taken as a first-order process. Free breathing is one such line.
 type line struct {
+	// The process has its pole at radius times turn.
 	radius float64
 	turn   complex128
-	// The drives' powers and their cross power, times the innovations' share.
+	// These are the two drives' powers and their cross power, times the share that is new in each beat.
 	pressure, interval float64
 	cross              complex128
 }
 
+// lines returns each harmonic's line, given how far the first turns in a beat.
 func (b *breath) lines(v models.Values, turn complex128) (lines [harmonics]line) {
 	at := turn
 	for h, steady := range b.steady() {
@@ -125,8 +138,11 @@ func (b *breath) lines(v models.Values, turn complex128) (lines [harmonics]line)
 		radius := math.Exp(-2 * math.Pi * v[pWR] * v[pT0] * (1 + k*k) / 2 * (1 - b.locked) / (1 - steady))
 		size := (1 - steady) * (1 - radius*radius) / 4
 		lines[h] = line{
-			radius: radius, turn: at, pressure: size * abs2(b.pressure[h]), interval: size * abs2(b.interval[h]),
-			cross: scale(size, b.pressure[h]*cmplx.Conj(b.interval[h])),
+			radius:   radius,
+			turn:     at,
+			pressure: size * abs2(b.pressure[h]),
+			interval: size * abs2(b.interval[h]),
+			cross:    scale(size, b.pressure[h]*cmplx.Conj(b.interval[h])),
 		}
 		at *= turn
 	}

@@ -1,5 +1,10 @@
 package stochastic
 
+// In a burst, all variability is larger for a few seconds. That leaves the spectrum almost as it is,
+// so bursts are read from the intervals in time instead. The part of each interval that its
+// predecessors do not predict is squared, and averaged over blocks of beats. The variance of those
+// averages' logarithms is the recording's volatility. Chance alone gives some, and bursts give the rest.
+
 import (
 	"math"
 
@@ -7,38 +12,46 @@ import (
 )
 
 const (
-	// burstBlock is the number of beats over which loudness is read.
+	// burstBlock is the number of beats in a block. It lasts about as long as a burst does by default.
 	burstBlock = 10
-	// steadyScatter is the variance of the log mean square of that many normals: trigamma(5).
-	steadyScatter = 0.221323
+	// chanceVolatility is the variance of the log mean square of that many normals: trigamma(5).
+	chanceVolatility = 0.221323
 )
 
-// burstResidual is the deviance of the blocks' log loudness, taken as normal.
-// Bursts leave the spectrum almost as it is, so this is all the evidence on them.
-func (e *evidence) burstResidual(v models.Values) float64 {
-	blocks := e.blocks
+// burstResidual compares the recording's volatility with the model's. It is the deviance
+// of a sample variance, taking the blocks' logarithms as normal.
+func (rec *recording) burstResidual(v models.Values) float64 {
+	blocks := rec.blocks
 	span := burstBlock * v[pT0] / v[pTauB]
-	seen := (varianceOfMean(span) - varianceOfMean(span*blocks)) * blocks / (blocks - 1)
-	ratio := (e.loudness + leastPower) / (steadyScatter + 4*v[pBurst]*v[pBurst]*seen)
-	return deviance(ratio, (blocks-1)/2)
+	// This share of the bursts' variance shows between the blocks of one recording.
+	visible := (varianceOfMean(span) - varianceOfMean(span*blocks)) * blocks / (blocks - 1)
+	// The logarithm of a square has four times the variance of that of the size.
+	expected := chanceVolatility + 4*v[pBurst]*v[pBurst]*visible
+	return deviance((rec.volatility+leastPower)/expected, (blocks-1)/2)
 }
 
-// burstScatter is the variance that bursts give to a run's overall loudness, whose mean is 1.
-func (e *evidence) burstScatter(v models.Values) float64 {
-	return math.Expm1(4*v[pBurst]*v[pBurst]) * varianceOfMean(float64(e.n)*v[pT0]/v[pTauB])
+// burstVariance is the variance of the factor, of mean 1, by which bursts multiply a whole run's power.
+func (rec *recording) burstVariance(v models.Values) float64 {
+	span := float64(rec.n) * v[pT0] / v[pTauB]
+	return math.Expm1(4*v[pBurst]*v[pBurst]) * varianceOfMean(span)
 }
 
-// varianceOfMean is that of a unit first-order process over span time constants.
+// varianceOfMean is that of a first-order process of unit variance, averaged over span time constants.
 func varianceOfMean(span float64) float64 { return 2 * (span + math.Expm1(-span)) / (span * span) }
 
-// excessLoudness is the variance of the logarithm of the beats' loudness, beyond what
-// chance gives. To first order it is also the relative rise in a periodogram's variance.
-func (e *evidence) excessLoudness() float64 {
-	return max(e.loudness-steadyScatter, 0) / varianceOfMean(burstBlock*e.meanRR/1000/params[pTauB].Default)
+// spanOf is the length of so many of the recording's beats, in units of a time constant's default.
+func (rec *recording) spanOf(beats, timeConstant int) float64 {
+	return float64(beats) * rec.meanRR / 1000 / params[timeConstant].Default
+}
+
+// excessVolatility is the variance of the logarithm of each beat's power, beyond what chance
+// gives. To first order it is also the relative rise in a periodogram's variance.
+func (rec *recording) excessVolatility() float64 {
+	return max(rec.volatility-chanceVolatility, 0) / varianceOfMean(rec.spanOf(burstBlock, pTauB))
 }
 
 // levelError is the relative SD that bursts give to the size of all sources together
 // in one recording. Whittle's likelihood takes the frequencies as independent, and misses it.
-func (e *evidence) levelError() float64 {
-	return math.Sqrt(e.excessLoudness()*varianceOfMean(float64(e.n)*e.meanRR/1000/params[pTauB].Default)) / 2
+func (rec *recording) levelError() float64 {
+	return math.Sqrt(rec.excessVolatility()*varianceOfMean(rec.spanOf(rec.n, pTauB))) / 2
 }

@@ -1,5 +1,21 @@
 package stochastic
 
+// Calibration is the last step of a fit. The likelihood weighs all frequencies alike, while SDNN rests
+// on the few lowest, so the most likely values often give runs whose SDNN is not the recording's.
+// Calibration moves the sizes of the sources until the median run has the recording's SDNN and
+// RMSSD. Of all the moves that would do so, it takes the one that loses the least likelihood.
+//
+// With m the changes in the parameters' logarithms, it minimises by Gauss-Newton steps
+//
+//	m' I m + |mismatch(m)|^2
+//
+// I is the Fisher information at the optimum, so the first term is twice the cost that the move adds.
+// The mismatch is the two errors, weighted so heavily that they all but vanish.
+//
+// The median run is found without simulation. The squares of SDNN and of RMSSD are both weighted sums
+// of the squared cosine coefficients, which are nearly independent normals. So the sums'
+// cumulants follow from the spectrum, and their medians from those (quadraticform.go).
+
 import (
 	"context"
 	"math"
@@ -19,94 +35,116 @@ var sizes = []int{pGate, pA, pSlow, pSI, pSP, pSJ}
 var shapes = []int{pTauU, pOvertones}
 
 const (
+	// calibrationSteps is the most Gauss-Newton steps.
 	calibrationSteps = 12
 	// calibrationSlack is the error in ln SDNN or ln RMSSD that weighs as much as a
 	// move of one standard error. It only matters when no exact match exists.
 	calibrationSlack = 0.002
-	longestStep      = 0.5 // in a size's logarithm
+	// longestStep, in a parameter's logarithm, keeps a step where the linear model holds.
+	longestStep = 0.5
+	// negligibleStep, a tenth of a per cent, ends the steps.
+	negligibleStep = 1e-3
 )
 
-// calibrate rescales the free sources so that the median run has the recording's
-// SDNN and RMSSD, by the move that costs the least likelihood. The likelihood
-// alone weighs all frequencies alike, while SDNN rests on the few lowest.
-func (e *evidence) calibrate(best models.Values, free []string) models.Values {
+// calibrate returns best with its free sizes and shapes moved to match the recording's SDNN and RMSSD.
+func (rec *recording) calibrate(best models.Values, free []string) models.Values {
 	moving := slices.DeleteFunc(slices.Concat(sizes, shapes), func(p int) bool {
 		return !slices.Contains(free, params[p].Name) || best[p] <= 0
 	})
-	if len(moving) == 0 || e.score(best).Residuals == nil {
+	if len(moving) == 0 || rec.score(best).Residuals == nil {
 		return best
 	}
+	slopes := logJacobian(best, moving, func(v models.Values) []float64 { return rec.score(v).Residuals })
 	var information mat.Dense
-	j := logJacobian(best, moving, func(v models.Values) []float64 { return e.score(v).Residuals })
-	information.Mul(j, j.T())
+	information.Mul(slopes, slopes.T())
 
-	crowded := e.crowding(best)
-	mismatch := func(v models.Values) []float64 { return e.mismatch(v, crowded) }
+	crowded := rec.crowding(best)
+	mismatch := func(v models.Values) []float64 { return rec.mismatch(v, crowded) }
 	v := slices.Clone(best)
 	moved := mat.NewVecDense(len(moving), nil)
 	for range calibrationSteps {
-		// Gauss-Newton on moved' information moved + |mismatch|^2.
-		g := logJacobian(v, moving, mismatch)
-		var normal mat.Dense
-		var slope, pull, step mat.VecDense
-		normal.Mul(g, g.T())
-		normal.Add(&normal, &information)
-		slope.MulVec(g, mat.NewVecDense(2, mismatch(v)))
-		pull.MulVec(&information, moved)
-		slope.AddVec(&slope, &pull)
-		if step.SolveVec(&normal, &slope) != nil {
+		step, ok := calibrationStep(&information, moved, logJacobian(v, moving, mismatch), mismatch(v))
+		if !ok {
 			break
 		}
-		length := mat.Norm(&step, math.Inf(1))
+		length := mat.Norm(step, math.Inf(1))
+		shortening := max(1, length/longestStep)
 		for i, p := range moving {
-			lo, hi := params[p].FitBounds()
-			v[p] = min(max(v[p]*math.Exp(-step.AtVec(i)/max(1, length/longestStep)), lo), hi)
+			v[p] = withinFitBounds(p, v[p]*math.Exp(-step.AtVec(i)/shortening))
 			moved.SetVec(i, math.Log(v[p]/best[p]))
 		}
-		if length < 1e-3 {
+		if length < negligibleStep {
 			break
 		}
 	}
 	return v
 }
 
-// crowding returns the squares of a paced or measured breath's SDNN and RMSSD in a run
-// without noise, over those of the linear response. A large swing bunches the beats, which
-// changes both by several per cent.
-func (e *evidence) crowding(v models.Values) [2]float64 {
-	const breaths = 20
+// calibrationStep returns the Gauss-Newton step, which is to be subtracted from the move m. With
+// G the mismatch's slopes, it solves (G G' + I) step = G mismatch + I m.
+func calibrationStep(
+	information *mat.Dense, moved *mat.VecDense, slopes *mat.Dense, mismatch []float64,
+) (step *mat.VecDense, ok bool) {
+	var curvature mat.Dense
+	curvature.Mul(slopes, slopes.T())
+	curvature.Add(&curvature, information)
+
+	var gradient, towardsOptimum mat.VecDense
+	gradient.MulVec(slopes, mat.NewVecDense(len(mismatch), mismatch))
+	towardsOptimum.MulVec(information, moved)
+	gradient.AddVec(&gradient, &towardsOptimum)
+
+	step = new(mat.VecDense)
+	return step, step.SolveVec(&curvature, &gradient) == nil
+}
+
+// crowdingFactors multiply the squares of the SDNN and the RMSSD that a breath gives in the closed form.
+type crowdingFactors struct{ sdnn, rmssd float64 }
+
+// crowding compares a run that has nothing but the paced or measured breath with the closed form.
+// That takes the beats as evenly spaced. A large swing crowds them into the part of the
+// breath where they are short, which changes SDNN and RMSSD by several per cent.
+func (rec *recording) crowding(v models.Values) crowdingFactors {
+	const breaths = 20 // in the run, if it is paced
+	none := crowdingFactors{sdnn: 1, rmssd: 1}
 	v = slices.Clone(v)
-	v[pLoose], v[pSlow], v[pSI], v[pSP], v[pSJ] = 0, 0, 0, 0, 0
-	run := models.Run{Values: v, Breathing: e.paced}
-	var level, step float64
+	for _, noise := range []int{pLoose, pSlow, pSI, pSP, pSJ} {
+		v[noise] = 0
+	}
+	run := models.Run{Values: v, Breathing: rec.paced}
+	var sdnnSquared, rmssdSquared float64 // in the closed form
 	switch {
-	case e.mean != nil:
-		run.Duration = warmUp + breaths*e.paced.Period()
+	case rec.mean != nil:
+		run.Duration = warmUp + breaths*rec.paced.Period()
 		l := newLoop(v)
-		b := newBreath(v, e.paced, false)
+		b := newBreath(v, rec.paced, false)
 		_, swings := b.response(&l)
-		for h, c := range swings {
-			level, step = level+abs2(c)/2, step+abs2(c)*(1-math.Cos(float64(h+1)*b.angle))
+		for h, swing := range swings {
+			sdnnSquared += abs2(swing) / 2
+			rmssdSquared += abs2(swing) * (1 - math.Cos(float64(h+1)*b.angle))
 		}
-	case e.isMeasured():
-		run.Drive = e.drive
-		run.Duration = e.drive.T[e.n-1]
-		s := e.spectrum(v)
-		for k := 1; k < e.n; k++ {
-			power := s.drivenPower(k) / float64(e.n-1)
-			level += power
-			step += (2 - 2*real(e.delays[k])) * power
+	case rec.isMeasured():
+		run.Drive = rec.drive
+		run.Duration = rec.drive.T[rec.n-1]
+		s := rec.spectrum(v)
+		for k := 1; k < rec.n; k++ {
+			power := s.drivenPower(k) / float64(rec.n-1)
+			sdnnSquared += power
+			rmssdSquared += differenceGain(rec.delays[k]) * power
 		}
 	default:
-		return [2]float64{1, 1}
+		return none
 	}
 	beats, err := simulate(context.Background(), run)
 	sdnn, rmssd := variability(beats.Window(warmUp, run.Duration))
-	if err != nil || !(sdnn*rmssd*step > 0) {
-		return [2]float64{1, 1}
+	if err != nil || !(sdnn*rmssd*rmssdSquared > 0) {
+		return none
 	}
-	return [2]float64{sdnn * sdnn / level, rmssd * rmssd / step}
+	return crowdingFactors{sdnn: sdnn * sdnn / sdnnSquared, rmssd: rmssd * rmssd / rmssdSquared}
 }
+
+// differenceGain is |1 - z|^2, the factor by which taking successive differences multiplies a frequency's power.
+func differenceGain(z complex128) float64 { return 2 - 2*real(z) }
 
 // logJacobian has a row for each of the moving parameters: f's slopes in its logarithm.
 func logJacobian(v models.Values, moving []int, f func(models.Values) []float64) *mat.Dense {
@@ -116,78 +154,50 @@ func logJacobian(v models.Values, moving []int, f func(models.Values) []float64)
 	for i, p := range moving {
 		near := slices.Clone(v)
 		near[p] *= 1 + step
-		floats.Scale(1/step, floats.SubTo(j.RawRowView(i), f(near), here))
+		row := j.RawRowView(i)
+		floats.SubTo(row, f(near), here)
+		floats.Scale(1/step, row)
 	}
 	return j
 }
 
-// mismatch compares the median run's SDNN and RMSSD with the recording's. Both
-// squares are exact weighted sums of the squared cosine coefficients.
-func (e *evidence) mismatch(v models.Values, crowded [2]float64) []float64 {
-	s := e.spectrum(v)
+// mismatch returns the errors in the logarithms of the median run's SDNN and RMSSD, in units of calibrationSlack.
+func (rec *recording) mismatch(v models.Values, crowded crowdingFactors) []float64 {
+	s := rec.spectrum(v)
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
+
+	// These are the sums of squares of the intervals about their mean, and of their successive differences.
+	var deviations, differences quadraticForm
 	powers := s.everyCosine(w)
-	var levels, steps quadraticForm
-	for k := 1; k < e.n; k++ {
-		levels.add(powers[k])
-		steps.add((2 - 2*real(e.delays[k])) * powers[k])
+	for k := 1; k < rec.n; k++ {
+		deviations.add(powers[k])
+		differences.add(differenceGain(rec.delays[k]) * powers[k])
 	}
-	levels.modulate(e.burstScatter(v))
-	steps.modulate(e.burstScatter(v))
-	for k := 1; k < len(e.powers.Driven); k++ {
-		fixed := s.drivenPower(k)
-		noise := powers[k]
-		weight := 2 - 2*real(e.delays[k])
-		levels.shift(crowded[0]*fixed, noise)
-		steps.shift(crowded[1]*weight*fixed, weight*noise)
+	deviations.modulate(rec.burstVariance(v))
+	differences.modulate(rec.burstVariance(v))
+
+	// A measured or paced breath is not random, so it gives the coefficients means.
+	addBreath := func(z complex128, squaredMean, variance float64) {
+		gain := differenceGain(z)
+		deviations.shift(crowded.sdnn*squaredMean, variance)
+		differences.shift(crowded.rmssd*gain*squaredMean, gain*variance)
 	}
-	if e.mean != nil {
+	for k := 1; k < len(rec.powers.Driven); k++ {
+		addBreath(rec.delays[k], s.drivenPower(k), powers[k])
+	}
+	if rec.mean != nil {
 		transfers := s.harmonicTransfers(w)
 		pressure, interval := s.breath.responseAt(&s.loop, transfers)
 		expected := s.harmonics(&pressure, &interval, transfers, w)
 		for i, h := range expected[:len(transfers)] {
-			fixed := float64(e.n) * abs2(h.interval) / 2
-			weight := 2 - 2*real(transfers[i].z)
-			levels.shift(crowded[0]*fixed, h.noise)
-			steps.shift(crowded[1]*weight*fixed, weight*h.noise)
+			addBreath(transfers[i].z, float64(rec.n)*abs2(h.interval)/2, h.noise)
 		}
 	}
-	off := func(q quadraticForm, recorded float64) float64 {
-		return math.Log(math.Sqrt(q.median()/float64(e.n-1))/recorded) / calibrationSlack
+
+	logError := func(squares quadraticForm, recorded float64) float64 {
+		median := math.Sqrt(squares.median() / float64(rec.n-1))
+		return math.Log(median/recorded) / calibrationSlack
 	}
-	return []float64{off(levels, e.sdnn), off(steps, e.rmssd)}
-}
-
-// quadraticForm holds the first three cumulants of a sum of squared independent normals.
-type quadraticForm struct{ k1, k2, k3 float64 }
-
-// add takes one normal's variance.
-func (q *quadraticForm) add(variance float64) {
-	q.k1 += variance
-	q.k2 += 2 * variance * variance
-	q.k3 += 8 * variance * variance * variance
-}
-
-// shift gives a mean, whose square is fixed, to a normal that was added with the given variance.
-func (q *quadraticForm) shift(fixed, variance float64) {
-	q.k1 += fixed
-	q.k2 += 4 * variance * fixed
-	q.k3 += 24 * variance * variance * fixed
-}
-
-// modulate multiplies the sum by an independent lognormal of mean 1 and the given variance.
-func (q *quadraticForm) modulate(variance float64) {
-	m := 1 + variance
-	second := q.k2 + q.k1*q.k1
-	third := q.k3 + q.k1*(3*q.k2+q.k1*q.k1)
-	q.k2 = m*second - q.k1*q.k1
-	q.k3 = m*m*m*third - q.k1*(3*q.k2+q.k1*q.k1)
-}
-
-// median is that of the shifted gamma with these cumulants, by Wilson and Hilferty.
-func (q quadraticForm) median() float64 {
-	freedom := 8 * q.k2 * q.k2 * q.k2 / (q.k3 * q.k3)
-	root := 1 - 2/(9*freedom)
-	return q.k1 + q.k3/(4*q.k2)*freedom*(root*root*root-1)
+	return []float64{logError(deviations, rec.sdnn), logError(differences, rec.rmssd)}
 }

@@ -10,20 +10,33 @@ import (
 // reflexHz is where the reflex's gain is quoted: the usual frequency of Mayer waves.
 const reflexHz = 0.1
 
-const swingName, standardSwingName, reflexName = "rsa", "rsa12", "brs"
+// The names of the combinations.
+const (
+	swingName         = "rsa"
+	standardSwingName = "rsa12"
+	reflexName        = "brs"
+)
 
 // combinations are what a recording shows more clearly than the parameters behind them.
-func (e *evidence) combinations() []models.Combination {
+func (rec *recording) combinations() []models.Combination {
 	list := []models.Combination{{
-		Name: swingName, Unit: "ms", Meaning: "respiratory sinus arrhythmia: RMS swing of the interval with breathing",
-		Value: func(v models.Values) float64 { return rsa(v, e.paced) },
+		Name:    swingName,
+		Unit:    "ms",
+		Value:   func(v models.Values) float64 { return rsa(v, rec.paced) },
+		Meaning: "respiratory sinus arrhythmia: RMS swing of the interval with breathing",
 	}, {
-		Name: standardSwingName, Unit: "ms", Value: rsa12,
-		Meaning: "respiratory sinus arrhythmia at 12 breaths a minute: the RMS swing that the model gives at that standard rate",
+		Name:  standardSwingName,
+		Unit:  "ms",
+		Value: rsa12,
+		Meaning: "respiratory sinus arrhythmia at 12 breaths a minute: " +
+			"the RMS swing that the model gives at that standard rate",
 	}}
-	if e.hasPressure() {
+	if rec.hasPressure() {
 		list = append(list, models.Combination{
-			Name: reflexName, Unit: "ms/mmHg", Meaning: "baroreflex sensitivity: gain of both reflex arms at 0.1 Hz", Value: reflexGain,
+			Name:    reflexName,
+			Unit:    "ms/mmHg",
+			Value:   reflexGain,
+			Meaning: "baroreflex sensitivity: gain of both reflex arms at 0.1 Hz",
 		})
 	}
 	return list

@@ -33,12 +33,12 @@ func record(t rapid.TB, v models.Values, paced models.Breathing, seconds float64
 	return models.Observation{Beats: beats, Inputs: inputs, Length: seconds, Start: New().Derive(inputs), Seed: seed}
 }
 
-func evidenceOf(t rapid.TB, obs models.Observation, pressure bool) *evidence {
+func recordingOf(t rapid.TB, obs models.Observation, pressure bool) *recording {
 	t.Helper()
 	if !pressure {
 		obs.Beats.Systolic = nil
 	}
-	e, err := newEvidence(obs)
+	e, err := newRecording(obs)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -31,7 +31,7 @@ func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 		for seed := range uint64(runs) {
 			obs := record(t, v, c.paced, 420*v[pT0], seed)
 			obs.Beats, obs.Tick = obs.Beats.Slice(0, beats).OnClock(c.tick), c.tick
-			s := evidenceOf(t, obs, true).spectrum(v)
+			s := recordingOf(t, obs, true).spectrum(v)
 			var w workspace
 			powers := s.everyCosine(&w)
 			for k := 1; k < beats; k++ {
@@ -66,7 +66,7 @@ func TestBurstsAreSeenAtTheirSize(t *testing.T) {
 	for _, burst := range []float64{0.15, 0.4} {
 		v := spec().Defaults()
 		v[pBurst] = burst
-		e := evidenceOf(t, record(t, v, models.Breathing{}, 40_000, 1), false)
+		e := recordingOf(t, record(t, v, models.Breathing{}, 40_000, 1), false)
 		v[pBurst] = 0.85 * burst
 		low := e.burstResidual(v)
 		v[pBurst] = 1.15 * burst
@@ -89,10 +89,10 @@ func TestTheCostIsTheSameWithAndWithoutResiduals(t *testing.T) {
 	for _, paced := range []models.Breathing{{}, {Inhale: 4, Exhale: 6}} {
 		for _, pressure := range []bool{false, true} {
 			obs := record(t, valuesWith(t, "A=1"), paced, 300, 1)
-			e := evidenceOf(t, obs, pressure)
+			e := recordingOf(t, obs, pressure)
 			for _, v := range e.starts(obs.Start) {
 				full := e.score(v)
-				costs := []float64{floats.Dot(full.Residuals, full.Residuals) / 2, e.scoreInto(tally{}, v).Cost}
+				costs := []float64{floats.Dot(full.Residuals, full.Residuals) / 2, e.scoreInto(costSum{}, v).Cost}
 				if !floats.EqualApprox(costs, []float64{full.Cost, full.Cost}, 1e-10) {
 					t.Errorf("breathing %q, pressure %v: the cost is %g; from the residuals and without them, %g", paced, pressure, full.Cost, costs)
 				}
@@ -104,20 +104,20 @@ func TestTheCostIsTheSameWithAndWithoutResiduals(t *testing.T) {
 func TestTheCostDoesNotDependOnWhichLoopsGainsAreKept(t *testing.T) {
 	obs := record(t, spec().Defaults(), models.Breathing{}, 300, 1)
 	v := slices.Clone(obs.Start)
-	kept := evidenceOf(t, obs, false).score(v).Cost
+	kept := recordingOf(t, obs, false).score(v).Cost
 	obs.Start[pTauV] *= 2
-	if computed := evidenceOf(t, obs, false).score(v).Cost; computed != kept {
+	if computed := recordingOf(t, obs, false).score(v).Cost; computed != kept {
 		t.Errorf("the cost is %g with the gains kept, and %g with them computed", kept, computed)
 	}
 }
 
 // Each Fourier coefficient of pressure is a complex normal about the slope times the interval's.
 func TestPressuresCostIsThatOfComplexNormals(t *testing.T) {
-	e := evidenceOf(t, record(t, valuesWith(t, "A=1"), models.Breathing{}, 300, 1), true)
+	e := recordingOf(t, record(t, valuesWith(t, "A=1"), models.Breathing{}, 300, 1), true)
 	excess := func(v models.Values) float64 {
 		s := e.spectrum(v)
 		var w workspace
-		var got tally
+		var got costSum
 		s.addPressure(&got, &w)
 		lowest := s.pressureGivenInterval(&s.transfersAt([]int{0}, &w)[0]).variance
 		miss := e.meanSystolic - v[pS0]
@@ -125,7 +125,7 @@ func TestPressuresCostIsThatOfComplexNormals(t *testing.T) {
 		for i, r := range s.bandRegressions(&w) {
 			b := e.crossBands[i]
 			left := b.sums.YY - 2*real(cmplx.Conj(r.slope)*b.sums.YX) + abs2(r.slope)*b.sums.XX
-			want += 2 * e.evenness * (left/r.variance + float64(b.width)*math.Log(r.variance))
+			want += 2 * e.effectiveShare * (left/r.variance + float64(b.width)*math.Log(r.variance))
 		}
 		return got.squares - want
 	}
@@ -194,7 +194,7 @@ func TestCalibrationGivesTheMedianRunTheRecordedVariability(t *testing.T) {
 		// The calibration can reach this recording. From these unfitted values it stops short of one with a much lower RMSSD.
 		obs := record(t, valuesWith(t, "slow=45", "gate=15", "sI=8"), paced, 300, 4)
 		obs.Beats.Systolic = nil
-		o, e := objective(t, obs), evidenceOf(t, obs, false)
+		o, e := objective(t, obs), recordingOf(t, obs, false)
 		v := o.Calibrate(obs.Start, o.Free)
 		var sdnns, rmssds []float64
 		for seed := range uint64(4001) {

@@ -1,5 +1,10 @@
 package stochastic
 
+// A paced breath repeats, so most of its power lies in a few harmonics of the pace. They are fitted
+// to the recording by least squares and taken out, and the rest goes to Whittle's likelihood. The
+// harmonics are scored apart, in amplitude and in phase, so that a fit can match the breath's shape.
+// Each is taken as normal about the model's, with the variance that the model's noise gives it.
+
 import (
 	"errors"
 	"fmt"
@@ -18,9 +23,14 @@ import (
 // make, as a share of the norm of the recorded amplitudes.
 const shapeSlack = 0.02
 
-// widestSwing is the RMS swing of a pressure that is not recorded, as a share of S0,
-// beyond which a fit pays. Its runs would otherwise leave physiological range.
-const widestSwing = 0.12
+// widestSwing is the RMS swing of a pressure that is not recorded, as a share of S0, beyond which
+// a fit is penalised. Its runs would otherwise leave physiological range. The penalty is a
+// residual of swingPenalty for a swing of twice that.
+const widestSwing, swingPenalty = 0.12, 10
+
+// harmonicRidge, for each beat, holds near zero a harmonic that the beats
+// cannot determine because they fall at the same phases in every breath.
+const harmonicRidge = 1e-3
 
 // meanBreath is the part of a paced recording that repeats with the breath. Unlike
 // hrv.Breath, it places each interval at its start, where the model's drive acts.
@@ -32,45 +42,67 @@ type meanBreath struct {
 	leverage []float64
 }
 
-// takeMeanBreath fits the mean breath, and takes it out of rr and of systolic, which may be nil.
-func takeMeanBreath(beats hrv.Series, paced models.Breathing, t0 float64, rr, systolic []float64) (*meanBreath, error) {
-	if breaths := beats.ValidSeconds() / paced.Period(); breaths < 2 {
-		return nil, fmt.Errorf("a fit of stochastic to paced breathing needs 2 breaths, and there are %.1f; take a longer split", math.Floor(10*breaths)/10)
+// removeMeanBreath fits the mean breath, and takes it out of rr and of systolic, which may be nil.
+func removeMeanBreath(
+	beats hrv.Series, paced models.Breathing, t0 float64, rr, systolic []float64,
+) (*meanBreath, error) {
+	breaths := beats.ValidSeconds() / paced.Period()
+	if breaths < 2 {
+		return nil, fmt.Errorf("a fit of stochastic to paced breathing needs 2 breaths, and there are %.1f; "+
+			"take a longer split", math.Floor(10*breaths)/10)
 	}
+	// The breath's own rate and phases are used where they can be found, and otherwise the pattern's.
 	m := &meanBreath{hz: paced.Hz()}
 	phases, err := hrv.BreathPhases(beats, m.hz)
-	if b, _ := hrv.MeanBreath(beats, m.hz); err == nil {
-		m.hz = b.Hz
+	if err == nil {
+		found, _ := hrv.MeanBreath(beats, m.hz)
+		m.hz = found.Hz
+	} else {
+		phases = nil
 	}
-	m.count = resolved(t0 * max(m.hz, paced.Hz()))
-	basis := mat.NewDense(len(rr), 2*m.count+1, nil)
-	start, ahead := beats.Start(), 0.0 // ahead is the phase's lead on a steady rate, which a gap keeps
-	for i, end := range beats.End {
-		if err == nil && !math.IsNaN(phases[i]) {
-			ahead = phases[i] - m.hz*end
-		}
-		row := basis.RawRowView(i)
-		step := cmplx.Rect(1, 2*math.Pi*(m.hz*start+ahead))
-		row[2*m.count], start = 1, end
-		for h, turn := 0, step; h < m.count; h, turn = h+1, turn*step {
-			row[2*h], row[2*h+1] = real(turn), -imag(turn)
-		}
-	}
+	m.count = resolvedHarmonics(t0 * max(m.hz, paced.Hz()))
+
+	basis := m.basis(beats, phases)
 	waves := make([][]float64, 2*m.count)
 	for j := range waves {
 		waves[j] = mat.Col(nil, j, basis)
 	}
 	m.leverage = periodogram.SummedCosines(waves)
 	floats.Scale(2/float64(len(rr)), m.leverage)
-	m.interval, err = takeWave(basis, rr)
+
+	m.interval, err = removeWave(basis, rr)
 	if err == nil && systolic != nil {
-		m.pressure, err = takeWave(basis, systolic)
+		m.pressure, err = removeWave(basis, systolic)
 	}
 	return m, err
 }
 
-// takeWave fits the known values of y by least squares, and leaves the residuals.
-func takeWave(basis *mat.Dense, y []float64) (w wave, err error) {
+// basis has a row for each interval: the cosine and the negative sine of each harmonic at
+// its start, and then a 1. The phases, in breaths, are those at the intervals' ends, or nil.
+func (m *meanBreath) basis(beats hrv.Series, phases []float64) *mat.Dense {
+	basis := mat.NewDense(beats.Len(), 2*m.count+1, nil)
+	start := beats.Start()
+	ahead := 0.0 // the phase's lead on a steady rate, which stays as it is through a gap
+	for i, end := range beats.End {
+		if phases != nil && !math.IsNaN(phases[i]) {
+			ahead = phases[i] - m.hz*end
+		}
+		row := basis.RawRowView(i)
+		step := cmplx.Rect(1, 2*math.Pi*(m.hz*start+ahead))
+		turn := step
+		for h := range m.count {
+			row[2*h] = real(turn)
+			row[2*h+1] = -imag(turn)
+			turn *= step
+		}
+		row[2*m.count] = 1
+		start = end
+	}
+	return basis
+}
+
+// removeWave fits the basis to the known values of y by least squares, and leaves the residuals in y.
+func removeWave(basis *mat.Dense, y []float64) (w wave, err error) {
 	_, size := basis.Dims()
 	normal := mat.NewSymDense(size, nil)
 	right := mat.NewVecDense(size, nil)
@@ -80,8 +112,8 @@ func takeWave(basis *mat.Dense, y []float64) (w wave, err error) {
 			right.AddScaledVec(right, x, basis.RowView(i))
 		}
 	}
-	for j := range size - 1 { // holds a harmonic that the beats sample at the same phases in every breath
-		normal.SetSym(j, j, normal.At(j, j)+1e-3*float64(len(y)))
+	for j := range size - 1 {
+		normal.SetSym(j, j, normal.At(j, j)+harmonicRidge*float64(len(y)))
 	}
 	var factor mat.Cholesky
 	var x mat.VecDense
@@ -111,8 +143,9 @@ func (s *spectrum) harmonicTransfers(w *workspace) []transfer {
 	return w.transfers
 }
 
-// harmonics takes the loop's response to a breath of unit depth.
-func (s *spectrum) harmonics(pressure, interval *wave, transfers []transfer, w *workspace) (expected [harmonics]harmonic) {
+// harmonics returns what the model expects of each harmonic, given the loop's response to a breath that keeps time.
+func (s *spectrum) harmonics(pressure, interval *wave, transfers []transfer, w *workspace) [harmonics]harmonic {
+	var expected [harmonics]harmonic
 	var noises [harmonics]float64
 	s.addThroughLoop(noises[:len(transfers)], s.loop.gainsOf(transfers, w))
 	for h, steady := range s.breath.steady() {
@@ -120,86 +153,84 @@ func (s *spectrum) harmonics(pressure, interval *wave, transfers []transfer, w *
 			break
 		}
 		noise := noises[h] + s.outsideLoop(transfers[h].z)
-		if r := s.lines[h].radius; r > 0 { // the recording is too short to see the line's full height
+		r := s.lines[h].radius
+		if r > 0 {
+			// A recording of this length is too short to see the full height of the line that strays.
 			span := float64(s.n) * 2 * (1 - r) / (1 + r)
-			noise -= (1 - steady) * abs2(interval[h]) / 4 * (1 + r) / (1 - r) * (1 - span*varianceOfMean(span)/2)
+			height := (1 - steady) * abs2(interval[h]) / 4 * (1 + r) / (1 - r)
+			unseen := 1 - span*varianceOfMean(span)/2
+			noise -= height * unseen
 		}
 		size := math.Sqrt(steady)
-		expected[h] = harmonic{scale(size, pressure[h]), scale(size, interval[h]), noise}
+		expected[h] = harmonic{pressure: scale(size, pressure[h]), interval: scale(size, interval[h]), noise: noise}
 	}
 	return expected
 }
 
-// addMeanBreath scores the recorded harmonics, in amplitude and phase, as normal about the model's.
-// Unless it was measured, when the first breath began is not known, so that is integrated out.
-func (s *spectrum) addMeanBreath(t *tally, w *workspace) {
-	type term struct {
-		seen, expected complex128
-		precision      float64
-	}
-	var terms [harmonics][2]term // of the interval, and of pressure given the interval
-	var pull wave                // the squares fall by twice this wave, at the shift
-	slack := func(w *wave) float64 { return 2*shapeSlack*shapeSlack*w.power() + leastPower }
-	logs := newLogSum()
-	signals := 1
-	slackI := slack(&s.mean.interval)
-	slackP := slack(&s.mean.pressure)
-	if s.hasPressure() {
-		signals++
-	}
-	transfers := s.harmonicTransfers(w)
-	pressure, interval := s.breath.responseAt(&s.loop, transfers)
-	if !s.hasPressure() {
-		t.add(10 * max(math.Sqrt(pressure.power())/(widestSwing*s.v[pS0])-1, 0))
-	}
-	expected := s.harmonics(&pressure, &interval, transfers, w)
-	for h, x := range expected[:s.mean.count] {
-		terms[h][0] = term{s.mean.interval[h], x.interval, 1 / (2*x.noise*s.perBeat/s.known + slackI)}
-		logs = logs.with(1 / (terms[h][0].precision * slackI))
-		if s.hasPressure() {
-			given := s.pressureGivenInterval(&transfers[h])
-			terms[h][1] = term{
-				s.mean.pressure[h] - given.slope*s.mean.interval[h], x.pressure - given.slope*x.interval,
-				1 / (2*given.variance*s.perBeat/s.knownPressure + slackP),
-			}
-			logs = logs.with(1 / (terms[h][1].precision * slackP))
-		}
-		for _, x := range terms[h][:signals] {
-			pull[h] += scale(x.precision, x.expected*cmplx.Conj(x.seen))
-		}
-	}
-	step := cmplx.Rect(1, 2*math.Pi*s.mean.hz*s.v[pShift])
-	curvature := 0.0
-	if !s.isMeasured() {
-		step, curvature = pull.crest()
-	}
-	turn := step
-	for h := range s.mean.count {
-		for _, x := range terms[h][:signals] {
-			t.addComplex(x.seen-x.expected*turn, x.precision)
-		}
-		turn *= step
-	}
-	// The last term is the width of the peak in the shift, or the whole breath where there is none.
-	t.addSquare(2*max(logs.total(), 0) + math.Log1p(2*math.Pi*curvature))
+// comparison sets a recorded harmonic beside the model's.
+type comparison struct {
+	seen, expected complex128
+	precision      float64 // the inverse variance of each part of their difference
 }
 
-// crest returns exp(i phase) at the wave's peak nearest to its first harmonic's, and a bound on its curvature.
-func (w *wave) crest() (turn complex128, curvature float64) {
-	if abs2(w[0]) == 0 {
-		return 1, 0
+// shapeVariance is the variance that shapeSlack allows each harmonic of a recorded wave.
+func shapeVariance(w *wave) float64 { return 2*shapeSlack*shapeSlack*w.power() + leastPower }
+
+// addMeanBreath scores the recorded harmonics, in amplitude and phase, as normal about the model's.
+//
+// Unless the breath was measured, the time at which the first one began is not known. That shift is
+// integrated out by Laplace's method: the model's wave is moved to where it fits best, and a term
+// is added for how sharp that optimum is.
+func (s *spectrum) addMeanBreath(t *costSum, w *workspace) {
+	transfers := s.harmonicTransfers(w)
+	pressure, interval := s.breath.responseAt(&s.loop, transfers)
+	signals := 2 // the interval, and pressure given the interval
+	if !s.hasPressure() {
+		signals = 1
+		excess := math.Sqrt(pressure.power())/(widestSwing*s.v[pS0]) - 1
+		t.add(swingPenalty * max(excess, 0))
 	}
-	for h, c := range w {
-		curvature += float64((h+1)*(h+1)) * math.Sqrt(abs2(c))
+
+	var comparisons [harmonics][2]comparison // by harmonic, and then by signal
+	var overlap wave                         // at any shift, the squares are less by twice this wave
+	logVariances := newLogSum()              // each over its least value, so that none is negative
+	intervalSlack := shapeVariance(&s.mean.interval)
+	pressureSlack := shapeVariance(&s.mean.pressure)
+	expected := s.harmonics(&pressure, &interval, transfers, w)
+	for h, x := range expected[:s.mean.count] {
+		pair := &comparisons[h]
+		pair[0] = comparison{
+			seen:      s.mean.interval[h],
+			expected:  x.interval,
+			precision: 1 / (2*x.noise*s.perBeat/s.known + intervalSlack),
+		}
+		logVariances = logVariances.with(1 / (pair[0].precision * intervalSlack))
+		if s.hasPressure() {
+			given := s.pressureGivenInterval(&transfers[h])
+			pair[1] = comparison{
+				seen:      s.mean.pressure[h] - given.slope*s.mean.interval[h],
+				expected:  x.pressure - given.slope*x.interval,
+				precision: 1 / (2*given.variance*s.perBeat/s.knownPressure + pressureSlack),
+			}
+			logVariances = logVariances.with(1 / (pair[1].precision * pressureSlack))
+		}
+		for _, c := range pair[:signals] {
+			overlap[h] += scale(c.precision, c.expected*cmplx.Conj(c.seen))
+		}
 	}
-	turn = scale(1/math.Sqrt(abs2(w[0])), cmplx.Conj(w[0]))
-	var slope wave
-	for h, c := range w {
-		slope[h] = c * complex(0, float64(h+1)/curvature)
+
+	shift := cmplx.Rect(1, 2*math.Pi*s.mean.hz*s.v[pShift])
+	curvature := 0.0
+	if !s.isMeasured() {
+		shift, curvature = overlap.peak()
 	}
-	for range 5 { // with that bound, no step overshoots
-		turn *= complex(1, slope.at(turn))
-		turn = scale(1/math.Sqrt(abs2(turn)), turn)
+	turn := shift
+	for h := range s.mean.count {
+		for _, c := range comparisons[h][:signals] {
+			t.addComplex(c.seen-c.expected*turn, c.precision)
+		}
+		turn *= shift
 	}
-	return turn, curvature
+	// The last term is for the width of the optimum in the shift, which is the whole breath where there is none.
+	t.addSquare(2*max(logVariances.total(), 0) + math.Log1p(2*math.Pi*curvature))
 }

@@ -1,8 +1,9 @@
 package stochastic
 
-// A measured breath is a known input. A prediction runs the loop on it without noise. The likelihood
-// takes the same answer out of the recording, but frequency by frequency, which costs no run and no
-// transform. The two differ only in the few beats at each end of a split.
+// A measured breath is a known input, and the loop's answer to it can be computed in two ways.
+// Follow runs the loop on it without noise, to predict the intervals. The likelihood takes the same
+// answer out of the recording frequency by frequency, which needs no run and no further transform.
+// The two differ only in the few beats at each end of a split.
 
 import (
 	"errors"
@@ -31,7 +32,7 @@ func (Model) Follow(v models.Values, paced models.Breathing, beats hrv.Series) (
 		return nil, err
 	}
 	l := newLoop(v)
-	if !l.settles(1) {
+	if !l.polesWithin(1) {
 		return nil, errUnstable()
 	}
 	lead := int(leadIn / v[pT0])
@@ -86,14 +87,16 @@ func measuredFlow(beats hrv.Series) []float64 {
 	track := breathphase.NewTrack(beats.End, beats.Breath)
 	flow := make([]float64, beats.Len())
 	for i, t := range startsOf(beats) {
-		if phase, period := track.At(t); !math.IsNaN(phase + period) {
+		phase, period := track.At(t)
+		if !math.IsNaN(phase + period) {
 			flow[i] = depthOf(period) * math.Sin(2*math.Pi*phase)
 		}
 	}
 	return flow
 }
 
-// withoutBreath returns rr less its wave at the measured breath's rate. Deep slow breaths would otherwise pass for bursts.
+// withoutBreath returns rr less its wave at the measured breath's rate.
+// Deep slow breaths would otherwise pass for bursts.
 func withoutBreath(beats hrv.Series, rr []float64) []float64 {
 	left := slices.Clone(rr)
 	wave, _ := breathphase.NewTrack(beats.End, beats.Breath).Waves(rr)
@@ -112,7 +115,8 @@ func (s *spectrum) driven(k int) (pressure, interval complex128) {
 	s.loop.at(z, zLag, &t)
 	pressure, interval = s.loop.answer(&t, s.breath.pressure[0], s.breath.interval[0])
 	// The drives are relative to a cosine, which is a quarter cycle ahead of the flow's sine.
-	lead := math.Pi/2 + math.Pi*float64(k)*s.perBeat*s.v[pShift]/s.v[pT0]
+	shifted := math.Pi * float64(k) * s.perBeat * s.v[pShift] / s.v[pT0]
+	lead := math.Pi/2 + shifted
 	turn := cmplx.Rect(math.Sqrt(s.breath.locked)/s.breath.depth, lead)
 	return turn * pressure, turn * interval
 }
@@ -126,8 +130,9 @@ func (s *spectrum) drivenPower(k int) float64 {
 
 // addDrivenIntervals adds Whittle's likelihood of what the measured breath leaves of the intervals. Each
 // coefficient's error is a residual. The rest is no square, and makes one last residual.
-func (s *spectrum) addDrivenIntervals(t *tally, powers []float64, weight float64) {
-	rest, logs := 0.0, newLogSum()
+func (s *spectrum) addDrivenIntervals(t *costSum, powers []float64, weight float64) {
+	rest := 0.0
+	logs := newLogSum()
 	for i, b := range s.bands {
 		variance := powers[i]
 		precision := 1 / variance
@@ -137,7 +142,8 @@ func (s *spectrum) addDrivenIntervals(t *tally, powers []float64, weight float64
 		for k := from; k < to; k++ {
 			c := &s.powers.Driven[k]
 			t.add(size * (c.Coefficient - real(response*c.Drive)))
-			rest += max(s.powers.Cosine[k]-c.Coefficient*c.Coefficient, 0) * precision // what the gaps leave unknown
+			gapVariance := max(s.powers.Cosine[k]-c.Coefficient*c.Coefficient, 0) // among the fillings of the gaps
+			rest += gapVariance * precision
 			logs = logs.with(variance * (1 / leastPower))
 		}
 	}

@@ -69,7 +69,7 @@ func TestTheLikelihoodTakesOutWhatAPredictionGives(t *testing.T) {
 	for _, set := range [][]string{nil, {"shift=0.3", "loose=0.4"}, {"A=3", "phase=1", "a0=12", "shift=-0.2"}} {
 		v := valuesWith(t, set...)
 		obs := recordDriven(t, v, 1)
-		s, predicted := evidenceOf(t, obs, false).spectrum(v), follow(t, v, obs.Beats)
+		s, predicted := recordingOf(t, obs, false).spectrum(v), follow(t, v, obs.Beats)
 		exact := periodogram.Of(predicted, nil, predicted, 0).Driven
 		var miss, size float64
 		for k := 1; k < s.n; k++ {
@@ -94,9 +94,9 @@ func TestAMeasuredBreathsTimingIsFoundThroughGaps(t *testing.T) {
 		for i := 100; i < 120; i++ {
 			obs.Beats.Breath[i] = math.NaN()
 		}
-		e := evidenceOf(t, obs, pressure)
+		e := recordingOf(t, obs, pressure)
 		truth := e.score(v).Cost
-		if quick := e.scoreInto(tally{}, v).Cost; !(math.Abs(quick/truth-1) < 1e-9) {
+		if quick := e.scoreInto(costSum{}, v).Cost; !(math.Abs(quick/truth-1) < 1e-9) {
 			t.Errorf("the cost is %g with residuals and %g without", truth, quick)
 		}
 		for _, shift := range []float64{0.1, 0.5} {

@@ -88,7 +88,7 @@ func TestTheClosedFormMeanBreathIsThatOfTheRuns(t *testing.T) {
 	for _, set := range []string{"loose=0", "loose=0.1", "loose=0.4", "overtones=1", "phase=1"} {
 		v := valuesWith(t, "gate=8", "A=1", "slow=5", "slowP=1", "sP=0.5", "wR=0.1", "inhale=0.8", set)
 		obs := record(t, v, slowBreath, 6000, 1)
-		s := evidenceOf(t, obs, true).spectrum(v)
+		s := recordingOf(t, obs, true).spectrum(v)
 		var miss, size [2]float64
 		var w workspace
 		pressures, intervals := s.breath.response(&s.loop)
@@ -108,10 +108,10 @@ func TestTheClosedFormMeanBreathIsThatOfTheRuns(t *testing.T) {
 func TestTheLikelihoodTellsABreathFromItsMirrorImage(t *testing.T) {
 	v := valuesWith(t, "gate=60", "tauV=3", "inhale=0.6", "loose=0.03")
 	obs := record(t, v, slowBreath, 300, 1)
-	forwards := evidenceOf(t, obs, false).score(v).Cost
+	forwards := recordingOf(t, obs, false).score(v).Cost
 	slices.Reverse(obs.Beats.RR)
 	obs.Beats = hrv.FromIntervals(obs.Beats.RR)
-	if backwards := evidenceOf(t, obs, false).score(v).Cost; backwards < forwards+20 {
+	if backwards := recordingOf(t, obs, false).score(v).Cost; backwards < forwards+20 {
 		t.Errorf("the recording costs %.1f, and %.1f backwards, which has the same spectrum", forwards, backwards)
 	}
 }
@@ -119,12 +119,12 @@ func TestTheLikelihoodTellsABreathFromItsMirrorImage(t *testing.T) {
 func TestTheSamplersCostIsTheSearchs(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		paced := rapid.SampledFrom([]models.Breathing{{}, slowBreath, {Inhale: 2, Exhale: 2}, {Inhale: 0.8, Exhale: 0.8}}).Draw(t, "breathing")
-		e, v := evidenceOf(t, record(t, spec().Defaults(), paced, 90, 1), rapid.Bool().Draw(t, "pressure")), spec().Defaults()
+		e, v := recordingOf(t, record(t, spec().Defaults(), paced, 90, 1), rapid.Bool().Draw(t, "pressure")), spec().Defaults()
 		for _, p := range rapid.SliceOfN(rapid.IntRange(pS0, paramCount-1), 0, 6).Draw(t, "changed") {
 			lo, hi := params[p].FitBounds()
 			v[p] = rapid.SampledFrom([]float64{params[p].Min, lo, hi, (lo + hi) / 2}).Draw(t, params[p].Name)
 		}
-		if full, quick := e.score(v).Cost, e.scoreInto(tally{}, v).Cost; full != quick && !(math.Abs(quick/full-1) < 1e-9) {
+		if full, quick := e.score(v).Cost, e.scoreInto(costSum{}, v).Cost; full != quick && !(math.Abs(quick/full-1) < 1e-9) {
 			t.Fatalf("the cost is %g with residuals and %g without", full, quick)
 		}
 	})

@@ -8,6 +8,7 @@ import (
 )
 
 const (
+	// harmonics is the most that describe a paced breath.
 	harmonics = 6
 	// resolvable is the most cycles a beat that an overtone may have. The sinus node
 	// sums its input over a beat, so faster ones have little effect.
@@ -47,14 +48,19 @@ func (w *wave) resize(size, overtones float64) {
 	}
 }
 
-// halfSine is a flow of unit volume that starts and lasts the given shares of a breath.
+// halfSine returns the first count harmonics of a flow that has the shape of half
+// a sine and moves a unit of volume. Its start and length are shares of a breath.
 func halfSine(start, length float64, count int) (w wave) {
 	centre := cmplx.Rect(1, -math.Pi*(2*start+length))
 	half := cmplx.Rect(1, math.Pi*length)
-	at, spread := complex(1, 0), complex(1, 0)
+	at := complex(1, 0)
+	spread := complex(1, 0)
 	for h := range count {
-		at, spread = at*centre, spread*half
-		x, size := 2*float64(h+1)*length, math.Pi/4 // its limit at x = 1
+		at *= centre
+		spread *= half
+		// The harmonic's size is cos(pi x / 2) / (1 - x^2), which tends to pi/4 at x = 1.
+		x := 2 * float64(h+1) * length
+		size := math.Pi / 4
 		if math.Abs(1-x) > 1e-8 {
 			size = real(spread) / (1 - x*x)
 		}
@@ -63,7 +69,8 @@ func halfSine(start, length float64, count int) (w wave) {
 	return w
 }
 
-func resolved(cyclesPerBeat float64) int {
+// resolvedHarmonics is how many harmonics of a breath the beats can show. It is at least one.
+func resolvedHarmonics(cyclesPerBeat float64) int {
 	return int(max(1, min(resolvable/cyclesPerBeat, harmonics)))
 }
 
@@ -72,16 +79,39 @@ func resolved(cyclesPerBeat float64) int {
 // The volume acts only through A, and is left at zero where that is.
 func patternOf(v models.Values, b models.Breathing, count int) (volume, flow wave) {
 	period := b.Period()
-	inhale := min(v[pInhale]*b.Inhale/period, max(longestInhale, b.Inhale/period))
+	declared := b.Inhale / period
+	inhale := min(v[pInhale]*b.Inhale/period, max(longestInhale, declared))
 	flow = halfSine(0, inhale, count)
 	if v[pA] != 0 {
 		rest := (1 - inhale) / (period - b.Inhale) // the other parts keep their proportions
 		out := halfSine(inhale+rest*b.Hold, rest*b.Exhale, count)
 		for h := range count {
-			volume[h] = (flow[h] - out[h]) * complex(0, -1/float64(h+1))
+			volume[h] = (flow[h] - out[h]) * complex(0, -1/float64(h+1)) // the integral of the net flow
 		}
 		volume.resize(1/math.Sqrt(volume.power()), v[pOvertones])
 	}
 	flow.resize(math.Sqrt(2/abs2(flow[0])), v[pOvertones])
 	return volume, flow
+}
+
+// peak returns the turn at which the wave has a maximum, and an upper bound on its curvature.
+// It climbs by a few Newton steps from the maximum of the first harmonic.
+func (w *wave) peak() (turn complex128, curvature float64) {
+	if abs2(w[0]) == 0 {
+		return 1, 0
+	}
+	for h, c := range w {
+		curvature += float64((h+1)*(h+1)) * math.Sqrt(abs2(c))
+	}
+	turn = scale(1/math.Sqrt(abs2(w[0])), cmplx.Conj(w[0]))
+	var slope wave
+	for h, c := range w {
+		slope[h] = c * complex(0, float64(h+1)/curvature)
+	}
+	const steps = 5
+	for range steps { // with that bound for the curvature, no step overshoots
+		turn *= complex(1, slope.at(turn))
+		turn = scale(1/math.Sqrt(abs2(turn)), turn)
+	}
+	return turn, curvature
 }

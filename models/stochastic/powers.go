@@ -14,7 +14,7 @@ import (
 	"sync"
 )
 
-// gain is the intervals' power for a unit of each disturbance's power, at the frequency whose delay is z.
+// gain is the power that a unit of each disturbance's power gives to the intervals, at the frequency whose delay is z.
 type gain struct {
 	z                  complex128
 	pressure, interval float64
@@ -51,17 +51,17 @@ func (s *spectrum) transfersAt(ks []int, w *workspace) []transfer {
 func (l *loop) gainsOf(transfers []transfer, w *workspace) []gain {
 	w.gains = resized(w.gains, len(transfers))
 	gains := w.gains[:len(transfers)]
-	linger := l.linger
+	vagalMemory := l.vagalMemory
 	for i := range transfers {
 		t, g := &transfers[i], &gains[i]
 		closed := 1 / abs2(t.den)
 		// loop.gating is size times the conjugate of lag.
-		lag := plus(1, scale(-linger, t.z))
-		size := (1 - linger) / abs2(lag)
+		lag := plus(1, scale(-vagalMemory, t.z))
+		size := (1 - vagalMemory) / abs2(lag)
 		g.z = t.z
 		g.pressure = closed * abs2(t.is)
 		g.interval = closed * abs2(t.ii)
-		g.gated = g.interval * size * (1 - linger)
+		g.gated = g.interval * size * (1 - vagalMemory)
 		g.cross = scale(2*closed*size, t.is*cmplx.Conj(t.ii)*lag)
 	}
 	return gains
@@ -91,8 +91,9 @@ func (s *spectrum) cosines(ks []int, gains []gain, w *workspace) []float64 {
 	// The slow drive and the timing noise are steep at the low end, so their
 	// powers are the exact ones of a series of n beats.
 	variance := s.v[pSlow] * s.v[pSlow]
-	renewed := variance * (1 - s.memory*s.memory)
-	lost := [2]float64{variance * s.edges[0], variance * s.edges[1]}
+	innovation := variance * (1 - s.memory*s.memory)
+	lost := [2]float64{variance * s.edges[0], variance * s.edges[1]} // at even and at odd k
+	// Both spectra are functions of a level less a tilt times the frequency's cosine.
 	slowLevel := 1 + s.memory*s.memory
 	slowTilt := 2 * s.memory
 	timingLevel := 2*s.timing*(1+s.perBeat) + leastPower
@@ -100,8 +101,9 @@ func (s *spectrum) cosines(ks []int, gains []gain, w *workspace) []float64 {
 	for i, k := range ks {
 		cosine := real(gains[i].z)
 		shape := 1 / (slowLevel - slowTilt*cosine)
-		slow := shape * (renewed - lost[k&1]*(1+cosine)*shape)
-		powers[i] = slow + (timingLevel - timingTilt*cosine)
+		slow := shape * (innovation - lost[k&1]*(1+cosine)*shape)
+		timing := timingLevel - timingTilt*cosine
+		powers[i] = slow + timing
 	}
 	s.addThroughLoop(powers, gains)
 	return powers
@@ -111,9 +113,9 @@ func (s *spectrum) cosines(ks []int, gains []gain, w *workspace) []float64 {
 func (s *spectrum) addThroughLoop(powers []float64, gains []gain) {
 	gains = gains[:len(powers)]
 	pulse := s.v[pSP] * s.v[pSP]
-	node := s.v[pSI] * s.v[pSI]
+	sinusNode := s.v[pSI] * s.v[pSI]
 	for i := range powers {
-		powers[i] += pulse*gains[i].pressure + node*gains[i].interval
+		powers[i] += pulse*gains[i].pressure + sinusNode*gains[i].interval
 	}
 	for h := range s.breath.count {
 		s.lines[h].addTo(powers, gains)

@@ -14,13 +14,15 @@ type prior struct {
 	param      int
 	centre, sd float64
 	linear     bool
-	// tail, if set, makes it fall off below the centre as Student's t with that many degrees of freedom, less one.
+	// tail, if set, gives it a heavy tail below the centre, like that of
+	// Student's t with one degree of freedom fewer than this.
 	tail float64
 }
 
 type priors []prior
 
-// declaredPriors are centred on the defaults, unless they give a centre.
+// declaredPriors are centred on the defaults, unless they give a centre. All are assumed. An SD
+// of 0.7 in the logarithm is a factor of 2.
 var declaredPriors = priors{
 	{param: pS0, sd: 30, linear: true},
 	{param: pGamma, sd: 0.7},
@@ -51,9 +53,9 @@ var declaredPriors = priors{
 	{param: pShift, sd: 0.2, linear: true},
 }
 
-// pressurePriors take their place where pressure is recorded. They are wider, since the narrow ones
-// stand in for the pressure's size, and beside a recording of it would bend the gains. The loop's
-// centres were chosen on cves, whose sympathetic gain is far below the default.
+// pressurePriors replace those where pressure is recorded. They are wider. The narrow ones stand
+// in for the unknown size of the pressure's swings, and would bend the gains where that is known.
+// The loop's centres were chosen on cves, whose sympathetic gain is far below the default.
 var pressurePriors = priors{
 	{param: pGamma, sd: 1},
 	{param: pA0, sd: 1.8},
@@ -65,12 +67,14 @@ var pressurePriors = priors{
 	{param: pSP, sd: 1.2},
 }
 
-// heldLoopPriors take their place where the loop is held. Its noise alone then sets the size of the Mayer waves.
+// heldLoopPriors replace them where the loop is held, since its noise alone then sets the size of the Mayer waves.
 var heldLoopPriors = priors{{param: pSP, sd: 1.2}}
 
-// priorsFor places fR's prior in the given HF band as it lies in the adult one. Its
-// tail is heavy only where a slow pace is plain to see. Elsewhere that would let
-// breathing stand in for any slow rhythm, and rsa would repeat worse.
+// slowPaceTail is the tail of fR's prior where a slow pace is plain to see. Elsewhere so heavy
+// a tail would let breathing stand in for any slow rhythm, and rsa would repeat worse.
+const slowPaceTail = 3
+
+// priorsFor returns one recording's priors. That of fR lies in the given HF band as it does in the adult one.
 func priorsFor(hf hrv.Band, slowPace bool, replacements priors) priors {
 	list := slices.Clone(declaredPriors)
 	for _, p := range replacements {
@@ -83,7 +87,7 @@ func priorsFor(hf hrv.Band, slowPace bool, replacements priors) priors {
 	rate.centre *= math.Sqrt(hf.Low * hf.High / (adultBand.Low * adultBand.High))
 	rate.sd *= math.Log(hf.High/hf.Low) / math.Log(adultBand.High/adultBand.Low)
 	if slowPace {
-		rate.tail = 3
+		rate.tail = slowPaceTail
 	}
 	return list
 }
@@ -96,23 +100,25 @@ func (list priors) on(param int) *prior {
 func (list priors) movedCentres() map[string]float64 {
 	centres := map[string]float64{}
 	for _, p := range list {
-		if declared := params[p.param]; p.centre != declared.Default && !declared.Derived {
+		declared := params[p.param]
+		if p.centre != declared.Default && !declared.Derived {
 			centres[declared.Name] = p.centre
 		}
 	}
 	return centres
 }
 
-func (list priors) addTo(t *tally, v models.Values) {
+// addTo adds each parameter's distance from its prior's centre, in SDs.
+func (list priors) addTo(t *costSum, v models.Values) {
 	for i := range list {
 		p := &list[i]
 		x := v[p.param]
 		z := x - p.centre
 		switch {
-		case p.linear || z == 0:
-		case x == 0 && params[p.param].Default == 0: // held off
+		case p.linear || z == 0: // no logarithm is needed
+		case x == 0 && params[p.param].Default == 0: // it is off by default, and the fit leaves it off
 			z = 0
-		default: // a source that the user switched off must not cost +Inf
+		default: // the floor keeps a source that the user switched off from costing +Inf
 			z = math.Log(max(x, params[p.param].FitMin/4) / p.centre)
 		}
 		z /= p.sd
@@ -124,7 +130,7 @@ func (list priors) addTo(t *tally, v models.Values) {
 }
 
 func (list priors) cost(v models.Values) float64 {
-	var t tally
+	var t costSum
 	list.addTo(&t, v)
 	return t.squares / 2
 }

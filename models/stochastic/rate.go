@@ -6,11 +6,16 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // measuredRate is the breathing rate that a breathing channel gives, with its
 // standard error, in Hz. It is zero without one.
 type measuredRate struct{ hz, sd float64 }
+
+// countError is the least error in the number of breaths in a stretch. Without
+// it, a ventilator's steady rate would be taken as exact.
+const countError = 0.1
 
 // measureRate takes the mean rate as the mean breath does, and its error from the scatter of the breaths.
 func measureRate(beats hrv.Series) measuredRate {
@@ -20,13 +25,15 @@ func measureRate(beats hrv.Series) measuredRate {
 	}
 	var rates []float64
 	for i := 1; i < beats.Len(); i++ {
-		if rate := (beats.Breath[i] - beats.Breath[i-1]) / (beats.End[i] - beats.End[i-1]); rate >= 0 && !math.IsInf(rate, 0) {
+		rate := (beats.Breath[i] - beats.Breath[i-1]) / (beats.End[i] - beats.End[i-1])
+		if rate >= 0 && numeric.Finite(rate) {
 			rates = append(rates, rate)
 		}
 	}
-	// Even a ventilator's rate is known only to a small part of a breath over the whole stretch.
 	seconds := beats.ValidSeconds()
-	return measuredRate{b.Hz, math.Hypot(stat.PopStdDev(rates, nil)/math.Sqrt(b.Hz*seconds), 0.1/seconds)}
+	breaths := b.Hz * seconds
+	scatter := stat.PopStdDev(rates, nil) / math.Sqrt(breaths)
+	return measuredRate{hz: b.Hz, sd: math.Hypot(scatter, countError/seconds)}
 }
 
 // peakError is the relative SD of the difference between the intervals' spectral peak
@@ -41,9 +48,14 @@ var adultBand = hrv.Options{}.WithDefaults().HF
 // where the HF band is, and holding a measured rate.
 func rateRange(hf hrv.Band, measured measuredRate) hrv.Band {
 	p := &params[pFR]
-	r := hrv.Band{Low: p.FitMin * min(hf.Low/adultBand.Low, 1), High: p.FitMax * max(hf.High/adultBand.High, 1)}
+	r := hrv.Band{
+		Low:  p.FitMin * min(hf.Low/adultBand.Low, 1),
+		High: p.FitMax * max(hf.High/adultBand.High, 1),
+	}
 	if measured.hz > 0 {
-		r = hrv.Band{Low: min(r.Low, measured.hz/1.5), High: max(r.High, 1.5*measured.hz)}
+		const room = 1.5 // the factor to either side, so that the interval is not cut short
+		r.Low = min(r.Low, measured.hz/room)
+		r.High = max(r.High, room*measured.hz)
 	}
 	return hrv.Band{Low: max(r.Low, p.Min), High: min(r.High, p.Max)}
 }

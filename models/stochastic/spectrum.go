@@ -13,7 +13,7 @@ const leastPower = 1e-6
 // spectrum is the model's closed-form spectrum for one recording. It leaves out the
 // mean breath and the answer to a measured one, which are not random.
 type spectrum struct {
-	*evidence
+	*recording
 	v         models.Values
 	loop      loop
 	breath    breath
@@ -21,26 +21,30 @@ type spectrum struct {
 	lines     [harmonics]line
 	resetting resetting
 	memory    float64 // of the slow drive, over a beat
-	// edges is the slow drive's loss to the ends of the series, at even and odd k.
+	// edges is the power that the slow drive loses because the series is finite, at even and at odd k.
 	edges  [2]float64
 	timing float64 // variance of a recorded beat time, ms^2
 }
 
-func (e *evidence) spectrum(v models.Values) spectrum {
+func (rec *recording) spectrum(v models.Values) spectrum {
 	s := spectrum{
-		evidence: e, v: v, loop: newLoop(v), breath: newBreath(v, e.paced, e.isMeasured()),
-		memory: math.Exp(-v[pT0] / v[pTauU]), timing: v[pSJ]*v[pSJ] + e.clock,
+		recording: rec,
+		v:         v,
+		loop:      newLoop(v),
+		breath:    newBreath(v, rec.paced, rec.isMeasured()),
+		memory:    math.Exp(-v[pT0] / v[pTauU]),
+		timing:    v[pSJ]*v[pSJ] + rec.clock,
 	}
-	if e.mean != nil {
-		s.breath.angle = 2 * math.Pi * e.mean.hz * e.meanRR / 1000
+	if rec.mean != nil {
+		s.breath.angle = 2 * math.Pi * rec.mean.hz * rec.meanRR / 1000 // the rate that was kept, and not the one asked for
 	}
-	if e.hasPressure() {
+	if rec.hasPressure() {
 		s.resetting = newResetting(v)
 	}
 	s.turn = cmplx.Rect(1, s.breath.angle)
 	s.lines = s.breath.lines(v, s.turn)
-	loss := 2 / float64(e.n) * s.memory * (1 - s.memory) * (1 - s.memory)
-	across := math.Exp(-float64(e.n) * v[pT0] / v[pTauU])
+	loss := 2 / float64(rec.n) * s.memory * (1 - s.memory) * (1 - s.memory)
+	across := math.Exp(-float64(rec.n) * v[pT0] / v[pTauU])
 	s.edges = [2]float64{loss * (1 - across), loss * (1 + across)}
 	return s
 }
@@ -48,7 +52,7 @@ func (e *evidence) spectrum(v models.Values) spectrum {
 // delaysAt returns the delays of one beat and of the loop's lag at frequency k.
 func (s *spectrum) delaysAt(k int) (z, zLag complex128) {
 	at := k * s.loop.lag
-	for at >= len(s.delays) {
+	for at >= len(s.delays) { // quicker than a remainder, since the lag is a few beats
 		at -= len(s.delays)
 	}
 	return s.delays[k], s.delays[at]
@@ -65,7 +69,9 @@ func (s *spectrum) disturbances(z complex128) (pressure, interval float64, cross
 		cross += complex(sum*real(l.cross), difference*imag(l.cross))
 	}
 	gating := s.loop.gating(z)
-	return pressure + s.v[pSP]*s.v[pSP], interval*abs2(gating) + s.v[pSI]*s.v[pSI], cross * cmplx.Conj(gating)
+	pressure += s.v[pSP] * s.v[pSP]
+	interval = interval*abs2(gating) + s.v[pSI]*s.v[pSI]
+	return pressure, interval, cross * cmplx.Conj(gating)
 }
 
 // outsideLoop returns the intervals' power from the slow drive and from timing noise.
@@ -81,23 +87,29 @@ type regression struct {
 	variance float64
 }
 
-// pressureGivenInterval is the regression at the frequency of a transfer.
+// pressureGivenInterval is the regression at the frequency of a transfer. Its slope is the two series'
+// cross power over the intervals' power, and its variance is the power of pressure that this leaves.
 func (s *spectrum) pressureGivenInterval(t *transfer) regression {
 	pressure, interval, cross := s.disturbances(t.z)
 	closed := 1 / abs2(t.den)
-	// What the pressure has in common with each disturbance.
+	// These are what the loop's pressure has in common with each disturbance.
 	withPressure := scale(pressure, t.ss) + t.si*cmplx.Conj(cross)
 	withInterval := t.ss*cross + scale(interval, t.si)
-	joint := scale(closed, withPressure*cmplx.Conj(t.is)+withInterval*cmplx.Conj(t.ii))
+	crossPower := scale(closed, withPressure*cmplx.Conj(t.is)+withInterval*cmplx.Conj(t.ii))
+
 	reset := s.v[pSlowP] * s.resetting.renew * s.resetting.gain / abs2(1-scale(s.resetting.memory, t.z))
-	pressures := reset*reset + s.v[pSM]*s.v[pSM] + closed*real(withPressure*cmplx.Conj(t.ss)+withInterval*cmplx.Conj(t.si))
-	intervals := s.outsideLoop(t.z) + closed*(pressure*abs2(t.is)+interval*abs2(t.ii)+2*real(cross*t.is*cmplx.Conj(t.ii)))
-	perInterval := 1 / intervals
-	unexplained := pressures - perInterval*abs2(joint)
+	loopPressure := closed * real(withPressure*cmplx.Conj(t.ss)+withInterval*cmplx.Conj(t.si))
+	pressurePower := reset*reset + s.v[pSM]*s.v[pSM] + loopPressure
+
+	loopInterval := closed * (pressure*abs2(t.is) + interval*abs2(t.ii) + 2*real(cross*t.is*cmplx.Conj(t.ii)))
+	intervalPower := s.outsideLoop(t.z) + loopInterval
+
+	perInterval := 1 / intervalPower
+	unexplained := pressurePower - perInterval*abs2(crossPower)
 	if unexplained < 0 { // by rounding
 		unexplained = 0
 	}
-	return regression{scale(perInterval, joint), unexplained + leastPower}
+	return regression{slope: scale(perInterval, crossPower), variance: unexplained + leastPower}
 }
 
 // bandRegressions returns the regression at the centre of each cross band.

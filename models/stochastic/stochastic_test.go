@@ -109,7 +109,7 @@ func TestStabilityAgreesWithTheEigenvalues(t *testing.T) {
 		v := drawValues(t)
 		l := newLoop(v)
 		radius := spectralRadius(l)
-		if l.settles(radius*0.999) || !l.settles(radius*1.001) {
+		if l.polesWithin(radius*0.999) || !l.polesWithin(radius*1.001) {
 			t.Fatalf("the largest pole is not at %g", radius)
 		}
 		_, err := New().Simulate(context.Background(), models.Run{Values: v, Duration: 20})
@@ -122,7 +122,7 @@ func TestStabilityAgreesWithTheEigenvalues(t *testing.T) {
 
 func TestTheNominalLoopIsStableAtEveryHumanHeartRate(t *testing.T) {
 	for t0 := 0.3; t0 <= 2; t0 += 0.05 {
-		if l := newLoop(New().Derive(models.Inputs{T0: t0})); !l.settles(math.Exp(-t0 / slowestDecay)) {
+		if l := newLoop(New().Derive(models.Inputs{T0: t0})); !l.polesWithin(math.Exp(-t0 / slowestDecay)) {
 			t.Errorf("T0 = %.2f s is unstable", t0)
 		}
 	}

@@ -1,5 +1,13 @@
 package periodogram
 
+// Missing values are filled by multiple imputation. Interpolation would take power from the high
+// frequencies, so each gap is instead drawn from its distribution given all the other values.
+//
+// That distribution comes from a vector autoregression, which is learnt by stochastic expectation-
+// maximisation: the autoregression is fitted to the filled series, the gaps are drawn again, and so
+// on. The channels are interleaved as one sequence, so that each value is regressed on those
+// just before it, of every channel. The gaps are then jointly normal with a banded precision matrix.
+
 import (
 	"iter"
 	"math"
@@ -15,51 +23,53 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
+// These are judgements, and were not fitted to data.
 const (
-	lags     = 10 // samples that the autoregression looks back, at most
-	learning = 6  // draws that only serve to learn it
-	draws    = 16 // that are kept
+	// The autoregression looks back at most mostLags samples, and needs valuesPerCoefficient known values.
+	mostLags, valuesPerCoefficient = 10, 10
+	// burnInDraws only serve to learn the autoregression. The powers are the mean over keptDraws more.
+	burnInDraws, keptDraws = 6, 16
 	// tiny keeps the equations regular for a series that is perfectly predictable.
 	tiny = 1e-6
+	// gapPrecision is that of a prior of ten SDs on each gap, which an explosive fit would otherwise let run away.
+	gapPrecision = 0.01
 )
 
-// completions yields the channels, less their means, with the gaps filled, and
-// each filling's weight. Interpolation alone would take power from the high
-// frequencies, so a gap is drawn from its distribution given everything else,
-// under a vector autoregression learnt by stochastic EM. The memory is reused.
-func completions(channels [][]float64, seed uint64) iter.Seq2[float64, [][]float64] {
+// imputations yields several copies of the channels, each with its weight. They have
+// their means taken off and their gaps filled. The next copy overwrites each one's memory.
+func imputations(channels [][]float64, seed uint64) iter.Seq2[float64, [][]float64] {
 	return func(yield func(float64, [][]float64) bool) {
-		f := newFiller(channels)
+		f := newImputer(channels)
 		if len(f.gaps) == 0 {
 			yield(1, f.split())
 			return
 		}
-		random := f.settle(seed)
-		for range draws {
+		random := f.burnIn(seed)
+		for range keptDraws {
 			f.draw(random)
-			if !yield(1.0/draws, f.split()) {
+			if !yield(1.0/keptDraws, f.split()) {
 				return
 			}
 		}
 	}
 }
 
-// filler holds the channels standardised and interleaved as one sequence.
-type filler struct {
+// imputer holds the channels standardised and interleaved as one sequence.
+type imputer struct {
 	values  []float64
 	missing []bool
 	gaps    []int // positions of the missing values
 	sd      []float64
-	order   int
-	out     [][]float64
+	order   int         // how many values of the sequence each is regressed on
+	out     [][]float64 // the channels, as split returns them
 	// The gaps are normal with precision U'U and mean U^-1 centre.
 	factor blas64.TriangularBand
 	centre []float64
 }
 
-func newFiller(channels [][]float64) *filler {
+func newImputer(channels [][]float64) *imputer {
 	n, width := len(channels[0]), len(channels)
-	f := &filler{values: make([]float64, n*width), missing: make([]bool, n*width)}
+	f := &imputer{values: make([]float64, n*width), missing: make([]bool, n*width)}
 	fewest := n
 	for c, channel := range channels {
 		known := slices.DeleteFunc(slices.Clone(channel), math.IsNaN)
@@ -82,36 +92,40 @@ func newFiller(channels [][]float64) *filler {
 			f.gaps = append(f.gaps, at)
 		}
 	}
-	f.order = width * max(1, min(lags, fewest/(10*width)))
+	lags := max(1, min(mostLags, fewest/(valuesPerCoefficient*width)))
+	f.order = width * lags
 	return f
 }
 
-// settle learns the autoregression and the gaps in turn, and returns the stream to draw on with.
-func (f *filler) settle(seed uint64) *rng.Stream {
+// burnIn learns the autoregression and the gaps in turn, and returns the stream to draw on with.
+func (f *imputer) burnIn(seed uint64) *rng.Stream {
 	random := rng.New(seed)
-	for range learning {
+	for range burnInDraws {
 		f.learn()
 		f.draw(random)
 	}
 	return random
 }
 
-func (f *filler) split() [][]float64 {
+// split returns the channels apart again, in their own units.
+func (f *imputer) split() [][]float64 {
 	width := len(f.out)
 	for at, x := range f.values {
-		f.out[at%width][at/width] = x * f.sd[at%width]
+		channel, sample := at%width, at/width
+		f.out[channel][sample] = x * f.sd[channel]
 	}
 	return f.out
 }
 
-// whitener regresses channel c's known values on those before them. Its product
-// with the values up to one of that channel has unit variance.
-func (f *filler) whitener(c int) []float64 {
+// whitener regresses channel c's known values on the values before them. It returns weights whose
+// product with one of those values and its predecessors is its error of prediction, with unit variance.
+func (f *imputer) whitener(c int) []float64 {
 	moments := mat.NewSymDense(f.order+1, nil)
-	raw, rows := moments.RawSymmetric(), 0.0
+	raw := moments.RawSymmetric()
+	rows := 0.0
 	for at := f.order + c; at < len(f.values); at += len(f.out) {
 		if !f.missing[at] {
-			blas64.Syr(1, blas64.Vector{N: f.order + 1, Inc: 1, Data: f.values[at-f.order : at+1]}, raw)
+			blas64.Syr(1, vector(f.values[at-f.order:at+1]), raw)
 			rows++
 		}
 	}
@@ -122,18 +136,24 @@ func (f *filler) whitener(c int) []float64 {
 	u, _ := lapack64.Potrf(raw)
 	weights := make([]float64, f.order+1)
 	weights[f.order] = math.Sqrt(max(rows-float64(f.order), 1))
-	blas64.Trsv(blas.NoTrans, u, blas64.Vector{N: len(weights), Inc: 1, Data: weights})
+	blas64.Trsv(blas.NoTrans, u, vector(weights))
 	return weights
 }
 
 // learn refits the autoregression, and finds the gaps' distribution under it.
-func (f *filler) learn() {
+func (f *imputer) learn() {
 	whiteners := make([][]float64, len(f.out))
 	for c := range whiteners {
 		whiteners[c] = f.whitener(c)
 	}
 	stride := f.order + 1
-	precision := blas64.SymmetricBand{Uplo: blas.Upper, N: len(f.gaps), K: f.order, Stride: stride, Data: make([]float64, len(f.gaps)*stride)}
+	precision := blas64.SymmetricBand{
+		Uplo:   blas.Upper,
+		N:      len(f.gaps),
+		K:      f.order,
+		Stride: stride,
+		Data:   make([]float64, len(f.gaps)*stride),
+	}
 	f.centre = make([]float64, len(f.gaps))
 	for g, at := range f.gaps {
 		f.values[at] = 0
@@ -142,7 +162,9 @@ func (f *filler) learn() {
 		}
 	}
 	for g, at := range f.gaps {
-		for row := max(at, f.order); row <= min(at+f.order, len(f.values)-1); row++ {
+		// A gap takes part in its own error of prediction, and in those of the values that follow it.
+		lastRow := min(at+f.order, len(f.values)-1)
+		for row := max(at, f.order); row <= lastRow; row++ {
 			w := whiteners[row%len(f.out)]
 			first := row - f.order
 			f.centre[g] -= w[at-first] * floats.Dot(w, f.values[first:row+1])
@@ -150,19 +172,22 @@ func (f *filler) learn() {
 				precision.Data[g*stride+h-g] += w[at-first] * w[f.gaps[h]-first]
 			}
 		}
-		precision.Data[g*stride] += 0.01 // ten SDs: holds a gap that an explosive fit would let run away
+		precision.Data[g*stride] += gapPrecision
 	}
 	f.factor, _ = lapack64.Pbtrf(precision)
-	blas64.Tbsv(blas.Trans, f.factor, blas64.Vector{N: len(f.gaps), Inc: 1, Data: f.centre})
+	blas64.Tbsv(blas.Trans, f.factor, vector(f.centre))
 }
 
-func (f *filler) draw(random *rng.Stream) {
+// draw fills the gaps with one draw from their distribution.
+func (f *imputer) draw(random *rng.Stream) {
 	fill := slices.Clone(f.centre)
 	for g := range fill {
 		fill[g] += random.Normal()
 	}
-	blas64.Tbsv(blas.NoTrans, f.factor, blas64.Vector{N: len(fill), Inc: 1, Data: fill})
+	blas64.Tbsv(blas.NoTrans, f.factor, vector(fill))
 	for g, at := range f.gaps {
 		f.values[at] = fill[g]
 	}
 }
+
+func vector(x []float64) blas64.Vector { return blas64.Vector{N: len(x), Inc: 1, Data: x} }

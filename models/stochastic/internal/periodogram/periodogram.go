@@ -1,5 +1,9 @@
 // Package periodogram reduces series that may have gaps to the powers that a
 // spectral likelihood needs. NaN marks a missing value.
+//
+// A series' own power comes from its cosine transform, and its relation to a second series from
+// their Fourier transforms (transform.go). Where there are gaps, the powers are averaged
+// over several random fillings (gaps.go). blocks.go follows the series' variance through time.
 package periodogram
 
 import (
@@ -34,6 +38,18 @@ type Driven struct {
 type Cross struct {
 	XX, YY, UU float64
 	YX, XU, YU complex128
+}
+
+// crossOf takes the three Fourier coefficients at one frequency.
+func crossOf(x, y, u complex128) Cross {
+	return Cross{
+		XX: real(x * cmplx.Conj(x)),
+		YY: real(y * cmplx.Conj(y)),
+		UU: real(u * cmplx.Conj(u)),
+		YX: y * cmplx.Conj(x),
+		XU: x * cmplx.Conj(u),
+		YU: y * cmplx.Conj(u),
+	}
 }
 
 // Add adds the other's powers, times a weight.
@@ -89,9 +105,9 @@ func Of(x, y, drive []float64, seed uint64) Powers {
 		channels = append(channels, y)
 		p.Cross = make([]Cross, len(driveFourier))
 	}
-	for weight, whole := range completions(append(channels, x), seed) {
-		x := whole[len(whole)-1]
-		for k, c := range t.cosines(x) {
+	for weight, whole := range imputations(append(channels, x), seed) {
+		filledX := whole[len(whole)-1]
+		for k, c := range t.cosines(filledX) {
 			p.Cosine[k] += weight * real(c) * real(c)
 			if drive != nil {
 				p.Driven[k].Coefficient += weight * real(c)
@@ -100,13 +116,9 @@ func Of(x, y, drive []float64, seed uint64) Powers {
 		if y == nil {
 			continue
 		}
-		ys := t.fourier(whole[len(whole)-2])
-		for j, c := range t.fourier(x) {
-			u := cmplx.Conj(driveFourier[j])
-			p.Cross[j].Add(weight, Cross{
-				XX: real(c * cmplx.Conj(c)), YY: real(ys[j] * cmplx.Conj(ys[j])), UU: real(u * driveFourier[j]),
-				YX: ys[j] * cmplx.Conj(c), XU: c * u, YU: ys[j] * u,
-			})
+		yFourier := t.fourier(whole[len(whole)-2])
+		for j, c := range t.fourier(filledX) {
+			p.Cross[j].Add(weight, crossOf(c, yFourier[j], driveFourier[j]))
 		}
 	}
 	return p

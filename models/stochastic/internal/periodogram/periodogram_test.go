@@ -91,7 +91,7 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 			}
 		}
 		p := Of(channels[0], channels[1], nil, 1)
-		sum := floats.Sum(p.Cosine) + floats.Sum(Loudness(channels[0], 10, 1))
+		sum := floats.Sum(p.Cosine) + floats.Sum(BlockLogVariances(channels[0], 10, 1))
 		for _, c := range p.Cross {
 			sum += c.XX + c.YY
 		}
@@ -101,9 +101,9 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 	})
 }
 
-func TestSteadyNoiseHasTheLoudnessScatterOfChiSquare(t *testing.T) {
+func TestSteadyNoiseHasTheBlockVariancesOfChiSquare(t *testing.T) {
 	x, _ := pair(100_000, 0.9, rng.New(1))
-	if got, trigamma5 := stat.Variance(Loudness(x, 10, 1), nil), 0.221323; !expect.Within(got/trigamma5, 1, 0.05) {
-		t.Errorf("the log loudness has a variance of %.4f, want %.4f", got, trigamma5)
+	if got, trigamma5 := stat.Variance(BlockLogVariances(x, 10, 1), nil), 0.221323; !expect.Within(got/trigamma5, 1, 0.05) {
+		t.Errorf("the log variance has a variance of %.4f, want %.4f", got, trigamma5)
 	}
 }

@@ -9,7 +9,8 @@ import (
 )
 
 // transform evaluates X_k = sum_j x_j exp(-i pi j k / n) for k < n by Bluestein's
-// method, which costs n log n whatever the factors of n.
+// method, which costs n log n whatever the factors of n. It writes the sum as a convolution
+// with a chirp, exp(-i pi j^2 / 2n), and takes that by FFTs whose length is a power of two.
 type transform struct {
 	chirp, kernel, work []complex128
 	fft                 *fourier.CmplxFFT
@@ -18,11 +19,14 @@ type transform struct {
 func newTransform(n int) *transform {
 	size := 1 << bits.Len(uint(2*n-2))
 	t := &transform{
-		chirp: make([]complex128, n), kernel: make([]complex128, size), work: make([]complex128, size),
-		fft: fourier.NewCmplxFFT(size),
+		chirp:  make([]complex128, n),
+		kernel: make([]complex128, size),
+		work:   make([]complex128, size),
+		fft:    fourier.NewCmplxFFT(size),
 	}
 	for j := range n {
-		t.chirp[j] = cmplx.Rect(1, -math.Pi*float64(j*j%(4*n))/float64(2*n))
+		square := j * j % (4 * n) // less whole turns, which would cost precision
+		t.chirp[j] = cmplx.Rect(1, -math.Pi*float64(square)/float64(2*n))
 		t.kernel[j] = cmplx.Conj(t.chirp[j]) / complex(float64(size), 0)
 		t.kernel[(size-j)%size] = t.kernel[j]
 	}
@@ -30,7 +34,7 @@ func newTransform(n int) *transform {
 	return t
 }
 
-// of returns memory that the next call overwrites.
+// of returns the sums X_k, in memory that the next call overwrites.
 func (t *transform) of(x []float64) []complex128 {
 	clear(t.work)
 	for j, c := range t.chirp {
@@ -66,7 +70,8 @@ func (t *transform) fourier(x []float64) []complex128 {
 	n := len(x)
 	level := make([]float64, n)
 	for j := range x {
-		level[j] = (x[j] - (x[n-1]-x[0])*float64(j)/float64(n)) / math.Sqrt(float64(n))
+		line := (x[n-1] - x[0]) * float64(j) / float64(n)
+		level[j] = (x[j] - line) / math.Sqrt(float64(n))
 	}
 	sums := t.of(level)
 	out := make([]complex128, (n+1)/2)

@@ -2,14 +2,14 @@ package stochastic
 
 import "math"
 
-// tally adds up a cost as half a sum of squared residuals. A search needs the
+// costSum adds up a cost as half a sum of squared residuals. A search needs the
 // residuals. A sampler needs only the sum, which takes far fewer logarithms and no roots.
-type tally struct {
+type costSum struct {
 	residuals []float64 // nil unless they are wanted
 	squares   float64
 }
 
-func (t *tally) add(residual float64) {
+func (t *costSum) add(residual float64) {
 	t.squares += residual * residual
 	if t.residuals != nil {
 		t.residuals = append(t.residuals, residual)
@@ -17,7 +17,7 @@ func (t *tally) add(residual float64) {
 }
 
 // addComplex takes the real and imaginary parts of an error, each of the given inverse variance.
-func (t *tally) addComplex(miss complex128, precision float64) {
+func (t *costSum) addComplex(miss complex128, precision float64) {
 	t.squares += precision * abs2(miss)
 	if t.residuals != nil {
 		size := math.Sqrt(precision)
@@ -25,15 +25,16 @@ func (t *tally) addComplex(miss complex128, precision float64) {
 	}
 }
 
-// addSquare takes a term that is not negative and has no sign of its own.
-func (t *tally) addSquare(square float64) {
+// addSquare adds a term that is not negative, but is not the square of an error. Its root serves as a residual.
+func (t *costSum) addSquare(square float64) {
 	t.squares += square
 	if t.residuals != nil {
 		t.residuals = append(t.residuals, math.Sqrt(square))
 	}
 }
 
-// logSum adds up logarithms, with few calls to math.Log. The zero value is not ready: see newLogSum.
+// logSum adds up logarithms by multiplying their arguments, and calls math.Log only before the
+// product would overflow. The zero value is not ready: see newLogSum.
 type logSum struct{ sum, product float64 }
 
 func newLogSum() logSum { return logSum{product: 1} }

@@ -6,13 +6,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Loudness returns the logarithm of the mean square of x's innovations, in each
-// successive block of that many values that are not missing. An innovation is
-// what an autoregression on the values before it fails to predict.
-func Loudness(x []float64, block int, seed uint64) []float64 {
-	f := newFiller([][]float64{x})
+// BlockLogVariances returns the logarithm of the mean square of x's innovations, in each
+// successive block of so many known values. An innovation is what an autoregression on
+// the values before it fails to predict, in units of its SD over the whole series.
+func BlockLogVariances(x []float64, block int, seed uint64) []float64 {
+	f := newImputer([][]float64{x})
 	if len(f.gaps) > 0 {
-		f.settle(seed)
+		f.burnIn(seed)
 	}
 	w := f.whitener(0)
 	var logs []float64
