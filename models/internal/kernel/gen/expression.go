@@ -29,7 +29,9 @@ func (t *tracer) evaluate(expression ast.Expr) *value {
 		if v := t.scope[t.info.Uses[e]]; v != nil {
 			return v
 		}
-		if v := t.build(t.info.TypeOf(e), e.Name, 0, nil); v.ring != nil {
+		// The only globals that a step may use are rings.
+		v := t.build(t.info.TypeOf(e), e.Name, 0, nil)
+		if v.ring != nil {
 			v.ring.symbol = e.Name
 			return v
 		}
@@ -49,8 +51,10 @@ func (t *tracer) evaluate(expression ast.Expr) *value {
 	panic(t.unsupported(expression))
 }
 
+// literal returns the value of a constant expression.
 func (t *tracer) literal(known types.TypeAndValue) *value {
-	switch info := known.Type.Underlying().(*types.Basic).Info(); {
+	info := known.Type.Underlying().(*types.Basic).Info()
+	switch {
 	case info&types.IsBoolean != 0:
 		return &value{truth: new(constant.BoolVal(known.Value))}
 	case info&types.IsInteger != 0:
@@ -61,6 +65,7 @@ func (t *tracer) literal(known types.TypeAndValue) *value {
 	return &value{node: t.constant(x)}
 }
 
+// follow returns what v points to, or v itself if it is no pointer.
 func follow(v *value) *value {
 	if v.target != nil {
 		return v.target
@@ -68,6 +73,7 @@ func follow(v *value) *value {
 	return v
 }
 
+// descend returns the part of v at a path of field or element indices.
 func descend(v *value, path []int) *value {
 	for _, i := range path {
 		v = follow(v).parts[i]
@@ -83,21 +89,30 @@ func (t *tracer) unary(e *ast.UnaryExpr) *value {
 	case token.NOT:
 		return t.apply(opNot, x.node)
 	case token.SUB:
-		return t.apply(opSub, t.constant(math.Copysign(0, -1)), x.node)
+		negativeZero := t.constant(math.Copysign(0, -1)) // -0 - x is -x for every x, zero included
+		return t.apply(opSub, negativeZero, x.node)
 	}
 	panic(t.unsupported(e))
 }
 
 var operators = map[token.Token]op{
-	token.ADD: opAdd, token.SUB: opSub, token.MUL: opMul, token.QUO: opDiv,
-	token.LSS: opLess, token.LEQ: opLessEqual, token.EQL: opEqual, token.LAND: opBoth, token.LOR: opEither,
+	token.ADD:  opAdd,
+	token.SUB:  opSub,
+	token.MUL:  opMul,
+	token.QUO:  opDiv,
+	token.LSS:  opLess,
+	token.LEQ:  opLessEqual,
+	token.EQL:  opEqual,
+	token.LAND: opBoth,
+	token.LOR:  opEither,
 }
 
 func (t *tracer) binary(e *ast.BinaryExpr) *value {
 	both := t.values([]ast.Expr{e.X, e.Y})
 	a, b := both[0].node, both[1].node
+	areIntegers := a == nil && both[0].truth == nil
 	switch {
-	case a == nil && both[0].truth == nil:
+	case areIntegers:
 		return t.integers(e, both[0].integer, both[1].integer)
 	case e.Op == token.EQL && a.op == opConst && b.op == opConst:
 		return &value{truth: new(a.value == b.value)}
@@ -113,6 +128,7 @@ func (t *tracer) binary(e *ast.BinaryExpr) *value {
 	panic(t.unsupported(e))
 }
 
+// integers computes with constant ints, such as a loop's index.
 func (t *tracer) integers(e *ast.BinaryExpr, a, b int) *value {
 	switch e.Op {
 	case token.ADD:
@@ -127,40 +143,52 @@ func (t *tracer) integers(e *ast.BinaryExpr, a, b int) *value {
 
 // instructions are the functions of step_basics.go that are one operation.
 var instructions = map[string]op{
-	"least": opLeast, "most": opMost, "sqrt": opSqrt, "and": opAnd, "or": opOr,
-	"toExponent": opToExponent, "fromExponent": opFromExponent,
+	"least":        opLeast,
+	"most":         opMost,
+	"sqrt":         opSqrt,
+	"and":          opAnd,
+	"or":           opOr,
+	"toExponent":   opToExponent,
+	"fromExponent": opFromExponent,
 }
 
+// invoke traces a call.
 func (t *tracer) invoke(e *ast.CallExpr) *value {
 	if selector, ok := e.Fun.(*ast.SelectorExpr); ok {
 		return t.method(e, t.info.Selections[selector], selector.X)
 	}
 	name := e.Fun.(*ast.Ident)
 	args := t.values(e.Args)
-	switch f := t.functions[t.info.Uses[name]]; {
+	f := t.functions[t.info.Uses[name]]
+	switch {
 	case instructions[name.Name] != 0:
 		return t.apply(instructions[name.Name], nodesOf(args)...)
 	case name.Name == "abs":
-		return t.apply(opAnd, args[0].node, t.constant(math.Float64frombits(math.MaxInt64)))
+		allButSign := t.constant(math.Float64frombits(math.MaxInt64))
+		return t.apply(opAnd, args[0].node, allButSign)
 	case f != nil:
 		return t.call(f, args)
 	}
 	panic(t.unsupported(e))
 }
 
+// method traces a method's call. A Ring's two methods become a store and a load.
 func (t *tracer) method(e *ast.CallExpr, selection *types.Selection, on ast.Expr) *value {
 	if selection == nil {
 		panic(t.unsupported(e))
 	}
-	path, method := selection.Index(), selection.Obj().(*types.Func)
+	path := selection.Index() // through any embedded fields, and then the method's own index
+	method := selection.Obj().(*types.Func)
 	receiver := follow(descend(t.evaluate(on), path[:len(path)-1]))
 	args := t.values(e.Args)
 	switch {
 	case receiver.ring != nil && method.Name() == "put":
-		t.emit(&node{op: opStore, ring: receiver.ring, args: append(nodesOf(args[:1]), nodesOf(args[1].parts)...)})
+		key, record := args[0].node, nodesOf(args[1].parts)
+		t.emit(&node{op: opStore, ring: receiver.ring, args: append([]*node{key}, record...)})
 		return nil
 	case receiver.ring != nil:
-		load, record := t.emit(&node{op: opLoad, ring: receiver.ring, args: nodesOf(args)}), &value{}
+		load := t.emit(&node{op: opLoad, ring: receiver.ring, args: nodesOf(args)})
+		record := &value{}
 		for i := range 4 {
 			load.outs = append(load.outs, &node{op: opPart})
 			record.parts = append(record.parts, &value{node: load.outs[i]})

@@ -40,7 +40,10 @@ func (f *flattener) block(body []*node, active *node) {
 		switch {
 		case n.op != opBranch:
 			c := f.emit(n.op, args...)
-			c.field, c.ring, c.outs, f.renamed[n] = n.field, n.ring, n.outs, c
+			c.field = n.field
+			c.ring = n.ring
+			c.outs = n.outs
+			f.renamed[n] = c
 		case n.rare:
 			f.skipped(n, args[0], active)
 		default:
@@ -49,6 +52,7 @@ func (f *flattener) block(body []*node, active *node) {
 	}
 }
 
+// within returns the lanes that are active and meet the condition.
 func (f *flattener) within(active, condition *node) *node {
 	if active == nil {
 		return condition
@@ -56,6 +60,7 @@ func (f *flattener) within(active, condition *node) *node {
 	return f.emit(opBoth, active, condition)
 }
 
+// selected adds both sides of a branch, and then selects each phi by the condition.
 func (f *flattener) selected(n, condition, active *node) {
 	f.block(n.then, f.within(active, condition))
 	if len(n.otherwise) > 0 {
@@ -66,6 +71,8 @@ func (f *flattener) selected(n, condition, active *node) {
 	}
 }
 
+// skipped adds a rare branch, which has no else. Its phis start with their old
+// values, so that they are right if the block is skipped, and the block updates them.
 func (f *flattener) skipped(n, condition, active *node) {
 	active = f.within(active, condition)
 	for _, phi := range n.outs {
@@ -74,7 +81,8 @@ func (f *flattener) skipped(n, condition, active *node) {
 	f.emit(opSkip, active)
 	f.block(n.then, active)
 	for _, phi := range n.outs {
-		f.emit(opUpdate, f.of(phi), f.emit(opSelect, condition, f.of(phi.args[0]), f.of(phi)))
+		chosen := f.emit(opSelect, condition, f.of(phi.args[0]), f.of(phi))
+		f.emit(opUpdate, f.of(phi), chosen)
 	}
 	f.emit(opResume)
 }

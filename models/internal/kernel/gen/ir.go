@@ -2,6 +2,7 @@ package main
 
 import "slices"
 
+// op is a kind of operation.
 type op int
 
 const (
@@ -48,8 +49,8 @@ type node struct {
 	ring  *ring
 	outs  []*node // a load's parts, nil where unused, or a branch's phis
 
-	then, otherwise []*node
-	rare            bool
+	then, otherwise []*node // the two sides of a branch
+	rare            bool    // whether vector code may jump over it
 }
 
 func (n *node) isCondition() bool { return n.op >= opLess && n.op <= opNot }
@@ -78,19 +79,22 @@ func (n *node) visit(f func(*node)) {
 	}
 }
 
-// prune drops whatever no store or put depends on.
+// prune drops whatever no store or put depends on. It works backwards, and marks in live each result that is needed.
 func prune(body []*node, live map[*node]bool) []*node {
 	var kept []*node
 	for _, n := range slices.Backward(body) {
 		if n.op == opBranch {
 			n.outs = slices.DeleteFunc(n.outs, func(phi *node) bool { return !live[phi] })
 			for _, phi := range n.outs {
-				live[phi.args[0]], live[phi.args[1]] = true, true
+				live[phi.args[0]] = true
+				live[phi.args[1]] = true
 			}
-			n.then, n.otherwise = prune(n.then, live), prune(n.otherwise, live)
+			n.then = prune(n.then, live)
+			n.otherwise = prune(n.otherwise, live)
 		}
-		needed := live[n] || n.op == opStore || n.op == opPut || len(n.then)+len(n.otherwise) > 0 ||
-			slices.ContainsFunc(n.outs, func(out *node) bool { return live[out] })
+		hasEffect := n.op == opStore || n.op == opPut || len(n.then)+len(n.otherwise) > 0
+		hasLiveOutput := slices.ContainsFunc(n.outs, func(out *node) bool { return live[out] })
+		needed := live[n] || hasEffect || hasLiveOutput
 		if needed {
 			for i, out := range n.outs {
 				if !live[out] {
@@ -110,8 +114,9 @@ func prune(body []*node, live map[*node]bool) []*node {
 // hoistPuts moves each put from the end of the body to the first place where its
 // value is known and the old one is no longer needed, which frees a register.
 func hoistPuts(body []*node) []*node {
-	made, lastRead := map[*node]int{}, map[int]int{}
-	after := map[int][]*node{}
+	made := map[*node]int{}    // the statement that computes each result
+	lastRead := map[int]int{}  // the last statement that reads each field
+	after := map[int][]*node{} // the puts that go after each statement
 	var hoisted []*node
 	for i, statement := range body {
 		if statement.op == opPut {
@@ -130,7 +135,8 @@ func hoistPuts(body []*node) []*node {
 	}
 	for i, statement := range body {
 		if statement.op != opPut {
-			hoisted = append(append(hoisted, statement), after[i]...)
+			hoisted = append(hoisted, statement)
+			hoisted = append(hoisted, after[i]...)
 		}
 	}
 	return hoisted

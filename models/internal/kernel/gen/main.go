@@ -6,6 +6,20 @@
 // A step may use float64, bool and constant int values; structs, arrays and
 // pointers to them; assignments; if; for over a constant range; calls, which are
 // inlined; and a return as a function's last statement.
+//
+// It is a small compiler, with these stages:
+//
+//  1. The step files are parsed and type-checked (source.go).
+//  2. Each step is traced: it is run on symbols in place of numbers, which unrolls its loops, inlines
+//     its calls, and leaves a list of operations (value.go, expression.go and statement.go).
+//     An operation that was done before is not repeated, but none is reordered or simplified.
+//  3. Operations whose results are unused are dropped (ir.go). What remains is a program.
+//  4. The program is written as Go (portable.go).
+//  5. For vectors, its branches become selections in each lane (flatten.go). It then gets registers
+//     (registers.go) and instructions (instructions.go), and avo prints those (assemble.go).
+//
+// A put writes a number back to the state. A phi is the value of a variable after a branch,
+// which depends on the way that the branch went.
 package main
 
 import (
@@ -48,10 +62,12 @@ func generate(dir string) (map[string][]byte, error) {
 	}
 	programs := src.programs()
 	files := map[string][]byte{}
-	if files["portable_gen.go"], err = portable(programs); err != nil {
+	files["portable_gen.go"], err = portable(programs)
+	if err != nil {
 		return nil, err
 	}
-	if files["vector_gen_other.go"], err = withoutVectors(programs); err != nil {
+	files["vector_gen_other.go"], err = withoutVectors(programs)
+	if err != nil {
 		return nil, err
 	}
 	files["vector_gen_amd64.s"], files["vector_gen_amd64.go"], err = assemble(programs)

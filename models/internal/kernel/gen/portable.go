@@ -12,22 +12,39 @@ import (
 // inGo gives each operation as Go. The conversion of a product forbids fusing it
 // with a sum, which compilers otherwise do on some processors.
 var inGo = map[op]string{
-	opCopy: "%s", opAdd: "%s + %s", opSub: "%s - %s", opMul: "float64(%s * %s)", opDiv: "%s / %s",
-	opSqrt: "sqrt(%s)", opLeast: "least(%s, %s)", opMost: "most(%s, %s)", opAnd: "and(%s, %s)", opOr: "or(%s, %s)",
-	opToExponent: "toExponent(%s)", opFromExponent: "fromExponent(%s)",
-	opLess: "%s < %s", opLessEqual: "%s <= %s", opEqual: "%s == %s", opBoth: "%s && %s", opEither: "%s || %s", opNot: "!%s",
+	opCopy:         "%s",
+	opAdd:          "%s + %s",
+	opSub:          "%s - %s",
+	opMul:          "float64(%s * %s)",
+	opDiv:          "%s / %s",
+	opSqrt:         "sqrt(%s)",
+	opLeast:        "least(%s, %s)",
+	opMost:         "most(%s, %s)",
+	opAnd:          "and(%s, %s)",
+	opOr:           "or(%s, %s)",
+	opToExponent:   "toExponent(%s)",
+	opFromExponent: "fromExponent(%s)",
+	opLess:         "%s < %s",
+	opLessEqual:    "%s <= %s",
+	opEqual:        "%s == %s",
+	opBoth:         "%s && %s",
+	opEither:       "%s || %s",
+	opNot:          "!%s",
 }
 
+// goWriter writes one program as Go, with a new variable for each result.
 type goWriter struct {
 	*bytes.Buffer
 	fields []string
 	names  map[*node]string
 }
 
+// portable returns the Go that runs the programs on any processor.
 func portable(programs []program) ([]byte, error) {
 	out := bytes.NewBufferString(header + "package kernel\n\nimport (\n\"math\"\n\"unsafe\"\n)\n")
 	for _, p := range programs {
-		fmt.Fprintf(out, "\nfunc (s *%s) words() []float64 { return (*[%d]float64)(unsafe.Pointer(s))[:] }\n", p.name, len(p.fields))
+		fmt.Fprintf(out, "\nfunc (s *%s) words() []float64 { return (*[%d]float64)(unsafe.Pointer(s))[:] }\n",
+			p.name, len(p.fields))
 		fmt.Fprintf(out, "\nfunc (s *%s) portable(mem *Memory, steps int) {\nfor range steps {\n", p.name)
 		goWriter{out, p.fields, map[*node]string{}}.block(p.body)
 		out.WriteString("}\n}\n")
@@ -35,11 +52,13 @@ func portable(programs []program) ([]byte, error) {
 	return format.Source(out.Bytes())
 }
 
+// name returns the Go expression for a result. It names a variable when it first meets it.
 func (w goWriter) name(n *node) string {
+	hasNoLiteral := math.IsNaN(n.value) || n.value == 0 && math.Signbit(n.value)
 	switch {
 	case n.op == opField:
 		return w.fields[n.field]
-	case n.op == opConst && (math.IsNaN(n.value) || n.value == 0 && math.Signbit(n.value)):
+	case n.op == opConst && hasNoLiteral:
 		return fmt.Sprintf("math.Float64frombits(%#x)", math.Float64bits(n.value))
 	case n.op == opConst:
 		return strconv.FormatFloat(n.value, 'g', -1, 64)
@@ -98,16 +117,20 @@ func (w goWriter) branch(n *node) {
 	if phis != "" {
 		fmt.Fprintf(w, "var %s float64\n", phis)
 	}
-	for i, arm := range [][]*node{n.then, n.otherwise} {
-		fmt.Fprintln(w, []string{"if " + w.name(n.args[0]) + " {", "} else {"}[i])
-		w.block(arm)
+	writeArm := func(body []*node, side int) {
+		w.block(body)
 		for _, phi := range n.outs {
-			fmt.Fprintf(w, "%s = %s\n", w.name(phi), w.name(phi.args[i]))
+			fmt.Fprintf(w, "%s = %s\n", w.name(phi), w.name(phi.args[side]))
 		}
 	}
+	fmt.Fprintf(w, "if %s {\n", w.name(n.args[0]))
+	writeArm(n.then, 0)
+	w.WriteString("} else {\n")
+	writeArm(n.otherwise, 1)
 	w.WriteString("}\n")
 }
 
+// withoutVectors returns the Go for processors that have no vector code.
 func withoutVectors(programs []program) ([]byte, error) {
 	out := bytes.NewBufferString(header + "//go:build !amd64\n\npackage kernel\n")
 	for _, p := range programs {

@@ -21,17 +21,18 @@ func (p places) clone() places { return places{maps.Clone(p.holds), maps.Clone(p
 // has an allocator too, but it does not spill.
 type allocator struct {
 	places
-	now      int             // position in the code
-	uses     map[*node][]int // positions, rising
-	pinned   map[reg.Register]bool
-	scratch  map[*node]int // a result keeps one row, whichever way a jump goes
+	now      int                   // position in the code
+	uses     map[*node][]int       // positions, rising
+	pinned   map[reg.Register]bool // those that the present instruction needs
+	scratch  map[*node]int         // a result keeps one row, whichever way a jump goes
 	freeRows []int
 	rows     int // of the block
 }
 
-// nextUse is the position of n's first use from now on.
+// nextUse is the position of n's first use at or after from.
 func (a *allocator) nextUse(n *node, from int) int {
-	if i, _ := slices.BinarySearch(a.uses[n], from); i < len(a.uses[n]) {
+	i, _ := slices.BinarySearch(a.uses[n], from)
+	if i < len(a.uses[n]) {
 		return a.uses[n][i]
 	}
 	return math.MaxInt
@@ -39,18 +40,22 @@ func (a *allocator) nextUse(n *node, from int) int {
 
 func (a *allocator) deadAfter(n *node) bool { return a.nextUse(n, a.now+1) == math.MaxInt }
 
+// scratchRow returns the row of scratch to which n is spilled. It reuses a free one, or else adds one to the block.
 func (a *allocator) scratchRow(n *node) int {
-	row, ok := a.scratch[n]
-	if free := a.freeRows; !ok && len(free) > 0 {
-		row, a.freeRows = free[len(free)-1], free[:len(free)-1]
-	} else if !ok {
-		row = a.rows
+	if row, ok := a.scratch[n]; ok {
+		return row
+	}
+	if len(a.freeRows) == 0 {
+		a.freeRows = append(a.freeRows, a.rows)
 		a.rows++
 	}
-	a.scratch[n] = row
-	return row
+	last := len(a.freeRows) - 1
+	a.scratch[n] = a.freeRows[last]
+	a.freeRows = a.freeRows[:last]
+	return a.scratch[n]
 }
 
+// holder returns the register that holds n, or nil.
 func (a *allocator) holder(n *node) reg.Register {
 	for r, held := range a.holds {
 		if held == n {
@@ -75,7 +80,8 @@ func (a *allocator) release(nodes ...*node) {
 	clear(a.pinned)
 }
 
-// take pins a register of the class, if need be the one whose result is wanted last.
+// take pins a register of the class. If none is free, it evicts the result that is
+// wanted last, and spills that to a row unless it has one already.
 func (k *kernel) take(class []reg.Register) reg.Register {
 	var best reg.Register
 	farthest := -1
@@ -83,8 +89,9 @@ func (k *kernel) take(class []reg.Register) reg.Register {
 		next := math.MaxInt
 		if held := k.holds[r]; held != nil {
 			next = k.nextUse(held, k.now)
-			if _, ok := k.stored[held]; ok && next != math.MaxInt {
-				next += 3 * (next - k.now) // dropping it costs no store
+			_, isStored := k.stored[held]
+			if isStored && next != math.MaxInt {
+				next += 3 * (next - k.now) // it counts as four times as far, since evicting it costs no store
 			}
 		}
 		if !k.pinned[r] && next > farthest {
@@ -92,7 +99,8 @@ func (k *kernel) take(class []reg.Register) reg.Register {
 		}
 	}
 	if held := k.holds[best]; held != nil {
-		if _, ok := k.stored[held]; !ok && farthest != math.MaxInt {
+		_, isStored := k.stored[held]
+		if !isStored && farthest != math.MaxInt {
 			k.stored[held] = k.scratchRow(held)
 			k.move(held, best, k.home(held))
 		}
@@ -125,7 +133,8 @@ func (k *kernel) anywhere(n *node) operand.Op {
 // result returns a register for n, which may be that of an argument at its last use.
 func (k *kernel) result(n *node) reg.Register {
 	for _, arg := range n.args {
-		if r := k.holder(arg); r != nil && k.deadAfter(arg) && slices.Contains(k.class(n), r) {
+		r := k.holder(arg)
+		if r != nil && k.deadAfter(arg) && slices.Contains(k.class(n), r) {
 			k.holds[r] = n
 			return r
 		}
@@ -139,7 +148,8 @@ func (k *kernel) result(n *node) reg.Register {
 // back where it was before.
 func (k *kernel) restore(before places) {
 	for _, r := range slices.Concat(k.vectors, k.masks) {
-		switch n := before.holds[r]; {
+		n := before.holds[r]
+		switch {
 		case n == nil:
 		case k.deadAfter(n):
 			delete(before.holds, r)

@@ -23,10 +23,16 @@ func parse(dir string) (*source, error) {
 	if err != nil || len(names) == 0 {
 		return nil, fmt.Errorf("%s has no files step_*.go", dir)
 	}
-	s := &source{files: token.NewFileSet(), functions: map[types.Object]*ast.FuncDecl{}, info: &types.Info{
-		Types: map[ast.Expr]types.TypeAndValue{}, Defs: map[*ast.Ident]types.Object{},
-		Uses: map[*ast.Ident]types.Object{}, Selections: map[*ast.SelectorExpr]*types.Selection{},
-	}}
+	s := &source{
+		files:     token.NewFileSet(),
+		functions: map[types.Object]*ast.FuncDecl{},
+		info: &types.Info{
+			Types:      map[ast.Expr]types.TypeAndValue{},
+			Defs:       map[*ast.Ident]types.Object{},
+			Uses:       map[*ast.Ident]types.Object{},
+			Selections: map[*ast.SelectorExpr]*types.Selection{},
+		},
+	}
 	var files []*ast.File
 	for _, name := range names {
 		file, err := parser.ParseFile(s.files, name, nil, 0)
@@ -52,7 +58,7 @@ func parse(dir string) (*source, error) {
 	return s, nil
 }
 
-// unsupported stops the generator at a construct outside its subset of Go.
+// unsupported is the message with which the generator stops at a construct outside its subset of Go.
 func (s *source) unsupported(at ast.Node) string {
 	return fmt.Sprintf("%s: a step cannot use this %T", s.files.Position(at.Pos()), at)
 }
@@ -70,17 +76,22 @@ func (s *source) trace(step *ast.FuncDecl) program {
 	signature := s.info.Defs[step.Name].Type().(*types.Signature)
 	stateType := signature.Recv().Type().(*types.Pointer).Elem()
 	p := program{name: stateType.(*types.Named).Obj().Name()}
-	t := &tracer{source: s, known: map[signatureOf]*node{}, constants: map[uint64]*node{}}
+	t := &tracer{source: s, known: map[operationKey]*node{}, constants: map[uint64]*node{}}
 
+	// Each number of the state is a cell, which starts as the symbol for its value before the step.
 	var cells []*value
 	var before []*node
 	state := t.build(stateType, "s", 0, func(v *value, expression string) {
 		v.node = &node{op: opField, field: len(cells)}
-		cells, before, p.fields = append(cells, v), append(before, v.node), append(p.fields, expression)
+		cells = append(cells, v)
+		before = append(before, v.node)
+		p.fields = append(p.fields, expression)
 	})
-	memory := t.build(signature.Params().At(0).Type().(*types.Pointer).Elem(), "mem", 0, nil)
+	memoryType := signature.Params().At(0).Type().(*types.Pointer).Elem()
+	memory := t.build(memoryType, "mem", 0, nil)
 	t.call(step, []*value{{target: state}, {target: memory}})
 
+	// Each cell that the step has changed is put back.
 	var puts []*node
 	for i, cell := range cells {
 		if cell.node == before[i] {
@@ -91,6 +102,7 @@ func (s *source) trace(step *ast.FuncDecl) program {
 		}
 		puts = append(puts, &node{op: opPut, field: i, args: []*node{cell.node}})
 	}
-	p.body = hoistPuts(prune(append(t.body, puts...), map[*node]bool{}))
+	needed := prune(append(t.body, puts...), map[*node]bool{})
+	p.body = hoistPuts(needed)
 	return p
 }

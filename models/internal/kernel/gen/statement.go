@@ -40,8 +40,12 @@ func (t *tracer) call(f *ast.FuncDecl, args []*value) *value {
 }
 
 var assignments = map[token.Token]op{
-	token.ADD_ASSIGN: opAdd, token.SUB_ASSIGN: opSub, token.MUL_ASSIGN: opMul, token.QUO_ASSIGN: opDiv,
-	token.INC: opAdd, token.DEC: opSub,
+	token.ADD_ASSIGN: opAdd,
+	token.SUB_ASSIGN: opSub,
+	token.MUL_ASSIGN: opMul,
+	token.QUO_ASSIGN: opDiv,
+	token.INC:        opAdd,
+	token.DEC:        opSub,
 }
 
 func (t *tracer) statement(statement ast.Stmt) {
@@ -59,7 +63,8 @@ func (t *tracer) statement(statement ast.Stmt) {
 	case *ast.AssignStmt:
 		t.assignment(s)
 	case *ast.DeclStmt:
-		if declaration := s.Decl.(*ast.GenDecl); declaration.Tok == token.VAR {
+		declaration := s.Decl.(*ast.GenDecl)
+		if declaration.Tok == token.VAR { // the type checker has dealt with constants
 			t.variables(declaration)
 		}
 	case *ast.RangeStmt:
@@ -78,6 +83,7 @@ func (t *tracer) statement(statement ast.Stmt) {
 	}
 }
 
+// variables declares variables, which must start at zero.
 func (t *tracer) variables(declaration *ast.GenDecl) {
 	for _, spec := range declaration.Specs {
 		if len(spec.(*ast.ValueSpec).Values) > 0 {
@@ -91,14 +97,14 @@ func (t *tracer) variables(declaration *ast.GenDecl) {
 
 func (t *tracer) assignment(s *ast.AssignStmt) {
 	from := t.values(s.Rhs)
-	if len(from) < len(s.Lhs) {
+	if len(from) < len(s.Lhs) { // a call with several results
 		from = from[0].parts
 	}
 	for i, left := range s.Lhs {
 		name, _ := left.(*ast.Ident)
 		switch {
 		case name != nil && name.Name == "_":
-		case name != nil && t.info.Defs[name] != nil:
+		case name != nil && t.info.Defs[name] != nil: // a new variable
 			t.scope[t.info.Defs[name]] = from[i]
 		case s.Tok == token.ASSIGN || s.Tok == token.DEFINE:
 			t.assign(t.evaluate(left), from[i])
@@ -111,18 +117,23 @@ func (t *tracer) assignment(s *ast.AssignStmt) {
 
 // changes lists the older variables that a branch assigns, with their values before it.
 type changes struct {
-	opened int
+	opened int // the branch's number; a variable that was born before that is older
 	order  []*value
 	before map[*value]*node
 }
 
+// set gives a variable a new value, and notes that for the innermost open branch.
 func (t *tracer) set(v *value, n *node) {
-	if c := t.changes; c != nil && v.born < c.opened && c.before[v] == nil {
-		c.order, c.before[v] = append(c.order, v), v.node
+	c := t.changes
+	if c != nil && v.born < c.opened && c.before[v] == nil {
+		c.order = append(c.order, v)
+		c.before[v] = v.node
 	}
 	v.node = n
 }
 
+// branch traces an if. A constant condition picks its side at once. Otherwise
+// both sides are traced, and each variable that either changes becomes a phi.
 func (t *tracer) branch(s *ast.IfStmt) {
 	condition := t.evaluate(s.Cond)
 	if condition.truth != nil {
@@ -161,13 +172,18 @@ func (t *tracer) branch(s *ast.IfStmt) {
 // arm traces one side of a branch and undoes it. It returns its operations, and
 // the values that it left.
 func (t *tracer) arm(s ast.Stmt, c *changes) ([]*node, map[*value]*node) {
-	body, known, outer := t.body, t.known, t.changes
-	t.body, t.known, t.changes = nil, maps.Clone(known), c
+	outerBody, outerKnown, outerChanges := t.body, t.known, t.changes
+	t.body = nil
+	t.known = maps.Clone(outerKnown) // what this side computes is not known after it
+	t.changes = c
 	t.statement(s)
-	inner, after := t.body, map[*value]*node{}
+
+	inner := t.body
+	after := map[*value]*node{}
 	for _, v := range c.order {
-		after[v], v.node = v.node, c.before[v]
+		after[v] = v.node
+		v.node = c.before[v]
 	}
-	t.body, t.known, t.changes = body, known, outer
+	t.body, t.known, t.changes = outerBody, outerKnown, outerChanges
 	return inner, after
 }

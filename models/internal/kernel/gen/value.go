@@ -19,8 +19,8 @@ type value struct {
 	born int // the number of branches opened before it was made
 }
 
-// signatureOf identifies an operation, so that it is computed once.
-type signatureOf struct {
+// operationKey identifies an operation, so that it is computed once.
+type operationKey struct {
 	op   op
 	a, b *node
 }
@@ -28,9 +28,9 @@ type signatureOf struct {
 // tracer runs Go on symbols.
 type tracer struct {
 	*source
-	body      []*node
-	known     map[signatureOf]*node
-	constants map[uint64]*node
+	body      []*node                // the operations so far, within the innermost open branch
+	known     map[operationKey]*node // the results that can be used again
+	constants map[uint64]*node       // by their bits
 	scope     map[types.Object]*value
 	branches  int      // opened so far
 	changes   *changes // of the innermost open branch
@@ -38,7 +38,8 @@ type tracer struct {
 
 var sizes = types.SizesFor("gc", "amd64")
 
-// build returns the zero value of a type, and shows each float64 in it to leaf.
+// build returns the zero value of a type. The expression is how Go code refers to it, and the offset
+// is its place in bytes. If leaf is not nil, it is called for each float64 within.
 func (t *tracer) build(of types.Type, expression string, offset int, leaf func(*value, string)) *value {
 	v := &value{born: t.branches}
 	if named, ok := of.(*types.Named); ok && named.Obj().Name() == "Ring" {
@@ -72,13 +73,15 @@ func (t *tracer) build(of types.Type, expression string, offset int, leaf func(*
 
 func (t *tracer) clone(v *value) *value {
 	c := *v
-	c.born, c.parts = t.branches, nil
+	c.born = t.branches
+	c.parts = nil
 	for _, part := range v.parts {
 		c.parts = append(c.parts, t.clone(part))
 	}
 	return &c
 }
 
+// assign copies a value into a variable, part by part.
 func (t *tracer) assign(to, from *value) {
 	for i, part := range to.parts {
 		t.assign(part, from.parts[i])
@@ -105,7 +108,7 @@ func (t *tracer) emit(n *node) *node {
 
 // apply returns the result of an operation on one or two arguments.
 func (t *tracer) apply(operation op, args ...*node) *value {
-	key := signatureOf{operation, args[0], args[len(args)-1]}
+	key := operationKey{operation, args[0], args[len(args)-1]}
 	if t.known[key] == nil {
 		t.known[key] = t.emit(&node{op: operation, args: args})
 	}
