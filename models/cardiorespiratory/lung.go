@@ -17,20 +17,23 @@ type curve func(t float64) float64
 // is given: half-litre breaths at 0.25 Hz whose depth drifts. It is assumed, as
 // the paper's recording is not identified.
 func FormulaLung(t float64) float64 {
-	return 0.25 * (1 + 0.2*math.Sin(2*math.Pi*0.03*t)) * math.Sin(2*math.Pi*0.25*t)
+	amplitude := 0.25 * (1 + 0.2*math.Sin(2*math.Pi*0.03*t))
+	return amplitude * math.Sin(2*math.Pi*0.25*t)
 }
 
 // longestGap (s) is the longest hole in a recorded signal that a spline may bridge.
 const longestGap = 2
 
-// spline passes through the points (t[i], y[i]), of which there must be two with t rising.
+// spline passes through the points (t[i], y[i]). There must be at least two, with t rising.
 func spline(t, y []float64) (curve, error) {
+	var fitted interp.FittablePredictor = new(interp.NaturalCubic)
 	if len(t) < 3 {
-		var line interp.PiecewiseLinear
-		return line.Predict, line.Fit(t, y)
+		fitted = new(interp.PiecewiseLinear)
 	}
-	var cubic interp.NaturalCubic
-	return cubic.Predict, cubic.Fit(t, y)
+	if err := fitted.Fit(t, y); err != nil {
+		return nil, err
+	}
+	return fitted.Predict, nil
 }
 
 // known returns the samples of y that have a value.
@@ -47,7 +50,8 @@ func known(t, y []float64) (times, values []float64) {
 // checkSignals demands rising times, and a value or NaN for each in every column.
 func checkSignals(s models.Signals) error {
 	for i, t := range s.T {
-		if !numeric.Finite(t) || i > 0 && t <= s.T[i-1] {
+		goesBack := i > 0 && t <= s.T[i-1]
+		if !numeric.Finite(t) || goesBack {
 			return fmt.Errorf("times must rise, but sample %d is at %g s", i+1, t)
 		}
 	}
@@ -76,14 +80,28 @@ func drivenLung(drive models.Signals, end float64) (curve, error) {
 	if len(t) < 2 {
 		return nil, fmt.Errorf("the lung volume has %d values; it needs at least 2", len(t))
 	}
-	// A recording covers half a sampling step beyond each end, or a whole one at the start.
-	if first, last := t[0], t[len(t)-1]; first > t[1]-first+1e-9 || end > last+(last-t[len(t)-2])/2 {
-		return nil, fmt.Errorf("the lung volume covers %g to %g s, but the run lasts from 0 to %g s; shorten the run or give a longer recording", first, last, end)
-	}
-	for i := 1; i < len(t); i++ {
-		if t[i] > 0 && t[i-1] < end && t[i]-t[i-1] > longestGap {
-			return nil, fmt.Errorf("the lung volume has no value between %g and %g s; at most %d s can be bridged", t[i-1], t[i], longestGap)
-		}
+	if err := checkCoverage(t, end); err != nil {
+		return nil, err
 	}
 	return spline(t, volume)
+}
+
+// checkCoverage reports whether a lung volume that is known at the times t can drive a run from 0 to end.
+func checkCoverage(t []float64, end float64) error {
+	// A recording reaches a whole sampling step before its first sample, and half of one after its last.
+	first, last := t[0], t[len(t)-1]
+	startsLate := first > t[1]-first+rounding
+	endsEarly := end > last+(last-t[len(t)-2])/2
+	if startsLate || endsEarly {
+		return fmt.Errorf("the lung volume covers %g to %g s, but the run lasts from 0 to %g s; "+
+			"shorten the run or give a longer recording", first, last, end)
+	}
+	for i := 1; i < len(t); i++ {
+		withinRun := t[i] > 0 && t[i-1] < end
+		if withinRun && t[i]-t[i-1] > longestGap {
+			return fmt.Errorf("the lung volume has no value between %g and %g s; at most %d s can be bridged",
+				t[i-1], t[i], longestGap)
+		}
+	}
+	return nil
 }

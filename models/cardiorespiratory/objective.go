@@ -21,7 +21,8 @@ func (r *Recording) Score(ctx context.Context, v models.Values) models.Score {
 	score := models.Score{Residuals: make([]float64, 0, 2*len(r.t))}
 	for c, recorded := range [][]float64{r.p, r.h} {
 		for i, x := range predicted.Columns[c].Values {
-			if residual := x/recorded[i] - 1; !math.IsNaN(residual) {
+			residual := x/recorded[i] - 1
+			if !math.IsNaN(residual) { // NaN is a sample without a value
 				score.Residuals = append(score.Residuals, residual)
 				score.Cost += residual * residual
 			}
@@ -30,18 +31,23 @@ func (r *Recording) Score(ctx context.Context, v models.Values) models.Score {
 	return score
 }
 
-// Objective is the cost of Score. It starts from start, and from values that
-// settle at the recording's means with P0 at, below and above its pressure, as
-// the cost can have a minimum on either side.
+// Objective is the cost of Score. The cost can have a minimum with P0 on either side of the recording's
+// mean pressure. So besides start, the searches begin with P0 at, below and above that pressure.
 func (r *Recording) Objective(start models.Values) models.Objective {
-	free := []string{"H0", "dV", "P0", "Rc0", "alpha"}
-	if slices.ContainsFunc(r.stretches, func(s *stretch) bool { return s.reach > 0 }) {
+	free := []string{"H0", "dV", "P0", "Rc0", "alpha"} // the paper's group of high sensitivity
+	breathes := slices.ContainsFunc(r.stretches, func(s *stretch) bool { return s.reach > 0 })
+	if breathes {
 		free = append(free, "k1", "k2")
 	}
 	return models.Objective{
-		Kind:   models.SumOfSquares,
-		Starts: []models.Values{slices.Clone(start), r.balanced(start, 1), r.balanced(start, 0.75), r.balanced(start, 1.35)},
-		Free:   free,
+		Kind: models.SumOfSquares,
+		Starts: []models.Values{
+			slices.Clone(start),
+			r.balanced(start, 1),
+			r.balanced(start, 0.75),
+			r.balanced(start, 1.35),
+		},
+		Free: free,
 		Evaluate: func(ctx context.Context, points []models.Values) []models.Score {
 			scores := make([]models.Score, len(points))
 			for i, v := range points {
@@ -57,7 +63,8 @@ func (r *Recording) Objective(start models.Values) models.Objective {
 	}
 }
 
-// balanced sets P0 to a share of the recording's mean pressure, then H0 and dV so that the model rests at the recording's means.
+// balanced sets P0 to a share of the recording's mean pressure. It then sets H0 and dV
+// so that the recording's mean pressure and heart rate are the model's steady state.
 func (r *Recording) balanced(start models.Values, share float64) models.Values {
 	_, pressures := known(r.t, r.p)
 	_, rates := known(r.t, r.h)
@@ -65,9 +72,10 @@ func (r *Recording) balanced(start models.Values, share float64) models.Values {
 	h := stat.Mean(rates, nil)
 	v := slices.Clone(start)
 	v[pP0] = share * p
-	tp := 1 / (1 + math.Pow(share, v[pR]))
-	v[pH0] = h - (v[pBetaH]*(1-tp)/(1+v[pGamma]*tp)-v[pVH]*tp)/v[pDeltaH]
-	v[pDV] = p / (h * v[pRc0] * (1 + v[pAlpha]*(1-tp)))
+	tp := 1 / (1 + math.Pow(share, v[pR]))                            // (5)
+	ts := 1 - tp                                                      // (4)
+	v[pH0] = h - (v[pBetaH]*ts/(1+v[pGamma]*tp)-v[pVH]*tp)/v[pDeltaH] // (6), with dH/dt = 0
+	v[pDV] = p / (h * v[pRc0] * (1 + v[pAlpha]*ts))                   // (7), with dP/dt = 0
 	for _, i := range []int{pP0, pH0, pDV} {
 		v[i] = min(max(v[i], params[i].FitMin), params[i].FitMax)
 	}

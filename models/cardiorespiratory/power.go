@@ -16,6 +16,7 @@ type powerLaw struct {
 }
 
 func newPowerLaw(p0, r float64) powerLaw {
+	// The infinite scale makes the first call of at set the anchor.
 	w := powerLaw{p0: p0, r: r, binomial: [10]float64{1}, scale: math.Inf(1)}
 	for k := 1; k < len(w.binomial); k++ {
 		w.binomial[k] = w.binomial[k-1] * (r - float64(k-1)) / float64(k)
@@ -31,7 +32,10 @@ func (w *powerLaw) at(p float64) float64 {
 		w.atAnchor = math.Pow(p/w.p0, w.r)
 		return w.atAnchor
 	}
-	c, d2 := &w.binomial, d*d
+	// The series is summed in groups, which the processor can work on at the same time.
+	c := &w.binomial
+	d2 := d * d
 	d4 := d2 * d2
-	return w.atAnchor * (1 + (c[1]*d + d2*(c[2]+c[3]*d) + d4*(c[4]+c[5]*d+d2*(c[6]+c[7]*d)+d4*(c[8]+c[9]*d))))
+	higher := c[4] + c[5]*d + d2*(c[6]+c[7]*d) + d4*(c[8]+c[9]*d)
+	return w.atAnchor * (1 + (c[1]*d + d2*(c[2]+c[3]*d) + d4*higher))
 }

@@ -34,8 +34,11 @@ func (h History) Infer(s models.Signals) History {
 	}
 	p := s.Column(Pressure)
 	rate := s.Column(HeartRate)
-	if len(s.T) > 0 && len(p) > 0 && len(rate) > 0 && s.T[0] == 0 &&
-		math.Abs(p[0]/StartPressure-1) < nearStart && math.Abs(rate[0]/StartRate-1) < nearStart {
+	if len(s.T) == 0 || len(p) == 0 || len(rate) == 0 {
+		return RecordedHistory
+	}
+	isNear := func(x, start float64) bool { return math.Abs(x/start-1) < nearStart }
+	if s.T[0] == 0 && isNear(p[0], StartPressure) && isNear(rate[0], StartRate) {
 		return ModelHistory
 	}
 	return RecordedHistory
@@ -44,7 +47,11 @@ func (h History) Infer(s models.Signals) History {
 const (
 	// longestSilence (s) is the longest time without samples that one integration crosses.
 	longestSilence = 30
-	leastValues    = 20
+	// leastValues is the fewest pressures, and the fewest heart rates, that a fit scores.
+	leastValues = 20
+	// splineMargin is how many samples past the start of a stretch go into its history's
+	// spline. They keep the spline's free end, where it is least accurate, away from the start.
+	splineMargin = 4
 )
 
 // Recording is pressure and heart rate, prepared for comparison with the model.
@@ -59,78 +66,131 @@ type Recording struct {
 // NaN means no value, at any rising times. Without a LungVolume column the lung
 // follows FormulaLung. tau (s) is the longest delay to expect, if above the fit's bound.
 func NewRecording(s models.Signals, h History, tau float64) (*Recording, error) {
-	if err := checkSignals(s); err != nil {
+	all, err := readSamples(s)
+	if err != nil {
 		return nil, err
 	}
-	p := s.Column(Pressure)
-	rate := s.Column(HeartRate)
-	volume := s.Column(LungVolume)
-	if p == nil || rate == nil {
-		return nil, fmt.Errorf("a fit needs the signals %s and %s", Pressure, HeartRate)
-	}
-	for i, t := range s.T {
-		if p[i] <= 0 || rate[i] <= 0 || math.IsInf(p[i], 0) || math.IsInf(rate[i], 0) {
-			return nil, fmt.Errorf("pressure and heart rate must be positive, but are %g and %g at %g s", p[i], rate[i], t)
-		}
-	}
 	h = h.Infer(s)
-	lead := max(tau, params[pTau].FitMax)
-	given := curve(FormulaLung)
-	if volume != nil && !slices.ContainsFunc(volume, func(x float64) bool { return x != 0 }) {
-		given, volume = func(float64) float64 { return 0 }, nil // which no gap interrupts
+	lead := max(tau, params[pTau].FitMax) // how much history the delay needs, s
+
+	// A volume that is zero throughout means no breathing, and has no gaps.
+	unrecordedLung := curve(FormulaLung)
+	if all.volume != nil && !slices.ContainsFunc(all.volume, func(x float64) bool { return x != 0 }) {
+		unrecordedLung = func(float64) float64 { return 0 }
+		all.volume = nil
 	}
+
 	r := new(Recording)
-	for n, rows := range unbroken(s.T, volume) {
-		lo, hi := rows[0], rows[1]
-		lung := given
-		if volume != nil {
-			var err error
-			if lung, err = spline(known(s.T[lo:hi], volume[lo:hi])); err != nil {
-				return nil, err
-			}
-		}
-		start, past, scored := 0.0, modelHistory, lo
-		if n > 0 || h == RecordedHistory {
-			first, ok := recordedStart(s.T[lo:hi], p[lo:hi], rate[lo:hi], lead)
-			scored = lo + first + 1
-			if !ok || scored == hi {
-				continue
-			}
-			// A few later samples keep the spline's free end away from the start.
-			upTo := min(scored+4, hi)
-			pressure, err := spline(known(s.T[lo:upTo], p[lo:upTo]))
+	for n, rows := range unbroken(all.t, all.volume) {
+		part := all.slice(rows[0], rows[1])
+		lung := unrecordedLung
+		if part.volume != nil {
+			lung, err = spline(known(part.t, part.volume))
 			if err != nil {
 				return nil, err
 			}
-			start = s.T[scored-1]
-			past = history{pressure, rate[scored-1]}
-		} else if t := s.T[lo]; t < 0 || t > longestSilence || volume != nil && t > longestGap {
-			return nil, fmt.Errorf("the model's history ends at time 0, but the usable samples begin at %g s", t)
 		}
-		r.stretches = append(r.stretches, newStretch(start, past, lung, s.T[scored:hi]))
-		r.t = append(r.t, s.T[scored:hi]...)
-		r.p = append(r.p, p[scored:hi]...)
-		r.h = append(r.h, rate[scored:hi]...)
-		for _, t := range s.T[scored:hi] {
-			r.volume = append(r.volume, lung(t))
+		if n == 0 && h != RecordedHistory {
+			err = r.addAfterModelHistory(part, lung)
+		} else {
+			err = r.addAfterOwnHistory(part, lung, lead)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
+
 	_, pressures := known(r.t, r.p)
 	_, rates := known(r.t, r.h)
-	if n := min(len(pressures), len(rates)); n < leastValues {
-		return nil, fmt.Errorf("%d samples can be scored, and a fit needs %d; the first %g s of a recording, and of what follows each gap (%d s without samples, or %d s without lung volume), serve only as history",
-			n, leastValues, lead, longestSilence, longestGap)
+	scored := min(len(pressures), len(rates))
+	if scored < leastValues {
+		return nil, fmt.Errorf("%d samples can be scored, and a fit needs %d; the first %g s of a recording, "+
+			"and of what follows each gap (%d s without samples, or %d s without lung volume), serve only as history",
+			scored, leastValues, lead, longestSilence, longestGap)
 	}
 	return r, nil
+}
+
+// samples are times with their pressures, heart rates and lung volumes. The volumes may be nil.
+type samples struct{ t, p, h, volume []float64 }
+
+func readSamples(s models.Signals) (samples, error) {
+	if err := checkSignals(s); err != nil {
+		return samples{}, err
+	}
+	all := samples{t: s.T, p: s.Column(Pressure), h: s.Column(HeartRate), volume: s.Column(LungVolume)}
+	if all.p == nil || all.h == nil {
+		return samples{}, fmt.Errorf("a fit needs the signals %s and %s", Pressure, HeartRate)
+	}
+	impossible := func(x float64) bool { return x <= 0 || math.IsInf(x, 0) } // NaN is only missing
+	for i, t := range all.t {
+		if impossible(all.p[i]) || impossible(all.h[i]) {
+			return samples{}, fmt.Errorf("pressure and heart rate must be positive, but are %g and %g at %g s",
+				all.p[i], all.h[i], t)
+		}
+	}
+	return all, nil
+}
+
+func (s samples) slice(from, to int) samples {
+	part := samples{t: s.t[from:to], p: s.p[from:to], h: s.h[from:to]}
+	if s.volume != nil {
+		part.volume = s.volume[from:to]
+	}
+	return part
+}
+
+// addAfterModelHistory adds samples that follow the state from which Simulate starts.
+func (r *Recording) addAfterModelHistory(part samples, lung curve) error {
+	first := part.t[0]
+	if first < 0 || first > longestStep(part.volume) {
+		return fmt.Errorf("the model's history ends at time 0, but the usable samples begin at %g s", first)
+	}
+	r.add(0, modelHistory, lung, part)
+	return nil
+}
+
+// addAfterOwnHistory takes the first lead seconds of the samples as history,
+// and adds the rest. If they are too short for that, it adds nothing.
+func (r *Recording) addAfterOwnHistory(part samples, lung curve, lead float64) error {
+	start, ok := recordedStart(part.t, part.p, part.h, lead)
+	firstScored := start + 1
+	if !ok || firstScored == len(part.t) {
+		return nil
+	}
+	upTo := min(firstScored+splineMargin, len(part.t))
+	pressure, err := spline(known(part.t[:upTo], part.p[:upTo]))
+	if err != nil {
+		return err
+	}
+	past := history{pressure: pressure, rate: part.h[start]}
+	r.add(part.t[start], past, lung, part.slice(firstScored, len(part.t)))
+	return nil
+}
+
+// add adds one integration, from the time start, and the samples that score it.
+func (r *Recording) add(start float64, past history, lung curve, scored samples) {
+	r.stretches = append(r.stretches, newStretch(start, past, lung, scored.t))
+	r.t = append(r.t, scored.t...)
+	r.p = append(r.p, scored.p...)
+	r.h = append(r.h, scored.h...)
+	for _, t := range scored.t {
+		r.volume = append(r.volume, lung(t))
+	}
+}
+
+// longestStep (s) is the longest time between samples that is no gap. It is shorter if they have a lung volume.
+func longestStep(volume []float64) float64 {
+	if volume != nil {
+		return longestGap
+	}
+	return longestSilence
 }
 
 // unbroken returns the ranges of rows, at least two long, that have no gap.
 // volume may be nil.
 func unbroken(t, volume []float64) (ranges [][2]int) {
-	gap := float64(longestSilence)
-	if volume != nil {
-		gap = longestGap
-	}
+	gap := longestStep(volume)
 	first, last := -1, -1
 	finish := func() {
 		if last > first {
@@ -153,7 +213,8 @@ func unbroken(t, volume []float64) (ranges [][2]int) {
 
 // recordedStart finds the first row with both values that has lead seconds of pressure before it.
 func recordedStart(t, p, h []float64, lead float64) (row int, ok bool) {
-	since, last := 0.0, math.Inf(-1)
+	since := 0.0 // when the present run of pressures began
+	last := math.Inf(-1)
 	for i := range t {
 		if !numeric.Finite(p[i]) {
 			continue
@@ -162,7 +223,7 @@ func recordedStart(t, p, h []float64, lead float64) (row int, ok bool) {
 			since = t[i]
 		}
 		last = t[i]
-		if t[i]-since >= lead-1e-9 && numeric.Finite(h[i]) {
+		if t[i]-since >= lead-rounding && numeric.Finite(h[i]) {
 			return i, true
 		}
 	}

@@ -47,7 +47,7 @@ func TestBeatsMeetTheReferenceRuns(t *testing.T) {
 
 func TestARunEndsAtItsDuration(t *testing.T) {
 	out, err := simulate(t, 1000)
-	if n := out.Beats.Len(); err != nil || out.Beats.End[n-1] > 1000 || out.Beats.End[n-1] < 999 || len(out.Beats.Systolic) != n {
+	if n := out.Beats.Len(); err != nil || !expect.Between(out.Beats.End[n-1], 999, 1000) || len(out.Beats.Systolic) != n {
 		t.Errorf("%d beats, %v", n, err)
 	}
 }

@@ -67,6 +67,9 @@ func worstRate(a, b hrv.Series) (worst float64) {
 	return worst
 }
 
+// between is the point that lies the share w of the way from a to b.
+func between(a, b, w float64) float64 { return a + w*(b-a) }
+
 // drawn returns values within each parameter's bounds, often at their ends, with a tilt at 10 s.
 func drawn(stream *rng.Stream, bounds func(models.Param) (lo, hi float64)) models.Values {
 	v := New().Spec().Defaults()

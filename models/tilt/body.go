@@ -15,9 +15,12 @@ type scheme struct {
 }
 
 var (
+	// referenceScheme is that with which the tests' checkpoints were made.
 	referenceScheme = scheme{stepsPerSecond: 1000, live: true}
-	defaultScheme   = scheme{stepsPerSecond: 500}
-	searchScheme    = scheme{stepsPerSecond: 125} // 10 ms diverges
+	// defaultScheme is within 0.02 bpm of that on every beat, at the nominal values.
+	defaultScheme = scheme{stepsPerSecond: 500}
+	// searchScheme only steers a fit. Its step is near the longest possible, since one of 10 ms diverges.
+	searchScheme = scheme{stepsPerSecond: 125}
 )
 
 // body is the whole model at one instant.
@@ -32,12 +35,15 @@ type body struct {
 	pacemaker   pacemaker
 	table       tiltTable
 
-	logCa, g stages // in the last step
+	logCa, g stages // calcium and the sine of the table's angle, in the last step
 }
 
 func (b *body) time() float64 { return float64(b.steps) * b.dt }
 
 // step advances the body by dt. If a beat falls in the step, it returns its instant.
+//
+// The reflexes and the pacemaker are slow, so they go first, and their outputs are held through
+// the step. Calcium and gravity are then found at the times that the circulation's Runge-Kutta step needs.
 func (b *body) step() (instant float64, beats bool) {
 	start := b.time()
 	middle := b.time() + b.dt/2
@@ -49,14 +55,16 @@ func (b *body) step() (instant float64, beats bool) {
 		b.reflexes.sense(b.y[baroreceptors], 0)
 		phase = b.pacemaker.i0 * end
 	} else {
-		b.reflexes.sense(b.y[baroreceptors], b.y.rightAtrialPressure()-b.pacemaker.rest.atrial)
-		b.pacemaker.listen(&b.reflexes)
+		atrialRise := b.y.rightAtrialPressure() - b.pacemaker.rest.atrial
+		b.reflexes.sense(b.y[baroreceptors], atrialRise)
+		b.pacemaker.followNerves(&b.reflexes)
 		phase = b.pacemaker.phase + b.pacemaker.rate*b.dt
 	}
 	b.reflexes.act(&b.circulation.tone)
 	share, beats := b.pacemaker.moveTo(phase)
 	instant = start + share*b.dt
 
+	// The calcium must be told of times in their order, so the beat goes before or after the middle.
 	b.logCa[0] = b.logCa[2]
 	if beats && instant <= middle {
 		b.calcium.beat(instant)
@@ -84,7 +92,7 @@ func (b *body) check(ctx context.Context) error {
 	fail := func(status, what string) error {
 		return &models.Failure{Status: status, Reason: fmt.Sprintf("%s at %.1f s", what, b.time())}
 	}
-	if total := b.y.bloodVolume() + b.y[baroreceptors]; !numeric.Finite(total) {
+	if !numeric.Finite(b.y.bloodVolume() + b.y[baroreceptors]) {
 		return fail(models.Unstable, "the circulation's equations diverged")
 	}
 	atHeartLevel := b.y[baroreceptors] + b.circulation.neck*b.g[2]
@@ -92,4 +100,13 @@ func (b *body) check(ctx context.Context) error {
 		return fail(models.OutOfRange, fmt.Sprintf("mean arterial pressure fell below %d mmHg", lowestPressure))
 	}
 	return nil
+}
+
+// checkedStep takes a step, and checks the body if it holds a beat.
+func (b *body) checkedStep(ctx context.Context) error {
+	_, beats := b.step()
+	if !beats {
+		return nil
+	}
+	return b.check(ctx)
 }

@@ -42,7 +42,8 @@ func (c *liveCalcium) logAt(t float64) float64 {
 
 func (c *liveCalcium) clone() calcium { return new(*c) }
 
-// tabledCalcium replays the transient of steady pacing at the previous interval.
+// tabledCalcium replays the calcium transient that the cell has when it is paced steadily at the
+// previous interval. The cell is the only stiff part of the model, and would take most of a run's time.
 type tabledCalcium struct {
 	lastBeat  float64
 	transient [len(cell.Transient{})]float64

@@ -2,12 +2,11 @@ package tilt
 
 import "sync"
 
-// Grids of the tabulated curves: pieces per unit, and where the sigmoid's starts.
+// Each curve is tabulated in so many straight pieces for each unit of its argument, over a range.
 const (
-	wallPieces       = 8
-	sigmoidPieces    = 64
-	stiffeningPieces = 1024
-	firstZ           = -16
+	wallPieces, mostWallVolume       = 8, 160 // from 0 mL
+	sigmoidPieces, firstZ, lastZ     = 64, -16, 32
+	stiffeningPieces, mostStiffening = 1024, 1.5 // from 0
 )
 
 // Below this ln Ca (0.25 uM) and above this volume (mL), active tension adds
@@ -29,9 +28,9 @@ func (l line) at(x float64) float64 { return l.intercept + l.slope*x }
 // curves tabulates the costly functions of the ventricles, veins and receptors
 // as straight pieces. Outside its grids it calls the functions themselves, as does a nil *curves.
 type curves struct {
-	walls       [160 * wallPieces]struct{ active, passive, hill, logCa50 line }
-	sigmoids    [48 * sigmoidPieces]line
-	stiffenings [1.5 * stiffeningPieces]line
+	walls       [mostWallVolume * wallPieces]struct{ active, passive, hill, logCa50 line }
+	sigmoids    [(lastZ - firstZ) * sigmoidPieces]line
+	stiffenings [mostStiffening * stiffeningPieces]line
 }
 
 var tabulatedCurves = sync.OnceValue(func() *curves {
@@ -51,29 +50,30 @@ var tabulatedCurves = sync.OnceValue(func() *curves {
 	return c
 })
 
-func between(a, b, w float64) float64 { return a + w*(b-a) }
-
 func (c *curves) wallPressure(volume, logCa, tRef float64) float64 {
 	i := int(volume * wallPieces)
-	if c == nil || uint(i) >= uint(len(c.walls)) {
+	if c == nil || uint(i) >= uint(len(c.walls)) { // as a uint, a negative index is too large
 		return wallPressure(volume, logCa, tRef)
 	}
 	w := &c.walls[i]
 	if logCa < relaxed && volume > filled {
 		return w.passive.at(volume)
 	}
-	return tRef*w.active.at(volume)*c.sigmoid(w.hill.at(volume)*(w.logCa50.at(volume)-logCa)) + w.passive.at(volume)
+	activation := c.sigmoid(w.hill.at(volume) * (w.logCa50.at(volume) - logCa))
+	return tRef*w.active.at(volume)*activation + w.passive.at(volume)
 }
 
 func (c *curves) sigmoid(z float64) float64 {
-	if i := int((z - firstZ) * sigmoidPieces); c != nil && uint(i) < uint(len(c.sigmoids)) {
+	i := int((z - firstZ) * sigmoidPieces)
+	if c != nil && uint(i) < uint(len(c.sigmoids)) {
 		return c.sigmoids[i].at(z)
 	}
 	return sigmoid(z)
 }
 
 func (c *curves) stiffening(fill float64) float64 {
-	if i := int(fill * stiffeningPieces); c != nil && uint(i) < uint(len(c.stiffenings)) {
+	i := int(fill * stiffeningPieces)
+	if c != nil && uint(i) < uint(len(c.stiffenings)) {
 		return c.stiffenings[i].at(fill)
 	}
 	return stiffening(fill)

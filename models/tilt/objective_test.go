@@ -40,7 +40,7 @@ func TestTrueValuesFitTheirOwnBeats(t *testing.T) {
 	// The onset is not a whole number of beats, nor within a minute of the start.
 	beats := simulate(t, New(), models.Run{Values: values(t, "t0=100.4")}).Beats
 	objective, obs := objectiveOf(t, beats, 100.4)
-	if obs.Beats.Len() != 200 || obs.Start[pT0] > 60 || obs.Start[pT0] < 59 {
+	if obs.Beats.Len() != 200 || !expect.Between(obs.Start[pT0], 59, 60) {
 		t.Fatalf("%d intervals, with the onset at %g s", obs.Beats.Len(), obs.Start[pT0])
 	}
 	expect.Near(t, "I0", obs.Start[pI0], 1.1, 1e-4)
@@ -65,7 +65,8 @@ func TestFlaggedIntervalsKeepTheirPlaceAndAreNotScored(t *testing.T) {
 	beats.Flags[70], beats.RR[70] = hrv.Missing, math.NaN()
 	objective, obs := objectiveOf(t, beats, 60)
 	score := objective.Evaluate(t.Context(), objective.Starts)[0]
-	if expect.Near(t, "E", score.Cost, 0, 0.01); len(score.Residuals) != 198 || obs.Beats.Len() != 200 {
+	expect.Near(t, "E", score.Cost, 0, 0.01)
+	if len(score.Residuals) != 198 || obs.Beats.Len() != 200 {
 		t.Errorf("%d residuals of %d intervals, want 198 of 200", len(score.Residuals), obs.Beats.Len())
 	}
 }

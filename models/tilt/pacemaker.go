@@ -21,19 +21,25 @@ type pacemaker struct {
 
 // release puts the pacemaker under the control of its two nerves.
 func (p *pacemaker) release(v models.Values, rest baseline, dt float64) {
-	p.kv, p.ks, p.rest = v[pKv], v[pKs], rest
+	p.kv = v[pKv]
+	p.ks = v[pKs]
+	p.rest = rest
 	p.vagal = newPathway(rest.vagal, v[pRv], v[pTv], dt)
 	p.sympathetic = newPathway(rest.sympathetic, v[pRs], v[pTs], dt)
 }
 
 // shares are what each branch adds to the supine rate, in beats/s, for filtered activities yv and ys.
 func (p *pacemaker) shares(yv, ys float64) (vagal, sympathetic float64) {
-	return -p.kv * (yv - p.rest.vagal), p.ks * (ys - p.rest.sympathetic)
+	vagal = -p.kv * (yv - p.rest.vagal)
+	sympathetic = p.ks * (ys - p.rest.sympathetic)
+	return vagal, sympathetic
 }
 
-// listen advances both pathways and sets the rate for the step.
-func (p *pacemaker) listen(r *reflexes) {
-	vagal, sympathetic := p.shares(p.vagal.follow(&r.vagal), p.sympathetic.follow(&r.sympathetic))
+// followNerves advances both pathways and sets the rate for the step.
+func (p *pacemaker) followNerves(r *reflexes) {
+	yv := p.vagal.follow(&r.vagal)
+	ys := p.sympathetic.follow(&r.sympathetic)
+	vagal, sympathetic := p.shares(yv, ys)
 	p.rate = min(max(p.i0+vagal+sympathetic, slowestRate), fastestRate)
 }
 

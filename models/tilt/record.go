@@ -28,11 +28,13 @@ func (b *body) record(ctx context.Context, duration, trace float64) (models.Outp
 	diastolic := b.y.aorticPressure()
 	traceEvery := int(math.Round(traceStep / b.dt))
 	traceFrom := duration - trace - b.dt/2
+	end := duration - b.dt*1e-6 // a little early, so that rounding cannot add a step
 	for {
-		if trace > 0 && b.steps%traceEvery == 0 && b.time() >= traceFrom {
+		sampleDue := trace > 0 && b.steps%traceEvery == 0 && b.time() >= traceFrom
+		if sampleDue {
 			b.sample(&out.Signals)
 		}
-		if b.time() >= duration-b.dt*1e-6 {
+		if b.time() >= end {
 			return out, b.check(ctx)
 		}
 		instant, beat := b.step()

@@ -1,18 +1,48 @@
 package tilt
 
+// Each reflex passes a receptor's signal through a sigmoid, a delay and a first-order filter to an effector.
+// The arterial baroreceptors drive three nerves: the vagus and the sympathetic nerve to the pacemaker, and
+// a sympathetic nerve to the heart muscle and the vessels. The cardiopulmonary receptors act on the vessels alone.
+
 import (
 	"math"
 	"slices"
 )
 
-// activities are those of the nerves for a baroreceptor pressure pb (eq. 9, Table 4): Nv, Ns and Nb.
+// activities returns those of the three nerves for a baroreceptor pressure pb (eq. 9, Table 4): Nv, Ns and Nb.
 func (c *curves) activities(pb float64) (vagal, sympathetic, vascular float64) {
 	falling := c.sigmoid(0.04 * (pb - 110))
-	return 1 - falling, 0.3 + 0.7*c.sigmoid(0.09*(pb-100)), 0.3 + 0.7*falling
+	vagal = 1 - falling
+	sympathetic = 0.3 + 0.7*c.sigmoid(0.09*(pb-100))
+	vascular = 0.3 + 0.7*falling
+	return vagal, sympathetic, vascular
 }
 
-// vascularDelay (s) is that of the pathways to the heart muscle and the vessels.
-const vascularDelay = 3
+// The times of the reflexes that are not parameters, s.
+const (
+	baroreceptorTime  = 2  // the time constant of the arterial receptors
+	vascularDelay     = 3  // the delay of the pathways to the heart muscle and the vessels
+	contractilityTime = 10 // the time constant of the first of those
+	vesselTime        = 6  // and of the others
+)
+
+// The effectors' values without the reflexes.
+const (
+	basalTRef = 940 // mmHg
+	// These are the arterioles' resistances, mmHg s/mL.
+	headArteriolesR, abdominalArteriolesR, legArteriolesR = 3.6, 3.307, 3.9
+	// These are the veins' unstressed volumes, mL.
+	headVeinsV0, abdominalVeinsV0, legVeinsV0 = 650, 1121, 350
+)
+
+// The effectors' gains. The paper gives the baroreflex's without units, so they are assumed to be shares of
+// the basal values. That for contractility, and the neutral activities, were chosen for a normal supine state.
+const (
+	contractilityGain, contractilityNeutral = 3, 0.5
+	venousNeutral                           = 0.8
+	// These are the cardiopulmonary reflex's gains on resistance and on unstressed volume, for each mmHg.
+	fillingOnResistance, fillingOnVolume = 0.06, 22
+)
 
 // nerve remembers a signal at the recent steps.
 type nerve struct {
@@ -36,9 +66,9 @@ func (n *nerve) store(x float64) {
 // pathway is a delay, then a first-order filter: T dy/dt = x(t - delay) - y.
 type pathway struct {
 	y        float64
-	back     int // whole steps in the delay, which is taken from the middle of a step
-	fraction float64
-	rate     float64
+	back     int     // whole steps in the delay, which is taken from the middle of a step
+	fraction float64 // of one more step
+	rate     float64 // the share of the way to its input that y goes in a step
 }
 
 func newPathway(y, delay, timeConstant, dt float64) pathway {
@@ -48,8 +78,11 @@ func newPathway(y, delay, timeConstant, dt float64) pathway {
 
 // follow advances the pathway by a step and returns its mean over that step.
 func (p *pathway) follow(n *nerve) float64 {
-	i, mask := n.now-p.back, len(n.past)-1
-	change := (between(n.past[i&mask], n.past[(i-1)&mask], p.fraction) - p.y) * p.rate
+	i := n.now - p.back
+	mask := len(n.past) - 1
+	later, earlier := n.past[i&mask], n.past[(i-1)&mask]
+	delayed := later + p.fraction*(earlier-later)
+	change := (delayed - p.y) * p.rate
 	p.y += change
 	return p.y - change/2
 }
@@ -74,9 +107,9 @@ func newReflexes(c *curves, pb, dt float64) reflexes {
 		sympathetic:     newNerve(ns, params[pRs].Max, dt),
 		vascular:        newNerve(nb, vascularDelay, dt),
 		cardiopulmonary: newNerve(0, vascularDelay, dt),
-		contractility:   newPathway(nb, vascularDelay, 10, dt),
-		vessels:         newPathway(nb, vascularDelay, 6, dt),
-		filling:         newPathway(0, vascularDelay, 6, dt),
+		contractility:   newPathway(nb, vascularDelay, contractilityTime, dt),
+		vessels:         newPathway(nb, vascularDelay, vesselTime, dt),
+		filling:         newPathway(0, vascularDelay, vesselTime, dt),
 	}
 }
 
@@ -101,9 +134,9 @@ func (r *reflexes) act(t *tone) {
 	yc := r.contractility.follow(&r.vascular)
 	yr := r.vessels.follow(&r.vascular)
 	yp := r.filling.follow(&r.cardiopulmonary)
-	conductance := func(basal float64) float64 { return 1 / (basal*yr - 0.06*yp) }
-	unstressed := func(basal float64) float64 { return basal*(1-(yr-0.8)) + 22*yp }
-	t.tRef = 940 * (1 + 3*(yc-0.5))
-	t.conductance = regions{conductance(3.6), conductance(3.307), conductance(3.9)}
-	t.unstressed = regions{unstressed(650), unstressed(1121), unstressed(350)}
+	conductance := func(basal float64) float64 { return 1 / (basal*yr - fillingOnResistance*yp) }
+	unstressed := func(basal float64) float64 { return basal*(1-(yr-venousNeutral)) + fillingOnVolume*yp }
+	t.tRef = basalTRef * (1 + contractilityGain*(yc-contractilityNeutral))
+	t.conductance = regions{conductance(headArteriolesR), conductance(abdominalArteriolesR), conductance(legArteriolesR)}
+	t.unstressed = regions{unstressed(headVeinsV0), unstressed(abdominalVeinsV0), unstressed(legVeinsV0)}
 }

@@ -1,5 +1,9 @@
 package tilt
 
+// The reflexes act on changes from the supine state, so a run must first find that state. The start-up
+// paces the supine body at the rate I0 for two minutes, and averages its last beats. It does not
+// depend on the parameters that are fitted, so a fit makes it once and copies it for every run.
+
 import (
 	"context"
 	"math"
@@ -11,6 +15,9 @@ import (
 const (
 	startUpSeconds = 120
 	baselineBeats  = 10 // the last of the start-up, over which the baseline is averaged
+	// standardRate (beats/s) is that of a heart of standard size. A slower heart is taken
+	// to be larger in proportion, or the response to a tilt would hang on the supine rate.
+	standardRate = 1.1
 )
 
 // subject is all that decides the state at t = 0. The six fitted parameters do not.
@@ -27,7 +34,7 @@ type supine struct {
 
 // startUp paces the supine subject at I0 until t = 0.
 func (s subject) startUp(ctx context.Context) (*supine, error) {
-	size := 1.1 / s.i0
+	size := standardRate / s.i0
 	b := body{
 		steps:       -startUpSeconds * s.scheme.stepsPerSecond,
 		dt:          1 / float64(s.scheme.stepsPerSecond),
@@ -37,7 +44,8 @@ func (s subject) startUp(ctx context.Context) (*supine, error) {
 	if s.scheme.live {
 		b.calcium = newLiveCalcium(b.time())
 	} else {
-		b.calcium, b.circulation.curves = newTabledCalcium(b.time()), tabulatedCurves()
+		b.calcium = newTabledCalcium(b.time())
+		b.circulation.curves = tabulatedCurves()
 	}
 	b.logCa[2] = b.calcium.logAt(b.time())
 	b.reflexes = newReflexes(b.circulation.curves, b.y[baroreceptors], b.dt)
@@ -47,13 +55,12 @@ func (s subject) startUp(ctx context.Context) (*supine, error) {
 	var rest baseline
 	span := baselineBeats / s.i0
 	for b.steps < 0 {
-		if _, beats := b.step(); beats {
-			if err := b.check(ctx); err != nil {
-				return nil, err
-			}
+		if err := b.checkedStep(ctx); err != nil {
+			return nil, err
 		}
 		// Each step's end stands for the half step on either side of it.
-		if t := b.time(); t+b.dt/2 > -span {
+		t := b.time()
+		if t+b.dt/2 > -span {
 			weight := (min(t+b.dt/2, 0) - max(t-b.dt/2, -span)) / span
 			nv, ns, _ := b.reflexes.curves.activities(b.y[baroreceptors])
 			rest.vagal += weight * nv
@@ -67,7 +74,8 @@ func (s subject) startUp(ctx context.Context) (*supine, error) {
 // released returns a body of its own at t = 0, with v's reflex and tilt.
 func (s *supine) released(v models.Values) *body {
 	b := s.body
-	b.calcium, b.reflexes = b.calcium.clone(), b.reflexes.clone()
+	b.calcium = b.calcium.clone()
+	b.reflexes = b.reflexes.clone()
 	b.pacemaker.release(v, s.rest, b.dt)
 	b.table = newTiltTable(v)
 	b.circulation.neck = v[pNeck]
@@ -91,7 +99,8 @@ func (c *startUps) body(ctx context.Context, v models.Values, how scheme) (*body
 	c.mu.Unlock()
 	if s == nil {
 		var err error
-		if s, err = who.startUp(ctx); err != nil {
+		s, err = who.startUp(ctx)
+		if err != nil {
 			return nil, err
 		}
 		c.mu.Lock()

@@ -16,9 +16,12 @@ type tiltTable struct {
 func newTiltTable(v models.Values) tiltTable {
 	angle := v[pAmax] * math.Pi / 180
 	return tiltTable{
-		onset: v[pT0], ramp: v[pRamp],
-		lowering: v[pT1], loweringRamp: v[pRamp1],
-		angle: angle, sine: math.Sin(angle),
+		onset:        v[pT0],
+		ramp:         v[pRamp],
+		lowering:     v[pT1],
+		loweringRamp: v[pRamp1],
+		angle:        angle,
+		sine:         math.Sin(angle),
 	}
 }
 

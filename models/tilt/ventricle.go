@@ -1,5 +1,9 @@
 package tilt
 
+// A ventricle is a thin wall of muscle around a volume. The volume sets how far the wall is stretched. The
+// stretch sets its passive tension, and how much active tension a given level of calcium makes. Since
+// the work done on the wall is that done on the blood, the tension then gives the pressure.
+
 import "math"
 
 // Wall surfaces, cm2. The right one departs from the printed 50, which gives a
@@ -8,6 +12,9 @@ const (
 	leftWall  = 50
 	rightWall = 9
 )
+
+// unstressedRadius (cm) is assumed. It gives the left ventricle an end-diastolic volume of 134 mL.
+const unstressedRadius = 0.94
 
 // wall is all that a ventricle's volume decides of its pressure, per cm2 of wall.
 type wall struct {
@@ -20,7 +27,7 @@ type wall struct {
 // wallAt is the wall of a heart of standard size that holds the given volume, mL.
 func wallAt(volume float64) wall {
 	r := math.Cbrt(max(volume, 1) / 100) // V = 100 r^3 (eq. 8)
-	stretch := r / 0.94                  // lambda (eq. 2)
+	stretch := r / unstressedRadius      // lambda (eq. 2)
 	toPressure := 1 / (300 * r * r)      // P dV = F dr
 	return wall{
 		active:  toPressure * max(0, 1+1.45*(stretch-1)),
@@ -30,7 +37,8 @@ func wallAt(volume float64) wall {
 	}
 }
 
-// passiveTension is the pole-zero law (eqs. 4 and 5), held short of its poles.
+// passiveTension is the pole-zero law (eqs. 4 and 5), for a stretched and for a compressed
+// wall. The strain e is held short of the poles at 0.22 and 0.41, where the tension is infinite.
 func passiveTension(stretch float64) float64 {
 	if stretch >= 1 {
 		e := min((stretch*stretch-1)/2, 0.215)

@@ -26,12 +26,16 @@ func Rest() State {
 
 // after returns the state dt later: Euler for V and Ca, Rush-Larsen for the gates.
 func (s State) after(dt, iStim float64) State {
-	v, exp := s.V, math.Exp
+	v := s.V
+	exp := math.Exp
+	// These are the fast sodium current, the slow inward current that carries
+	// calcium, and the time-dependent and time-independent outward currents.
 	iNa := (4*s.m*s.m*s.m*s.h*s.j + 0.003) * (v - 50)
 	iS := 0.09 * s.d * s.f * (v + 82.3 + 13.0287*math.Log(s.Ca))
 	iX1 := 0.8 * s.x1 * (exp(0.04*(v+77)) - 1) / exp(0.04*(v+35))
 	iK1 := 0.35 * (4*(exp(0.04*(v+85))-1)/(exp(0.08*(v+53))+exp(0.04*(v+53))) + 0.2*rectifier(v+23, 0.04))
 
+	// A gate opens at the rate alpha and closes at the rate beta. Its step is exact while those stay as they are.
 	gate := func(y, alpha, beta float64) float64 {
 		steady := alpha / (alpha + beta)
 		return steady + (y-steady)*exp(-dt*(alpha+beta))
@@ -39,12 +43,24 @@ func (s State) after(dt, iStim float64) State {
 	return State{
 		V:  v + dt*(iStim-iNa-iS-iX1-iK1),
 		Ca: s.Ca + dt*(-1e-7*iS+0.07*(1e-7-s.Ca)),
-		m:  gate(s.m, rectifier(v+47, 0.1), 40*exp(-0.056*(v+72))),
-		h:  gate(s.h, 0.126*exp(-0.25*(v+77)), 1.7/(1+exp(-0.082*(v+22.5)))),
-		j:  gate(s.j, 0.055*exp(-0.25*(v+78))/(1+exp(-0.2*(v+78))), 0.3/(1+exp(-0.1*(v+32)))),
-		d:  gate(s.d, 0.095*exp(-0.01*(v-5))/(1+exp(-0.072*(v-5))), 0.07*exp(-0.017*(v+44))/(1+exp(0.05*(v+44)))),
-		f:  gate(s.f, 0.012*exp(-0.008*(v+28))/(1+exp(0.15*(v+28))), 0.0065*exp(-0.02*(v+30))/(1+exp(-0.2*(v+30)))),
-		x1: gate(s.x1, 0.0005*exp(0.083*(v+50))/(1+exp(0.057*(v+50))), 0.0013*exp(-0.06*(v+20))/(1+exp(-0.04*(v+20)))),
+		m: gate(s.m,
+			rectifier(v+47, 0.1),
+			40*exp(-0.056*(v+72))),
+		h: gate(s.h,
+			0.126*exp(-0.25*(v+77)),
+			1.7/(1+exp(-0.082*(v+22.5)))),
+		j: gate(s.j,
+			0.055*exp(-0.25*(v+78))/(1+exp(-0.2*(v+78))),
+			0.3/(1+exp(-0.1*(v+32)))),
+		d: gate(s.d,
+			0.095*exp(-0.01*(v-5))/(1+exp(-0.072*(v-5))),
+			0.07*exp(-0.017*(v+44))/(1+exp(0.05*(v+44)))),
+		f: gate(s.f,
+			0.012*exp(-0.008*(v+28))/(1+exp(0.15*(v+28))),
+			0.0065*exp(-0.02*(v+30))/(1+exp(-0.2*(v+30)))),
+		x1: gate(s.x1,
+			0.0005*exp(0.083*(v+50))/(1+exp(0.057*(v+50))),
+			0.0013*exp(-0.06*(v+20))/(1+exp(-0.04*(v+20)))),
 	}
 }
 
@@ -75,14 +91,18 @@ func New(t float64) Cell {
 func (c *Cell) Beat(t float64) {
 	w := c.seek(t)
 	c.now = c.now.after(w*Step, c.current())
-	c.origin, c.stimulated, c.n = t, true, 0
+	c.origin = t
+	c.stimulated = true
+	c.n = 0
 	c.next = c.now.after(Step, c.current())
 }
 
 // At returns the potential and calcium at time t.
 func (c *Cell) At(t float64) (v, ca float64) {
 	w := c.seek(t)
-	return c.now.V + w*(c.next.V-c.now.V), c.now.Ca + w*(c.next.Ca-c.now.Ca)
+	v = c.now.V + w*(c.next.V-c.now.V)
+	ca = c.now.Ca + w*(c.next.Ca-c.now.Ca)
+	return v, ca
 }
 
 // seek advances to the step that holds t, and returns t's share of that step.
@@ -96,6 +116,7 @@ func (c *Cell) seek(t float64) float64 {
 	return steps - float64(c.n)
 }
 
+// current is the stimulus in the present step.
 func (c *Cell) current() float64 {
 	if c.stimulated && c.n < stimulusSteps {
 		return stimulus
