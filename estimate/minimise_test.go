@@ -47,7 +47,7 @@ func TestTenDimensions(t *testing.T) {
 			for seed := range uint64(3) {
 				r := minimise(t, Problem{Bounds: box(10, -5, 5), Evaluate: Each(f)},
 					Options{Method: method, Starts: [][]float64{make([]float64, 10)}, Seed: seed, Spread: 0.05, Lanes: 16 * int(seed%2)})
-				if r.Score.Cost > limit {
+				if !(r.Score.Cost <= limit) {
 					t.Errorf("%s on %s, seed %d: cost %g after %d evaluations (%s)", method, name, seed, r.Score.Cost, r.Evaluations, r.Stop)
 				}
 			}
@@ -61,7 +61,7 @@ func TestDifferentialEvolutionFollowsAValleyThatThePlainOneCannot(t *testing.T) 
 		o := Options{Method: Genetic, Starts: [][]float64{make([]float64, 4)}, Seed: seed, MaxIterations: 400}
 		plain := minimise(t, p, o)
 		o.Differential = true
-		if r := minimise(t, p, o); r.Score.Cost > 1e-6 || plain.Score.Cost < 1e-3 {
+		if r := minimise(t, p, o); !(r.Score.Cost <= 1e-6 && plain.Score.Cost >= 1e-3) {
 			t.Errorf("seed %d: cost %g, and %g without", seed, r.Score.Cost, plain.Score.Cost)
 		}
 	}
@@ -86,12 +86,12 @@ func TestEveryMethodFindsTheBoundedMinimum(t *testing.T) {
 			start[i], want[i] = bounds[i].Value(float64(rapid.IntRange(0, 4).Draw(t, "start"))/4), bounds[i].clamp(3)
 		}
 		r, err := Minimise(context.Background(), Problem{Bounds: bounds, Evaluate: Each(func(x []float64) Score {
-			if !slices.Equal(x, convert(bounds, x, Bound.clamp)) {
+			if !withinBounds(bounds, x) {
 				t.Errorf("%v is out of bounds", x)
 			}
 			return sphere(x)
 		})}, Options{Method: method, Starts: [][]float64{start}, Seed: 1})
-		if err != nil || r.Score.Cost > sphere(want).Cost+0.02 || !expect.Within(r.StartCost, sphere(start).Cost, 1e-9) {
+		if err != nil || !expect.Within(r.Score.Cost, sphere(want).Cost, 0.02) || !expect.Within(r.StartCost, sphere(start).Cost, 1e-9) {
 			t.Fatalf("got %+v, %v; want %v", r, err, want)
 		}
 	})
@@ -106,7 +106,7 @@ func TestFailedPoints(t *testing.T) {
 			}
 			return sphere(x)
 		})}, o)
-		if r.Score.Cost > 0.01 || !math.IsInf(r.StartCost, 1) {
+		if !(r.Score.Cost <= 0.01) || !math.IsInf(r.StartCost, 1) {
 			t.Errorf("%s from a failed start: %+v", method, r)
 		}
 		r = minimise(t, Problem{Bounds: box(2, -5, 5), Evaluate: Each(func([]float64) Score { return Score{Cost: math.NaN()} })}, o)
@@ -136,14 +136,14 @@ func TestStartsShareBatchesButNotResults(t *testing.T) {
 	}}
 	both := minimise(t, p, Options{Method: LevenbergMarquardt, Starts: [][]float64{{-2}, {2}}})
 	alone := minimise(t, p, Options{Method: LevenbergMarquardt, Starts: [][]float64{{-2}}})
-	if largest != 4 || !expect.Within(both.X[0], 1, 1e-6) || alone.X[0] > 0 || !reflect.DeepEqual(both.Searches[0], alone.Searches[0]) {
+	if largest != 4 || !expect.Within(both.X[0], 1, 1e-6) || !(alone.X[0] < 0) || !reflect.DeepEqual(both.Searches[0], alone.Searches[0]) {
 		t.Errorf("largest batch %d, both %+v, alone %+v", largest, both, alone)
 	}
 }
 
 func TestGeneticCostsAboutSixteenHundredRuns(t *testing.T) {
 	r := minimise(t, Problem{Bounds: box(6, -5, 5), Evaluate: Each(sphere)}, Options{Method: Genetic, Starts: [][]float64{make([]float64, 6)}})
-	if r.Evaluations < 1200 || r.Evaluations > 1700 || r.Score.Cost > 0.1 {
+	if r.Evaluations < 1200 || r.Evaluations > 1700 || !(r.Score.Cost <= 0.1) {
 		t.Errorf("cost %g after %d evaluations", r.Score.Cost, r.Evaluations)
 	}
 }
@@ -157,13 +157,15 @@ func TestJournalResumesExactly(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			journal, calls := OpenJournal([]byte("id"), saved), 0
 			got, err := Minimise(ctx, Problem{Bounds: box(3, -5, 5), Evaluate: journal.Wrap(Each(func(x []float64) Score {
-				if calls++; calls == 90 {
+				calls++
+				if calls == 90 {
 					cancel()
 				}
 				return rosenbrock(x)
 			}))}, o)
 			cancel()
-			if saved = journal.Bytes(); errors.Is(err, context.Canceled) && kills < 50 {
+			saved = journal.Bytes()
+			if errors.Is(err, context.Canceled) && kills < 50 {
 				continue
 			}
 			if err != nil || kills == 0 || !reflect.DeepEqual(got, want) {

@@ -11,7 +11,7 @@ import (
 )
 
 // Without its constant, a t density in two dimensions has the integral 2 pi, however it is warped or mixed.
-func TestTheGuidesDrawsHaveItsDensity(t *testing.T) {
+func TestTheMixturesDrawsHaveItsDensity(t *testing.T) {
 	g := mixture{{weight: 0.3}, {weight: 0.7}}
 	g[0].set(
 		[]warp{newWarp([...]float64{-1, 0, 0.5}, [...]float64{0.6, 1, 2, 4}, -1), straightWarp(1)},

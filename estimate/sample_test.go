@@ -101,7 +101,7 @@ func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
 }
 
 // The mixture here is too narrow, and off centre, so the choice of move varies much from place to place.
-func TestTheMovesKeepTheDensityUnderAPoorGuide(t *testing.T) {
+func TestTheMovesKeepTheDensityUnderAPoorMixture(t *testing.T) {
 	s := sampler{
 		Problem: densityProblem(1, func(x []float64) float64 { return x[0] * x[0] / 2 }),
 		random:  rand.New(rng.New(1)), thinning: 1,
@@ -199,11 +199,11 @@ func TestDiagnostics(t *testing.T) {
 		return p.Parameter(0)
 	}
 	for _, memory := range []float64{0, 0.5, 0.9} {
-		if m, want := marginal(memory, 0), 4*length*(1-memory)/(1+memory); !expect.Within(m.Effective/want, 1, 0.2) || m.RHat > 1.01 || !m.Converged() {
+		if m, want := marginal(memory, 0), 4*length*(1-memory)/(1+memory); !expect.Within(m.Effective/want, 1, 0.2) || !(m.RHat <= 1.01) || !m.Converged() {
 			t.Errorf("memory %g: R-hat is %.3f, and %.0f draws are effective, not %.0f", memory, m.RHat, m.Effective, want)
 		}
 	}
-	if m := marginal(0, 2); m.Converged() || m.RHat < 1.15 {
+	if m := marginal(0, 2); m.Converged() || !(m.RHat >= 1.15) {
 		t.Errorf("with one chain two SDs away, R-hat is %.3f", m.RHat)
 	}
 }

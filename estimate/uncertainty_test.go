@@ -37,9 +37,10 @@ func TestCurvatureOfANormal(t *testing.T) {
 		t.Fatal(err)
 	}
 	low, high := u.Interval(1, p.Bounds[1], -1)
-	if math.Abs(low+1+2*1.644854)+math.Abs(high+1-2*1.644854)+math.Abs(u.Correlation(0, 1)-0.6) > 1e-4 {
-		t.Errorf("interval %g to %g, correlation %g", low, high, u.Correlation(0, 1))
-	}
+	const quantile = 1.644854 // of the normal, at 95%
+	expect.Near(t, "the interval's low end", low, -1-2*quantile, 3e-5)
+	expect.Near(t, "its high end", high, -1+2*quantile, 3e-5)
+	expect.Near(t, "the correlation", u.Correlation(0, 1), 0.6, 3e-5)
 	if low, high = u.Interval(2, p.Bounds[2], 10); len(u.Flat) != 1 || low != -10 || high != 10 {
 		t.Errorf("flat %v, interval %g to %g", u.Flat, low, high)
 	}
@@ -98,7 +99,7 @@ func TestIntervalsCoverUnderCorrelatedNoise(t *testing.T) {
 			}
 		}
 		t.Logf("%+v: %d", c, covered)
-		if share := float64(covered) / trials; share < 0.85 || share > 0.95 {
+		if share := float64(covered) / trials; !expect.Between(share, 0.85, 0.95) {
 			t.Errorf("%+v: coverage %.2f", c, share)
 		}
 	}

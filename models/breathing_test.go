@@ -3,6 +3,7 @@ package models_test
 import (
 	"testing"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -25,7 +26,7 @@ func TestBreathingIsReadInEachForm(t *testing.T) {
 func TestAHoldKeepsTheLungsFull(t *testing.T) {
 	b := models.Breathing{Inhale: 4, Hold: 7, Exhale: 8, Pause: 1}
 	for at, want := range map[float64]float64{0: -1, 2: 0, 4: 1, 10.9: 1, 15: 0, 19.5: -1, 22: 0} {
-		if got := b.At(at); got < want-1e-12 || got > want+1e-12 {
+		if got := b.At(at); !expect.Within(got, want, 1e-12) {
 			t.Errorf("r(%g) = %g, want %g", at, got, want)
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 func each(f func(x []float64) []float64) Function {
@@ -59,7 +61,12 @@ func TestMorrisCountsFailuresAndFindsSlopes(t *testing.T) {
 		t.Fatalf("%+v, %v; %d failed", r.Count, err, failed)
 	}
 	for i, want := range []float64{3, 0.5, 0.5, 0} {
-		if !(math.Abs(r.MuStar[i][0].Value-want) < 0.1) || (r.Sigma[i][0].Value > 0.1) != (want == 0.5) {
+		sigma := r.Sigma[i][0].Value
+		sigmaFits := sigma <= 0.1
+		if want == 0.5 { // these two inputs act through each other
+			sigmaFits = sigma > 0.1
+		}
+		if !expect.Within(r.MuStar[i][0].Value, want, 0.1) || !sigmaFits {
 			t.Errorf("input %d: mu* %+v, sigma %+v", i, r.MuStar[i][0], r.Sigma[i][0])
 		}
 	}
@@ -70,7 +77,7 @@ func TestLocalSlopeOfAPowerIsItsExponent(t *testing.T) {
 		x, power := rapid.Float64Range(0.1, 50).Draw(t, "x"), rapid.Float64Range(-3, 3).Draw(t, "power")
 		limit, cliff := x*float64(rapid.IntRange(1, 2).Draw(t, "limit")), rapid.Bool().Draw(t, "cliff")
 		r, err := Local(context.Background(), each(func(p []float64) []float64 {
-			if p[0] > limit {
+			if !(p[0] <= limit) {
 				t.Errorf("%g is past the limit", p[0])
 			}
 			if cliff && p[0] > x {

@@ -18,8 +18,9 @@ func record(l *Line, from, to float64, signal func(float64) float64) {
 func TestAQuarticComesBackExactlyAndOldStepsAreDropped(t *testing.T) {
 	signal := func(t float64) float64 { return math.Pow(t/10, 4) - t }
 	l := New(0.7, signal)
+	steps := []float64{0.1, 0.003, 0.05}
 	for now, i := 0.0, 0; i < 1000; i++ {
-		h := []float64{0.1, 0.003, 0.05}[i%3]
+		h := steps[i%len(steps)]
 		for _, at := range []float64{now + h, now, now + h/3} {
 			if got, want := l.At(at, math.NaN()), signal(at-0.7); !(math.Abs(got-want) < 1e-9) {
 				t.Fatalf("at %g: %g, not %g", at, got, want)

@@ -22,12 +22,13 @@ func TestStepsAndDenseOutputFollowTheTolerance(t *testing.T) {
 				t.Fatal(err)
 			}
 			within := s.From + 0.37*(s.T-s.From)
-			if s.At(within, y); !expect.Within(y[0], math.Sin(within), 30*tolerance) {
+			s.At(within, y)
+			if !expect.Within(y[0], math.Sin(within), 30*tolerance) {
 				t.Fatalf("tolerance %g: off by %g at %g", tolerance, y[0]-math.Sin(within), within)
 			}
 		}
 	}
-	if ratio := steps[1] / steps[0]; ratio < 8 || ratio > 12 {
+	if ratio := steps[1] / steps[0]; !expect.Between(ratio, 8, 12) {
 		t.Errorf("a tolerance 10^5 times tighter takes %.1f times the steps; order 5 takes 10", ratio)
 	}
 }

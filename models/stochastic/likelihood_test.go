@@ -14,6 +14,10 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
+func allBetween(values []float64, low, high float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return !expect.Between(x, low, high) })
+}
+
 func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 	const beats, runs, group = 360, 150, 40
 	for name, c := range map[string]struct {
@@ -35,7 +39,7 @@ func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 			var w workspace
 			powers := s.everyCosine(&w)
 			for k := 1; k < beats; k++ {
-				if s.kept(k) < 0.5 {
+				if s.kept(k) < leastKept {
 					continue
 				}
 				seen[k/group] += s.powers.Cosine[k]
@@ -53,10 +57,10 @@ func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 		if !c.paced.IsZero() {
 			least = 0.85 // beats crowd into the inhalation, which bends the second harmonic; the closed form leaves that out
 		}
-		if floats.Min(seen[:]) < least || floats.Max(seen[:]) > 1.1 {
+		if !allBetween(seen[:], least, 1.1) {
 			t.Errorf("%s: the intervals' power over the closed form's, by frequency: %.2f", name, seen)
 		}
-		if floats.Min(pressure[:]) < 0.85 || floats.Max(pressure[:]) > 1.15 {
+		if !allBetween(pressure[:], 0.85, 1.15) {
 			t.Errorf("%s: pressure's unexplained power over the closed form's, by frequency: %.2f", name, pressure)
 		}
 	}
@@ -70,7 +74,7 @@ func TestBurstsAreSeenAtTheirSize(t *testing.T) {
 		v[pBurst] = 0.85 * burst
 		low := e.burstResidual(v)
 		v[pBurst] = 1.15 * burst
-		if high := e.burstResidual(v); low < 0 || high > 0 {
+		if high := e.burstResidual(v); !(low >= 0 && high <= 0) {
 			t.Errorf("burst %g: the residuals 15%% either side are %.1f and %.1f", burst, low, high)
 		}
 	}
@@ -92,7 +96,7 @@ func TestTheCostIsTheSameWithAndWithoutResiduals(t *testing.T) {
 			e := recordingOf(t, obs, pressure)
 			for _, v := range e.starts(obs.Start) {
 				full := e.score(v)
-				costs := []float64{floats.Dot(full.Residuals, full.Residuals) / 2, e.scoreInto(costSum{}, v).Cost}
+				costs := []float64{floats.Dot(full.Residuals, full.Residuals) / 2, e.costOnly(v).Cost}
 				if !floats.EqualApprox(costs, []float64{full.Cost, full.Cost}, 1e-10) {
 					t.Errorf("breathing %q, pressure %v: the cost is %g; from the residuals and without them, %g", paced, pressure, full.Cost, costs)
 				}

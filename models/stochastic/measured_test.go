@@ -96,7 +96,7 @@ func TestAMeasuredBreathsTimingIsFoundThroughGaps(t *testing.T) {
 		}
 		e := recordingOf(t, obs, pressure)
 		truth := e.score(v).Cost
-		if quick := e.scoreInto(costSum{}, v).Cost; !(math.Abs(quick/truth-1) < 1e-9) {
+		if quick := e.costOnly(v).Cost; !(math.Abs(quick/truth-1) < 1e-9) {
 			t.Errorf("the cost is %g with residuals and %g without", truth, quick)
 		}
 		for _, shift := range []float64{0.1, 0.5} {

@@ -77,7 +77,7 @@ func TestALargeSwingLeavesTheMeanIntervalAtT0(t *testing.T) {
 				v[pGate] *= 80 / rsa(v, paced)
 			}
 			beats := record(t, v, paced, 50_000, 1).Beats
-			if mean, sd := stat.MeanStdDev(beats.RR, nil); !expect.Within(mean, 800, 2) || sd < 65 {
+			if mean, sd := stat.MeanStdDev(beats.RR, nil); !expect.Within(mean, 800, 2) || !(sd >= 65) {
 				t.Errorf("%v, %s: the intervals are %.1f ms, with an SD of %.0f", set, paced, mean, sd)
 			}
 		}
@@ -111,7 +111,7 @@ func TestTheLikelihoodTellsABreathFromItsMirrorImage(t *testing.T) {
 	forwards := recordingOf(t, obs, false).score(v).Cost
 	slices.Reverse(obs.Beats.RR)
 	obs.Beats = hrv.FromIntervals(obs.Beats.RR)
-	if backwards := recordingOf(t, obs, false).score(v).Cost; backwards < forwards+20 {
+	if backwards := recordingOf(t, obs, false).score(v).Cost; !(backwards >= forwards+20) {
 		t.Errorf("the recording costs %.1f, and %.1f backwards, which has the same spectrum", forwards, backwards)
 	}
 }
@@ -124,7 +124,7 @@ func TestTheSamplersCostIsTheSearchs(t *testing.T) {
 			lo, hi := params[p].FitBounds()
 			v[p] = rapid.SampledFrom([]float64{params[p].Min, lo, hi, (lo + hi) / 2}).Draw(t, params[p].Name)
 		}
-		if full, quick := e.score(v).Cost, e.scoreInto(costSum{}, v).Cost; full != quick && !(math.Abs(quick/full-1) < 1e-9) {
+		if full, quick := e.score(v).Cost, e.costOnly(v).Cost; full != quick && !(math.Abs(quick/full-1) < 1e-9) {
 			t.Fatalf("the cost is %g with residuals and %g without", full, quick)
 		}
 	})

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -36,7 +38,7 @@ func gaps(t *testing.T, m *thesis.Model, runs []models.Run) []float64 {
 			t.Logf("run %d amplifies any error, and is off by %.1f ms", i, gap)
 			continue
 		}
-		if gap := max(reference.Gap(a.Systolic, b.Systolic), reference.Gap(a.Diastolic, b.Diastolic)); gap > 0.2 {
+		if gap := max(reference.Gap(a.Systolic, b.Systolic), reference.Gap(a.Diastolic, b.Diastolic)); !(gap <= 0.2) {
 			t.Errorf("run %d: a pressure is off by %.2f mmHg", i, gap)
 		}
 		if got.Output.Silent != want.Silent {
@@ -56,7 +58,7 @@ func gaps(t *testing.T, m *thesis.Model, runs []models.Run) []float64 {
 func TestEveryIntervalOfACohortIsAccurate(t *testing.T) {
 	shareddata.Slow(t)
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
-		if found := gaps(t, m, cohort(m, 42, 1000)); len(found) < 42 || slices.Max(found) > reference.IntervalTolerance {
+		if found := gaps(t, m, cohort(m, 42, 1000)); len(found) < 42 || !(slices.Max(found) <= reference.IntervalTolerance) {
 			t.Errorf("errors, ms: %.3f", found)
 		}
 	})
@@ -67,7 +69,7 @@ func scatteredRunsAreAccurate(t *testing.T, n int, duration float64) {
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
 		for _, changed := range []int{5, 15} {
 			found := gaps(t, m, scattered(m, n, changed, duration))
-			if found[len(found)*3/4] > reference.IntervalTolerance || slices.Max(found) > 2 {
+			if !(found[len(found)*3/4] <= reference.IntervalTolerance && slices.Max(found) <= 2) {
 				t.Errorf("with %d parameters changed, errors, ms: %.3f", changed, found)
 			}
 		}
@@ -89,13 +91,14 @@ func TestEachParameterActsAlikeInBothSolvers(t *testing.T) {
 		for i, p := range m.Spec().Params {
 			run := base
 			run.Values = slices.Clone(base.Values)
-			if run.Values[i] *= 1.07; p.Choices != nil {
+			run.Values[i] *= 1.07
+			if p.Choices != nil {
 				run.Values[i] = p.Max
 			} else if p.Default == 0 {
 				run.Values[i] = 0.05
 			}
 			fast, plain := simulate(t, m, run, thesis.Fast).Beats, simulate(t, m, run, thesis.Plain).Beats
-			if gap := reference.Gap(fast.RR, plain.RR); gap > reference.IntervalTolerance || !m.IsFast(run) {
+			if gap := reference.Gap(fast.RR, plain.RR); !(gap <= reference.IntervalTolerance) || !m.IsFast(run) {
 				t.Errorf("%s: the solvers are %.3f ms apart, or the fast one declines", p.Name, gap)
 			}
 			if slices.Equal(fast.RR, unchanged.RR) {
@@ -115,7 +118,7 @@ func TestEdgesOfTheFastSolver(t *testing.T) {
 			run := nominal(t, m, 30, strings.Fields(c)...)
 			run.KeepFrom = 29.999 // the verdict is not at stake
 			fast, plain := simulate(t, m, run, thesis.Fast), simulate(t, m, run, thesis.Plain)
-			if gap := reference.Gap(fast.Beats.RR, plain.Beats.RR); gap > reference.IntervalTolerance || !m.IsFast(run) {
+			if gap := reference.Gap(fast.Beats.RR, plain.Beats.RR); !(gap <= reference.IntervalTolerance) || !m.IsFast(run) {
 				t.Errorf("%s, %s: the solvers are %.3f ms apart; the fast one takes it: %t", m.Spec().Name, c, gap, m.IsFast(run))
 			}
 		}
@@ -131,7 +134,7 @@ func TestResultsAreContinuousAsADelayVanishes(t *testing.T) {
 			}
 			none := rr("0")
 			for delay, within := range map[string]float64{"1e-9": 1e-3, "1e-5": 0.03, "0.001": 2, "0.003": 6} {
-				if gap := reference.Gap(none, rr(delay)); gap > within {
+				if gap := reference.Gap(none, rr(delay)); !(gap <= within) {
 					t.Errorf("%s: %s=%s moves an interval by %.4f ms", m.Spec().Name, name, delay, gap)
 				}
 			}
@@ -157,7 +160,7 @@ func TestASearchIsCloseToTheFullRun(t *testing.T) {
 			_, sdnn, rmssd := reference.Measures(simulate(t, m, run, thesis.Fast).Beats.Window(700, 1000).RR)
 			run.Search = true
 			beats := simulate(t, m, run, thesis.Fast).Beats
-			if beats.End[0] < 500 {
+			if !(beats.End[0] >= 500) {
 				t.Fatalf("a search has a beat at %g s", beats.End[0])
 			}
 			_, nearSDNN, nearRMSSD := reference.Measures(beats.Window(700, 1000).RR)
@@ -165,7 +168,7 @@ func TestASearchIsCloseToTheFullRun(t *testing.T) {
 		}
 		slices.Sort(errors)
 		t.Logf("error of SDNN or RMSSD, %%: median %.2f, 90%% %.2f, largest %.2f", errors[21], errors[37], errors[41])
-		if !(errors[21] < 1) {
+		if !(errors[21] < 1) || floats.HasNaN(errors) {
 			t.Errorf("the median error is %.2f%%", errors[21])
 		}
 	})

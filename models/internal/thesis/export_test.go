@@ -13,7 +13,7 @@ func (m *Model) Converged(ctx context.Context, run models.Run) (models.Output, e
 	if err != nil {
 		return models.Output{}, err
 	}
-	return solvePlain(ctx, def.Equations(run.Breathing), run, 0.01)
+	return solvePlain(ctx, def.Equations(run.Breathing), run, convergedTolerance)
 }
 
 // IsFast reports whether the fast solver takes a valid run itself.

@@ -101,8 +101,8 @@ func TestATaskThatIsCancelledLeavesTheOthersInTheLanes(t *testing.T) {
 	}
 }
 
-// Shards made on different machines must agree, and saved work is reused while
-// Spec.Version stands. A deliberate change needs a new version and a new line here.
+// Shards made on different machines must agree. A deliberate change
+// to a model's numbers needs a new Spec.Version and a new line here.
 func TestResultsAreTheSameOnEveryProcessor(t *testing.T) {
 	want := map[string]string{
 		"seidel-herzel 2": "36f0d06c1e69e040",

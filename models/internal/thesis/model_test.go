@@ -116,7 +116,7 @@ func TestTracesAgreeAndLeaveTheBeatsAlone(t *testing.T) {
 		}
 		for name, within := range map[string]float64{"pressure_mmhg": 0.2, "breathing": 1e-6, "sympathetic": 0.002, "vagal": 0.002} {
 			got := fast.Signals.Column(name)
-			if gap := reference.Gap(got, plain.Signals.Column(name)); gap > within || len(got) != len(times) {
+			if gap := reference.Gap(got, plain.Signals.Column(name)); !(gap <= within) || len(got) != len(times) {
 				t.Errorf("%s: the solvers are %g apart", name, gap)
 			}
 		}

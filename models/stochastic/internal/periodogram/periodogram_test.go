@@ -85,7 +85,8 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 			shape, every := shapes.Draw(t, "shape"), rapid.IntRange(2, 50).Draw(t, "every")
 			from := rapid.IntRange(0, n).Draw(t, "from")
 			for j := range n {
-				if channels[c] = append(channels[c], shape(j)); j%every == 0 || j >= from && j < from+n/3 {
+				channels[c] = append(channels[c], shape(j))
+				if j%every == 0 || j >= from && j < from+n/3 {
 					channels[c][j] = math.NaN()
 				}
 			}
@@ -104,6 +105,6 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 func TestSteadyNoiseHasTheBlockVariancesOfChiSquare(t *testing.T) {
 	x, _ := pair(100_000, 0.9, rng.New(1))
 	if got, trigamma5 := stat.Variance(BlockLogVariances(x, 10, 1), nil), 0.221323; !expect.Within(got/trigamma5, 1, 0.05) {
-		t.Errorf("the log variance has a variance of %.4f, want %.4f", got, trigamma5)
+		t.Errorf("the blocks' log variances have a variance of %.4f, want %.4f", got, trigamma5)
 	}
 }
