@@ -18,11 +18,18 @@ type Breathing struct {
 	Auto bool
 }
 
-// patterns are assumed: the thesis's figure of its six is not available.
+// patterns stand for the six of Straub (2018). They are assumed, since the thesis's figure of them is not available.
 var patterns = [...]Breathing{
-	{Inhale: 4, Exhale: 4}, {Inhale: 4, Exhale: 6}, {Inhale: 5, Exhale: 7},
-	{Inhale: 4, Exhale: 4, Pause: 2}, {Inhale: 5, Exhale: 7, Pause: 3}, {Inhale: 6, Exhale: 10, Pause: 4},
+	{Inhale: 4, Exhale: 4},
+	{Inhale: 4, Exhale: 6},
+	{Inhale: 5, Exhale: 7},
+	{Inhale: 4, Exhale: 4, Pause: 2},
+	{Inhale: 5, Exhale: 7, Pause: 3},
+	{Inhale: 6, Exhale: 10, Pause: 4},
 }
+
+// slowBelowHz is where the standard HF band starts.
+const slowBelowHz = 0.15
 
 // The limits of a part of a breath, s. A hold or a pause may also be shorter.
 const (
@@ -48,7 +55,8 @@ func BreathingForms() string {
 func ParseBreathing(text string) (Breathing, error) {
 	text = strings.TrimSpace(text)
 	lower := strings.ToLower(text)
-	switch n, _ := strconv.Atoi(text); {
+	n, _ := strconv.Atoi(text) // zero unless the text is a whole number
+	switch {
 	case text == "":
 		return Breathing{}, nil
 	case lower == autoBreathing:
@@ -58,14 +66,18 @@ func ParseBreathing(text string) (Breathing, error) {
 	}
 	b := readBreathing(lower)
 	within := func(x, least float64) bool { return x >= least && x <= longestPart }
-	if !(within(b.Inhale, shortestPart) && within(b.Exhale, shortestPart) && within(b.Hold, 0) && within(b.Pause, 0)) {
-		return Breathing{}, fmt.Errorf("breathing %q is neither a pattern 1-6, nor seconds such as 4-6, 4-4-2 (with a pause) or 4-7-8-0 (with a hold too), "+
-			"nor a rate such as 6/min or 0.1Hz, nor auto; each part lasts at most %d s, and inhaling and exhaling at least %g s", text, longestPart, shortestPart)
+	movesValid := within(b.Inhale, shortestPart) && within(b.Exhale, shortestPart)
+	restsValid := within(b.Hold, 0) && within(b.Pause, 0)
+	if !movesValid || !restsValid {
+		return Breathing{}, fmt.Errorf("breathing %q is neither a pattern 1-6, "+
+			"nor seconds such as 4-6, 4-4-2 (with a pause) or 4-7-8-0 (with a hold too), "+
+			"nor a rate such as 6/min or 0.1Hz, nor auto; "+
+			"each part lasts at most %d s, and inhaling and exhaling at least %g s", text, longestPart, shortestPart)
 	}
 	return b, nil
 }
 
-// readBreathing gives a part that it cannot read as NaN or zero.
+// readBreathing reads a rate or a list of seconds. A part that it cannot read is NaN or zero.
 func readBreathing(text string) Breathing {
 	number := func(text string) float64 {
 		x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
@@ -80,7 +92,8 @@ func readBreathing(text string) Breathing {
 	if rate, ok := strings.CutSuffix(text, "/min"); ok {
 		return Breathing{Inhale: 30 / number(rate), Exhale: 30 / number(rate)}
 	}
-	switch p := strings.Split(text, "-"); len(p) {
+	p := strings.Split(text, "-")
+	switch len(p) {
 	case 2:
 		return Breathing{Inhale: number(p[0]), Exhale: number(p[1])}
 	case 3:
@@ -104,7 +117,7 @@ func (b Breathing) For(beats hrv.Series) Breathing {
 	if !ok {
 		return Breathing{}
 	}
-	// To 10 ms, so that its text reads back as the same pattern.
+	// Half a breath is rounded to 10 ms, so that the pattern's text reads back as the same pattern.
 	half := math.Round(50/hz) / 100
 	return Breathing{Inhale: half, Exhale: half}
 }
@@ -125,12 +138,14 @@ func (b Breathing) Hz() float64 {
 
 // IsSlow reports whether b is a pattern below the HF band, where the wave of the
 // breath holds most of the intervals' variance.
-func (b Breathing) IsSlow() bool { return b.Hz() > 0 && b.Hz() < 0.15 }
+func (b Breathing) IsSlow() bool { return b.Hz() > 0 && b.Hz() < slowBelowHz }
 
-// At returns r(t): -1 fully exhaled, +1 fully inhaled.
+// At returns the lung volume r(t) at t seconds: -1 is fully exhaled, and +1 fully
+// inhaled. An inhalation starts at t = 0, and each movement is half a cosine.
 func (b Breathing) At(t float64) float64 {
-	u := t - b.Period()*math.Floor(t/b.Period())
-	switch full := b.Inhale + b.Hold; {
+	u := t - b.Period()*math.Floor(t/b.Period()) // s into this breath
+	full := b.Inhale + b.Hold                    // until which the lungs are full
+	switch {
 	case u < b.Inhale:
 		return -math.Cos(math.Pi * u / b.Inhale)
 	case u < full:

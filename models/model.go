@@ -1,5 +1,3 @@
-// Package models defines what a physiological model is. Each model is a
-// subpackage, and package catalog lists them.
 package models
 
 import (
@@ -37,7 +35,8 @@ type Follower interface {
 // BreathPhase names the column of a Run.Drive that is like hrv.Series.Breath.
 const BreathPhase = "breath_phase"
 
-// BreathDrive returns the beats' measured breath as the Drive of a run in which they would start at the given time, s.
+// BreathDrive returns the beats' measured breath as the Drive of a run
+// in which they would start at the given time, s.
 func BreathDrive(beats hrv.Series, start float64) Signals {
 	times := make([]float64, beats.Len())
 	offset := start - beats.Start()
@@ -47,10 +46,10 @@ func BreathDrive(beats hrv.Series, start float64) Signals {
 	return Signals{T: times, Columns: []Signal{{Name: BreathPhase, Values: beats.Breath}}}
 }
 
-// Inputs are what the thesis's protocol takes from a split.
+// Inputs are what the protocol of Straub (2018) takes directly from a split, which is one stretch of a recording.
 type Inputs struct {
 	T0     float64 // mean interval, s
-	SF, PF float64 // highest spectral peaks below and above 0.15 Hz, Hz
+	SF, PF float64 // the frequencies of the highest spectral peaks below and above 0.15 Hz, in Hz
 	// Breathing is the paced pattern. Where it is zero, breathing is free, and a
 	// model without breathing of its own takes SineBreathing(PF).
 	Breathing Breathing

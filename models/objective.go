@@ -30,9 +30,11 @@ type Fittable interface {
 
 // Objective scores parameter values against one observation.
 type Objective struct {
-	Kind   CostKind
-	Starts []Values // at least one
-	Free   []string // the parameters fitted unless the user names others
+	Kind CostKind
+	// Starts are the points from which to search. There is at least one.
+	Starts []Values
+	// Free names the parameters that are fitted unless the user names others.
+	Free []string
 	// Evaluate scores each point. It is deterministic and safe to call from several
 	// goroutines. A point that cannot be run costs +Inf.
 	Evaluate func(ctx context.Context, points []Values) []Score
@@ -76,9 +78,12 @@ type CostKind int
 
 // The kinds of cost.
 const (
-	SumOfSquares     CostKind = iota // of residuals whose variance is unknown
-	MeanAbsolute                     // of residuals whose variance is unknown
-	NegLogLikelihood                 // up to a constant
+	// SumOfSquares is the sum of the squares of residuals whose variance is unknown.
+	SumOfSquares CostKind = iota
+	// MeanAbsolute is the mean absolute value of such residuals.
+	MeanAbsolute
+	// NegLogLikelihood is a negative log likelihood or posterior, up to a constant.
+	NegLogLikelihood
 )
 
 // Score is the cost of one point, and the residuals behind it if there are any.

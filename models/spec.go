@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 )
 
@@ -37,8 +38,10 @@ type Spec struct {
 	// Thesis is the model's number in Straub (2018), or zero.
 	Thesis int
 	// Ours marks a model of this project, which no paper states.
-	Ours          bool
-	Breathes      bool // whether Run.Breathing has an effect
+	Ours bool
+	// Breathes says that Run.Breathing has an effect.
+	Breathes bool
+	// CanFallSilent says that sympathetic activity can stop for a whole beat, which Output.Silent reports.
 	CanFallSilent bool
 	// Combinations names the functions of the parameters that a fit may report beside them.
 	Combinations []string
@@ -100,6 +103,7 @@ type Param struct {
 	Setting bool
 	// Derived marks a parameter that a study takes from each split.
 	Derived bool
+	// Integer marks a parameter that must be a whole number.
 	Integer bool
 	// Choices makes the parameter a named choice, whose value is an index into it.
 	Choices []string
@@ -148,7 +152,8 @@ func (s Spec) Set(v Values, assignments ...string) error {
 		if err != nil {
 			return err
 		}
-		if v[i], err = s.Params[i].parse(strings.TrimSpace(text)); err != nil {
+		v[i], err = s.Params[i].parse(strings.TrimSpace(text))
+		if err != nil {
 			return err
 		}
 	}
@@ -161,7 +166,8 @@ func (p Param) parse(text string) (float64, error) {
 			return float64(i), nil
 		}
 		// A table of fitted values gives a choice by its index.
-		if i, err := strconv.Atoi(text); err == nil && i >= 0 && i < len(p.Choices) {
+		i, err := strconv.Atoi(text)
+		if err == nil && i >= 0 && i < len(p.Choices) {
 			return float64(i), nil
 		}
 		return 0, fmt.Errorf("%s cannot be %q; %s", p.Name, text, suggest.Hint(text, p.Choices))
@@ -184,10 +190,11 @@ func (s Spec) Check(v Values) error {
 			lo, hi = 0, float64(len(p.Choices)-1)
 		}
 		if !(v[i] >= lo && v[i] <= hi) {
-			return fmt.Errorf("%s = %g is outside %s's range for it, %s", p.Name, v[i], s.Name,
-				strings.TrimSpace(fmt.Sprintf("%g to %g %s", lo, hi, p.Unit)))
+			allowed := strings.TrimSpace(fmt.Sprintf("%g to %g %s", lo, hi, p.Unit))
+			return fmt.Errorf("%s = %g is outside %s's range for it, %s", p.Name, v[i], s.Name, allowed)
 		}
-		if (p.Integer || p.Choices != nil) && v[i] != math.Trunc(v[i]) {
+		mustBeWhole := p.Integer || p.Choices != nil
+		if mustBeWhole && v[i] != math.Trunc(v[i]) {
 			return fmt.Errorf("%s = %g must be a whole number", p.Name, v[i])
 		}
 	}
@@ -200,7 +207,7 @@ func (s Spec) CheckSolver(name string) error {
 	case name == "" || slices.Contains(s.Solvers, name):
 		return nil
 	case len(s.Solvers) == 0:
-		return fmt.Errorf("%s has no choice of solver; leave --solver out", s.Name)
+		return fmt.Errorf("%s has no choice of solver; leave %s out", s.Name, option.Solver)
 	}
 	return fmt.Errorf("%s has no solver %q; %s", s.Name, name, suggest.Hint(name, s.Solvers))
 }

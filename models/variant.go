@@ -1,10 +1,10 @@
 package models
 
-// Varier is a Resting model whose fit sets some fixed parameters to suit the
-// recording, where the derived arm follows its paper.
+// Varier is a Resting model whose fit changes some fixed parameters to suit the recording. A run
+// at the derived values, which is not fitted, still follows the model's paper.
 type Varier interface {
-	// Variants returns at least one. A fit tries each, and keeps the best. They
-	// leave alone any value of obs.Start that is not the derived one.
+	// Variants returns at least one way to set the model up. A fit tries each, and keeps the
+	// best. They leave alone any value of obs.Start that is not the derived one, since the user set it.
 	Variants(obs Observation) []Variant
 }
 

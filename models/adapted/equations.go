@@ -2,6 +2,7 @@ package adapted
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/delay"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -30,16 +31,22 @@ type equations struct {
 
 func (p *params) Equations(paced models.Breathing) thesis.Equations {
 	return &equations{
-		Heart: seidel.Heart{Params: &p.Params}, own: p, r: thesis.Breathing(paced, p.PF),
-		toHeart: delay.New(p.ThetaC, thesis.Constant(0)), toVessels: delay.New(p.ThetaV, thesis.Constant(0)),
-		toNode: delay.New(p.ThetaP, seidel.Silence), m: p.Normaliser(1),
+		Heart:     seidel.Heart{Params: &p.Params},
+		own:       p,
+		r:         thesis.Breathing(paced, p.PF),
+		toHeart:   delay.New(p.ThetaC, thesis.Constant(0)),
+		toVessels: delay.New(p.ThetaV, thesis.Constant(0)),
+		toNode:    delay.New(p.ThetaP, seidel.Silence),
+		m:         p.Normaliser(1),
 	}
 }
 
 func (e *equations) Start() (y, tolerance []float64) {
 	y = make([]float64, states)
 	y[seidel.P] = seidel.StartPressure
-	return y, []float64{1e-7, 1e-5, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7}
+	tolerance = slices.Repeat([]float64{1e-7}, states)
+	tolerance[seidel.P] = 1e-5
+	return y, tolerance
 }
 
 // us is the sympathetic activity before the filter (4.17). Both oscillators have
@@ -48,6 +55,7 @@ func (e *equations) us(t, vb float64) float64 {
 	return seidel.Positive(e.Vs0 - e.Ksb*vb + e.Ksr*(math.Sin(math.Pi*e.own.sf*t)+1)/2)
 }
 
+// vs is the sympathetic activity. Its clamp removes the filter's undershoot.
 func (e *equations) vs(filtered float64) float64 { return seidel.Positive(e.own.gs * filtered) }
 
 // vp is the parasympathetic activity (4.18).
@@ -59,8 +67,13 @@ func (e *equations) Rates(t float64, y, dy []float64) {
 	dp, vb := e.Pressure(t, y) // (4.2, 4.15, 4.16)
 	dy[seidel.P] = dp
 	e.own.LowPass(e.us(t, vb), y[x1:], dy[x1:])
-	e.Noradrenaline(e.vs(e.toHeart.At(t, y[x2])), e.vs(e.toVessels.At(t, y[x2])), y, dy) // (4.5, 4.12)
-	g := e.Drive(e.vp(t-e.ThetaP, e.toNode.At(t, vb)), y)                                // (4.8, 4.9)
+
+	vsHeart := e.vs(e.toHeart.At(t, y[x2]))
+	vsVessels := e.vs(e.toVessels.At(t, y[x2]))
+	e.Noradrenaline(vsHeart, vsVessels, y, dy) // (4.5, 4.12)
+
+	vpNode := e.vp(t-e.ThetaP, e.toNode.At(t, vb))
+	g := e.Drive(vpNode, y) // (4.8, 4.9)
 	dy[integral] = g
 	dy[seidel.Phi] = g / (e.T0 * e.m.Mean(t, y[integral])) // (4.20)
 }
@@ -72,7 +85,13 @@ func (e *equations) Delays() []thesis.Delay {
 func (e *equations) Observe(t float64, y []float64) thesis.Signals {
 	_, vb := e.Pressure(t, y)
 	return thesis.Signals{
-		Traced: thesis.Traced{Pressure: y[seidel.P], Breathing: e.r.At(t), Sympathetic: e.vs(y[x2]), Vagal: e.vp(t, vb)},
-		Firing: e.us(t, vb), Delayed: [4]float64{y[x2], y[x2], vb, y[integral]},
+		Traced: thesis.Traced{
+			Pressure:    y[seidel.P],
+			Breathing:   e.r.At(t),
+			Sympathetic: e.vs(y[x2]),
+			Vagal:       e.vp(t, vb),
+		},
+		Firing:  e.us(t, vb),
+		Delayed: [4]float64{y[x2], y[x2], vb, y[integral]},
 	}
 }

@@ -2,6 +2,7 @@ package olufsen
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/delay"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -42,7 +43,7 @@ func ejection(x float64) float64 {
 	return math.Exp(2*(1-x) - 1/(4*x*(1-x))) // (2x - 1)^2 - 1 = -4x(1 - x)
 }
 
-// rest returns the transmitters, and the drive that they give, where n = N.
+// rest returns the transmitters' levels, and the drive that they give, at a steady firing rate n.
 func (p *params) rest(n float64) (nor, ach, g float64) {
 	ach = n / p.m
 	nor = (1 - ach) / (1 + float64(p.beta*ach)) // the conversions forbid fusing, which only some processors do
@@ -61,15 +62,26 @@ type equations struct {
 func (p *params) Equations(paced models.Breathing) thesis.Equations {
 	_, _, g := p.rest(p.n)
 	return &equations{
-		params: p, r: thesis.Breathing(paced, p.pf),
-		delayed: delay.New(p.tauD, thesis.Constant(p.n)), mean: p.Normaliser(g),
+		params:  p,
+		r:       thesis.Breathing(paced, p.pf),
+		delayed: delay.New(p.tauD, thesis.Constant(p.n)),
+		mean:    p.Normaliser(g),
 	}
 }
 
 func (e *equations) Start() (y, tolerance []float64) {
 	nor, ach, _ := e.rest(e.n)
-	y = []float64{pw: startPressure - e.pInf, pbar: startMean, x1: nor, x2: nor, cNor: nor, cAch: ach, states - 1: 0}
-	return y, []float64{1e-7, 1e-5, 1e-5, 1e-5, 1e-5, 1e-5, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7}
+	y = make([]float64, states)
+	y[pw] = startPressure - e.pInf
+	y[pbar] = startMean
+	y[x1], y[x2], y[cNor] = nor, nor, nor
+	y[cAch] = ach
+
+	tolerance = slices.Repeat([]float64{1e-7}, states)
+	for _, pressureOrRate := range []int{pw, pbar, nS, nI, nL} {
+		tolerance[pressureOrRate] = 1e-5
+	}
+	return y, tolerance
 }
 
 func (e *equations) FirstInterval() float64 { return e.t0 }
@@ -96,13 +108,15 @@ func (e *equations) Rates(t float64, y, dy []float64) {
 	for i := range e.k {
 		dy[nS+i] = e.k[i]*stretch - y[nS+i]/e.tau[i] // (4.25-4.27)
 	}
-	e.LowPass((1-e.delayed.At(t, n)/e.m)/(1+e.beta*n/e.m)+e.cs*math.Sin(2*math.Pi*e.sf*t), y[x1:], dy[x1:]) // (4.40), filtered
-	dy[cNor] = (y[x2] - y[cNor]) / e.tauNor                                                                 // (4.30)
-	dy[cAch] = (tp - y[cAch]) / e.tauAch                                                                    // (4.31)
+	reflex := (1 - e.delayed.At(t, n)/e.m) / (1 + e.beta*n/e.m) // (4.29)
+	ts := reflex + e.cs*math.Sin(2*math.Pi*e.sf*t)              // (4.40)
+	e.LowPass(ts, y[x1:], dy[x1:])
+	dy[cNor] = (y[x2] - y[cNor]) / e.tauNor // (4.30)
+	dy[cAch] = (tp - y[cAch]) / e.tauAch    // (4.31)
 
 	g := 1 + e.ms*y[cNor] - e.mp*y[cAch] // (4.32)
 	dy[integral] = g
-	dy[phi] = g / (e.t0 * e.mean.Mean(t, y[integral]))
+	dy[phi] = g / (e.t0 * e.mean.Mean(t, y[integral])) // normalised as in (4.20)
 }
 
 // Threshold moves with breathing (4.41).
@@ -112,8 +126,9 @@ func (e *equations) Threshold(t float64, y []float64) float64 {
 
 func (e *equations) Beat(t, rr float64, y []float64) float64 {
 	y[phi] = 0
-	e.tb, e.sv = t, e.vRef*(0.5+0.5*rr) // (4.37, 4.38)
-	e.ts = max(0.1, 0.540-0.126/rr)     // 540 - 2.1 HR ms (4.36); the floor is assumed
+	e.tb = t
+	e.sv = e.vRef * (0.5 + 0.5*rr)  // (4.37, 4.38)
+	e.ts = max(0.1, 0.540-0.126/rr) // 540 - 2.1 HR ms (4.36); the floor is assumed
 	return e.ts
 }
 
@@ -128,7 +143,8 @@ func (e *equations) Observe(t float64, y []float64) thesis.Signals {
 	_, p := e.circulation(t, y)
 	n, tp := e.nerves(t, y)
 	return thesis.Signals{
-		Traced: thesis.Traced{Pressure: p, Breathing: e.r.At(t), Sympathetic: y[x2], Vagal: tp},
-		Firing: 1, Delayed: [4]float64{n, y[integral]},
+		Traced:  thesis.Traced{Pressure: p, Breathing: e.r.At(t), Sympathetic: y[x2], Vagal: tp},
+		Firing:  1, // this model never falls silent
+		Delayed: [4]float64{n, y[integral]},
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/thesis"
 )
 
+// Kernel returns the start state of the solver rk4, or nil if the values are beyond it.
 func (p *params) Kernel(start thesis.Start) kernel.State {
 	usual := start.Pick(0.03, 0.08, 0.09) // step at the nominal values, s
 	toHeart := p.LeakDelay(p.ThetaC)
@@ -14,12 +15,16 @@ func (p *params) Kernel(start thesis.Start) kernel.State {
 		return nil
 	}
 	s := &kernel.SeidelHerzel{
-		Heart: p.Params.Kernel(start, usual, step, longest), Cardiac: kernel.Lag{Gain: p.Kc, Rate: 1 / p.TauC}, PerT0: 1 / p.T0,
+		Heart:   p.Params.Kernel(start, usual, step, longest),
+		Cardiac: kernel.Lag{Gain: p.Kc, Rate: 1 / p.TauC},
+		PerT0:   1 / p.T0,
 	}
 	form := kernel.TwoHumps
 	if p.humps == oneHump {
-		form, s.OneHump = kernel.OneHump, 1
+		form = kernel.OneHump
+		s.OneHump = 1
 	}
-	s.Vagal, s.Sympathetic = p.Pulse(&s.Heart, start, p.ThetaP, form), p.Pulse(&s.Heart, start, p.ThetaC, form)
+	s.Vagal = p.Pulse(&s.Heart, start, p.ThetaP, form)
+	s.Sympathetic = p.Pulse(&s.Heart, start, p.ThetaC, form)
 	return s
 }

@@ -8,6 +8,26 @@
 // the next that waits. Idle lanes cost as much as busy ones, so up to four runs
 // use the AVX2 code, and a single run or a trace the portable code.
 //
+// # Words and files
+//
+// A State is a struct of float64s, so that the generator can treat it as a row of numbers. Its field names
+// appear in the generated code. Whatever is too long for a state is kept in a Memory, whose Rings hold
+// Records of four numbers. A Ring is indexed by a key, which is a float64 with a whole number in its
+// lowest bits. A quantity that changes within a step is given as nodes: its values at the step's start,
+// middle and end. A Line keeps a signal's past on an even Grid of times, and a Tap reads it at one delay.
+//
+//	kernel.go, signals.go  advance a run, and read its beats and signals
+//	start.go               builds the parts of a start state
+//	step_basics.go         the operations and the memory that the generator knows
+//	step_maths.go          approximations, and the steps of simple equations
+//	step_clock.go          the choice of step, and the finding of beats
+//	step_delay.go          delayed signals
+//	step_seidel.go         what Models 1 and 2 share
+//	step_seidelherzel.go, step_adapted.go, step_olufsen.go   Models 1, 2 and 3
+//	*_gen*                 the generated code
+//
+// Numbers such as (4.2) are those of the equations in Straub (2018).
+//
 // # Why the steps can be long
 //
 //   - A step stops just short of a beat and a very short one lands on it. Leftover
@@ -46,6 +66,7 @@ type State interface {
 	Signals() Signals
 
 	clock() *Clock
+	// The generator writes these three: the state as a row of numbers, and its step in Go and in assembly.
 	words() []float64
 	portable(mem *Memory, steps int)
 	vectors() []vector
@@ -76,7 +97,7 @@ func NewMemory() *Memory { return memories.Get().(*Memory) }
 // Release offers the memory to later runs.
 func (m *Memory) Release() { memories.Put(m) }
 
-// MostSteps is the most that a run may advance before its rows are read.
+// MostSteps is the most that a run may advance before its rows are read. It keeps the ring of rows from overflowing.
 const MostSteps = 512
 
 // Time is how far the rows and signals have got, s since the start.
@@ -130,15 +151,12 @@ func Advance(kind lanes.Kind, runs []Run, steps int) {
 
 var blocks = sync.Pool{New: func() any { return new([]float64) }}
 
+// together copies the runs' states into one block, advances them there, and copies them back.
 func (v vector) together(runs []Run, steps int) {
 	space := blocks.Get().(*[]float64)
 	defer blocks.Put(space)
-	const line = 8 // numbers in a cache line, to which the block is aligned
-	if need := v.rows*v.lanes + line; len(*space) < need {
-		*space = make([]float64, need)
-	}
-	block := (*space)[-uintptr(unsafe.Pointer(&(*space)[0]))/8%line:]
-	bits := unsafe.Slice((*uint64)(unsafe.Pointer(&block[0])), len(block))
+	block := alignedBlock(space, v.rows*v.lanes)
+	bits := unsafe.Slice((*uint64)(unsafe.Pointer(&block[0])), len(block)) // the same memory
 	for lane := range v.lanes {
 		// A spare lane repeats the last run, and so writes what that one writes.
 		r := runs[min(lane, len(runs)-1)]
@@ -160,5 +178,19 @@ func (v vector) together(runs []Run, steps int) {
 			words[i] = block[(i+1)*v.lanes+lane]
 		}
 	}
-	runtime.KeepAlive(runs)
+	runtime.KeepAlive(runs) // the block holds their memories only as numbers, which the collector does not see
+}
+
+// alignedBlock returns at least n numbers of space, which it enlarges if need be. They start on a cache line.
+func alignedBlock(space *[]float64, n int) []float64 {
+	const (
+		numberBytes = 8
+		line        = 8 // numbers in a cache line
+	)
+	if len(*space) < n+line {
+		*space = make([]float64, n+line)
+	}
+	address := uintptr(unsafe.Pointer(&(*space)[0]))
+	toNextLine := -address / numberBytes % line
+	return (*space)[toNextLine:]
 }

@@ -12,21 +12,36 @@ func (s *SeidelHerzel) Signals() Signals {
 	rhythm := math.Abs(p.Breath.R)
 	r := p.Breath.R
 	if s.OneHump == 1 {
-		r = 2*r*r - 1
+		r = 2*r*r - 1 // the breath holds sqrt((1 + r)/2)
 	}
-	return Signals{p.P, r, max(0, s.Vs0-s.Ksb*vb+s.Ksr*rhythm), max(0, s.Vp0+s.Kpb*vb+s.Kpr*rhythm)}
+	return Signals{
+		Pressure:    p.P,
+		Breathing:   r,
+		Sympathetic: max(0, s.Vs0-s.Ksb*vb+s.Ksr*rhythm), // (4.3)
+		Vagal:       max(0, s.Vp0+s.Kpb*vb+s.Kpr*rhythm), // (4.4)
+	}
 }
 
 // Signals returns the signals at Run.Time.
 func (s *Adapted) Signals() Signals {
 	p := &s.Vagal
 	vb := s.baroreceptors(p.P, p.Slope)
-	return Signals{p.P, p.Breath.R, max(0, s.Gs*s.X[1]), max(0, s.Vp0+s.Kpb*vb+s.Kpr*(s.Quick.R+p.Breath.R)/2)}
+	return Signals{
+		Pressure:    p.P,
+		Breathing:   p.Breath.R,
+		Sympathetic: max(0, s.Gs*s.X[1]),
+		Vagal:       max(0, s.Vp0+s.Kpb*vb+s.Kpr*(s.Quick.R+p.Breath.R)/2), // (4.18)
+	}
 }
 
 // Signals returns the signals at Run.Time.
 func (s *Olufsen) Signals() Signals {
-	return Signals{s.pressure(s.Q, s.Y[Pw]), s.Breath.R, s.Y[X2], s.firing(s.Y)*s.PerM + s.Cp*s.Quick.R}
+	return Signals{
+		Pressure:    s.pressure(s.Q, s.Y[Pw]),
+		Breathing:   s.Breath.R,
+		Sympathetic: s.Y[X2],
+		Vagal:       s.firing(s.Y)*s.PerM + s.Cp*s.Quick.R, // (4.39)
+	}
 }
 
 // Tracer samples a run between its steps without changing them.

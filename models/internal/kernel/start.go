@@ -11,6 +11,13 @@ import (
 // converted before it is added, which forbids fusing the two, and whatever comes
 // from a library function is rounded.
 
+// NoSliver lengthens each of the equal steps into which a systole is cut,
+// so that rounding cannot leave a sliver of it for one more.
+const NoSliver = 1.0001
+
+// nearShare is the share of the longest step within which a beat is stepped onto: see Clock.aim.
+const nearShare = 0.12
+
 // Rounded drops the last bits of a number near 1, in which processors differ.
 func Rounded(x float64) float64 { return math.Round(x*0x1p32) * 0x1p-32 }
 
@@ -20,9 +27,9 @@ func SetPhaseEffect(f func(phi float64) float64) { tabulate(&phaseTable, f) }
 // SetEjection tabulates b. It is called once, before any run.
 func SetEjection(b func(x float64) float64) { tabulate(&ejectionTable, b) }
 
-// tabulate fits each piece through four even points that span it.
+// tabulate fits each piece with the cubic through four evenly spaced points that span it.
 func tabulate(table *Ring, f func(float64) float64) {
-	const perGap = 3 * pieces
+	const perGap = 3 * pieces // the inverse of the points' spacing
 	for i := range pieces + 1 {
 		var y [4]float64
 		for j := range y {
@@ -31,14 +38,17 @@ func tabulate(table *Ring, f func(float64) float64) {
 		twist := (y[3] - y[0] - float64(3*(y[2]-y[1]))) / 6
 		bend := (y[3] + y[0] - y[2] - y[1]) / 4
 		table[i] = Record{
-			(y[1]+y[2])/2 - bend/4, (y[2] - y[1] - twist/4) * perGap, bend * (perGap * perGap), twist * (perGap * perGap * perGap),
+			(y[1]+y[2])/2 - bend/4,
+			(y[2] - y[1] - twist/4) * perGap,
+			bend * (perGap * perGap),
+			twist * (perGap * perGap * perGap),
 		}
 	}
 }
 
 // NewClock returns a clock whose steps last at most longest.
 func NewClock(longest, behind float64) Clock {
-	return Clock{Behind: behind, Longest: longest, Near: 0.12 * longest}
+	return Clock{Behind: behind, Longest: longest, Near: nearShare * longest}
 }
 
 // NewSaturation returns sat(x, top, n).
@@ -73,8 +83,10 @@ const (
 // exhalation and pause.
 func NewBreath(b models.Breathing, t float64, form BreathForm, mem *Memory) Breath {
 	stretches := mem.Breaths[:0]
+	// half adds a movement of the lungs from one extreme to the other, and the rest that follows it.
 	half := func(moving, from, still float64) {
-		omega, to := math.Pi/moving, -from
+		omega := math.Pi / moving
+		to := -from
 		switch form {
 		case Signed:
 			stretches = append(stretches, Record{moving, omega, from, 0})
@@ -90,19 +102,22 @@ func NewBreath(b models.Breathing, t float64, form BreathForm, mem *Memory) Brea
 	}
 	half(b.Inhale, -1, b.Hold)
 	half(b.Exhale, 1, b.Pause)
+
+	// Find the stretch that holds t, and how far into it t lies.
 	i := 0
 	into := t - float64(b.Period()*math.Floor(t/b.Period()))
-	for ; i < len(stretches)-1 && into >= stretches[i][0]; i++ {
+	for i < len(stretches)-1 && into >= stretches[i][0] {
 		into -= stretches[i][0]
+		i++
 	}
-	length := stretches[i][0]
-	omega := stretches[i][1]
-	r := stretches[i][2]
-	v := stretches[i][3]
+	length, omega, r, v := stretches[i][0], stretches[i][1], stretches[i][2], stretches[i][3]
 	turned := NewOscillator(omega, into)
 	return Breath{
-		Oscillator: Oscillator{r*turned.V + v*turned.R, v*turned.V - r*turned.R, omega}, // r and v are 0, 1 or -1
-		End:        max(0, length-into), Next: float64((i + 1) % len(stretches)), Count: float64(len(stretches)),
+		// r and v are 0, 1 or -1, so these products are exact, fused or not.
+		Oscillator: Oscillator{R: r*turned.V + v*turned.R, V: v*turned.V - r*turned.R, Omega: omega},
+		End:        max(0, length-into),
+		Next:       float64((i + 1) % len(stretches)),
+		Count:      float64(len(stretches)),
 	}
 }
 
@@ -129,9 +144,10 @@ func (p Past) at(t float64) float64 { return p.Value + float64(p.Slope*t) }
 
 // NewLine returns a line, kept in ring, for delays of up to longest, which g must hold.
 func (g Grid) NewLine(past Past, longest float64, ring *Ring) Line {
-	size := 1 << bits.Len(uint(longest*g.PerSecond)+reach)
+	size := 1 << bits.Len(uint(longest*g.PerSecond)+reach) // a power of two, so that a mask can wrap a key
 	for back := range size {
-		ring[-back&(size-1)] = Record{past.at(-(float64(back) + 1.5) * g.Spacing), past.Slope * g.Spacing}
+		centre := -(float64(back) + 1.5) * g.Spacing // of the record's four samples, s
+		ring[-back&(size-1)] = Record{past.at(centre), past.Slope * g.Spacing}
 	}
 	return Line{
 		Last: [3]float64{past.at(-2 * g.Spacing), past.at(-g.Spacing), past.Value},
@@ -146,11 +162,20 @@ func (g Grid) NewTap(line Line, past Past, delay float64) Tap {
 
 // NewPulse returns a pulse that rests at a pressure until the beat at t = 0 arrives.
 func NewPulse(delay, pressure float64, leaked Tap, breath Breath) Pulse {
-	return Pulse{Delay: delay, P: pressure, SystoleEnd: never, Step: never, Onset: delay, Leaked: leaked, Breath: breath}
+	return Pulse{
+		Delay:      delay,
+		P:          pressure,
+		SystoleEnd: never,
+		Step:       never,
+		Onset:      delay,
+		Leaked:     leaked,
+		Breath:     breath,
+	}
 }
 
 // FirstBeat lists the beat at t = 0.
 func (c *Heart) FirstBeat(pulse float64, mem *Memory) {
 	mem.Beats[0] = Record{0, pulse}
-	c.Beats, c.Rows = 1, -1 // this beat ends no interval, so its row is never read
+	c.Beats = 1
+	c.Rows = -1 // this beat ends no interval, so its row is never read
 }

@@ -6,15 +6,15 @@ type Adapted struct {
 	Heart
 	Slow, Quick Oscillator // at sf/2 and pf/2, theta_p late
 	Filter      LowPass
-	X           [3]float64
+	X           [3]float64 // the filter's states
 	Gs          float64
 
 	Cardiac      Lag // cc, theta_c before it acts
 	CardiacLine  Line
 	CardiacTap   Tap
-	G            float64
+	G            float64 // the integral of the drive g
 	IntegralLine Line
-	IntegralTap  Tap
+	IntegralTap  Tap // G, W seconds ago
 	WPerT0       float64
 	Scale        float64 // 1 / (T0 m)
 }
@@ -41,22 +41,27 @@ func (s *Adapted) filter(us nodes, h float64) nodes {
 	return vs
 }
 
+// step takes one step. It works in the order of the signals' flow: the delayed inputs to the sinus
+// node, its phase, the sympathetic activity that later steps will read, and any event at the step's end.
 func (s *Adapted) step(mem *Memory) {
 	t := s.T
-	end, beat := s.aim(least(s.Vagal.limit(t), t+s.Step), 1-s.Phi, s.Rate)
+	limit := least(s.Vagal.limit(t), t+s.Step)
+	end, beat := s.aim(limit, 1-s.Phi, s.Rate)
 	h := end - t
 
 	vb, r := s.Vagal.advance(h, &s.Heart, mem)
 	slow := s.Slow.advance(h)
 	quick := s.Quick.advance(h)
 	for i := range 3 {
-		slow[i], quick[i] = 0.5*slow[i]+0.5, 0.5*(quick[i]+r[i])
+		slow[i] = 0.5*slow[i] + 0.5        // (4.17)
+		quick[i] = 0.5 * (quick[i] + r[i]) // (4.18)
 	}
 	cc, _, _ := s.CardiacTap.advance(t, h, &s.Grid, &mem.Lines[1])
 	past, _, _ := s.IntegralTap.advance(t, h, &s.Grid, &mem.Lines[2])
 	speed, brake := s.nerves(cc, vb, quick)
 
-	// RK4 for G' = g and phi' = g W / (T0 (G - past)). Stages that lie close share a piece of F.
+	// This is RK4 for G' = g and phi' = g W / (T0 (G - past)) (4.19, 4.20),
+	// where g = speed - held F(phi). Stages that lie close share a piece of F.
 	held := nodes{speed[0] * brake[0], speed[1] * brake[1] * s.sinceBeat(), speed[2] * brake[2]}
 	s.pace(s.Rate, brake[2])
 	g1 := speed[0] - held[0]*s.F
@@ -72,7 +77,8 @@ func (s *Adapted) step(mem *Memory) {
 	k4 := g4 * (s.WPerT0 / (s.G - past[2] + h*g3))
 	s.Phi += h * (1. / 6) * (k1 + 2*(k2+k3) + k4)
 	integral := span{s.G, g1, s.G + h*(1./6)*(g1+2*(g2+g3)+g4), g4}
-	s.G, s.F = integral.to, last.at(s.Phi)
+	s.G = integral.to
+	s.F = last.at(s.Phi)
 	s.Scale = s.WPerT0 / (s.G - past[2])
 	s.Rate = speed[2] * s.Scale
 

@@ -41,8 +41,9 @@ func fromExponent(x float64) float64 { return math.Float64frombits(math.Float64b
 // code jumps over its block instead of computing it and discarding the result.
 func rare(condition bool) bool { return condition }
 
-// whole, added to a number, rounds it and leaves the result in the lowest bits.
-// Such a sum is a key.
+// whole, added to a number, rounds it and leaves the result in the sum's lowest bits, because
+// neighbouring float64s of this size are 1 apart. Such a sum is a key. It gives an index
+// without a conversion to an integer.
 const whole = 3 << 51
 
 // ringSize is the number of records in a Ring.
@@ -73,4 +74,5 @@ type Memory struct {
 // zero outside 0 to 1.
 var phaseTable, ejectionTable Ring
 
+// pieces is the number of cubics in a table, from 0 to 1.
 const pieces = 128

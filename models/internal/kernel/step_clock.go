@@ -4,6 +4,10 @@ package kernel
 // lost its numbers still moves on.
 const refractory = 0.04
 
+// approach is the share of the expected wait for a beat that a step takes. The
+// rate may rise meanwhile, and the step must still end before the beat.
+const approach = 0.96
+
 // Clock is the part of a state that chooses steps and finds beats.
 type Clock struct {
 	T        float64 // s since the run's start
@@ -19,9 +23,9 @@ type Clock struct {
 // just short of the beat and a very short one lands on it, so none is repeated.
 func (c *Clock) aim(limit, toGo, rate float64) (float64, bool) {
 	wait := toGo / most(rate, tiny)
-	near := !(wait >= c.Near)
+	near := !(wait >= c.Near) // or NaN
 	if !near {
-		wait *= 0.96
+		wait *= approach
 	}
 	target := most(c.T+wait, most(c.T, c.LastBeat+refractory))
 	end := least(target, least(limit, c.T+c.Longest))
@@ -35,6 +39,7 @@ func (c *Clock) beat() float64 {
 	return rr
 }
 
+// row records a finished interval.
 func (c *Clock) row(row Record, mem *Memory) {
 	mem.Rows.put(c.Rows+whole, row)
 	c.Rows++

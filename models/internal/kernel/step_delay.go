@@ -10,6 +10,7 @@ type Grid struct {
 // reached returns the share of the step from t at which the next sample is due.
 func (g *Grid) reached(t, h float64) float64 { return (g.Due - t) / h }
 
+// next moves on to the following sample.
 func (g *Grid) next() {
 	g.Key++
 	g.Due = (g.Key - whole) * g.Spacing
@@ -22,6 +23,7 @@ type Line struct {
 	Mask float64 // keeps a key to the part of the ring that the delay needs
 }
 
+// add takes the sample that is due, and writes the cubic through it and the three before.
 func (l *Line) add(y float64, g *Grid, ring *Ring) {
 	outerSum := y + l.Last[0]
 	innerSum := l.Last[2] + l.Last[1]
@@ -44,9 +46,11 @@ type Tap struct {
 // It picks its record without h, so that the load need not wait for it.
 func (p *Tap) advance(t, h float64, g *Grid, ring *Ring) (y nodes, middleSlope, endSlope float64) {
 	position := t*g.PerSecond + p.Offset
-	key := position + 0.6 + whole
+	const ahead = 0.6 // spacings, which is about the middle of a full step
+	key := position + ahead + whole
 	record := ring.at(and(key, p.Mask))
-	x, dx := position-(key-whole), h*g.PerSecond
+	x := position - (key - whole) // in spacings from the record's centre
+	dx := h * g.PerSecond
 	from := p.Now
 	p.Now = cubic(record, x+dx)
 	y = nodes{from, cubic(record, x+0.5*dx), p.Now}

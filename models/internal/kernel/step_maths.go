@@ -3,7 +3,8 @@ package kernel
 import "math"
 
 const (
-	never = 1e300 // a time
+	// never is a time that no run reaches.
+	never = 1e300
 	// tiny keeps a decaying state from becoming subnormal, which is slow.
 	tiny = 1e-30
 )
@@ -11,6 +12,7 @@ const (
 // nodes holds a quantity at the start, the middle and the end of a step.
 type nodes [3]float64
 
+// cubic evaluates the polynomial whose coefficients a record holds, lowest first.
 func cubic(c Record, x float64) float64 { return c[0] + c[1]*x + (c[2]+c[3]*x)*(x*x) }
 
 func cubicSlope(c Record, x float64) float64 { return c[1] + (2*c[2]+3*c[3]*x)*x }
@@ -21,6 +23,7 @@ type piece struct {
 	centre       float64
 }
 
+// lookUp returns the piece whose centre is nearest to x.
 func lookUp(table *Ring, x float64) piece {
 	key := x + whole/pieces
 	return piece{table.at(key), key - whole/pieces}
@@ -28,23 +31,32 @@ func lookUp(table *Ring, x float64) piece {
 
 func (p piece) at(x float64) float64 { return cubic(p.coefficients, x-p.centre) }
 
-// decay is exp(-a), within 2e-7 for a up to 0.25.
+// decay is exp(-a), within 2e-7 for a up to 0.25. It is Taylor's series, but with 1/124
+// in place of 1/120, which makes up for part of the terms that are left out.
 func decay(a float64) float64 {
 	a2 := a * a
 	return 1 - a + a2*(0.5-a*(1./6)) + a2*a2*(1./24-a*(1./124))
 }
 
-// power is x^n for x > 0, within 1e-8 of its size while that is under 1e60.
+// power is x^n for x > 0, within 1e-8 of its size while that is under 1e60. It is 2^(n log2 x),
+// made only of operations that have vector instructions.
 func power(x, n float64) float64 {
-	const mantissa = 0x1p-1022 - 0x1p-1074
+	// x is m 2^e, with m from 1 to 2. The series is that of ln(m / sqrt 2) = 2 atanh z.
+	const (
+		mantissa = 0x1p-1022 - 0x1p-1074 // the number in which only those bits are set
+		bias     = 1023                  // of a float64's exponent
+	)
 	m := or(and(x, mantissa), 1)
 	z := (m - math.Sqrt2) / (m + math.Sqrt2)
 	z2 := z * z
-	log2 := or(fromExponent(x), whole) - whole - 1022.5 +
-		z*(2/math.Ln2)*(1+z2*(1./3+z2*(1./5+z2*(1./7+z2*(1./9)))))
+	exponent := or(fromExponent(x), whole) - whole - (bias - 0.5) // e + 1/2
+	log2 := exponent + z*(2/math.Ln2)*(1+z2*(1./3+z2*(1./5+z2*(1./7+z2*(1./9)))))
+
+	// The whole part of y goes into the result's exponent. The rest is the
+	// eighth power of a root that is near enough to 1 for decay.
 	y := least(most(n*log2, -200), 200)
-	key := y + (whole + 1023)
-	root := decay((key - (whole + 1023) - y) * (math.Ln2 / 8))
+	key := y + (whole + bias)
+	root := decay((key - (whole + bias) - y) * (math.Ln2 / 8))
 	root *= root
 	root *= root
 	return root * root * toExponent(key)
@@ -59,6 +71,7 @@ func (s *Saturation) at(x, usual float64) float64 {
 	return above / below
 }
 
+// fraction returns the saturation's numerator and denominator, so that a caller can save a division.
 func (s *Saturation) fraction(x, usual float64) (above, below float64) {
 	u := x * s.PerTop
 	ratio := u * u
@@ -83,6 +96,7 @@ func corner(u nodes) float64 {
 	return 0.75*top*top/abs(u[2]-u[0]) - 0.25*top - most(0.5*(u[0]+u[2]), 0)
 }
 
+// positive is max(0, u) at each node.
 func positive(u nodes) nodes { return nodes{most(u[0], tiny), most(u[1], tiny), most(u[2], tiny)} }
 
 // span is a smooth quantity over a step: its value and slope at each end.
@@ -94,6 +108,7 @@ func (s span) at(x, h float64) float64 {
 	return s.from + x*(rise+(1-x)*((1-x)*(h*s.fromSlope-rise)+x*(rise-h*s.toSlope)))
 }
 
+// nodes returns the quantity at the start, the middle and the end of a step of h.
 func (s span) nodes(h float64) nodes {
 	return nodes{s.from, 0.5*(s.from+s.to) + 0.125*h*(s.fromSlope-s.toSlope), s.to}
 }
@@ -122,8 +137,10 @@ func (o *Oscillator) advance(h float64) nodes {
 	sin := a * (1 - a2*(1./6-a2*(1./120)))
 	cos := 1 - a2*(0.5-a2*(1./24-a2*(1./720)))
 	from := o.R
-	r, v := o.R*cos+o.V*sin, o.V*cos-o.R*sin
-	o.R, o.V = r*cos+v*sin, v*cos-r*sin
+	r := o.R*cos + o.V*sin
+	v := o.V*cos - o.R*sin
+	o.R = r*cos + v*sin
+	o.V = v*cos - r*sin
 	return nodes{from, r, o.R}
 }
 
@@ -134,6 +151,7 @@ type Breath struct {
 	Next, Count float64 // of the stretches in Memory.Breaths
 }
 
+// turnOver starts the breath's next stretch, if the present one has ended by the time t.
 func (b *Breath) turnOver(t float64, mem *Memory) {
 	if rare(b.End <= t) {
 		stretch := mem.Breaths.at(b.Next + whole)

@@ -17,6 +17,13 @@ import (
 // IntervalTolerance (ms) applies to the mean interval and to each single one.
 const IntervalTolerance = 0.1
 
+const (
+	variabilityTolerance = 0.005 // of SDNN and RMSSD, as a share
+	pressureTolerance    = 0.2   // of the mean pressures, mmHg
+	// Each run lasts duration, and is described from keepFrom on, s.
+	duration, keepFrom = 1000, 700
+)
+
 // Point is one run of 1000 s. All but First describes the last 300 s.
 type Point struct {
 	Model               int
@@ -49,13 +56,15 @@ func (p Point) Run(m models.Resting) models.Run {
 	breathing, _ := models.ParseBreathing(p.Pattern) // the table holds only valid patterns
 	return models.Run{
 		Values:    m.Derive(models.Inputs{T0: p.T0, SF: p.SF, PF: p.PF}),
-		Breathing: breathing, Duration: 1000, KeepFrom: 700,
+		Breathing: breathing,
+		Duration:  duration,
+		KeepFrom:  keepFrom,
 	}
 }
 
 // Check reports every figure of the run's beats that misses its tolerance.
 func (p Point) Check(beats hrv.Series) error {
-	kept := beats.Window(700, 1000)
+	kept := beats.Window(keepFrom, duration)
 	if kept.Len() != p.N {
 		return fmt.Errorf("%d beats are kept, not %d", kept.Len(), p.N)
 	}
@@ -67,10 +76,10 @@ func (p Point) Check(beats hrv.Series) error {
 	}
 	mean, sdnn, rmssd := Measures(kept.RR)
 	near("mean RR", mean, p.MeanRR, IntervalTolerance)
-	near("SDNN", sdnn, p.SDNN, 0.005*p.SDNN)
-	near("RMSSD", rmssd, p.RMSSD, 0.005*p.RMSSD)
-	near("systolic pressure", stat.Mean(kept.Systolic, nil), p.Systolic, 0.2)
-	near("diastolic pressure", stat.Mean(kept.Diastolic, nil), p.Diastolic, 0.2)
+	near("SDNN", sdnn, p.SDNN, variabilityTolerance*p.SDNN)
+	near("RMSSD", rmssd, p.RMSSD, variabilityTolerance*p.RMSSD)
+	near("systolic pressure", stat.Mean(kept.Systolic, nil), p.Systolic, pressureTolerance)
+	near("diastolic pressure", stat.Mean(kept.Diastolic, nil), p.Diastolic, pressureTolerance)
 	for i, want := range p.First {
 		near(fmt.Sprint("interval ", i+1), beats.RR[i], want, IntervalTolerance)
 	}

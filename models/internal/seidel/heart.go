@@ -23,7 +23,7 @@ func Sat(x, top, n float64) float64 {
 	return x + (top-x)*ratio/(1+ratio)
 }
 
-// F is the effect that vagal activity has at a phase of the sinus node.
+// F is the effect that vagal activity has at a phase of the sinus node (4.11).
 func F(phi float64) float64 {
 	if phi <= 0 || phi >= 1 {
 		return 0
@@ -41,25 +41,30 @@ type Heart struct {
 
 // Pressure returns p' and the baroreceptors' activity vb.
 func (h *Heart) Pressure(t float64, y []float64) (dp, vb float64) {
-	if h.systole { // p = d + S x exp(1 - x)
+	if h.systole {
+		// This is the slope of p = d + S x exp(1 - x) (4.14, 4.16).
 		x := h.Shape * (t - h.tb) / h.TauSys
 		dp = h.pulse * h.Shape / h.TauSys * (1 - x) * math.Exp(1-x)
 	} else {
-		dp = -y[P] / (h.TauV0 + h.TauV1*Sat(y[Cv], h.VHat, h.Nv))
+		tauV := h.TauV0 + h.TauV1*Sat(y[Cv], h.VHat, h.Nv) // (4.13)
+		dp = -y[P] / tauV                                  // (4.15)
 	}
-	return dp, h.K1*(y[P]-h.P0) + h.K2*dp
+	vb = h.K1*(y[P]-h.P0) + h.K2*dp // (4.2)
+	return dp, vb
 }
 
 // Noradrenaline writes cc' and cv', given the sympathetic activity that now
 // reaches the heart and the vessels.
 func (h *Heart) Noradrenaline(vsHeart, vsVessels float64, y, dy []float64) {
-	dy[Cc] = -y[Cc]/h.TauC + h.Kc*vsHeart
-	dy[Cv] = -y[Cv]/h.TauVna + h.Kv*vsVessels
+	dy[Cc] = -y[Cc]/h.TauC + h.Kc*vsHeart     // (4.5)
+	dy[Cv] = -y[Cv]/h.TauVna + h.Kv*vsVessels // (4.12)
 }
 
-// Drive returns g, given the vagal activity that now reaches the sinus node.
+// Drive returns g, by which the nerves multiply the sinus node's rate, given the vagal activity that now reaches it.
 func (h *Heart) Drive(vp float64, y []float64) float64 {
-	return (1 + h.KphiC*Sat(y[Cc], h.CHat, h.Nc)) * (1 - h.KphiP*Sat(vp, h.VpHat, h.Np)*F(y[Phi]))
+	sympathetic := 1 + h.KphiC*Sat(y[Cc], h.CHat, h.Nc)   // (4.8)
+	vagal := 1 - h.KphiP*Sat(vp, h.VpHat, h.Np)*F(y[Phi]) // (4.9)
+	return sympathetic * vagal
 }
 
 // FirstInterval is T0.
@@ -71,8 +76,9 @@ func (h *Heart) Threshold(_ float64, y []float64) float64 { return y[Phi] - 1 }
 // Beat resets the phase and sets the pulse pressure.
 func (h *Heart) Beat(t, rr float64, y []float64) float64 {
 	y[Phi] = 0
-	h.tb, h.systole = t, true
-	h.pulse = Sat(h.S0+h.KSc*y[Cc]+h.KSt*rr, h.SHat, h.NS)
+	h.tb = t
+	h.systole = true
+	h.pulse = Sat(h.S0+h.KSc*y[Cc]+h.KSt*rr, h.SHat, h.NS) // (4.6, 4.7)
 	return h.TauSys
 }
 

@@ -8,11 +8,11 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/kernel"
 )
 
-// Equations is the plain statement of a model, for one run.
+// Equations is a model as the plain solver integrates it, for one run.
 type Equations interface {
-	// Start returns the state at t = 0, where a beat starts, and the error
-	// allowed in each state in a step: the loosest power of ten that keeps every
-	// interval within 0.1 ms, and 100 times that for pressures and firing rates.
+	// Start returns the state at t = 0, where a beat starts, and the error allowed in each state
+	// in one step. That is the loosest power of ten that keeps every interval within
+	// 0.1 ms, and 100 times as much for pressures and firing rates.
 	Start() (y, tolerance []float64)
 	// FirstInterval is what the beat at t = 0 takes as the interval before it, s.
 	FirstInterval() float64
@@ -42,7 +42,7 @@ type Traced = kernel.Signals
 // Signals is a model at one moment.
 type Signals struct {
 	Traced Traced
-	// Firing is what makes a beat silent by never being above zero.
+	// Firing is the sympathetic activity by which silence is judged. A beat is silent if this is never above zero.
 	Firing float64
 	// Delayed holds what goes into each of Equations.Delays.
 	Delayed [4]float64

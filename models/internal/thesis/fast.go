@@ -16,6 +16,9 @@ const searchWarmUp = 60
 // one are quicker with the plain solver, whose steps adapt.
 const LeastStep = 0.001
 
+// leastStepsAhead is the fewest steps between two checks of a run. Taking a few past its end does no harm.
+const leastStepsAhead = 32
+
 // Start describes a run to Definition.Kernel.
 type Start struct {
 	Paced  models.Breathing
@@ -33,15 +36,24 @@ type Steps int
 // The lengths of step.
 const (
 	Usual  Steps = iota
-	Coarse       // of the twin that verifies a run
-	Fine         // as far below Usual as Coarse is above
-	Rough        // of a search
+	Coarse       // longer, for the twin that verifies a run
+	Fine         // shorter by the same factor, for a second opinion
+	Rough        // the longest, for the runs that steer a search
 )
 
 // Pick returns a figure for the run's steps, given those for Usual, Coarse and Rough. A model's rough steps
 // are two or three times its usual ones. At four times, searches began to end away from the optima of full runs.
 func (s Start) Pick(usual, coarse, rough float64) float64 {
-	return [...]float64{Usual: usual, Coarse: coarse, Fine: usual * usual / coarse, Rough: rough}[s.Steps]
+	switch s.Steps {
+	case Coarse:
+		return coarse
+	case Fine:
+		return usual * usual / coarse
+	case Rough:
+		return rough
+	default:
+		return usual
+	}
 }
 
 func stepsOf(run models.Run) Steps {
@@ -51,8 +63,8 @@ func stepsOf(run models.Run) Steps {
 	return Usual
 }
 
-// fast is one run of the fast solver.
-type fast struct {
+// fastRun is one run of the fast solver.
+type fastRun struct {
 	kernel.Run
 	record  *record
 	outcome *models.Outcome
@@ -67,8 +79,9 @@ type task struct {
 	steps Steps
 }
 
-// begin returns the run ready for the fast solver, or else nil, with its outcome filled in.
-func (m *Model) begin(ctx context.Context, t task, outcome *models.Outcome) *fast {
+// begin returns the run, ready for the fast solver. If the run is not valid or needs the
+// plain solver, begin instead fills in its outcome at once, and returns nil.
+func (m *Model) begin(ctx context.Context, t task, outcome *models.Outcome) *fastRun {
 	run := t.Run
 	def, err := m.prepare(&run)
 	if err == nil {
@@ -81,12 +94,15 @@ func (m *Model) begin(ctx context.Context, t task, outcome *models.Outcome) *fas
 	if run.Solver != Plain {
 		start := Start{Paced: run.Breathing, Steps: t.steps, Memory: kernel.NewMemory()}
 		if run.Search {
-			start.Time = max(0, min(run.KeepFrom, run.Duration-run.Trace)-searchWarmUp)
+			neededFrom := min(run.KeepFrom, run.Duration-run.Trace)
+			start.Time = max(0, neededFrom-searchWarmUp)
 		}
 		if state := def.Kernel(start); state != nil {
-			return &fast{
-				Run: kernel.Run{State: state, Memory: start.Memory}, record: newRecord(run, start.Time),
-				outcome: outcome, start: start.Time,
+			return &fastRun{
+				Run:     kernel.Run{State: state, Memory: start.Memory},
+				record:  newRecord(run, start.Time),
+				outcome: outcome,
+				start:   start.Time,
 			}
 		}
 		start.Memory.Release()
@@ -95,13 +111,13 @@ func (m *Model) begin(ctx context.Context, t task, outcome *models.Outcome) *fas
 	return nil
 }
 
-// settle records what the latest steps found, and ends the run if it is over. If
-// not, it returns the number of steps worth taking before the next look.
-func (f *fast) settle(ctx context.Context) int {
+// check records the beats that the latest steps found, and ends the run if it is over or has
+// failed. Otherwise it returns the number of steps to take before the next check.
+func (f *fastRun) check(ctx context.Context) int {
 	err := f.read(ctx)
-	// A few steps past the end do no harm, but none may pass the start of a trace.
-	ahead := max(f.StepsBefore(f.record.run.Duration-f.start), 32)
-	if due := f.record.traceDue(); err == nil && !math.IsInf(due, 1) {
+	ahead := max(f.StepsBefore(f.record.run.Duration-f.start), leastStepsAhead)
+	due := f.record.traceDue()
+	if err == nil && !math.IsInf(due, 1) { // no step may pass the start of a trace
 		ahead = f.StepsBefore(due - f.start)
 		if ahead < 1 {
 			err = f.trace(ctx)
@@ -119,10 +135,10 @@ func (f *fast) settle(ctx context.Context) int {
 	return 0
 }
 
-func (f *fast) over() bool { return f.Time() > f.record.run.Duration-f.start }
+func (f *fastRun) over() bool { return f.Time() > f.record.run.Duration-f.start }
 
-// read passes new rows to the record. Its verdict does not depend on how often it is called.
-func (f *fast) read(ctx context.Context) error {
+// read passes the newly finished intervals to the record. Whether the run fails does not depend on how often it is called.
+func (f *fastRun) read(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -137,11 +153,11 @@ func (f *fast) read(ctx context.Context) error {
 			return err
 		}
 	}
-	return f.record.waited(min(f.start+f.Time(), duration))
+	return f.record.checkAsystole(min(f.start+f.Time(), duration))
 }
 
 // trace takes the rest of the run's steps alone, sampling between them.
-func (f *fast) trace(ctx context.Context) error {
+func (f *fastRun) trace(ctx context.Context) error {
 	var tracer kernel.Tracer
 	due := func() float64 { return f.record.traceDue() - f.start }
 	for !f.over() {

@@ -1,10 +1,9 @@
-// Package thesis holds what the three models of Straub (2018) share: their
-// common equations, the two solvers, and the verdict on a run.
 package thesis
 
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/kernel"
@@ -20,6 +19,10 @@ const (
 	defaultDuration = 1000      // s
 	longestDuration = 7 * 86400 // s
 	longestTrace    = 86400     // s
+	// warmUp (s) is the part of a run that the thesis discards.
+	warmUp = 700
+	// An inhalation or an exhalation lasts at least shortestMove, and a whole breath at most longestBreath, s.
+	shortestMove, longestBreath = 0.1, 1000
 )
 
 // Definition is a model with its parameters' values.
@@ -45,7 +48,8 @@ type Model struct {
 func New(spec models.Spec, define func() Definition) *Model {
 	spec.Aliases = []string{fmt.Sprint(spec.Thesis)}
 	spec.Solvers = []string{Fast, Plain}
-	spec.WarmUp, spec.Breathes = 700, true
+	spec.WarmUp = warmUp
+	spec.Breathes = true
 	spec.Caveat = "Other values often fit as well, most of all under slow paced breathing. " +
 		"The intervals take in only the optima that the search found, and another seed repeats the same search."
 	define().Declare(func(_ *float64, p models.Param) { spec.Params = append(spec.Params, p) })
@@ -61,8 +65,8 @@ func (m *Model) Derive(in models.Inputs) models.Values {
 	given := map[string]float64{"T0": in.T0, "sf": in.SF, "pf": in.PF}
 	v := m.spec.Defaults()
 	for i, p := range m.spec.Params {
-		if x := given[p.Name]; x != 0 {
-			v[i] = x
+		if given[p.Name] != 0 {
+			v[i] = given[p.Name]
 		}
 	}
 	return v
@@ -79,30 +83,46 @@ func (m *Model) prepare(run *models.Run) (Definition, error) {
 	if run.Duration == 0 {
 		run.Duration = defaultDuration
 	}
-	if err := m.spec.CheckSolver(run.Solver); err != nil {
+	if err := m.checkRun(run); err != nil {
 		return nil, err
 	}
-	b := run.Breathing
-	switch {
-	case !(run.Duration > 0 && run.Duration <= longestDuration):
-		return nil, fmt.Errorf("the duration, %g s, must be above 0 and at most %d s (7 days)", run.Duration, longestDuration)
-	case !(run.KeepFrom >= 0 && run.KeepFrom < run.Duration):
-		return nil, fmt.Errorf("the kept part must start within the run's %g s, not at %g s", run.Duration, run.KeepFrom)
-	case !(run.Trace >= 0 && min(run.Trace, run.Duration) <= longestTrace):
-		return nil, fmt.Errorf("a trace lasts from 0 to %d s (a day), not %g s", longestTrace, run.Trace)
-	case !b.IsZero() && !(b.Inhale >= 0.1 && b.Exhale >= 0.1 && b.Hold >= 0 && b.Pause >= 0 && b.Period() <= 1000):
-		return nil, fmt.Errorf("breathing %s must inhale and exhale for at least 0.1 s each and last at most 1000 s", b)
-	case len(run.Drive.Columns) > 0:
-		return nil, fmt.Errorf("%s takes no recorded signal", m.spec.Name)
-	}
 	// Values that were saved before a setting was appended get its default.
-	if n := len(run.Values); n == len(m.spec.Params)-1 && m.spec.Params[n].Setting {
-		run.Values = append(run.Values[:n:n], m.spec.Params[n].Default)
+	last := len(m.spec.Params) - 1
+	if len(run.Values) == last && m.spec.Params[last].Setting {
+		run.Values = append(slices.Clip(run.Values), m.spec.Params[last].Default)
 	}
 	if err := m.spec.Check(run.Values); err != nil {
 		return nil, err
 	}
-	def, rest := m.define(), run.Values
-	def.Declare(func(field *float64, _ models.Param) { *field, rest = rest[0], rest[1:] })
+	def := m.define()
+	rest := run.Values
+	def.Declare(func(field *float64, _ models.Param) {
+		*field = rest[0]
+		rest = rest[1:]
+	})
 	return def, nil
+}
+
+// checkRun checks all of a run but its values.
+func (m *Model) checkRun(run *models.Run) error {
+	if err := m.spec.CheckSolver(run.Solver); err != nil {
+		return err
+	}
+	b := run.Breathing
+	movesValid := b.Inhale >= shortestMove && b.Exhale >= shortestMove
+	breathValid := movesValid && b.Hold >= 0 && b.Pause >= 0 && b.Period() <= longestBreath
+	switch {
+	case !(run.Duration > 0 && run.Duration <= longestDuration):
+		return fmt.Errorf("the duration, %g s, must be above 0 and at most %d s (7 days)", run.Duration, longestDuration)
+	case !(run.KeepFrom >= 0 && run.KeepFrom < run.Duration):
+		return fmt.Errorf("the kept part must start within the run's %g s, not at %g s", run.Duration, run.KeepFrom)
+	case !(run.Trace >= 0 && min(run.Trace, run.Duration) <= longestTrace):
+		return fmt.Errorf("a trace lasts from 0 to %d s (a day), not %g s", longestTrace, run.Trace)
+	case !b.IsZero() && !breathValid:
+		return fmt.Errorf("breathing %s must inhale and exhale for at least %g s each and last at most %d s",
+			b, shortestMove, longestBreath)
+	case len(run.Drive.Columns) > 0:
+		return fmt.Errorf("%s takes no recorded signal", m.spec.Name)
+	}
+	return nil
 }

@@ -11,8 +11,15 @@ type Range [2]float64
 // Printed declares a parameter whose value the thesis gives.
 func Printed(name, unit string, value float64, allowed, fit Range, meaning string) models.Param {
 	return models.Param{
-		Name: name, Unit: unit, Default: value, Meaning: meaning, Origin: models.Printed,
-		Min: allowed[0], Max: allowed[1], FitMin: fit[0], FitMax: fit[1],
+		Name:    name,
+		Unit:    unit,
+		Default: value,
+		Min:     allowed[0],
+		Max:     allowed[1],
+		FitMin:  fit[0],
+		FitMax:  fit[1],
+		Meaning: meaning,
+		Origin:  models.Printed,
 	}
 }
 
@@ -51,6 +58,8 @@ type Filters struct{ Fc, W float64 }
 
 // Declare binds them.
 func (f *Filters) Declare(bind Bind) {
-	bind(&f.Fc, Printed("fc", "Hz", 0.15, Range{0.005, 5}, Range{0.04, 0.4}, "cut-off of the sympathetic low-pass"))
-	bind(&f.W, Printed("W", "s", 10, Range{0.5, 300}, Range{4, 40}, "window over which the drive of the sinus node is normalised"))
+	bind(&f.Fc, Printed("fc", "Hz", 0.15, Range{0.005, 5}, Range{0.04, 0.4},
+		"cut-off of the sympathetic low-pass"))
+	bind(&f.W, Printed("W", "s", 10, Range{0.5, 300}, Range{4, 40},
+		"window over which the drive of the sinus node is normalised"))
 }

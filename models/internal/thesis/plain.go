@@ -1,5 +1,9 @@
 package thesis
 
+// The plain solver takes Dormand-Prince steps with error control. Error control copes badly with
+// a jump, so every step ends at the next one: a beat, the end of a systole, or the moment at which either
+// reaches a nerve through its delay. After each step the solver samples the signals for the delay lines.
+
 import (
 	"context"
 	"math"
@@ -16,6 +20,10 @@ const (
 	sameTime    = 1e-8  // s; two events this close are one
 	// stepsPerSecond bounds the work on equations too stiff for an explicit solver.
 	stepsPerSecond = 3000
+	// graceSeconds is added to the time in that bound, so that a quick transient at the start does not trip it.
+	graceSeconds = 5
+	// stepsPerCancelCheck is how often the context is looked at.
+	stepsPerCancelCheck = 1024
 )
 
 // plain is one run of the Dormand-Prince solver.
@@ -40,8 +48,11 @@ func solvePlain(ctx context.Context, eq Equations, run models.Run, looseness flo
 		tolerance[i] *= looseness
 	}
 	p := plain{
-		eq: eq, stepper: dopri.New(eq.Rates, y, tolerance), delays: eq.Delays(),
-		record: newRecord(run, 0), scratch: make([]float64, len(y)),
+		eq:      eq,
+		stepper: dopri.New(eq.Rates, y, tolerance),
+		delays:  eq.Delays(),
+		record:  newRecord(run, 0),
+		scratch: make([]float64, len(y)),
 	}
 	longest := longestStep
 	for _, d := range p.delays {
@@ -50,11 +61,11 @@ func solvePlain(ctx context.Context, eq Equations, run models.Run, looseness flo
 		}
 	}
 	p.startBeat(eq.FirstInterval())
-	for steps := 0.0; p.stepper.T < run.Duration; steps++ {
-		if int(steps)%1024 == 0 && ctx.Err() != nil {
+	for steps := 0; p.stepper.T < run.Duration; steps++ {
+		if steps%stepsPerCancelCheck == 0 && ctx.Err() != nil {
 			return models.Output{}, ctx.Err()
 		}
-		if steps > stepsPerSecond*(p.stepper.T+5) {
+		if float64(steps) > stepsPerSecond*(p.stepper.T+graceSeconds) {
 			return models.Output{}, p.record.stiff()
 		}
 		if err := p.step(min(p.stepper.T+longest, run.Duration)); err != nil {
@@ -92,12 +103,13 @@ func (p *plain) step(limit float64) error {
 		p.systoleEnd = math.Inf(1)
 		p.jump()
 	}
-	return p.record.waited(s.T)
+	return p.record.checkAsystole(s.T)
 }
 
 func (p *plain) startBeat(rr float64) {
 	p.systoleEnd = p.stepper.T + p.eq.Beat(p.stepper.T, rr, p.stepper.Y)
-	p.systolic, p.fired = math.Inf(-1), false
+	p.systolic = math.Inf(-1)
+	p.fired = false
 	p.jump()
 }
 
@@ -112,6 +124,7 @@ func (p *plain) jump() {
 	slices.Sort(p.jumps)
 }
 
+// at returns the signals at a time within the latest step.
 func (p *plain) at(t float64) Signals {
 	p.stepper.At(t, p.scratch)
 	return p.eq.Observe(t, p.scratch)
@@ -128,11 +141,13 @@ func (p *plain) observe() {
 	}
 	p.pressure = nodes[delay.Nodes-1].Traced.Pressure
 	for i := 1; i < delay.Nodes-1; i++ {
-		// The vertex of the parabola through three nodes, where it lies among them.
+		// The peak may lie between nodes. Take the vertex of the parabola through three, if it lies among them.
 		before := nodes[i-1].Traced.Pressure
 		here := nodes[i].Traced.Pressure
 		after := nodes[i+1].Traced.Pressure
-		if slope, bend := (after-before)/2, 2*here-before-after; math.Abs(slope) < bend {
+		slope := (after - before) / 2
+		bend := 2*here - before - after
+		if math.Abs(slope) < bend {
 			p.systolic = max(p.systolic, here+slope*slope/(2*bend))
 		}
 	}

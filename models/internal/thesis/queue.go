@@ -9,14 +9,15 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/kernel"
 )
 
-// solver is a queue of one model's runs before the vector lanes. A lane whose run has ended takes the next.
-type solver struct {
+// queue holds one model's runs that wait for a vector lane, and those under
+// way. A lane whose run has ended takes the next.
+type queue struct {
 	model   *Model
 	kind    lanes.Kind
 	width   int
-	waiting []ticket
+	waiting []queuedRun
 	active  []lane
-	states  []kernel.Run // of the active runs; kept for its room
+	states  []kernel.Run // of the active runs; a field only so that its memory is reused
 }
 
 // request is the runs that one caller waits for.
@@ -24,81 +25,83 @@ type request struct {
 	ctx      context.Context
 	runs     []task
 	outcomes []models.Outcome
-	left     int
+	left     int // runs that have not ended
 }
 
 func (r *request) isDone() bool { return r.left == 0 }
 
-// ticket is one run of a request.
-type ticket struct {
+// queuedRun is one run of a request.
+type queuedRun struct {
 	*request
 	index int
 }
 
 // lane is a run under way.
 type lane struct {
-	*fast
+	*fastRun
 	request *request
 }
 
-func (m *Model) newSolver(ctx context.Context) *solver {
+func (m *Model) newQueue(ctx context.Context) *queue {
 	kind := lanes.For(ctx)
-	return &solver{model: m, kind: kind, width: kernel.Width(kind)}
+	return &queue{model: m, kind: kind, width: kernel.Width(kind)}
 }
 
-func (s *solver) submit(ctx context.Context, runs []task) *request {
+// submit adds runs to the queue.
+func (q *queue) submit(ctx context.Context, runs []task) *request {
 	r := &request{ctx: ctx, runs: runs, outcomes: make([]models.Outcome, len(runs)), left: len(runs)}
 	for i := range runs {
-		s.waiting = append(s.waiting, ticket{r, i})
+		q.waiting = append(q.waiting, queuedRun{r, i})
 	}
 	return r
 }
 
 // advance takes steps until some run has ended.
-func (s *solver) advance() {
-	if !s.fill() {
+func (q *queue) advance() {
+	if !q.fill() {
 		return
 	}
-	if len(s.active) == 0 { // the caller would wait for ever
+	if len(q.active) == 0 { // the caller would wait for ever
 		panic("a run was lost when another fit in the same lanes crashed")
 	}
 	for {
 		steps := kernel.MostSteps
-		s.states = s.states[:0]
-		for _, l := range s.active {
-			steps = min(steps, l.settle(l.request.ctx))
-			s.states = append(s.states, l.Run)
+		q.states = q.states[:0]
+		for _, l := range q.active {
+			steps = min(steps, l.check(l.request.ctx))
+			q.states = append(q.states, l.Run)
 		}
-		if s.retire() {
+		if q.retire() {
 			return
 		}
-		kernel.Advance(s.kind, s.states, steps)
+		kernel.Advance(q.kind, q.states, steps)
 	}
 }
 
-// fill gives the free lanes to waiting runs. It stops and reports false if one of those needs no lane, and so has ended.
-func (s *solver) fill() bool {
-	for len(s.active) < s.width && len(s.waiting) > 0 {
-		t := s.waiting[0]
-		s.waiting = s.waiting[1:]
-		f := s.model.begin(t.ctx, t.runs[t.index], &t.outcomes[t.index])
+// fill gives the free lanes to waiting runs. It stops and reports false if one
+// of those has ended at once, because it was not valid or needed the plain solver.
+func (q *queue) fill() bool {
+	for len(q.active) < q.width && len(q.waiting) > 0 {
+		t := q.waiting[0]
+		q.waiting = q.waiting[1:]
+		f := q.model.begin(t.ctx, t.runs[t.index], &t.outcomes[t.index])
 		if f == nil {
 			t.left--
 			return false
 		}
-		s.active = append(s.active, lane{f, t.request})
+		q.active = append(q.active, lane{f, t.request})
 	}
 	return true
 }
 
 // retire frees the lanes whose runs have ended, and reports whether there were any.
-func (s *solver) retire() bool {
-	before := len(s.active)
-	for _, l := range s.active {
+func (q *queue) retire() bool {
+	before := len(q.active)
+	for _, l := range q.active {
 		if l.done {
 			l.request.left--
 		}
 	}
-	s.active = slices.DeleteFunc(s.active, func(l lane) bool { return l.done })
-	return len(s.active) < before
+	q.active = slices.DeleteFunc(q.active, func(l lane) bool { return l.done })
+	return len(q.active) < before
 }

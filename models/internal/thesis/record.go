@@ -21,10 +21,13 @@ type record struct {
 // newRecord returns the record of a run whose first beat is at start.
 func newRecord(run models.Run, start float64) *record {
 	r := &record{run: run, last: start}
-	n := int((run.Duration-start)/0.7) + 8
+	const usualInterval = 0.7 // s; it only decides how much room the beats get at first
+	n := int((run.Duration-start)/usualInterval) + 8
 	r.out.Beats = hrv.Series{
-		End: make([]float64, 0, n), RR: make([]float64, 0, n),
-		Systolic: make([]float64, 0, n), Diastolic: make([]float64, 0, n),
+		End:       make([]float64, 0, n),
+		RR:        make([]float64, 0, n),
+		Systolic:  make([]float64, 0, n),
+		Diastolic: make([]float64, 0, n),
 	}
 	if run.Trace > 0 {
 		r.out.Signals.Columns = []models.Signal{
@@ -36,7 +39,7 @@ func newRecord(run models.Run, start float64) *record {
 
 // beat adds the interval that ends at t, in which there was sympathetic activity if fired.
 func (r *record) beat(t, systolic, diastolic float64, fired bool) error {
-	if err := r.waited(t); err != nil {
+	if err := r.checkAsystole(t); err != nil {
 		return err
 	}
 	if !(t-r.last >= shortestBeat) || !numeric.Finite(systolic+diastolic) {
@@ -47,7 +50,9 @@ func (r *record) beat(t, systolic, diastolic float64, fired bool) error {
 	b.RR = append(b.RR, 1000*(t-r.last))
 	b.Systolic = append(b.Systolic, systolic)
 	b.Diastolic = append(b.Diastolic, diastolic)
-	r.out.Silent = r.out.Silent || !fired && t > r.run.KeepFrom
+	if !fired && t > r.run.KeepFrom {
+		r.out.Silent = true
+	}
 	r.last = t
 	return nil
 }
@@ -55,7 +60,8 @@ func (r *record) beat(t, systolic, diastolic float64, fired bool) error {
 // traceDue is the time of the trace's next sample, or +Inf if it is complete.
 func (r *record) traceDue() float64 {
 	length := min(r.run.Trace, r.run.Duration)
-	left := math.Floor(length/traceStep+1e-6) - float64(len(r.out.Signals.T))
+	const rounding = 1e-6
+	left := math.Floor(length/traceStep+rounding) - float64(len(r.out.Signals.T)) // samples after this one
 	if length == 0 || left < 0 {
 		return math.Inf(1)
 	}
@@ -78,7 +84,7 @@ func (r *record) finish() (models.Output, error) {
 			return models.Output{}, r.diverged()
 		}
 	}
-	if err := judge(r.out.Beats.Window(r.run.KeepFrom, r.run.Duration)); err != nil {
+	if err := checkRange(r.out.Beats.Window(r.run.KeepFrom, r.run.Duration)); err != nil {
 		return models.Output{}, err
 	}
 	return r.out, nil

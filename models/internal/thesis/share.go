@@ -14,7 +14,7 @@ import (
 
 // sharer is a task that shares the lanes with others.
 type sharer struct {
-	solver *solver
+	queue  *queue
 	pause  func()
 	resume func() (struct{}, bool)
 	// waitsFor is nil unless the task is paused within solve.
@@ -29,10 +29,10 @@ type sharerKey struct{ model *Model }
 // ShareLanes carries out the tasks on the calling goroutine, so that their runs of this model fill the
 // vector lanes together. No outcome depends on that. A task must make its runs on its own goroutine.
 func (m *Model) ShareLanes(ctx context.Context, tasks []func(context.Context)) {
-	shared := m.newSolver(ctx)
+	shared := m.newQueue(ctx)
 	var sharers []*sharer
 	for _, task := range tasks {
-		s := &sharer{solver: shared}
+		s := &sharer{queue: shared}
 		var stop func()
 		s.resume, stop = iter.Pull(func(yield func(struct{}) bool) {
 			s.pause = func() { yield(struct{}{}) }
@@ -42,9 +42,11 @@ func (m *Model) ShareLanes(ctx context.Context, tasks []func(context.Context)) {
 		sharers = append(sharers, s)
 	}
 	for len(sharers) > 0 {
-		// A task that is ready may ask for more runs, so it goes first. If none is, any one takes the next steps for all.
+		// A task whose runs have ended may ask for more, so it goes first.
+		// If there is none, the first task takes the next steps for them all.
 		i := max(slices.IndexFunc(sharers, (*sharer).isReady), 0)
-		if _, paused := sharers[i].resume(); !paused {
+		_, paused := sharers[i].resume()
+		if !paused { // it has ended
 			sharers = slices.Delete(sharers, i, i+1)
 		}
 	}
@@ -54,14 +56,14 @@ func (m *Model) ShareLanes(ctx context.Context, tasks []func(context.Context)) {
 func (m *Model) solve(ctx context.Context, runs []task) []models.Outcome {
 	s, isShared := ctx.Value(sharerKey{m}).(*sharer)
 	if !isShared {
-		s = &sharer{solver: m.newSolver(ctx), pause: func() {}}
+		s = &sharer{queue: m.newQueue(ctx), pause: func() {}}
 	}
-	r := s.solver.submit(ctx, runs)
+	r := s.queue.submit(ctx, runs)
 	s.waitsFor = r
 	for !r.isDone() {
 		s.pause()
 		if !r.isDone() {
-			s.solver.advance()
+			s.queue.advance()
 		}
 	}
 	s.waitsFor = nil

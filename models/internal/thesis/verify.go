@@ -1,5 +1,11 @@
 package thesis
 
+// With strong feedback a model can magnify its solver's error thousands of times, and the measures of such
+// a run say more about the solver than about the model. So a run that is to be reported is verified. It
+// stands if its mean RR, SDNN and RMSSD agree with those of a twin with coarser steps, or else of
+// one with finer steps, or else of the plain solver at a strict tolerance. Each check costs many
+// times as much as the one before, and few runs need more than the first.
+
 import (
 	"context"
 	"math"
@@ -14,7 +20,7 @@ const (
 	agreeFloor = 0.1
 )
 
-// convergedTolerance scales the plain solver's, to settle a doubt.
+// convergedTolerance multiplies the plain solver's tolerances for the last check.
 const convergedTolerance = 0.01
 
 // SimulateBatch makes the runs together. One that is to be verified gets a twin
@@ -25,8 +31,10 @@ func (m *Model) SimulateBatch(ctx context.Context, runs []models.Run) []models.O
 	for i, run := range runs {
 		tasks[i] = task{run, stepsOf(run)}
 		if run.Verify && !run.Search {
-			run.Solver, run.Trace = Fast, 0
-			tasks = append(tasks, task{run, Coarse})
+			twin := run
+			twin.Solver = Fast
+			twin.Trace = 0
+			tasks = append(tasks, task{twin, Coarse})
 			verified = append(verified, i)
 		}
 	}
@@ -43,13 +51,16 @@ func (m *Model) SimulateBatch(ctx context.Context, runs []models.Run) []models.O
 	return outcomes[:len(runs):len(runs)]
 }
 
-// verify fails beats that nothing bears out: their twin, one with finer steps,
-// or the converged equations. Each of those costs many times the one before.
+// verify returns a failure unless some other solution of the run agrees with its beats.
 func (m *Model) verify(ctx context.Context, run models.Run, beats hrv.Series, twin models.Outcome) error {
 	agrees := func(twin models.Outcome) bool {
 		return twin.Err == nil && disagreement(run, beats, twin.Output.Beats) == nil
 	}
-	if agrees(twin) || agrees(m.solve(ctx, []task{{run, Fine}})[0]) {
+	if agrees(twin) {
+		return nil
+	}
+	finer := m.solve(ctx, []task{{run, Fine}})[0]
+	if agrees(finer) {
 		return nil
 	}
 	def, err := m.prepare(&run)
@@ -76,7 +87,8 @@ func disagreement(run models.Run, a, b hrv.Series) error {
 		y, _ := ofB.Get(name)
 		if math.Abs(x-y) > max(agreeFloor, agreeShare*y) {
 			column, _ := hrv.ColumnOf(name)
-			return failure(models.Unstable, "the loop magnifies the solver's error: %s is %.1f ms, but %.1f ms with finer steps", column.Label, x, y)
+			return failure(models.Unstable,
+				"the loop magnifies the solver's error: %s is %.1f ms, but %.1f ms with finer steps", column.Label, x, y)
 		}
 	}
 	return nil
