@@ -9,8 +9,8 @@ package estimate
 //  4. stretches C along those moves, so that it comes to follow the cost's valley.
 //
 // It uses only the order of the costs, so it suits a rough cost, but it needs many points.
-// The notation and the coefficients are those of Hansen's tutorial (arXiv:1604.00772), with
-// positive weights only. It samples an unbounded space, which Bound.wrap maps into the bounds.
+// The notation is that of Hansen's tutorial (arXiv:1604.00772), and the weights are
+// all positive. It samples an unbounded space, which Bound.wrap maps into the bounds.
 
 import (
 	"math"

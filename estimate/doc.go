@@ -36,5 +36,6 @@
 //	adapt.go      the later mixtures, fitted to the draws
 //	posterior.go  intervals, R-hat and the effective number of draws (with ranks.go)
 //
-// A constant whose comment gives no source is a judgement, and was not fitted to data.
+// The sampler's constants were chosen on real fits, as sample.go says. Any other
+// constant whose comment gives no source is a judgement.
 package estimate

@@ -46,9 +46,16 @@ func TestTenDimensions(t *testing.T) {
 		for method, limit := range map[string]float64{CMAES: 1e-8, LevenbergMarquardt: 1e-8, QuasiNewton: 1e-4} {
 			for seed := range uint64(3) {
 				r := minimise(t, Problem{Bounds: box(10, -5, 5), Evaluate: Each(f)},
-					Options{Method: method, Starts: [][]float64{make([]float64, 10)}, Seed: seed, Spread: 0.05, Lanes: 16 * int(seed%2)})
+					Options{
+						Method: method,
+						Starts: [][]float64{make([]float64, 10)},
+						Seed:   seed,
+						Spread: 0.05,
+						Lanes:  16 * int(seed%2),
+					})
 				if !(r.Score.Cost <= limit) {
-					t.Errorf("%s on %s, seed %d: cost %g after %d evaluations (%s)", method, name, seed, r.Score.Cost, r.Evaluations, r.Stop)
+					t.Errorf("%s on %s, seed %d: cost %g after %d evaluations (%s)",
+						method, name, seed, r.Score.Cost, r.Evaluations, r.Stop)
 				}
 			}
 		}
@@ -79,7 +86,9 @@ func TestFminsearchFollowsMATLAB(t *testing.T) {
 func TestEveryMethodFindsTheBoundedMinimum(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		method := rapid.SampledFrom(Methods()).Draw(t, "method")
-		bounds, start, want := make([]Bound, 2), make([]float64, 2), make([]float64, 2)
+		bounds := make([]Bound, 2)
+		start := make([]float64, 2)
+		want := make([]float64, 2)
 		for i := range bounds {
 			lo := float64(rapid.IntRange(1, 8).Draw(t, "lo")) / 2
 			bounds[i] = Bound{lo, lo + float64(rapid.IntRange(1, 3).Draw(t, "width")), rapid.Bool().Draw(t, "log")}
@@ -91,7 +100,9 @@ func TestEveryMethodFindsTheBoundedMinimum(t *testing.T) {
 			}
 			return sphere(x)
 		})}, Options{Method: method, Starts: [][]float64{start}, Seed: 1})
-		if err != nil || !expect.Within(r.Score.Cost, sphere(want).Cost, 0.02) || !expect.Within(r.StartCost, sphere(start).Cost, 1e-9) {
+		if err != nil ||
+			!expect.Within(r.Score.Cost, sphere(want).Cost, 0.02) ||
+			!expect.Within(r.StartCost, sphere(start).Cost, 1e-9) {
 			t.Fatalf("got %+v, %v; want %v", r, err, want)
 		}
 	})
@@ -109,7 +120,10 @@ func TestFailedPoints(t *testing.T) {
 		if !(r.Score.Cost <= 0.01) || !math.IsInf(r.StartCost, 1) {
 			t.Errorf("%s from a failed start: %+v", method, r)
 		}
-		r = minimise(t, Problem{Bounds: box(2, -5, 5), Evaluate: Each(func([]float64) Score { return Score{Cost: math.NaN()} })}, o)
+		r = minimise(t, Problem{
+			Bounds:   box(2, -5, 5),
+			Evaluate: Each(func([]float64) Score { return Score{Cost: math.NaN()} }),
+		}, o)
 		if r.Stop != Infeasible {
 			t.Errorf("%s with no feasible point: %+v", method, r)
 		}
@@ -136,13 +150,19 @@ func TestStartsShareBatchesButNotResults(t *testing.T) {
 	}}
 	both := minimise(t, p, Options{Method: LevenbergMarquardt, Starts: [][]float64{{-2}, {2}}})
 	alone := minimise(t, p, Options{Method: LevenbergMarquardt, Starts: [][]float64{{-2}}})
-	if largest != 4 || !expect.Within(both.X[0], 1, 1e-6) || !(alone.X[0] < 0) || !reflect.DeepEqual(both.Searches[0], alone.Searches[0]) {
+	if largest != 4 ||
+		!expect.Within(both.X[0], 1, 1e-6) ||
+		!(alone.X[0] < 0) ||
+		!reflect.DeepEqual(both.Searches[0], alone.Searches[0]) {
 		t.Errorf("largest batch %d, both %+v, alone %+v", largest, both, alone)
 	}
 }
 
 func TestGeneticCostsAboutSixteenHundredRuns(t *testing.T) {
-	r := minimise(t, Problem{Bounds: box(6, -5, 5), Evaluate: Each(sphere)}, Options{Method: Genetic, Starts: [][]float64{make([]float64, 6)}})
+	r := minimise(t, Problem{Bounds: box(6, -5, 5), Evaluate: Each(sphere)}, Options{
+		Method: Genetic,
+		Starts: [][]float64{make([]float64, 6)},
+	})
 	if r.Evaluations < 1200 || r.Evaluations > 1700 || !(r.Score.Cost <= 0.1) {
 		t.Errorf("cost %g after %d evaluations", r.Score.Cost, r.Evaluations)
 	}
@@ -155,7 +175,8 @@ func TestJournalResumesExactly(t *testing.T) {
 		var saved []byte
 		for kills := 0; ; kills++ {
 			ctx, cancel := context.WithCancel(t.Context())
-			journal, calls := OpenJournal([]byte("id"), saved), 0
+			journal := OpenJournal([]byte("id"), saved)
+			calls := 0
 			got, err := Minimise(ctx, Problem{Bounds: box(3, -5, 5), Evaluate: journal.Wrap(Each(func(x []float64) Score {
 				calls++
 				if calls == 90 {

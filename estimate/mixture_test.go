@@ -38,7 +38,8 @@ func TestTheMixturesDrawsHaveItsDensity(t *testing.T) {
 	}
 
 	const draws = 100_000
-	random, drawn := rand.New(rng.New(1)), 0.0
+	random := rand.New(rng.New(1))
+	drawn := 0.0
 	for range draws {
 		g[g.byWeight(random)].draw(random, at.u)
 		if inCorner(at.u) {
@@ -46,7 +47,8 @@ func TestTheMixturesDrawsHaveItsDensity(t *testing.T) {
 		}
 	}
 	if !(math.Abs(whole-1) < 0.001 && math.Abs(drawn-corner) < 0.005) {
-		t.Errorf("the density has the integral %.4f, and %.4f in a corner that holds %.4f of the draws", whole, corner, drawn)
+		t.Errorf("the density has the integral %.4f, and %.4f in a corner that holds %.4f of the draws",
+			whole, corner, drawn)
 	}
 }
 

@@ -88,12 +88,16 @@ func TestDrawsHaveTheDensitysQuantiles(t *testing.T) {
 			[]float64{1}, func(p float64) float64 { return 10 * p },
 		},
 		"a logarithmic scale": {
-			Problem{Bounds: []Bound{{Lo: 1, Hi: 100, Log: true}}, Evaluate: Each(func([]float64) Score { return Score{} })},
+			Problem{
+				Bounds:   []Bound{{Lo: 1, Hi: 100, Log: true}},
+				Evaluate: Each(func([]float64) Score { return Score{} }),
+			},
 			[]float64{3}, func(p float64) float64 { return math.Pow(100, p) },
 		},
 	} {
 		for _, p := range []float64{0.05, 0.5, 0.95} {
-			if got := shareBelow(t, c.Problem, c.quantile(p), c.mode); !(math.Abs(got-p) <= 0.06*math.Sqrt(p*(1-p))) {
+			got := shareBelow(t, c.Problem, c.quantile(p), c.mode)
+			if !(math.Abs(got-p) <= 0.06*math.Sqrt(p*(1-p))) {
 				t.Errorf("%s: %.3f of the draws lie below the %g point", name, got, p)
 			}
 		}
@@ -139,7 +143,8 @@ func TestSkewedSizesNeedFewPoints(t *testing.T) {
 		for _, m := range posterior.Marginals {
 			medians = append(medians, m.Quantile(0.5))
 		}
-		if median := stat.Mean(medians, nil); posterior.Evaluations > 8000 || !(math.Abs(median-math.Ln2) < 0.05) {
+		median := stat.Mean(medians, nil)
+		if posterior.Evaluations > 8000 || !(math.Abs(median-math.Ln2) < 0.05) {
 			t.Errorf("seed %d: after %d points the medians average %.3f", seed, posterior.Evaluations, median)
 		}
 	}
@@ -152,7 +157,10 @@ func TestARunGoesOnForAQuantityThatHasNotConverged(t *testing.T) {
 		calls++
 		return calls
 	}
-	posterior, err := Sample(t.Context(), p, SampleOptions{Modes: [][]float64{{0, 0}}, Quantities: []func([]float64) float64{floats.Sum, drifting}})
+	posterior, err := Sample(t.Context(), p, SampleOptions{
+		Modes:      [][]float64{{0, 0}},
+		Quantities: []func([]float64) float64{floats.Sum, drifting},
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -174,7 +182,9 @@ func TestRivalModesGetTheirMass(t *testing.T) {
 		for _, y := range x[1:] {
 			cost += y * y / 2
 		}
-		return cost - math.Log(0.3*distuv.Normal{Mu: -6, Sigma: 0.05}.Prob(x[0])+0.7*distuv.Normal{Mu: 6, Sigma: 0.2}.Prob(x[0]))
+		light := distuv.Normal{Mu: -6, Sigma: 0.05}
+		heavy := distuv.Normal{Mu: 6, Sigma: 0.2}
+		return cost - math.Log(0.3*light.Prob(x[0])+0.7*heavy.Prob(x[0]))
 	})
 	left, right := []float64{-6, 0, 0, 0, 0, 0}, []float64{6, 0, 0, 0, 0, 0}
 	if got := shareBelow(t, p, 0, left, right); !expect.Within(got, 0.3, 0.03) {
@@ -188,7 +198,8 @@ func TestRivalModesGetTheirMass(t *testing.T) {
 func TestDiagnostics(t *testing.T) {
 	const length = 5000
 	marginal := func(memory, apart float64) Marginal {
-		random, p := rng.New(1), Posterior{Chains: make([][][]float64, 4)}
+		random := rng.New(1)
+		p := Posterior{Chains: make([][][]float64, 4)}
 		for c := range p.Chains {
 			x := random.Normal()
 			for range length {
@@ -199,8 +210,11 @@ func TestDiagnostics(t *testing.T) {
 		return p.Parameter(0)
 	}
 	for _, memory := range []float64{0, 0.5, 0.9} {
-		if m, want := marginal(memory, 0), 4*length*(1-memory)/(1+memory); !expect.Within(m.Effective/want, 1, 0.2) || !(m.RHat <= 1.01) || !m.Converged() {
-			t.Errorf("memory %g: R-hat is %.3f, and %.0f draws are effective, not %.0f", memory, m.RHat, m.Effective, want)
+		m := marginal(memory, 0)
+		want := 4 * length * (1 - memory) / (1 + memory)
+		if !expect.Within(m.Effective/want, 1, 0.2) || !(m.RHat <= 1.01) || !m.Converged() {
+			t.Errorf("memory %g: R-hat is %.3f, and %.0f draws are effective, not %.0f",
+				memory, m.RHat, m.Effective, want)
 		}
 	}
 	if m := marginal(0, 2); m.Converged() || !(m.RHat >= 1.15) {
@@ -211,7 +225,8 @@ func TestDiagnostics(t *testing.T) {
 // A chain that is stuck at the median is in the right place, so only the folded R-hat sees it. It has
 // the lowest quarter of the folded ranks, and the moments of a normal cut there give 1.53.
 func TestRHatSeesAChainStuckAtTheMedian(t *testing.T) {
-	random, p := rng.New(1), Posterior{Chains: make([][][]float64, 4)}
+	random := rng.New(1)
+	p := Posterior{Chains: make([][][]float64, 4)}
 	for c, width := range []float64{1, 1, 1, 1e-6} {
 		for range 5000 {
 			p.Chains[c] = append(p.Chains[c], []float64{width * random.Normal()})
@@ -224,15 +239,18 @@ func TestRHatSeesAChainStuckAtTheMedian(t *testing.T) {
 
 func TestSamplingFollowsItsSeedAlone(t *testing.T) {
 	p := densityProblem(2, func(x []float64) float64 { return x[0]*x[0] + x[1]*x[1] })
-	first, shared := mustSample(t, p, 1, []float64{0, 0}), p
+	first := mustSample(t, p, 1, []float64{0, 0})
+	shared := p
 	shared.Evaluate = p.Evaluate.Parallel(3)
-	if !reflect.DeepEqual(first, mustSample(t, shared, 1, []float64{0, 0})) || reflect.DeepEqual(first, mustSample(t, p, 2, []float64{0, 0})) {
+	if !reflect.DeepEqual(first, mustSample(t, shared, 1, []float64{0, 0})) ||
+		reflect.DeepEqual(first, mustSample(t, p, 2, []float64{0, 0})) {
 		t.Error("the draws do not follow their seed")
 	}
 }
 
 func TestWhatCannotBeSampledIsAnError(t *testing.T) {
-	flat, origin := densityProblem(1, func([]float64) float64 { return 0 }), [][]float64{{0}}
+	flat := densityProblem(1, func([]float64) float64 { return 0 })
+	origin := [][]float64{{0}}
 	for name, c := range map[string]struct {
 		Problem
 		modes [][]float64
@@ -259,7 +277,8 @@ func TestChainsThatCannotAgreeStopAndSaySo(t *testing.T) {
 	p := densityProblem(1, func(x []float64) float64 { return 1e6 * rng.New(math.Float64bits(x[0])).Float64() })
 	for _, limit := range []int{0, 60_000} {
 		posterior, err := Sample(t.Context(), p, SampleOptions{Modes: [][]float64{{-8}, {8}}, MaxEvaluations: limit})
-		if n := posterior.Evaluations; err != nil || n < max(limit, 30_000) || n > 80_000 || posterior.Parameter(0).Converged() {
+		n := posterior.Evaluations
+		if err != nil || n < max(limit, 30_000) || n > 80_000 || posterior.Parameter(0).Converged() {
 			t.Errorf("with a limit of %d, it took %d evaluations: %v", limit, n, err)
 		}
 	}

@@ -26,7 +26,8 @@ func linearised(t *testing.T, p Problem, x []float64, residuals []float64) Linea
 
 // normal has SDs 0.5 and 2 and correlation 0.6 around (1, -1).
 func normal(x []float64) Score {
-	a, b := (x[0]-1)/0.5, (x[1]+1)/2
+	a := (x[0] - 1) / 0.5
+	b := (x[1] + 1) / 2
 	return Score{Cost: (a*a - 1.2*a*b + b*b) / (2 * 0.64)}
 }
 
@@ -75,7 +76,8 @@ func TestIntervalsCoverUnderCorrelatedNoise(t *testing.T) {
 		rho      float64
 		absolute bool
 	}{{0, false}, {0.8, false}, {0, true}, {0.7, true}} {
-		random, covered := rng.New(3), 0
+		random := rng.New(3)
+		covered := 0
 		for range trials {
 			noise := []float64{random.Normal() / math.Sqrt(1-c.rho*c.rho)}
 			for i := range n - 1 {

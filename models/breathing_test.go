@@ -16,7 +16,9 @@ func TestBreathingIsReadInEachForm(t *testing.T) {
 			t.Errorf("%q gives %q, %v; want %q", text, b, err, want)
 		}
 	}
-	for _, text := range []string{"0", "7", "0.1", "0Hz", "-1hz", "6Hz", "0.1/min", "nan/min", "4-", "4-x-8-0", "1-2-3-4-5", "4-61-8-0"} {
+	for _, text := range []string{
+		"0", "7", "0.1", "0Hz", "-1hz", "6Hz", "0.1/min", "nan/min", "4-", "4-x-8-0", "1-2-3-4-5", "4-61-8-0",
+	} {
 		if b, err := models.ParseBreathing(text); err == nil {
 			t.Errorf("%q gives %q", text, b)
 		}

@@ -10,7 +10,9 @@ import (
 
 func TestSet(t *testing.T) {
 	spec := Spec{Name: "m", Params: []Param{
-		{Name: "gain", Default: 1, Max: 5}, {Name: "N", Default: 2, Max: 9, Integer: true}, {Name: "source", Choices: []string{"fixed", "gauss"}},
+		{Name: "gain", Default: 1, Max: 5},
+		{Name: "N", Default: 2, Max: 9, Integer: true},
+		{Name: "source", Choices: []string{"fixed", "gauss"}},
 	}}
 	v := spec.Defaults()
 	if err := spec.Set(v, "gain = 2.5", "source=gauss"); err != nil || !slices.Equal(v, Values{2.5, 2, 1}) {
@@ -20,7 +22,8 @@ func TestSet(t *testing.T) {
 		"gian=1": `did you mean "gain"`, "gain": "name=value", "gain=1,5": "not a number", "gain=6": "0 to 5",
 		"gain=NaN": "outside", "N=2.5": "whole number", "source=gaus": `did you mean "gauss"`,
 	} {
-		if err := spec.Set(spec.Defaults(), assignment); err == nil || !strings.Contains(err.Error(), want) {
+		err := spec.Set(spec.Defaults(), assignment)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", assignment, err, want)
 		}
 	}
@@ -40,5 +43,13 @@ func TestBreathing(t *testing.T) {
 		if _, err := ParseBreathing(text); err == nil {
 			t.Errorf("%q was accepted", text)
 		}
+	}
+}
+
+// A Go caller is told of the field, since it has no flags.
+func TestAModelWithoutSolversNamesTheOption(t *testing.T) {
+	err := Spec{Name: "m"}.CheckSolver("rk4")
+	if err == nil || err.Error() != "m has no choice of solver; leave Solver out" {
+		t.Errorf("got %v", err)
 	}
 }

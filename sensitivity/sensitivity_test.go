@@ -23,9 +23,12 @@ func each(f func(x []float64) []float64) Function {
 func TestSobolMatchesIshigami(t *testing.T) {
 	const a, b = 7, 0.1
 	pi4 := math.Pow(math.Pi, 4)
-	v1, v2, v13 := (1+b*pi4/5)*(1+b*pi4/5)/2, a*a/8.0, b*b*pi4*pi4*8/225
+	v1 := (1 + b*pi4/5) * (1 + b*pi4/5) / 2
+	v2 := a * a / 8.0
+	v13 := b * b * pi4 * pi4 * 8 / 225
 	v := v1 + v2 + v13
-	first, total := []float64{v1 / v, v2 / v, 0}, []float64{(v1 + v13) / v, v2 / v, v13 / v}
+	first := []float64{v1 / v, v2 / v, 0}
+	total := []float64{(v1 + v13) / v, v2 / v, v13 / v}
 	for seed := range uint64(3) {
 		r, err := Sobol(t.Context(), each(func(u []float64) []float64 {
 			x := func(i int) float64 { return math.Pi * (2*u[i] - 1) }
@@ -35,12 +38,14 @@ func TestSobolMatchesIshigami(t *testing.T) {
 			t.Fatal(err)
 		}
 		for i := range 3 {
-			for want, got := range map[*float64]Index{&first[i]: r.First[i][0], &total[i]: r.Total[i][0]} {
-				t.Logf("error %.4f", got.Value-*want)
-				if !(math.Abs(got.Value-*want) < 0.02 && got.Low <= *want && *want <= got.High && got.High-got.Low < 0.1) {
-					t.Errorf("seed %d, input %d: %+v, want %.4f", seed, i, got, *want)
+			check := func(order string, got Index, want float64) {
+				covers := expect.Between(want, got.Low, got.High) && got.High-got.Low < 0.1
+				if !expect.Within(got.Value, want, 0.02) || !covers {
+					t.Errorf("seed %d, input %d: the %s index is %+v, want %.4f", seed, i, order, got, want)
 				}
 			}
+			check("first-order", r.First[i][0], first[i])
+			check("total", r.Total[i][0], total[i])
 			if !math.IsNaN(r.Total[i][1].Value) {
 				t.Errorf("a constant output has the index %v", r.Total[i][1])
 			}
@@ -74,8 +79,10 @@ func TestMorrisCountsFailuresAndFindsSlopes(t *testing.T) {
 
 func TestLocalSlopeOfAPowerIsItsExponent(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		x, power := rapid.Float64Range(0.1, 50).Draw(t, "x"), rapid.Float64Range(-3, 3).Draw(t, "power")
-		limit, cliff := x*float64(rapid.IntRange(1, 2).Draw(t, "limit")), rapid.Bool().Draw(t, "cliff")
+		x := rapid.Float64Range(0.1, 50).Draw(t, "x")
+		power := rapid.Float64Range(-3, 3).Draw(t, "power")
+		limit := x * float64(rapid.IntRange(1, 2).Draw(t, "limit"))
+		cliff := rapid.Bool().Draw(t, "cliff")
 		r, err := Local(context.Background(), each(func(p []float64) []float64 {
 			if !(p[0] <= limit) {
 				t.Errorf("%g is past the limit", p[0])
@@ -96,7 +103,8 @@ func TestAllRunsFailing(t *testing.T) {
 	if _, err := Sobol(t.Context(), never, Design{Inputs: 2, Samples: 8}); !errors.Is(err, ErrAllFailed) {
 		t.Error(err)
 	}
-	if _, err := Local(t.Context(), never, Point{X: []float64{1}, Step: 0.1}); !errors.Is(err, ErrPointFailed) {
+	_, err := Local(t.Context(), never, Point{X: []float64{1}, Step: 0.1})
+	if !errors.Is(err, ErrPointFailed) {
 		t.Error(err)
 	}
 }

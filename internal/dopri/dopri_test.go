@@ -10,13 +10,15 @@ import (
 
 // oscillator has the solution y[0] = sin t.
 func oscillator(tolerance float64) *Stepper {
-	return New(func(_ float64, y, dy []float64) { dy[0], dy[1] = y[1], -y[0] }, []float64{0, 1}, []float64{tolerance, tolerance})
+	rates := func(_ float64, y, dy []float64) { dy[0], dy[1] = y[1], -y[0] }
+	return New(rates, []float64{0, 1}, []float64{tolerance, tolerance})
 }
 
 func TestStepsAndDenseOutputFollowTheTolerance(t *testing.T) {
 	var steps [2]float64
 	for i, tolerance := range []float64{1e-6, 1e-11} {
-		s, y := oscillator(tolerance), make([]float64, 2)
+		s := oscillator(tolerance)
+		y := make([]float64, 2)
 		for ; s.T < 20; steps[i]++ {
 			if err := s.Step(20); err != nil {
 				t.Fatal(err)

@@ -13,7 +13,8 @@ func TestChoose(t *testing.T) {
 		}
 	}
 	for _, wanted := range []string{"avx512", "sse"} {
-		if got, err := choose(wanted, available); got != Portable || err == nil || !strings.Contains(err.Error(), "portable, avx2") {
+		got, err := choose(wanted, available)
+		if got != Portable || err == nil || !strings.Contains(err.Error(), "portable, avx2") {
 			t.Errorf("%q gives %s, %v", wanted, got, err)
 		}
 	}

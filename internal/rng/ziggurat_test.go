@@ -26,7 +26,8 @@ func checkLaw(t *testing.T, x []float64, cdf func(float64) float64) {
 	for i := range expected {
 		expected[i] = float64(len(x)) / bins
 	}
-	if p := (distuv.ChiSquared{K: bins - 1}).Survival(stat.ChiSquare(counts[:], expected[:])); !(p > 0.001) {
+	p := (distuv.ChiSquared{K: bins - 1}).Survival(stat.ChiSquare(counts[:], expected[:]))
+	if !(p > 0.001) {
 		t.Errorf("the draws do not follow the law: p = %.2g", p)
 	}
 }
@@ -50,7 +51,8 @@ func TestFillNormalGivesIndependentStandardNormals(t *testing.T) {
 
 // The edges and the tail make too few of the draws for the test above to see a fault in them.
 func TestTheEdgeOfALayerFollowsTheDensity(t *testing.T) {
-	s, x := New(7), make([]float64, 0, 20000)
+	s := New(7)
+	x := make([]float64, 0, 20000)
 	const top = layers - 1 // all of which is edge
 	width := halfWidths[top]
 	for len(x) < cap(x) {
@@ -65,7 +67,8 @@ func TestTheEdgeOfALayerFollowsTheDensity(t *testing.T) {
 }
 
 func TestTheTailFollowsTheDensity(t *testing.T) {
-	s, x := New(7), make([]float64, 100000)
+	s := New(7)
+	x := make([]float64, 100000)
 	for i := range x {
 		x[i] = s.tail()
 	}
@@ -73,7 +76,8 @@ func TestTheTailFollowsTheDensity(t *testing.T) {
 }
 
 func BenchmarkFillNormal(b *testing.B) {
-	stream, block := New(1), make([]float64, 1000)
+	stream := New(1)
+	block := make([]float64, 1000)
 	for b.Loop() {
 		stream.FillNormal(block)
 	}

@@ -73,7 +73,7 @@ func (*params) Vary(obs models.Observation) []thesis.Change {
 		return thesis.SlowPeaks(obs)
 	case paced.IsSlow():
 		return []thesis.Change{{
-			RepeatsAfter: 45,
+			RepeatsAfter: 45, // s, for the start's transient to fade
 			Set:          []thesis.Preset{thesis.Locked("sf", 2, paced), thesis.Locked("pf", 2, paced)},
 			// These are round figures from fits to real slow breathing.
 			Guess: map[string]float64{"ksr": 0.6, "kphi_c": 2.2, "theta_c": 1.9},

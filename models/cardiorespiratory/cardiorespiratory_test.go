@@ -38,7 +38,9 @@ func apart(a, b models.Signals) (worst float64) {
 func checkState(t *testing.T, s models.Signals, time, p, h float64) {
 	t.Helper()
 	i := slices.Index(s.T, time)
-	if gotP, gotH := s.Column(Pressure)[i], s.Column(HeartRate)[i]; !(math.Abs(gotP/p-1) < 1e-6 && math.Abs(gotH/h-1) < 1e-6) {
+	gotP := s.Column(Pressure)[i]
+	gotH := s.Column(HeartRate)[i]
+	if !(math.Abs(gotP/p-1) < 1e-6 && math.Abs(gotH/h-1) < 1e-6) {
 		t.Errorf("at %g s P = %.6f and H = %.6f, want %.6f and %.6f", time, gotP, gotH, p, h)
 	}
 }
@@ -61,7 +63,8 @@ func TestReferenceRuns(t *testing.T) {
 func TestSymmetryLeavesTheSignalsUnchanged(t *testing.T) {
 	want := simulate(t, models.Run{Values: nominal()})
 	rapid.Check(t, func(r *rapid.T) {
-		c, v := rapid.Float64Range(0.3, 3).Draw(r, "c"), nominal()
+		c := rapid.Float64Range(0.3, 3).Draw(r, "c")
+		v := nominal()
 		v[pCa], v[pDV], v[pK2], v[pRc0] = c*v[pCa], c*v[pDV], c*v[pK2], v[pRc0]/c
 		if d := apart(simulate(t, models.Run{Values: v}), want); !(d < 1e-12) {
 			r.Fatalf("the signals moved by %g", d)
@@ -71,7 +74,8 @@ func TestSymmetryLeavesTheSignalsUnchanged(t *testing.T) {
 
 func TestPowerLawMatchesPow(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
-		exponent, p := rapid.Float64Range(0.5, 16).Draw(r, "r"), rapid.Float64Range(10, 300).Draw(r, "p")
+		exponent := rapid.Float64Range(0.5, 16).Draw(r, "r")
+		p := rapid.Float64Range(10, 300).Draw(r, "p")
 		w := newPowerLaw(93, exponent)
 		for _, change := range rapid.SliceOfN(rapid.Float64Range(-0.02, 0.02), 20, 20).Draw(r, "changes") {
 			p *= 1 + change
@@ -85,8 +89,10 @@ func TestPowerLawMatchesPow(t *testing.T) {
 // finer repeats a run with a tenth of the step that it would choose.
 func finer(t *testing.T, v models.Values, times []float64) models.Signals {
 	t.Helper()
-	s, e := newStretch(0, modelHistory, FormulaLung, times), newEquations(v)
-	p, h := make([]float64, len(times)), make([]float64, len(times))
+	s := newStretch(0, modelHistory, FormulaLung, times)
+	e := newEquations(v)
+	p := make([]float64, len(times))
+	h := make([]float64, len(times))
 	if err := s.integrateBy(t.Context(), &e, 10*int(e.division(s.reach)), p, h); err != nil {
 		t.Fatal(err)
 	}
@@ -111,7 +117,8 @@ func TestStepIsFineEnoughWithinThirtyPercent(t *testing.T) {
 }
 
 func TestAnyAllowedValuesAreAccurateOrFail(t *testing.T) {
-	stream, ran := rng.New(2), 0
+	stream := rng.New(2)
+	ran := 0
 	for range 400 {
 		v := nominal()
 		for i, p := range params {
@@ -149,14 +156,16 @@ func sampledLung(hz, seconds float64) models.Signals {
 }
 
 func TestRecordedLungVolumeDrivesTheModel(t *testing.T) {
-	formula, drive := simulate(t, models.Run{Values: nominal()}), sampledLung(10, 30)
+	formula := simulate(t, models.Run{Values: nominal()})
+	drive := sampledLung(10, 30)
 	if d := apart(simulate(t, models.Run{Values: nominal(), Drive: drive}), formula); !(d < 1e-6) {
 		t.Errorf("the formula, sampled, moves the signals by %g", d)
 	}
 	clear(drive.Columns[0].Values)
 	still := nominal()
 	still[pK1], still[pK2] = 0, 0
-	if d := apart(simulate(t, models.Run{Values: nominal(), Drive: drive}), simulate(t, models.Run{Values: still})); d != 0 {
+	d := apart(simulate(t, models.Run{Values: nominal(), Drive: drive}), simulate(t, models.Run{Values: still}))
+	if d != 0 {
 		t.Errorf("a still lung differs from zero gains by %g", d)
 	}
 }
@@ -172,7 +181,10 @@ func TestBadRunsAreRefused(t *testing.T) {
 		"but not by":       {Drive: signals([]float64{0}, []float64{1}, []float64{1})},
 		"more than 0":      {Duration: math.NaN()},
 		"no choice":        {Solver: "dopri5"},
-		"times must rise":  {Drive: models.Signals{T: []float64{1, 1}, Columns: []models.Signal{{Name: LungVolume, Values: []float64{0, 0}}}}},
+		"times must rise": {Drive: models.Signals{
+			T:       []float64{1, 1},
+			Columns: []models.Signal{{Name: LungVolume, Values: []float64{0, 0}}},
+		}},
 	} {
 		run.Values = nominal()
 		if _, err := New().Simulate(t.Context(), run); err == nil || !strings.Contains(err.Error(), want) {

@@ -39,7 +39,8 @@ func TestTrueValuesFitAnyPartOfTheirOwnRun(t *testing.T) {
 	whole := simulate(t, models.Run{Values: v, Duration: 200})
 	whole.Columns = append(whole.Columns, sampledLung(5, 200).Columns...)
 	all := func(float64) bool { return true }
-	blanked, shifted := keep(whole, all), keep(whole, func(t float64) bool { return t > 3 })
+	blanked := keep(whole, all)
+	shifted := keep(whole, func(t float64) bool { return t > 3 })
 	for i := 100; i < 300; i++ {
 		blanked.Columns[i/100-1].Values[i] = math.NaN()
 	}
@@ -62,8 +63,10 @@ func TestTrueValuesFitAnyPartOfTheirOwnRun(t *testing.T) {
 			t.Fatal(name, err)
 		}
 		score := r.Score(t.Context(), v)
-		if rms := math.Sqrt(score.Cost / float64(c.values)); !(rms < 2e-5) || r.Stretches() != c.stretches || len(score.Residuals) != c.values {
-			t.Errorf("%s: %d residuals of size %g in %d stretches, want %d in %d", name, len(score.Residuals), rms, r.Stretches(), c.values, c.stretches)
+		rms := math.Sqrt(score.Cost / float64(c.values))
+		if !(rms < 2e-5) || r.Stretches() != c.stretches || len(score.Residuals) != c.values {
+			t.Errorf("%s: %d residuals of size %g in %d stretches, want %d in %d",
+				name, len(score.Residuals), rms, r.Stretches(), c.values, c.stretches)
 		}
 		if wrong := r.Score(t.Context(), nominal()); !(wrong.Cost > 1) {
 			t.Errorf("%s: other values cost only %g", name, wrong.Cost)
@@ -101,7 +104,8 @@ func TestUnusableRecordingsAreRefused(t *testing.T) {
 		{keep(whole, func(t float64) bool { return t > 92 }), InferredHistory, "can be scored"},
 		{late, ModelHistory, "begin at 50.2 s"},
 	} {
-		if _, err := NewRecording(c.signals, c.history, 3); err == nil || !strings.Contains(err.Error(), c.want) {
+		_, err := NewRecording(c.signals, c.history, 3)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want an error with %q", err, c.want)
 		}
 	}

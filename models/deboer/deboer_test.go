@@ -37,7 +37,9 @@ func TestBeatsMeetTheReferenceRuns(t *testing.T) {
 		if err != nil || out.Beats.Len() != 256 {
 			t.Fatalf("%v: %d beats, %v", c.set, out.Beats.Len(), err)
 		}
-		for k, column := range [4][]float64{out.Beats.Systolic, out.Beats.Diastolic, out.Beats.RR, out.Signals.Column("windkessel_ms")} {
+		for k, column := range [4][]float64{
+			out.Beats.Systolic, out.Beats.Diastolic, out.Beats.RR, out.Signals.Column("windkessel_ms"),
+		} {
 			if got := column[c.beat-1]; !expect.Within(got, c.want[k], 1e-5) {
 				t.Errorf("%v, beat %d: %c = %.6f, want %.6f", c.set, c.beat, "SDIT"[k], got, c.want[k])
 			}
@@ -47,7 +49,8 @@ func TestBeatsMeetTheReferenceRuns(t *testing.T) {
 
 func TestARunEndsAtItsDuration(t *testing.T) {
 	out, err := simulate(t, 1000)
-	if n := out.Beats.Len(); err != nil || !expect.Between(out.Beats.End[n-1], 999, 1000) || len(out.Beats.Systolic) != n {
+	n := out.Beats.Len()
+	if err != nil || !expect.Between(out.Beats.End[n-1], 999, 1000) || len(out.Beats.Systolic) != n {
 		t.Errorf("%d beats, %v", n, err)
 	}
 }

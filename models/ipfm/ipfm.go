@@ -77,8 +77,8 @@ func (m model) Simulate(ctx context.Context, run models.Run) (models.Output, err
 	if in.depth >= in.m0 {
 		return models.Output{}, &models.Failure{
 			Status: models.OutOfRange,
-			Reason: fmt.Sprintf("the tones' amplitudes sum to %g, but must stay below m0 = %g for the input to be positive",
-				in.depth, in.m0),
+			Reason: fmt.Sprintf("the tones' amplitudes sum to %g, "+
+				"but must stay below m0 = %g for the input to be positive", in.depth, in.m0),
 		}
 	}
 	thresholds := log.Column()

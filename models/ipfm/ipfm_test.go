@@ -52,14 +52,16 @@ func TestEachIntervalHoldsItsThreshold(t *testing.T) {
 		a1 := rapid.Float64Range(-0.6, 0.6).Draw(r, "a1")
 		a2 := rapid.Float64Range(0, 0.99-math.Abs(a1)).Draw(r, "a2")
 		f2 := rapid.Float64Range(0.15, 2).Draw(r, "f2")
-		out, err := simulate(t, models.Run{Duration: 30, Trace: 30}, fmt.Sprint("a1=", a1), fmt.Sprint("a2=", a2), fmt.Sprint("f2=", f2))
+		set := []string{fmt.Sprint("a1=", a1), fmt.Sprint("a2=", a2), fmt.Sprint("f2=", f2)}
+		out, err := simulate(t, models.Run{Duration: 30, Trace: 30}, set...)
 		if err != nil {
 			r.Fatal(err)
 		}
 		input := func(t float64) float64 { return 1 + a1*math.Sin(2*math.Pi*0.0973*t) + a2*math.Sin(2*math.Pi*f2*t) }
 		for k, threshold := range out.Signals.Column("threshold_s") {
 			end := out.Beats.End[k]
-			if got := quad.Fixed(input, end-out.Beats.RR[k]/1000, end, 40, nil, 0); !expect.Within(got, threshold, 1e-9) {
+			got := quad.Fixed(input, end-out.Beats.RR[k]/1000, end, 40, nil, 0)
+			if !expect.Within(got, threshold, 1e-9) {
 				r.Fatalf("beat %d: the integral is %g, the threshold %g", k+1, got, threshold)
 			}
 		}
@@ -82,7 +84,11 @@ func TestImpossibleRunsAreRefused(t *testing.T) {
 	}
 	for _, set := range [][]string{
 		{"f1=0"}, {"N=10"}, {"r=3.9"}, {"source=lorenz", "x0=0.2"}, {"source=logistic", "x0=-0.1"},
-		{"source=logistic", "x0=0"}, {"source=logistic", "x0=0.25"}, {"source=logistic", "x0=0.5"}, {"source=logistic", "x0=0.75"}, {"source=logistic", "x0=1"},
+		{"source=logistic", "x0=0"},
+		{"source=logistic", "x0=0.25"},
+		{"source=logistic", "x0=0.5"},
+		{"source=logistic", "x0=0.75"},
+		{"source=logistic", "x0=1"},
 	} {
 		if _, err := simulate(t, models.Run{Duration: 10}, set...); err == nil {
 			t.Errorf("%v was taken", set)

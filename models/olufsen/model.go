@@ -140,7 +140,7 @@ func (*params) Vary(obs models.Observation) []thesis.Change {
 		return thesis.SlowPeaks(obs)
 	case paced.IsSlow():
 		return []thesis.Change{{
-			RepeatsAfter: 30,
+			RepeatsAfter: 30, // s, for the start's transient to fade
 			Set:          []thesis.Preset{thesis.Locked("sf", 1, paced), thesis.Locked("pf", 2, paced)},
 		}}
 	default:

@@ -84,7 +84,7 @@ func (*params) Vary(obs models.Observation) []thesis.Change {
 		Note: "The fit holds humps at one, a departure from the thesis, whose breathing term peaks twice a breath.",
 	}}}
 	if obs.Inputs.Breathing.IsSlow() {
-		change.RepeatsAfter = 30
+		change.RepeatsAfter = 30 // s, for the start's transient to fade
 		// These are round figures from fits to real slow breathing.
 		change.Guess = map[string]float64{"T0": 0.6 * obs.Inputs.T0, "kpb": 0.33, "kpr": 0.35, "ksr": 0.05, "kphi_c": 1}
 	}

@@ -29,7 +29,8 @@ func BenchmarkLikelihood(b *testing.B) {
 		for suffix, pressure := range map[string]bool{"": false, " with pressure": true} {
 			b.Run(name+suffix, func(b *testing.B) {
 				obs := record(b, spec().Defaults(), paced, 300, 1)
-				e, v := recordingOf(b, obs, pressure), obs.Start
+				e := recordingOf(b, obs, pressure)
+				v := obs.Start
 				for _, p := range e.free() {
 					v[p] += 0.01
 				}

@@ -1,9 +1,9 @@
 // Package stochastic is this project's own model of resting beats; no paper states it.
 //
 // It is a closed baroreflex loop. A rise in systolic pressure lengthens the interval, at once through
-// the vagus and seconds later through the sympathetic nerves, which also relax the vessels. A longer
-// interval lets pressure fall further in diastole, but fills the heart more. Noise, slow drives and
-// breathing disturb the loop. Breathing may be free, paced by a pattern, or measured by a channel.
+// the vagus, and seconds later by lowering sympathetic activity, which also lets the vessels relax.
+// A longer interval lets pressure fall further in diastole, but fills the heart more. Noise, slow drives
+// and breathing disturb the loop. Breathing may be free, paced by a pattern, or measured by a channel.
 //
 // # Equations
 //
@@ -22,6 +22,7 @@
 //	(7) systolic  = S0 + slowP r[n] + s[n] + sM g
 //	(8) diastolic = rD (S0 + slowP r[n]) + d[n]
 //
+// The sympathetic term w is a delayed and smoothed pressure, so it rises as the nerves' activity falls.
 // V is the breath's lung volume, and x its inspiratory flow. The slow drive u acts on the sinus node,
 // and r resets the pressure that the reflex defends. The factor e makes all variability wax
 // and wane in bursts. Each of u, r and e has a mean square of 1.

@@ -24,7 +24,12 @@ func valuesWith(t testing.TB, assignments ...string) models.Values {
 func record(t rapid.TB, v models.Values, paced models.Breathing, seconds float64, seed uint64) models.Observation {
 	t.Helper()
 	warmUp := spec().WarmUp
-	out, err := New().Simulate(context.Background(), models.Run{Values: v, Breathing: paced, Duration: warmUp + seconds, Seed: seed})
+	out, err := New().Simulate(context.Background(), models.Run{
+		Values:    v,
+		Breathing: paced,
+		Duration:  warmUp + seconds,
+		Seed:      seed,
+	})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -25,10 +25,15 @@ func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 		paced models.Breathing
 		tick  float64
 	}{
-		"nominal":         {},
-		"coarse clock":    {set: []string{"a0=1", "ka=1", "gate=2", "sI=1", "slow=10"}, tick: 1.0 / 128},
-		"slow and lagged": {set: []string{"T0=1.1", "a0=14", "late=0.7", "phase=1.2", "A=3", "tauU=150", "slow=60", "delay=4", "sJ=8"}},
-		"paced":           {set: []string{"gate=30", "loose=0.2"}, paced: models.Breathing{Inhale: 4, Exhale: 4, Pause: 2}},
+		"nominal":      {},
+		"coarse clock": {set: []string{"a0=1", "ka=1", "gate=2", "sI=1", "slow=10"}, tick: 1.0 / 128},
+		"slow and lagged": {set: []string{
+			"T0=1.1", "a0=14", "late=0.7", "phase=1.2", "A=3", "tauU=150", "slow=60", "delay=4", "sJ=8",
+		}},
+		"paced": {
+			set:   []string{"gate=30", "loose=0.2"},
+			paced: models.Breathing{Inhale: 4, Exhale: 4, Pause: 2},
+		},
 	} {
 		v := valuesWith(t, c.set...)
 		var seen, expected, pressure [beats / group]float64
@@ -55,7 +60,8 @@ func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 		floats.Div(seen[:], expected[:])
 		least := 0.9
 		if !c.paced.IsZero() {
-			least = 0.85 // beats crowd into the inhalation, which bends the second harmonic; the closed form leaves that out
+			// Beats crowd into the inhalation, which bends the second harmonic. The closed form leaves that out.
+			least = 0.85
 		}
 		if !allBetween(seen[:], least, 1.1) {
 			t.Errorf("%s: the intervals' power over the closed form's, by frequency: %.2f", name, seen)
@@ -98,7 +104,8 @@ func TestTheCostIsTheSameWithAndWithoutResiduals(t *testing.T) {
 				full := e.score(v)
 				costs := []float64{floats.Dot(full.Residuals, full.Residuals) / 2, e.costOnly(v).Cost}
 				if !floats.EqualApprox(costs, []float64{full.Cost, full.Cost}, 1e-10) {
-					t.Errorf("breathing %q, pressure %v: the cost is %g; from the residuals and without them, %g", paced, pressure, full.Cost, costs)
+					t.Errorf("breathing %q, pressure %v: the cost is %g; from the residuals and without them, %g",
+						paced, pressure, full.Cost, costs)
 				}
 			}
 		}
@@ -133,7 +140,8 @@ func TestPressuresCostIsThatOfComplexNormals(t *testing.T) {
 		}
 		return got.squares - want
 	}
-	first, second := excess(valuesWith(t, "A=1")), excess(valuesWith(t, "A=2", "a0=9", "sM=2", "sP=0.5", "phase=1"))
+	first := excess(valuesWith(t, "A=1"))
+	second := excess(valuesWith(t, "A=2", "a0=9", "sM=2", "sP=0.5", "phase=1"))
 	if !(math.Abs(first-second) < 1e-6) {
 		t.Errorf("the cost differs from the normals' by %g at one point and %g at another", first, second)
 	}
@@ -187,7 +195,8 @@ func TestRecordingsThatCannotBeFittedAreRefused(t *testing.T) {
 		"short":    record(t, spec().Defaults(), models.Breathing{}, 25, 1).Beats,
 		"constant": hrv.FromIntervals(slices.Repeat([]float64{800}, 300)),
 	} {
-		if _, err := New().Objective(models.Observation{Beats: beats, Start: spec().Defaults()}); err == nil {
+		_, err := New().Objective(models.Observation{Beats: beats, Start: spec().Defaults()})
+		if err == nil {
 			t.Errorf("the %s recording was accepted", name)
 		}
 	}
@@ -195,10 +204,12 @@ func TestRecordingsThatCannotBeFittedAreRefused(t *testing.T) {
 
 func TestCalibrationGivesTheMedianRunTheRecordedVariability(t *testing.T) {
 	for _, paced := range []models.Breathing{{}, {Inhale: 4, Exhale: 6}} {
-		// The calibration can reach this recording. From these unfitted values it stops short of one with a much lower RMSSD.
+		// The calibration can reach this recording. From these unfitted
+		// values it stops short of one with a much lower RMSSD.
 		obs := record(t, valuesWith(t, "slow=45", "gate=15", "sI=8"), paced, 300, 4)
 		obs.Beats.Systolic = nil
-		o, e := objective(t, obs), recordingOf(t, obs, false)
+		o := objective(t, obs)
+		e := recordingOf(t, obs, false)
 		v := o.Calibrate(obs.Start, o.Free)
 		var sdnns, rmssds []float64
 		for seed := range uint64(4001) {

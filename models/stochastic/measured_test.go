@@ -20,7 +20,8 @@ func sweep(t float64) float64 { return 0.25*t + 0.15*20*math.Sin(t/20) }
 // recordDriven simulates 300 s under the sweep.
 func recordDriven(t *testing.T, v models.Values, seed uint64) models.Observation {
 	t.Helper()
-	times, phases := floats.Span(make([]float64, 1000), 0, 400), make([]float64, 1000)
+	times := floats.Span(make([]float64, 1000), 0, 400)
+	phases := make([]float64, 1000)
 	for i, at := range times {
 		phases[i] = sweep(at)
 	}
@@ -51,7 +52,8 @@ func TestWithoutTheLoopAPredictionIsTheBreathsDepthAndPhase(t *testing.T) {
 	}
 	for i, got := range follow(t, v, beats) {
 		const depth = 0.3 + 0.7*10/5
-		if want := 800 - 10*depth*math.Sqrt2*math.Sin(2*math.Pi*(0.8*float64(i)+0.5)/10); !(math.Abs(got-want) < 1e-6) {
+		want := 800 - 10*depth*math.Sqrt2*math.Sin(2*math.Pi*(0.8*float64(i)+0.5)/10)
+		if !(math.Abs(got-want) < 1e-6) {
 			t.Fatalf("interval %d is %.4f ms, not %.4f", i, got, want)
 		}
 	}
@@ -69,7 +71,8 @@ func TestTheLikelihoodTakesOutWhatAPredictionGives(t *testing.T) {
 	for _, set := range [][]string{nil, {"shift=0.3", "loose=0.4"}, {"A=3", "phase=1", "a0=12", "shift=-0.2"}} {
 		v := valuesWith(t, set...)
 		obs := recordDriven(t, v, 1)
-		s, predicted := recordingOf(t, obs, false).spectrum(v), follow(t, v, obs.Beats)
+		s := recordingOf(t, obs, false).spectrum(v)
+		predicted := follow(t, v, obs.Beats)
 		exact := periodogram.Of(predicted, nil, predicted, 0).Driven
 		var miss, size float64
 		for k := 1; k < s.n; k++ {
@@ -102,7 +105,8 @@ func TestAMeasuredBreathsTimingIsFoundThroughGaps(t *testing.T) {
 		for _, shift := range []float64{0.1, 0.5} {
 			v[pShift] = shift
 			if cost := e.score(v).Cost; !(cost > truth+2) {
-				t.Errorf("with pressure %v, a shift of %g s costs %.1f, and the true one %.1f", pressure, shift, cost, truth)
+				t.Errorf("with pressure %v, a shift of %g s costs %.1f, and the true one %.1f",
+					pressure, shift, cost, truth)
 			}
 		}
 	}
@@ -121,7 +125,9 @@ func TestABreathThatExplainsNothingIsLeftOut(t *testing.T) {
 	obs.Beats.Breath = nil
 	without := objective(t, obs)
 	at := []models.Values{obs.Start}
-	if a, b := stranger.Evaluate(t.Context(), at)[0].Cost, without.Evaluate(t.Context(), at)[0].Cost; a != b || !slices.Equal(stranger.Free, without.Free) {
+	a := stranger.Evaluate(t.Context(), at)[0].Cost
+	b := without.Evaluate(t.Context(), at)[0].Cost
+	if a != b || !slices.Equal(stranger.Free, without.Free) {
 		t.Errorf("a stranger's breath gives a cost of %g for %v, and none %g for %v", a, stranger.Free, b, without.Free)
 	}
 	if slices.Contains(without.Free, "ka") || slices.Contains(without.Free, "A") {
@@ -134,7 +140,8 @@ func TestFollowNeedsABreathAndAStableLoop(t *testing.T) {
 	if _, err := New().Follow(valuesWith(t, "kb=400"), models.Breathing{}, beats); err == nil {
 		t.Error("an unstable loop gave a prediction")
 	}
-	if _, err := New().Follow(spec().Defaults(), models.Breathing{}, hrv.FromIntervals(beats.RR)); err == nil {
+	_, err := New().Follow(spec().Defaults(), models.Breathing{}, hrv.FromIntervals(beats.RR))
+	if err == nil {
 		t.Error("beats without a breath gave a prediction")
 	}
 }

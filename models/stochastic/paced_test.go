@@ -24,20 +24,25 @@ func TestPressureFallsWithThePatternsVolume(t *testing.T) {
 		lung, pulse = append(lung, slowBreath.At(start)), append(pulse, beats.Systolic[i]-beats.Diastolic[i])
 	}
 	// A breath of 15 s is 2.4 times as deep as one of 5 s.
-	if r, sd := stat.Correlation(lung, pulse, nil), stat.StdDev(pulse, nil); !(r < -0.999 && math.Abs(sd-3) < 0.05) {
+	r := stat.Correlation(lung, pulse, nil)
+	sd := stat.StdDev(pulse, nil)
+	if !(r < -0.999 && math.Abs(sd-3) < 0.05) {
 		t.Errorf("pulse pressure correlates %.4f with lung volume, and has an SD of %.2f mmHg", r, sd)
 	}
 }
 
 func TestTheIntervalFallsWithFilteredInspiratoryFlow(t *testing.T) {
-	v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "gate=10", "loose=0", "inhale=0.8", "tauV=2", "overtones=1"})...)
+	v := valuesWith(t, slices.Concat(silent, []string{
+		"a0=0", "ka=0", "gate=10", "loose=0", "inhale=0.8", "tauV=2", "overtones=1",
+	})...)
 	beats := record(t, v, slowBreath, 600, 1).Beats
 	const inhalation, depth = 4, 2.4
 	// The amplitude of the half sine's first harmonic.
 	share := inhalation / slowBreath.Period()
 	first := 4 * share / math.Pi * math.Cos(math.Pi*share) / (1 - 4*share*share)
 	var withdrawn []float64
-	x, c := 0.0, math.Exp(-0.8/2)
+	x := 0.0
+	c := math.Exp(-0.8 / 2)
 	for _, start := range startsOf(beats) {
 		flow := 0.0
 		if u := math.Mod(start, slowBreath.Period()); u < inhalation {
@@ -48,7 +53,8 @@ func TestTheIntervalFallsWithFilteredInspiratoryFlow(t *testing.T) {
 	}
 	const settled = 20 // beats
 	_, slope := stat.LinearRegression(withdrawn[settled:], beats.RR[settled:], nil, false)
-	if r := stat.Correlation(withdrawn[settled:], beats.RR[settled:], nil); !(r < -0.999 && math.Abs(slope+10) < 0.1) {
+	r := stat.Correlation(withdrawn[settled:], beats.RR[settled:], nil)
+	if !(r < -0.999 && math.Abs(slope+10) < 0.1) {
 		t.Errorf("the interval correlates %.4f with the filtered flow, and has a slope of %.2f ms", r, slope)
 	}
 }
@@ -62,9 +68,11 @@ func TestTheSwingAtEachRate(t *testing.T) {
 	v := valuesWith(t, slices.Concat(silent, []string{"gate=25", "loose=0"})...)
 	for perMinute, want := range map[float64]float64{4: 2.08, 6: 2.46, 8: 1.78, 20: 0.56} {
 		paced := models.SineBreathing(perMinute / 60)
-		closed, run := rsa(v, paced)/standard, stat.StdDev(record(t, v, paced, 3000, 1).Beats.RR, nil)/standard
+		closed := rsa(v, paced) / standard
+		run := stat.StdDev(record(t, v, paced, 3000, 1).Beats.RR, nil) / standard
 		if !(math.Abs(closed-want) < 0.005 && math.Abs(run/want-1) < 0.04) {
-			t.Errorf("at %g a minute the swing is %.3f times rsa12, and %.3f in a run, not %g", perMinute, closed, run, want)
+			t.Errorf("at %g a minute the swing is %.3f times rsa12, and %.3f in a run, not %g",
+				perMinute, closed, run, want)
 		}
 	}
 }
@@ -99,7 +107,9 @@ func TestTheClosedFormMeanBreathIsThatOfTheRuns(t *testing.T) {
 			miss[0], size[0] = miss[0]+abs2(x.interval*shift-s.mean.interval[h]), size[0]+abs2(x.interval)
 			miss[1], size[1] = miss[1]+abs2(x.pressure*shift-s.mean.pressure[h]), size[1]+abs2(x.pressure)
 		}
-		if interval, pressure := math.Sqrt(miss[0]/size[0]), math.Sqrt(miss[1]/size[1]); !(interval < 0.07 && pressure < 0.08) {
+		interval := math.Sqrt(miss[0] / size[0])
+		pressure := math.Sqrt(miss[1] / size[1])
+		if !(interval < 0.07 && pressure < 0.08) {
 			t.Errorf("%s: the interval's wave is off by %.3f and pressure's by %.3f", set, interval, pressure)
 		}
 	}
@@ -118,20 +128,29 @@ func TestTheLikelihoodTellsABreathFromItsMirrorImage(t *testing.T) {
 
 func TestTheSamplersCostIsTheSearchs(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		paced := rapid.SampledFrom([]models.Breathing{{}, slowBreath, {Inhale: 2, Exhale: 2}, {Inhale: 0.8, Exhale: 0.8}}).Draw(t, "breathing")
-		e, v := recordingOf(t, record(t, spec().Defaults(), paced, 90, 1), rapid.Bool().Draw(t, "pressure")), spec().Defaults()
+		paced := rapid.SampledFrom([]models.Breathing{
+			{},
+			slowBreath,
+			{Inhale: 2, Exhale: 2},
+			{Inhale: 0.8, Exhale: 0.8},
+		}).Draw(t, "breathing")
+		e := recordingOf(t, record(t, spec().Defaults(), paced, 90, 1), rapid.Bool().Draw(t, "pressure"))
+		v := spec().Defaults()
 		for _, p := range rapid.SliceOfN(rapid.IntRange(pS0, paramCount-1), 0, 6).Draw(t, "changed") {
 			lo, hi := params[p].FitBounds()
 			v[p] = rapid.SampledFrom([]float64{params[p].Min, lo, hi, (lo + hi) / 2}).Draw(t, params[p].Name)
 		}
-		if full, quick := e.score(v).Cost, e.costOnly(v).Cost; full != quick && !(math.Abs(quick/full-1) < 1e-9) {
+		full := e.score(v).Cost
+		quick := e.costOnly(v).Cost
+		if full != quick && !(math.Abs(quick/full-1) < 1e-9) {
 			t.Fatalf("the cost is %g with residuals and %g without", full, quick)
 		}
 	})
 }
 
 func TestAPacedFitNeedsTwoBreaths(t *testing.T) {
-	if _, err := New().Objective(record(t, spec().Defaults(), models.Breathing{Inhale: 20, Exhale: 20}, 60, 1)); err == nil {
+	_, err := New().Objective(record(t, spec().Defaults(), models.Breathing{Inhale: 20, Exhale: 20}, 60, 1))
+	if err == nil {
 		t.Error("a breath and a half were accepted")
 	}
 }

@@ -36,7 +36,8 @@ func (rec *recording) spectrum(v models.Values) spectrum {
 		timing:    v[pSJ]*v[pSJ] + rec.clock,
 	}
 	if rec.mean != nil {
-		s.breath.angle = 2 * math.Pi * rec.mean.hz * rec.meanRR / 1000 // the rate that was kept, and not the one asked for
+		// The breath turns at the rate that the person kept, which may not be the pattern's.
+		s.breath.angle = 2 * math.Pi * rec.mean.hz * rec.meanRR / 1000
 	}
 	if rec.hasPressure() {
 		s.resetting = newResetting(v)

@@ -50,7 +50,8 @@ func TestEachSourceHasItsDeclaredSize(t *testing.T) {
 	} {
 		v := valuesWith(t, slices.Concat(silent, []string{"a0=0", "ka=0", "kb=0"}, c.set)...)
 		beats := record(t, v, models.Breathing{}, 200_000, 1).Beats
-		rr, systolic := stat.StdDev(beats.RR, nil), stat.StdDev(beats.Systolic, nil)
+		rr := stat.StdDev(beats.RR, nil)
+		systolic := stat.StdDev(beats.Systolic, nil)
 		systolicAgrees := math.IsNaN(c.systolic) || expect.Within(systolic, c.systolic, 0.03*c.systolic+1e-9)
 		if !expect.Within(rr, c.rr, 0.03*c.rr+1e-9) || !systolicAgrees {
 			t.Errorf("%v: SDs are %.3f ms and %.3f mmHg, want %.3f and %.3f", c.set, rr, systolic, c.rr, c.systolic)
@@ -135,7 +136,8 @@ func TestAnyAllowedValuesGiveBeatsOrAFailure(t *testing.T) {
 			v[p] = rapid.SampledFrom([]float64{params[p].Min, params[p].Max}).Draw(t, params[p].Name)
 		}
 		out, err := New().Simulate(context.Background(), models.Run{Values: v, Duration: 60})
-		if _, failed := errors.AsType[*models.Failure](err); !failed && (err != nil || !(stat.Mean(out.Beats.RR, nil) > 0)) {
+		_, failed := errors.AsType[*models.Failure](err)
+		if !failed && (err != nil || !(stat.Mean(out.Beats.RR, nil) > 0)) {
 			t.Fatalf("got %d beats and %v", out.Beats.Len(), err)
 		}
 	})
@@ -153,13 +155,15 @@ func TestTheSeedAloneFixesARun(t *testing.T) {
 func TestBadRunsAreErrorsAndNotFailures(t *testing.T) {
 	v := spec().Defaults()
 	for name, run := range map[string]models.Run{
-		"no values":            {},
-		"a solver":             {Values: v, Solver: "dopri5"},
-		"negative duration":    {Values: v, Duration: -1},
-		"endless":              {Values: v, Duration: math.Inf(1)},
-		"a drive":              {Values: v, Drive: models.Signals{Columns: []models.Signal{{Name: "lung_l"}}}},
-		"phases without times": {Values: v, Drive: models.Signals{Columns: []models.Signal{{Name: models.BreathPhase, Values: []float64{0, 1}}}}},
-		"no inhalation":        {Values: v, Breathing: models.Breathing{Exhale: 4}},
+		"no values":         {},
+		"a solver":          {Values: v, Solver: "dopri5"},
+		"negative duration": {Values: v, Duration: -1},
+		"endless":           {Values: v, Duration: math.Inf(1)},
+		"a drive":           {Values: v, Drive: models.Signals{Columns: []models.Signal{{Name: "lung_l"}}}},
+		"phases without times": {Values: v, Drive: models.Signals{
+			Columns: []models.Signal{{Name: models.BreathPhase, Values: []float64{0, 1}}},
+		}},
+		"no inhalation": {Values: v, Breathing: models.Breathing{Exhale: 4}},
 	} {
 		_, err := New().Simulate(t.Context(), run)
 		if _, failed := errors.AsType[*models.Failure](err); err == nil || failed {

@@ -20,7 +20,8 @@ func checkTableRow(t *testing.T, i int) {
 	t.Helper()
 	for ms, want := range cell.Record(cell.Cycle(i)) {
 		if got := calciumTable()[i][ms]; !(math.Abs(float64(got-want)) < 1e-5) {
-			t.Fatalf("cycle %g ms, at %d ms: the table has %g and the cell gives %g; run go generate", cell.Cycle(i), ms, got, want)
+			t.Fatalf("cycle %g ms, at %d ms: the table has %g and the cell gives %g; run go generate",
+				cell.Cycle(i), ms, got, want)
 		}
 	}
 }
@@ -38,7 +39,8 @@ func TestWholeCalciumTableIsCurrent(t *testing.T) {
 }
 
 func TestTableFollowsTheLiveCellThroughAChangeOfRate(t *testing.T) {
-	live, tabled := newLiveCalcium(0), newTabledCalcium(0)
+	live := newLiveCalcium(0)
+	tabled := newTabledCalcium(0)
 	for now, interval := 0.0, 1.1; interval > 0.55; now, interval = now+interval, interval*0.96 {
 		live.beat(now)
 		tabled.beat(now)
@@ -87,7 +89,8 @@ func TestFastPathFollowsTheLiveCell(t *testing.T) {
 	shareddata.Slow(t)
 	stream := rng.New(1)
 	for n := range 3 {
-		v, limit := values(t, "t0=10"), 0.02
+		v := values(t, "t0=10")
+		limit := 0.02
 		if n > 0 {
 			v, limit = drawn(stream, models.Param.FitBounds), 0.5
 		}
@@ -104,7 +107,9 @@ func TestFastPathFollowsTheLiveCell(t *testing.T) {
 }
 
 func TestAnyAllowedValuesAreAccurateOrFail(t *testing.T) {
-	stream, ran, runs := rng.New(2), 0, 12
+	stream := rng.New(2)
+	ran := 0
+	runs := 12
 	for range runs {
 		v := drawn(stream, allowed)
 		got, err := beatsBy(t, v, defaultScheme, 60)
@@ -139,9 +144,13 @@ func TestEveryCornerOfTheFitBoundsRuns(t *testing.T) {
 func TestCurvesFollowTheirFunctions(t *testing.T) {
 	c := tabulatedCurves()
 	rapid.Check(t, func(r *rapid.T) {
-		volume, logCa := rapid.Float64Range(28, 136).Draw(r, "volume"), rapid.Float64Range(-15.7, -11.8).Draw(r, "ln Ca")
-		expect.Near(t, fmt.Sprintf("left ventricle at %g mL and ln Ca %g", volume, logCa), leftWall*c.wallPressure(volume, logCa, 2000), leftWall*wallPressure(volume, logCa, 2000), 0.02)
-		z, fill := rapid.Float64Range(-50, 50).Draw(r, "z"), rapid.Float64Range(-2, 2).Draw(r, "fill")
+		volume := rapid.Float64Range(28, 136).Draw(r, "volume")
+		logCa := rapid.Float64Range(-15.7, -11.8).Draw(r, "ln Ca")
+		what := fmt.Sprintf("left ventricle at %g mL and ln Ca %g", volume, logCa)
+		tabulated := leftWall * c.wallPressure(volume, logCa, 2000)
+		expect.Near(t, what, tabulated, leftWall*wallPressure(volume, logCa, 2000), 0.02)
+		z := rapid.Float64Range(-50, 50).Draw(r, "z")
+		fill := rapid.Float64Range(-2, 2).Draw(r, "fill")
 		expect.Near(t, fmt.Sprint("sigmoid of ", z), c.sigmoid(z), sigmoid(z), 1e-5)
 		expect.Near(t, fmt.Sprint("stiffening of ", fill), c.stiffening(fill), stiffening(fill), 1e-3)
 	})

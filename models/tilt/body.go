@@ -101,12 +101,3 @@ func (b *body) check(ctx context.Context) error {
 	}
 	return nil
 }
-
-// checkedStep takes a step, and checks the body if it holds a beat.
-func (b *body) checkedStep(ctx context.Context) error {
-	_, beats := b.step()
-	if !beats {
-		return nil
-	}
-	return b.check(ctx)
-}

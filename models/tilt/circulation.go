@@ -122,7 +122,8 @@ type circulation struct {
 	tone          tone
 }
 
-// initialState is where the start-up begins. The abdominal veins hold whatever blood is left over.
+// initialState is where the start-up begins, which is this project's choice.
+// The abdominal veins hold whatever blood is left over.
 func initialState(size, bloodVolume float64) state {
 	y := state{
 		leftVentricle:     130 * size,

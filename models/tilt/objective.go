@@ -120,7 +120,11 @@ func (m *model) phases(ctx context.Context, v models.Values, how scheme, times [
 	for i, t := range times {
 		t -= skipped / v[pI0]
 		for b.time() < t {
-			if err := b.checkedStep(ctx); err != nil {
+			_, beats := b.step()
+			if !beats {
+				continue
+			}
+			if err := b.check(ctx); err != nil {
 				return nil, err
 			}
 		}

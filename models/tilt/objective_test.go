@@ -46,7 +46,8 @@ func TestTrueValuesFitTheirOwnBeats(t *testing.T) {
 	expect.Near(t, "I0", obs.Start[pI0], 1.1, 1e-4)
 	noReflex := slices.Clone(obs.Start)
 	noReflex[pKs], noReflex[pKv] = 0, 0
-	full, rough := objective.Evaluate(t.Context(), []models.Values{obs.Start, noReflex}), objective.Search(t.Context(), []models.Values{obs.Start})
+	full := objective.Evaluate(t.Context(), []models.Values{obs.Start, noReflex})
+	rough := objective.Search(t.Context(), []models.Values{obs.Start})
 	expect.Near(t, "E", full[0].Cost, 0, 0.01)
 	expect.Near(t, "E while searching", rough[0].Cost, 0, 0.02)
 
@@ -91,14 +92,16 @@ func TestUnusableRecordingsAreRefused(t *testing.T) {
 		{steady(2000, 300), 60, "30.0 bpm"},
 		{holed, 60, "cover 21%"},
 	} {
-		if _, _, err := Observe(c.beats, c.onset, PaperBeats, values(t)); err == nil || !strings.Contains(err.Error(), c.want) {
+		_, _, err := Observe(c.beats, c.onset, PaperBeats, values(t))
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want an error with %q", err, c.want)
 		}
 	}
 }
 
 func TestASharedStartUpChangesNothing(t *testing.T) {
-	shared, run := New(), models.Run{Values: values(t, referenceSets[1]...), Duration: 80, Trace: 5}
+	shared := New()
+	run := models.Run{Values: values(t, referenceSets[1]...), Duration: 80, Trace: 5}
 	simulate(t, shared, models.Run{Values: values(t, "I0=1.3"), Duration: 90})
 	if !reflect.DeepEqual(simulate(t, shared, run), simulate(t, New(), run)) {
 		t.Error("a run depends on the one before it")
@@ -111,7 +114,8 @@ func TestTraceSharesAddUpToTheHeartRate(t *testing.T) {
 	expect.Near(t, "first time", s.T[0], 60, 1e-9)
 	expect.Near(t, "last time", s.T[len(s.T)-1], 300, 1e-9)
 	for i := range s.T {
-		if sum := 66 + s.Column(TraceVagal)[i] + s.Column(TraceSympathetic)[i]; !(math.Abs(sum-s.Column(TraceHeartRate)[i]) < 0.01) {
+		sum := 66 + s.Column(TraceVagal)[i] + s.Column(TraceSympathetic)[i]
+		if !(math.Abs(sum-s.Column(TraceHeartRate)[i]) < 0.01) {
 			t.Fatalf("at %g s the shares give %g bpm and the rate is %g", s.T[i], sum, s.Column(TraceHeartRate)[i])
 		}
 	}
@@ -122,13 +126,16 @@ func TestTraceSharesAddUpToTheHeartRate(t *testing.T) {
 }
 
 func TestRunsThatCannotBeMade(t *testing.T) {
-	_, err := New().Simulate(t.Context(), models.Run{Values: values(t, "Vtot=4000", "amax=90", "ramp=0", "Ks=0", "Kv=0")})
+	_, err := New().Simulate(t.Context(), models.Run{
+		Values: values(t, "Vtot=4000", "amax=90", "ramp=0", "Ks=0", "Kv=0"),
+	})
 	if failure, ok := errors.AsType[*models.Failure](err); !ok || failure.Status != models.OutOfRange {
 		t.Errorf("a collapse gave %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := New().Simulate(ctx, models.Run{Values: values(t), Solver: cellSolver}); !errors.Is(err, context.Canceled) {
+	_, err = New().Simulate(ctx, models.Run{Values: values(t), Solver: cellSolver})
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled run gave %v", err)
 	}
 	for _, run := range []models.Run{{Solver: "dopri5"}, {Duration: -1}, {Duration: math.NaN()}} {

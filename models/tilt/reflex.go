@@ -36,7 +36,8 @@ const (
 )
 
 // The effectors' gains. The paper gives the baroreflex's without units, so they are assumed to be shares of
-// the basal values. That for contractility, and the neutral activities, were chosen for a normal supine state.
+// the basal values: 1 for the vessels, and 3 for contractility, which gives a normal cardiac output. At a neutral
+// activity an effector has its basal value. That of the veins keeps their supine volumes near the printed ones.
 const (
 	contractilityGain, contractilityNeutral = 3, 0.5
 	venousNeutral                           = 0.8

@@ -55,8 +55,11 @@ func (s subject) startUp(ctx context.Context) (*supine, error) {
 	var rest baseline
 	span := baselineBeats / s.i0
 	for b.steps < 0 {
-		if err := b.checkedStep(ctx); err != nil {
-			return nil, err
+		_, beats := b.step()
+		if beats {
+			if err := b.check(ctx); err != nil {
+				return nil, err
+			}
 		}
 		// Each step's end stands for the half step on either side of it.
 		t := b.time()

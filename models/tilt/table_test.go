@@ -42,7 +42,10 @@ func TestALoweredSubjectReturnsToRest(t *testing.T) {
 
 func TestTheNeckTurnsAFallInPressureIntoARise(t *testing.T) {
 	change := func(assignments ...string) float64 {
-		pressure := simulate(t, New(), models.Run{Values: values(t, assignments...), Trace: 300}).Signals.Column(TracePressure)
+		pressure := simulate(t, New(), models.Run{
+			Values: values(t, assignments...),
+			Trace:  300,
+		}).Signals.Column(TracePressure)
 		return stat.Mean(pressure[24000:], nil) - stat.Mean(pressure[3000:6000], nil)
 	}
 	expect.Near(t, "the change without the column", change(), 86.3-91.5, 0.5)
@@ -53,7 +56,10 @@ func TestTheNeckTurnsAFallInPressureIntoARise(t *testing.T) {
 
 func TestASearchLowersTheTableOnTime(t *testing.T) {
 	v := values(t, "neck=18", "t1=120")
-	objective, err := New().Objective(models.Observation{Beats: simulate(t, New(), models.Run{Values: v, Duration: 180}).Beats, Start: v})
+	objective, err := New().Objective(models.Observation{
+		Beats: simulate(t, New(), models.Run{Values: v, Duration: 180}).Beats,
+		Start: v,
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,7 +74,10 @@ func TestTheTableIsNotLoweredBeforeItIsUp(t *testing.T) {
 }
 
 func TestTheElevenValuesOfTheFirstReleasesStillRun(t *testing.T) {
-	short := simulate(t, New(), models.Run{Values: models.Values{3, 0.5, 2, 2.5, 10, 1.5, 1.1, 5230, 60, 5, 70}, Duration: 80})
+	short := simulate(t, New(), models.Run{
+		Values:   models.Values{3, 0.5, 2, 2.5, 10, 1.5, 1.1, 5230, 60, 5, 70},
+		Duration: 80,
+	})
 	if !reflect.DeepEqual(short, simulate(t, New(), models.Run{Values: values(t), Duration: 80})) {
 		t.Error("they give other beats than the defaults")
 	}

@@ -16,7 +16,8 @@ import (
 
 func TestPower(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		x, n := math.Exp(rapid.Float64Range(-15, 15).Draw(t, "ln x")), rapid.Float64Range(1, 8).Draw(t, "n")
+		x := math.Exp(rapid.Float64Range(-15, 15).Draw(t, "ln x"))
+		n := rapid.Float64Range(1, 8).Draw(t, "n")
 		if got, want := power(x, n), math.Pow(x, n); !expect.Within(got/want, 1, 2e-8) {
 			t.Fatalf("%g, not %g", got, want)
 		}
@@ -33,8 +34,11 @@ func TestDecay(t *testing.T) {
 
 func TestCornerMakesSimpsonExactForAClampedLine(t *testing.T) {
 	for _, u := range []nodes{{-1, 1, 3}, {-3, -1, 1}, {1, -1, -3}} {
-		top, clamped := max(u[0], u[2]), positive(u)
-		if got, want := (clamped[0]+4*(clamped[1]+corner(u))+clamped[2])/6, top*top/8; !expect.Within(got, want, 1e-15) {
+		top := max(u[0], u[2])
+		clamped := positive(u)
+		got := (clamped[0] + 4*(clamped[1]+corner(u)) + clamped[2]) / 6
+		want := top * top / 8
+		if !expect.Within(got, want, 1e-15) {
 			t.Errorf("%v: %g, not %g", u, got, want)
 		}
 	}

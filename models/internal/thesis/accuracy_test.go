@@ -38,7 +38,8 @@ func gaps(t *testing.T, m *thesis.Model, runs []models.Run) []float64 {
 			t.Logf("run %d amplifies any error, and is off by %.1f ms", i, gap)
 			continue
 		}
-		if gap := max(reference.Gap(a.Systolic, b.Systolic), reference.Gap(a.Diastolic, b.Diastolic)); !(gap <= 0.2) {
+		gap := max(reference.Gap(a.Systolic, b.Systolic), reference.Gap(a.Diastolic, b.Diastolic))
+		if !(gap <= 0.2) {
 			t.Errorf("run %d: a pressure is off by %.2f mmHg", i, gap)
 		}
 		if got.Output.Silent != want.Silent {
@@ -58,7 +59,8 @@ func gaps(t *testing.T, m *thesis.Model, runs []models.Run) []float64 {
 func TestEveryIntervalOfACohortIsAccurate(t *testing.T) {
 	shareddata.Slow(t)
 	eachModel(t, func(t *testing.T, m *thesis.Model) {
-		if found := gaps(t, m, cohort(m, 42, 1000)); len(found) < 42 || !(slices.Max(found) <= reference.IntervalTolerance) {
+		found := gaps(t, m, cohort(m, 42, 1000))
+		if len(found) < 42 || !(slices.Max(found) <= reference.IntervalTolerance) {
 			t.Errorf("errors, ms: %.3f", found)
 		}
 	})
@@ -97,8 +99,10 @@ func TestEachParameterActsAlikeInBothSolvers(t *testing.T) {
 			} else if p.Default == 0 {
 				run.Values[i] = 0.05
 			}
-			fast, plain := simulate(t, m, run, thesis.Fast).Beats, simulate(t, m, run, thesis.Plain).Beats
-			if gap := reference.Gap(fast.RR, plain.RR); !(gap <= reference.IntervalTolerance) || !m.IsFast(run) {
+			fast := simulate(t, m, run, thesis.Fast).Beats
+			plain := simulate(t, m, run, thesis.Plain).Beats
+			gap := reference.Gap(fast.RR, plain.RR)
+			if !(gap <= reference.IntervalTolerance) || !m.IsFast(run) {
 				t.Errorf("%s: the solvers are %.3f ms apart, or the fast one declines", p.Name, gap)
 			}
 			if slices.Equal(fast.RR, unchanged.RR) {
@@ -110,16 +114,22 @@ func TestEachParameterActsAlikeInBothSolvers(t *testing.T) {
 
 func TestEdgesOfTheFastSolver(t *testing.T) {
 	for m, cases := range map[*thesis.Model][]string{
-		model1: {"theta_p=0", "theta_c=0", "theta_v=0.05", "theta_p=2.5", "tau_c=0.05", "T0=0.3", "shape=0.5", "tau_sys=0.9 T0=0.7 S_hat=5", "vp0=-0.4"},
+		model1: {
+			"theta_p=0", "theta_c=0", "theta_v=0.05", "theta_p=2.5", "tau_c=0.05", "T0=0.3", "shape=0.5",
+			"tau_sys=0.9 T0=0.7 S_hat=5", "vp0=-0.4",
+		},
 		model2: {"theta_p=0", "theta_c=0.6", "W=2", "fc=2", "sf=0", "sf=2 pf=2"},
 		model3: {"tau_d=0.1", "T0=0.3", "tauS=0.02", "Ca=0.3 Vref=40", "kr=0.3", "W=0.5", "sf=0"},
 	} {
 		for _, c := range cases {
 			run := nominal(t, m, 30, strings.Fields(c)...)
 			run.KeepFrom = 29.999 // the verdict is not at stake
-			fast, plain := simulate(t, m, run, thesis.Fast), simulate(t, m, run, thesis.Plain)
-			if gap := reference.Gap(fast.Beats.RR, plain.Beats.RR); !(gap <= reference.IntervalTolerance) || !m.IsFast(run) {
-				t.Errorf("%s, %s: the solvers are %.3f ms apart; the fast one takes it: %t", m.Spec().Name, c, gap, m.IsFast(run))
+			fast := simulate(t, m, run, thesis.Fast)
+			plain := simulate(t, m, run, thesis.Plain)
+			gap := reference.Gap(fast.Beats.RR, plain.Beats.RR)
+			if !(gap <= reference.IntervalTolerance) || !m.IsFast(run) {
+				t.Errorf("%s, %s: the solvers are %.3f ms apart; the fast one takes it: %t",
+					m.Spec().Name, c, gap, m.IsFast(run))
 			}
 		}
 	}
@@ -127,7 +137,11 @@ func TestEdgesOfTheFastSolver(t *testing.T) {
 
 // The plain solver has three ways to read a delay: none, shorter than a step, and longer.
 func TestResultsAreContinuousAsADelayVanishes(t *testing.T) {
-	for m, delays := range map[*thesis.Model][]string{model1: {"theta_p", "theta_v"}, model2: {"theta_c"}, model3: {"tau_d"}} {
+	for m, delays := range map[*thesis.Model][]string{
+		model1: {"theta_p", "theta_v"},
+		model2: {"theta_c"},
+		model3: {"tau_d"},
+	} {
 		for _, name := range delays {
 			rr := func(delay string) []float64 {
 				return simulate(t, m, nominal(t, m, 10, name+"="+delay), thesis.Plain).Beats.RR
@@ -143,10 +157,16 @@ func TestResultsAreContinuousAsADelayVanishes(t *testing.T) {
 }
 
 func TestWithoutNervesTheHeartBeatsAtT0(t *testing.T) {
-	for m, off := range map[*thesis.Model]string{model1: "kphi_c=0 kphi_p=0", model2: "kphi_c=0 kphi_p=0", model3: "Ms=0 Mp=0 kr=0"} {
+	for m, off := range map[*thesis.Model]string{
+		model1: "kphi_c=0 kphi_p=0",
+		model2: "kphi_c=0 kphi_p=0",
+		model3: "Ms=0 Mp=0 kr=0",
+	} {
 		for _, solver := range m.Spec().Solvers {
 			beats := simulate(t, m, nominal(t, m, 20, strings.Fields(off)...), solver).Beats
-			if beats.Len() != 22 || !expect.Within(slices.Min(beats.RR), 900, 1e-4) || !expect.Within(slices.Max(beats.RR), 900, 1e-4) {
+			if beats.Len() != 22 ||
+				!expect.Within(slices.Min(beats.RR), 900, 1e-4) ||
+				!expect.Within(slices.Max(beats.RR), 900, 1e-4) {
 				t.Errorf("%s, %s: %v", m.Spec().Name, solver, beats.RR)
 			}
 		}

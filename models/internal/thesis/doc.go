@@ -14,4 +14,7 @@
 //
 // params.go and equations.go hold what the models' declarations and equations have in common.
 // variant.go holds the values that a fit changes from the thesis's protocol.
+//
+// The lengths of steps and the limits of a run, here and in the models' packages, are judgements
+// unless their comments say otherwise. accuracy_test.go holds the steps to the plain solver's results.
 package thesis

@@ -137,7 +137,8 @@ func (f *fastRun) check(ctx context.Context) int {
 
 func (f *fastRun) over() bool { return f.Time() > f.record.run.Duration-f.start }
 
-// read passes the newly finished intervals to the record. Whether the run fails does not depend on how often it is called.
+// read passes the newly finished intervals to the record. Whether
+// the run fails does not depend on how often it is called.
 func (f *fastRun) read(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err

@@ -115,7 +115,8 @@ func TestResultsAreTheSameOnEveryProcessor(t *testing.T) {
 			return run.Values == nil || run.Solver == thesis.Plain || !m.IsFast(run)
 		})) {
 			b := outcome.Output.Beats
-			fmt.Fprintf(sum, "{%v %v %v %v %v} %v %v", b.End, b.RR, b.Flags, b.Systolic, b.Diastolic, outcome.Output.Silent, outcome.Err)
+			fmt.Fprintf(sum, "{%v %v %v %v %v} %v %v",
+				b.End, b.RR, b.Flags, b.Systolic, b.Diastolic, outcome.Output.Silent, outcome.Err)
 		}
 		key := fmt.Sprint(m.Spec().Name, " ", m.Spec().Version)
 		if got := fmt.Sprintf("%.8x", sum.Sum(nil)); got != want[key] {

@@ -47,8 +47,10 @@ func TestTheSolversAgreeOnAHoldAndOnOneHump(t *testing.T) {
 	check := func(t *testing.T, m *thesis.Model, set ...string) {
 		run := nominal(t, m, 45, set...)
 		run.Breathing, run.Trace = models.Breathing{Inhale: 4, Hold: 7, Exhale: 8, Pause: 1}, 20
-		fast, plain := simulate(t, m, run, thesis.Fast), simulate(t, m, run, thesis.Plain)
-		rr, r := reference.Gap(fast.Beats.RR, plain.Beats.RR), reference.Gap(fast.Signals.Column("breathing"), plain.Signals.Column("breathing"))
+		fast := simulate(t, m, run, thesis.Fast)
+		plain := simulate(t, m, run, thesis.Plain)
+		rr := reference.Gap(fast.Beats.RR, plain.Beats.RR)
+		r := reference.Gap(fast.Signals.Column("breathing"), plain.Signals.Column("breathing"))
 		if !(rr < 0.2 && r < 1e-4) {
 			t.Errorf("%v: intervals differ by %g ms, and the breathing by %g", set, rr, r)
 		}
@@ -61,7 +63,8 @@ func TestModel1BeatsAtTheBreathingRateOnlyWithOneHump(t *testing.T) {
 	for humps, want := range map[string]float64{"auto": 2.0 / 15, "two": 2.0 / 15, "one": 1.0 / 15} {
 		run := nominal(t, model1, 400, "humps="+humps, "kpr=0.3", "T0=0.6")
 		run.Breathing = models.SineBreathing(1.0 / 15)
-		if got, at := hrv.MainRhythm(simulate(t, model1, run, thesis.Fast).Beats.Window(100, 400), want); !at {
+		got, at := hrv.MainRhythm(simulate(t, model1, run, thesis.Fast).Beats.Window(100, 400), want)
+		if !at {
 			t.Errorf("humps=%s: the main rhythm is at %g Hz, want %g", humps, got, want)
 		}
 	}
@@ -75,13 +78,17 @@ func TestAFitLeavesWhatTheUserSet(t *testing.T) {
 		repeats   bool
 	}{
 		{model1, nil, []string{"humps=one"}, true}, {model1, []string{"humps=two"}, []string{"humps=two"}, true},
-		{model3, nil, []string{"sf=0.1", "pf=0.2"}, true}, {model3, []string{"sf=0.05"}, []string{"sf=0.05", "pf=0.2"}, false},
+		{model3, nil, []string{"sf=0.1", "pf=0.2"}, true},
+		{model3, []string{"sf=0.05"}, []string{"sf=0.05", "pf=0.2"}, false},
 	} {
-		start, want := c.model.Derive(in), c.model.Derive(in)
-		if err := errors.Join(c.model.Spec().Set(start, c.set...), c.model.Spec().Set(want, c.want...)); err != nil {
+		start := c.model.Derive(in)
+		want := c.model.Derive(in)
+		err := errors.Join(c.model.Spec().Set(start, c.set...), c.model.Spec().Set(want, c.want...))
+		if err != nil {
 			t.Fatal(err)
 		}
-		if got := c.model.Variants(models.Observation{Inputs: in, Start: start}); len(got) != 1 || !slices.Equal(got[0].Values, want) || (got[0].RepeatsAfter > 0) != c.repeats {
+		got := c.model.Variants(models.Observation{Inputs: in, Start: start})
+		if len(got) != 1 || !slices.Equal(got[0].Values, want) || (got[0].RepeatsAfter > 0) != c.repeats {
 			t.Errorf("%v: %+v", c.set, got)
 		}
 	}
@@ -106,7 +113,8 @@ func TestTracesAgreeAndLeaveTheBeatsAlone(t *testing.T) {
 		run := nominal(t, m, 40)
 		untraced := simulate(t, m, run, thesis.Fast)
 		run.Trace = 12
-		fast, plain := simulate(t, m, run, thesis.Fast), simulate(t, m, run, thesis.Plain)
+		fast := simulate(t, m, run, thesis.Fast)
+		plain := simulate(t, m, run, thesis.Plain)
 		if !reflect.DeepEqual(fast.Beats, untraced.Beats) {
 			t.Error("tracing changes the beats")
 		}
@@ -114,13 +122,21 @@ func TestTracesAgreeAndLeaveTheBeatsAlone(t *testing.T) {
 		if len(times) != 1201 || times[0] != 28 || times[1200] != 40 || !slices.Equal(times, plain.Signals.T) {
 			t.Fatalf("%d samples from %g s", len(times), times[0])
 		}
-		for name, within := range map[string]float64{"pressure_mmhg": 0.2, "breathing": 1e-6, "sympathetic": 0.002, "vagal": 0.002} {
+		for name, within := range map[string]float64{
+			"pressure_mmhg": 0.2,
+			"breathing":     1e-6,
+			"sympathetic":   0.002,
+			"vagal":         0.002,
+		} {
 			got := fast.Signals.Column(name)
-			if gap := reference.Gap(got, plain.Signals.Column(name)); !(gap <= within) || len(got) != len(times) {
+			gap := reference.Gap(got, plain.Signals.Column(name))
+			if !(gap <= within) || len(got) != len(times) {
 				t.Errorf("%s: the solvers are %g apart", name, gap)
 			}
 		}
-		if got, want := fast.Signals.Column("breathing")[0], run.Breathing.At(28); !expect.Within(got, want, 1e-6) {
+		got := fast.Signals.Column("breathing")[0]
+		want := run.Breathing.At(28)
+		if !expect.Within(got, want, 1e-6) {
 			t.Errorf("breathing is %g, not %g", got, want)
 		}
 	})
@@ -142,7 +158,8 @@ func TestFailuresSayWhy(t *testing.T) {
 			run := nominal(t, c.m, 300, strings.Fields(c.set)...)
 			run.Solver = solver
 			_, err := c.m.Simulate(t.Context(), run)
-			if f, ok := errors.AsType[*models.Failure](err); !ok || f.Status != c.status || !strings.Contains(f.Reason, c.reason) {
+			f, ok := errors.AsType[*models.Failure](err)
+			if !ok || f.Status != c.status || !strings.Contains(f.Reason, c.reason) {
 				t.Errorf("%s, %s, %s: %v", c.m.Spec().Name, solver, c.set, err)
 			}
 		}
@@ -159,7 +176,8 @@ func TestAnyAllowedValuesGiveNumbersOrAFailure(t *testing.T) {
 			}
 			for _, i := range rapid.SliceOfN(rapid.IntRange(0, len(params)-1), 1, 30).Draw(t, "changed") {
 				p := params[i]
-				run.Values[i] = rapid.OneOf(rapid.Just(p.Min), rapid.Just(p.Max), rapid.Float64Range(p.Min, p.Max)).Draw(t, p.Name)
+				allowed := rapid.OneOf(rapid.Just(p.Min), rapid.Just(p.Max), rapid.Float64Range(p.Min, p.Max))
+				run.Values[i] = allowed.Draw(t, p.Name)
 				if p.Choices != nil {
 					run.Values[i] = math.Round(run.Values[i])
 				}
@@ -171,7 +189,8 @@ func TestAnyAllowedValuesGiveNumbersOrAFailure(t *testing.T) {
 			if err != nil || out.Beats.Len() == 0 || len(out.Signals.T) != 51 {
 				t.Fatalf("%d beats, %d samples, %v", out.Beats.Len(), len(out.Signals.T), err)
 			}
-			for _, x := range slices.Concat(out.Beats.RR, out.Beats.Systolic, out.Beats.Diastolic, out.Signals.Column("pressure_mmhg")) {
+			trace := out.Signals.Column("pressure_mmhg")
+			for _, x := range slices.Concat(out.Beats.RR, out.Beats.Systolic, out.Beats.Diastolic, trace) {
 				if !(x >= 0 && x < 1e4) {
 					t.Fatalf("the output holds %g", x)
 				}
@@ -193,7 +212,8 @@ func TestBadRunsAreErrorsAndNotFailures(t *testing.T) {
 		run := nominal(t, model3, 10)
 		spoil(&run)
 		_, err := model3.Simulate(t.Context(), run)
-		if _, failed := errors.AsType[*models.Failure](err); err == nil || failed || !strings.Contains(err.Error(), want) {
+		_, failed := errors.AsType[*models.Failure](err)
+		if err == nil || failed || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", want, err)
 		}
 	}

@@ -19,7 +19,8 @@ func TestEverySolverAndPathMeetsTheReferenceRuns(t *testing.T) {
 				runs[i].Solver = solver
 			}
 			for i, outcome := range m.SimulateBatch(lanes.With(t.Context(), kind), runs) {
-				point, err := points[i%len(points)], outcome.Err
+				point := points[i%len(points)]
+				err := outcome.Err
 				if err == nil {
 					err = point.Check(outcome.Output.Beats)
 				}

@@ -36,15 +36,25 @@ func cohort(m *thesis.Model, n int, duration float64) []models.Run {
 	random := rand.New(rand.NewPCG(1, 2))
 	runs := make([]models.Run, n)
 	for i := range runs {
-		in := models.Inputs{T0: 0.65 + 0.5*float64(i)/float64(n-1), SF: 0.05 + float64(0.07*random.Float64()), PF: 0.15 + float64(0.2*random.Float64())}
-		runs[i] = models.Run{Values: m.Derive(in), Breathing: pattern((i + 1) % 7), Duration: duration, KeepFrom: 0.7 * duration}
+		in := models.Inputs{
+			T0: 0.65 + 0.5*float64(i)/float64(n-1),
+			SF: 0.05 + float64(0.07*random.Float64()),
+			PF: 0.15 + float64(0.2*random.Float64()),
+		}
+		runs[i] = models.Run{
+			Values:    m.Derive(in),
+			Breathing: pattern((i + 1) % 7),
+			Duration:  duration,
+			KeepFrom:  0.7 * duration,
+		}
 	}
 	return runs
 }
 
 // scattered returns a cohort in which each run has some parameters drawn from their fit bounds.
 func scattered(m *thesis.Model, n, changed int, duration float64) []models.Run {
-	random, params := rand.New(rand.NewPCG(3, uint64(changed))), slices.DeleteFunc(slices.Clone(m.Spec().Params), func(p models.Param) bool { return p.Setting })
+	random := rand.New(rand.NewPCG(3, uint64(changed)))
+	params := slices.DeleteFunc(slices.Clone(m.Spec().Params), func(p models.Param) bool { return p.Setting })
 	runs := cohort(m, n, duration)
 	for _, run := range runs {
 		for _, i := range random.Perm(len(params))[:min(changed, len(params))] {

@@ -87,7 +87,8 @@ func SlowPeaks(obs models.Observation, also ...Preset) []Change {
 		inBand := Preset{
 			Name:  "sf",
 			Value: sf,
-			Note:  "The fit holds sf at the peak of the LF band, which fits better than the highest peak below that band.",
+			Note: "The fit holds sf at the peak of the LF band, " +
+				"which fits better than the highest peak below that band.",
 		}
 		changes = append(changes, Change{Set: append(slices.Clip(also), inBand)})
 	}

@@ -4,7 +4,7 @@ package thesis
 // a run say more about the solver than about the model. So a run that is to be reported is verified. It
 // stands if its mean RR, SDNN and RMSSD agree with those of a twin with coarser steps, or else of
 // one with finer steps, or else of the plain solver at a strict tolerance. Each check costs many
-// times as much as the one before, and few runs need more than the first.
+// times as much as the one before.
 
 import (
 	"context"

@@ -36,7 +36,8 @@ func TestARunDecidedByTheSolversErrorIsUnstable(t *testing.T) {
 			t.Fatalf("%+v: %d outcomes, %v", c, len(got), got[1].Err)
 		case c.stands && !slices.Equal(got[0].Output.Beats.RR, got[1].Output.Beats.RR):
 			t.Errorf("%+v: verifying changed the run (%v)", c, got[0].Err)
-		case !c.stands && (!failed || failure.Status != models.Unstable || !strings.Contains(failure.Reason, "solver's error")):
+		case !c.stands &&
+			(!failed || failure.Status != models.Unstable || !strings.Contains(failure.Reason, "solver's error")):
 			t.Errorf("%+v: got %v", c, got[0].Err)
 		}
 	}

@@ -17,7 +17,8 @@ import (
 func TestCosinePowersAreThoseOfTheDefinition(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		x := rapid.SliceOfN(rapid.Float64Range(300, 2000), 2, 70).Draw(t, "x")
-		n, got := float64(len(x)), Of(x, nil, nil, 1).Cosine
+		n := float64(len(x))
+		got := Of(x, nil, nil, 1).Cosine
 		for k := 1; k < len(x); k++ {
 			c := 0.0
 			for j, v := range x {
@@ -56,7 +57,8 @@ func TestGapsTakeNoPowerAndNoCoherence(t *testing.T) {
 		}
 		gappy := Of(x, y, nil, 1)
 		for lo := 0; lo < n; lo += n / 3 {
-			if ratio := floats.Sum(gappy.Cosine[lo:lo+n/3]) / floats.Sum(whole.Cosine[lo:lo+n/3]); !expect.Within(ratio, 1, 0.06) {
+			ratio := floats.Sum(gappy.Cosine[lo:lo+n/3]) / floats.Sum(whole.Cosine[lo:lo+n/3])
+			if !expect.Within(ratio, 1, 0.06) {
 				t.Errorf("gaps of %d change the power from coefficient %d by a factor of %.3f", gap, lo, ratio)
 			}
 		}
@@ -82,7 +84,8 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 		n := rapid.IntRange(40, 200).Draw(t, "n")
 		var channels [2][]float64
 		for c := range channels {
-			shape, every := shapes.Draw(t, "shape"), rapid.IntRange(2, 50).Draw(t, "every")
+			shape := shapes.Draw(t, "shape")
+			every := rapid.IntRange(2, 50).Draw(t, "every")
 			from := rapid.IntRange(0, n).Draw(t, "from")
 			for j := range n {
 				channels[c] = append(channels[c], shape(j))
@@ -104,7 +107,9 @@ func TestAnyGapsGiveFinitePowers(t *testing.T) {
 
 func TestSteadyNoiseHasTheBlockVariancesOfChiSquare(t *testing.T) {
 	x, _ := pair(100_000, 0.9, rng.New(1))
-	if got, trigamma5 := stat.Variance(BlockLogVariances(x, 10, 1), nil), 0.221323; !expect.Within(got/trigamma5, 1, 0.05) {
+	got := stat.Variance(BlockLogVariances(x, 10, 1), nil)
+	trigamma5 := 0.221323
+	if !expect.Within(got/trigamma5, 1, 0.05) {
 		t.Errorf("the blocks' log variances have a variance of %.4f, want %.4f", got, trigamma5)
 	}
 }

@@ -30,7 +30,9 @@ func TestTenthBeatOfSteadyPacing(t *testing.T) {
 		}
 		for what, c := range map[string][3]float64{
 			"peak V": {peakV, want.peakV, 1}, "return below -70 mV": {repolarised, want.repolarised, 1},
-			"peak Ca": {peakCa, want.peakCa, 0.01}, "time of peak Ca": {peakAt, want.peakAt, 3}, "Ca at 50 ms": {caAt50, want.caAt50, 0.01},
+			"peak Ca":         {peakCa, want.peakCa, 0.01},
+			"time of peak Ca": {peakAt, want.peakAt, 3},
+			"Ca at 50 ms":     {caAt50, want.caAt50, 0.01},
 		} {
 			if !(math.Abs(c[0]-c[1]) <= c[2]) {
 				t.Errorf("cycle %g ms: %s = %.4g, want %g", want.cycle, what, c[0], c[1])
@@ -41,9 +43,11 @@ func TestTenthBeatOfSteadyPacing(t *testing.T) {
 
 func TestRatesAreFiniteAtTheirSingularPotentials(t *testing.T) {
 	for _, v := range []float64{-47, -23} {
-		at, beside := Rest(), Rest()
+		at := Rest()
+		beside := Rest()
 		at.V, beside.V = v, v+1e-4
-		a, b := at.after(Step, 0), beside.after(Step, 0)
+		a := at.after(Step, 0)
+		b := beside.after(Step, 0)
 		if !(math.Abs(a.V-b.V) < 1e-3 && math.Abs(a.m-b.m) < 1e-4) {
 			t.Errorf("at %g mV the step gives %+v, and just beside it %+v", v, a, b)
 		}
