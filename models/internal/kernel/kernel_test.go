@@ -58,7 +58,7 @@ func TestATapAtTheShortestDelayReadsACubicExactly(t *testing.T) {
 		y, _, _ := tap.advance(now, h, &grid, ring)
 		middleHolds := expect.Within(y[1], signal(now+h/2-delay), 5e-9)
 		endHolds := expect.Within(y[2], signal(now+h-delay), 5e-9)
-		if now > 1 && !(middleHolds && endHolds) {
+		if now > 1 && (!middleHolds || !endHolds) {
 			t.Fatalf("at %g s: %v", now, y)
 		}
 		now += h
