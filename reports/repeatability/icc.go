@@ -32,19 +32,25 @@ func icc(values []float64, person []int) stats.Estimate {
 	mean := stat.Mean(values, nil)
 	var between, within, squaredCounts float64
 	for i, x := range values {
-		own := sums[person[i]] / counts[person[i]]
-		between += (own - mean) * (own - mean)
-		within += (x - own) * (x - own)
+		personMean := sums[person[i]] / counts[person[i]]
+		between += (personMean - mean) * (personMean - mean)
+		within += (x - personMean) * (x - personMean)
 		squaredCounts += counts[person[i]]
 	}
 	k := (all - squaredCounts/all) / (people - 1)
-	f := between / (people - 1) / (within / (all - people))
-	from := func(f float64) float64 {
-		if math.IsInf(f, 1) {
+	meanSquareBetween := between / (people - 1)
+	meanSquareWithin := within / (all - people)
+	f := meanSquareBetween / meanSquareWithin
+	iccOf := func(f float64) float64 {
+		if math.IsInf(f, 1) { // every person's values are equal
 			return 1
 		}
 		return (f - 1) / (f + k - 1)
 	}
 	chance := distuv.F{D1: people - 1, D2: all - people}
-	return stats.Estimate{Value: from(f), Low: from(f / chance.Quantile(1-stats.Alpha/2)), High: from(f / chance.Quantile(stats.Alpha/2))}
+	return stats.Estimate{
+		Value: iccOf(f),
+		Low:   iccOf(f / chance.Quantile(1-stats.Alpha/2)),
+		High:  iccOf(f / chance.Quantile(stats.Alpha/2)),
+	}
 }

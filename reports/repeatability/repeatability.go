@@ -9,14 +9,13 @@ package repeatability
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
-	"github.com/hrvpipeline/hrv-pipeline/reports/internal/linear"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
@@ -58,7 +57,7 @@ type Row struct {
 }
 
 const (
-	// leastPeople give a row at all.
+	// leastPeople is the fewest people with repeated fits for whom a row is made.
 	leastPeople = 3
 	// FairICC is where an ICC stops being called poor (Cicchetti 1994).
 	FairICC = 0.4
@@ -76,142 +75,85 @@ func (r Row) TellsMore() bool {
 // Assess returns a parameter's row in each condition in which enough people were fitted twice. If there
 // is no such condition, a person's fits in different conditions are the repeats, and give one row.
 func Assess(model, parameter string, fits []Fit, plain Plain) (rows []Row) {
-	var conditions []string
-	for _, fit := range fits {
-		if !slices.Contains(conditions, fit.Condition) {
-			conditions = append(conditions, fit.Condition)
-		}
-	}
-	for _, condition := range conditions {
-		own := slices.DeleteFunc(slices.Clone(fits), func(fit Fit) bool { return fit.Condition != condition })
-		if row, ok := assess(own, plain); ok {
-			row.Model = model
-			row.Parameter = parameter
-			row.Condition = condition
+	conditions := grouping.By(fits, func(fit Fit) string { return fit.Condition })
+	for _, own := range conditions {
+		row := Row{Model: model, Parameter: parameter, Condition: own[0].Condition}
+		if row.assess(own, plain) {
 			rows = append(rows, row)
 		}
 	}
-	if rows != nil || len(conditions) < 2 {
+	if rows != nil {
 		return rows
 	}
-	if row, ok := assess(fits, plain); ok {
-		row.Model = model
-		row.Parameter = parameter
-		row.AcrossConditions = true
-		rows = append(rows, row)
+	row := Row{Model: model, Parameter: parameter, AcrossConditions: true}
+	if row.assess(fits, plain) {
+		return []Row{row}
 	}
-	return rows
+	return nil
 }
 
-func assess(fits []Fit, plain Plain) (Row, bool) {
+// assess fills in the row's numbers. It reports false if too few people have repeats, or if the parameter never varies.
+func (r *Row) assess(fits []Fit, plain Plain) bool {
 	s := sampleOf(fits, func(fit Fit) bool { return !math.IsNaN(fit.Value) })
 	if s.people < leastPeople || !numeric.Varies(s.parameter()) {
-		return Row{}, false
+		return false
 	}
-	none := stats.Estimate{Value: math.NaN(), Low: math.NaN(), High: math.NaN()}
-	row := Row{N: s.people, ICC: icc(s.parameter(), s.person), RivalICC: math.NaN(), Correlation: math.NaN(), BeyondRival: none, BeyondBasics: none}
 	identifying := 0
 	for _, fit := range s.fits {
 		if fit.Identifiable {
 			identifying++
 		}
 	}
-	row.Determined = majority.Determined(identifying, len(s.fits))
+	r.N = s.people
+	r.ICC = icc(s.parameter(), s.person)
+	r.Determined = majority.Determined(identifying, len(s.fits))
 
-	var shared sample // the fits that have the rival too
-	for _, rival := range plain.Rivals {
-		with := sampleOf(s.fits, func(fit Fit) bool { return fit.Measures.Has(rival.Name) })
-		if with.people < leastPeople || 2*len(with.fits) < len(s.fits) || !numeric.Varies(with.measure(rival.Name)) {
-			continue
-		}
-		r := stat.Correlation(with.parameter(), with.measure(rival.Name), nil)
-		if math.IsNaN(row.Correlation) || math.Abs(r) > math.Abs(row.Correlation) {
-			row.Rival = rival
-			row.Correlation = r
-			shared = with
-		}
+	closest := closestRival(s, plain.Rivals)
+	r.Rival = closest.measure
+	r.Correlation = closest.correlation
+	if math.IsNaN(closest.correlation) {
+		none := stats.Estimate{Value: math.NaN(), Low: math.NaN(), High: math.NaN()}
+		r.RivalICC = math.NaN()
+		r.BeyondRival = none
+		r.BeyondBasics = none
+		return true
 	}
-	if math.IsNaN(row.Correlation) {
-		return row, true
-	}
-	predictors := [][]float64{shared.measure(row.Rival.Name)}
-	row.RivalICC = icc(predictors[0], shared.person).Value
-	row.BeyondRival = shared.beyond(predictors)
+	shared := closest.sample
+	predictors := [][]float64{shared.measure(r.Rival.Name)}
+	r.RivalICC = icc(predictors[0], shared.person).Value
+	r.BeyondRival = shared.beyond(predictors)
 	for _, name := range plain.Basics {
 		if x := shared.measure(name); !floats.HasNaN(x) {
 			predictors = append(predictors, x)
 		}
 	}
-	row.BeyondBasics = shared.beyond(predictors)
-	return row, true
+	r.BeyondBasics = shared.beyond(predictors)
+	return true
 }
 
-// sample is fits of people who have two or more.
-type sample struct {
-	fits   []Fit
-	person []int // of each fit, from 0
-	people int
+// rival is a plain measure, set beside the parameter in the fits that have both.
+type rival struct {
+	measure     hrv.Column
+	sample      sample
+	correlation float64
 }
 
-func sampleOf(fits []Fit, usable func(Fit) bool) (s sample) {
-	counts := map[string]int{}
-	numbers := map[string]int{}
-	for _, fit := range fits {
-		if usable(fit) {
-			counts[fit.Subject]++
-		}
-	}
-	for _, fit := range fits {
-		if counts[fit.Subject] < 2 || !usable(fit) {
+// closestRival returns the measure that correlates most with the parameter, with either sign. A measure
+// must vary, and be known for at least half of the fits. If none qualifies, the correlation is NaN.
+func closestRival(s sample, measures []hrv.Column) rival {
+	closest := rival{correlation: math.NaN()}
+	for _, measure := range measures {
+		with := sampleOf(s.fits, func(fit Fit) bool { return fit.Measures.Has(measure.Name) })
+		mostLackIt := majority.Most(len(s.fits)-len(with.fits), len(s.fits))
+		if with.people < leastPeople || mostLackIt || !numeric.Varies(with.measure(measure.Name)) {
 			continue
 		}
-		if _, known := numbers[fit.Subject]; !known {
-			numbers[fit.Subject] = len(numbers)
-		}
-		s.fits = append(s.fits, fit)
-		s.person = append(s.person, numbers[fit.Subject])
-	}
-	s.people = len(numbers)
-	return s
-}
-
-func (s sample) parameter() []float64 {
-	return s.scaled(func(fit Fit) float64 { return fit.Value })
-}
-
-func (s sample) measure(name string) []float64 {
-	return s.scaled(func(fit Fit) float64 {
-		if x, ok := fit.Measures.Get(name); ok {
-			return x
-		}
-		return math.NaN()
-	})
-}
-
-// scaled returns a number of each fit, as logarithms if all are positive.
-func (s sample) scaled(of func(Fit) float64) []float64 {
-	x := make([]float64, len(s.fits))
-	for i, fit := range s.fits {
-		x[i] = of(fit)
-	}
-	if slices.Min(x) > 0 {
-		for i := range x {
-			x[i] = math.Log(x[i])
+		r := stat.Correlation(with.parameter(), with.measure(measure.Name), nil)
+		if math.IsNaN(closest.correlation) || math.Abs(r) > math.Abs(closest.correlation) {
+			closest = rival{measure, with, r}
 		}
 	}
-	return x
-}
-
-// beyond is the ICC of what a regression on the predictors leaves of the parameter.
-func (s sample) beyond(predictors [][]float64) stats.Estimate {
-	// A remainder under a hundredth of the parameter's spread is the search's rounding, and however it repeats, nothing remains.
-	const negligible = 0.01
-	y := s.parameter()
-	rest := linear.Fit(y, predictors...).Residuals
-	if stat.StdDev(rest, nil) < negligible*stat.StdDev(y, nil) {
-		return stats.Estimate{}
-	}
-	return icc(rest, s.person)
+	return closest
 }
 
 // Table returns the table "repeatability". Without rows it still has its columns.

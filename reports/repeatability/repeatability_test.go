@@ -4,14 +4,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
-	"github.com/hrvpipeline/hrv-pipeline/reports/repeatpage"
 )
 
 func plain() repeatability.Plain {
@@ -59,7 +57,6 @@ func cohort(stream *rng.Stream, people int, value func(rr, rmssd, trait, noise f
 }
 
 func TestOnlyAParameterWithATraitOfItsOwnTellsMore(t *testing.T) {
-	var all []repeatability.Row
 	for _, c := range []struct {
 		name                     string
 		value                    func(rr, rmssd, trait, noise float64) float64
@@ -80,14 +77,6 @@ func TestOnlyAParameterWithATraitOfItsOwnTellsMore(t *testing.T) {
 		if len(rows) != 1 || row.Rival.Name != hrv.RMSSD || row.TellsMore() != c.tellsMore {
 			t.Errorf("%s gives %+v", c.name, rows)
 		}
-		all = append(all, row)
-	}
-	if got := repeatpage.Sentence(all); !strings.HasPrefix(got, "Of the fitted parameters, own (m) tells more than a plain measure") {
-		t.Error(got)
-	}
-	all[3].Withheld = "the model does not reproduce the recordings"
-	if got := repeatpage.Sentence(all); got != "None of the fitted parameters that may be quoted is shown to tell more than a plain measure." {
-		t.Error(got)
 	}
 }
 

@@ -12,6 +12,7 @@ type beat struct {
 	i int
 }
 
+// of reads the beat's value in one of the series's columns, which may be absent.
 func (b beat) of(column []float64) float64 {
 	if column == nil {
 		return math.NaN()

@@ -59,44 +59,67 @@ func (v Validation) firstSplits(source Source) map[string]*Measures {
 	return first
 }
 
-func (v Validation) scoreBreath(source Source) BreathScore {
-	score := BreathScore{Source: source}
-	var people, fits map[string]*Measures
-	if source.Arm == Predicted {
-		people, fits = v.firstSplits(Source{Arm: Recorded}), v.firstSplits(Source{source.Model, Fitted})
-	}
-	var subjects []string
-	var errors, sines, owns []float64
+// breathTrial is one run's breath, set against a recorded one.
+type breathTrial struct {
+	run    *Measures
+	target hrv.Breath
+	// known is the person's breath that the run was made from. It is the target itself, unless the run is a forecast.
+	known hrv.Breath
+}
+
+// breathTrials pairs a source's runs with their targets. The Predicted arm has no breaths
+// of its own: its forecast of split 2's breath is the fit to split 1.
+func (v Validation) breathTrials(source Source) []breathTrial {
+	firstRecorded := v.firstSplits(Source{Arm: Recorded})
+	firstFits := v.firstSplits(Source{source.Model, Fitted})
+	var trials []breathTrial
 	for i, run := range v.Rows(source) {
 		target := v.pairing.recorded[source][i].Breath
-		person, own := target, math.NaN()
+		trial := breathTrial{run: run, target: target, known: target}
 		if source.Arm == Predicted {
-			run = fits[run.Subject]
-			if run == nil {
+			trial.run = firstFits[run.Subject]
+			if trial.run == nil {
 				continue
 			}
-			person = people[run.Subject].Breath
-			own = person.ErrorFrom(target)
+			trial.known = firstRecorded[run.Subject].Breath
 		}
-		if target.RMS() == 0 || person.IsZero() {
-			continue
+		if target.RMS() != 0 && !trial.known.IsZero() {
+			trials = append(trials, trial)
 		}
-		breath := run.Breath
-		if run.Status != OK {
-			breath = hrv.Breath{}
+	}
+	return trials
+}
+
+func (v Validation) scoreBreath(source Source) BreathScore {
+	score := BreathScore{Source: source}
+	var subjects []string
+	var errors, sineErrors, ownErrors []float64
+	for _, trial := range v.breathTrials(source) {
+		breath := trial.run.Breath
+		if trial.run.Status != OK {
+			breath = hrv.Breath{} // a flat line, whose error is 1
 			score.Failed++
-		} else if run.WrongRhythmHz > 0 {
+		} else if trial.run.WrongRhythmHz > 0 {
 			score.WrongRhythm++
 		}
-		subjects, errors = append(subjects, run.Subject), append(errors, breath.ErrorFrom(target))
-		sines = append(sines, person.Sine().ErrorFrom(target))
-		owns = append(owns, own)
+		ownError := math.NaN()
+		if source.Arm == Predicted {
+			ownError = trial.known.ErrorFrom(trial.target)
+		}
+		subjects = append(subjects, trial.run.Subject)
+		errors = append(errors, breath.ErrorFrom(trial.target))
+		sineErrors = append(sineErrors, trial.known.Sine().ErrorFrom(trial.target))
+		ownErrors = append(ownErrors, ownError)
 	}
-	against := func(rival []float64) float64 {
+	pAgainst := func(rival []float64) float64 {
 		return stats.SignedRank(subjectMeans(subjects, errors), subjectMeans(subjects, rival)).P
 	}
-	score.N, score.Error, score.Sine, score.Own = len(errors), stats.Median(errors), stats.Median(sines), stats.Median(owns)
-	score.PSine, score.POwn = against(sines), against(owns)
+	score.N = len(errors)
+	score.Error = stats.Median(errors)
+	score.Sine = stats.Median(sineErrors)
+	score.Own = stats.Median(ownErrors)
+	score.PSine = pAgainst(sineErrors)
+	score.POwn = pAgainst(ownErrors)
 	return score
 }
 
@@ -114,7 +137,7 @@ func breathScoresTable(rows []BreathScore) table.Table {
 		table.Float("p_own", func(b BreathScore) float64 { return b.POwn }))
 }
 
-// breathPoints gives eight to a cycle of the highest harmonic.
+// breathPoints is the number of rows that a breath has in the table: eight to a cycle of its highest harmonic.
 const breathPoints = 8 * hrv.BreathHarmonics
 
 // BreathsTable returns the rows' mean breaths, about their mean intervals, as rows
@@ -126,7 +149,10 @@ func BreathsTable(rows []Measures) table.Table {
 	}
 	var points []point
 	for i := range rows {
-		for k := 0; k < breathPoints && rows[i].Status == OK && !rows[i].Breath.IsZero(); k++ {
+		if rows[i].Status != OK || rows[i].Breath.IsZero() {
+			continue
+		}
+		for k := range breathPoints {
 			points = append(points, point{&rows[i], float64(k) / breathPoints})
 		}
 	}

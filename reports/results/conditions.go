@@ -1,9 +1,5 @@
 package results
 
-import (
-	"fmt"
-)
-
 // Within returns the validation of each condition, in the study's order. A study without conditions has one.
 func (v Validation) Within() []Validation {
 	if v.within == nil {
@@ -25,6 +21,7 @@ func (s Study) In(condition string) Study {
 	return s
 }
 
+// keep returns the wanted rows. It counts them first, since a large study has no memory to spare for a growing slice.
 func keep[R any](rows []R, wanted func(*R) bool) []R {
 	n := 0
 	for i := range rows {
@@ -44,29 +41,22 @@ func keep[R any](rows []R, wanted func(*R) bool) []R {
 	return kept
 }
 
-func inCondition(condition string) string {
-	if condition == "" {
-		return ""
-	}
-	return fmt.Sprintf(" in %q", condition)
-}
-
-// part points to the rows of one condition.
-type part struct {
+// conditionRows points to the rows of one condition.
+type conditionRows struct {
 	condition   string
 	measures    []*Measures
 	predictions []*Prediction
 	people      []*Person
-	inadequate  map[string]int // fits, by model
+	inadequate  map[string]int // the number of such fits of each model
 }
 
-// partition returns at least one part.
-func (s Study) partition(people []Person) []*part {
-	var parts []*part
-	byName := map[string]*part{}
-	of := func(condition string) *part {
+// byCondition parts the rows, in the order of the conditions. Even an empty study has one part.
+func (s Study) byCondition(people []Person) []*conditionRows {
+	var parts []*conditionRows
+	byName := map[string]*conditionRows{}
+	of := func(condition string) *conditionRows {
 		if byName[condition] == nil {
-			byName[condition] = &part{condition: condition, inadequate: map[string]int{}}
+			byName[condition] = &conditionRows{condition: condition, inadequate: map[string]int{}}
 			parts = append(parts, byName[condition])
 		}
 		return byName[condition]
@@ -83,7 +73,7 @@ func (s Study) partition(people []Person) []*part {
 		p.predictions = append(p.predictions, &s.Predictions[i])
 	}
 	for _, fit := range s.Fits {
-		if fit.inadequate() {
+		if fit.Inadequate() {
 			of(fit.Condition).inadequate[fit.Model]++
 		}
 	}

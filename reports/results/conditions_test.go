@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/studytest"
@@ -15,30 +16,15 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// joined makes the studies, which have the same people, the conditions "rest" and "paced". Every parameter is larger in the second.
+// joined makes the studies the conditions "rest" and "paced". Every parameter is twice as large in the second.
 func joined(rest, paced results.Study) results.Study {
-	s := results.Study{Info: rest.Info}
-	s.Conditions, s.Reference = []string{"rest", "paced"}, "rest"
-	for k, one := range []results.Study{rest, paced} {
-		name := s.Conditions[k]
-		s.Inputs = add(s.Inputs, one.Inputs, func(r *results.Input) { r.Condition = name })
-		s.Splits = add(s.Splits, one.Splits, func(r *results.Split) { r.Condition = name })
-		s.Measures = add(s.Measures, one.Measures, func(r *results.Measures) { r.Condition = name })
-		s.Fits = add(s.Fits, one.Fits, func(r *results.Fit) { r.Condition = name })
-		s.Predictions = add(s.Predictions, one.Predictions, func(r *results.Prediction) { r.Condition = name })
-		s.Parameters = add(s.Parameters, one.Parameters, func(r *results.Parameter) { r.Condition, r.Value = name, r.Value*float64(k+1) })
+	s := studytest.Join([]string{"rest", "paced"}, rest, paced)
+	for i := range s.Parameters {
+		if s.Parameters[i].Condition == "paced" {
+			s.Parameters[i].Value *= 2
+		}
 	}
-	slices.SortStableFunc(s.Measures, func(a, b results.Measures) int { return strings.Compare(a.Subject, b.Subject) })
-	slices.SortStableFunc(s.Parameters, func(a, b results.Parameter) int { return strings.Compare(a.Subject, b.Subject) })
 	return s
-}
-
-func add[R any](to, rows []R, change func(*R)) []R {
-	for _, row := range rows {
-		change(&row)
-		to = append(to, row)
-	}
-	return to
 }
 
 func csvRows(t *testing.T, tables []table.Table, name string) string {
@@ -60,7 +46,8 @@ func TestEachConditionIsJudgedAsAStudyOfItsOwn(t *testing.T) {
 			t.Errorf("%s has\n%s\nwant\n%s", name, got, want)
 		}
 	}
-	if s.Reference = "paced"; s.Validate().Withheld("a") == "" || len(s.In("paced").Measures) != len(paced.Measures) {
+	s.Reference = "paced"
+	if s.Validate().Withheld("a") == "" || len(s.In("paced").Measures) != len(paced.Measures) {
 		t.Error("the validation's own tests are not those of the reference")
 	}
 	for _, got := range slices.Concat(s.Tables(), all, []table.Table{results.BeatsTable(nil), results.BreathsTable(nil)}) {
@@ -77,7 +64,8 @@ func TestOnlyTheDeterminedParametersOfAModelThatReproducesAreFindings(t *testing
 	for _, row := range r.Rows {
 		key := row.Model + " " + row.Name
 		if why, ok := want[key]; ok && row.Comparison == contrast.Conditions {
-			if delete(want, key); row.N != 11 || row.PHolm > 0.05 || row.Finding != (why == "") || !strings.Contains(row.Withheld, why) {
+			delete(want, key)
+			if row.N != 11 || !expect.Between(row.PHolm, 0, 0.05) || row.Finding != (why == "") || !strings.Contains(row.Withheld, why) {
 				t.Errorf("%s: %+v", key, row)
 			}
 		}
@@ -114,7 +102,7 @@ func TestAFitThatWasNotJudgedIsNull(t *testing.T) {
 
 // Split 1's breath is (3, 4) in two harmonics, and split 2's twice that.
 func TestBreathsAreJudged(t *testing.T) {
-	failing := studytest.Model{Name: "failing", Ratio: func(i int) float64 { return []float64{1, math.NaN(), math.NaN()}[i%3] }}
+	failing := studytest.Cycling("failing", 1, math.NaN(), math.NaN())
 	s := studytest.Study(12, studytest.Biased("true", 1), studytest.Biased("doubled", 1), failing)
 	for i := range s.Measures {
 		row := &s.Measures[i]
@@ -127,10 +115,10 @@ func TestBreathsAreJudged(t *testing.T) {
 	}
 	v := s.Validate()
 	forecast, _ := v.Breath(results.Source{Model: "true", Arm: results.Predicted})
-	near(t, "forecast", forecast.Error, 0.5)
-	near(t, "own breath", forecast.Own, 0.5)
-	near(t, "sine", forecast.Sine, math.Hypot(3, 8)/10)
-	near(t, "p against the sine", forecast.PSine, 2.0/4096)
+	expect.Close(t, "forecast", forecast.Error, 0.5, 1e-9)
+	expect.Close(t, "own breath", forecast.Own, 0.5, 1e-9)
+	expect.Close(t, "sine", forecast.Sine, math.Hypot(3, 8)/10, 1e-9)
+	expect.Close(t, "p against the sine", forecast.PSine, 2.0/4096, 1e-9)
 	if b, _ := v.Breath(fitted("failing")); b.N != 24 || b.Failed != 16 || b.Error != 1 {
 		t.Errorf("failures give %+v", b)
 	}
@@ -140,8 +128,8 @@ func TestBreathsAreJudged(t *testing.T) {
 		t.Errorf("got %+v and %+v", right, wrong)
 	}
 	rr, _ := results.BreathsTable(s.Measures[:2]).Column("rr_ms")
-	near(t, "points", float64(len(rr.Floats)), 40)
-	near(t, "half a breath on", rr.Floats[20], s.Measures[0].Value(hrv.MeanRR)-3+4)
+	expect.Close(t, "points", float64(len(rr.Floats)), 40, 1e-9)
+	expect.Close(t, "half a breath on", rr.Floats[20], s.Measures[0].Value(hrv.MeanRR)-3+4, 1e-9)
 }
 
 func BenchmarkValidate(b *testing.B) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -38,54 +39,42 @@ func (s Study) contrasts(people []Person, within []Validation) contrast.Result {
 	r := contrast.Compare(design, s.Recordings(people))
 	for _, q := range r.Quantities {
 		if q.Model != "" {
-			q.Meaning = s.meaning(q.Model, q.Name)
+			q.Meaning = s.Meaning(q.Model, q.Name)
 		}
 	}
 	for _, spec := range s.Models {
-		if spec.Caveat != "" && slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Finding && row.Model == spec.Name }) {
+		isItsFinding := func(row contrast.Row) bool { return row.Finding && row.Model == spec.Name }
+		if spec.Caveat != "" && slices.ContainsFunc(r.Rows, isItsFinding) {
 			r.Warnings = append(r.Warnings, "On the "+spec.Name+" model's findings: "+spec.Caveat)
 		}
 	}
 	return r
 }
 
-func (s Study) meaning(model, parameter string) string {
-	for _, p := range s.Model(model).Params {
-		if p.Name == parameter {
-			return p.Meaning
-		}
-	}
-	return s.Parameters[slices.IndexFunc(s.Parameters, func(p Parameter) bool { return p.Model == model && p.Parameter == parameter })].Meaning
-}
-
 // Recordings gathers what each person has in each condition, for contrast.Compare: the recorded
 // measures of their usable splits, and their parameters. A recording that could not be used is there
 // too, to be named. It reads Inputs, Splits and Measures, and a recording's splits must stand together.
 func (s Study) Recordings(people []Person) (recordings []contrast.Recording) {
-	places := map[[2]string]int{}
+	type key struct{ subject, condition string }
+	places := map[key]int{}
 	of := func(subject, condition string) *contrast.Recording {
-		key := [2]string{subject, condition}
-		if _, ok := places[key]; !ok {
-			places[key] = len(recordings)
+		k := key{subject, condition}
+		if _, ok := places[k]; !ok {
+			places[k] = len(recordings)
 			recordings = append(recordings, contrast.Recording{Subject: subject, Condition: condition})
 		}
-		return &recordings[places[key]]
+		return &recordings[places[k]]
 	}
 	for _, input := range s.Inputs {
-		if input.Subject != "" && (input.Status == OK || input.Refused()) {
+		isRecording := input.Status == OK || input.Refused()
+		if isRecording && input.Subject != "" {
 			r := of(input.Subject, input.Condition)
 			r.Group = input.Group
 			r.Covariates = input.Covariates
 		}
 	}
-	for rest := s.Splits; len(rest) > 0; {
-		first := rest[0]
-		n := 1
-		for n < len(rest) && rest[n].Subject == first.Subject && rest[n].Condition == first.Condition {
-			n++
-		}
-		describe(of(first.Subject, first.Condition), rest[:n])
-		rest = rest[n:]
+	for splits := range grouping.Runs(s.Splits, func(split *Split) key { return key{split.Subject, split.Condition} }) {
+		addSplits(of(splits[0].Subject, splits[0].Condition), splits)
 	}
 	for i := range s.Measures {
 		if row := &s.Measures[i]; row.Arm == Recorded && row.Status == OK {
@@ -102,8 +91,8 @@ func (s Study) Recordings(people []Person) (recordings []contrast.Recording) {
 	return recordings
 }
 
-// describe gives a recording what the cautions need of its usable splits.
-func describe(r *contrast.Recording, splits []Split) {
+// addSplits gives a recording what the cautions of a contrast need to know of its usable splits.
+func addSplits(r *contrast.Recording, splits []Split) {
 	var rates []float64
 	var seconds, intervals, lost float64
 	for _, split := range splits {

@@ -14,7 +14,8 @@ type Forecast struct {
 	N       int // subjects with a forecast and a recorded value
 	// ErrorPct and AbsError are medians, as in [Agreement].
 	ErrorPct, AbsError float64
-	// WithoutDriftPct is ErrorPct of the model alone, without what the cohort taught.
+	// WithoutDriftPct is ErrorPct of the model alone, without the drift from split 1
+	// to split 2 that is learnt from the other subjects.
 	WithoutDriftPct float64
 	// Intervals counts those that have both ends. Coverage is the share of them
 	// that hold the recorded value.
@@ -42,25 +43,30 @@ func (v Validation) Forecast(model, measure string) (Forecast, bool) {
 	return v.Forecasts[i], true
 }
 
-func forecasts(info Info, predictions []*Prediction) []Forecast {
-	rows := map[[2]string][]*Prediction{}
+// scoreForecasts scores each model, and then persistence. Holm's correction is within a family of measures.
+func scoreForecasts(info Info, predictions []*Prediction) []Forecast {
+	const persistence = "" // its predictions have no model
+	type key struct{ model, measure string }
+	rows := map[key][]*Prediction{}
 	for _, p := range predictions {
-		if !math.IsNaN(p.Recorded + p.Predicted) {
-			key := [2]string{p.Model, p.Measure}
-			rows[key] = append(rows[key], p)
+		if !math.IsNaN(p.Recorded) && !math.IsNaN(p.Predicted) {
+			k := key{p.Model, p.Measure}
+			rows[k] = append(rows[k], p)
 		}
 	}
-	var names []string
+	var forecasters []string
 	for _, spec := range info.Models {
-		names = append(names, spec.Name)
+		forecasters = append(forecasters, spec.Name)
 	}
+	forecasters = append(forecasters, persistence)
+
 	var all []Forecast
-	for _, model := range append(names, "") {
+	for _, model := range forecasters {
 		for _, family := range []Family{Six, Unseen, Powers} {
 			var members []Forecast
 			for _, measure := range family.Measures() {
-				if own := rows[[2]string{model, measure}]; own != nil {
-					members = append(members, scoreForecast(own, rows[[2]string{"", measure}]))
+				if own := rows[key{model, measure}]; own != nil {
+					members = append(members, scoreForecast(own, rows[key{persistence, measure}]))
 				}
 			}
 			holm(members, func(f *Forecast) (float64, *float64) { return f.P, &f.PHolm })
@@ -70,14 +76,14 @@ func forecasts(info Info, predictions []*Prediction) []Forecast {
 	return all
 }
 
+// scoreForecast scores one source's predictions of one measure, against persistence's of the same subjects.
 func scoreForecast(rows, persistence []*Prediction) Forecast {
 	f := Forecast{Source: Source{rows[0].Model, rows[0].Arm()}, Measure: rows[0].Measure, N: len(rows)}
 	persisted := map[string]float64{}
 	for _, p := range persistence {
 		persisted[p.Subject] = p.Predicted
 	}
-	var recorded, predicted, plain, rival, widths []float64
-	covered := 0
+	var recorded, predicted, withoutDrift, rival []float64
 	for _, p := range rows {
 		other, ok := persisted[p.Subject]
 		if !ok || f.Arm == Persistence {
@@ -85,8 +91,28 @@ func scoreForecast(rows, persistence []*Prediction) Forecast {
 		}
 		recorded = append(recorded, p.Recorded)
 		predicted = append(predicted, p.Predicted)
-		plain = append(plain, p.WithoutDrift)
+		withoutDrift = append(withoutDrift, p.WithoutDrift)
 		rival = append(rival, other)
+	}
+	against := func(values []float64) Sample { return Sample{Values: values, Recorded: recorded} }
+	ownErrors := magnitudes(against(predicted).Percents())
+	rivalErrors := magnitudes(against(rival).Percents())
+	f.ErrorPct = medianError(ownErrors)
+	f.PersistencePct = medianError(rivalErrors)
+	f.WithoutDriftPct = medianError(magnitudes(against(withoutDrift).Percents()))
+	f.AbsError = stats.Median(magnitudes(against(predicted).Differences()))
+	test := stats.SignedRank(ownErrors, rivalErrors)
+	f.P = test.P
+	f.Ahead = tendsLower(test)
+	f.scoreIntervals(rows)
+	return f
+}
+
+// scoreIntervals passes over any interval that lacks an end, since NaN fails both comparisons.
+func (f *Forecast) scoreIntervals(rows []*Prediction) {
+	var widths []float64
+	covered := 0
+	for _, p := range rows {
 		if p.Low <= p.High {
 			widths = append(widths, p.High-p.Low)
 		}
@@ -94,18 +120,7 @@ func scoreForecast(rows, persistence []*Prediction) Forecast {
 			covered++
 		}
 	}
-	errorsOf := func(values []float64) []float64 {
-		return sizes(Sample{Values: values, Recorded: recorded}.Percents())
-	}
-	own := errorsOf(predicted)
-	rivals := errorsOf(rival)
-	f.ErrorPct, f.PersistencePct, f.WithoutDriftPct = shown(stats.Median(own)), shown(stats.Median(rivals)), shown(stats.Median(errorsOf(plain)))
-	f.AbsError = stats.Median(sizes(Sample{Values: predicted, Recorded: recorded}.Differences()))
-	f.Intervals, f.Coverage, f.Width = len(widths), stats.Proportion(covered, len(widths)), stats.Median(widths)
-	test := stats.SignedRank(own, rivals)
-	f.P, f.Ahead = test.P, tendsLower(test)
-	return f
+	f.Intervals = len(widths)
+	f.Coverage = stats.Proportion(covered, len(widths))
+	f.Width = stats.Median(widths)
 }
-
-// tendsLower reports whether the test's first sample has the smaller values.
-func tendsLower(r stats.SignedRankResult) bool { return 4*r.WPlus < float64(r.N)*float64(r.N+1) }

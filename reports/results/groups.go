@@ -7,6 +7,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -45,68 +46,64 @@ func (s Study) groups() map[string]string {
 }
 
 // describeGroups sets out each group's values beside the test that the contrasts made of them all.
+// The measures are one family for Holm's correction, and the parameters of all models are another.
 func (v Validation) describeGroups(info Info, groupOf map[string]string, people []*Person, contrasts contrast.Result) []GroupTest {
 	if len(groupOf) == 0 {
 		return nil
 	}
-	var all, family []GroupTest
-	add := func(t GroupTest, sample Sample) {
-		t.describe(sample, groupOf)
-		// With more than two groups, the overall test comes first.
-		i := slices.IndexFunc(contrasts.Rows, func(row contrast.Row) bool {
-			return row.Comparison == contrast.Groups && row.Condition == v.Condition && row.Model == t.Model && row.Name == t.Quantity
-		})
-		if i >= 0 {
-			row := contrasts.Rows[i]
-			t.P = row.P
-			t.Withheld = row.Withheld
-			t.Caution = row.Caution
+	var all []GroupTest
+	for _, family := range [][]GroupTest{v.measuresByGroup(groupOf), v.parametersByGroup(info, groupOf, people)} {
+		family = slices.DeleteFunc(family, func(t GroupTest) bool { return t.Groups == nil })
+		for i := range family {
+			family[i].takeFrom(contrasts, v.Condition)
 		}
-		if t.Groups != nil {
-			family = append(family, t)
-		}
-	}
-	closeFamily := func() {
 		holm(family, func(t *GroupTest) (float64, *float64) { return t.P, &t.PHolm })
-		all, family = append(all, family...), nil
+		all = append(all, family...)
 	}
-	for _, measure := range contrast.MainMeasures() {
-		column, _ := hrv.ColumnOf(measure)
-		add(GroupTest{Quantity: measure, Unit: column.Unit}, v.Sample(Source{Arm: Recorded}, measure).BySubject())
-	}
-	closeFamily()
-	sets := byParameter(people)
-	for _, spec := range info.Models {
-		for _, set := range sets {
-			if first := set[0]; first.Model == spec.Name && spec.Reports(first.Parameter) && determined(set) {
-				var sample Sample
-				for _, p := range set {
-					sample.Subjects = append(sample.Subjects, p.Subject)
-					sample.Values = append(sample.Values, p.Value)
-				}
-				add(GroupTest{Model: spec.Name, Quantity: first.Parameter, Unit: first.Unit, Withheld: v.Withheld(spec.Name)}, sample)
-			}
-		}
-	}
-	closeFamily()
 	return all
 }
 
-// ParameterSets returns the rows of each of a model's fitted parameters, in order of first appearance.
-func (s Study) ParameterSets(model string) [][]*Parameter {
-	var own []*Parameter
-	for i, p := range s.Parameters {
-		if p.Model == model && !p.Held {
-			own = append(own, &s.Parameters[i])
-		}
+func (v Validation) measuresByGroup(groupOf map[string]string) []GroupTest {
+	var tests []GroupTest
+	for _, measure := range contrast.MainMeasures() {
+		column, _ := hrv.ColumnOf(measure)
+		t := GroupTest{Quantity: measure, Unit: column.Unit}
+		t.compare(v.Sample(Source{Arm: Recorded}, measure).BySubject(), groupOf)
+		tests = append(tests, t)
 	}
-	return sets(own, func(p *Parameter) [2]string { return [2]string{p.Model, p.Parameter} })
+	return tests
 }
 
-func (t *GroupTest) describe(bySubject Sample, groupOf map[string]string) {
+// parametersByGroup takes only the parameters that are worth quoting, and that the fits determine.
+func (v Validation) parametersByGroup(info Info, groupOf map[string]string, people []*Person) []GroupTest {
+	sets := grouping.By(people, func(p *Person) parameterName { return parameterName{p.Model, p.Parameter} })
+	var tests []GroupTest
+	for _, spec := range info.Models {
+		for _, set := range sets {
+			first := set[0]
+			if first.Model != spec.Name || !spec.Reports(first.Parameter) || !determined(set) {
+				continue
+			}
+			var sample Sample
+			for _, p := range set {
+				sample.Subjects = append(sample.Subjects, p.Subject)
+				sample.Values = append(sample.Values, p.Value)
+			}
+			t := GroupTest{Model: spec.Name, Quantity: first.Parameter, Unit: first.Unit, Withheld: v.Withheld(spec.Name)}
+			t.compare(sample, groupOf)
+			tests = append(tests, t)
+		}
+	}
+	return tests
+}
+
+// compare sorts the subjects' values into their groups, and tests those groups that are large enough.
+func (t *GroupTest) compare(bySubject Sample, groupOf map[string]string) {
 	values := map[string][]float64{}
 	for i, subject := range bySubject.Subjects {
-		if group, x := groupOf[subject], bySubject.Values[i]; group != "" && !math.IsNaN(x) {
+		group := groupOf[subject]
+		x := bySubject.Values[i]
+		if group != "" && !math.IsNaN(x) {
 			values[group] = append(values[group], x)
 		}
 	}
@@ -121,8 +118,24 @@ func (t *GroupTest) describe(bySubject Sample, groupOf map[string]string) {
 	case 0, 1:
 		t.Test = stats.Test{Statistic: math.NaN(), P: math.NaN()}
 	case 2:
-		t.Method, t.Test = "rank-sum", stats.RankSum(tested[0], tested[1])
+		t.Method = "rank-sum"
+		t.Test = stats.RankSum(tested[0], tested[1])
 	default:
-		t.Method, t.Test = "kruskal-wallis", stats.KruskalWallis(tested...)
+		t.Method = "kruskal-wallis"
+		t.Test = stats.KruskalWallis(tested...)
+	}
+}
+
+// takeFrom adopts the p and the cautions of the same comparison among the contrasts, so that the two tables agree.
+// With more than two groups, the first such row is the overall test.
+func (t *GroupTest) takeFrom(contrasts contrast.Result, condition string) {
+	for _, row := range contrasts.Rows {
+		isOfGroups := row.Comparison == contrast.Groups && row.Condition == condition
+		if isOfGroups && row.Model == t.Model && row.Name == t.Quantity {
+			t.P = row.P
+			t.Withheld = row.Withheld
+			t.Caution = row.Caution
+			return
+		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
@@ -23,60 +24,35 @@ type Person struct {
 	Splits, Identifiable int
 }
 
-// inadequate is false for a fit that was not judged.
-func (f Fit) inadequate() bool { return !f.Adequate && f.Why != "" }
-
 func (s Study) inadequateFits() map[Key]bool {
 	inadequate := map[Key]bool{}
 	for _, f := range s.Fits {
-		if f.inadequate() {
-			inadequate[Key{Subject: f.Subject, Condition: f.Condition, Split: f.Split, Model: f.Model}] = true
+		if f.Inadequate() {
+			inadequate[f.key()] = true
 		}
 	}
 	return inadequate
-}
-
-// fit is the key of the fit that gave the value.
-func (p *Parameter) fit() Key {
-	return Key{Subject: p.Subject, Condition: p.Condition, Split: p.Split, Model: p.Model}
 }
 
 // People averages each person's fits, leaving out those that were judged not
 // adequate, and the values that were held. It reads Models, Fits and Parameters alone.
 func (s Study) People() []Person {
 	inadequate := s.inadequateFits()
+	recordingOf := func(p *Parameter) Key { return Key{Subject: p.Subject, Condition: p.Condition} }
 	var people []Person
-	var own []*Parameter
-	for i := range s.Parameters {
-		p := &s.Parameters[i]
-		if !p.Held && !math.IsNaN(p.Value) && !inadequate[p.fit()] {
-			own = append(own, p)
-		}
-		if next := i + 1; next == len(s.Parameters) || s.Parameters[next].Subject != p.Subject || s.Parameters[next].Condition != p.Condition {
-			for _, fits := range sets(own, func(p *Parameter) [2]string { return [2]string{p.Model, p.Parameter} }) {
-				people = append(people, average(fits, s.Model(fits[0].Model)))
+	for rows := range grouping.Runs(s.Parameters, recordingOf) {
+		var usable []*Parameter
+		for i := range rows {
+			p := &rows[i]
+			if !p.Held && !math.IsNaN(p.Value) && !inadequate[p.fitKey()] {
+				usable = append(usable, p)
 			}
-			own = own[:0]
+		}
+		for _, fits := range grouping.By(usable, (*Parameter).name) {
+			people = append(people, average(fits, s.Model(fits[0].Model)))
 		}
 	}
 	return people
-}
-
-// sets gathers the rows that have one key, in order of first appearance.
-func sets[R any](rows []R, key func(R) [2]string) (gathered [][]R) {
-	places := map[[2]string]int{}
-	for _, row := range rows {
-		k, ok := places[key(row)]
-		if !ok {
-			k, places[key(row)], gathered = len(gathered), len(gathered), append(gathered, nil)
-		}
-		gathered[k] = append(gathered[k], row)
-	}
-	return gathered
-}
-
-func byParameter(people []*Person) [][]*Person {
-	return sets(people, func(p *Person) [2]string { return [2]string{p.Model, p.Parameter} })
 }
 
 // Determined reports whether enough of the person's fits identify the parameter for its value to be theirs.
@@ -92,60 +68,83 @@ func determined(people []*Person) bool {
 	return all.Determined()
 }
 
+// average returns the mean of one person's fits of one parameter, with a 90% interval.
+//
+// Each end lies at the distance that toIntervalEnd gives, but stays within the values that the parameter can take.
 func average(fits []*Parameter, spec models.Spec) Person {
 	first := fits[0]
 	p := Person{
-		Subject: first.Subject, Condition: first.Condition, Model: first.Model, Parameter: first.Parameter, Unit: first.Unit,
-		Value: first.Value, Low: first.Low, High: first.High, Splits: len(fits),
+		Subject: first.Subject, Condition: first.Condition,
+		Model: first.Model, Parameter: first.Parameter, Unit: first.Unit,
+		Value: first.Value, Low: first.Low, High: first.High,
+		Splits: len(fits),
 	}
 	values := make([]float64, len(fits))
-	least := 0.0
-	most := math.Inf(1)
 	for i, fit := range fits {
 		values[i] = fit.Value
 		if fit.Identifiable {
 			p.Identifiable++
 		}
-		if fit.Low < 0 || fit.Value < 0 {
-			least = math.Inf(-1)
-		}
 	}
 	if len(fits) == 1 {
 		return p
 	}
-	if i := slices.IndexFunc(spec.Params, func(d models.Param) bool { return d.Name == p.Parameter }); i >= 0 && spec.Params[i].Min < spec.Params[i].Max {
-		least = spec.Params[i].Min
-		most = spec.Params[i].Max
-	}
 	mean, sd := stat.MeanStdDev(values, nil)
 	n := float64(len(fits))
-	scatter := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.95) * sd / math.Sqrt(n)
+	student := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.95)
+	scatter := student * sd / math.Sqrt(n)
+	below := toIntervalEnd(fits, scatter, func(fit *Parameter) float64 { return fit.Low })
+	above := toIntervalEnd(fits, scatter, func(fit *Parameter) float64 { return fit.High })
+	least, most := possibleRange(fits, spec)
 	p.Value = mean
-	p.Low = max(mean-reach(fits, scatter, func(fit *Parameter) float64 { return fit.Low }), min(least, mean))
-	p.High = min(mean+reach(fits, scatter, func(fit *Parameter) float64 { return fit.High }), max(most, mean))
+	p.Low = max(mean-below, min(least, mean))
+	p.High = min(mean+above, max(most, mean))
 	return p
 }
 
-// priorShare is the most of an identifiable value's variance that is the prior's,
-// since its interval is under half as wide.
+// possibleRange is the parameter's declared range. A combination of parameters has none,
+// and is taken to be positive unless some fit says otherwise.
+func possibleRange(fits []*Parameter, spec models.Spec) (least, most float64) {
+	for _, declared := range spec.Params {
+		if declared.Name == fits[0].Parameter && declared.Min < declared.Max {
+			return declared.Min, declared.Max
+		}
+	}
+	if slices.ContainsFunc(fits, func(fit *Parameter) bool { return fit.Low < 0 || fit.Value < 0 }) {
+		return math.Inf(-1), math.Inf(1)
+	}
+	return 0, math.Inf(1)
+}
+
+// priorShare is the largest part of an identifiable value's variance that can be the prior's.
+// Such a value's interval is under half as wide as the prior's, and the square of a half is a quarter.
 const priorShare = 0.25
 
-// reach is the distance from the mean of the fits to one end of its interval. A
-// fit's error has a part of its own, which averages away and which the scatter also
-// measures, so the larger of the two counts. The prior's pull is the same in every
-// fit, so it neither shows in the scatter nor averages away.
-func reach(fits []*Parameter, scatter float64, end func(*Parameter) float64) float64 {
-	var own, shared float64
+// toIntervalEnd is the distance from the mean of n fits to one end of its interval.
+//
+// A fit's error has two parts. One is its own, and averages away. The scatter between the
+// fits measures that part too, so the larger of the two estimates counts. The other is the
+// lean towards the prior. Every fit leans by about the same amount, so that part does not
+// show in the scatter, and does not shrink however many fits there are.
+//
+// With d the distance from a fit's value to the same end of its own interval, and s the
+// prior's share of its variance (all of it, if the value is not identifiable):
+//
+//	own      = sqrt(sum of (1-s) (d/n)²)
+//	shared   = sum of sqrt(s) d/n
+//	distance = sqrt(max(own, scatter)² + shared²)
+func toIntervalEnd(fits []*Parameter, scatter float64, end func(*Parameter) float64) float64 {
+	var ownSquared, shared float64
 	for _, fit := range fits {
-		r := math.Abs(end(fit)-fit.Value) / float64(len(fits))
+		part := math.Abs(end(fit)-fit.Value) / float64(len(fits))
 		share := 1.0
 		if fit.Identifiable {
 			share = priorShare
 		}
-		own += (1 - share) * r * r
-		shared += math.Sqrt(share) * r
+		ownSquared += (1 - share) * part * part
+		shared += math.Sqrt(share) * part
 	}
-	return math.Hypot(max(math.Sqrt(own), scatter), shared)
+	return math.Hypot(max(math.Sqrt(ownSquared), scatter), shared)
 }
 
 // PeopleTable returns the table "people".

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -23,7 +24,7 @@ func TestAPersonIsTheMeanOfTheirAdequateFits(t *testing.T) {
 	if len(people) != 2 || people[0].Value != 2 || people[0].Splits != 2 || people[0].Low != 0 || people[1].Low != 6 || people[1].High != 9 {
 		t.Fatalf("got %+v", people)
 	}
-	near(t, "Student's limit", people[0].High, 2+math.Tan(0.45*math.Pi))
+	expect.Close(t, "Student's limit", people[0].High, 2+math.Tan(0.45*math.Pi), 1e-9)
 }
 
 // Each person's usual value comes from the prior, each split's truth scatters about
@@ -52,7 +53,8 @@ func TestPeoplesIntervalsCoverTheirUsualValues(t *testing.T) {
 					covered += 100.0 / people
 				}
 			}
-			if page += fmt.Sprintf(" %.0f |", covered); covered < 86 {
+			page += fmt.Sprintf(" %.0f |", covered)
+			if !expect.Between(covered, 86, 101) {
 				t.Errorf("%+v, %d splits: only %.0f%% are covered", c, splits, covered)
 			}
 		}

@@ -37,56 +37,65 @@ func (v Validation) rank(info Info) []Standing {
 		if v.Rows(source) == nil {
 			continue
 		}
-		var forecasts []float64
+		var forecastErrors []float64
 		for _, measure := range IndependentMeasures() {
 			sample := v.Sample(Source{spec.Name, Predicted}, measure)
-			forecasts = append(forecasts, shown(stats.Median(failuresWorst(sample, sample.Percents()))))
+			forecastErrors = append(forecastErrors, medianError(withFailuresWorst(sample, sample.Percents())))
 		}
 		standings = append(standings, Standing{
-			Source: source, PredictionPct: geometricMean(forecasts),
-			SampEn: shown(stats.Median(v.absErrors(source, hrv.SampEn).Values)),
-			DFA:    shown(stats.Median(v.absErrors(source, hrv.DFAAlpha1).Values)),
+			Source:        source,
+			SampEn:        medianError(v.absErrors(source, hrv.SampEn).Values),
+			DFA:           medianError(v.absErrors(source, hrv.DFAAlpha1).Values),
+			PredictionPct: geometricMean(forecastErrors),
 		})
 	}
-	score(standings)
+	scoreAndSort(standings)
 	for i := 1; i < len(standings); i++ {
 		standings[i-1].Clear = v.clearlyAhead(standings[i-1].Source, standings[i].Source)
 	}
 	return standings
 }
 
-// score fills in the scores and sorts by them.
-func score(standings []Standing) {
-	parts := func(s Standing) []float64 { return []float64{s.SampEn, s.DFA, s.PredictionPct} }
-	for i := range standings {
-		var counted []float64
-		for j, part := range parts(standings[i]) {
-			if slices.ContainsFunc(standings, func(s Standing) bool { return !math.IsNaN(parts(s)[j]) }) {
-				counted = append(counted, part)
-			}
+// scoreAndSort fills in the scores, and puts the best first and those without a score last.
+func scoreAndSort(standings []Standing) {
+	criteria := []func(Standing) float64{
+		func(s Standing) float64 { return s.SampEn },
+		func(s Standing) float64 { return s.DFA },
+		func(s Standing) float64 { return s.PredictionPct },
+	}
+	criteria = slices.DeleteFunc(criteria, func(errorOf func(Standing) float64) bool {
+		return !slices.ContainsFunc(standings, func(s Standing) bool { return !math.IsNaN(errorOf(s)) })
+	})
+	for i, s := range standings {
+		var errors []float64
+		for _, errorOf := range criteria {
+			errors = append(errors, errorOf(s))
 		}
-		standings[i].Score = geometricMean(counted)
+		standings[i].Score = geometricMean(errors)
 	}
 	// cmp.Compare puts NaN first, so the signs are turned to put it last.
 	slices.SortStableFunc(standings, func(a, b Standing) int { return cmp.Compare(-b.Score, -a.Score) })
-	for i := len(standings) - 1; i >= 0; i-- {
+	// The best model's score is the divisor, so it is the last to change.
+	for i := range slices.Backward(standings) {
 		standings[i].Score /= standings[0].Score
 	}
 }
 
 func geometricMean(x []float64) float64 {
+	const leastError = 1e-9 // keeps an error of zero from making the whole mean zero
 	sum := 0.0
 	for _, v := range x {
-		sum += math.Log(max(v, 1e-9))
+		sum += math.Log(max(v, leastError))
 	}
 	return math.Exp(sum / float64(len(x)))
 }
 
-func failuresWorst(s Sample, errors []float64) []float64 {
-	errors = sizes(errors)
+// withFailuresWorst returns the sizes of a sample's errors, with the worst for each run that has no value.
+func withFailuresWorst(s Sample, errors []float64) []float64 {
+	errors = magnitudes(errors)
 	for i := range errors {
 		if math.IsNaN(s.Values[i]) && !math.IsNaN(s.Recorded[i]) {
-			errors[i] = beyondAll
+			errors[i] = worstError
 		}
 	}
 	return errors
@@ -95,13 +104,14 @@ func failuresWorst(s Sample, errors []float64) []float64 {
 // absErrors returns a sample whose Values are the absolute errors.
 func (v Validation) absErrors(source Source, measure string) Sample {
 	s := v.Sample(source, measure)
-	s.Values = failuresWorst(s, s.Differences())
+	s.Values = withFailuresWorst(s, s.Differences())
 	return s
 }
 
+// clearlyAhead reports whether a is shown to be nearer than b on an unseen measure, and further on neither.
 func (v Validation) clearlyAhead(a, b Source) bool {
 	var p []float64
-	var lower []bool
+	var nearer []bool
 	for _, measure := range Unseen.Measures() {
 		ours := v.absErrors(a, measure).BySubject()
 		theirs := v.absErrors(b, measure).BySubject()
@@ -109,16 +119,14 @@ func (v Validation) clearlyAhead(a, b Source) bool {
 			return false
 		}
 		test := stats.SignedRank(ours.Values, theirs.Values)
-		p, lower = append(p, test.P), append(lower, tendsLower(test))
+		p = append(p, test.P)
+		nearer = append(nearer, tendsLower(test))
 	}
-	ahead := false
-	for i, adjusted := range stats.Holm(p) {
-		if adjusted <= stats.Alpha {
-			ahead = lower[i]
-			if !ahead {
-				break
-			}
-		}
+	var shownNearer, shownFurther bool
+	for i, corrected := range stats.Holm(p) {
+		differs := corrected <= stats.Alpha
+		shownNearer = shownNearer || differs && nearer[i]
+		shownFurther = shownFurther || differs && !nearer[i]
 	}
-	return ahead
+	return shownNearer && !shownFurther
 }

@@ -1,6 +1,8 @@
 package results
 
 import (
+	"slices"
+
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
@@ -8,8 +10,9 @@ import (
 
 // plainMeasures are those that a resting model's parameters are set beside.
 func plainMeasures() repeatability.Plain {
-	plain := repeatability.Plain{Basics: []string{hrv.MeanRR, hrv.SDNN, hrv.RMSSD}}
-	for _, name := range append(contrast.MainMeasures(), hrv.LFPeak, hrv.HFPeak, hrv.BreathRate, hrv.BreathSwing, hrv.LFResidual) {
+	plain := repeatability.Plain{Basics: IndependentMeasures()}
+	ofRhythms := []string{hrv.LFPeak, hrv.HFPeak, hrv.BreathRate, hrv.BreathSwing, hrv.LFResidual}
+	for _, name := range slices.Concat(contrast.MainMeasures(), ofRhythms) {
 		column, _ := hrv.ColumnOf(name)
 		plain.Rivals = append(plain.Rivals, column)
 	}
@@ -30,10 +33,14 @@ func (s Study) repeatability(within []Validation) (rows []repeatability.Row) {
 		for _, set := range s.ParameterSets(spec.Name) {
 			var fits []repeatability.Fit
 			for _, p := range set {
-				if !inadequate[p.fit()] {
-					measures := recorded[Key{Subject: p.Subject, Condition: p.Condition, Split: p.Split, Arm: Recorded}]
-					fits = append(fits, repeatability.Fit{Subject: p.Subject, Condition: p.Condition, Value: p.Value, Identifiable: p.Identifiable, Measures: measures})
+				if inadequate[p.fitKey()] {
+					continue
 				}
+				fits = append(fits, repeatability.Fit{
+					Subject: p.Subject, Condition: p.Condition,
+					Value: p.Value, Identifiable: p.Identifiable,
+					Measures: recorded[p.fitKey().recordedKey()],
+				})
 			}
 			for _, row := range repeatability.Assess(spec.Name, set[0].Parameter, fits, plain) {
 				conditions := []string{row.Condition}

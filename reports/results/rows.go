@@ -1,6 +1,3 @@
-// Package results holds a finished study as rows, and turns them into its tables
-// and tests. In every row a NaN number or an empty string means no value, and
-// becomes null in a table.
 package results
 
 import (
@@ -20,7 +17,8 @@ const (
 	Fitted      Arm = "fitted"      // the model fitted to this split
 	Predicted   Arm = "predicted"   // split 2, from a fit that never saw it
 	Persistence Arm = "persistence" // split 1's measures as the forecast of split 2
-	Driven      Arm = "driven"      // split 2's intervals, as split 1's fit predicts them from the breath; it has beats and no measures
+	// Driven is split 2's intervals, as split 1's fit predicts them from the breath. It has beats and no measures.
+	Driven Arm = "driven"
 )
 
 // OK is the status of a row that has its values. Any other status is a short
@@ -104,7 +102,8 @@ type Split struct {
 	Start              float64 // s
 	Intervals, Missing int
 	Cleaning           hrv.CleanReport
-	T0, SF, PF         float64 // s, Hz, Hz
+	T0                 float64 // the mean interval, s
+	SF, PF             float64 // the highest spectral peaks under and over 0.15 Hz, in Hz
 	Tick               float64 // of the recorder's clock, s; NaN if none shows
 	Breathing          string  // the paced pattern; empty for free breathing
 	Status, Reason     string
@@ -161,7 +160,7 @@ type Sensitivity struct {
 	Model, Method, Parameter, Output string
 	Index, Low, High                 float64
 	Selected                         bool
-	Why                              string // it was or was not selected
+	Why                              string // the reason why it was or was not selected
 }
 
 // Fit is one model's fit to one split.

@@ -3,6 +3,9 @@ package results
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
 // Source is a model's arm, or an arm without a model.
@@ -30,20 +33,23 @@ func (s Sample) Percents() []float64 {
 		if value == recorded {
 			return 0
 		}
-		return min(max(100*(value/recorded-1), -beyondAll), beyondAll)
+		return min(max(100*(value/recorded-1), -worstError), worstError)
 	})
 }
 
-// beyondAll stands for an infinite error, which the statistics would drop as missing.
-const beyondAll = 1e300
+// worstError stands for an infinite error, which the statistics would drop as missing.
+const worstError = 1e300
 
-// shown is NaN for a statistic that such an error has entered.
-func shown(x float64) float64 {
-	if math.Abs(x) > beyondAll/1e10 {
+// unlessWorst is NaN for a statistic that worstError has entered, even if it was averaged with other values.
+func unlessWorst(x float64) float64 {
+	if math.Abs(x) > worstError/1e10 {
 		return math.NaN()
 	}
 	return x
 }
+
+// medianError is NaN if half of the errors or more are the worst.
+func medianError(errors []float64) float64 { return unlessWorst(stats.Median(errors)) }
 
 func (s Sample) each(f func(value, recorded float64) float64) []float64 {
 	out := make([]float64, len(s.Values))
@@ -55,30 +61,42 @@ func (s Sample) each(f func(value, recorded float64) float64) []float64 {
 
 // BySubject returns one pair for each subject: the means over the splits that have both values.
 func (s Sample) BySubject() Sample {
-	complete := func(keep, other float64) float64 { return keep + 0*other } // NaN if either is
+	values := slices.Clone(s.Values)
+	recorded := slices.Clone(s.Recorded)
+	for i := range values {
+		if !numeric.Finite(s.Recorded[i]) {
+			values[i] = math.NaN()
+		}
+		if !numeric.Finite(s.Values[i]) {
+			recorded[i] = math.NaN()
+		}
+	}
 	return Sample{
 		Subjects: slices.Compact(slices.Clone(s.Subjects)),
-		Values:   subjectMeans(s.Subjects, s.each(complete)),
-		Recorded: subjectMeans(s.Subjects, s.each(func(value, recorded float64) float64 { return complete(recorded, value) })),
+		Values:   subjectMeans(s.Subjects, values),
+		Recorded: subjectMeans(s.Subjects, recorded),
 	}
 }
 
-// subjectMeans averages the values, other than NaN, of each run of one subject.
+// subjectMeans averages each subject's values other than NaN. The rows of a subject must be neighbours.
 func subjectMeans(subjects []string, values []float64) []float64 {
 	var means []float64
-	sum, n := 0.0, 0.0
+	var sum, n float64
 	for i, v := range values {
 		if !math.IsNaN(v) {
-			sum, n = sum+v, n+1
+			sum += v
+			n++
 		}
-		if i == len(values)-1 || subjects[i+1] != subjects[i] {
-			means, sum, n = append(means, sum/n), 0, 0
+		isSubjectsLast := i == len(values)-1 || subjects[i+1] != subjects[i]
+		if isSubjectsLast {
+			means = append(means, sum/n)
+			sum, n = 0, 0
 		}
 	}
 	return means
 }
 
-func sizes(x []float64) []float64 {
+func magnitudes(x []float64) []float64 {
 	out := make([]float64, len(x))
 	for i, v := range x {
 		out[i] = math.Abs(v)
@@ -93,19 +111,21 @@ type pairing struct {
 }
 
 func newPairing(all []*Measures) pairing {
-	p := pairing{map[Source][]*Measures{}, map[Source][]*Measures{}}
-	recorded := map[Key]*Measures{}
+	recordedRows := map[Key]*Measures{}
 	for _, m := range all {
 		if m.Arm == Recorded {
-			recorded[m.Key] = m
+			recordedRows[m.Key] = m
 		}
 	}
+	p := pairing{rows: map[Source][]*Measures{}, recorded: map[Source][]*Measures{}}
 	for _, m := range all {
-		// A split that was excluded is no failure of a model, and counts for nothing.
-		if r := recorded[Key{Subject: m.Subject, Split: m.Split, Arm: Recorded, Condition: m.Condition}]; r != nil && r.Status == OK {
-			source := Source{m.Model, m.Arm}
-			p.rows[source], p.recorded[source] = append(p.rows[source], m), append(p.recorded[source], r)
+		recorded := recordedRows[m.recordedKey()]
+		if recorded == nil || recorded.Status != OK {
+			continue // a split that was excluded is no failure of a model, and counts for nothing
 		}
+		source := Source{m.Model, m.Arm}
+		p.rows[source] = append(p.rows[source], m)
+		p.recorded[source] = append(p.recorded[source], recorded)
 	}
 	return p
 }
@@ -116,9 +136,13 @@ func (v Validation) Rows(source Source) []*Measures { return v.pairing.rows[sour
 // Sample returns a measure of [Validation.Rows].
 func (v Validation) Sample(source Source, measure string) Sample {
 	rows := v.Rows(source)
-	s := Sample{make([]string, len(rows)), make([]float64, len(rows)), make([]float64, len(rows))}
+	recorded := v.pairing.recorded[source]
+	n := len(rows)
+	s := Sample{Subjects: make([]string, n), Values: make([]float64, n), Recorded: make([]float64, n)}
 	for i, row := range rows {
-		s.Subjects[i], s.Values[i], s.Recorded[i] = row.Subject, row.Value(measure), v.pairing.recorded[source][i].Value(measure)
+		s.Subjects[i] = row.Subject
+		s.Values[i] = row.Value(measure)
+		s.Recorded[i] = recorded[i].Value(measure)
 	}
 	return s
 }

@@ -14,23 +14,24 @@ type Convergence struct{ Sampled, Unconverged int }
 
 // Convergence counts a model's fits among Fits. Those of a release that kept no diagnostics count as not sampled.
 func (s Study) Convergence(model string) (c Convergence) {
-	converged := map[Key]bool{}
+	sampled := map[Key]bool{}
+	unconverged := map[Key]bool{}
 	for i := range s.Parameters {
 		p := &s.Parameters[i]
 		if p.Model != model || !p.sampled() {
 			continue
 		}
-		key := Key{Subject: p.Subject, Condition: p.Condition, Split: p.Split}
-		soFar, seen := converged[key]
-		converged[key] = (soFar || !seen) && estimate.Marginal{RHat: p.RHat, Effective: p.EffectiveDraws}.Converged()
+		sampled[p.fitKey()] = true
+		diagnostics := estimate.Marginal{RHat: p.RHat, Effective: p.EffectiveDraws}
+		if !diagnostics.Converged() {
+			unconverged[p.fitKey()] = true
+		}
 	}
 	for _, fit := range s.Fits {
-		ok, sampled := converged[Key{Subject: fit.Subject, Condition: fit.Condition, Split: fit.Split}]
-		if fit.Model != model || !sampled {
-			continue
+		if sampled[fit.key()] {
+			c.Sampled++
 		}
-		c.Sampled++
-		if !ok {
+		if unconverged[fit.key()] {
 			c.Unconverged++
 		}
 	}

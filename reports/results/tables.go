@@ -1,13 +1,8 @@
 package results
 
 import (
-	"maps"
-	"math"
-	"slices"
 	"strings"
 
-	"github.com/hrvpipeline/hrv-pipeline/hrv"
-	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -20,20 +15,6 @@ func (s Study) Tables() []table.Table {
 		SamplingTable(s.Parameters), drivenTable(s.Driven),
 	}
 }
-
-// Model returns the declaration of one of the study's models.
-func (i Info) Model(name string) models.Spec {
-	for _, spec := range i.Models {
-		if spec.Name == name {
-			return spec
-		}
-	}
-	return models.Spec{Name: name, Title: name}
-}
-
-// Refused reports an input that should have been read and could not be. A stray
-// file that was passed over in a folder is not one.
-func (i Input) Refused() bool { return i.Status != OK && i.Status != "skipped" }
 
 func inputsTable(rows []Input) table.Table {
 	fields := []table.Field[Input]{
@@ -81,83 +62,6 @@ func splitsTable(rows []Split) table.Table {
 		table.Int("n_edit_excluded", func(r Split) int { return r.Cleaning.EditExcluded }))
 }
 
-// Value returns the named measure, or NaN if the row has none.
-func (m Measures) Value(name string) float64 {
-	if v, ok := m.Values.Get(name); ok && m.Status == OK {
-		return v
-	}
-	return math.NaN()
-}
-
-// Simulated reports whether the row comes from a run of its model that succeeded.
-func (m Measures) Simulated() bool {
-	return m.Status == OK && (m.Arm == Derived || m.Arm == Fitted)
-}
-
-func (s Study) measuresTable() table.Table {
-	fields := []table.Field[Measures]{
-		table.Text("subject", func(r Measures) string { return r.Subject }),
-		table.Int("split", func(r Measures) int { return r.Split }),
-		table.Text("model", func(r Measures) string { return r.Model }),
-		table.Text("arm", func(r Measures) string { return string(r.Arm) }),
-		table.Text("status", func(r Measures) string { return r.Status }),
-		table.Text("reason", func(r Measures) string { return r.Reason }),
-	}
-	// Released columns keep their places, so the named sets go last.
-	last := []table.Field[Measures]{table.Text("condition", func(r Measures) string { return r.Condition })}
-	for _, c := range s.measureColumns() {
-		if c.Set == hrv.StandardSet || c.Costly {
-			fields = append(fields, measureField(c))
-		} else {
-			last = append(last, measureField(c))
-		}
-	}
-	fields = append(fields,
-		table.FloatOrNull("systolic_mmhg", func(r Measures) (float64, bool) { return r.Systolic.Mean, r.Systolic.Mean > 0 }),
-		table.FloatOrNull("diastolic_mmhg", func(r Measures) (float64, bool) { return r.Diastolic.Mean, r.Diastolic.Mean > 0 }),
-		table.BoolOrNull("silent", func(r Measures) (bool, bool) { return r.Silent, r.Simulated() && s.Model(r.Model).CanFallSilent }),
-		table.IntOrNull("failed_replicates", func(r Measures) (int, bool) {
-			return r.FailedReplicates, r.Arm != Predicted && s.Model(r.Model).Replicates > 0
-		}),
-		table.Text("null_reasons", func(r Measures) string { return nullReasons(r.Values) }))
-	return table.Build("measures", s.Measures, append(fields, last...)...)
-}
-
-func measureField(c hrv.Column) table.Field[Measures] {
-	if c.Count {
-		return table.IntOrNull(c.Name, func(r Measures) (int, bool) {
-			v, ok := r.Values.Get(c.Name)
-			return int(v), ok
-		})
-	}
-	return table.FloatOrNull(c.Name, func(r Measures) (float64, bool) { return r.Values.Get(c.Name) })
-}
-
-// measureColumns are the usual ones, and any other that the study asked for.
-func (s Study) measureColumns() []hrv.Column {
-	usual := append(hrv.Names(hrv.StudyColumns()), hrv.BreathRate, hrv.BreathSwing, hrv.BreathError)
-	return slices.DeleteFunc(hrv.Columns(), func(c hrv.Column) bool {
-		return !slices.Contains(usual, c.Name) && !slices.ContainsFunc(s.Measures, func(r Measures) bool { return r.Values.Has(c.Name) })
-	})
-}
-
-// nullReasons reads "a, b: why; c: why".
-func nullReasons(m hrv.Measures) string {
-	var reasons []string
-	names := map[string][]string{}
-	for _, name := range slices.Sorted(maps.Keys(m.Reasons)) {
-		reason := m.Reasons[name]
-		if names[reason] == nil {
-			reasons = append(reasons, reason)
-		}
-		names[reason] = append(names[reason], name)
-	}
-	for i, reason := range reasons {
-		reasons[i] = strings.Join(names[reason], ", ") + ": " + reason
-	}
-	return strings.Join(reasons, "; ")
-}
-
 // SensitivityTable returns the table "sensitivity".
 func SensitivityTable(rows []Sensitivity) table.Table {
 	return table.Build("sensitivity", rows,
@@ -186,7 +90,7 @@ func FitsTable(rows []Fit) table.Table {
 		table.Text("status", func(r Fit) string { return r.Status }),
 		table.Text("reason", func(r Fit) string { return r.Reason }),
 		table.Text("condition", func(r Fit) string { return r.Condition }),
-		table.BoolOrNull("adequate", func(r Fit) (bool, bool) { return r.Adequate, r.Adequate || r.Why != "" }),
+		table.BoolOrNull("adequate", func(r Fit) (bool, bool) { return r.Adequate, r.Judged() }),
 		table.Text("why", func(r Fit) string { return r.Why }),
 		table.Text("notes", func(r Fit) string { return r.Notes }))
 }
@@ -210,14 +114,6 @@ func ParametersTable(rows []Parameter) table.Table {
 		table.FloatOrNull("correlation", func(r Parameter) (float64, bool) { return r.Correlation, r.Partner != "" }),
 		table.Text("condition", func(r Parameter) string { return r.Condition }),
 		table.Bool("held", func(r Parameter) bool { return r.Held }))
-}
-
-// Arm is Persistence for a forecast without a model, and otherwise Predicted.
-func (p Prediction) Arm() Arm {
-	if p.Model == "" {
-		return Persistence
-	}
-	return Predicted
 }
 
 func predictionsTable(rows []Prediction) table.Table {

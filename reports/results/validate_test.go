@@ -4,33 +4,25 @@ import (
 	"bytes"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/studytest"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
-	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
 func fitted(model string) results.Source { return results.Source{Model: model, Arm: results.Fitted} }
 
-func near(t *testing.T, what string, got, want float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= 1e-9*math.Abs(want)) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
-	}
-}
-
 func TestAgreementOfAKnownBias(t *testing.T) {
 	v := studytest.Study(6, studytest.Biased("a", 1.02)).Validate()
 	split, subject := v.BySplit.Agreement(fitted("a"), hrv.SDNN), v.BySubject.Agreement(fitted("a"), hrv.SDNN)
-	near(t, "W+ by split", split.WPlus, 12*13/2)
-	near(t, "p by split", split.P, 2.0/(1<<12))
-	near(t, "p by subject", subject.P, 2.0/(1<<6))
-	near(t, "Holm over the six", subject.PHolm, 6*subject.P)
-	near(t, "Holm over the unseen", v.BySubject.Agreement(fitted("a"), hrv.SampEn).PHolm, 2*subject.P)
-	near(t, "error", split.ErrorPct, 2)
+	expect.Close(t, "W+ by split", split.WPlus, 12*13/2, 1e-9)
+	expect.Close(t, "p by split", split.P, 2.0/(1<<12), 1e-9)
+	expect.Close(t, "p by subject", subject.P, 2.0/(1<<6), 1e-9)
+	expect.Close(t, "Holm over the six", subject.PHolm, 6*subject.P, 1e-9)
+	expect.Close(t, "Holm over the unseen", v.BySubject.Agreement(fitted("a"), hrv.SampEn).PHolm, 2*subject.P, 1e-9)
+	expect.Close(t, "error", split.ErrorPct, 2, 1e-9)
 	if d := split.Difference; !(0 < d.Low && d.Low < d.Value && d.Value < d.High) {
 		t.Errorf("simulated less recorded is %+v", d)
 	}
@@ -70,7 +62,7 @@ func TestASubjectsMeanUsesOnlyPairedSplits(t *testing.T) {
 
 func TestRankingGivesNothingForFailingOnHardSplits(t *testing.T) {
 	// On the runs that survive, its median error is 1%; over all, 30%.
-	shirker := studytest.Model{Name: "shirker", Ratio: func(i int) float64 { return []float64{1.01, 1.01, 1.3, math.NaN(), math.NaN()}[i%5] }}
+	shirker := studytest.Cycling("shirker", 1.01, 1.01, 1.3, math.NaN(), math.NaN())
 	broken := studytest.Biased("broken", math.NaN())
 	ranking := studytest.Study(30, broken, shirker, studytest.Biased("fair", 1.15), studytest.Biased("good", 1.05)).Validate().Ranking
 	var order []string
@@ -89,7 +81,7 @@ func TestForecasts(t *testing.T) {
 		better, worse      bool
 	}{"near": {100 * 0.02 / 1.1, 1, true, false}, "same": {100 * 0.1 / 1.1, 1, false, false}, "far": {100 * 0.2 / 1.1, 0, false, true}, "": {100 * 0.1 / 1.1, 1, false, false}} {
 		f, _ := v.Forecast(model, hrv.SDNN)
-		near(t, model+" error", f.ErrorPct, want.errorPct)
+		expect.Close(t, model+" error", f.ErrorPct, want.errorPct, 1e-9)
 		if f.Coverage.Value != want.coverage || f.Better() != want.better || f.Worse() != want.worse {
 			t.Errorf("%q: %+v", model, f)
 		}
@@ -103,7 +95,7 @@ func TestGroupsAreComparedBySubject(t *testing.T) {
 			t.Fatalf("%s has the groups %+v", g.Quantity, g.Groups)
 		}
 		if g.Quantity == hrv.MeanRR {
-			near(t, "corrected p", g.PHolm, 5*2.0/12870) // five measures; 16 choose 8
+			expect.Close(t, "corrected p", g.PHolm, 5*2.0/12870, 1e-9) // five measures; 16 choose 8
 		}
 		if g.PHolm < 0.05 {
 			differing = append(differing, g.Quantity)
@@ -112,38 +104,6 @@ func TestGroupsAreComparedBySubject(t *testing.T) {
 	// sf differs as much as gain, but is not identifiable.
 	if !slices.Equal(differing, []string{hrv.MeanRR, "gain"}) {
 		t.Errorf("these differ: %v", differing)
-	}
-}
-
-func TestTablesKeepTheirColumns(t *testing.T) {
-	want := map[string]string{
-		"splits":      "subject group split start_s n_intervals n_missing t0_s h0_per_s sf_hz pf_hz breathing status reason",
-		"measures":    "subject split model arm status reason n_intervals n_missing mean_rr_ms",
-		"beats":       "subject split model arm t_s rr_ms systolic_mmhg diastolic_mmhg",
-		"sensitivity": "model method parameter output index low high selected",
-		"fits":        "subject split model method cost_start cost evaluations stop",
-		"parameters":  "subject split model parameter unit nominal value low high at_bound identifiable",
-		"predictions": "subject split model arm measure recorded predicted low high",
-		"wilcoxon":    "model arm measure n w_plus p p_holm median_difference low high median_error_pct equivalent",
-		"lilliefors":  "model arm measure n d p",
-	}
-	for _, subjects := range []int{0, 3} {
-		s, found := studytest.Study(subjects, studytest.Biased("a", 1)), 0
-		for _, got := range slices.Concat(s.Tables(), s.Validate().Tables(), []table.Table{results.BeatsTable(nil)}) {
-			if err := got.Check(); err != nil || !strings.HasPrefix(strings.Join(got.Names(), " "), want[got.Name]) {
-				t.Errorf("%s has %v (%v)", got.Name, got.Names(), err)
-			}
-			if want[got.Name] != "" {
-				found++
-			}
-			// Three arms and persistence, with eight measures each.
-			if strings.HasPrefix(got.Name, "wilcoxon") && subjects > 0 && got.Len() != 4*8 {
-				t.Errorf("%s has %d rows", got.Name, got.Len())
-			}
-		}
-		if found != len(want) {
-			t.Errorf("found %d of %d tables", found, len(want))
-		}
 	}
 }
 

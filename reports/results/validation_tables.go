@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -14,28 +15,38 @@ import (
 
 // Tables returns the tables of the tests, with every condition's rows. One without rows still has its columns.
 func (v Validation) Tables() []table.Table {
-	var all []table.Table
-	for k, within := range v.Within() {
-		for i, t := range within.conditionTables() {
-			t = t.With(table.Texts("condition", slices.Repeat([]string{within.Condition}, t.Len())))
-			if k == 0 {
-				all = append(all, t)
-			} else {
-				for j, more := range t.Columns {
-					column.Append(&all[i].Columns[j], more, 0, t.Len())
-				}
+	conditions := v.Within()
+	all := conditions[0].conditionTables()
+	for _, other := range conditions[1:] {
+		for i, more := range other.conditionTables() {
+			for j, c := range more.Columns {
+				column.Append(&all[i].Columns[j], c, 0, more.Len())
 			}
 		}
 	}
-	return append(all, PeopleTable(v.People), v.Contrasts.Table(), v.Contrasts.AdjustedTable(), repeatability.Table(v.Repeatability))
+	return append(all,
+		PeopleTable(v.People),
+		v.Contrasts.Table(),
+		v.Contrasts.AdjustedTable(),
+		repeatability.Table(v.Repeatability))
 }
 
+// conditionTables returns the tests within one condition, each with a last column that names it.
 func (v Validation) conditionTables() []table.Table {
-	return []table.Table{
-		wilcoxonTable("wilcoxon", v.BySplit.Wilcoxon), wilcoxonTable("wilcoxon_subjects", v.BySubject.Wilcoxon),
-		lillieforsTable("lilliefors", v.BySplit.Lilliefors), lillieforsTable("lilliefors_subjects", v.BySubject.Lilliefors),
-		forecastsTable(v.Forecasts), v.verdictsTable(), groupsTable(v.Groups), breathScoresTable(v.Breaths),
+	tables := []table.Table{
+		wilcoxonTable("wilcoxon", v.BySplit.Wilcoxon),
+		wilcoxonTable("wilcoxon_subjects", v.BySubject.Wilcoxon),
+		lillieforsTable("lilliefors", v.BySplit.Lilliefors),
+		lillieforsTable("lilliefors_subjects", v.BySubject.Lilliefors),
+		forecastsTable(v.Forecasts),
+		v.verdictsTable(),
+		groupsTable(v.Groups),
+		breathScoresTable(v.Breaths),
 	}
+	for i, t := range tables {
+		tables[i] = t.With(table.Texts("condition", slices.Repeat([]string{v.Condition}, t.Len())))
+	}
+	return tables
 }
 
 func wilcoxonTable(name string, rows []Agreement) table.Table {
@@ -53,9 +64,9 @@ func wilcoxonTable(name string, rows []Agreement) table.Table {
 		table.Float("median_error_pct", func(a Agreement) float64 { return a.ErrorPct }),
 		table.BoolOrNull("equivalent", func(a Agreement) (bool, bool) { return a.Equivalence.Equivalent, a.Equivalence.Testable }),
 		table.Float("median_abs_error", func(a Agreement) float64 { return a.AbsError }),
-		table.Float("median_difference_pct", func(a Agreement) float64 { return shown(a.Equivalence.Median.Value) }),
-		table.Float("low_pct", func(a Agreement) float64 { return shown(a.Equivalence.Median.Low) }),
-		table.Float("high_pct", func(a Agreement) float64 { return shown(a.Equivalence.Median.High) }),
+		table.Float("median_difference_pct", func(a Agreement) float64 { return unlessWorst(a.Equivalence.Median.Value) }),
+		table.Float("low_pct", func(a Agreement) float64 { return unlessWorst(a.Equivalence.Median.Low) }),
+		table.Float("high_pct", func(a Agreement) float64 { return unlessWorst(a.Equivalence.Median.High) }),
 		table.Float("margin_pct", func(a Agreement) float64 { return a.MarginPct }),
 		table.Float("p_equivalence", func(a Agreement) float64 { return a.Equivalence.P }),
 		table.Int("n_pairs", func(a Agreement) int { return a.Pairs }),
@@ -97,7 +108,7 @@ func (v Validation) verdictsTable() table.Table {
 	ranks := map[Source]int{}
 	scores := map[Source]float64{}
 	for i, s := range v.Ranking {
-		if s.Score > 0 {
+		if !math.IsNaN(s.Score) {
 			ranks[s.Source] = i + 1
 			scores[s.Source] = s.Score
 		}
@@ -145,7 +156,9 @@ func groupsTable(tests []GroupTest) table.Table {
 		table.Text("unit", func(r row) string { return r.Unit }),
 		table.Text("group", func(r row) string { return r.Name }),
 		table.Int("n", func(r row) int { return len(r.Values) }),
-		table.Float("median", quantile(0.5)), table.Float("q1", quantile(0.25)), table.Float("q3", quantile(0.75)),
+		table.Float("median", quantile(0.5)),
+		table.Float("q1", quantile(0.25)),
+		table.Float("q3", quantile(0.75)),
 		table.Bool("tested", func(r row) bool { return r.Method != "" && len(r.Values) >= contrast.LeastGroup }),
 		table.Text("test", func(r row) string { return r.Method }),
 		table.Float("statistic", func(r row) float64 { return r.Statistic }),

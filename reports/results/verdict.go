@@ -1,8 +1,10 @@
 package results
 
 import (
+	"fmt"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -40,21 +42,27 @@ type Verdict struct {
 }
 
 // RhythmWrong reports whether most runs that follow a breath have their main rhythm at another frequency.
-func (v Verdict) RhythmWrong() bool { return 2*v.Breath.WrongRhythm > v.Breath.N-v.Breath.Failed }
+func (v Verdict) RhythmWrong() bool {
+	return majority.Most(v.Breath.WrongRhythm, v.Breath.N-v.Breath.Failed)
+}
 
 // Withheld says why a model's parameters are no findings. It is empty if the fitted
 // model reproduces the recordings, and at least half of its fits are adequate.
 func (v Validation) Withheld(model string) string {
 	why := "the model is not shown to reproduce the recordings"
-	switch verdict, _ := v.Verdict(Source{model, Fitted}); {
+	verdict, _ := v.Verdict(Source{model, Fitted})
+	switch {
 	case verdict.Outcome == Differs:
 		why = "the model does not reproduce the recordings"
-	case 2*verdict.Inadequate > verdict.Runs:
+	case majority.Most(verdict.Inadequate, verdict.Runs):
 		why = "most of the model's fits are not adequate"
 	case verdict.Outcome == Reproduces:
 		return ""
 	}
-	return why + inCondition(v.Condition)
+	if v.Condition != "" {
+		why += fmt.Sprintf(" in %q", v.Condition)
+	}
+	return why
 }
 
 // Verdict finds a source's verdict.
@@ -68,7 +76,8 @@ func (v Validation) Verdict(source Source) (Verdict, bool) {
 
 // Judged returns the arm on which a model is judged: Fitted if it has one, else Derived.
 func (v Validation) Judged(model string) Source {
-	if fitted := (Source{model, Fitted}); v.Rows(fitted) != nil {
+	fitted := Source{model, Fitted}
+	if v.Rows(fitted) != nil {
 		return fitted
 	}
 	return Source{model, Derived}
@@ -95,29 +104,37 @@ func (v Validation) judge(source Source) Verdict {
 			verdict.Failed++
 		}
 	}
-	inside := slices.Repeat([]bool{true}, verdict.Runs)
+	outside := map[int]bool{} // the runs that are not within the margin of some measure
 	for _, measure := range Six.Measures() {
-		sample := v.Sample(source, measure)
 		bySubject := v.BySubject.Agreement(source, measure)
+		margin := bySubject.MarginPct
 		verdict.Subjects = max(verdict.Subjects, bySubject.Pairs)
-		bySplit := sizes(sample.Percents())
-		for i, size := range bySplit {
-			inside[i] = inside[i] && size <= bySubject.MarginPct
+
+		sample := v.Sample(source, measure)
+		errors := magnitudes(sample.Percents())
+		for run, pct := range errors {
+			if !(pct <= margin) { // a failed run's error is NaN
+				outside[run] = true
+			}
 		}
-		errors := stats.MedianInterval(subjectMeans(sample.Subjects, bySplit), 1-2*stats.Alpha)
-		switch within := v.BySplit.Agreement(source, measure).ErrorPct <= bySubject.MarginPct; {
-		case !within && errors.Low > bySubject.MarginPct:
+
+		// The low end of a 90% interval of the median gives a one-sided sign test at 5%.
+		subjectsError := stats.MedianInterval(subjectMeans(sample.Subjects, errors), 1-2*stats.Alpha)
+		shownPastMargin := subjectsError.Low > margin
+		medianIsWithin := v.BySplit.Agreement(source, measure).ErrorPct <= margin
+		switch {
+		case !medianIsWithin && shownPastMargin:
 			verdict.Missed = append(verdict.Missed, measure)
-		case within && bySubject.Equivalence.Equivalent:
+		case medianIsWithin && bySubject.Equivalence.Equivalent:
 			verdict.Matched = append(verdict.Matched, measure)
 		default:
 			verdict.Undecided = append(verdict.Undecided, measure)
 		}
 	}
-	verdict.Within = len(slices.DeleteFunc(inside, func(in bool) bool { return !in }))
+	verdict.Within = verdict.Runs - len(outside)
 	verdict.Breath, _ = v.Breath(source)
 	switch {
-	case verdict.Missed != nil || 2*verdict.Failed > verdict.Runs || verdict.RhythmWrong():
+	case verdict.Missed != nil || majority.Most(verdict.Failed, verdict.Runs) || verdict.RhythmWrong():
 		verdict.Outcome = Differs
 	case verdict.Undecided == nil:
 		verdict.Outcome = Reproduces

@@ -1,4 +1,9 @@
 // Package linear fits a linear model by ordinary least squares, as R's lm does.
+//
+// The response and the predictors are centred, which accounts for the intercept. The
+// predictors X are then decomposed as QR, one at a time, by modified Gram-Schmidt. That
+// order lets a predictor that adds nothing to the earlier ones be dropped. The
+// coefficients are R⁻¹Qᵀy, and their covariance is s² R⁻¹R⁻ᵀ, where s² is the residual variance.
 package linear
 
 import (
@@ -31,9 +36,9 @@ const redundant = 1e-7
 // Fit drops each predictor that the intercept and the earlier ones already give.
 func Fit(y []float64, predictors ...[]float64) *Model {
 	m := &Model{Residuals: centred(y)}
-	// Modified Gram-Schmidt: each kept predictor is the unit vectors so far times its column of R.
-	var units, columns [][]float64
-	var projections []float64
+	var units [][]float64     // the columns of Q
+	var columns [][]float64   // the columns of R, down to the diagonal
+	var projections []float64 // Qᵀy
 	for _, predictor := range predictors {
 		rest := centred(predictor)
 		column := make([]float64, len(units), len(units)+1)
@@ -42,7 +47,8 @@ func Fit(y []float64, predictors ...[]float64) *Model {
 			floats.AddScaled(rest, -column[k], unit)
 		}
 		length := floats.Norm(rest, 2)
-		if !(length > redundant*floats.Norm(predictor, 2)) {
+		addsSomething := length > redundant*floats.Norm(predictor, 2)
+		if !addsSomething {
 			m.places = append(m.places, -1)
 			continue
 		}
@@ -50,8 +56,9 @@ func Fit(y []float64, predictors ...[]float64) *Model {
 		m.places = append(m.places, len(units))
 		units = append(units, rest)
 		columns = append(columns, append(column, length))
-		projections = append(projections, floats.Dot(rest, m.Residuals))
-		floats.AddScaled(m.Residuals, -projections[len(projections)-1], rest)
+		projection := floats.Dot(rest, m.Residuals)
+		projections = append(projections, projection)
+		floats.AddScaled(m.Residuals, -projection, rest)
 	}
 	m.Freedom = len(y) - 1 - len(units)
 	if len(units) == 0 {
@@ -89,8 +96,8 @@ func (m *Model) Combination(weights map[int]float64) (estimate stats.Estimate, p
 	value := mat.Dot(w, &m.coefficients)
 	standardError := mat.Norm(&spread, 2) * floats.Norm(m.Residuals, 2) / math.Sqrt(float64(m.Freedom))
 	student := distuv.StudentsT{Sigma: 1, Nu: float64(m.Freedom)}
-	reach := student.Quantile(1-stats.Alpha/2) * standardError
-	estimate = stats.Estimate{Value: value, Low: value - reach, High: value + reach}
+	halfWidth := student.Quantile(1-stats.Alpha/2) * standardError
+	estimate = stats.Estimate{Value: value, Low: value - halfWidth, High: value + halfWidth}
 	if standardError == 0 {
 		return estimate, math.NaN()
 	}
