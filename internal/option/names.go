@@ -88,6 +88,7 @@ const (
 	Subject  Name = "subject"
 	MaxError Name = "max-error"
 	Baseline Name = "baseline"
+	Config   Name = "config"
 	BaseURL  Name = "base-url"
 )
 
@@ -160,6 +161,7 @@ var Fields = map[Name]string{
 	Subject:  "subjects",
 	MaxError: "MaxError",
 	Baseline: "Baseline",
+	Config:   "ReadRules",
 	BaseURL:  "BaseURL",
 
 	// Only their own declarations name these.

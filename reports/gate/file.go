@@ -26,25 +26,14 @@ func ReadRules(path string) (Rules, error) {
 	if err != nil {
 		return r, err
 	}
+	// A byte order mark is dropped, and turns UTF-16 into UTF-8.
 	text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
 	if err != nil || !utf8.Valid(text) {
 		return r, fmt.Errorf("%s is not Unicode text; save it as UTF-8", path)
 	}
 	err = toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&r)
-	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
-		line, _ := unknown.Errors[0].Position()
-		return r, fmt.Errorf("%s:%d: %s", path, line, misplaced(unknown.Errors[0].Key()))
-	}
-	if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
-		line, _ := syntax.Position()
-		cause := err.Error()
-		if strings.Contains(cause, "struct field") { // the library's words name Go types
-			cause = "the value is of the wrong type"
-		}
-		return r, fmt.Errorf(`%s:%d: %s; write a number as 5, text as 'a' and a list as ['a', 'b']`, path, line, cause)
-	}
 	if err != nil {
-		return r, fmt.Errorf("%s: %w", path, err)
+		return r, explain(path, err)
 	}
 	if reflect.ValueOf(r).IsZero() {
 		return r, fmt.Errorf("%s holds no rule", path)
@@ -55,6 +44,24 @@ func ReadRules(path string) (Rules, error) {
 	return r, nil
 }
 
+// explain words an error of the TOML decoder for the person who wrote the file.
+func explain(path string, err error) error {
+	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		line, _ := unknown.Errors[0].Position()
+		return fmt.Errorf("%s:%d: %s", path, line, misplaced(unknown.Errors[0].Key()))
+	}
+	if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
+		line, _ := syntax.Position()
+		cause := err.Error()
+		if strings.Contains(cause, "struct field") { // the library's words name Go types
+			cause = "the value is of the wrong type"
+		}
+		return fmt.Errorf(`%s:%d: %s; write a number as 5, text as 'a' and a list as ['a', 'b']`, path, line, cause)
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// keysOf lists the keys that a file may have at its top, or under [[threshold]].
 func keysOf[T Rules | Threshold]() (keys []string) {
 	for field := range reflect.TypeFor[T]().Fields() {
 		keys = append(keys, field.Tag.Get("toml"))

@@ -16,7 +16,7 @@ import (
 func only(t gate.Threshold) gate.Rules { return gate.Rules{Thresholds: []gate.Threshold{t}} }
 
 func TestThresholds(t *testing.T) {
-	seldom := studytest.Model{Name: "seldom", Ratio: func(i int) float64 { return []float64{1, math.NaN(), math.NaN()}[i%3] }}
+	seldom := studytest.Cycling("seldom", 1, math.NaN(), math.NaN())
 	s := studytest.Study(12, studytest.Biased("a", 1.02), seldom)
 	a := []string{"a"}
 	for name, c := range map[string]struct {

@@ -4,7 +4,6 @@ import (
 	"encoding/xml"
 	"fmt"
 	"math"
-	"strings"
 )
 
 type junitSuites struct {
@@ -37,14 +36,22 @@ func (findings Findings) JUnit() ([]byte, error) {
 	for _, f := range findings {
 		c := junitCase{Class: f.Check, Name: f.Where}
 		if !f.Passed {
-			message := f.Note
-			if !math.IsNaN(f.Value + f.Limit) {
-				message = strings.TrimSuffix(fmt.Sprintf("%.6g against %.6g; %s", f.Value, f.Limit, f.Note), "; ")
-			}
-			c.Failure = &junitFailure{message, f.Where + ": " + message}
+			c.Failure = &junitFailure{Message: f.message(), Text: f.Where + ": " + f.message()}
 		}
 		suite.Cases = append(suite.Cases, c)
 	}
 	text, err := xml.MarshalIndent(junitSuites{Suite: suite}, "", "  ")
-	return append([]byte(xml.Header), append(text, '\n')...), err
+	return []byte(xml.Header + string(text) + "\n"), err
+}
+
+// message gives the finding's numbers, if it has both, and then its note.
+func (f Finding) message() string {
+	if math.IsNaN(f.Value) || math.IsNaN(f.Limit) {
+		return f.Note
+	}
+	numbers := fmt.Sprintf("%.6g against %.6g", f.Value, f.Limit)
+	if f.Note == "" {
+		return numbers
+	}
+	return numbers + "; " + f.Note
 }

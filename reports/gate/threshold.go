@@ -10,6 +10,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
@@ -33,55 +34,56 @@ type Threshold struct {
 	MaxCoverage *float64 `toml:"max-coverage"`
 }
 
-func known(what, name string, names []string) error {
-	if slices.Contains(names, name) {
-		return nil
-	}
-	return fmt.Errorf("there is no %s %q; %s", what, name, suggest.Hint(name, names))
-}
-
+// check reports a threshold that is contradictory, out of range, or that checks nothing.
 func (t Threshold) check() error {
-	byArm := t.MaxError != nil || t.MaxAbsError != nil || t.Equivalent
-	coverage := t.MinCoverage != nil || t.MaxCoverage != nil
+	limitsErrors := t.MaxError != nil || t.MaxAbsError != nil || t.Equivalent
+	limitsCoverage := t.MinCoverage != nil || t.MaxCoverage != nil
+	limitsMeasures := limitsErrors || limitsCoverage
+	onlyCoverage := limitsCoverage && !limitsErrors && t.MaxFailed == nil
 	switch {
-	case !byArm && !coverage && t.MaxFailed == nil:
+	case !limitsMeasures && t.MaxFailed == nil:
 		return errors.New("a threshold has no limit; give it one such as max-error")
-	case !byArm && !coverage && t.Measures != nil:
+	case !limitsMeasures && t.Measures != nil:
 		return errors.New("measures does not apply to max-failed alone")
-	case coverage && !byArm && t.MaxFailed == nil && cmp.Or(t.Arm, results.Predicted) != results.Predicted:
+	case onlyCoverage && t.Arm != "" && t.Arm != results.Predicted:
 		return fmt.Errorf("only forecasts have a coverage, so the arm %s does not apply", t.Arm)
 	case t.MinCoverage != nil && t.MaxCoverage != nil && *t.MinCoverage > *t.MaxCoverage:
 		return errors.New("min-coverage is above max-coverage")
 	}
 	errs := []error{
-		inRange("max-error", t.MaxError, math.MaxFloat64), inRange("max-abs-error", t.MaxAbsError, math.MaxFloat64),
-		inRange("max-failed", t.MaxFailed, 100), inRange("min-coverage", t.MinCoverage, 100), inRange("max-coverage", t.MaxCoverage, 100),
+		checkSize("max-error", t.MaxError),
+		checkSize("max-abs-error", t.MaxAbsError),
+		checkPercentage("max-failed", t.MaxFailed),
+		checkPercentage("min-coverage", t.MinCoverage),
+		checkPercentage("max-coverage", t.MaxCoverage),
 	}
 	if t.Arm != "" {
-		errs = append(errs, known("arm", string(t.Arm), []string{string(results.Derived), string(results.Fitted), string(results.Predicted)}))
+		arms := []string{string(results.Derived), string(results.Fitted), string(results.Predicted)}
+		errs = append(errs, checkName("arm", string(t.Arm), arms))
 	}
+	tested := slices.Concat(results.Six.Measures(), results.Unseen.Measures())
 	for _, measure := range t.Measures {
-		errs = append(errs, known("tested measure", measure, slices.Concat(results.Six.Measures(), results.Unseen.Measures())))
+		errs = append(errs, checkName("tested measure", measure, tested))
 	}
 	return errors.Join(errs...)
 }
 
+// apply checks each of the threshold's models within one condition.
 func (t Threshold) apply(s results.Study, v results.Validation) (findings Findings) {
 	var all []string
 	for _, spec := range s.Models {
 		all = append(all, spec.Name)
 	}
-	names, measures := t.Models, t.Measures
+	names := t.Models
 	if len(names) == 0 {
 		names = all
 	}
+	measures := t.Measures
 	if len(measures) == 0 {
 		measures = results.Six.Measures()
 	}
 	for _, name := range names {
-		i := slices.IndexFunc(s.Models, func(spec models.Spec) bool {
-			return spec.Name == name || slices.Contains(spec.Aliases, name) || spec.Thesis > 0 && name == strconv.Itoa(spec.Thesis)
-		})
+		i := slices.IndexFunc(s.Models, func(spec models.Spec) bool { return answersTo(spec, name) })
 		if i < 0 {
 			findings = append(findings, Failure("models", name, "the run has no such model; "+suggest.Hint(name, all)))
 			continue
@@ -93,9 +95,16 @@ func (t Threshold) apply(s results.Study, v results.Validation) (findings Findin
 	return findings
 }
 
+// answersTo reports whether a name is the model's own, an alias, or its number in the thesis.
+func answersTo(spec models.Spec, name string) bool {
+	isItsNumber := spec.Thesis > 0 && name == strconv.Itoa(spec.Thesis)
+	return name == spec.Name || slices.Contains(spec.Aliases, name) || isItsNumber
+}
+
 func (t Threshold) applyTo(v results.Validation, source results.Source, measures []string) (findings Findings) {
 	where := source.Model + " " + string(source.Arm)
-	runs, failed := len(v.Rows(source)), 0
+	runs := len(v.Rows(source))
+	failed := 0
 	for _, row := range v.Rows(source) {
 		if row.Status != results.OK {
 			failed++
@@ -114,20 +123,15 @@ func (t Threshold) applyTo(v results.Validation, source results.Source, measures
 	return findings
 }
 
+// agreement checks how near one measure of a source comes to the recordings.
 func (t Threshold) agreement(v results.Validation, source results.Source, measure string, runs int) (findings Findings) {
+	where := fmt.Sprint(source.Model, " ", source.Arm, " ", measure)
 	a := v.BySplit.Agreement(source, measure)
-	add := func(check string, value, limit float64, passed bool, note string) {
-		// A median over the few runs that survived must not pass for the model's.
-		if a.Pairs < runs {
-			note = fmt.Sprintf("only %d of %d runs have a value", a.Pairs, runs)
-		}
-		findings = append(findings, Finding{check, fmt.Sprint(source.Model, " ", source.Arm, " ", measure), value, limit, passed && 2*a.Pairs > runs, note})
-	}
 	if t.MaxError != nil {
-		add("max-error", a.ErrorPct, *t.MaxError, a.ErrorPct <= *t.MaxError, "")
+		findings = append(findings, atMost("max-error", where, a.ErrorPct, *t.MaxError, ""))
 	}
 	if t.MaxAbsError != nil {
-		add("max-abs-error", a.AbsError, *t.MaxAbsError, a.AbsError <= *t.MaxAbsError, "")
+		findings = append(findings, atMost("max-abs-error", where, a.AbsError, *t.MaxAbsError, ""))
 	}
 	if t.Equivalent {
 		e := v.BySubject.Agreement(source, measure).Equivalence
@@ -135,7 +139,16 @@ func (t Threshold) agreement(v results.Validation, source results.Source, measur
 		if !e.Testable {
 			note = "too few subjects to show equivalence"
 		}
-		add("equivalent", e.P, stats.Alpha, e.Equivalent, note)
+		findings = append(findings, atMost("equivalent", where, e.P, stats.Alpha, note))
+	}
+	if a.Pairs == runs {
+		return findings
+	}
+	for i := range findings {
+		f := &findings[i]
+		f.Note = fmt.Sprintf("only %d of %d runs have a value", a.Pairs, runs)
+		// A median over the few runs that survived must not pass for the model's.
+		f.Passed = f.Passed && majority.Most(a.Pairs, runs)
 	}
 	return findings
 }
@@ -150,10 +163,10 @@ func (t Threshold) coverage(v results.Validation, model, measure string) (findin
 		note = "no forecast has an interval"
 	}
 	if t.MinCoverage != nil {
-		findings = append(findings, Finding{"min-coverage", where, pct, *t.MinCoverage, pct >= *t.MinCoverage, note})
+		findings = append(findings, atLeast("min-coverage", where, pct, *t.MinCoverage, note))
 	}
 	if t.MaxCoverage != nil {
-		findings = append(findings, Finding{"max-coverage", where, pct, *t.MaxCoverage, pct <= *t.MaxCoverage, note})
+		findings = append(findings, atMost("max-coverage", where, pct, *t.MaxCoverage, note))
 	}
 	return findings
 }

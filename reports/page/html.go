@@ -27,7 +27,7 @@ const minContents = 3
 const phoneWidth = 368
 
 type htmlWriter struct {
-	body, contents bytes.Buffer
+	body, contents bytes.Buffer // contents lists the sections
 	sections       int
 	// inner holds the pages that tables open, and opened counts them. They stay apart,
 	// since one growing buffer would take three times their size.
@@ -35,14 +35,16 @@ type htmlWriter struct {
 	opened int
 	// prefix keeps the ids of an inner page apart.
 	prefix string
-	sorts  bool
+	// sorts says that some table needs the script.
+	sorts bool
 }
 
 func escapeHTML(s string) string { return html.EscapeString(table.Printable(s)) }
 
+// flag matches a flag of the command, with the character before it.
 var flag = regexp.MustCompile(`(^|[\s(])(--[a-z][a-z-]*)`)
 
-// prose also sets flags as code, so that they do not break at their hyphens.
+// prose escapes a text, and sets its flags as code, so that they do not break at their hyphens.
 func prose(s string) string { return flag.ReplaceAllString(escapeHTML(s), "$1<code>$2</code>") }
 
 func (w *htmlWriter) printf(format string, args ...any) { fmt.Fprintf(&w.body, format, args...) }
@@ -96,9 +98,11 @@ func (w *htmlWriter) callout(c Callout) {
 func (w *htmlWriter) figure(_, caption string, f figure.Figure, svg []byte) {
 	class := ""
 	if narrow, ok := f.Narrowed(phoneWidth); ok {
-		class, svg = ` class="twice"`, slices.Concat(svg, narrow.SVG())
+		class = ` class="twice"`
+		svg = slices.Concat(svg, narrow.SVG())
 	}
-	w.printf("<figure>\n<div%s role=\"img\" aria-label=\"%s\">%s</div>\n<figcaption>%s</figcaption>\n</figure>\n", class, escapeHTML(caption), svg, prose(caption))
+	w.printf("<figure>\n<div%s role=\"img\" aria-label=\"%s\">%s</div>\n", class, escapeHTML(caption), svg)
+	w.printf("<figcaption>%s</figcaption>\n</figure>\n", prose(caption))
 }
 
 func (w *htmlWriter) openFold(summary string) {
@@ -108,7 +112,8 @@ func (w *htmlWriter) openFold(summary string) {
 func (w *htmlWriter) closeFold() { w.printf("</details>\n") }
 
 func (w *htmlWriter) finish(p Page) []byte {
-	title, contents := escapeHTML(p.Title), ""
+	title := escapeHTML(p.Title)
+	contents := ""
 	if w.sections >= minContents {
 		contents = "<nav aria-label=\"Contents\"><ol>\n" + w.contents.String() + "</ol></nav>\n"
 	}

@@ -10,28 +10,26 @@ import (
 const shortCell = 28
 
 func (w *htmlWriter) table(g grid) {
-	// A column of short texts is kept from wrapping, which leaves the room to long ones.
-	kinds := make([]string, len(g.header))
-	for j := range kinds {
-		if g.numeric[j] {
-			kinds[j] = "n"
-		} else if !slices.ContainsFunc(g.rows, func(row []string) bool { return len(row[j]) > shortCell }) {
-			kinds[j] = "short"
-		}
+	caption := prose(g.Caption)
+	if g.Caption != "" && g.PictureCaption != "" {
+		caption += " "
 	}
-	caption := "<figcaption>" + prose(g.Caption) + "</figcaption>\n"
-	above, below, box := caption, "", "scroll"
+	caption = "<figcaption>" + caption + prose(g.PictureCaption) + "</figcaption>\n"
+	// A table with pictures is read as a figure is, with its caption below.
+	above, below := caption, ""
+	box := "scroll"
 	if g.Pictures != nil {
-		above = ""
-		below = caption
-		box = box + " pictured"
+		above, below = "", caption
+		box += " pictured"
 	}
 	if g.Sortable {
-		w.sorts, box = true, box+" sortable"
+		w.sorts = true
+		box += " sortable"
 	}
+	kinds := columnKinds(g)
 	w.printf("<figure>\n%s<div class=\"%s\"><table>\n<thead><tr>", above, box)
 	for j, name := range g.header {
-		w.printf("<th%s>%s%s</th>", class(kinds[j], Plain), escapeHTML(name), small(g.Note(-1, j)))
+		w.printf("<th%s>%s%s</th>", class(kinds[j], Plain), escapeHTML(name), small(g.Note(headerRow, j)))
 	}
 	if g.Pictures != nil {
 		w.printf("<th>%s</th>", escapeHTML(g.PictureTitle))
@@ -46,23 +44,42 @@ func (w *htmlWriter) table(g grid) {
 	w.printf("</tbody></table></div>\n%s</figure>\n", below)
 }
 
+// columnKinds returns each column's class in the style sheet. Numbers are set to the right.
+// A column of short texts is kept from wrapping, which leaves the room to long ones.
+func columnKinds(g grid) []string {
+	kinds := make([]string, len(g.header))
+	for j := range kinds {
+		isLong := func(row []string) bool { return len(row[j]) > shortCell }
+		switch {
+		case g.numeric[j]:
+			kinds[j] = "n"
+		case !slices.ContainsFunc(g.rows, isLong):
+			kinds[j] = "short"
+		}
+	}
+	return kinds
+}
+
 func (w *htmlWriter) row(g grid, i int, kinds []string) {
 	w.printf("<tr>")
 	for j, cell := range g.rows[i] {
-		content, label := escapeHTML(cell), ""
+		content := escapeHTML(cell)
 		if j == 0 && i < len(g.Pages) && len(g.Pages[i].Blocks) > 0 {
 			content = w.link(content, g.Pages[i])
 		}
 		if j == 0 && i < len(g.Links) {
 			content = `<a href="` + escapeHTML(g.Links[i]) + `">` + content + "</a>"
 		}
+		// On a small screen a row with a picture is stacked, and the style shows each cell's heading beside it.
+		label := ""
 		if j > 0 && g.Pictures != nil {
-			label = ` data-label="` + escapeHTML(g.noted(-1, j, g.header[j])) + `"`
+			label = ` data-label="` + escapeHTML(g.noted(headerRow, j, g.header[j])) + `"`
 		}
 		w.printf("<td%s%s>%s%s</td>", class(kinds[j], g.Tone(i, j)), label, content, small(g.Note(i, j)))
 	}
 	if i < len(g.Pictures) && len(g.Pictures[i].Plots) > 0 {
-		w.printf("<td class=\"picture\"><div role=\"img\" aria-label=\"%s\">%s</div></td>", escapeHTML(g.PictureTitle+": "+g.rows[i][0]), g.Pictures[i].SVG())
+		description := escapeHTML(g.PictureTitle + ": " + g.rows[i][0])
+		w.printf(`<td class="picture"><div role="img" aria-label="%s">%s</div></td>`, description, g.Pictures[i].SVG())
 	}
 	w.printf("</tr>\n")
 }
@@ -73,8 +90,11 @@ func (w *htmlWriter) link(content string, p Page) string {
 	id := fmt.Sprintf("%spage_%d", w.prefix, w.opened) // no heading's id has an underscore
 	inner := &htmlWriter{prefix: id + "_"}
 	newRenderer(p, inner).page(p)
-	article := fmt.Appendf(nil, "<article id=\"%s\">\n<p><a href=\"#to_%[1]s\">← Back</a></p>\n<header><h1>%s</h1><p>%s</p></header>\n%s</article>\n",
-		id, escapeHTML(p.Title), prose(p.Subtitle), inner.body.Bytes())
+	article := fmt.Appendf(nil, `<article id="%s">
+<p><a href="#to_%[1]s">← Back</a></p>
+<header><h1>%s</h1><p>%s</p></header>
+%s</article>
+`, id, escapeHTML(p.Title), prose(p.Subtitle), inner.body.Bytes())
 	w.inner = append(w.inner, article)
 	w.inner = append(w.inner, inner.inner...)
 	w.sorts = w.sorts || inner.sorts

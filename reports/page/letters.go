@@ -17,9 +17,10 @@ func (p Page) WarnOfMissingLetters(warn func(string)) {
 		return
 	}
 	slices.Sort(missing)
-	const most = 20
+	const mostShown = 20
 	warn(fmt.Sprintf("the font of PDF and PNG figures lacks characters such as %.*q, and draws them as boxes; "+
-		"use the SVG figures, or give subjects, groups and conditions names in Latin, Greek or Cyrillic letters", most, string(slices.Compact(missing))))
+		"use the SVG figures, or give subjects, groups and conditions names in Latin, Greek or Cyrillic letters",
+		mostShown, string(slices.Compact(missing))))
 }
 
 func missingLetters(blocks []Block) (missing []rune) {

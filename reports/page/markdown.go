@@ -15,10 +15,13 @@ type markdownWriter struct{ body bytes.Buffer }
 
 var (
 	// inlineMarkup also breaks what GitHub would turn into a link or a mention.
-	inlineMarkup = strings.NewReplacer(`\`, `\\`, "`", "\\`", "*", `\*`, "[", `\[`, "]", `\]`, "|", `\|`, "~", `\~`, "#", `\#`,
-		"$", `\$`, "<", "&lt;", ">", "&gt;", "&", "&amp;", "://", `\://`, "www.", `www\.`, "@", `\@`)
+	inlineMarkup = strings.NewReplacer(
+		`\`, `\\`, "`", "\\`", "*", `\*`, "[", `\[`, "]", `\]`, "|", `\|`, "~", `\~`, "#", `\#`, "$", `\$`,
+		"<", "&lt;", ">", "&gt;", "&", "&amp;",
+		"://", `\://`, "www.", `www\.`, "@", `\@`)
 	// An underscore between letters or digits is not markup, and column names are full of them.
 	underscores = regexp.MustCompile(`[[:alnum:]]+(_[[:alnum:]]+)*|_`)
+	// blockMarkup matches what would open a list or underline a heading, at the start of a line.
 	blockMarkup = regexp.MustCompile(`^(\d*)([-+=]|[.)](?: |$))`)
 )
 
@@ -98,7 +101,7 @@ func (w *markdownWriter) table(g grid) {
 		w.paragraph("None.")
 		return
 	}
-	w.row(g, -1, g.header)
+	w.row(g, headerRow, g.header)
 	for _, numeric := range g.numeric {
 		if numeric {
 			w.printf("| --: ")
@@ -116,7 +119,7 @@ func (w *markdownWriter) table(g grid) {
 func (w *markdownWriter) row(g grid, i int, cells []string) {
 	for j, cell := range cells {
 		text := escapeInline(g.noted(i, j, cell))
-		if j == 0 && i >= 0 && i < len(g.Links) {
+		if j == 0 && i != headerRow && i < len(g.Links) {
 			text = "[" + text + "](<" + g.Links[i] + ">)"
 		}
 		w.printf("| %s ", text)
@@ -136,5 +139,6 @@ func (w *markdownWriter) finish(p Page) []byte {
 	var head markdownWriter
 	head.heading(1, "", p.Title)
 	head.paragraph(p.Subtitle)
-	return append(bytes.TrimRight(append(head.body.Bytes(), w.body.Bytes()...), "\n"), '\n')
+	text := append(head.body.Bytes(), w.body.Bytes()...)
+	return append(bytes.TrimRight(text, "\n"), '\n')
 }

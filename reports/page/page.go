@@ -2,6 +2,11 @@
 // renders it as one self-contained HTML file and as Markdown.
 //
 // All text is plain text: nothing in it is ever read as markup.
+//
+// A [Page] is a list of blocks (page.go). The renderer (render.go) walks them once. It
+// does what the two languages share, such as naming figures' files and turning cells into
+// text, and passes each block to a writer for each language (html.go, html_table.go,
+// markdown.go). The HTML embeds style.css, its figures and, if a table can be sorted, sort.js.
 package page
 
 import (
@@ -90,6 +95,8 @@ type Table struct {
 	// Pictures has a small figure to end each row, under the heading PictureTitle. One without plots is left out.
 	Pictures     []figure.Figure
 	PictureTitle string
+	// PictureCaption follows the caption, and says what the pictures show.
+	PictureCaption string
 	// Pages has the page that the first cell of each row opens, within the same file. One without blocks is left out.
 	Pages []Page
 }
@@ -123,7 +130,8 @@ func (p Page) files(stem string) (map[string][]byte, map[string]figure.Figure) {
 	markdown := &markdownWriter{}
 	r := newRenderer(p, html, markdown)
 	r.page(p)
-	r.files[stem+".html"], r.files[stem+".md"] = html.finish(p), markdown.finish(p)
+	r.files[stem+".html"] = html.finish(p)
+	r.files[stem+".md"] = markdown.finish(p)
 	return r.files, r.figures
 }
 
@@ -148,9 +156,10 @@ const (
 	syntheticNotice = syntheticStamp + ": a program generated it, so this page says nothing about real people."
 )
 
-// slug makes a name of lower-case ASCII letters, digits and hyphens.
+// slug makes a name of lower-case ASCII letters, digits and hyphens, short enough for a file.
 func slug(s string) string {
-	words := strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') })
-	s = strings.Join(words, "-")
-	return s[:min(len(s), 60)]
+	const longest = 60
+	separates := func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') }
+	s = strings.Join(strings.FieldsFunc(strings.ToLower(s), separates), "-")
+	return s[:min(len(s), longest)]
 }

@@ -28,13 +28,19 @@ type writer interface {
 type renderer struct {
 	writers   []writer
 	synthetic bool
-	files     map[string][]byte
-	figures   map[string]figure.Figure
-	used      map[string]bool
+	files     map[string][]byte        // the SVG of each figure
+	figures   map[string]figure.Figure // by the stems of their files, for the other formats
+	used      map[string]bool          // the names of headings and figures so far
 }
 
 func newRenderer(p Page, writers ...writer) renderer {
-	return renderer{writers, p.Synthetic, map[string][]byte{}, map[string]figure.Figure{}, map[string]bool{}}
+	return renderer{
+		writers:   writers,
+		synthetic: p.Synthetic,
+		files:     map[string][]byte{},
+		figures:   map[string]figure.Figure{},
+		used:      map[string]bool{},
+	}
 }
 
 func (r renderer) page(p Page) {
@@ -59,6 +65,7 @@ func (r renderer) each(do func(writer)) {
 // reserved matches the file names that Windows keeps for devices.
 var reserved = regexp.MustCompile(`^(con|prn|aux|nul|com\d|lpt\d)$`)
 
+// unique makes a safe name that the page has not used yet, by adding a number if it must.
 func (r renderer) unique(prefix, name string) string {
 	base := cmp.Or(slug(name), "untitled")
 	name = base
@@ -98,7 +105,7 @@ func (c Code) render(r renderer) {
 
 func (f Fold) render(r renderer) {
 	if f.SVGOnly {
-		r.figures = map[string]figure.Figure{}
+		r.figures = map[string]figure.Figure{} // r is a copy, so the fold's figures are noted here and forgotten
 	}
 	r.each(func(w writer) { w.openFold(f.Summary) })
 	r.render(f.Blocks)
@@ -111,7 +118,8 @@ func (f Figure) render(r renderer) {
 	}
 	stem := r.unique("figures/", f.Name)
 	svg := f.Figure.SVG()
-	r.files[stem+".svg"], r.figures[stem] = svg, f.Figure
+	r.files[stem+".svg"] = svg
+	r.figures[stem] = f.Figure
 	r.each(func(w writer) { w.figure(stem+".svg", r.caption(f.Caption), f.Figure, svg) })
 }
 
@@ -131,11 +139,19 @@ func (g grid) noted(row, column int, text string) string {
 	return text
 }
 
-// figures matches text that is numbers, such as "<0.001" or "-3 to 5%".
-var figures = regexp.MustCompile(`^([-+−<>≤≥±.,;:%()\[\]\d\s/*†e✓✗?▲▼]| to | of )*$`)
+// numberLike matches text that is made of numbers, such as "<0.001" or "-3 to 5%". Such a column is set to the right.
+var numberLike = regexp.MustCompile(`^([-+−<>≤≥±.,;:%()\[\]\d\s/*†e✓✗?▲▼]| to | of )*$`)
+
+// headerRow is the row for which Table.Note gives the small print of a heading.
+const headerRow = -1
+
+const defaultMaxRows = 500
 
 func (t Table) render(r renderer) {
-	g := grid{Table: t, header: t.Data.Names(), rows: make([][]string, min(t.Data.Len(), cmp.Or(max(t.MaxRows, 0), 500)))}
+	if t.MaxRows <= 0 {
+		t.MaxRows = defaultMaxRows
+	}
+	g := grid{Table: t, header: t.Data.Names(), rows: make([][]string, min(t.Data.Len(), t.MaxRows))}
 	if len(g.rows) < t.Data.Len() {
 		t.Caption += fmt.Sprintf(" The first %d of %d rows are shown.", len(g.rows), t.Data.Len())
 	}
@@ -147,10 +163,10 @@ func (t Table) render(r renderer) {
 		g.Note = func(int, int) string { return "" }
 	}
 	for j, c := range t.Data.Columns {
-		numeric := c.Numeric() || j > 0
+		numeric := c.Numeric() || j > 0 // a first column of text holds names, even if they are digits
 		for i := range g.rows {
 			cell := cellText(c, i)
-			numeric = numeric && figures.MatchString(cell)
+			numeric = numeric && numberLike.MatchString(cell)
 			g.rows[i] = append(g.rows[i], cell)
 		}
 		g.numeric = append(g.numeric, numeric)

@@ -95,7 +95,8 @@ func collect[R, V any](rows []R, get func(R) (V, bool)) ([]V, []bool) {
 	valid := make([]bool, len(rows))
 	for i := range rows {
 		if v, ok := get(rows[i]); ok {
-			values[i], valid[i] = v, true
+			values[i] = v
+			valid[i] = true
 		}
 	}
 	return values, valid

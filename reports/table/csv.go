@@ -37,8 +37,9 @@ func (t Table) WriteCSVRows(w io.Writer) error {
 			if j > 0 {
 				b = append(b, ',')
 			}
-			switch c := &t.Columns[j]; {
-			case !c.Valid[i]:
+			c := &t.Columns[j]
+			switch {
+			case !c.Valid[i]: // a null is an empty cell
 			case c.Kind == KindText:
 				if c.Texts[i] != texts[j] {
 					texts[j] = c.Texts[i]
@@ -56,6 +57,7 @@ func (t Table) WriteCSVRows(w io.Writer) error {
 	})
 }
 
+// writeRows has appendRow encode each row, and writes them in large pieces.
 func (t Table) writeRows(w io.Writer, appendRow func(b []byte, i int) []byte) error {
 	if err := t.Check(); err != nil {
 		return err
@@ -82,12 +84,15 @@ func appendCSVText(b []byte, s string) []byte {
 	if !strings.ContainsAny(s, ",;\t\"\r\n") && strings.TrimSpace(s) == s {
 		return append(b, s...)
 	}
-	return append(append(append(b, '"'), strings.ReplaceAll(s, `"`, `""`)...), '"')
+	b = append(b, '"')
+	b = append(b, strings.ReplaceAll(s, `"`, `""`)...)
+	return append(b, '"')
 }
 
 var negativeNumber = regexp.MustCompile(`^-\d+(\.\d+)?$`)
 
-// looksLikeFormula looks past apostrophes, so that guarding can be undone exactly.
+// looksLikeFormula reports whether a spreadsheet could run the text. It looks past leading
+// apostrophes, so that such a text is guarded once more, and guarding can be undone exactly.
 func looksLikeFormula(s string) bool {
 	s = strings.TrimLeft(s, "' ")
 	return s != "" && strings.IndexByte("=+-@\t\r\n", s[0]) >= 0 && !negativeNumber.MatchString(s)

@@ -13,7 +13,7 @@ import (
 // Format is a way to print a table.
 type Format string
 
-// The values of --format.
+// The formats.
 const (
 	FormatTable Format = "table"
 	FormatCSV   Format = "csv"
@@ -62,6 +62,12 @@ func (c Column) Rounded(i int) string {
 	return c.Exact(i)
 }
 
+// Outside these sizes a number is written with an exponent, and not with a long run of zeros.
+const (
+	smallestPlain = 1e-6
+	largestPlain  = 1e15
+)
+
 // Round writes x to a number of significant digits, without trailing zeros.
 // Digits before the point are all kept, and NaN is "-".
 func Round(x float64, digits int) string {
@@ -71,7 +77,7 @@ func Round(x float64, digits int) string {
 		return "-"
 	case x == 0:
 		return "0"
-	case size < 1e15 && size >= math.Pow10(digits-1):
+	case size < largestPlain && size >= math.Pow10(digits-1):
 		return strconv.FormatFloat(x, 'f', 0, 64)
 	}
 	return strconv.FormatFloat(x, 'g', digits, 64)
@@ -86,9 +92,10 @@ func (c *Column) appendScalar(b []byte, i int) []byte {
 	case KindBool:
 		return strconv.AppendBool(b, c.Bools[i])
 	}
-	x, verb := c.Floats[i], byte('f')
-	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e15) {
-		verb = 'e'
+	x := c.Floats[i]
+	size := math.Abs(x)
+	if x != 0 && (size < smallestPlain || size >= largestPlain) {
+		return strconv.AppendFloat(b, x, 'e', -1, 64)
 	}
-	return strconv.AppendFloat(b, x, verb, -1, 64)
+	return strconv.AppendFloat(b, x, 'f', -1, 64)
 }

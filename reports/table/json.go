@@ -26,7 +26,8 @@ func (t Table) WriteJSON(w io.Writer) error {
 				b = append(b, ',')
 			}
 			b = append(b, keys[j]...)
-			switch c := &t.Columns[j]; {
+			c := &t.Columns[j]
+			switch {
 			case !c.Valid[i]:
 				b = append(b, "null"...)
 			case c.Kind == KindText:

@@ -49,6 +49,21 @@ func (c Column) Number(i int) float64 {
 	return math.NaN()
 }
 
+// values is the length of the slice of the column's kind.
+func (c Column) values() int {
+	switch c.Kind {
+	case KindText:
+		return len(c.Texts)
+	case KindInt:
+		return len(c.Ints)
+	case KindFloat:
+		return len(c.Floats)
+	case KindBool:
+		return len(c.Bools)
+	}
+	return 0
+}
+
 // Numeric reports whether the column holds integers or floats.
 func (c Column) Numeric() bool { return c.Kind == KindInt || c.Kind == KindFloat }
 
@@ -98,7 +113,7 @@ func (t Table) Check() error {
 			return fmt.Errorf("table %s has two columns named %q", t.Name, c.Name)
 		}
 		seen[c.Name] = true
-		values := map[Kind]int{KindText: len(c.Texts), KindInt: len(c.Ints), KindFloat: len(c.Floats), KindBool: len(c.Bools)}[c.Kind]
+		values := c.values()
 		if len(c.Valid) != t.Len() || values != t.Len() {
 			return fmt.Errorf("table %s has %d rows, but its column %q has %d", t.Name, t.Len(), c.Name, values)
 		}

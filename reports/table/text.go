@@ -19,7 +19,7 @@ func (t Table) WriteText(w io.Writer) error {
 	if err := t.Check(); err != nil {
 		return err
 	}
-	cells := make([][]string, len(t.Columns))
+	cells := make([][]string, len(t.Columns)) // of each column, with its name first
 	width := make([]int, len(t.Columns))
 	for j, c := range t.Columns {
 		cells[j] = append(make([]string, 0, t.Len()+1), Printable(c.Name))
@@ -66,5 +66,7 @@ func Printable(s string) string {
 }
 
 func isControl(r rune) bool {
-	return unicode.IsControl(r) || r >= 0x600 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+	// No character that reorders or breaks a line lies below this one, so most text is spared the slow look-up.
+	const firstToLookUp = 0x600
+	return unicode.IsControl(r) || r >= firstToLookUp && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }

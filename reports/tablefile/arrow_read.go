@@ -40,7 +40,8 @@ func decodeArrow(content []byte) (t table.Table, synthetic bool, err error) {
 		if err != nil {
 			return t, false, err
 		}
-		if record.NumRows() > int64(maxCells/max(len(t.Columns), 1)-t.Len()) {
+		mostRows := maxCells / max(len(t.Columns), 1)
+		if record.NumRows() > int64(mostRows-t.Len()) {
 			return t, false, errTooLarge
 		}
 		for j := range t.Columns {
@@ -76,38 +77,66 @@ func addArrowValue(c *table.Column, values arrow.Array, i int) {
 	}
 }
 
-// checkArrowFooter bounds the lists of the schema, for which the library
-// allocates whatever length the file claims. Slots are those of Arrow's
-// File.fbs and Schema.fbs.
+// The slots of the footer's tables that are checked, as Arrow's File.fbs and Schema.fbs number them.
+const (
+	footerSchema   = 1
+	schemaFields   = 1
+	schemaMetadata = 2
+	fieldChildren  = 5
+	fieldMetadata  = 6
+)
+
+// checkArrowFooter bounds the lists of the schema, for which the library allocates whatever length
+// the file claims. No list can have more items than the footer has bytes.
+//
+// A file ends in its footer, the footer's length in four bytes, and arrowMagic.
 func checkArrowFooter(content []byte) error {
-	const footerSchema, schemaFields, schemaMetadata, fieldChildren, fieldMetadata = 1, 1, 2, 5, 6
 	end := len(content) - len(arrowMagic) - 4
 	if end < 0 || !bytes.HasSuffix(content, []byte(arrowMagic)) {
 		return errors.New("it is cut short")
 	}
-	footer := content[end-int(binary.LittleEndian.Uint32(content[end:])) : end]
-	slot := func(t flatbuffers.Table, n int) flatbuffers.UOffsetT {
-		return flatbuffers.UOffsetT(t.Offset(flatbuffers.VOffsetT(4 + 2*n)))
-	}
-	length := func(t flatbuffers.Table, n int) int {
-		if slot(t, n) == 0 {
-			return 0
-		}
-		return t.VectorLen(slot(t, n))
-	}
-	root := flatbuffers.Table{Bytes: footer, Pos: flatbuffers.GetUOffsetT(footer)}
-	schema := flatbuffers.Table{Bytes: footer, Pos: root.Indirect(root.Pos + slot(root, footerSchema))}
-	if max(length(schema, schemaFields), length(schema, schemaMetadata)) > len(footer) {
+	size := int(binary.LittleEndian.Uint32(content[end:]))
+	footer := content[end-size : end]
+	root := flatTable{flatbuffers.Table{Bytes: footer, Pos: flatbuffers.GetUOffsetT(footer)}}
+	schema := root.follow(root.Pos + root.slot(footerSchema))
+	if max(schema.length(schemaFields), schema.length(schemaMetadata)) > size {
 		return errInconsistent
 	}
-	for j := range length(schema, schemaFields) {
-		field := flatbuffers.Table{Bytes: footer, Pos: schema.Indirect(schema.Vector(slot(schema, schemaFields)) + flatbuffers.UOffsetT(4*j))}
-		if length(field, fieldChildren) != 0 {
+	for j := range schema.length(schemaFields) {
+		field := schema.item(schemaFields, j)
+		if field.length(fieldChildren) != 0 {
 			return errors.New("it has a nested column, or is damaged")
 		}
-		if length(field, fieldMetadata) > len(footer) {
+		if field.length(fieldMetadata) > size {
 			return errInconsistent
 		}
 	}
 	return nil
+}
+
+// flatTable reads a FlatBuffers table by the numbers of its slots.
+type flatTable struct{ flatbuffers.Table }
+
+// slot is the offset of a slot's value within the table, or 0 if it has none. The table's
+// index has a header of four bytes, and then two bytes for each slot.
+func (t flatTable) slot(n int) flatbuffers.UOffsetT {
+	return flatbuffers.UOffsetT(t.Offset(flatbuffers.VOffsetT(4 + 2*n)))
+}
+
+// length is that of the list in a slot.
+func (t flatTable) length(n int) int {
+	if t.slot(n) == 0 {
+		return 0
+	}
+	return t.VectorLen(t.slot(n))
+}
+
+// item returns the j-th table of the list in a slot.
+func (t flatTable) item(n, j int) flatTable {
+	return t.follow(t.Vector(t.slot(n)) + flatbuffers.UOffsetT(flatbuffers.SizeUOffsetT*j))
+}
+
+// follow returns the table to which the offset at a position points.
+func (t flatTable) follow(position flatbuffers.UOffsetT) flatTable {
+	return flatTable{flatbuffers.Table{Bytes: t.Bytes, Pos: t.Indirect(position)}}
 }

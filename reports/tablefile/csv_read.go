@@ -10,7 +10,9 @@ import (
 )
 
 func decodeCSV(content []byte) (t table.Table, synthetic bool, err error) {
-	records, err := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(content, []byte("\uFEFF")))).ReadAll()
+	const byteOrderMark = "\uFEFF"
+	content = bytes.TrimPrefix(content, []byte(byteOrderMark))
+	records, err := csv.NewReader(bytes.NewReader(content)).ReadAll()
 	if err != nil {
 		return t, false, err
 	}
@@ -18,14 +20,14 @@ func decodeCSV(content []byte) (t table.Table, synthetic bool, err error) {
 		return t, false, errors.New("it is empty")
 	}
 	for j, name := range records[0] {
-		c := table.Column{}
+		// CSV declares no kinds, so a column takes the first that suits all its cells. Text suits any.
 		for _, kind := range []table.Kind{table.KindInt, table.KindFloat, table.KindBool, table.KindText} {
-			c = (table.Column{Name: table.UnguardCSV(name), Kind: kind})
+			c := table.Column{Name: table.UnguardCSV(name), Kind: kind}
 			if fill(&c, records[1:], j) {
+				t.Columns = append(t.Columns, c)
 				break
 			}
 		}
-		t.Columns = append(t.Columns, c)
 	}
 	return t, false, nil
 }

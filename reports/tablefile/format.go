@@ -1,5 +1,13 @@
 // Package tablefile writes and reads tables as Parquet, Arrow IPC and CSV files.
 // It is the only package that imports Arrow.
+//
+// A [Writer] (writer.go) gathers rows into groups, and hands each group to a sink for
+// each format (parquet_write.go, arrow_write.go). The bounds of the groups depend on the
+// rows alone, so a table has the same bytes however it was divided.
+//
+// [Decode] (read.go) tells the format from the content, and calls its decoder
+// (parquet_read.go with parquet_types.go, arrow_read.go, csv_read.go). A file may come from
+// anywhere, so every size that it claims is checked before memory is set aside for it.
 package tablefile
 
 import (

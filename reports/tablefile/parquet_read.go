@@ -18,7 +18,8 @@ import (
 var errInconsistent = errors.New("it is damaged (its index and its content disagree)")
 
 func decodeParquet(content []byte) (t table.Table, synthetic bool, err error) {
-	reader, err := file.NewParquetReader(bytes.NewReader(content), file.WithReadProps(parquet.NewReaderProperties(&cappedAllocator{})))
+	capped := file.WithReadProps(parquet.NewReaderProperties(&cappedAllocator{}))
+	reader, err := file.NewParquetReader(bytes.NewReader(content), capped)
 	if err != nil {
 		return t, false, err
 	}
@@ -53,6 +54,7 @@ func decodeParquet(content []byte) (t table.Table, synthetic bool, err error) {
 	return t, mark != nil && *mark == "true", nil
 }
 
+// readChunk adds the rows that one row group has in column j.
 func readChunk(c *table.Column, group *file.RowGroupReader, j, fileSize int) error {
 	chunk, err := group.MetaData().ColumnChunk(j)
 	if err != nil {
@@ -77,12 +79,17 @@ func readChunk(c *table.Column, group *file.RowGroupReader, j, fileSize int) err
 		_, err = readLeaf(c, column, group.NumRows())
 		return err
 	}
-	if chunk.NumValues() > maxListItems {
+	return readLists(c, column, group.NumRows(), chunk.NumValues())
+}
+
+// readLists adds a text for each row of a column of lists, which have so many items in all.
+func readLists(c *table.Column, column file.ColumnChunkReader, rows, allItems int64) error {
+	if allItems > maxListItems {
 		return fmt.Errorf("its lists claim more than %d items; leave out column %q", maxListItems, c.Name)
 	}
 	items := table.Column{Kind: parquetKind(column.Descriptor())}
-	starts, err := readLeaf(&items, column, chunk.NumValues())
-	if err == nil && int64(len(starts)) != group.NumRows() {
+	starts, err := readLeaf(&items, column, allItems)
+	if err == nil && int64(len(starts)) != rows {
 		err = errInconsistent
 	}
 	for row, from := range starts {
@@ -102,7 +109,8 @@ const maxListItems = 10_000_000
 func addList(c *table.Column, items table.Column, from, to int) {
 	var texts []string
 	for i := from; i < to; i++ {
-		if items.Valid[i] || to > from+1 {
+		isEmptyList := !items.Valid[i] && to == from+1 // which Parquet stores as one null
+		if !isEmptyList {
 			texts = append(texts, cmp.Or(items.Exact(i), "null"))
 		}
 	}
@@ -142,8 +150,11 @@ type batchReader[V any] interface {
 	ReadBatch(size int64, values []V, definitions, repetitions []int16) (rows int64, valid int, err error)
 }
 
+// readValues is readLeaf for one stored type. Parquet stores no value for a null. Each entry has instead
+// a definition level, which is at its greatest where there is a value, and a repetition level, which is 0
+// where a new row starts.
 func readValues[V any](c *table.Column, r batchReader[V], left int64, add func(*table.Column, V)) (starts []int, err error) {
-	// Bytes point into a page that the next one overwrites, and a batch may span pages.
+	// Bytes are read one at a time: they point into a page that the next overwrites, and a batch may span pages.
 	size := int64(4096)
 	if r.Type() == parquet.Types.ByteArray || r.Type() == parquet.Types.FixedLenByteArray {
 		size = 1
@@ -153,7 +164,7 @@ func readValues[V any](c *table.Column, r batchReader[V], left int64, add func(*
 	repeats := make([]int16, size)
 	for left > 0 {
 		n, valid, err := r.ReadBatch(min(left, size), values, levels, repeats)
-		if err = errors.Join(err, r.Err()); err != nil {
+		if err := errors.Join(err, r.Err()); err != nil {
 			return nil, err
 		}
 		if n <= 0 {

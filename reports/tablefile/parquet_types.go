@@ -38,7 +38,11 @@ func parquetKind(c *schema.Column) table.Kind {
 	return table.KindText
 }
 
-const stampLayout = "2006-01-02 15:04:05.999999999"
+const (
+	clockLayout   = "15:04:05.999999999"
+	stampLayout   = time.DateOnly + " " + clockLayout
+	secondsPerDay = 86400
+)
 
 // addStored returns the function that adds a stored integer with its logical meaning.
 func addStored[I int32 | int64](layout *schema.Column) func(*table.Column, I) {
@@ -51,15 +55,17 @@ func addStored[I int32 | int64](layout *schema.Column) func(*table.Column, I) {
 	case *schema.TimestampLogicalType:
 		return asText(func(n int64) string { return sinceEpoch(n, logical.TimeUnit()).Format(stampLayout) })
 	case *schema.TimeLogicalType:
-		return asText(func(n int64) string { return sinceEpoch(n, logical.TimeUnit()).Format("15:04:05.999999999") })
+		return asText(func(n int64) string { return sinceEpoch(n, logical.TimeUnit()).Format(clockLayout) })
 	case schema.DateLogicalType:
-		return asText(func(days int64) string { return time.Unix(days*86400, 0).UTC().Format(time.DateOnly) })
+		return asText(func(days int64) string { return time.Unix(days*secondsPerDay, 0).UTC().Format(time.DateOnly) })
 	case *schema.IntLogicalType:
-		if !logical.IsSigned() && layout.PhysicalType() == parquet.Types.Int64 {
-			return asText(func(n int64) string { return strconv.FormatUint(uint64(n), 10) })
-		} else if !logical.IsSigned() {
-			return func(c *table.Column, n I) { addInt(c, int64(n)&math.MaxUint32) }
+		if logical.IsSigned() {
+			break
 		}
+		if layout.PhysicalType() == parquet.Types.Int64 {
+			return asText(func(n int64) string { return strconv.FormatUint(uint64(n), 10) })
+		}
+		return func(c *table.Column, n I) { addInt(c, int64(n)&math.MaxUint32) }
 	}
 	return addInt[I]
 }
@@ -76,7 +82,8 @@ func sinceEpoch(n int64, unit schema.TimeUnitType) time.Time {
 
 // addDecimal goes by way of text, which rounds only once.
 func addDecimal(c *table.Column, digits string, logical *schema.DecimalLogicalType) {
-	x, _ := strconv.ParseFloat(digits+"e"+strconv.Itoa(-int(logical.Scale())), 64) // out of range is infinite, and so null
+	exponent := strconv.Itoa(-int(logical.Scale()))
+	x, _ := strconv.ParseFloat(digits+"e"+exponent, 64) // out of range is infinite, and so null
 	addFloat(c, x)
 }
 

@@ -31,8 +31,9 @@ var parquetTypes = map[table.Kind]parquet.Type{
 }
 
 func newParquetSink(w io.Writer, layout table.Table, meta Metadata) (sink, error) {
-	// Only text gets a dictionary. Besides being faster, that leaves each column one
-	// kind of data page, and the library lists several kinds in map order.
+	// Only text gets a dictionary, and it never fills up. Besides being faster, that leaves each
+	// column one kind of data page. The library would list several kinds in the order of a map,
+	// and the file's bytes would then vary from run to run.
 	properties := []parquet.WriterProperty{
 		parquet.WithCompression(compress.Codecs.Snappy),
 		parquet.WithDictionaryDefault(false),
@@ -45,22 +46,26 @@ func newParquetSink(w io.Writer, layout table.Table, meta Metadata) (sink, error
 			logical = schema.StringLogicalType{}
 			properties = append(properties, parquet.WithDictionaryFor(c.Name, true))
 		}
-		node, err := schema.NewPrimitiveNodeLogical(validUTF8(c.Name), parquet.Repetitions.Optional, logical, parquetTypes[c.Kind], -1, -1)
+		const unset = -1 // neither a fixed length nor a field id applies
+		node, err := schema.NewPrimitiveNodeLogical(
+			validUTF8(c.Name), parquet.Repetitions.Optional, logical, parquetTypes[c.Kind], unset, unset)
 		if err != nil {
 			return nil, err
 		}
 		fields = append(fields, node)
 	}
 	root, err := schema.NewGroupNode("schema", parquet.Repetitions.Required, fields, -1)
-	pairs := metadata.NewKeyValueMetadata()
-	if err == nil && meta.Synthetic {
-		err = pairs.Append(syntheticKey, "true")
-	}
 	if err != nil {
 		return nil, err
 	}
-	return &parquetSink{file: file.NewParquetWriter(w, root,
-		file.WithWriterProps(parquet.NewWriterProperties(properties...)), file.WithWriteMetadata(pairs))}, nil
+	pairs := metadata.NewKeyValueMetadata()
+	if meta.Synthetic {
+		if err := pairs.Append(syntheticKey, "true"); err != nil {
+			return nil, err
+		}
+	}
+	withProperties := file.WithWriterProps(parquet.NewWriterProperties(properties...))
+	return &parquetSink{file: file.NewParquetWriter(w, root, withProperties, file.WithWriteMetadata(pairs))}, nil
 }
 
 func (s *parquetSink) write(group table.Table) error {
@@ -81,10 +86,11 @@ func (s *parquetSink) write(group table.Table) error {
 func (s *parquetSink) writeColumn(column file.ColumnChunkWriter, c table.Column) (err error) {
 	s.levels = s.levels[:0]
 	for _, valid := range c.Valid {
-		s.levels = append(s.levels, 0)
+		var level int16
 		if valid {
-			s.levels[len(s.levels)-1] = 1
+			level = 1
 		}
+		s.levels = append(s.levels, level)
 	}
 	switch w := column.(type) {
 	case *file.ByteArrayColumnChunkWriter:
@@ -111,7 +117,8 @@ func (s *parquetSink) validTexts(c table.Column) []parquet.ByteArray {
 			continue
 		}
 		if text != last {
-			last, converted = text, parquet.ByteArray(validUTF8(text))
+			last = text
+			converted = parquet.ByteArray(validUTF8(text))
 		}
 		s.texts = append(s.texts, converted)
 	}

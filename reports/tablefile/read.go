@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow/memory"
 
-	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -39,7 +39,8 @@ func Read(path string) (table.Table, Metadata, error) {
 
 // Decode reads a table of up to 100 million cells from the bytes of a file, whose
 // format it tells from the content. Arrow's columns must hold text, numbers or
-// truth values; Parquet's dates, times, lists and other types become text. CSV must be as this package writes it.
+// truth values; Parquet's dates, times, lists and other types become text.
+// CSV must be as this package writes it.
 func Decode(content []byte) (t table.Table, meta Metadata, err error) {
 	name, decode := "CSV", decodeCSV
 	switch {
@@ -59,13 +60,12 @@ func Decode(content []byte) (t table.Table, meta Metadata, err error) {
 			err = fmt.Errorf("cannot read the %s file: %w", name, err)
 		}
 	}()
-	if t, meta.Synthetic, err = decode(content); err != nil {
+	t, meta.Synthetic, err = decode(content)
+	if err != nil {
 		return t, meta, err
 	}
-	if c, ok := t.Column(syntheticKey); ok && c.Kind == table.KindBool {
-		for _, synthetic := range c.Bools {
-			meta.Synthetic = meta.Synthetic || synthetic
-		}
+	if mark, _ := t.Column(syntheticKey); slices.Contains(mark.Bools, true) {
+		meta.Synthetic = true
 	}
 	return t, meta, t.Check()
 }
@@ -91,47 +91,4 @@ func (a *cappedAllocator) Allocate(size int) []byte {
 func (a *cappedAllocator) Reallocate(size int, b []byte) []byte {
 	checkSize(size)
 	return a.GoAllocator.Reallocate(size, b)
-}
-
-func addNull(c *table.Column) {
-	switch c.Kind {
-	case table.KindText:
-		c.Texts = append(c.Texts, "")
-	case table.KindInt:
-		c.Ints = append(c.Ints, 0)
-	case table.KindFloat:
-		c.Floats = append(c.Floats, 0)
-	case table.KindBool:
-		c.Bools = append(c.Bools, false)
-	}
-	c.Valid = append(c.Valid, false)
-}
-
-// addText copies text, once for a run of equal values.
-func addText[S ~string | ~[]byte](c *table.Column, text S) {
-	if n := len(c.Texts); n > 0 && c.Texts[n-1] == string(text) {
-		c.Texts = append(c.Texts, c.Texts[n-1])
-	} else {
-		c.Texts = append(c.Texts, strings.Clone(string(text)))
-	}
-	c.Valid = append(c.Valid, true)
-}
-
-func addInt[I int32 | int64](c *table.Column, n I) {
-	c.Ints = append(c.Ints, int64(n))
-	c.Valid = append(c.Valid, true)
-}
-
-func addFloat[F float32 | float64](c *table.Column, v F) {
-	if x := float64(v); !numeric.Finite(x) {
-		addNull(c)
-	} else {
-		c.Floats = append(c.Floats, x)
-		c.Valid = append(c.Valid, true)
-	}
-}
-
-func addBool(c *table.Column, b bool) {
-	c.Bools = append(c.Bools, b)
-	c.Valid = append(c.Valid, true)
 }

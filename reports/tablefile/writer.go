@@ -18,7 +18,11 @@ import (
 // most rows that a Writer holds. Short groups spare memory, since the library's
 // garbage grows with the square of a group that has nulls. They lengthen with the
 // table, so that its footer stays small.
-func (w *Writer) groupRows() int { return min(max(1<<12, w.written/64), 1<<16) }
+func (w *Writer) groupRows() int {
+	const shortest, longest = 4096, 65536
+	const growth = 64 // between those, a group is this many times shorter than the rows before it
+	return min(max(shortest, w.written/growth), longest)
+}
 
 // sink encodes groups of rows in one format.
 type sink interface {
@@ -48,9 +52,10 @@ type output struct {
 	sink sink
 	// buffer keeps the first write error. The encoders are shown none, because some panic on one.
 	buffer *bufio.Writer
-	file   *atomicfile.File
+	file   *atomicfile.File // nil if the output is in memory
 }
 
+// neverFails hides the errors of a buffer, which keeps the first for its Flush.
 type neverFails struct{ w *bufio.Writer }
 
 func (n neverFails) Write(p []byte) (int, error) {
@@ -63,8 +68,8 @@ func (n neverFails) Write(p []byte) (int, error) {
 // appears under its name only when it is whole.
 type Writer struct {
 	meta    Metadata
-	pending table.Table
-	written int // rows
+	pending table.Table // the rows of the group that is not yet full
+	written int         // rows
 	outputs []output
 }
 
@@ -109,7 +114,8 @@ func (w *Writer) Append(rows table.Table) error {
 	if err := rows.Check(); err != nil {
 		return err
 	}
-	if !slices.EqualFunc(rows.Columns, w.pending.Columns, func(a, b table.Column) bool { return a.Name == b.Name && a.Kind == b.Kind }) {
+	sameLayout := func(a, b table.Column) bool { return a.Name == b.Name && a.Kind == b.Kind }
+	if !slices.EqualFunc(rows.Columns, w.pending.Columns, sameLayout) {
 		return fmt.Errorf("rows with the columns %v do not fit table %s", rows.Names(), w.pending.Name)
 	}
 	for from := 0; from < rows.Len(); {
@@ -127,6 +133,7 @@ func (w *Writer) Append(rows table.Table) error {
 	return nil
 }
 
+// flush writes the pending rows as one group, and empties them without freeing their memory.
 func (w *Writer) flush() error {
 	if w.pending.Len() == 0 {
 		return nil
@@ -205,12 +212,14 @@ func Encode(t table.Table, format Format, meta Metadata) ([]byte, error) {
 }
 
 // AddFiles encodes tables into files, under the names tables/NAME.FORMAT.
-func AddFiles(files map[string][]byte, tables []table.Table, formats []Format, meta Metadata) (err error) {
+func AddFiles(files map[string][]byte, tables []table.Table, formats []Format, meta Metadata) error {
 	for _, t := range tables {
 		for _, format := range formats {
-			if files["tables/"+t.Name+"."+string(format)], err = Encode(t, format, meta); err != nil {
+			content, err := Encode(t, format, meta)
+			if err != nil {
 				return err
 			}
+			files["tables/"+t.Name+"."+string(format)] = content
 		}
 	}
 	return nil
