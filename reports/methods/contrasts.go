@@ -1,13 +1,13 @@
 package methods
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 )
 
 // Contrasts describes the tests that were made between conditions and groups, and their families.
@@ -16,40 +16,50 @@ func (p *Paragraph) Contrasts(r contrast.Result) {
 		return
 	}
 	p.Say("Each person gave one value of a quantity in a condition, which was the mean over their segments if they had several.")
-	switch {
-	case !slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Model != "" }):
-	case r.EveryFit:
-		p.Say("Every fit entered the comparisons, adequate or not, since leaving out the smallest responses would bias them.")
-	default:
-		p.Say("A parameter was averaged over a person's adequate fits. It was compared only if its model reproduced the recordings, " +
-			"and if at least half of the fits on each side of the comparison determined it.")
+	if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Model != "" }) {
+		p.whichFitsEntered(r)
 	}
 	p.rankTests(r)
 	p.Say("Differences are Hodges-Lehmann estimates, with 95%% confidence intervals that invert the uncorrected test.")
 	p.adjustment(r)
+	p.outcomes(r)
 	p.families(r)
 }
 
+func (p *Paragraph) whichFitsEntered(r contrast.Result) {
+	if r.EveryFit {
+		p.Say("Every fit entered the comparisons, adequate or not, since leaving out the smallest responses would bias them.")
+		return
+	}
+	p.Say("A parameter was averaged over a person's adequate fits. It was compared only if its model reproduced the " +
+		"recordings, and if at least half of the fits on each side of the comparison determined it.")
+}
+
 func (p *Paragraph) rankTests(r contrast.Result) {
-	rowsOf := func(test string) []contrast.Row {
-		return slices.DeleteFunc(slices.Clone(r.Rows), func(row contrast.Row) bool { return row.Test != test })
+	byTest := map[string][]contrast.Row{}
+	for _, row := range r.Rows {
+		byTest[row.Test] = append(byTest[row.Test], row)
 	}
-	if rows := rowsOf(contrast.SignedRank); len(rows) > 0 {
-		p.Say("Conditions were compared with %s by Wilcoxon's signed-rank test (%s), in the people who had both.", words.Quoted(r.Conditions[0]), exactness(rows, "normal"))
+	if rows := byTest[contrast.SignedRank]; rows != nil {
+		p.Say("Conditions were compared with %s by Wilcoxon's signed-rank test (%s), in the people who had both.",
+			words.Quoted(r.Conditions[0]), exactness(rows, "normal"))
 	}
-	if rows := rowsOf(contrast.Friedman); len(rows) > 0 {
-		p.Say("Friedman's test (%s) took in the people who had every condition. Where those were all the people of a pair of conditions, the pair counted only if that test also rejected.",
-			exactness(rows, "chi-squared"))
+	if rows := byTest[contrast.Friedman]; rows != nil {
+		p.Say("Friedman's test (%s) took in the people who had every condition. Where those were all the people of a pair "+
+			"of conditions, the pair counted only if that test also rejected.", exactness(rows, "chi-squared"))
 	}
-	if rows := rowsOf(contrast.RankSum); len(rows) > 0 {
+	if rows := byTest[contrast.RankSum]; rows != nil {
+		reference := rows[0].A
+		allAgainstOne := !slices.ContainsFunc(rows, func(row contrast.Row) bool { return row.A != reference })
 		with := ""
-		if len(r.Groups) > 2 && !slices.ContainsFunc(rows, func(row contrast.Row) bool { return row.A != rows[0].A }) {
-			with = " with " + words.Quoted(rows[0].A)
+		if len(r.Groups) > 2 && allAgainstOne {
+			with = " with " + words.Quoted(reference)
 		}
 		p.Say("Groups were compared%s by Wilcoxon's rank-sum test (%s).", with, exactness(rows, "normal"))
 	}
-	if rows := rowsOf(contrast.KruskalWallis); len(rows) > 0 {
-		p.Say("A difference among the groups counted only if the Kruskal-Wallis test over all of them (%s) rejected.", exactness(rows, "chi-squared"))
+	if rows := byTest[contrast.KruskalWallis]; rows != nil {
+		p.Say("A difference among the groups counted only if the Kruskal-Wallis test over all of them (%s) rejected.",
+			exactness(rows, "chi-squared"))
 	}
 	if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Comparison == contrast.Interaction }) {
 		p.Say("Whether the groups changed alike was tested in the same way, on each person's change.")
@@ -58,10 +68,16 @@ func (p *Paragraph) rankTests(r contrast.Result) {
 
 // exactness says how the rows' p values were found.
 func exactness(rows []contrast.Row, approximation string) string {
-	switch {
-	case !slices.ContainsFunc(rows, func(row contrast.Row) bool { return !row.Exact }):
+	exact := 0
+	for _, row := range rows {
+		if row.Exact {
+			exact++
+		}
+	}
+	switch exact {
+	case len(rows):
 		return "exact"
-	case !slices.ContainsFunc(rows, func(row contrast.Row) bool { return row.Exact }):
+	case 0:
 		return approximation + " approximation"
 	}
 	return "exact in the smaller samples, and otherwise by the " + approximation + " approximation"
@@ -79,14 +95,15 @@ func (p *Paragraph) adjustment(r contrast.Result) {
 			terms = append(terms, term.Phrase())
 		}
 	}
-	p.Say("The groups' differences were also adjusted for %s by linear regression, within each condition and over the people who had every value.", words.And(terms))
+	p.Say("The groups' differences were also adjusted for %s by linear regression, within each condition and over "+
+		"the people who had every value.", words.And(terms))
 	if slices.ContainsFunc(r.Adjusted, func(a contrast.Adjusted) bool { return len(a.For) < len(r.Covariates) }) {
 		p.Say("No measure was adjusted for itself, nor one form of the heart rate for another.")
 	}
 	var logged []*contrast.Quantity
 	for _, a := range r.Adjusted {
-		if a.Log && a.Withheld == "" && !slices.Contains(logged, a.Quantity) {
-			logged = append(logged, a.Quantity)
+		if a.Log && a.Withheld == "" {
+			logged = appendNew(logged, a.Quantity)
 		}
 	}
 	if logged != nil {
@@ -94,65 +111,78 @@ func (p *Paragraph) adjustment(r contrast.Result) {
 	}
 }
 
-// families names each family of tests that could give a finding, with its size.
-func (p *Paragraph) families(r contrast.Result) {
-	var primary []*contrast.Quantity
+// outcomes names the primary outcomes and the main measures, to which the families refer.
+func (p *Paragraph) outcomes(r contrast.Result) {
+	var primary, main []*contrast.Quantity
 	for _, q := range r.Quantities {
 		if q.Primary {
 			primary = append(primary, q)
 		}
 	}
-	if primary != nil {
-		p.Say("The primary %s %s.", words.Verb(len(primary), "outcome was", "outcomes were"), words.Phrases(primary))
-	}
-	var kinds []string
-	members := map[string][]string{}
-	var main []*contrast.Quantity
 	for _, family := range r.Families {
 		if family.Outcomes == contrast.MainOutcomes {
 			for _, q := range family.Quantities {
-				if !slices.Contains(main, q) {
-					main = append(main, q)
-				}
+				main = appendNew(main, q)
 			}
 		}
-		kind := kindOf(family.FamilyKey)
-		if members[kind] == nil {
-			kinds = append(kinds, kind)
-		}
-		members[kind] = append(members[kind], fmt.Sprintf("%s (%s)", outcomesOf(family), words.Count(family.Tests, "test")))
 	}
-	var clauses []string
-	for _, kind := range kinds {
-		clauses = append(clauses, kind+", "+words.And(members[kind]))
+	if primary != nil {
+		p.Say("The primary %s %s.", words.Verb(len(primary), "outcome was", "outcomes were"), words.Phrases(primary))
 	}
 	if main != nil {
 		p.Say("The main %s %s.", words.Verb(len(main), "measure was", "measures were"), words.Phrases(main))
 	}
+}
+
+// families names each family of tests that could give a finding, with its size.
+func (p *Paragraph) families(r contrast.Result) {
+	var clauses []string
+	for _, ofOneKind := range grouping.By(r.Families, kindOf) {
+		var members []string
+		for _, family := range ofOneKind {
+			members = append(members, fmt.Sprintf("%s (%s)", outcomesOf(family), words.Count(family.Tests, "test")))
+		}
+		clauses = append(clauses, kindOf(ofOneKind[0])+", "+words.And(members))
+	}
 	if clauses != nil {
-		p.Say("Tests were two-sided at 5%%, with Holm's correction (%s) within each of these families: %s.", p.Cite(Holm), strings.Join(clauses, "; "))
+		p.Say("Tests were two-sided at 5%%, with Holm's correction (%s) within each of these families: %s.",
+			p.Cite(Holm), strings.Join(clauses, "; "))
 	}
 }
 
-func kindOf(key contrast.FamilyKey) string {
-	what := map[contrast.Comparison]string{contrast.Conditions: "conditions", contrast.Groups: "groups", contrast.Interaction: "the groups' changes"}[key.Comparison]
+// kindOf says what a family's tests compare.
+func kindOf(family contrast.Family) string {
+	var compared string
+	switch family.Comparison {
+	case contrast.Conditions:
+		compared = "conditions"
+	case contrast.Groups:
+		compared = "groups"
+	case contrast.Interaction:
+		compared = "the groups' changes"
+	}
 	switch {
-	case key.Adjusted:
+	case family.Adjusted:
 		return "between groups after adjustment"
-	case key.Overall:
-		return "in the overall tests of " + what
+	case family.Overall:
+		return "in the overall tests of " + compared
 	}
-	return "between " + what
+	return "between " + compared
 }
 
+// outcomesOf says which quantities a family tests.
 func outcomesOf(family contrast.Family) string {
+	switch family.Outcomes {
+	case contrast.PrimaryOutcomes:
+		return "the primary outcomes"
+	case contrast.MainOutcomes:
+		return "the main measures"
+	case contrast.OtherOutcomes:
+		return "the other measures"
+	}
 	var parameters []string
 	for _, q := range family.Quantities {
 		parameters = append(parameters, q.Name)
 	}
-	return cmp.Or(map[contrast.Outcomes]string{
-		contrast.PrimaryOutcomes: "the primary outcomes",
-		contrast.MainOutcomes:    "the main measures",
-		contrast.OtherOutcomes:   "the other measures",
-	}[family.Outcomes], fmt.Sprintf("the %s model's %s", family.Model, words.And(parameters)))
+	return fmt.Sprintf("the %s model's %s", family.Model, words.And(parameters))
 }

@@ -10,18 +10,22 @@ import (
 
 // edits says which recordings were reviewed, and what was changed in them.
 func (p *Paragraph) edits(inputs []results.Input) {
+	// Several conditions may be windows of one file and share its edits, which then count once.
+	type review struct{ subject, recordingSHA, editsSHA string }
+	counted := map[review]bool{}
 	var reviewed int
 	var total data.EditCounts
 	var last results.Edits
-	// Several conditions may be windows of one file, and share its edits.
-	counted := map[[2]string]bool{}
 	for _, in := range inputs {
 		if in.Edits.File == "" {
 			continue
 		}
 		reviewed++
-		if key := [2]string{in.SHA256 + in.Subject, in.Edits.SHA256}; !counted[key] {
-			counted[key], total, last = true, total.Plus(in.Edits.Counts), in.Edits
+		key := review{in.Subject, in.SHA256, in.Edits.SHA256}
+		if !counted[key] {
+			counted[key] = true
+			total = total.Plus(in.Edits.Counts)
+			last = in.Edits
 		}
 	}
 	if reviewed == 0 {
@@ -39,5 +43,6 @@ func (p *Paragraph) edits(inputs []results.Input) {
 		p.Say("%s were reviewed and none was changed, as recorded in %s.", whose, files)
 		return
 	}
-	p.Say("%s were reviewed and edited before cleaning, as recorded in %s. Counting any outside the segments, the edits were: %s.", whose, files, total)
+	p.Say("%s were reviewed and edited before cleaning, as recorded in %s.", whose, files)
+	p.Say("Counting any outside the segments, the edits were: %s.", total)
 }

@@ -13,7 +13,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// fewPeople is a cohort in which even an ICC of 0.75 has an interval that reaches below the fair.
+// fewPeople is the size of cohort under which even an ICC of 0.75 has an interval that reaches below
+// repeatability.FairICC.
 const fewPeople = 12
 
 // Sentence names the parameters that tell more than a plain measure, or says that none does. It is empty without rows.
@@ -31,13 +32,18 @@ func Sentence(rows []repeatability.Row) string {
 	}
 	switch {
 	case telling != nil:
-		return fmt.Sprintf("Of the fitted parameters, %s %s more than a plain measure: what remains of %s beside the plain measures still repeats between a person's fits.",
-			words.And(telling), words.Verb(len(telling), "tells", "tell"), words.Verb(len(telling), "it", "each"))
+		n := len(telling)
+		return fmt.Sprintf("Of the fitted parameters, %s %s more than a plain measure of the beats, such as RMSSD. "+
+			"The part of %s that the plain measures do not explain still comes out alike when a person is fitted again.",
+			words.And(telling), words.Verb(n, "tells", "tell"), words.Verb(n, "it", "each"))
 	case people < fewPeople:
-		return fmt.Sprintf("None of the fitted parameters that may be quoted is shown to tell more than a plain measure, but with %d people only a very clear gain could be.", people)
+		return fmt.Sprintf("%s With %d people, only a very clear gain could have been shown.", noneTellsMore, people)
 	}
-	return "None of the fitted parameters that may be quoted is shown to tell more than a plain measure."
+	return noneTellsMore
 }
+
+const noneTellsMore = "None of the fitted parameters that may be quoted is shown to tell more than " +
+	"a plain measure of the beats, such as RMSSD."
 
 func name(row repeatability.Row) string {
 	if row.Condition == "" {
@@ -56,36 +62,38 @@ func Blocks(rows []repeatability.Row) []page.Block {
 	if len(quotable) == 0 {
 		return blocks
 	}
-	repeats := "a person's fits"
-	if slices.ContainsFunc(quotable, func(row repeatability.Row) bool { return row.AcrossConditions }) {
-		repeats = "a person's fits in the different conditions, so that a true change between those lowers it"
-	}
-	caption := fmt.Sprintf("The intraclass correlation (ICC) runs up to 1 for a value that repeats exactly between %s. Intervals are of 95%%. "+
-		"The rival is the plain measure that correlates most with the parameter. A parameter tells more if what remains beside the rival has an ICC of at least %g "+
-		"over its whole interval, also with the measures that the fit aims at regressed out. The table \"repeatability\" has every parameter.", repeats, repeatability.FairICC)
 	type row = repeatability.Row
 	figures := table.Build("", quotable,
 		table.Text("Parameter", name),
 		table.Int("People", func(r row) int { return r.N }),
 		table.Text("ICC", func(r row) string { return withInterval(r.ICC) }),
 		table.Text("Rival", func(r row) string { return r.Rival.Label }),
-		table.Text("Its ICC", func(r row) string { return fixed(r.RivalICC) }),
-		table.Text("Correlation", func(r row) string { return fixed(r.Correlation) }),
+		table.Text("Its ICC", func(r row) string { return twoDecimals(r.RivalICC) }),
+		table.Text("Correlation", func(r row) string { return twoDecimals(r.Correlation) }),
 		table.Text("ICC beyond the rival", func(r row) string { return withInterval(r.BeyondRival) }),
 		table.Bool("Tells more", row.TellsMore))
-	return append(blocks, page.Fold{Summary: "How each parameter repeats", Blocks: []page.Block{page.Table{Caption: caption, Data: figures}}})
+	details := page.Table{Caption: caption(quotable), Data: figures}
+	return append(blocks, page.Fold{Summary: "How each parameter repeats", Blocks: []page.Block{details}})
 }
 
-func fixed(x float64) string {
-	if math.IsNaN(x) {
-		return "-"
+func caption(rows []repeatability.Row) string {
+	text := "The intraclass correlation (ICC) says how well a value repeats between a person's fits. " +
+		"It is 1 if the value repeats exactly, and is given with its 95% interval. "
+	if slices.ContainsFunc(rows, func(row repeatability.Row) bool { return row.AcrossConditions }) {
+		text += "Where no condition has repeats of its own, the fits are those of the different conditions, " +
+			"so a true change between those lowers the ICC. "
 	}
-	return fmt.Sprintf("%.2f", x)
+	return text + fmt.Sprintf("The rival is the plain measure that correlates most with the parameter. "+
+		"The ICC beyond the rival is that of the part of the parameter that the rival does not explain. "+
+		"A parameter tells more if the whole interval of that ICC is at least %g, and stays so when the measures "+
+		`that the fit aims at are regressed out too. The table "repeatability" has every parameter.`, repeatability.FairICC)
 }
+
+func twoDecimals(x float64) string { return words.Fixed(x, 2) }
 
 func withInterval(e stats.Estimate) string {
 	if math.IsNaN(e.Low) {
-		return fixed(e.Value)
+		return twoDecimals(e.Value)
 	}
-	return fmt.Sprintf("%s (%s to %s)", fixed(e.Value), fixed(e.Low), fixed(e.High))
+	return fmt.Sprintf("%s (%s to %s)", twoDecimals(e.Value), twoDecimals(e.Low), twoDecimals(e.High))
 }

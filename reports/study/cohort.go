@@ -2,40 +2,21 @@ package study
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
-// tally counts texts.
-type tally map[string]int
-
-// commonest returns at most n texts, the most frequent first.
-func (t tally) commonest(n int) []string {
-	texts := slices.SortedFunc(maps.Keys(t), func(a, b string) int { return cmp.Or(t[b]-t[a], cmp.Compare(a, b)) })
-	return texts[:min(len(texts), n)]
-}
-
-// String reads "a (3), b (1)".
-func (t tally) String() string {
-	const most = 8
-	text := strings.Join(each(t.commonest(most), func(s string) string { return fmt.Sprintf("%s (%d)", s, t[s]) }), ", ")
-	if len(t) > most {
-		text += fmt.Sprintf(" and %d more", len(t)-most)
-	}
-	return text
-}
+// mostGroups is how many groups fit side by side in a table.
+const mostGroups = 8
 
 // groups names the groups that are described apart, and gives each subject's. Without two groups,
-// or with more than fit side by side, everybody is in one that has no name.
+// or with too many, everybody is in one that has no name.
 func (r *report) groups() (names []string, groupOf map[string]string) {
-	const mostGroups = 8
 	groupOf = map[string]string{}
 	for _, split := range r.s.Splits {
 		if split.Status == results.OK {
@@ -49,62 +30,84 @@ func (r *report) groups() (names []string, groupOf map[string]string) {
 	return names, groupOf
 }
 
+// cohort describes the recordings themselves.
 func (r *report) cohort() {
+	used := where(r.s.Splits, func(split results.Split) bool { return split.Status == results.OK })
+	if used == nil {
+		return
+	}
+	r.Add(r.cohortFacts(used), r.cohortTable(used))
+	r.fold("What was inferred in reading the files", r.readingNotes)
+}
+
+func (r *report) cohortFacts(used []results.Split) page.Facts {
 	formats := tally{}
-	notes := tally{}
-	breathing := tally{}
 	for _, input := range r.s.Inputs {
 		if input.Status == results.OK {
 			formats[input.Format]++
 		}
+	}
+	breathing := tally{}
+	var intervals, leftOut, corrected int
+	for _, split := range used {
+		breathing[cmp.Or(split.Breathing, "free")]++
+		intervals += split.Intervals
+		leftOut += split.Missing
+		corrected += split.Cleaning.Corrected
+	}
+	return page.Facts{
+		{"Recordings, by format", formats.String()},
+		{"Splits, by pattern of breathing", breathing.String()},
+		{"Intervals", strconv.Itoa(intervals)},
+		{"Intervals missing or flagged", strconv.Itoa(leftOut)},
+		{"Intervals corrected", strconv.Itoa(corrected)},
+	}
+}
+
+// cohortTable has a column for each group, and a row for each measure that some recording has.
+func (r *report) cohortTable(used []results.Split) page.Table {
+	groups, groupOf := r.groups()
+	t := newSheet("Measure")
+	for _, group := range groups {
+		t.columns(cmp.Or(group, "Median (quartiles)"))
+	}
+	addRow := func(name string, subjects []string, values []float64) {
+		byGroup := map[string][]float64{}
+		for i, subject := range subjects {
+			group := groupOf[subject]
+			byGroup[group] = append(byGroup[group], values[i])
+		}
+		texts := each(groups, func(group string) string { return quartiles(byGroup[group]) })
+		if anyPresent(texts) {
+			t.row(name)
+			t.text(texts...)
+		}
+	}
+	whereRecorded := []string{hrv.BreathSwing, hrv.BRSAlpha}
+	for _, measure := range slices.Concat(distinctMeasures, results.Powers.Measures(), results.Unseen.Measures(), whereRecorded) {
+		sample := r.v.Sample(recorded, measure)
+		addRow(labelWithUnit(measure), sample.Subjects, sample.Values)
+	}
+	subjects := each(used, func(split results.Split) string { return split.Subject })
+	addRow("Peak under 0.15 Hz, sf (Hz)", subjects, each(used, func(split results.Split) float64 { return split.SF }))
+	addRow("Peak over 0.15 Hz, pf (Hz)", subjects, each(used, func(split results.Split) float64 { return split.PF }))
+	return t.table("The recorded measures. Each cell is the median over the splits that were used, with the quartiles.")
+}
+
+func (r *report) readingNotes() {
+	const mostNotes = 20
+	notes := tally{}
+	for _, input := range r.s.Inputs {
 		for _, note := range input.Notes {
 			notes[note]++
 		}
 	}
-	groups, groupOf := r.groups()
-	sf := map[string][]float64{}
-	pf := map[string][]float64{}
-	var intervals, leftOut, corrected int
-	for _, split := range r.s.Splits {
-		if split.Status == results.OK {
-			breathing[cmp.Or(split.Breathing, "free")]++
-			group := groupOf[split.Subject]
-			sf[group], pf[group] = append(sf[group], split.SF), append(pf[group], split.PF)
-			intervals += split.Intervals
-			leftOut += split.Missing
-			corrected += split.Cleaning.Corrected
-		}
-	}
-	if len(sf) == 0 {
+	if len(notes) == 0 {
 		return
 	}
-	t := newSheet(append([]string{"Measure"}, each(groups, func(group string) string { return cmp.Or(group, "Median (quartiles)") })...)...)
-	row := func(name string, values map[string][]float64) {
-		cells := each(groups, func(group string) string { return quartiles(values[group]) })
-		if slices.ContainsFunc(cells, func(cell string) bool { return cell != "-" }) {
-			t.row(append([]string{name}, cells...)...)
-		}
+	t := newSheet("Note", "Files")
+	for _, note := range notes.commonest(mostNotes) {
+		t.row(note, strconv.Itoa(notes[note]))
 	}
-	for _, measure := range slices.Concat(distinct(), results.Powers.Measures(), results.Unseen.Measures(), []string{hrv.BreathSwing, hrv.BRSAlpha}) {
-		sample := r.v.Sample(recorded, measure)
-		values := map[string][]float64{}
-		for i, subject := range sample.Subjects {
-			values[groupOf[subject]] = append(values[groupOf[subject]], sample.Values[i])
-		}
-		row(withUnit(label(measure), unit(measure)), values)
-	}
-	row("Peak under 0.15 Hz, sf (Hz)", sf)
-	row("Peak over 0.15 Hz, pf (Hz)", pf)
-	r.Add(page.Facts{
-		{"Recordings, by format", formats.String()},
-		{"Splits, by breathing", breathing.String()},
-		{"Intervals", fmt.Sprintf("%d, of which %d are missing or flagged and %d were corrected", intervals, leftOut, corrected)},
-	}, t.table("The recordings: medians and quartiles over the splits that were used."))
-	if len(notes) > 0 {
-		t := newSheet("Note", "Files")
-		for _, note := range notes.commonest(20) {
-			t.row(note, strconv.Itoa(notes[note]))
-		}
-		r.Add(page.Fold{Summary: "What was inferred in reading the files", Blocks: []page.Block{t.table("The commonest notes. The table \"inputs\" has each file's.")}})
-	}
+	r.Add(t.table(`These are the commonest notes. The table "inputs" has those of each file.`))
 }

@@ -10,39 +10,53 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
-	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
+// examples draws a few splits in full. The first is open, and the others are folded.
 func (r *report) examples() {
-	examples := r.s.Examples
-	if split, _ := r.typical(); len(r.gallery[split].Beats) > 0 && (len(examples) == 0 || examples[0].Subject != split.Subject || examples[0].Split != split.Split) {
-		examples = slices.Concat([]results.Example{r.gallery[split]}, examples)
-		examples[0].Why = "median SDNN here"
-	}
+	examples := r.exampleSplits()
 	if len(examples) == 0 {
 		return
 	}
-	r.Add(page.Text("These splits were chosen by their recorded SDNN alone, not by how well a model did. " +
-		"A model's phases are unknown, so compare the character of the curves and not their timing. A random model shows its first replicate."))
+	r.say("These splits were chosen by their recorded SDNN alone, and not by how well a model did.", r.howToReadExamples())
 	for i, e := range examples {
-		if title := exampleTitle(e) + ": " + e.Why; i == 0 {
+		title := exampleTitle(e) + ": " + e.Why
+		draw := func() { r.example(i+1, e) }
+		if i == 0 {
 			r.Add(page.Subsection(title))
-			r.example(i+1, e)
+			draw()
 		} else {
-			r.fold(title, func() { r.example(i+1, e) })
+			r.fold(title, draw)
 		}
 	}
 }
 
-func describe(split results.Key) string {
-	return fmt.Sprintf("subject %s, split %d", split.Subject, split.Split)
+// exampleSplits returns the study's examples, led by this condition's typical split if its beats are at hand.
+func (r *report) exampleSplits() []results.Example {
+	split, _ := r.typicalSplit()
+	typical := r.gallery[split]
+	leadsAlready := len(r.s.Examples) > 0 && splitOfExample(r.s.Examples[0]) == split
+	if len(typical.Beats) == 0 || leadsAlready {
+		return r.s.Examples
+	}
+	typical.Why = "median SDNN here"
+	return append([]results.Example{typical}, r.s.Examples...)
+}
+
+func (r *report) howToReadExamples() string {
+	hasRandomModel := r.anyModel(func(spec models.Spec) bool { return spec.Replicates > 0 })
+	return sentences(
+		"A model's rhythms need not be in step with the person's, so compare the character of the curves and not their timing.",
+		onlyIf(hasRandomModel, "A random model is simulated many times, and the first simulation that succeeded is drawn."),
+		"In the Poincaré plots, intervals that lie on the ticks of a recorder's clock are spread within one tick,",
+		"so that equal ones do not hide each other.")
 }
 
 func exampleTitle(e results.Example) string {
 	return fmt.Sprintf("Subject %s, split %d", e.Subject, e.Split)
 }
 
-// beatsOf returns an example's series from one source; it is empty if the run failed.
+// beatsOf returns an example's series from one source. It is empty if the run failed.
 func beatsOf(e results.Example, source results.Source) hrv.Series {
 	for _, b := range e.Beats {
 		if b.Model == source.Model && b.Arm == source.Arm {
@@ -52,91 +66,106 @@ func beatsOf(e results.Example, source results.Source) hrv.Series {
 	return hrv.Series{}
 }
 
-// panels makes a plot for each model and arm, with an arm in each row or, if wide, in each column.
-func (r *report) panels(wide bool, plot func(results.Source) figure.Plot) figure.Figure {
-	arms := r.simulatedArms()
-	sources := r.sources(arms...)
-	f := figure.Figure{Columns: min(max(len(r.s.Models), 2), 4)}
-	if wide {
-		f.Columns = min(len(sources), 2)
-		f.Height = 175
-		slices.SortStableFunc(sources, func(a, b results.Source) int { return r.position(a) - r.position(b) })
-	}
-	for _, source := range sources {
-		p := plot(source)
-		p.Title = r.whoAndArm(source) + p.Title
-		f.Plots = append(f.Plots, p)
-	}
-	return f
-}
-
-func (r *report) example(number int, e results.Example) {
-	own := beatsOf(e, recorded)
-	// against draws the recorded series, then the source's.
-	against := func(x, y figure.Axis, mark func(s hrv.Series, label string, c figure.Color) figure.Mark) func(results.Source) figure.Plot {
-		behind := mark(own, "Recorded", figure.Grey)
-		return func(source results.Source) figure.Plot {
-			beats := beatsOf(e, source)
-			if beats.Len() == 0 {
-				return figure.Plot{Title: ": failed"}
-			}
-			return figure.Plot{X: x, Y: y, Marks: []figure.Mark{behind, mark(beats, r.who(source), r.color(source))}}
-		}
-	}
-	poincare := r.panels(false, against(figure.Axis{Label: "RR (ms)"}, figure.Axis{Label: "next RR (ms)"}, poincareMark))
-	for i := range poincare.Plots {
-		poincare.Plots[i].Square = true
-	}
-	spectra := r.panels(false, against(figure.Axis{Label: "frequency (Hz)"}, densityAxis(e), spectrumMark))
-	spectra.Height = 210
-	r.Add(page.Figure{Name: fmt.Sprint("poincare-", number), Figure: poincare, Caption: exampleTitle(e) + ". Poincaré plots of subject and model: each interval against the next. " +
-		"Intervals on a recorder's clock are spread within one tick, so that equal ones do not hide each other."},
-		page.Figure{Name: fmt.Sprint("tachograms-", number), Figure: r.tachograms(e), Caption: exampleTitle(e) + ". Tachograms, on one scale in each column. A gap is a missing or flagged interval."},
-		page.Figure{Name: fmt.Sprint("spectra-", number), Figure: spectra, Caption: exampleTitle(e) + ". Lomb-Scargle spectra, averaged over 0.01 Hz."})
-}
-
+// elapsed is the time of each beat from the start of the series, s.
 func elapsed(s hrv.Series) []float64 {
 	return each(s.End, func(t float64) float64 { return t - s.Start() })
 }
 
-func poincareMark(s hrv.Series, label string, c figure.Color) figure.Mark {
-	return beatplot.Poincare(s, label, c)
+// example draws one split three ways. The number keeps the figures' files apart.
+func (r *report) example(number int, e results.Example) {
+	add := func(name string, f figure.Figure, caption string) {
+		r.Add(page.Figure{Name: fmt.Sprint(name, "-", number), Figure: f, Caption: exampleTitle(e) + ". " + caption})
+	}
+	add("poincare", r.poincarePlots(e), "Poincaré plots of the subject and each model, which set each interval against the next.")
+	add("tachograms", r.tachograms(e), "The intervals over time, on one scale in each column. A gap is a missing or flagged interval.")
+	add("spectra", r.spectra(e), "Lomb-Scargle spectra of the intervals, averaged over 0.01 Hz.")
 }
 
-// tachograms has a column for each arm, with the recording at its top.
+// failedTitle ends the title of a plot whose run failed.
+const failedTitle = ": failed"
+
+// seriesMark draws a series of beats in some way.
+type seriesMark func(s hrv.Series, label string, c figure.Color) figure.Mark
+
+// overlays has a row for each arm, and in it a plot for each model that draws its beats over the recorded ones.
+func (r *report) overlays(e results.Example, x, y figure.Axis, mark seriesMark) figure.Figure {
+	behind := mark(beatsOf(e, recorded), "Recorded", figure.Grey)
+	f := figure.Figure{Columns: columnsFor(len(r.s.Models))}
+	for _, source := range r.sources(results.Fitted, results.Derived) {
+		title := r.sourceAndArm(source)
+		beats := beatsOf(e, source)
+		if beats.Len() == 0 {
+			f.Plots = append(f.Plots, figure.Plot{Title: title + failedTitle})
+			continue
+		}
+		marks := []figure.Mark{behind, mark(beats, r.sourceName(source), r.color(source))}
+		f.Plots = append(f.Plots, figure.Plot{Title: title, X: x, Y: y, Marks: marks})
+	}
+	return f
+}
+
+func (r *report) poincarePlots(e results.Example) figure.Figure {
+	mark := func(s hrv.Series, label string, c figure.Color) figure.Mark { return beatplot.Poincare(s, label, c) }
+	f := r.overlays(e, figure.Axis{Label: "RR (ms)"}, figure.Axis{Label: "next RR (ms)"}, mark)
+	for i := range f.Plots {
+		f.Plots[i].Square = true
+	}
+	return f
+}
+
+func (r *report) spectra(e results.Example) figure.Figure {
+	mark := func(s hrv.Series, label string, c figure.Color) figure.Mark { return spectrumLine(s, label, c) }
+	f := r.overlays(e, figure.Axis{Label: "frequency (Hz)"}, densityAxis(e), mark)
+	f.Height = 210
+	return f
+}
+
+// spectrumLine is empty if the series has no spectrum.
+func spectrumLine(s hrv.Series, label string, c figure.Color) figure.Line {
+	line, _ := beatplot.Spectrum(s, hrv.Options{}, label, c)
+	return line
+}
+
+// densityAxis is shared by an example's spectra. It shows five decades under their highest peak.
+func densityAxis(e results.Example) figure.Axis {
+	const depth, headroom = 1e5, 1.5
+	peak := 0.0
+	for _, b := range e.Beats {
+		for _, density := range spectrumLine(b.Series, "", figure.Black).Y {
+			peak = max(peak, density)
+		}
+	}
+	return figure.Axis{Label: "ms²/Hz", Log: true, Min: peak / depth, Max: headroom * peak}
+}
+
+// tachograms has a column for each arm, with the recording at its top and a row for each model.
 func (r *report) tachograms(e results.Example) figure.Figure {
 	arms := r.simulatedArms()
-	f := figure.Figure{Columns: len(arms), Height: 150, Plots: make([]figure.Plot, len(arms)*(1+len(r.s.Models)))}
+	rows := 1 + len(r.s.Models)
+	f := figure.Figure{Columns: len(arms), Height: 150, Plots: make([]figure.Plot, rows*len(arms))}
 	for column, arm := range arms {
-		sources := append([]results.Source{recorded}, each(r.s.Models, func(spec models.Spec) results.Source { return results.Source{Model: spec.Name, Arm: arm} })...)
-		series := each(sources, func(source results.Source) []float64 { return beatplot.Valid(beatsOf(e, source)) })
-		all := stats.Sorted(slices.Concat(series...))
-		y := figure.Axis{Label: "RR (ms)", Min: stats.Quantile(all, 0) - 5, Max: stats.Quantile(all, 1) + 5}
-		for row, source := range sources {
-			p := figure.Plot{Title: r.whoAndArm(source), Y: y, Marks: []figure.Mark{
-				beatplot.Tachogram(beatsOf(e, source), beatsOf(e, source).Start(), 1, "", r.color(source)),
-			}}
-			p.X.Label = "time (s)"
-			if series[row] == nil {
-				p.Title += ": failed"
-			}
-			f.Plots[row*len(arms)+column] = p
+		for row, plot := range r.tachogramColumn(e, arm) {
+			f.Plots[row*len(arms)+column] = plot
 		}
 	}
 	return f
 }
 
-func spectrumMark(s hrv.Series, label string, c figure.Color) figure.Mark {
-	line, _ := beatplot.Spectrum(s, hrv.Options{}, label, c) // without a spectrum the line is empty
-	return line
-}
-
-// densityAxis is shared by an example's spectra: five decades under their highest peak.
-func densityAxis(e results.Example) figure.Axis {
-	peak := 0.0
-	for _, b := range e.Beats {
-		line, _ := beatplot.Spectrum(b.Series, hrv.Options{}, "", figure.Black)
-		peak = slices.Max(append(line.Y, peak))
+func (r *report) tachogramColumn(e results.Example, arm results.Arm) []figure.Plot {
+	const padMs = 5
+	sources := []results.Source{recorded}
+	for _, spec := range r.s.Models {
+		sources = append(sources, results.Source{Model: spec.Name, Arm: arm})
 	}
-	return figure.Axis{Label: "ms²/Hz", Log: true, Min: peak / 1e5, Max: 1.5 * peak}
+	intervals := each(sources, func(source results.Source) []float64 { return beatplot.Valid(beatsOf(e, source)) })
+	shortest, longest := extremes(slices.Concat(intervals...))
+	return each(sources, func(source results.Source) figure.Plot {
+		beats := beatsOf(e, source)
+		return figure.Plot{
+			Title: r.sourceAndArm(source) + onlyIf(beats.Len() == 0, failedTitle),
+			X:     figure.Axis{Label: "time (s)"},
+			Y:     figure.Axis{Label: "RR (ms)", Min: shortest - padMs, Max: longest + padMs},
+			Marks: []figure.Mark{beatplot.Tachogram(beats, beats.Start(), 1, "", r.color(source))},
+		}
+	})
 }

@@ -9,90 +9,121 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
-// A list longer than listedOpen rows is folded, and one longer than listedRows is cut short.
+// A list longer than mostOpenRows is folded, and one longer than mostExclusionRows is cut short.
 const (
-	listedOpen = 12
-	listedRows = 300
+	mostOpenRows      = 12
+	mostExclusionRows = 300
 )
 
-// inputs counts the recordings that were asked for, and those of them that were refused.
-func (r *report) inputs() (asked, refused int) {
-	for _, input := range r.s.Inputs {
-		if input.Refused() {
-			refused++
-		} else if input.Status == results.OK {
-			asked++
-		}
-	}
-	return asked + refused, refused
+// exclusions lists the recordings, splits and runs that gave no result, each with its reason.
+func (r *report) exclusions() {
+	r.refusedRecordings()
+	r.strayFiles()
+	r.excludedSplits()
+	r.failedRunsList()
 }
 
-func (r *report) exclusions() { r.part("Exclusions and failures", r.excluded) }
+// exclusionList gathers the things of one kind that were left out.
+type exclusionList struct {
+	*sheet
+	statuses tally
+	title    string // such as "Splits excluded"
+	noun     string // such as "split"
+	fate     string // completes "3 of 8 splits ..."
+	allWell  string // the sentence for an empty list
+	total    int    // the things of this kind, left out or not
+	table    string // that has them all
+}
 
-// whom names a subject, with the condition if there is one.
-func whom(subject, condition string) string { return withUnit(subject, condition) }
+// exclude adds a row that ends in its status and reason.
+func (l *exclusionList) exclude(status, reason string, keys ...string) {
+	l.row(keys...)
+	l.text(status, reason)
+	l.statuses[status]++
+}
 
-func (r *report) excluded() {
-	files := newSheet("File", "Subject", "Status", "Reason")
-	statuses := tally{}
-	strays := newSheet("File", "Reason")
+func (r *report) addExclusions(l exclusionList) {
+	if len(l.rows) == 0 {
+		r.say(onlyIf(l.total > 0, l.allWell))
+		return
+	}
+	r.Add(page.Textf("In all, %s %s. By status, they are: %s.", shareOf(len(l.rows), l.total, l.noun), l.fate, l.statuses))
+	t := l.sheet.table(fmt.Sprintf("%s. The table %q has them all.", l.title, l.table))
+	t.MaxRows = mostExclusionRows
+	if len(l.rows) > mostOpenRows {
+		r.fold(l.title+", one by one", func() { r.Add(t) })
+	} else {
+		r.Add(t)
+	}
+}
+
+func (r *report) refusedRecordings() {
+	read, refused := r.s.CountInputs()
+	l := exclusionList{
+		sheet: newSheet("File", "Subject", "Status", "Reason"), statuses: tally{},
+		title: "Recordings that could not be read", noun: "recording", fate: "could not be read",
+		allWell: "Every recording could be read.", total: read + refused, table: "inputs",
+	}
 	for _, input := range r.s.Inputs {
 		if input.Refused() {
-			files.row(input.File, whom(input.Subject, input.Condition), input.Status, input.Reason)
-			statuses[input.Status]++
-		} else if input.Status != results.OK {
-			strays.row(input.File, input.Reason)
+			l.exclude(input.Status, input.Reason, input.File, bracketed(input.Subject, input.Condition))
 		}
 	}
-	asked, _ := r.inputs()
-	r.list(files, "Recordings that could not be read", asked, statuses, "inputs")
-	if n := len(strays.rows); n > 0 {
-		r.fold("Passed over as not recordings: "+words.Count(n, "file"), func() { r.Add(strays.table("Other files in the input folders.")) })
-	}
+	r.addExclusions(l)
+}
 
-	splits := newSheet("Subject", "Split", "Status", "Reason")
-	statuses = tally{}
+func (r *report) strayFiles() {
+	t := newSheet("File", "Reason")
+	for _, input := range r.s.Inputs {
+		if input.Status != results.OK && !input.Refused() {
+			t.row(input.File, input.Reason)
+		}
+	}
+	if len(t.rows) > 0 {
+		r.fold("Passed over as not recordings: "+words.Count(len(t.rows), "file"), func() {
+			r.Add(t.table("The other files in the input folders."))
+		})
+	}
+}
+
+func (r *report) excludedSplits() {
+	l := exclusionList{
+		sheet: newSheet("Subject", "Split", "Status", "Reason"), statuses: tally{},
+		title: "Splits excluded", noun: "split", fate: "had to be excluded",
+		allWell: "No split was excluded.", total: len(r.s.Splits), table: "splits",
+	}
 	for _, split := range r.s.Splits {
 		if split.Status != results.OK {
-			splits.row(whom(split.Subject, split.Condition), strconv.Itoa(split.Split), split.Status, split.Reason)
-			statuses[split.Status]++
+			l.exclude(split.Status, split.Reason, bracketed(split.Subject, split.Condition), strconv.Itoa(split.Split))
 		}
 	}
-	r.list(splits, "Splits excluded", len(r.s.Splits), statuses, "splits")
+	r.addExclusions(l)
+}
 
-	runs := newSheet("Model, arm", "Subject", "Split", "Status", "Reason")
-	statuses = tally{}
-	var all, partial int
+func (r *report) failedRunsList() {
+	l := exclusionList{
+		sheet: newSheet("Model, arm", "Subject", "Split", "Status", "Reason"), statuses: tally{},
+		title: "Runs that failed", noun: "run", fate: "failed",
+		allWell: "No run of a model failed.", table: "measures",
+	}
+	partlyFailed := 0
 	for _, v := range r.v.Within() {
-		for _, source := range (&report{v: v}).sources(results.Fitted, results.Derived) {
+		for _, source := range sourcesIn(v, results.Fitted, results.Derived) {
 			for _, row := range v.Rows(source) {
-				all++
+				l.total++
 				if row.Status != results.OK {
-					runs.row(r.whoAndArm(source), whom(row.Subject, row.Condition), strconv.Itoa(row.Split), row.Status, row.Reason)
-					statuses[row.Status]++
+					subject := bracketed(row.Subject, row.Condition)
+					l.exclude(row.Status, row.Reason, r.sourceAndArm(source), subject, strconv.Itoa(row.Split))
 				} else if row.FailedReplicates > 0 {
-					partial++
+					partlyFailed++
 				}
 			}
 		}
 	}
-	r.list(runs, "Runs that failed", all, statuses, "measures")
-	if partial > 0 {
-		r.Add(page.Textf("In %s of a random model, under half of the replicates failed and were left out of the medians.", words.Count(partial, "other run")))
-	}
-}
-
-func (r *report) list(rows *sheet, what string, of int, statuses tally, tableName string) {
-	if len(rows.rows) == 0 {
-		r.Add(page.Textf("%s: none of %d.", what, of))
-		return
-	}
-	t := rows.table(fmt.Sprintf("%s. The table %q has them all.", what, tableName))
-	t.MaxRows = listedRows
-	r.Add(page.Textf("%s: %s. By status: %s.", what, share(len(rows.rows), of), statuses))
-	if len(rows.rows) > listedOpen {
-		r.Add(page.Fold{Summary: what + ", one by one", Blocks: []page.Block{t}})
-	} else {
-		r.Add(t)
+	r.addExclusions(l)
+	if partlyFailed > 0 {
+		r.Add(page.Textf("A run of a random model is the median of many simulations, called replicates. "+
+			"In %s that succeeded, some of the replicates failed and were left out, but fewer than half.",
+			words.Count(partlyFailed, "run")))
 	}
 }

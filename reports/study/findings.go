@@ -3,110 +3,130 @@ package study
 import (
 	"cmp"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
-// mostFindings is how many of a model's quantities are put forward.
+// mostFindings is how many of a model's quantities are put forward. The table "people" has the rest.
 const mostFindings = 5
 
-// place is a parameter's in its model's list. Combinations, such as rsa, come before them all.
-func place(spec models.Spec, name string) int {
+// parameterIndex is a parameter's place in its model's list. It is -1 for a combination
+// of parameters, such as rsa, which therefore sorts before them all.
+func parameterIndex(spec models.Spec, name string) int {
 	return slices.IndexFunc(spec.Params, func(p models.Param) bool { return p.Name == name })
 }
 
-func (r *report) meaning(spec models.Spec, name string) string {
-	if i := place(spec, name); i >= 0 {
-		return spec.Params[i].Meaning
-	}
-	for i := range r.s.Parameters {
-		if p := &r.s.Parameters[i]; p.Model == spec.Name && p.Parameter == name {
-			return p.Meaning
-		}
-	}
-	return ""
-}
-
-// quantity is one parameter over the people of one group.
-type quantity struct {
-	name, unit, group  string
+// groupValues are the values of one quantity in the people of one group.
+type groupValues struct {
+	group              string
 	values             []float64
 	fits, identifiable int
 }
 
-func (q *quantity) determined() bool { return majority.Determined(q.identifiable, q.fits) }
+func (g groupValues) determined() bool { return majority.Determined(g.identifiable, g.fits) }
 
-// determined returns a model's reportable quantities, each with an element for every group, if the fits of some group determine them.
-func (r *report) determined(spec models.Spec) (all [][]*quantity) {
+// quantity is a parameter, or a combination of parameters, in each group that has it.
+type quantity struct {
+	name, unit string
+	groups     []groupValues
+}
+
+// determinedQuantities returns those that a model declares worth quoting, and that the fits of some group determine.
+func (r *report) determinedQuantities(spec models.Spec) []quantity {
 	groups, groupOf := r.groups()
-	places := map[string]int{}
-	for _, p := range r.v.People {
-		k := slices.Index(groups, groupOf[p.Subject])
-		if p.Model != spec.Name || !spec.Reports(p.Parameter) || k < 0 {
-			continue
+	people := where(r.v.People, func(p results.Person) bool { return p.Model == spec.Name && spec.Reports(p.Parameter) })
+	var found []quantity
+	for _, set := range grouping.By(people, func(p results.Person) string { return p.Parameter }) {
+		q := quantity{name: set[0].Parameter, unit: set[0].Unit}
+		for _, group := range groups {
+			g := groupValues{group: group}
+			for _, p := range where(set, func(p results.Person) bool { return groupOf[p.Subject] == group }) {
+				g.values = append(g.values, p.Value)
+				g.fits += p.Splits
+				g.identifiable += p.Identifiable
+			}
+			if g.values != nil {
+				q.groups = append(q.groups, g)
+			}
 		}
-		if _, known := places[p.Parameter]; !known {
-			places[p.Parameter] = len(all)
-			all = append(all, each(groups, func(group string) *quantity { return &quantity{name: p.Parameter, unit: p.Unit, group: group} }))
+		if slices.ContainsFunc(q.groups, groupValues.determined) {
+			found = append(found, q)
 		}
-		q := all[places[p.Parameter]][k]
-		q.values = append(q.values, p.Value)
-		q.fits += p.Splits
-		q.identifiable += p.Identifiable
 	}
-	for i := range all {
-		all[i] = slices.DeleteFunc(all[i], func(q *quantity) bool { return q.fits == 0 })
-	}
-	slices.SortStableFunc(all, func(a, b []*quantity) int { return cmp.Compare(place(spec, a[0].name), place(spec, b[0].name)) })
-	return slices.DeleteFunc(all, func(byGroup []*quantity) bool { return !slices.ContainsFunc(byGroup, (*quantity).determined) })
+	slices.SortStableFunc(found, func(a, b quantity) int {
+		return cmp.Compare(parameterIndex(spec, a.name), parameterIndex(spec, b.name))
+	})
+	return found
 }
 
 // findings offers the parameters of the models that reproduce the recordings, and of no other.
 func (r *report) findings() {
-	if r.sources(results.Fitted) == nil {
+	if !r.hasArm(results.Fitted) {
 		return
 	}
-	r.Add(page.Section("What the fits say about these people"))
-	var reasons []string
-	withheld := map[string][]string{}
-	for _, standing := range r.v.Ranking {
-		spec := r.s.Model(standing.Model)
-		quantities := r.determined(spec)
+	var tables []page.Block
+	var caveats, withheld statements
+	for _, v := range r.verdicts() {
+		spec := r.s.Model(v.Model)
+		quantities := r.determinedQuantities(spec)
 		why := r.v.Withheld(spec.Name)
-		if len(quantities) == 0 {
-			why = cmp.Or(why, "most fits determine none that is worth quoting")
+		if why == "" && quantities == nil {
+			why = "the fits determine none of those that are worth quoting"
 		}
 		if why != "" {
-			if withheld[why] == nil {
-				reasons = append(reasons, why)
-			}
-			withheld[why] = append(withheld[why], r.subjectOf(spec.Name))
+			withheld.add(r.phrase(spec.Name), why)
 			continue
 		}
-		t := newSheet("Quantity", "Meaning", "Median (quartiles)", "People", "Fits that determine it")
-		for _, q := range slices.Concat(quantities[:min(len(quantities), mostFindings)]...) {
-			name := withUnit(q.name, q.unit)
-			values := quartiles(q.values)
-			if q.group != "" {
-				name += ", " + q.group
-			}
-			if !q.determined() {
+		tables = append(tables, r.findingsTable(v, atMost(quantities, mostFindings)))
+		caveats.add(r.phrase(spec.Name), spec.Caveat)
+		r.caveatGiven[spec.Name] = true
+	}
+
+	r.Add(page.Section(findingsTitle))
+	if tables != nil {
+		r.say("Each person's value is the mean of their fits, leaving out any that is not adequate.",
+			"A fit determines a quantity if the recording confines it to a narrow interval.",
+			`The table "people" has every person's values, with their intervals.`)
+	}
+	r.Add(tables...)
+	r.sayCaveats(caveats)
+	r.say(each(withheld, withheldInWords)...)
+}
+
+func (r *report) findingsTable(v results.Verdict, quantities []quantity) page.Table {
+	t := newSheet("Quantity", "Meaning", "Median (quartiles)", "People", "Fits that determine it")
+	for _, q := range quantities {
+		meaning := r.s.Meaning(v.Model, q.name)
+		for _, g := range q.groups {
+			name := bracketed(q.name, q.unit) + onlyIf(g.group != "", ", "+g.group)
+			values := quartiles(g.values)
+			if !g.determined() {
 				values = "not determined"
 			}
-			t.row(name, r.meaning(spec, q.name), values, fixed(float64(len(q.values)), 0), share(q.identifiable, q.fits))
+			t.row(name, meaning, values, strconv.Itoa(len(g.values)), share(g.identifiable, g.fits))
 		}
-		caption := "From " + r.subjectOf(spec.Name) + ", averaging each person's fits but for any judged not adequate. The table \"people\" has every value with its interval. "
-		if v, _ := r.v.Verdict(standing.Source); r.reservations(v) != nil {
-			caption += "Bear in mind that " + strings.Join(r.reservations(v), ", and ") + ". "
-		}
-		r.Add(t.table(strings.TrimSpace(caption + spec.Caveat)))
 	}
-	for _, why := range reasons {
-		r.Add(page.Textf("No parameter of %s is offered as a finding, since %s.", words.Or(withheld[why]), why))
+	return t.table(sentences(
+		"The parameters of "+r.phrase(v.Model)+".",
+		onlyIf(r.reservations(v) != nil, "Read them with the reservations in the verdict above.")))
+}
+
+// sayCaveats gives what the models themselves declare about their parameters.
+func (r *report) sayCaveats(caveats statements) {
+	for _, caveat := range caveats {
+		r.say("A caution applies to the parameters of "+words.And(caveat.models)+".", caveat.text)
 	}
 }
+
+func withheldInWords(s statement) string {
+	return "No parameter of " + words.Or(s.models) + " is offered as a finding, " + since(s) + "."
+}
+
+// since gives a reason that is worded for one model, and may hold for several.
+func since(s statement) string { return "since " + onlyIf(len(s.models) > 1, "in each case ") + s.text }

@@ -1,36 +1,38 @@
 package study
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/methods"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
+// methods writes a paragraph for a paper. It must stand alone, so it repeats some of the cautions.
 func (r *report) methods() {
 	r.Add(page.Section("Methods"))
-	if _, splits := r.used(); splits > 0 {
-		var p methods.Paragraph
-		p.Recordings(r.s)
-		p.Measures(r.s, hrv.Names(hrv.StudyColumns()))
-		for _, spec := range r.s.Models {
-			p.Fits(r.s, spec)
-		}
-		if set := r.setting("set"); set != "" {
-			p.Say("These values were set: %s.", set)
-		}
-		for _, line := range r.fitNotes() {
-			p.Say("%s", line)
-		}
-		r.sayHowJudged(&p)
-		p.Contrasts(r.v.Contrasts)
-		r.Add(p.Blocks()...)
+	if _, splits := r.countUsed(); splits > 0 {
+		r.Add(r.methodsParagraph().Blocks()...)
 	}
-	r.part("Settings and sources", r.settings)
+	r.part(settingsTitle, r.settings)
+}
+
+func (r *report) methodsParagraph() methods.Paragraph {
+	var p methods.Paragraph
+	p.Recordings(r.s)
+	p.Measures(r.s, hrv.Names(hrv.StudyColumns()))
+	p.Models(r.s)
+	if set := r.setting("set"); set != "" {
+		p.Say("These values were set: %s.", set)
+	}
+	for _, note := range r.fitNotes() {
+		p.Say("%s", note)
+	}
+	r.sayHowJudged(&p)
+	p.Contrasts(r.v.Contrasts)
+	return p
 }
 
 // setting is empty if the study does not list the setting.
@@ -44,52 +46,26 @@ func (r *report) setting(name string) string {
 }
 
 func (r *report) sayHowJudged(p *methods.Paragraph) {
-	p.Say("A model was said to reproduce the recordings if its median errors in mean RR, SDNN, RMSSD, SDSD, SD1 and SD2 (%s) were "+
-		"within %g%% (%g%% for mean RR), tests by subject showed equivalence, and most runs neither failed nor missed the frequency of a paced breath.",
-		p.Cite(methods.Straub), r.s.MarginPct, r.s.MeanRRMarginPct)
+	anyCondition := func(has func(results.Validation) bool) bool { return slices.ContainsFunc(r.v.Within(), has) }
+	hasBreaths := anyCondition(func(v results.Validation) bool { return len(v.Breaths) > 0 })
+	hasForecasts := anyCondition(func(v results.Validation) bool { return len(v.Forecasts) > 0 })
+
+	p.Say("A model was said to reproduce the recordings if its median errors in %s (%s) were within %g%% "+
+		"(%g%% for mean RR), and if two one-sided sign tests over the subjects showed equivalence within the same margins.",
+		listOf(results.Six.Measures()), p.Cite(methods.Straub), r.s.MarginPct, r.s.MeanRRMarginPct)
+	p.Say("No more than half of its runs were allowed to fail%s.",
+		onlyIf(hasBreaths, ", and no more than half of the rest to miss the frequency of a paced breath"))
 	if len(r.s.Fits) > 0 {
-		p.Say("No fit aimed at sample entropy or DFA alpha1.%s", r.shaped())
+		p.Say("%s", sentences("No fit aimed at sample entropy or DFA alpha1.", r.entropyCaveat()))
 	}
-	if slices.ContainsFunc(r.v.Within(), func(v results.Validation) bool { return len(v.Forecasts) > 0 }) && len(r.s.Fits) > 0 {
-		p.Say("Each subject's second segment was forecast from the fit to their first, and the errors were compared with those of "+
-			"repeating the first by Wilcoxon's signed-rank test, corrected for multiple measures (%s).", p.Cite(methods.Holm))
+	if len(r.s.Fits) > 0 && hasForecasts {
+		p.Say("Each subject's second segment was forecast from the fit to their first. The errors were compared with those "+
+			"of repeating the first segment's values, by Wilcoxon's signed-rank test corrected for multiple measures (%s).",
+			p.Cite(methods.Holm))
 	}
-	if len(r.v.Within()) > 1 {
+	if r.hasConditions() {
 		p.Say("Models were judged within each condition.")
 	}
-}
-
-// fitNotes says, in a line for each model, what at least a tenth of its fits did that a user would not expect.
-func (r *report) fitNotes() (lines []string) {
-	const most = 3
-	for _, spec := range r.s.Models {
-		said, fits, unlisted := tally{}, 0, 0
-		for _, fit := range r.s.Fits {
-			if fit.Model != spec.Name {
-				continue
-			}
-			fits++
-			for note := range strings.Lines(fit.Remarks) {
-				said[strings.TrimSpace(note)]++
-			}
-			if fit.Remarks == "" && fit.Notes != "" {
-				unlisted++
-			}
-		}
-		var notes []string
-		for _, note := range said.commonest(most) {
-			if 10*said[note] >= fits {
-				notes = append(notes, fmt.Sprintf("%s (%s fits).", strings.TrimSuffix(note, "."), share(said[note], fits)))
-			}
-		}
-		if unlisted > 0 {
-			notes = append(notes, fmt.Sprintf("The table \"fits\" has notes on what %s fits held or did.", share(unlisted, fits)))
-		}
-		if notes != nil {
-			lines = append(lines, r.name(spec.Name)+": "+strings.Join(notes, " "))
-		}
-	}
-	return lines
 }
 
 func (r *report) settings() {
@@ -97,10 +73,8 @@ func (r *report) settings() {
 	for _, setting := range r.s.Settings {
 		facts = append(facts, [2]string{setting.Name, setting.Value})
 	}
-	var citations page.List
-	for _, spec := range r.s.Models {
-		citations = append(citations, r.title(spec.Name)+": "+spec.Citation)
-	}
-	r.Add(facts, citations, page.Text("The folder tables/ beside this page holds the results at full precision. "+
-		"The command \"pipeline models MODEL\" says which of a model's values are its paper's and which are assumed."))
+	citations := each(r.s.Models, func(spec models.Spec) string { return r.title(spec.Name) + ": " + spec.Citation })
+	r.Add(facts, page.List(citations))
+	r.say("The folder tables/ beside this page holds the results at full precision.",
+		`The command "pipeline models MODEL" says which of a model's values are its paper's and which are assumed.`)
 }

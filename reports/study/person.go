@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
@@ -12,218 +13,274 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
-// The most splits of one subject and condition that are shown inside the report, and that a page of its own draws in full.
+// A subject has two kinds of page. The inner one lies within the report's own file, and is brief.
+// The full one is a file of its own. These bound the splits of one recording on each.
 const (
-	pagedSplits = 4
-	drawnSplits = 12
+	mostInnerSplits = 4  // that an inner page shows
+	mostFullSplits  = 12 // whose Poincaré plots, tachograms and spectra a full page draws
 )
 
-// dossier points to one subject's rows in one condition.
-type dossier struct {
+// subjectRows points to one subject's rows in one condition.
+type subjectRows struct {
+	*subjectSummary
 	v        results.Validation // of the condition
 	inputs   []*results.Input
 	splits   []*results.Split
-	measures []*results.Measures
+	measures []*results.Measures // the recorded ones, and those of the arm on which each model is judged
 	fits     []*results.Fit
 	people   []*results.Person
 }
 
-// dossiers gathers the rows of those listed, in one pass over the study.
-func (r *report) dossiers(listed []*standing) []dossier {
-	all := make([]dossier, len(listed))
-	places := map[[2]string]*dossier{}
-	within := map[string]results.Validation{}
+// gatherRows finds the rows of the listed subjects, in one pass over the study.
+func (r *report) gatherRows(listed []*subjectSummary) []*subjectRows {
+	validations := map[string]results.Validation{}
 	for _, v := range r.v.Within() {
-		within[v.Condition] = v
+		validations[v.Condition] = v
 	}
-	for i, s := range listed {
-		all[i].v, places[[2]string{s.subject, s.condition}] = within[s.condition], &all[i]
+	rowsOf := map[recording]*subjectRows{}
+	for _, s := range listed {
+		rowsOf[s.recording] = &subjectRows{subjectSummary: s, v: validations[s.condition]}
 	}
 	for i, row := range r.s.Inputs {
-		if d := places[[2]string{row.Subject, row.Condition}]; d != nil {
-			d.inputs = append(d.inputs, &r.s.Inputs[i])
+		if own := rowsOf[recording{row.Subject, row.Condition}]; own != nil {
+			own.inputs = append(own.inputs, &r.s.Inputs[i])
 		}
 	}
 	for i, row := range r.s.Splits {
-		if d := places[[2]string{row.Subject, row.Condition}]; d != nil {
-			d.splits = append(d.splits, &r.s.Splits[i])
+		if own := rowsOf[recording{row.Subject, row.Condition}]; own != nil {
+			own.splits = append(own.splits, &r.s.Splits[i])
 		}
 	}
 	for i, row := range r.s.Measures {
-		if d := places[[2]string{row.Subject, row.Condition}]; d != nil && (row.Arm == results.Recorded || sourceOf(&row) == d.v.Judged(row.Model)) {
-			d.measures = append(d.measures, &r.s.Measures[i])
+		if own := rowsOf[recording{row.Subject, row.Condition}]; own != nil && own.shows(&row) {
+			own.measures = append(own.measures, &r.s.Measures[i])
 		}
 	}
 	for i, row := range r.s.Fits {
-		if d := places[[2]string{row.Subject, row.Condition}]; d != nil {
-			d.fits = append(d.fits, &r.s.Fits[i])
+		if own := rowsOf[recording{row.Subject, row.Condition}]; own != nil {
+			own.fits = append(own.fits, &r.s.Fits[i])
 		}
 	}
 	for i, row := range r.v.People {
-		if d := places[[2]string{row.Subject, row.Condition}]; d != nil {
-			d.people = append(d.people, &r.v.People[i])
+		if own := rowsOf[recording{row.Subject, row.Condition}]; own != nil {
+			own.people = append(own.people, &r.v.People[i])
 		}
 	}
-	return all
+	return each(listed, func(s *subjectSummary) *subjectRows { return rowsOf[s.recording] })
 }
 
-// subjectPages returns the pages of the first of those listed, as many as the report has room for.
-func (r *report) subjectPages(listed []*standing) (pages []page.Page) {
-	room := 2 * mostPaged / (1 + min(len(r.v.Within()), mostConditions)) // each condition's evidence takes its share
-	for i, d := range r.dossiers(listed) {
-		room -= max(min(len(d.splits), pagedSplits), 1) * (1 + len(r.s.Models))
+func (own *subjectRows) shows(row *results.Measures) bool {
+	return row.Arm == results.Recorded || sourceOf(row) == own.v.Judged(row.Model)
+}
+
+// circumstances names the recording's condition, group and file.
+func (own *subjectRows) circumstances() string {
+	parts := []string{
+		onlyIf(own.condition != "", "in "+words.Quoted(own.condition)),
+		onlyIf(own.group != "", "group "+words.Quoted(own.group)),
+	}
+	for _, input := range own.inputs {
+		parts = append(parts, "file "+input.File)
+	}
+	return words.Capital(strings.Join(where(parts, notEmpty), ", "))
+}
+
+func keyOfSplit(split *results.Split) results.Key {
+	return results.Key{Subject: split.Subject, Condition: split.Condition, Split: split.Split}
+}
+
+// about starts a subject's page.
+func (r *report) about(subject string) *report {
+	start := page.Page{Title: "Subject " + subject, Synthetic: r.s.Synthetic}
+	return &report{Page: start, s: r.s, v: r.v, gallery: r.gallery}
+}
+
+// innerPages returns the pages of the first of those listed, as many as the report has room for.
+func (r *report) innerPages(listed []*subjectSummary) []page.Page {
+	// One condition leaves room for mostPaged rows. The evidence of each further one takes its share.
+	conditions := min(len(r.v.Within()), mostConditions)
+	room := 2 * mostPaged / (1 + conditions)
+	rowsPerSplit := 1 + len(r.s.Models)
+	var pages []page.Page
+	for _, own := range r.gatherRows(listed) {
+		room -= rowsPerSplit * max(len(atMost(own.splits, mostInnerSplits)), 1)
 		if room < 0 {
 			break
 		}
-		p := r.about(listed[i].subject)
-		p.Subtitle = circumstances(listed[i], d)
-		p.dossier(d, false)
-		pages = append(pages, p.Page)
+		pages = append(pages, r.innerPage(own))
 	}
 	return pages
 }
 
-func (r *report) about(subject string) *report {
-	return &report{Page: page.Page{Title: "Subject " + subject, Synthetic: r.s.Synthetic}, s: r.s, v: r.v, gallery: r.gallery}
+func (r *report) innerPage(own *subjectRows) page.Page {
+	p := r.about(own.subject)
+	p.Subtitle = own.circumstances()
+	p.refusals(own)
+	p.say(howToReadSplits(own))
+	shown := atMost(own.splits, mostInnerSplits)
+	for _, split := range shown {
+		p.splitTable(own, split)
+	}
+	hidden := len(own.splits) - len(shown)
+	if hidden > 0 {
+		p.Add(page.Textf("This page leaves out %s.", words.Count(hidden, "more split")))
+	}
+	p.ownParameters(own)
+	lacksBeats := func(split *results.Split) bool { return split.Status == results.OK && !r.hasBeats(split) }
+	if hidden > 0 || slices.ContainsFunc(shown, lacksBeats) {
+		p.say(fullPageCommand + " writes this page in full, with pictures of the beats.")
+	}
+	return p.Page
 }
 
 // Person returns one subject's page, over all conditions. It draws the splits whose beats are given.
 func Person(s results.Study, v results.Validation, subject string, splits []results.Example) page.Page {
 	r := newReport(s, v, splits).about(subject)
-	own := slices.DeleteFunc(r.standings(), func(s *standing) bool { return s.subject != subject })
-	slices.SortStableFunc(own, func(a, b *standing) int {
-		return slices.Index(s.Conditions, a.condition) - slices.Index(s.Conditions, b.condition)
+	recordings := where(summariseSubjects(s, v), func(s *subjectSummary) bool { return s.subject == subject })
+	slices.SortStableFunc(recordings, func(a, b *subjectSummary) int {
+		return cmp.Compare(slices.Index(s.Conditions, a.condition), slices.Index(s.Conditions, b.condition))
 	})
-	for i, d := range r.dossiers(own) {
-		if len(own) > 1 {
-			r.Add(page.Section(circumstances(own[i], d)))
+	all := r.gatherRows(recordings)
+	r.say(howToReadSplits(all...))
+	for _, own := range all {
+		if len(all) > 1 {
+			r.Add(page.Section(own.circumstances()))
 		} else {
-			r.Subtitle = circumstances(own[i], d)
+			r.Subtitle = own.circumstances()
 		}
-		r.v = d.v
-		r.dossier(d, true)
+		r.v = own.v
+		r.refusals(own)
+		r.splitsInFull(own)
+		r.ownParameters(own)
 	}
 	nameFigures(r.Blocks, subject)
 	return r.Page
 }
 
-func circumstances(s *standing, d dossier) string {
-	var parts []string
-	if s.condition != "" {
-		parts = append(parts, "In "+words.Quoted(s.condition))
+func (r *report) splitsInFull(own *subjectRows) {
+	for i, split := range own.splits {
+		r.splitTable(own, split)
+		wasSimulated := split.Status == results.OK && r.simulatedArms() != nil
+		if wasSimulated && r.hasBeats(split) && i < mostFullSplits {
+			r.fold("Poincaré plots, tachograms and spectra", func() {
+				r.say(r.howToReadExamples())
+				r.example(split.Split, r.gallery[keyOfSplit(split)])
+			})
+		}
 	}
-	if s.group != "" {
-		parts = append(parts, "group "+words.Quoted(s.group))
-	}
-	for _, input := range d.inputs {
-		parts = append(parts, "file "+input.File)
-	}
-	return strings.Join(parts, ", ")
 }
 
-// dossier writes a subject's splits and parameters: in full, or briefly for a page inside the report.
-func (r *report) dossier(d dossier, full bool) {
-	for _, input := range d.inputs {
+func (r *report) hasBeats(split *results.Split) bool {
+	_, ok := r.gallery[keyOfSplit(split)]
+	return ok
+}
+
+func (r *report) refusals(own *subjectRows) {
+	for _, input := range own.inputs {
 		if input.Refused() {
 			r.Add(page.Callout{Tone: page.Bad, Title: "The recording could not be read", Text: input.Reason})
 		}
 	}
-	whole := true
-	for i, split := range d.splits {
-		if !full && i == pagedSplits {
-			r.Add(page.Textf("%s not shown.", words.Count(len(d.splits)-i, "more split")))
-			whole = false
-			break
-		}
-		e, drawn := r.gallery[results.Key{Subject: split.Subject, Condition: split.Condition, Split: split.Split}]
-		whole = whole && (drawn || split.Status != results.OK)
-		r.split(d, split, drawn)
-		if drawn && full && i < drawnSplits && split.Status == results.OK && len(r.simulatedArms()) > 0 {
-			r.fold("Poincaré plots, tachograms and spectra", func() { r.example(split.Split, e) })
-		}
-	}
-	r.ownParameters(d)
-	if !full && !whole {
-		r.Add(page.Text(oneSubject + ", with its beats."))
-	}
 }
 
-func (r *report) split(d dossier, split *results.Split, drawn bool) {
-	r.Add(page.Subsection(fmt.Sprintf("Split %d, from %g s: %d intervals, %d left out", split.Split, split.Start, split.Intervals, split.Missing)))
-	rows := slices.DeleteFunc(slices.Clone(d.measures), func(row *results.Measures) bool { return row.Split != split.Split })
-	if split.Status != results.OK || len(rows) == 0 || rows[0].Arm != results.Recorded {
-		r.Add(page.Callout{Tone: page.Warning, Title: "Excluded", Text: split.Reason})
+// howToReadSplits explains the tables of a subject's splits. It is empty if there are none.
+func howToReadSplits(recordings ...*subjectRows) string {
+	var used, hasBreath, judged bool
+	for _, own := range recordings {
+		used = used || own.used > 0
+		judged = judged || own.judgedFits > 0
+		for _, row := range own.measures {
+			hasBreath = hasBreath || row.Values.Has(hrv.BreathError)
+		}
+	}
+	return onlyIf(used, sentences(
+		"A split is a stretch of the recording. Each table sets the measures of one split beside those of each model.",
+		onlyIf(hasBreath, breathErrorMeaning),
+		onlyIf(judged, "A fit that is not adequate is given with the reason, and does not count in the subject's parameters.")))
+}
+
+// splitTable sets one split's recorded measures beside each model's.
+func (r *report) splitTable(own *subjectRows, split *results.Split) {
+	r.Add(page.Subsection(fmt.Sprintf("Split %d, from %g s: %s, with %d left out",
+		split.Split, split.Start, words.Count(split.Intervals, "interval"), split.Missing)))
+	rows := where(own.measures, func(row *results.Measures) bool { return row.Split == split.Split })
+	isMeasured := len(rows) > 0 && rows[0].Arm == results.Recorded
+	if split.Status != results.OK || !isMeasured {
+		r.Add(page.Callout{Tone: page.Warning, Title: "This split was excluded", Text: split.Reason})
 		return
 	}
 	measures := slices.Concat(results.IndependentMeasures(), results.Unseen.Measures(), []string{hrv.BreathError})
 	t := newSheet("Source")
-	for _, m := range measures {
-		t.column(label(m), unit(m))
+	t.dropsBlank = true
+	for _, measure := range measures {
+		t.column(label(measure), unit(measure))
 	}
-	t.column("Fit", "")
+	t.columns("Fit")
 	for _, row := range rows {
-		t.row(r.who(sourceOf(row)))
-		for _, m := range measures {
-			t.cell(number(row.Value(m)), page.Plain)
+		t.row(r.sourceName(sourceOf(row)))
+		for _, measure := range measures {
+			t.text(number(row.Value(measure)))
 		}
-		t.mark(adequacy(row, d.fits))
+		t.add(adequacyCell(row, own.fits).withSign())
 	}
-	t.dropBlank()
 	table := t.table("")
-	if drawn {
-		g := r.glimpseOf(rows[0], rows[1:])
-		own := beatsOf(r.gallery[splitOf(rows[0].Key)], recorded)
-		whole := small(figure.Plot{Marks: []figure.Mark{beatplot.Tachogram(own, own.Start(), 1, "", figure.Black)}})
-		table.Pictures = append([]figure.Figure{whole}, g.figures()...)
+	if r.hasBeats(split) {
+		beats := beatsOf(r.gallery[keyOfSplit(split)], recorded)
+		whole := figure.Plot{Marks: []figure.Mark{beatplot.Tachogram(beats, beats.Start(), 1, "", figure.Black)}}
+		pictures := r.thumbnailsOf(rows[0], rows[1:])
+		table.Pictures = append([]figure.Figure{thumbnail(whole)}, pictures.figures()...)
 		table.PictureTitle = "Beats"
-		table.Caption = "The first picture is the whole split, with gaps where intervals are left out. The others show " + g.shows + "."
+		table.PictureCaption = "The first picture is the whole split, with gaps where intervals are left out. " +
+			"Each of the others shows " + pictures.shows + "."
 	}
 	r.Add(table)
 }
 
-func adequacy(row *results.Measures, fits []*results.Fit) mark {
+func adequacyCell(row *results.Measures, fits []*results.Fit) cell {
 	i := slices.IndexFunc(fits, func(f *results.Fit) bool { return f.Split == row.Split && f.Model == row.Model })
 	switch {
 	case row.Status != results.OK:
-		return mark{"failed", row.Reason, page.Bad}
-	case i < 0 || !judged(*fits[i]):
+		return cell{text: "failed", note: row.Reason, tone: page.Bad}
+	case i < 0 || !fits[i].Judged():
 		return blank
 	case fits[i].Adequate:
-		return mark{"adequate", "", page.Good}
+		return cell{text: "adequate", tone: page.Good}
 	}
-	return mark{"not adequate", fits[i].Why, page.Bad}
+	return cell{text: "not adequate", note: fits[i].Why, tone: page.Bad}
 }
 
 // ownParameters gives the values that the subject's fits determine, in the models whose parameters may be findings.
-func (r *report) ownParameters(d dossier) {
+func (r *report) ownParameters(own *subjectRows) {
 	t := newSheet("Model", "Quantity", "Value (90% interval)", "Fits")
-	var notes []string
+	var withheld statements
 	for _, spec := range r.s.Models {
-		own := slices.DeleteFunc(slices.Clone(d.people), func(p *results.Person) bool {
-			return p.Model != spec.Name || !spec.Reports(p.Parameter) || !p.Determined()
+		values := where(own.people, func(p *results.Person) bool {
+			return p.Model == spec.Name && spec.Reports(p.Parameter) && p.Determined()
 		})
-		if len(own) == 0 {
+		if values == nil {
 			continue
 		}
-		if why := d.v.Withheld(spec.Name); why != "" {
-			notes = append(notes, "The parameters of "+r.subjectOf(spec.Name)+" are no findings, since "+why+".")
+		if why := own.v.Withheld(spec.Name); why != "" {
+			withheld.add(r.phrase(spec.Name), why)
 			continue
 		}
-		slices.SortStableFunc(own, func(a, b *results.Person) int {
-			return cmp.Compare(place(spec, a.Parameter), place(spec, b.Parameter))
+		slices.SortStableFunc(values, func(a, b *results.Person) int {
+			return cmp.Compare(parameterIndex(spec, a.Parameter), parameterIndex(spec, b.Parameter))
 		})
-		for _, p := range own[:min(len(own), mostFindings)] {
-			t.row(r.name(spec.Name), withUnit(p.Parameter, p.Unit))
-			t.note(r.meaning(spec, p.Parameter))
-			t.cell(fmt.Sprintf("%s (%s to %s)", number(p.Value), number(p.Low), number(p.High)), page.Plain)
-			t.cell(fmt.Sprint(p.Splits), page.Plain)
+		for _, p := range atMost(values, mostFindings) {
+			t.row(r.name(spec.Name))
+			t.add(cell{text: bracketed(p.Parameter, p.Unit), note: r.s.Meaning(spec.Name, p.Parameter)})
+			t.text(interval(stats.Estimate{Value: p.Value, Low: p.Low, High: p.High}), strconv.Itoa(p.Splits))
 		}
 	}
-	if len(t.rows) > 0 {
-		r.Add(page.Subsection("What the fits determine"), t.table("Parameters, averaged over the adequate fits. "+strings.Join(notes, " ")))
-	} else if len(d.fits) > 0 {
-		r.Add(page.Text(cmp.Or(strings.Join(notes, " "), "No adequate fit determines a parameter that is worth quoting.")))
+	switch {
+	case len(t.rows) > 0:
+		r.Add(page.Subsection("What the fits determine"), t.table("Each value is the mean over the subject's adequate fits."))
+	case len(own.fits) > 0 && withheld == nil:
+		r.say("No adequate fit determines a parameter that is worth quoting.")
 	}
+	r.say(each(withheld, withheldInWords)...)
 }

@@ -22,13 +22,10 @@ var unfit = regexp.MustCompile(`NaN|[-+]Inf|%!|e\+\d\d\d`)
 
 func TestTheReportSaysWhatHappened(t *testing.T) {
 	good, bad := studytest.Biased("good", 1), studytest.Biased("bad", 1.3)
-	flaky := studytest.Model{Name: "flaky", Ratio: func(i int) float64 { return []float64{1, 1, 1, math.NaN()}[i%4] }}
+	flaky := studytest.Cycling("flaky", 1, 1, 1, math.NaN())
 
 	ours := studytest.Study(20, bad, good)
 	ours.Models[1].Ours = true
-	for i := range ours.Fits {
-		ours.Fits[i].Remarks = "It holds sf at the breathing rate.\nIt holds T0."
-	}
 
 	flattered := studytest.Study(20, good)
 	for _, m := range flattered.Measures {
@@ -36,10 +33,6 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 			m.Values.Values[hrv.SampEn] /= 2
 		}
 	}
-
-	unfitted := studytest.Study(20, good)
-	unfitted.Measures = slices.DeleteFunc(unfitted.Measures, func(m results.Measures) bool { return m.Arm != results.Recorded && m.Arm != results.Derived })
-	unfitted.Fits, unfitted.Parameters, unfitted.Predictions = nil, nil, nil
 
 	excluded := studytest.Study(2, good)
 	excluded.Measures, excluded.Fits, excluded.Parameters, excluded.Predictions, excluded.Examples = nil, nil, nil, nil, nil
@@ -51,17 +44,31 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 		study results.Study
 		want  []string // in this order
 	}{
-		"two models": {ours, []string{"The good model (ours) reproduces the six measures", "; bad does not reproduce the recordings.", "designed with sample entropy in view",
-			"In 40 of 40 splits", "--sf-min 0.04", "bad: It holds T0 (40 of 40 fits). It holds sf at the breathing rate (40 of 40 fits).", "| gain, old |", "| gain, young |", "No parameter of bad is offered as a finding", "In the group", "mean RR",
-			"The good model (ours, not the thesis's) ranks first", "persistence does as well", "bad, fitted to each split, does not reproduce", "Worse than persistence",
-			"Table 5.1", "Table 5.2", "Poincaré", "These values describe the fits and not the people", "in 20 recordings of 20 subjects", "40 segments of 300 s", "Richman JS"}},
-		"flattered":      {flattered, []string{"variability, but it misses sample entropy.", "reproduces the six measures, but it misses sample entropy."}},
-		"one subject":    {studytest.Study(1, good), []string{"With 1 subject, no test can decide on good", "a large p is no sign of agreement"}},
-		"some fail":      {studytest.Study(20, flaky), []string{"but 10 of 40 runs failed", "Within the margins on all six: 30 of 40", "Runs that failed: 10 of 80", "made to fail"}},
-		"all fail":       {studytest.Study(6, studytest.Biased("broken", math.NaN())), []string{"12 of 12 runs failed"}},
-		"nothing fitted": {unfitted, []string{"Nothing was fitted", "good, without fitting, does not reproduce"}},
-		"all excluded":   {excluded, []string{"No model could be judged", "Splits excluded: 4 of 4", "it lasts a minute"}},
-		"empty":          {results.Study{}, []string{"No model could be judged"}},
+		"two models": {ours, []string{
+			"The good model (ours) reproduces the six measures. The bad model does not reproduce the recordings.",
+			"In 40 of 40 splits that peak lies under 0.04 Hz", "run again with SFMin=0.04", "designed with sample entropy in view",
+			"| gain, old |", "| gain, young |", "No parameter of the bad model is offered as a finding", "## Groups",
+			"The good model (ours, not the thesis's) ranks first", "No model is shown to forecast",
+			"bad, fitted to each split, does not reproduce", "It is worse than persistence", "Table 5.1", "Table 5.2", "Poincaré",
+			"describe the fits and not the people", "in 20 recordings of 20 subjects", "40 segments of 300 s", "Richman JS",
+		}},
+		"flattered": {flattered, []string{
+			"with the reservations below.", "The good model missed sample entropy.",
+			"reproduces the six measures, but it missed sample entropy.",
+		}},
+		"one subject": {studytest.Study(1, good), []string{
+			"No test can decide on the good model with only 1 subject.", "a large p is no sign of agreement",
+		}},
+		"some fail": {studytest.Study(20, flaky), []string{
+			"The flaky model failed in 10 of 40 runs.", "on all six measures in 30 of 40 splits",
+			"It failed in 10 of 40 runs (unstable).", "In all, 10 of 80 runs failed.", "made to fail",
+		}},
+		"all fail": {studytest.Study(6, studytest.Biased("broken", math.NaN())), []string{"it failed in 12 of 12 runs."}},
+		"nothing fitted": {studytest.Unfitted(studytest.Study(20, good)), []string{
+			"Nothing was fitted", "Without fitting, the good model does not reproduce", "good, without fitting, does not reproduce",
+		}},
+		"all excluded": {excluded, []string{"No usable split", "No model could be judged", "4 of 4 splits had to be", "it lasts a minute"}},
+		"empty":        {results.Study{}, []string{"No model could be judged"}},
 	} {
 		files := render(c.study)
 		rest := string(files["report.md"])
@@ -82,7 +89,7 @@ func TestTheReportSaysWhatHappened(t *testing.T) {
 }
 
 func TestSizeIsBounded(t *testing.T) {
-	flaky := studytest.Model{Name: "flaky", Ratio: func(i int) float64 { return []float64{1, 1.1, math.NaN()}[i%3] }}
+	flaky := studytest.Cycling("flaky", 1, 1.1, math.NaN())
 	for subjects, wantPages := range map[int]int{540: 540, 1250: 700} {
 		s := studytest.Study(subjects, flaky, studytest.Biased("a", 1), studytest.Biased("b", 1.1), studytest.Biased("c", 1.2))
 		v := s.Validate()
@@ -124,7 +131,7 @@ func TestAWrongRhythmIsSaidWithTheVerdict(t *testing.T) {
 		}
 		files := render(s)
 		for _, sentence := range regexp.MustCompile(`good[^.|\n]* reproduces[^.|\n]*`).FindAllString(string(files["report.md"]), -1) {
-			if !strings.Contains(sentence, "wrong") {
+			if !strings.Contains(sentence, "wrong") && !strings.Contains(sentence, "reservations") {
 				t.Errorf("the page says %q", sentence)
 			}
 		}
@@ -136,7 +143,7 @@ func TestAWrongRhythmIsSaidWithTheVerdict(t *testing.T) {
 
 func TestSubjectsAreListedWorstFirstAndStayText(t *testing.T) {
 	const name = `<img src=x>"`
-	s := studytest.Study(6, studytest.Model{Name: "m", Ratio: func(i int) float64 { return []float64{1.01, 1.3, 1, math.NaN(), 1.1, 1.02}[i] }})
+	s := studytest.Study(6, studytest.Cycling("m", 1.01, 1.3, 1, math.NaN(), 1.1, 1.02))
 	s.Inputs = append(s.Inputs, results.Input{Subject: name, File: name, Status: "unreadable", Reason: name})
 	files := render(s)
 	var order []string

@@ -5,115 +5,160 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
-	"github.com/hrvpipeline/hrv-pipeline/internal/words"
-	"github.com/hrvpipeline/hrv-pipeline/reports/internal/tone"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
-// What the report holds at most, which bounds its size.
+// These keep the HTML of the largest cohort under 10 MB, which TestSizeIsBounded checks.
 const (
 	mostListed = 1200 // rows of the table of subjects
 	mostPaged  = 7000 // rows of measures on the subjects' pages
-	mostDrawn  = 120  // splits whose beats are drawn on them
+	mostDrawn  = 120  // splits whose beats are drawn on those pages
 )
 
-// standing is how one subject fares in one condition.
-type standing struct {
-	subject, condition, group string
-	splits, used              int
-	intervals, leftOut        int
-	problem                   string // the first status that is not OK
-	fits, inadequate          int
-	sdnn                      float64 // summed over the splits used
-	// worst is each model's largest error (%) in the independent measures, infinite if a run failed.
-	worst []float64
+// recording names one subject in one condition.
+type recording struct{ subject, condition string }
+
+// subjectSummary is how one subject fares in one condition. It makes a row of the table of subjects.
+type subjectSummary struct {
+	recording
+	group              string
+	used, excluded     int // splits
+	intervals, leftOut int
+	problem            string // the first status that is not OK, or rhythm that is not sinus
+	judgedFits         int
+	inadequate         int
+	sdnnSum            float64
+	// largestError is each model's in the independent measures, in per cent. It is infinite if a run failed.
+	largestError []float64
 }
 
-// worseFirst puts those who could not be used first, then those with most fits inadequate, then those whom the best model misses most.
-func worseFirst(a, b *standing) int {
-	failing := func(s *standing) float64 { return float64(s.inadequate) / float64(max(s.fits, 1)) }
-	best := func(s *standing) float64 { return slices.Min(append(slices.Clip(s.worst), math.Inf(1))) }
-	return cmp.Or(min(a.used, 1)-min(b.used, 1), (b.splits-b.used)-(a.splits-a.used), cmp.Compare(failing(b), failing(a)), cmp.Compare(best(b), best(a)))
+func (s *subjectSummary) inadequateShare() float64 {
+	return float64(s.inadequate) / float64(max(s.judgedFits, 1))
 }
 
-func (r *report) standings() (all []*standing) {
-	places := map[[2]string]*standing{}
-	of := func(subject, condition string) *standing {
-		key := [2]string{subject, condition}
-		if places[key] == nil {
-			places[key] = &standing{subject: subject, condition: condition, worst: make([]float64, len(r.s.Models))}
-			all = append(all, places[key])
-		}
-		return places[key]
+// bestModelError is the least of the models' largest errors.
+func (s *subjectSummary) bestModelError() float64 {
+	best := math.Inf(1)
+	for _, pct := range s.largestError {
+		best = min(best, pct)
 	}
-	for _, input := range r.s.Inputs {
+	return best
+}
+
+// worseFirst is the order that the caption of the table of subjects describes.
+func worseFirst(a, b *subjectSummary) int {
+	return cmp.Or(
+		cmp.Compare(min(a.used, 1), min(b.used, 1)), // those with no usable split
+		cmp.Compare(b.excluded, a.excluded),
+		cmp.Compare(b.inadequateShare(), a.inadequateShare()),
+		cmp.Compare(b.bestModelError(), a.bestModelError()),
+	)
+}
+
+// summaries gathers a subjectSummary for each recording, in order of first appearance.
+type summaries struct {
+	all         []*subjectSummary
+	byRecording map[recording]*subjectSummary
+	models      int
+}
+
+func (g *summaries) of(subject, condition string) *subjectSummary {
+	key := recording{subject, condition}
+	if g.byRecording[key] == nil {
+		g.byRecording[key] = &subjectSummary{recording: key, largestError: make([]float64, g.models)}
+		g.all = append(g.all, g.byRecording[key])
+	}
+	return g.byRecording[key]
+}
+
+// summariseSubjects returns every subject in every condition, worst first.
+func summariseSubjects(study results.Study, v results.Validation) []*subjectSummary {
+	g := summaries{byRecording: map[recording]*subjectSummary{}, models: len(study.Models)}
+	for _, input := range study.Inputs {
 		if input.Subject != "" && input.Refused() {
-			s := of(input.Subject, input.Condition)
+			s := g.of(input.Subject, input.Condition)
 			s.group = input.Group
 			s.problem = input.Status
 		}
 	}
-	for _, split := range r.s.Splits {
-		s := of(split.Subject, split.Condition)
-		s.group = split.Group
-		s.splits++
-		s.intervals += split.Intervals
-		s.leftOut += split.Missing
-		if split.Status != results.OK {
-			s.problem = cmp.Or(s.problem, split.Status)
-		} else if s.used++; split.Rhythm != "" && split.Rhythm != hrv.SinusRhythm {
-			s.problem = cmp.Or(s.problem, string(split.Rhythm))
+	for _, split := range study.Splits {
+		g.of(split.Subject, split.Condition).addSplit(split)
+	}
+	for _, fit := range study.Fits {
+		g.of(fit.Subject, fit.Condition).addFit(fit)
+	}
+	for _, within := range v.Within() {
+		for _, row := range within.Rows(recorded) {
+			g.of(row.Subject, row.Condition).sdnnSum += row.Value(hrv.SDNN)
+		}
+		for k, spec := range study.Models {
+			g.addErrors(within, k, within.Judged(spec.Name))
 		}
 	}
-	for _, fit := range r.s.Fits {
-		if s := of(fit.Subject, fit.Condition); judged(fit) {
-			s.fits++
-			if !fit.Adequate {
-				s.inadequate++
+	slices.SortStableFunc(g.all, worseFirst)
+	return g.all
+}
+
+func (s *subjectSummary) addSplit(split results.Split) {
+	s.group = split.Group
+	s.intervals += split.Intervals
+	s.leftOut += split.Missing
+	if split.Status != results.OK {
+		s.excluded++
+		s.problem = cmp.Or(s.problem, split.Status)
+		return
+	}
+	s.used++
+	if split.Rhythm != hrv.SinusRhythm {
+		s.problem = cmp.Or(s.problem, string(split.Rhythm))
+	}
+}
+
+func (s *subjectSummary) addFit(fit results.Fit) {
+	if fit.Judged() {
+		s.judgedFits++
+	}
+	if fit.Inadequate() {
+		s.inadequate++
+	}
+}
+
+// addErrors takes in the errors of the k-th model.
+func (g *summaries) addErrors(v results.Validation, k int, source results.Source) {
+	for _, measure := range results.IndependentMeasures() {
+		sample := v.Sample(source, measure)
+		for i, pct := range sample.Percents() {
+			size := math.Abs(pct)
+			if math.IsNaN(size) {
+				size = math.Inf(1)
 			}
+			s := g.of(sample.Subjects[i], v.Condition)
+			s.largestError[k] = max(s.largestError[k], size)
 		}
 	}
-	for _, v := range r.v.Within() {
-		for _, row := range v.Rows(recorded) {
-			of(row.Subject, row.Condition).sdnn += row.Value(hrv.SDNN)
-		}
-		for k, spec := range r.s.Models {
-			for _, measure := range results.IndependentMeasures() {
-				sample := v.Sample(v.Judged(spec.Name), measure)
-				for i, off := range sample.Percents() {
-					if math.IsNaN(off) {
-						off = math.Inf(1)
-					}
-					s := of(sample.Subjects[i], v.Condition)
-					s.worst[k] = max(s.worst[k], math.Abs(off))
-				}
-			}
-		}
-	}
-	slices.SortStableFunc(all, worseFirst)
-	return all
 }
 
 // Wanted names the splits whose beats [PageWith] would draw: a typical one in each
 // condition, and then those of the worst subjects. Their number is bounded.
 func Wanted(s results.Study, v results.Validation) (splits []results.Key) {
-	used := map[[2]string][]results.Key{}
-	for i, within := range v.Within() {
-		if row, ok := median(within.Rows(recorded)); ok && i < mostConditions {
+	for _, within := range atMost(v.Within(), mostConditions) {
+		if row, ok := medianBySDNN(within.Rows(recorded)); ok {
 			splits = append(splits, splitOf(row.Key))
 		}
+	}
+	used := map[recording][]results.Key{}
+	for _, within := range v.Within() {
 		for _, row := range within.Rows(recorded) {
-			if key := [2]string{row.Subject, row.Condition}; len(used[key]) < pagedSplits {
-				used[key] = append(used[key], splitOf(row.Key))
-			}
+			key := recording{row.Subject, row.Condition}
+			used[key] = append(used[key], splitOf(row.Key))
 		}
 	}
-	for _, standing := range (&report{s: s, v: v}).standings() {
-		for _, split := range used[[2]string{standing.subject, standing.condition}] {
+	for _, subject := range summariseSubjects(s, v) {
+		for _, split := range atMost(used[subject.recording], mostInnerSplits) {
 			if len(splits) < mostDrawn && !slices.Contains(splits, split) {
 				splits = append(splits, split)
 			}
@@ -122,52 +167,59 @@ func Wanted(s results.Study, v results.Validation) (splits []results.Key) {
 	return splits
 }
 
+// subjects lists the subjects, worst first. In HTML each name opens a page.
 func (r *report) subjects() {
-	all := r.standings()
+	all := summariseSubjects(r.s, r.v)
 	if all == nil {
 		return
 	}
-	listed := all[:min(len(all), mostListed)]
-	t := newSheet("Subject", "Condition", "Group", "Splits used", "Beats left out", "Problem", "SDNN (ms)", "Adequate fits")
+	listed := atMost(all, mostListed)
+	t := newSheet("Subject", "Condition", "Group", "Splits used", "Intervals left out", "Problem", "SDNN (ms)", "Adequate fits")
+	t.dropsBlank = true
 	for _, spec := range r.s.Models {
 		t.column(r.name(spec.Name), "largest error")
 	}
 	for _, s := range listed {
-		t.row(s.subject, cmp.Or(s.condition, "-"), cmp.Or(s.group, "-"))
-		t.cell(share(s.used, s.splits), tone.WarnIf(s.used < max(s.splits, 1)))
-		t.cell(percent(100*float64(s.leftOut)/float64(s.intervals)), page.Plain)
-		t.cell(cmp.Or(strings.ReplaceAll(s.problem, "_", " "), "-"), tone.WarnIf(s.problem != ""))
-		t.cell(number(s.sdnn/float64(s.used)), page.Plain)
-		if s.fits == 0 {
-			t.mark(blank)
-		} else {
-			t.cell(share(s.fits-s.inadequate, s.fits), tone.WarnIf(2*s.inadequate > s.fits))
-		}
-		for _, worst := range s.worst {
-			switch {
-			case s.used == 0:
-				t.mark(blank)
-			case math.IsInf(worst, 0) || worst > 1e6:
-				t.cell("failed", page.Bad)
-			default:
-				t.cell(percent(worst), tone.WarnIf(worst > r.s.MarginPct))
-			}
-		}
+		r.subjectRow(t, s)
 	}
-	t.dropBlank()
-	pages := r.subjectPages(listed)
-	caption := "Worst first: excluded splits, then inadequate fits. The error is the largest in mean RR, SDNN and RMSSD over the splits. In the HTML page, a heading sorts and a name opens."
-	if len(listed) < len(all) {
-		caption += fmt.Sprintf(" The worst %d of %d are listed.", len(listed), len(all))
-	}
-	if len(pages) < len(listed) {
-		caption += fmt.Sprintf(" The first %s open.", words.Count(len(pages), "row"))
-	}
-	table := t.table(caption + " " + oneSubject + ".")
+	pages := r.innerPages(listed)
+	table := t.table(sentences(
+		"Those who need a look come first: subjects with excluded splits, then those with the most inadequate fits,",
+		"then those whom even the best model misses most.",
+		"Under each model is its largest error in mean RR, SDNN or RMSSD over the subject's splits.",
+		onlyIf(len(listed) < len(all), fmt.Sprintf("Only the first %d of the %d rows are listed.", len(listed), len(all))),
+		"In the HTML page, click a heading to sort the table, or a name to open that subject's page.",
+		onlyIf(len(pages) < len(listed), fmt.Sprintf("To keep the file small, only the first %d rows have a page.", len(pages))),
+		fullPageCommand+" writes the full page of any subject."))
 	table.Sortable = true
 	table.Pages = pages
 	table.MaxRows = mostListed
 	r.Add(page.Section("Subjects"), table)
 }
 
-const oneSubject = "\"pipeline report DIR --subject NAME\" writes anyone's page in full"
+const fullPageCommand = `The command "pipeline report DIR --subject NAME"`
+
+func (r *report) subjectRow(t *sheet, s *subjectSummary) {
+	t.row(s.subject, cmp.Or(s.condition, absent), cmp.Or(s.group, absent))
+	t.add(doubtfulIf(s.used == 0 || s.excluded > 0, share(s.used, s.used+s.excluded)))
+	t.text(percent(100 * float64(s.leftOut) / float64(s.intervals)))
+	t.add(doubtfulIf(s.problem != "", cmp.Or(statusInWords(s.problem), absent)))
+	t.text(number(s.sdnnSum / float64(s.used)))
+	if s.judgedFits == 0 {
+		t.add(blank)
+	} else {
+		t.add(doubtfulIf(majority.Most(s.inadequate, s.judgedFits), share(s.judgedFits-s.inadequate, s.judgedFits)))
+	}
+	// An error past this is no size that could be read, and comes from a failed run or a recorded zero.
+	const absurdPct = 1e6
+	for _, pct := range s.largestError {
+		switch {
+		case s.used == 0:
+			t.add(blank)
+		case pct > absurdPct:
+			t.add(cell{text: "failed", tone: page.Bad})
+		default:
+			t.add(doubtfulIf(pct > r.s.MarginPct, percent(pct)))
+		}
+	}
+}
