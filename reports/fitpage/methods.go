@@ -40,8 +40,10 @@ func Methods(spec models.Spec, fits []fitted.Patient) []page.Block {
 	var p methods.Paragraph
 	p.Recordings(study)
 	p.Measures(study, []string{hrv.LF, hrv.HF, hrv.SampEn, hrv.DFAAlpha1})
-	if slices.ContainsFunc(fits, func(fit fitted.Patient) bool { return fit.Alpha != nil }) {
-		p.Say("Baroreflex sensitivity was the alpha index, the root of the ratio of the intervals' power to systolic pressure's, averaged over the LF and HF bands. " +
+	hasAlpha := func(fit fitted.Patient) bool { return fit.Alpha != nil }
+	if slices.ContainsFunc(fits, hasAlpha) {
+		p.Say("Baroreflex sensitivity was the alpha index: the square root of the ratio of the intervals' power " +
+			"to that of systolic pressure, averaged over the LF and HF bands. " +
 			"Its 90%% interval came from a jackknife over ten blocks of beats.")
 	}
 	p.Fits(study, spec)

@@ -3,8 +3,8 @@ package fitpage
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
@@ -17,54 +17,104 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// mostOpened is how many of a person's fits get a picture and a page.
+// mostOpened is how many of a person's fits get a picture and a page of their own. It bounds the size of the file.
 const mostOpened = 24
 
 // Person is the page of a model's fits to several splits or conditions of one person.
 func Person(spec models.Spec, fits []fitted.Patient, people []results.Person) page.Page {
 	first := fits[0]
 	doc := page.Page{
-		Title: fmt.Sprintf("%s fitted to %s", spec.Title, first.Subject), Synthetic: first.Synthetic,
-		Subtitle: words.Count(len(fits), "split") + " (stretches of recording), each fitted separately",
+		Title:     title(spec, first),
+		Subtitle:  words.Count(len(fits), "split") + " (stretches of recording), each fitted separately",
+		Synthetic: first.Synthetic,
 	}
-	adequate := len(slices.DeleteFunc(slices.Clone(fits), func(p fitted.Patient) bool { return !p.Fit.Adequate }))
-	verdict := page.Callout{Tone: tone.WarnIf(adequate < len(fits)), Title: fmt.Sprintf("Adequate: %d of %s.", adequate, words.Count(len(fits), "fit")),
-		Text: "Only those count towards the model's values for the person."}
-	if adequate == 0 {
-		verdict.Tone = page.Bad
-		verdict.Text = "The model therefore gives the person no values."
+	adequate := 0
+	for _, p := range fits {
+		if p.Fit.Adequate {
+			adequate++
+		}
 	}
-	doc.Add(verdict)
-	if rows := personal(spec, fits, people); rows != nil {
-		doc.Add(page.Section("The person's values"), quantityTable(spec, rows, strings.TrimSpace(
-			"Quantities that are worth quoting and that at least half of the adequate fits determine, averaged over those fits (grey dots). "+
-				"The interval includes the scatter between them, so with two or three it is wide. "+spec.Caveat)))
-		doc.Add(differenceBlocks(spec, rows)...)
+	doc.Add(adequacyCallout(adequate, len(fits)))
+
+	rows := personsValues(spec, fits, people)
+	if rows != nil {
+		doc.Add(page.Section("The person's values"), quantityTable(spec, rows, personsCaption(spec, fits, rows)))
 	} else if adequate > 0 {
-		doc.Add(page.Text("The fits determine no quantity that is worth quoting: many values of each fit about as well."))
+		doc.Add(page.Textf("%s None of the %s is determined by at least half of the adequate fits.",
+			meaningOfDetermined, candidates(spec)))
 	}
-	doc.Add(page.Section("Each fit"), fitsTable(spec, fits), page.Section("Details"),
-		page.Fold{Summary: "Every value, determined or not", Blocks: []page.Block{peopleTable(spec, fits, people)}},
-		page.Fold{Summary: "Settings", Blocks: []page.Block{page.Facts(first.Settings), page.List(first.Notes)}})
+	if adequate > 0 {
+		doc.Add(caveatOf(spec)...)
+	}
+	doc.Add(differenceSection(spec, rows)...)
+	doc.Add(page.Section("Each fit"), fitsTable(spec, fits))
+
+	doc.Add(page.Section("Details"))
+	if len(people) > 0 {
+		doc.Add(page.Fold{Summary: "Every value, determined or not", Blocks: []page.Block{peopleTable(spec, fits, people)}})
+	}
+	doc.Add(settingsFold(first)...)
 	return doc
 }
 
-// declaration finds a quantity in the fits, and its values in a condition's adequate ones.
-func declaration(fits []fitted.Patient, value results.Person) (declared fitted.Parameter, values []float64) {
-	for _, fit := range fits {
-		for _, p := range estimates(fit.Fit) {
-			if p.Name == value.Parameter && fit.Condition == value.Condition && fit.Fit.Why == "" {
-				declared = p
-				values = append(values, p.Value)
-			}
-		}
+func adequacyCallout(adequate, fits int) page.Callout {
+	callout := page.Callout{
+		Title: fmt.Sprintf("%d of %s %s adequate.", adequate, words.Count(fits, "fit"), words.Verb(adequate, "is", "are")),
+		Text:  meaningOfAdequate,
 	}
-	return declared, values
+	switch {
+	case adequate == 0:
+		callout.Tone = page.Bad
+		callout.Text += " Without one, the model gives the person no values."
+	case adequate < fits:
+		callout.Tone = page.Warning
+		callout.Text += " Only the adequate fits count towards the model's values for the person."
+	}
+	return callout
 }
 
-// personal returns the alpha index, and then the first few reportable quantities that at least half of the fits identify.
-func personal(spec models.Spec, fits []fitted.Patient, people []results.Person) []quantity {
-	var names []string
+// personsCaption explains those kinds of row that the table of the person's values has.
+func personsCaption(spec models.Spec, fits []fitted.Patient, rows []quantity) string {
+	var sentences []string
+	alphaRows := len(alphaByCondition(fits))
+	if alphaRows > 0 {
+		sentences = append(sentences, "The alpha index needs no model, so it is the geometric mean over all the splits that have one.")
+	}
+	if len(rows) > alphaRows {
+		sentences = append(sentences, meaningOfDetermined,
+			fmt.Sprintf("Of the %s, the table has those that at least half of the adequate fits determine, up to %d.",
+				candidates(spec), mostLeading),
+			"Each is the average over the adequate fits.")
+	}
+	if slices.ContainsFunc(rows, func(q quantity) bool { return len(q.averaged) > 1 }) {
+		sentences = append(sentences, "Grey dots mark the single splits. "+
+			"The interval allows for the scatter between them, so it tends to be wide with only two or three.")
+	}
+	return spaced(sentences...)
+}
+
+// personsValues returns the alpha index, and then the first few reportable quantities
+// that at least half of the fits determine. Each has a row for each condition.
+func personsValues(spec models.Spec, fits []fitted.Patient, people []results.Person) []quantity {
+	rows := onOneScale(alphaByCondition(fits))
+	shown := 0
+	for _, name := range reportableNames(spec, fits) {
+		var conditions []quantity
+		for _, average := range people {
+			if average.Parameter == name && average.Determined() {
+				conditions = append(conditions, averagedQuantity(fits, average))
+			}
+		}
+		if conditions != nil && shown < mostLeading {
+			rows = append(rows, onOneScale(conditions)...)
+			shown++
+		}
+	}
+	return rows
+}
+
+// reportableNames looks in every fit, since a model can fit other parameters in another condition.
+func reportableNames(spec models.Spec, fits []fitted.Patient) (names []string) {
 	for _, fit := range fits {
 		for _, p := range reportable(spec, fit.Fit) {
 			if !slices.Contains(names, p.Name) {
@@ -72,115 +122,99 @@ func personal(spec models.Spec, fits []fitted.Patient, people []results.Person) 
 			}
 		}
 	}
-	rows := onOneScale(personalAlpha(fits))
-	shown := 0
-	for _, name := range names {
-		var own []quantity
-		for _, value := range people {
-			if value.Parameter != name || !value.Determined() {
-				continue
-			}
-			q := quantity{condition: value.Condition, about: "; " + words.Count(value.Splits, "fit")}
-			q.Parameter, q.fits = declaration(fits, value)
-			q.Value = value.Value
-			q.Low = value.Low
-			q.High = value.High
-			own = append(own, q)
+	return names
+}
+
+// averagedQuantity joins an average to what its fits know of the quantity: its meaning, its range and their own values.
+func averagedQuantity(fits []fitted.Patient, average results.Person) quantity {
+	q := quantity{condition: average.Condition, basis: words.Count(average.Splits, "fit")}
+	for _, fit := range fits {
+		if fit.Condition != average.Condition || fit.Fit.Why != "" {
+			continue
 		}
-		if own != nil && shown < mostLeading {
-			rows = append(rows, onOneScale(own)...)
-			shown++
+		for _, p := range estimates(fit.Fit) {
+			if p.Name == average.Parameter {
+				q.Parameter = p
+				q.averaged = append(q.averaged, p.Value)
+			}
 		}
 	}
-	return rows
+	q.Value = average.Value
+	q.Low = average.Low
+	q.High = average.High
+	return q
 }
 
 // onOneScale gives one quantity's conditions an axis that holds them all.
-func onOneScale(own []quantity) []quantity {
-	var axis figure.Axis
-	for i, q := range own {
-		next := scale(q.Parameter)
-		if i > 0 {
-			next.Min = min(next.Min, axis.Min)
-			next.Max = max(next.Max, axis.Max)
-		}
-		axis = next
+func onOneScale(conditions []quantity) []quantity {
+	shared := figure.Axis{Min: math.Inf(1), Max: math.Inf(-1)}
+	for _, q := range conditions {
+		own := axisFor(q.Parameter)
+		shared.Min = min(shared.Min, own.Min)
+		shared.Max = max(shared.Max, own.Max)
+		shared.Log = own.Log && shared.Min > 0
 	}
-	axis.Log = axis.Log && axis.Min > 0
-	for i := range own {
-		own[i].axis = axis
+	for i := range conditions {
+		conditions[i].axis = shared
 	}
-	return own
+	return conditions
 }
 
 func fitsTable(spec models.Spec, fits []fitted.Patient) page.Table {
-	measure := func(name string) func(fitted.Patient) string {
-		return func(p fitted.Patient) string { return short(valueIn(p.Recorded, name)) }
-	}
-	t := page.Table{PictureTitle: "Model over recording", Caption: "Each split's recorded measures. A picture has the model in blue over the recording in grey, " +
-		"in ms against seconds: the mean breath of paced breathing, and else the intervals. In the HTML page, a split's name opens its fit."}
-	t.Data = table.Build("", fits,
-		table.Text("Split", func(p fitted.Patient) string {
-			return strings.TrimSpace(fmt.Sprintf("%s %.6g to %.6g s", p.Condition, p.Start, p.Start+p.Length))
-		}),
-		table.Text("Mean RR, ms", measure(hrv.MeanRR)), table.Text("SDNN, ms", measure(hrv.SDNN)), table.Text("RMSSD, ms", measure(hrv.RMSSD)),
-		table.Text("Fit", func(p fitted.Patient) string {
-			return map[bool]string{true: "adequate", false: "not adequate"}[p.Fit.Adequate]
-		}))
 	const verdictColumn = 4
-	t.Tone = func(i, j int) page.Tone { return tone.WarnIf(j == verdictColumn && !fits[i].Fit.Adequate) }
-	t.Note = func(i, j int) string {
-		if i < 0 || j != verdictColumn {
-			return ""
-		}
-		return cmp.Or(fits[i].Fit.Reason, fits[i].Fit.Why, unsettled(fits[i].Fit))
+	recorded := func(name string) func(fitted.Patient) string {
+		return func(p fitted.Patient) string { return threeDigits(measureOf(p.Recorded, name)) }
+	}
+	t := page.Table{
+		Caption: "The recorded measures of each split. In the HTML page, a split's name opens its fit, and a picture shows " +
+			"the model in blue over the recording in grey, in ms against seconds. " +
+			"That picture is of the mean breath if the breathing was paced, and otherwise of the intervals.",
+		Data: table.Build("", fits,
+			table.Text("Split", func(p fitted.Patient) string { return spaced(p.Condition, timeSpan(p)) }),
+			table.Text("Mean RR, ms", recorded(hrv.MeanRR)),
+			table.Text("SDNN, ms", recorded(hrv.SDNN)),
+			table.Text("RMSSD, ms", recorded(hrv.RMSSD)),
+			table.Text("Fit", func(p fitted.Patient) string {
+				if p.Fit.Adequate {
+					return "adequate"
+				}
+				return "not adequate"
+			})),
+		Tone: func(i, j int) page.Tone { return tone.WarnIf(j == verdictColumn && !fits[i].Fit.Adequate) },
+		Note: underColumn(verdictColumn, func(i int) string {
+			fit := fits[i].Fit
+			return cmp.Or(fit.Reason, fit.Why, samplerWarning(fit))
+		}),
+		PictureTitle: "Model over recording",
 	}
 	for _, p := range fits[:min(len(fits), mostOpened)] {
-		plot := tachogramPlot(p, "", "")
-		if !p.Recorded.Breath.IsZero() && !p.Inputs.Breathing.IsZero() {
-			plot = breathPlot(p, "", "")
-		}
-		t.Pictures, t.Pages = append(t.Pictures, figure.Figure{Plots: []figure.Plot{plot}, Width: 350, Height: 96}), append(t.Pages, Patient(spec, p))
+		t.Pictures = append(t.Pictures, thumbnail(p))
+		t.Pages = append(t.Pages, Patient(spec, p))
 	}
 	if len(fits) > mostOpened {
-		t.Caption += fmt.Sprintf(" Only the first %d are drawn.", mostOpened)
+		t.Caption += fmt.Sprintf(" Only the first %d splits have a picture and a page.", mostOpened)
 	}
 	return t
 }
 
-func peopleTable(spec models.Spec, fits []fitted.Patient, people []results.Person) page.Table {
-	return page.Table{
-		Caption: "Averages of the adequate fits, with 90% intervals.",
-		Data: table.Build("", people,
-			table.Text("Quantity", func(p results.Person) string {
-				return strings.TrimSpace(p.Condition + " " + withUnit(p.Parameter, p.Unit))
-			}),
-			table.Text("Value", func(p results.Person) string { return short(p.Value) }),
-			table.Text("90% interval", func(p results.Person) string { return short(p.Low) + " to " + short(p.High) }),
-			table.Text("Fits that determine it", func(p results.Person) string { return fmt.Sprintf("%d of %d", p.Identifiable, p.Splits) })),
-		Note: func(i, j int) string {
-			if i < 0 || j > 0 {
-				return ""
-			}
-			declared, _ := declaration(fits, people[i])
-			return meaning(spec, declared)
-		},
+func thumbnail(p fitted.Patient) figure.Figure {
+	plot := tachogramPlot(p, legend{})
+	isPaced := !p.Inputs.Breathing.IsZero()
+	if isPaced && !p.Recorded.Breath.IsZero() {
+		plot = breathPlot(p, legend{})
 	}
+	return figure.Figure{Plots: []figure.Plot{plot}, Width: pictureWidth, Height: 96}
 }
 
-// PersonSummary is the person's determined values and their differences between conditions, for a terminal.
-func PersonSummary(spec models.Spec, fits []fitted.Patient, people []results.Person) table.Table {
-	rows := personal(spec, fits, people)
-	for _, d := range differences(rows) {
-		q := quantity{condition: d.conditions(), Parameter: d.to.Parameter}
-		q.Value = d.value
-		q.Low = d.low
-		q.High = d.high
-		rows = append(rows, q)
+func peopleTable(spec models.Spec, fits []fitted.Patient, people []results.Person) page.Table {
+	type row = results.Person
+	return page.Table{
+		Caption: "Each value is the average over the adequate fits.",
+		Data: table.Build("", people,
+			table.Text("Quantity", func(p row) string { return spaced(p.Condition, withUnit(p.Parameter, p.Unit)) }),
+			table.Text("Value", func(p row) string { return threeDigits(p.Value) }),
+			table.Text("90% interval", func(p row) string { return interval(p.Low, p.High, threeDigits) }),
+			table.Text("Fits that determine it", func(p row) string { return fmt.Sprintf("%d of %d", p.Identifiable, p.Splits) })),
+		Note: underColumn(0, func(i int) string { return meaning(spec, averagedQuantity(fits, people[i]).Parameter) }),
 	}
-	return table.Build("people", rows,
-		table.Text("parameter", func(q quantity) string { return strings.TrimSpace(q.Name + " " + q.condition) }),
-		table.Text("value", func(q quantity) string { return strings.TrimSpace(round(q.Value) + " " + q.Unit) }),
-		table.Text("90% interval", func(q quantity) string { return span(q.Low, q.High, round) }),
-		table.Text("meaning", func(q quantity) string { return meaning(spec, q.Parameter) }))
 }

@@ -35,7 +35,7 @@ type Analysis struct {
 	Why  map[string]string
 	// Flat holds the exact symmetries of a model whose outputs outnumber its parameters.
 	Flat []Direction
-	// FreePaced is the model's list for slow paced breathing, where Free is for the rest.
+	// FreePaced takes the place of Free when the breathing is slow and paced.
 	FreePaced []string
 }
 
@@ -51,10 +51,11 @@ type Index struct {
 func (a Analysis) Rows() []results.Sensitivity {
 	rows := make([]results.Sensitivity, len(a.Indices))
 	for i, x := range a.Indices {
+		selected := slices.Contains(a.Free, x.Parameter) || slices.Contains(a.FreePaced, x.Parameter)
 		rows[i] = results.Sensitivity{
 			Model: a.Model, Method: x.Method, Parameter: x.Parameter, Output: x.Output,
 			Index: float64(x.Value), Low: float64(x.Low), High: float64(x.High),
-			Selected: slices.Contains(a.Free, x.Parameter) || slices.Contains(a.FreePaced, x.Parameter), Why: a.Why[x.Parameter],
+			Selected: selected, Why: a.Why[x.Parameter],
 		}
 	}
 	return rows
@@ -93,14 +94,15 @@ func (a Analysis) Find(method, parameter, output string) Index {
 			return x
 		}
 	}
-	return Index{method, parameter, output, None(), None(), None()}
+	return Index{Method: method, Parameter: parameter, Output: output, Value: None(), Low: None(), High: None()}
 }
 
 // Ranking has a row for each parameter and a column for each output, for reading.
 func (a Analysis) Ranking(method string) table.Table {
 	fields := []table.Field[string]{table.Text("parameter", func(name string) string { return name })}
 	for _, output := range a.Outputs {
-		fields = append(fields, table.Float(output, func(name string) float64 { return float64(a.Find(method, name, output).Value) }))
+		index := func(name string) float64 { return float64(a.Find(method, name, output).Value) }
+		fields = append(fields, table.Float(output, index))
 	}
 	if len(a.Why) > 0 {
 		fields = append(fields,

@@ -24,9 +24,11 @@ type Patient struct {
 	Synthetic                 bool
 	Notes                     []string    // what was inferred in reading the recording
 	Settings                  [][2]string // by name, as their flags spell them
-	// Record says how the person's recordings were read, cut and cleaned. All their fits share it, and it may be nil.
+	// Record says how the person's recordings were read, cut and cleaned.
+	// All their fits share it, and it may be nil.
 	Record *results.Study `json:"-"`
-	// Driven is what the fit predicts of the recorded intervals from the measured breath alone. It is nil unless that drove the fit.
+	// Driven is what the fit predicts of the recorded intervals from the measured
+	// breath alone. It is nil unless that breath drove the fit.
 	Driven *Driven
 	// Alpha is the recording's alpha index, ms/mmHg. Only a single fit with pressure has it.
 	Alpha *Measured
@@ -57,18 +59,19 @@ func AlphaTable(fits []Patient) table.Table {
 		table.Float("high", func(p Patient) float64 { return float64(p.Alpha.High) }))
 }
 
-// Arm is one series of beats with its measures. A random model's measures are
-// medians over replicates, and its beats are those of the first.
+// Arm is one of the series that a fit compares, with its measures: the recording, or the model's
+// run. A random model's measures are medians over replicates, and its beats are those of the first.
 type Arm struct {
 	Status, Reason string
 	Beats          hrv.Series
 	Measures       hrv.Measures
 	Silent         bool // as in models.Output
-	// FailedReplicates counts those left out of the medians. From half of them, the arm fails.
+	// FailedReplicates counts the runs left out of the medians. If half of the runs fail, so does the arm.
 	FailedReplicates int
 	Breath           hrv.Breath // as in results.Measures
 	WrongRhythmHz    float64    // as in results.Measures
-	// Uncovered lists the features of the recording that the runs do not cover, a sentence each. Only a single fit looks for them.
+	// Uncovered lists the features of the recording that lie outside the range of the
+	// model's runs, a sentence each. Only a single fit looks for them.
 	Uncovered []string
 }
 
@@ -82,9 +85,9 @@ func (p Patient) MeasureTable() table.Table {
 		table.FloatOrNull("derived", of(p.Derived)),
 		table.FloatOrNull("fitted", of(p.Fitted)),
 		table.FloatOrNull("fitted_error_pct", func(name string) (float64, bool) {
-			want, known := p.Recorded.Measures.Get(name)
-			got, ok := p.Fitted.Measures.Get(name)
-			return 100 * (got/want - 1), known && ok
+			recorded, hasRecorded := p.Recorded.Measures.Get(name)
+			modelled, hasModelled := p.Fitted.Measures.Get(name)
+			return 100 * (modelled/recorded - 1), hasRecorded && hasModelled
 		}))
 }
 

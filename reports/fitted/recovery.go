@@ -88,7 +88,7 @@ func (rs Recoveries) IdentifiablePct() float64 {
 	return rs.percent(func(r Recovered) bool { return r.Identifiable })
 }
 
-// medianPct is the median of a difference as a share of the true value.
+// medianPct is the median of a difference, in per cent of the true value.
 func (rs Recoveries) medianPct(difference func(Recovered) float64) float64 {
 	shares := make([]float64, len(rs))
 	for i, r := range rs {
@@ -100,7 +100,8 @@ func (rs Recoveries) medianPct(difference func(Recovered) float64) float64 {
 // Identifiable joins the outcomes of the parameters and combinations that most
 // of their fits called identifiable.
 func (r Recovery) Identifiable() Recoveries {
-	return slices.Concat(slices.DeleteFunc(r.ByParameter(), func(rs Recoveries) bool { return rs.IdentifiablePct() <= 50 })...)
+	seldom := func(rs Recoveries) bool { return rs.IdentifiablePct() <= 50 }
+	return slices.Concat(slices.DeleteFunc(r.ByParameter(), seldom)...)
 }
 
 // Flagged joins the outcomes that their own fit called identifiable. That favours

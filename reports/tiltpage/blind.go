@@ -3,12 +3,12 @@ package tiltpage
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
@@ -16,19 +16,19 @@ import (
 // Predictor is a way to predict a tilt from another of the same person.
 type Predictor int
 
-// The model, and its plain rivals.
+// The model, and its rivals, which need no model.
 const (
-	Model Predictor = iota
-	Exponential
-	Replay
-	Supine
-	predictors
+	Model       Predictor = iota
+	Exponential           // a delayed exponential, fitted to the other tilt
+	Replay                // the other tilt's own response, smoothed
+	Supine                // a rate that does not change
+	predictors            // counts them
 )
 
 var predictorWords = [predictors]struct{ key, label string }{
 	Model:       {"model", "the model"},
 	Exponential: {"exponential", "a delayed exponential"},
-	Replay:      {"replay", "the person's own response, replayed"},
+	Replay:      {"replay", "a replay of the person's own response"},
 	Supine:      {"supine", "the supine rate"},
 }
 
@@ -39,7 +39,8 @@ type Errors [predictors]float64
 type Pair struct {
 	Subject           string
 	Fitted, Predicted string // the two tilts' conditions
-	// Upright is scored from the onset to the lowering, and Return from then until a minute after the table is level.
+	// Upright is scored from the onset to the lowering,
+	// and Return from then until a minute after the table is level.
 	Upright, Return Errors
 }
 
@@ -72,18 +73,20 @@ type score struct {
 	failed int
 }
 
+// score averages each person's errors in one part of the tilts.
 func (c Cohort) score(part func(Pair) Errors) (s score) {
-	for _, pairs := range grouped(c.Blind, func(p Pair) string { return p.Subject }) {
+	for _, pairs := range grouping.By(c.Blind, func(p Pair) string { return p.Subject }) {
 		var sum Errors
 		n := 0
 		for _, pair := range pairs {
 			errors := part(pair)
 			switch {
-			case !floats.HasNaN(errors[:]):
+			case floats.HasNaN(errors[Exponential:]): // a rival gives no prediction, so there is nothing to compare
+			case math.IsNaN(errors[Model]):
+				s.failed++
+			default:
 				floats.Add(sum[:], errors[:])
 				n++
-			case !floats.HasNaN(errors[Model+1:]):
-				s.failed++
 			}
 		}
 		if n > 0 {
@@ -96,7 +99,9 @@ func (c Cohort) score(part func(Pair) Errors) (s score) {
 }
 
 func (c Cohort) scores() (upright, lowered score) {
-	return c.score(func(p Pair) Errors { return p.Upright }), c.score(func(p Pair) Errors { return p.Return })
+	upright = c.score(func(p Pair) Errors { return p.Upright })
+	lowered = c.score(func(p Pair) Errors { return p.Return })
+	return upright, lowered
 }
 
 // mean counts each person once. It is NaN without people.
@@ -114,9 +119,10 @@ func (s score) wins(rival Predictor) (n int) {
 	return n
 }
 
+// bestRival has the least mean error.
 func (s score) bestRival() Predictor {
 	best := Exponential
-	for rival := Exponential; rival < predictors; rival++ {
+	for rival := Replay; rival < predictors; rival++ {
 		if s.mean(rival) < s.mean(best) {
 			best = rival
 		}
@@ -124,66 +130,69 @@ func (s score) bestRival() Predictor {
 	return best
 }
 
+// sentence sets the model against its best rival, in the part of the tilts that is named.
 func (s score) sentence(part string) string {
 	rival := s.bestRival()
-	text := fmt.Sprintf("Blind test, %s (%s of tilts): the model is off by %.2f bpm. The best plain rival is %s, at %.2f; the model is nearer in %d of %s.",
-		part, words.Count(s.pairs, "pair"), s.mean(Model), predictorWords[rival].label, s.mean(rival), s.wins(rival), countPeople(len(s.people)))
+	text := fmt.Sprintf("When the fit to one tilt predicts another of the same person %s, the model is off by %.2f bpm (%s of tilts). "+
+		"The best prediction without the model is %s, which is off by %.2f bpm; the model is nearer in %d of %s.",
+		part, s.mean(Model), words.Count(s.pairs, "pair"),
+		predictorWords[rival].label, s.mean(rival), s.wins(rival), countPeople(len(s.people)))
 	if s.failed > 0 {
 		text += fmt.Sprintf(" This leaves out %s in which the model's run failed.", words.Count(s.failed, "pair"))
 	}
 	return text
 }
 
-func countPeople(n int) string {
-	if n == 1 {
-		return "1 person"
-	}
-	return fmt.Sprintf("%d people", n)
-}
-
 // blindSummary has a sentence for each part of the tilts that could be scored.
 func (c Cohort) blindSummary() (sentences []string) {
 	upright, lowered := c.scores()
 	if upright.pairs > 0 {
-		sentences = append(sentences, upright.sentence("upright"))
+		sentences = append(sentences, upright.sentence("while upright"))
 	}
 	if lowered.pairs > 0 {
-		sentences = append(sentences, lowered.sentence("on return"))
+		sentences = append(sentences, lowered.sentence("during the return to supine"))
 	}
 	return sentences
 }
 
-func (c Cohort) blindBlocks() []page.Block {
+// blindSection is nil unless some person has two tilts that could be scored.
+func (c Cohort) blindSection() []page.Block {
 	upright, lowered := c.scores()
 	if upright.pairs == 0 {
 		return nil
 	}
-	fields := func(part string, s score) []table.Field[Predictor] {
-		if s.pairs == 0 {
-			return nil
-		}
-		return []table.Field[Predictor]{
-			table.Float(part+": error (bpm)", func(by Predictor) float64 { return math.Round(100*s.mean(by)) / 100 }),
-			table.Text(part+": people in whom the model is nearer", func(by Predictor) string {
-				if by == Model {
-					return ""
-				}
-				return fmt.Sprintf("%d of %d", s.wins(by), len(s.people))
-			}),
-		}
-	}
-	label := table.Text("Predicted by", func(by Predictor) string { return predictorWords[by].label })
-	caption := "Mean absolute errors, with each person counted once. Upright lasts from the onset to the lowering, or to the end of the fitted intervals."
+	fields := []table.Field[Predictor]{table.Text("Predicted by", func(by Predictor) string { return predictorWords[by].label })}
+	fields = append(fields, upright.fields("Upright")...)
+	caption := "The errors are means in which each person counts once. " +
+		"The upright part lasts from the onset to the lowering, or to the end of the fitted intervals."
 	if lowered.pairs > 0 {
+		fields = append(fields, lowered.fields("Return")...)
 		caption += " The return lasts from the lowering until a minute after the table is level."
 	} else {
-		caption += " The return is not scored: that needs two tilts of one person with the times of their lowerings."
+		caption += " The return to supine is not scored, because that needs two tilts of one person with the times of their lowerings."
 	}
 	return []page.Block{
 		page.Section("Predicting a person's other tilts"),
-		page.Text("Each tilt's fit predicts the same person's other tilts, given only their protocol and their supine rate. " +
-			"If the conditions differ in more than the protocol, as with a drug, the errors include that difference."),
-		page.Table{Caption: caption + ` The table "blind" has every pair.`, Data: table.Build("", []Predictor{Model, Exponential, Replay, Supine},
-			slices.Concat([]table.Field[Predictor]{label}, fields("Upright", upright), fields("Return", lowered))...)},
+		page.Text("This is a blind test. The fit to each tilt predicts the same person's other tilts, " +
+			"knowing only how the table moved in them and their supine rate. " +
+			"Three predictions that need no model stand beside it. " +
+			"If the conditions differ in more than the table's movement, as with a drug, the errors include that difference."),
+		page.Table{
+			Caption: caption + ` The table "blind" has every pair of tilts.`,
+			Data:    table.Build("", []Predictor{Model, Exponential, Replay, Supine}, fields...),
+		},
+	}
+}
+
+// fields are the two columns of one part of the tilts.
+func (s score) fields(part string) []table.Field[Predictor] {
+	return []table.Field[Predictor]{
+		table.Float(part+": error (bpm)", func(by Predictor) float64 { return rounded(s.mean(by), 2) }),
+		table.Text(part+": people in whom the model is nearer", func(by Predictor) string {
+			if by == Model {
+				return ""
+			}
+			return fmt.Sprintf("%d of %d", s.wins(by), len(s.people))
+		}),
 	}
 }

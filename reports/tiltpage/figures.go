@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -11,11 +12,12 @@ import (
 // mostPlotted keeps a large cohort's page readable.
 const mostPlotted = 48
 
-// plotted returns the tilts that get a plot. The groups take turns, so that each is shown.
+// plotted returns the tilts that get a plot, in their order. The groups take turns, so that each is shown.
 func (c Cohort) plotted() []Tilt {
-	groups := grouped(c.Tilts, func(t Tilt) string { return t.Group })
+	groups := grouping.By(c.Tilts, func(t Tilt) string { return t.Group })
 	quota := map[string]int{}
-	for turn, left := 0, min(len(c.Tilts), mostPlotted); left > 0; turn++ {
+	left := min(len(c.Tilts), mostPlotted)
+	for turn := 0; left > 0; turn++ {
 		for _, tilts := range groups {
 			if turn < len(tilts) && left > 0 {
 				quota[tilts[0].Group]++
@@ -35,9 +37,12 @@ func (c Cohort) plotted() []Tilt {
 
 // plot has the time since the onset on its X axis, and marks the ramp.
 func (t Tilt) plot(title, label string, lines ...figure.Mark) figure.Plot {
+	ramp := []figure.Mark{figure.Span{Label: "table rising", To: t.Ramp}, figure.VLine{}}
 	return figure.Plot{
-		Title: title, X: figure.Axis{Label: "time since the onset (s)"}, Y: figure.Axis{Label: label},
-		Marks: append([]figure.Mark{figure.Span{Label: "table rising", To: t.Ramp}, figure.VLine{}}, lines...),
+		Title: title,
+		X:     figure.Axis{Label: "time since the onset (s)"},
+		Y:     figure.Axis{Label: label},
+		Marks: append(ramp, lines...),
 	}
 }
 
@@ -53,15 +58,26 @@ func (t Tilt) ratePlot(title string) figure.Plot {
 		t.line("fitted", figure.Orange, 2, func(b Beat) float64 { return b.Fitted }))
 }
 
+const aboutShares = "The lower plot divides the model's response into the shares that its vagal and its sympathetic branch " +
+	"add to the supine rate. A recording determines the sum of the two shares well, but not how it is divided. " +
+	"The model has no breathing, so its rate does not vary from beat to beat."
+
 // ResponseFigure plots recorded against fitted heart rate, over the two branches' shares.
 func (t Tilt) ResponseFigure() page.Figure {
+	f := t.responseFigure()
+	f.Caption += " " + aboutShares
+	return f
+}
+
+// responseFigure leaves aboutShares to the page, which has many such figures.
+func (t Tilt) responseFigure() page.Figure {
 	shares := t.plot("", "added to the supine rate (bpm)",
 		t.line("vagal share", figure.Blue, 2, func(b Beat) float64 { return b.Vagal }),
 		t.line("sympathetic share", figure.Vermilion, 2, func(b Beat) float64 { return b.Sympathetic }))
 	return page.Figure{
-		Name: "response", Figure: figure.Figure{Height: 240, Plots: []figure.Plot{t.ratePlot(""), shares}},
-		Caption: "Recorded and fitted heart rate of " + t.Name() + ", and what each branch adds to the supine rate. " +
-			"The sum of the two shares is well determined; its division is not. The model has no breathing, and so no beat-to-beat variation.",
+		Name:    "response",
+		Figure:  figure.Figure{Height: 240, Plots: []figure.Plot{t.ratePlot(""), shares}},
+		Caption: "The recorded and the fitted heart rate of " + t.Name() + ".",
 	}
 }
 
@@ -81,16 +97,20 @@ func (t Tilt) RepeatFigure() page.Figure {
 	var plots []figure.Plot
 	for k, p := range estimates(t.Fit) {
 		axis := figure.Axis{Label: p.Unit, Min: p.Min, Max: p.Max}
-		color := figure.Blue
-		if k < len(t.Fit.Combinations) {
-			axis.Max, color = t.MostGain, figure.Green
+		box := figure.Box{Name: p.Name, Values: t.RepeatValues(k), Color: figure.Blue}
+		isCombinedGain := k < len(t.Fit.Combinations)
+		if isCombinedGain {
+			axis.Max = t.MostGain
+			box.Color = figure.Green
 		}
-		plots = append(plots, figure.Boxes("", axis, figure.Box{Name: p.Name, Values: t.RepeatValues(k), Color: color}))
+		plots = append(plots, figure.Boxes("", axis, box))
 	}
 	return page.Figure{
-		Name: "repeats", Figure: figure.Figure{Plots: plots, Columns: min(len(plots), 4), Height: 210},
-		Caption: fmt.Sprintf("%d fits to %s, each on the whole range searched. Their spread is the search's alone: "+
-			"the recording's noise, which is the same in all, adds to it. Only the combined gain, Ks + 0.67 Kv, is well determined by heart rate.", len(t.Repeats), t.Name()),
+		Name:   "repeats",
+		Figure: figure.Figure{Plots: plots, Columns: min(len(plots), 4), Height: 210},
+		Caption: fmt.Sprintf("The values from %d fits to %s, each drawn within the whole range that was searched. "+
+			"All are fits to the same beats, so their spread comes from the search alone. "+
+			"The recording's noise adds to the true uncertainty.", len(t.Repeats), t.Name()),
 	}
 }
 
@@ -100,31 +120,56 @@ func (c Cohort) RatesFigure() page.Figure {
 	for _, t := range c.plotted() {
 		plots = append(plots, t.ratePlot(fmt.Sprintf("%s: %.2f bpm", t.Name(), t.meanError())))
 	}
-	caption := "Recorded and fitted heart rate, with the fit's mean absolute error."
+	const mostInTwoColumns = 8
 	columns := min(len(plots), 2)
-	if len(plots) > 8 {
+	if len(plots) > mostInTwoColumns {
 		columns = 4
 	}
+	caption := "The recorded and the fitted heart rate of each tilt. A plot's title gives the fit's mean absolute error."
 	if len(plots) < len(c.Tilts) {
-		caption += fmt.Sprintf(" These %d tilts are the first of each group; the table heart_rate has all.", len(plots))
+		caption += fmt.Sprintf(` Only %d tilts are drawn, the first ones of each group. The table "heart_rate" has them all.`, len(plots))
 	}
 	return page.Figure{Name: "responses", Figure: figure.Figure{Plots: plots, Columns: columns, Height: 200}, Caption: caption}
 }
 
-// gainFigure sets the model's one determined quantity against the two plain ones.
+// gainFigure sets the model's one well-determined quantity against the two that need no model.
 func (c Cohort) gainFigure() page.Figure {
-	var groups []string
-	for _, t := range c.Tilts {
-		groups = append(groups, t.Group)
-	}
+	groups := each(c.Tilts, func(t Tilt) string { return t.Group })
 	gains := each(c.Tilts, func(t Tilt) float64 { return t.Gain })
 	against := func(label string, x func(Tilt) float64) figure.Plot {
-		return figure.Plot{X: figure.Axis{Label: label}, Y: figure.Axis{Label: "combined gain (1/s)"}, Marks: scatter(each(c.Tilts, x), gains, groups)}
+		return figure.Plot{
+			X:     figure.Axis{Label: label},
+			Y:     figure.Axis{Label: "combined gain (1/s)"},
+			Marks: scatter(each(c.Tilts, x), gains, groups),
+		}
 	}
 	return page.Figure{
-		Name: "gain", Figure: figure.Grid(2,
+		Name: "gain",
+		Figure: figure.Grid(2,
 			against("rise in heart rate (bpm)", func(t Tilt) float64 { return t.Rise }),
 			against("shortening of RR (ms)", func(t Tilt) float64 { return t.Shortening })),
-		Caption: "Each tilt's combined gain against its plain response. The nearer the points lie to one curve, the less the model adds.",
+		Caption: "Each tilt's combined gain against two measures of its response that need no model. " +
+			"The nearer the points lie to one curve, the less the model adds to that measure.",
 	}
+}
+
+// scatter gives each group's points a colour.
+func scatter(x, y []float64, groups []string) (marks []figure.Mark) {
+	type point struct {
+		x, y  float64
+		group string
+	}
+	all := make([]point, len(groups))
+	for i, group := range groups {
+		all[i] = point{x[i], y[i], group}
+	}
+	for i, members := range grouping.By(all, func(p point) string { return p.group }) {
+		marks = append(marks, figure.Points{
+			Label: members[0].group,
+			X:     each(members, func(p point) float64 { return p.x }),
+			Y:     each(members, func(p point) float64 { return p.y }),
+			Color: figure.Palette(i),
+		})
+	}
+	return marks
 }

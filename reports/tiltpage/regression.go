@@ -1,8 +1,6 @@
 package tiltpage
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
@@ -18,7 +16,8 @@ type relation struct {
 	stats.Regression
 }
 
-// relations starts with the paper's, Kv on SDNN.
+// relations starts with the paper's, Kv on SDNN. The second takes the gain that heart rate
+// does determine, and the third an SDNN that does not include the response to the tilt.
 func (c Cohort) relations() []relation {
 	people := c.people()
 	relate := func(gain string, y func(Tilt) float64, measure string, x func(Tilt) float64) relation {
@@ -56,41 +55,25 @@ func (c Cohort) Regressions() table.Table {
 		table.Float("intercept_per_s", func(r relation) float64 { return r.Intercept.Value }))
 }
 
-// RegressionFigure plots the gains against SDNN, with their least-squares lines.
+// RegressionFigure plots the two gains against SDNN, with their least-squares lines.
 func (c Cohort) RegressionFigure() page.Figure {
-	var groups []string
-	for _, tilts := range c.people() {
-		groups = append(groups, tilts[0].Group)
+	groups := each(c.people(), func(tilts []Tilt) string { return tilts[0].Group })
+	relations := c.relations()
+	return page.Figure{
+		Name:   "regression",
+		Figure: figure.Grid(2, relations[0].plot(groups), relations[1].plot(groups)),
+		Caption: "Each person's fitted gains against the SDNN of the fitted intervals. " +
+			"That SDNN includes the rise in heart rate to which the gains are fitted, so some correlation is built in.",
 	}
-	var plots []figure.Plot
-	for _, r := range c.relations()[:2] {
-		line := figure.Line{Color: figure.Grey}
-		for _, x := range stats.Sorted(r.x) {
-			line.X = append(line.X, x)
-			line.Y = append(line.Y, r.Intercept.Value+r.Slope.Value*x)
-		}
-		plots = append(plots, figure.Plot{
-			Title: "r = " + table.Round(r.R.Value, 3), X: figure.Axis{Label: r.measure + " (ms)"}, Y: figure.Axis{Label: r.gain + " (1/s)"},
-			Marks: append([]figure.Mark{line}, scatter(r.x, r.y, groups)...),
-		})
-	}
-	return page.Figure{Name: "regression", Figure: figure.Grid(2, plots...),
-		Caption: "Each person's fitted gains against the SDNN of the fitted intervals. That SDNN includes the rise in heart rate which the gains are fitted to, so some correlation is built in."}
 }
 
-// scatter gives each group's points a colour.
-func scatter(x, y []float64, groups []string) (marks []figure.Mark) {
-	var all []figure.Points
-	for i, group := range groups {
-		g := slices.IndexFunc(all, func(p figure.Points) bool { return p.Label == group })
-		if g < 0 {
-			g = len(all)
-			all = append(all, figure.Points{Label: group, Color: figure.Palette(g)})
-		}
-		all[g].X, all[g].Y = append(all[g].X, x[i]), append(all[g].Y, y[i])
+func (r relation) plot(groups []string) figure.Plot {
+	line := figure.Line{X: stats.Sorted(r.x), Color: figure.Grey}
+	line.Y = each(line.X, func(x float64) float64 { return r.Intercept.Value + r.Slope.Value*x })
+	return figure.Plot{
+		Title: "r = " + table.Round(r.R.Value, 3),
+		X:     figure.Axis{Label: r.measure + " (ms)"},
+		Y:     figure.Axis{Label: r.gain + " (1/s)"},
+		Marks: append([]figure.Mark{line}, scatter(r.x, r.y, groups)...),
 	}
-	for _, points := range all {
-		marks = append(marks, points)
-	}
-	return marks
 }

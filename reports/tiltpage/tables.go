@@ -7,35 +7,37 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/column"
 	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// Columns that a release did not have come last in each table, so that the earlier ones keep their places.
+// Scripts may read these tables' columns by their places, so a new column goes at the end of its table.
 
-// of is one of a tilt's rows.
-type of[T any] struct {
+// tiltRow is one of the several rows that a tilt gives to a table, such as a beat or a repeat.
+type tiltRow[T any] struct {
 	tilt *Tilt
-	n    int // from 1
+	n    int // its place among them, from 1
 	row  T
 }
 
-func flatten[T any](c Cohort, rows func(Tilt) []T) (all []of[T]) {
+// rowsOf lists the rows of every tilt.
+func rowsOf[T any](c Cohort, rows func(Tilt) []T) (all []tiltRow[T]) {
 	for k, t := range c.Tilts {
 		for i, row := range rows(t) {
-			all = append(all, of[T]{&c.Tilts[k], i + 1, row})
+			all = append(all, tiltRow[T]{&c.Tilts[k], i + 1, row})
 		}
 	}
 	return all
 }
 
-func subjectOf[T any]() table.Field[of[T]] {
-	return table.Text("subject", func(r of[T]) string { return r.tilt.Subject })
+func subjectOf[T any]() table.Field[tiltRow[T]] {
+	return table.Text("subject", func(r tiltRow[T]) string { return r.tilt.Subject })
 }
 
-func conditionOf[T any]() table.Field[of[T]] {
-	return table.Text("condition", func(r of[T]) string { return r.tilt.Condition })
+func conditionOf[T any]() table.Field[tiltRow[T]] {
+	return table.Text("condition", func(r tiltRow[T]) string { return r.tilt.Condition })
 }
 
 // paperParameters are the six that the paper fits. The tables have them, whether they are fitted or held.
@@ -46,17 +48,18 @@ func valueFields[R any](c Cohort, result func(R) (Tilt, fitted.Result)) (fields 
 	if len(c.Tilts) == 0 {
 		return nil
 	}
-	like := c.Tilts[0]
-	for k, p := range like.Fit.Combinations {
+	first := c.Tilts[0] // every tilt has the same free parameters
+	for k, p := range first.Fit.Combinations {
 		fields = append(fields, table.Float(columnName(p.Name, p.Unit), func(row R) float64 {
-			if _, r := result(row); r.Status == results.OK {
-				return r.Combinations[k].Value
+			_, r := result(row)
+			if r.Status != results.OK {
+				return math.NaN()
 			}
-			return math.NaN()
+			return r.Combinations[k].Value
 		}))
 	}
-	for _, p := range like.Spec.Params {
-		free := slices.ContainsFunc(like.Fit.Parameters, func(q fitted.Parameter) bool { return q.Name == p.Name })
+	for _, p := range first.Spec.Params {
+		free := slices.ContainsFunc(first.Fit.Parameters, func(q fitted.Parameter) bool { return q.Name == p.Name })
 		if free || slices.Contains(paperParameters, p.Name) {
 			fields = append(fields, table.Float(columnName(p.Name, p.Unit), func(row R) float64 {
 				t, r := result(row)
@@ -67,13 +70,14 @@ func valueFields[R any](c Cohort, result func(R) (Tilt, fitted.Result)) (fields 
 	return fields
 }
 
-func columnName(name, unit string) string {
-	return name + map[string]string{"s": "_s", "1/s": "_per_s", "mL": "_ml"}[unit]
-}
+// unitSuffixes end the names of columns. A unit that is not here adds nothing.
+var unitSuffixes = map[string]string{"s": "_s", "1/s": "_per_s", "mL": "_ml"}
+
+func columnName(name, unit string) string { return name + unitSuffixes[unit] }
 
 // Patients has a row for each fitted tilt.
 func (c Cohort) Patients() table.Table {
-	released := []table.Field[Tilt]{
+	recording := []table.Field[Tilt]{
 		table.Text("subject", func(t Tilt) string { return t.Subject }),
 		table.Text("group", func(t Tilt) string { return t.Group }),
 		table.Float("onset_s", func(t Tilt) float64 { return t.Onset }),
@@ -88,7 +92,7 @@ func (c Cohort) Patients() table.Table {
 		table.Float("constant_error_bpm", func(t Tilt) float64 { return t.ConstantError }),
 	}
 	values := valueFields(c, func(t Tilt) (Tilt, fitted.Result) { return t, t.Fit })
-	later := []table.Field[Tilt]{
+	rest := []table.Field[Tilt]{
 		table.Text("condition", func(t Tilt) string { return t.Condition }),
 		table.Float("down_s", func(t Tilt) float64 { return t.Down }),
 		table.Float("down_ramp_s", func(t Tilt) float64 { return t.DownRamp }),
@@ -103,74 +107,69 @@ func (c Cohort) Patients() table.Table {
 		table.Text("warnings", func(t Tilt) string { return strings.Join(t.Warnings(), " ") }),
 	}
 	if slices.ContainsFunc(c.Tilts, func(t Tilt) bool { return t.Edits.File != "" }) {
-		later = append(later, results.EditsFields(func(t Tilt) results.Edits { return t.Edits })...)
+		rest = append(rest, results.EditsFields(func(t Tilt) results.Edits { return t.Edits })...)
 	}
-	return table.Build("patients", c.Tilts, slices.Concat(released, values, later)...)
+	return table.Build("patients", c.Tilts, slices.Concat(recording, values, rest)...)
 }
 
 // Overview is what a reader needs most of each tilt, headed in words. A column without values is left out.
 func (c Cohort) Overview() table.Table {
-	rounded := func(heading string, decimals int, value func(Tilt) float64) table.Field[Tilt] {
-		scale := math.Pow10(decimals)
-		return table.Float(heading, func(t Tilt) float64 { return math.Round(scale*value(t)) / scale })
+	number := func(heading string, decimals int, value func(Tilt) float64) table.Field[Tilt] {
+		return table.Float(heading, func(t Tilt) float64 { return rounded(value(t), decimals) })
 	}
 	fields := []table.Field[Tilt]{
 		table.Text("subject", func(t Tilt) string { return t.Subject }),
 		table.Text("condition", func(t Tilt) string { return t.Condition }),
 		table.Text("group", func(t Tilt) string { return t.Group }),
-		rounded("supine (bpm)", 1, func(t Tilt) float64 { return t.Supine }),
-		rounded("rise (bpm)", 1, func(t Tilt) float64 { return t.Rise }),
-		rounded("RR shortening (ms)", 0, func(t Tilt) float64 { return t.Shortening }),
-		rounded("combined gain (1/s)", 2, func(t Tilt) float64 { return t.Gain }),
-		rounded("error (bpm)", 2, Tilt.meanError),
-		rounded("exponential's error", 2, func(t Tilt) float64 { return t.ExponentialError }),
-		rounded("floor", 2, func(t Tilt) float64 { return t.Floor }),
+		number("supine (bpm)", 1, func(t Tilt) float64 { return t.Supine }),
+		number("rise (bpm)", 1, func(t Tilt) float64 { return t.Rise }),
+		number("RR shortening (ms)", 0, func(t Tilt) float64 { return t.Shortening }),
+		number("combined gain (1/s)", 2, func(t Tilt) float64 { return t.Gain }),
+		number("error (bpm)", 2, Tilt.meanError),
+		number("exponential's error", 2, func(t Tilt) float64 { return t.ExponentialError }),
+		number("floor", 2, func(t Tilt) float64 { return t.Floor }),
 	}
 	if len(c.Tilts) > 0 {
 		for k, p := range c.Tilts[0].Fit.Parameters {
-			fields = append(fields, rounded(p.Name+" ("+p.Unit+")", 2, func(t Tilt) float64 { return t.Fit.Parameters[k].Value }))
+			value := func(t Tilt) float64 { return t.Fit.Parameters[k].Value }
+			fields = append(fields, number(p.Name+" ("+p.Unit+")", 2, value))
 		}
 	}
 	t := table.Build("patients", c.Tilts, fields...)
-	t.Columns = slices.DeleteFunc(t.Columns, func(c table.Column) bool { return !slices.Contains(c.Valid, true) })
+	isEmpty := func(c table.Column) bool { return !slices.Contains(c.Valid, true) }
+	t.Columns = slices.DeleteFunc(t.Columns, isEmpty)
 	return t
 }
 
-// Parameters has a row for each estimate of each tilt, with its 90% interval, and then for each held value, with none.
-func (c Cohort) Parameters() table.Table { return c.parameters(true) }
+func rounded(x float64, decimals int) float64 {
+	scale := math.Pow10(decimals)
+	return math.Round(scale*x) / scale
+}
 
-func (c Cohort) parameters(withHeld bool) table.Table {
+// Parameters has a row for each estimate of each tilt, with its 90% interval, and then for each held value, with none.
+func (c Cohort) Parameters() table.Table { return c.parameterTable(fitted.Result.Table) }
+
+// parameterTable stacks a table of each tilt's fit, between the tilt's subject and its condition.
+func (c Cohort) parameterTable(of func(fitted.Result) table.Table) table.Table {
 	var subjects, conditions []string
-	joined := fitted.Result{}.Table()
+	stacked := of(fitted.Result{})
 	for _, t := range c.Tilts {
-		if !withHeld {
-			t.Fit.Held = nil
+		own := of(t.Fit)
+		for i := range stacked.Columns {
+			column.Append(&stacked.Columns[i], own.Columns[i], 0, own.Len())
 		}
-		rows := t.Fit.Table()
-		appendRows(joined.Columns, rows.Columns)
-		for range rows.Len() {
+		for range own.Len() {
 			subjects = append(subjects, t.Subject)
 			conditions = append(conditions, t.Condition)
 		}
 	}
-	return table.Table{Name: joined.Name}.With(table.Texts("subject", subjects)).With(joined.Columns...).With(table.Texts("condition", conditions))
-}
-
-// appendRows adds the cells of columns that have the same names and kinds.
-func appendRows(to, from []table.Column) {
-	for i, more := range from {
-		c := &to[i]
-		c.Valid = append(c.Valid, more.Valid...)
-		c.Texts = append(c.Texts, more.Texts...)
-		c.Ints = append(c.Ints, more.Ints...)
-		c.Floats = append(c.Floats, more.Floats...)
-		c.Bools = append(c.Bools, more.Bools...)
-	}
+	stacked.Columns = slices.Insert(stacked.Columns, 0, table.Texts("subject", subjects))
+	return stacked.With(table.Texts("condition", conditions))
 }
 
 // Repeats has a row for each fit to each tilt.
 func (c Cohort) Repeats() table.Table {
-	type row = of[fitted.Result]
+	type row = tiltRow[fitted.Result]
 	search := []table.Field[row]{
 		subjectOf[fitted.Result](),
 		table.Int("repeat", func(r row) int { return r.n }),
@@ -180,14 +179,16 @@ func (c Cohort) Repeats() table.Table {
 		table.Float("error_bpm", func(r row) float64 { return float64(r.row.Cost) }),
 	}
 	values := valueFields(c, func(r row) (Tilt, fitted.Result) { return *r.tilt, r.row })
-	rows := flatten(c, func(t Tilt) []fitted.Result { return t.Repeats })
+	rows := rowsOf(c, func(t Tilt) []fitted.Result { return t.Repeats })
 	return table.Build("repeats", rows, append(slices.Concat(search, values), conditionOf[fitted.Result]())...)
 }
 
 // HeartRates has a row for each interval of each tilt, with the model's means over it.
 func (c Cohort) HeartRates() table.Table {
-	type row = of[Beat]
-	return table.Build("heart_rate", flatten(c, func(t Tilt) []Beat { return t.Course }), subjectOf[Beat](),
+	type row = tiltRow[Beat]
+	rows := rowsOf(c, func(t Tilt) []Beat { return t.Course })
+	return table.Build("heart_rate", rows,
+		subjectOf[Beat](),
 		table.Float("t_s", func(r row) float64 { return r.row.End }),
 		table.Float("recorded_bpm", func(r row) float64 { return r.row.Recorded }),
 		table.Float("fitted_bpm", func(r row) float64 { return r.row.Fitted }),
@@ -205,7 +206,16 @@ func (c Cohort) Tables() []table.Table {
 		table.Text("reason", func(o data.Omitted) string { return o.Reason }),
 		table.Text("condition", func(o data.Omitted) string { return o.Condition }))
 	return []table.Table{
-		c.Patients(), c.Parameters(), c.Repeats(), c.HeartRates(), c.Regressions(), refused, c.BlindTable(),
-		results.PeopleTable(c.People), c.Contrasts.Table(), c.Contrasts.AdjustedTable(), repeatability.Table(c.Repeatability),
+		c.Patients(),
+		c.Parameters(),
+		c.Repeats(),
+		c.HeartRates(),
+		c.Regressions(),
+		refused,
+		c.BlindTable(),
+		results.PeopleTable(c.People),
+		c.Contrasts.Table(),
+		c.Contrasts.AdjustedTable(),
+		repeatability.Table(c.Repeatability),
 	}
 }

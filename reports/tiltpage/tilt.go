@@ -1,16 +1,17 @@
-// Package tiltpage holds what fits to head-up tilts found, and turns it into tables, sentences and pages.
-// Rates are in bpm and times in s, on the recording's own clock. NaN stands for no value.
 package tiltpage
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
@@ -30,7 +31,7 @@ type Tilt struct {
 	Gain, MostGain float64
 	// Follows says that the fit removes enough of a constant rate's error to count as adequate.
 	Follows bool
-	// ExponentialError is that of a delayed exponential, fitted to the same intervals.
+	// ExponentialError is the error of a delayed exponential, fitted to the same intervals.
 	ExponentialError float64
 	// PressureChange is the fitted model's mean pressure at the full angle less its supine one, mmHg.
 	PressureChange float64
@@ -41,7 +42,8 @@ type Tilt struct {
 	Cautions  []Caution
 }
 
-// Protocol is how the table moved. The angle is in degrees.
+// Protocol is how the table moved. It starts to rise at Onset, and takes Ramp to reach
+// its Angle, in degrees. It starts to be lowered at Down, and that takes DownRamp.
 type Protocol struct{ Onset, Ramp, Angle, Down, DownRamp float64 }
 
 // Response is what the fitted intervals show without any model.
@@ -52,7 +54,8 @@ type Response struct {
 	// Rise is the rate at the full angle less the supine one. Shortening is the fall in the mean interval, ms.
 	Rise, Shortening float64
 	SDNN, SupineSDNN float64 // ms
-	// ConstantError is that of a heart which stays at the supine rate. Floor is the least that a smooth curve can be expected to have.
+	// ConstantError is the error of a rate that stays at the supine one.
+	// Floor is the least error that a smooth curve can be expected to have.
 	ConstantError, Floor float64
 }
 
@@ -60,7 +63,7 @@ type Response struct {
 type Beat struct {
 	End                        float64
 	Recorded                   float64 // NaN if the interval is not scored
-	Fitted, Vagal, Sympathetic float64
+	Fitted, Vagal, Sympathetic float64 // the last two are what each branch adds to the supine rate
 	Exponential                float64
 }
 
@@ -86,6 +89,7 @@ func name(subject, condition string) string {
 	return subject + " (" + condition + ")"
 }
 
+// meanError is the mean absolute error of the fitted heart rate, which is the cost that the fit lowers.
 func (t Tilt) meanError() float64 { return float64(t.Fit.Cost) }
 
 // value returns the named one of a fit's values, or NaN if it has none.
@@ -107,28 +111,16 @@ func (c Cohort) Synthetic() bool {
 	return slices.ContainsFunc(c.Tilts, func(t Tilt) bool { return t.Synthetic })
 }
 
+func countPeople(n int) string { return fmt.Sprintf("%d %s", n, words.Verb(n, "person", "people")) }
+
 // people returns each person's tilts, in the order in which the people are met.
 func (c Cohort) people() [][]Tilt {
-	return grouped(c.Tilts, func(t Tilt) string { return t.Subject })
+	return grouping.By(c.Tilts, func(t Tilt) string { return t.Subject })
 }
 
-// grouped gathers the items that have one key, in the order in which the keys are met.
-func grouped[T any](items []T, key func(T) string) (groups [][]T) {
-	places := map[string]int{}
-	for _, item := range items {
-		place, seen := places[key(item)]
-		if !seen {
-			place = len(groups)
-			places[key(item)] = place
-			groups = append(groups, nil)
-		}
-		groups[place] = append(groups[place], item)
-	}
-	return groups
-}
-
-func each[T any](items []T, value func(T) float64) []float64 {
-	values := make([]float64, len(items))
+// each returns a value for each item.
+func each[T, V any](items []T, value func(T) V) []V {
+	values := make([]V, len(items))
 	for i, item := range items {
 		values[i] = value(item)
 	}
@@ -139,7 +131,8 @@ func each[T any](items []T, value func(T) float64) []float64 {
 func (c Cohort) SharesFiles() bool {
 	owners := map[string]string{}
 	for _, t := range c.Tilts {
-		if owner, seen := owners[t.Path]; seen && t.Path != "" && owner != t.Subject {
+		owner, seen := owners[t.Path]
+		if seen && t.Path != "" && owner != t.Subject {
 			return true
 		}
 		owners[t.Path] = t.Subject

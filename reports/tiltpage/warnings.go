@@ -2,12 +2,12 @@ package tiltpage
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
@@ -32,7 +32,7 @@ type Caution struct {
 	From, To, At float64
 }
 
-// String words the caution, with its remedy.
+// String words the caution, with its remedy. The table "patients" has these words in its column "warnings".
 func (c Caution) String() string {
 	switch c.Kind {
 	case FewIntervals:
@@ -51,11 +51,11 @@ func (c Caution) String() string {
 
 const loweredRemedy = "If the table was lowered by then, the gain is too low: give or correct the time of the lowering."
 
-// ofSeveral words a kind of caution for a cohort. The first part comes before the count and the names.
+// ofSeveral words a kind of caution for a cohort. The count and the names of the tilts go between its two parts.
 func (k CautionKind) ofSeveral() (what, remedy string) {
 	switch k {
 	case FewIntervals:
-		return "The recording ends before the intervals wanted", ""
+		return "The recording has fewer intervals than were wanted", ""
 	case EndsUpright:
 		return "The recording ends before the table is lowered", ""
 	case ShortSupine:
@@ -68,48 +68,23 @@ func (k CautionKind) ofSeveral() (what, remedy string) {
 }
 
 const (
-	whyUnexplained = "either the heart barely responded, or the onset is wrong (it is on the file's own clock)."
-	whenSaturated  = "The response is larger than the gains' bounds allow; fit Vtot as well."
+	whyUnexplained    = "either the heart barely responded, or the onset is wrong (it is on the file's own clock)."
+	gainAtBoundRemedy = "The response is larger than the bounds of the gains allow. Fit the blood volume, Vtot, as well."
 )
 
-// nearBound is the share of its highest value from which the bounds, and not the recording, set the gain.
+// nearBound is the share of its highest value above which the bounds, and not the recording,
+// are taken to set the gain. It is a judgement, and was not fitted to data.
 const nearBound = 0.95
 
-func (t Tilt) saturated() bool {
+func (t Tilt) gainAtBound() bool {
 	gainIsFitted := len(t.Fit.Combinations) > 0
 	return gainIsFitted && t.Gain > nearBound*t.MostGain
 }
 
-// Verdict says in words how near the model comes, and whether the fit can be used.
-func (t Tilt) Verdict() (text string, good bool) {
-	text = fmt.Sprintf("The fitted heart rate is off by %.2f bpm on average; staying at the supine %.1f bpm would be off by %.2f.", t.meanError(), t.Supine, t.ConstantError)
-	switch {
-	case !t.Follows:
-		return text + " The model explains little of this recording: " + whyUnexplained, false
-	case t.saturated():
-		return text + " " + whenSaturated, false
-	}
-	return text, true
-}
-
-// Plainly gives the response without the model, and the errors that the fit's should be held against.
-func (t Tilt) Plainly() string {
-	errors := fmt.Sprintf("A delayed exponential is off by %.2f bpm, and beat-to-beat variation sets a floor of about %.2f.", t.ExponentialError, t.Floor)
-	switch {
-	case math.IsNaN(t.Rise):
-		return errors
-	case t.Rise < 0:
-		return fmt.Sprintf("At the full angle the heart rate is %.1f bpm below supine, and the mean interval %.0f ms longer. %s", -t.Rise, -t.Shortening, errors)
-	}
-	return fmt.Sprintf("At the full angle the heart rate is %.1f bpm above supine, and the mean interval %.0f ms shorter. %s", t.Rise, t.Shortening, errors)
-}
-
-func sentence(w hrv.Warning) string { return words.Capital(w.String()) + "." }
-
 // Warnings words each of the tilt's diagnoses and cautions.
 func (t Tilt) Warnings() (sentences []string) {
 	for _, w := range t.Diagnoses {
-		sentences = append(sentences, sentence(w))
+		sentences = append(sentences, words.Capital(w.String())+".")
 	}
 	for _, c := range t.Cautions {
 		sentences = append(sentences, c.String())
@@ -123,38 +98,49 @@ func (c Cohort) Warnings() (warnings []string) {
 		warnings = append(warnings, c.Tilts[0].Spec.Caveat)
 	}
 	if c.SharesFiles() {
-		warnings = append(warnings, "Several subjects share a file. If they are one person, they are not independent, and no interval or p over people holds: "+
-			"give their rows one subject, and tell the tilts apart by condition.")
+		warnings = append(warnings, "Several subjects share a file. If they are one person, they are not independent, "+
+			"and no interval or p over people holds. In that case give their rows one subject, and tell the tilts apart by condition.")
 	}
+	warnings = append(warnings,
+		c.warnOfCopies(),
+		c.warnOf("The model explains little of the heart rate", "There, "+whyUnexplained, func(t Tilt) bool { return !t.Follows }),
+		c.warnOf("The gain is at its upper bound", gainAtBoundRemedy, Tilt.gainAtBound))
+	for kind := FewIntervals; kind <= FallsBack; kind++ {
+		what, remedy := kind.ofSeveral()
+		isOfKind := func(caution Caution) bool { return caution.Kind == kind }
+		warnings = append(warnings, c.warnOf(what, remedy, func(t Tilt) bool { return slices.ContainsFunc(t.Cautions, isOfKind) }))
+	}
+	return withoutEmpty(append(warnings, c.diagnoses()...))
+}
+
+// warnOf counts and names the tilts to which a warning applies. It is empty if there are none.
+func (c Cohort) warnOf(what, remedy string, applies func(Tilt) bool) string {
+	names := c.names(applies)
+	if len(names) == 0 {
+		return ""
+	}
+	finding := fmt.Sprintf("%s in %d of %s: %s.", what, len(names), words.Count(len(c.Tilts), "tilt"), someOf(names))
+	return strings.TrimSpace(finding + " " + remedy)
+}
+
+// warnOfCopies is empty unless some tilt has the same intervals as an earlier one.
+func (c Cohort) warnOfCopies() string {
 	var copies []string
 	for _, split := range c.Record.Splits {
 		if split.Status == results.Duplicate {
 			copies = append(copies, name(split.Subject, split.Condition))
 		}
 	}
-	if copies != nil {
-		warnings = append(warnings, "The intervals of "+someOf(copies)+" are identical to those of an earlier tilt, and enter no comparison.")
+	if copies == nil {
+		return ""
 	}
-	warn := func(what, remedy string, applies func(Tilt) bool) {
-		if names := c.names(applies); len(names) > 0 {
-			warnings = append(warnings, strings.TrimSpace(fmt.Sprintf("%s in %d of %s: %s. %s", what, len(names), words.Count(len(c.Tilts), "tilt"), someOf(names), remedy)))
-		}
-	}
-	warn("The model explains little of the heart rate", "There, "+whyUnexplained, func(t Tilt) bool { return !t.Follows })
-	warn("The gain is at its upper bound", whenSaturated, Tilt.saturated)
-	for kind := FewIntervals; kind <= FallsBack; kind++ {
-		what, remedy := kind.ofSeveral()
-		warn(what, remedy, func(t Tilt) bool {
-			return slices.ContainsFunc(t.Cautions, func(c Caution) bool { return c.Kind == kind })
-		})
-	}
-	return append(warnings, c.diagnoses()...)
+	return "The intervals of " + someOf(copies) + " are identical to those of an earlier tilt, and enter no comparison."
 }
 
 // diagnoses gives the first warning on each topic, and names the other tilts that have one.
 func (c Cohort) diagnoses() (sentences []string) {
-	all := flatten(c, func(t Tilt) []hrv.Warning { return t.Diagnoses })
-	for _, alike := range grouped(all, func(w of[hrv.Warning]) string { return string(w.row.Topic) }) {
+	all := rowsOf(c, func(t Tilt) []hrv.Warning { return t.Diagnoses })
+	for _, alike := range grouping.By(all, func(w tiltRow[hrv.Warning]) hrv.Topic { return w.row.Topic }) {
 		text := alike[0].tilt.Name() + ": " + alike[0].row.String() + "."
 		var others []string
 		for _, w := range alike[1:] {
@@ -168,6 +154,7 @@ func (c Cohort) diagnoses() (sentences []string) {
 	return sentences
 }
 
+// names lists the tilts to which something applies.
 func (c Cohort) names(applies func(Tilt) bool) (names []string) {
 	for _, t := range c.Tilts {
 		if applies(t) {
@@ -191,8 +178,9 @@ func someOf(names []string) string {
 func (c Cohort) Refusals() (lines []string) {
 	for _, refused := range c.Refused {
 		line := refused.String()
-		// Several tilts may share a file.
-		if !strings.Contains(line, refused.Subject) || !strings.Contains(line, refused.Condition) {
+		// Several tilts may share a file, so its name alone may not say which is meant.
+		namesTheTilt := strings.Contains(line, refused.Subject) && strings.Contains(line, refused.Condition)
+		if !namesTheTilt {
 			line = name(refused.Subject, refused.Condition) + ": " + line
 		}
 		lines = append(lines, line)
