@@ -28,67 +28,8 @@ type Adjusted struct {
 	Causes   Causes
 }
 
-// Term is something that is adjusted for.
-type Term struct {
-	Name     string
-	Category bool // it has levels, and is no number
-
-	measure hrv.Column // zero for a column of the cohort table
-}
-
-// Phrase names the term within a sentence.
-func (t Term) Phrase() string {
-	if t.isMeasure() {
-		return (&Quantity{Label: t.measure.Label}).Phrase()
-	}
-	return t.Name
-}
-
-// of returns a visit's value of the term, if it has one.
-func (t Term) of(v visit) (Covariate, bool) {
-	if t.isMeasure() {
-		x := v.mean(t.Name)
-		return Covariate{Number: x}, !math.IsNaN(x)
-	}
-	i := slices.IndexFunc(v.Covariates, func(c Covariate) bool { return c.Name == t.Name })
-	if i < 0 {
-		return Covariate{}, false
-	}
-	return v.Covariates[i], true
-}
-
-func (v visit) lacks(t Term) bool {
-	_, ok := t.of(v)
-	return !ok
-}
-
-func (t Term) isMeasure() bool { return t.measure.Name != "" }
-
-func (t Term) isRate() bool { return t.measure.Traits.Has(hrv.Rate) }
-
-// restates reports whether the term is the quantity itself, or the heart rate as the quantity is.
-func (t Term) restates(q *Quantity) bool {
-	return q.Model == "" && t.measure.Name == q.Name || t.isRate() && q.traits.Has(hrv.Rate)
-}
-
-// term finds out what kind of term a name is. A column of the cohort table comes before a measure of its name.
-func (c *cohort) term(name string) Term {
-	for _, visits := range c.visits {
-		for _, v := range visits {
-			if covariate, ok := (Term{Name: name}).of(v); ok {
-				return Term{Name: name, Category: covariate.Level != ""}
-			}
-		}
-	}
-	for _, column := range c.design.columns() {
-		if column.Name == name {
-			return Term{Name: name, measure: column}
-		}
-	}
-	return Term{Name: name}
-}
-
 // adjust adds an adjusted difference beside each difference between two groups.
+// All the pairs of one quantity in one condition come from the same regression.
 func (c *cohort) adjust() {
 	if len(c.design.Adjust) == 0 {
 		return
@@ -96,32 +37,28 @@ func (c *cohort) adjust() {
 	for _, name := range c.design.Adjust {
 		c.Covariates = append(c.Covariates, c.term(name))
 	}
-	type key struct {
-		quantity  *Quantity
-		condition string
-	}
-	var last key
 	var model regression
 	impossible := 0
 	for _, row := range c.Rows {
 		if row.Comparison != Groups || row.Overall() {
 			continue
 		}
-		if here := (key{row.Quantity, row.Condition}); here != last {
-			last, model = here, c.regress(row.Quantity, slices.Index(c.Conditions, row.Condition))
+		if model.quantity != row.Quantity || model.condition != row.Condition {
+			model = c.regress(row.Quantity, slices.Index(c.Conditions, row.Condition))
 		}
 		if len(model.terms) == 0 {
-			continue
+			continue // the only covariate is the quantity itself
 		}
-		if adjusted, ok := model.difference(row); ok {
+		adjusted, ok := model.difference(row)
+		if ok {
 			c.Adjusted = append(c.Adjusted, adjusted)
 		} else {
 			impossible++
 		}
 	}
 	if impossible > 0 {
-		c.warn("%s between groups could not be adjusted: too few people have every covariate, or the covariates already tell the groups apart.",
-			words.Count(impossible, "difference"))
+		c.warn("%s between groups could not be adjusted. Either too few people have every covariate, "+
+			"or the covariates alone already tell the groups apart.", words.Count(impossible, "difference"))
 	}
 	c.warnOfUnadjusted()
 }
@@ -138,18 +75,23 @@ func (c *cohort) warnOfUnadjusted() {
 			}
 		}
 		if len(lacking) > 0 {
-			var names Names
-			names.add(Names{len(lacking), slices.Sorted(maps.Keys(lacking))})
-			c.warn("The adjusted differences leave out the recordings that have no value of %s, which are of %s.", term.Phrase(), names)
+			c.warn("The adjusted differences leave out the recordings that have no value of %s. They are those of %s.",
+				term.Phrase(), namesOf(slices.Sorted(maps.Keys(lacking))))
 		}
 	}
 }
 
-// regression is a quantity's in one condition.
+// regression is that of one quantity in one condition:
+//
+//	y = intercept + Σ coefficient × covariate + the effect of the person's group
+//
+// Here y is the quantity, or its logarithm. Model is nil if fewer than two groups have enough people.
 type regression struct {
 	*linear.Model
-	terms []Term
-	log   bool
+	quantity  *Quantity
+	condition string
+	terms     []Term
+	log       bool
 	// groups are those with enough people. The first is in the intercept, and each other has a
 	// predictor, from firstGroup on.
 	groups     []string
@@ -157,19 +99,23 @@ type regression struct {
 }
 
 func (c *cohort) regress(q *Quantity, k int) regression {
-	r := regression{terms: slices.DeleteFunc(slices.Clone(c.Covariates), func(t Term) bool { return t.restates(q) })}
+	r := regression{quantity: q, condition: c.Conditions[k]}
+	r.terms = slices.DeleteFunc(slices.Clone(c.Covariates), func(t Term) bool { return t.restates(q) })
 	complete := slices.DeleteFunc(slices.Clone(q.Values[k]), func(value Value) bool {
 		v, _ := c.visitOf(value.Person, k)
 		return slices.ContainsFunc(r.terms, v.lacks)
 	})
 	r.groups, _ = c.byGroup(complete)
-	complete = slices.DeleteFunc(complete, func(v Value) bool { return !slices.Contains(r.groups, c.People[v.Person].Group) })
 	if len(r.groups) < 2 {
 		return r
 	}
+	complete = slices.DeleteFunc(complete, func(v Value) bool {
+		return !slices.Contains(r.groups, c.People[v.Person].Group)
+	})
 	y := numbers(complete)
 	// A model's gains and time constants vary by factors, as the skewed measures do.
-	r.log = (q.traits.Has(hrv.Skewed) || q.Model != "") && slices.Min(y) > 0
+	variesByFactors := q.traits.Has(hrv.Skewed) || q.Model != ""
+	r.log = variesByFactors && slices.Min(y) > 0
 	groups := make([]string, len(complete))
 	for i, v := range complete {
 		groups[i] = c.People[v.Person].Group
@@ -183,11 +129,13 @@ func (c *cohort) regress(q *Quantity, k int) regression {
 	}
 	// The groups come last, so that it is they that are dropped if the covariates already give them.
 	r.firstGroup = len(predictors)
-	r.Model = linear.Fit(y, append(predictors, indicators(groups, r.groups[1:])...)...)
+	predictors = append(predictors, indicators(groups, r.groups[1:])...)
+	r.Model = linear.Fit(y, predictors...)
 	return r
 }
 
-// predictors returns a term's values for some people: one list for a number, and one for each level but the first for a category.
+// predictors returns a term's values for some people. A number gives one list,
+// and a category gives one for each level but the first.
 func (c *cohort) predictors(term Term, people []Value, k int) [][]float64 {
 	values := make([]float64, len(people))
 	levels := make([]string, len(people))
@@ -200,7 +148,8 @@ func (c *cohort) predictors(term Term, people []Value, k int) [][]float64 {
 	if !term.Category {
 		return [][]float64{values}
 	}
-	return indicators(levels, slices.Compact(slices.Sorted(slices.Values(levels)))[1:])
+	distinct := slices.Compact(slices.Sorted(slices.Values(levels)))
+	return indicators(levels, distinct[1:])
 }
 
 // indicators returns, for each of the levels, 1 where a cell has it and 0 elsewhere.
@@ -227,14 +176,14 @@ func (r regression) difference(row Row) (Adjusted, bool) {
 			return Adjusted{}, false
 		}
 	}
-	weights := map[int]float64{}
-	for group, weight := range map[string]float64{row.A: -1, row.B: 1} {
-		switch i := slices.Index(r.groups, group); {
-		case i < 0:
-			return Adjusted{}, false
-		case i > 0:
-			weights[r.firstGroup+i-1] = weight
-		}
+	a, b := slices.Index(r.groups, row.A), slices.Index(r.groups, row.B)
+	if a < 0 || b < 0 {
+		return Adjusted{}, false
+	}
+	// The difference is B's coefficient less A's. The first group has none, and B always comes after A.
+	weights := map[int]float64{r.firstGroup + b - 1: 1}
+	if a > 0 {
+		weights[r.firstGroup+a-1] = -1
 	}
 	adjusted := Adjusted{
 		Quantity: row.Quantity, Condition: row.Condition, A: row.A, B: row.B,

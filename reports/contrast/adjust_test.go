@@ -74,7 +74,7 @@ func TestTheTableAdjustedEqualsRsLinearModel(t *testing.T) {
 			}
 		}
 	}
-	if said := strings.Join(r.Warnings, " "); !strings.Contains(said, "no value of age, which are of s19, s2.") || !strings.Contains(said, "no value of sex, which are of s34.") {
+	if said := strings.Join(r.Warnings, " "); !strings.Contains(said, "no value of age. They are those of s19, s2.") || !strings.Contains(said, "no value of sex. They are those of s34.") {
 		t.Errorf("those who lack a covariate are not named: %s", said)
 	}
 }

@@ -1,13 +1,3 @@
-// Package contrast finds what differs between a cohort's conditions and groups.
-//
-// The unit is always the person. Conditions are paired, groups are not, and the
-// interaction compares the groups' changes. [Compare] goes through these steps:
-//
-//  1. It gives each person one value of each quantity in each condition (cohort.go).
-//  2. It makes the rank tests, and withholds the parameters that are not determined (tests.go).
-//  3. It cautions the rows that something other than the heart could explain (caution.go).
-//  4. It repeats the groups' comparison by regression, if covariates are named (adjust.go).
-//  5. It corrects each family of tests by Holm's method, and marks the findings (family.go).
 package contrast
 
 import (
@@ -44,11 +34,13 @@ type Design struct {
 // Recording is one person in one condition.
 type Recording struct {
 	Subject, Group, Condition string
-	// Measures are those of its splits or windows, which are averaged. One that could not be used has none.
+	// Measures are those of its splits or windows, which are averaged. A recording that could
+	// not be used, as for an irregular rhythm, has none, and then enters no comparison at all.
 	Measures   []hrv.Measures
 	Parameters []Parameter
 	Covariates []Covariate
-	// BreathHz is the rate declared, measured or seen in the beats. Zero means free breathing, taken to be in the HF band.
+	// BreathHz is the rate declared, measured or seen in the beats.
+	// Zero means free breathing, which is taken to be in the HF band.
 	BreathHz float64
 	// Seconds is the time that a split's valid intervals cover, MeanRR (ms) their mean, and LostShare the
 	// share of its intervals that is not valid. If Seconds is zero, all three are taken from Measures.
@@ -113,7 +105,8 @@ type Quantity struct {
 func (q *Quantity) Phrase() string {
 	label := q.Label
 	// "Mean RR" loses its capital, but "SDNN" and "Porta's index" keep theirs.
-	commonNoun := len(label) > 1 && label[1] >= 'a' && label[1] <= 'z' && !strings.Contains(label, "'s")
+	isWord := len(label) > 1 && label[1] >= 'a' && label[1] <= 'z'
+	commonNoun := isWord && !strings.Contains(label, "'s")
 	switch {
 	case q.Model != "":
 		return label + " (" + q.Model + ")"
@@ -160,6 +153,7 @@ type Row struct {
 	QuartilesA, QuartilesB [2]float64
 	// Shift is B less A.
 	stats.Shift
+	// PHolm is P after Holm's correction within the row's family.
 	PHolm float64
 	// LeastPHolm is what PHolm would be if every row of its family were as clear as its number of people allows.
 	LeastPHolm float64
@@ -172,7 +166,8 @@ type Row struct {
 	// Causes could explain the difference, and Caution has them in words.
 	Causes  Causes
 	Caution string
-	// LeftOut are the people whom it concerns, but who lack a value. Unrecorded counts those of them who lack a usable recording.
+	// LeftOut are the people whom it concerns, but who lack a value.
+	// Unrecorded counts those of them who lack a usable recording.
 	LeftOut    Names
 	Unrecorded int
 }
@@ -183,23 +178,14 @@ func (r Row) Overall() bool { return r.A == "" && r.B == "" }
 // TooSmall reports whether the row could not have been a finding, whatever its people's values.
 func (r Row) TooSmall() bool { return r.LeastPHolm > stats.Alpha }
 
+// Unchanged counts the people who have the same value in both of two conditions.
+// The test and the estimate leave them out.
+func (r Row) Unchanged() int { return r.N - r.Higher - r.Lower }
+
 // Compare makes every contrast. It takes time near linear in the recordings.
 func Compare(d Design, recordings []Recording) Result {
 	c := newCohort(d, recordings)
-	c.EveryFit = d.EveryFit
-	for _, q := range c.Quantities {
-		c.compareConditions(q)
-	}
-	for _, q := range c.Quantities {
-		for k := range c.Conditions {
-			c.compareGroups(Groups, q, k, q.Values[k])
-		}
-	}
-	for _, q := range c.Quantities {
-		for k := 1; k < len(c.Conditions); k++ {
-			c.compareGroups(Interaction, q, k, changes(q, k))
-		}
-	}
+	c.test()
 	c.caution()
 	c.adjust()
 	c.correct()

@@ -3,6 +3,7 @@ package contrast
 import (
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -52,7 +53,8 @@ type member struct {
 	quantity  *Quantity
 	withheld  bool
 	p, leastP float64
-	set       func(pHolm, leastPHolm float64)
+	// pHolm and leastPHolm are where their corrected values go.
+	pHolm, leastPHolm *float64
 }
 
 func familyOf(comparison Comparison, q *Quantity) FamilyKey {
@@ -65,37 +67,54 @@ func familyOf(comparison Comparison, q *Quantity) FamilyKey {
 
 // correct applies Holm's method within each family, and marks the findings.
 func (r *Result) correct() {
-	var members []member
-	for i := range r.Rows {
-		row := &r.Rows[i]
-		key := familyOf(row.Comparison, row.Quantity)
-		key.Overall = row.Overall()
-		members = append(members, member{key, row.Quantity, row.Withheld != "", row.P, row.LeastP,
-			func(pHolm, least float64) { row.PHolm, row.LeastPHolm = pHolm, least }})
+	// Withheld tests form families apart, so that they do not weaken those that can be findings.
+	type key struct {
+		FamilyKey
+		withheld bool
 	}
-	for i := range r.Adjusted {
-		row := &r.Adjusted[i]
-		key := familyOf(Groups, row.Quantity)
-		key.Adjusted = true
-		members = append(members, member{key, row.Quantity, row.Withheld != "", row.P, 0, func(pHolm, _ float64) {
-			row.PHolm = pHolm
-			row.Finding = pHolm <= stats.Alpha && row.Withheld == ""
-		}})
-	}
-	for _, family := range gather(members) {
+	for _, family := range grouping.By(r.tests(), func(m member) key { return key{m.key, m.withheld} }) {
 		holm(family)
 		if !family[0].withheld {
-			r.Families = append(r.Families, describe(family))
+			r.Families = append(r.Families, describeFamily(family))
 		}
 	}
 	for rest := r.Rows; len(rest) > 0; {
 		n := 1
-		for rest[0].Overall() && n < len(rest) && rest[0].precedes(rest[n]) {
+		for n < len(rest) && rest[0].isOverallTestOf(rest[n]) {
 			n++
 		}
 		markFindings(rest[:n])
 		rest = rest[n:]
 	}
+	for i := range r.Adjusted {
+		a := &r.Adjusted[i]
+		a.Finding = a.PHolm <= stats.Alpha && a.Withheld == ""
+	}
+}
+
+// tests lists every test: the rows, and then the adjusted differences.
+func (r *Result) tests() (members []member) {
+	for i := range r.Rows {
+		row := &r.Rows[i]
+		key := familyOf(row.Comparison, row.Quantity)
+		key.Overall = row.Overall()
+		members = append(members, member{
+			key: key, quantity: row.Quantity, withheld: row.Withheld != "",
+			p: row.P, pHolm: &row.PHolm,
+			leastP: row.LeastP, leastPHolm: &row.LeastPHolm,
+		})
+	}
+	for i := range r.Adjusted {
+		a := &r.Adjusted[i]
+		key := familyOf(Groups, a.Quantity)
+		key.Adjusted = true
+		members = append(members, member{
+			key: key, quantity: a.Quantity, withheld: a.Withheld != "",
+			p: a.P, pHolm: &a.PHolm,
+			leastPHolm: new(float64), // a regression's p can be as small as any
+		})
+	}
+	return members
 }
 
 // markFindings judges a lone row, or an overall test and the pairs that follow it.
@@ -118,39 +137,22 @@ func markFindings(rows []Row) {
 	first.Finding = passes(*first) && (coversAll || anyFinding)
 }
 
-// gather sorts tests into their families, in order of first appearance. Withheld
-// tests form families apart, so that they do not weaken those that can be findings.
-func gather(members []member) (families [][]member) {
-	type key struct {
-		FamilyKey
-		withheld bool
-	}
-	places := map[key]int{}
-	for _, m := range members {
-		place, known := places[key{m.key, m.withheld}]
-		if !known {
-			place = len(families)
-			places[key{m.key, m.withheld}] = place
-			families = append(families, nil)
-		}
-		families[place] = append(families[place], m)
-	}
-	return families
-}
-
 func holm(family []member) {
 	p := make([]float64, len(family))
 	least := make([]float64, len(family))
 	for i, m := range family {
-		p[i], least[i] = m.p, m.leastP
+		p[i] = m.p
+		least[i] = m.leastP
 	}
-	p, least = stats.Holm(p), stats.Holm(least)
+	p = stats.Holm(p)
+	least = stats.Holm(least)
 	for i, m := range family {
-		m.set(p[i], least[i])
+		*m.pHolm = p[i]
+		*m.leastPHolm = least[i]
 	}
 }
 
-func describe(members []member) Family {
+func describeFamily(members []member) Family {
 	family := Family{FamilyKey: members[0].key, Tests: len(members)}
 	for _, m := range members {
 		if !slices.Contains(family.Quantities, m.quantity) {
@@ -160,9 +162,9 @@ func describe(members []member) Family {
 	return family
 }
 
-// precedes reports whether r, an overall test, is that of a pair's quantity and condition.
-func (r Row) precedes(pair Row) bool {
-	return r.Quantity == pair.Quantity && r.Comparison == pair.Comparison && r.Condition == pair.Condition
+// isOverallTestOf reports whether r is the overall test of a pair's quantity, comparison and condition.
+func (r Row) isOverallTestOf(pair Row) bool {
+	return r.Overall() && r.Quantity == pair.Quantity && r.Comparison == pair.Comparison && r.Condition == pair.Condition
 }
 
 // covers reports whether r, an overall test, took in all the people of a pair, and can itself be

@@ -1,29 +1,23 @@
 package contrast
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/majority"
 )
 
-// judgeParameter withholds a parameter's row unless the fits determine it on every side. A side
-// that they do not determine holds the prior's values, and would differ from one that holds the people's.
+// judgeParameter says whether a parameter's row is withheld from the findings, or needs a caution.
 func (c *cohort) judgeParameter(row *Row, sides []side) {
 	if c.design.Withheld != nil {
-		var conditions []string
-		for _, s := range sides {
-			if name := c.Conditions[s.condition]; !slices.Contains(conditions, name) {
-				conditions = append(conditions, name)
-			}
-		}
-		row.Withheld = c.design.Withheld(row.Model, row.Name, conditions)
+		row.Withheld = c.design.Withheld(row.Model, row.Name, c.conditionsOf(sides))
 	}
-	if c.EveryFit {
+	if row.Withheld != "" || c.EveryFit {
 		return
 	}
+	// A side whose fits do not determine the parameter holds the prior's values. It
+	// would differ from a side that holds the people's, even if the people were alike.
 	var undetermined []side
-	least, most := 1.0, 0.0 // of the shares of fits that identify it
+	least, most := 1.0, 0.0 // of the sides' shares of fits that determine it
 	for _, s := range sides {
 		identifying, fits := c.countFits(row.Quantity, s)
 		if !majority.Determined(identifying, fits) {
@@ -37,7 +31,6 @@ func (c *cohort) judgeParameter(row *Row, sides []side) {
 	}
 	const reason = "most fits leave the value undetermined"
 	switch {
-	case row.Withheld != "":
 	case len(undetermined) == len(sides):
 		row.Withheld = reason
 	case len(undetermined) > 0:
@@ -47,26 +40,23 @@ func (c *cohort) judgeParameter(row *Row, sides []side) {
 	}
 }
 
-// countFits counts a side's fits of a parameter, and those of them that identify it.
-func (c *cohort) countFits(q *Quantity, s side) (identifying, fits int) {
-	for _, person := range s.people {
-		v, _ := c.visitOf(person.Person, s.condition)
-		if p, ok := v.parameter(q.Model, q.Name); ok {
-			identifying += p.Identifiable
-			fits += p.Fits
+func (c *cohort) conditionsOf(sides []side) (names []string) {
+	for _, s := range sides {
+		name := c.Conditions[s.condition]
+		if !slices.Contains(names, name) {
+			names = append(names, name)
 		}
 	}
-	return identifying, fits
+	return names
 }
 
-// where names a condition, or a group in it, as in `in the group "old" in "rest"`.
-func (c *cohort) where(condition int, group string) string {
-	switch name := c.Conditions[condition]; {
-	case group == "":
-		return fmt.Sprintf("in %q", name)
-	case name == "":
-		return fmt.Sprintf("in the group %q", group)
-	default:
-		return fmt.Sprintf("in the group %q in %q", group, name)
+// countFits counts a side's fits of a parameter, and those of them that identify it.
+func (c *cohort) countFits(q *Quantity, s side) (identifying, fits int) {
+	for _, value := range s.people {
+		v, _ := c.visitOf(value.Person, s.condition)
+		p, _ := v.parameter(q.Model, q.Name)
+		identifying += p.Identifiable
+		fits += p.Fits
 	}
+	return identifying, fits
 }

@@ -32,7 +32,10 @@ func (r Result) Table() table.Table {
 		table.Float("median_b", func(r Row) float64 { return r.MedianB }),
 		table.IntOrNull("n_a", func(r Row) (int, bool) { return r.NA, !r.Overall() }),
 		table.IntOrNull("n_b", func(r Row) (int, bool) { return r.NB, !r.Overall() }),
-		table.IntOrNull("n_unchanged", func(r Row) (int, bool) { return r.Unchanged(), r.Comparison == Conditions && !r.Overall() }),
+		table.IntOrNull("n_unchanged", func(r Row) (int, bool) {
+			isPaired := r.Comparison == Conditions && !r.Overall()
+			return r.Unchanged(), isPaired
+		}),
 		table.Int("n_left_out", func(r Row) int { return r.LeftOut.Count }),
 		table.Text("left_out", func(r Row) string { return r.LeftOut.String() }),
 		table.Float("q1_a", func(r Row) float64 { return r.QuartilesA[0] }),
@@ -75,6 +78,3 @@ func (r Result) AdjustedTable() table.Table {
 		table.Bool("finding", func(a Adjusted) bool { return a.Finding }),
 		table.Text("caution", Adjusted.Caution))
 }
-
-// Unchanged counts the people with one value in both of two conditions. The test and the estimate leave them out.
-func (r Row) Unchanged() int { return r.N - r.Higher - r.Lower }

@@ -1,7 +1,6 @@
 package contrastpage
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,52 +14,66 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
-// What a figure holds at most.
+// What a figure holds at most, so that it stays readable.
 const (
 	mostLines      = 100
 	mostConditions = 8
 	mostGroups     = 6
 	mostPlots      = 12
-	// A quantity whose values span this ratio is drawn on a logarithmic scale.
-	logRatio = 15
+	mostColumns    = 4
 )
 
-// picture draws each person's line between conditions, or else boxes of the groups.
-func picture(r contrast.Result) page.Figure {
-	f := page.Figure{Name: "groups", Figure: figure.Figure{Columns: 4, Height: 215}}
-	f.Caption = "One value for each person, by group. Boxes show the median and quartiles, whiskers reach the last value within 1.5 box lengths, and n counts the people in each box."
-	plot := boxes
+// logRatio is the ratio of the greatest value to the least above which a quantity is drawn on a
+// logarithmic scale. On a linear one, most of the people would then be crowded at the bottom.
+const logRatio = 15
+
+// peopleFigure has a plot for each quantity: each person's line between the conditions, or else boxes of the groups.
+func peopleFigure(r contrast.Result) page.Figure {
+	f := page.Figure{Name: "groups", Caption: boxesCaption(r)}
+	plotOf := boxPlot
 	if len(r.Conditions) > 1 {
-		f.Name, plot = "changes", lines
-		f.Caption = "Each thin line is one person. A thick line joins the medians of the people who are compared, and n counts them."
-		if len(r.People) > mostLines {
-			f.Caption += fmt.Sprintf(" %d of the %d people are drawn, evenly through the list; the medians use them all.", mostLines, len(r.People))
-		}
-		if len(r.Conditions) > mostConditions {
-			f.Caption += fmt.Sprintf(" The first %d conditions are drawn.", mostConditions)
-		}
-	} else if len(r.Groups) > mostGroups {
-		f.Caption += fmt.Sprintf(" The first %d groups are drawn.", mostGroups)
+		f = page.Figure{Name: "changes", Caption: linesCaption(r)}
+		plotOf = linePlot
 	}
-	for i, q := range drawn(r) {
-		p := plot(r, q)
-		name := q.Label
-		if q.Model != "" {
-			name = q.Phrase()
-		}
-		p.Title, p.Y = fmt.Sprintf("(%c) %s", 'A'+i, name), axis(q)
-		f.Figure.Plots = append(f.Figure.Plots, p)
+	var plots []figure.Plot
+	for i, q := range plottedQuantities(r) {
+		plot := plotOf(r, q)
+		plot.Title = fmt.Sprintf("(%c) %s", 'A'+i, label(q))
+		plot.Y = axisFor(q)
+		plots = append(plots, plot)
 	}
-	f.Figure.Columns = max(1, min(f.Figure.Columns, len(f.Figure.Plots)))
+	f.Figure = figure.Figure{Plots: plots, Columns: min(len(plots), mostColumns), Height: 215}
 	return f
 }
 
-// drawn returns the primary outcomes, the parameters with a finding, and the main measures but for VLF power, which a few minutes hardly measure.
-func drawn(r contrast.Result) (quantities []*contrast.Quantity) {
+func boxesCaption(r contrast.Result) string {
+	caption := "Each box holds one value for each person of a group, and n counts them. " +
+		"A box shows the median and the quartiles, and its whiskers reach the last value within 1.5 box lengths."
+	if len(r.Groups) > mostGroups {
+		caption += fmt.Sprintf(" Only the first %d groups are drawn.", mostGroups)
+	}
+	return caption
+}
+
+func linesCaption(r contrast.Result) string {
+	caption := "Each thin line is one person. A thick line joins the medians of the people who are compared, and n counts them."
+	if len(r.People) > mostLines {
+		caption += fmt.Sprintf(" Only %d of the %d people have a line, chosen evenly through the list; that does not affect the medians.",
+			mostLines, len(r.People))
+	}
+	if len(r.Conditions) > mostConditions {
+		caption += fmt.Sprintf(" Only the first %d conditions are drawn.", mostConditions)
+	}
+	return caption
+}
+
+func plottedQuantities(r contrast.Result) (quantities []*contrast.Quantity) {
+	worthy := map[*contrast.Quantity]bool{}
+	for _, row := range filter(r.Rows, isWorthPlotting) {
+		worthy[row.Quantity] = true
+	}
 	for _, q := range r.Quantities {
-		if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool {
-			return row.Quantity == q && (q.Primary && row.Withheld == "" || row.Finding && q.Model != "" || q.Main && q.Name != hrv.VLF)
-		}) {
+		if worthy[q] {
 			quantities = append(quantities, q)
 		}
 	}
@@ -70,7 +83,17 @@ func drawn(r contrast.Result) (quantities []*contrast.Quantity) {
 	return quantities[:min(len(quantities), mostPlots)]
 }
 
-func axis(q *contrast.Quantity) figure.Axis {
+func isWorthPlotting(row contrast.Row) bool {
+	switch {
+	case row.Primary:
+		return row.Withheld == ""
+	case row.Model != "":
+		return row.Finding
+	}
+	return row.Main && row.Name != hrv.VLF // which a few minutes hardly measure
+}
+
+func axisFor(q *contrast.Quantity) figure.Axis {
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, values := range q.Values {
 		for _, v := range values {
@@ -81,103 +104,118 @@ func axis(q *contrast.Quantity) figure.Axis {
 	return figure.Axis{Label: q.Unit, Log: least > 0 && most > logRatio*least}
 }
 
-// byGroup returns the numbers of a group's people, or for "" everybody's.
-func byGroup(r contrast.Result, values []contrast.Value, group string) (x []float64) {
+// everybody stands for a group's name where the people are not told apart by group.
+const everybody = ""
+
+// numbersOf returns the values of a group's people.
+func numbersOf(r contrast.Result, values []contrast.Value, group string) (x []float64) {
 	for _, v := range values {
-		if group == "" || r.People[v.Person].Group == group {
+		if group == everybody || r.People[v.Person].Group == group {
 			x = append(x, v.X)
 		}
 	}
 	return x
 }
 
-func boxes(r contrast.Result, q *contrast.Quantity) figure.Plot {
-	var all []figure.Box
-	var counts []int
+func boxPlot(r contrast.Result, q *contrast.Quantity) figure.Plot {
+	var boxes []figure.Box
+	var counts []string
 	for i, group := range r.Groups[:min(len(r.Groups), mostGroups)] {
-		values := byGroup(r, q.Values[0], group)
-		all = append(all, figure.Box{Name: group, Values: values, Color: figure.Palette(i)})
-		counts = append(counts, len(values))
+		values := numbersOf(r, q.Values[0], group)
+		boxes = append(boxes, figure.Box{Name: group, Values: values, Color: figure.Palette(i)})
+		counts = append(counts, strconv.Itoa(len(values)))
 	}
-	p := figure.Boxes("", figure.Axis{}, all...)
-	p.Notes = []string{"n = " + listed(counts)}
-	return p
+	plot := figure.Boxes("", figure.Axis{}, boxes...)
+	plot.Notes = []string{"n = " + strings.Join(counts, ", ")}
+	return plot
 }
 
-// listed reads "22" or "22, 20".
-func listed(counts []int) string {
-	texts := make([]string, len(counts))
-	for i, n := range counts {
-		texts[i] = strconv.Itoa(n)
-	}
-	return strings.Join(texts, ", ")
-}
-
-// compared keeps, of each condition's values, those that are in a comparison: the people
-// must have the reference, which comes first, and some other condition.
-func compared(conditions [][]contrast.Value) (kept [][]contrast.Value) {
-	inReference := map[int]bool{}
-	inOther := map[int]bool{}
-	for k, values := range conditions {
-		for _, v := range values {
-			if k == 0 {
-				inReference[v.Person] = true
-			} else {
-				inOther[v.Person] = true
-			}
-		}
-	}
-	for _, values := range conditions {
-		kept = append(kept, slices.DeleteFunc(slices.Clone(values), func(v contrast.Value) bool { return !inReference[v.Person] || !inOther[v.Person] }))
-	}
-	return kept
-}
-
-func lines(r contrast.Result, q *contrast.Quantity) figure.Plot {
+// linePlot has a thin line for each person, and a thick one for the medians. A few groups each get a colour.
+func linePlot(r contrast.Result, q *contrast.Quantity) figure.Plot {
 	conditions := r.Conditions[:min(len(r.Conditions), mostConditions)]
-	p := figure.Plot{X: figure.Axis{Categories: conditions}}
-	groups := r.Groups
-	if len(groups) < 2 || len(groups) > mostGroups {
-		groups = nil
+	values := q.Values[:len(conditions)]
+	var coloured []string
+	if len(r.Groups) > 1 && len(r.Groups) <= mostGroups {
+		coloured = r.Groups
 	}
-	thin := map[string]*figure.Line{"": {Color: figure.Grey, Width: 0.6}}
-	for i, group := range groups {
-		thin[group] = &figure.Line{Color: figure.Palette(i), Width: 0.6}
+	plot := figure.Plot{X: figure.Axis{Categories: conditions}, Marks: personLines(r, values, coloured)}
+
+	values = onlyCompared(values)
+	var sizes []string
+	addMedians := func(group string, color figure.Color) {
+		line, size := medianLine(r, values, group, color)
+		plot.Marks = append(plot.Marks, line)
+		sizes = append(sizes, size)
 	}
-	for i, n := 0, min(len(r.People), mostLines); i < n; i++ {
-		person := i * len(r.People) / n
-		line := cmp.Or(thin[r.People[person].Group], thin[""])
-		for k := range conditions {
-			if j, ok := slices.BinarySearchFunc(q.Values[k], person, func(v contrast.Value, person int) int { return v.Person - person }); ok {
-				line.X, line.Y = append(line.X, float64(k)), append(line.Y, q.Values[k][j].X)
+	if coloured == nil {
+		addMedians(everybody, figure.Black)
+	}
+	for i, group := range coloured {
+		addMedians(group, figure.Palette(i))
+	}
+	plot.Notes = []string{"n = " + strings.Join(sizes, "; ")}
+	return plot
+}
+
+// personLines returns one mark for each colour, in which a NaN parts one person's line from the next.
+// The first is grey, and has the people who are in none of the coloured groups.
+func personLines(r contrast.Result, conditions [][]contrast.Value, coloured []string) (marks []figure.Mark) {
+	const width = 0.6
+	lines := []figure.Line{{Color: figure.Grey, Width: width}}
+	for i := range coloured {
+		lines = append(lines, figure.Line{Color: figure.Palette(i), Width: width})
+	}
+	byPerson := func(v contrast.Value, person int) int { return v.Person - person }
+	drawn := min(len(r.People), mostLines)
+	for i := range drawn {
+		person := i * len(r.People) / drawn
+		group := slices.Index(coloured, r.People[person].Group) // -1 for the grey line
+		line := &lines[1+group]
+		for k, values := range conditions {
+			j, ok := slices.BinarySearchFunc(values, person, byPerson)
+			if ok {
+				line.X = append(line.X, float64(k))
+				line.Y = append(line.Y, values[j].X)
 			}
 		}
 		line.X = append(line.X, math.NaN())
 		line.Y = append(line.Y, math.NaN())
 	}
-	p.Marks = append(p.Marks, *thin[""])
-	for _, group := range groups {
-		p.Marks = append(p.Marks, *thin[group])
+	for _, line := range lines {
+		marks = append(marks, line)
 	}
-	if groups == nil {
-		groups = []string{""}
-		thin[""] = &figure.Line{Color: figure.Black}
+	return marks
+}
+
+// medianLine also counts its people: once if every condition has as many, and otherwise for each.
+func medianLine(r contrast.Result, conditions [][]contrast.Value, group string, color figure.Color) (figure.Line, string) {
+	line := figure.Line{Label: group, Color: color, Width: 3}
+	var counts []string
+	for k, values := range conditions {
+		x := numbersOf(r, values, group)
+		line.X = append(line.X, float64(k))
+		line.Y = append(line.Y, stats.Median(x))
+		counts = append(counts, strconv.Itoa(len(x)))
 	}
-	values := compared(q.Values[:len(conditions)])
-	var sizes []string
-	for _, group := range groups {
-		median := figure.Line{Label: group, Color: thin[group].Color, Width: 3}
-		var counts []int
-		for k := range conditions {
-			x := byGroup(r, values[k], group)
-			median.X, median.Y = append(median.X, float64(k)), append(median.Y, stats.Median(x))
-			counts = append(counts, len(x))
-		}
-		if slices.Min(counts) == slices.Max(counts) {
-			counts = counts[:1]
-		}
-		p.Marks, sizes = append(p.Marks, median), append(sizes, listed(counts))
+	if slices.Min(counts) == slices.Max(counts) {
+		return line, counts[0]
 	}
-	p.Notes = []string{"n = " + strings.Join(sizes, "; ")}
-	return p
+	return line, strings.Join(counts, ", ")
+}
+
+// onlyCompared keeps, of each condition's values, those that are in a comparison: the people
+// must have the reference, which comes first, and some other condition.
+func onlyCompared(conditions [][]contrast.Value) (kept [][]contrast.Value) {
+	inReference := map[int]bool{}
+	for _, v := range conditions[0] {
+		inReference[v.Person] = true
+	}
+	compared := map[int]bool{}
+	for _, v := range slices.Concat(conditions[1:]...) {
+		compared[v.Person] = inReference[v.Person]
+	}
+	for _, values := range conditions {
+		kept = append(kept, slices.DeleteFunc(slices.Clone(values), func(v contrast.Value) bool { return !compared[v.Person] }))
+	}
+	return kept
 }

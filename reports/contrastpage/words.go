@@ -2,75 +2,45 @@ package contrastpage
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
-	"github.com/hrvpipeline/hrv-pipeline/reports/methods"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
-// Methods describes the tests that were made, for a paper. It is empty if there were none.
-func Methods(r contrast.Result) string {
-	var p methods.Paragraph
-	p.Contrasts(r)
-	return p.String()
+func countPeople(n int) string { return fmt.Sprintf("%d %s", n, words.Verb(n, "person", "people")) }
+
+// isLower reports whether a row is spoken of as a fall. An interaction has no direction in words.
+func isLower(row contrast.Row) bool {
+	return row.RankBiserial < 0 && row.Comparison != contrast.Interaction
 }
 
-func title(r contrast.Result, q question) string {
-	who := "Among the groups"
-	if !q.Overall() {
-		who = "In the group " + words.Quoted(q.B) + " against " + words.Quoted(q.A)
-	}
-	switch {
-	case q.Comparison == contrast.Conditions:
-		return "From " + words.Quoted(q.A) + " to " + words.Quoted(q.B)
-	case q.Comparison == contrast.Interaction:
-		return who + ", from " + words.Quoted(r.Conditions[0]) + " to " + words.Quoted(q.Condition)
-	case q.Condition != "":
-		return who + ", in " + words.Quoted(q.Condition)
-	}
-	return who
-}
-
-func people(q question) string {
-	n := 0
-	for _, row := range q.rows {
-		n = max(n, row.N)
-	}
-	return fmt.Sprintf("%d %s", n, words.Verb(n, "person", "people"))
-}
-
-// direction is -1 for a row that is spoken of as lower, and otherwise 1.
-func direction(row contrast.Row) float64 {
-	if row.RankBiserial < 0 && row.Comparison != contrast.Interaction {
-		return -1
-	}
-	return 1
-}
-
+// verb says what a row found, for a sentence with so many subjects.
 func verb(row contrast.Row, subjects int) string {
-	switch lower := direction(row) < 0; {
+	switch {
 	case row.Comparison == contrast.Interaction:
 		return "changed differently"
 	case row.Overall():
 		return "differed"
-	case row.Comparison == contrast.Conditions && lower:
+	case row.Comparison == contrast.Conditions && isLower(row):
 		return "fell"
 	case row.Comparison == contrast.Conditions:
 		return "rose"
-	case lower:
+	case isLower(row):
 		return words.Verb(subjects, "was", "were") + " lower"
 	}
 	return words.Verb(subjects, "was", "were") + " higher"
 }
 
-func terms(of []contrast.Term) string {
-	names := make([]string, len(of))
-	for i, term := range of {
-		names[i] = term.Phrase()
+// label names a quantity in a heading. A parameter's name keeps its case, and has its model.
+func label(q *contrast.Quantity) string {
+	if q.Model != "" {
+		return q.Phrase()
 	}
-	return words.And(names)
+	return q.Label
 }
 
 // but ends a clause with its caution, if it has one.
@@ -79,6 +49,13 @@ func but(caution string) string {
 		return ""
 	}
 	return ", but " + caution
+}
+
+func during(condition string) string {
+	if condition == "" {
+		return ""
+	}
+	return " during " + words.Quoted(condition)
 }
 
 func number(x float64) string { return table.Round(x, 3) }
@@ -90,7 +67,15 @@ func signed(x float64) string {
 	return number(x)
 }
 
+// ratio writes a difference of logarithms as the ratio that it stands for.
+func ratio(logDifference float64) string { return number(math.Exp(logDifference)) }
+
 func withUnit(value, unit string) string { return strings.TrimSpace(value + " " + unit) }
+
+// withConfidence reads "+5 ms, 95% CI +2 to +8".
+func withConfidence(e stats.Estimate, unit string, format func(float64) string) string {
+	return withUnit(format(e.Value), unit) + ", 95% CI " + format(e.Low) + " to " + format(e.High)
+}
 
 func bothP(p, pHolm float64) string {
 	return words.PEquals(p) + ", Holm-corrected " + words.PEquals(pHolm)

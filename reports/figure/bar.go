@@ -34,6 +34,10 @@ func Intervals(title string, x Axis, intervals ...Interval) Plot {
 	return inRows(title, x, bars, func(b Bar) Mark { return Interval(b) })
 }
 
+// barsHeight is the share of a row that its bars fill together.
+const barsHeight = 0.74
+
+// inRows gives each run of bars with one Name a row, and centres them in it.
 func inRows(title string, x Axis, bars []Bar, mark func(Bar) Mark) Plot {
 	p := Plot{Title: title, X: x}
 	for len(bars) > 0 {
@@ -41,9 +45,11 @@ func inRows(title string, x Axis, bars []Bar, mark func(Bar) Mark) Plot {
 		for n < len(bars) && bars[n].Name == bars[0].Name {
 			n++
 		}
+		row := float64(len(p.Y.Categories))
 		for i, b := range bars[:n] {
-			b.Thickness = 0.74 / float64(n)
-			b.At = float64(len(p.Y.Categories)) + (float64(i)-float64(n-1)/2)*b.Thickness
+			fromMiddle := float64(i) - float64(n-1)/2
+			b.Thickness = barsHeight / float64(n)
+			b.At = row + fromMiddle*b.Thickness
 			p.Marks = append(p.Marks, mark(b))
 		}
 		p.Y.Categories = append(p.Y.Categories, bars[0].Name)
@@ -61,7 +67,9 @@ func (b Bar) cover(x, y *extent) bool {
 
 func (b Bar) draw(s surface, c Color) {
 	if s.shows(b.Value, b.At) && !math.IsNaN(b.Thickness) {
-		fillBox(s.Canvas, c.faded(0.85), s.within(0, b.At-b.Thickness/2), s.within(b.Value, b.At+b.Thickness/2))
+		base := s.within(0, b.At-b.Thickness/2)
+		tip := s.within(b.Value, b.At+b.Thickness/2)
+		fillBox(s.Canvas, c.faded(barOpacity), base, tip)
 		Interval(b).whisker(s, Black, 1)
 	}
 }
@@ -80,20 +88,22 @@ func (v Interval) cover(x, y *extent) bool {
 func (v Interval) draw(s surface, c Color) {
 	v.whisker(s, c, 1.6)
 	if s.holds(v.Value, v.At) {
-		dots(s.Canvas, c.solid(), 7, s.at(v.Value, v.At))
+		dots(s.Canvas, c.solid(), largeDot, s.at(v.Value, v.At))
 	}
 }
 
 // whisker caps only the ends that lie inside the axes.
 func (v Interval) whisker(s surface, c Color, width vg.Length) {
-	if !(v.Low < v.High) || !s.y.shows(v.At) {
+	const halfCap = 2.5
+	hasWhisker := v.Low < v.High
+	if !hasWhisker || !s.y.shows(v.At) {
 		return
 	}
 	lines := [][]vg.Point{{s.within(v.Low, v.At), s.within(v.High, v.At)}}
 	for _, end := range []float64{v.Low, v.High} {
 		if s.holds(end, v.At) {
 			p := s.at(end, v.At)
-			lines = append(lines, []vg.Point{{X: p.X, Y: p.Y - 2.5}, {X: p.X, Y: p.Y + 2.5}})
+			lines = append(lines, []vg.Point{{X: p.X, Y: p.Y - halfCap}, {X: p.X, Y: p.Y + halfCap}})
 		}
 	}
 	s.lines(c.solid(), width, nil, lines...)

@@ -27,7 +27,8 @@ func Boxes(title string, y Axis, boxes ...Box) Plot {
 	p := Plot{Title: title, Y: y}
 	for i, b := range boxes {
 		b.At = float64(i)
-		p.X.Categories, p.Marks = append(p.X.Categories, b.Name), append(p.Marks, b)
+		p.X.Categories = append(p.X.Categories, b.Name)
+		p.Marks = append(p.Marks, b)
 	}
 	return p
 }
@@ -40,6 +41,9 @@ func (b Box) cover(x, y *extent) bool {
 	return slices.ContainsFunc(b.Values, y.shows)
 }
 
+// whiskerReach is Tukey's limit, in box lengths.
+const whiskerReach = 1.5
+
 func (b Box) draw(s surface, c Color) {
 	values := stats.Sorted(b.Values)
 	if len(values) == 0 || !s.x.shows(b.At) {
@@ -48,25 +52,30 @@ func (b Box) draw(s surface, c Color) {
 	q1 := stats.Quantile(values, 0.25)
 	median := stats.Quantile(values, 0.5)
 	q3 := stats.Quantile(values, 0.75)
-	low, high := q1, q3
-	var drawn []vg.Point
+	reach := whiskerReach * (q3 - q1)
+	low, high := q1, q3 // the ends of the whiskers
+	var dotted []vg.Point
 	for _, v := range values {
-		reach := 1.5 * (q3 - q1)
-		whiskered := v >= q1-reach && v <= q3+reach
-		if whiskered {
-			low, high = min(low, v), max(high, v)
+		withinWhiskers := v >= q1-reach && v <= q3+reach
+		if withinWhiskers {
+			low = min(low, v)
+			high = max(high, v)
 		}
-		if (!whiskered || len(values) <= fewValues) && s.holds(b.At, v) {
-			drawn = append(drawn, s.at(b.At, v))
+		getsDot := !withinWhiskers || len(values) <= fewValues
+		if getsDot && s.holds(b.At, v) {
+			dotted = append(dotted, s.at(b.At, v))
 		}
 	}
-	half := min(0.3*(s.within(b.At+0.5, q1).X-s.within(b.At-0.5, q1).X), 24)
+
+	room := s.within(b.At+0.5, q1).X - s.within(b.At-0.5, q1).X
+	half := min(0.3*room, 24) // of the box's width
 	at := func(dx vg.Length, v float64) vg.Point { return s.within(b.At, v).Add(vg.Point{X: dx}) }
+	across := func(half vg.Length, v float64) []vg.Point { return []vg.Point{at(-half, v), at(half, v)} }
+	upright := func(from, to float64) []vg.Point { return []vg.Point{at(0, from), at(0, to)} }
+	outline := []vg.Point{at(-half, q1), at(half, q1), at(half, q3), at(-half, q3), at(-half, q1)}
+
 	fillBox(s.Canvas, c.faded(0.3), at(-half, q1), at(half, q3))
-	s.lines(c.solid(), 1, nil,
-		[]vg.Point{at(-half, q1), at(half, q1), at(half, q3), at(-half, q3), at(-half, q1)},
-		[]vg.Point{at(0, q3), at(0, high)}, []vg.Point{at(-half/2, high), at(half/2, high)},
-		[]vg.Point{at(0, q1), at(0, low)}, []vg.Point{at(-half/2, low), at(half/2, low)})
-	s.lines(c.solid(), 2.2, nil, []vg.Point{at(-half, median), at(half, median)})
-	dots(s.Canvas, c.faded(0.7), 3.5, thinPoints(drawn)...)
+	s.lines(c.solid(), 1, nil, outline, upright(q3, high), across(half/2, high), upright(q1, low), across(half/2, low))
+	s.lines(c.solid(), 2.2, nil, across(half, median))
+	dots(s.Canvas, c.faded(0.7), 3.5, thinPoints(dotted)...)
 }

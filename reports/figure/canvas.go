@@ -50,6 +50,9 @@ func (c *canvas) Pop() {
 	c.pen = c.saved[len(c.saved)-1]
 	c.saved = c.saved[:len(c.saved)-1]
 }
+
+// Nothing in this package asks for these.
+
 func (c *canvas) Translate(vg.Point)                  {}
 func (c *canvas) Scale(_, _ float64)                  {}
 func (c *canvas) DrawImage(vg.Rectangle, image.Image) {}
@@ -71,7 +74,8 @@ func (c *canvas) Stroke(p vg.Path) {
 	}
 	c.path(p, "stroke")
 	c.out = fmt.Appendf(c.out, ` stroke-width="%d"`, tenths(c.pen.width))
-	switch dash := c.pen.dash; len(dash) {
+	dash := c.pen.dash
+	switch len(dash) {
 	case len(dotDash):
 		c.out = append(c.out, ` stroke-linecap="round"`...)
 	case 2:
@@ -87,7 +91,8 @@ func (c *canvas) Fill(p vg.Path) {
 	}
 }
 
-// path opens a path element and leaves it open for more attributes.
+// path opens a path element and leaves it open for more attributes. Each step is relative to the
+// last point: m moves, h draws along the x axis, l draws any other line, and z closes the shape.
 func (c *canvas) path(p vg.Path, paint string) {
 	c.out = append(c.out, `<path d="`...)
 	var x, y, startX, startY int64
@@ -113,7 +118,7 @@ func (c *canvas) path(p vg.Path, paint string) {
 			c.out = append(c.out, 'l')
 		}
 		c.out = strconv.AppendInt(c.out, nextX-x, 10)
-		if nextY >= y {
+		if nextY >= y { // otherwise the minus sign parts the two numbers
 			c.out = append(c.out, ' ')
 		}
 		c.out = strconv.AppendInt(c.out, nextY-y, 10)
@@ -134,6 +139,7 @@ func (c *canvas) paint(attribute string) {
 // FillString expects text that has been through [label]. It fixes the text's length,
 // so that a reader who lacks the font gets no label wider than the room left for it.
 func (c *canvas) FillString(face font.Face, at vg.Point, text string) {
+	// gonum gives the place in the turned frame, and SVG wants it in the page's.
 	sin, cos := math.Sincos(c.pen.angle)
 	x := tenths(at.X*vg.Length(cos) - at.Y*vg.Length(sin))
 	y := tenths(c.height - at.X*vg.Length(sin) - at.Y*vg.Length(cos))

@@ -38,9 +38,16 @@ var palette = [...]color.NRGBA{
 }
 
 var (
-	ink       = palette[Black]
-	faintInk  = color.NRGBA{0x66, 0x66, 0x66, 0xff}
-	gridColor = color.NRGBA{0xe8, 0xe8, 0xe8, 0xff}
+	ink        = palette[Black]
+	faintInk   = color.NRGBA{0x66, 0x66, 0x66, 0xff}
+	gridColor  = color.NRGBA{0xe8, 0xe8, 0xe8, 0xff}
+	emptyColor = color.NRGBA{0xf6, 0xf6, 0xf6, 0xff} // of a plot without data
+)
+
+// The opacities that a mark shares with its swatch in the legend.
+const (
+	areaOpacity = 0.22
+	barOpacity  = 0.85
 )
 
 func (c Color) solid() color.NRGBA { return palette[min(c, Black)] }

@@ -72,19 +72,25 @@ func (f Figure) Encode(format Format) ([]byte, error) {
 		return nil, unknownFormat(string(format))
 	}
 	var out bytes.Buffer
-	if _, err := file.WriteTo(&out); err != nil || format != PNG {
-		return out.Bytes(), err
+	if _, err := file.WriteTo(&out); err != nil {
+		return nil, err
 	}
-	return withResolution(out.Bytes()), nil
+	if format == PNG {
+		return withResolution(out.Bytes()), nil
+	}
+	return out.Bytes(), nil
 }
 
 // withResolution states DPI in a PNG, which Go's encoder cannot. The chunk pHYs goes straight after the header.
 func withResolution(png []byte) []byte {
 	const headerEnd = 33 // the signature, and the chunk IHDR
 	const metre = 1      // the code of the unit
-	perMetre := uint32(math.Round(DPI / 0.0254))
-	chunk := binary.BigEndian.AppendUint32([]byte("pHYs"), perMetre)
-	chunk = append(binary.BigEndian.AppendUint32(chunk, perMetre), metre)
+	const inch = 0.0254  // m
+	perMetre := uint32(math.Round(DPI / inch))
+	chunk := []byte("pHYs")
+	chunk = binary.BigEndian.AppendUint32(chunk, perMetre) // across
+	chunk = binary.BigEndian.AppendUint32(chunk, perMetre) // down
+	chunk = append(chunk, metre)
 	length := binary.BigEndian.AppendUint32(nil, uint32(len(chunk)-len("pHYs")))
 	checksum := binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE(chunk))
 	return slices.Concat(png[:headerEnd], length, chunk, checksum, png[headerEnd:])
@@ -111,27 +117,31 @@ func (c *outlined) SetLineDash(dash []vg.Length, offset vg.Length) {
 }
 
 func (c *outlined) Stroke(p vg.Path) {
-	if !c.dotted {
-		if len(p) > 0 {
-			c.Canvas.Stroke(p)
-		}
-		return
+	switch {
+	case c.dotted:
+		c.Fill(discs(p, c.width/2))
+	case len(p) > 0:
+		c.Canvas.Stroke(p)
 	}
+}
+
+// discs has a circle of four quarters around each point to which a path moves.
+func discs(centres vg.Path, radius vg.Length) (circles vg.Path) {
 	const bulge = 0.5523 // of the cubic that is nearest to a quarter circle
-	var discs vg.Path
-	for _, step := range p {
+	for _, step := range centres {
 		if step.Type != vg.MoveComp {
 			continue
 		}
-		from := vg.Point{X: c.width / 2}
-		discs.Move(step.Pos.Add(from))
+		from := vg.Point{X: radius}
+		circles.Move(step.Pos.Add(from))
 		for range 4 {
 			to := vg.Point{X: -from.Y, Y: from.X}
-			discs.CubeTo(step.Pos.Add(from).Add(to.Scale(bulge)), step.Pos.Add(to).Add(from.Scale(bulge)), step.Pos.Add(to))
+			start, end := step.Pos.Add(from), step.Pos.Add(to)
+			circles.CubeTo(start.Add(to.Scale(bulge)), end.Add(from.Scale(bulge)), end)
 			from = to
 		}
 	}
-	c.Fill(discs)
+	return circles
 }
 
 func (c *outlined) Fill(p vg.Path) {
@@ -148,11 +158,14 @@ func (c *outlined) FillString(face font.Face, at vg.Point, text string) {
 		// A letter that the font lacks is drawn as its box, and one that cannot be loaded as a gap.
 		glyph, _ := face.Face.GlyphIndex(&buffer, r)
 		segments, _ := face.Face.LoadGlyph(&buffer, glyph, fixed.I(em), nil)
-		origin := at.Add(vg.Point{X: face.Width(text[:i+len(string(r))]) - face.Width(string(r))})
+		// Measuring back from the letter's end takes in its kerning with the one before.
+		letter := string(r)
+		origin := at.Add(vg.Point{X: face.Width(text[:i+len(letter)]) - face.Width(letter)})
 		for _, s := range segments {
 			var p [3]vg.Point
 			for k, arg := range s.Args {
-				p[k] = origin.Add(vg.Point{X: vg.Length(arg.X), Y: -vg.Length(arg.Y)}.Scale(face.Font.Size / (64 * em)))
+				inGlyph := vg.Point{X: vg.Length(arg.X), Y: -vg.Length(arg.Y)}
+				p[k] = origin.Add(inGlyph.Scale(face.Font.Size / (64 * em)))
 			}
 			switch s.Op {
 			case sfnt.SegmentOpMoveTo:

@@ -17,10 +17,12 @@ type HLine struct {
 func (h HLine) key() legendKey {
 	return legendKey{h.Label, cmp.Or(h.Color, Grey), dashedSwatch}
 }
+
 func (h HLine) cover(_, y *extent) bool {
 	y.add(h.Y)
 	return false
 }
+
 func (h HLine) draw(s surface, c Color) { s.guide(c, s.x.lo, h.Y, s.x.hi, h.Y) }
 
 // VLine is a dashed vertical guide, grey unless it has a Color.
@@ -33,24 +35,30 @@ type VLine struct {
 func (v VLine) key() legendKey {
 	return legendKey{v.Label, cmp.Or(v.Color, Grey), dashedSwatch}
 }
+
 func (v VLine) cover(x, _ *extent) bool {
 	x.add(v.X)
 	return false
 }
+
 func (v VLine) draw(s surface, c Color) { s.guide(c, v.X, s.y.lo, v.X, s.y.hi) }
 
 // Diagonal is the guide y = x.
 type Diagonal struct{ Label string }
 
-func (d Diagonal) key() legendKey        { return legendKey{d.Label, Grey, dashedSwatch} }
+func (d Diagonal) key() legendKey { return legendKey{d.Label, Grey, dashedSwatch} }
+
 func (Diagonal) cover(_, _ *extent) bool { return false }
 
 func (Diagonal) draw(s surface, c Color) {
-	if lo, hi := max(s.x.lo, s.y.lo), min(s.x.hi, s.y.hi); lo < hi {
+	lo := max(s.x.lo, s.y.lo)
+	hi := min(s.x.hi, s.y.hi)
+	if lo < hi {
 		s.guide(c, lo, lo, hi, hi)
 	}
 }
 
+// guide draws a dashed line, unless it lies outside the axes.
 func (s surface) guide(c Color, x0, y0, x1, y1 float64) {
 	if s.holds(x0, y0) && s.holds(x1, y1) {
 		s.lines(c.solid(), 1, dashes, []vg.Point{s.at(x0, y0), s.at(x1, y1)})
@@ -68,6 +76,7 @@ type Span struct {
 func (b Span) key() legendKey {
 	return legendKey{b.Label, cmp.Or(b.Color, Grey), areaSwatch}
 }
+
 func (Span) cover(_, _ *extent) bool { return false }
 
 func (b Span) draw(s surface, c Color) {

@@ -23,35 +23,47 @@ func (h heat) cover(_, _ *extent) bool { return len(h) > 0 }
 func (h heat) draw(s surface, _ Color) {
 	for i, row := range h {
 		for j, v := range row {
-			x, y := float64(j), float64(i)
-			if !s.holds(x, y) {
-				continue
-			}
-			shade, written := gridColor, "-"
-			if !math.IsNaN(v) {
-				shade = diverging(v)
-				written = fmt.Sprintf("%.2f", v)
-			}
-			a := s.at(x-0.48, y-0.48)
-			b := s.at(x+0.48, y+0.48)
-			fillBox(s.Canvas, shade, a, b)
-			if b.X-a.X >= 28 {
-				style := aligned(tickStyle, text.XCenter, text.YCenter)
-				style.Color = ink
-				if math.Abs(v) > 0.75 {
-					style.Color = color.White
-				}
-				s.FillText(style, s.at(x, y), written)
-			}
+			drawCell(s, float64(j), float64(i), v)
 		}
 	}
 }
 
+func drawCell(s surface, x, y, v float64) {
+	const (
+		half       = 0.48 // of a cell's side, which leaves a thin white line between neighbours
+		leastWidth = 28   // that a written value needs, in pixels
+		dark       = 0.75 // the size of value above which its shade needs white figures
+	)
+	if !s.holds(x, y) {
+		return
+	}
+	shade, written := gridColor, "-"
+	if !math.IsNaN(v) {
+		shade = diverging(v)
+		written = fmt.Sprintf("%.2f", v)
+	}
+	corner := s.at(x-half, y-half)
+	opposite := s.at(x+half, y+half)
+	fillBox(s.Canvas, shade, corner, opposite)
+	if opposite.X-corner.X < leastWidth {
+		return
+	}
+	style := aligned(tickStyle, text.XCenter, text.YCenter)
+	style.Color = ink
+	if math.Abs(v) > dark {
+		style.Color = color.White
+	}
+	s.FillText(style, s.at(x, y), written)
+}
+
+// diverging mixes near-white with blue for a positive value, or with vermilion for a negative one.
 func diverging(v float64) color.NRGBA {
 	end := Blue.solid()
 	if v < 0 {
 		end = Vermilion.solid()
 	}
-	mix := func(channel uint8) uint8 { return uint8(250 + min(math.Abs(v), 1)*(float64(channel)-250)) }
+	const nearWhite = 250
+	strength := min(math.Abs(v), 1)
+	mix := func(channel uint8) uint8 { return uint8(nearWhite + strength*(float64(channel)-nearWhite)) }
 	return color.NRGBA{mix(end.R), mix(end.G), mix(end.B), 0xff}
 }

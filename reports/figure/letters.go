@@ -28,7 +28,8 @@ func (c *letterReader) FillString(face font.Face, _ vg.Point, text string) {
 	const box = 0 // the glyph that stands for all that a font lacks
 	var buffer sfnt.Buffer
 	for _, letter := range text {
-		if glyph, _ := face.Face.GlyphIndex(&buffer, letter); glyph == box {
+		glyph, _ := face.Face.GlyphIndex(&buffer, letter)
+		if glyph == box {
 			c.missing = append(c.missing, letter)
 		}
 	}

@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"image/color"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -30,7 +29,7 @@ type Mark interface {
 	draw(s surface, c Color)
 }
 
-// colors resolves Auto for each mark.
+// colors resolves Auto for each mark. Marks with one label get one colour.
 func (p Plot) colors() []Color {
 	colors := make([]Color, len(p.Marks))
 	given := map[string]Color{}
@@ -40,7 +39,8 @@ func (p Plot) colors() []Color {
 		if key.color != Auto {
 			continue
 		}
-		if _, ok := given[key.label]; !ok {
+		_, seen := given[key.label]
+		if !seen {
 			given[key.label] = Palette(len(given))
 		}
 		colors[i] = given[key.label]
@@ -61,64 +61,89 @@ func (p Plot) extents() (x, y extent, hasData bool) {
 }
 
 func (p Plot) draw(area draw.Canvas) {
-	size, right := area.Size(), area.Max.X
+	right := area.Max.X // a heading may run on past a square's side
+	size := area.Size()
 	if p.Square && size.X > size.Y+20 {
-		area = draw.Crop(area, (size.X-size.Y)/2, (size.Y-size.X)/2, 0, 0)
+		spare := (size.X - size.Y) / 2
+		area = draw.Crop(area, spare, -spare, 0, 0)
 		size = area.Size()
 	}
-	heading := func(words string, style text.Style) {
-		if words != "" {
-			area.FillText(aligned(style, text.XLeft, text.YTop), vg.Point{X: area.Min.X, Y: area.Max.Y}, label(words, style, right-area.Min.X))
-			area.Max.Y -= style.Font.Size + 4
-		}
-	}
-	heading(p.Title, titleStyle)
-	for _, note := range p.Notes {
-		heading(note, tickStyle)
-	}
-	if p.Title != "" || p.Notes != nil {
-		area.Max.Y -= 7
-	}
+	area = p.drawHeadings(area, right)
 	x, y, hasData := p.extents()
 	if !hasData {
-		area.SetColor(color.NRGBA{0xf6, 0xf6, 0xf6, 0xff})
+		area.SetColor(emptyColor)
 		area.Fill(area.Path())
 		area.FillText(aligned(tickStyle, text.XCenter, text.YCenter), area.Center(), "no data")
 		return
 	}
-	xTicks := p.X.ticks(x, min(int(size.X/62), 9), 120)
-	yTicks := p.Y.ticks(y, int(size.Y/45), 0.45*size.X)
+	p.drawAxesAndMarks(area, size, x, y)
+}
+
+// drawHeadings writes the title and the notes, and returns the area that is left below them.
+func (p Plot) drawHeadings(area draw.Canvas, right vg.Length) draw.Canvas {
+	write := func(line string, style text.Style) {
+		if line == "" {
+			return
+		}
+		topLeft := vg.Point{X: area.Min.X, Y: area.Max.Y}
+		area.FillText(aligned(style, text.XLeft, text.YTop), topLeft, label(line, style, right-area.Min.X))
+		area.Max.Y -= style.Font.Size + 4
+	}
+	write(p.Title, titleStyle)
+	for _, note := range p.Notes {
+		write(note, tickStyle)
+	}
+	if p.Title != "" || p.Notes != nil {
+		area.Max.Y -= 7
+	}
+	return area
+}
+
+// The room that ticks get, in pixels.
+const (
+	perXTick     = 62
+	perYTick     = 45
+	mostXTicks   = 9
+	widestXLabel = 120
+)
+
+// drawAxesAndMarks spaces its ticks by size, which is that of the whole plot with its headings.
+func (p Plot) drawAxesAndMarks(area draw.Canvas, size vg.Point, x, y extent) {
+	xTicks := p.X.ticks(x, min(int(size.X/perXTick), mostXTicks), widestXLabel)
+	yTicks := p.Y.ticks(y, int(size.Y/perYTick), 0.45*size.X)
 
 	frame := plot.New()
 	frame.BackgroundColor = nil
 	p.X.style(&frame.X, x, size.X-40, xTicks)
 	p.Y.style(&frame.Y, y, size.Y-10, yTicks)
-	if n := len(p.X.Categories); n > 0 {
-		slant(&frame.X, xTicks, (size.X-50)/vg.Length(n))
+	columns, rows := len(p.X.Categories), len(p.Y.Categories)
+	if columns > 0 {
+		slant(&frame.X, xTicks, (size.X-50)/vg.Length(columns))
+	}
+	if rows > 0 {
+		frame.Y.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}} // the first is at the top
 	}
 	if slices.Equal(p.Y.Categories, []string{""}) {
 		frame.HideY() // one row without a name needs no axis
 		area.Min.X += margin
 	}
-	if len(p.Y.Categories) > 0 {
-		frame.Y.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
-	}
 	frame.Add(plotter(func(c draw.Canvas, frame *plot.Plot) {
 		s := surface{Canvas: c, x: x, y: y}
 		s.toX, s.toY = frame.Transforms(&c)
-		if len(p.X.Categories) == 0 {
+		if columns == 0 {
 			s.grid(xTicks, nil)
 		}
-		if len(p.Y.Categories) == 0 {
+		if rows == 0 {
 			s.grid(nil, yTicks)
 		}
-		for i, c := range p.colors() {
-			p.Marks[i].draw(s, c)
+		for i, color := range p.colors() {
+			p.Marks[i].draw(s, color)
 		}
 	}))
 	frame.Draw(area)
 }
 
+// plotter lets gonum call a function to draw what lies between the axes.
 type plotter func(draw.Canvas, *plot.Plot)
 
 func (f plotter) Plot(c draw.Canvas, p *plot.Plot) { f(c, p) }

@@ -29,7 +29,7 @@ func (l Line) cover(x, y *extent) bool { return coverPairs(x, y, l.X, l.Y) }
 
 func (l Line) draw(s surface, c Color) {
 	var lines [][]vg.Point
-	var alone []vg.Point
+	var alone []vg.Point // between two breaks, and so drawn as dots
 	for _, run := range s.runs(l.X, l.Y) {
 		if len(run) > 1 {
 			lines = append(lines, thinLine(run))
@@ -68,8 +68,14 @@ func (p Points) draw(s surface, c Color) {
 			points = append(points, s.at(p.X[i], p.Y[i]))
 		}
 	}
-	size := cmp.Or(p.Size, min(max(9-2.4*math.Log10(float64(len(points)+1)), 2), 6))
+	size := cmp.Or(p.Size, dotSize(len(points)))
 	dots(s.Canvas, c.faded(0.75), vg.Length(size), thinPoints(points)...)
+}
+
+// dotSize falls from 6 pixels, for up to 16 points, to 2 for about 800, so that a dense cloud still shows its shape.
+func dotSize(points int) float64 {
+	size := 9 - 2.4*math.Log10(float64(points+1))
+	return min(max(size, 2), 6)
 }
 
 // Band shades between two curves, such as the ends of an interval.
@@ -82,25 +88,33 @@ type Band struct {
 func (b Band) key() legendKey { return legendKey{b.Label, b.Color, areaSwatch} }
 
 func (b Band) cover(x, y *extent) bool {
-	low := coverPairs(x, y, b.X, b.Low)
-	return coverPairs(x, y, b.X, b.High) || low
+	hasLow := coverPairs(x, y, b.X, b.Low)
+	hasHigh := coverPairs(x, y, b.X, b.High)
+	return hasLow || hasHigh
 }
 
+// draw fills each unbroken stretch, out along the lower curve and back along the upper one.
 func (b Band) draw(s surface, c Color) {
 	var low, high []vg.Point
-	n := min(len(b.X), len(b.Low), len(b.High))
-	for i := range n + 1 {
-		if i < n && s.shows(b.X[i], b.High[i]) && !math.IsNaN(b.Low[i]) {
-			low, high = append(low, s.within(b.X[i], b.Low[i])), append(high, s.within(b.X[i], b.High[i]))
-			continue
-		}
-		high = thinLine(high)
-		slices.Reverse(high)
-		s.FillPolygon(c.faded(0.22), append(thinLine(low), high...))
+	fill := func() {
+		back := thinLine(high)
+		slices.Reverse(back)
+		s.FillPolygon(c.faded(areaOpacity), append(thinLine(low), back...))
 		low, high = nil, nil
 	}
+	for i := range min(len(b.X), len(b.Low), len(b.High)) {
+		isBreak := !s.shows(b.X[i], b.High[i]) || math.IsNaN(b.Low[i])
+		if isBreak {
+			fill()
+			continue
+		}
+		low = append(low, s.within(b.X[i], b.Low[i]))
+		high = append(high, s.within(b.X[i], b.High[i]))
+	}
+	fill()
 }
 
+// coverPairs widens the extents to hold the points that both axes can show, and reports whether there are any.
 func coverPairs(x, y *extent, xs, ys []float64) (found bool) {
 	for i := range min(len(xs), len(ys)) {
 		if x.shows(xs[i]) && y.shows(ys[i]) {
@@ -121,7 +135,8 @@ func (s surface) runs(xs, ys []float64) [][]vg.Point {
 		if i < n && s.shows(xs[i], ys[i]) {
 			run = append(run, s.at(xs[i], ys[i]))
 		} else if len(run) > 0 {
-			runs, run = append(runs, run), nil
+			runs = append(runs, run)
+			run = nil
 		}
 	}
 	return runs

@@ -20,8 +20,13 @@ var dashes = []vg.Length{5, 3}
 // far bounds the coordinates of points outside the axes, in pixels.
 const far = 1e6
 
+// largeDot is the diameter of a dot that stands alone, in pixels.
+const largeDot = 7
+
+// shows reports whether the axes have a place for a point, inside or out.
 func (s surface) shows(x, y float64) bool { return s.x.shows(x) && s.y.shows(y) }
 
+// at is the place of a point, in pixels.
 func (s surface) at(x, y float64) vg.Point {
 	return vg.Point{X: min(max(s.toX(x), -far), far), Y: min(max(s.toY(y), -far), far)}
 }
@@ -31,6 +36,7 @@ func (s surface) within(x, y float64) vg.Point {
 	return s.at(min(max(x, s.x.lo), s.x.hi), min(max(y, s.y.lo), s.y.hi))
 }
 
+// holds reports whether a point lies inside the axes.
 func (s surface) holds(x, y float64) bool {
 	return x >= s.x.lo && x <= s.x.hi && y >= s.y.lo && y <= s.y.hi
 }
@@ -51,6 +57,7 @@ func (s surface) lines(c color.Color, width vg.Length, dash []vg.Length, lines .
 	s.Stroke(path)
 }
 
+// dots draws each point as a line of no length, with round caps. See dotDash.
 func dots(on draw.Canvas, c color.Color, diameter vg.Length, points ...vg.Point) {
 	path := make(vg.Path, 0, 2*len(points))
 	for _, p := range points {

@@ -29,7 +29,8 @@ func textStyle(size vg.Length, weight stdfont.Weight, c color.Color) text.Style 
 }
 
 func aligned(style text.Style, x text.XAlignment, y text.YAlignment) text.Style {
-	style.XAlign, style.YAlign = x, y
+	style.XAlign = x
+	style.YAlign = y
 	return style
 }
 
@@ -44,5 +45,7 @@ func label(s string, style text.Style, width vg.Length) string {
 		return s
 	}
 	runes := []rune(s)
-	return string(runes[:max(int(float64(len(runes))*float64(width/full))-2, 0)]) + "…"
+	fitting := int(float64(len(runes)) * float64(width/full))
+	const forEllipsis = 2 // letters, which also allows for their unequal widths
+	return string(runes[:max(fitting-forEllipsis, 0)]) + "…"
 }

@@ -10,32 +10,36 @@ import (
 // thinLine keeps the first, lowest, highest and last of the neighbouring points
 // that share a column of pixels, so no peak is lost.
 func thinLine(line []vg.Point) []vg.Point {
+	column := func(i int) float64 { return math.Floor(float64(line[i].X)) }
 	var kept []vg.Point
-	for first, end := 0, 0; first < len(line); first = end {
-		column := math.Floor(float64(line[first].X))
-		lowest, highest := first, first
-		for end = first + 1; end < len(line) && math.Floor(float64(line[end].X)) == column; end++ {
-			if line[end].Y < line[lowest].Y {
-				lowest = end
+	for first := 0; first < len(line); {
+		lowest, highest, last := first, first, first
+		for last+1 < len(line) && column(last+1) == column(first) {
+			last++
+			if line[last].Y < line[lowest].Y {
+				lowest = last
 			}
-			if line[end].Y > line[highest].Y {
-				highest = end
+			if line[last].Y > line[highest].Y {
+				highest = last
 			}
 		}
-		for _, i := range slices.Compact([]int{first, min(lowest, highest), max(lowest, highest), end - 1}) {
+		inOrder := []int{first, min(lowest, highest), max(lowest, highest), last}
+		for _, i := range slices.Compact(inOrder) {
 			kept = append(kept, line[i])
 		}
+		first = last + 1
 	}
 	return kept
 }
 
-// maxPoints bounds the dots of one mark.
+// maxPoints bounds the dots of one mark, and so the size of its file.
 const maxPoints = 4000
 
 // thinPoints keeps one point in each cell of the finest grid that leaves at most
 // maxPoints. Unlike sampling, this keeps every outlier.
 func thinPoints(points []vg.Point) []vg.Point {
-	for cell := vg.Length(0.7); ; cell *= 1.5 {
+	const finestCell = 0.7 // pixels; nearer dots cannot be told apart
+	for cell := vg.Length(finestCell); ; cell *= 1.5 {
 		seen := map[[2]int32]bool{}
 		points = slices.DeleteFunc(points, func(p vg.Point) bool {
 			key := [2]int32{int32(p.X / cell), int32(p.Y / cell)}

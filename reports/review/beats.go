@@ -14,11 +14,14 @@ func (r Recording) Beats() []data.Beat { return r.beatsOf(r.Edited) }
 // recording, it takes in the rest of the wave and any beats that were added there.
 func (r Recording) Span() (from, to float64) {
 	beats := r.beatsOf(r.Read)
-	from, to = beats[0].T, beats[len(beats)-1].T
+	from = beats[0].T
+	to = beats[len(beats)-1].T
+
 	edited := r.Edited.Series
 	earliest := r.Edited.OriginS
 	latest := r.Edited.OriginS + edited.End[edited.Len()-1]
-	if signals := r.Read.Signals(); signals != nil {
+	signals := r.Read.Signals()
+	if signals != nil {
 		earliest = signals.Traces[0].From
 		latest = signals.Traces[0].To
 	}
@@ -39,8 +42,8 @@ func (r Recording) stretchOf(recording data.Recording) hrv.Series {
 
 // rowsOf returns the first row of the stretch, and the row after its last.
 func (r Recording) rowsOf(recording data.Recording) (first, end int) {
-	s := recording.Series
-	first = s.Window(-1, r.From-recording.OriginS).Len()
+	before := recording.Series.Window(-1, r.From-recording.OriginS)
+	first = before.Len()
 	return first, first + r.stretchOf(recording).Len()
 }
 
@@ -49,9 +52,10 @@ func (r Recording) beatsOf(recording data.Recording) []data.Beat {
 	beats := recording.Beats()
 	first, end := r.rowsOf(recording)
 	byRow := func(b data.Beat, row int) int { return b.Row - row }
-	from, _ := slices.BinarySearchFunc(beats, first, byRow)
-	to, _ := slices.BinarySearchFunc(beats, end-1, byRow)
-	return beats[max(from-1, 0):min(max(to+1, from), len(beats))]
+	endsFirst, _ := slices.BinarySearchFunc(beats, first, byRow)
+	endsLast, _ := slices.BinarySearchFunc(beats, end-1, byRow)
+	opensFirst := max(endsFirst-1, 0)
+	return beats[opensFirst:min(endsLast+1, len(beats))]
 }
 
 // flagged cleans a series, but leaves in place what correction would repair.
@@ -69,7 +73,8 @@ func (r Recording) flagged(s hrv.Series) hrv.Series {
 // what is left when one of them is lifted.
 func (r Recording) byTiming(recording data.Recording) []hrv.Flag {
 	s := r.stretchOf(recording)
-	s.Kept, s.Flags = nil, slices.Clone(s.Flags)
+	s.Kept = nil
+	s.Flags = slices.Clone(s.Flags)
 	for i, flag := range s.Flags {
 		if flag != hrv.Missing && flag != hrv.EditExcluded {
 			s.Flags[i] = hrv.Valid

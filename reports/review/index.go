@@ -9,8 +9,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
-	"github.com/hrvpipeline/hrv-pipeline/reports/beatplot"
-	"github.com/hrvpipeline/hrv-pipeline/reports/figure"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
@@ -26,7 +24,7 @@ type Summary struct {
 	cleaning  hrv.CleanReport
 	edits     int
 	rhythm    hrv.Rhythm
-	detected  bool
+	detected  bool // the beats were found in a wave
 }
 
 // Summary counts what is doubtful. The caller names the recording.
@@ -35,16 +33,23 @@ func (p Page) Summary() Summary {
 	return Summary{
 		Synthetic: p.Read.Synthetic,
 		seconds:   p.cleaned.End[p.cleaned.Len()-1] - p.cleaned.Start(),
-		intervals: p.cleaned.Len(), cleaning: hrv.CountFlags(p.cleaned),
-		edits: len(p.Edited.Edits.List), rhythm: rhythm, detected: p.Read.Signals() != nil,
+		intervals: p.cleaned.Len(),
+		cleaning:  hrv.CountFlags(p.cleaned),
+		edits:     len(p.Edited.Edits.List),
+		rhythm:    rhythm,
+		detected:  p.Read.Signals() != nil,
 	}
 }
 
+// byEdit counts the intervals that a person's edits leave out.
 func (s Summary) byEdit() int { return s.cleaning.EditFlagged + s.cleaning.EditExcluded }
+
+// flagged counts those that the file, the detector or cleaning leaves out.
+func (s Summary) flagged() int { return s.cleaning.Flagged() - s.byEdit() }
 
 // doubtful is the percentage of the intervals that are missing or flagged, other than by an edit.
 func (s Summary) doubtful() float64 {
-	return 100 * float64(s.cleaning.Missing+s.cleaning.Flagged()-s.byEdit()) / float64(s.intervals)
+	return 100 * float64(s.cleaning.Missing+s.flagged()) / float64(s.intervals)
 }
 
 // Index is a cohort's recordings, the worst first.
@@ -77,8 +82,9 @@ func (x Index) Table() table.Table {
 // Page links to each recording's own.
 func (x Index) Page() page.Page {
 	doc := page.Page{
-		Title:     "Beats of " + words.Count(len(x.rows), "recording"),
-		Subtitle:  "The worst come first. A name opens the page in which to review that recording.",
+		Title: "Beats of " + words.Count(len(x.rows), "recording"),
+		Subtitle: "The recordings with the largest share of doubtful intervals come first. " +
+			"A name opens the page in which to review that recording.",
 		Synthetic: slices.ContainsFunc(x.rows, func(s Summary) bool { return s.Synthetic }),
 	}
 	if len(x.refused) > 0 {
@@ -90,11 +96,11 @@ func (x Index) Page() page.Page {
 	}
 	shown := table.Build("recordings", x.rows,
 		table.Text("Recording", func(s Summary) string { return Name(s.Subject, s.Condition) }),
-		table.Float("Doubtful (%)", func(s Summary) float64 { return math.Round(10*s.doubtful()) / 10 }),
-		table.Float("Length (min)", func(s Summary) float64 { return math.Round(s.seconds/6) / 10 }),
+		table.Float("Doubtful (%)", func(s Summary) float64 { return toTenth(s.doubtful()) }),
+		table.Float("Length (min)", func(s Summary) float64 { return toTenth(s.seconds / 60) }),
 		table.Int("Intervals", func(s Summary) int { return s.intervals }),
 		table.Int("Missing", func(s Summary) int { return s.cleaning.Missing }),
-		table.Int("Flagged", func(s Summary) int { return s.cleaning.Flagged() - s.byEdit() }),
+		table.Int("Flagged", Summary.flagged),
 		table.Int("Left out by edits", Summary.byEdit),
 		table.Int("Edits", func(s Summary) int { return s.edits }),
 		table.Text("Rhythm", func(s Summary) string { return string(s.rhythm) }),
@@ -104,11 +110,17 @@ func (x Index) Page() page.Page {
 		links = append(links, (&url.URL{Path: row.File}).String())
 	}
 	doc.Add(page.Table{
-		Caption: "An interval is doubtful if it is missing, or if the file, the detector or cleaning flags it.",
-		Data:    shown, MaxRows: len(x.rows), Sortable: true, Links: links,
+		Caption: "An interval is doubtful if it is missing, or if the file, the detector or cleaning flags it. " +
+			"Beats were detected here if the file gave a wave, such as an ECG, and the program found the beats in it.",
+		Data:     shown,
+		MaxRows:  len(x.rows),
+		Sortable: true,
+		Links:    links,
 	})
 	return doc
 }
+
+func toTenth(x float64) float64 { return math.Round(10*x) / 10 }
 
 // Name tells a recording from the others of its cohort.
 func Name(subject, condition string) string {
@@ -116,45 +128,4 @@ func Name(subject, condition string) string {
 		return subject
 	}
 	return subject + ", " + condition
-}
-
-// Outline is what the page says that needs no script, for Markdown and as a figure.
-func (p Page) Outline() page.Page {
-	doc := page.Page{Title: p.title(), Synthetic: p.Read.Synthetic}
-	if p.Refusal != nil {
-		doc.Add(page.Callout{Tone: page.Bad, Title: "These beats are refused.", Text: p.Refusal.Error()})
-	}
-	for _, warning := range p.Warnings {
-		doc.Add(page.Callout{Tone: page.Warning, Text: words.Capital(warning.String()) + "."})
-	}
-	doc.Add(page.List(p.Notes), page.Text(p.holds()),
-		page.Figure{Name: "intervals", Figure: figure.One(p.intervals()), Caption: "Intervals, with those that are left out as dots. " + p.cleaning()})
-	var worst page.List
-	for _, w := range p.worst() {
-		worst = append(worst, w.String())
-	}
-	if worst != nil {
-		doc.Add(page.Section("Worst stretches"), page.Text("Ranked by gaps, flagged intervals and unusual shapes, the worst first."), worst)
-	}
-	return doc
-}
-
-func (p Page) intervals() figure.Plot {
-	// A clock that is a date would leave no digits for the axis.
-	shift := p.Edited.OriginS
-	axis := figure.Axis{Label: "time (s)"}
-	if shift > data.MaxDays*86400 {
-		shift = 0
-		axis.Label = "time after the first beat (s)"
-	}
-	s := p.cleaned
-	flagged := figure.Points{Label: "left out", Color: figure.Vermilion, Size: 3}
-	for i, rr := range s.RR {
-		if !s.IsValid(i) && !math.IsNaN(rr) {
-			flagged.X = append(flagged.X, s.End[i]+shift)
-			flagged.Y = append(flagged.Y, rr)
-		}
-	}
-	flagged.X, flagged.Y = beatplot.Sample(flagged.X), beatplot.Sample(flagged.Y)
-	return figure.Plot{X: axis, Y: figure.Axis{Label: "interval (ms)"}, Marks: []figure.Mark{beatplot.Tachogram(s, -shift, 1, "", figure.Black), flagged}}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
+	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
 
@@ -56,59 +57,78 @@ type rejudged struct {
 }
 
 func (p Page) payload(ctx context.Context, fileName string) (payload, error) {
-	out := payload{FileName: fileName, Cleans: p.Clean.Mode != hrv.CleanNone, Edits: []edit{}}
-	out.From, out.To = p.from, p.to
-	out.Typical = typicalInterval(p.Read.Series)
+	traces, err := p.traces(ctx)
+	if err != nil {
+		return payload{}, err
+	}
 	timing := p.byTiming(p.Read)
-	index := map[beatKind]int{}
+	out := payload{
+		FileName: fileName,
+		From:     p.from,
+		To:       p.to,
+		Typical:  typicalInterval(p.Read.Series),
+		Cleans:   p.Clean.Mode != hrv.CleanNone,
+		Edits:    p.edits(),
+		Rejudged: p.rejudged(timing),
+		Traces:   traces,
+	}
+	places := map[beatKind]int{}
 	for i, beat := range p.beats {
 		kind := p.kindOf(i, timing)
-		if _, known := index[kind]; !known {
-			index[kind] = len(out.Kinds)
+		place, known := places[kind]
+		if !known {
+			place = len(out.Kinds)
+			places[kind] = place
 			out.Kinds = append(out.Kinds, kind)
 		}
 		out.Times = append(out.Times, toMicrosecond(beat.T))
-		out.KindOf = append(out.KindOf, index[kind])
+		out.KindOf = append(out.KindOf, place)
 	}
-	if p.Waves == nil || p.Waves.Index(wave.Pressure) < 0 {
+	drawsPressure := p.Waves != nil && p.Waves.Index(wave.Pressure) >= 0
+	if !drawsPressure {
 		out.Systolic = p.systolic()
 	}
+	return out, nil
+}
+
+func (p Page) edits() []edit {
+	list := []edit{} // the script needs a list, and not null
 	for _, e := range p.Edited.Edits.List {
 		shown := edit{Action: e.Action, T: e.T, Reason: table.UnguardCSV(e.Reason)}
 		if e.Action == data.ExcludeStretch {
 			shown.End = &e.End
 		}
-		out.Edits = append(out.Edits, shown)
+		list = append(list, shown)
 	}
-	out.Rejudged = p.rejudged(timing)
-	var err error
-	out.Traces, err = p.traces(ctx)
-	return out, err
+	return list
 }
 
 func toMicrosecond(t float64) float64 { return math.Round(t*1e6) / 1e6 }
 
-func typicalInterval(s hrv.Series) float64 {
-	rr := slices.DeleteFunc(slices.Clone(s.RR), math.IsNaN)
-	slices.Sort(rr)
-	return rr[len(rr)/2] / 1000
+// typicalInterval is the median interval, in seconds.
+func typicalInterval(s hrv.Series) float64 { return stats.Median(s.RR) / 1000 }
+
+// marks name the flags that a file or the detector gives to a beat.
+var marks = map[hrv.Flag]struct{ word, symbol string }{
+	hrv.Labelled: {"labelled", "L"},
+	hrv.Ectopic:  {"ventricular", "V"},
 }
 
-// markWords name the flags that a file or the detector gives to a beat, with their symbols.
-var markWords = map[hrv.Flag][2]string{hrv.Labelled: {"labelled", "L"}, hrv.Ectopic: {"ventricular", "V"}}
-
+// kindOf describes the i-th beat of the page, and the interval that it ends.
 func (p Page) kindOf(i int, timing []hrv.Flag) beatKind {
 	beat, s := p.beats[i], p.Read.Series
-	kind := beatKind{Mark: markWords[beat.Flag][0], Symbol: markWords[beat.Flag][1], Odd: p.isOdd(beat)}
+	mark := marks[beat.Flag]
+	kind := beatKind{Mark: mark.word, Symbol: mark.symbol, Odd: p.isOdd(beat)}
 	if i == 0 {
-		return kind
+		return kind // it ends no interval of the stretch
 	}
 	before := p.beats[i-1]
 	if math.IsNaN(s.RR[beat.Row]) {
 		kind.Gap = p.gapReason(before.T, beat.T)
 		return kind
 	}
-	if !s.IsValid(beat.Row) && beat.Flag == hrv.Valid && before.Flag == hrv.Valid {
+	betweenNormalBeats := beat.Flag == hrv.Valid && before.Flag == hrv.Valid
+	if betweenNormalBeats && !s.IsValid(beat.Row) {
 		kind.Doubt = s.Flags[beat.Row].String()
 	}
 	kind.Cleaning = flagWords(timing[beat.Row])
@@ -123,10 +143,11 @@ func flagWords(flag hrv.Flag) string {
 }
 
 // oddLikeness is the correlation with the usual beat under which a beat is worth a look.
+// It only draws the eye, and changes no measure.
 const oddLikeness = 0.5
 
 func (p Page) isOdd(beat data.Beat) bool {
-	const slack = 1e-4 // s
+	const slack = 1e-4 // s, by which a beat's time may differ from its event's
 	signals := p.Read.Signals()
 	if signals == nil {
 		return false
@@ -135,16 +156,20 @@ func (p Page) isOdd(beat data.Beat) bool {
 	return ok && event.Likeness < oddLikeness
 }
 
+// gapReason is why the detector found no beats between two times, if it says.
 func (p Page) gapReason(from, to float64) string {
-	reason := hrv.Missing.String()
-	if signals := p.Read.Signals(); signals != nil {
-		if gaps := wave.Between(signals.Traces[0].Gaps, from, to); len(gaps) > 0 {
-			reason = string(gaps[0].Reason)
-		}
+	signals := p.Read.Signals()
+	if signals == nil {
+		return hrv.Missing.String()
 	}
-	return reason
+	gaps := wave.Between(signals.Traces[0].Gaps, from, to)
+	if len(gaps) == 0 {
+		return hrv.Missing.String()
+	}
+	return string(gaps[0].Reason)
 }
 
+// systolic has the pressure of the interval that each beat ends, or zero where that is unknown.
 func (p Page) systolic() (values []float64) {
 	column := p.Read.Series.Systolic
 	if column == nil {
@@ -153,7 +178,7 @@ func (p Page) systolic() (values []float64) {
 	for _, beat := range p.beats {
 		mmHg := 0.0
 		if beat.Row >= 0 && !math.IsNaN(column[beat.Row]) {
-			mmHg = math.Round(10*column[beat.Row]) / 10
+			mmHg = toTenth(column[beat.Row])
 		}
 		values = append(values, mmHg)
 	}
@@ -162,7 +187,7 @@ func (p Page) systolic() (values []float64) {
 
 // rejudged lists the intervals whose timing is not judged as it was before the edits.
 func (p Page) rejudged(asRead []hrv.Flag) []rejudged {
-	const slack = 1e-5 // s
+	const slack = 1e-5 // s, within which two times are those of one beat
 	list := []rejudged{}
 	if len(p.Edited.Edits.List) == 0 {
 		return list
@@ -177,7 +202,8 @@ func (p Page) rejudged(asRead []hrv.Flag) []rejudged {
 			continue
 		}
 		k, _ := slices.BinarySearchFunc(p.beats, to-slack, func(b data.Beat, t float64) int { return cmp.Compare(b.T, t) })
-		wasThere := k > 0 && k < len(p.beats) && p.beats[k].T < to+slack && math.Abs(p.beats[k-1].T-from) < slack
+		endWasThere := k > 0 && k < len(p.beats) && p.beats[k].T < to+slack
+		wasThere := endWasThere && math.Abs(p.beats[k-1].T-from) < slack
 		if !wasThere || asRead[p.beats[k].Row] != flag {
 			list = append(list, rejudged{toMicrosecond(from), toMicrosecond(to), flagWords(flag)})
 		}

@@ -4,6 +4,12 @@
 // The page is one file that needs no server. It holds the beats as read, what
 // cleaning found, any edits so far and as much of the waves as fits. Its script,
 // review.js, draws them and saves an edits file, which package data applies.
+//
+// [New] takes the beats of the stretch to show (beats.go), cuts its time into windows, and ranks
+// them by how many doubtful beats they have (windows.go). A long recording's waves would not fit, so the
+// page holds those of the most doubtful windows, thinned and packed (traces.go). [Page.HTML] then
+// hands all this to the script as JSON (payload.go). [Page.Outline] is the little that can be said
+// without a script (outline.go), and [Index] ranks a cohort's pages (index.go).
 package review
 
 import (
@@ -64,7 +70,7 @@ type Page struct {
 	beats    []data.Beat // as read, within the stretch
 	cleaned  hrv.Series  // the edited stretch, flagged and not corrected
 	ranked   []Window    // the most doubtful first
-	held     []Window    // of the waves, in order
+	held     []Window    // those whose waves the page holds, in order of time
 }
 
 // New prepares the page of a recording. The stretch must hold an interval.
@@ -77,31 +83,46 @@ func New(r Recording) Page {
 	return p
 }
 
+// templateData fills in review.html.
+type templateData struct {
+	Commands
+	Title, Index    string
+	Holds, Cleaning string
+	Synthetic       bool
+	Worst           []Window
+	Notes           []string
+	Warnings        []hrv.Warning
+	Refusal         error
+	Payload         payload
+	Style           template.CSS
+	Script          template.HTML
+	ScriptHash      string
+}
+
 // HTML renders the page, for which it reads the waves again. It links to index, if that is given.
 func (p Page) HTML(ctx context.Context, commands Commands, index string) ([]byte, error) {
 	content, err := p.payload(ctx, commands.FileName)
 	if err != nil {
 		return nil, err
 	}
-	// The policy lets this one script run, and no other.
+	// The page's security policy names the script by its hash, so that no other can run.
 	sum := sha256.Sum256([]byte(script))
-	view := struct {
-		Commands
-		Title, Index, Holds, Cleaning, ScriptHash string
-		Synthetic                                 bool
-		Worst                                     []Window
-		Notes                                     []string
-		Warnings                                  []hrv.Warning
-		Refusal                                   error
-		Payload                                   payload
-		Style                                     template.CSS
-		Script                                    template.HTML
-	}{
-		Commands: commands, Title: table.Printable(p.title()), Index: index, Holds: p.holds(), Cleaning: p.cleaning(),
+	view := templateData{
+		Commands:  commands,
+		Title:     table.Printable(p.title()),
+		Index:     index,
+		Holds:     p.aboutWaves(),
+		Cleaning:  p.aboutCleaning(),
+		Synthetic: p.Read.Synthetic,
+		Worst:     p.worst(),
+		Notes:     p.Notes,
+		Warnings:  p.Warnings,
+		Refusal:   p.Refusal,
+		Payload:   content,
+		Style:     template.CSS(style),
+		// It is given with its tags, since a template would strip the comments that the hash covers.
+		Script:     template.HTML("<script>" + script + "</script>"),
 		ScriptHash: "sha256-" + base64.StdEncoding.EncodeToString(sum[:]),
-		Synthetic:  p.Read.Synthetic, Worst: p.worst(), Notes: p.Notes, Warnings: p.Warnings, Refusal: p.Refusal, Payload: content,
-		// Given with its tags, since a template would strip the comments that the hash covers.
-		Style: template.CSS(style), Script: template.HTML("<script>" + script + "</script>"),
 	}
 	var out bytes.Buffer
 	if err := pageTemplate.Execute(&out, view); err != nil {
@@ -112,15 +133,16 @@ func (p Page) HTML(ctx context.Context, commands Commands, index string) ([]byte
 
 func (p Page) title() string { return "Beats of " + p.Name }
 
-// cleaning says which settings the flags come from.
-func (p Page) cleaning() string {
+// aboutCleaning says which settings the flags come from.
+func (p Page) aboutCleaning() string {
 	clean := p.Clean.WithDefaults()
 	if clean.Mode == hrv.CleanNone {
-		return "Cleaning is off, so only gaps and edits leave an interval out."
+		return "Cleaning is off, so an interval is left out only for a gap or an edit."
 	}
-	text := fmt.Sprintf("The flags are those of cleaning with limits of %g and %g ms.", clean.MinRR, clean.MaxRR)
+	text := fmt.Sprintf("Cleaning flags the intervals that are under %g ms or over %g ms, and those whose timing marks them as artefacts.",
+		clean.MinRR, clean.MaxRR)
 	if clean.Mode == hrv.CleanCorrect {
-		text += " They are shown before correction, which repairs some of them."
+		text += " The flags are shown as they were before correction, which repairs some of those intervals."
 	}
 	return text
 }

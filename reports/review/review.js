@@ -4,6 +4,11 @@
 // that list and the recording, by the rules of package data. The page cannot run
 // the cleaning, so an interval that a new edit has made stays unjudged.
 // Times are seconds on the recording's own clock.
+//
+// A key or a click runs one of `commands`. A command that edits passes a new list to
+// `commit`, which derives the beats with `applyEdits` and draws them. The sections are:
+// the recording and its edits, snapping to the wave, editing, text, drawing, moving
+// about, and keys and the mouse.
 "use strict";
 
 const byId = id => document.getElementById(id);
@@ -77,7 +82,8 @@ function applyEdits(edits) {
   };
   judge("remove");
   for (const edit of edits) {
-    if (edit.action === "add" && edit.t >= recording.from && edit.t <= recording.to) all.push({ t: edit.t, added: edit });
+    const isOnPage = edit.t >= recording.from && edit.t <= recording.to;
+    if (edit.action === "add" && isOnPage) all.push({ t: edit.t, added: edit });
   }
   all.sort((a, b) => a.t - b.t);
   judge("flag", "keep");
@@ -97,12 +103,16 @@ function applyEdits(edits) {
 const isKept = beat => beat.verdict?.action === "keep";
 const markOf = beat => (isKept(beat) ? "" : beat.read?.mark);
 
+// Gives the beat `to` the length of the interval that it ends, and any reason to leave that out.
 function describeInterval(from, to) {
+  // The intervals as read that this one overlaps.
   const first = from.read ? from.read.index + 1 : indexAt(read, from.t + 1e-6);
   const last = to.read ? to.read.index : indexAt(read, to.t - 1e-6);
   const covered = read.slice(first, last + 1);
   const asRead = from.read && to.read;
-  const lost = first === 0 || last === read.length ? "missing" : covered.find(beat => beat.gap)?.gap;
+  const isOutside = first === 0 || last === read.length;
+  const lost = isOutside ? "missing" : covered.find(beat => beat.gap)?.gap;
+  // Beats that are added in a gap close it, once too little room is left for another between them.
   if (lost && (asRead || to.t - from.t >= 1.5 * usualInterval(last))) {
     to.why = lost;
     return;
@@ -112,12 +122,15 @@ function describeInterval(from, to) {
   const byFile = recording.cleans && (markOf(from) || markOf(to) || doubt);
   const flagged = from.verdict?.action === "flag" || to.verdict?.action === "flag";
   const judged = rejudged.size > 0 ? rejudged.get(intervalKey(from.t, to.t)) : undefined;
-  const cleaning = judged ?? (asRead && first === last ? (to.read.cleaning ?? "") : undefined);
+  const isUnchanged = asRead && first === last;
+  const cleaningAsRead = isUnchanged ? (to.read.cleaning ?? "") : undefined;
+  const cleaning = judged ?? cleaningAsRead; // "" if it passes, and undefined if it was never cleaned
   to.why = flagged ? FLAGGED : byFile || cleaning;
   to.byCleaning = !flagged && !byFile && Boolean(cleaning);
   to.unjudged = recording.cleans && cleaning === undefined;
 }
 
+// The median of the intervals around a beat as read, in seconds.
 function usualInterval(index) {
   const near = read.slice(Math.max(index - 5, 1), index + 6).filter(beat => !beat.gap);
   return median(near.map(beat => beat.t - read[beat.index - 1].t)) ?? recording.typical;
@@ -129,7 +142,9 @@ function spareKept(beats) {
     const [from, to] = [beats[i - 1], beats[i]];
     if (!to.byCleaning || !(isKept(from) || isKept(to))) continue;
     const endAtFault = beats[i + 1]?.byCleaning || to.why === "out of range" || to.why === "missed beat";
-    if ((isKept(from) || !from.byCleaning) && (isKept(to) || !endAtFault)) to.why = "";
+    const startIsClear = isKept(from) || !from.byCleaning;
+    const endIsClear = isKept(to) || !endAtFault;
+    if (startIsClear && endIsClear) to.why = "";
   }
 }
 
@@ -149,7 +164,8 @@ function doubtfulPlaces(beats) {
 function samplesOf(trace, from, to) {
   return trace.pieces.flatMap(piece => {
     const first = Math.max(Math.ceil((from - piece.start) * trace.rate), 0);
-    const values = piece.values.subarray(first, Math.max(Math.floor((to - piece.start) * trace.rate) + 1, 0));
+    const end = Math.max(Math.floor((to - piece.start) * trace.rate) + 1, 0);
+    const values = piece.values.subarray(first, end);
     return Array.from(values, (value, i) => ({ t: piece.start + (first + i) / trace.rate, value }));
   }).filter(sample => !Number.isNaN(sample.value));
 }
@@ -177,10 +193,13 @@ function snap(t) {
   if (!trace) return t;
   const after = indexAt(read, t);
   const neighbours = read.slice(Math.max(after - 8, 0), after + 8).filter(beat => !beat.mark);
-  const peaksOf = sign => neighbours.map(beat => ({ beat, peak: peakNear(trace, beat.t, 0.06, sign) })).filter(n => n.peak);
+  const peaksOf = sign => neighbours
+    .map(beat => ({ beat, peak: peakNear(trace, beat.t, 0.06, sign) }))
+    .filter(n => n.peak);
   const sign = median(peaksOf(0).map(n => n.peak.sign)) ?? 0;
   const offset = median(peaksOf(sign).map(n => n.beat.t - n.peak.t)) ?? 0;
-  const peak = peakNear(trace, t, (trace.pulsatile ? 2 : 1) * Math.min(REACH, recording.typical / 4), sign);
+  const reach = Math.min(REACH, recording.typical / 4);
+  const peak = peakNear(trace, t, trace.pulsatile ? 2 * reach : reach, sign);
   return peak ? peak.t + offset : t;
 }
 
@@ -202,7 +221,8 @@ const state = {
 };
 
 const say = text => (byId("status").textContent = text);
-const newEdit = (action, t, end) => ({ action, t: toMillisecond(t), end, reason: byId("reason").value.trim() || DEFAULT_REASONS[action] });
+const reasonFor = action => byId("reason").value.trim() || DEFAULT_REASONS[action];
+const newEdit = (action, t, end) => ({ action, t: toMillisecond(t), end, reason: reasonFor(action) });
 const without = (...edits) => state.edits.filter(edit => !edits.includes(edit));
 
 // Takes a new list of edits, unless the program would refuse it.
@@ -213,7 +233,9 @@ function commit(edits, done) {
     const before = beats.staying[i - 1];
     return before && (beat.added || before.added) && beat.t - before.t < least;
   });
-  if (crowded) return say(`There would be two beats at ${crowded.t.toFixed(3)} s. To move a beat, remove it first and then add one.`);
+  if (crowded) {
+    return say(`There would be two beats at ${crowded.t.toFixed(3)} s. To move a beat, remove it first and then add one.`);
+  }
   if (!beats.staying.some(beat => beat.rr)) return say("That would leave no interval.");
   state.undo.push(state.edits);
   state.redo = [];
@@ -221,7 +243,8 @@ function commit(edits, done) {
   return say(done);
 }
 
-function travel(from, to, done) {
+// Undoes or redoes: takes the edits from one stack, and leaves the present ones on the other.
+function restoreEdits(from, to, done) {
   if (from.length === 0) return;
   to.push(state.edits);
   showEdits(from.pop());
@@ -256,20 +279,27 @@ function markExclusion() {
     return;
   }
   const { staying } = state.beats;
-  const [from, to] = [state.excludeFrom, state.cursor].map(t => toMillisecond(clamp(t, staying[0].t, staying.at(-1).t))).sort((a, b) => a - b);
+  const withinBeats = t => toMillisecond(clamp(t, staying[0].t, staying.at(-1).t));
+  const from = withinBeats(Math.min(state.excludeFrom, state.cursor));
+  const to = withinBeats(Math.max(state.excludeFrom, state.cursor));
   state.excludeFrom = undefined;
   if (to - from < 0.002) say("Drag across a stretch to exclude it.");
   else commit([...state.edits, newEdit("exclude", from, to)], `Excluded ${from.toFixed(3)} to ${to.toFixed(3)} s.`);
 }
 
 const sortedEdits = () => state.edits.toSorted((a, b) => a.t - b.t);
-const spellTime = t => (t === undefined ? "" : t === toMillisecond(t) ? t.toFixed(3) : String(t));
+
+// A time that came from an edits file keeps all its digits.
+function spellTime(t) {
+  if (t === undefined) return "";
+  return t === toMillisecond(t) ? t.toFixed(3) : String(t);
+}
 
 function editsFile() {
   // An apostrophe keeps a spreadsheet from running a reason as a formula.
   const text = reason => `"${reason.replace(/^(?=[' ]*[=+\-@])/, "'").replaceAll('"', '""')}"`;
-  const rows = sortedEdits().map(edit => [edit.action, spellTime(edit.t), spellTime(edit.end), text(edit.reason)].join(","));
-  return ["action,t_s,end_s,reason", ...rows, ""].join("\n");
+  const row = edit => [edit.action, spellTime(edit.t), spellTime(edit.end), text(edit.reason)].join(",");
+  return ["action,t_s,end_s,reason", ...sortedEdits().map(row), ""].join("\n");
 }
 
 function save() {
@@ -296,7 +326,8 @@ function showEdits(edits, beats = applyEdits(edits)) {
 function editRow(edit) {
   const row = byId("edit-row").content.cloneNode(true);
   row.querySelector(".action").textContent = edit.action;
-  row.querySelector(".time").textContent = spellTime(edit.t) + (edit.end === undefined ? "" : ` to ${spellTime(edit.end)}`);
+  const until = edit.end === undefined ? "" : ` to ${spellTime(edit.end)}`;
+  row.querySelector(".time").textContent = spellTime(edit.t) + until;
   row.querySelector(".time").addEventListener("click", () => goTo(edit.t));
   row.querySelector(".withdraw").addEventListener("click", () => withdraw(edit));
   const reason = row.querySelector("input");
@@ -315,20 +346,35 @@ function showSummary() {
   const leftOut = [...reasons].map(([why, n]) => `${n} ${why}`).join(", ") || "none";
   const gaps = state.beats.staying.length - 1 - intervals.length;
   const unjudged = intervals.filter(beat => beat.unjudged && !beat.why).length;
-  byId("summary").textContent = `${count(intervals.length, "interval")} and ${count(gaps, "gap")}. Left out: ${leftOut}. ` +
-    `${count(state.places.length, "doubtful place")}.${unjudged > 0 ? ` ${unjudged} ${UNJUDGED}.` : ""}`;
+  const sentences = [
+    `${count(intervals.length, "interval")} and ${count(gaps, "gap")}.`,
+    `Left out: ${leftOut}.`,
+    `${count(state.places.length, "doubtful place")}.`,
+  ];
+  if (unjudged > 0) sentences.push(`${unjudged} ${UNJUDGED}.`);
+  byId("summary").textContent = sentences.join(" ");
   byId("saved").textContent = count(state.edits.length, "edit") + (editsFile() === state.saved ? "" : ", not saved");
   byId("undo").disabled = state.undo.length === 0;
   byId("redo").disabled = state.redo.length === 0;
 }
 
+// What becomes of the interval that a beat ends.
+function fateOf(beat) {
+  if (beat.why) return `left out, ${beat.why}`;
+  return beat.unjudged ? UNJUDGED : "measured";
+}
+
 function describeCursor() {
   const beat = nearestBeat(state.beats.all, state.cursor);
   const edit = beat.verdict ?? beat.added;
-  const facts = [markOf(beat), beat.read?.odd && "of an unusual shape", edit && `${edit.action}: ${edit.reason}`].filter(Boolean);
+  const facts = [
+    markOf(beat),
+    beat.read?.odd && "of an unusual shape",
+    edit && `${edit.action}: ${edit.reason}`,
+  ].filter(Boolean);
   let text = `Beat at ${beat.t.toFixed(3)} s${facts.length > 0 ? ` (${facts.join("; ")})` : ""}.`;
   const end = state.beats.staying[indexAt(state.beats.staying, state.cursor - 1e-6)];
-  if (end?.rr) text += ` Interval of ${end.rr.toFixed(0)} ms: ${end.why ? `left out, ${end.why}` : end.unjudged ? UNJUDGED : "measured"}.`;
+  if (end?.rr) text += ` Interval of ${end.rr.toFixed(0)} ms: ${fateOf(end)}.`;
   else if (end?.why) text += ` Gap: ${end.why}.`;
   say(text);
 }
@@ -383,7 +429,11 @@ function lane(s, name, top, height, low, high) {
   const y = value => top + height - 6 - clamp((value - low) / (high - low || 1), 0, 1) * (height - 24);
   band(s, s.from, s.to, top + height, 1, "#d9dee3");
   write(s, name, MARGIN.left + 4, top + 13, COLORS.faint, "left");
-  for (const value of low <= high ? [low, high] : []) write(s, Number(value.toPrecision(3)), MARGIN.left - 6, y(value) + 4, COLORS.faint, "right");
+  const label = value => write(s, Number(value.toPrecision(3)), MARGIN.left - 6, y(value) + 4, COLORS.faint, "right");
+  if (low <= high) {
+    label(low);
+    label(high);
+  }
   return y;
 }
 
@@ -391,12 +441,18 @@ function lane(s, name, top, height, low, high) {
 function drawDots(s, name, beats, valueOf, top, height) {
   const known = beats.filter(valueOf);
   const measured = known.filter(beat => !beat.why);
-  const [all, usual] = [known, measured.length > 0 ? measured : known].map(list => Float64Array.from(list, valueOf).sort());
-  const y = lane(s, name, top, height, 0.95 * Math.max(all[0], usual[0] / 2), 1.05 * Math.min(all.at(-1), 2 * usual.at(-1)));
+  const sortedValues = list => Float64Array.from(list, valueOf).sort();
+  const all = sortedValues(known);
+  const usual = sortedValues(measured.length > 0 ? measured : known);
+  const low = 0.95 * Math.max(all[0], usual[0] / 2);
+  const high = 1.05 * Math.min(all.at(-1), 2 * usual.at(-1));
+  const y = lane(s, name, top, height, low, high);
   const size = known.length > s.width / 3 ? 1.5 : 4;
   const taken = new Set(); // pixels; a day has many measured beats for each
   for (const beat of known.filter(beat => beat.t >= s.from)) {
-    const [left, level, width] = [s.x(beat.t), y(valueOf(beat)), beat.why ? size + 2 : size];
+    const left = s.x(beat.t);
+    const level = y(valueOf(beat));
+    const width = beat.why ? size + 2 : size;
     const pixel = Math.round(left) * s.height + Math.round(level);
     if (!beat.why && taken.has(pixel)) continue;
     taken.add(pixel);
@@ -447,21 +503,27 @@ function drawTrace(s, trace, top, height) {
     let broken = true;
     for (let i = 0; i < values.length; i += together) {
       const part = values.subarray(i, i + together);
-      const [x, least, most] = [s.x(start + i / trace.rate), Math.min(...part), Math.max(...part)];
-      s.pen[broken ? "moveTo" : "lineTo"](x, y(least));
+      const x = s.x(start + i / trace.rate);
+      const least = Math.min(...part);
+      const most = Math.max(...part);
+      if (broken) s.pen.moveTo(x, y(least));
+      else s.pen.lineTo(x, y(least));
       s.pen.lineTo(x, y(most));
       broken = Number.isNaN(least);
     }
   }
   s.pen.strokeStyle = COLORS.ink;
   s.pen.stroke();
-  for (const t of trace.inhalations.filter(t => t >= s.from && t <= s.to)) band(s, t, t, top + 18, height - 18, COLORS.add);
+  for (const t of trace.inhalations) {
+    if (t >= s.from && t <= s.to) band(s, t, t, top + 18, height - 18, COLORS.add);
+  }
 }
 
 // Shades the intervals that are left out, and says why where there is room.
 function drawIntervals(s, beats, bottom) {
   for (let i = 1; i < beats.length; i++) {
-    const [from, to] = [Math.max(beats[i - 1].t, s.from), Math.min(beats[i].t, s.to)];
+    const from = Math.max(beats[i - 1].t, s.from);
+    const to = Math.min(beats[i].t, s.to);
     const beat = beats[i];
     if (beat.why) band(s, from, to, MARGIN.top, bottom + 32 - MARGIN.top, colorOf(beat) + (beat.rr ? "20" : "40"));
     [beat.rr?.toFixed(0), beat.why].forEach((text, line) => {
@@ -471,8 +533,11 @@ function drawIntervals(s, beats, bottom) {
   }
 }
 
+const EDIT_SYMBOLS = { remove: "×", flag: "F", keep: "K" };
+
+// The symbol above a beat, and its colour.
 function symbolOf(beat) {
-  if (beat.verdict) return [(beat.added ? "+" : "") + { remove: "×", flag: "F", keep: "K" }[beat.verdict.action], COLORS.edit];
+  if (beat.verdict) return [(beat.added ? "+" : "") + EDIT_SYMBOLS[beat.verdict.action], COLORS.edit];
   if (beat.added) return ["+", COLORS.add];
   if (beat.read.mark) return [beat.read.symbol, COLORS.doubt];
   return beat.read.odd ? ["?", COLORS.doubt] : ["•", COLORS.beat];
@@ -495,10 +560,13 @@ function draw() {
   const lanes = recording.traces.map(trace => (top, height) => drawTrace(s, trace, top, height));
   lanes.push((top, height) => drawDots(s, "intervals (ms)", beats, beat => beat.rr, top, height));
   if (recording.systolic) {
-    lanes.push((top, height) => drawDots(s, "systolic pressure (mmHg)", beats, beat => recording.systolic[beat.read?.index], top, height));
+    const systolicOf = beat => recording.systolic[beat.read?.index];
+    lanes.push((top, height) => drawDots(s, "systolic pressure (mmHg)", beats, systolicOf, top, height));
   }
   const unit = (bottom - MARGIN.top) / (lanes.length + 2); // the first lane is three times as high
-  lanes.forEach((drawLane, i) => drawLane(MARGIN.top + (i === 0 ? 0 : i + 2) * unit, (i === 0 ? 3 : 1) * unit));
+  const [drawFirstLane, ...otherLanes] = lanes;
+  drawFirstLane(MARGIN.top, 3 * unit);
+  otherLanes.forEach((drawLane, i) => drawLane(MARGIN.top + (3 + i) * unit, unit));
   drawTimeAxis(s);
 
   if (state.excludeFrom !== undefined) {
@@ -579,8 +647,8 @@ const commands = {
   previous: () => stepPlace(-1),
   closer: () => zoom(0.5),
   wider: () => zoom(2),
-  undo: again => (again ? commands.redo() : travel(state.undo, state.redo, "Undone.")),
-  redo: () => travel(state.redo, state.undo, "Done again."),
+  undo: again => (again ? commands.redo() : restoreEdits(state.undo, state.redo, "Undone.")),
+  redo: () => restoreEdits(state.redo, state.undo, "Done again."),
   save,
 };
 const CONTROL_KEYS = { z: "undo", y: "redo", s: "save" };
@@ -601,7 +669,8 @@ document.addEventListener("keydown", event => {
   const command = (withControl ? CONTROL_KEYS : KEYS)[event.key.toLowerCase()];
   const typing = event.target.matches("input[type=text]");
   if (typing && (event.key === "Enter" || event.key === "Escape")) byId("view").focus();
-  if (!command || event.altKey || (typing && !(withControl && command === "save"))) return;
+  const worksWhileTyping = withControl && command === "save";
+  if (!command || event.altKey || (typing && !worksWhileTyping)) return;
   event.preventDefault();
   run(command, event.shiftKey);
 });

@@ -30,34 +30,55 @@ type piece struct {
 	Data  []byte  `json:"data"`
 }
 
-// timing is the index of the trace that the beats were timed by.
-func (p Page) timing() int {
-	if annotated := p.Read.Format == data.WFDB; annotated && (p.Read.Pulse || p.Read.Series.Systolic != nil) {
+// timingTrace is the index of the trace that the beats were timed by. It is
+// the first, unless a record's annotations mark pulses and not R waves.
+func (p Page) timingTrace() int {
+	annotated := p.Read.Format == data.WFDB
+	arePulses := p.Read.Pulse || p.Read.Series.Systolic != nil
+	if annotated && arePulses {
 		return max(p.Waves.Index(wave.Pressure), p.Waves.Index(wave.Pulse), 0)
 	}
 	return 0
 }
 
+// The least rates to which waves are thinned, in Hz.
+const (
+	// timingHz lets the script place a peak between samples to a millisecond.
+	timingHz = 250
+	// viewingHz and breathingHz are enough for the eye.
+	viewingHz   = 100
+	breathingHz = 12.5
+)
+
+// fastInterval (s) is the typical interval under which timingHz rises in step, since a small animal's peaks are narrower.
+const fastInterval = 0.4
+
 // thinning is how many samples of a trace are averaged into one of the page's.
 func (p Page) thinning(i int) int {
 	t := p.Waves.Traces[i]
-	least := 100.0 // Hz; enough for the eye
+	var leastHz float64
 	switch {
-	case i == p.timing():
-		// A peak placed between samples is then good to a millisecond. A small animal's is narrower.
-		least = 250 * max(1, 0.4/typicalInterval(p.Read.Series))
+	case i == p.timingTrace():
+		leastHz = timingHz * max(1, fastInterval/typicalInterval(p.Read.Series))
 	case t.Kind == wave.Breathing:
-		least = 12.5
+		leastHz = breathingHz
+	default:
+		leastHz = viewingHz
 	}
-	return max(int(t.Rate/least), 1)
+	return max(int(t.Rate/leastHz), 1)
 }
 
-// bins gathers the samples of one piece.
+// thinnedRate is the rate at which the page holds a trace, in Hz.
+func (p Page) thinnedRate(i int) float64 { return p.Waves.Traces[i].Rate / float64(p.thinning(i)) }
+
+// bins gathers the samples of one piece. Each bin becomes one of the page's samples.
 type bins struct {
 	first  int // counted from the trace's start
 	sums   []float64
 	counts []uint16
 }
+
+func (b bins) end() int { return b.first + len(b.sums) }
 
 // sampler gathers the held parts of one trace.
 type sampler struct {
@@ -66,8 +87,9 @@ type sampler struct {
 	pieces   []bins
 }
 
+// traces reads the waves again, and keeps their held parts.
 func (p Page) traces(ctx context.Context) ([]trace, error) {
-	traces := []trace{}
+	traces := []trace{} // the script needs lists, and not null
 	if p.Waves == nil {
 		return traces, nil
 	}
@@ -79,11 +101,14 @@ func (p Page) traces(ctx context.Context) ([]trace, error) {
 	if err != nil {
 		return nil, err
 	}
-	from, to := p.from, p.to
 	for i, s := range samplers {
 		t := trace{
-			Name: s.Kind.String() + ", " + s.Name, Rate: s.Rate / float64(s.thinning),
-			TimesBeats: i == p.timing(), Pulsatile: s.Kind != wave.ECG, Pieces: []piece{}, Inhalations: []float64{},
+			Name:        s.Kind.String() + ", " + s.Name,
+			Rate:        p.thinnedRate(i),
+			TimesBeats:  i == p.timingTrace(),
+			Pulsatile:   s.Kind != wave.ECG,
+			Pieces:      []piece{},
+			Inhalations: []float64{},
 		}
 		if s.Unit != "" {
 			t.Name += " (" + s.Unit + ")"
@@ -92,7 +117,7 @@ func (p Page) traces(ctx context.Context) ([]trace, error) {
 			t.Pieces = append(t.Pieces, s.encode(b))
 		}
 		if s.Kind == wave.Breathing {
-			for _, event := range s.Events[s.After(from):s.After(to)] {
+			for _, event := range s.Events[s.After(p.from):s.After(p.to)] {
 				t.Inhalations = append(t.Inhalations, math.Round(100*event.T)/100)
 			}
 		}
@@ -108,7 +133,8 @@ func newSampler(t wave.Trace, thinning int, held []Window) sampler {
 	for _, w := range held {
 		first := s.binAt(max(w.From-edge, t.From))
 		last := s.binAt(min(w.To+edge, t.To))
-		if n := last - first + 1; n > 0 {
+		n := last - first + 1
+		if n > 0 {
 			s.pieces = append(s.pieces, bins{first, make([]float64, n), make([]uint16, n)})
 		}
 	}
@@ -117,24 +143,27 @@ func newSampler(t wave.Trace, thinning int, held []Window) sampler {
 
 func (s sampler) binAt(t float64) int { return int(math.Round((t-s.From)*s.Rate)) / s.thinning }
 
+// add puts samples, which begin at a time, into the bins of the pieces that they reach.
 func (s sampler) add(start float64, samples []float64) {
 	first := s.binAt(start)
-	k := sort.Search(len(s.pieces), func(k int) bool { return s.pieces[k].first+len(s.pieces[k].sums) > first })
+	k := sort.Search(len(s.pieces), func(k int) bool { return s.pieces[k].end() > first })
 	for i, x := range samples {
 		bin := s.binAt(start + float64(i)/s.Rate)
-		for k < len(s.pieces) && bin >= s.pieces[k].first+len(s.pieces[k].sums) {
+		for k < len(s.pieces) && bin >= s.pieces[k].end() {
 			k++
 		}
 		if k == len(s.pieces) {
 			return
 		}
-		if b := s.pieces[k]; bin >= b.first && numeric.Finite(x) {
+		b := s.pieces[k]
+		if bin >= b.first && numeric.Finite(x) {
 			b.sums[bin-b.first] += x
 			b.counts[bin-b.first]++
 		}
 	}
 }
 
+// encode averages each bin, and spreads the 16-bit levels from the lowest mean to the highest.
 func (s sampler) encode(b bins) piece {
 	low, high := math.Inf(1), math.Inf(-1)
 	for i, n := range b.counts {
@@ -145,8 +174,10 @@ func (s sampler) encode(b bins) piece {
 		}
 	}
 	// A bin's time is that of the middle of its samples.
-	out := piece{Start: s.From + (float64(b.first*s.thinning)+float64(s.thinning-1)/2)/s.Rate, Step: 1}
-	if low <= high {
+	middle := float64(b.first*s.thinning) + float64(s.thinning-1)/2
+	out := piece{Start: s.From + middle/s.Rate, Step: 1}
+	hasValues := low <= high
+	if hasValues {
 		out.Low = low
 	}
 	if low < high {

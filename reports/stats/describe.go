@@ -3,6 +3,17 @@
 // NaN stands for a missing value in and out: missing values are dropped, in
 // pairs where data is paired, and a result that the data cannot give is NaN.
 // Tests are two-sided unless they say otherwise. No function changes its input.
+//
+// The rank tests of two samples come in two forms, which share rank.go. [SignedRank] and [RankSum]
+// follow MATLAB, so that the thesis's numbers can be reproduced. [PairedShift] and [UnpairedShift]
+// (shift.go) stay exact for larger samples and add an estimate with its interval; the contrasts use those.
+//
+// The other files hold
+//
+//   - the tests of more than two samples (groups.go), and their exact forms for small studies (exact.go);
+//   - intervals for a median and a proportion, and the test of equivalence (interval.go);
+//   - correlation and the straight line (regress.go);
+//   - the test of normality (lilliefors.go), and the correction for multiple tests (holm.go).
 package stats
 
 import (

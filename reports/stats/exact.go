@@ -23,7 +23,8 @@ const (
 // sameStatistic is the rounding within which two statistics count as equal.
 const sameStatistic = 1e-9
 
-// partial is an arrangement so far: each sum of ranks, doubled to make mid-ranks whole, and each group's members.
+// partial is an arrangement of the people so far. It has each condition's or group's sum of
+// ranks, doubled to make mid-ranks whole, and the number of each group's members.
 type partial struct{ sums, members [mostSums]int32 }
 
 // distribution holds the chances of partial arrangements, in a fixed order so that their sum repeats exactly.
@@ -44,8 +45,12 @@ func (d *distribution) add(p partial, chance float64) {
 	d.chances[place] += chance
 }
 
-// exactTail builds the distribution a person at a time, and returns the chance of a statistic at least as large as that observed.
-func exactTail(people int, extend func(person int, from partial, add func(partial, float64)), statistic func(partial) float64, observed partial) (p float64) {
+// extension passes to add each arrangement that one more person can make of another, with its chance.
+type extension func(person int, from partial, add func(to partial, chance float64))
+
+// exactTail builds the distribution a person at a time, and returns
+// the chance of a statistic at least as large as that observed.
+func exactTail(people int, extend extension, statistic func(partial) float64, observed partial) (p float64) {
 	d := distribution{partials: []partial{{}}, chances: []float64{1}}
 	for person := range people {
 		next := distribution{places: map[partial]int{}}
@@ -70,7 +75,9 @@ func ExactFriedman(people [][]float64) (p float64, ok bool) {
 		return 0, false
 	}
 	conditions := len(people[0])
-	if cheap := conditions == 3 && len(people) <= mostOfThree || conditions == 4 && len(people) <= mostOfFour; !cheap {
+	fewInThree := conditions == 3 && len(people) <= mostOfThree
+	fewInFour := conditions == 4 && len(people) <= mostOfFour
+	if !fewInThree && !fewInFour {
 		return 0, false
 	}
 	var observed partial
@@ -92,6 +99,7 @@ func ExactFriedman(people [][]float64) (p float64, ok bool) {
 			add(to, 1/float64(len(orders)))
 		}
 	}
+	// Friedman's statistic rises with this, so the two have the same tail.
 	squares := func(p partial) (sum float64) {
 		for _, s := range p.sums {
 			sum += float64(s) * float64(s)
@@ -101,10 +109,11 @@ func ExactFriedman(people [][]float64) (p float64, ok bool) {
 	return exactTail(len(people), extend, squares, observed), true
 }
 
-// ExactKruskalWallis returns the p of [KruskalWallis]'s statistic over every way to deal the
-// values, none of which may be missing, into groups of these sizes. It reports false if they are too many to count.
+// ExactKruskalWallis returns the p of [KruskalWallis]'s statistic over every way to deal the values,
+// none of which may be missing, into groups of these sizes. It reports false if they are too many to count.
 func ExactKruskalWallis(groups ...[]float64) (p float64, ok bool) {
-	if len(groups) < 2 || len(groups) > mostSums || slices.ContainsFunc(groups, func(g []float64) bool { return len(g) == 0 }) {
+	anyEmpty := slices.ContainsFunc(groups, func(g []float64) bool { return len(g) == 0 })
+	if len(groups) < 2 || len(groups) > mostSums || anyEmpty {
 		return 0, false
 	}
 	logGroupings, dealt := 0.0, 0
@@ -127,7 +136,8 @@ func ExactKruskalWallis(groups ...[]float64) (p float64, ok bool) {
 	slices.Sort(ranks)
 	extend := func(person int, from partial, add func(partial, float64)) {
 		for k, group := range groups {
-			if room := len(group) - int(from.members[k]); room > 0 {
+			room := len(group) - int(from.members[k])
+			if room > 0 {
 				to := from
 				to.sums[k] += int32(2 * ranks[person])
 				to.members[k]++
@@ -135,6 +145,7 @@ func ExactKruskalWallis(groups ...[]float64) (p float64, ok bool) {
 			}
 		}
 	}
+	// H rises with this, so the two have the same tail.
 	squares := func(p partial) (sum float64) {
 		for k, group := range groups {
 			sum += float64(p.sums[k]) * float64(p.sums[k]) / float64(len(group))

@@ -15,6 +15,9 @@ type Test struct{ Statistic, P float64 }
 
 var untestable = Test{math.NaN(), math.NaN()}
 
+// exactRankSum is the largest number of values, in both samples, whose p MATLAB counts exactly.
+const exactRankSum = 19
+
 // RankSum tests whether two independent samples differ in location (Wilcoxon,
 // Mann-Whitney). The statistic is the sum of x's ranks. As in MATLAB's ranksum, p
 // is exact for fewer than 20 values in all, and otherwise normal, with corrections
@@ -24,19 +27,26 @@ func RankSum(x, y []float64) Test {
 	if len(x) == 0 || len(y) == 0 {
 		return untestable
 	}
-	test := mannWhitney(x, y, len(x)+len(y) < 20)
-	return Test{test.statistic + float64(len(x))*float64(len(x)+1)/2, test.p()}
+	test := mannWhitney(x, y, len(x)+len(y) <= exactRankSum)
+	leastSum := float64(len(x)) * float64(len(x)+1) / 2
+	return Test{test.statistic + leastSum, test.p()}
 }
 
 // mannWhitney returns the test of U, the number of pairs in which x is the larger.
+// By chance, with n values in all and ties in groups of size t,
+//
+//	var U = (nx ny / 12) (n + 1 - Σ(t³-t) / (n(n-1)))
 func mannWhitney(x, y []float64, exact bool) rankTest {
 	ranks, ties := midRanks(slices.Concat(x, y), nil)
 	nx := float64(len(x))
 	ny := float64(len(y))
 	n := float64(len(ranks))
+	variance := nx * ny / 12 * (n + 1 - ties/(n*(n-1)))
 	test := rankTest{
-		statistic: floats.Sum(ranks[:len(x)]) - nx*(nx+1)/2, most: nx * ny,
-		sd: math.Sqrt(max(0, nx*ny/12*(n+1-ties/(n*(n-1))))), continuity: 0.5,
+		statistic:  floats.Sum(ranks[:len(x)]) - nx*(nx+1)/2,
+		most:       nx * ny,
+		sd:         math.Sqrt(max(0, variance)),
+		continuity: 0.5,
 	}
 	if exact {
 		// Counting the smaller sample is quicker, and the other's U is what its own leaves.
@@ -51,6 +61,8 @@ func mannWhitney(x, y []float64, exact bool) rankTest {
 // KruskalWallis tests whether independent samples differ in location. The
 // statistic is H, corrected for ties, and p is from the chi-squared distribution,
 // which is rough for groups of under five. Empty groups are left out.
+//
+//	H = 12 Σ size (mean rank - (n+1)/2)² / (n(n+1)) / (1 - Σ(t³-t)/(n³-n))
 func KruskalWallis(groups ...[]float64) Test {
 	var all []float64
 	var sizes []int
@@ -68,7 +80,8 @@ func KruskalWallis(groups ...[]float64) Test {
 		return Test{0, 1}
 	}
 	ranks, ties := midRanks(all, nil)
-	n, spread := float64(len(all)), 0.0
+	n := float64(len(all))
+	spread := 0.0
 	for _, size := range sizes {
 		offset := floats.Sum(ranks[:size])/float64(size) - (n+1)/2
 		spread += float64(size) * offset * offset
@@ -81,11 +94,15 @@ func KruskalWallis(groups ...[]float64) Test {
 // Friedman tests whether conditions differ within people. Each row holds one
 // person's value in every condition, and a row that lacks one is dropped. The
 // statistic is corrected for ties, and p is from the chi-squared distribution.
+// With k conditions, and each person's ranks less their mean,
+//
+//	Q = (k-1) Σ (a condition's sum of ranks)² / Σ rank²
 func Friedman(people [][]float64) Test {
 	var offsets []float64 // each condition's sum of ranks, less the expected
 	spread := 0.0
 	for _, row := range people {
-		if len(row) < 2 || slices.ContainsFunc(row, func(v float64) bool { return !numeric.Finite(v) }) {
+		lacksOne := slices.ContainsFunc(row, func(v float64) bool { return !numeric.Finite(v) })
+		if len(row) < 2 || lacksOne {
 			continue
 		}
 		if offsets == nil {

@@ -17,9 +17,11 @@ func Holm(p []float64) []float64 {
 		}
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(p[a], p[b]) })
-	adjusted, floor := slices.Clone(p), 0.0
+	adjusted := slices.Clone(p)
+	floor := 0.0
 	for rank, i := range order {
-		floor = max(floor, min(1, float64(len(order)-rank)*p[i]))
+		remaining := float64(len(order) - rank)
+		floor = max(floor, min(1, remaining*p[i]))
 		adjusted[i] = floor
 	}
 	return adjusted

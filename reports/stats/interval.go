@@ -35,6 +35,8 @@ func signTail(k, n int) float64 {
 func MedianInterval(x []float64, confidence float64) Estimate {
 	sorted := Sorted(x)
 	n := len(sorted)
+	// The interval runs from the k-th value to the k-th from the top. It misses the
+	// median on one side if fewer than k values lie on that side, as in tossing a coin.
 	k := sort.Search(n/2, func(k int) bool { return signTail(k, n) > (1-confidence)/2 })
 	if k == 0 {
 		return withoutInterval(Quantile(sorted, 0.5))
@@ -79,7 +81,9 @@ func Equivalent(d []float64, margin float64) Equivalence {
 	return e
 }
 
-// Proportion returns hits/n with Wilson's score interval.
+// Proportion returns hits/n with Wilson's score interval. With k = z²/n, its ends are
+//
+//	(p + k/2 ± sqrt(k (p(1-p) + k/4))) / (1 + k)
 func Proportion(hits, n int) Estimate {
 	if n <= 0 {
 		return withoutInterval(math.NaN())

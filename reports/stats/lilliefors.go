@@ -40,7 +40,8 @@ func Lilliefors(x []float64) LillieforsResult {
 		return r
 	}
 	mean, sd := stat.MeanStdDev(x, nil)
-	n, d := float64(r.N), 0.0
+	n := float64(r.N)
+	d := 0.0
 	for i, v := range x {
 		cdf := distuv.UnitNormal.CDF((v - mean) / sd)
 		d = max(d, cdf-float64(i)/n, float64(i+1)/n-cdf)
@@ -55,9 +56,11 @@ func Lilliefors(x []float64) LillieforsResult {
 // lillieforsP interpolates critical values of √n·D linearly in 1/√n, in which they
 // are nearly straight (also past the last row), and then p on the probit scale.
 func lillieforsP(n int, scaled float64) (float64, Bound) {
-	row := min(max(sort.SearchInts(lillieforsSizes[:], n), 1), len(lillieforsSizes)-1)
+	row := sort.SearchInts(lillieforsSizes[:], n)
+	row = min(max(row, 1), len(lillieforsSizes)-1)
+	smaller, larger := lillieforsSizes[row-1], lillieforsSizes[row]
 	at := func(n int) float64 { return 1 / math.Sqrt(float64(n)) }
-	w := (at(n) - at(lillieforsSizes[row-1])) / (at(lillieforsSizes[row]) - at(lillieforsSizes[row-1]))
+	w := (at(n) - at(smaller)) / (at(larger) - at(smaller)) // the weight of the larger size's row
 	critical := func(j int) float64 { return (1-w)*lillieforsCritical[row-1][j] + w*lillieforsCritical[row][j] }
 
 	j := sort.Search(len(lillieforsLevels), func(j int) bool { return critical(j) >= scaled })
@@ -69,5 +72,6 @@ func lillieforsP(n int, scaled float64) (float64, Bound) {
 	}
 	probit := distuv.UnitNormal.Quantile
 	u := (scaled - critical(j-1)) / (critical(j) - critical(j-1))
-	return distuv.UnitNormal.CDF((1-u)*probit(lillieforsLevels[j-1]) + u*probit(lillieforsLevels[j])), NoBound
+	z := (1-u)*probit(lillieforsLevels[j-1]) + u*probit(lillieforsLevels[j])
+	return distuv.UnitNormal.CDF(z), NoBound
 }

@@ -18,11 +18,15 @@ func midRanks(x, tolerance []float64) (ranks []float64, ties float64) {
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(x[a], x[b]), a-b) })
 	tied := func(a, b int) bool {
-		return x[a] == x[b] || tolerance != nil && x[a]+tolerance[a] >= x[b]-tolerance[b]
+		if x[a] == x[b] {
+			return true
+		}
+		return tolerance != nil && x[a]+tolerance[a] >= x[b]-tolerance[b]
 	}
 	ranks = make([]float64, len(x))
-	for first, end := 0, 0; first < len(x); first = end {
-		for end = first + 1; end < len(x) && tied(order[end-1], order[end]); {
+	for first := 0; first < len(x); {
+		end := first + 1
+		for end < len(x) && tied(order[end-1], order[end]) {
 			end++
 		}
 		for _, i := range order[first:end] {
@@ -30,12 +34,16 @@ func midRanks(x, tolerance []float64) (ranks []float64, ties float64) {
 		}
 		t := float64(end - first)
 		ties += t*t*t - t
+		first = end
 	}
 	return ranks, ties
 }
 
 // waysOfU counts the subsets of ranks of one size by their U, which is their sum less the
 // least possible: ways[u] subsets have a U of u/2. Doubling makes mid-ranks whole.
+//
+// It takes the ranks in ascending order. Each either joins a subset of k-1 of the
+// earlier ones or does not, so the counts for k members gain those for k-1, moved up by that rank.
 func waysOfU(ranks []float64, size int) []float64 {
 	n := len(ranks)
 	// bySum[k][s] subsets of the ranks so far have k members and the sum s/2.
@@ -47,7 +55,9 @@ func waysOfU(ranks []float64, size int) []float64 {
 	for seen, rank := range slices.Sorted(slices.Values(ranks)) {
 		step := int(2 * rank)
 		// A subset that the remaining ranks cannot fill is not followed.
-		for k := min(seen+1, size); k > max(0, size-(n-seen)); k-- {
+		fewest := max(1, size-(n-seen)+1)
+		for k := min(seen+1, size); k >= fewest; k-- {
+			// The doubled sum of k-1 ranks is at least that of 1, 2, ..., k-1, and none of them is above this one.
 			lo := (k - 1) * k
 			hi := min((k-1)*step+1, len(bySum[k-1]), len(bySum[k])-step)
 			if lo < hi {
@@ -63,7 +73,8 @@ func signedSums(ranks []float64) []float64 {
 	ways := make([]float64, len(ranks)*(len(ranks)+1)+1)
 	ways[0] = 1
 	for _, rank := range ranks {
-		for s, step := len(ways)-1, int(2*rank); s >= step; s-- {
+		step := int(2 * rank)
+		for s := len(ways) - 1; s >= step; s-- {
 			ways[s] += ways[s-step]
 		}
 	}
@@ -79,6 +90,7 @@ type rankTest struct {
 	sd, continuity float64
 }
 
+// atMost is the chance of a statistic of x or less.
 func (t rankTest) atMost(x float64) float64 {
 	if t.ways != nil {
 		return floats.Sum(t.ways[:int(2*x)+1]) / floats.Sum(t.ways)
@@ -86,6 +98,7 @@ func (t rankTest) atMost(x float64) float64 {
 	return distuv.UnitNormal.CDF((x - t.most/2 + t.continuity) / t.sd)
 }
 
+// atLeast is the chance of a statistic of x or more.
 func (t rankTest) atLeast(x float64) float64 {
 	if t.ways != nil {
 		return floats.Sum(t.ways[int(2*x):]) / floats.Sum(t.ways)

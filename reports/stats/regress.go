@@ -44,10 +44,12 @@ func correlate(x, y []float64, inflation func(r float64) float64) Correlation {
 	if math.IsNaN(r) {
 		return c
 	}
-	c.P = 2 * student(n-2).CDF(-math.Abs(r)*math.Sqrt((n-2)/(1-r*r)))
+	t := math.Abs(r) * math.Sqrt((n-2)/(1-r*r))
+	c.P = 2 * student(n-2).CDF(-t)
 	if c.N > 3 {
 		half := z95 * math.Sqrt(inflation(r)/(n-3))
-		c.R.Low, c.R.High = math.Tanh(math.Atanh(r)-half), math.Tanh(math.Atanh(r)+half)
+		c.R.Low = math.Tanh(math.Atanh(r) - half)
+		c.R.High = math.Tanh(math.Atanh(r) + half)
 	}
 	return c
 }
@@ -69,20 +71,23 @@ func Regress(x, y []float64) Regression {
 		return r
 	}
 	a, b := stat.LinearRegression(x, y, nil, false)
-	r.Intercept.Value, r.Slope.Value = a, b
+	r.Intercept.Value = a
+	r.Slope.Value = b
 	if len(x) < 3 {
 		return r
 	}
 	n := float64(len(x))
 	meanX := stat.Mean(x, nil)
-	var sxx, residual float64
+	var sxx, squaredErrors float64
 	for i := range x {
+		residual := y[i] - a - b*x[i]
+		squaredErrors += residual * residual
 		sxx += (x[i] - meanX) * (x[i] - meanX)
-		residual += (y[i] - a - b*x[i]) * (y[i] - a - b*x[i])
 	}
-	reach := student(n-2).Quantile(1-Alpha/2) * math.Sqrt(residual/(n-2))
-	halfA := reach * math.Sqrt(1/n+meanX*meanX/sxx)
-	halfB := reach / math.Sqrt(sxx)
+	// Each half-width is Student's t times a standard error, which is a multiple of the residuals' SD.
+	tSD := student(n-2).Quantile(1-Alpha/2) * math.Sqrt(squaredErrors/(n-2))
+	halfA := tSD * math.Sqrt(1/n+meanX*meanX/sxx)
+	halfB := tSD / math.Sqrt(sxx)
 	r.Intercept = Estimate{a, a - halfA, a + halfA}
 	r.Slope = Estimate{b, b - halfB, b + halfB}
 	return r

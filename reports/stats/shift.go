@@ -32,7 +32,10 @@ type Shift struct {
 	Higher, Lower int
 }
 
-var noShift = Shift{Estimate: withoutInterval(math.NaN()), P: math.NaN(), LeastP: math.NaN(), RankBiserial: math.NaN()}
+var noShift = Shift{
+	Estimate: withoutInterval(math.NaN()),
+	P:        math.NaN(), LeastP: math.NaN(), RankBiserial: math.NaN(),
+}
 
 // PairedShift is the signed-rank test of x - y, with the median of the
 // differences' pairwise means. It differs from [SignedRank] in being exact up to 200
@@ -47,11 +50,12 @@ func PairedShift(x, y []float64) Shift {
 	if len(differences) == 0 {
 		return Shift{Estimate: withoutInterval(0), P: 1, Exact: true, LeastP: leastP}
 	}
+	// The mean of two differences is the sum of their halves.
 	halves := Sorted(differences)
 	for i := range halves {
 		halves[i] /= 2
 	}
-	s := test.shift(pairSums{halves, halves, true})
+	s := test.shift(pairSums{x: halves, y: halves, triangle: true})
 	s.LeastP = leastP
 	s.Lower = sort.SearchFloat64s(halves, 0)
 	s.Higher = len(halves) - s.Lower
@@ -66,31 +70,40 @@ func UnpairedShift(x, y []float64) Shift {
 		return noShift
 	}
 	test := mannWhitney(x, y, len(x)*len(y) <= exactPairs)
+	// A difference is a sum with -y, which must ascend too.
 	slices.Reverse(y)
 	for i := range y {
 		y[i] = -y[i]
 	}
-	s := test.shift(pairSums{x, y, false})
-	s.LeastP = min(1, 2*math.Exp(-combin.LogGeneralizedBinomial(float64(len(x)+len(y)), float64(len(x)))))
+	s := test.shift(pairSums{x: x, y: y})
+	logArrangements := combin.LogGeneralizedBinomial(float64(len(x)+len(y)), float64(len(x)))
+	s.LeastP = min(1, 2*math.Exp(-logArrangements))
 	return s
 }
 
-// shift inverts the test, whose statistic counts the positive ones among sums.
+// shift inverts the test, whose statistic counts the positive ones among m sums.
+//
+// If every value is moved by a trial shift, the statistic counts the sums above that shift. So the
+// estimate is the sums' median, and the interval runs between the two sums beyond which the test rejects.
 func (t rankTest) shift(sums pairSums) Shift {
 	m := int(t.most)
+	median := (sums.ranked((m+1)/2) + sums.ranked(m/2+1)) / 2
 	s := Shift{
-		Estimate:     withoutInterval((sums.ranked((m+1)/2) + sums.ranked(m/2+1)) / 2),
+		Estimate:     withoutInterval(median),
 		P:            t.p(),
 		Exact:        t.ways != nil,
 		RankBiserial: 2*t.statistic/t.most - 1,
 	}
 	// The test rejects a shift that leaves fewer than this many sums on one side. Ties count a half each.
 	fewest := func(tail func(count float64) float64) int {
-		return (sort.Search(2*m, func(halves int) bool { return tail(float64(halves)/2) > Alpha/2 }) + 1) / 2
+		halves := sort.Search(2*m, func(halves int) bool { return tail(float64(halves)/2) > Alpha/2 })
+		return (halves + 1) / 2
 	}
 	below := fewest(func(count float64) float64 { return t.atLeast(t.most - count) })
-	if above := fewest(t.atMost); below > 0 && above > 0 {
-		s.Low, s.High = sums.ranked(below), sums.ranked(m+1-above)
+	above := fewest(t.atMost)
+	if below > 0 && above > 0 {
+		s.Low = sums.ranked(below)
+		s.High = sums.ranked(m + 1 - above)
 	}
 	return s
 }
@@ -107,10 +120,12 @@ func (p pairSums) ranked(k int) float64 {
 	hi := p.x[len(p.x)-1] + p.y[len(p.y)-1]
 	for lo < hi {
 		middle := lo/2 + hi/2
-		if !(middle >= lo && middle < hi) {
+		isBetween := middle >= lo && middle < hi
+		if !isBetween { // by rounding, when lo and hi are neighbours
 			middle = lo
 		}
-		if count, under, over := p.around(middle); count >= k {
+		count, under, over := p.around(middle)
+		if count >= k {
 			hi = under
 		} else {
 			lo = over
@@ -122,7 +137,7 @@ func (p pairSums) ranked(k int) float64 {
 // around counts the sums that are at most limit, and finds the nearest on each side of it.
 func (p pairSums) around(limit float64) (count int, under, over float64) {
 	under, over = math.Inf(-1), math.Inf(1)
-	end := len(p.y)
+	end := len(p.y) // of the y whose sum with this x is at most limit; it only falls as x rises
 	for i, x := range p.x {
 		for end > 0 && x+p.y[end-1] > limit {
 			end--
@@ -137,7 +152,8 @@ func (p pairSums) around(limit float64) (count int, under, over float64) {
 				under = x + p.y[end-1]
 			}
 		}
-		if next := max(end, first); next < len(p.y) && x+p.y[next] < over {
+		next := max(end, first)
+		if next < len(p.y) && x+p.y[next] < over {
 			over = x + p.y[next]
 		}
 	}

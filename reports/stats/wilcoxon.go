@@ -28,14 +28,19 @@ func SignedRank(x, y []float64) SignedRankResult {
 		return SignedRankResult{WPlus: math.NaN(), P: math.NaN()}
 	}
 	differences, test := signedRanks(x, y, exactSignedRank)
-	return SignedRankResult{Pairs: len(x), N: len(differences), WPlus: test.statistic, P: test.p(), Exact: test.ways != nil}
+	return SignedRankResult{
+		Pairs: len(x), N: len(differences),
+		WPlus: test.statistic, P: test.p(), Exact: test.ways != nil,
+	}
 }
 
 // signedRanks returns the differences of complete pairs that are not zero, and the test of W+.
 func signedRanks(x, y []float64, mostExact int) (differences []float64, test rankTest) {
 	var sizes, tolerances []float64
 	for i := range x {
-		if d, tolerance := x[i]-y[i], ulp(x[i])+ulp(y[i]); math.Abs(d) > tolerance {
+		d := x[i] - y[i]
+		tolerance := ulp(x[i]) + ulp(y[i])
+		if math.Abs(d) > tolerance {
 			differences = append(differences, d)
 			sizes = append(sizes, math.Abs(d))
 			tolerances = append(tolerances, tolerance)
@@ -43,7 +48,8 @@ func signedRanks(x, y []float64, mostExact int) (differences []float64, test ran
 	}
 	ranks, ties := midRanks(sizes, tolerances)
 	n := float64(len(ranks))
-	test = rankTest{most: n * (n + 1) / 2, sd: math.Sqrt(n*(n+1)*(2*n+1)/24 - ties/48)}
+	variance := n*(n+1)*(2*n+1)/24 - ties/48
+	test = rankTest{most: n * (n + 1) / 2, sd: math.Sqrt(variance)}
 	for i, rank := range ranks {
 		if differences[i] > 0 {
 			test.statistic += rank
