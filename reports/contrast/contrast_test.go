@@ -83,7 +83,7 @@ func TestAPairIsNoFindingUnlessTheOverallTestIsOne(t *testing.T) {
 			}
 		}
 		r := contrast.Compare(contrast.Design{}, all)
-		if pair := find(t, r, contrast.Conditions, hrv.SDNN, "", "1"); r.Rows[0].Test != "friedman" || pair.PHolm > 0.05 || pair.Finding != c.want {
+		if pair := find(t, r, contrast.Conditions, hrv.SDNN, "", "1"); r.Rows[0].Test != "friedman" || !expect.Between(pair.PHolm, 0, 0.05) || pair.Finding != c.want {
 			t.Errorf("%+v after %+v", pair, r.Rows[0])
 		}
 	}
@@ -123,7 +123,8 @@ func TestShuffledLabelsRejectOneTimeInTwenty(t *testing.T) {
 		found := map[contrast.Comparison]float64{}
 		for _, row := range contrast.Compare(contrast.Design{}, all).Rows {
 			kind := string(row.Comparison) + " by " + row.Test
-			if made[kind]++; row.P <= 0.05 {
+			made[kind]++
+			if row.P <= 0.05 {
 				rejected[kind]++
 			}
 			if row.Finding {
@@ -139,13 +140,14 @@ func TestShuffledLabelsRejectOneTimeInTwenty(t *testing.T) {
 	for _, kind := range slices.Sorted(maps.Keys(made)) {
 		n := made[kind]
 		page += fmt.Sprintf("| %s | %.1f |\n", kind, 100*rejected[kind]/n)
-		if rate := rejected[kind] / n; rate < 0.035 || rate > 0.062 {
+		rate := rejected[kind] / n
+		if !expect.Between(rate, 0.035, 0.062) {
 			t.Errorf("%s rejects %.1f%%", kind, 100*rate)
 		}
 	}
 	shareddata.Publish(t, "contrasts", page)
 	for comparison, n := range anyFinding {
-		if n/trials > 0.062 {
+		if !expect.Between(n/trials, 0, 0.062) {
 			t.Errorf("%s has a false finding in %.1f%% of trials", comparison, 100*n/trials)
 		}
 	}

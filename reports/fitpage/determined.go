@@ -16,7 +16,7 @@ const mostLeading = 6
 
 const (
 	meaningOfDetermined = "A quantity counts as determined if the recording confines it to a narrow range of values."
-	intervalsAssume     = "The intervals assume that the model is right, and that so are the values that were not fitted."
+	intervalsAssume     = "The intervals assume that the model, and the values that were not fitted, are right."
 )
 
 // isUsable is false for a fit that failed, or that was judged not adequate.

@@ -58,8 +58,12 @@ func Person(spec models.Spec, fits []fitted.Patient, people []results.Person) pa
 }
 
 func adequacyCallout(adequate, fits int) page.Callout {
+	verb := "are"
+	if adequate == 1 || fits == 1 {
+		verb = "is"
+	}
 	callout := page.Callout{
-		Title: fmt.Sprintf("%d of %s %s adequate.", adequate, words.Count(fits, "fit"), words.Verb(adequate, "is", "are")),
+		Title: fmt.Sprintf("%d of %s %s adequate.", adequate, words.Count(fits, "fit"), verb),
 		Text:  meaningOfAdequate,
 	}
 	switch {

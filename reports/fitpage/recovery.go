@@ -35,7 +35,7 @@ func RecoverySummary(r fitted.Recovery) (sentences []string) {
 		worst := slices.MinFunc(parameters, func(a, b fitted.Recoveries) int {
 			return cmp.Compare(a.CoveragePct(), b.CoveragePct())
 		})
-		sentences = append(sentences, fmt.Sprintf("Among all the parameters, the intervals of %s hold it least often: "+
+		sentences = append(sentences, fmt.Sprintf("Among all the parameters, the intervals of %s hold the true value least often: "+
 			"in %.1f%% of %s.", worst[0].Name, worst.CoveragePct(), words.Count(len(worst), "trial")))
 	}
 	failed := slices.IndexFunc(r.Trials, func(t fitted.Trial) bool { return t.Fit.Status != results.OK })
