@@ -43,8 +43,8 @@ func TestTheChangeCanBeQuoted(t *testing.T) {
 	markdown, html := render(r)
 	for _, want := range []string{
 		`SDNN rose in 21 of 21 people, from a median of 50 ms in "rest" to 60 ms in "slow" (change +10 ms, 95% CI +10 to +10; p `,
-		"gain (good) rose in 21", "which does not show them equal: mean RR.", "LF and HF are not comparable", "1 of the 22 people", "absent",
-		"Not offered as findings, since it is bad: gain of bad.",
+		"gain (good) rose in 21", "No difference was shown in mean RR,", "LF and HF are not comparable", "1 of the 22 people", "absent",
+		"since it is bad. This concerns gain of bad.",
 	} {
 		if !strings.Contains(markdown, want) {
 			t.Errorf("%q is not in:\n%s", want, markdown)
@@ -67,7 +67,7 @@ func TestTooFewPeopleIsSaidAndNotCalledNoChange(t *testing.T) {
 			t.Errorf("the headline is %q", got)
 		}
 		markdown, _ := render(r)
-		if advised := strings.Contains(markdown, "--primary"); advised != (people == 6) {
+		if advised := strings.Contains(markdown, "name them with Primary."); advised != (people == 6) {
 			t.Errorf("with %d people:\n%s", people, markdown)
 		}
 	}

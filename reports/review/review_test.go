@@ -10,6 +10,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 )
 
@@ -52,9 +53,8 @@ func TestAThinnedWaveKeepsItsTimes(t *testing.T) {
 		t.Fatal(traces[0].Rate, err)
 	}
 	for _, at := range []float64{100.01, 107.3, 119.9} {
-		if time, value := valueAt(traces[0], at); !(math.Abs(value-time) < 2e-4) {
-			t.Errorf("the sample drawn at %g s is of %g s", time, value)
-		}
+		time, value := valueAt(traces[0], at)
+		expect.Near(t, "the time of the sample that is drawn", value, time, 2e-4)
 	}
 }
 
@@ -62,11 +62,12 @@ func TestALongRecordKeepsTheWaveOfItsDoubtfulStretches(t *testing.T) {
 	p := New(ramp(3*3600, 360, 7000, 10_500))
 	html, err := p.HTML(t.Context(), Commands{}, "")
 	if err != nil || len(html) >= 5e6 || !strings.Contains(string(html), "holds 69 min of the 3.0 h of wave") {
-		t.Fatalf("%d bytes, which say %q: %v", len(html), p.holds(), err)
+		t.Fatalf("%d bytes, which say %q: %v", len(html), p.aboutWaves(), err)
 	}
 	traces, _ := p.traces(t.Context())
 	for at, held := range map[float64]bool{6997: true, 7003: true, 10_500: true, 9000: false} {
-		if _, value := valueAt(traces[0], at); math.Abs(value-at) < 0.1 != held {
+		_, value := valueAt(traces[0], at)
+		if expect.Within(value, at, 0.1) != held {
 			t.Errorf("at %g s the page holds %g", at, value)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
@@ -24,7 +25,7 @@ func pick(values []float64, order []int) (picked []float64) {
 }
 
 func agreeOnP(t *rapid.T, got float64, counted bool, want float64) {
-	if !counted || !(math.Abs(got-want) < 1e-12) {
+	if !counted || !expect.Within(got, want, 1e-12) {
 		t.Fatalf("p is %g (exact: %t), and counting every arrangement gives %g", got, counted, want)
 	}
 }
@@ -90,11 +91,11 @@ func TestExactKruskalWallisCountsEveryGrouping(t *testing.T) {
 // When everybody agrees, only the orders of the conditions or groups themselves are as extreme.
 func TestTheLargestStudiesThatAreCounted(t *testing.T) {
 	p, _ := stats.ExactFriedman(slices.Repeat([][]float64{{1, 2, 3}}, 20))
-	near(t, "p of 20 people", p/math.Pow(6, -19), 1, 1e-9)
+	expect.Near(t, "p of 20 people", p/math.Pow(6, -19), 1, 1e-9)
 	p, _ = stats.ExactFriedman(slices.Repeat([][]float64{{1, 2, 3, 4}}, 8))
-	near(t, "p of 8 people", p/math.Pow(24, -7), 1, 1e-9)
+	expect.Near(t, "p of 8 people", p/math.Pow(24, -7), 1, 1e-9)
 	p, _ = stats.ExactKruskalWallis([]float64{1, 2, 3, 4, 5, 6}, []float64{7, 8, 9, 10, 11, 12}, []float64{13, 14, 15, 16, 17, 18})
-	near(t, "p of three groups", p*17153136/6, 1, 1e-9)
+	expect.Near(t, "p of three groups", p*17153136/6, 1, 1e-9)
 	if _, ok := stats.ExactFriedman(slices.Repeat([][]float64{{1, 2, 3}}, 21)); ok {
 		t.Error("21 people are counted")
 	}

@@ -6,6 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
@@ -21,12 +22,12 @@ func TestShiftsAndFriedmanAgreeWithR(t *testing.T) {
 		default:
 			got.P = stats.Friedman(append(c.Rows, []float64{1, nan, 2})).P
 		}
-		near(t, c.Method+" p", got.P, c.P, 1e-9*c.P)
+		expect.Near(t, c.Method+" p", got.P, c.P, 1e-9*c.P)
 		if len(c.Shift) > 0 {
 			// Where its p is normal, R's estimate is any root between the two middle values.
-			near(t, c.Method+" estimate", got.Value, c.Shift[0], 0.01*(got.High-got.Low))
-			near(t, c.Method+" low", got.Low, c.Shift[1], 1e-6)
-			near(t, c.Method+" high", got.High, c.Shift[2], 1e-6)
+			expect.Near(t, c.Method+" estimate", got.Value, c.Shift[0], 0.01*(got.High-got.Low))
+			expect.Near(t, c.Method+" low", got.Low, c.Shift[1], 1e-6)
+			expect.Near(t, c.Method+" high", got.High, c.Shift[2], 1e-6)
 		}
 	}
 }
@@ -42,7 +43,8 @@ func TestShiftsAgreeWithTheirTestsAndWithBruteForce(t *testing.T) {
 		}
 		for i := range x {
 			for j := range y {
-				if differences = append(differences, x[i]-y[j]); j >= i && x[i] != y[i] && x[j] != y[j] {
+				differences = append(differences, x[i]-y[j])
+				if j >= i && x[i] != y[i] && x[j] != y[j] {
 					means = append(means, (x[i]-y[i]+x[j]-y[j])/2)
 				}
 			}
@@ -70,10 +72,10 @@ func TestShiftEdges(t *testing.T) {
 	if s := stats.UnpairedShift(make([]float64, 30), make([]float64, 30)); s.Value != 0 || s.P != 1 {
 		t.Errorf("equal values give %+v", s)
 	}
-	near(t, "p of no pairs", stats.PairedShift(five, nil).P, nan, 0)
-	near(t, "p of one sample", stats.UnpairedShift(five, nil).P, nan, 0)
-	near(t, "p of nobody", stats.Friedman(nil).P, nan, 0)
-	near(t, "p of equal conditions", stats.Friedman([][]float64{{1, 1, 1}, {2, 2, 2}}).P, 1, 0)
+	isMissing(t, "p of no pairs", stats.PairedShift(five, nil).P)
+	isMissing(t, "p of one sample", stats.UnpairedShift(five, nil).P)
+	isMissing(t, "p of nobody", stats.Friedman(nil).P)
+	expect.Near(t, "p of equal conditions", stats.Friedman([][]float64{{1, 1, 1}, {2, 2, 2}}).P, 1, 0)
 }
 
 func BenchmarkShifts100000(b *testing.B) {

@@ -9,16 +9,17 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 )
 
 var nan = math.NaN()
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
+func isMissing(t *testing.T, what string, got float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) && (!math.IsNaN(got) || !math.IsNaN(want)) {
-		t.Errorf("%s = %.12g, want %.12g", what, got, want)
+	if !math.IsNaN(got) {
+		t.Errorf("%s is %g, want NaN", what, got)
 	}
 }
 
@@ -60,8 +61,8 @@ func TestSignedRankAgreesWithR(t *testing.T) {
 			// after. W+ is 1, which 2 of the 2^15 signings do not exceed.
 			c.Method, c.P = "exact", 2*2.0/(1<<15)
 		}
-		near(t, "W+", r.WPlus, c.WPlus, 0)
-		near(t, "p", r.P, c.P, 1e-9*c.P)
+		expect.Near(t, "W+", r.WPlus, c.WPlus, 0)
+		expect.Near(t, "p", r.P, c.P, 1e-9*c.P)
 		if r.Exact != (c.Method == "exact") {
 			t.Errorf("n = %d: exact is %v", r.N, r.Exact)
 		}
@@ -92,9 +93,9 @@ func TestSignedRankEdges(t *testing.T) {
 		{"empty", nil, nil, 0, nan, nan},
 	} {
 		r := stats.SignedRank(c.x, c.y)
-		near(t, c.name+": n", float64(r.N), float64(c.n), 0)
-		near(t, c.name+": W+", r.WPlus, c.w, 0)
-		near(t, c.name+": p", r.P, c.p, 1e-9)
+		expect.Near(t, c.name+": n", float64(r.N), float64(c.n), 0)
+		expect.Near(t, c.name+": W+", r.WPlus, c.w, 0)
+		expect.Near(t, c.name+": p", r.P, c.p, 1e-9)
 	}
 }
 
@@ -112,8 +113,8 @@ func TestSignedRankIsSymmetric(t *testing.T) {
 func TestLillieforsAgreesWithR(t *testing.T) {
 	for _, c := range reference(t, "lilliefors.json") {
 		r := stats.Lilliefors(c.X)
-		near(t, "D", r.D, c.D, 1e-9)
-		near(t, "p", r.P, c.PMonteCarlo, min(0.006, 0.3*c.PMonteCarlo))
+		expect.Near(t, "D", r.D, c.D, 1e-9)
+		expect.Near(t, "p", r.P, c.PMonteCarlo, min(0.006, 0.3*c.PMonteCarlo))
 	}
 }
 
@@ -125,7 +126,7 @@ func TestLillieforsMarksBoundsAndRefusesTheUntestable(t *testing.T) {
 		t.Errorf("normal quantiles give %+v", r)
 	}
 	for _, x := range [][]float64{nil, {1, 2, 3, nan}, {0.1, 0.1, 0.1, 0.1, 0.1}} {
-		near(t, "p", stats.Lilliefors(x).P, nan, 0)
+		isMissing(t, "p", stats.Lilliefors(x).P)
 	}
 }
 
@@ -136,35 +137,39 @@ func TestLillieforsIsUniformUnderTheNull(t *testing.T) {
 		for range samples {
 			sum += stats.Lilliefors(normals(stream, n)).P
 		}
-		near(t, "mean p", sum/float64(samples), 0.5, 3/math.Sqrt(12*float64(samples)))
+		expect.Near(t, "mean p", sum/float64(samples), 0.5, 3/math.Sqrt(12*float64(samples)))
 	}
 }
 
 func TestHolm(t *testing.T) {
-	want := []float64{0.03, 0.06, nan, 0.06, 0.02}
-	for i, p := range stats.Holm([]float64{0.01, 0.04, nan, 0.03, 0.005}) {
-		near(t, "adjusted p", p, want[i], 1e-15)
+	got := stats.Holm([]float64{nan, 0.01, 0.04, 0.03, 0.005})
+	isMissing(t, "an adjusted NaN", got[0])
+	for i, want := range []float64{0.03, 0.06, 0.06, 0.02} {
+		expect.Near(t, "adjusted p", got[i+1], want, 1e-15)
 	}
+	expect.Near(t, "a p that would pass 1", stats.Holm([]float64{0.6, 0.7})[0], 1, 0)
 }
 
 func TestQuantile(t *testing.T) {
 	sorted := stats.Sorted([]float64{4, nan, 1, 3, math.Inf(1), 2})
 	for p, want := range map[float64]float64{0: 1, 0.25: 1.5, 0.5: 2.5, 0.75: 3.5, 1: 4} {
-		near(t, "quantile", stats.Quantile(sorted, p), want, 0)
+		expect.Near(t, "quantile", stats.Quantile(sorted, p), want, 0)
 	}
-	near(t, "median of nothing", stats.Median(nil), nan, 0)
+	isMissing(t, "median of nothing", stats.Median(nil))
 }
 
 // The ranks are those of the usual tables of the sign test.
 func TestMedianIntervalRanks(t *testing.T) {
-	for n, low := range map[int]float64{5: nan, 6: 1, 9: 2, 20: 6, 100: 40, 100_000: 49_690} {
+	isMissing(t, "the interval of five values", stats.MedianInterval([]float64{1, 2, 3, 4, 5}, 0.95).Low)
+	for n, low := range map[int]float64{6: 1, 9: 2, 20: 6, 100: 40, 100_000: 49_690} {
 		x := make([]float64, n)
 		for i := range x {
 			x[i] = float64(n - i)
 		}
 		e := stats.MedianInterval(x, 0.95)
-		near(t, "low", e.Low, low, 0)
-		near(t, "high", e.High, float64(n+1)-low, 0)
+		expect.Near(t, "median", e.Value, float64(n+1)/2, 0)
+		expect.Near(t, "low", e.Low, low, 0)
+		expect.Near(t, "high", e.High, float64(n+1)-low, 0)
 	}
 }
 
@@ -172,7 +177,7 @@ func TestEquivalence(t *testing.T) {
 	if e := stats.Equivalent([]float64{0, 0, 0, 0, nan}, 5); e.Testable || e.Equivalent {
 		t.Errorf("four values give %+v", e)
 	}
-	near(t, "p of five inside", stats.Equivalent([]float64{-4, -1, 0, 2, 4}, 5).P, 1.0/32, 1e-12)
+	expect.Near(t, "p of five inside", stats.Equivalent([]float64{-4, -1, 0, 2, 4}, 5).P, 1.0/32, 1e-12)
 	rapid.Check(t, func(t *rapid.T) {
 		d := rapid.SliceOfN(rapid.Map(rapid.IntRange(-7, 7), func(n int) float64 { return float64(n) }), 5, 60).Draw(t, "d")
 		if e := stats.Equivalent(d, 5); e.Equivalent != (e.Median.Low > -5 && e.Median.High < 5) {
@@ -200,18 +205,18 @@ func TestEquivalenceKeepsItsLevelOnSkewedErrors(t *testing.T) {
 // The data and results are the examples of R's help pages.
 func TestGroupTests(t *testing.T) {
 	x, y := []float64{0.80, 0.83, 1.89, 1.04, 1.45, 1.38, 1.91, 1.64, 0.73, 1.46}, []float64{1.15, 0.88, 0.90, 0.74, 1.21}
-	near(t, "rank sum", stats.RankSum(x, y).Statistic, 35+55, 0)
-	near(t, "exact p", stats.RankSum(x, y).P, 2*0.1272, 1e-4)
+	expect.Near(t, "rank sum", stats.RankSum(x, y).Statistic, 35+55, 0)
+	expect.Near(t, "exact p", stats.RankSum(x, y).P, 2*0.1272, 1e-4)
 	h := stats.KruskalWallis([]float64{2.9, 3.0, 2.5, 2.6, 3.2}, nil, []float64{3.8, 2.7, 4.0, 2.4}, []float64{2.8, 3.4, 3.7, 2.2, 2.0})
-	near(t, "H", h.Statistic, 0.77143, 1e-5)
-	near(t, "p", h.P, 0.68, 1e-3)
+	expect.Near(t, "H", h.Statistic, 0.77143, 1e-5)
+	expect.Near(t, "p", h.P, 0.68, 1e-3)
 
 	// Two values, ten times each: z = (50 - 0.5) / sqrt(100/12 * (21 - 1980/380)).
 	ones, twos := slices.Repeat([]float64{1}, 10), slices.Repeat([]float64{2}, 10)
-	near(t, "normal p with ties", stats.RankSum(ones, twos).P, math.Erfc(49.5/math.Sqrt(100.0/12*(21-1980.0/380))/math.Sqrt2), 1e-15)
-	near(t, "H with ties", stats.KruskalWallis(ones, twos).Statistic, 19, 1e-12)
-	near(t, "p of equal values", stats.RankSum(ones, ones).P, 1, 0)
-	near(t, "p of one group", stats.KruskalWallis(ones, nil).P, nan, 0)
+	expect.Near(t, "normal p with ties", stats.RankSum(ones, twos).P, math.Erfc(49.5/math.Sqrt(100.0/12*(21-1980.0/380))/math.Sqrt2), 1e-15)
+	expect.Near(t, "H with ties", stats.KruskalWallis(ones, twos).Statistic, 19, 1e-12)
+	expect.Near(t, "p of equal values", stats.RankSum(ones, ones).P, 1, 0)
+	isMissing(t, "p of one group", stats.KruskalWallis(ones, nil).P)
 }
 
 // Anscombe's first set.
@@ -221,18 +226,57 @@ func TestRegression(t *testing.T) {
 	r := stats.Regress(x, y)
 	got := []float64{r.Slope.Value, r.Slope.Low, r.Slope.High, r.Intercept.Value, r.Intercept.Low, r.R.Value, r.R.Low, r.R.High, r.P, stats.Spearman(x, y).R.Value}
 	for i, want := range []float64{0.50009, 0.23337, 0.76681, 3.00009, 0.45574, 0.81642, 0.42439, 0.95069, 0.00217, 0.81818} {
-		near(t, "figure", got[i], want, 1e-5)
+		expect.Near(t, "figure", got[i], want, 1e-5)
 	}
-	near(t, "p of a perfect line", stats.Pearson(x, x).P, 0, 1e-50)
-	near(t, "r of a constant", stats.Pearson(x, make([]float64, 12)).R.Value, nan, 0)
-	near(t, "slope of one point", stats.Regress(x[:1], y[:1]).Slope.Value, nan, 0)
+	expect.Near(t, "the intercept's upper end", r.Intercept.High, 5.54444, 1e-5)
+	expect.Near(t, "p of a perfect line", stats.Pearson(x, x).P, 0, 1e-50)
+	isMissing(t, "r of a constant", stats.Pearson(x, make([]float64, 12)).R.Value)
+	isMissing(t, "slope of one point", stats.Regress(x[:1], y[:1]).Slope.Value)
 }
 
 // Newcombe (1998) gives 0.2553 to 0.3662 for 81 of 263.
 func TestProportion(t *testing.T) {
 	e := stats.Proportion(81, 263)
-	near(t, "low", e.Low, 0.2553, 1e-4)
-	near(t, "high", e.High, 0.3662, 1e-4)
+	expect.Near(t, "low", e.Low, 0.2553, 1e-4)
+	expect.Near(t, "high", e.High, 0.3662, 1e-4)
+	expect.Near(t, "value", e.Value, 81.0/263, 0)
+	expect.Near(t, "one of one", stats.Proportion(1, 1).High, 1, 1e-12)
+	isMissing(t, "none of none", stats.Proportion(0, 0).Value)
+}
+
+// A line needs two points, a correlation and the line's intervals three, and the correlation's interval four.
+func TestHowManyPairsEachEstimateNeeds(t *testing.T) {
+	x, y := []float64{1, 2, 3, 4}, []float64{2, 3, 5, 4}
+	for n, want := range map[int][4]bool{1: {}, 2: {true}, 3: {true, true, true}, 4: {true, true, true, true}} {
+		r := stats.Regress(x[:n], y[:n])
+		got := [4]bool{!math.IsNaN(r.Slope.Value), !math.IsNaN(r.R.Value), !math.IsNaN(r.Slope.Low), !math.IsNaN(r.R.Low)}
+		if got != want {
+			t.Errorf("%d pairs give %+v", n, r)
+		}
+	}
+	// The rank correlation is 0.8, so Bonett and Wright's interval starts at tanh(atanh(0.8) - 1.96 sqrt(1.32)).
+	expect.Near(t, "Spearman's lower end", stats.Spearman([]float64{1, 2, 3, 400}, y).R.Low, -0.81882, 1e-5)
+}
+
+func TestWhereEachTestStopsCountingExactly(t *testing.T) {
+	from := func(first float64, n int) (x []float64) {
+		for i := range n {
+			x = append(x, first+float64(i))
+		}
+		return x
+	}
+	exact := []bool{
+		stats.PairedShift(from(1, 200), make([]float64, 200)).Exact, !stats.PairedShift(from(1, 201), make([]float64, 201)).Exact,
+		stats.UnpairedShift(from(0, 2), from(5, 1250)).Exact, !stats.UnpairedShift(from(0, 41), from(5, 61)).Exact,
+	}
+	if slices.Contains(exact, false) {
+		t.Errorf("just within and just past each limit: %v", exact)
+	}
+	// Nine values wholly below ten are 2 of 92,378 arrangements.
+	expect.Close(t, "p of 19 values", stats.RankSum(from(0, 9), from(20, 10)).P, 2.0/92378, 1e-9)
+	expect.Close(t, "the least p", stats.UnpairedShift(from(0, 9), from(0, 10)).LeastP, 2.0/92378, 1e-9)
+	expect.Near(t, "the least p of six pairs", stats.PairedShift(from(0, 6), from(0, 6)).LeastP, 2.0/64, 0)
+	expect.Near(t, "the least p of one against one", stats.UnpairedShift(from(0, 1), from(1, 1)).LeastP, 1, 1e-12)
 }
 
 func BenchmarkTests100000Pairs(b *testing.B) {

@@ -42,6 +42,7 @@ func (c Cohort) Page() page.Page {
 
 const termsOfTheOutcome = "An error is the mean absolute difference from the recorded heart rate. " +
 	"The model is set beside a delayed exponential, which is a simple curve with no physiology in it. " +
+	"The floor is the least error that any smooth curve can be expected to have. " +
 	"The combined gain is the model's measure of how strongly the heart rate answers a fall in pressure. " +
 	"It joins the sympathetic gain, Ks, and the vagal gain, Kv."
 
@@ -96,7 +97,7 @@ func (c Cohort) eachTiltSection() []page.Block {
 		Data:     c.Overview(),
 		Sortable: true,
 		Caption: "The rise in heart rate and the shortening of RR compare the beats at the full angle with those before the tilt. " +
-			"The floor is the least error that a smooth curve can be expected to have, given how the rate varies from beat to beat.",
+			"The three errors are in bpm.",
 	}
 	intervals := page.Table{
 		Data: c.parameterTable(func(r fitted.Result) table.Table {
