@@ -90,13 +90,14 @@ func TestSignedRankEdges(t *testing.T) {
 		{"zero within rounding", []float64{tenth + 0.2, 5}, []float64{0.3, 5}, 0, 0, 1},
 		{"tie within rounding", []float64{0.3, 1.1}, []float64{0.2, 1.2}, 2, 1.5, 1},
 		{"missing", []float64{nan, 1, 2}, []float64{0, nan, 1}, 1, 1, 1},
-		{"empty", nil, nil, 0, nan, nan},
 	} {
 		r := stats.SignedRank(c.x, c.y)
 		expect.Near(t, c.name+": n", float64(r.N), float64(c.n), 0)
 		expect.Near(t, c.name+": W+", r.WPlus, c.w, 0)
 		expect.Near(t, c.name+": p", r.P, c.p, 1e-9)
 	}
+	isMissing(t, "W+ of no pairs", stats.SignedRank(nil, nil).WPlus)
+	isMissing(t, "p of no pairs", stats.SignedRank(nil, nil).P)
 }
 
 func TestSignedRankIsSymmetric(t *testing.T) {
