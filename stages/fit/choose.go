@@ -1,5 +1,17 @@
 package fit
 
+// The automatic choice of the parameters to fit, by forward selection.
+//
+// A parameter's effect is the change in the cost's residuals that its local slopes imply over its range.
+//
+//  1. Rule out the parameters whose effect is small, and those that the recording gives directly.
+//     Of the latter, one that sets mean RR stays free, since a model seldom hits the mean exactly.
+//  2. Take from each remaining effect the part that the chosen parameters can also make (Gram-Schmidt).
+//     Rule out a parameter of which almost nothing is left, as collinear with them.
+//  3. Slopes do not show how far a parameter can carry a model. So try the best candidates in fits to the
+//     reference people (panel.go), and take the most influential one unless another fits clearly better.
+//  4. Go on from step 2 until the fits are good, gain too little, or have a parameter for each independent measure.
+
 import (
 	"cmp"
 	"context"
@@ -16,15 +28,15 @@ import (
 
 // The limits of the choice.
 const (
-	// leastInfluence is the change in the cost's residuals, over a parameter's
-	// range, under which it is not influential.
+	// leastInfluence is the length of an effect under which a parameter is not influential.
+	// A length of 1 is an error of 0.5% in mean RR, or of 3% in SDNN or RMSSD.
 	leastInfluence = 5.0
-	// widestRange caps a range, in natural logarithms, beyond which a slope says little.
+	// widestRange caps a range, in natural logarithms, since a slope says little of what lies further away.
 	widestRange = 6.0
-	// leastOwnShare is the part of a parameter's effect that those already chosen
-	// must be unable to make: the sine of its angle to their span.
-	leastOwnShare = 0.01
-	// leastOnMean is the index on mean RR above which a derived parameter may be refined.
+	// leastIndependentShare is the part of a parameter's effect that those already chosen
+	// must be unable to make. It is the sine of the effect's angle to their span.
+	leastIndependentShare = 0.01
+	// leastOnMean is the local index on mean RR above which a derived parameter may be refined.
 	leastOnMean = 0.2
 	// leastGain is the factor by which a parameter must lower the reference people's misfit.
 	leastGain = 1.1
@@ -32,116 +44,157 @@ const (
 	goodMisfit = 2.5
 )
 
-// choose takes parameters one by one. The local index rules out those without
-// influence and those collinear with the ones taken. Slopes do not show how far a
-// parameter can carry a model, so the most influential of the rest is taken only if
-// no other brings the model clearly nearer to the reference people's measures.
-func (l localStudy) choose(ctx context.Context, workers int) (free []string, why map[string]string, err error) {
-	effects := l.effects()
-	whole := make([]float64, len(effects))
-	for i := range whole {
-		whole[i] = largest(effects[i])
-	}
-	why = map[string]string{}
-	for i, p := range l.space.params {
-		onMean, _, _ := l.index(i, match.Mean, match.Mean+1)
-		switch {
-		case l.space.base[l.space.index[i]] == 0:
-			why[p.Name] = "its nominal value is zero, where the normalised index says nothing"
-		case p.Derived && float64(onMean) > leastOnMean && free == nil:
-			free = []string{p.Name}
-			why[p.Name] = "sets mean RR, starting from the recording's value"
-			removeEffect(effects, i)
-		case p.Derived:
-			why[p.Name] = "taken from the recording"
-		case whole[i] < leastInfluence:
-			why[p.Name] = "too little influence over its range"
-		}
-	}
-	current, err := newPanel(l.points, workers).refit(ctx, free)
-	rest := fmt.Sprintf("helps less than the chosen ones, and the measures constrain only %d", match.Independent)
-	for err == nil && len(free) < match.Independent {
-		var candidates []string
-		own := map[string]float64{}
-		for i, p := range l.space.params {
-			switch {
-			case why[p.Name] != "":
-			case largest(effects[i]) < leastOwnShare*whole[i]:
-				why[p.Name] = "collinear with " + strings.Join(free, ", ")
-			default:
-				candidates, own[p.Name] = append(candidates, p.Name), typical(effects[i])
-			}
-		}
-		slices.SortStableFunc(candidates, func(a, b string) int { return cmp.Compare(own[b], own[a]) })
-		if len(free) > 0 && current.misfit() < goodMisfit {
-			rest = "not needed: the chosen ones reach the reference people's measures"
-			break
-		}
-		var next panel
-		next, err = current.widen(ctx, candidates)
-		if err != nil || len(next.free) == len(free) || len(free) > 0 && next.misfit()*leastGain > current.misfit() {
-			rest = "adds too little to what " + strings.Join(free, ", ") + " can do"
-			break
-		}
-		name := next.free[len(free)]
-		why[name] = fmt.Sprintf("choice %d: lowers the reference people's misfit from %.3g to %.3g", len(next.free), current.misfit(), next.misfit())
-		free, current = next.free, next
-		removeEffect(effects, slices.IndexFunc(l.space.params, func(p models.Param) bool { return p.Name == name }))
-	}
-	for _, p := range l.space.params {
-		why[p.Name] = cmp.Or(why[p.Name], rest)
-	}
-	return free, why, err
+// effect holds a parameter's effect on each residual, at each operating point.
+type effect = [][]float64
+
+// choice is a forward selection in progress. Its slices have an entry for each parameter.
+type choice struct {
+	params []models.Param
+	// effects are what is left of each after the chosen ones, and lengths are those of the whole effects.
+	effects []effect
+	lengths []float64
+
+	free []string
+	why  map[string]string // has a parameter once it is chosen or ruled out
 }
 
-// effects returns, by parameter and operating point, the change in the cost's
-// residuals that the local slopes imply over the parameter's range.
-func (l localStudy) effects() [][][]float64 {
-	effects := make([][][]float64, len(l.space.params))
-	for i, b := range l.space.bounds {
+// choose returns the parameters to fit, and for every parameter why it is or is not among them.
+func (l localStudy) choose(ctx context.Context, workers int) (free []string, why map[string]string, err error) {
+	c := choice{params: l.space.Params, effects: l.effects(), why: map[string]string{}}
+	for _, e := range c.effects {
+		c.lengths = append(c.lengths, largest(e))
+	}
+	c.ruleOut(l)
+	whyNotTheRest, err := c.addWhileHelpful(ctx, newPanel(l.points, workers))
+	for _, p := range c.params {
+		c.why[p.Name] = cmp.Or(c.why[p.Name], whyNotTheRest)
+	}
+	return c.free, c.why, err
+}
+
+// ruleOut is step 1.
+func (c *choice) ruleOut(l localStudy) {
+	for i, p := range c.params {
+		onMean, _, _ := l.index(i, match.Mean, match.Mean+1)
+		setsMean := p.Derived && float64(onMean) > leastOnMean
+		switch {
+		case l.space.Nominal(i) == 0:
+			c.why[p.Name] = "its nominal value is zero, where the normalised index says nothing"
+		case setsMean && c.free == nil:
+			c.take(p.Name, "sets mean RR, starting from the recording's value")
+		case p.Derived:
+			c.why[p.Name] = "taken from the recording"
+		case c.lengths[i] < leastInfluence:
+			c.why[p.Name] = "too little influence over its range"
+		}
+	}
+}
+
+func (c *choice) take(name, why string) {
+	c.free = append(c.free, name)
+	c.why[name] = why
+	removeEffect(c.effects, slices.IndexFunc(c.params, func(p models.Param) bool { return p.Name == name }))
+}
+
+// addWhileHelpful is steps 2 to 4. It returns why it took no more.
+func (c *choice) addWhileHelpful(ctx context.Context, people panel) (why string, err error) {
+	current, err := people.refit(ctx, slices.Clone(c.free))
+	if err != nil {
+		return "", err
+	}
+	for len(c.free) < match.Independent {
+		candidates := c.candidates()
+		hasSome := len(c.free) > 0
+		if hasSome && current.misfit() < goodMisfit {
+			return "not needed: the chosen ones reach the reference people's measures", nil
+		}
+		next, err := current.widen(ctx, candidates)
+		if err != nil {
+			return "", err
+		}
+		gainsLittle := hasSome && next.misfit()*leastGain > current.misfit()
+		if len(candidates) == 0 || gainsLittle {
+			return "adds too little to what " + strings.Join(c.free, ", ") + " can do", nil
+		}
+		c.take(next.free[len(c.free)], fmt.Sprintf("choice %d: lowers the reference people's misfit from %.3g to %.3g",
+			len(next.free), current.misfit(), next.misfit()))
+		current = next
+	}
+	return fmt.Sprintf("helps less than the chosen ones, and the measures constrain only %d", match.Independent), nil
+}
+
+// candidates rules out the parameters that have become collinear, and returns the rest, the most influential first.
+func (c *choice) candidates() (names []string) {
+	influence := map[string]float64{}
+	for i, p := range c.params {
+		switch {
+		case c.why[p.Name] != "":
+		case largest(c.effects[i]) < leastIndependentShare*c.lengths[i]:
+			c.why[p.Name] = "collinear with " + strings.Join(c.free, ", ")
+		default:
+			names = append(names, p.Name)
+			influence[p.Name] = typical(c.effects[i])
+		}
+	}
+	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(influence[b], influence[a]) })
+	return names
+}
+
+// effects returns each parameter's effect.
+func (l localStudy) effects() []effect {
+	effects := make([]effect, len(l.space.Params))
+	for i, b := range l.space.Bounds {
+		// The slopes are per relative change, so the range is taken as one too.
 		span := math.Log(b.Hi / b.Lo)
 		if b.Lo <= 0 {
-			span = (b.Hi - b.Lo) / math.Abs(l.space.base[l.space.index[i]])
+			span = (b.Hi - b.Lo) / math.Abs(l.space.Nominal(i))
 		}
-		for _, s := range l.slopes {
-			effect := make([]float64, match.Size)
-			for k, slope := range s.Slopes[i] {
-				if k >= match.Slow {
-					slope *= math.Sqrt(s.Outputs[k]) / 2 / s.Outputs[match.SDNN]
-				}
-				if !math.IsNaN(slope) {
-					effect[k] = slope * min(span, widestRange) / match.Scales[k]
-				}
-			}
-			effects[i] = append(effects[i], effect)
+		for _, point := range l.slopes {
+			effects[i] = append(effects[i], residualChanges(point.Slopes[i], point.Outputs, min(span, widestRange)))
 		}
 	}
 	return effects
 }
 
-// largest is the length of the longest effect.
-func largest(effects [][]float64) (length float64) {
-	for _, e := range effects {
-		length = max(length, floats.Norm(e, 2))
+// residualChanges turns the normalised slopes of measureView's outputs into the
+// changes of the cost's residuals over a span.
+func residualChanges(slopes, outputs []float64, span float64) []float64 {
+	changes := make([]float64, match.Size)
+	for k, slope := range slopes {
+		if k >= match.Slow {
+			// The output is a band's power, while the residual is its root as a share of SDNN.
+			slope *= math.Sqrt(outputs[k]) / 2 / outputs[match.SDNN]
+		}
+		if !math.IsNaN(slope) {
+			changes[k] = slope * span / match.Scales[k]
+		}
+	}
+	return changes
+}
+
+// largest is an effect's greatest length at any operating point.
+func largest(e effect) (length float64) {
+	for _, atPoint := range e {
+		length = max(length, floats.Norm(atPoint, 2))
 	}
 	return length
 }
 
-// typical is the geometric mean of the effects' lengths.
-func typical(effects [][]float64) float64 {
+// typical is the geometric mean of an effect's lengths at the operating points.
+func typical(e effect) float64 {
 	product := 1.0
-	for _, e := range effects {
-		product *= floats.Norm(e, 2)
+	for _, atPoint := range e {
+		product *= floats.Norm(atPoint, 2)
 	}
-	return math.Pow(product, 1/float64(len(effects)))
+	return math.Pow(product, 1/float64(len(e)))
 }
 
 // removeEffect leaves, of every effect, the part that the chosen parameter cannot make.
-func removeEffect(effects [][][]float64, chosen int) {
-	for point, e := range effects[chosen] {
-		e = slices.Clone(e)
+func removeEffect(effects []effect, chosen int) {
+	for point, direction := range effects[chosen] {
+		direction = slices.Clone(direction) // since its own effect is among those changed
 		for _, other := range effects {
-			removePart(other[point], e)
+			removePart(other[point], direction)
 		}
 	}
 }

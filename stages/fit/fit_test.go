@@ -36,7 +36,7 @@ func TestEveryMethodRecoversTheTones(t *testing.T) {
 	for _, method := range Methods() {
 		r := mustFit(t, tones{}, toneRecording(70, 8, 0), Options{Method: method, Free: toneFree})
 		for k, want := range []float64{0.8, 70, 8} {
-			if p := r.Parameters[k]; !expect.Within(p.Value/want, 1, 0.05) || p.Low > p.Value || p.High < p.Value {
+			if p := r.Parameters[k]; !expect.Within(p.Value/want, 1, 0.05) || !expect.Between(p.Value, p.Low, p.High) {
 				t.Errorf("%s: %+v, want %g", method, p, want)
 			}
 		}
@@ -48,7 +48,8 @@ func TestTheRecordersClockIsNotTakenForVariability(t *testing.T) {
 	obs := toneRecording(20, 4, 1.0/128)
 	aware := mustFit(t, tones{}, obs, Options{Free: toneFree}).Values[toneFast]
 	obs.Tick = 0
-	if blind := mustFit(t, tones{}, obs, Options{Free: toneFree}).Values[toneFast]; !expect.Within(aware, 4, 0.8) || blind < 5.5 {
+	blind := mustFit(t, tones{}, obs, Options{Free: toneFree}).Values[toneFast]
+	if !expect.Within(aware, 4, 0.8) || !(blind >= 5.5) {
 		t.Errorf("fast = %g with the clock known and %g without; it is 4", aware, blind)
 	}
 }
@@ -65,7 +66,8 @@ func TestUnstableRuns(t *testing.T) {
 		}
 	}
 	for _, method := range Methods() {
-		r, err := Fit(t.Context(), tones{func(models.Run) bool { return true }}, toneRecording(70, 8, 0), Options{Method: method, Free: toneFree})
+		r, err := Fit(t.Context(), tones{func(models.Run) bool { return true }}, toneRecording(70, 8, 0),
+			Options{Method: method, Free: toneFree})
 		if err != nil || r.Status != models.Unstable || !strings.Contains(r.Reason, "it broke") || r.Values != nil {
 			t.Errorf("%s, unstable everywhere: %+v, %v", method, r, err)
 		}
@@ -77,7 +79,7 @@ func TestAnOptimumThatFailsVerificationGivesWayToTheNext(t *testing.T) {
 	obs, o := toneRecording(70, 20, 0), Options{Free: []string{"T0", "slow", "fast", "twin"}}
 	best := mustFit(t, tones{}, obs, o).Values[toneTwin]
 	doubtful := func(r models.Run) bool { return r.Verify && math.Abs(r.Values[toneTwin]-best) < 0.02 }
-	if r := mustFit(t, tones{doubtful}, obs, o); doubtful(models.Run{Values: r.Values, Verify: true}) || r.Cost > goodCost {
+	if r := mustFit(t, tones{doubtful}, obs, o); doubtful(models.Run{Values: r.Values, Verify: true}) || !(r.Cost <= goodCost) {
 		t.Errorf("values %v at a cost of %g", r.Values, r.Cost)
 	}
 	r, err := Fit(t.Context(), tones{func(r models.Run) bool { return r.Verify }}, obs, o)
@@ -131,7 +133,9 @@ func TestLikelihoodIntervals(t *testing.T) {
 	fit := func(m likelihood) Result { return mustFit(t, m, models.Observation{}, Options{Profiles: true}) }
 
 	r := fit(likelihood{cost: func(a, b float64) float64 { return square((a-4)/0.3) + square((b-2)/0.4) }})
-	if a, sum := r.Parameters[0], r.Combinations[0]; math.Abs(a.High-4-0.3*1.645)+math.Abs(sum.Low-6+0.5*1.645) > 0.1 || !a.Identifiable || !sum.Identifiable {
+	a, sum := r.Parameters[0], r.Combinations[0]
+	offBy := math.Abs(a.High-4-0.3*1.645) + math.Abs(sum.Low-6+0.5*1.645)
+	if !(offBy <= 0.1) || !a.Identifiable || !sum.Identifiable {
 		t.Errorf("normal: %+v, %+v", a, sum)
 	}
 	if p := r.Profiles[0]; !expect.Within(float64(p.Costs[profileSteps/2]-p.Limit), 0, 0.3) {
@@ -139,7 +143,10 @@ func TestLikelihoodIntervals(t *testing.T) {
 	}
 
 	r = fit(likelihood{cost: func(a, b float64) float64 { return square((math.Abs(a)-4)/0.1) + square((b-2)/0.1) }})
-	if a := r.Parameters[0]; a.Low > -4 || a.High < 4 || a.Identifiable || !r.Parameters[1].Identifiable || !expect.Within(float64(a.Spread), 4*math.Sqrt2, 0.01) {
+	a = r.Parameters[0]
+	holdsBoth := a.Low <= -4 && a.High >= 4
+	if !holdsBoth || a.Identifiable || !r.Parameters[1].Identifiable || !expect.Within(float64(a.Spread),
+		4*math.Sqrt2, 0.01) {
 		t.Errorf("two optima: %+v", r.Parameters)
 	}
 
@@ -156,7 +163,8 @@ func TestAStoppedFitResumesToTheSameBits(t *testing.T) {
 	for _, method := range []string{Auto, "nelder-mead", "cmaes"} {
 		obs, o := toneRecording(70, 8, 0), Options{Method: method, Free: toneFree, MaxEvaluations: 200}
 		want := mustFit(t, tones{}, obs, o)
-		if o.Workers = 3; !same(mustFit(t, tones{}, obs, o), want) {
+		o.Workers = 3
+		if !same(mustFit(t, tones{}, obs, o), want) {
 			t.Errorf("%s depends on the workers", method)
 		}
 		o.Workers, o.SaveEvery = 0, 1
@@ -165,12 +173,14 @@ func TestAStoppedFitResumesToTheSameBits(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			runs := 0
 			got, err := Fit(ctx, tones{func(models.Run) bool {
-				if runs++; runs == 70 {
+				runs++
+				if runs == 70 {
 					cancel()
 				}
 				return false
 			}}, obs, o)
-			if cancel(); errors.Is(err, context.Canceled) && stops < 50 {
+			cancel()
+			if errors.Is(err, context.Canceled) && stops < 50 {
 				continue
 			}
 			if err != nil || stops == 0 || !same(got, want) {
@@ -179,7 +189,8 @@ func TestAStoppedFitResumesToTheSameBits(t *testing.T) {
 			break
 		}
 		other := toneRecording(40, 30, 0)
-		if got := mustFit(t, tones{}, other, o); !same(got, mustFit(t, tones{}, other, Options{Method: method, Free: toneFree, MaxEvaluations: 200})) {
+		if got := mustFit(t, tones{}, other, o); !same(got,
+			mustFit(t, tones{}, other, Options{Method: method, Free: toneFree, MaxEvaluations: 200})) {
 			t.Errorf("%s used another recording's checkpoint", method)
 		}
 	}
@@ -187,18 +198,24 @@ func TestAStoppedFitResumesToTheSameBits(t *testing.T) {
 
 func TestAFailedSaveEndsTheFit(t *testing.T) {
 	full := errors.New("disk full")
-	_, err := Fit(t.Context(), tones{}, toneRecording(70, 8, 0), Options{Free: toneFree, SaveEvery: 1, Save: func([]byte) error { return full }})
+	_, err := Fit(t.Context(), tones{}, toneRecording(70, 8, 0), Options{
+		Free:      toneFree,
+		SaveEvery: 1,
+		Save:      func([]byte) error { return full },
+	})
 	if !errors.Is(err, full) {
 		t.Error(err)
 	}
 }
 
 func TestResultsSurviveGobAndJSON(t *testing.T) {
-	want := mustFit(t, tones{func(r models.Run) bool { return r.Values[toneSlow] < 50 }}, toneRecording(70, 8, 0), Options{Free: toneFree, Starts: 1, Profiles: true})
+	want := mustFit(t, tones{func(r models.Run) bool { return r.Values[toneSlow] < 50 }}, toneRecording(70, 8, 0),
+		Options{Free: toneFree, Starts: 1, Profiles: true})
 	var buffer bytes.Buffer
 	var fromGob, fromJSON Result
 	text, err := json.Marshal(want)
-	if err = errors.Join(err, json.Unmarshal(text, &fromJSON), gob.NewEncoder(&buffer).Encode(want), gob.NewDecoder(&buffer).Decode(&fromGob)); err != nil {
+	if err = errors.Join(err, json.Unmarshal(text, &fromJSON), gob.NewEncoder(&buffer).Encode(want),
+		gob.NewDecoder(&buffer).Decode(&fromGob)); err != nil {
 		t.Fatal(err)
 	}
 	if !same(fromGob, want) || !same(fromJSON, want) || !bytes.Contains(text, []byte(`"CostStart":null`)) {

@@ -7,18 +7,28 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/paramspace"
 )
 
-// directions names the flat directions, which are given on the unit scale at x.
-func (s space) directions(flat [][]float64, x []float64) []fitted.Direction {
+// flatPart is the least component of a flat direction, as a unit vector, that makes a parameter part of it.
+// Smaller ones are taken to be the error of the finite differences.
+const flatPart = 0.02
+
+// flatDirections describes the directions in which the cost does not change. They are given as unit
+// vectors on the unit scale, and are returned as each parameter's relative change at x. For a parameter
+// near zero, which has no relative change, it is the change as a share of its range.
+func flatDirections(s paramspace.Space, flat [][]float64, x []float64) []fitted.Direction {
+	var names []string
+	for _, p := range s.Params {
+		names = append(names, p.Name)
+	}
 	var found []fitted.Direction
 	for _, parts := range flat {
-		names := make([]string, len(x))
 		rates := slices.Clone(parts)
-		for k, b := range s.bounds {
-			names[k] = s.params[k].Name
-			if b.Log || math.Abs(x[k]) > boundShare*(b.Hi-b.Lo) {
-				rates[k] *= s.slope(k, x[k]) / x[k]
+		for k, b := range s.Bounds {
+			awayFromZero := b.Log || math.Abs(x[k]) > paramspace.BoundShare*(b.Hi-b.Lo)
+			if awayFromZero {
+				rates[k] *= s.Slope(k, x[k]) / x[k]
 			}
 		}
 		found = append(found, direction(names, parts, rates))
@@ -26,7 +36,8 @@ func (s space) directions(flat [][]float64, x []float64) []fitted.Direction {
 	return found
 }
 
-// direction keeps the parameters that have a part in a unit vector.
+// direction keeps the parameters that have a part in a unit vector. Their
+// rates are scaled so that the largest has a size of 1, and the first is positive.
 func direction(names []string, parts, rates []float64) fitted.Direction {
 	var d fitted.Direction
 	for k, part := range parts {
@@ -35,6 +46,7 @@ func direction(names []string, parts, rates []float64) fitted.Direction {
 			d.Rates = append(d.Rates, rates[k])
 		}
 	}
-	floats.Scale(math.Copysign(1/floats.Norm(d.Rates, math.Inf(1)), d.Rates[0]), d.Rates)
+	largest := floats.Norm(d.Rates, math.Inf(1))
+	floats.Scale(math.Copysign(1/largest, d.Rates[0]), d.Rates)
 	return d
 }

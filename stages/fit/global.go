@@ -4,13 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
-	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/sensitivity"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/paramspace"
 )
 
 // GlobalOptions steer Morris and Sobol.
@@ -26,9 +25,21 @@ type GlobalOptions struct {
 	Samples int
 }
 
+// globalMethod is what it takes to plan the runs of Morris's or of Sobol's method.
+type globalMethod struct {
+	defaultSamples int
+	// Each sample takes a run for each parameter, and this many more.
+	extraRuns int
+}
+
+var (
+	morrisMethod = globalMethod{defaultSamples: 40, extraRuns: 1}
+	sobolMethod  = globalMethod{defaultSamples: 256, extraRuns: 2}
+)
+
 // Morris screens the model's parameters by their elementary effects.
 func Morris(ctx context.Context, model models.Model, o GlobalOptions) (fitted.Analysis, error) {
-	g, err := o.prepare(ctx, model, 40, 1)
+	g, err := o.prepare(ctx, model, morrisMethod)
 	if err != nil {
 		return fitted.Analysis{}, err
 	}
@@ -36,12 +47,13 @@ func Morris(ctx context.Context, model models.Model, o GlobalOptions) (fitted.An
 	if err != nil {
 		return fitted.Analysis{}, err
 	}
-	return g.analysis(r.Count, [2]string{fitted.MorrisMean, fitted.MorrisSigma}, r.MuStar, r.Sigma), nil
+	return g.analysis(r.Count, globalIndices{fitted.MorrisMean, r.MuStar},
+		globalIndices{fitted.MorrisSigma, r.Sigma}), nil
 }
 
 // Sobol shares out the variance of the model's outputs among its parameters.
 func Sobol(ctx context.Context, model models.Model, o GlobalOptions) (fitted.Analysis, error) {
-	g, err := o.prepare(ctx, model, 256, 2)
+	g, err := o.prepare(ctx, model, sobolMethod)
 	if err != nil {
 		return fitted.Analysis{}, err
 	}
@@ -49,21 +61,21 @@ func Sobol(ctx context.Context, model models.Model, o GlobalOptions) (fitted.Ana
 	if err != nil {
 		return fitted.Analysis{}, err
 	}
-	return g.analysis(r.Count, [2]string{fitted.SobolTotal, fitted.SobolFirst}, r.Total, r.First), nil
+	return g.analysis(r.Count, globalIndices{fitted.SobolTotal, r.Total}, globalIndices{fitted.SobolFirst, r.First}), nil
 }
 
 // globalStudy is a model as a function on the unit cube.
 type globalStudy struct {
 	model    string
-	space    space
+	space    paramspace.Space
 	view     view
 	function sensitivity.Function
 	design   sensitivity.Design
 	share    float64
 }
 
-// prepare is for a method that makes a run per parameter, and extra more, for each sample.
-func (o GlobalOptions) prepare(ctx context.Context, model models.Model, samples, extra int) (globalStudy, error) {
+// prepare fixes the parameters that vary, their ranges, and the outputs that are looked at.
+func (o GlobalOptions) prepare(ctx context.Context, model models.Model, method globalMethod) (globalStudy, error) {
 	spec := model.Spec()
 	points, err := o.operatingPoints(model)
 	if err != nil {
@@ -73,8 +85,9 @@ func (o GlobalOptions) prepare(ctx context.Context, model models.Model, samples,
 	if len(o.Vary) == 0 {
 		o.Vary = Variable(spec)
 	}
-	g := globalStudy{model: spec.Name, view: measureView(point.runner)}
-	if g.space, err = newSpace(spec, point.values, o.Vary); err != nil {
+	g := globalStudy{model: spec.Name, view: measureView(point.runner), share: o.Share}
+	g.space, err = paramspace.New(spec, point.values, o.Vary)
+	if err != nil {
 		return g, err
 	}
 	if !(o.Share >= 0 && o.Share < 1) {
@@ -87,56 +100,90 @@ func (o GlobalOptions) prepare(ctx context.Context, model models.Model, samples,
 		}
 		g.view = featureView(example, spec.FitsTo)
 	}
-	g.design = sensitivity.Design{Inputs: len(o.Vary), Samples: cmp.Or(o.Samples, samples), Seed: rng.Derive(o.Seed, "sensitivity", spec.Name)}
-	g.share = o.Share
+	g.design = sensitivity.Design{
+		Inputs:  len(o.Vary),
+		Samples: cmp.Or(o.Samples, method.defaultSamples),
+		Seed:    rng.Derive(o.Seed, "sensitivity", spec.Name),
+	}
 	if g.share == 0 {
 		g.share = g.workableShare(ctx, point.searching(), o.Workers)
 	}
-	g.space = g.space.narrowed(g.share)
-	g.function = point.searching().function(g.view, g.space.fromUnit, o.Workers, o.start(g.design.Samples*(g.design.Inputs+extra)))
+	g.space = g.space.Narrowed(g.share)
+	advance := o.startProgress(g.design.Samples * (g.design.Inputs + method.extraRuns))
+	g.function = point.searching().function(g.view, g.space.ValuesAt, o.Workers, advance)
 	return g, nil
 }
 
 // workableShare tries ever narrower ranges on a pilot sample. Indices from the few
 // runs that survive a range would describe those, and not the range.
 func (g globalStudy) workableShare(ctx context.Context, r runner, workers int) (share float64) {
-	const pilot = 8 * lanes
-	cube := slices.Repeat([]estimate.Bound{{Lo: 0, Hi: 1}}, g.design.Inputs)
-	points := estimate.Scatter(cube, make([]float64, len(cube)), 1, pilot, g.design.Seed)
-	for _, share = range []float64{0, 0.3, 0.1, 0.03} {
-		rows := r.function(g.view, g.space.narrowed(share).fromUnit, workers, func(int) {})(ctx, points)
-		if len(slices.DeleteFunc(rows, func(row []float64) bool { return row != nil })) <= pilot/5 {
+	const (
+		pilotRuns  = 8 * lanes
+		mostFailed = pilotRuns / 5
+	)
+	points := scatterInCube(g.design.Inputs, pilotRuns, g.design.Seed)
+	for _, share = range []float64{0, 0.3, 0.1, 0.03} { // zero is the whole range
+		outputs := r.function(g.view, g.space.Narrowed(share).ValuesAt, workers, func(int) {})
+		failed := 0
+		for _, row := range outputs(ctx, points) {
+			if row == nil {
+				failed++
+			}
+		}
+		if failed <= mostFailed {
 			break
 		}
 	}
 	return share
 }
 
-// analysis ranks by the first kind of index, as a share of each output's largest.
-func (g globalStudy) analysis(count sensitivity.Count, methods [2]string, kinds ...[][]sensitivity.Index) fitted.Analysis {
+// globalIndices are one kind of index, by parameter and output.
+type globalIndices struct {
+	method  string
+	indices [][]sensitivity.Index
+}
+
+// analysis lists both kinds of index, and ranks the parameters by the first. Outputs differ
+// in their units, so each index counts as a share of the largest for its output.
+func (g globalStudy) analysis(count sensitivity.Count, first, second globalIndices) fitted.Analysis {
 	largest := make([]float64, len(g.view.names))
-	groups := make([][]fitted.Index, len(g.space.params))
-	for m, indices := range kinds {
-		for i, p := range g.space.params {
-			for k, x := range indices[i] {
-				groups[i] = append(groups[i], fitted.Index{
-					Method: methods[m], Parameter: p.Name, Output: g.view.names[k],
-					Value: fitted.Number(x.Value), Low: fitted.Number(x.Low), High: fitted.Number(x.High),
-				})
-				if m == 0 && x.Value > largest[k] {
-					largest[k] = x.Value
-				}
+	groups := make([][]fitted.Index, len(g.space.Params))
+	for i := range groups {
+		groups[i] = append(g.rows(first, i), g.rows(second, i)...)
+		for k, index := range first.indices[i] {
+			if index.Value > largest[k] {
+				largest[k] = index.Value
 			}
 		}
 	}
-	return fitted.Analysis{
-		Model: g.model, Outputs: g.view.names, Runs: count.Runs, Failed: count.Failed, RangePct: 100 * g.share,
-		Indices: ranked(groups, func(group []fitted.Index) float64 {
-			shares := make([]float64, len(largest))
-			for k := range shares {
-				shares[k] = float64(group[k].Value) / largest[k]
-			}
-			return sensitivity.RMS(shares)
-		}),
+	overall := func(group []fitted.Index) float64 {
+		shares := make([]float64, len(largest))
+		for k := range shares {
+			shares[k] = float64(group[k].Value) / largest[k]
+		}
+		return sensitivity.RMS(shares)
 	}
+	return fitted.Analysis{
+		Model:    g.model,
+		Outputs:  g.view.names,
+		Runs:     count.Runs,
+		Failed:   count.Failed,
+		RangePct: 100 * g.share,
+		Indices:  ranked(groups, overall),
+	}
+}
+
+// rows returns the i-th parameter's indices of one kind.
+func (g globalStudy) rows(kind globalIndices, i int) (rows []fitted.Index) {
+	for k, index := range kind.indices[i] {
+		rows = append(rows, fitted.Index{
+			Method:    kind.method,
+			Parameter: g.space.Params[i].Name,
+			Output:    g.view.names[k],
+			Value:     fitted.Number(index.Value),
+			Low:       fitted.Number(index.Low),
+			High:      fitted.Number(index.High),
+		})
+	}
+	return rows
 }

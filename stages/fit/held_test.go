@@ -23,7 +23,11 @@ func TestAFitsRowsRepeatItsValues(t *testing.T) {
 		fit.PatientOptions
 		rows []string // that an earlier release fitted, or that a fit holds
 	}{
-		{stochastic.New(), fit.PatientOptions{Set: []string{"Tw=1500"}}, []string{"a0", "ka", "kb", "delay", "tauS", "A", "T0", "Tw"}},
+		{
+			stochastic.New(),
+			fit.PatientOptions{Set: []string{"Tw=1500"}},
+			[]string{"a0", "ka", "kb", "delay", "tauS", "A", "T0", "Tw"},
+		},
 		{stochastic.New(), fit.PatientOptions{Breathing: entry.Breathing}, []string{"kb", "tauS", "A", "tauV"}},
 		{stochastic.New(), fit.PatientOptions{Options: fit.Options{Free: []string{"A", "a0", "slow"}}}, []string{"ka"}},
 		{seidelherzel.New(), fit.PatientOptions{Options: fit.Options{MaxEvaluations: 8, Starts: 1}}, []string{"humps"}},

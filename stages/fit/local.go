@@ -1,5 +1,8 @@
 package fit
 
+// The local sensitivity index of an output y to a parameter p is the normalised slope (p/y) dy/dp, found by
+// central differences. Where there are several samples, outputs or operating points, it is their root mean square.
+
 import (
 	"cmp"
 	"context"
@@ -15,6 +18,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/sensitivity"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/paramspace"
 )
 
 // The relative steps of the local index. Beats come one at a time, so what is
@@ -27,65 +31,85 @@ const (
 
 // localStudy is a model's local slopes at each of its operating points that runs.
 type localStudy struct {
-	space  space // of every variable parameter, at the first such point
+	space  paramspace.Space // of every variable parameter, at the first such point
 	points []operatingPoint
 	view   view
 	slopes []sensitivity.LocalResult // at each point
 	count  sensitivity.Count
+	// smooth says that the outputs are continuous signals, whose slopes are exact enough to show a symmetry.
 	smooth bool
 }
 
 func studyLocally(ctx context.Context, model models.Model, c Conditions) (localStudy, error) {
-	spec := model.Spec()
 	points, err := c.operatingPoints(model)
 	if err != nil {
 		return localStudy{}, err
 	}
-	names := Variable(spec)
-	tell := c.start(len(points) * (1 + 2*len(names)))
+	names := Variable(model.Spec())
+	runsEach := 1 + 2*len(names)
+	advance := c.startProgress(len(points) * runsEach)
 	var study localStudy
 	for _, point := range points {
-		s, err := newSpace(spec, point.values, names)
-		if err != nil {
+		if err := study.add(ctx, point, names, c.Workers, advance); err != nil {
 			return study, err
 		}
-		r := point.searching()
-		v := measureView(point.runner)
-		at := sensitivity.Point{X: s.vector(point.values), Step: beatStep}
-		if spec.FitsTo != models.RestingBeats {
-			example, err := point.example(ctx)
-			if err != nil {
-				return study, err
-			}
-			r, v, at.Step = point.runner, signalView(example), tiltStep
-			if example.Beats.Len() == 0 {
-				at.Step, study.smooth = signalStep, true
-			}
-		}
-		for _, p := range s.params {
-			at.Lo = append(at.Lo, p.Min)
-			at.Hi = append(at.Hi, p.Max)
-		}
-		slopes, err := sensitivity.Local(ctx, r.function(v, s.values, c.Workers, tell), at)
-		if errors.Is(err, sensitivity.ErrPointFailed) {
-			study.count.Runs, study.count.Failed = study.count.Runs+1, study.count.Failed+1
-			continue
-		}
+	}
+	if study.points != nil {
+		return study, nil
+	}
+	if _, err := points[0].example(ctx); err != nil {
+		return study, err
+	}
+	return study, fmt.Errorf("%s's beats cannot be measured at its nominal values", model.Spec().Name)
+}
+
+// add finds the slopes of the named parameters at one point. If the run at the point itself fails, it only counts that.
+func (l *localStudy) add(
+	ctx context.Context, point operatingPoint, names []string, workers int, advance func(int),
+) error {
+	spec := point.model.Spec()
+	s, err := paramspace.New(spec, point.values, names)
+	if err != nil {
+		return err
+	}
+	at := sensitivity.Point{X: s.Vector(point.values), Step: beatStep}
+	for _, p := range s.Params {
+		at.Lo = append(at.Lo, p.Min)
+		at.Hi = append(at.Hi, p.Max)
+	}
+	r := point.searching()
+	v := measureView(point.runner)
+	if spec.FitsTo != models.RestingBeats {
+		example, err := point.example(ctx)
 		if err != nil {
-			return study, err
+			return err
 		}
-		if study.points == nil {
-			study.space, study.view = s, v
+		r = point.runner
+		v = signalView(example)
+		l.smooth = example.Beats.Len() == 0
+		at.Step = tiltStep
+		if l.smooth {
+			at.Step = signalStep
 		}
-		study.points = append(study.points, point)
-		study.slopes = append(study.slopes, slopes)
-		study.count.Runs, study.count.Failed = study.count.Runs+slopes.Runs, study.count.Failed+slopes.Failed
 	}
-	if study.points == nil {
-		_, err := points[0].example(ctx)
-		return study, cmp.Or(err, fmt.Errorf("%s's beats cannot be measured at its nominal values", spec.Name))
+	slopes, err := sensitivity.Local(ctx, r.function(v, s.Values, workers, advance), at)
+	if errors.Is(err, sensitivity.ErrPointFailed) {
+		l.count.Runs++
+		l.count.Failed++
+		return nil
 	}
-	return study, nil
+	if err != nil {
+		return err
+	}
+	if l.points == nil {
+		l.space = s
+		l.view = v
+	}
+	l.points = append(l.points, point)
+	l.slopes = append(l.slopes, slopes)
+	l.count.Runs += slopes.Runs
+	l.count.Failed += slopes.Failed
+	return nil
 }
 
 // index is the root mean square of parameter i's slopes on outputs from to to-1,
@@ -93,7 +117,8 @@ func studyLocally(ctx context.Context, model models.Model, c Conditions) (localS
 func (l localStudy) index(i, from, to int) (value, low, high fitted.Number) {
 	var each []float64
 	for _, s := range l.slopes {
-		if rms := sensitivity.RMS(s.Slopes[i][from*l.view.width : to*l.view.width]); !math.IsNaN(rms) {
+		rms := sensitivity.RMS(s.Slopes[i][from*l.view.width : to*l.view.width])
+		if !math.IsNaN(rms) {
 			each = append(each, rms)
 		}
 	}
@@ -105,19 +130,22 @@ func (l localStudy) index(i, from, to int) (value, low, high fitted.Number) {
 
 // analysis ranks the parameters by their overall index.
 func (l localStudy) analysis() (fitted.Analysis, error) {
-	a := fitted.Analysis{Model: l.points[0].model.Spec().Name, Outputs: append([]string{fitted.Overall}, l.view.names...)}
-	a.Runs = l.count.Runs
-	a.Failed = l.count.Failed
+	a := fitted.Analysis{
+		Model:   l.points[0].model.Spec().Name,
+		Outputs: append([]string{fitted.Overall}, l.view.names...),
+		Runs:    l.count.Runs,
+		Failed:  l.count.Failed,
+	}
 	var groups [][]fitted.Index
-	for i, p := range l.space.params {
-		group := make([]fitted.Index, len(a.Outputs))
-		for k, output := range a.Outputs {
-			from, to := k-1, k
-			if k == 0 {
-				from, to = 0, l.view.overall
-			}
-			group[k] = fitted.Index{Method: fitted.Local, Parameter: p.Name, Output: output}
-			group[k].Value, group[k].Low, group[k].High = l.index(i, from, to)
+	for i, p := range l.space.Params {
+		indexOn := func(output string, from, to int) fitted.Index {
+			index := fitted.Index{Method: fitted.Local, Parameter: p.Name, Output: output}
+			index.Value, index.Low, index.High = l.index(i, from, to)
+			return index
+		}
+		group := []fitted.Index{indexOn(fitted.Overall, 0, l.view.overall)}
+		for k, output := range l.view.names {
+			group = append(group, indexOn(output, k, k+1))
 		}
 		groups = append(groups, group)
 	}
@@ -141,14 +169,15 @@ func (l localStudy) symmetries() ([]fitted.Direction, error) {
 	var columns []float64
 	for i, slopes := range l.slopes[0].Slopes {
 		if floats.Norm(slopes, 2) > 0 {
-			names = append(names, l.space.params[i].Name)
+			names = append(names, l.space.Params[i].Name)
 			columns = append(columns, slopes...)
 		}
 	}
 	if len(names) == 0 {
 		return nil, nil
 	}
-	linear, err := estimate.Linearise(mat.DenseCopyOf(mat.NewDense(len(names), len(columns)/len(names), columns).T()))
+	byParameter := mat.NewDense(len(names), len(columns)/len(names), columns)
+	linear, err := estimate.Linearise(mat.DenseCopyOf(byParameter.T()))
 	var found []fitted.Direction
 	for _, rates := range linear.Flat {
 		found = append(found, direction(names, rates, rates))

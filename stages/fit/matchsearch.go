@@ -3,14 +3,15 @@ package fit
 // The search that matches a model's measures to a recording's.
 //
 // That cost is rough. It has many local minima, and plateaus where a model's sympathetic branch is silent.
-// A round therefore takes these steps for each variant of the model, until one fits well:
+// A model may also have several variants, which hold its other parameters at different values (variant.go).
+// A round of the search takes these steps for each variant, until one fits well:
 //
 //  1. Screen a fixed design of points, with the short and coarse runs of a search (screen.go).
 //  2. Descend from the most promising. By default many descents share their points (package secant),
 //     and the best end is refined with true differences. Any other method makes separate searches.
-//  3. Confirm the leading end with a full, verified run (confirm.go).
+//  3. Confirm the leading end with a full, verified run (candidates.go).
 //
-// A further round, of one variant from other points, is made only while the fit misses SDNN or RMSSD by far.
+// Further rounds are made only while the fit misses SDNN or RMSSD by far. Each takes one variant, and new points.
 
 import (
 	"cmp"
@@ -41,13 +42,15 @@ func (j *job) searchMeasures(ctx context.Context) (estimate.Result, error) {
 	found := newCandidates(j, variants[0])
 	for round := range mostRounds {
 		searched := variants
-		if round > 0 { // the variants take turns
-			searched = variants[round%len(variants):][:1]
+		if round > 0 {
+			turn := round % len(variants)
+			searched = variants[turn : turn+1]
 		}
 		if err := j.searchRound(ctx, searched, round, found); err != nil {
 			return estimate.Result{}, err
 		}
-		if j.Starts > 0 || !match.Misses(found.lead().score.Residuals) {
+		startsGiven := j.Starts > 0 // and no more than those are wanted
+		if startsGiven || !match.Misses(found.lead().score.Residuals) {
 			break
 		}
 	}
@@ -57,6 +60,7 @@ func (j *job) searchMeasures(ctx context.Context) (estimate.Result, error) {
 	return found.result(), nil
 }
 
+// searchRound adds the ends of each variant's searches to found, and stops as soon as a good fit is confirmed.
 func (j *job) searchRound(ctx context.Context, variants []*variant, round int, found *candidates) error {
 	isGood := func() bool { return found.lead().score.Cost <= goodCost }
 	for _, v := range variants {
@@ -68,8 +72,11 @@ func (j *job) searchRound(ctx context.Context, variants []*variant, round int, f
 		if !isGood() {
 			continue
 		}
-		if err := found.confirm(ctx); err != nil || isGood() {
+		if err := found.confirm(ctx); err != nil {
 			return err
+		}
+		if isGood() {
+			return nil
 		}
 	}
 	return found.confirm(ctx)
@@ -77,18 +84,18 @@ func (j *job) searchRound(ctx context.Context, variants []*variant, round int, f
 
 // searchVariant returns the ends of a round's searches, in the variant's search space.
 func (j *job) searchVariant(ctx context.Context, v *variant, round int) ([]estimate.Result, error) {
-	p := j.problemIn(v.searchSpace, j.smoothCost())
+	p := j.problemIn(v.searchSpace, j.differenceCost())
 	o := j.searchOptions()
 	o.Seed = rng.Derive(o.Seed, strconv.Itoa(round))
 	if j.Starts == 1 {
-		o.Starts = [][]float64{v.searchSpace.vector(v.centres[0])}
+		o.Starts = [][]float64{v.searchSpace.Vector(v.centres[0])}
 	} else {
 		starts := j.screen(ctx, p, v, round)
 		if j.Method == estimate.LevenbergMarquardt && j.Starts == 0 {
-			return j.descendTogether(ctx, p, o, v.searchSpace, starts)
+			return j.descendTogether(ctx, p, o, starts)
 		}
 		for _, start := range starts[:cmp.Or(j.Starts, j.separateSearches())] {
-			o.Starts = append(o.Starts, v.searchSpace.vectorAt(start.U))
+			o.Starts = append(o.Starts, estimate.FromUnit(p.Bounds, start.U))
 		}
 		if j.Method == estimate.Genetic {
 			o.Spread = nearReach
@@ -106,12 +113,15 @@ func (j *job) separateSearches() int {
 	return lanes
 }
 
-// descendTogether is the default method's way from the screened points.
-func (j *job) descendTogether(ctx context.Context, p estimate.Problem, o estimate.Options, s space, starts []secant.Point) ([]estimate.Result, error) {
+// descendTogether is the default method's way from the screened points. It returns
+// the best minimum, refined by a search with the options o, and then the others.
+func (j *job) descendTogether(
+	ctx context.Context, p estimate.Problem, o estimate.Options, starts []secant.Point,
+) ([]estimate.Result, error) {
 	inCube := func(ctx context.Context, units [][]float64) []estimate.Score {
 		points := make([][]float64, len(units))
 		for i, u := range units {
-			points[i] = s.vectorAt(u)
+			points[i] = estimate.FromUnit(p.Bounds, u)
 		}
 		return p.Evaluate(ctx, points)
 	}
@@ -123,11 +133,15 @@ func (j *job) descendTogether(ctx context.Context, p estimate.Problem, o estimat
 	if minima == nil { // no start could be run, and Minimise looks further for one that can
 		minima = starts[:1]
 	}
-	o.Starts = [][]float64{s.vectorAt(minima[0].U)}
+	o.Starts = [][]float64{estimate.FromUnit(p.Bounds, minima[0].U)}
 	refined, err := estimate.Minimise(ctx, p, o)
 	ends := refined.Searches
 	for _, m := range minima[1:] {
-		ends = append(ends, estimate.Result{X: s.vectorAt(m.U), Score: m.Score, Stop: estimate.Converged})
+		ends = append(ends, estimate.Result{
+			X:     estimate.FromUnit(p.Bounds, m.U),
+			Score: m.Score,
+			Stop:  estimate.Converged,
+		})
 	}
 	return ends, err
 }

@@ -34,32 +34,50 @@ func (o PatientOptions) Check() error {
 // it also fits a rhythm that is not sinus, with a warning; such a fit is never adequate.
 func Patient(ctx context.Context, model models.Resting, recording hrv.Series, o PatientOptions) (fitted.Patient, error) {
 	o.Length = cmp.Or(o.Length, splitLength)
-	if err := cmp.Or(o.Check(), model.Spec().Set(model.Spec().Defaults(), o.Set...)); err != nil {
+	if err := o.Check(); err != nil {
+		return fitted.Patient{}, err
+	}
+	spec := model.Spec()
+	if err := spec.Set(spec.Defaults(), o.Set...); err != nil {
 		return fitted.Patient{}, err
 	}
 	cut := protocol.Cut{
-		Options: stretch.Options{Start: o.Start, Clean: o.Clean, Breathing: o.Breathing},
-		Length:  o.Length, Count: 1, SFMin: o.SFMin, AnyRhythm: true,
+		Options:   stretch.Options{Start: o.Start, Clean: o.Clean, Breathing: o.Breathing},
+		Length:    o.Length,
+		Count:     1,
+		SFMin:     o.SFMin,
+		AnyRhythm: true,
 	}
 	split := cut.Splits(recording)[0]
 	if split.Status != protocol.OK {
 		return fitted.Patient{}, errors.New(split.Reason)
 	}
-	var selection Selection
 	trial := protocol.NewTrial(model, split, split.Measure(hrv.Options{}), o.Seed, o.Set)
 	trial.Solver = o.Solver
+	var selection Selection
 	p, err := trial.Run(ctx, func(ctx context.Context, obs models.Observation) (r Result, err error) {
-		if _, ownCost := model.(models.Fittable); !ownCost {
-			if selection, err = Select(ctx, model, SelectOptions{Conditions{Set: o.Set, Seed: o.Seed, Workers: o.Workers}, o.Free}); err != nil {
-				return r, err
-			}
-			if NeedsChoice(model, o.Free) {
-				o.Free = selection.Free
-			}
-		}
-		return Fit(ctx, model, obs, o.Options)
+		selection, r, err = o.selectAndFit(ctx, model, obs)
+		return r, err
 	})
 	p.Subject = o.Subject
 	p.Selection = selection
 	return p, err
+}
+
+// selectAndFit ranks the parameters of a model without a cost of its own, for the page, and then fits the model.
+func (o PatientOptions) selectAndFit(ctx context.Context, model models.Model, obs models.Observation) (
+	selection Selection, r Result, err error,
+) {
+	if !hasOwnCost(model) {
+		conditions := Conditions{Set: o.Set, Seed: o.Seed, Workers: o.Workers}
+		selection, err = Select(ctx, model, SelectOptions{Conditions: conditions, Free: o.Free})
+		if err != nil {
+			return selection, r, err
+		}
+	}
+	if NeedsChoice(model, o.Free) {
+		o.Free = selection.Free
+	}
+	r, err = Fit(ctx, model, obs, o.Options)
+	return selection, r, err
 }

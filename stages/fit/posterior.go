@@ -1,5 +1,12 @@
 package fit
 
+// The uncertainty of a fit whose cost is a negative log-likelihood, with or without a prior.
+//
+// Such a posterior is often skewed or bent, so it is sampled and not linearised. Each interval holds the central
+// share of the draws, and is then widened by what the objective says that its likelihood leaves out. A quantity is
+// identifiable if the data have made its interval much narrower than the prior's, if it does not owe that to the
+// prior on another parameter, and if the sampler's chains agree on it.
+
 import (
 	"context"
 	"math"
@@ -12,16 +19,12 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
-	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 )
 
 const (
-	// narrowed is the most of its prior interval's width that an identifiable quantity keeps.
-	narrowed = 0.5
-	// priorShare is the most of its variance that may come through the priors. A
-	// parameter can owe its narrow interval to the prior on another.
-	priorShare = 0.5
+	// mostFromPriors is the share of an identifiable quantity's variance that may come through the priors.
+	mostFromPriors = 0.5
 	// priorDraws are enough for the width of a prior's interval to within 5%.
 	priorDraws = 400
 )
@@ -31,11 +34,15 @@ type posterior struct {
 	estimate.Posterior
 	draws [][]float64 // of all chains
 	// units has a row for each parameter: its draws on the unit scale.
-	units                *mat.Dense
-	prior                [][]float64 // draws
+	units          *mat.Dense
+	priorDraws     [][]float64
+	priorVariances []float64 // on the unit scale
+	// allowances and readings are the objective's, by the name of a quantity.
 	allowances, readings map[string]float64
-	unsettled            []string  // would be identifiable, if the chains agreed
-	priorVariances       []float64 // on the unit scale
+
+	// These are filled as each quantity is described.
+	summary     fitted.Posterior
+	unconverged []string // the quantities that would be identifiable if the chains agreed
 }
 
 // assessPosterior takes the intervals, correlations and flags from a sampler.
@@ -46,14 +53,16 @@ func (j *job) assessPosterior(ctx context.Context, best *estimate.Result, a asse
 		evaluate = j.cost.Evaluate
 	}
 	problem := j.problem(evaluate)
-	modes := append([][]float64{best.X}, a.ends...)
-	var combinations []func(x []float64) float64
+	var combinations []quantity
 	for _, c := range j.cost.Combinations {
-		combinations = append(combinations, j.space.rememberingLast(c.Value))
+		combinations = append(combinations, rememberingLast(a.valueOf(c)))
 	}
 	lowest := lowestPoint{cost: best.Score.Cost - clearlyLower}
 	sampled, err := estimate.Sample(ctx, lowest.watching(problem), estimate.SampleOptions{
-		Modes: modes, Seed: rng.Derive(j.obs.Seed, "fit", "posterior"), MaxEvaluations: j.MaxEvaluations, Quantities: combinations,
+		Modes:          append([][]float64{best.X}, a.ends...),
+		Seed:           rng.Derive(j.obs.Seed, "fit", "posterior"),
+		MaxEvaluations: j.MaxEvaluations,
+		Quantities:     combinations,
 	})
 	if err != nil {
 		return err
@@ -62,62 +71,78 @@ func (j *job) assessPosterior(ctx context.Context, best *estimate.Result, a asse
 		if err := j.searchAgain(ctx, lowest.x, best, r); err != nil {
 			return err
 		}
-		a.x, a.ends = best.X, append(a.ends, best.X)
+		a.x = best.X
+		a.ends = append(a.ends, best.X)
 	}
-	prior := j.space.prior(j.cost.Prior, best.X)
-	p := newPosterior(sampled, j.space, prior.draws(priorDraws))
-	p.allowances = j.cost.Allowances
-	p.readings = j.cost.Readings
-	r.Posterior = fitted.Posterior{Evaluations: sampled.Evaluations, Draws: len(p.draws), Converged: true}
-	for k, b := range j.space.bounds {
-		r.Parameters = append(r.Parameters, p.describe(a.plainParameter(k), p.Marginals[k], func(x []float64) float64 { return x[k] }, b.Unit, r))
-	}
-	r.Correlations = p.correlations()
-	for k, c := range j.cost.Combinations {
-		value, scale := combinations[k], math.Log
-		notPositive := func(x []float64) bool { return !(value(x) > 0) }
-		if slices.ContainsFunc(p.prior, notPositive) || notPositive(best.X) {
-			scale = func(x float64) float64 { return x }
-		}
-		r.Combinations = append(r.Combinations, p.describe(a.plainCombination(c), p.Marginals[len(best.X)+k], value, scale, r))
-	}
-	if p.unsettled != nil {
-		r.Notes = append(r.Notes, "Not called identifiable only because the sampler's chains disagree: "+
-			strings.Join(p.unsettled, ", ")+". A higher limit on evaluations lets them run longer.")
-	}
-	if j.cost.Prior != nil { // which leaves no direction flat
+	j.describePosterior(j.newPosterior(sampled, best.X), a, combinations, r)
+	if j.cost.Prior != nil { // a prior leaves no direction flat
 		return nil
 	}
 	curvature, err := estimate.FromCurvature(ctx, problem, best.X)
-	r.Flat = j.space.directions(curvature.Flat, best.X)
+	r.Flat = flatDirections(j.space, curvature.Flat, best.X)
 	return err
 }
 
-// rememberingLast returns f as a function of the free parameters. It calls f only for a point
-// other than the last one, since a chain often stays where it is.
-func (s space) rememberingLast(f func(models.Values) float64) func(x []float64) float64 {
+// describePosterior adds each parameter and combination to r, with the sampler's diagnostics.
+func (j *job) describePosterior(p *posterior, a assessment, combinations []quantity, r *Result) {
+	for k, b := range j.space.Bounds {
+		r.Parameters = append(r.Parameters, p.describe(a.pointEstimate(k), p.Marginals[k], coordinate(k), b.Unit))
+	}
+	for k, c := range j.cost.Combinations {
+		marginal := p.Marginals[len(a.x)+k]
+		scale := p.scaleOf(combinations[k], a.x)
+		r.Combinations = append(r.Combinations, p.describe(a.combinedEstimate(c), marginal, combinations[k], scale))
+	}
+	r.Correlations = p.correlations()
+	r.Posterior = p.summary
+	if p.unconverged != nil {
+		r.Notes = append(r.Notes, "Not called identifiable only because the sampler's chains disagree: "+
+			strings.Join(p.unconverged, ", ")+". A higher limit on evaluations lets them run longer.")
+	}
+}
+
+// rememberingLast calls f only for a point other than the last one, since a chain often stays where it is.
+func rememberingLast(f quantity) quantity {
 	var last []float64
 	var value float64
 	return func(x []float64) float64 {
 		if !slices.Equal(x, last) {
-			last, value = append(last[:0], x...), f(s.values(x))
+			last = append(last[:0], x...)
+			value = f(x)
 		}
 		return value
 	}
 }
 
-func newPosterior(sampled estimate.Posterior, s space, prior [][]float64) posterior {
-	p := posterior{Posterior: sampled, draws: slices.Concat(sampled.Chains...), prior: prior}
-	p.units = mat.NewDense(len(s.bounds), len(p.draws), nil)
-	for k, b := range s.bounds {
+func (j *job) newPosterior(sampled estimate.Posterior, best []float64) *posterior {
+	p := &posterior{
+		Posterior:  sampled,
+		draws:      slices.Concat(sampled.Chains...),
+		priorDraws: newPrior(j.space, j.cost.Prior, best).draws(priorDraws),
+		allowances: j.cost.Allowances,
+		readings:   j.cost.Readings,
+	}
+	p.summary = fitted.Posterior{Evaluations: sampled.Evaluations, Draws: len(p.draws), Converged: true}
+	p.units = mat.NewDense(len(best), len(p.draws), nil)
+	for k, b := range j.space.Bounds {
 		unit := func(x []float64) float64 { return b.Unit(x[k]) }
-		p.units.SetRow(k, mapped(p.draws, unit))
-		p.priorVariances = append(p.priorVariances, stat.Variance(mapped(prior, unit), nil))
+		p.units.SetRow(k, valuesAt(p.draws, unit))
+		p.priorVariances = append(p.priorVariances, stat.Variance(valuesAt(p.priorDraws, unit), nil))
 	}
 	return p
 }
 
-// correlations are those of the parameters on the unit scale. One that never moved has none.
+// scaleOf returns the scale on which a combination's widths are compared. It is
+// the logarithm if the combination is positive at best and all over the prior.
+func (p *posterior) scaleOf(f quantity, best []float64) func(float64) float64 {
+	notPositive := func(x []float64) bool { return !(f(x) > 0) }
+	if slices.ContainsFunc(p.priorDraws, notPositive) || notPositive(best) {
+		return func(x float64) float64 { return x }
+	}
+	return math.Log
+}
+
+// correlations are those of the parameters on the unit scale. They are zero for one that never moved.
 func (p *posterior) correlations() [][]float64 {
 	rows := make([][]float64, len(p.priorVariances))
 	for k := range rows {
@@ -133,62 +158,77 @@ func (p *posterior) correlations() [][]float64 {
 	return rows
 }
 
-func mapped(points [][]float64, f func([]float64) float64) []float64 {
-	values := make([]float64, len(points))
-	for i, x := range points {
-		values[i] = f(x)
-	}
-	return values
-}
-
-// describe adds to q the interval, diagnostics and flag of the quantity f, whose marginal is m and whose
-// widths are compared on the given scale. It enters the quantity in the r.Posterior.
-func (p *posterior) describe(q fitted.Parameter, m estimate.Marginal, f func([]float64) float64, scale func(float64) float64, r *Result) fitted.Parameter {
-	low, high := m.Interval()
-	if share := p.allowances[q.Name]; share > 0 {
-		centre := m.Quantile(0.5)
-		reach := share * distuv.UnitNormal.Quantile((1+estimate.Level)/2)
-		low = centre - math.Hypot(centre-low, reach*low)
-		high = centre + math.Hypot(high-centre, reach*high)
-		if q.Min < q.Max { // a combination has no range
-			low = max(low, q.Min)
-			high = min(high, q.Max)
-		}
-	}
-	if x, ok := p.readings[q.Name]; ok {
-		low, high = min(low, x), max(high, x)
-	}
-	q.Low = min(low, q.Value)
-	q.High = max(high, q.Value)
+// describe adds to q the interval, the diagnostics and the flag of the quantity f, whose marginal
+// is m and whose widths are compared on the given scale. It also enters f in p's summary.
+func (p *posterior) describe(
+	q fitted.Parameter, m estimate.Marginal, f quantity, scale func(float64) float64,
+) fitted.Parameter {
+	q.Low, q.High = p.interval(q, m)
 	q.RHat = m.RHat
 	q.EffectiveDraws = m.Effective
 
 	scaled := func(x []float64) float64 { return scale(f(x)) }
-	before := mapped(p.prior, scaled)
-	slices.Sort(before)
-	width := stat.Quantile((1+estimate.Level)/2, stat.Empirical, before, nil) - stat.Quantile((1-estimate.Level)/2, stat.Empirical, before, nil)
-	left := (scale(q.High) - scale(q.Low)) / width
-	q.Identifiable = !q.AtBound && left < narrowed && (left < narrowShare || isTight(q)) && p.throughPriors(mapped(p.draws, scaled)) < priorShare
+	shareOfPrior := (scale(q.High) - scale(q.Low)) / p.priorWidth(scaled)
+	q.Identifiable = !q.AtBound && isNarrow(q, shareOfPrior) && p.throughPriors(scaled) < mostFromPriors
 	if q.Identifiable && m.RHat > estimate.MostRHat {
 		q.Identifiable = false
-		p.unsettled = append(p.unsettled, q.Name)
+		p.unconverged = append(p.unconverged, q.Name)
 	}
 
 	quantiles := make([]float64, fitted.RankBins-1)
 	for i := range quantiles {
 		quantiles[i] = m.Quantile(float64(i+1) / fitted.RankBins)
 	}
-	r.Posterior.Quantiles, r.Posterior.Converged = append(r.Posterior.Quantiles, quantiles), r.Posterior.Converged && m.Converged()
+	p.summary.Quantiles = append(p.summary.Quantiles, quantiles)
+	p.summary.Converged = p.summary.Converged && m.Converged()
 	return q
 }
 
-// throughPriors is the share of a quantity's variance that the priors account for:
-// g'CPCg / g'Cg for a normal posterior of covariance C and priors of precision P.
-func (p *posterior) throughPriors(draws []float64) float64 {
+// The quantiles at which a central interval ends.
+const (
+	lowerTail = (1 - estimate.Level) / 2
+	upperTail = (1 + estimate.Level) / 2
+)
+
+// interval is the marginal's, widened by the objective's allowance, and
+// stretched to hold the fitted value and any direct reading of the quantity.
+func (p *posterior) interval(q fitted.Parameter, m estimate.Marginal) (low, high float64) {
+	low, high = m.Interval()
+	if relativeSD := p.allowances[q.Name]; relativeSD > 0 {
+		// The allowance is an independent error, so it adds in quadrature on each side of the median.
+		median := m.Quantile(0.5)
+		reach := relativeSD * distuv.UnitNormal.Quantile(upperTail)
+		low = median - math.Hypot(median-low, reach*low)
+		high = median + math.Hypot(high-median, reach*high)
+		hasRange := q.Min < q.Max // a combination has none
+		if hasRange {
+			low = max(low, q.Min)
+			high = min(high, q.Max)
+		}
+	}
+	if reading, ok := p.readings[q.Name]; ok {
+		low = min(low, reading)
+		high = max(high, reading)
+	}
+	return min(low, q.Value), max(high, q.Value)
+}
+
+// priorWidth is the width of a quantity's interval under the prior alone.
+func (p *posterior) priorWidth(f quantity) float64 {
+	values := valuesAt(p.priorDraws, f)
+	slices.Sort(values)
+	return stat.Quantile(upperTail, stat.Empirical, values, nil) - stat.Quantile(lowerTail, stat.Empirical, values, nil)
+}
+
+// throughPriors is the share of a quantity's variance that the priors account for. For a quantity of
+// gradient g, a normal posterior of covariance C and priors of precision P, that is g'CPCg / g'Cg.
+// Here Cg is the quantity's covariance with each parameter, over the draws.
+func (p *posterior) throughPriors(f quantity) float64 {
+	values := valuesAt(p.draws, f)
 	part := 0.0
 	for k, variance := range p.priorVariances {
-		c := stat.Covariance(draws, p.units.RawRowView(k), nil)
+		c := stat.Covariance(values, p.units.RawRowView(k), nil)
 		part += c * c / variance
 	}
-	return part / stat.Variance(draws, nil)
+	return part / stat.Variance(values, nil)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/paramspace"
 )
 
 // priorCells is the number of equal parts of a range in which a prior is tabulated.
@@ -21,15 +22,16 @@ type prior struct {
 	below [][]float64
 }
 
-// prior tabulates a models.Objective's Prior along each axis through x. Without one, each is uniform.
-func (s space) prior(cost func(models.Values) float64, x []float64) prior {
-	p := prior{bounds: s.bounds}
-	for k, b := range s.bounds {
+// newPrior tabulates a models.Objective's Prior, which is a negative log-density, along each axis
+// through x. That takes the parameters to be independent. If cost is nil, each is uniform on its unit scale.
+func newPrior(s paramspace.Space, cost func(models.Values) float64, x []float64) prior {
+	p := prior{bounds: s.Bounds}
+	for k, b := range s.Bounds {
 		cells := make([]float64, priorCells)
-		v := s.values(x)
+		v := s.Values(x)
 		if cost != nil {
 			for c := range cells {
-				v[s.index[k]] = b.Value((float64(c) + 0.5) / priorCells)
+				v[s.Index[k]] = b.Value((float64(c) + 0.5) / priorCells)
 				cells[c] = -cost(v)
 			}
 		}
@@ -51,17 +53,23 @@ func (p prior) at(shares []float64) []float64 {
 		if c > 0 {
 			from = p.below[k][c-1]
 		}
-		x[k] = p.bounds[k].Value((float64(c) + (share-from)/(p.below[k][c]-from+1e-300)) / priorCells)
+		const tiny = 1e-300 // keeps a cell without any chance from dividing by zero
+		withinCell := (share - from) / (p.below[k][c] - from + tiny)
+		x[k] = p.bounds[k].Value((float64(c) + withinCell) / priorCells)
 	}
 	return x
 }
 
 // draws are stratified, and the same for every fit, so that chance moves no flag.
 func (p prior) draws(n int) [][]float64 {
-	cube := slices.Repeat([]estimate.Bound{{Lo: 0, Hi: 1}}, len(p.bounds))
-	points := estimate.Scatter(cube, make([]float64, len(cube)), 1, n, rng.Derive(0, "prior"))
+	points := scatterInCube(len(p.bounds), n, rng.Derive(0, "prior"))
 	for i, shares := range points {
 		points[i] = p.at(shares)
 	}
 	return points
+}
+
+// scatterInCube returns a Latin hypercube of n points in the unit cube.
+func scatterInCube(dimensions, n int, seed uint64) [][]float64 {
+	return estimate.Scatter(paramspace.UnitCube(dimensions), make([]float64, dimensions), wholeRange, n, seed)
 }

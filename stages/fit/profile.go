@@ -11,35 +11,37 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 )
 
-// profileSteps is the number of points on each side of the estimate. Together
-// they reach twice as far as its interval.
-const profileSteps = 4
+const (
+	// profileSteps is the number of points on each side of the estimate.
+	profileSteps = 4
+	// leastProfileReach, on the unit scale, gives even an exact fit's profile some width.
+	leastProfileReach = 1e-4
+	// The most iterations of the search at one point. A rough cost's runs are dear, and gain little from more.
+	roughProfileIterations  = 10
+	smoothProfileIterations = 100
+)
 
-func (j *job) profiles(ctx context.Context, best estimate.Result, parameters []fitted.Parameter) ([]fitted.Profile, error) {
+// profiles holds each parameter in turn at values around its estimate, and minimises the cost over the others.
+func (j *job) profiles(
+	ctx context.Context, best estimate.Result, parameters []fitted.Parameter,
+) ([]fitted.Profile, error) {
 	o := j.optionsFor(estimate.LevenbergMarquardt)
-	o.MaxIterations = 10
+	o.MaxIterations = roughProfileIterations
 	if j.cost.Step == 0 {
-		o.MaxIterations = 100
+		o.MaxIterations = smoothProfileIterations
 	}
 	if len(best.Score.Residuals) == 0 {
 		o.Method = estimate.QuasiNewton
 	}
 	limit := fitted.None()
 	if j.cost.Kind == models.NegLogLikelihood {
+		// By the likelihood-ratio test, twice the rise in this cost is chi-squared with one degree of freedom.
 		limit = fitted.Number(best.Score.Cost + distuv.ChiSquared{K: 1}.Quantile(estimate.Level)/2)
 	}
 	profiles := make([]fitted.Profile, len(parameters))
 	for k, p := range parameters {
-		b := j.space.bounds[k]
-		centre := b.Unit(p.Value)
-		reach := max(2*(centre-b.Unit(p.Low)), 2*(b.Unit(p.High)-centre), 2*j.cost.Step, 1e-4)
-		values := []float64{p.Value}
-		for i := 1.0; i <= profileSteps; i++ {
-			values = append(values, b.Value(centre-min(reach, centre)*i/profileSteps), b.Value(centre+min(reach, 1-centre)*i/profileSteps))
-		}
-		slices.Sort(values)
-		values = slices.Compact(values)
-		costs, err := estimate.Profile(ctx, j.smoothProblem(), o, best.X, k, values)
+		values := profileValues(p, j.space.Bounds[k], j.cost.Step)
+		costs, err := estimate.Profile(ctx, j.differenceProblem(), o, best.X, k, values)
 		if err != nil {
 			return nil, err
 		}
@@ -49,4 +51,20 @@ func (j *job) profiles(ctx context.Context, best estimate.Result, parameters []f
 		}
 	}
 	return profiles, nil
+}
+
+// profileValues returns the values at which p is held, in rising order. As far as the bounds allow,
+// they reach twice as far to each side as the longer side of its interval, or as the cost's step.
+func profileValues(p fitted.Parameter, b estimate.Bound, step float64) []float64 {
+	centre := b.Unit(p.Value)
+	longest := max(centre-b.Unit(p.Low), b.Unit(p.High)-centre, step)
+	reach := max(2*longest, leastProfileReach)
+	down := min(reach, centre)
+	up := min(reach, 1-centre)
+	values := []float64{p.Value}
+	for i := 1.0; i <= profileSteps; i++ {
+		values = append(values, b.Value(centre-down*i/profileSteps), b.Value(centre+up*i/profileSteps))
+	}
+	slices.Sort(values)
+	return slices.Compact(values)
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/interp"
 	"gonum.org/v1/gonum/stat"
 
@@ -33,14 +34,23 @@ const (
 	latestStart = 300
 	// tiltBeats is the number of intervals that are kept of a tilt.
 	tiltBeats = 200
+	// leastBeats is the fewest through which retime can pass a curve.
+	leastBeats = 3
+	// usualBreathHz is 15 breaths a minute.
+	usualBreathHz = 0.25
+	// leastFactor keeps strong noise from making a signal or an interval negative.
+	leastFactor = 0.1
 )
 
 // observe records a run at the true values. The observation starts from the
 // point's own values, and so holds nothing of the truth but the recording.
-func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Recorder, seed uint64) (models.Observation, error) {
+func (p operatingPoint) observe(
+	ctx context.Context, truth models.Values, rec Recorder, seed uint64,
+) (models.Observation, error) {
 	random := rng.New(rng.Derive(seed, "recorder"))
 	run := p.run
-	run.Values, run.Seed = truth, rng.Derive(seed, "person")
+	run.Values = truth
+	run.Seed = rng.Derive(seed, "person")
 	kind := p.model.Spec().FitsTo
 	if kind == models.RestingBeats {
 		run.KeepFrom += latestStart * random.Float64()
@@ -56,18 +66,12 @@ func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Re
 	obs := models.Observation{Start: slices.Clone(p.values), Seed: seed}
 	switch {
 	case kind == models.Waveforms:
-		obs.Signals.T = out.Signals.T
-		for _, s := range out.Signals.Columns {
-			factors := rec.factors(len(s.Values), random)
-			for i, x := range s.Values {
-				factors[i] *= x
-			}
-			obs.Signals.Columns = append(obs.Signals.Columns, models.Signal{Name: s.Name, Values: factors})
-		}
-	case out.Beats.Len() < 3:
+		obs.Signals = rec.withNoise(out.Signals, random)
+	case out.Beats.Len() < leastBeats:
 		return obs, errors.New("the run has no beats to record")
 	case kind == models.TiltResponse:
-		obs.Beats = retime(out.Beats, rec.factors(min(out.Beats.Len(), tiltBeats), random))
+		kept := min(out.Beats.Len(), tiltBeats)
+		obs.Beats = retime(out.Beats, rec.factors(kept, random))
 		obs.Length = obs.Beats.End[obs.Beats.Len()-1]
 	default:
 		obs.Beats = out.Beats.Window(run.KeepFrom, run.Duration).OnClock(rec.Tick)
@@ -82,19 +86,34 @@ func (p operatingPoint) observe(ctx context.Context, truth models.Values, rec Re
 	return obs, err
 }
 
-// breathingRate is the frequency that a study would take from a breathing channel, or else 15 a minute.
-func breathingRate(spec models.Spec, v models.Values) float64 {
-	if i := slices.IndexFunc(spec.Params, func(p models.Param) bool { return p.Derived && p.Unit == "Hz" }); i >= 0 {
-		return v[i]
+// withNoise returns the signals with a relative error in each sample.
+func (rec Recorder) withNoise(signals models.Signals, random *rng.Stream) models.Signals {
+	noisy := models.Signals{T: signals.T}
+	for _, s := range signals.Columns {
+		values := rec.factors(len(s.Values), random)
+		floats.Mul(values, s.Values)
+		noisy.Columns = append(noisy.Columns, models.Signal{Name: s.Name, Values: values})
 	}
-	return 0.25
+	return noisy
+}
+
+// breathingRate is the value of the parameter that a study would take from a breathing channel, if the model has one.
+func breathingRate(spec models.Spec, v models.Values) float64 {
+	for i, p := range spec.Params {
+		if p.Derived && p.Unit == "Hz" {
+			return v[i]
+		}
+	}
+	return usualBreathHz
 }
 
 // changingBreath is the phase of breaths at a mean rate (Hz), whose lengths are lognormal with an SD of 20%.
 func changingBreath(hz, seconds float64, random *rng.Stream) models.Signals {
 	const spread = 0.2
-	times, phases := []float64{0}, []float64{0}
+	times := []float64{0}
+	phases := []float64{0}
 	for t := 0.0; t < seconds; {
+		// Taking off half of the variance gives the lengths a mean of 1/hz.
 		t += math.Exp(spread*(random.Normal()-spread/2)) / hz
 		times = append(times, t)
 		phases = append(phases, float64(len(phases)))
@@ -108,13 +127,13 @@ func (rec Recorder) factors(n int, random *rng.Stream) []float64 {
 	z := random.Normal()
 	for i := range factors {
 		z = rec.Correlation*z + math.Sqrt(1-rec.Correlation*rec.Correlation)*random.Normal()
-		factors[i] = max(1+rec.Noise*z, 0.1)
+		factors[i] = max(1+rec.Noise*z, leastFactor)
 	}
 	return factors
 }
 
-// retime returns beats that each take the given share of the pacemaker's cycle.
-// Their rate errs, while the response beneath it keeps its place in time.
+// retime returns beats that each take the given share of the pacemaker's cycle, in place of exactly one cycle.
+// So each beat's rate has an error, while the response to the tilt keeps its place in time.
 func retime(beats hrv.Series, shares []float64) hrv.Series {
 	phases := []float64{0}
 	times := append([]float64{beats.Start()}, beats.End...)
@@ -124,7 +143,8 @@ func retime(beats hrv.Series, shares []float64) hrv.Series {
 	var clock interp.FritschButland
 	_ = clock.Fit(phases, times) // it returns no error
 	var out hrv.Series
-	phase, last := 0.0, times[0]
+	phase := 0.0
+	last := times[0]
 	for _, share := range shares {
 		phase += share
 		if phase > float64(beats.Len()) {

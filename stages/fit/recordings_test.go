@@ -51,7 +51,11 @@ func (r recordings) cut(t *testing.T, n int) (splits []protocol.Split) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		splits = append(splits, protocol.Cut{Options: stretch.Options{Breathing: e.Breathing}, Length: r.length, Count: r.splits}.Splits(recording.Series)...)
+		splits = append(splits, protocol.Cut{
+			Options: stretch.Options{Breathing: e.Breathing},
+			Length:  r.length,
+			Count:   r.splits,
+		}.Splits(recording.Series)...)
 	}
 	return slices.DeleteFunc(splits, func(s protocol.Split) bool { return s.Status != protocol.OK })
 }
@@ -69,7 +73,8 @@ func fitAll(t *testing.T, name string, splits []protocol.Split, o Options) (sum 
 	m := builtIn(t, name).(models.Resting)
 	for _, s := range splits {
 		trial := protocol.NewTrial(m, s, hrv.Measure(s.Beats, hrv.Options{}), 1, nil)
-		p, err := trial.Run(t.Context(), func(ctx context.Context, obs models.Observation) (Result, error) { return Fit(ctx, m, obs, o) })
+		p, err := trial.Run(t.Context(),
+			func(ctx context.Context, obs models.Observation) (Result, error) { return Fit(ctx, m, obs, o) })
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -97,12 +102,13 @@ func (sum *tally) add(s protocol.Split, p fitted.Patient) {
 	sum.fits, sum.runs = append(sum.fits, p.Fit), append(sum.runs, float64(p.Fit.Evaluations))
 	sum.cost = append(sum.cost, float64(p.Fit.Cost))
 	sum.sdnn, sum.rmssd = append(sum.sdnn, miss(hrv.SDNN)), append(sum.rmssd, miss(hrv.RMSSD))
-	sum.off += count(max(miss(hrv.SDNN), miss(hrv.RMSSD)) > 20)
+	sum.off += count(!(max(miss(hrv.SDNN), miss(hrv.RMSSD)) <= 20))
 	sum.failed += count(p.Fit.Status != results.OK)
 	sum.adequate += count(p.Fit.Adequate)
 	if !s.Breath.IsZero() {
 		_, atRate := hrv.MainRhythm(p.Fitted.Beats, s.Inputs.Breathing.Hz())
-		sum.breath, sum.sine = append(sum.breath, p.Fitted.Breath.ErrorFrom(s.Breath)), append(sum.sine, s.Breath.Sine().ErrorFrom(s.Breath))
+		sum.breath, sum.sine = append(sum.breath, p.Fitted.Breath.ErrorFrom(s.Breath)), append(sum.sine,
+			s.Breath.Sine().ErrorFrom(s.Breath))
 		sum.breathes, sum.rhythm = sum.breathes+count(s.Breathes), sum.rhythm+count(s.Breathes && atRate)
 	}
 }
@@ -128,10 +134,35 @@ of the splits whose highest peak is at the breathing rate, those whose fit has i
 		every int
 		most  limits
 	}{
-		{guided, 1, limits{[3]float64{0.55, 0.45, 0.32}, [3]float64{14.4, 25.4, 14.3}, [3]float64{9.4, 13.1, 16.1}, [3]float64{0.25, 0.25, 0.25}}},
-		{unguided, 0, limits{[3]float64{1, 1, 1}, [3]float64{15, 15, 15}, [3]float64{15, 15, 15}, [3]float64{0.5, 0.5, 0.5}}},
-		{metronome, 0, limits{[3]float64{0.6, 0.6, 0.6}, [3]float64{5, 5, 5}, [3]float64{5, 5, 5}, [3]float64{0.25, 0.25, 0.25}}},
-		{holter, 6, limits{sdnn: [3]float64{3.1, 8, 0.6}, rmssd: [3]float64{3.2, 8, 0.8}, off: [3]float64{6.5 / 108, 18.5 / 108, 4.0 / 108}}},
+		{
+			guided,
+			1,
+			limits{
+				[3]float64{0.55, 0.45, 0.32},
+				[3]float64{14.4, 25.4, 14.3},
+				[3]float64{9.4, 13.1, 16.1},
+				[3]float64{0.25, 0.25, 0.25},
+			},
+		},
+		{
+			unguided,
+			0,
+			limits{[3]float64{1, 1, 1}, [3]float64{15, 15, 15}, [3]float64{15, 15, 15}, [3]float64{0.5, 0.5, 0.5}},
+		},
+		{
+			metronome,
+			0,
+			limits{[3]float64{0.6, 0.6, 0.6}, [3]float64{5, 5, 5}, [3]float64{5, 5, 5}, [3]float64{0.25, 0.25, 0.25}},
+		},
+		{
+			holter,
+			6,
+			limits{
+				sdnn:  [3]float64{3.1, 8, 0.6},
+				rmssd: [3]float64{3.2, 8, 0.8},
+				off:   [3]float64{6.5 / 108, 18.5 / 108, 4.0 / 108},
+			},
+		},
 	} {
 		splits := c.cut(t, c.every)
 		if splits == nil {
@@ -140,13 +171,17 @@ of the splits whose highest peak is at the breathing rate, those whose fit has i
 		for k, name := range thesisModels {
 			sum, breath := fitAll(t, name, splits, Options{}), " | | "
 			if sum.breath != nil {
-				breath = fmt.Sprintf("%.2f | %.2f | %d of %d", stats.Median(sum.breath), stats.Median(sum.sine), sum.rhythm, sum.breathes)
+				breath = fmt.Sprintf("%.2f | %.2f | %d of %d",
+					stats.Median(sum.breath), stats.Median(sum.sine), sum.rhythm, sum.breathes)
 			}
 			row := fmt.Sprintf("| %s | %d | %d | %.1f | %.1f | %d | %s | %d | %d |\n",
 				c.title, k+1, len(splits), stats.Median(sum.sdnn), stats.Median(sum.rmssd), sum.off, breath, sum.adequate, sum.failed)
 			page.WriteString(row)
-			if stats.Median(sum.sdnn) > c.most.sdnn[k] || stats.Median(sum.rmssd) > c.most.rmssd[k] || float64(sum.off) > c.most.off[k]*float64(len(splits)) ||
-				sum.breath != nil && stats.Median(sum.breath) > c.most.breath[k] || c.recordings == guided && 10*sum.rhythm < 9*len(splits) {
+			measuresMet := stats.Median(sum.sdnn) <= c.most.sdnn[k] && stats.Median(sum.rmssd) <= c.most.rmssd[k]
+			fewOff := float64(sum.off) <= c.most.off[k]*float64(len(splits))
+			breathMet := sum.breath == nil || stats.Median(sum.breath) <= c.most.breath[k]
+			rhythmMet := c.recordings != guided || 10*sum.rhythm >= 9*len(splits)
+			if !measuresMet || !fewOff || !breathMet || !rhythmMet {
 				t.Errorf("over the limits %+v: %s", c.most, row)
 			}
 		}
@@ -192,7 +227,9 @@ holds the other fit's value.
 	splits := guided.cut(t, 8)
 	for k, name := range thesisModels {
 		var first tally
-		for _, o := range []Options{{Method: "levenberg-marquardt"}, {design: 1}, {Method: "nelder-mead"}, {Method: "genetic"}} {
+		for _, o := range []Options{
+			{Method: "levenberg-marquardt"}, {design: 1}, {Method: "nelder-mead"}, {Method: "genetic"},
+		} {
 			sum := fitAll(t, name, splits, o)
 			if first.fits == nil {
 				first = sum
@@ -200,7 +237,8 @@ holds the other fit's value.
 			inside, identifiable := held(first, sum)
 			row := fmt.Sprintf("| %d | %s | %.2f | %.1f | %.1f | %.0f | %.0f | %d of %d | %d of %d |\n", k+1, cmp.Or(o.Method, "another design"),
 				stats.Median(sum.breath), stats.Median(sum.sdnn), stats.Median(sum.rmssd), stats.Median(sum.cost), stats.Median(sum.runs), still(first, sum), len(splits), inside, identifiable)
-			if page.WriteString(row); stats.Median(sum.breath) > 1.25*stats.Median(first.breath) {
+			page.WriteString(row)
+			if !(stats.Median(sum.breath) <= 1.25*stats.Median(first.breath)) {
 				t.Errorf("over a quarter worse than the default: %s", row)
 			}
 		}
@@ -218,7 +256,7 @@ func TestTheSeedDoesNotChangeAFitOfAThesisModel(t *testing.T) {
 		m := builtIn(t, name).(models.Resting)
 		first := mustFit(t, m, split.Observe(m, 1), Options{})
 		other := mustFit(t, m, split.Observe(m, 1), Options{design: 1})
-		if !same(first, mustFit(t, m, split.Observe(m, 2), Options{})) || first.Cost > 2 || other.Cost > 2 {
+		if !same(first, mustFit(t, m, split.Observe(m, 2), Options{})) || !(max(first.Cost, other.Cost) <= 2) {
 			t.Errorf("%s: the cost is %g, and %g from other points", name, first.Cost, other.Cost)
 		}
 	}

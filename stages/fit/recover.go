@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,18 +8,20 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/paramspace"
 )
 
 // RecoverOptions steer Recover.
 type RecoverOptions struct {
 	Conditions
 	Recorder
-	// Fit steers each fit. Its Workers, Profiles and checkpoints do not apply.
+	// Fit steers each fit. Its Workers, Profiles, Progress, Save and Saved do not apply.
 	Fit    Options
 	Trials int
 	// Share is how far each true value may lie from its nominal one, as a share of that.
@@ -34,60 +35,85 @@ type RecoverOptions struct {
 // parameters uniformly around their nominal values or from the prior, records a run of the model,
 // and fits that recording from the nominal values.
 func Recover(ctx context.Context, model models.Model, o RecoverOptions) (fitted.Recovery, error) {
-	switch {
-	case o.Trials < 1:
-		return fitted.Recovery{}, errors.New("a recovery experiment needs at least one trial")
-	case !o.FromPrior && !(o.Share > 0 && o.Share < 1):
-		return fitted.Recovery{}, fmt.Errorf("a true value cannot lie within %g%% of its nominal one", 100*o.Share)
-	case !(o.Tick >= 0 && o.Noise >= 0 && o.Correlation > -1 && o.Correlation < 1):
-		return fitted.Recovery{}, fmt.Errorf("there is no recorder with %+v", o.Recorder)
-	}
-	points, err := o.operatingPoints(model)
-	if err = cmp.Or(err, checkFittable(model)); err != nil {
-		return fitted.Recovery{}, err
-	}
-	e := experiment{point: points[0], RecoverOptions: o}
-	e.Fit.Workers, e.Fit.Profiles, e.Fit.Save, e.Fit.Saved, e.Fit.Progress = 1, false, nil, nil, nil
-	if err := e.chooseFree(ctx); err != nil {
-		return fitted.Recovery{}, err
-	}
-	if err := e.chooseTruths(ctx); err != nil {
+	e, err := newExperiment(ctx, model, o)
+	if err != nil {
 		return fitted.Recovery{}, err
 	}
 	recovery := fitted.Recovery{FromPrior: o.FromPrior, Model: model.Spec().Name, Trials: make([]fitted.Trial, o.Trials)}
-	tell := o.start(o.Trials)
-	return recovery, parallel.Each(ctx, o.Workers, o.Trials, func(ctx context.Context, i int) (err error) {
+	advance := o.startProgress(o.Trials)
+	err = parallel.Each(ctx, o.Workers, o.Trials, func(ctx context.Context, i int) (err error) {
 		recovery.Trials[i], err = e.trial(ctx, rng.Derive(o.Seed, "recover", recovery.Model, strconv.Itoa(i)))
-		tell(1)
+		advance(1)
 		return err
 	})
+	return recovery, err
 }
 
+func (o RecoverOptions) check() error {
+	validShare := o.Share > 0 && o.Share < 1
+	validRecorder := o.Tick >= 0 && o.Noise >= 0 && math.Abs(o.Correlation) < 1
+	switch {
+	case o.Trials < 1:
+		return errors.New("a recovery experiment needs at least one trial")
+	case !o.FromPrior && !validShare:
+		return fmt.Errorf("a true value cannot lie within %g%% of its nominal one", 100*o.Share)
+	case !validRecorder:
+		return fmt.Errorf("there is no recorder with %+v", o.Recorder)
+	}
+	return nil
+}
+
+// experiment is what the trials of one recovery share.
 type experiment struct {
 	RecoverOptions
 	point operatingPoint
-	truth space // the ranges from which true values are drawn
+	truth paramspace.Space // the ranges from which true values are drawn
 	// With FromPrior, the prior within those ranges, and the objective that it is part of.
 	prior     prior
 	objective models.Objective
 }
 
-func (e *experiment) chooseFree(ctx context.Context) (err error) {
-	e.point = e.point.asFitted() // or the truth would come from another model than is fitted
-	own, isFittable := e.point.model.(models.Fittable)
-	switch {
-	case len(e.Fit.Free) > 0 && !isAuto(e.Fit.Free):
-	case isFittable:
-		e.Fit.Free, err = ownFree(ctx, own, e.point, e.Recorder)
-	default:
-		var selection Selection
-		selection, err = Select(ctx, e.point.model, SelectOptions{Conditions: Conditions{Set: e.Set, Breathing: e.Breathing, Seed: e.Seed, Workers: e.Workers}, Free: e.Fit.Free})
-		e.Fit.Free = selection.Free
+func newExperiment(ctx context.Context, model models.Model, o RecoverOptions) (*experiment, error) {
+	if err := o.check(); err != nil {
+		return nil, err
 	}
-	return err
+	points, err := o.operatingPoints(model)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkFittable(model); err != nil {
+		return nil, err
+	}
+	// The truth must hold the values that a fit holds, or it would come from another model than is fitted.
+	e := &experiment{RecoverOptions: o, point: points[0].asFitted()}
+	e.Fit.Workers = 1 // the trials run side by side instead
+	e.Fit.Profiles = false
+	e.Fit.Progress = nil
+	e.Fit.Save = nil
+	e.Fit.Saved = nil
+	e.Fit.Free, err = e.freeParameters(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return e, e.defineTruths(ctx)
 }
 
-func (e *experiment) chooseTruths(ctx context.Context) (err error) {
+// freeParameters names the parameters that are drawn and then fitted.
+func (e *experiment) freeParameters(ctx context.Context) ([]string, error) {
+	if isExplicit(e.Fit.Free) {
+		return e.Fit.Free, nil
+	}
+	if own, ok := e.point.model.(models.Fittable); ok {
+		return ownFree(ctx, own, e.point, e.Recorder)
+	}
+	conditions := e.Conditions
+	conditions.Progress = nil // which counts trials
+	selection, err := Select(ctx, e.point.model, SelectOptions{Conditions: conditions, Free: e.Fit.Free})
+	return selection.Free, err
+}
+
+// defineTruths sets the ranges, or the prior, from which the true values are drawn.
+func (e *experiment) defineTruths(ctx context.Context) (err error) {
 	if own, ok := e.point.model.(models.Fittable); ok {
 		obs, err := e.point.observe(ctx, e.point.values, e.Recorder, e.Seed)
 		if err != nil {
@@ -98,49 +124,52 @@ func (e *experiment) chooseTruths(ctx context.Context) (err error) {
 		}
 	}
 	spec := e.point.model.Spec()
-	if e.truth, err = newSpace(spec, withNominal(spec, e.point.values, e.Fit.Free, e.objective.Nominal), e.Fit.Free); err != nil {
+	nominal := withNominal(spec, e.point.values, e.Fit.Free, e.objective.Nominal)
+	e.truth, err = paramspace.New(spec, nominal, e.Fit.Free)
+	if err != nil {
 		return err
 	}
 	if !e.FromPrior {
-		e.truth = e.truth.narrowed(e.Share)
+		e.truth = e.truth.Narrowed(e.Share)
 		return nil
 	}
 	if e.objective.Prior == nil || e.objective.Kind != models.NegLogLikelihood {
-		return fmt.Errorf("%s has no prior to draw true values from; draw them around the nominal ones", e.point.model.Spec().Name)
+		return fmt.Errorf("%s has no prior to draw true values from; draw them around the nominal ones", spec.Name)
 	}
-	e.prior = e.truth.prior(e.objective.Prior, e.truth.vector(e.truth.base))
+	e.prior = newPrior(e.truth, e.objective.Prior, e.truth.Vector(e.truth.Base))
 	return nil
 }
 
 // mostRedraws bounds the search for values that the model allows.
 const mostRedraws = 100
 
-// record draws true values and records a run at them. A prior gives no weight to
-// values that the model's cost rules out, such as an unstable loop's, so those are drawn again.
-func (e *experiment) record(ctx context.Context, seed uint64) (truth []float64, obs models.Observation, err error) {
+// draw returns a trial's true values of the free parameters. A prior gives no weight to values
+// that the model's cost rules out, such as an unstable loop's, so those are drawn again.
+func (e *experiment) draw(ctx context.Context, seed uint64) (truth []float64) {
 	random := rng.New(rng.Derive(seed, "truth"))
-	shares := make([]float64, len(e.truth.bounds))
+	shares := make([]float64, len(e.truth.Bounds))
 	for range mostRedraws {
 		for k := range shares {
 			shares[k] = random.Float64()
 		}
 		if !e.FromPrior {
-			truth = e.truth.vector(e.truth.fromUnit(shares))
-			break
+			return estimate.FromUnit(e.truth.Bounds, shares)
 		}
 		truth = e.prior.at(shares)
-		if e.objective.Evaluate(ctx, []models.Values{e.truth.values(truth)})[0].Cost < math.Inf(1) {
+		score := e.objective.Evaluate(ctx, []models.Values{e.truth.Values(truth)})[0]
+		if score.Cost < math.Inf(1) {
 			break
 		}
 	}
-	obs, err = e.point.observe(ctx, e.truth.values(truth), e.Recorder, seed)
-	return truth, obs, err
+	return truth
 }
 
+// trial draws true values, records a run at them, and fits the recording.
+// The trial's Truth has the free parameters, and then the combinations.
 func (e *experiment) trial(ctx context.Context, seed uint64) (fitted.Trial, error) {
-	drawn, obs, err := e.record(ctx, seed)
-	t := fitted.Trial{Truth: drawn}
-	truth := e.truth.values(drawn)
+	t := fitted.Trial{Truth: e.draw(ctx, seed)}
+	truth := e.truth.Values(t.Truth)
+	obs, err := e.point.observe(ctx, truth, e.Recorder, seed)
 	if err != nil {
 		t.Fit = Result{Status: fitted.NotRecorded, Reason: err.Error(), CostStart: fitted.None(), Cost: fitted.None()}
 		return t, ctx.Err()
@@ -148,8 +177,8 @@ func (e *experiment) trial(ctx context.Context, seed uint64) (fitted.Trial, erro
 	if resting, ok := e.point.model.(models.Resting); ok {
 		// As in a study, a free parameter that the recording gives directly starts there.
 		derived := resting.Derive(obs.Inputs)
-		for k, i := range e.truth.index {
-			if e.truth.params[k].Derived {
+		for k, i := range e.truth.Index {
+			if e.truth.Params[k].Derived {
 				obs.Start[i] = derived[i]
 			}
 		}
@@ -159,7 +188,7 @@ func (e *experiment) trial(ctx context.Context, seed uint64) (fitted.Trial, erro
 		return t, err
 	}
 	cost, err := costOf(e.point.model, obs, e.Fit.Solver)
-	for _, c := range e.truth.varying(cost.Combinations) {
+	for _, c := range e.truth.Varying(cost.Combinations) {
 		t.Truth = append(t.Truth, c.Value(slices.Clone(truth)))
 	}
 	return t, err

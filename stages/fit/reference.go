@@ -6,22 +6,23 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
-	"github.com/hrvpipeline/hrv-pipeline/sensitivity"
 )
 
 // references are the resting people at whom a model is analysed, the typical one
 // first. They are fixed, so that no choice depends on the cohort.
 // Their values are assumed: round figures that span healthy adults.
 var references = []reference{
-	{models.Inputs{T0: 0.9, SF: 0.08, PF: 0.25}, 40, 30},
-	{models.Inputs{T0: 0.75, SF: 0.03, PF: 0.3}, 20, 12},
-	{models.Inputs{T0: 1, SF: 0.01, PF: 0.22}, 60, 25},
-	{models.Inputs{T0: 0.85, SF: 0.1, PF: 0.2, Breathing: models.Breathing{Inhale: 4, Exhale: 6}}, 60, 35},
+	{Inputs: models.Inputs{T0: 0.9, SF: 0.08, PF: 0.25}, sdnn: 40, rmssd: 30},
+	{Inputs: models.Inputs{T0: 0.75, SF: 0.03, PF: 0.3}, sdnn: 20, rmssd: 12},
+	{Inputs: models.Inputs{T0: 1, SF: 0.01, PF: 0.22}, sdnn: 60, rmssd: 25},
+	{Inputs: models.Inputs{T0: 0.85, SF: 0.1, PF: 0.2, Breathing: sixBreathsAMinute}, sdnn: 60, rmssd: 35},
 }
 
+var sixBreathsAMinute = models.Breathing{Inhale: 4, Exhale: 6}
+
+// reference is an imaginary person: what a model would take from their recording, and their variability.
 type reference struct {
 	models.Inputs
 	sdnn, rmssd float64 // ms
@@ -38,7 +39,8 @@ type Conditions struct {
 	Progress func(total int) func(done int)
 }
 
-func (c Conditions) start(total int) func(int) {
+// startProgress announces the total, and returns the function to which steps are reported.
+func (c Conditions) startProgress(total int) func(int) {
 	if c.Progress == nil {
 		return func(int) {}
 	}
@@ -56,39 +58,47 @@ type operatingPoint struct {
 // A model that is not at rest, or that suits none of them, has one at its nominal values.
 func (c Conditions) operatingPoints(model models.Model) (points []operatingPoint, err error) {
 	spec := model.Spec()
-	at := func(values models.Values, in reference) (operatingPoint, error) {
-		run := models.Run{Breathing: in.Breathing, Seed: rng.Derive(c.Seed, "reference", spec.Name)}
-		return operatingPoint{newRunner(model, run, splitLength), values, in}, spec.Set(values, c.Set...)
-	}
-	person := references[0]
-	person.Breathing = c.Breathing
-	nominal, err := at(spec.Defaults(), person)
+	typicalPerson := references[0]
+	typicalPerson.Breathing = c.Breathing
+	nominal, err := c.pointAt(model, spec.Defaults(), typicalPerson)
 	resting, atRest := model.(models.Resting)
 	if err != nil || !atRest {
 		return []operatingPoint{nominal}, err
 	}
-	for _, in := range references {
+	for _, person := range references {
 		if !c.Breathing.IsZero() || !spec.Breathes {
-			in.Breathing = c.Breathing
+			person.Breathing = c.Breathing
 		}
-		if point, outside := at(resting.Derive(in.Inputs), in); outside == nil {
+		point, errOutOfRange := c.pointAt(model, resting.Derive(person.Inputs), person)
+		if errOutOfRange == nil {
 			points = append(points, point)
 		}
 	}
 	if points != nil {
 		return points, nil
 	}
-	// The typical person, scaled to the model's own heart rate.
+	// The model suits nobody, so the typical person is scaled to its own heart rate.
 	out, err := nominal.example(context.Background())
-	scale := stat.Mean(nominal.kept(out).RR, nil) / 1000 / person.T0
-	nominal.person.T0, nominal.person.sdnn, nominal.person.rmssd = scale*person.T0, scale*person.sdnn, scale*person.rmssd
+	scale := stat.Mean(nominal.kept(out).RR, nil) / 1000 / typicalPerson.T0
+	nominal.person.T0 *= scale
+	nominal.person.sdnn *= scale
+	nominal.person.rmssd *= scale
 	return []operatingPoint{nominal}, err
+}
+
+// pointAt returns the model at the values, as changed by c.Set, and an error if any lies outside its range.
+func (c Conditions) pointAt(model models.Model, values models.Values, person reference) (operatingPoint, error) {
+	spec := model.Spec()
+	err := spec.Set(values, c.Set...)
+	run := models.Run{Breathing: person.Breathing, Seed: rng.Derive(c.Seed, "reference", spec.Name)}
+	return operatingPoint{runner: newRunner(model, run, splitLength), values: values, person: person}, err
 }
 
 // asFitted returns p with the values that a fit of its model would hold.
 func (p operatingPoint) asFitted() operatingPoint {
 	if varier, ok := p.model.(models.Varier); ok {
-		p.values = varier.Variants(models.Observation{Inputs: p.person.Inputs, Start: p.values})[0].Values
+		variants := varier.Variants(models.Observation{Inputs: p.person.Inputs, Start: p.values})
+		p.values = variants[0].Values
 	}
 	return p
 }
@@ -101,29 +111,4 @@ func (p operatingPoint) example(ctx context.Context) (models.Output, error) {
 		err = fmt.Errorf("%s does not run at its nominal values: %w", p.model.Spec().Name, err)
 	}
 	return out, err
-}
-
-// function gives the view's outputs at the values that each point stands for.
-func (r runner) function(v view, values func([]float64) models.Values, workers int, tell func(int)) sensitivity.Function {
-	objective := estimate.Objective(func(ctx context.Context, points [][]float64) []estimate.Score {
-		rows := make([]estimate.Score, len(points))
-		for from := 0; from < len(points) && ctx.Err() == nil; from += lanes {
-			var chunk []models.Values
-			for _, x := range points[from:min(from+lanes, len(points))] {
-				chunk = append(chunk, values(x))
-			}
-			for i, row := range r.outputs(ctx, chunk, v.read) {
-				rows[from+i].Residuals = row
-			}
-			tell(len(chunk))
-		}
-		return rows
-	}).Parallel(workers)
-	return func(ctx context.Context, points [][]float64) [][]float64 {
-		rows := make([][]float64, len(points))
-		for i, s := range objective(ctx, points) {
-			rows[i] = s.Residuals
-		}
-		return rows
-	}
 }

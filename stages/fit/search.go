@@ -3,122 +3,119 @@ package fit
 import (
 	"cmp"
 	"context"
-	"math"
-	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
-// How Levenberg-Marquardt matches measures.
-const (
-	// matchDamping is fixed, because the default would follow the steep residual of
-	// mean RR and hold every other parameter still.
-	matchDamping   = 30
-	matchTolerance = 0.02
-	// matchBudget is the evaluations of one search, for every four parameters.
-	matchBudget = 10 * lanes
-)
+// The search for the least cost.
+//
+// There are two, because the two kinds of cost differ in shape:
+//
+//   - A model's own cost is fairly smooth, and comes with good starts. So one search is made from each
+//     start, and the best end is taken (ownsearch.go).
+//   - The cost of matching measures is rough. It has many local minima and wide plateaus, and no good start
+//     is known. So points are screened, many descents are made, and their ends are checked (matchsearch.go).
+//
+// Both save time in the same way. They are steered by the cost's short and coarse runs where it has
+// them, and only the points that may become the fit are scored by full runs. The costs that a Result
+// reports always come from full runs. This file has the settings of the optimisers, which both share.
 
-// search returns the best point. Its score and StartCost come from full runs.
+// search returns the best point. Its score and its StartCost come from full runs.
 func (j *job) search(ctx context.Context) (estimate.Result, error) {
 	if j.cost.matching != nil {
 		return j.searchMeasures(ctx)
 	}
-	evaluate := j.cost.Search
-	o := j.searchOptions()
-	o.Starts = j.ownStarts()
-	if evaluate == nil || j.takesDifferences() {
-		return estimate.Minimise(ctx, j.problem(j.cost.Evaluate), o)
-	}
-	best, err := estimate.Minimise(ctx, j.problem(evaluate), o)
-	if err != nil || best.Stop == estimate.Infeasible {
-		return best, err
-	}
-	return j.settle(ctx, best)
+	return j.searchOwnCost(ctx)
 }
 
-func (j *job) takesDifferences() bool {
-	return j.Method == estimate.LevenbergMarquardt || j.Method == estimate.QuasiNewton
-}
-
-func (j *job) start() []float64 { return j.space.vector(j.cost.Starts[0]) }
-
-// smoothCost is the cheapest form of the cost that is fit for differences.
-func (j *job) smoothCost() evaluator {
+// differenceCost is the cheapest form of the cost from which finite differences may be taken.
+// A model's own coarse form is not assumed to be smooth enough for that.
+func (j *job) differenceCost() evaluator {
 	if j.cost.matching != nil && j.cost.Search != nil {
 		return j.cost.Search
 	}
 	return j.cost.Evaluate
 }
 
-func (j *job) smoothProblem() estimate.Problem { return j.problem(j.smoothCost()) }
+func (j *job) differenceProblem() estimate.Problem { return j.problem(j.differenceCost()) }
 
-// searchOptions stop a search where further gains would mean nothing beside the
-// cost's numerical noise or the estimate's own uncertainty.
+// A search stops when the cost falls by less than its tolerance, as a share of the cost. Further
+// gains would mean nothing beside the cost's numerical noise or the estimate's own uncertainty.
+const (
+	smoothTolerance     = 1e-6
+	likelihoodTolerance = 1e-5
+	roughTolerance      = 1e-4 // for a model's own cost that declares a Step
+	matchTolerance      = 0.02
+)
+
+const (
+	// matchDamping is Levenberg-Marquardt's first damping when it matches measures. The default
+	// would follow the steep residual of mean RR, and hold every other parameter still.
+	matchDamping = 30
+	// matchBudget is the most evaluations of one such search, for each parametersPerBudget free parameters.
+	matchBudget         = 10 * lanes
+	parametersPerBudget = 4
+)
+
+// searchOptions are the settings of the fit's own method.
 func (j *job) searchOptions() estimate.Options { return j.optionsFor(j.Method) }
 
+// optionsFor returns the settings with which a method searches the fit's cost.
 func (j *job) optionsFor(method string) estimate.Options {
-	o := estimate.Options{Method: method, Seed: rng.Derive(j.obs.Seed, "fit", "search"), MaxEvaluations: j.MaxEvaluations, Tolerance: 1e-6}
-	// Other models keep the algorithm as their papers have it.
-	o.Differential = j.spec.FitsTo == models.RestingBeats
+	o := estimate.Options{
+		Method:         method,
+		Seed:           rng.Derive(j.obs.Seed, "fit", "search"),
+		MaxEvaluations: j.MaxEvaluations,
+		Tolerance:      smoothTolerance,
+		// For a resting model, the genetic method is differential evolution.
+		// The other models keep the algorithm as their papers have it.
+		Differential: j.spec.FitsTo == models.RestingBeats,
+	}
 	if _, ok := j.model.(models.Batcher); ok {
 		o.Lanes = lanes
 	}
 	switch {
 	case j.cost.matching != nil && method == estimate.LevenbergMarquardt:
+		budgets := (len(j.Free) + parametersPerBudget - 1) / parametersPerBudget
 		o.Tolerance = matchTolerance
 		o.Damping = matchDamping
-		o.MaxEvaluations = cmp.Or(j.MaxEvaluations, matchBudget*((len(j.Free)+3)/4))
+		o.MaxEvaluations = cmp.Or(j.MaxEvaluations, matchBudget*budgets)
 	case j.cost.matching != nil:
 		o.Tolerance = matchTolerance / 2
 		o.Resolution = matchStep / 10
 	case j.cost.Step > 0:
-		o.Tolerance = 1e-4
+		o.Tolerance = roughTolerance
 	case j.cost.Kind == models.NegLogLikelihood:
-		o.Tolerance = 1e-5
+		o.Tolerance = likelihoodTolerance
 	}
 	return o
 }
 
-// ownStarts returns the objective's starts, and scattered ones if more are wanted.
-func (j *job) ownStarts() [][]float64 {
-	var starts [][]float64
-	for _, v := range j.cost.Starts {
-		if x := j.space.vector(v); !slices.ContainsFunc(starts, func(other []float64) bool { return slices.Equal(x, other) }) {
-			starts = append(starts, x)
-		}
-	}
-	wanted := cmp.Or(j.Starts, len(starts))
-	return append(starts, estimate.Scatter(j.space.bounds, j.start(), 1, max(wanted-len(starts), 0), rng.Derive(j.obs.Seed, "fit", "starts"))...)[:wanted]
+// minimiseFrom makes one search of p from start, by the fit's own method.
+func (j *job) minimiseFrom(ctx context.Context, p estimate.Problem, start []float64) (estimate.Result, error) {
+	o := j.searchOptions()
+	o.Starts = [][]float64{start}
+	return estimate.Minimise(ctx, p, o)
 }
 
-// costsOf gives every failure as +Inf.
-func costsOf(scores []estimate.Score) []float64 {
-	costs := make([]float64, len(scores))
-	for i, s := range scores {
-		costs[i] = s.Cost
-		if math.IsNaN(s.Cost) {
-			costs[i] = math.Inf(1)
+// optimiserName is what a paper calls the algorithm that the options run.
+func optimiserName(o estimate.Options) string {
+	switch o.Method {
+	case estimate.NelderMead:
+		return "the Nelder-Mead simplex method"
+	case estimate.Genetic:
+		if o.Differential {
+			return "differential evolution"
 		}
+		return "a genetic algorithm"
+	case estimate.LevenbergMarquardt:
+		return "the Levenberg-Marquardt method"
+	case estimate.CMAES:
+		return "CMA-ES"
+	case estimate.QuasiNewton:
+		return "a quasi-Newton method"
 	}
-	return costs
-}
-
-// startWhereSet puts the values that the user set into the first start, over any guess of the cost's.
-func (j *job) startWhereSet() {
-	resting, ok := j.model.(models.Resting)
-	if !ok || !(j.obs.Inputs.T0 > 0) {
-		return
-	}
-	first := slices.Clone(j.cost.Starts[0])
-	for i, derived := range resting.Derive(j.obs.Inputs) {
-		if j.obs.Start[i] != derived {
-			first[i] = j.obs.Start[i]
-		}
-	}
-	if !slices.Equal(first, j.cost.Starts[0]) {
-		j.cost.Starts = append([]models.Values{first}, j.cost.Starts...)
-	}
+	return ""
 }

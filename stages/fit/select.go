@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 )
@@ -23,9 +24,15 @@ func isAuto(free []string) bool { return len(free) == 1 && free[0] == Auto }
 
 // NeedsChoice reports whether a fit with these Options.Free would call Select.
 func NeedsChoice(model models.Model, free []string) bool {
-	_, ownCost := model.(models.Fittable)
-	return !ownCost && (isAuto(free) || len(free) == 0 && len(model.Spec().Free) == 0)
+	if hasOwnCost(model) {
+		return false
+	}
+	noList := len(free) == 0 && len(model.Spec().Free) == 0
+	return noList || isAuto(free)
 }
+
+// isExplicit reports whether free names the parameters itself.
+func isExplicit(free []string) bool { return len(free) > 0 && !isAuto(free) }
 
 // Select ranks the model's parameters by the normalised local index, and says
 // which are fitted: the model's own list for the breathing, or else an automatic
@@ -47,19 +54,22 @@ func Select(ctx context.Context, model models.Model, o SelectOptions) (Selection
 	}
 	own, isFittable := model.(models.Fittable)
 	switch {
-	case len(o.Free) > 0 && !isAuto(o.Free):
-		s.Free, s.Why = o.Free, study.listed(o.Free, "named by --free", "not named by --free")
+	case isExplicit(o.Free):
+		s.Free = o.Free
+		s.Why = study.reasons(o.Free, fmt.Sprint("named by ", option.Free), fmt.Sprint("not named by ", option.Free))
 	case isFittable:
-		if s.Free, err = ownFree(ctx, own, study.points[0], Recorder{}); err != nil {
+		s.Free, err = ownFree(ctx, own, study.points[0], Recorder{})
+		if err != nil {
 			return Selection{}, err
 		}
-		s.Why = study.listed(s.Free, "the model's own cost fits it", "the model's own cost holds it fixed")
+		s.Why = study.reasons(s.Free, "the model's own cost fits it", "the model's own cost holds it fixed")
 	case !NeedsChoice(model, o.Free):
 		study.explain(&s, model.Spec(), o.Breathing)
 	case model.Spec().FitsTo == models.RestingBeats:
 		s.Free, s.Why, err = study.choose(ctx, o.Workers)
 		if err == nil && len(s.Free) == 0 {
-			err = fmt.Errorf("none of %s's parameters moves the measures enough to be fitted; name some with --free", s.Model)
+			err = fmt.Errorf("none of %s's parameters moves the measures enough to be fitted; name some with %s",
+				s.Model, option.Free)
 		}
 	}
 	return s, err
@@ -74,7 +84,8 @@ func namesOf(chosen []models.Chosen) (names []string) {
 
 // explain gives the model's own list for the breathing or, if none is given, both of its lists.
 func (l localStudy) explain(s *Selection, spec models.Spec, breathing models.Breathing) {
-	s.Free, s.Why = namesOf(spec.FreeFor(breathing)), l.listed(nil, "", "not in the model's list")
+	s.Free = namesOf(spec.FreeFor(breathing))
+	s.Why = l.reasons(nil, "", "not in the model's list")
 	reasons := map[string][]string{}
 	for _, c := range spec.FreeFor(breathing) {
 		reasons[c.Name] = []string{c.Why}
@@ -97,9 +108,10 @@ func (l localStudy) explain(s *Selection, spec models.Spec, breathing models.Bre
 	}
 }
 
-func (l localStudy) listed(free []string, yes, no string) map[string]string {
+// reasons gives each free parameter the reason yes, and every other one the reason no.
+func (l localStudy) reasons(free []string, yes, no string) map[string]string {
 	why := map[string]string{}
-	for _, p := range l.space.params {
+	for _, p := range l.space.Params {
 		why[p.Name] = no
 		if slices.Contains(free, p.Name) {
 			why[p.Name] = yes

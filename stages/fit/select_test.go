@@ -38,14 +38,17 @@ func TestSelectLeavesOutTheIdleAndTheCollinear(t *testing.T) {
 
 func TestABuiltInListIsFixedAndAutoStillChooses(t *testing.T) {
 	m := builtIn(t, "seidel-herzel")
-	for _, c := range []Conditions{{Seed: 1}, {Seed: 2, Set: []string{"kpr=0.101"}}, {Breathing: models.SineBreathing(0.1)}} {
+	for _, c := range []Conditions{
+		{Seed: 1}, {Seed: 2, Set: []string{"kpr=0.101"}}, {Breathing: models.SineBreathing(0.1)},
+	} {
 		s, err := Select(t.Context(), m, SelectOptions{Conditions: c})
 		if want := namesOf(m.Spec().FreeFor(c.Breathing)); err != nil || !slices.Equal(s.Free, want) || !strings.Contains(s.Why["ksr"], "breath") {
 			t.Errorf("%+v: %v, %q, %v", c, s.Free, s.Why["ksr"], err)
 		}
 	}
 	obs := toneRecording(70, 8, 0)
-	if own, auto := mustFit(t, listedTones{}, obs, Options{}), mustFit(t, listedTones{}, obs, Options{Free: []string{Auto}}); len(own.Parameters) != 2 || len(auto.Parameters) != 3 {
+	if own, auto := mustFit(t, listedTones{}, obs, Options{}), mustFit(t, listedTones{}, obs,
+		Options{Free: []string{Auto}}); len(own.Parameters) != 2 || len(auto.Parameters) != 3 {
 		t.Errorf("its list gives %+v, and auto %+v", own.Parameters, auto.Parameters)
 	}
 }
@@ -72,16 +75,17 @@ func TestTheSensitivityTableSupportsEachList(t *testing.T) {
 				t.Fatalf("%s lists %v: %v", spec.Name, list, err)
 			}
 			index := func(c models.Chosen) int {
-				return slices.IndexFunc(study.space.params, func(p models.Param) bool { return p.Name == c.Name })
+				return slices.IndexFunc(study.space.Params, func(p models.Param) bool { return p.Name == c.Name })
 			}
 			for k, c := range list {
 				whole := largest(study.effects()[index(c)])
-				if whole < leastInfluence || c.Why == "" {
+				if !(whole >= leastInfluence) || c.Why == "" {
 					t.Errorf("%s, breathing %q: %+v has an effect of %.2g", spec.Name, breathing, c, whole)
 				}
 				for _, other := range list[:k] {
 					left := study.effects()
-					if removeEffect(left, index(other)); largest(left[index(c)]) < leastOwnShare*whole {
+					removeEffect(left, index(other))
+					if !(largest(left[index(c)]) >= leastIndependentShare*whole) {
 						t.Errorf("%s, breathing %q: %s doubles for %s", spec.Name, breathing, c.Name, other.Name)
 					}
 				}
@@ -96,7 +100,22 @@ func TestCardiorespiratoryIndices(t *testing.T) {
 		t.Fatal(err)
 	}
 	names := []string{"H0", "P0", "Rc0", "dV", "alpha", "VH", "betaH", "r", "tau", "Ca", "deltaH", "gamma", "k1", "k2"}
-	for i, want := range []float64{0.5927, 0.4852, 0.3675, 0.3652, 0.1554, 0.1029, 0.0923, 0.0386, 0.0325, 0.0185, 0.0125, 0.0072, 0.0058, 0.0042} {
+	for i, want := range []float64{
+		0.5927,
+		0.4852,
+		0.3675,
+		0.3652,
+		0.1554,
+		0.1029,
+		0.0923,
+		0.0386,
+		0.0325,
+		0.0185,
+		0.0125,
+		0.0072,
+		0.0058,
+		0.0042,
+	} {
 		if got := s.Find(fitted.Local, names[i], fitted.Overall); !(math.Abs(float64(got.Value)-want) <= 0.0002) || s.Parameters()[i] != names[i] {
 			t.Errorf("%+v, want %g in place %d", got, want, i+1)
 		}
@@ -114,7 +133,12 @@ func checkSymmetry(t *testing.T, flat []fitted.Direction) {
 func TestAFitFindsTheCardiorespiratorySymmetry(t *testing.T) {
 	free := []string{"H0", "dV", "P0", "Rc0", "alpha", "k1", "k2", "Ca"}
 	for _, noise := range []float64{0, 0.002} {
-		r, err := Recover(t.Context(), cardiorespiratory.New(), RecoverOptions{Trials: 4, Share: 0.2, Recorder: Recorder{Noise: noise}, Fit: Options{Free: free}})
+		r, err := Recover(t.Context(), cardiorespiratory.New(), RecoverOptions{
+			Trials:   4,
+			Share:    0.2,
+			Recorder: Recorder{Noise: noise},
+			Fit:      Options{Free: free},
+		})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -134,7 +158,11 @@ func TestAFitFindsTheCardiorespiratorySymmetry(t *testing.T) {
 
 func TestRecoveryRecordsTheModelAsItIsFitted(t *testing.T) {
 	for _, name := range []string{"seidel-herzel", "olufsen"} {
-		r, err := Recover(t.Context(), builtIn(t, name), RecoverOptions{Conditions: Conditions{Breathing: models.SineBreathing(0.1)}, Trials: 2, Share: 0.05})
+		r, err := Recover(t.Context(), builtIn(t, name), RecoverOptions{
+			Conditions: Conditions{Breathing: models.SineBreathing(0.1)},
+			Trials:     2,
+			Share:      0.05,
+		})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -147,7 +175,11 @@ func TestRecoveryRecordsTheModelAsItIsFitted(t *testing.T) {
 }
 
 func TestCombinationsOfFixedParametersAreLeftOut(t *testing.T) {
-	r, err := Recover(t.Context(), cardiorespiratory.New(), RecoverOptions{Trials: 1, Share: 0.2, Fit: Options{Free: []string{"H0", "Rc0"}}})
+	r, err := Recover(t.Context(), cardiorespiratory.New(), RecoverOptions{
+		Trials: 1,
+		Share:  0.2,
+		Fit:    Options{Free: []string{"H0", "Rc0"}},
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -169,7 +201,8 @@ func TestGlobalIndicesOfTheTones(t *testing.T) {
 		t.Errorf("%+v, %v", x, err)
 	}
 	o.Share = 0
-	morris, err = Morris(t.Context(), tones{func(r models.Run) bool { return !expect.Within(r.Values[toneSlow], 30, 4) }}, o)
+	morris, err = Morris(t.Context(),
+		tones{func(r models.Run) bool { return !expect.Within(r.Values[toneSlow], 30, 4) }}, o)
 	if err != nil || morris.RangePct != 10 || morris.Failed != 0 {
 		t.Errorf("range %g%%, %d failed, %v", morris.RangePct, morris.Failed, err)
 	}

@@ -48,15 +48,26 @@ func (m tones) Simulate(_ context.Context, run models.Run) (models.Output, error
 	var rr []float64
 	v := run.Values
 	for t := 0.0; t < run.Duration; t += rr[len(rr)-1] / 1000 {
-		rr = append(rr, 1000*v[toneT0]+v[toneSlow]*math.Sin(2*math.Pi*slowHz*t)+v[toneFast]*v[toneTwin]*math.Sin(2*math.Pi*fastHz*t))
+		slow := v[toneSlow] * math.Sin(2*math.Pi*slowHz*t)
+		fast := v[toneFast] * v[toneTwin] * math.Sin(2*math.Pi*fastHz*t)
+		rr = append(rr, 1000*v[toneT0]+slow+fast)
 	}
 	return models.Output{Beats: hrv.FromIntervals(rr)}, nil
 }
 
 // toneRecording has T0 = 0.8 s and the given amplitudes, on a clock of the given tick.
 func toneRecording(slow, fast, tick float64) models.Observation {
-	out, _ := tones{}.Simulate(context.Background(), models.Run{Values: models.Values{0.8, slow, fast, 1, 1, 0}, Duration: 400})
-	return models.Observation{Beats: out.Beats.Window(100, 400).OnClock(tick), Inputs: models.Inputs{T0: 0.8}, Length: 300, Tick: tick, Seed: 1}
+	out, _ := tones{}.Simulate(context.Background(), models.Run{
+		Values:   models.Values{0.8, slow, fast, 1, 1, 0},
+		Duration: 400,
+	})
+	return models.Observation{
+		Beats:  out.Beats.Window(100, 400).OnClock(tick),
+		Inputs: models.Inputs{T0: 0.8},
+		Length: 300,
+		Tick:   tick,
+		Seed:   1,
+	}
 }
 
 // likelihood is a model whose cost is the given function of a and b, in -10 to 10.
@@ -82,7 +93,8 @@ func (m likelihood) Objective(models.Observation) (models.Objective, error) {
 	o.Evaluate = func(_ context.Context, points []models.Values) []models.Score {
 		scores := make([]models.Score, len(points))
 		for i, v := range points {
-			if scores[i].Cost = m.cost(v[0], v[1]); o.Prior != nil {
+			scores[i].Cost = m.cost(v[0], v[1])
+			if o.Prior != nil {
 				scores[i].Cost += o.Prior(v)
 			}
 		}

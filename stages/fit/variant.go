@@ -4,13 +4,15 @@ import (
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/paramspace"
 )
 
-// variant is a models.Variant, set up for this fit.
+// variant is a models.Variant, set up for this fit. It is one way to hold the parameters that are not free,
+// such as with an oscillator locked to the breath, or with it at its own frequency.
 type variant struct {
-	space space
+	space paramspace.Space
 	// searchSpace has the same parameters, on the scale on which they are searched.
-	searchSpace space
+	searchSpace paramspace.Space
 	centres     []models.Values // the start, and the model's guess if it has one
 	notes       []string        // on the values that it holds
 	// isFallback marks all but the model's first variant. They must fit clearly better to be chosen.
@@ -26,11 +28,11 @@ func (j *job) prepareVariants() ([]*variant, error) {
 	var variants []*variant
 	var repeatsAfter []float64
 	for i, d := range declared {
-		s, err := newSpace(j.spec, d.Values, j.Free)
+		s, err := paramspace.New(j.spec, d.Values, j.Free)
 		if err != nil {
 			return nil, err
 		}
-		v := &variant{space: s, searchSpace: s.onRootScale(), centres: []models.Values{d.Values}, isFallback: i > 0}
+		v := &variant{space: s, searchSpace: s.OnRootScale(), centres: []models.Values{d.Values}, isFallback: i > 0}
 		if d.Guess != nil {
 			v.centres = append(v.centres, d.Guess)
 		}
@@ -45,11 +47,12 @@ func (j *job) prepareVariants() ([]*variant, error) {
 		variants = append(variants, v)
 		repeatsAfter = append(repeatsAfter, d.RepeatsAfter)
 	}
-	settlingTime := slices.Max(repeatsAfter)
+	// The runs can be cut short only if those of every variant repeat, and only from when the last of them does.
+	allRepeatAfter := slices.Max(repeatsAfter)
 	if slices.Min(repeatsAfter) <= 0 {
-		settlingTime = 0
+		allRepeatAfter = 0
 	}
-	j.cost = j.cost.matching.cost(declared[0].Values, settlingTime)
+	j.cost = j.cost.matching.cost(declared[0].Values, allRepeatAfter)
 	if j.FullRuns {
 		j.cost.Search = nil
 	}

@@ -1,5 +1,9 @@
 package match
 
+// Under paced breathing, the intervals are averaged over the breaths by their phase, which gives the mean
+// breath as a few harmonics. The real and the imaginary part of each harmonic is one more residual. The time at
+// which the guide started is unknown, so a model's breath is first shifted to where it best meets the recording's.
+
 import (
 	"math"
 	"math/cmplx"
@@ -19,8 +23,10 @@ const breathScale = 0.03
 // WithBreath returns t with the recording's mean breath, paced at hz, to be
 // matched too. A recording that has none leaves t as it is.
 func (t Target) WithBreath(hz float64) Target {
-	if b, err := hrv.MeanBreath(t.beats, hz); err == nil && b.RMS() > 0 {
-		t.breath, t.hz = b, hz
+	b, err := hrv.MeanBreath(t.beats, hz)
+	if err == nil && b.RMS() > 0 {
+		t.breath = b
+		t.hz = hz
 	}
 	return t
 }
@@ -51,7 +57,8 @@ func (t Target) breathResiduals(r, parts []float64) []float64 {
 	return r
 }
 
-// breathInfluences returns each beat's share of the sampling error of each part.
+// breathInfluences returns each beat's share of the sampling error of each part. The error of
+// harmonic h is twice the mean, over the beats, of what the mean breath leaves times exp(-2 pi i h phase).
 func (t Target) breathInfluences() (terms [][]float64) {
 	phases, _ := hrv.BreathPhases(t.beats, t.hz) // WithBreath found a breath
 	terms = make([][]float64, 0, breathParts)
@@ -64,9 +71,10 @@ func (t Target) breathInfluences() (terms [][]float64) {
 	}
 	for _, harmonic := range t.breath.Harmonics {
 		cmplxs.Mul(rest, turn)
-		for _, part := range []func(complex128) float64{func(z complex128) float64 { return real(z) }, func(z complex128) float64 { return imag(z) }} {
-			terms = append(terms, centred(len(rest), func(i int) (float64, bool) { return part(rest[i]), harmonic != 0 && !math.IsNaN(phases[i]) }))
-		}
+		counts := func(i int) bool { return harmonic != 0 && !math.IsNaN(phases[i]) }
+		terms = append(terms,
+			centred(len(rest), func(i int) (float64, bool) { return real(rest[i]), counts(i) }),
+			centred(len(rest), func(i int) (float64, bool) { return imag(rest[i]), counts(i) }))
 	}
 	return terms
 }
@@ -87,34 +95,49 @@ func (t Target) ReadRepeating(beats hrv.Series, from, to, tick float64) []float6
 	if err != nil {
 		return nil
 	}
-	var n, sum, squares, steps, pairs, rest, restSquares float64
+	var deviations, irregular moments // of the intervals, and of what the mean breath leaves of them
+	var stepSquares, stepWeight float64
 	for i, rr := range beats.RR {
 		w := min(1, (beats.End[i]-from)/Ramp, (to-beats.End[i])/Ramp)
 		x := rr - t.Summary[Mean]
-		left := x - b.At(t.hz*beats.End[i])
-		n += w
-		sum += w * x
-		squares += w * x * x
-		rest += w * left
-		restSquares += w * left * left
+		deviations.add(w, x)
+		irregular.add(w, x-b.At(t.hz*beats.End[i]))
 		if i > 0 {
-			steps += w * (rr - beats.RR[i-1]) * (rr - beats.RR[i-1])
-			pairs += w
+			step := rr - beats.RR[i-1]
+			stepSquares += w * step * step
+			stepWeight += w
 		}
 	}
-	variance := func(sum, squares float64) float64 { return max(squares/n-sum*sum/(n*n), 0) }
-	jitter := jitterOf(tick)
+	clock := clockOf(tick)
+	allowedOvertone := max(mostOvertone, overtone(t.breath))
+	excessOvertone := max(0, overtone(b)-allowedOvertone)
 	s := Summary{
-		Mean:  t.Summary[Mean] + sum/n,
-		SDNN:  math.Sqrt(variance(sum, squares) + 2*jitter),
-		RMSSD: math.Sqrt(steps/pairs + 6*jitter),
-		Slow:  t.Summary[Slow] + math.Sqrt(variance(rest, restSquares)),
-		Fast:  t.Summary[Fast] + t.Summary[SDNN]*Scales[Fast]/overtoneScale*max(0, overtone(b)-max(mostOvertone, overtone(t.breath))),
+		Mean:  t.Summary[Mean] + deviations.sum/deviations.weight,
+		SDNN:  math.Sqrt(deviations.variance() + clock.ofInterval()),
+		RMSSD: math.Sqrt(stepSquares/stepWeight + clock.ofDifference()),
+		Slow:  t.Summary[Slow] + math.Sqrt(irregular.variance()),
+		Fast:  t.Summary[Fast] + t.Summary[SDNN]*Scales[Fast]/overtoneScale*excessOvertone,
 	}
-	return t.appendBreath(append(make([]float64, 0, Size+breathParts), s[:]...), b)
+	row := append(make([]float64, 0, Size+breathParts), s[:]...)
+	return t.appendBreath(row, b)
 }
 
-// An overtone is charged from this share of the first harmonic, 1 for each overtoneScale.
+// moments are weighted sums of some values.
+type moments struct{ weight, sum, squares float64 }
+
+func (m *moments) add(weight, x float64) {
+	m.weight += weight
+	m.sum += weight * x
+	m.squares += weight * x * x
+}
+
+func (m moments) variance() float64 {
+	return max(m.squares/m.weight-m.sum*m.sum/(m.weight*m.weight), 0)
+}
+
+// An overtone is charged from mostOvertone times the first harmonic, or from the recording's own if that is larger.
+// Each overtoneScale beyond adds 1 to the residual. This keeps a fit's main rhythm at the rate of breathing,
+// and was added with the whole of the guided cohort in view.
 const mostOvertone, overtoneScale = 0.8, 0.03
 
 // overtone is the largest of the higher harmonics, as a share of the first.

@@ -78,7 +78,8 @@ func paced(random *rng.Stream, n int, noise float64) hrv.Series {
 func TestAFewBreathsScoreAsAWholeRunDoes(t *testing.T) {
 	beats := paced(rng.New(1), 353, 0)
 	target, err := NewTarget(beats)
-	if target = target.WithBreath(1.0 / 12); err != nil || !target.HasBreath() {
+	target = target.WithBreath(1.0 / 12)
+	if err != nil || !target.HasBreath() {
 		t.Fatal(err)
 	}
 	for from := 0.0; from < 12; from += 1.3 {
@@ -117,7 +118,8 @@ func TestTheBreathsCovarianceIsThatOfLeastSquares(t *testing.T) {
 func TestASearchsBandsHoldTheirSines(t *testing.T) {
 	var rr []float64
 	for now := 0.0; now < 300; now += rr[len(rr)-1] / 1000 {
-		rr = append(rr, 850+30*math.Sin(2*math.Pi*0.02*now)+20*math.Sin(2*math.Pi*0.13*now)+10*math.Sin(2*math.Pi*0.25*now))
+		rr = append(rr,
+			850+30*math.Sin(2*math.Pi*0.02*now)+20*math.Sin(2*math.Pi*0.13*now)+10*math.Sin(2*math.Pi*0.25*now))
 	}
 	slow, fast := evenBandPowers(rr, stat.Mean(rr, nil))
 	if !(math.Abs(slow/650-1) < 0.03 && math.Abs(fast/50-1) < 0.1) {

@@ -10,7 +10,8 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 )
 
-// Freedom is the degrees of freedom of Covariance.
+// Freedom is the number of cosine components in Covariance, and so its degrees of freedom.
+// More would steady the estimate, but would reach frequencies at which the spectrum is no longer flat.
 const Freedom = 8
 
 // Covariance estimates how the residuals would vary between stretches of this
@@ -38,51 +39,69 @@ func (t Target) Covariance() *mat.SymDense {
 	return covariance
 }
 
-// influences returns each beat's share of the sampling error of each residual.
+// influences returns, for each residual, each beat's share of its sampling error.
 func (t Target) influences() [][]float64 {
-	terms := make([][]float64, Size)
-	beats, s := t.beats, t.Summary
+	beats := t.beats
 	deviation := make([]float64, beats.Len())
 	for i, rr := range beats.RR {
 		if beats.IsValid(i) {
-			deviation[i] = rr - s[Mean]
+			deviation[i] = rr - t.Summary[Mean]
 		}
 	}
-	slow := bandPass(deviation, s[Mean], hrv.Band{Low: measured.VLF.Low, High: measured.LF.High})
-	fast := bandPass(deviation, s[Mean], measured.HF)
-	for k := range terms {
-		// term gives beat i's part of the measure's square, or of the mean.
-		term := func(i int) (float64, bool) {
-			x := [Size]float64{SDNN: deviation[i], RMSSD: deviation[i] - deviation[max(i-1, 0)], Slow: slow[i], Fast: fast[i]}[k]
-			if k == Mean {
-				return deviation[i], beats.IsValid(i)
+	squareOf := func(x []float64) term {
+		return func(i int) (float64, bool) { return x[i] * x[i], beats.IsValid(i) }
+	}
+	// Mean RR is the mean of its terms, and each other measure's square is the mean of its own.
+	terms := [Size]term{
+		Mean: func(i int) (float64, bool) { return deviation[i], beats.IsValid(i) },
+		SDNN: squareOf(deviation),
+		RMSSD: func(i int) (float64, bool) {
+			if i == 0 {
+				return 0, false
 			}
-			return x * x, beats.IsValid(i) && (k != RMSSD || i > 0 && beats.IsValid(i-1))
-		}
-		slope := 1 / (2 * s[k] * s[k] * Scales[k])
-		switch {
-		case k == Mean:
-			slope = 1 / (s[k] * Scales[k])
-		case !(s[k] > 0):
-			slope = 0
-		case k >= Slow:
-			slope *= s[k] / s[SDNN]
-		}
-		terms[k] = centred(beats.Len(), term)
-		floats.Scale(slope, terms[k])
+			step := deviation[i] - deviation[i-1]
+			return step * step, beats.IsValid(i) && beats.IsValid(i-1)
+		},
+		Slow: squareOf(bandPass(deviation, t.Summary[Mean], slowBand)),
+		Fast: squareOf(bandPass(deviation, t.Summary[Mean], measured.HF)),
+	}
+	influences := make([][]float64, Size)
+	for k := range influences {
+		influences[k] = centred(beats.Len(), terms[k])
+		floats.Scale(t.residualSlope(k), influences[k])
 	}
 	if t.HasBreath() {
-		terms = append(terms, t.breathInfluences()...)
+		influences = append(influences, t.breathInfluences()...)
 	}
-	return terms
+	return influences
 }
 
+// residualSlope is the change in residual k for a unit change in the mean of its terms.
+func (t Target) residualSlope(k int) float64 {
+	s := t.Summary
+	if k == Mean {
+		return 1 / (s[k] * Scales[k])
+	}
+	if !(s[k] > 0) { // the recording lacks this band
+		return 0
+	}
+	slope := 1 / (2 * s[k] * s[k] * Scales[k]) // of ln(s), by s²
+	if k >= Slow {
+		slope *= s[k] / s[SDNN] // a band's residual is a share of SDNN, and not of the band itself
+	}
+	return slope
+}
+
+// term gives beat i's part in a mean, and whether it has one.
+type term = func(i int) (x float64, ok bool)
+
 // centred returns each term's deviation from their mean, over their number. An absent term is zero.
-func centred(n int, term func(i int) (float64, bool)) []float64 {
+func centred(n int, term term) []float64 {
 	var sum, count float64
 	for i := range n {
 		if x, ok := term(i); ok {
-			sum, count = sum+x, count+1
+			sum += x
+			count++
 		}
 	}
 	out := make([]float64, n)
@@ -94,7 +113,8 @@ func centred(n int, term func(i int) (float64, bool)) []float64 {
 	return out
 }
 
-// bandPass keeps the part of x, sampled every step ms, that lies in the band.
+// bandPass keeps the part of x, sampled every step ms, that lies in the band. The padding keeps
+// the end of x from wrapping round to its start. See evenBandPowers for why there are two transforms.
 func bandPass(x []float64, step float64, band hrv.Band) []float64 {
 	padded := fourier.PadRadix2(make([]complex128, 2*len(x)))
 	for i, v := range x {
@@ -102,7 +122,8 @@ func bandPass(x []float64, step float64, band hrv.Band) []float64 {
 	}
 	n := len(fourier.CoefficientsRadix2(padded))
 	for k := range padded {
-		if hz := 1000 * float64(min(k, n-k)) / (float64(n) * step); hz < band.Low || hz >= band.High {
+		hz := 1000 * float64(min(k, n-k)) / (float64(n) * step)
+		if hz < band.Low || hz >= band.High {
 			padded[k] = 0
 		}
 	}

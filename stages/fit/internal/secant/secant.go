@@ -27,6 +27,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -41,7 +42,8 @@ const (
 )
 
 const (
-	// patience is how many batches without a gain end the search. A new descent needs about as many to reach its minimum.
+	// patience is how many batches without a gain end the search. A new descent needs
+	// about as many to reach its minimum.
 	patience = 10
 	// mostStalls is how many batches without a gain end a descent. Its slopes need about a point for each parameter.
 	mostStalls = 7
@@ -49,7 +51,8 @@ const (
 	leadSteps = 3
 )
 
-// stepShares scale the radius for a descent's first step in a batch, its second, and so on. There is one for each point of a batch.
+// stepShares scale the radius for a descent's first step in a batch, its second,
+// and so on. There is one for each point of a batch.
 var stepShares = [...]float64{1, 0.35, 2, 0.6, 0.15, 1.4, 0.25, 0.8}
 
 // Point is a place in the unit cube, with its score.
@@ -58,10 +61,21 @@ type Point struct {
 	estimate.Score
 }
 
-func (p Point) failed() bool { return !(p.Cost < math.Inf(1)) }
+// A fall in the cost is a gain only if it exceeds a rough cost's noise, which is taken as a factor and a margin.
+// In the costs that are searched here, 1 is a just noticeable error.
+const noiseFactor, noiseMargin = 1.03, 0.1
 
-// isGain reports whether a cost has fallen by more than a rough cost's noise, in which 1 is a just noticeable error.
-func isGain(before, after float64) bool { return 1.03*after+0.1 < before }
+func isGain(before, after float64) bool { return noiseFactor*after+noiseMargin < before }
+
+// How a descent's radius follows its steps.
+const (
+	// After a gain, the radius is at least this many lengths of the step.
+	growth = 1.5
+	// After a batch without a better point, the radius is first cut to mostLengths of the step, and then shrinks.
+	// It shrinks slowly, since the slopes are more often at fault than the length.
+	mostLengths = 2
+	shrinkage   = 0.6
+)
 
 // descent is one search from one start.
 type descent struct {
@@ -89,11 +103,15 @@ type proposal struct {
 // Search descends from the starts, which come with their scores and the most promising first. It stops
 // at the first batch that begins past maxEvaluations. It returns the best point, and then the other
 // minima that descents came to rest in, by rising cost. There are none if no start has a cost.
-func Search(ctx context.Context, evaluate estimate.Objective, starts []Point, maxEvaluations int, seed uint64) ([]Point, error) {
-	starts = slices.DeleteFunc(slices.Clone(starts), Point.failed)
+func Search(
+	ctx context.Context, evaluate estimate.Objective, starts []Point, maxEvaluations int, seed uint64,
+) ([]Point, error) {
+	starts = slices.DeleteFunc(slices.Clone(starts), func(p Point) bool { return !numeric.Finite(p.Cost) })
 	s := search{scored: slices.Clone(starts), starts: starts, random: rng.New(seed)}
-	lastGain, idle := math.Inf(1), 0
-	for spent := 0; spent < maxEvaluations && idle < patience; idle++ {
+	costAtLastGain := math.Inf(1)
+	spent := 0
+	idleBatches := 0
+	for spent < maxEvaluations && idleBatches < patience {
 		proposals := s.propose()
 		if len(proposals) == 0 {
 			break
@@ -112,8 +130,11 @@ func Search(ctx context.Context, evaluate estimate.Objective, starts []Point, ma
 			scores = scores[len(p.points):]
 		}
 		s.rank()
-		if least := s.descents[0].at.Cost; isGain(lastGain, least) {
-			lastGain, idle = least, -1
+		idleBatches++
+		least := s.descents[0].at.Cost
+		if isGain(costAtLastGain, least) {
+			costAtLastGain = least
+			idleBatches = 0
 		}
 	}
 	return s.minima(), nil
@@ -122,7 +143,7 @@ func Search(ctx context.Context, evaluate estimate.Objective, starts []Point, ma
 // propose shares a batch among the descents. It is empty when all have ended and no start is left.
 func (s *search) propose() []proposal {
 	going := slices.DeleteFunc(slices.Clone(s.descents), func(d *descent) bool { return !d.isGoing() })
-	extra := 0
+	extra := 0 // the places that are kept for the best descent's further steps
 	if len(going) > 0 && going[0] == s.descents[0] {
 		extra = leadSteps - 1
 	}
@@ -155,7 +176,7 @@ func (s *search) learn(p proposal, scores []estimate.Score) {
 	share := stepShares[0]
 	for i, score := range scores {
 		point := Point{p.points[i], score}
-		if !point.failed() {
+		if numeric.Finite(point.Cost) {
 			s.scored = append(s.scored, point)
 		}
 		if point.Cost < best.Cost {
@@ -165,14 +186,14 @@ func (s *search) learn(p proposal, scores []estimate.Score) {
 	length := floats.Distance(best.U, d.at.U, 2)
 	switch {
 	case isGain(d.at.Cost, best.Cost):
-		d.at, d.stalls = best, 0
-		d.radius = min(max(share*d.radius, 1.5*length), largestRadius)
+		d.at = best
+		d.stalls = 0
+		d.radius = min(max(share*d.radius, growth*length), largestRadius)
 	case best.Cost < d.at.Cost:
 		d.at = best
 		d.stalls++
 	default:
-		// The radius shrinks slowly, since the slopes are more often at fault than the length.
-		d.radius = max(0.6*min(d.radius, 2*length), resolution)
+		d.radius = max(shrinkage*min(d.radius, mostLengths*length), resolution)
 		d.stalls++
 	}
 }
@@ -186,9 +207,11 @@ func (s *search) rank() {
 	}
 }
 
+// minima returns the best descent's point, and those of the others that came to rest in a basin of their own.
 func (s *search) minima() (minima []Point) {
 	for i, d := range s.descents {
-		if i == 0 || !d.joined && !d.isGoing() {
+		atRest := !d.joined && !d.isGoing()
+		if i == 0 || atRest {
 			minima = append(minima, d.at)
 		}
 	}

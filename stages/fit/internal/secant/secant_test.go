@@ -3,6 +3,7 @@ package secant
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -10,10 +11,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/reporttest"
 )
 
 // searchOf searches the residuals from 24 scattered starts. Nil residuals are a point that fails.
-func searchOf(ctx context.Context, n, budget int, seed uint64, residuals func(u []float64) []float64) (minima []Point, spent int, err error) {
+func searchOf(
+	ctx context.Context, n, budget int, seed uint64, residuals func(u []float64) []float64,
+) (minima []Point, spent int, err error) {
 	evaluate := estimate.Each(func(u []float64) estimate.Score {
 		spent++
 		r := residuals(u)
@@ -90,4 +94,17 @@ func TestASearchStops(t *testing.T) {
 	if _, _, err := searchOf(cancelled, 2, 1000, 1, slope); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
+}
+
+// The constants have no right value, but each of them moves the digits of every fit.
+func TestTheSearchIsAsRecorded(t *testing.T) {
+	var text string
+	for seed := range uint64(4) {
+		minima, spent, _ := searchOf(t.Context(), 3, 1000, seed, func(u []float64) []float64 {
+			noise := 0.5 * math.Sin(90*floats.Sum(u))
+			return []float64{200*(u[0]-0.2)*(u[0]-0.8) + noise, 5 * u[0], 90 * (u[1] - u[2]*u[2]), 10 * (u[2] - 0.7)}
+		})
+		text += fmt.Sprintf("%d points: %s\n", spent, reporttest.Value(minima))
+	}
+	reporttest.Recorded(t, "testdata/search.txt", text)
 }

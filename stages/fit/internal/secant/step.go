@@ -13,7 +13,8 @@ import (
 const (
 	// neighboursEach is how many points enter a regression, for each parameter.
 	neighboursEach = 3
-	// ridge gives a slope of zero in a direction along which no neighbour lies. A neighbour across the whole cube weighs 1.
+	// ridge gives a slope of zero in a direction along which no neighbour lies. A
+	// neighbour across the whole cube weighs 1.
 	ridge = 0.01
 )
 
@@ -39,7 +40,9 @@ func (s *search) steps(d *descent, count int) [][]float64 {
 // modelAt fits planes through a point's residuals to those of its neighbours. A plane's error grows
 // as the square of the distance, so each neighbour is weighted by the inverse of the fourth power.
 func (s *search) modelAt(centre Point) *quadratic.Model {
-	n, m := len(centre.U), len(centre.Residuals)
+	n := len(centre.U)
+	m := len(centre.Residuals)
+	// The normal equations are moments * slopes = the sum that slopes holds until they are solved.
 	moments := make([]float64, n*n)
 	slopes := make([]float64, n*m)
 	offset := make([]float64, n)
@@ -92,13 +95,19 @@ func (s *search) nearest(centre Point, n int) []neighbour {
 
 // stepWithin raises the damping until the model's step is no longer than about the radius.
 func stepWithin(model *quadratic.Model, radius float64) []float64 {
-	for lambda := 1.0; ; {
-		u := model.Step(lambda)
+	const (
+		allowedExcess = 1.2 // a step may be this many radii long
+		// The damping rises by the greater of leastRise and twice the excess, so that few tries are needed.
+		leastRise = 3
+	)
+	damping := 1.0
+	for {
+		u := model.Step(damping)
 		excess := floats.Distance(u, model.Point, 2) / radius
-		if !(excess > 1.2) {
+		if !(excess > allowedExcess) {
 			return u
 		}
-		lambda *= max(3, 2*excess)
+		damping *= max(leastRise, 2*excess)
 	}
 }
 

@@ -1,5 +1,12 @@
 package fit
 
+// The last step of matching measures: from the ends of the searches to one confirmed point.
+//
+// The searches know only the coarse cost. The end that leads is therefore scored by a full run, which must
+// also stand the model's verification. It may then lose the lead to another end, which gets the same test.
+// If the full run differs much from the coarse one, its minimum lies elsewhere, so one more search starts
+// there with the difference corrected. This goes on until the lead has nothing left to be tested.
+
 import (
 	"cmp"
 	"context"
@@ -10,6 +17,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/paramspace"
 )
 
 // candidate is a point that may become the fit.
@@ -17,38 +25,53 @@ type candidate struct {
 	variant *variant
 	values  models.Values
 	stop    estimate.Stop
-	// rough is its score by a search run. score is the same until it has had a full run.
-	rough, score estimate.Score
-	verified     bool
-	corrected    bool // no search is to go on from it
+	// coarse is its score by a search run. score is the same until it has had a full run.
+	coarse, score estimate.Score
+	verified      bool // it has had a full run, which had to stand verification
+	corrected     bool // a correcting search has started or ended here, so no other is to
 }
 
-// rank is the cost by which candidates are compared. It takes a clear gain to choose a fallback
-// variant, and a gain above the cost's noise to spend a full run on a rival of a verified point.
+// A candidate's cost is raised by a factor and a margin before it is compared.
+const (
+	// It takes a clear gain to choose a fallback variant over the model's first.
+	fallbackFactor, fallbackMargin = 1.05, goodCost
+	// It takes a gain above the cost's noise to spend a full run on a rival of a verified point.
+	unverifiedFactor, unverifiedMargin = 1.02, 0.05
+)
+
+// rank is the cost by which candidates are compared.
 func (c *candidate) rank() float64 {
 	cost := c.score.Cost
 	if c.variant.isFallback {
-		cost = 1.05*cost + goodCost
+		cost = fallbackFactor*cost + fallbackMargin
 	}
 	if !c.verified {
-		cost = 1.02*cost + 0.05
+		cost = unverifiedFactor*cost + unverifiedMargin
 	}
 	return cost
 }
 
 func (c *candidate) failed() bool { return math.IsInf(c.score.Cost, 1) }
 
+// The squared distance between a point's full and coarse residuals is about what a corrected search could
+// gain. That search is made only if the gain would exceed this share of the cost, plus the margin.
+const misledShare, misledMargin = 0.05, 0.1
+
 // wasMisled reports whether the full run differs enough from the search run for its minimum to lie elsewhere.
 func (c *candidate) wasMisled() bool {
-	if c.score.Residuals == nil || c.rough.Residuals == nil {
-		return !math.IsInf(c.rough.Cost, 1)
+	if !c.hasBothResiduals() {
+		return !math.IsInf(c.coarse.Cost, 1)
 	}
-	gap := floats.Distance(c.score.Residuals, c.rough.Residuals, 2)
-	return gap*gap > 0.05*c.score.Cost+0.1
+	gap := floats.Distance(c.score.Residuals, c.coarse.Residuals, 2)
+	return gap*gap > misledShare*c.score.Cost+misledMargin
+}
+
+func (c *candidate) hasBothResiduals() bool {
+	return c.score.Residuals != nil && c.coarse.Residuals != nil
 }
 
 func (c *candidate) result() estimate.Result {
-	return estimate.Result{X: c.variant.space.vector(c.values), Score: c.score, Stop: c.stop}
+	return estimate.Result{X: c.variant.space.Vector(c.values), Score: c.score, Stop: c.stop}
 }
 
 // candidates are those of one fit to measures. A full run costs as much as six search
@@ -64,19 +87,27 @@ type candidates struct {
 const unscored = 1e300
 
 func newCandidates(j *job, first *variant) *candidates {
-	withinBounds := first.space.values(first.space.vector(first.centres[0]))
-	start := &candidate{variant: first, values: withinBounds, stop: noGain, score: estimate.Score{Cost: unscored}}
+	withinBounds := first.space.Values(first.space.Vector(first.centres[0]))
+	start := &candidate{variant: first, values: withinBounds, stop: stopNoGain, score: estimate.Score{Cost: unscored}}
 	return &candidates{job: j, start: start, all: []*candidate{start}}
 }
 
+// add takes in the ends of a variant's searches.
 func (f *candidates) add(v *variant, ends []estimate.Result) {
 	for _, end := range ends {
-		c := &candidate{variant: v, values: v.searchSpace.values(end.X), stop: end.Stop, rough: end.Score, score: end.Score}
+		c := &candidate{
+			variant: v,
+			values:  v.searchSpace.Values(end.X),
+			stop:    end.Stop,
+			coarse:  end.Score,
+			score:   end.Score,
+		}
 		f.ends = append(f.ends, c)
 		f.all = append(f.all, c)
 	}
 }
 
+// lead is the best candidate so far.
 func (f *candidates) lead() *candidate {
 	return slices.MinFunc(f.all, func(a, b *candidate) int { return cmp.Compare(a.rank(), b.rank()) })
 }
@@ -86,8 +117,9 @@ func (f *candidates) lead() *candidate {
 func (f *candidates) confirm(ctx context.Context) error {
 	for ctx.Err() == nil {
 		lead := f.lead()
-		if lead.failed() { // only search runs work, so look near the best of them for full runs that do
-			lead = slices.MinFunc(f.ends, func(a, b *candidate) int { return cmp.Compare(a.rough.Cost, b.rough.Cost) })
+		if lead.failed() {
+			// Only search runs work, so look near the best of them for full runs that do.
+			lead = slices.MinFunc(f.ends, func(a, b *candidate) int { return cmp.Compare(a.coarse.Cost, b.coarse.Cost) })
 		}
 		switch {
 		case !lead.verified && !lead.failed():
@@ -115,7 +147,8 @@ func (f *candidates) verify(ctx context.Context, c *candidate) {
 	}
 	// The batch is not shared among workers, since its first point is treated apart.
 	j := f.job
-	scores := j.recorded(wholeSpace(c.values).objective(j.cost.matching.verifyingFirst()))(ctx, points)
+	verifying := paramspace.Whole(c.values).Objective(j.cost.matching.verifyingFirst())
+	scores := j.recorded(verifying)(ctx, points)
 	for i, cost := range costsOf(scores) {
 		batch[i].score = estimate.Score{Cost: cost, Residuals: scores[i].Residuals}
 	}
@@ -128,18 +161,19 @@ const correctionSpread = 0.03
 // correct searches on from a point where the search runs misled: with search runs that are
 // shifted to agree with its full run or, if that failed, with full runs. The end is a new candidate.
 func (f *candidates) correct(ctx context.Context, c *candidate) error {
-	j, s := f.job, c.variant.searchSpace
-	rough := j.problemIn(s, j.smoothCost())
+	j := f.job
+	s := c.variant.searchSpace
+	coarse := j.problemIn(s, j.differenceCost())
 	o := j.searchOptions()
-	o.Starts = [][]float64{s.vector(c.values)}
+	o.Starts = [][]float64{s.Vector(c.values)}
 	if c == f.start {
-		c.rough = rough.Evaluate(ctx, o.Starts)[0]
+		c.coarse = coarse.Evaluate(ctx, o.Starts)[0]
 	}
 	p := j.problemIn(s, j.cost.Evaluate)
-	if c.score.Residuals != nil && c.rough.Residuals != nil {
+	if c.hasBothResiduals() {
 		shift := slices.Clone(c.score.Residuals)
-		floats.Sub(shift, c.rough.Residuals)
-		p.Evaluate = shifted(rough.Evaluate, shift)
+		floats.Sub(shift, c.coarse.Residuals)
+		p.Evaluate = shifted(coarse.Evaluate, shift)
 		o.Spread = correctionSpread
 	}
 	c.corrected = true
@@ -147,10 +181,17 @@ func (f *candidates) correct(ctx context.Context, c *candidate) error {
 	if err != nil {
 		return err
 	}
-	f.all = append(f.all, &candidate{variant: c.variant, values: s.values(end.X), stop: end.Stop, score: end.Score, corrected: true})
+	f.all = append(f.all, &candidate{
+		variant:   c.variant,
+		values:    s.Values(end.X),
+		stop:      end.Stop,
+		score:     end.Score,
+		corrected: true,
+	})
 	return nil
 }
 
+// shifted returns the objective with a constant added to each of its residuals.
 func shifted(objective estimate.Objective, shift []float64) estimate.Objective {
 	return func(ctx context.Context, points [][]float64) []estimate.Score {
 		scores := objective(ctx, points)

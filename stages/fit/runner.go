@@ -39,7 +39,8 @@ func newRunner(model models.Model, run models.Run, length float64) runner {
 		run.Duration = spec.WarmUp + length
 	}
 	r := runner{model: model, run: run}
-	for i := range min(max(spec.Replicates, 1), mostReplicates) {
+	replicates := min(max(spec.Replicates, 1), mostReplicates)
+	for i := range replicates {
 		r.seeds = append(r.seeds, rng.Derive(run.Seed, "fit", "replicate", strconv.Itoa(i)))
 	}
 	return r
@@ -59,8 +60,9 @@ func (r runner) kept(out models.Output) hrv.Series {
 // outputs returns, for each point, the mean over its replicates of what read
 // takes from a run. A point has none if a run fails or read returns nil.
 func (r runner) outputs(ctx context.Context, points []models.Values, read func(models.Output) []float64) [][]float64 {
+	const heldAtOnce = 2 * lanes // points whose runs are in memory together
 	rows := make([][]float64, 0, len(points))
-	for chunk := range slices.Chunk(points, 2*lanes) {
+	for chunk := range slices.Chunk(points, heldAtOnce) {
 		runs := make([]models.Run, 0, len(chunk)*len(r.seeds))
 		for i, v := range chunk {
 			for _, seed := range r.seeds {
@@ -71,13 +73,15 @@ func (r runner) outputs(ctx context.Context, points []models.Values, read func(m
 				runs = append(runs, run)
 			}
 		}
-		for replicates := range slices.Chunk(models.SimulateAll(ctx, r.model, runs), len(r.seeds)) {
+		outcomes := models.SimulateAll(ctx, r.model, runs)
+		for replicates := range slices.Chunk(outcomes, len(r.seeds)) {
 			rows = append(rows, meanOver(replicates, read))
 		}
 	}
 	return rows
 }
 
+// meanOver is the mean of what read takes from each replicate, or nil if any of them fails.
 func meanOver(replicates []models.Outcome, read func(models.Output) []float64) []float64 {
 	var mean []float64
 	for _, outcome := range replicates {
@@ -98,10 +102,12 @@ func meanOver(replicates []models.Outcome, read func(models.Output) []float64) [
 	return mean
 }
 
-// whyNot returns the error of the first run at v that fails, or nil.
-func (r runner) whyNot(ctx context.Context, v models.Values) error {
+// firstFailure returns the error of the first run at v that fails, or nil.
+func (r runner) firstFailure(ctx context.Context, v models.Values) error {
 	for _, seed := range r.seeds {
-		r.run.Values, r.run.Seed, r.run.Verify = v, seed, true
+		r.run.Values = v
+		r.run.Seed = seed
+		r.run.Verify = true
 		if _, err := r.model.Simulate(ctx, r.run); err != nil {
 			return err
 		}

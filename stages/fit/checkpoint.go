@@ -1,5 +1,11 @@
 package fit
 
+// Checkpoints.
+//
+// A fit is deterministic, so a checkpoint need not hold the state of any optimiser. It holds only a
+// journal of the scores found so far. A resumed fit starts from the beginning, asks for the same
+// points, and is answered from the journal until that runs out.
+
 import (
 	"bytes"
 	"cmp"
@@ -25,14 +31,14 @@ func (j *job) openJournal() {
 	if j.Save == nil && len(j.Saved) == 0 && j.CheckpointDir == "" {
 		return
 	}
-	identity := sha256.New()
-	_, _ = fmt.Fprintf(identity, "%q %q %q %q %t %d %d %#v", j.spec.Name, j.Method, j.Free, j.Solver, j.FullRuns, j.Starts, j.MaxEvaluations, j.obs)
+	identity := j.identity()
 	if j.CheckpointDir != "" {
-		path := filepath.Join(j.CheckpointDir, fmt.Sprintf("%x.checkpoint", identity.Sum(nil)[:16]))
+		path := filepath.Join(j.CheckpointDir, fmt.Sprintf("%x.checkpoint", identity[:16]))
 		j.Saved, _ = os.ReadFile(path) // without it the fit starts afresh
 		j.Save = func(checkpoint []byte) error { return atomicfile.Write(path, checkpoint) }
 	}
-	// A checkpoint opens with what made it. Most fits end before their first, and never need to know.
+	// A checkpoint opens with the build and the model that made it, since another's scores would be stale.
+	// Finding those takes some runs, and most fits end before their first checkpoint, so it is put off.
 	madeBy := sync.OnceValue(func() []byte {
 		return []byte(buildinfo.ID() + string(behaviour.Of(context.Background(), j.model)))
 	})
@@ -43,7 +49,16 @@ func (j *job) openJournal() {
 	if len(j.Saved) > 0 && bytes.HasPrefix(j.Saved, madeBy()) {
 		scores = j.Saved[len(madeBy()):]
 	}
-	j.journal, j.saved = estimate.OpenJournal(identity.Sum(nil), scores), time.Now()
+	j.journal = estimate.OpenJournal(identity, scores)
+	j.lastSaved = time.Now()
+}
+
+// identity is a hash of everything that decides which points the fit asks for.
+func (j *job) identity() []byte {
+	hash := sha256.New()
+	_, _ = fmt.Fprintf(hash, "%q %q %q %q %t %d %d %#v",
+		j.spec.Name, j.Method, j.Free, j.Solver, j.FullRuns, j.Starts, j.MaxEvaluations, j.obs)
+	return hash.Sum(nil)
 }
 
 // recorded returns the objective with its points counted, journalled and saved.
@@ -57,13 +72,19 @@ func (j *job) recorded(objective estimate.Objective) estimate.Objective {
 		if j.Progress != nil {
 			j.Progress(costsOf(scores))
 		}
-		if j.Save != nil && time.Since(j.saved) >= cmp.Or(j.SaveEvery, defaultSaveEvery) {
-			if err := j.checkpoint(); err != nil {
-				j.Save = nil
-				j.abort(err)
-			}
-		}
+		j.checkpointIfDue()
 		return scores
+	}
+}
+
+// checkpointIfDue saves if enough time has passed, and ends the fit if that fails.
+func (j *job) checkpointIfDue() {
+	if j.Save == nil || time.Since(j.lastSaved) < cmp.Or(j.SaveEvery, defaultSaveEvery) {
+		return
+	}
+	if err := j.checkpoint(); err != nil {
+		j.Save = nil
+		j.abort(err)
 	}
 }
 
@@ -72,6 +93,6 @@ func (j *job) checkpoint() error {
 		return nil
 	}
 	err := j.Save(j.journal.Bytes())
-	j.saved = time.Now()
+	j.lastSaved = time.Now()
 	return err
 }
