@@ -144,10 +144,14 @@ func TestLungVolumeFromAnotherFileAtAnotherRate(t *testing.T) {
 func TestAModelThatIsWorseThanAConstantSaysSo(t *testing.T) {
 	signals := func(pressure, rate []float64) models.Signals {
 		return models.Signals{T: floats.Span(make([]float64, 40), 0, 39), Columns: []models.Signal{
-			{Name: cr.Pressure, Values: slices.Repeat(pressure, 20)}, {Name: cr.HeartRate, Values: slices.Repeat(rate, 20)},
+			{Name: cr.Pressure, Values: slices.Repeat(pressure, 20)},
+			{Name: cr.HeartRate, Values: slices.Repeat(rate, 20)},
 		}}
 	}
-	o := Outcome{scored: signals([]float64{90, 100}, []float64{1, 1.2}), modelled: signals([]float64{100, 90}, []float64{1.05, 1.15})}
+	o := Outcome{
+		scored:   signals([]float64{90, 100}, []float64{1, 1.2}),
+		modelled: signals([]float64{100, 90}, []float64{1.05, 1.15}),
+	}
 	text, follows := o.Verdict()
 	if follows || !strings.Contains(text, "10 mmHg (root mean square), and is worse than a constant") || !strings.Contains(text, "explains 75%") {
 		t.Error(text)
@@ -167,7 +171,8 @@ func TestSpellingsGiveTheSameSignals(t *testing.T) {
 			t.Fatal(content, err)
 		}
 		s := r.Signals
-		if got := fmt.Sprintf("%.3f", slices.Concat(s.T, s.Column(cr.Pressure), s.Column(cr.HeartRate), s.Column(cr.LungVolume))); got != "[10.000 10.500 90.000 93.000 1.250 1.500 -0.500 0.500]" {
+		if got := fmt.Sprintf("%.3f",
+			slices.Concat(s.T, s.Column(cr.Pressure), s.Column(cr.HeartRate), s.Column(cr.LungVolume))); got != "[10.000 10.500 90.000 93.000 1.250 1.500 -0.500 0.500]" {
 			t.Errorf("%q gives %s", content, got)
 		}
 	}
@@ -186,8 +191,8 @@ func TestFineSamplingIsAveragedAndAWaveformIsNamed(t *testing.T) {
 
 func TestBadTablesAreRefusedWithTheirCause(t *testing.T) {
 	for content, want := range map[string]string{
-		"t_s,hr_bpm\n0,60\n1,60\n":                     "--pressure-column",
-		"0,90,60\n1,90,60\n":                           "--time-column",
+		"t_s,hr_bpm\n0,60\n1,60\n":                     "with PressureColumn",
+		"0,90,60\n1,90,60\n":                           "with TimeColumn",
 		"t_s,map,abp,hr\n0,90,90,60\n1,90,90,60\n":     "columns 2 and 3",
 		"t_s,map,hr\n0,90,60\n1,90,60\n1,90,60\n":      "row 3",
 		"t_s,map,hr\n0,90,60\n":                        "only one row",
@@ -223,7 +228,8 @@ func (m raised) Simulate(ctx context.Context, run models.Run) (models.Output, er
 }
 
 func TestTheModelGivenIsTheOneFitted(t *testing.T) {
-	r, err := Read(t.Context(), write(t, csv(t, models.Run{Values: nominal(), Duration: 60}, "t_s,pressure_mmhg,hr_per_s", plainRow)), ReadOptions{})
+	r, err := Read(t.Context(),
+		write(t, csv(t, models.Run{Values: nominal(), Duration: 60}, "t_s,pressure_mmhg,hr_per_s", plainRow)), ReadOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -232,7 +238,7 @@ func TestTheModelGivenIsTheOneFitted(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if rms, _ := out.agreement(shownSignals[0]); !expect.Within(rms, 10, 0.01) {
+	if rms := rmsError(out.compared()[0]); !expect.Within(rms, 10, 0.01) {
 		t.Errorf("pressure is off by %g mmHg, not by the other model's 10", rms)
 	}
 }

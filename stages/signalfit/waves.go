@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	cr "github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
@@ -23,46 +25,34 @@ const (
 
 // fromWaves takes each beat's rate and mean pressure, at the middle of its
 // interval, and lung volume from a breathing channel.
-func fromWaves(ctx context.Context, path string, beats data.Recording, record *wave.Record, o ReadOptions) (Recording, error) {
+func fromWaves(
+	ctx context.Context, path string, beats data.Recording, record *wave.Record, o ReadOptions,
+) (Recording, error) {
 	r := Recording{Path: path, History: cmp.Or(o.History, cr.RecordedHistory)}
 	s := &sheet{path: path, notes: beats.Notes}
-	if o.LungColumn != "" && o.Lung == "" || o.PressureColumn != "" {
-		return r, s.errorf("it holds waves, among which --channel chooses, as in --channel pressure=ABP --channel breath=RESP")
-	}
-	if beats.Series.Systolic == nil {
-		return r, s.errorf("the model needs arterial pressure in mmHg, and no channel gave it; name one, as in --channel pressure=ABP")
-	}
-	if span := beats.Series.End[beats.Series.Len()-1]; span > longestSpan {
-		return r, s.errorf("it spans %.0f s, and the limit is %d s (two days)", span, longestSpan)
+	if err := s.checkWaves(beats, o); err != nil {
+		return r, err
 	}
 	whole, err := stretch.Options{}.Open(data.Entry{}, beats)
 	if err != nil {
 		return r, s.errorf("%v", err)
 	}
 	series := whole.Clean(whole.Start, whole.End-whole.Start).Beats
-	pulses := record.Traces[record.Index(wave.Pressure)]
-	var pressure, rate []float64
-	for i, ms := range series.RR {
-		// The slack keeps a pulse that is itself the beat inside its own interval.
-		end := beats.OriginS + series.End[i] - 1e-3
-		if pulse, ok := pulses.Only(end-ms/1000, end); ok && series.IsValid(i) && pulse.Mean > 0 {
-			r.Signals.T = append(r.Signals.T, end-ms/2000)
-			pressure = append(pressure, pulse.Mean)
-			rate = append(rate, 1000/ms)
-		}
-	}
-	if len(rate) < 2 {
+	r.Signals = beatSignals(series, beats.OriginS, record)
+	if len(r.Signals.T) < 2 {
 		return r, s.errorf("it has no valid beats with a pulse of pressure; look at them with pipeline beats --out")
 	}
-	s.notef("heart rate and mean pressure are those of %d valid beats, of %d", len(rate), series.Len())
-	r.Signals.Columns = []models.Signal{{Name: cr.Pressure, Values: pressure}, {Name: cr.HeartRate, Values: rate}}
-	if belt := record.Index(wave.Breathing); belt >= 0 && o.Lung == "" && record.Traces[belt].PerMinute() > 0 {
-		var drive models.Signals
-		drive, err = s.lungFrom(ctx, record, belt)
-		if err == nil {
-			r.Signals = merged(r.Signals, drive)
-			r.Lung = record.Traces[belt].Name
+	s.notef("heart rate and mean pressure are those of %d valid beats, of %d", len(r.Signals.T), series.Len())
+
+	belt := record.Index(wave.Breathing)
+	breathes := belt >= 0 && record.Traces[belt].PerMinute() > 0
+	if breathes && o.Lung == "" {
+		drive, err := s.lungFromWave(ctx, record, belt)
+		if err != nil {
+			return r, err
 		}
+		r.Signals = merged(r.Signals, drive)
+		r.Lung = record.Traces[belt].Name
 	} else {
 		err = r.supplyLung(ctx, s, o)
 	}
@@ -70,39 +60,90 @@ func fromWaves(ctx context.Context, path string, beats data.Recording, record *w
 	return r, err
 }
 
-// lungFrom averages a breathing channel over each lungStep, and gives it in litres about its mean.
-func (s *sheet) lungFrom(ctx context.Context, record *wave.Record, belt int) (models.Signals, error) {
-	trace := record.Traces[belt]
-	n := int((trace.To-trace.From)/lungStep) + 1
-	t := make([]float64, n)
-	volume := make([]float64, n)
-	count := make([]float64, n)
-	err := record.Samples(ctx, func(i int, start float64, samples []float64) {
-		if i != belt {
+// checkWaves reports options that suit only a table, and a record that the model cannot use.
+func (s *sheet) checkWaves(beats data.Recording, o ReadOptions) error {
+	pressureExample := option.Channel.With("pressure=ABP")
+	namesOwnLungColumn := o.LungColumn != "" && o.Lung == ""
+	if namesOwnLungColumn || o.PressureColumn != "" {
+		return s.errorf("it holds waves, among which %s chooses, as in %s %s",
+			option.Channel, pressureExample, option.Channel.With("breath=RESP"))
+	}
+	if beats.Series.Systolic == nil {
+		return s.errorf("the model needs arterial pressure in mmHg, and no channel gave it; name one, as in %s",
+			pressureExample)
+	}
+	return s.checkSpan(beats.Series.End[beats.Series.Len()-1])
+}
+
+// beatSignals has a sample for each valid interval that holds exactly one pulse of pressure.
+// Its times are on the record's clock, on which the series begins at origin.
+func beatSignals(series hrv.Series, origin float64, record *wave.Record) models.Signals {
+	// Where the beats were found in the pressure itself, a pulse falls exactly
+	// on the start of its interval. This slack (s) keeps it inside that one.
+	const slack = 1e-3
+	pulses := record.Traces[record.Index(wave.Pressure)]
+	var t, pressure, rate []float64
+	for i, ms := range series.RR {
+		end := origin + series.End[i] - slack
+		pulse, found := pulses.Only(end-ms/1000, end)
+		if found && series.IsValid(i) && pulse.Mean > 0 {
+			t = append(t, end-ms/2000)
+			pressure = append(pressure, pulse.Mean)
+			rate = append(rate, 1000/ms)
+		}
+	}
+	return models.Signals{
+		T:       t,
+		Columns: []models.Signal{{Name: cr.Pressure, Values: pressure}, {Name: cr.HeartRate, Values: rate}},
+	}
+}
+
+// lungFromWave gives a breathing channel in litres about its mean.
+func (s *sheet) lungFromWave(ctx context.Context, record *wave.Record, belt int) (models.Signals, error) {
+	t, volume, err := averagedChannel(ctx, record, belt)
+	if err != nil {
+		return models.Signals{}, err
+	}
+	mean, sd := stat.PopMeanStdDev(volume, nil)
+	floats.AddConst(-mean, volume)
+	u, calibrated := lungRole.unitOf(strings.ToLower(record.Traces[belt].Unit))
+	if calibrated {
+		floats.Scale(u.factor, volume)
+	} else {
+		floats.Scale(usualSD/sd, volume)
+		s.notef("breathing is not calibrated, so it is scaled to an SD of %g litres; "+
+			"k1 and k2 rest on that assumption", usualSD)
+	}
+	return models.Signals{T: t, Columns: []models.Signal{{Name: cr.LungVolume, Values: volume}}}, nil
+}
+
+// averagedChannel returns a channel's mean time and value in each lungStep, except where it cannot be read.
+func averagedChannel(ctx context.Context, record *wave.Record, channel int) (t, values []float64, err error) {
+	type sums struct{ time, value, count float64 }
+	trace := record.Traces[channel]
+	steps := make([]sums, int((trace.To-trace.From)/lungStep)+1)
+	err = record.Samples(ctx, func(i int, start float64, samples []float64) {
+		if i != channel {
 			return
 		}
 		for k, x := range samples {
 			at := start + float64(k)/trace.Rate
-			if step := int((at - trace.From) / lungStep); step < n {
-				t[step], volume[step], count[step] = t[step]+at, volume[step]+x, count[step]+1
+			step := int((at - trace.From) / lungStep)
+			if step < len(steps) {
+				steps[step].time += at
+				steps[step].value += x
+				steps[step].count++
 			}
 		}
 	})
-	kept := 0
-	for i := range t {
-		if at := t[i] / count[i]; !math.IsNaN(at+volume[i]) && len(wave.Between(trace.Gaps, at, at)) == 0 {
-			t[kept], volume[kept] = at, volume[i]/count[i]
-			kept++
+	for _, step := range steps {
+		at := step.time / step.count
+		value := step.value / step.count
+		inGap := len(wave.Between(trace.Gaps, at, at)) > 0
+		if !math.IsNaN(value) && !inGap {
+			t = append(t, at)
+			values = append(values, value)
 		}
 	}
-	t, volume = t[:kept], volume[:kept]
-	mean, sd := stat.PopMeanStdDev(volume, nil)
-	floats.AddConst(-mean, volume)
-	if u, ok := lungRole.unitOf(strings.ToLower(trace.Unit)); ok {
-		floats.Scale(u.factor, volume)
-	} else {
-		floats.Scale(usualSD/sd, volume)
-		s.notef("breathing is not calibrated, so it is scaled to an SD of %g litres; k1 and k2 rest on that assumption", usualSD)
-	}
-	return models.Signals{T: t, Columns: []models.Signal{{Name: cr.LungVolume, Values: volume}}}, err
+	return t, values, err
 }

@@ -12,16 +12,20 @@ import (
 )
 
 const (
-	leastBreaths = 3 // in a row, for an envelope
-	longestHole  = 2 // s without samples, within a breath
+	// leastBreaths is the fewest in a row through whose extremes a cubic spline can pass.
+	leastBreaths = 3
+	// longestHole (s) is the longest time without samples that a breath may hold. A longer one could hide an extreme.
+	longestHole = 2
 	// A breath starts where the lung volume next reaches its mean, after falling this many SDs below it.
+	// Waiting for that fall keeps noise near the mean from starting a breath twice.
 	exhaled = 0.3
 	// rounding (litres) is how near the mean counts as reaching it.
 	rounding = 1e-9
 )
 
 // ErrNoBreaths is returned for a recording in which the second step has nothing to measure.
-var ErrNoBreaths = errors.New("the two-step estimator needs three whole breaths in a row, with pressure, heart rate and lung volume")
+var ErrNoBreaths = errors.New("the two-step estimator needs three whole breaths in a row, with pressure, " +
+	"heart rate and lung volume")
 
 // breathing divides a recording into breaths.
 type breathing struct {
@@ -30,6 +34,7 @@ type breathing struct {
 	runs [][][]int
 }
 
+// findBreaths divides the rows by the lung volume, which is about its mean. Rows without both signals are left out.
 func findBreaths(s models.Signals) (breathing, error) {
 	p := s.Column(cr.Pressure)
 	h := s.Column(cr.HeartRate)
@@ -43,7 +48,8 @@ func findBreaths(s models.Signals) (breathing, error) {
 		}
 		run = nil
 	}
-	armed := math.Abs(volume[0]) < rounding
+	// A recording that begins at the mean, as a simulation does, begins with a breath.
+	hasExhaled := math.Abs(volume[0]) < rounding
 	last := s.T[0]
 	for i, t := range s.T {
 		if math.IsNaN(p[i] + h[i]) {
@@ -51,13 +57,14 @@ func findBreaths(s models.Signals) (breathing, error) {
 		}
 		if t-last > longestHole {
 			finish()
-			armed = false
+			hasExhaled = false
 		}
 		last = t
-		if armed && volume[i] > -rounding {
-			run, armed = append(run, nil), false
+		if hasExhaled && volume[i] > -rounding {
+			run = append(run, nil)
+			hasExhaled = false
 		}
-		armed = armed || volume[i] < low
+		hasExhaled = hasExhaled || volume[i] < low
 		if n := len(run); n > 0 {
 			run[n-1] = append(run[n-1], i)
 		}
@@ -100,7 +107,8 @@ func (b breathing) envelope(run [][]int, signal []float64, sign float64) *interp
 				best = row
 			}
 		}
-		t[i], y[i] = b.t[best], signal[best]
+		t[i] = b.t[best]
+		y[i] = signal[best]
 	}
 	var spline interp.NaturalCubic
 	_ = spline.Fit(t, y) // rising times make its system diagonally dominant, and so solvable

@@ -1,6 +1,13 @@
-// Package twostep is the estimator of the cardiorespiratory model's paper. It
-// fits seven parameters to the signals, then the two respiratory gains to the
-// amplitude of the signals' swing within each breath, both by Nelder-Mead.
+// Package twostep is the estimator of the cardiorespiratory model's paper.
+//
+// Breathing moves pressure and heart rate only a little, so its two gains, k1 and k2, hardly
+// show in the error of the whole signals. The paper therefore estimates in two steps:
+//
+//  1. Fit seven parameters, k1 and k2 among them, to the signals. The cost is E1.
+//  2. Hold the other five, and fit k1 and k2 again to the amplitude of the signals'
+//     swing within each breath (amplitude.go). The cost is E2.
+//
+// Each step is one Nelder-Mead search, with the rules of MATLAB's fminsearch.
 package twostep
 
 import (
@@ -16,13 +23,17 @@ import (
 	cr "github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
 )
 
-// The parameters of each step, as positions in the model's Values: H0, dV, P0,
-// Rc0, alpha, k1 and k2, then k1 and k2.
-var firstFree, secondFree = []int{0, 1, 2, 3, 4, 5, 6}, []int{5, 6}
+// The free parameters of each step, as positions in the model's Values.
+var (
+	firstFree  = []int{0, 1, 2, 3, 4, 5, 6} // H0, dV, P0, Rc0, alpha, k1 and k2
+	secondFree = []int{5, 6}                // k1 and k2
+)
 
-// amplitudeFloor keeps E2 finite where the two splines cross. It is a share of a signal's mean amplitude.
+// amplitudeFloor is the least amplitude by which an error is divided, as a share of the signal's mean one.
+// The paper has none, but the two envelopes cross in 18 of its 100 trials as we make them, and E2 must stay finite.
 const amplitudeFloor = 0.1
 
+// compared names the signals. Each pair in Costs is in this order.
 var compared = [2]string{cr.Pressure, cr.HeartRate}
 
 // Costs are the two costs of one recording.
@@ -30,7 +41,7 @@ type Costs struct {
 	recording  *cr.Recording
 	breaths    breathing
 	amplitudes [2][]float64 // recorded
-	floors     [2]float64
+	floors     [2]float64   // the least denominator of a relative error
 }
 
 // NewCosts measures the recording's amplitudes.
@@ -69,7 +80,7 @@ func (c *Costs) Amplitude(ctx context.Context, v models.Values) float64 {
 			sum += relative * relative
 		}
 	}
-	return sum / float64(2*len(c.amplitudes[0]))
+	return sum / float64(len(compared)*len(c.amplitudes[0]))
 }
 
 // Step is the outcome of one step.
@@ -81,16 +92,23 @@ type Step struct {
 }
 
 // Estimate makes both steps from start. bound gives the range of the parameter at a position in Values.
-func (c *Costs) Estimate(ctx context.Context, start models.Values, bound func(i int) estimate.Bound) (steps [2]Step, err error) {
-	if steps[0], err = fminsearch(ctx, c.Signal, start, firstFree, bound); err != nil {
+func (c *Costs) Estimate(
+	ctx context.Context, start models.Values, bound func(i int) estimate.Bound,
+) (steps [2]Step, err error) {
+	steps[0], err = fminsearch(ctx, c.Signal, start, firstFree, bound)
+	if err != nil {
 		return steps, err
 	}
 	steps[1], err = fminsearch(ctx, c.Amplitude, steps[0].Values, secondFree, bound)
 	return steps, err
 }
 
-// fminsearch works on each parameter over its nominal value, as the tolerances are absolute.
-func fminsearch(ctx context.Context, cost func(context.Context, models.Values) float64, start models.Values, free []int, bound func(int) estimate.Bound) (Step, error) {
+// fminsearch makes one search. Its vector holds each free parameter divided by its nominal value, because
+// the method's tolerances are absolute. That scaling is why it does not use a paramspace.Space.
+func fminsearch(
+	ctx context.Context, cost func(context.Context, models.Values) float64,
+	start models.Values, free []int, bound func(int) estimate.Bound,
+) (Step, error) {
 	nominal := cr.New().Spec().Defaults()
 	values := func(x []float64) models.Values {
 		v := slices.Clone(start)
@@ -108,7 +126,11 @@ func fminsearch(ctx context.Context, cost func(context.Context, models.Values) f
 		problem.Bounds = append(problem.Bounds, estimate.Bound{Lo: b.Lo / nominal[i], Hi: b.Hi / nominal[i]})
 		first = append(first, start[i]/nominal[i])
 	}
-	r, err := estimate.Minimise(ctx, problem, estimate.Options{Method: estimate.NelderMead, Fminsearch: true, Starts: [][]float64{first}})
+	r, err := estimate.Minimise(ctx, problem, estimate.Options{
+		Method:     estimate.NelderMead,
+		Fminsearch: true,
+		Starts:     [][]float64{first},
+	})
 	if err != nil {
 		return Step{}, err
 	}
