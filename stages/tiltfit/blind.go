@@ -38,21 +38,25 @@ func (s Study) testBlind(ctx context.Context, workers int) error {
 	return err
 }
 
-// sharesBeats reports whether the two are fitted to the same beats after their onsets, so that neither is blind to the other.
+// sharesBeats reports whether the two are fitted to the same beats after their
+// onsets, so that neither is blind to the other.
 func (p Patient) sharesBeats(other Patient) bool {
 	overlap := p.Protocol.Onset < other.offset+other.obs.Length && other.Protocol.Onset < p.offset+p.obs.Length
 	sameFile := p.Path != "" && p.Path == other.Path
-	return sameFile && overlap || p.content() == other.content()
+	isCopy := p.content() == other.content()
+	return isCopy || (sameFile && overlap)
 }
 
+// predict scores the model at f's values, and each rival made from f's recording, on the target's tilt.
 func (f Fitted) predict(ctx context.Context, target Patient) tiltpage.Pair {
 	pair := tiltpage.Pair{Subject: f.Subject, Fitted: f.Condition, Predicted: target.Condition}
 	t := target.whole
-	for by, curve := range map[tiltpage.Predictor]plain.Curve{
+	rivals := map[tiltpage.Predictor]plain.Curve{
 		tiltpage.Exponential: f.exponential.On(t),
 		tiltpage.Replay:      f.whole.Replay(t),
 		tiltpage.Supine:      t.Constant(),
-	} {
+	}
+	for by, curve := range rivals {
 		pair.Upright[by] = t.Error(curve, t.Onset, t.Lowering)
 		pair.Return[by] = t.Error(curve, t.Lowering, math.Inf(1))
 	}
@@ -67,7 +71,8 @@ func (f Fitted) predict(ctx context.Context, target Patient) tiltpage.Pair {
 // modelErrors returns the mean absolute errors of a run at the values, upright and on return. They are NaN if it fails.
 func (p Patient) modelErrors(ctx context.Context, values models.Values) (upright, lowered float64) {
 	beats := p.whole.Beats
-	objective, err := p.model.Objective(models.Observation{Beats: beats, Length: beats.End[beats.Len()-1], Start: values})
+	obs := models.Observation{Beats: beats, Length: beats.End[beats.Len()-1], Start: values}
+	objective, err := p.model.Objective(obs)
 	if err != nil {
 		return math.NaN(), math.NaN()
 	}
@@ -75,6 +80,7 @@ func (p Patient) modelErrors(ctx context.Context, values models.Values) (upright
 	if len(residuals) != beats.Len()-beats.Invalid() {
 		return math.NaN(), math.NaN()
 	}
+	// There is a residual for each valid interval, in their order.
 	var nUpright, nLowered float64
 	for i, end := range beats.End {
 		if !beats.IsValid(i) {

@@ -129,12 +129,13 @@ func (f Fitted) RepeatValues() (all []Repeated) {
 //
 // Deprecated: people are told apart by Subject. The method SharesFiles of Report's result finds subjects with one file.
 func (s Study) Recordings() int {
-	seen := map[[2]string]bool{}
+	type source struct{ path, subject string }
+	seen := map[source]bool{}
 	for _, f := range s.Fits {
 		if f.Path == "" {
-			seen[[2]string{"", f.Subject}] = true
+			seen[source{subject: f.Subject}] = true
 		} else {
-			seen[[2]string{f.Path}] = true
+			seen[source{path: f.Path}] = true
 		}
 	}
 	return len(seen)

@@ -17,22 +17,29 @@ var ofVariability = []hrv.Topic{
 // diagnose judges the fitted intervals as every command does.
 func (p *Patient) diagnose(recording stretch.Recording, fitted stretch.Cleaned) {
 	p.stretch = fitted.Diagnose()
-	p.stretch.Warnings = slices.DeleteFunc(p.stretch.Warnings, func(w hrv.Warning) bool { return slices.Contains(ofVariability, w.Topic) })
+	irrelevant := func(w hrv.Warning) bool { return slices.Contains(ofVariability, w.Topic) }
+	p.stretch.Warnings = slices.DeleteFunc(p.stretch.Warnings, irrelevant)
 	p.diagnoses = slices.Concat(recording.Warnings, p.stretch.Warnings)
 	for _, w := range p.diagnoses {
 		p.Warnings = append(p.Warnings, w.String())
 	}
 }
 
-// Stretches (s) below which a fit comes with a warning.
-const shortSupine, shortTilt = 30, 20
+// A fit comes with a warning if it has less time (s) than this before the onset, from which the supine
+// rate is taken, or at the full angle, from which the gains are. Both limits are judgements.
+const (
+	shortSupine = 30
+	shortTilt   = 20
+)
 
-// checkExtent notes how the fitted intervals fall short of a whole tilt. A wanted of zero sets no number of them.
+// checkExtent notes how the fitted intervals fall short of a whole tilt.
+// wanted is the number of them that was asked for, or zero if there was no limit.
 func (p *Patient) checkExtent(recording stretch.Recording, wanted int) {
 	n := p.obs.Beats.Len()
 	invalid := p.obs.Beats.Invalid()
 	if invalid > 0 {
-		p.Notes = append(p.Notes, fmt.Sprintf("%d of the %d intervals are missing or flagged, and are not scored", invalid, n))
+		p.Notes = append(p.Notes, fmt.Sprintf("%d of the %d intervals are missing or flagged, and are not scored",
+			invalid, n))
 	}
 	caution := func(c tiltpage.Caution) {
 		p.cautions = append(p.cautions, c)
@@ -42,7 +49,8 @@ func (p *Patient) checkExtent(recording stretch.Recording, wanted int) {
 	const longestBeat = 2 // s
 	last := recording.Series.End[recording.Series.Len()-1]
 	missing := p.Lowering.Start - (last + recording.ToFileClock)
-	endsAsAsked := n == wanted || recording.End < last
+	endsAtWindow := recording.End < last
+	endsAsAsked := n == wanted || endsAtWindow
 	switch {
 	case endsAsAsked:
 	case !p.Lowering.known():
@@ -53,7 +61,8 @@ func (p *Patient) checkExtent(recording stretch.Recording, wanted int) {
 	if p.onset() < shortSupine {
 		caution(tiltpage.Caution{Kind: tiltpage.ShortSupine, Seconds: p.onset()})
 	}
-	if upright := p.obs.Length - p.whole.Up; upright < shortTilt {
+	upright := p.obs.Length - p.whole.Up
+	if upright < shortTilt {
 		caution(tiltpage.Caution{Kind: tiltpage.ShortUpright, Seconds: max(upright, 0)})
 	}
 	if fall, found := p.scored().FallsBack(); found {

@@ -36,10 +36,10 @@ type Fitted struct {
 	Repeats []fit.Result
 
 	seed           uint64
-	course         []tiltpage.Beat
-	pressureChange float64
-	exponential    plain.Exponential
-	blind          []tiltpage.Pair // in which this tilt is predicted
+	course         []tiltpage.Beat   // the fitted model beside each recorded interval
+	pressureChange float64           // in the model's mean pressure from supine to upright, mmHg
+	exponential    plain.Exponential // fitted to the same beats
+	blind          []tiltpage.Pair   // in which this tilt is predicted
 }
 
 // Study is the fits to a cohort.
@@ -54,6 +54,7 @@ func Fit(ctx context.Context, patients []Patient, o Options) (Study, error) {
 	repeats := max(o.Repeats, 1)
 	workers := max(o.Workers, 1)
 	searches := len(patients) * repeats
+	// Workers that the searches cannot occupy one each are shared out among them.
 	o.Workers = (workers + searches - 1) / max(searches, 1)
 
 	all := make([]Fitted, len(patients))
@@ -61,7 +62,9 @@ func Fit(ctx context.Context, patients []Patient, o Options) (Study, error) {
 		all[i] = Fitted{Patient: p, Repeats: make([]fit.Result, repeats), seed: o.Seed}
 	}
 	err := o.each(ctx, "tilt fits", workers, searches, func(ctx context.Context, k int) (err error) {
-		all[k/repeats].Repeats[k%repeats], err = o.fitOnce(ctx, patients[k/repeats], k%repeats)
+		patient := k / repeats
+		repeat := k % repeats
+		all[patient].Repeats[repeat], err = o.fitOnce(ctx, patients[patient], repeat)
 		return err
 	})
 	if err != nil {
@@ -69,7 +72,7 @@ func Fit(ctx context.Context, patients []Patient, o Options) (Study, error) {
 	}
 	failures := make([]error, len(all))
 	err = o.each(ctx, "profiles of the gain", workers, len(all), func(ctx context.Context, i int) error {
-		failures[i] = all[i].conclude(ctx, o)
+		failures[i] = all[i].finish(ctx, o)
 		return ctx.Err()
 	})
 	if err != nil {
@@ -77,11 +80,12 @@ func Fit(ctx context.Context, patients []Patient, o Options) (Study, error) {
 	}
 	var study Study
 	for i, f := range all {
-		if failures[i] != nil {
-			study.Refused = append(study.Refused, data.Omitted{Path: f.Path, Subject: f.Subject, Condition: f.Condition, Reason: failures[i].Error()})
-		} else {
+		if failures[i] == nil {
 			study.Fits = append(study.Fits, f)
+			continue
 		}
+		refused := data.Omitted{Path: f.Path, Subject: f.Subject, Condition: f.Condition, Reason: failures[i].Error()}
+		study.Refused = append(study.Refused, refused)
 	}
 	return study, study.testBlind(ctx, workers)
 }
@@ -96,14 +100,21 @@ func (o Options) each(ctx context.Context, name string, workers, n int, job func
 	})
 }
 
-// conclude picks the best repeat, finds its interval, and runs it beside the exponential.
-func (f *Fitted) conclude(ctx context.Context, o Options) (err error) {
-	f.Best = f.Repeats[0]
-	for _, r := range f.Repeats {
-		if r.Status == results.OK && !(r.Cost >= f.Best.Cost) {
-			f.Best = r
+// bestOf returns the successful repeat with the least cost, or the first if none succeeded.
+func bestOf(repeats []fit.Result) fit.Result {
+	best := repeats[0]
+	for _, r := range repeats {
+		better := best.Status != results.OK || r.Cost < best.Cost
+		if r.Status == results.OK && better {
+			best = r
 		}
 	}
+	return best
+}
+
+// finish picks the best repeat, finds its interval, judges it, and runs it beside the exponential.
+func (f *Fitted) finish(ctx context.Context, o Options) (err error) {
+	f.Best = bestOf(f.Repeats)
 	if f.Best.Status != results.OK {
 		return fmt.Errorf("it could not be fitted (%s): %s", f.Best.Status, f.Best.Reason)
 	}
@@ -118,7 +129,7 @@ func (f *Fitted) conclude(ctx context.Context, o Options) (err error) {
 	if f.exponential, err = f.scored().FitExponential(ctx); err != nil {
 		return err
 	}
-	return f.run(ctx)
+	return f.simulateCourse(ctx)
 }
 
 // Error is the mean absolute difference between recorded and fitted heart rate, bpm.
@@ -130,28 +141,37 @@ func (f Fitted) Value(name string) float64 { return value(f.Best.Values, name) }
 // CombinedGain is Ks + 0.67 Kv, 1/s.
 func (f Fitted) CombinedGain() float64 { return tilt.CombinedGain(f.Best.Values) }
 
-// followed is the share of a constant rate's error that a fit must remove to be said to follow the response.
-const followed = 1.0 / 3
+// leastErrorRemoved is the share of a constant rate's error that a fit must remove to be said to follow
+// the response. It is a judgement, and catches a wrong onset or a heart that barely responds.
+const leastErrorRemoved = 1.0 / 3
 
 // Follows reports whether the fit removes at least a third of a constant rate's error.
-func (f Fitted) Follows() bool { return f.Error() < (1-followed)*f.ConstantError() }
+func (f Fitted) Follows() bool { return f.Error() < (1-leastErrorRemoved)*f.ConstantError() }
 
-// run keeps the fitted model's means over each recorded interval, and its change in mean pressure.
-func (f *Fitted) run(ctx context.Context) error {
+// simulateCourse keeps the fitted model's means over each recorded interval, and its change in mean pressure.
+func (f *Fitted) simulateCourse(ctx context.Context) error {
 	out, err := f.model.Simulate(ctx, models.Run{Values: f.Best.Values, Duration: f.obs.Length, Trace: f.obs.Length})
 	if err != nil {
 		return err
 	}
+	f.keepCourse(out.Signals)
+	return nil
+}
+
+// keepCourse is simulateCourse for the signals that a run traced.
+func (f *Fitted) keepCourse(trace models.Signals) {
 	mean := func(signal string, from, to float64) float64 {
-		lo, _ := slices.BinarySearch(out.Signals.T, from)
-		hi, _ := slices.BinarySearch(out.Signals.T, to)
-		column := out.Signals.Column(signal)
-		if lo >= hi || hi > len(column) {
+		lo, _ := slices.BinarySearch(trace.T, from)
+		hi, _ := slices.BinarySearch(trace.T, to)
+		column := trace.Column(signal)
+		if lo >= hi || hi > len(column) { // a user's model may not trace this signal
 			return math.NaN()
 		}
 		return stat.Mean(column[lo:hi], nil)
 	}
-	f.pressureChange = mean(tilt.TracePressure, f.whole.Up, f.obs.Length) - mean(tilt.TracePressure, 0, f.onset())
+	uprightPressure := mean(tilt.TracePressure, f.whole.Up, f.obs.Length)
+	supinePressure := mean(tilt.TracePressure, 0, f.onset())
+	f.pressureChange = uprightPressure - supinePressure
 
 	beats := f.obs.Beats
 	exponential := f.exponential.On(f.scored())
@@ -159,7 +179,9 @@ func (f *Fitted) run(ctx context.Context) error {
 	start := 0.0
 	for i, end := range beats.End {
 		f.course[i] = tiltpage.Beat{
-			End: end + f.offset, Recorded: math.NaN(), Exponential: exponential((start + end) / 2),
+			End:         end + f.offset,
+			Recorded:    math.NaN(),
+			Exponential: exponential((start + end) / 2),
 			Fitted:      mean(tilt.TraceHeartRate, start, end),
 			Vagal:       mean(tilt.TraceVagal, start, end),
 			Sympathetic: mean(tilt.TraceSympathetic, start, end),
@@ -169,5 +191,4 @@ func (f *Fitted) run(ctx context.Context) error {
 		}
 		start = end
 	}
-	return nil
 }

@@ -39,8 +39,12 @@ func coverage(t *testing.T, trials int) map[string]int {
 		// Squares put more of the gains near their lower bounds, where those of people lie.
 		ks, kv := mostKs*math.Pow(stream.Float64(), 2), 6*math.Pow(stream.Float64(), 2)
 		ramp, truth := []float64{2, 15, 50}[i%3], DefaultStart()
-		beats := simulate(t, truth, 240, fmt.Sprint("Ks=", ks), fmt.Sprint("Kv=", kv), fmt.Sprint("I0=", 0.85+0.6*stream.Float64()), fmt.Sprint("ramp=", ramp))
-		p := patientOf(t, data.Recording{Series: withNoise(beats, 3, stream)}, Settings{Protocol: Protocol{60, ramp, 70}, Lowering: &Lowering{235, 5}})
+		beats := simulate(t, truth, 240, fmt.Sprint("Ks=", ks), fmt.Sprint("Kv=", kv),
+			fmt.Sprint("I0=", 0.85+0.6*stream.Float64()), fmt.Sprint("ramp=", ramp))
+		p := patientOf(t, data.Recording{Series: withNoise(beats, 3, stream)}, Settings{
+			Protocol: Protocol{60, ramp, 70},
+			Lowering: &Lowering{235, 5},
+		})
 		p.Subject = fmt.Sprint(i)
 		patients, truths = append(patients, p), append(truths, truth)
 	}

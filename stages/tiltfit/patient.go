@@ -1,8 +1,3 @@
-// Package tiltfit fits the head-up tilt model to one recording or to a cohort.
-//
-// A Patient is one tilt, cut from its recording. Fit finds the two gains of each,
-// sets plain descriptions of the response beside them, and tests how well each
-// fit predicts the same person's other tilts. Package tiltpage presents the outcome.
 package tiltfit
 
 import (
@@ -36,7 +31,8 @@ type Settings struct {
 	// Beats is the most intervals to fit; none after the lowering ever is. Zero means
 	// all until the lowering or, if that is not known or Paper is set, tilt.PaperBeats.
 	Beats int
-	// Start holds the values of the parameters that are not fitted. Nil means DefaultStart or, with Paper, the model's defaults.
+	// Start holds the values of the parameters that are not fitted. Nil means
+	// DefaultStart or, with Paper, the model's defaults.
 	Start models.Values
 	// Model is fitted; nil means the built-in one, whose parameters any other must begin with.
 	Model models.Fittable
@@ -59,8 +55,8 @@ type Patient struct {
 
 	model    models.Fittable
 	settings Settings
-	obs      models.Observation
-	offset   float64 // of obs's time 0 on the recording's clock, s
+	obs      models.Observation // what is fitted
+	offset   float64            // of obs's time 0 on the recording's clock, s
 	// whole is the tilt as another one's fit predicts it: until the return has ended or, without a lowering, as obs.
 	whole    plain.Tilt
 	cautions []tiltpage.Caution
@@ -87,11 +83,13 @@ func ReadCohort(ctx context.Context, c data.Cohort, s Settings) (patients []Pati
 		return nil, nil, err
 	}
 	conditions := cohort.Ordered(c).Conditions
-	return cohort.Map(ctx, cohort.Reader{Input: s.Input}, c, func(_ context.Context, i int, recording data.Recording) (Patient, error) {
+	toPatient := func(_ context.Context, i int, recording data.Recording) (Patient, error) {
 		p, err := s.patient(c.Entries[i], recording)
-		p.input.Covariates, p.conditions = covariates.Of(c.Entries[i]), conditions
+		p.input.Covariates = covariates.Of(c.Entries[i])
+		p.conditions = conditions
 		return p, err
-	})
+	}
+	return cohort.Map(ctx, cohort.Reader{Input: s.Input}, c, toPatient)
 }
 
 func (s Settings) patient(e data.Entry, recording data.Recording) (Patient, error) {
@@ -107,11 +105,20 @@ func NewPatient(subject string, recording data.Recording, s Settings) (Patient, 
 	return newPatient(data.Entry{Subject: subject}, recording, s)
 }
 
+// newPatient cleans the recording as every command does, cuts out the tilt, and diagnoses what is left.
 func newPatient(e data.Entry, read data.Recording, s Settings) (Patient, error) {
 	p := Patient{
-		Subject: e.Subject, Condition: e.Condition, Group: e.Group, Path: e.Path, Synthetic: read.Synthetic,
-		Protocol: s.Protocol, Lowering: s.lowering(), Notes: slices.Clone(read.Notes),
-		model: s.Model, settings: s, input: cohort.Input(e, read, nil),
+		Subject:   e.Subject,
+		Condition: e.Condition,
+		Group:     e.Group,
+		Path:      e.Path,
+		Synthetic: read.Synthetic,
+		Protocol:  s.Protocol,
+		Lowering:  s.lowering(),
+		Notes:     slices.Clone(read.Notes),
+		model:     s.Model,
+		settings:  s,
+		input:     cohort.Input(e, read, nil),
 	}
 	if p.model == nil {
 		p.model = tilt.New()
@@ -156,12 +163,16 @@ func (p Patient) checkWindow(r stretch.Recording) error {
 	}
 	from := r.Start + r.ToFileClock
 	to := r.End + r.ToFileClock
-	if onset := p.Protocol.Onset; r.Windowed && (onset <= from || onset >= to) {
-		return fmt.Errorf("start_s and end_s leave the beats from %.1f to %.1f s on the file's own clock, without the onset at %g s; widen that window, or empty its cells", from, to, onset)
+	onset := p.Protocol.Onset
+	onsetOutside := onset <= from || onset >= to
+	if r.Windowed && onsetOutside {
+		return fmt.Errorf("start_s and end_s leave the beats from %.1f to %.1f s on the file's own clock, "+
+			"without the onset at %g s; widen that window, or empty its cells", from, to, onset)
 	}
 	return nil
 }
 
+// shifted returns the series with its times later by so many seconds.
 func shifted(s hrv.Series, by float64) hrv.Series {
 	s.End = slices.Clone(s.End)
 	floats.AddConst(by, s.End)
@@ -179,11 +190,11 @@ func fittedPart(window stretch.Cleaned, first, n int) stretch.Cleaned {
 	return window.Part(start, beats.End[first+n-1]-start+rounding)
 }
 
-// returnSeconds is how long after the table is level the return is scored.
+// returnSeconds is how long after the table is level the return is scored. It is a judgement.
 const returnSeconds = 60
 
-// cut takes the intervals to fit and to predict from a series on the file's clock, and
-// returns the place of the first. A wanted of zero sets no limit.
+// cut takes the intervals to fit and to predict from a series on the file's clock, and returns
+// the place of the first. It takes at most wanted intervals to fit or, if that is zero, all.
 func (p *Patient) cut(series hrv.Series, wanted int, start models.Values) (first int, err error) {
 	until := func(t float64) int {
 		return sort.Search(series.Len(), func(i int) bool { return series.End[i] > t })
@@ -197,21 +208,27 @@ func (p *Patient) cut(series hrv.Series, wanted int, start models.Values) (first
 	}
 	set(start, "ramp", p.Protocol.Ramp)
 	set(start, "amax", p.Protocol.Angle)
-	if p.obs, p.offset, err = tilt.Observe(upright, p.Protocol.Onset, wanted, start); err != nil {
+	p.obs, p.offset, err = tilt.Observe(upright, p.Protocol.Onset, wanted, start)
+	if err != nil {
 		return 0, err
 	}
 	// The first fitted interval is valid, so no other ends within half of it.
 	first = until(p.offset + p.obs.Beats.End[0]/2)
 	p.whole = plain.Tilt{
-		Beats: p.obs.Beats, Supine: p.SupineRate(),
-		Onset: p.onset(), Up: p.onset() + p.Protocol.Ramp, Lowering: math.Inf(1), Level: math.Inf(1),
+		Beats:    p.obs.Beats,
+		Supine:   p.SupineRate(),
+		Onset:    p.onset(),
+		Up:       p.onset() + p.Protocol.Ramp,
+		Lowering: math.Inf(1),
+		Level:    math.Inf(1),
 	}
 	if p.Lowering.known() {
 		p.whole.Lowering = p.Lowering.Start - p.offset
 		p.whole.Level = p.whole.Lowering + p.Lowering.Ramp
 		set(p.obs.Start, "t1", p.whole.Lowering)
 		set(p.obs.Start, "ramp1", p.Lowering.Ramp)
-		p.whole.Beats = shifted(series.Slice(first, until(p.offset+p.whole.Level+returnSeconds)), -p.offset)
+		end := until(p.offset + p.whole.Level + returnSeconds)
+		p.whole.Beats = shifted(series.Slice(first, end), -p.offset)
 	}
 	p.whole.Gravity = tilt.Gravity(p.obs.Start)
 	return first, p.model.Spec().Check(p.obs.Start)
@@ -226,32 +243,3 @@ func (p Patient) scored() plain.Tilt {
 
 // onset is in the observation's time.
 func (p Patient) onset() float64 { return value(p.obs.Start, "t0") }
-
-// SupineRate is the heart rate before the onset, bpm.
-func (p Patient) SupineRate() float64 { return 60 * value(p.obs.Start, "I0") }
-
-// Rise is the heart rate while the table is at its full angle less the supine one, bpm.
-// It is NaN if the fitted intervals end before then.
-func (p Patient) Rise() float64 { return p.scored().Upright() - p.SupineRate() }
-
-// Shortening is the fall in the mean interval that goes with the Rise, ms.
-func (p Patient) Shortening() float64 { return 60000/p.SupineRate() - 60000/p.scored().Upright() }
-
-// SDNN (ms) is that of all the fitted intervals, and so includes the tilt's own effect.
-func (p Patient) SDNN() float64 { return sdnn(p.obs.Beats) }
-
-// SupineSDNN (ms) is that of the fitted intervals before the onset.
-func (p Patient) SupineSDNN() float64 { return sdnn(p.obs.Beats.Window(0, p.onset())) }
-
-func sdnn(beats hrv.Series) float64 {
-	if x, ok := hrv.Measure(beats, hrv.Options{Only: []string{hrv.SDNN}}).Get(hrv.SDNN); ok {
-		return x
-	}
-	return math.NaN()
-}
-
-// ConstantError (bpm) is the error of a heart that stays at the supine rate.
-func (p Patient) ConstantError() float64 {
-	t := p.scored()
-	return t.Error(t.Constant(), 0, math.Inf(1))
-}

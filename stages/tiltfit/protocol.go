@@ -2,11 +2,11 @@ package tiltfit
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
 // Protocol is how a patient was tilted. NaN means not given.
@@ -26,7 +26,16 @@ type Lowering struct {
 func NoProtocol() Protocol { return Protocol{math.NaN(), math.NaN(), math.NaN()} }
 
 // ErrNoProtocol is the error for a recording without an onset or a ramp.
-var ErrNoProtocol = errors.New("the tilt's onset and ramp are needed, in seconds, from a cohort table's columns onset_s and ramp_s or from --onset and --ramp of `pipeline fit tilt`")
+var ErrNoProtocol error = noProtocolError{}
+
+// noProtocolError makes its message when it is asked, since only then is it known how options are spelt.
+type noProtocolError struct{}
+
+func (noProtocolError) Error() string {
+	return fmt.Sprintf("the tilt's onset and ramp are needed, in seconds, from a cohort table's columns onset_s and "+
+		"ramp_s or from %s and %s of `pipeline fit tilt`",
+		option.Onset, option.Ramp)
+}
 
 // cells reads the numbers of an entry's row, and keeps the first fault.
 type cells struct {
@@ -49,18 +58,23 @@ func (c *cells) number(columns ...string) float64 {
 // TableProtocol returns what an entry's cohort table gives in the columns onset_s, ramp_s and angle_deg.
 func TableProtocol(e data.Entry) (Protocol, error) {
 	row := cells{entry: e}
-	p := Protocol{row.number("onset_s"), row.number("ramp_s"), row.number("angle_deg", "angle_degrees", "angle")}
+	p := Protocol{
+		Onset: row.number("onset_s"),
+		Ramp:  row.number("ramp_s"),
+		Angle: row.number("angle_deg", "angle_degrees", "angle"),
+	}
 	return p, row.err
 }
 
 // TableLowering returns what an entry's cohort table gives in the columns down_s and down_ramp_s.
 func TableLowering(e data.Entry) (Lowering, error) {
 	row := cells{entry: e}
-	l := Lowering{row.number("down_s"), row.number("down_ramp_s")}
+	l := Lowering{Start: row.number("down_s"), Ramp: row.number("down_ramp_s")}
 	return l, row.err
 }
 
-func either(given, otherwise float64) float64 {
+// givenOr returns given, unless that is NaN.
+func givenOr(given, otherwise float64) float64 {
 	if math.IsNaN(given) {
 		return otherwise
 	}
@@ -77,8 +91,15 @@ func (s Settings) forEntry(e data.Entry) (Settings, error) {
 	if err != nil {
 		return s, err
 	}
-	s.Protocol = Protocol{either(up.Onset, s.Protocol.Onset), either(up.Ramp, s.Protocol.Ramp), either(up.Angle, s.Protocol.Angle)}
-	s.Lowering = &Lowering{either(down.Start, s.lowering().Start), either(down.Ramp, s.lowering().Ramp)}
+	s.Protocol = Protocol{
+		Onset: givenOr(up.Onset, s.Protocol.Onset),
+		Ramp:  givenOr(up.Ramp, s.Protocol.Ramp),
+		Angle: givenOr(up.Angle, s.Protocol.Angle),
+	}
+	s.Lowering = &Lowering{
+		Start: givenOr(down.Start, s.lowering().Start),
+		Ramp:  givenOr(down.Ramp, s.lowering().Ramp),
+	}
 	if math.IsNaN(s.Protocol.Onset) || math.IsNaN(s.Protocol.Ramp) {
 		return s, ErrNoProtocol
 	}
@@ -106,10 +127,13 @@ func (p *Patient) completeProtocol(defaultAngle float64) error {
 	}
 	if math.IsNaN(p.Lowering.Ramp) {
 		p.Lowering.Ramp = p.Protocol.Ramp
-		p.Notes = append(p.Notes, fmt.Sprintf("the table is taken to be lowered in %g s, as it was raised", p.Lowering.Ramp))
+		p.Notes = append(p.Notes,
+			fmt.Sprintf("the table is taken to be lowered in %g s, as it was raised", p.Lowering.Ramp))
 	}
-	if up := p.Protocol.Onset + p.Protocol.Ramp; p.Lowering.Start < up {
-		return fmt.Errorf("the table is lowered at %g s, before it reaches its angle at %.9g s; give both times on the file's own clock", p.Lowering.Start, up)
+	up := p.Protocol.Onset + p.Protocol.Ramp
+	if p.Lowering.Start < up {
+		return fmt.Errorf("the table is lowered at %g s, before it reaches its angle at %.9g s; "+
+			"give both times on the file's own clock", p.Lowering.Start, up)
 	}
 	return nil
 }

@@ -15,18 +15,19 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 )
 
-// steered is the model as one fit searches it.
-type steered struct {
+// tiltProblem is the model with its objective changed for one fit. This is
+// how a tilt's own start, free parameters and bounds reach package fit.
+type tiltProblem struct {
 	models.Fittable
 	start  models.Values
-	paper  bool
+	paper  bool // keep the paper's six parameters and their bounds
 	coarse bool // every run takes the long steps of a search
 }
 
 // widerRanges replace the paper's bounds in a fit to a person. That of Ts applies only if it is made free.
 var widerRanges = map[string][2]float64{"Ks": {0, mostKs}, "Ts": {2, 60}}
 
-func (m steered) Objective(obs models.Observation) (models.Objective, error) {
+func (m tiltProblem) Objective(obs models.Observation) (models.Objective, error) {
 	objective, err := m.Fittable.Objective(obs)
 	objective.Starts = []models.Values{m.start}
 	if !m.paper {
@@ -53,18 +54,13 @@ func (o Options) onlyGains(p Patient) bool {
 // bounds, so that the repeats of a deterministic method differ.
 func (o Options) fitOnce(ctx context.Context, p Patient, repeat int) (fit.Result, error) {
 	obs := p.obs
-	model := steered{Fittable: p.model, start: slices.Clone(p.obs.Start), paper: p.settings.Paper}
-	obs.Seed = rng.Derive(o.Seed, "tilt", rng.Label(obs.Beats.RR), strconv.Itoa(repeat))
+	obs.Seed = rng.Derive(o.Seed, "tilt", p.content(), strconv.Itoa(repeat))
+	model := tiltProblem{Fittable: p.model, start: slices.Clone(obs.Start), paper: p.settings.Paper}
 	if repeat > 0 {
-		stream := rng.New(rng.Derive(obs.Seed, "start"))
-		for i, param := range model.Spec().Params {
-			// A fit takes only its free parameters from the start. The supine rate is best left as measured.
-			if lo, hi := param.FitBounds(); !param.Derived && !param.Setting {
-				model.start[i] = lo + (hi-lo)*stream.Float64()
-			}
-		}
+		scatterStart(model.start, model.Spec(), rng.Derive(obs.Seed, "start"))
 	}
-	if automatic := o.Method == "" || o.Method == fit.Auto; automatic && !p.settings.Paper {
+	automatic := o.Method == "" || o.Method == fit.Auto
+	if automatic && !p.settings.Paper {
 		o.Method = estimate.LevenbergMarquardt
 	}
 	if o.FullRuns || !o.onlyGains(p) {
@@ -80,8 +76,22 @@ func (o Options) fitOnce(ctx context.Context, p Patient, repeat int) (fit.Result
 	if r.Status == results.OK && p.rescore(ctx, &r) {
 		return r, nil
 	}
-	model.coarse, o.FullRuns = false, true
+	// The coarse runs found nothing that a full run bears out, so the search is made again with full ones.
+	model.coarse = false
+	o.FullRuns = true
 	return fit.Fit(ctx, model, obs, o.Options)
+}
+
+// scatterStart draws each value uniformly within its bounds. A fit takes only its free
+// parameters from the start. The supine rate, which is derived, is best left as measured.
+func scatterStart(start models.Values, spec models.Spec, seed uint64) {
+	stream := rng.New(seed)
+	for i, param := range spec.Params {
+		if !param.Derived && !param.Setting {
+			lo, hi := param.FitBounds()
+			start[i] = lo + (hi-lo)*stream.Float64()
+		}
+	}
 }
 
 // rescore gives a fit the costs of full runs, and reports whether its values stand such a run.
@@ -91,6 +101,7 @@ func (p Patient) rescore(ctx context.Context, r *fit.Result) bool {
 		return false
 	}
 	scores := objective.Evaluate(ctx, []models.Values{p.obs.Start, r.Values})
-	r.CostStart, r.Cost = fitted.Maybe(scores[0].Cost), fitted.Maybe(scores[1].Cost)
+	r.CostStart = fitted.Maybe(scores[0].Cost)
+	r.Cost = fitted.Maybe(scores[1].Cost)
 	return !math.IsNaN(float64(r.Cost))
 }

@@ -49,7 +49,8 @@ func patientOf(tb testing.TB, recording data.Recording, s Settings) Patient {
 func simulated(tb testing.TB, origin float64, assignments ...string) Patient {
 	tb.Helper()
 	beats := simulate(tb, tilt.New().Spec().Defaults(), 0, assignments...)
-	return patientOf(tb, data.Recording{Series: beats, OriginS: origin}, Settings{Protocol: Protocol{origin + 60, 5, 70}, Paper: true})
+	return patientOf(tb, data.Recording{Series: beats, OriginS: origin},
+		Settings{Protocol: Protocol{origin + 60, 5, 70}, Paper: true})
 }
 
 func fitAll(tb testing.TB, o Options, patients ...Patient) Study {
@@ -126,7 +127,11 @@ func realPatients(t *testing.T) (patients []Patient) {
 		t.Fatal(err)
 	}
 	for _, c := range realTilts {
-		p, err := NewPatient(fmt.Sprint(c.onset), recording, Settings{Protocol: Protocol{c.onset, c.ramp, 70}, Clean: hrv.CleanOptions{Mode: hrv.CleanNone}, Paper: true})
+		p, err := NewPatient(fmt.Sprint(c.onset), recording, Settings{
+			Protocol: Protocol{c.onset, c.ramp, 70},
+			Clean:    hrv.CleanOptions{Mode: hrv.CleanNone},
+			Paper:    true,
+		})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -142,7 +147,8 @@ func TestRealTiltsBeforeFitting(t *testing.T) {
 			t.Fatal(err)
 		}
 		expect.Near(t, "error of a constant rate", p.ConstantError(), realTilts[i].constant, 0.06)
-		expect.Near(t, "error of the nominal values", objective.Evaluate(t.Context(), objective.Starts)[0].Cost, realTilts[i].nominal, 0.06)
+		expect.Near(t, "error of the nominal values",
+			objective.Evaluate(t.Context(), objective.Starts)[0].Cost, realTilts[i].nominal, 0.06)
 	}
 }
 
@@ -176,15 +182,18 @@ func TestAFitFindsTheGainsAndStopsAtTheLowering(t *testing.T) {
 		t.Errorf("%d intervals are taken of the 150 asked for", n)
 	}
 	settings.Beats, settings.Lowering = 1000, nil
-	if warnings := strings.Join(patientOf(t, recording, settings).Warnings, " "); !strings.Contains(warnings, "falls back") {
+	if warnings := strings.Join(patientOf(t, recording, settings).Warnings, " "); !strings.Contains(warnings,
+		"falls back") {
 		t.Errorf("without the lowering: %s", warnings)
 	}
 	settings.Lowering = &Lowering{origin + 400, 5}
-	if warnings := strings.Join(patientOf(t, recording, settings).Warnings, " "); !strings.Contains(warnings, "s before the table is lowered") {
+	if warnings := strings.Join(patientOf(t, recording, settings).Warnings, " "); !strings.Contains(warnings,
+		"s before the table is lowered") {
 		t.Errorf("with a late lowering: %s", warnings)
 	}
 	settings.Lowering = &Lowering{240, 5}
-	if _, err := NewPatient("early", recording, settings); err == nil || !strings.Contains(err.Error(), "before it reaches its angle at 5100 s") {
+	if _, err := NewPatient("early", recording, settings); err == nil || !strings.Contains(err.Error(),
+		"before it reaches its angle at 5100 s") {
 		t.Errorf("a lowering on another clock gives %v", err)
 	}
 }
@@ -192,8 +201,13 @@ func TestAFitFindsTheGainsAndStopsAtTheLowering(t *testing.T) {
 // A model that is right predicts a tilt of another protocol and supine rate exactly, and no rival does.
 func TestTheBlindTestOfARightModel(t *testing.T) {
 	tilted := func(condition string, ramp, angle, rate float64) Patient {
-		beats := simulate(t, DefaultStart(), 260, fmt.Sprint("ramp=", ramp), fmt.Sprint("ramp1=", ramp), fmt.Sprint("amax=", angle), fmt.Sprint("I0=", rate), "t1=160")
-		p := patientOf(t, data.Recording{Series: beats}, Settings{Protocol: Protocol{60, ramp, angle}, Lowering: &Lowering{160, math.NaN()}, Clean: hrv.CleanOptions{Mode: hrv.CleanNone}})
+		beats := simulate(t, DefaultStart(), 260, fmt.Sprint("ramp=", ramp), fmt.Sprint("ramp1=", ramp),
+			fmt.Sprint("amax=", angle), fmt.Sprint("I0=", rate), "t1=160")
+		p := patientOf(t, data.Recording{Series: beats}, Settings{
+			Protocol: Protocol{60, ramp, angle},
+			Lowering: &Lowering{160, math.NaN()},
+			Clean:    hrv.CleanOptions{Mode: hrv.CleanNone},
+		})
 		p.Condition, p.Path = condition, condition+".csv"
 		return p
 	}
@@ -220,15 +234,20 @@ func TestTheBlindTestOfARightModel(t *testing.T) {
 }
 
 func TestRepeatsDifferButWorkersChangeNothing(t *testing.T) {
-	o := Options{Options: fit.Options{Method: estimate.NelderMead, Free: []string{"Ks", "Ts"}, MaxEvaluations: 6, Workers: 1}, Repeats: 3}
+	o := Options{
+		Options: fit.Options{Method: estimate.NelderMead, Free: []string{"Ks", "Ts"}, MaxEvaluations: 6, Workers: 1},
+		Repeats: 3,
+	}
 	p := simulated(t, 0, "Ks=1")
 	one := fitAll(t, o, p)
 	o.Workers = 7
-	if many := fitAll(t, o, p); !reflect.DeepEqual(one.Fits[0].Report().RepeatValues(1), many.Fits[0].Report().RepeatValues(1)) {
+	if many := fitAll(t, o, p); !reflect.DeepEqual(one.Fits[0].Report().RepeatValues(1),
+		many.Fits[0].Report().RepeatValues(1)) {
 		t.Error("one worker and seven differ")
 	}
 	f := one.Fits[0]
-	if f.Repeats[1].Cost == f.Repeats[2].Cost || f.Best.Cost != min(f.Repeats[0].Cost, f.Repeats[1].Cost, f.Repeats[2].Cost) {
+	if f.Repeats[1].Cost == f.Repeats[2].Cost || f.Best.Cost != min(f.Repeats[0].Cost, f.Repeats[1].Cost,
+		f.Repeats[2].Cost) {
 		t.Errorf("the best of %v, %v and %v is %v", f.Repeats[0].Cost, f.Repeats[1].Cost, f.Repeats[2].Cost, f.Best.Cost)
 	}
 	for _, r := range f.Repeats {
@@ -238,7 +257,8 @@ func TestRepeatsDifferButWorkersChangeNothing(t *testing.T) {
 
 func TestAWrongOnsetIsCalledOut(t *testing.T) {
 	beats := slices.Repeat([]float64{900, 940, 870, 910}, 40)
-	p, err := NewPatient("resting", data.Recording{Series: hrv.FromIntervals(beats)}, Settings{Protocol: Protocol{20, 5, math.NaN()}})
+	p, err := NewPatient("resting", data.Recording{Series: hrv.FromIntervals(beats)},
+		Settings{Protocol: Protocol{20, 5, math.NaN()}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -21,7 +21,8 @@ const (
 	mostKs = 12
 )
 
-// gains are the parameters that a fit to a person varies. The delays and time constants do not repeat from tilt to tilt.
+// gains are the parameters that a fit to a person varies. The delays and time
+// constants do not repeat from tilt to tilt.
 var gains = []string{"Ks", "Kv"}
 
 // DefaultStart returns the model's defaults, with the neck and Ts at which a fit to a person holds them.
@@ -35,17 +36,12 @@ func forPeople(v models.Values) models.Values {
 
 // start returns the values from which a model's fit starts.
 func (s Settings) start(spec models.Spec) (models.Values, error) {
-	// A model written for the first releases has the parameters up to amax.
-	own := tilt.New().Spec()
-	last, _ := own.Index("amax")
-	for i, want := range own.Params[:min(max(last+1, len(spec.Params)), len(own.Params))] {
-		if at, err := spec.Index(want.Name); err != nil || at != i {
-			return nil, fmt.Errorf("%s cannot be fitted to a tilt: its parameter %d must be %s", spec.Name, i+1, want.Name)
-		}
+	if err := checkLayout(spec); err != nil {
+		return nil, err
 	}
 	start := spec.Defaults()
 	switch {
-	case len(s.Start) == last+1:
+	case len(s.Start) == requiredParameters():
 		copy(start, s.Start)
 	case s.Start != nil:
 		start = slices.Clone(s.Start)
@@ -53,6 +49,25 @@ func (s Settings) start(spec models.Spec) (models.Values, error) {
 		start = forPeople(start)
 	}
 	return start, spec.Check(start)
+}
+
+// requiredParameters counts the built-in model's parameters up to amax. The first
+// releases had only those, so a caller's model or Start may lack the later ones.
+func requiredParameters() int {
+	last, _ := tilt.New().Spec().Index("amax")
+	return last + 1
+}
+
+// checkLayout reports a model whose parameters are not where the built-in one has them.
+func checkLayout(spec models.Spec) error {
+	builtIn := tilt.New().Spec().Params
+	shared := min(max(requiredParameters(), len(spec.Params)), len(builtIn))
+	for i, want := range builtIn[:shared] {
+		if at, err := spec.Index(want.Name); err != nil || at != i {
+			return fmt.Errorf("%s cannot be fitted to a tilt: its parameter %d must be %s", spec.Name, i+1, want.Name)
+		}
+	}
+	return nil
 }
 
 // place returns the position of the named one of the model's values, if v has it.

@@ -49,7 +49,8 @@ func Interval(ctx context.Context, f Fit) (low, high float64, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	if low, err = p.end(ctx, best.Cost, limit, reach, bounds.Lo); err != nil {
+	low, err = p.end(ctx, best.Cost, limit, reach, bounds.Lo)
+	if err != nil {
 		return 0, 0, err
 	}
 	high, err = p.end(ctx, best.Cost, limit, reach, bounds.Hi)
@@ -84,10 +85,13 @@ func (p profile) limit(ctx context.Context, best estimate.Score, measuredSupine 
 	sd := uncertainty.SD(0)
 	q := uncertainty.Quantile
 	meanSquare := floats.Dot(best.Residuals, best.Residuals) / float64(n)
+	// This is the variance of G, on its unit scale, if the errors are independent and the supine rate is known.
 	ifIndependent := math.Pi / 2 * meanSquare / floats.Dot(slopes, slopes)
 	// However slowly the errors wander, the intervals tell as much as one would.
 	k := min(sd*sd/ifIndependent, float64(n))
-	return math.Pi / 4 * q * q * k * best.Cost / float64(n), q * math.Sqrt(k*ifIndependent) * width, nil
+	limit = math.Pi / 4 * q * q * k * best.Cost / float64(n)
+	reach = q * math.Sqrt(k*ifIndependent) * width
+	return limit, reach, nil
 }
 
 // The search for an end stops once the root of the rise in error, which is about
@@ -98,8 +102,12 @@ const (
 )
 
 // end returns the G between the estimate and bound at which the profile has risen from least by limit.
+//
+// It first tries the distance reach. It steps outwards until a point lies beyond the end,
+// and then interpolates between the nearest points on either side (regula falsi).
 func (p profile) end(ctx context.Context, least, limit, reach, bound float64) (float64, error) {
-	centre, others := p.best[0], p.best[1:]
+	centre := p.best[0]
+	others := p.best[1:]
 	room := math.Abs(bound - centre)
 	at := func(distance float64) float64 { return centre + math.Copysign(distance, bound-centre) }
 	if room == 0 || math.IsInf(limit, 1) {
@@ -108,27 +116,28 @@ func (p profile) end(ctx context.Context, least, limit, reach, bound float64) (f
 	if !(limit > 0) {
 		return centre, nil // the fit is exact
 	}
-	// The end lies between these distances. Their heights are roots of the rise, as shares of the limit's.
-	inside := try{}
-	outside := try{distance: math.Inf(1)}
+	// The end lies between these two points.
+	inside := profilePoint{}
+	outside := profilePoint{distance: math.Inf(1)}
 	distance := min(reach, room)
 	for range mostTries {
 		cost, found, err := p.least(ctx, at(distance), others)
 		if err != nil {
 			return 0, err
 		}
-		now := try{distance, math.Sqrt(max(cost-least, 0) / limit)}
+		now := profilePoint{distance, math.Sqrt(max(cost-least, 0) / limit)}
 		switch {
 		case distance == room && now.height <= 1:
 			return bound, nil
 		case math.Abs(now.height-1) < closeEnough:
 			return at(min(distance/now.height, room)), nil
 		case now.height < 1:
-			inside, others = now, slices.Clone(found)
+			inside = now
+			others = slices.Clone(found)
 		default:
 			outside = now
 		}
-		distance = min(next(inside, outside), room)
+		distance = min(nextDistance(inside, outside), room)
 	}
 	if math.IsInf(outside.distance, 1) {
 		return bound, nil
@@ -136,14 +145,17 @@ func (p profile) end(ctx context.Context, least, limit, reach, bound float64) (f
 	return at(distance), nil
 }
 
-// try is one point of the profile.
-type try struct{ distance, height float64 }
+// profilePoint is one point of the profile.
+type profilePoint struct {
+	distance float64 // of its G from the estimate
+	height   float64 // the root of its rise in error, as a share of the limit's
+}
 
 // mostGrowth limits a step outwards along a profile that is still flat.
 const mostGrowth = 4
 
-// next guesses the distance at which the height is 1.
-func next(inside, outside try) float64 {
+// nextDistance guesses the distance at which the height is 1.
+func nextDistance(inside, outside profilePoint) float64 {
 	switch {
 	case math.IsInf(outside.distance, 1):
 		return inside.distance * min(1/inside.height, mostGrowth)

@@ -1,6 +1,7 @@
 package gain
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -9,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/estimate"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -19,12 +21,20 @@ func level(t *testing.T, truth float64, n int, seed uint64) Fit {
 		noise[i] = stream.Normal()
 	}
 	f := Fit{Weights: []float64{1, 0.5}}
-	f.Problem = estimate.Problem{Bounds: []estimate.Bound{{Lo: 0, Hi: 4}, {Lo: 0, Hi: 2}}, Absolute: true, Step: 0.02, Evaluate: estimate.Each(func(x []float64) estimate.Score {
-		residuals := slices.Clone(noise)
-		floats.AddConst(floats.Dot(f.Weights, x)-truth, residuals[n:])
-		return estimate.Score{Cost: floats.Norm(residuals, 1) / float64(2*n), Residuals: residuals}
-	})}
-	best, err := estimate.Minimise(t.Context(), f.Problem, estimate.Options{Method: estimate.LevenbergMarquardt, Starts: [][]float64{{2, 1}}})
+	f.Problem = estimate.Problem{
+		Bounds:   []estimate.Bound{{Lo: 0, Hi: 4}, {Lo: 0, Hi: 2}},
+		Absolute: true,
+		Step:     0.02,
+		Evaluate: estimate.Each(func(x []float64) estimate.Score {
+			residuals := slices.Clone(noise)
+			floats.AddConst(floats.Dot(f.Weights, x)-truth, residuals[n:])
+			return estimate.Score{Cost: floats.Norm(residuals, 1) / float64(2*n), Residuals: residuals}
+		}),
+	}
+	best, err := estimate.Minimise(t.Context(), f.Problem, estimate.Options{
+		Method: estimate.LevenbergMarquardt,
+		Starts: [][]float64{{2, 1}},
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,4 +78,47 @@ func TestEveryPointOfTheProfileHasItsGain(t *testing.T) {
 			r.Fatalf("the parameters are %v", x)
 		}
 	})
+}
+
+// A profile of 1 + |G - 2|^power has risen by 0.25 at a known distance, whatever is tried first.
+func TestAnEndIsFoundFromAnyFirstGuess(t *testing.T) {
+	for _, c := range []struct {
+		name                     string
+		power, reach, bound, end float64
+	}{
+		{"a short guess", 2, 0.01, 5, 2.5},
+		{"a long guess", 2, 10, 0, 1.5},
+		{"a steep profile", 3, 0.8, 5, 2 + math.Cbrt(0.25)},
+		{"a near bound", 2, 1, 2.3, 2.3},
+		{"past where the model runs", 2, 2.9, 5, 2.5},
+	} {
+		p := profile{best: []float64{2}}
+		p.Bounds = []estimate.Bound{{Lo: 0, Hi: 5}}
+		p.Evaluate = estimate.Each(func(x []float64) estimate.Score {
+			if x[0] > 4 {
+				return estimate.Score{Cost: math.Inf(1)}
+			}
+			return estimate.Score{Cost: 1 + math.Pow(math.Abs(x[0]-2), c.power)}
+		})
+		got, err := p.end(t.Context(), 1, 0.25, c.reach, c.bound)
+		if err != nil {
+			t.Fatal(err)
+		}
+		expect.Near(t, c.name, got, c.end, 0.01)
+	}
+}
+
+func TestTheProfileBeginsAtTheFit(t *testing.T) {
+	var scored []float64
+	f := Fit{Best: []float64{1, 7, 3}, Weights: []float64{1, 0, 0.5}}
+	f.Bounds = []estimate.Bound{{Lo: 0.5, Hi: 4}, {Lo: 6, Hi: 8}, {Lo: 1, Hi: 5}}
+	f.Evaluate = estimate.Each(func(x []float64) estimate.Score {
+		scored = x
+		return estimate.Score{}
+	})
+	p := newProfile(f)
+	p.Evaluate(t.Context(), [][]float64{p.best})
+	// At a gain of 2.5 the third parameter may lie from 1 to 4.
+	expect.Says(t, fmt.Sprintf("%v %.3g %.3g", p.Bounds, p.best, scored),
+		"[{1 6.5 false} {0 1 false} {6 8 false}] [2.5 0.667 7] [1 7 3]")
 }

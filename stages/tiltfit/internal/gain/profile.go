@@ -35,10 +35,14 @@ func newProfile(f Fit) profile {
 		whole.Hi += w * f.Bounds[i].Hi
 	}
 	gain := floats.Dot(f.Weights, f.Best)
-	p := profile{Problem: estimate.Problem{Bounds: []estimate.Bound{whole}, Step: f.Step, Absolute: true}, best: []float64{gain}}
+	p := profile{
+		Problem: estimate.Problem{Bounds: []estimate.Bound{whole}, Step: f.Step, Absolute: true},
+		best:    []float64{gain},
+	}
 	if len(c.terms) == 2 {
-		place := 0.5
-		if lo, hi := c.secondRange(gain); lo < hi {
+		place := 0.5 // if the gain leaves it no range, any place is the same
+		lo, hi := c.secondRange(gain)
+		if lo < hi {
 			place = min(max((f.Best[c.terms[1]]-lo)/(hi-lo), 0), 1)
 		}
 		p.Bounds = append(p.Bounds, estimate.Bound{Lo: 0, Hi: 1})
@@ -72,7 +76,8 @@ func (c coordinates) within(i int, x float64) float64 {
 // parameters returns the fit's parameters at a point of the profile.
 func (c coordinates) parameters(point []float64) []float64 {
 	x := make([]float64, len(c.Best))
-	first, rest := c.terms[0], point[0]
+	first := c.terms[0]
+	rest := point[0] // of the gain, which the first term makes up
 	if len(c.terms) == 2 {
 		second := c.terms[1]
 		lo, hi := c.secondRange(point[0])
@@ -122,7 +127,10 @@ func (p profile) least(ctx context.Context, gain float64, start []float64) (cost
 		return held.Evaluate(ctx, [][]float64{nil})[0].Cost, nil, ctx.Err()
 	}
 	found, err := estimate.Minimise(ctx, held, estimate.Options{
-		Method: estimate.LevenbergMarquardt, Starts: [][]float64{start}, MaxIterations: profileSteps, Tolerance: profileTolerance,
+		Method:        estimate.LevenbergMarquardt,
+		Starts:        [][]float64{start},
+		MaxIterations: profileSteps,
+		Tolerance:     profileTolerance,
 	})
 	return found.Score.Cost, found.X, err
 }

@@ -33,6 +33,7 @@ func (t Tilt) sampledGravity() []float64 {
 	return g
 }
 
+// over integrates the lag exactly for a gravity that is constant within each step, and interpolates between the steps.
 func (e Exponential) over(t Tilt, gravity []float64) Curve {
 	y := make([]float64, len(gravity)+1)
 	share := 1 - math.Exp(-lagStep/e.Lag)
@@ -53,18 +54,23 @@ func (t Tilt) FitExponential(ctx context.Context) (Exponential, error) {
 	of := func(x []float64) Exponential { return Exponential{Size: x[0], Delay: x[1], Lag: x[2]} }
 	problem := estimate.Problem{
 		// The bounds are wider than any response to a tilt.
-		Bounds: []estimate.Bound{{Lo: -100, Hi: 200}, {Lo: 0, Hi: 60}, {Lo: 0.1, Hi: 300, Log: true}},
+		Bounds: []estimate.Bound{
+			{Lo: -100, Hi: 200},           // Size
+			{Lo: 0, Hi: 60},               // Delay
+			{Lo: 0.1, Hi: 300, Log: true}, // Lag
+		},
 		Evaluate: estimate.Each(func(x []float64) estimate.Score {
-			curve, sum := of(x).over(t, gravity), 0.0
-			for _, b := range beats {
-				sum += math.Abs(curve(b.middle) - b.rate)
-			}
-			return estimate.Score{Cost: sum / float64(len(beats))}
+			return estimate.Score{Cost: meanError(of(x).over(t, gravity), beats)}
 		}),
 	}
 	// A quick, a slow and a late response, since the error has a minimum of each kind.
 	starts := [][]float64{{15, 1, 2}, {15, 1, 40}, {15, 20, 10}}
-	best, err := estimate.Minimise(ctx, problem, estimate.Options{Method: estimate.NelderMead, Starts: starts, Tolerance: 1e-5, Resolution: 1e-4})
+	best, err := estimate.Minimise(ctx, problem, estimate.Options{
+		Method:     estimate.NelderMead,
+		Starts:     starts,
+		Tolerance:  1e-5,
+		Resolution: 1e-4,
+	})
 	if err != nil {
 		return Exponential{}, err
 	}

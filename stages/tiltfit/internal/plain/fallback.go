@@ -2,7 +2,7 @@ package plain
 
 import "math"
 
-// What counts as a rate that falls back.
+// What counts as a rate that falls back. These are judgements, and were not fitted to data.
 const (
 	// levelSeconds is the length over which a level is averaged. It outlasts the
 	// dip that follows the first peak of a rapid tilt, and three 0.1 Hz waves.
@@ -22,7 +22,8 @@ type Fall struct {
 // FallsBack looks for a rate that, before any known lowering, loses most of what it had gained since the onset.
 func (t Tilt) FallsBack() (fall Fall, found bool) {
 	beats := t.between(t.Onset, t.Lowering)
-	highest, first := math.Inf(-1), 0
+	highest := math.Inf(-1)
+	first := 0 // of the beats in the window that ends at last
 	for last, b := range beats {
 		if b.middle < t.Onset+levelSeconds {
 			continue
@@ -32,8 +33,8 @@ func (t Tilt) FallsBack() (fall Fall, found bool) {
 		}
 		window := beats[first : last+1]
 		level := meanRate(window)
-		mostlyValid := float64(len(window))*60/level >= levelSeconds/2
-		if !mostlyValid {
+		validSeconds := float64(len(window)) * 60 / level
+		if validSeconds < levelSeconds/2 {
 			continue
 		}
 		highest = max(highest, level)

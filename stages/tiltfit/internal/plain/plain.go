@@ -59,7 +59,11 @@ func (t Tilt) Upright() float64 { return meanRate(t.between(t.Up, t.Lowering)) }
 // Error is the mean absolute difference between the curve and the rates of the
 // intervals that end after from and no later than to. It is NaN without any.
 func (t Tilt) Error(c Curve, from, to float64) float64 {
-	beats, sum := t.between(from, to), 0.0
+	return meanError(c, t.between(from, to))
+}
+
+func meanError(c Curve, beats []beat) float64 {
+	sum := 0.0
 	for _, b := range beats {
 		sum += math.Abs(c(b.middle) - b.rate)
 	}

@@ -16,7 +16,15 @@ func sudden(lowering, length float64, rate Curve) Tilt {
 		interval = 60 / rate(t+interval/2)
 		rr = append(rr, 1000*interval)
 	}
-	return Tilt{Beats: hrv.FromIntervals(rr), Onset: 60, Up: 60, Lowering: lowering, Level: lowering, Supine: 60, Gravity: step(60, lowering, 0, 1)}
+	return Tilt{
+		Beats:    hrv.FromIntervals(rr),
+		Onset:    60,
+		Up:       60,
+		Lowering: lowering,
+		Level:    lowering,
+		Supine:   60,
+		Gravity:  step(60, lowering, 0, 1),
+	}
 }
 
 // step is high between two times, and otherwise low.
@@ -32,8 +40,11 @@ func step(from, to, low, high float64) Curve {
 var never = math.Inf(1)
 
 func TestAnExponentialIsRecovered(t *testing.T) {
-	for _, want := range []Exponential{{Size: 20, Delay: 3, Lag: 8}, {Size: 45, Delay: 25, Lag: 60}, {Size: -8, Delay: 1, Lag: 4}} {
-		tilt := sudden(never, 300, func(t float64) float64 { return 60 + want.Size*(1-math.Exp(-max(t-60-want.Delay, 0)/want.Lag)) })
+	for _, want := range []Exponential{
+		{Size: 20, Delay: 3, Lag: 8}, {Size: 45, Delay: 25, Lag: 60}, {Size: -8, Delay: 1, Lag: 4},
+	} {
+		tilt := sudden(never, 300,
+			func(t float64) float64 { return 60 + want.Size*(1-math.Exp(-max(t-60-want.Delay, 0)/want.Lag)) })
 		got, err := tilt.FitExponential(t.Context())
 		if err != nil {
 			t.Fatal(err)
@@ -41,7 +52,8 @@ func TestAnExponentialIsRecovered(t *testing.T) {
 		expect.Near(t, "size", got.Size, want.Size, 0.1)
 		expect.Near(t, "delay", got.Delay, want.Delay, 0.2)
 		expect.Near(t, "lag", got.Lag, want.Lag, 0.03*want.Lag)
-		expect.Near(t, "the rate one lag after a lowering", want.On(sudden(800, 1000, tilt.Constant()))(800+want.Delay+want.Lag), 60+want.Size/math.E, 0.01)
+		expect.Near(t, "the rate one lag after a lowering",
+			want.On(sudden(800, 1000, tilt.Constant()))(800+want.Delay+want.Lag), 60+want.Size/math.E, 0.01)
 	}
 }
 
@@ -80,9 +92,12 @@ func TestWhatCountsAsFallingBack(t *testing.T) {
 		tilt Tilt
 		want bool
 	}{
-		"an unknown lowering":  {sudden(never, 300, step(60, 200, 60, 80)), true},
-		"a known lowering":     {sudden(200, 300, step(60, 200, 60, 80)), false},
-		"a later second tilt":  {sudden(never, 500, func(t float64) float64 { return step(60, 200, 60, 80)(t) + step(300, never, 0, 20)(t) }), true},
+		"an unknown lowering": {sudden(never, 300, step(60, 200, 60, 80)), true},
+		"a known lowering":    {sudden(200, 300, step(60, 200, 60, 80)), false},
+		"a later second tilt": {
+			sudden(never, 500, func(t float64) float64 { return step(60, 200, 60, 80)(t) + step(300, never, 0, 20)(t) }),
+			true,
+		},
 		"an early overshoot":   {sudden(never, 300, overshoot), false},
 		"the drift of a heart": {sudden(never, 300, step(60, 200, 60, 63)), false},
 	} {
@@ -93,6 +108,25 @@ func TestWhatCountsAsFallingBack(t *testing.T) {
 		if found {
 			expect.Near(t, name+": the time", fall.At, 200, 10)
 			expect.Near(t, name+": the rate before", fall.From, 80, 0.1)
+		}
+	}
+}
+
+func TestTimesCorrespondAcrossRamps(t *testing.T) {
+	for at, want := range map[float64]float64{5: 95, 15: 110, 23: 123} {
+		expect.Near(t, "the time", correspondingTime(at, 10, 20, 100, 120), want, 1e-12)
+	}
+}
+
+func TestAFallMustLoseTwoThirdsOfARiseOfSixBeats(t *testing.T) {
+	for _, c := range []struct {
+		peak, after float64
+		want        bool
+	}{{66.5, 60, true}, {65.5, 60, false}, {90, 69.5, true}, {90, 70.5, false}} {
+		tilt := sudden(never, 300,
+			func(t float64) float64 { return step(60, 200, 60, c.peak)(t) + step(200, never, 0, c.after-60)(t) })
+		if _, found := tilt.FallsBack(); found != c.want {
+			t.Errorf("%+v is judged wrongly", c)
 		}
 	}
 }

@@ -11,16 +11,17 @@ func (t Tilt) Replay(other Tilt) Curve {
 	return func(at float64) float64 {
 		var rate float64
 		if at <= other.Lowering {
-			rate = upright(matching(at, other.Onset, other.Up, t.Onset, t.Up))
+			rate = upright(correspondingTime(at, other.Onset, other.Up, t.Onset, t.Up))
 		} else {
-			rate = lowered(matching(at, other.Lowering, other.Level, t.Lowering, t.Level))
+			rate = lowered(correspondingTime(at, other.Lowering, other.Level, t.Lowering, t.Level))
 		}
 		return other.Supine + rate - t.Supine
 	}
 }
 
-// matching returns the time that stands to the ramp from start to end as at does to its own.
-func matching(at, ownStart, ownEnd, start, end float64) float64 {
+// correspondingTime maps a time from one ramp's clock to another's. Before and after the
+// ramps, time runs alike in both, and within them the same share of each has passed.
+func correspondingTime(at, ownStart, ownEnd, start, end float64) float64 {
 	switch {
 	case at <= ownStart:
 		return start + at - ownStart
