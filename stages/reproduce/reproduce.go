@@ -1,5 +1,14 @@
 // Package reproduce reruns the experiments of the papers behind the models, and
 // sets what each paper printed beside what comes out here.
+//
+// Find a Paper by its name and call its Run. Each paper has a package under
+// internal, which goes through the same three steps:
+//
+//  1. It runs the experiment, and keeps the outcome as plain numbers.
+//  2. It judges each printed number or claim by a stated rule, which gives a Comparison.
+//  3. It lays the outcome out as tables, and hands it to reports/paperpage for the page.
+//
+// Package internal/paper holds the options, the result and the verdicts that they share.
 package reproduce
 
 import (
@@ -10,6 +19,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 	"github.com/hrvpipeline/hrv-pipeline/internal/suggest"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/cardiorespiratory"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/deboer"
@@ -39,7 +49,8 @@ type Paper struct {
 type (
 	// Options are an experiment's Seed, Workers, Trials, Cohort, Input, Protocol and Progress.
 	Options = paper.Options
-	// Protocol holds the study's Breathing, SFMin, Clean, Start, Origin and SplitLength. The zero value changes nothing.
+	// Protocol holds the study's Breathing, SFMin, Clean, Start, Origin and
+	// SplitLength. The zero value changes nothing.
 	Protocol = paper.Protocol
 	// Result is a rerun experiment: its Summary, Comparisons, Tables, Page and Refused recordings.
 	Result = paper.Result
@@ -61,15 +72,44 @@ const (
 // Papers lists the papers by name.
 func Papers() []Paper {
 	return []Paper{
-		{Name: "cardiorespiratory", Title: "Parameter estimation in a cardiorespiratory delay model",
-			Citation: cardiorespiratory.Citation, Trials: cardiorespiratory.PrintedTrials, run: cardiorespiratory.Run},
-		{Name: "deboer", Title: "The deBoer model in three groups of subjects", Citation: deboer.Citation, Trials: 2000, run: deboer.Run},
-		{Name: "ipfm", Title: "Fixed, random and chaotic thresholds in the IPFM model", Citation: ipfm.Citation, run: ipfm.Run,
-			Recordings: "resting recordings of 600 beats or more, on which to test that chaotic thresholds resemble them best"},
-		{Name: "thesis", Title: "The thesis's three models of heart rate variability", Citation: thesis.Citation, RunsStudy: true, run: thesis.Run,
-			Recordings: "the cohort to study, in place of the synthetic demo"},
-		{Name: "tilt", Title: "An autonomic model applied to head-up tilt", Citation: tilt.Citation, Trials: tilt.PrintedRepeats, run: tilt.Run,
-			Recordings: "a cohort table with onset_s and ramp_s, fitted in place of synthetic patients"},
+		{
+			Name:     "cardiorespiratory",
+			Title:    "Parameter estimation in a cardiorespiratory delay model",
+			Citation: cardiorespiratory.Citation,
+			Trials:   cardiorespiratory.PrintedTrials,
+			run:      cardiorespiratory.Run,
+		},
+		{
+			Name:     "deboer",
+			Title:    "The deBoer model in three groups of subjects",
+			Citation: deboer.Citation,
+			Trials:   deboer.DefaultTrials,
+			run:      deboer.Run,
+		},
+		{
+			Name:     "ipfm",
+			Title:    "Fixed, random and chaotic thresholds in the IPFM model",
+			Citation: ipfm.Citation,
+			Recordings: "resting recordings of 600 beats or more, on which to test that chaotic " +
+				"thresholds resemble them best",
+			run: ipfm.Run,
+		},
+		{
+			Name:       "thesis",
+			Title:      "The thesis's three models of heart rate variability",
+			Citation:   thesis.Citation,
+			Recordings: "the cohort to study, in place of the synthetic demo",
+			RunsStudy:  true,
+			run:        thesis.Run,
+		},
+		{
+			Name:       "tilt",
+			Title:      "An autonomic model applied to head-up tilt",
+			Citation:   tilt.Citation,
+			Recordings: "a cohort table with onset_s and ramp_s, fitted in place of synthetic patients",
+			Trials:     tilt.PrintedRepeats,
+			run:        tilt.Run,
+		},
 	}
 }
 
@@ -93,16 +133,17 @@ func (p Paper) Check(o Options) error {
 	case o.Protocol != Protocol{} && !p.RunsStudy:
 		return fmt.Errorf("the experiment of %s does not follow the study's protocol", p.Name)
 	case o.Trials != 0 && p.Trials == 0:
-		return fmt.Errorf("--trials does not apply to %s, whose experiment has no repeats", p.Name)
+		return fmt.Errorf("%s does not apply to %s, whose experiment has no repeats", option.Trials, p.Name)
 	case o.Trials < 0 || o.Trials > maxTrials:
-		return fmt.Errorf("--trials %d is outside 1 to %d", o.Trials, maxTrials)
+		return fmt.Errorf("%s is outside 1 to %d", option.Trials.Withf("%d", o.Trials), maxTrials)
 	}
 	return nil
 }
 
+// maxTrials guards against a slip of the hand that would run for days or exhaust the memory.
 const maxTrials = 100_000
 
-// Run makes the experiment.
+// Run carries out the experiment, and judges the paper's results by it.
 func (p Paper) Run(ctx context.Context, o Options) (Result, error) {
 	if err := p.Check(o); err != nil {
 		return Result{}, err

@@ -1,7 +1,14 @@
-// Package cardiorespiratory reruns the experiment of that model's paper: rank the
-// parameters, perturb them, simulate 30 s, and estimate them again.
+// Package cardiorespiratory reruns the experiment of that model's paper. It ranks
+// the parameters by their sensitivity. Then, in each of many trials, it perturbs
+// them, simulates 30 s, and estimates them again from the signals.
 //
-// Throughout, x is each parameter over its nominal value, in the model's order.
+// The trials (trial.go) are made in several variants, called arms, which differ in
+// the parameters perturbed, the noise and the estimator. The paper's estimator is
+// package twostep, and ours is in improved.go. symmetry.go has what no estimator
+// can determine. claims.go judges the printed results, tables.go lays out ours,
+// and report.go hands them to the page.
+//
+// Throughout, x holds each parameter divided by its nominal value, in the model's order.
 package cardiorespiratory
 
 import (
@@ -14,7 +21,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	cr "github.com/hrvpipeline/hrv-pipeline/models/cardiorespiratory"
-	"github.com/hrvpipeline/hrv-pipeline/reports/table"
+	"github.com/hrvpipeline/hrv-pipeline/reports/paperpage"
 	"github.com/hrvpipeline/hrv-pipeline/sensitivity"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/paper"
 )
@@ -25,8 +32,10 @@ var Citation = cr.New().Spec().Citation
 const (
 	// PrintedTrials is the number behind Table 2.
 	PrintedTrials = 100
-	noiseSD       = 0.01
-	floorDraws    = 1_000_000
+	// noiseSD is the relative error of each sample in the arms with noise. The paper has none.
+	noiseSD = 0.01
+	// floorDraws is the size of the Monte Carlo sample from which Floor is found.
+	floorDraws = 1_000_000
 )
 
 // The paper's two groups, the second in the order that it lists them.
@@ -35,15 +44,15 @@ var (
 	lowGroup  = []string{"VH", "betaH", "r", "tau", "Ca", "deltaH", "gamma", "k1", "k2"}
 )
 
-// entry is one entry of the paper's Table 2, in percent.
-type entry struct {
+// printedError is one entry of the paper's Table 2.
+type printedError struct {
 	label     string
-	parameter int
-	pick      func(Trial) []float64
-	mean, sd  float64
+	parameter int                   // its position in x
+	pick      func(Trial) []float64 // the estimate that it is the error of
+	mean, sd  float64               // percent
 }
 
-var table2 = []entry{
+var table2 = []printedError{
 	{"H0", 0, Final, 4.7, 3.4},
 	{"dV", 1, Final, 9.6, 7.5},
 	{"P0", 2, Final, 8.7, 7.2},
@@ -56,14 +65,16 @@ var table2 = []entry{
 }
 
 // limit is the printed mean plus two of its standard errors.
-func (e entry) limit() float64 { return e.mean + 2*e.sd/math.Sqrt(PrintedTrials) }
+func (e printedError) limit() float64 { return e.mean + 2*e.sd/math.Sqrt(PrintedTrials) }
 
-func (e entry) ours(trials []Trial) float64 { return meanError(trials, e.parameter, e.pick) }
+func (e printedError) ours(trials []Trial) float64 { return meanError(trials, e.parameter, e.pick) }
 
+// meanError is a parameter's mean error over the trials, in percent.
 func meanError(trials []Trial, parameter int, pick func(Trial) []float64) float64 {
 	return stat.Mean(Errors(trials, parameter, pick), nil)
 }
 
+// The arms. asDescribed is the experiment as the paper words it, and alone decides the verdicts.
 var (
 	asDescribed   = Arm{Setting: All, Estimator: TwoStep}
 	sevenTwoStep  = Arm{Setting: Seven, Estimator: TwoStep}
@@ -82,49 +93,55 @@ func withNoise(arm Arm) Arm {
 	return arm
 }
 
-type ranked struct {
-	name  string
-	index float64
-}
-
 // outcome is what the experiment gave.
 type outcome struct {
-	ranking []ranked // the most sensitive first
+	ranking []paperpage.Sensitivity // the most sensitive first
 	trials  map[Arm][]Trial
 	floor   [Estimated]float64
 }
 
 // Run ranks the parameters, and makes o.Trials trials of each arm.
 func Run(ctx context.Context, o paper.Options) (paper.Result, error) {
-	slopes, err := Slopes(ctx, nominal)
+	ranking, err := rankParameters(ctx)
 	if err != nil {
 		return paper.Result{}, err
 	}
-	run := outcome{trials: map[Arm][]Trial{}, floor: Floor(floorDraws, o.Seed)}
-	for i, name := range names {
-		run.ranking = append(run.ranking, ranked{name, sensitivity.RMS(slopes[i])})
-	}
-	slices.SortStableFunc(run.ranking, func(a, b ranked) int { return cmp.Compare(b.index, a.index) })
-
+	run := outcome{ranking: ranking, trials: map[Arm][]Trial{}, floor: Floor(floorDraws, o.Seed)}
 	task := o.Progress.Start("trials", len(arms)*o.Trials)
 	defer task.Done()
 	for _, arm := range arms {
-		if run.trials[arm], err = runTrials(ctx, arm, o.Trials, o.Seed, o.Workers, task); err != nil {
+		run.trials[arm], err = runTrials(ctx, arm, o.Trials, o.Seed, o.Workers, task)
+		if err != nil {
 			return paper.Result{}, err
 		}
 	}
-	result := paper.Result{
-		Summary: run.summary(), Comparisons: run.comparisons(),
-		Tables: []table.Table{run.sensitivityTable(), run.errorTable(), run.trialTable()},
+	truth, estimated, err := signalsOf(ctx, run.trials[asDescribed][0])
+	if err != nil {
+		return paper.Result{}, err
 	}
-	result.Page, err = run.page(ctx)
-	return result, err
+	return run.result(truth, estimated), nil
+}
+
+// rankParameters sorts the parameters by their sensitivity at the nominal values, the highest first.
+func rankParameters(ctx context.Context) ([]paperpage.Sensitivity, error) {
+	slopes, err := Slopes(ctx, nominal)
+	if err != nil {
+		return nil, err
+	}
+	var ranking []paperpage.Sensitivity
+	for i, name := range parameterNames {
+		index := sensitivity.RMS(slopes[i])
+		ranking = append(ranking, paperpage.Sensitivity{Name: name, Index: index, PrintedAsHigh: printedAsHigh(name)})
+	}
+	slices.SortStableFunc(ranking, func(a, b paperpage.Sensitivity) int { return cmp.Compare(b.Index, a.Index) })
+	return ranking, nil
 }
 
 // Slopes returns, for each parameter, the normalised sensitivity of every sample
 // of pressure and then heart rate at the given values (eq. 8).
 func Slopes(ctx context.Context, at models.Values) ([][]float64, error) {
-	result, err := sensitivity.Local(ctx, func(ctx context.Context, points [][]float64) [][]float64 {
+	const relativeStep = 1e-4
+	signals := func(ctx context.Context, points [][]float64) [][]float64 {
 		outputs := make([][]float64, len(points))
 		for i, v := range points {
 			if out, err := cr.New().Simulate(ctx, models.Run{Values: v}); err == nil {
@@ -132,6 +149,7 @@ func Slopes(ctx context.Context, at models.Values) ([][]float64, error) {
 			}
 		}
 		return outputs
-	}, sensitivity.Point{X: at, Step: 1e-4})
+	}
+	result, err := sensitivity.Local(ctx, signals, sensitivity.Point{X: at, Step: relativeStep})
 	return result.Slopes, err
 }

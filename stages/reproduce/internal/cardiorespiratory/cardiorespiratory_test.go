@@ -31,7 +31,22 @@ func TestSensitivityMeetsTheReferenceRun(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := []float64{0.5927, 0.3652, 0.4852, 0.3675, 0.1554, 0.0058, 0.0042, 0.0185, 0.0923, 0.0072, 0.1029, 0.0125, 0.0325, 0.0386}
+	want := []float64{
+		0.5927,
+		0.3652,
+		0.4852,
+		0.3675,
+		0.1554,
+		0.0058,
+		0.0042,
+		0.0185,
+		0.0923,
+		0.0072,
+		0.1029,
+		0.0125,
+		0.0325,
+		0.0386,
+	}
 	for i, s := range slopes {
 		if got := sensitivity.RMS(s); !(math.Abs(got-want[i]) <= 0.0002) {
 			t.Errorf("S of parameter %d = %.4f, want %.4f", i+1, got, want[i])
@@ -110,9 +125,21 @@ func TestTableOfErrors(t *testing.T) {
 		arm          Arm
 		early, final row
 	}{
-		{Arm{All, TwoStep, 0}, row{9.5, 34.2, 13.4, 24.4, 56.4, 42.6, 39.3}, row{9.5, 34.2, 13.4, 24.4, 56.4, 46.1, 48.7}},
-		{Arm{All, BoundedTwoStep, 0}, row{6.2, 12.9, 9.7, 12.9, 20.8, 24.6, 21.2}, row{6.2, 12.9, 9.7, 12.9, 20.8, 22.1, 16.6}},
-		{Arm{Seven, TwoStep, 0}, row{2.85, 1.58, 4.5, 6.79, 11.8, 14.6, 7.21}, row{2.85, 1.58, 4.5, 6.79, 11.8, 10.2, 2.19}},
+		{
+			Arm{All, TwoStep, 0},
+			row{9.5, 34.2, 13.4, 24.4, 56.4, 42.6, 39.3},
+			row{9.5, 34.2, 13.4, 24.4, 56.4, 46.1, 48.7},
+		},
+		{
+			Arm{All, BoundedTwoStep, 0},
+			row{6.2, 12.9, 9.7, 12.9, 20.8, 24.6, 21.2},
+			row{6.2, 12.9, 9.7, 12.9, 20.8, 22.1, 16.6},
+		},
+		{
+			Arm{Seven, TwoStep, 0},
+			row{2.85, 1.58, 4.5, 6.79, 11.8, 14.6, 7.21},
+			row{2.85, 1.58, 4.5, 6.79, 11.8, 10.2, 2.19},
+		},
 		{Arm{Seven, Improved, 0}, row{}, row{}},
 		{Arm{All, Improved, 0}, row{0, 16.3, 0, 14.5, 0, 0, 16.3}, row{0, 6.76, 0, 6.5, 0, 0, 6.76}},
 		{Arm{Seven, Improved, 0.01}, row{2.1, 3, 3.5, 5.3, 8, 10.4, 8.7}, row{2.1, 3, 3.5, 5.3, 8, 10.4, 8.7}},
@@ -148,7 +175,8 @@ func TestOpeningTransientHelpsTheFirstStep(t *testing.T) {
 	// The runs start 30 s before the formula's time 0, and those 30 s are not compared.
 	lung := models.Signals{Columns: []models.Signal{{Name: cr.LungVolume}}}
 	for i := range 301 {
-		lung.T, lung.Columns[0].Values = append(lung.T, float64(i)/5), append(lung.Columns[0].Values, cr.FormulaLung(float64(i)/5-30))
+		lung.T, lung.Columns[0].Values = append(lung.T, float64(i)/5), append(lung.Columns[0].Values,
+			cr.FormulaLung(float64(i)/5-30))
 	}
 	for k := range trials {
 		trials[k].True = draw(stream, Seven)

@@ -22,14 +22,20 @@ import (
 const Estimated = 7
 
 // The range of x in a trial.
-const lowest, highest = 0.7, 1.3
+const leastFactor, mostFactor = 0.7, 1.3
 
-// Positions of parameters.
-const iDV, iRc0, iK1, iK2, iCa = 1, 3, 5, 6, 7
+// The positions of some parameters in x.
+const (
+	iDV  = 1
+	iRc0 = 3
+	iK1  = 5
+	iK2  = 6
+	iCa  = 7
+)
 
 var (
-	nominal = cr.New().Spec().Defaults()
-	names   = paper.Map(cr.New().Spec().Params, func(p models.Param) string { return p.Name })
+	nominal        = cr.New().Spec().Defaults()
+	parameterNames = paper.Map(cr.New().Spec().Params, func(p models.Param) string { return p.Name })
 )
 
 // Setting says which parameters a trial perturbs.
@@ -40,6 +46,9 @@ const (
 	All   Setting = "all"   // all fourteen, as the paper's wording has it
 	Seven Setting = "seven" // only those that it estimates
 )
+
+// perturbs reports whether the parameter at position i is perturbed.
+func (s Setting) perturbs(i int) bool { return s == All || i < Estimated }
 
 // Estimator names a way to estimate.
 type Estimator string
@@ -71,7 +80,7 @@ func runTrials(ctx context.Context, arm Arm, n int, seed uint64, workers int, ta
 	trials := make([]Trial, n)
 	recordings := make([]*cr.Recording, n)
 	values := rng.New(seed)
-	noise := rng.New(seed + 1000)
+	noise := rng.New(seed + 1000) // the stream of the independent implementation that the tests compare with
 	for i := range trials {
 		trials[i].True = draw(values, arm.Setting)
 		var err error
@@ -85,11 +94,13 @@ func runTrials(ctx context.Context, arm Arm, n int, seed uint64, workers int, ta
 	})
 }
 
+// draw returns the true x of one trial.
 func draw(stream *rng.Stream, setting Setting) []float64 {
 	x := ones()
 	for i := range x {
-		if u := stream.Float64(); setting == All || i < Estimated {
-			x[i] = lowest + (highest-lowest)*u
+		u := stream.Float64() // drawn in either setting, so that both perturb the first seven alike
+		if setting.perturbs(i) {
+			x[i] = leastFactor + (mostFactor-leastFactor)*u
 		}
 	}
 	return x
@@ -100,8 +111,10 @@ func ones() []float64 { return slices.Repeat([]float64{1}, len(nominal)) }
 // Values returns the model's values for x.
 func Values(x []float64) models.Values { return floats.MulTo(make([]float64, len(x)), x, nominal) }
 
+// ratios is the inverse of Values.
 func ratios(v models.Values) []float64 { return floats.DivTo(make([]float64, len(v)), v, nominal) }
 
+// record simulates the signals at x, and gives each sample a normal relative error whose SD is sigma.
 func record(ctx context.Context, x []float64, sigma float64, noise *rng.Stream) (*cr.Recording, error) {
 	out, err := cr.New().Simulate(ctx, models.Run{Values: Values(x)})
 	if err != nil {
@@ -115,6 +128,7 @@ func record(ctx context.Context, x []float64, sigma float64, noise *rng.Stream) 
 	return cr.NewRecording(out.Signals, cr.ModelHistory, 0)
 }
 
+// estimate fills in the trial's estimates from its recording.
 func (arm Arm) estimate(ctx context.Context, r *cr.Recording, trial *Trial) (err error) {
 	if arm.Estimator == Improved {
 		trial.Early, err = improved(ctx, r, arm)
@@ -130,14 +144,16 @@ func (arm Arm) estimate(ctx context.Context, r *cr.Recording, trial *Trial) (err
 	}
 	steps, err := costs.Estimate(ctx, nominal, func(i int) estimate.Bound {
 		if arm.Estimator == BoundedTwoStep {
-			return estimate.Bound{Lo: lowest * nominal[i], Hi: highest * nominal[i]}
+			return estimate.Bound{Lo: leastFactor * nominal[i], Hi: mostFactor * nominal[i]}
 		}
 		return estimate.Bound{Lo: 0, Hi: math.Inf(1)}
 	})
-	if err == nil {
-		trial.Early, trial.Final = ratios(steps[0].Values), ratios(steps[1].Values)
+	if err != nil {
+		return err
 	}
-	return err
+	trial.Early = ratios(steps[0].Values)
+	trial.Final = ratios(steps[1].Values)
+	return nil
 }
 
 // Errors returns each trial's error in parameter i, in percent, for the estimate that pick chooses.

@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models/deboer"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/paper"
-	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/papertest"
 )
 
 func TestBandsMeetTheReferenceRuns(t *testing.T) {
@@ -30,7 +30,7 @@ func TestBandsMeetTheReferenceRuns(t *testing.T) {
 			t.Fatal(err)
 		}
 		for k, got := range [5]float64{s.interval[0], s.interval[1], s.systolic[0], s.systolic[1], s.meanAlpha()} {
-			papertest.WantWithin(t, [5]string{"I_LF", "I_HF", "S_LF", "S_HF", "alpha"}[k], got, c.want[k], 1e-5*c.want[k])
+			expect.Near(t, [5]string{"I_LF", "I_HF", "S_LF", "S_HF", "alpha"}[k], got, c.want[k], 1e-5*c.want[k])
 		}
 	}
 }
@@ -40,9 +40,9 @@ func TestDefaultsHaveTheirPeaksAndSpread(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	papertest.WantWithin(t, "LF peak", sample.spectrum(0).Highest(hrv.Band{Low: 0.05, High: 0.15}), 0.094, 0.008)
-	papertest.WantWithin(t, "HF peak", sample.spectrum(0).Highest(hrv.Band{Low: 0.15, High: 0.35}), 0.199, 0.008)
-	papertest.WantWithin(t, "SD", sample.mean(func(s subject) float64 { return s.sd }), 40.8, 0.02*40.8)
+	expect.Near(t, "LF peak", sample.spectrum(0).Highest(hrv.Band{Low: 0.05, High: 0.15}), 0.094, 0.008)
+	expect.Near(t, "HF peak", sample.spectrum(0).Highest(hrv.Band{Low: 0.15, High: 0.35}), 0.199, 0.008)
+	expect.Near(t, "SD", sample.mean(func(s subject) float64 { return s.sd }), 40.8, 0.02*40.8)
 }
 
 func TestGroupsMeetTheReferenceRuns(t *testing.T) {
@@ -62,15 +62,15 @@ func TestGroupsMeetTheReferenceRuns(t *testing.T) {
 		g := outcomes[i]
 		check := func(arm string, sample sample, want [3]float64) {
 			for k, slack := range [2]float64{0.07, 0.02} {
-				papertest.WantWithin(t, g.name+arm+bands[k], sample.bandMean(k), want[k], slack*want[k])
+				expect.Near(t, g.name+arm+bands[k], sample.bandMean(k), want[k], slack*want[k])
 			}
-			papertest.WantWithin(t, g.name+arm+"alpha", sample.mean(subject.meanAlpha), want[2], 0.02*want[2])
+			expect.Near(t, g.name+arm+"alpha", sample.mean(subject.meanAlpha), want[2], 0.02*want[2])
 		}
 		check(", defaults, ", g.nominal, want.nominal)
 		check(", look-alike, ", g.lookAlike, want.lookAlike)
 		check(", fitted, ", g.fitted, [3]float64{g.real[0], g.real[1], want.alpha})
-		papertest.WantWithin(t, g.name+" a0", g.fit.a0, want.a0, 0.15)
-		papertest.WantWithin(t, g.name+" noise", g.fit.noise, want.noise, 0.02)
+		expect.Near(t, g.name+" a0", g.fit.a0, want.a0, 0.15)
+		expect.Near(t, g.name+" noise", g.fit.noise, want.noise, 0.02)
 		if !g.fit.converged {
 			t.Errorf("%s: %+v", g.name, g.fit)
 		}

@@ -9,11 +9,11 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models/ipfm"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/paper"
-	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/papertest"
 )
 
 func TestEstimatorsMeetTheirRanges(t *testing.T) {
@@ -33,8 +33,8 @@ func TestEstimatorsMeetTheirRanges(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	papertest.WantWithin(t, "D2 of noise", got[1], 1.975, 0.001)
-	papertest.WantWithin(t, "D1 of noise", got[2], 1.976, 0.001)
+	expect.Near(t, "D2 of noise", got[1], 1.975, 0.001)
+	expect.Near(t, "D1 of noise", got[2], 1.976, 0.001)
 	if got, err := attractorOf(t.Context(), slices.Repeat([]float64{800.1}, 1000), mapEmbedding); err == nil {
 		t.Errorf("a constant series gave %v", got)
 	}
@@ -52,15 +52,16 @@ func TestSourcesMeetTheReferenceRuns(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		papertest.WantWithin(t, source+" mean RR", r.mean, 850, 4)
+		expect.Near(t, source+" mean RR", r.mean, 850, 4)
 		slack := [7]float64{1.6, 1.5, 0.18 * want[2], 0.1 * want[3], 0.03, 0.14, 0.13}
 		for k, got := range [7]float64{r.sdnn, r.rmssd, r.lf, r.hf, r.attractor[0], r.attractor[1], r.attractor[2]} {
-			papertest.WantWithin(t, source+" "+[7]string{"SDNN", "RMSSD", "LF", "HF", "lambda", "D2", "D1"}[k], got, want[k], slack[k])
+			expect.Near(t, source+" "+[7]string{"SDNN", "RMSSD", "LF", "HF", "lambda", "D2", "D1"}[k], got,
+				want[k], slack[k])
 		}
 		if source == "fixed" {
 			// A tone adds (1000 Th0 a sin(q)/q)^2 / 2, with q = pi f Th0.
-			papertest.WantWithin(t, "LF in theory", r.lf, 565, 5)
-			papertest.WantWithin(t, "HF in theory", r.hf, 279, 5)
+			expect.Near(t, "LF in theory", r.lf, 565, 5)
+			expect.Near(t, "HF in theory", r.hf, 279, 5)
 		}
 	}
 }
@@ -81,9 +82,9 @@ func TestMatchesEveryThresholdToTheRecording(t *testing.T) {
 				t.Fatal(err)
 			}
 			spectrum, _ := hrv.EstimateSpectrum(s, hrv.Options{})
-			papertest.WantWithin(t, name+" mean", s.ValidSeconds()/float64(s.Len()), target.mean, 0.005)
+			expect.Near(t, name+" mean", s.ValidSeconds()/float64(s.Len()), target.mean, 0.005)
 			for k, band := range bands {
-				papertest.WantWithin(t, fmt.Sprint(name, band), math.Log(spectrum.Power(band)/target.power[k]), 0, 0.05)
+				expect.Near(t, fmt.Sprint(name, band), math.Log(spectrum.Power(band)/target.power[k]), 0, 0.05)
 			}
 		}
 	}
@@ -109,19 +110,23 @@ func TestClaimFollowsTheTruth(t *testing.T) {
 			}
 			cohort = append(cohort, all)
 		}
-		for _, c := range cohort.contests() {
-			if c.claimed == "logistic" && c.yardstick == 0 && c.verdict(len(cohort)) != want {
+		for _, c := range cohort.pairedTests() {
+			if c.claimed == "logistic" && c.metric == nonlinearMetric && c.verdict(len(cohort)) != want {
 				t.Errorf("the truth is %s: %+v", truth, c)
 			}
 		}
-		if summary := summarise(cohort, cohort.contests()); strings.Contains(summary, "support the claim for logistic") != (want == paper.Reproduced) {
+		if summary := summarise(cohort, cohort.pairedTests()); strings.Contains(summary,
+			"support the claim for logistic") != (want == paper.Reproduced) {
 			t.Errorf("the truth is %s: %s", truth, summary)
 		}
 	}
 }
 
 func TestOnlyThePapersContestsOnRealRecordingsCount(t *testing.T) {
-	won := []contest{{claimed: "lorenz", rival: "gauss", lead: 1}, {claimed: "lorenz", rival: "lorenz" + twinSuffix, lead: 1}}
+	won := []pairedTest{
+		{claimed: "lorenz", rival: "gauss", lead: 1},
+		{claimed: "lorenz", rival: "lorenz" + twinSuffix, lead: 1},
+	}
 	for synthetic, want := range map[bool]paper.Verdict{false: paper.Reproduced, true: paper.NotCheckable} {
 		if got := claims(10, won, synthetic); len(got) != 1 || got[0].Verdict != want {
 			t.Errorf("synthetic %v: %+v", synthetic, got)

@@ -54,8 +54,12 @@ func Simulate(ctx context.Context, m models.Model, seed uint64, set ...string) (
 
 // MeanDensity is the mean of the bins from lo up to but not including hi.
 func MeanDensity(s hrv.Spectrum, lo, hi float64) (mean float64, bins int) {
-	bin := func(f float64) int { return min(len(s.Density), int(math.Ceil((f-1e-9)/s.Step))) }
-	return stat.Mean(s.Density[bin(lo):bin(hi)], nil), bin(hi) - bin(lo)
+	const rounding = 1e-9 // keeps a bin that lies exactly on an edge above that edge
+	firstBinFrom := func(frequency float64) int {
+		return min(len(s.Density), int(math.Ceil((frequency-rounding)/s.Step)))
+	}
+	band := s.Density[firstBinFrom(lo):firstBinFrom(hi)]
+	return stat.Mean(band, nil), len(band)
 }
 
 // Map returns f of each item.
@@ -83,12 +87,4 @@ func Floats[R any](names []string, get func(row R, k int) float64) (fields []tab
 		fields = append(fields, table.Float(name, func(row R) float64 { return get(row, k) }))
 	}
 	return fields
-}
-
-// Either picks the words of a conclusion by whether the run bears it out.
-func Either(holds bool, yes, no string) string {
-	if holds {
-		return yes
-	}
-	return no
 }

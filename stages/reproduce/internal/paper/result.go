@@ -1,11 +1,10 @@
 package paper
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
+	"github.com/hrvpipeline/hrv-pipeline/reports/paperpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 )
@@ -72,6 +71,7 @@ func (r Result) Comparison() table.Table {
 	return tablefile.Metadata{Synthetic: r.Page.Synthetic}.Mark(r.comparison())
 }
 
+// comparison is the table without the mark of synthetic data, which a page adds for itself.
 func (r Result) comparison() table.Table {
 	fields := []table.Field[Comparison]{
 		table.Text("item", func(c Comparison) string { return c.Item }),
@@ -92,35 +92,16 @@ func (r Result) Files(formats []tablefile.Format) (map[string][]byte, error) {
 	return r.Page.Bundle("report", formats, append([]table.Table{r.comparison()}, r.Tables...)...)
 }
 
-var verdictTones = map[Verdict]page.Tone{Reproduced: page.Good, Partly: page.Warning, NotReproduced: page.Bad}
-
 // Frame gives the page the opening and the ending that all papers share.
 func Frame(r Result, title, citation string, seed uint64) Result {
-	shown := r.comparison()
-	verdictColumn := slices.Index(shown.Names(), "verdict")
-	opening := []page.Block{
-		page.Section("Printed beside ours"),
-		page.Callout{Title: r.tally(), Text: r.Summary},
-		page.Table{Caption: fmt.Sprintf("What the paper prints, and what this run gives (seed %d).", seed), Data: shown, Tone: func(row, column int) page.Tone {
-			if column != verdictColumn {
-				return page.Plain
-			}
-			return verdictTones[r.Comparisons[row].Verdict]
-		}},
+	frame := paperpage.Frame{
+		Title:      title,
+		Citation:   citation,
+		Seed:       seed,
+		Summary:    r.Summary,
+		Comparison: r.comparison(),
+		Refused:    r.Refused,
 	}
-	r.Page.Title, r.Page.Subtitle, r.Page.Blocks = title, citation, append(opening, r.Page.Blocks...)
-	if len(r.Refused) > 0 {
-		r.Page.Add(page.Section("Recordings not used"), page.List(r.Refused))
-	}
+	r.Page = frame.Around(r.Page)
 	return r
-}
-
-func (r Result) tally() string {
-	var parts []string
-	for _, v := range []Verdict{Reproduced, Partly, NotReproduced, NotCheckable} {
-		if n := Count(r.Comparisons, func(c Comparison) bool { return c.Verdict == v }); n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", n, v))
-		}
-	}
-	return "Of the printed results: " + strings.Join(parts, ", ") + "."
 }

@@ -12,8 +12,8 @@ import (
 // A Poincaré plot is a ring if under 2% of its points lie within half an SD of its
 // centre, along its own two axes. A normal cloud has 12% there.
 const (
-	centre    = 0.5
-	ringShare = 0.02
+	centreRadius = 0.5
+	ringShare    = 0.02
 )
 
 func isRing(rr []float64) bool {
@@ -26,7 +26,8 @@ func isRing(rr []float64) bool {
 	meanAcross, sdAcross := stat.MeanStdDev(across, nil)
 	inside := 0
 	for i := range along {
-		if !(math.Hypot((along[i]-meanAlong)/sdAlong, (across[i]-meanAcross)/sdAcross) >= centre) {
+		distance := math.Hypot((along[i]-meanAlong)/sdAlong, (across[i]-meanAcross)/sdAcross)
+		if distance < centreRadius || math.IsNaN(distance) { // a plot without spread is no ring
 			inside++
 		}
 	}
@@ -47,8 +48,9 @@ func (t outcome) runs(n int) (all [][]float64) {
 		if end.Number(i) <= last {
 			all = append(all, nil)
 		}
+		run := &all[len(all)-1]
 		// An interval that was blanked to match the recording's gaps keeps its time.
-		if run := &all[len(all)-1]; rr.Valid[i] {
+		if rr.Valid[i] {
 			*run = append(*run, rr.Number(i))
 		} else if end.Number(i) > last {
 			*run = append(*run, 1000*(end.Number(i)-last))
@@ -59,13 +61,26 @@ func (t outcome) runs(n int) (all [][]float64) {
 }
 
 func (t outcome) ringClaims() []paper.Comparison {
-	// The thesis gives words, so each claim names the shares that would agree with them.
-	claim := func(n int, printed string, least, most float64) paper.Comparison {
-		runs := t.runs(n)
-		rings := paper.Count(runs, isRing)
-		share := 100 * float64(rings) / float64(len(runs))
-		return graded(paper.Comparison{Item: fmt.Sprintf("Model %d, ring-shaped Poincaré plots", n), Printed: printed, Ours: share, Unit: "%",
-			Note: fmt.Sprintf("%d of %d; needs %g to %g", rings, len(runs), least, most)}, share >= least && share <= most, share >= least/2 && share <= 1.5*most)
+	return []paper.Comparison{
+		ringClaim(1, t.runs(1), "in general", 50, 100),
+		ringClaim(2, t.runs(2), "some cases", 5, 50),
+		ringClaim(3, t.runs(3), "7 of 60 or more", 11, 50),
 	}
-	return []paper.Comparison{claim(1, "in general", 50, 100), claim(2, "some cases", 5, 50), claim(3, "7 of 60 or more", 11, 50)}
+}
+
+// ringClaim judges how often Model n's runs draw a ring. The thesis gives words, which we take to mean from least
+// to most percent of the runs. A share that misses a limit by no more than half of it is partly reproduced.
+func ringClaim(n int, runs [][]float64, printed string, least, most float64) paper.Comparison {
+	rings := paper.Count(runs, isRing)
+	share := 100 * float64(rings) / float64(len(runs))
+	c := paper.Comparison{
+		Item:    fmt.Sprintf("Model %d, ring-shaped Poincaré plots", n),
+		Printed: printed,
+		Ours:    share,
+		Unit:    "%",
+		Note:    fmt.Sprintf("%d of %d; needs %g to %g", rings, len(runs), least, most),
+	}
+	within := share >= least && share <= most
+	near := share >= least/2 && share <= 1.5*most
+	return graded(c, within, near)
 }

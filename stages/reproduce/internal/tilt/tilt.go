@@ -1,10 +1,14 @@
 // Package tilt reruns the head-up tilts and the fits of Le Rolle and others.
+//
+// The experiment has three parts. The model is tilted at its nominal values (response.go).
+// It is fitted, as the paper does it, to the user's recordings or to synthetic patients
+// (patients.go). And the fit to the first of those is repeated, to see whether it is stable.
+// claims.go judges the paper's claims by these, and report.go lays the results out.
 package tilt
 
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
@@ -12,7 +16,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
-	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/paper"
@@ -45,32 +48,13 @@ func Run(ctx context.Context, o paper.Options) (paper.Result, error) {
 		return paper.Result{}, err
 	}
 	fitting := tiltfit.Options{Options: fit.Options{Workers: o.Workers}, Seed: o.Seed, Reporter: o.Progress}
-	var patients []tiltfit.Patient
-	var unread []data.Omitted
-	if len(o.Cohort.Entries) == 0 {
-		fitting.Method = estimate.NelderMead // which reaches about the same errors in a fifth of the time
-		patients, run.truths, err = syntheticPatients(ctx, rng.Derive(o.Seed, "tilt", "patients"))
-	} else {
-		// The frame reports the cohort's own refusals.
-		settings := tiltfit.Settings{Input: o.Input, Protocol: tiltfit.NoProtocol(), Paper: true}
-		patients, unread, err = tiltfit.ReadCohort(ctx, data.Cohort{Entries: o.Cohort.Entries}, settings)
-	}
+	first, err := run.fitCohort(ctx, o, fitting)
 	if err != nil {
 		return paper.Result{}, err
 	}
-	study, err := tiltfit.Fit(ctx, patients, fitting)
-	if err != nil {
-		return paper.Result{}, err
-	}
-	run.cohort = study.Report()
-	run.cohort.Refused = append(unread, run.cohort.Refused...)
-	if len(study.Fits) == 0 || run.truths != nil && len(run.cohort.Refused) > 0 {
-		return paper.Result{}, fmt.Errorf("the tilts could not be fitted: %s", strings.Join(run.cohort.Refusals(), "\n  "))
-	}
-
 	fitting.Method = estimate.Genetic
 	fitting.Repeats = o.Trials
-	again, err := tiltfit.Fit(ctx, []tiltfit.Patient{study.Fits[0].Patient}, fitting)
+	again, err := tiltfit.Fit(ctx, []tiltfit.Patient{first}, fitting)
 	if err != nil {
 		return paper.Result{}, err
 	}
@@ -79,8 +63,36 @@ func Run(ctx context.Context, o paper.Options) (paper.Result, error) {
 		return paper.Result{}, fmt.Errorf("the repeated fits failed: %s", repeats.Refusals()[0])
 	}
 	run.repeated = repeats.Tilts[0]
-	return paper.Result{
-		Summary: run.summary(), Comparisons: run.comparisons(), Page: run.page(), Refused: run.cohort.Refusals(),
-		Tables: slices.Concat([]table.Table{run.cohort.Patients(), run.cohort.Parameters(), run.cohort.HeartRates(), run.cohort.Regressions(), repeats.Repeats()}, run.truthTables()),
-	}, nil
+	return run.result(repeats.Repeats()), nil
+}
+
+// fitCohort fits the user's recordings or, without any, synthetic patients. It returns the first that it fitted.
+func (r *outcome) fitCohort(
+	ctx context.Context, o paper.Options, fitting tiltfit.Options,
+) (first tiltfit.Patient, err error) {
+	var patients []tiltfit.Patient
+	var unread []data.Omitted
+	if len(o.Cohort.Entries) == 0 {
+		fitting.Method = estimate.NelderMead // which reaches about the same errors in a fifth of the time
+		patients, r.truths, err = syntheticPatients(ctx, rng.Derive(o.Seed, "tilt", "patients"))
+	} else {
+		// Only the entries are passed on, since Paper.Run reports the files that the cohort had already refused.
+		settings := tiltfit.Settings{Input: o.Input, Protocol: tiltfit.NoProtocol(), Paper: true}
+		patients, unread, err = tiltfit.ReadCohort(ctx, data.Cohort{Entries: o.Cohort.Entries}, settings)
+	}
+	if err != nil {
+		return first, err
+	}
+	study, err := tiltfit.Fit(ctx, patients, fitting)
+	if err != nil {
+		return first, err
+	}
+	r.cohort = study.Report()
+	r.cohort.Refused = append(unread, r.cohort.Refused...)
+	// The true values are kept by position, so no synthetic patient may drop out.
+	lostSynthetic := r.truths != nil && len(r.cohort.Refused) > 0
+	if len(study.Fits) == 0 || lostSynthetic {
+		return first, fmt.Errorf("the tilts could not be fitted: %s", strings.Join(r.cohort.Refusals(), "\n  "))
+	}
+	return study.Fits[0].Patient, nil
 }

@@ -5,8 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
@@ -37,34 +35,26 @@ func TestCorrelationVerdictFollowsTheFits(t *testing.T) {
 		slope, scatter float64
 		synthetic      bool
 		want           paper.Verdict
-	}{{1, 1, false, paper.Reproduced}, {1, 32, false, paper.Partly}, {-1, 1, false, paper.NotReproduced}, {1, 1, true, paper.NotCheckable}} {
+	}{
+		{1, 1, false, paper.Reproduced},
+		{1, 32, false, paper.Partly},
+		{-1, 1, false, paper.NotReproduced},
+		{1, 1, true, paper.NotCheckable},
+	} {
 		var study tiltfit.Study
 		for i, p := range patients {
 			v := tilt.New().Spec().Defaults()
 			v[kv] = c.slope*p.SDNN() + c.scatter*float64(i%3-1)
 			p.Synthetic, p.Path = c.synthetic, fmt.Sprint(i)
-			study.Fits = append(study.Fits, tiltfit.Fitted{Patient: p, Best: fitted.Result{Status: results.OK, Values: v}})
+			study.Fits = append(study.Fits, tiltfit.Fitted{
+				Patient: p,
+				Best:    fitted.Result{Status: results.OK, Values: v},
+			})
 		}
 		run := outcome{cohort: study.Report()}
 		if got := run.correlationClaim(); got.Verdict != c.want {
 			t.Errorf("%+v gives %+v", c, got)
 		}
-	}
-}
-
-func TestOnlyWhatFailedIsExplained(t *testing.T) {
-	nominal, err := nominalResponse(t.Context())
-	if err != nil {
-		t.Fatal(err)
-	}
-	run := outcome{response: nominal}
-	if text := strings.Join(run.explanations(), " "); !strings.Contains(text, "does not fall back") || strings.Contains(text, "Repeated searches") {
-		t.Errorf("with no repeats: %s", text)
-	}
-	rate := nominal.Column(tilt.TraceHeartRate)
-	floats.AddConst(-5, rate[len(rate)/2:])
-	if text := strings.Join(run.explanations(), " "); strings.Contains(text, "does not fall back") {
-		t.Errorf("with a rate that falls back: %s", text)
 	}
 }
 
@@ -81,7 +71,11 @@ func TestEachVerdictNamesItsSource(t *testing.T) {
 		}
 		for i, c := range result.Comparisons {
 			ofFits := strings.Contains(c.Item, "fit") || strings.Contains(c.Item, "Kv")
-			if got := column.Exact(i); got != paper.Either(ofFits, want, "the nominal simulation") {
+			source := "the nominal simulation"
+			if ofFits {
+				source = want
+			}
+			if got := column.Exact(i); got != source {
 				t.Errorf("%q is said to come from %s", c.Item, got)
 			}
 		}
