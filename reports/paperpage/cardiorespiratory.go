@@ -83,7 +83,8 @@ func (c Cardiorespiratory) Blocks() []page.Block {
 			"We also try perturbing only the seven that are estimated.", words.Count(c.Trials, "trial")),
 		page.Textf("The paper's estimator has two steps: it fits the seven parameters to the signals, "+
 			"and then fits the two gains of breathing, k1 and k2, to the swing within each breath. "+
-			"We count a printed error as met if our mean error is no more than two of its standard errors above it. "+
+			"We count a printed mean error as met if ours is not more than two standard errors above it, "+
+			"where the standard error follows from the printed SD. "+
 			"For comparison, answering with the nominal values, without looking at the data, "+
 			"gives a mean error of %.1f%%.", c.NominalError),
 		page.Table{Caption: "The mean error of each parameter, in percent of its true value.", Data: c.meanErrorTable()},

@@ -17,8 +17,8 @@ import (
 )
 
 // TwoStepCaveat is shown with the values of the paper's two-step estimator.
-const TwoStepCaveat = "The two-step estimator gives no intervals, its searches tend to stop short of the optimum, " +
-	"and its second step mistakes noise for breathing. The default method is the better choice for a real recording."
+const TwoStepCaveat = "The two-step estimator gives no intervals, stops short of the optimum, " +
+	"and in its second step mistakes noise for breathing. The default method has none of these faults."
 
 // Fit is a model's fit to one recording of signals.
 type Fit struct {
