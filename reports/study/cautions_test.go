@@ -77,7 +77,8 @@ func TestHeldValuesAreSaidInPlainWords(t *testing.T) {
 		{"adapted", 20, map[string]float64{"sf": 0.25}, "Model 2 used twice the breathing rate for pf and sf (20 of 20 fits)."},
 		{"olufsen", 2, map[string]float64{"sf": 0.1255, "pf": 0.3}, "Model 3 used the breathing rate for sf (2 of 20 fits)."},
 		{"olufsen", 1, map[string]float64{"sf": 0.125, "pf": 0.3}, ""},
-		{"olufsen", 5, map[string]float64{"sf": 0.126, "pf": 0.3}, "than a higher peak below that band, for sf (5 of 20 fits)."},
+		{"olufsen", 5, map[string]float64{"sf": 0.126, "pf": 0.3}, "used the peak of the LF band for sf (5 of 20 fits). " +
+			"The peak of the LF band was used where it fitted better than a higher peak below that band."},
 		{"olufsen", 5, map[string]float64{"sf": 0.03, "pf": 0.3}, "used another frequency for sf (5 of 20 fits)."},
 		{"olufsen", 5, map[string]float64{"sf": 0.16, "pf": 0.3}, "used another frequency for sf (5 of 20 fits)."},
 		{"olufsen", 5, map[string]float64{"sf": 0.02, "pf": 0.1}, "used another frequency for pf (5 of 20 fits)."},

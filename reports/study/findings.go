@@ -71,6 +71,7 @@ func (r *report) findings() {
 		return
 	}
 	var tables []page.Block
+	var reserved []string
 	var caveats, withheld statements
 	for _, v := range r.verdicts() {
 		spec := r.s.Model(v.Model)
@@ -83,7 +84,10 @@ func (r *report) findings() {
 			withheld.add(r.phrase(spec.Name), why)
 			continue
 		}
-		tables = append(tables, r.findingsTable(v, atMost(quantities, mostFindings)))
+		tables = append(tables, r.findingsTable(spec.Name, atMost(quantities, mostFindings)))
+		if r.reservations(v) != nil {
+			reserved = append(reserved, r.phrase(spec.Name))
+		}
 		caveats.add(r.phrase(spec.Name), spec.Caveat)
 		r.caveatGiven[spec.Name] = true
 	}
@@ -92,17 +96,18 @@ func (r *report) findings() {
 	if tables != nil {
 		r.say("Each person's value is the mean of their fits, leaving out any that is not adequate.",
 			"A fit determines a quantity if the recording confines it to a narrow interval.",
-			`The table "people" has every person's values, with their intervals.`)
+			`The table "people" has every person's values, with their intervals.`,
+			onlyIf(reserved != nil, "Read those of "+words.And(reserved)+" with the reservations in the verdict above."))
 	}
 	r.Add(tables...)
 	r.sayCaveats(caveats)
 	r.say(each(withheld, withheldInWords)...)
 }
 
-func (r *report) findingsTable(v results.Verdict, quantities []quantity) page.Table {
+func (r *report) findingsTable(model string, quantities []quantity) page.Table {
 	t := newSheet("Quantity", "Meaning", "Median (quartiles)", "People", "Fits that determine it")
 	for _, q := range quantities {
-		meaning := r.s.Meaning(v.Model, q.name)
+		meaning := r.s.Meaning(model, q.name)
 		for _, g := range q.groups {
 			name := bracketed(q.name, q.unit) + onlyIf(g.group != "", ", "+g.group)
 			values := quartiles(g.values)
@@ -112,9 +117,7 @@ func (r *report) findingsTable(v results.Verdict, quantities []quantity) page.Ta
 			t.row(name, meaning, values, strconv.Itoa(len(g.values)), share(g.identifiable, g.fits))
 		}
 	}
-	return t.table(sentences(
-		"The parameters of "+r.phrase(v.Model)+".",
-		onlyIf(r.reservations(v) != nil, "Read them with the reservations in the verdict above.")))
+	return t.table("The parameters of " + r.phrase(model) + ".")
 }
 
 // sayCaveats gives what the models themselves declare about their parameters.

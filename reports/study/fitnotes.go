@@ -28,6 +28,7 @@ const (
 func (r *report) fitNotes() []string {
 	var settings []string
 	var frequencies, detrended, others statements
+	usedLFPeak := false
 	for _, spec := range r.s.Models {
 		n := r.countNotes(spec)
 		who := r.phrase(spec.Name)
@@ -35,6 +36,7 @@ func (r *report) fitNotes() []string {
 			settings = append(settings, settingInWords(who, held, shareOf(n.settings[held], n.fits, "fit")))
 		}
 		frequencies.add(who, n.frequenciesInWords())
+		usedLFPeak = usedLFPeak || slices.Contains(notable(n.frequencies, n.fits), heldFrequency{"sf", atLFPeak})
 		if n.restated > 0 && r.s.Measure.DetrendLambda > 0 {
 			detrended.add(who, "aimed at the beats without detrending, and had the fits judged on those, "+
 				"although the measures shown are detrended")
@@ -48,7 +50,8 @@ func (r *report) fitNotes() []string {
 	if frequencies != nil {
 		const rule = "The thesis takes a model's slow and fast frequencies, sf and pf, from the peaks of " +
 			"the recording's spectrum. Some fits used other frequencies. "
-		notes = append(notes, rule+sentences(each(frequencies, statement.sentence)...))
+		const why = " The peak of the LF band was used where it fitted better than a higher peak below that band."
+		notes = append(notes, rule+frequencies.paragraph()+onlyIf(usedLFPeak, why))
 	}
 	return slices.Concat(notes, each(detrended, statement.sentence), each(others, statement.sentence))
 }
@@ -151,6 +154,8 @@ func (r *report) countHeld(n *noteCounts, spec models.Spec, fit *fitValues) {
 	}
 }
 
+const atLFPeak = "the peak of the LF band"
+
 // frequencyInWords says where a fit put a frequency that the thesis would have put at a peak of the spectrum.
 func (r *report) frequencyInWords(hz, peak float64, split *results.Split) string {
 	// The pattern of a pace that was found in the beats is written with few digits.
@@ -164,7 +169,7 @@ func (r *report) frequencyInWords(hz, peak float64, split *results.Split) string
 	case isMultiple(2):
 		return "twice the breathing rate"
 	case movedIntoLF && r.setting("set") == "":
-		return "the peak of the LF band, which fitted better than a higher peak below that band,"
+		return atLFPeak
 	}
 	return "another frequency"
 }

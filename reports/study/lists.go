@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/words"
+	"github.com/hrvpipeline/hrv-pipeline/reports/internal/grouping"
 )
 
 // each returns f of every item.
@@ -79,8 +80,17 @@ func (all *statements) add(model, text string) {
 
 // sentence makes the models the subject of the text, whose verb must suit one or several.
 func (s statement) sentence() string {
-	subject := words.And(s.models) + onlyIf(len(s.models) > 1, " each")
-	return words.Capital(subject) + " " + s.text + "."
+	return words.Capital(s.subject()) + " " + s.text + "."
+}
+
+func (s statement) subject() string { return words.And(s.models) + onlyIf(len(s.models) > 1, " each") }
+
+// paragraph gives one sentence to all that is said of the same models.
+func (all statements) paragraph() string {
+	return sentences(each(grouping.By(all, statement.subject), func(same []statement) string {
+		texts := each(same, func(s statement) string { return s.text })
+		return statement{same[0].models, clauses(texts)}.sentence()
+	})...)
 }
 
 // tally counts texts.

@@ -144,7 +144,7 @@ func TestFindings(t *testing.T) {
 	expect.Omits(t, later, "Quote only")
 
 	r.v.Verdicts[1].Failed = 1
-	expect.Says(t, written(r, r.findings), "Read them with the reservations")
+	expect.Says(t, written(r, r.findings), "Read those of the near model (ours) with the reservations")
 
 	for i := range r.v.People {
 		r.v.People[i].Identifiable = 0

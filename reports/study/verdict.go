@@ -86,7 +86,7 @@ func (r *report) answer() page.Callout {
 	}
 	return page.Callout{
 		Title: sentences(each(outcomes, words.Capital)...),
-		Text:  sentences(each(reservations, statement.sentence)...),
+		Text:  reservations.paragraph(),
 	}
 }
 

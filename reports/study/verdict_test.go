@@ -58,6 +58,8 @@ func TestModelsShareTheSentencesThatTheyHaveInCommon(t *testing.T) {
 		"The c model and the d model do not reproduce the recordings. The tests are inconclusive on the e model.")
 	expectText(t, r.answer().Text, "The a model and the b model each failed in 4 of 16 runs.")
 	expect.Says(t, written(r, r.findings), "the c model or the d model is offered as a finding, since in each case the model")
+	said := statements{{[]string{"x"}, "failed"}, {[]string{"x", "y"}, "erred"}, {[]string{"x"}, "missed"}}
+	expectText(t, said.paragraph(), "X failed, and missed. X and y each erred.")
 	expectText(t, inconclusiveOn([]string{"x"}, 5), "the tests are inconclusive on x.")
 	expectText(t, inconclusiveOn([]string{"x"}, 4), "no test can decide on x with only 4 subjects.")
 }
