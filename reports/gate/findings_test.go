@@ -111,7 +111,7 @@ func TestChangesAreCountedAndListedLargestFirst(t *testing.T) {
 	splits := gate.Rules{Baseline: "b", Compare: []string{"splits"}}
 	s.Splits[0].SF *= 1.0009
 	s.Splits[0].Reason = "ignored"
-	// Each row has 19 values besides its keys.
+	// Each row has 20 values besides its keys.
 	expect.Says(t, listed(t, splits, s, baseline), "true|baseline|splits|NaN|NaN|240 values within 0.1%\n")
 
 	s.Splits[0].SF = 0.05 * 1.0011
@@ -196,4 +196,13 @@ func TestRulesFromAFile(t *testing.T) {
 		_, err := read(text)
 		expect.Says(t, fmt.Sprint(err), want)
 	}
+}
+
+func TestAChangeIsNamedWithItsCondition(t *testing.T) {
+	rest, paced := studytest.Worked(), studytest.Worked()
+	paced.Splits[0].PF = 0.3
+	names := []string{"rest", "paced"}
+	got := listed(t, gate.Rules{Baseline: "b"}, studytest.Join(names, rest, paced), studytest.Join(names, rest, rest))
+	expect.Says(t, got, "false|baseline|splits a paced 1 pf_hz|0.3|0.2|moved by +50%", "true|baseline|verdicts|")
+	expect.Says(t, listed(t, gate.Rules{Baseline: "b"}, results.Study{}, rest), "false|baseline|run|NaN|NaN|no model was run")
 }

@@ -15,7 +15,8 @@ func (p *Paragraph) Contrasts(r contrast.Result) {
 	if len(r.Rows) == 0 {
 		return
 	}
-	p.Say("Each person gave one value of a quantity in a condition, which was the mean over their segments if they had several.")
+	p.Say("Each person gave one value of a quantity in a condition, " +
+"which was the mean over their segments if they had several.")
 	if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Model != "" }) {
 		p.whichFitsEntered(r)
 	}

@@ -85,7 +85,8 @@ func (p *Paragraph) cutting(info results.Info, segments []results.Split) {
 	case !numeric.Varies(lengths):
 		p.Say("Each recording gave one segment of %.0f s%s.", lengths[0], from)
 	default:
-		p.Say("Each recording gave one segment, of %s s (median %.0f s)%s.", span(lengths, allDigits), stats.Median(lengths), from)
+		p.Say("Each recording gave one segment, of %s s (median %.0f s)%s.",
+span(lengths, allDigits), stats.Median(lengths), from)
 	}
 }
 

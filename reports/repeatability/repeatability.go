@@ -50,7 +50,8 @@ type Row struct {
 	// Rival is zero, and the numbers after it NaN, if no plain measure varies.
 	Rival                 hrv.Column
 	RivalICC, Correlation float64
-	// BeyondRival is the ICC of what the rival leaves of the parameter, and BeyondBasics of what the rival and the basics leave.
+	// BeyondRival is the ICC of what the rival leaves of the parameter.
+	// BeyondBasics is that of what the rival and the basics leave.
 	BeyondRival, BeyondBasics stats.Estimate
 	// Withheld, if the caller sets it, says why the parameter is not to be quoted at all.
 	Withheld string

@@ -401,3 +401,25 @@ func TestInKeepsOneConditionsRowsOfEveryKind(t *testing.T) {
 		t.Errorf("got %v, want %v", count(both.In("paced")), count(one))
 	}
 }
+
+func TestEachConditionsGroupsHaveTheirOwnP(t *testing.T) {
+	// In the second condition every subject has another's values, which puts ranks 1, 3 and 5 in one group.
+	rest, mixed := inGroups("xxxyyy"), inGroups("xxxyyy")
+	names := strings.NewReplacer("b", "d", "c", "b", "d", "e", "e", "c")
+	for i := range mixed.Measures {
+		mixed.Measures[i].Subject = names.Replace(mixed.Measures[i].Subject)
+	}
+	within := joined(rest, mixed).Validate().Within()
+	expect.Close(t, "p at rest", within[0].Groups[0].P, 0.1, 1e-9)
+	expect.Close(t, "p when mixed", within[1].Groups[0].P, 0.7, 1e-9)
+}
+
+func TestTheTablesAndTheirOrder(t *testing.T) {
+	var names []string
+	for _, got := range slices.Concat(results.Study{}.Tables(), results.Study{}.Validate().Tables()) {
+		names = append(names, got.Name)
+	}
+	expect.Says(t, strings.Join(names, " "), "inputs splits measures sensitivity fits parameters predictions sampling driven "+
+		"wilcoxon wilcoxon_subjects lilliefors lilliefors_subjects prediction_errors verdicts groups breath_errors "+
+		"people contrasts adjusted repeatability")
+}

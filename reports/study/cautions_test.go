@@ -106,6 +106,10 @@ func TestWhatElseAFitMayHaveDone(t *testing.T) {
 	}
 	expect.Omits(t, notes(r), "sf")
 
+	r = holding(t, "olufsen", 1, map[string]float64{"pf": 0.3})
+	r.s.Measure.DetrendLambda = 500
+	expect.Says(t, notes(r), "without detrending")
+
 	r = holding(t, "seidel-herzel", 5, map[string]float64{"humps": 1, "pf": 0.3})
 	expect.Says(t, notes(r), `In 5 of 20 fits of Model 1, the setting humps was "two" (`)
 

@@ -84,7 +84,8 @@ func (r *report) cohortTable(used []results.Split) page.Table {
 		}
 	}
 	whereRecorded := []string{hrv.BreathSwing, hrv.BRSAlpha}
-	for _, measure := range slices.Concat(distinctMeasures, results.Powers.Measures(), results.Unseen.Measures(), whereRecorded) {
+	measures := slices.Concat(distinctMeasures, results.Powers.Measures(), results.Unseen.Measures(), whereRecorded)
+	for _, measure := range measures {
 		sample := r.v.Sample(recorded, measure)
 		addRow(labelWithUnit(measure), sample.Subjects, sample.Values)
 	}

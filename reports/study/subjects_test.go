@@ -96,6 +96,13 @@ func TestTheBeatsWanted(t *testing.T) {
 	// The median SDNN is e's 56 ms, and f has the inadequate fits.
 	got := each(Wanted(s, s.Validate()), func(k results.Key) string { return fmt.Sprint(k.Subject, k.Split) })
 	expectText(t, strings.Join(got, " "), "e1 f1 f2 e2 d1 d2 c1 c2 b1 b2 a1 a2")
+	for split := 3; split <= 5; split++ {
+		s.Measures = append(s.Measures, results.Measures{
+			Key: results.Key{Subject: "f", Split: split, Arm: results.Recorded}, Status: results.OK, Values: s.Measures[0].Values,
+		})
+	}
+	got = each(Wanted(s, s.Validate())[1:6], func(k results.Key) string { return fmt.Sprint(k.Subject, k.Split) })
+	expectText(t, strings.Join(got, " "), "f1 f2 f3 f4 e1")
 	s = studytest.Study(70)
 	expect.Near(t, "the splits of a large cohort", float64(len(Wanted(s, s.Validate()))), 120, 0)
 }

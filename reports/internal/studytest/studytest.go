@@ -40,7 +40,8 @@ var typical = []struct {
 func Study(subjects int, made ...Model) results.Study {
 	s := results.Study{Info: info()}
 	for _, m := range made {
-		s.Models = append(s.Models, models.Spec{Name: m.Name, Title: m.Name, Params: []models.Param{{Name: "sf"}, {Name: "gain"}}})
+		params := []models.Param{{Name: "sf"}, {Name: "gain"}}
+		s.Models = append(s.Models, models.Spec{Name: m.Name, Title: m.Name, Params: params})
 		s.Sensitivity = append(s.Sensitivity, results.Sensitivity{
 			Model: m.Name, Parameter: "gain", Output: "all", Index: 1, Selected: true,
 		})
