@@ -16,7 +16,7 @@ func (p *Paragraph) Contrasts(r contrast.Result) {
 		return
 	}
 	p.Say("Each person gave one value of a quantity in a condition, " +
-"which was the mean over their segments if they had several.")
+		"which was the mean over their segments if they had several.")
 	if slices.ContainsFunc(r.Rows, func(row contrast.Row) bool { return row.Model != "" }) {
 		p.whichFitsEntered(r)
 	}

@@ -86,7 +86,7 @@ func (p *Paragraph) cutting(info results.Info, segments []results.Split) {
 		p.Say("Each recording gave one segment of %.0f s%s.", lengths[0], from)
 	default:
 		p.Say("Each recording gave one segment, of %s s (median %.0f s)%s.",
-span(lengths, allDigits), stats.Median(lengths), from)
+			span(lengths, allDigits), stats.Median(lengths), from)
 	}
 }
 

@@ -42,7 +42,7 @@ func TestEachConditionIsJudgedAsAStudyOfItsOwn(t *testing.T) {
 	all := s.Validate().Tables()
 	for _, name := range []string{"wilcoxon", "wilcoxon_subjects", "lilliefors", "lilliefors_subjects", "prediction_errors", "verdicts"} {
 		want := strings.ReplaceAll(csvRows(t, rest.Validate().Tables(), name), ",\n", ",rest\n") +
-strings.ReplaceAll(csvRows(t, paced.Validate().Tables(), name), ",\n", ",paced\n")
+			strings.ReplaceAll(csvRows(t, paced.Validate().Tables(), name), ",\n", ",paced\n")
 		if got := csvRows(t, all, name); got != want {
 			t.Errorf("%s has\n%s\nwant\n%s", name, got, want)
 		}

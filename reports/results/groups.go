@@ -48,7 +48,7 @@ func (s Study) groups() map[string]string {
 // describeGroups sets out each group's values beside the test that the contrasts made of them all.
 // The measures are one family for Holm's correction, and the parameters of all models are another.
 func (v Validation) describeGroups(
-info Info, groupOf map[string]string, people []*Person, contrasts contrast.Result,
+	info Info, groupOf map[string]string, people []*Person, contrasts contrast.Result,
 ) []GroupTest {
 	if len(groupOf) == 0 {
 		return nil

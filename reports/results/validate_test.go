@@ -55,10 +55,10 @@ func TestVerdicts(t *testing.T) {
 func TestASubjectsMeanUsesOnlyPairedSplits(t *testing.T) {
 	nan := math.NaN()
 	s := results.Sample{
-Subjects: []string{"a", "a", "b", "b", "c"},
-Values: []float64{1, 3, nan, 5, nan},
-Recorded: []float64{2, 6, 100, 7, 1},
-}.BySubject()
+		Subjects: []string{"a", "a", "b", "b", "c"},
+		Values:   []float64{1, 3, nan, 5, nan},
+		Recorded: []float64{2, 6, 100, 7, 1},
+	}.BySubject()
 	if !slices.Equal(s.Values[:2], []float64{2, 5}) || !slices.Equal(s.Recorded[:2], []float64{4, 7}) || !math.IsNaN(s.Recorded[2]) {
 		t.Errorf("got %+v", s)
 	}
@@ -84,11 +84,11 @@ func TestForecasts(t *testing.T) {
 		errorPct, coverage float64
 		better, worse      bool
 	}{
-"near": {100 * 0.02 / 1.1, 1, true, false},
-"same": {100 * 0.1 / 1.1, 1, false, false},
-"far": {100 * 0.2 / 1.1, 0, false, true},
-"": {100 * 0.1 / 1.1, 1, false, false},
-} {
+		"near": {100 * 0.02 / 1.1, 1, true, false},
+		"same": {100 * 0.1 / 1.1, 1, false, false},
+		"far":  {100 * 0.2 / 1.1, 0, false, true},
+		"":     {100 * 0.1 / 1.1, 1, false, false},
+	} {
 		f, _ := v.Forecast(model, hrv.SDNN)
 		expect.Close(t, model+" error", f.ErrorPct, want.errorPct, 1e-9)
 		if f.Coverage.Value != want.coverage || f.Better() != want.better || f.Worse() != want.worse {

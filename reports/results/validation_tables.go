@@ -63,8 +63,8 @@ func wilcoxonTable(name string, rows []Agreement) table.Table {
 		table.Float("high", func(a Agreement) float64 { return a.Difference.High }),
 		table.Float("median_error_pct", func(a Agreement) float64 { return a.ErrorPct }),
 		table.BoolOrNull("equivalent", func(a Agreement) (bool, bool) {
-return a.Equivalence.Equivalent, a.Equivalence.Testable
-}),
+			return a.Equivalence.Equivalent, a.Equivalence.Testable
+		}),
 		table.Float("median_abs_error", func(a Agreement) float64 { return a.AbsError }),
 		table.Float("median_difference_pct", func(a Agreement) float64 { return unlessWorst(a.Equivalence.Median.Value) }),
 		table.Float("low_pct", func(a Agreement) float64 { return unlessWorst(a.Equivalence.Median.Low) }),

@@ -77,9 +77,9 @@ func (r *report) example(number int, e results.Example) {
 		r.Add(page.Figure{Name: fmt.Sprint(name, "-", number), Figure: f, Caption: exampleTitle(e) + ". " + caption})
 	}
 	add("poincare", r.poincarePlots(e),
-"Poincaré plots of the subject and each model, which set each interval against the next.")
+		"Poincaré plots of the subject and each model, which set each interval against the next.")
 	add("tachograms", r.tachograms(e),
-"The intervals over time, on one scale in each column. A gap is a missing or flagged interval.")
+		"The intervals over time, on one scale in each column. A gap is a missing or flagged interval.")
 	add("spectra", r.spectra(e), "Lomb-Scargle spectra of the intervals, averaged over 0.01 Hz.")
 }
 

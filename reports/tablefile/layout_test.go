@@ -1,17 +1,17 @@
 package tablefile_test
 
 import (
-"fmt"
-"testing"
-"bytes"
-"os"
-"path/filepath"
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
 
-"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/file"
 
-"github.com/hrvpipeline/hrv-pipeline/internal/expect"
-"github.com/hrvpipeline/hrv-pipeline/reports/table"
-"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
+	"github.com/hrvpipeline/hrv-pipeline/reports/table"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 )
 
 // The bounds of the groups are part of a file's bytes, so they must not move.

@@ -70,7 +70,7 @@ func readChunk(c *table.Column, group *file.RowGroupReader, j, fileSize int) err
 	const byteStreamSplit = parquet.Encoding(9)
 	if slices.Contains(chunk.Encodings(), byteStreamSplit) {
 		return errors.New("its encoding BYTE_STREAM_SPLIT is not read; " +
-"write it as Parquet version 1 (in DuckDB, PARQUET_VERSION V1)")
+			"write it as Parquet version 1 (in DuckDB, PARQUET_VERSION V1)")
 	}
 	column, err := group.Column(j)
 	if err != nil {
