@@ -108,3 +108,59 @@ func TestUnequalRatesCautionGroupsUntilTheyAreAdjustedFor(t *testing.T) {
 		}
 	}
 }
+
+func TestGroupsAreJudgedInTheirOwnConditionAndTheirChangesInBoth(t *testing.T) {
+	var all []contrast.Recording
+	for i := range 6 {
+		for identifiable, condition := range []string{"rest", "task"} {
+			r := recording(i, fmt.Sprint(i%2), condition, values{hrv.RMSSD: 30})
+			r.Parameters = []contrast.Parameter{{Model: "m", Name: "gain", Value: float64(i), Fits: 1, Identifiable: identifiable}}
+			all = append(all, r)
+		}
+	}
+	r := contrast.Compare(contrast.Design{}, all)
+	groups := find(t, r, contrast.Groups, "gain", "task", "1")
+	interaction := find(t, r, contrast.Interaction, "gain", "task", "1")
+	if groups.Withheld != "" || !strings.HasSuffix(interaction.Withheld, `in the group "0" in "rest"`) {
+		t.Errorf("the groups are withheld as %q, and their changes as %q", groups.Withheld, interaction.Withheld)
+	}
+}
+
+// Nobody has every condition, so there is no overall test. Nobody has both "rest" and "never" either.
+func TestWithoutAnOverallTestEachPairStandsAlone(t *testing.T) {
+	all := []contrast.Recording{recording(99, "", "never", values{hrv.SDNN: 1})}
+	for i := range 8 {
+		all = append(all,
+			recording(i, "", "rest", values{hrv.SDNN: 0}), recording(i, "", "same", values{hrv.SDNN: 0}),
+			recording(10+i, "", "rest", values{hrv.SDNN: 0}), recording(10+i, "", "higher", values{hrv.SDNN: float64(1 + i)}))
+	}
+	r := contrast.Compare(contrast.Design{Reference: "rest"}, all)
+	if len(r.Rows) != 2 || r.Rows[0].Finding || !r.Rows[1].Finding {
+		t.Errorf("the rows are %+v", r.Rows)
+	}
+}
+
+func TestTheDesignCanWithholdAParameterOrTrustEveryFit(t *testing.T) {
+	var all []contrast.Recording
+	for i := range 6 {
+		for _, condition := range []string{"rest", "task"} {
+			r := recording(i, fmt.Sprint(i%2), condition, values{hrv.NIntervals: 1})
+			r.Parameters = []contrast.Parameter{{Model: "m", Name: "gain", Value: float64(i), Fits: 1}}
+			all = append(all, r)
+		}
+	}
+	asked := func(model, parameter string, conditions []string) string {
+		return fmt.Sprint(model, ":", parameter, conditions)
+	}
+	var got []string
+	for _, row := range contrast.Compare(contrast.Design{Withheld: asked}, all).Rows {
+		got = append(got, row.Withheld)
+	}
+	if strings.Join(got, " ") != "m:gain[rest task] m:gain[rest] m:gain[task] m:gain[rest task]" {
+		t.Errorf("the rows are withheld as %q", got)
+	}
+	r := contrast.Compare(contrast.Design{EveryFit: true, Primary: []string{"m:gain"}}, all)
+	if r.Rows[0].Withheld != "" || !r.Rows[0].Primary {
+		t.Errorf("with every fit trusted, the row is %+v", r.Rows[0])
+	}
+}

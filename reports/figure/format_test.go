@@ -6,6 +6,14 @@ import (
 	"image/png"
 	"slices"
 	"testing"
+
+	stdfont "golang.org/x/image/font"
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 func TestFormatsForAJournal(t *testing.T) {
@@ -50,4 +58,43 @@ func TestParseFormats(t *testing.T) {
 			t.Errorf("%q is accepted", list)
 		}
 	}
+}
+
+// recorder keeps the last shape that is filled.
+type recorder struct {
+	vg.Canvas
+	shape vg.Path
+}
+
+func (r *recorder) Fill(p vg.Path) { r.shape = p }
+
+// The outline of a letter must fill the box that the font gives for it.
+func TestLettersAreOutlinedAtTheirSizeAndPlace(t *testing.T) {
+	face := font.DefaultCache.Lookup(labelStyle.Font, 100)
+	canvas := &recorder{}
+	(&outlined{Canvas: canvas}).FillString(face, vg.Point{X: 10, Y: 20}, " O")
+	var xs, ys []float64
+	for _, step := range canvas.shape {
+		for _, p := range append(step.Control, step.Pos) {
+			xs = append(xs, float64(p.X))
+			ys = append(ys, float64(p.Y))
+		}
+	}
+	box, _, err := face.Face.GlyphBounds(nil, glyphOf(t, face, 'O'), fixed.I(100), stdfont.HintingNone)
+	if err != nil {
+		t.Fatal(err)
+	}
+	left := 10 + float64(face.Width(" "))
+	expect.Near(t, "its left", slices.Min(xs), left+float64(box.Min.X)/64, 0.1)
+	expect.Near(t, "its right", slices.Max(xs), left+float64(box.Max.X)/64, 0.1)
+	expect.Near(t, "its bottom", slices.Min(ys), 20-float64(box.Max.Y)/64, 0.1)
+	expect.Near(t, "its top", slices.Max(ys), 20-float64(box.Min.Y)/64, 0.1)
+}
+
+func glyphOf(t *testing.T, face font.Face, letter rune) sfnt.GlyphIndex {
+	glyph, err := face.Face.GlyphIndex(nil, letter)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return glyph
 }

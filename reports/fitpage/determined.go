@@ -15,7 +15,7 @@ import (
 const mostLeading = 6
 
 const (
-	meaningOfDetermined = "A quantity counts as determined if the recording confines it to a narrow range of values."
+	meaningOfDetermined = "A quantity counts as determined only if the recording rules out most of the values that it could have."
 	intervalsAssume     = "The intervals assume that the model, and the values that were not fitted, are right."
 )
 

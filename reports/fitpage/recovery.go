@@ -57,7 +57,7 @@ func Recovery(spec models.Spec, r fitted.Recovery, settings page.Facts) page.Pag
 		Title: "Outcome",
 		Text: "Each trial simulates a recording from known, true values, and fits the model to it. " +
 			"The recordings come from the model itself, so this is the best case: it tests the fitting, and not the model. " +
-			"A fit calls a parameter identifiable if the recording confines it to a narrow range of values.",
+			"A fit calls a parameter identifiable only if the recording rules out most of the values that it could have.",
 		Items: RecoverySummary(r),
 	})
 	if spec.Caveat != "" {

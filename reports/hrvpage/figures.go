@@ -1,5 +1,6 @@
 // Package hrvpage makes the page of recordings' heart rate variability.
 //
+// A [Report] is the whole page (report.go), and is put together from these parts.
 // [Figures] draws one recording: its intervals with the flagged ones marked, its
 // Poincaré plot, histogram, spectrum and mean breath (figures.go). [Trends] follows
 // measures from window to window (trends.go), and [Measures] is their table (measures.go).

@@ -59,7 +59,7 @@ func (t Tilt) ratePlot(title string) figure.Plot {
 }
 
 const aboutShares = "The lower plot divides the model's response into the shares that its vagal and its sympathetic branch " +
-	"add to the supine rate. A recording determines the sum of the two shares well, but not how it is divided. " +
+	"add to the supine rate. Heart rate can determine the sum of the two shares, but hardly how it is divided. " +
 	"The model has no breathing, so its rate does not vary from beat to beat."
 
 // ResponseFigure plots recorded against fitted heart rate, over the two branches' shares.

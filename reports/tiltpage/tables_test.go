@@ -111,8 +111,9 @@ func TestColumnsAppearWhereTheyApply(t *testing.T) {
 	}
 	one.Edits.File = "edits.csv"
 	with := Cohort{Tilts: []Tilt{one}}.Patients()
-	if len(with.Columns) <= len(without.Columns) {
-		t.Error("edits add no column")
+	n := len(without.Columns)
+	if len(with.Columns) <= n || !slices.Equal(with.Names()[:n], without.Names()) {
+		t.Errorf("edits should add columns at the end, but give %q", with.Names())
 	}
 }
 

@@ -30,7 +30,7 @@ func (t Tilt) Verdict() (text string, good bool) {
 	return text, true
 }
 
-// Plainly gives the response without the model, and the errors that the fit's should be held against.
+// Plainly gives the errors that the fit's should be held against, and the response without the model.
 func (t Tilt) Plainly() string {
 	rivals := fmt.Sprintf("A delayed exponential, which is a simple curve with no physiology in it, is off by %.2f bpm. "+
 		"The rate varies from beat to beat, so a smooth curve cannot be expected to come much nearer than %.2f bpm.",
@@ -46,8 +46,8 @@ func (t Tilt) Plainly() string {
 	if t.Shortening < 0 {
 		interval = "longer"
 	}
-	return fmt.Sprintf("At the full angle the heart rate is %.1f bpm %s supine, and the mean interval is %.0f ms %s. %s",
-		math.Abs(t.Rise), rate, math.Abs(t.Shortening), interval, rivals)
+	return fmt.Sprintf("%s At the full angle the recorded rate is %.1f bpm %s supine, and the mean interval is %.0f ms %s.",
+		rivals, math.Abs(t.Rise), rate, math.Abs(t.Shortening), interval)
 }
 
 // Page presents one tilt's fit.

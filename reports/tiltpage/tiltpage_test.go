@@ -13,6 +13,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/internal/pagetest"
 	"github.com/hrvpipeline/hrv-pipeline/reports/page"
 	"github.com/hrvpipeline/hrv-pipeline/reports/repeatability"
+	"github.com/hrvpipeline/hrv-pipeline/reports/repeatpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 )
 
@@ -24,9 +25,9 @@ func TestTheVerdictOnATilt(t *testing.T) {
 	}{
 		"good": {func(*Tilt) {}, page.Good,
 			"The fitted heart rate is off by 2.25 bpm on average. A rate that stayed at the supine 60.4 bpm would be off by 10.50 bpm. " +
-				"At the full angle the heart rate is 15.3 bpm above supine, and the mean interval is 200 ms shorter. " +
 				"A delayed exponential, which is a simple curve with no physiology in it, is off by 2.63 bpm. " +
-				"The rate varies from beat to beat, so a smooth curve cannot be expected to come much nearer than 1.91 bpm."},
+				"The rate varies from beat to beat, so a smooth curve cannot be expected to come much nearer than 1.91 bpm. " +
+				"At the full angle the recorded rate is 15.3 bpm above supine, and the mean interval is 200 ms shorter."},
 		"cautioned":       {func(t *Tilt) { t.Cautions = []Caution{{}} }, page.Warning, ""},
 		"not followed":    {func(t *Tilt) { t.Follows = false }, page.Bad, "explains little of this recording"},
 		"near the bound":  {func(t *Tilt) { t.Gain = 0.949 * 16 }, page.Good, ""},
@@ -35,12 +36,12 @@ func TestTheVerdictOnATilt(t *testing.T) {
 		"slower":          {func(t *Tilt) { t.Rise, t.Shortening = -5, -90 }, page.Good, "5.0 bpm below supine, and the mean interval is 90 ms longer"},
 		"barely moved":    {func(t *Tilt) { t.Rise, t.Shortening = 0.1, -2 }, page.Good, "0.1 bpm above supine, and the mean interval is 2 ms longer"},
 		"barely shorter":  {func(t *Tilt) { t.Rise, t.Shortening = -0.1, 0.9 }, page.Good, "0.1 bpm below supine, and the mean interval is 1 ms shorter"},
-		"never upright":   {func(t *Tilt) { t.Rise = nan }, page.Good, "10.50 bpm. A delayed exponential"},
+		"never upright":   {func(t *Tilt) { t.Rise = nan }, page.Good, "than 1.91 bpm."},
 	} {
 		one := tilted("s", "")
 		c.change(&one)
 		callout := one.Page().Blocks[0].(page.Callout)
-		if callout.Tone != c.tone || !strings.Contains(callout.Text, c.says) {
+		if callout.Tone != c.tone || !strings.Contains(callout.Text, c.says) || strings.Contains(callout.Text, "NaN") {
 			t.Errorf("%s: got %+v", name, callout)
 		}
 	}
@@ -124,7 +125,7 @@ func TestThePageOfACohort(t *testing.T) {
 	c.Tilts[1].Synthetic = true
 	expect.Says(t, pagetest.PageOutline(c.Page()), "synthetic: true", "- When the fit to one tilt predicts",
 		"## What differs", "Nobody has both.", "## Predicting a person's other tilts", "## Recordings not used\n- c.csv",
-		"Repeatability between a person's tilts")
+		"Repeatability between a person's tilts", pagetest.Outline(repeatpage.Blocks(c.Repeatability)))
 }
 
 func TestTheMethodsSayWhatWasDone(t *testing.T) {
