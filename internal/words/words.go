@@ -16,6 +16,9 @@ func Count(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
+// People reads "1 person" or "2 people".
+func People(n int) string { return strconv.Itoa(n) + " " + Verb(n, "person", "people") }
+
 // Quoted sets off a name that a user chose.
 func Quoted(name string) string { return `"` + name + `"` }
 

@@ -114,7 +114,7 @@ func notesOnLacking(r contrast.Result) (notes []string) {
 			consequence = "left out of the comparisons that need it"
 		}
 		notes = append(notes, fmt.Sprintf("%d of the %s %s no usable recording%s, and %s %s: %s.",
-			names.Count, countPeople(len(r.People)), words.Verb(names.Count, "has", "have"), where,
+			names.Count, words.People(len(r.People)), words.Verb(names.Count, "has", "have"), where,
 			words.Verb(names.Count, "is", "are"), consequence, names))
 	}
 	return bounded(notes)

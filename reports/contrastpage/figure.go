@@ -56,9 +56,11 @@ func boxesCaption(r contrast.Result) string {
 }
 
 func linesCaption(r contrast.Result) string {
-	caption := "Each thin line is one person. A thick line joins the medians of the people who are compared, and n counts them."
+	caption := "Each thin line is one person. " +
+		"A thick line joins the medians of the people who are compared, and n counts them."
 	if len(r.People) > mostLines {
-		caption += fmt.Sprintf(" Only %d of the %d people have a line, chosen evenly through the list; that does not affect the medians.",
+		caption += fmt.Sprintf(" Only %d of the %d people have a line, chosen evenly through the list; "+
+			"that does not affect the medians.",
 			mostLines, len(r.People))
 	}
 	if len(r.Conditions) > mostConditions {

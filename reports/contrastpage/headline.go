@@ -28,7 +28,8 @@ func Headline(r contrast.Result) string {
 		}
 		sentences = append(sentences, fmt.Sprintf("%s (%s), %s.", q.title(r), about, q.gist()))
 		if len(q.adjusted) > 0 {
-			sentences = append(sentences, fmt.Sprintf("Adjusted for %s, %s.", words.Phrases(r.Covariates), q.afterAdjustment().gist()))
+			covariates := words.Phrases(r.Covariates)
+			sentences = append(sentences, fmt.Sprintf("Adjusted for %s, %s.", covariates, q.afterAdjustment().gist()))
 		}
 	}
 	return strings.Join(sentences, " ")

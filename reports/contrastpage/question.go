@@ -100,7 +100,7 @@ func (q question) people() string {
 	for _, row := range q.rows {
 		n = max(n, row.N)
 	}
-	return countPeople(n)
+	return words.People(n)
 }
 
 func filter(rows []contrast.Row, wanted func(contrast.Row) bool) (kept []contrast.Row) {
@@ -112,7 +112,8 @@ func filter(rows []contrast.Row, wanted func(contrast.Row) bool) (kept []contras
 	return kept
 }
 
-// isLeading reports whether a row is spoken of in full: a primary outcome, a main measure or a parameter, unless it is withheld.
+// isLeading reports whether a row is spoken of in full:
+// a primary outcome, a main measure or a parameter, unless it is withheld.
 func isLeading(row contrast.Row) bool { return !isOtherMeasure(row) && row.Withheld == "" }
 
 func isOtherMeasure(row contrast.Row) bool { return row.Outcomes() == contrast.OtherOutcomes }

@@ -51,7 +51,8 @@ func notShown(q question) (sentences []string) {
 
 	others := filter(q.rows, func(row contrast.Row) bool { return row.Finding && isOtherMeasure(row) })
 	if others != nil {
-		sentences = append(sentences, "Among the other measures, whose tests are corrected separately, "+listFindings(others)+".")
+		sentences = append(sentences,
+			"Among the other measures, whose tests are corrected separately, "+listFindings(others)+".")
 	}
 	return sentences
 }
@@ -146,9 +147,9 @@ func leftOut(row contrast.Row) string {
 	case n == 0:
 		return ""
 	case row.Model != "":
-		return " This leaves out " + countPeople(n) + " whose recordings gave no adequate fit of it."
+		return " This leaves out " + words.People(n) + " whose recordings gave no adequate fit of it."
 	}
-	return " This leaves out " + countPeople(n) + " whose recordings gave no value of it."
+	return " This leaves out " + words.People(n) + " whose recordings gave no value of it."
 }
 
 // adjustedSentence states an adjusted difference, whether or not it is a finding.

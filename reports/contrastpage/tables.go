@@ -107,8 +107,10 @@ func pairTable(q question, rows []contrast.Row) page.Table {
 
 func overallTable(rows []contrast.Row) page.Table {
 	return page.Table{
-		Caption: "An overall test asks whether there is any difference among all the conditions, or among all the groups. " +
-			"If it takes in all the people of a pair, that pair's difference is a finding only if the overall test passes too.",
+		Caption: "An overall test asks whether there is any difference among all the conditions, " +
+			"or among all the groups. " +
+			"If it takes in all the people of a pair, " +
+			"that pair's difference is a finding only if the overall test passes too.",
 		MaxRows: 100,
 		Data: table.Build("", rows,
 			quantityField,
@@ -123,7 +125,8 @@ func overallTable(rows []contrast.Row) page.Table {
 }
 
 func adjustedTable(q question, rows []contrast.Adjusted) page.Table {
-	caption := fmt.Sprintf("The group %s against %s at equal values of the covariates, by linear regression, with 95%% intervals.",
+	caption := fmt.Sprintf("The group %s against %s at equal values of the covariates, "+
+		"by linear regression, with 95%% intervals.",
 		words.Quoted(q.B), words.Quoted(q.A))
 	if slices.ContainsFunc(rows, func(a contrast.Adjusted) bool { return a.Log }) {
 		caption += " A ratio is that of the geometric means, from a regression of logarithms."

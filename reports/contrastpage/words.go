@@ -1,7 +1,6 @@
 package contrastpage
 
 import (
-	"fmt"
 	"math"
 	"strings"
 
@@ -10,8 +9,6 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/stats"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 )
-
-func countPeople(n int) string { return fmt.Sprintf("%d %s", n, words.Verb(n, "person", "people")) }
 
 // isLower reports whether a row is spoken of as a fall. An interaction has no direction in words.
 func isLower(row contrast.Row) bool {

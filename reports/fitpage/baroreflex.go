@@ -43,9 +43,11 @@ func baroreflexSection(p fitted.Patient) []page.Block {
 	}
 	rows := []baroreflexRow{alphaRow(p), sequenceRow(p)}
 	caption := "Baroreflex sensitivity is how much the heart's interval changes for each mmHg of systolic pressure. " +
-		"Quote the alpha index, which needs no model. Its 90% interval comes from leaving out each tenth of the beats in turn."
+		"Quote the alpha index, which needs no model. " +
+		"Its 90% interval comes from leaving out each tenth of the beats in turn."
 	if slices.ContainsFunc(rows, func(r baroreflexRow) bool { return r.weak }) {
-		caption += fmt.Sprintf(" An estimate is marked as weak if it rests on fewer than %d sequences, or on a coherence under %g. "+
+		caption += fmt.Sprintf(" An estimate is marked as weak if it rests on fewer than %d sequences, "+
+			"or on a coherence under %g. "+
 			"Coherence is the share of a band's power that follows the pressure.", leastSequences, leastCoherence)
 	}
 	for _, gain := range p.Fit.Combinations {

@@ -79,9 +79,11 @@ func breathFigure(p fitted.Patient) page.Figure {
 	return page.Figure{
 		Name:   "breath",
 		Figure: figure.Figure{Plots: []figure.Plot{plot}, Width: 600, Height: plotHeight},
-		Caption: fmt.Sprintf("The mean breath is the course of the interval through one breath, averaged over the breaths. "+
+		Caption: fmt.Sprintf("The mean breath is the course of the interval through one breath, "+
+			"averaged over the breaths. "+
 			"At %.1f breaths a minute, the recorded one swings by %.0f ms. "+
-			"The model's error is %.2f, on a scale where a perfect match has 0, the best sine wave has %.2f and a flat line has 1.",
+			"The model's error is %.2f, on a scale where a perfect match has 0, "+
+			"the best sine wave has %.2f and a flat line has 1.",
 			60*own.Hz, own.Swing(), p.Fitted.Breath.ErrorFrom(own), own.Sine().ErrorFrom(own)),
 	}
 }
@@ -197,7 +199,8 @@ func measureCaption(spec models.Spec, p fitted.Patient, rows []hrv.Column) strin
 	caption := "The measures of the recording, and those of the model after and before the fit. " +
 		"SDSD and SD1 are left out, because they nearly repeat RMSSD."
 	if slices.ContainsFunc(results.Unseen.Measures(), has) {
-		caption += " The fit does not aim at sample entropy or DFA alpha1, so they test the model better than the others do."
+		caption += " The fit does not aim at sample entropy or DFA alpha1, " +
+			"so they test the model better than the others do."
 	}
 	if spec.Ours && has(hrv.SampEn) {
 		caption += " This model was, however, designed with sample entropy in view."

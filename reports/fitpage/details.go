@@ -98,7 +98,8 @@ func parameterBlocks(spec models.Spec, r fitted.Result) (blocks []page.Block) {
 func parameterTable(spec models.Spec, r fitted.Result) page.Table {
 	const determinedColumn, boundColumn = 4, 5
 	rows := estimates(r)
-	caption := "The nominal value is the one that the model had before the fit. A bound is an end of the range that was searched."
+	caption := "The nominal value is the one that the model had before the fit. " +
+		"A bound is an end of the range that was searched."
 	if !leadsWithValues(spec, r) {
 		caption = spaced(caption, intervalsAssume)
 	}
@@ -226,7 +227,8 @@ func searchBlocks(r fitted.Result) []page.Block {
 	// The default search merges the starts that meet, and lists each minimum once. Others list every start.
 	// So the words must not promise a cost for each start.
 	explanation := "The cost measures how far the model is from the recording, and the search tries to lower it. " +
-		"A candidate is a point at which the search ended. Several starts that reach the same minimum may give only one candidate."
+		"A candidate is a point at which the search ended. " +
+		"Several starts that reach the same minimum may give only one candidate."
 	var costs []string
 	for _, cost := range r.StartCosts {
 		costs = append(costs, fourDigits(float64(cost)))

@@ -15,8 +15,9 @@ import (
 const mostLeading = 6
 
 const (
-	meaningOfDetermined = "A quantity counts as determined only if the recording rules out most of the values that it could have."
-	intervalsAssume     = "The intervals assume that the model, and the values that were not fitted, are right."
+	meaningOfDetermined = "A quantity counts as determined only if the recording rules " +
+		"out most of the values that it could have."
+	intervalsAssume = "The intervals assume that the model, and the values that were not fitted, are right."
 )
 
 // isUsable is false for a fit that failed, or that was judged not adequate.
@@ -35,11 +36,13 @@ func determinedSection(spec models.Spec, r fitted.Result) []page.Block {
 	case r.Status != results.OK:
 		return append(blocks, page.Text("The fit failed, so it gives no values."))
 	case !isUsable(r):
-		return append(blocks, page.Text("The fit is not adequate, so its values say little about the person, and none should be quoted."))
+		return append(blocks, page.Text("The fit is not adequate, so its values say little about the person, "+
+			"and none should be quoted."))
 	case leadsWithValues(spec, r):
 		blocks = append(blocks, determinedTable(spec, r))
 	default:
-		blocks = append(blocks, page.Textf("%s The recording determines none of the %s.", meaningOfDetermined, candidates(spec)))
+		none := page.Textf("%s The recording determines none of the %s.", meaningOfDetermined, candidates(spec))
+		blocks = append(blocks, none)
 	}
 	return append(blocks, caveatOf(spec)...)
 }

@@ -82,7 +82,8 @@ func personsCaption(spec models.Spec, fits []fitted.Patient, rows []quantity) st
 	var sentences []string
 	alphaRows := len(alphaByCondition(fits))
 	if alphaRows > 0 {
-		sentences = append(sentences, "The alpha index needs no model, so it is the geometric mean over all the splits that have one.")
+		sentences = append(sentences, "The alpha index needs no model, "+
+			"so it is the geometric mean over all the splits that have one.")
 	}
 	if len(rows) > alphaRows {
 		sentences = append(sentences, meaningOfDetermined,
@@ -170,7 +171,8 @@ func fitsTable(spec models.Spec, fits []fitted.Patient) page.Table {
 		return func(p fitted.Patient) string { return threeDigits(measureOf(p.Recorded, name)) }
 	}
 	t := page.Table{
-		Caption: "The recorded measures of each split. In the HTML page, a split's name opens its fit, and a picture shows " +
+		Caption: "The recorded measures of each split. " +
+			"In the HTML page, a split's name opens its fit, and a picture shows " +
 			"the model in blue over the recording in grey, in ms against seconds. " +
 			"That picture is of the mean breath if the breathing was paced, and otherwise of the intervals.",
 		Data: table.Build("", fits,
@@ -218,7 +220,9 @@ func peopleTable(spec models.Spec, fits []fitted.Patient, people []results.Perso
 			table.Text("Quantity", func(p row) string { return spaced(p.Condition, withUnit(p.Parameter, p.Unit)) }),
 			table.Text("Value", func(p row) string { return threeDigits(p.Value) }),
 			table.Text("90% interval", func(p row) string { return interval(p.Low, p.High, threeDigits) }),
-			table.Text("Fits that determine it", func(p row) string { return fmt.Sprintf("%d of %d", p.Identifiable, p.Splits) })),
+			table.Text("Fits that determine it", func(p row) string {
+				return fmt.Sprintf("%d of %d", p.Identifiable, p.Splits)
+			})),
 		Note: underColumn(0, func(i int) string { return meaning(spec, averagedQuantity(fits, people[i]).Parameter) }),
 	}
 }

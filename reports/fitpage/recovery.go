@@ -35,7 +35,8 @@ func RecoverySummary(r fitted.Recovery) (sentences []string) {
 		worst := slices.MinFunc(parameters, func(a, b fitted.Recoveries) int {
 			return cmp.Compare(a.CoveragePct(), b.CoveragePct())
 		})
-		sentences = append(sentences, fmt.Sprintf("Among all the parameters, the intervals of %s hold the true value least often: "+
+		sentences = append(sentences, fmt.Sprintf("Among all the parameters, "+
+			"the intervals of %s hold the true value least often: "+
 			"in %.1f%% of %s.", worst[0].Name, worst.CoveragePct(), words.Count(len(worst), "trial")))
 	}
 	failed := slices.IndexFunc(r.Trials, func(t fitted.Trial) bool { return t.Fit.Status != results.OK })
@@ -56,7 +57,8 @@ func Recovery(spec models.Spec, r fitted.Recovery, settings page.Facts) page.Pag
 	doc.Add(page.Callout{
 		Title: "Outcome",
 		Text: "Each trial simulates a recording from known, true values, and fits the model to it. " +
-			"The recordings come from the model itself, so this is the best case: it tests the fitting, and not the model. " +
+			"The recordings come from the model itself, so this is the best case: " +
+			"it tests the fitting, and not the model. " +
 			"A fit calls a parameter identifiable only if the recording rules out most of the values that it could have.",
 		Items: RecoverySummary(r),
 	})
@@ -80,7 +82,8 @@ func recoveryTable(r fitted.Recovery) page.Table {
 	}
 	return page.Table{
 		Data: t,
-		Caption: "The error is the distance of the fitted value from the true one, and the bias is the same with its sign. " +
+		Caption: "The error is the distance of the fitted value from the true one, " +
+			"and the bias is the same with its sign. " +
 			"The start error is that of the value from which the fit began, and the width is that of the 90% interval. " +
 			"These four are medians over the n trials, in per cent of the true value. " +
 			"Coverage is the share of the intervals that hold the true value.",
@@ -109,9 +112,10 @@ func recoveryFigure(r fitted.Recovery) page.Figure {
 		})
 	}
 	return page.Figure{
-		Name:    "recovery",
-		Figure:  grid(plots),
-		Caption: "The fitted value against the true one, with a point for each trial. A perfect fit would lie on the dashed line.",
+		Name:   "recovery",
+		Figure: grid(plots),
+		Caption: "The fitted value against the true one, with a point for each trial. " +
+			"A perfect fit would lie on the dashed line.",
 	}
 }
 

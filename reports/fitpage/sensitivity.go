@@ -15,7 +15,8 @@ import (
 // mostBars keeps a plot readable. The table has every parameter.
 const mostBars = 14
 
-const localCaption = "The local index is the size of the change in an output, in per cent, for a change of 1% in the parameter."
+const localCaption = "The local index is the size of the change in an output, " +
+	"in per cent, for a change of 1% in the parameter."
 
 // indexKind is how one kind of sensitivity index is shown.
 type indexKind struct{ method, label, caption string }
@@ -27,14 +28,16 @@ var indexKinds = map[string][]indexKind{
 	},
 	fitted.MorrisMean: {
 		{fitted.MorrisMean, "mu*",
-			"Morris's mu* is the mean size of the change in an output, scaled to a change of the parameter over its whole range."},
+			"Morris's mu* is the mean size of the change in an output, " +
+				"scaled to a change of the parameter over its whole range."},
 		{fitted.MorrisSigma, "sigma",
 			"Morris's sigma is the SD of that change. If it is large beside mu*, " +
 				"the parameter's effect is curved, or depends on the other parameters."},
 	},
 	fitted.SobolTotal: {
 		{fitted.SobolTotal, "total",
-			"Sobol's total index is the share of an output's variance in which the parameter has a part, alone or with others."},
+			"Sobol's total index is the share of an output's variance in which " +
+				"the parameter has a part, alone or with others."},
 		{fitted.SobolFirst, "first order",
 			"Sobol's first-order index is the share of that variance that the parameter explains alone. " +
 				"The true share is never negative, so a negative estimate is an error of sampling."},

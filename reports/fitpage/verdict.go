@@ -30,7 +30,8 @@ func Verdict(p fitted.Patient) (sentence string, near bool) {
 	}
 	worstPct, label := largestError(p)
 	if math.Abs(worstPct) <= closePct {
-		return fmt.Sprintf("The fitted model is within %d%% of the recording on mean RR, SDNN, RMSSD, SDSD, SD1 and SD2; "+
+		return fmt.Sprintf("The fitted model is within %d%% of the recording on mean RR, "+
+			"SDNN, RMSSD, SDSD, SD1 and SD2; "+
 			"the largest error is %+.1f%% (%s).", closePct, worstPct, label), true
 	}
 	return fmt.Sprintf("The fitted model misses the recording's %s by %+.1f%%.", label, worstPct), false
@@ -105,7 +106,8 @@ func samplerWarning(r fitted.Result) string {
 		return cmp.Compare(a.EffectiveDraws, b.EffectiveDraws)
 	})
 	return fmt.Sprintf("The sampler behind the intervals did not converge, so their ends are rough. "+
-		"R-hat, which is 1 when its chains agree, reaches %.2f (for %s), and the effective draws are as few as %.0f (for %s). "+
+		"R-hat, which is 1 when its chains agree, reaches %.2f (for %s), "+
+		"and the effective draws are as few as %.0f (for %s). "+
 		"A larger %s runs it for longer.",
 		worst.RHat, worst.Name, fewest.EffectiveDraws, fewest.Name, option.MaxEvaluations)
 }

@@ -114,7 +114,8 @@ func dotsByFlag(s hrv.Series, unit float64) (dots [len(flagColors)]figure.Points
 }
 
 func shapesFigure(r Recording) page.Figure {
-	caption := "The Poincaré plot shows each valid interval against the next, and the histogram how often each length occurs."
+	caption := "The Poincaré plot shows each valid interval against the next, " +
+		"and the histogram how often each length occurs."
 	spectrum, err := spectrumPlot(r.Measured, r.Options.WithDefaults())
 	if err != nil {
 		caption += " There is no spectrum: " + err.Error() + "."

@@ -88,7 +88,8 @@ func (x Index) Page() page.Page {
 		Synthetic: slices.ContainsFunc(x.rows, func(s Summary) bool { return s.Synthetic }),
 	}
 	if len(x.refused) > 0 {
-		callout := page.Callout{Tone: page.Bad, Title: "No page could be made of " + words.Count(len(x.refused), "recording") + "."}
+		title := "No page could be made of " + words.Count(len(x.refused), "recording") + "."
+		callout := page.Callout{Tone: page.Bad, Title: title}
 		for _, omitted := range x.refused {
 			callout.Items = append(callout.Items, omitted.String())
 		}

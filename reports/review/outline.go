@@ -20,9 +20,10 @@ func (p Page) Outline() page.Page {
 		doc.Add(page.Callout{Tone: page.Warning, Text: words.Capital(warning.String()) + "."})
 	}
 	doc.Add(page.List(p.Notes), page.Text(p.aboutWaves()), page.Figure{
-		Name:    "intervals",
-		Figure:  figure.One(p.tachogram()),
-		Caption: "The line joins the intervals that are measured, and dots mark those that are left out. " + p.aboutCleaning(),
+		Name:   "intervals",
+		Figure: figure.One(p.tachogram()),
+		Caption: "The line joins the intervals that are measured, " +
+			"and dots mark those that are left out. " + p.aboutCleaning(),
 	})
 	var worst page.List
 	for _, w := range p.worst() {
@@ -34,7 +35,8 @@ func (p Page) Outline() page.Page {
 	return doc
 }
 
-const aboutRanking = "These stretches have the most gaps, flagged intervals and beats of unusual shape. The worst comes first."
+const aboutRanking = "These stretches have the most gaps, flagged intervals and beats of unusual shape. " +
+	"The worst comes first."
 
 func (p Page) tachogram() figure.Plot {
 	shift := p.Edited.OriginS

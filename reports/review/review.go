@@ -139,7 +139,8 @@ func (p Page) aboutCleaning() string {
 	if clean.Mode == hrv.CleanNone {
 		return "Cleaning is off, so an interval is left out only for a gap or an edit."
 	}
-	text := fmt.Sprintf("Cleaning flags the intervals that are under %g ms or over %g ms, and those whose timing marks them as artefacts.",
+	text := fmt.Sprintf("Cleaning flags the intervals that are under %g ms or over %g ms, "+
+		"and those whose timing marks them as artefacts.",
 		clean.MinRR, clean.MaxRR)
 	if clean.Mode == hrv.CleanCorrect {
 		text += " The flags are shown as they were before correction, which repairs some of those intervals."

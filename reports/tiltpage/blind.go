@@ -133,10 +133,11 @@ func (s score) bestRival() Predictor {
 // sentence sets the model against its best rival, in the part of the tilts that is named.
 func (s score) sentence(part string) string {
 	rival := s.bestRival()
-	text := fmt.Sprintf("When the fit to one tilt predicts another of the same person %s, the model is off by %.2f bpm (%s of tilts). "+
+	text := fmt.Sprintf("When the fit to one tilt predicts another of the same person %s, "+
+		"the model is off by %.2f bpm (%s of tilts). "+
 		"The best prediction without the model is %s, which is off by %.2f bpm; the model is nearer in %d of %s.",
 		part, s.mean(Model), words.Count(s.pairs, "pair"),
-		predictorWords[rival].label, s.mean(rival), s.wins(rival), countPeople(len(s.people)))
+		predictorWords[rival].label, s.mean(rival), s.wins(rival), words.People(len(s.people)))
 	if s.failed > 0 {
 		text += fmt.Sprintf(" This leaves out %s in which the model's run failed.", words.Count(s.failed, "pair"))
 	}
@@ -161,7 +162,8 @@ func (c Cohort) blindSection() []page.Block {
 	if upright.pairs == 0 {
 		return nil
 	}
-	fields := []table.Field[Predictor]{table.Text("Predicted by", func(by Predictor) string { return predictorWords[by].label })}
+	label := func(by Predictor) string { return predictorWords[by].label }
+	fields := []table.Field[Predictor]{table.Text("Predicted by", label)}
 	fields = append(fields, upright.fields("Upright")...)
 	caption := "The errors are means in which each person counts once. " +
 		"The upright part lasts from the onset to the lowering, or to the end of the fitted intervals."
@@ -169,14 +171,16 @@ func (c Cohort) blindSection() []page.Block {
 		fields = append(fields, lowered.fields("Return")...)
 		caption += " The return lasts from the lowering until a minute after the table is level."
 	} else {
-		caption += " The return to supine is not scored, because that needs two tilts of one person with the times of their lowerings."
+		caption += " The return to supine is not scored, because that needs two tilts " +
+			"of one person with the times of their lowerings."
 	}
 	return []page.Block{
 		page.Section("Predicting a person's other tilts"),
 		page.Text("This is a blind test. The fit to each tilt predicts the same person's other tilts, " +
 			"knowing only how the table moved in them and their supine rate. " +
 			"Three predictions that need no model stand beside it. " +
-			"If the conditions differ in more than the table's movement, as with a drug, the errors include that difference."),
+			"If the conditions differ in more than the table's movement, " +
+			"as with a drug, the errors include that difference."),
 		page.Table{
 			Caption: caption + ` The table "blind" has every pair of tilts.`,
 			Data:    table.Build("", []Predictor{Model, Exponential, Replay, Supine}, fields...),

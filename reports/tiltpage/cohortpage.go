@@ -18,7 +18,7 @@ import (
 func (c Cohort) Page() page.Page {
 	doc := page.Page{
 		Title:     c.Tilts[0].Spec.Title,
-		Subtitle:  fmt.Sprintf("Fitted to %s of %s", words.Count(len(c.Tilts), "tilt"), countPeople(len(c.people()))),
+		Subtitle:  fmt.Sprintf("Fitted to %s of %s", words.Count(len(c.Tilts), "tilt"), words.People(len(c.people()))),
 		Synthetic: c.Synthetic(),
 	}
 	doc.Add(
@@ -96,7 +96,8 @@ func (c Cohort) eachTiltSection() []page.Block {
 	overview := page.Table{
 		Data:     c.Overview(),
 		Sortable: true,
-		Caption: "The rise in heart rate and the shortening of RR compare the beats at the full angle with those before the tilt. " +
+		Caption: "The rise in heart rate and the shortening of RR compare the " +
+			"beats at the full angle with those before the tilt. " +
 			"The three errors are in bpm.",
 	}
 	intervals := page.Table{

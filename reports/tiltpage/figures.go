@@ -58,7 +58,8 @@ func (t Tilt) ratePlot(title string) figure.Plot {
 		t.line("fitted", figure.Orange, 2, func(b Beat) float64 { return b.Fitted }))
 }
 
-const aboutShares = "The lower plot divides the model's response into the shares that its vagal and its sympathetic branch " +
+const aboutShares = "The lower plot divides the model's response into the shares " +
+	"that its vagal and its sympathetic branch " +
 	"add to the supine rate. Heart rate can determine the sum of the two shares, but hardly how it is divided. " +
 	"The model has no breathing, so its rate does not vary from beat to beat."
 
@@ -127,7 +128,8 @@ func (c Cohort) RatesFigure() page.Figure {
 	}
 	caption := "The recorded and the fitted heart rate of each tilt. A plot's title gives the fit's mean absolute error."
 	if len(plots) < len(c.Tilts) {
-		caption += fmt.Sprintf(` Only %d tilts are drawn, the first ones of each group. The table "heart_rate" has them all.`, len(plots))
+		caption += fmt.Sprintf(" Only %d tilts are drawn, the first ones of each group.", len(plots))
+		caption += ` The table "heart_rate" has them all.`
 	}
 	return page.Figure{Name: "responses", Figure: figure.Figure{Plots: plots, Columns: columns, Height: 200}, Caption: caption}
 }

@@ -55,7 +55,8 @@ func (c Cohort) sayProtocol(p *methods.Paragraph) {
 	case lowered == len(c.Tilts):
 		p.Say("The time at which the table was lowered was known, and no later beat was fitted.")
 	case lowered > 0:
-		p.Say("The time at which the table was lowered was known for %d of %d tilts, and in those no later beat was fitted.",
+		p.Say("The time at which the table was lowered was known for %d of %d tilts, "+
+			"and in those no later beat was fitted.",
 			lowered, len(c.Tilts))
 	}
 	p.Say("The supine rate is the mean over the beats before the onset. " +
@@ -76,7 +77,8 @@ func (c Cohort) sayFit(p *methods.Paragraph) {
 			held = append(held, fmt.Sprintf("%s = %g %s", h.Name, h.Value, h.Unit))
 		}
 	}
-	p.Say("The head-up tilt model of Le Rolle et al. (2008) was fitted to each segment's heart rate by least absolute error. " +
+	p.Say("The head-up tilt model of Le Rolle et al. " +
+		"(2008) was fitted to each segment's heart rate by least absolute error. " +
 		"The values that the paper omits were assumed as in the program's manual.")
 	if first.value(first.Fit, "neck") > 0 {
 		p.Say("The model was extended by a column of blood between the heart and the baroreceptors (neck).")

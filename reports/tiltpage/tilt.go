@@ -1,13 +1,11 @@
 package tiltpage
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
-	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
@@ -110,8 +108,6 @@ func estimates(r fitted.Result) []fitted.Parameter {
 func (c Cohort) Synthetic() bool {
 	return slices.ContainsFunc(c.Tilts, func(t Tilt) bool { return t.Synthetic })
 }
-
-func countPeople(n int) string { return fmt.Sprintf("%d %s", n, words.Verb(n, "person", "people")) }
 
 // people returns each person's tilts, in the order in which the people are met.
 func (c Cohort) people() [][]Tilt {

@@ -46,7 +46,8 @@ func (t Tilt) Plainly() string {
 	if t.Shortening < 0 {
 		interval = "longer"
 	}
-	return fmt.Sprintf("%s At the full angle the recorded rate is %.1f bpm %s supine, and the mean interval is %.0f ms %s.",
+	return fmt.Sprintf("%s At the full angle the recorded rate is %.1f bpm %s supine, "+
+		"and the mean interval is %.0f ms %s.",
 		rivals, math.Abs(t.Rise), rate, math.Abs(t.Shortening), interval)
 }
 
@@ -58,7 +59,8 @@ func (t Tilt) Page() page.Page {
 	if len(t.Repeats) > 1 {
 		doc.Add(
 			page.Section("Repeated fits"),
-			page.Text("The fit was repeated from different random starts, and the one above is the repeat with the least error."),
+			page.Text("The fit was repeated from different random starts, "+
+				"and the one above is the repeat with the least error."),
 			t.RepeatFigure(),
 			page.Table{Data: Cohort{Tilts: []Tilt{t}}.Repeats(), Caption: "The error and the values of each repeat."})
 	}

@@ -40,11 +40,14 @@ func (c Caution) String() string {
 	case EndsUpright:
 		return fmt.Sprintf("The recording ends %.0f s before the table is lowered.", c.Seconds)
 	case ShortSupine:
-		return fmt.Sprintf("The supine rate rests on only %.0f s of beats, and any error in it goes into the gains.", c.Seconds)
+		return fmt.Sprintf("The supine rate rests on only %.0f s of beats, "+
+			"and any error in it goes into the gains.", c.Seconds)
 	case ShortUpright:
-		return fmt.Sprintf("The fitted intervals cover only %.0f s at the full angle. Fit more of them, if the recording has more.", c.Seconds)
+		return fmt.Sprintf("The fitted intervals cover only %.0f s at the full angle. "+
+			"Fit more of them, if the recording has more.", c.Seconds)
 	default:
-		return fmt.Sprintf("The heart rate falls back from %.0f to %.0f bpm at about %.0f s, within the fitted intervals. %s",
+		return fmt.Sprintf("The heart rate falls back from %.0f to %.0f bpm at about %.0f s, "+
+			"within the fitted intervals. %s",
 			c.From, c.To, c.At, loweredRemedy)
 	}
 }
@@ -99,16 +102,19 @@ func (c Cohort) Warnings() (warnings []string) {
 	}
 	if c.SharesFiles() {
 		warnings = append(warnings, "Several subjects share a file. If they are one person, they are not independent, "+
-			"and no interval or p over people holds. In that case give their rows one subject, and tell the tilts apart by condition.")
+			"and no interval or p over people holds. "+
+			"In that case give their rows one subject, and tell the tilts apart by condition.")
 	}
+	unexplained := func(t Tilt) bool { return !t.Follows }
 	warnings = append(warnings,
 		c.warnOfCopies(),
-		c.warnOf("The model explains little of the heart rate", "There, "+whyUnexplained, func(t Tilt) bool { return !t.Follows }),
+		c.warnOf("The model explains little of the heart rate", "There, "+whyUnexplained, unexplained),
 		c.warnOf("The gain is at its upper bound", gainAtBoundRemedy, Tilt.gainAtBound))
 	for kind := FewIntervals; kind <= FallsBack; kind++ {
 		what, remedy := kind.ofSeveral()
 		isOfKind := func(caution Caution) bool { return caution.Kind == kind }
-		warnings = append(warnings, c.warnOf(what, remedy, func(t Tilt) bool { return slices.ContainsFunc(t.Cautions, isOfKind) }))
+		applies := func(t Tilt) bool { return slices.ContainsFunc(t.Cautions, isOfKind) }
+		warnings = append(warnings, c.warnOf(what, remedy, applies))
 	}
 	return withoutEmpty(append(warnings, c.diagnoses()...))
 }
