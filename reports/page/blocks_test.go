@@ -111,3 +111,8 @@ func TestABundleHasTheOtherFormatsAndTheTables(t *testing.T) {
 	got := fmt.Sprint(slices.Sorted(maps.Keys(files)), err, " ", string(files["tables/t.csv"]))
 	expect.Says(t, got, "[figures/both.png figures/both.svg figures/one.svg p.html p.md tables/t.csv] <nil> x,synthetic\n1,true\n")
 }
+
+func TestMarkdownMakesNoLinkOrMentionOfAText(t *testing.T) {
+	p := page.Page{Blocks: []page.Block{page.Text("- @anna ~$5 www.a x://b")}}
+	expect.Says(t, string(p.Files("p")["p.md"]), `\- \@anna \~\$5 www\.a x\://b`)
+}

@@ -9,7 +9,7 @@ import (
 func TestAFitConvergesOnlyIfEveryQuantityDoes(t *testing.T) {
 	var s results.Study
 	for split, diagnostics := range [][][2]float64{
-		{{1.01, 300}, {1.02, 60}}, {{1.3, 300}, {1.02, 60}}, {{1.01, 300}, {1.02, 20}}, {{0, 0}},
+		{{0.99, 300}, {1.02, 60}}, {{1.3, 300}, {1.02, 60}}, {{1.01, 300}, {1.02, 20}}, {{0, 0}},
 	} {
 		s.Fits = append(s.Fits, results.Fit{Subject: "a", Split: split, Model: "m"})
 		for _, d := range diagnostics {

@@ -231,6 +231,8 @@ func TestExclusions(t *testing.T) {
 	expect.Says(t, text, "In all, 1 of 13 recordings could not be read. By status, they are: unreadable (1).",
 		"1 of 25 splits had to be excluded", "1 of 96 runs failed", "not recordings: 1 file", "In 1 run that succeeded",
 		`Splits excluded. The table "splits" has them all.`)
+	expect.Says(t, text, "\n| File | Subject | Status | Reason |", "\n| File | Reason |", "\n| Subject | Split | Status | Reason |",
+		"\n| Model, arm | Subject | Split | Status | Reason |")
 	expectRow(t, text, "g.txt", "g (rest)", "unreadable", "damaged")
 	expectRow(t, text, "notes.doc", "no recording")
 	expectRow(t, text, "h (rest)", "3", "too_short", "brief")
