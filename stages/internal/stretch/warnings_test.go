@@ -130,9 +130,10 @@ func TestWhatIsSaidOfTheBreathing(t *testing.T) {
 		breathes bool
 		says     []string
 	}{
-		"a slow pace":    {slow, "6/min", true, []string{"breathing at 6 a minute lies below the HF band; " + unusual}},
-		"a pace found":   {slow, "auto", true, []string{"breathing at 6 a minute lies below"}},
-		"none declared":  {slow, "", false, []string{"swing regularly 6 times a minute", unusual + "; give its pattern with Breathing, or Breathing=auto"}},
+		"a slow pace":   {slow, "6/min", true, []string{"breathing at 6 a minute lies below the HF band; " + unusual}},
+		"a pace found":  {slow, "auto", true, []string{"breathing at 6 a minute lies below"}},
+		"none declared": {slow, "", false, []string{"swing regularly 6 times a minute", unusual + "; give its pattern with Breathing, or Breathing=auto"}},
+		// The mean breath follows the wave that the beats do have, so that is still their main rhythm.
 		"another pace":   {slow, "8/min", true, []string{"no peak at the declared 8 breaths a minute, but one at 6" + checkPace}},
 		"no slow wave":   {breathing(300, 0.25), "8/min", false, []string{"no peak at the declared 8 breaths a minute" + checkPace}},
 		"an overtone":    {hrv.FromIntervals(withOvertone), "12/min", false, []string{"swing mainly 6 times a minute, and not at the declared 12"}},
