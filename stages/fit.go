@@ -125,7 +125,8 @@ func (r *run) fitSplit(ctx context.Context, m roster.Model, s splitToFit, search
 	lfLow := r.Settings.Measure.LF.Low
 	if outcome.Inputs.SF < lfLow && protocol.TakesSF(m.Resting) {
 		outcome.Warnings = append(outcome.Warnings, fmt.Sprintf(
-			"before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; %s keeps it within that band",
+			"before the fit, the slow peak sf is under the LF band, as is usual without paced breathing; "+
+				"%s keeps it within that band",
 			option.SFMin.Withf("%g", lfLow)))
 	}
 	return outcome, err

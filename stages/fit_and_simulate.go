@@ -40,7 +40,8 @@ func (r *run) tellWork(work Work) {
 	}
 	r.Progress.Note(message)
 	if work.Damaged > 0 {
-		r.Progress.Warn(fmt.Sprintf("redid %s that failed the checksum", words.Count(work.Damaged, "damaged unit")))
+		r.Progress.Warn(fmt.Sprintf("%s failed the checksum, so that work was done again",
+			words.Count(work.Damaged, "damaged unit")))
 	}
 }
 

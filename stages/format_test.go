@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/reports/table"
 	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 )
@@ -45,14 +46,13 @@ func sameColumn(a, b table.Column) bool {
 		return false
 	}
 	for i := range a.Valid {
-		if a.Exact(i) != b.Exact(i) && !near(a.Number(i), b.Number(i)) {
+		nearlyEqual := expect.Within(b.Number(i), a.Number(i), 1e-9*math.Abs(a.Number(i)))
+		if a.Exact(i) != b.Exact(i) && !nearlyEqual {
 			return false
 		}
 	}
 	return true
 }
-
-func near(x, y float64) bool { return math.Abs(x-y) <= 1e-9*math.Abs(x) }
 
 // format1Copy returns a copy of the format 1 folder.
 func format1Copy(t *testing.T) string {

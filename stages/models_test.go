@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
@@ -89,9 +90,8 @@ func TestTheCostAtTheStartIsThatOfTheValuesGiven(t *testing.T) {
 	must(t, model.Spec().Set(start, study.Settings.Set...))
 	objective, err := model.(models.Fittable).Objective(models.Observation{Beats: p.Recorded.Beats, Inputs: p.Inputs, Length: p.Length, Tick: hrv.ClockTick(p.Recorded.Beats), Start: start})
 	must(t, err)
-	if want := objective.Evaluate(t.Context(), []models.Values{start})[0].Cost; !near(want, float64(p.Fit.CostStart)) {
-		t.Errorf("the cost at the start is %g, not %g", want, p.Fit.CostStart)
-	}
+	want := objective.Evaluate(t.Context(), []models.Values{start})[0].Cost
+	expect.Close(t, "the cost at the start", float64(p.Fit.CostStart), want, 1e-9)
 }
 
 // Every field of Settings must be declared, or no flag sets it and no page lists it.

@@ -132,6 +132,9 @@ func TestAGroupWithLittleSinusArrhythmiaGivesNoFalseFindingInTheBreathingRate(t 
 				cohort = append(cohort, r)
 			}
 			row := contrast.Compare(contrast.Design{}, cohort).Rows[0]
+			if math.IsNaN(row.P) {
+				t.Fatal("the groups' test has no p")
+			}
 			if row.P <= 0.05 {
 				rejected += 100.0 / cohorts
 			}

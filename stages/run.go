@@ -76,7 +76,7 @@ type stage struct {
 	timedAs string
 }
 
-// The keys of timings_s in run.json. Users' scripts read them, so they must not change.
+// The keys of timings_s in run.json. They are part of the folder's format, so they keep their names.
 const (
 	ingestTime      = "ingest"
 	sensitivityTime = "sensitivity"

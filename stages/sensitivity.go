@@ -3,9 +3,9 @@ package stages
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/parallel"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/fit"
@@ -46,7 +46,7 @@ func (r *run) sensitivity(ctx context.Context) error {
 			r.Progress.Warn(m.Unranked.Reason)
 		case m.NeedsChoice() && r.Settings.Fit != NoFit:
 			m.Free = rankings[i].Free
-			r.Progress.Note(fmt.Sprintf("%s: fitting %s", m.Spec.Name, strings.Join(m.Free, ", ")))
+			r.Progress.Note(fmt.Sprintf("for %s, the sensitivity analysis chose to fit %s", m.Spec.Name, words.And(m.Free)))
 		}
 	}
 	return nil
@@ -70,7 +70,7 @@ func (r *run) loadOrRank(ctx context.Context, m *roster.Model, key folder.Key) (
 	selection := r.rank(ctx, m)
 	made := ranking{Rows: selection.Rows(), Free: selection.Free}
 	if m.Unranked != nil {
-		return made, nil
+		return made, nil //nolint:nilerr // the model is marked, and stops no other
 	}
 	return made, folder.Save(r.folder, key, made)
 }

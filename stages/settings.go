@@ -34,7 +34,7 @@ type Settings struct {
 	Breathing   string      `json:"breathing"`            // as models.ParseBreathing reads, unless the cohort gives one
 	SFMin       float64     `json:"sf_min_hz"`            // the least frequency that is taken for the sympathetic rhythm's
 	AnyRhythm   bool        `json:"any_rhythm,omitempty"` // keep irregular and ectopic splits
-	Reference   string      `json:"reference,omitempty"`  // the condition that the others are compared with; empty means the first
+	Reference   string      `json:"reference,omitempty"`  // the condition to compare with; empty means the first
 	// ReferenceGroup, Primary and Adjust are as in contrast.Design. Input.CohortColumns should
 	// hold Adjust when the cohort is found, or a note will call those columns unused.
 	ReferenceGroup string   `json:"reference_group,omitempty"`

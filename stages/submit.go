@@ -69,7 +69,8 @@ func Submit(ctx context.Context, study Study, o SubmitOptions) (Submission, erro
 	if left.Nothing() {
 		return Submission{Finished: true}, nil
 	}
-	r.Progress.Note(fmt.Sprintf("%d of %s to run, then the merge", len(left.Shards), words.Count(o.Shards, "shard")))
+	r.Progress.Note(fmt.Sprintf("there %s %d of %s to run, and then the merge",
+		words.Verb(len(left.Shards), "is", "are"), len(left.Shards), words.Count(o.Shards, "shard")))
 	r.warnOfReplacing()
 
 	var s Submission
@@ -109,7 +110,7 @@ func (o SubmitOptions) check() error {
 // awaitStudy waits for the jobs, and reports whether they finished the study.
 func (r *run) awaitStudy(ctx context.Context, ids []string) error {
 	if err := slurm.Wait(ctx, ids); err != nil {
-		r.Progress.Note("the jobs go on; to stop them: " + scancel(ids))
+		r.Progress.Note("the jobs go on, and this command stops them: " + scancel(ids))
 		return err
 	}
 	if _, err := store.Finished(r.folder); err != nil {

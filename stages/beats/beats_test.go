@@ -8,7 +8,9 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
+	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave/wavetest"
+	"github.com/hrvpipeline/hrv-pipeline/reports/review"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohorttest"
 )
 
@@ -66,4 +68,43 @@ func TestSignalsGiveTheirGapsAndBreaths(t *testing.T) {
 	cohorttest.Find(t, inhalations).Near("t_s", 12, 0.6)
 	cohorttest.Find(t, beats, "flag=after gap: no samples").Near("t_s", 35.5, 1)
 	expect.Says(t, strings.Join(beats.Names(), ","), "t_s,rr_ms,flag,breath_phase")
+}
+
+func TestAVentricularBeatFlagsBothItsIntervals(t *testing.T) {
+	wide := []wavetest.Bump{{At: 0, Width: 0.04, Height: -1.5}, {At: 0.3, Width: 0.07, Height: 0.6}}
+	heart := wavetest.Rhythm(60, func(i int) ([]wavetest.Bump, float64) {
+		switch i {
+		case 29:
+			return wavetest.Normal, 0.6
+		case 30:
+			return wide, 1.4
+		}
+		return wavetest.Normal, 1
+	})
+	lines := []string{"time_s,ecg"}
+	for i, x := range wavetest.Sample(heart, 60, 200, 0.005) {
+		lines = append(lines, fmt.Sprintf("%.3f,%.4f", float64(i)/200, x))
+	}
+	entry := data.Entry{Subject: "ann", Condition: "rest", Path: cohorttest.File(t, "ann.csv", lines...)}
+	list, err := Read(t.Context(), entry, Options{})
+	cohorttest.Must(t, err)
+	cohorttest.Equal(t, "the name", list.Name, review.Name("ann", "rest"))
+	cohorttest.Find(t, list.Table(false), "flag=ventricular").Near("rr_ms", 600, 30)
+	cohorttest.Find(t, list.Table(false), "flag=after ventricular").Near("rr_ms", 1400, 30)
+	cohorttest.Equal(t, "the tables without a breath", len(list.Tables()), 2)
+}
+
+func TestRefusedBeatsKeepTheirTimes(t *testing.T) {
+	record := &wave.Record{Traces: make([]wave.Trace, 1)}
+	record.Traces[0].Events = []wave.Event{{T: 2}, {T: 2.5}, {T: 3.25}}
+	r := refusedBeats(record)
+	cohorttest.Equal(t, "the beats", []any{r.OriginS, r.Series.RR}, []any{2, []float64{500, 750}})
+}
+
+func TestAnAnnotatedRecordIsListedWithoutItsWave(t *testing.T) {
+	entry := data.Entry{Subject: "afib", Path: "../ingest/testdata/cases/afib.atr"}
+	list, err := Read(t.Context(), entry, Options{Waves: true})
+	cohorttest.Must(t, err)
+	cohorttest.Equal(t, "the waves", list.Waves, nil)
+	expect.Omits(t, strings.Join(list.Notes, " "), "not drawn: "+entry.Path)
 }

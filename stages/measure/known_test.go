@@ -11,8 +11,10 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/contrastpage"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
+	"github.com/hrvpipeline/hrv-pipeline/reports/tablefile"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohort"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohorttest"
 )
@@ -78,7 +80,7 @@ func TestEachKindOfFlagHasItsColumn(t *testing.T) {
 		"start_s=30", "end_s=130", "duration_s=100", "valid_pct=75", "clock_hz=250", "inferred=in ms; column 2", "synthetic=true")
 	r.tellRecordings()
 	cohorttest.Equal(t, "the messages", said.String(), "ann: in ms; column 2\n"+
-		"ann: intervals: 1 missing, 2 labelled, 3 out of range, 4 ectopic, 5 missed beat, 6 extra beat, 7 long or short, "+
+		"ann: cleaning found these intervals: 1 missing, 2 labelled, 3 out of range, 4 ectopic, 5 missed beat, 6 extra beat, 7 long or short, "+
 		"8 flagged by edit, 9 excluded by edit; 10 of these corrected\nann: the beats are synthetic\n")
 }
 
@@ -101,7 +103,7 @@ func TestWindowsAreMeasuredApart(t *testing.T) {
 		{100, 50, 200, "[10 110 60 160 110 200]"},
 		{100, 5, 115, "[10 110 15 115]"},
 		{100, 5, 95, "[10 95]"},
-		{100, 100, 89.5, "its 79 s are too short for Window=100"},
+		{100, 50, 89.5, "its 79 s are too short for Window=100"},
 		{1, 1, 50_011, "it would have 50001 windows, and 50000 is the most; give a longer Step"},
 	} {
 		rows, err := Options{Window: c.window, Step: c.step}.emptyRows(10, c.to)
@@ -175,7 +177,7 @@ func TestWarningsAreGatheredByTopic(t *testing.T) {
 
 	for n, c := range map[int]struct{ last, notes string }{
 		3: {"s2: it is odd; look", "s0: in ms\ns1: in ms\ns2: in ms\n"},
-		4: {"s2: it is odd; look (1 more warning of this kind is not shown)", "4 recordings: in ms\n"},
+		4: {"s2: it is odd; look (1 more warning of this kind is in the table's column warnings)", "4 recordings: in ms\n"},
 	} {
 		var said strings.Builder
 		all := Result{Options: Options{Progress: progress.New(&said, false)}}
@@ -236,4 +238,30 @@ func TestWhyNoIntervalIsValid(t *testing.T) {
 		_, err := Options{}.withDefaults().measureRecording(t.Context(), data.Entry{}, data.Recording{Series: s}, false)
 		cohorttest.Refuses(t, err, "no interval is valid "+want)
 	}
+}
+
+func TestOverlappingWindowsAndTheStudysInfo(t *testing.T) {
+	o := Options{Window: 60, Step: 20, End: 100, Measure: hrv.Options{Only: []string{hrv.RMSSD}}}
+	r, _ := measured(t, o, cohorttest.Entry(t, "ann", cohorttest.Alternating(140, 1000, 20)))
+	cohorttest.Equal(t, "the ends", cohorttest.Cells(t, r.Table(), "end_s"), []string{"60", "80", "100"})
+	cohorttest.Equal(t, "the lengths", cohorttest.Cells(t, r.Table(), "valid_pct"), []string{"100", "100", "100"})
+	cohorttest.Equal(t, "the windows in the methods", []float64{r.study().SplitLength, r.study().Step}, []float64{60, 20})
+	cohorttest.Equal(t, "the columns of bounds", strings.Count(strings.Join(r.Table().Names(), " "), "start_s"), 1)
+
+	files, err := r.Files([]tablefile.Format{tablefile.CSV})
+	cohorttest.Must(t, err)
+	expect.Says(t, string(files["settings.json"]), `"window_s": 60`, `"step_s": 20`, "}\n")
+	expect.Says(t, string(files["tables/hrv.csv"]), "ann,3,40,100,40,")
+	expect.Says(t, string(files["report.md"]), "**Measured**: from 0 to 100 s")
+}
+
+func TestCovariatesReachTheRowsAndAPaceReachesTheFigure(t *testing.T) {
+	slow := cohorttest.Entry(t, "slow", hrv.FromIntervals(cohorttest.Sine(200, 40, 10).RR)).Path
+	path := cohorttest.File(t, "cohort.csv", "subject,file,group,age", "ann,"+slow+",x,31", "bob,"+steady(t, "bob", 20).Path+",y,45")
+	people, err := data.Discover(t.Context(), []string{path}, data.Options{})
+	cohorttest.Must(t, err)
+	r, _ := measured(t, Options{Adjust: []string{"age"}, Breathing: "6/min", Plots: true}, people.Entries...)
+	cohorttest.Equal(t, "bob's covariates", r.study().Inputs[1].Covariates, []contrast.Covariate{{Name: "age", Number: 45}})
+	expect.Says(t, fmt.Sprint(r.Recordings[0].figures), "Mean breath")
+	cohorttest.Equal(t, "the least interval that is read", r.Options.Input.MinRR, 300)
 }

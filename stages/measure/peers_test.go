@@ -58,7 +58,7 @@ func peers(t *testing.T) string {
 			if kind == "rel" && miss > 0 {
 				miss /= math.Abs(want)
 			}
-			if !ok || miss > allowed {
+			if !ok || !expect.Between(miss, 0, allowed) {
 				t.Errorf("%s: %s = %v, but %s gives %v. %s", file, row[1], got, row[3], want, m.Reason(row[1]))
 			}
 			peer, _, _ := strings.Cut(row[3], " (")

@@ -50,7 +50,7 @@ func (r Result) tellRecordings() {
 			out.Note(prefix + notes)
 		}
 		if recording.Cleaning != (hrv.CleanReport{}) {
-			out.Note(prefix + "intervals: " + cleaningInWords(recording.Cleaning))
+			out.Note(prefix + "cleaning found these intervals: " + cleaningInWords(recording.Cleaning))
 		}
 		if recording.Synthetic {
 			out.Note(prefix + "the beats are synthetic")

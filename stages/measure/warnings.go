@@ -54,8 +54,12 @@ func (r Result) warnings() (lines []string) {
 		listed := alike[:min(len(alike), mostListed)]
 		lines = append(lines, stretch.Texts(listed)...)
 		if rest := len(alike) - len(listed); rest > 0 {
-			lines[len(lines)-1] += fmt.Sprintf(" (%s of this kind %s not shown)",
-				words.Count(rest, "more warning"), words.Verb(rest, "is", "are"))
+			where := "in the table's column warnings"
+			if alike[0].Topic == repeatWarning { // which no row has
+				where = "not shown"
+			}
+			lines[len(lines)-1] += fmt.Sprintf(" (%s of this kind %s %s)",
+				words.Count(rest, "more warning"), words.Verb(rest, "is", "are"), where)
 		}
 	}
 	return lines

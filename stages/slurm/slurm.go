@@ -146,9 +146,9 @@ func Wait(ctx context.Context, ids []string) error {
 	}
 }
 
-// misleading lists the starts of the user's variables that would hide our jobs, or
-// change their shape. Those that choose an account, a partition and the like stay.
-var misleading = map[string][]string{
+// droppedVariables lists, by their starts, the user's environment variables that would hide our
+// jobs from a program or change their shape. Those that choose an account, a partition and the like stay.
+var droppedVariables = map[string][]string{
 	"squeue": {"SQUEUE_", "SLURM_CLUSTERS="},
 	"sbatch": {"SBATCH_ARRAY_INX=", "SBATCH_WAIT="},
 }
@@ -160,7 +160,7 @@ func call(ctx context.Context, stdin, program string, args ...string) (string, e
 	cmd.Stdin = strings.NewReader(stdin)
 	cmd.Stderr = &stderr
 	cmd.Env = os.Environ()
-	for _, prefix := range misleading[program] {
+	for _, prefix := range droppedVariables[program] {
 		cmd.Env = slices.DeleteFunc(cmd.Env, func(variable string) bool { return strings.HasPrefix(variable, prefix) })
 	}
 	out, err := cmd.Output()

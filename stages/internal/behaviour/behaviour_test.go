@@ -3,6 +3,8 @@ package behaviour
 import (
 	"context"
 	"errors"
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -89,4 +91,42 @@ func TestEveryChangeOfBehaviourChangesTheFingerprint(t *testing.T) {
 	for _, key := range []folder.Key{Of(interrupted, changed{}), Of(t.Context(), lastDigits), Of(t.Context(), paced)} {
 		cohorttest.Equal(t, "what counts as changed", seen[key], "nothing")
 	}
+}
+
+// watched notes what a model is asked.
+type watched struct {
+	modeltest.WithCost
+	note func(format string, args ...any)
+}
+
+func (m watched) Derive(in models.Inputs) models.Values {
+	m.note("derive %g %g %g", in.T0, in.SF, in.PF)
+	return m.WithCost.Derive(in)
+}
+
+func (m watched) Simulate(ctx context.Context, run models.Run) (models.Output, error) {
+	m.note("run %g-%g s, breath %g+%g s, seed %d, coarse %t",
+		run.KeepFrom, run.Duration, run.Breathing.Inhale, run.Breathing.Exhale, run.Seed, run.Search)
+	return m.WithCost.Simulate(ctx, run)
+}
+
+func (m watched) Objective(obs models.Observation) (models.Objective, error) {
+	m.note("score %v over %g s, seed %d", obs.Beats.RR[:4], obs.Length, obs.Seed)
+	return m.WithCost.Objective(obs)
+}
+
+// A finished study keeps its models' fingerprints, and a merge finds the models by them. So what is asked must not drift.
+func TestWhatAModelIsAskedForItsFingerprint(t *testing.T) {
+	var asked []string
+	model := watched{note: func(format string, args ...any) { asked = append(asked, fmt.Sprintf(format, args...)) }}
+	model.Declare = func(spec *models.Spec) { spec.Breathes = true }
+	Of(t.Context(), model)
+	cohorttest.Equal(t, "the calls", strings.Join(asked, "\n"), `derive 1.05 0.1 0.25
+run 45-90 s, breath 0+0 s, seed 1, coarse false
+run 45-90 s, breath 0+0 s, seed 1, coarse true
+score [1054 1045 1056 1044] over 90 s, seed 1
+derive 0.72 0.07 0.2
+run 45-90 s, breath 4+6 s, seed 1, coarse false
+run 45-90 s, breath 4+6 s, seed 1, coarse true
+score [724 715 726 714] over 90 s, seed 1`)
 }

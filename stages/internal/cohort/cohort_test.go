@@ -15,6 +15,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/progress"
 	"github.com/hrvpipeline/hrv-pipeline/models"
+	"github.com/hrvpipeline/hrv-pipeline/reports/contrast"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohorttest"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/protocol"
@@ -180,7 +181,7 @@ func TestWhatIsToldOfTheIntake(t *testing.T) {
 	bob := store.Subject{
 		Input:     results.Input{Subject: "bob", Notes: []string{"in ms"}},
 		Synthetic: true,
-		Splits:    []store.Split{split(1, 0.1, "odd"), {Split: protocol.Split{Number: 2, Reason: "it is short"}}},
+		Splits:    []store.Split{split(1, 0.1, "odd", "slow", "fast"), {Split: protocol.Split{Number: 2, Reason: "it is short"}}},
 	}
 	var in Intake
 	in.Add(IntakeOf(ann, nil))
@@ -192,15 +193,37 @@ func TestWhatIsToldOfTheIntake(t *testing.T) {
 		in.Tell(progress.New(&said, false), takesSF)
 		return said.String()
 	}
-	const always = `read 2 recordings: 3 splits usable, 1 excluded
+	const always = `read 2 recordings, in which 3 splits are usable and 1 excluded
 warning: the beats of 1 recording are synthetic, not from people
 2 recordings: in ms
 ann: column 2
 warning: refused c.txt: it is empty
 warning: excluded split 2 of bob: it is short
 warning: In split 1 of ann (rest), it is odd; look. A warning of this kind also applies to 2 other splits.
-warning: In split 2 of ann (rest), it is slow; look.
+warning: In split 2 of ann (rest), it is slow; look. A warning of this kind also applies to 1 other split.
+warning: In split 1 of bob, it is fast; look.
 `
 	cohorttest.Equal(t, "without a model that takes sf", told(false), always)
 	expect.Says(t, told(true), always, "sf is under 0.04 Hz in 1 of 3 splits", "SFMin=0.04 keeps sf in the LF band")
+}
+
+func TestACategoryHasAtMostFiftyLevels(t *testing.T) {
+	for levels, allowed := range map[int]bool{50: true, 51: false} {
+		var cells []covariateCell
+		for i := range 200 {
+			cells = append(cells, covariateCell{value: contrast.Covariate{Level: fmt.Sprint(i % levels)}})
+		}
+		cohorttest.Equal(t, fmt.Sprint(levels, " levels are allowed"), checkLevels(cells) == nil, allowed)
+	}
+}
+
+func TestProgressIsShownForSeveralRecordings(t *testing.T) {
+	entry := cohorttest.Entry(t, "ann", cohorttest.Alternating(40, 1000, 20))
+	for n, want := range map[int]string{1: "", 2: "reading: 0/2\nreading: 2/2\n"} {
+		var said strings.Builder
+		reader := Reader{Workers: 1, Progress: progress.New(&said, false)}
+		ignore := func(context.Context, int, data.Recording, error) error { return nil }
+		cohorttest.Must(t, reader.Each(t.Context(), slices.Repeat([]data.Entry{entry}, n), ignore))
+		cohorttest.Equal(t, "the progress", said.String(), want)
+	}
 }

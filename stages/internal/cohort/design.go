@@ -37,7 +37,8 @@ func (d Design) Check(c data.Cohort) (Covariates, error) {
 		return nil, fmt.Errorf("%s is not among the cohort table's groups, %q",
 			option.ReferenceGroup.Withf("%q", d.ReferenceGroup), groups)
 	case hasConditions && pattern.Hz() > 0: // the condition of rest would be taken for paced too
-		return nil, fmt.Errorf("%s would hold in all of the conditions %q; give it in the cohort table's column breathing, or use %s",
+		return nil, fmt.Errorf("%s would hold in all of the conditions %q; "+
+			"give it in the cohort table's column breathing, or use %s",
 			option.Breathing.With(d.Breathing), c.Conditions, option.Breathing.With("auto"))
 	case len(d.Primary) > 0 && !hasConditions && !hasGroups:
 		return nil, fmt.Errorf("%s needs something to compare: a cohort table with two conditions or two groups",

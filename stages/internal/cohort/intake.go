@@ -83,8 +83,10 @@ func (in *Intake) Add(other Intake) {
 
 // Tell says what was read, inferred, refused and excluded. A low sf is mentioned only if some model takes sf.
 func (in Intake) Tell(to *progress.Reporter, takesSF bool) {
-	to.Note(fmt.Sprintf("read %s: %s usable, %d excluded",
-		words.Count(in.Read, "recording"), words.Count(in.Usable, "split"), len(in.exclusions)))
+	to.Note(fmt.Sprintf("read %s, in which %s %s usable and %d excluded",
+		words.Count(in.Read, "recording"),
+		words.Count(in.Usable, "split"), words.Verb(in.Usable, "is", "are"),
+		len(in.exclusions)))
 	if in.Synthetic > 0 {
 		to.Warn(fmt.Sprintf("the beats of %s are synthetic, not from people", words.Count(in.Synthetic, "recording")))
 	}

@@ -3,6 +3,7 @@ package folder
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -117,4 +118,33 @@ func TestOnlyFormatsUpToThisOneAreRead(t *testing.T) {
 	cohorttest.Refuses(t, f.CheckReadable(), "has format version 4, and this build reads up to 3")
 	writeFiles(t, f, RecordName)
 	cohorttest.Refuses(t, f.CheckReadable(), "run.json is damaged")
+}
+
+func TestSweepingRemovesOnlyHalfWrittenFiles(t *testing.T) {
+	f := Folder(t.TempDir())
+	file, err := atomicfile.Create(f.Path("units/a"))
+	must(t, err)
+	defer file.Discard()
+	lease, err := atomicfile.Create(f.Path(lockDir + "/lease.a"))
+	must(t, err)
+	defer lease.Discard()
+	writeFiles(t, f, "units/b", "units/z")
+	must(t, f.Sweep())
+	units, _ := os.ReadDir(f.Path("units"))
+	locks, _ := os.ReadDir(f.Path(lockDir))
+	cohorttest.Equal(t, "the files left", []int{len(units), len(locks)}, []int{2, 1})
+}
+
+func TestALockThatHasEndedBarsNobody(t *testing.T) {
+	f := Folder(t.TempDir())
+	enter := func() error { return nil }
+	for _, count := range []int{2, 3, 2, 0} {
+		lock, err := f.Lock(t.Context(), min(count, 1), count, enter)
+		must(t, err)
+		_, err = f.LockWhole(t.Context(), enter)
+		cohorttest.Refuses(t, err, "is in use by another run; wait for it, or give Out another folder")
+		lock.Release()
+		_, err = f.LockWhole(t.Context(), func() error { return errors.New("cannot enter") })
+		cohorttest.Refuses(t, err, "cannot enter")
+	}
 }

@@ -27,8 +27,8 @@ const (
 	// huberLimit is the residual, in robust SDs, beyond which a subject's weight
 	// falls. It is the usual one, which keeps 95% of the efficiency for normal errors.
 	huberLimit = 1.345
-	// huberPasses is the number of times that the regression is solved. It is fixed, and
-	// not a test of convergence, so that every fold costs the same.
+	// huberPasses is the number of times that the regression is solved. There is no test of
+	// convergence; the number is a judgement.
 	huberPasses = 6
 	// madToSD turns the median absolute value of normal errors into their SD.
 	madToSD = 1.4826

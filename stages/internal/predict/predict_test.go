@@ -110,7 +110,8 @@ func TestDriftIsRegressionToTheMeanAndTheSameForEveryModel(t *testing.T) {
 func TestDriftIsNotExtrapolatedFarBeyondTheCohort(t *testing.T) {
 	subjects := cohort(50, 2)
 	subjects[0].First[sd2] = 1e9
-	if got := learn(t, subjects).Forecast(0, exact)[sd2]; got.Value < got.Plain/3 {
+	got := learn(t, subjects).Forecast(0, exact)[sd2]
+	if !expect.Between(got.Value, got.Plain/3, got.Plain) {
 		t.Errorf("an outlier drifts by a factor of %g", got.Value/got.Plain)
 	}
 }
@@ -139,7 +140,9 @@ func TestIntervalsCoverNineInTenAtEveryCohortSize(t *testing.T) {
 			if Persistence+w == halved && n-1 < distributionFree {
 				most = 1 // a normal interval about a biased forecast errs on the wide side
 			}
-			if low, high := slices.Min(counts[:])/trials, slices.Max(counts[:])/trials; low < 0.88 || high > most {
+			low := slices.Min(counts[:]) / trials
+			high := slices.Max(counts[:]) / trials
+			if !expect.Between(low, 0.88, most) || !expect.Between(high, 0.88, most) {
 				t.Errorf("%d subjects, model %d: intervals cover %.3f to %.3f", n, Persistence+w, low, high)
 			}
 		}

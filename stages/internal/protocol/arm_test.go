@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
@@ -13,6 +14,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohorttest"
+	"github.com/hrvpipeline/hrv-pipeline/stages/internal/modeltest"
 )
 
 // scripted is a random model whose runs give the listed beats in turn. An empty series fails.
@@ -181,4 +183,45 @@ func TestTheAlphaIndexIsTheRatioOfIntervalToPressure(t *testing.T) {
 	if AlphaIndex(cohorttest.Alternating(300, 1000, 20), hrv.Options{}) != nil {
 		t.Error("beats without pressure have an alpha index")
 	}
+}
+
+func TestTheTolerancesOfTheMoments(t *testing.T) {
+	// One interval in five is long by 50 ms. Such a two-point law has a skew of 1.5 and an excess kurtosis
+	// of 0.25. Its changes are 0, +50 and -50 in the ratio 3:1:1, with no skew and an excess kurtosis of -0.5.
+	spiky := hrv.FromIntervals(slices.Repeat([]float64{1000, 1000, 1050, 1000, 1000}, 400))
+	got := uncovered(spiky, hrv.Measures{}, []hrv.Series{cohorttest.Alternating(2001, 1000, 20)}, []hrv.Measures{{}})
+	cohorttest.Equal(t, "the features", len(got), 3)
+	expect.Says(t, strings.Join(got, "\n"), "Skew of the intervals: 1.50 in the recording",
+		"Heavy tails of the intervals (excess kurtosis): 0.25 in the recording, -2.00 in the model.",
+		"Heavy tails of the beat-to-beat changes (excess kurtosis): -0.50 in the recording, -2.00 in the model.")
+
+	var tolerances []float64
+	for _, f := range features[:4] {
+		tolerances = append(tolerances, f.tolerance)
+	}
+	cohorttest.Equal(t, "the tolerances of skew and kurtosis", tolerances, []float64{0.4, 0.8, 0.4, 0.8})
+}
+
+func TestATraceRepeatsTheFirstReplicate(t *testing.T) {
+	var runs []models.Run
+	model := modeltest.Alternating{
+		Declare: func(spec *models.Spec) { spec.Replicates, spec.Breathes = 10, true },
+		Before: func(run models.Run) error {
+			runs = append(runs, run)
+			return nil
+		},
+	}
+	pace := models.Breathing{Inhale: 4, Exhale: 6}
+	s := Simulation{Model: model, Solver: "euler", Obs: models.Observation{Length: 60, Inputs: models.Inputs{Breathing: pace}}}
+	values := model.Spec().Defaults()
+	_, err := s.Arms(t.Context(), Request{Values: values})
+	cohorttest.Must(t, err)
+	seeds := map[uint64]bool{}
+	for _, run := range runs {
+		seeds[run.Seed] = true
+	}
+	cohorttest.Equal(t, "the runs and their seeds", []int{len(runs), len(seeds)}, []int{10, 10})
+	_, err = s.Trace(t.Context(), values, 20)
+	cohorttest.Equal(t, "the trace's run", []any{runs[10], err}, []any{
+		models.Run{Values: values, Breathing: pace, Duration: 70, KeepFrom: 10, Solver: "euler", Seed: runs[0].Seed, Trace: 20}, nil})
 }

@@ -147,7 +147,18 @@ func TestAnObservationIsTheSplitWithASeedOfItsOwn(t *testing.T) {
 			t.Errorf("another %s has the same seed", name)
 		}
 	}
-	if TakesSF(model) {
-		t.Error("a model that ignores sf is said to take it")
-	}
+}
+
+// withInputs puts a split's sf or pf among its values.
+type withInputs struct {
+	modeltest.Alternating
+	value func(models.Inputs) float64
+}
+
+func (m withInputs) Derive(in models.Inputs) models.Values { return models.Values{in.T0, m.value(in)} }
+
+func TestTakesSFLooksAtSFAlone(t *testing.T) {
+	sf := withInputs{value: func(in models.Inputs) float64 { return in.SF }}
+	pf := withInputs{value: func(in models.Inputs) float64 { return in.PF }}
+	cohorttest.Equal(t, "models of sf and of pf", []bool{TakesSF(sf), TakesSF(pf)}, []bool{true, false})
 }

@@ -85,7 +85,7 @@ func TestAStudysTablesHoldTheKnownValues(t *testing.T) {
 	s.Settings.Set = []string{"swing=7"}
 	summary, said := run(t, s)
 	cohorttest.Equal(t, "the summary", []any{summary.Usable, summary.Refused, summary.Work}, []any{2, 2, stages.Work{Computed: 2}})
-	expect.Says(t, said, "skipped me.png", "warning: refused bad.txt", "read 2 recordings: 2 splits usable, 1 excluded",
+	expect.Says(t, said, "skipped me.png", "warning: refused bad.txt", "read 2 recordings, in which 2 splits are usable and 1 excluded",
 		"fitting: 2/2", "computed 2 units and reused 0 (a unit is one model on one split)\n", "reporting: 3/3")
 	expect.Omits(t, said, "damaged", "replaces", "sf is under", "synthetic")
 
@@ -194,9 +194,10 @@ func TestAModelThatCannotBeRankedStopsNoOther(t *testing.T) {
 	}
 	for range 2 { // the failure must not be saved as a ranking
 		summary, said := run(t, s)
-		expect.Says(t, said, "warning: the parameters of broken could not be ranked", "sound: fitting ", "fitting: 2/2")
+		expect.Says(t, said, "warning: the parameters of broken could not be ranked", "for sound, the sensitivity analysis chose to fit ", "fitting: 2/2")
 		fits := summary.Results.Fits
 		expect.Says(t, fits[0].Reason, "the parameters of broken could not be ranked")
+		expect.Says(t, said, "chose to fit "+summary.Results.Parameters[0].Parameter)
 		cohorttest.Equal(t, "the statuses", []any{fits[0].Status, fits[1].Adequate}, []any{fit.Unfittable, true})
 	}
 }
@@ -336,11 +337,6 @@ func TestAStudyIsCheckedBeforeItRuns(t *testing.T) {
 		"guess":                       func(s *stages.Study) { s.Settings.Fit = "guess" },
 		"Free and Starts do not":      func(s *stages.Study) { s.Settings.Fit, s.Settings.Starts = stages.NoFit, 1 },
 		"apply with Fit=none":         func(s *stages.Study) { s.Settings.Fit, s.Settings.Free = stages.NoFit, []string{"swing"} },
-		"1000":                        func(s *stages.Study) { s.Settings.Starts = 1001 },
-		"0.001":                       func(s *stages.Study) { s.Settings.MarginPct = 0.0005 },
-		"101":                         func(s *stages.Study) { s.Settings.MeanRRMarginPct = 101 },
-		"0.149":                       func(s *stages.Study) { s.Settings.SFMin = 0.15 },
-		"3600":                        func(s *stages.Study) { s.Settings.SplitLength = 3601 },
 		`"3/2" is not I/N`:            func(s *stages.Study) { s.Shard = stages.Shard{Index: 3, Count: 2} },
 		`Reference="tilt"`:            func(s *stages.Study) { s.Settings.Reference = "tilt" },
 	} {

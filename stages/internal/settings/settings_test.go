@@ -86,3 +86,10 @@ func TestFormatsOfTablesReplaceTheDefaultAndThenAddUp(t *testing.T) {
 	expect.Says(t, list.ValueOf("tables"), "csv", ",", "parquet")
 	cohorttest.Refuses(t, set(list, "tables=pdf"), "cannot be used")
 }
+
+func TestABandOrScalesMustRise(t *testing.T) {
+	for text, want := range map[string]bool{"4-5": true, "4-4": false, "-4": false, "x-4": false} {
+		_, _, ok := risingPair(text)
+		cohorttest.Equal(t, text, ok, want)
+	}
+}

@@ -9,6 +9,7 @@ import (
 // LeastCoverage is the share of a stretch that must lie within the recording, and that
 // valid intervals must cover. Below it a stretch gets a warning, and a study leaves it out.
 // It guards against measures of a much shorter time passing for those of the whole stretch.
+// The share is a judgement, and was not fitted to data.
 const LeastCoverage = 0.8
 
 // Diagnose judges the stretch's rhythm, its coverage, its breathing, and whether the settings suit it.
