@@ -336,3 +336,22 @@ func TestACloneSharesNothing(t *testing.T) {
 	clear(c.Warnings)
 	wantText(t, "the original", original, fmt.Sprint(build()))
 }
+
+func TestSeveralCohortTablesAreTakenInOrder(t *testing.T) {
+	const headings = "subject,file,condition,"
+	dir := writeFiles(t, "a", shortList, "b", shortList,
+		"1.csv", headings+"age\np,a,y,1\nq,gone,y,1\n", "2.csv", headings+"sex\np,b,x,f\np,b,y,f\nr,gone,y,f\n")
+	lines := strings.Split(discovered(t, dir, Options{}, "1.csv", "2.csv"), "\n")
+	for i, want := range []string{
+		"entry p|y||a", "entry p|x||b", "refused q|y|1.csv", "refused r|y|2.csv", "refused p|y|b",
+		`1.csv: column "age"`, `2.csv: column "sex"`,
+	} {
+		expect.Says(t, lines[i], want)
+	}
+}
+
+func TestAFileThatRECORDSListsIsNeverSkipped(t *testing.T) {
+	const other = "age,weight\n34,70\n61,82\n"
+	dir := writeFiles(t, "RECORDS", "a.csv\nb\n", "a.csv", other, "b.csv", other)
+	wantText(t, "the folder", discovered(t, dir, Options{}, "."), "entry a|||a.csv\nentry b|||b.csv\nerror <nil>")
+}

@@ -150,3 +150,22 @@ func TestRulesOfEditsFiles(t *testing.T) {
 		expect.Says(t, got, want)
 	}
 }
+
+func TestEditsAreNotedAndLabelled(t *testing.T) {
+	const normal, ventricular = 1, 5
+	annotations := word(normal, 200) + word(ventricular, 200) + word(ventricular, 200) + normalBeats(1, 200)
+	r, err := readText(t, annotations, Options{RateHz: 250}) // the beats are 0.8 s apart
+	must(t, err)
+	edits := Edits{Path: "folder/e.csv", SHA256: "0123456789abcdef", List: []Edit{
+		{Action: AddBeat, T: 1.2}, {Action: KeepBeat, T: 2.4}, {Action: FlagBeat, T: 3.2},
+	}}
+	r, err = edits.Apply(r)
+	must(t, err)
+	wantText(t, "labels", r.Labels, "NNVNQN")
+	wantNote(t, r.Notes, "the edits of e.csv (SHA-256 0123456789ab): 1 beat added, 1 beat flagged")
+
+	r, err = readText(t, "800\n", Options{})
+	must(t, err)
+	_, err = edited(t, r, "remove,0,;remove,0.8,;add,-0.5,")
+	wantError(t, err, "outside the recording")
+}

@@ -358,3 +358,12 @@ func TestColumnsOfNumbers(t *testing.T) {
 	_, err = ReadNumbers(t.Context(), StdinPath, Options{Stdin: strings.NewReader("[Params]\n")})
 	wantError(t, err, "not a table of numbers")
 }
+
+func TestWhatReadersSayOfTheirFiles(t *testing.T) {
+	expect.Says(t, outcome(t, kubiosFile, Options{}), "a Kubios result file")
+	dir := writeFiles(t, "r.hea", "r 0 fast\n", "r.atr", normalBeats(2, 200), "r.dat", "\x00\x01\x02\x03")
+	_, err := ReadFile(t.Context(), filepath.Join(dir, "r.atr"), Options{})
+	wantError(t, err, `r.hea: "fast" is not a sampling rate`)
+	_, err = detectFormat(source{path: filepath.Join(dir, "r.dat"), content: "\x00\x01\x02\x03"})
+	wantError(t, err, "a WFDB signal file")
+}

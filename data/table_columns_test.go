@@ -363,3 +363,16 @@ func TestPackets(t *testing.T) {
 	wantReadings(t, Options{Column: "rr1"}, []reading{{"the first column", packet, "6 rows"}})
 	wantReadings(t, Options{Column: "rr2", TimeColumn: noColumn}, []reading{{"the second column", packet, "4 rows"}})
 }
+
+func TestAClockThatFitsNoUnitConfirmsNothing(t *testing.T) {
+	stuck := columnOf("t", cycle(90, 5.0))
+	wantText(t, "a stuck clock", agreementWith(stuck, anna, 0), fmt.Sprint(noAgreement))
+
+	// One heartlike column is left for the clock to judge later, but of two each must agree with it.
+	logger := columns{columnOf("t", ramp(90, 0, 1))}
+	for n, want := range map[int]int{1: 1, 2: 0} {
+		confirmed, err := confirmedByClocks(cycle(n, columnOf("x", heart(1, 500, 90))), logger, nil, Options{})
+		must(t, err)
+		wantText(t, fmt.Sprint("of ", n, " columns"), len(confirmed), fmt.Sprint(want))
+	}
+}

@@ -317,3 +317,26 @@ func TestDriftOfTimesOfArrival(t *testing.T) {
 	drift := timelineOf(t, cycle(6, 1000.0)).driftOf(list(1, 4, 3, 14, 15.5, 17), map[int]float64{3: 9})
 	wantText(t, "unexplained, span and jitter", drift, "{1.5 8 2}")
 }
+
+func TestTheRateOfAClockThatCountsSamples(t *testing.T) {
+	// The clock counts at 200 Hz. Only at that rate are its times the beats' own.
+	ticks := scaled(endsS(anna), 200)
+	const exact = "90 rows, 0 out"
+	for _, c := range []struct {
+		headings string
+		rrPerMs  float64
+		options  Options
+	}{
+		{"# Fs: 200\ntime,rr_ms", 1, Options{}},
+		{"# Fs: 500\ntime,rr (1/200 s)", 0.2, Options{}},
+		{"# Fs: 500\ntime,rr_ms", 1, Options{RateHz: 200}},
+		{"time (1/200 s),rr", 0.5, Options{RateHz: 500}},
+	} {
+		expect.Says(t, outcome(t, csvOf(c.headings, ticks, scaled(anna, c.rrPerMs)), c.options), exact, "times from")
+	}
+	// A stated unit holds even where the steps are long.
+	slow := with(ramp(101, 50, 198_000), 1, 50)
+	perUnit, _ := secondsPerUnit(slow, cycle(101, 2000.0), unitMs, 0)
+	expect.Near(t, "steps of 99 beats in ms", perUnit, 0.001, 0)
+	expect.Near(t, "the pace of one step", clockPace(list(0, 2), list(500, 500)), 4, 0)
+}

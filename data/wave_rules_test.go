@@ -3,6 +3,7 @@ package data
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -613,4 +614,27 @@ func TestWavesInOtherMATLABFiles(t *testing.T) {
 	}
 	cells := matfile.File{Texts: map[string][]string{"label{1}": {"a"}, "label{2}": {"b"}}}
 	wantText(t, "a cell array", labelOfChannel(cells, 1, 2), "b")
+}
+
+func TestWhatTheDetectorsReport(t *testing.T) {
+	mouse := fileOf(t, sampled{"II", goodECG()})
+	mouse.Channels[0].Rate = 2000 // which makes the beats 125 ms apart
+	mouse.minRR = 60
+	var r Recording
+	_, err := r.detectIn(t.Context(), mouse, channelChoice{wave.ECG: {content: wave.Content{FastPeriod: 0.125}}})
+	must(t, err)
+	wantNote(t, r.Notes, "the heart beats every 125 ms")
+
+	// From 60 s to 84 s, the breaths have a fifth of their usual depth.
+	belt := generate(250*160, func(i float64) float64 {
+		depth := 1.0
+		if i > 250*60 && i < 250*84 {
+			depth = 0.2
+		}
+		return depth * math.Sin(2*math.Pi*i/1000)
+	})
+	f := fileOf(t, sampled{"II", goodECG()}, sampled{"Resp", belt})
+	r, err = f.read(t.Context(), channelChoice{wave.ECG: {}, wave.Breathing: {channel: 1, kind: wave.Breathing}})
+	must(t, err)
+	expect.Says(t, findingsOf(r), "too shallow to be timed")
 }
