@@ -49,7 +49,8 @@ func TestDemoBreathsAreShapedLikeRealOnes(t *testing.T) {
 	}
 	for name, c := range map[string][2]float64{
 		"share of the variance": {numeric.Median(share), 0.75}, "error of a sine": {numeric.Median(sine), 0.45},
-		"share of the breath that falls": {numeric.Median(falling), 0.6}, "steepest rise over steepest fall": {numeric.Median(steepness), 1.7},
+		"share of the breath that falls": {numeric.Median(falling),
+			0.6}, "steepest rise over steepest fall": {numeric.Median(steepness), 1.7},
 	} {
 		if t.Logf("%s: %.2f", name, c[0]); !expect.Within(c[0]/c[1], 1, 0.2) {
 			t.Errorf("%s is %.2f, and %g in people", name, c[0], c[1])
@@ -85,7 +86,8 @@ func TestDemoIsShapedLikeTheThesis(t *testing.T) {
 		missing += s.Invalid()
 		mean, sd := stat.MeanStdDev(rr, nil)
 		sdnn = append(sdnn, sd)
-		if end := s.End[s.Len()-1]; !r.Synthetic || !e.Synthetic || !expect.Between(mean, 650, 1150) || !expect.Between(end, 600, 605) || s.Invalid() > 6 || !expect.Within(hrv.ClockTick(s)*256, 1, 1e-6) {
+		if end := s.End[s.Len()-1]; !r.Synthetic || !e.Synthetic || !expect.Between(mean, 650, 1150) ||
+			!expect.Between(end, 600, 605) || s.Invalid() > 6 || !expect.Within(hrv.ClockTick(s)*256, 1, 1e-6) {
 			t.Errorf("%s: mean %g ms, %g s, %d missing, tick %g s", e.Subject, mean, end, s.Invalid(), hrv.ClockTick(s))
 		}
 	}
@@ -100,7 +102,8 @@ func TestExportedDemoIsStillSynthetic(t *testing.T) {
 	must(t, os.CopyFS(dir, DemoFiles()))
 	for _, input := range []string{".", "cohort.csv"} {
 		for i, e := range discoverIn(t, dir, Options{}, input).Entries {
-			if want := Demo().Entries[i]; !e.Synthetic || e.Subject != want.Subject || input != "." && e.Breathing != want.Breathing {
+			if want := Demo().Entries[i]; !e.Synthetic || e.Subject != want.Subject ||
+				input != "." && e.Breathing != want.Breathing {
 				t.Errorf("%s: %+v", input, e)
 			}
 		}

@@ -155,7 +155,8 @@ func TestNamesOfSubjects(t *testing.T) {
 	recorded := "subject,arm,rr\np,recorded,800\np,recorded,810\n"
 	dir := writeFiles(t, "x/a.txt", shortList, "y/a.txt", shortList, "b.txt", shortList, "c.csv", "subject,file\nb,x/a.txt\n",
 		"z/beats.csv", recorded, "one.csv", "name,rr\np,800\np,810\n", "fitted.csv", "# synthetic\nrr\n800\n810\n")
-	expect.Says(t, discovered(t, dir, Options{}, "y", "x"), "entry x_a|||x/a.txt\nentry y_a|||y/a.txt\n2 recording(s) would share")
+	expect.Says(t, discovered(t, dir, Options{}, "y", "x"),
+		"entry x_a|||x/a.txt\nentry y_a|||y/a.txt\n2 recording(s) would share")
 	expect.Says(t, discovered(t, dir, Options{}, "c.csv", "b.txt"), "_b|||b.txt", "entry b|||x/a.txt", "1 recording(s)")
 	expect.Says(t, discovered(t, dir, Options{}, "z/beats.csv", "one.csv"), "entry one|", "entry p|")
 	expect.Says(t, discovered(t, dir, Options{}, "z"), "entry beats|")
@@ -195,9 +196,11 @@ func TestWhichOptionsApplyToACohort(t *testing.T) {
 		{"of-rr.csv", detect, false},
 	} {
 		got := discovered(t, dir, c.options, c.input)
-		wantText(t, fmt.Sprint(c.input, c.options.overrides(), got), !strings.Contains(got, "applies to none"), fmt.Sprint(c.applies))
+		wantText(t, fmt.Sprint(c.input, c.options.overrides(), got), !strings.Contains(got, "applies to none"),
+			fmt.Sprint(c.applies))
 	}
-	expect.Says(t, discovered(t, dir, unit, "a.fit"), "--unit applies to none of these recordings; it is for text xlsx parquet mat")
+	expect.Says(t, discovered(t, dir, unit, "a.fit"),
+		"--unit applies to none of these recordings; it is for text xlsx parquet mat")
 }
 
 // cohortOutcome lists what a cohort table gives. Its folder has the files a and Sub/B.txt, and the record Rec.
@@ -271,7 +274,8 @@ func TestTheCellsOfAnEntry(t *testing.T) {
 	cohort := discoverIn(t, writeFiles(t, "c.csv", table, "a", shortList), Options{}, "c.csv")
 	wantText(t, "conditions", cohort.Conditions, "[rest]")
 	e := cohort.Entries[0]
-	wantText(t, "the row", fmt.Sprint(e.StartS, e.HasStart, e.EndS, e.HasEnd, e.Synthetic, e.InTable()), "30 true 90.5 true true true")
+	wantText(t, "the row", fmt.Sprint(e.StartS, e.HasStart, e.EndS, e.HasEnd, e.Synthetic, e.InTable()),
+		"30 true 90.5 true true true")
 	pattern, _ := models.ParseBreathing("2")
 	wantText(t, "breathing", e.Breathing, pattern.String())
 	for column, want := range map[string]string{
@@ -312,7 +316,8 @@ func TestAnEntryFindsItsSeries(t *testing.T) {
 		all = append(all, fileSeries{seriesName: seriesName{name: n[0], condition: n[1]}})
 	}
 	for entry, want := range map[[2]string]int{
-		{"a", "rest"}: 0, {"a", "tilt"}: 1, {"b", "tilt"}: 2, {"b", "rest"}: 3, {"c", "Sleep"}: 4, {"a", ""}: -1, {"", "sleep"}: -1,
+		{"a", "rest"}: 0, {"a", "tilt"}: 1, {"b", "tilt"}: 2, {"b", "rest"}: 3, {"c", "Sleep"}: 4, {"a", ""}: -1, {"",
+			"sleep"}: -1,
 	} {
 		wantText(t, fmt.Sprint(entry), Entry{Subject: entry[0], Condition: entry[1]}.indexIn(all), fmt.Sprint(want))
 	}

@@ -99,7 +99,8 @@ func TestChoiceOfAnnotator(t *testing.T) {
 		says            string
 	}{
 		{"r", "", 800, ""}, {"r.hea", "wabp", 840, ""}, {"r.wqrs", "wabp", 840, ""},
-		{"r.wqrs", "atr", 0, "it has wabp, wqrs"}, {"m", "", 0, "--annotator"}, {"s", "", 0, "announces 1 signals"}, {"s.dat", "", 0, "announces 1 signals"},
+		{"r.wqrs", "atr", 0, "it has wabp, wqrs"}, {"m", "", 0, "--annotator"}, {"s", "", 0,
+			"announces 1 signals"}, {"s.dat", "", 0, "announces 1 signals"},
 	} {
 		r, err := ReadFile(t.Context(), filepath.Join(dir, c.name), Options{Annotator: c.annotator})
 		if c.says != "" {

@@ -134,7 +134,8 @@ func TestEditsOfAWave(t *testing.T) {
 	if math.IsNaN(got.Series.Systolic[10] + got.Series.Breath[9]) {
 		t.Error("the new intervals have no pressure or breath")
 	}
-	if hrv.CountFlags(r.Series).Ectopic != 2 || hrv.CountFlags(got.Series).Ectopic != 0 || got.Beats()[20].Flag != hrv.Valid {
+	if hrv.CountFlags(r.Series).Ectopic != 2 || hrv.CountFlags(got.Series).Ectopic != 0 ||
+		got.Beats()[20].Flag != hrv.Valid {
 		t.Errorf("keeping the ventricular beat leaves %s", spell(got.Series))
 	}
 

@@ -22,7 +22,8 @@ func TestTheDigestCoversEveryFileThatIsListed(t *testing.T) {
 	for name, want := range map[string]string{"w.hea": "w.hea w.dat", "a.hea": "a.qrs a.hea", "s_physio.tsv": "s_physio.tsv s_physio.json", "rr.txt": "rr.txt"} {
 		e := Entry{Path: filepath.Join(dir, name)}
 		files, err := e.Files(t.Context(), Options{})
-		if got := strings.ReplaceAll(strings.Join(files, " "), dir+string(filepath.Separator), ""); err != nil || got != want {
+		if got := strings.ReplaceAll(strings.Join(files, " "), dir+string(filepath.Separator), ""); err != nil ||
+			got != want {
 			t.Fatalf("%s depends on %q, want %q: %v", name, got, want, err)
 		}
 		for _, file := range files {
@@ -84,7 +85,8 @@ func TestARunFolderIsNoInput(t *testing.T) {
 		"demo/.pipeline-output.json", `{"command": "demo"}`, "demo/b.csv", shortList)
 	_, err = Discover(t.Context(), []string{filepath.Join(dir, "out")}, Options{})
 	wantError(t, err, "folder of this program's results")
-	if cohort, err := Discover(t.Context(), []string{dir}, Options{}); err != nil || len(cohort.Entries) != 1 || cohort.Entries[0].Subject != "b" {
+	if cohort, err := Discover(t.Context(), []string{dir}, Options{}); err != nil || len(cohort.Entries) != 1 ||
+		cohort.Entries[0].Subject != "b" {
 		t.Errorf("the demo alone holds recordings, but the entries are %v: %v", cohort.Entries, err)
 	}
 

@@ -74,7 +74,8 @@ func TestOptionsThatAreWrongOrClash(t *testing.T) {
 		{Options{LabelColumn: "=a"}, `--label-column "=a" is not`},
 		{Options{Unit: unitSamples}, "--unit samples needs --rate, in Hz"},
 		{Options{Unit: unitMs, RateHz: 250}, "--rate does not apply to --unit ms"},
-		{Options{Kind: kindTimes, Unit: unitBPM}, "--unit bpm, --first-value and --time-column apply to intervals, not to --kind times"},
+		{Options{Kind: kindTimes, Unit: unitBPM},
+			"--unit bpm, --first-value and --time-column apply to intervals, not to --kind times"},
 		{Options{Kind: kindTimes, FirstValue: firstIsStart}, "--unit bpm, "},
 		{Options{Kind: kindTimes, TimeColumn: "1"}, "--unit bpm, "},
 		{Options{SeriesColumns: []string{"a", noColumn}}, "--series-column none cannot stand beside a column"},
@@ -144,7 +145,8 @@ func TestChoiceOfSheets(t *testing.T) {
 		{"one sheet", workbook(t, "A", beats), "!sheet"},
 		{"two sheets", workbook(t, "A", beats, "B", beats), `sheets "A", "B" all hold numbers`},
 	})
-	wantReadings(t, Options{Sheet: "notes"}, []reading{{"words", book, `no sheet "notes" with numbers; its sheets are "Notes", "Other", "Beats"`}})
+	wantReadings(t, Options{Sheet: "notes"},
+		[]reading{{"words", book, `no sheet "notes" with numbers; its sheets are "Notes", "Other", "Beats"`}})
 	wantReadings(t, Options{Sheet: "beats"}, []reading{{"named", book, "!sheet"}})
 }
 
@@ -181,7 +183,8 @@ func TestPausesAndDriftInFITFiles(t *testing.T) {
 		{pausesIn(two, fitTimer(stop, 2), fitTimer(start, 5), two), "map[2:3] 3"},
 		{pausesIn(two, fitTimer(stop, 2), fitTimer(start, 4), two), "map[] 0"},
 		{pausesIn(two, fitTimer(stop, 2), two, fitTimer(start, 12), two), "map[4:8] 8"},
-		{pausesIn(two, fitTimer(stop, 2), fitTimer(stop, 6), fitTimer(start, 12), fitTimer(start, 30), two), "map[2:10] 10"},
+		{pausesIn(two, fitTimer(stop, 2), fitTimer(stop, 6), fitTimer(start, 12), fitTimer(start, 30), two),
+			"map[2:10] 10"},
 		{pausesIn(fitTimer(stop, 2), fitTimer(start, 12), fitIntervals(900), fitTimer(stop, 13), fitTimer(start, 18), two), "map[1:5] 15"},
 		{pausesIn(two, lap, fitTimer(start, 12), two), "map[] 0"},
 	} {
@@ -192,10 +195,12 @@ func TestPausesAndDriftInFITFiles(t *testing.T) {
 		return mesgdef.NewBeatIntervals(nil).SetTimestamp(time.Unix(1_600_000_000+seconds, 0)).SetTime([]uint16{1000}).ToMesg(nil)
 	}
 	wantReadings(t, Options{}, []reading{
-		{"beat_intervals", fitFile(t, stamped(1), stamped(2), stamped(8), stamped(9)), "9 rows, 5 out; intervals in ms from the FIT file's beat_intervals"},
+		{"beat_intervals", fitFile(t, stamped(1), stamped(2), stamped(8), stamped(9)),
+			"9 rows, 5 out; intervals in ms from the FIT file's beat_intervals"},
 		{"their pause", fitFile(t, stamped(1), fitTimer(stop, 1), fitTimer(start, 5), stamped(6)), "6 rows, 4 out"},
 		{"one interval", fitFile(t, fitIntervals(800)), "1 rows"},
-		{"intervals before any time", fitFile(t, two, fitRecord(3), fitIntervals(1000), fitRecord(4), fitIntervals(1000)), "4 rows, 0 out"},
+		{"intervals before any time",
+			fitFile(t, two, fitRecord(3), fitIntervals(1000), fitRecord(4), fitIntervals(1000)), "4 rows, 0 out"},
 		{"one beat time", fitFile(t, fitEvents(1024)), "holds no beat intervals"},
 		{"low bits alone", fitFile(t, fitPackedEvents(1, 2, 3)), "holds no beat intervals"},
 		{"two chained files", fitFile(t, two) + fitFile(t, two), "4 rows"},
@@ -320,11 +325,16 @@ func TestMATLABArraysBecomeSheets(t *testing.T) {
 	for i, c := range []struct {
 		arrays, column, want string
 	}{
-		{matVector("a", three) + matVector("b", two) + matVector("fs", list(250)), "", "vectors[1:fs = 250 2:a|b 3:800|1 4:810|2.5 5:790|][]"},
-		{matVector("t", two) + matVector("rr", three) + matVector("c", three), "", `vectors[1:rr|c 2:800|800 3:810|810 4:790|790][variables not used: "t"]`},
-		{matVector("t", two) + matVector("a", three) + matText("who", "me"), "", `vectors[1:t 2:1 3:2.5][variables not used: "a, who"]`},
-		{matVector("rr", two) + matStruct("s", "a", matVector("", three)), "A", `vectors[1:a 2:800 3:810 4:790][variables not used: "rr"]`},
-		{matVector("rr", three) + matStruct("s", "a", matVector("", two)), "s.a", `vectors[1:s.a 2:1 3:2.5][variables not used: "rr"]`},
+		{matVector("a", three) + matVector("b", two) + matVector("fs", list(250)), "",
+			"vectors[1:fs = 250 2:a|b 3:800|1 4:810|2.5 5:790|][]"},
+		{matVector("t", two) + matVector("rr", three) + matVector("c", three), "",
+			`vectors[1:rr|c 2:800|800 3:810|810 4:790|790][variables not used: "t"]`},
+		{matVector("t", two) + matVector("a", three) + matText("who", "me"), "",
+			`vectors[1:t 2:1 3:2.5][variables not used: "a, who"]`},
+		{matVector("rr", two) + matStruct("s", "a", matVector("", three)), "A",
+			`vectors[1:a 2:800 3:810 4:790][variables not used: "rr"]`},
+		{matVector("rr", three) + matStruct("s", "a", matVector("", two)), "s.a",
+			`vectors[1:s.a 2:1 3:2.5][variables not used: "rr"]`},
 		{matStruct("s", "a", matVector("", two)) + matVector("a", two), "", "vectors[1:s.a|a 2:1|1 3:2.5|2.5][]"},
 		{matArray(6, "m", 2, 2, matDoubles(list(800, 790, 900, 890))), "", "m[1:m 1|m 2 2:800|900 3:790|890][]"},
 		{matArray(6, "m", 2, 3, matDoubles(list(1, 800, 2, 790, 3, 780))), "", "m[1:1|800 2:2|790 3:3|780][]"},

@@ -88,7 +88,8 @@ func TestWFDBAnnotations(t *testing.T) {
 		must(t, err)
 		wantValues(t, "intervals at the preamble's rate", r.Series.RR, []float64{800, 500, 1100, 810}, 0)
 		wantValues(t, "systolic", r.Series.Systolic, []float64{120, nan, 110, nan}, 0)
-		if r.Labels != "NNVNN" || r.OriginS != 132 || !slices.Equal(r.Series.Flags, []hrv.Flag{hrv.Valid, hrv.Labelled, hrv.Labelled, hrv.Valid}) {
+		if r.Labels != "NNVNN" || r.OriginS != 132 ||
+			!slices.Equal(r.Series.Flags, []hrv.Flag{hrv.Valid, hrv.Labelled, hrv.Labelled, hrv.Valid}) {
 			t.Errorf("%s: labels %s, origin %g, flags %v", name, r.Labels, r.OriginS, r.Series.Flags)
 		}
 	}
@@ -179,8 +180,10 @@ func TestFITDropoutsAmongSparseRecords(t *testing.T) {
 			}
 			r, err := readText(t, fitFile(t, messages...), Options{})
 			must(t, err)
-			if missing := r.Series.Invalid(); lost == 0 && missing > 0 || lost > 0 && (slices.Index(r.Series.Flags, hrv.Missing) != 200 || missing < lost-2*int(every) || missing > lost+2*int(every)) {
-				t.Errorf("%d lost, a record every %d s: %d missing from %d", lost, every, missing, slices.Index(r.Series.Flags, hrv.Missing))
+			if missing := r.Series.Invalid(); lost == 0 && missing > 0 ||
+				lost > 0 && (slices.Index(r.Series.Flags, hrv.Missing) != 200 || missing < lost-2*int(every) || missing > lost+2*int(every)) {
+				t.Errorf("%d lost, a record every %d s: %d missing from %d", lost, every, missing,
+					slices.Index(r.Series.Flags, hrv.Missing))
 			}
 		}
 	}
@@ -216,7 +219,8 @@ func styledWorkbook(tb testing.TB) string {
 }
 
 func TestACellsFormatAndMergingAreStatedFacts(t *testing.T) {
-	if got, err := readSeries(t, styledWorkbook(t), Options{}); err != nil || !got.equal(series{"a": anna[:25], "b": ben[:25]}) {
+	if got, err := readSeries(t, styledWorkbook(t), Options{}); err != nil ||
+		!got.equal(series{"a": anna[:25], "b": ben[:25]}) {
 		t.Error(err, got)
 	}
 }
@@ -229,7 +233,8 @@ var kubiosFile = "HRV ANALYSIS RESULTS\n  Mean RR (ms): , 812.1,\nRR INTERVAL DA
 	}) + " , , , 3.5, , , 2.5,\n"
 
 func TestKubiosSamplesAreSeparateSeries(t *testing.T) {
-	if got, err := readSeries(t, kubiosFile, Options{}); err != nil || !got.equal(series{"RR interval_3": anna[:30], "RR interval_6": ben[:30]}) {
+	if got, err := readSeries(t, kubiosFile, Options{}); err != nil ||
+		!got.equal(series{"RR interval_3": anna[:30], "RR interval_6": ben[:30]}) {
 		t.Error(err, got)
 	}
 }

@@ -34,7 +34,8 @@ func checkSeries(tb testing.TB, r Recording) {
 	previous := 0.0
 	for i, rr := range s.RR {
 		missing := s.Flags != nil && s.Flags[i] == hrv.Missing
-		if missing != math.IsNaN(rr) || rr <= 0 || math.IsInf(rr, 0) || !(s.End[i] >= previous && s.End[i] <= MaxDays*86400) {
+		if missing != math.IsNaN(rr) || rr <= 0 || math.IsInf(rr, 0) ||
+			!(s.End[i] >= previous && s.End[i] <= MaxDays*86400) {
 			tb.Fatalf("row %d: %g ms, missing %v, ends at %g after %g", i, rr, missing, s.End[i], previous)
 		}
 		previous = s.End[i]
@@ -68,8 +69,10 @@ func FuzzText(f *testing.F) {
 	f.Add(studyBeats, uint8(0))
 	f.Add(kubiosFile, uint8(0))
 	options := []Options{
-		{}, {Kind: kindTimes}, {Kind: kindIntervals, Unit: "bpm"}, {Unit: "samples", RateHz: 250}, {Decimal: "comma"}, {Decimal: "point"},
-		{Column: "2", TimeColumn: "1", PressureColumn: "3"}, {FirstValue: "start"}, {Select: []string{"arm=fitted"}}, {Encoding: "gbk"},
+		{}, {Kind: kindTimes}, {Kind: kindIntervals, Unit: "bpm"}, {Unit: "samples",
+			RateHz: 250}, {Decimal: "comma"}, {Decimal: "point"},
+		{Column: "2", TimeColumn: "1",
+			PressureColumn: "3"}, {FirstValue: "start"}, {Select: []string{"arm=fitted"}}, {Encoding: "gbk"},
 		{SeriesColumns: []string{"1"}}, {LabelColumn: "2=N"},
 	}
 	f.Fuzz(func(t *testing.T, content string, choice uint8) {

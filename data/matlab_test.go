@@ -57,13 +57,17 @@ func TestMATLAB(t *testing.T) {
 	for _, c := range []layoutCase{
 		{"any name", matHeader + matVector("x", scaled(anna, 0.001)), one},
 		{"version 4", matLevel4("rr", anna), one},
-		{"compressed, among others", matHeader + matCompressed(matVector("ecg", heart(1, 900, 500))) + matCompressed(matVector("RR", anna)) + matArray(4, "who", 1, 1, matElement(16, "a")), one},
+		{"compressed, among others",
+			matHeader + matCompressed(matVector("ecg", heart(1, 900, 500))) + matCompressed(matVector("RR", anna)) + matArray(4, "who", 1, 1, matElement(16, "a")), one},
 		{"in a structure", matHeader + matStruct("ecg", "ibi", matVector("", anna)), one},
 		{"peaks and a rate", matHeader + matVector("Fs", []float64{2000}) + matVector("locs", samples), one},
 		{"times and intervals", matHeader + matVector("t", ends) + matVector("rr", anna), one},
-		{"a matrix of times and intervals", matHeader + matArray(6, "data", len(anna), 2, matDoubles(slices.Concat(ends[1:], anna))), one},
-		{"a column for each person", matHeader + matArray(6, "RR", 70, 2, matDoubles(slices.Concat(anna[:70], ben))), series{"RR 1": anna[:70], "RR 2": ben}},
-		{"a cell for each person", matHeader + matArray(1, "rr", 1, 2, matVector("", anna)+matVector("", ben)), series{"rr{1}": anna, "rr{2}": ben}},
+		{"a matrix of times and intervals",
+			matHeader + matArray(6, "data", len(anna), 2, matDoubles(slices.Concat(ends[1:], anna))), one},
+		{"a column for each person", matHeader + matArray(6, "RR", 70, 2, matDoubles(slices.Concat(anna[:70], ben))),
+			series{"RR 1": anna[:70], "RR 2": ben}},
+		{"a cell for each person", matHeader + matArray(1, "rr", 1, 2, matVector("", anna)+matVector("", ben)),
+			series{"rr{1}": anna, "rr{2}": ben}},
 	} {
 		if got, err := readSeries(t, c.content, Options{}); err != nil || !got.equal(c.want) {
 			t.Errorf("%s: %v %v", c.name, err, got)

@@ -103,7 +103,8 @@ func TestWhichColumnsAreKeys(t *testing.T) {
 		{"date", "a*20 b*20", true},
 		{"date", "a*20 b*19", false},
 	} {
-		wantText(t, fmt.Sprintf("%s %.40s", c.heading, c.runs), isKey(columnOf(c.heading, nil), statsOf(c.runs)), fmt.Sprint(c.want))
+		wantText(t, fmt.Sprintf("%s %.40s", c.heading, c.runs), isKey(columnOf(c.heading, nil), statsOf(c.runs)),
+			fmt.Sprint(c.want))
 	}
 	holds(t, "two numbered subjects", columnOf("subject", list(1, 2)).isKeyByHeading())
 	fails(t, "a record that counts rows", columnOf("record", list(1, 2, 3)).isKeyByHeading())
@@ -158,7 +159,8 @@ func TestHowSeriesAreDividedAndNamed(t *testing.T) {
 		{seriesIn(t, none, "temp_c,x,t", "1*60", "36.5*30 36.6*30"), "stdin: 60"},
 		{seriesIn(t, none, "subject,split,arm,t", "a*20", "1*10 2*10", "recorded*20"), "a: 20"},
 		{seriesIn(t, none, "subject,split,arm", "a*20", "1*10 2*10", "recorded*20"), "a_split1: 10; a_split2: 10"},
-		{seriesIn(t, Options{Select: []string{"arm=fitted"}}, "split,arm,t", "1*10 2*10", "fitted*20"), "split1: 10; split2: 10"},
+		{seriesIn(t, Options{Select: []string{"arm=fitted"}}, "split,arm,t", "1*10 2*10", "fitted*20"),
+			"split1: 10; split2: 10"},
 		{seriesIn(t, Options{Select: []string{"model=m"}}, "model,arm", "m*10 n*10", "fitted*20"), "stdin: 10"},
 		{seriesIn(t, Options{Select: []string{"name= B"}}, "name", "a _*9 b _*5"), "b: 6"},
 		{seriesIn(t, Options{SeriesColumns: []string{"x", "2"}}, "x,name", "u*3 v*3", "a*2 b*4"), "u: 3; v: 3"},
@@ -306,7 +308,8 @@ func TestLabelsFlagTheRightIntervals(t *testing.T) {
 		{"rr,pvc\n800,u\n810,w\n820,u\n", Options{LabelColumn: "pvc=u"}, "800 810L 820L"},
 		{"rr,x\n800,1\n810,5\n820,1\n830,1\n", Options{LabelColumn: "x"}, "800 810L 820L 830"},
 		{"rr,n\n800,1\n810,2,noise\n790,3\n805,4,V\n795,5\n800,6\n", Options{}, "800 810L 790 805L 795L 800"},
-		{"rr,n\n800,1\n810,2,noise\n790,3\n805,4,V\n795,5\n800,6\n", Options{LabelColumn: noColumn}, "800 810 790 805 795 800"},
+		{"rr,n\n800,1\n810,2,noise\n790,3\n805,4,V\n795,5\n800,6\n", Options{LabelColumn: noColumn},
+			"800 810 790 805 795 800"},
 		{"rr,aux\n800,(AFIB\n810,\n820,(N\n830,\n", Options{}, "800L 810L 820L 830"},
 		{"t,rr,flagged_rr,flag\n1,,900,x\n1.8,800,,\n2.6,800,,\n", Options{}, "900L 800 800"},
 		{"t,rr,flag\n1,,x\n1.8,800,\n2.6,800,\n", Options{}, "- 800 800"},

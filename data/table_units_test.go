@@ -217,6 +217,7 @@ func TestSamplesOrMilliseconds(t *testing.T) {
 	wantReadings(t, Options{}, []reading{
 		{"positions of peaks", "Fs: 500\nR peaks\n100\n700\n1310\n1900\n", "beat times in samples"},
 		{"times", "Fs: 500\ntime\n100\n700\n1310\n1900\n", "could be in samples or in ms"},
-		{"an unnamed column of samples", csvOf("# Unit: samples\n# Fs: 250\nx,n", scaled(anna, 0.25), ramp(90, 1, 1)), "90 rows"},
+		{"an unnamed column of samples", csvOf("# Unit: samples\n# Fs: 250\nx,n", scaled(anna, 0.25), ramp(90, 1, 1)),
+			"90 rows"},
 	})
 }

@@ -111,7 +111,8 @@ func spellings() []spelling {
 		{"beat times with decimal commas", "0,000\n" + commas(lines("{t}"))},
 		{"beat times since 1970", "1700000000\n" + lines("17000000{tt}")},
 		{"beat times on a clock", "2024-03-01T10:00:00+05:30\n" + lines("2024-03-01T04:30:{tt}Z")},
-		{"beat times across midnight", "23:59:59.000\n23:59:59.812\n00:00:00.602\n00:00:01.603\n00:00:02.717\n00:00:03.700\n00:00:04.505\n00:00:05.525\n00:00:06.385\n00:00:07.490\n00:00:08.430\n"},
+		{"beat times across midnight",
+			"23:59:59.000\n23:59:59.812\n00:00:00.602\n00:00:01.603\n00:00:02.717\n00:00:03.700\n00:00:04.505\n00:00:05.525\n00:00:06.385\n00:00:07.490\n00:00:08.430\n"},
 		{"beat times and heart rates", "0 70\n" + lines("{t} 71.5")},
 		{"start time first", "225.8\n" + lines("{s}")},
 	}
@@ -193,7 +194,8 @@ func TestOptionsSettleAmbiguity(t *testing.T) {
 		{"0.9\n0.7\n0.8\n", Options{FirstValue: "start"}, []float64{700, 800}},
 		{"30\n0.7\n0.8\n0.7\n", Options{FirstValue: "interval"}, []float64{30000, 700, 800, 700}},
 		{"t,rr\n1,800\n60,810\n61,790\n", Options{TimeColumn: "none"}, []float64{800, 810, 790}},
-		{"phase,rr\nrest,800\nrest,810\ntilt,700\ntilt,690\n", Options{Select: []string{"Phase=TILT"}}, []float64{700, 690}},
+		{"phase,rr\nrest,800\nrest,810\ntilt,700\ntilt,690\n", Options{Select: []string{"Phase=TILT"}},
+			[]float64{700, 690}},
 	} {
 		r, err := readText(t, c.content, c.options)
 		if err != nil {

@@ -34,12 +34,18 @@ func TestGaps(t *testing.T) {
 		origin        float64
 	}{
 		{"missing at both ends", "NaN\n800\n800\nNaN\n", []float64{nan, 800, 800, nan}, []float64{0.8, 1.6, 2.4, 3.2}, 0},
-		{"a jump in time", "t,rr\n10.8,800\n11.6,800\n14.9,800\n15.7,800\n", []float64{800, 800, nan, nan, nan, 800, 800}, []float64{0.8, 1.6, 2.4333, 3.2667, 4.1, 4.9, 5.7}, 10},
-		{"a short gap still counts", "t,rr\n0.8,800\n1.6,800\n2.7,800\n3.5,800\n", []float64{800, 800, nan, 800, 800}, []float64{0.8, 1.6, 1.9, 2.7, 3.5}, 0},
-		{"a missing value with a time", "t,rr\n0.8,800\n1.7,NA\n2.5,800\n", []float64{800, nan, 800}, []float64{0.8, 1.7, 2.5}, 0},
-		{"a missing time", "t,rr\n,800\n11.6,800\n,810\n13.21,800\n", []float64{800, 800, 810, 800}, []float64{0.8, 1.6, 2.41, 3.21}, 10},
-		{"a missing beat time", "5\n5.8\nNA\n7.5\n8.3\n9.1\n", []float64{800, nan, nan, 800, 800}, []float64{0.8, 1.65, 2.5, 3.3, 4.1}, 5},
-		{"spreadsheet days", "time,rr\n45000.00001,864\n45000.00002,864\n45000.00003,864\n45000.00005,864\n", []float64{864, 864, 864, nan, 864}, []float64{0.864, 1.728, 2.592, 3.456, 4.32}, 45000 * 86400},
+		{"a jump in time", "t,rr\n10.8,800\n11.6,800\n14.9,800\n15.7,800\n",
+			[]float64{800, 800, nan, nan, nan, 800, 800}, []float64{0.8, 1.6, 2.4333, 3.2667, 4.1, 4.9, 5.7}, 10},
+		{"a short gap still counts", "t,rr\n0.8,800\n1.6,800\n2.7,800\n3.5,800\n", []float64{800, 800, nan, 800, 800},
+			[]float64{0.8, 1.6, 1.9, 2.7, 3.5}, 0},
+		{"a missing value with a time", "t,rr\n0.8,800\n1.7,NA\n2.5,800\n", []float64{800, nan, 800},
+			[]float64{0.8, 1.7, 2.5}, 0},
+		{"a missing time", "t,rr\n,800\n11.6,800\n,810\n13.21,800\n", []float64{800, 800, 810, 800},
+			[]float64{0.8, 1.6, 2.41, 3.21}, 10},
+		{"a missing beat time", "5\n5.8\nNA\n7.5\n8.3\n9.1\n", []float64{800, nan, nan, 800, 800},
+			[]float64{0.8, 1.65, 2.5, 3.3, 4.1}, 5},
+		{"spreadsheet days", "time,rr\n45000.00001,864\n45000.00002,864\n45000.00003,864\n45000.00005,864\n",
+			[]float64{864, 864, 864, nan, 864}, []float64{0.864, 1.728, 2.592, 3.456, 4.32}, 45000 * 86400},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			r, err := readText(t, c.content, Options{})

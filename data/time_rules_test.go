@@ -113,7 +113,8 @@ func TestEmptyRowsThatAreNoBeats(t *testing.T) {
 func TestAlignment(t *testing.T) {
 	got := alignAs(beatEndsRow, list(0, 1.019, 2.04, 3.019, 3.019, 5, 4), list(500, 1000, 1000, 1000, 1000, nan, 1000))
 	expect.Near(t, "the residual", got.residual, 0.099, 1e-9)
-	wantText(t, "compared, matched, short, first back", []int{got.compared, got.matched, got.short, got.firstBack}, "[5 1 3 4]")
+	wantText(t, "compared, matched, short, first back", []int{got.compared, got.matched, got.short, got.firstBack},
+		"[5 1 3 4]")
 
 	// As ends, the step misses its interval by 10 ms.
 	positionIf := func(firstMs float64) beatPosition { return align(list(0, 1), list(firstMs, 1010)).position }
@@ -214,7 +215,8 @@ func TestTheClockThatShowsMostIsFollowed(t *testing.T) {
 		{"an odometer", csvOf("odo,rr", scaled(ends, 17), anna), `not used: column "odo", which`},
 		{"a time 9 s back", csvOf("t,rr", with(arrivals, 50, arrivals[49]-9), anna), "90 rows"},
 		{"a time 11 s back", csvOf("t,rr", with(arrivals, 50, arrivals[49]-11), anna), "line 52: column \"t\" goes back"},
-		{"exact times out of order", csvOf("t,rr", with(ends, 50, ends[49]-1), anna), "line 52: this beat's time is not after"},
+		{"exact times out of order", csvOf("t,rr", with(ends, 50, ends[49]-1), anna),
+			"line 52: this beat's time is not after"},
 		{"whole seconds that fit", csvOf("t,rr", ramp(9, 3, 1), cycle(9, 1000.0)), "times of arrival"},
 		{"a clock of samples", csvOf("time (1/250 s),rr", scaled(late(9), 250), anna), "1 gap(s) count as 11"},
 		{"equal intervals in a packet", "t,rr\n0.8,800\n2.2,700|700\n3.1,900\n", "4 rows"},

@@ -44,7 +44,8 @@ func TestRecordersFiles(t *testing.T) {
 		for _, trace := range record.Traces {
 			kinds = append(kinds, trace.Kind)
 		}
-		if n := len(record.Traces[0].Events); n < c.beats-2 || n > c.beats+2 || fmt.Sprint(kinds) != c.kinds || r.Warnings != nil {
+		if n := len(record.Traces[0].Events); n < c.beats-2 || n > c.beats+2 || fmt.Sprint(kinds) != c.kinds ||
+			r.Warnings != nil {
 			t.Errorf("%s: %q %v", c.file, r.Notes, r.Warnings)
 		}
 	}

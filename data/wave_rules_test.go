@@ -81,7 +81,8 @@ func TestDoubtsBecomeWarningsOrRefusals(t *testing.T) {
 		{withDoubt(ecg, wave.Halfway, 150), plain, "nothing"},
 		{withDoubt(ecg, wave.Halfway, 151), plain, "detection: in A a large second wave"},
 		{withDoubt(ecg, wave.KeepsTime, 151), plain, "detection: 151 of the 300 beats in A are as even"},
-		{withDoubt(ecg, wave.Uncovered, 1), plain, "detection: A holds even spikes, as from a scanner, which were subtracted to find 1 of its 300"},
+		{withDoubt(ecg, wave.Uncovered, 1), plain,
+			"detection: A holds even spikes, as from a scanner, which were subtracted to find 1 of its 300"},
 	} {
 		var r Recording
 		err := r.confirmBeats(c.heart, &c.one)
@@ -125,7 +126,8 @@ func TestWarningsOfBreathsAndFiles(t *testing.T) {
 	r.warnOfShallowBreaths(withGap(breaths, wave.Shallow, 14))
 	r.warnOfShallowBreaths(withGap(breaths, wave.Shallow, 16))
 	r.warnOfFile([]signal.Doubt{
-		{Kind: signal.ClockDoubt, Finding: "a"}, {Kind: signal.RateDoubt, Finding: "b"}, {Kind: signal.DamageDoubt, Finding: "c"},
+		{Kind: signal.ClockDoubt, Finding: "a"}, {Kind: signal.RateDoubt, Finding: "b"}, {Kind: signal.DamageDoubt,
+			Finding: "c"},
 	})
 	wantText(t, "warnings", findingsOf(r),
 		"breaths: for 16 of its 300 s, C holds breaths too shallow to be timed\nclock: a\nsampling rate: b\ndamage: c")
@@ -172,7 +174,8 @@ func TestDetectedBeatsBecomeRows(t *testing.T) {
 	wantValues(t, "breaths", r.Series.Breath, list(0.7, 0.825, 1.1, 1.3, 1.5, 1.7, 1.9), 1e-6)
 	wantText(t, "the note", describeTrace(ecg),
 		"ECG from A at 250 Hz: 7 beats, 75.0 a minute, 1 of ventricular shape; 7.0% is gaps (0.5 s flat, 0.9 s noisy)")
-	wantText(t, "a note on nothing", describeTrace(traceOf("B", wave.Breathing, 900)), "breathing from B at 250 Hz: 0 breaths")
+	wantText(t, "a note on nothing", describeTrace(traceOf("B", wave.Breathing, 900)),
+		"breathing from B at 250 Hz: 0 breaths")
 
 	r = Recording{}
 	pressure.Unit = ""
@@ -264,7 +267,8 @@ func TestTheOrderInWhichChannelsAreTried(t *testing.T) {
 		channels    []sampled
 		asked, want string // each choice has the number of its ECG, pressure, pulse and breath
 	}{
-		{[]sampled{{"Resp", belt}, {"PPG", pulse}, {"V1", ecg}, {"ABP", arterial}, {"II", ecg}, {"Thorax", belt}}, "", "5426 3426 -426 --26"},
+		{[]sampled{{"Resp", belt}, {"PPG", pulse}, {"V1", ecg}, {"ABP", arterial}, {"II", ecg}, {"Thorax", belt}}, "",
+			"5426 3426 -426 --26"},
 		{[]sampled{{"II", ecg}, {"V1", lostAfter(0.5, ecg)}, {"V2", ecg}, {"V3", ecg}}, "", "1--- 3--- 4---"},
 		{[]sampled{{"II", ecg}, {"V1", lostAfter(0.5, ecg)}, {"V2", ecg}}, "", "1--- 2--- 3---"},
 		{[]sampled{{"II", flat}, {"V1", ecg}}, "", `2--- passed over as flat, or as a status or a rate: 1 "II"`},
@@ -274,7 +278,8 @@ func TestTheOrderInWhichChannelsAreTried(t *testing.T) {
 		{[]sampled{{"II", ecg}, {"Resp", belt}}, "Resp", "1--2"},
 		{[]sampled{{"II", ecg}, {"PPG", pulse}}, "pulse=2", "--2-"},
 		{[]sampled{{"II", pulse}, {"V1", ecg}}, "pulse=none", "2---"},
-		{[]sampled{{"II", ecg}, {"a", pulse}, {"b/mmHg", pulse}, {"c/mmHg", arterial}, {"d/mmHg", arterial}}, "", "14-- -4--"},
+		{[]sampled{{"II", ecg}, {"a", pulse}, {"b/mmHg", pulse}, {"c/mmHg", arterial}, {"d/mmHg", arterial}}, "",
+			"14-- -4--"},
 		{[]sampled{{"a", lostAfter(0.7, ecg)}, {"EMG", ecg}, {"b", ecg}, {"c", belt}}, "", "3--- 1---"},
 		{[]sampled{{"a", ecg}, {"b", pulse}}, "ecg=none", "--2-"},
 		{[]sampled{{"a", belt}}, "", "--1-"},
@@ -347,7 +352,8 @@ func TestAnotherChannelIsTakenOnlyIfItIsClearlyBetter(t *testing.T) {
 	expect.Omits(t, none, "V2")
 	expect.Omits(t, read("", sampled{"II", lostAfter(0.5, ecg)}, sampled{"V1", hiss}), "Nor will")
 
-	expect.Says(t, read("", sampled{"a", pulse}, sampled{"EMG", hiss}), `channel 1 "a" is taken for a pulse wave by its shape`)
+	expect.Says(t, read("", sampled{"a", pulse}, sampled{"EMG", hiss}),
+		`channel 1 "a" is taken for a pulse wave by its shape`)
 	expect.Says(t, read("", sampled{"a", pulse}), "a, nothing")
 	expect.Says(t, read("a", sampled{"a", pulse}, sampled{"EMG", hiss}), "a, nothing")
 	expect.Says(t, read("", sampled{"cardiac", ecg}), "cardiac, nothing")
@@ -560,7 +566,8 @@ func TestRecordersMATLABFiles(t *testing.T) {
 		return matHeader + matrix + matVector("ticktimes_block1", times) + matText("titles_block1", "a", "b") + matText("units_block1", "V")
 	}
 	for i, c := range []struct{ content, want string }{
-		{labChartMATLAB(list(5, 6), list(7, 8, 9)), "Marker V 1 0 1 0 [1 1], EKG V 250 0 0.5 3 [5 6], | Marker  0 0 0 0 [], EKG V 250 0 2 0 [7 8 9], | "},
+		{labChartMATLAB(list(5, 6), list(7, 8, 9)),
+			"Marker V 1 0 1 0 [1 1], EKG V 250 0 0.5 3 [5 6], | Marker  0 0 0 0 [], EKG V 250 0 2 0 [7 8 9], | "},
 		{standard(2, 3, 100), "  100 0 1 0 [6 7], | "},
 		{standard(1, 1, 0.001), "  0.001 0 1 0 [5], | "},
 		{standard(2, 4, 100), "refused"},
@@ -605,7 +612,8 @@ func TestWavesInOtherMATLABFiles(t *testing.T) {
 		{matStruct("s", "ecg", vector("", 30)), Options{}, "[1:ecg] []"},
 		{pair, Options{}, "[1:time|m 2] []"},
 		{pair + matText("labels", "a", "b") + matText("titles", "c", "d", "e"), Options{}, "[1:time|b] []"},
-		{matArray(6, "m", 2, 3, matDoubles(list(1, 5, 2, 7, 1, 3))) + matText("channels", "a", ""), Options{}, "[1:a|m 2] []"},
+		{matArray(6, "m", 2, 3, matDoubles(list(1, 5, 2, 7, 1, 3))) + matText("channels", "a", ""), Options{},
+			"[1:a|m 2] []"},
 	} {
 		file, err := matfile.Read(matHeader+c.arrays, MaxBytes)
 		must(t, err)

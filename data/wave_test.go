@@ -66,13 +66,15 @@ func TestSignalsBecomeASeries(t *testing.T) {
 		t.Fatal(r.Format, r.Notes, err)
 	}
 	s := r.Series
-	if counts := hrv.CountFlags(s); s.Len() != len(beats)-1 || counts.Ectopic != 2 || s.Flags[19] != hrv.Ectopic || counts.Missing != 5 {
+	if counts := hrv.CountFlags(s); s.Len() != len(beats)-1 || counts.Ectopic != 2 || s.Flags[19] != hrv.Ectopic ||
+		counts.Missing != 5 {
 		t.Fatalf("%d intervals for %d beats: %+v", s.Len(), len(beats), counts)
 	}
 	for i, end := range s.End {
 		at := r.OriginS + end - 100
 		if s.IsValid(i) && (!expect.Within(at, beats[i+1].T, 0.001) || !(math.Abs(s.Systolic[i]-121) < 2) || !(math.Abs(s.Diastolic[i]-80) < 1)) {
-			t.Errorf("interval %d ends at %.4f s, not %.4f, with %.1f/%.1f mmHg", i, at, beats[i+1].T, s.Systolic[i], s.Diastolic[i])
+			t.Errorf("interval %d ends at %.4f s, not %.4f, with %.1f/%.1f mmHg", i, at, beats[i+1].T, s.Systolic[i],
+				s.Diastolic[i])
 		}
 		if at > 2 && at < 56 && !(math.Abs(s.Breath[i]-(at-1)/4) < 0.03) {
 			t.Errorf("the breath at %.1f s is at phase %.2f", at, s.Breath[i])
@@ -123,7 +125,8 @@ func TestTablesOfBeatsAreNotWaves(t *testing.T) {
 			at += float64(rr) / 1000
 			text += fmt.Sprintf("%.2f,%d,%d\n", at, rr, 90+i%5)
 		}
-		if r, record, err := readSamples(t, text, Options{Detect: true}); err != nil || record != nil || r.Series.Len() != 300 {
+		if r, record, err := readSamples(t, text, Options{Detect: true}); err != nil || record != nil ||
+			r.Series.Len() != 300 {
 			t.Errorf("%s: %d intervals, %v", header, r.Series.Len(), err)
 		}
 	}
@@ -151,7 +154,8 @@ func TestRateReplacesARecordsOwn(t *testing.T) {
 	path := writeRecord(t, 1)
 	own, err := ReadFile(t.Context(), path, Options{})
 	fast, errFast := ReadFile(t.Context(), path, Options{RateHz: 450})
-	if err != nil || errFast != nil || strings.Contains(fmt.Sprint(own.Notes), "Secret") || !expect.Within(fast.Series.End[50]/own.Series.End[50], 0.8, 1e-4) {
+	if err != nil || errFast != nil || strings.Contains(fmt.Sprint(own.Notes), "Secret") ||
+		!expect.Within(fast.Series.End[50]/own.Series.End[50], 0.8, 1e-4) {
 		t.Fatal(own.Notes, fast.Notes, err, errFast)
 	}
 }

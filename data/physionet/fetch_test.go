@@ -133,7 +133,8 @@ func TestFetchAgainGetsOnlyWhatIsDamagedAndKeepsAnEditedTable(t *testing.T) {
 	result, err := m.fetch(t, nil)
 	must(t, err)
 	table, _ := os.ReadFile(m.path(tableName))
-	if result.Downloaded != 1 || result.Reused != 3 || m.asked("f1o01.ecg") || !result.TableKept || string(table) != "mine" {
+	if result.Downloaded != 1 || result.Reused != 3 || m.asked("f1o01.ecg") || !result.TableKept ||
+		string(table) != "mine" {
 		t.Errorf("%+v, table %q", result, table)
 	}
 }
@@ -240,10 +241,14 @@ func TestOtherLayouts(t *testing.T) {
 		table string
 	}{
 		{"prcp", map[string]string{"RECORDS": "7\n", "7.hea": "7 0 250\n", "7.wabp": beats, "7.wqrs": beats, "7.anI": "\x00\x00"}, "7,7.wqrs,\n"},
-		{"meditation", map[string]string{"data/metron/M1": rates, "data/chi/C1.pre": rates, "index.html": ""}, "C1.pre,data/chi/C1.pre,chi-before\nM1,data/metron/M1,metronomic\n"},
-		{"meditation", map[string]string{"RECORDS": "data/metron/M1\n", "data/metron/M1": rates}, "M1,data/metron/M1,metronomic\n"},
-		{"meditation", map[string]string{"data/RECORDS": "C1med\n", "data/C1med.hea": "C1med 0 250\n", "data/C1med.qrs": beats}, "C1med,data/C1med.qrs,chi\n"},
-		{"nsr2db", map[string]string{"RECORDS": "part/\n", "part/n.hea": "n 0 128\n", "part/n.ecg": beats}, "n,part/n.ecg,\n"},
+		{"meditation", map[string]string{"data/metron/M1": rates, "data/chi/C1.pre": rates, "index.html": ""},
+			"C1.pre,data/chi/C1.pre,chi-before\nM1,data/metron/M1,metronomic\n"},
+		{"meditation", map[string]string{"RECORDS": "data/metron/M1\n", "data/metron/M1": rates},
+			"M1,data/metron/M1,metronomic\n"},
+		{"meditation",
+			map[string]string{"data/RECORDS": "C1med\n", "data/C1med.hea": "C1med 0 250\n", "data/C1med.qrs": beats}, "C1med,data/C1med.qrs,chi\n"},
+		{"nsr2db", map[string]string{"RECORDS": "part/\n", "part/n.hea": "n 0 128\n", "part/n.ecg": beats},
+			"n,part/n.ecg,\n"},
 	} {
 		result, err := newMirror(t, c.set, c.files).fetch(t, nil)
 		must(t, err)
@@ -262,7 +267,8 @@ func FuzzListings(f *testing.F) {
 		records, _ := plan(append(set.recordsInList(list, "", sums), set.recordsUnder("", sums)...), sums)
 		for _, r := range records {
 			for _, name := range r.files {
-				if !filepath.IsLocal(name) || !fs.ValidPath(name) || strings.ContainsAny(name, `\:,"`+"\n") || len(sums[name]) != 64 || name == tableName {
+				if !filepath.IsLocal(name) || !fs.ValidPath(name) || strings.ContainsAny(name, `\:,"`+"\n") ||
+					len(sums[name]) != 64 || name == tableName {
 					t.Fatalf("would write %q", name)
 				}
 			}

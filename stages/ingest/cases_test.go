@@ -100,7 +100,8 @@ func TestCases(t *testing.T) {
 func TestPressureOfTheCases(t *testing.T) {
 	// In sparse_a the pressures have rows of their own, between the beats.
 	for file, want := range map[string]float64{"pressure_a.csv": 125.9, "sparse_a.csv": 121.8, "rrprefix_a.rea": 125.2} {
-		if s := readOne(t, filepath.Join(cases, file)).Series; s.Systolic == nil || s.Diastolic == nil || s.Systolic[1] != want {
+		if s := readOne(t, filepath.Join(cases, file)).Series; s.Systolic == nil || s.Diastolic == nil ||
+			s.Systolic[1] != want {
 			t.Errorf("%s: systolic %v", file, s.Systolic)
 		}
 	}
@@ -117,7 +118,8 @@ func TestAllThatFollowsAMarkOfFibrillationIsLeftOut(t *testing.T) {
 func TestAStrapsDropoutShowsInTheClockOfItsFITFile(t *testing.T) {
 	s := readOne(t, filepath.Join(cases, "strap-dropout120.fit")).Series
 	start := s.End[max(slices.Index(s.Flags, hrv.Missing), 1)-1]
-	if end := s.End[s.Len()-1]; !expect.Within(start, 149, 1.5) || !expect.Within(end, 420, 1.5) || s.Len()-s.Invalid() != 367 {
+	if end := s.End[s.Len()-1]; !expect.Within(start, 149, 1.5) || !expect.Within(end, 420, 1.5) ||
+		s.Len()-s.Invalid() != 367 {
 		t.Errorf("the gap starts at %g s; %d intervals end at %g s", start, s.Len()-s.Invalid(), end)
 	}
 }
@@ -171,7 +173,8 @@ func TestKubiosResultFiles(t *testing.T) {
 	for _, n := range []string{"1", "2"} {
 		export, list := readOne(t, filepath.Join(dir, "export"+n+".txt")), readOne(t, filepath.Join(dir, "sample"+n+".txt"))
 		if !slices.Equal(export.Series.RR, list.Series.RR) {
-			t.Errorf("export%s has %d intervals, unlike the %d that it lists: %q", n, export.Series.Len(), list.Series.Len(), export.Notes)
+			t.Errorf("export%s has %d intervals, unlike the %d that it lists: %q", n, export.Series.Len(),
+				list.Series.Len(), export.Notes)
 		}
 	}
 }

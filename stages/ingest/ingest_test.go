@@ -35,7 +35,8 @@ func TestTheBeatsTableReadsBack(t *testing.T) {
 		}
 		for i, e := range cohort.Entries {
 			r, err := e.Read(t.Context(), o)
-			if err != nil || e.Subject != subjects[i] || !e.Synthetic || !slices.Equal(r.Series.RR, recorded.RR) || r.Series.Invalid() != 1 || r.Series.IsValid(1) {
+			if err != nil || e.Subject != subjects[i] || !e.Synthetic || !slices.Equal(r.Series.RR, recorded.RR) ||
+				r.Series.Invalid() != 1 || r.Series.IsValid(1) {
 				t.Errorf("%s, subject %q: %+v, %v", name, e.Subject, r, err)
 			}
 		}

@@ -19,8 +19,10 @@ func TestRead(t *testing.T) {
 	for _, c := range []struct{ name, content, want string }{
 		{"nothing", end + end, "[] 0 <nil>"},
 		{"times", word(1, 1023) + word(0, 7) + word(49, 1) + end, "[{1023 1 0 0 0 } {1031 49 0 0 0 }] 0 <nil>"},
-		{"skips", word(59, 0) + "\x01\x00\x02\x01" + word(59, 0) + "\xff\xff\xff\xff" + word(1, 0) + end, "[{65793 1 0 0 0 }] 0 <nil>"},
-		{"fields", word(5, 1) + word(61, 2) + word(62, 3) + word(60, 4) + aux("ab\x00c?") + word(1, 1) + end, "[{1 5 2 3 4 ab} {2 1 0 3 4 }] 0 <nil>"},
+		{"skips", word(59, 0) + "\x01\x00\x02\x01" + word(59, 0) + "\xff\xff\xff\xff" + word(1, 0) + end,
+			"[{65793 1 0 0 0 }] 0 <nil>"},
+		{"fields", word(5, 1) + word(61, 2) + word(62, 3) + word(60, 4) + aux("ab\x00c?") + word(1, 1) + end,
+			"[{1 5 2 3 4 ab} {2 1 0 3 4 }] 0 <nil>"},
 		{"a rate", word(22, 0) + resolution + word(1, 9) + end, "[{9 1 0 0 0 }] 360 <nil>"},
 		{"a later note", word(22, 1) + resolution + end, "360}] 0 <nil>"},
 		{"a note after a beat", word(1, 0) + word(22, 0) + resolution + end, "360}] 0 <nil>"},
@@ -44,10 +46,10 @@ func TestRead(t *testing.T) {
 }
 
 func TestWhichCodesAreBeats(t *testing.T) {
-	var codes []uint8
+	var codes []int
 	for code := range uint8(64) {
 		if (Annotation{Code: code}).IsBeat() {
-			codes = append(codes, code)
+			codes = append(codes, int(code))
 		}
 	}
 	if want := "[1 2 3 4 5 6 7 8 9 10 11 12 13 25 30 31 34 35 38 41]"; fmt.Sprint(codes) != want {
