@@ -37,6 +37,7 @@ func (b Breath) IsZero() bool { return b.Hz == 0 }
 // At returns the interval less the mean (ms) at a phase, in breaths.
 func (b Breath) At(phase float64) float64 { return b.at(circle.At(phase)) }
 
+// at sums the harmonics by Horner's rule, at the phase's point on the unit circle.
 func (b *Breath) at(turn complex128) float64 {
 	var sum complex128
 	for k := BreathHarmonics - 1; k >= 0; k-- {
@@ -45,13 +46,13 @@ func (b *Breath) at(turn complex128) float64 {
 	return real(sum)
 }
 
-func norm2(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+func squaredAbs(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
 // RMS is the root mean square of the wave, ms.
 func (b Breath) RMS() float64 {
 	sum := 0.0
 	for _, c := range b.Harmonics {
-		sum += norm2(c)
+		sum += squaredAbs(c)
 	}
 	return math.Sqrt(sum / 2)
 }
@@ -62,31 +63,42 @@ func (b Breath) Swing() float64 {
 	return b.At(b.crest()) + down.At(down.crest())
 }
 
-// crest returns the phase, from 0 to 1, at which the wave is highest.
+// phasePoints is how many phases are tried in a search for the wave's highest or
+// lowest point. That is over twelve in each cycle of the fastest harmonic.
+const phasePoints = 64
+
+// crest returns the phase, from 0 to 1, at which the wave is highest. It finds
+// the highest point of a grid, and refines it by Newton's method.
 func (b Breath) crest() float64 {
-	const points = 64
+	const (
+		gridStep    = 1.0 / phasePoints
+		newtonSteps = 4
+	)
 	best, height := 0.0, math.Inf(-1)
 	turn := complex(1, 0)
-	step := circle.At(1.0 / points)
-	for j := range points {
-		if h := b.at(turn); h > height {
-			best, height = float64(j)/points, h
+	step := circle.At(gridStep)
+	for j := range phasePoints {
+		h := b.at(turn)
+		if h > height {
+			best, height = float64(j)*gridStep, h
 		}
 		turn *= step
 	}
-	for range 4 { // Newton's method
-		var slope, bend float64
+	for range newtonSteps {
+		var slope, curvature float64 // by the angle, in radians
 		for i, c := range b.Shifted(best).Harmonics {
 			k := float64(i + 1)
 			slope -= k * imag(c)
-			bend -= k * k * real(c)
+			curvature -= k * k * real(c)
 		}
-		if bend < 0 {
-			best -= max(-1.0/points, min(slope/bend/(2*math.Pi), 1.0/points))
+		if curvature < 0 {
+			best -= clamp(slope/curvature/(2*math.Pi), -gridStep, gridStep)
 		}
 	}
 	return best - math.Floor(best)
 }
+
+func clamp(x, low, high float64) float64 { return max(low, min(x, high)) }
 
 // Sine returns the breath's own first harmonic.
 func (b Breath) Sine() Breath {
@@ -115,7 +127,8 @@ func (b Breath) Shifted(by float64) Breath {
 
 // BestShift returns the shift, from 0 to 1 breath, that brings b closest to another.
 func (b Breath) BestShift(to Breath) float64 {
-	for k, c := range to.Harmonics { // their cross-correlation is a wave too
+	// The cross-correlation of the two is a wave too, and the best shift is its crest.
+	for k, c := range to.Harmonics {
 		b.Harmonics[k] *= cmplx.Conj(c)
 	}
 	return b.crest()

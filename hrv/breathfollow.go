@@ -9,49 +9,65 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
 )
 
-// A phase that is taken from the intervals finds a wave in anything. So it is
-// tried on beats that it did not see: each is given the phase that the breaths
-// before and after its own imply. Only if that wave passes both limits is the
-// pace taken to wander.
+// This file takes the phase of the breath from the intervals themselves, for a
+// pace that wanders too far for a steady rate.
+//
+// The method is complex demodulation. The intervals lose their trend, and are
+// multiplied by exp(-2 pi i phase) of a steady phase, the carrier. Their mean over
+// one breath is then a complex number, whose angle says how far the breathing is
+// ahead of the carrier.
+//
+// A phase that is found in this way finds a wave in anything, even in noise. So it
+// is first tried on beats that it did not see: each beat is given the phase that
+// the breaths before and after its own imply. The pace is taken to wander only if
+// the wave on that held-out phase passes both of the first two limits below.
 const (
-	leastFollowedShare = 0.3 // of the variance, trends apart
+	leastFollowedShare = 0.3 // of the detrended variance
 	leastFollowedGain  = 0.1 // over the share that a steady rate explains
+	// leastFollowedBreaths leaves enough breaths when each in turn is held out.
+	leastFollowedBreaths = 5
+	// wanderSlack is the share by which the mean of a wandering pace may differ from the declared rate.
+	wanderSlack = 0.25
 )
 
-// wanderSlack is how far the mean of a wandering pace may lie from the declared rate.
-const wanderSlack = 0.25
-
-// follow returns the mean breath on a phase that follows the intervals' own
-// wave near hz, if that is clearly better than the steady breath.
-func (b breathBeats) follow(steady Breath, hz float64) (Breath, []float64, bool) {
-	if b.span()*hz < 5 { // too few breaths to leave one out
-		return Breath{}, nil, false
+// fitFollowed fits the mean breath on a phase that follows the intervals' own
+// wave near hz. It succeeds only if that is clearly better than the rate steadyHz.
+func (b breathBeats) fitFollowed(hz, steadyHz float64) (breathFit, bool) {
+	if b.span()*hz < leastFollowedBreaths {
+		return breathFit{}, false
 	}
-	w := b.wave(b.centre(hz))
-	if held := w.heldOutShare(); held < leastFollowedShare || held < leastFollowedGain+w.share(b.steady(steady.Hz)) {
-		return Breath{}, nil, false
+	w := b.waveAt(b.centralRate(hz))
+	heldOut := w.heldOutShare()
+	if heldOut < leastFollowedShare {
+		return breathFit{}, false
 	}
-	phase := w.followed()
-	followed, err := b.fit(phase, (phase[len(phase)-1]-phase[0])/b.span())
-	followed.Timing = FollowedTiming
-	return followed, phase, err == nil && followed.Hz > 0
+	steady := w.explainedShare(b.steadyPhase(steadyHz))
+	if heldOut < steady+leastFollowedGain {
+		return breathFit{}, false
+	}
+	phase := w.followedPhase()
+	meanHz := (phase[len(phase)-1] - phase[0]) / b.span()
+	fit, err := b.fit(phase, meanHz, FollowedTiming)
+	return fit, err == nil && meanHz > 0
 }
 
-// centre returns the middle of the power near hz. Squaring the power keeps it on the peak.
-func (b breathBeats) centre(hz float64) float64 {
-	lo := hz * (1 - wanderSlack)
+// centralRate returns the mean of the rates near hz, weighted by the square of
+// their power. The square keeps the mean on the peak.
+func (b breathBeats) centralRate(hz float64) float64 {
+	// Scanning in pieces keeps the cost in proportion to the length.
+	const breathsPerPiece = 50
+	rates := around(hz, wanderSlack)
+	pieces := int(math.Ceil(b.span() * hz / breathsPerPiece))
 	var sum, weight float64
-	// Short pieces keep the cost in proportion to the length.
-	pieces := int(math.Ceil(b.span() * hz / 50))
 	for k := range pieces {
-		from := k * len(b.t) / pieces
-		to := (k + 1) * len(b.t) / pieces
-		if to <= from {
+		from, to := equalPart(len(b.t), k, pieces)
+		if to == from {
 			continue
 		}
-		power, step := breathBeats{t: b.t[from:to], y: b.y[from:to], spacing: b.spacing}.scan(lo, hz*(1+wanderSlack), 1)
+		piece := breathBeats{t: b.t[from:to], y: b.y[from:to]}
+		power, step := piece.scanRates(rates.Low, rates.High, 1)
 		for j, p := range power {
-			sum += p * p * (lo + float64(j)*step)
+			sum += p * p * (rates.Low + float64(j)*step)
 			weight += p * p
 		}
 	}
@@ -61,60 +77,64 @@ func (b breathBeats) centre(hz float64) float64 {
 	return sum / weight
 }
 
-// breathWave is the intervals less their trend, seen from a steady rate.
+// breathWave is the intervals less their trend, with a carrier to demodulate them by.
 type breathWave struct {
 	breathBeats
-	hz      float64
-	carrier []float64 // the steady phase
+	hz      float64   // the carrier's rate
+	carrier []float64 // each beat's phase at that rate
 }
 
-func (b breathBeats) wave(hz float64) breathWave {
-	w := breathWave{breathBeats: b, hz: hz, carrier: b.steady(hz)}
+// waveAt takes out the trend, which is what is left after smoothing over breaths at the rate hz.
+func (b breathBeats) waveAt(hz float64) breathWave {
+	w := breathWave{breathBeats: b, hz: hz, carrier: b.steadyPhase(hz)}
 	y := make([]complex128, len(b.y))
 	for i, v := range b.y {
 		y[i] = complex(v, 0)
 	}
 	w.y = make([]float64, len(y))
-	for i, trend := range overBreath(w.carrier, overBreath(w.carrier, y, 0), 0) {
+	for i, trend := range smoothOverBreaths(w.carrier, y) {
 		w.y[i] = b.y[i] - real(trend)
 	}
 	return w
 }
 
-// share is the part of the wave's variance that a mean breath on the phase explains.
-func (w breathWave) share(phase []float64) float64 {
-	for n := w.harmonics(w.hz); n > 0; n-- {
-		if _, explained, ok := w.solve(phase, n); ok && explained > 0 {
-			return explained * float64(len(w.y)) / floats.Dot(w.y, w.y)
+// explainedShare is the share of the wave's variance that a mean breath on the phase explains.
+func (w breathWave) explainedShare(phase []float64) float64 {
+	for n := w.resolvedHarmonics(w.hz); n > 0; n-- {
+		fit, ok := fitHarmonics(phase, w.y, n)
+		if ok && fit.explained > 0 {
+			return fit.explained * float64(len(w.y)) / floats.Dot(w.y, w.y)
 		}
 	}
 	return 0
 }
 
-// heldOutShare is the share on a phase that comes from the neighbouring breaths alone.
+// heldOutShare is explainedShare on a phase that comes from the neighbouring breaths alone.
 func (w breathWave) heldOutShare() float64 {
 	z := w.demodulated(w.carrier)
-	around := overBreath(w.carrier, z, -1)
-	for i, after := range overBreath(w.carrier, z, 1) {
-		around[i] += after
+	neighbours := meanOverBreath(w.carrier, z, previousBreath)
+	for i, next := range meanOverBreath(w.carrier, z, nextBreath) {
+		neighbours[i] += next
 	}
-	return w.share(advanced(w.carrier, around))
+	return w.explainedShare(advanced(w.carrier, neighbours))
 }
 
-// followed returns the phase of the wave's first harmonic. Means over whole
-// breaths keep the other harmonics out of it, and the second pass knows better
-// how long each breath is.
-func (w breathWave) followed() []float64 {
+// followedPhase returns the phase of the wave's first harmonic. Means over whole
+// breaths keep the other harmonics out of it. There are two passes, because the
+// second knows better how long each breath is.
+func (w breathWave) followedPhase() []float64 {
 	phase := w.carrier
 	for range 2 {
-		phase = advanced(phase, overBreath(phase, overBreath(phase, w.demodulated(phase), 0), 0))
-		for i := 1; i < len(phase); i++ {
+		lead := smoothOverBreaths(phase, w.demodulated(phase))
+		phase = advanced(phase, lead)
+		for i := 1; i < len(phase); i++ { // breathing never runs backwards
 			phase[i] = max(phase[i], phase[i-1])
 		}
 	}
 	return phase
 }
 
+// demodulated returns y exp(-2 pi i phase) for each beat.
 func (w breathWave) demodulated(phase []float64) []complex128 {
 	z := make([]complex128, len(w.y))
 	for i, v := range w.y {
@@ -123,7 +143,7 @@ func (w breathWave) demodulated(phase []float64) []complex128 {
 	return z
 }
 
-// advanced adds the unwrapped angle of z to the phase.
+// advanced returns the phase plus the unwrapped angle of z, in cycles.
 func advanced(phase []float64, z []complex128) []float64 {
 	out := make([]float64, len(phase))
 	lead := 0.0
@@ -135,35 +155,54 @@ func advanced(phase []float64, z []complex128) []float64 {
 	return out
 }
 
-// overBreath returns the mean of z over the breath that is centred offset
-// breaths from each phase. At the ends a centred breath is moved inside, and
-// what lies outside of any other counts as zero.
-func overBreath(phase []float64, z []complex128, offset float64) []complex128 {
+// Where meanOverBreath centres its breath, in breaths from the beat.
+const (
+	previousBreath = -1
+	ownBreath      = 0
+	nextBreath     = 1
+)
+
+// smoothOverBreaths takes the mean over each beat's own breath twice, which makes a triangular window.
+func smoothOverBreaths(phase []float64, z []complex128) []complex128 {
+	once := meanOverBreath(phase, z, ownBreath)
+	return meanOverBreath(phase, once, ownBreath)
+}
+
+// meanOverBreath returns the mean of z over the breath that is centred offset
+// breaths from each phase, with straight lines between the beats. At the ends of
+// the series a beat's own breath is moved inside, and what lies outside of
+// another breath counts as zero.
+func meanOverBreath(phase []float64, z []complex128, offset float64) []complex128 {
 	n := len(phase)
-	sums := make([]complex128, n)
+	first, last := phase[0], phase[n-1]
+	upToBeat := make([]complex128, n) // the integral of z, by the trapezoidal rule
 	for i := 1; i < n; i++ {
-		sums[i] = sums[i-1] + (z[i]+z[i-1])*complex((phase[i]-phase[i-1])/2, 0)
+		upToBeat[i] = upToBeat[i-1] + (z[i]+z[i-1])*complex((phase[i]-phase[i-1])/2, 0)
 	}
-	integral := func(to float64, i *int) complex128 {
-		to = max(phase[0], min(to, phase[n-1]))
-		for *i < n-2 && phase[*i+1] < to {
-			*i++
+	// integral integrates up to a phase. The cursor is the last beat before it, and only moves forward.
+	integral := func(to float64, cursor *int) complex128 {
+		to = clamp(to, first, last)
+		for *cursor < n-2 && phase[*cursor+1] < to {
+			*cursor++
 		}
-		into := to - phase[*i]
-		if into <= 0 {
-			return sums[*i]
+		i := *cursor
+		beyond := to - phase[i]
+		if beyond <= 0 {
+			return upToBeat[i]
 		}
-		middle := z[*i] + (z[*i+1]-z[*i])*complex(into/(phase[*i+1]-phase[*i])/2, 0)
-		return sums[*i] + middle*complex(into, 0)
+		halfway := beyond / (phase[i+1] - phase[i]) / 2
+		middle := z[i] + (z[i+1]-z[i])*complex(halfway, 0)
+		return upToBeat[i] + middle*complex(beyond, 0)
 	}
+
 	means := make([]complex128, n)
-	var lo, hi int
+	var startCursor, endCursor int
 	for i, p := range phase {
-		from := p + offset - 0.5
-		if offset == 0 {
-			from = max(phase[0], min(from, phase[n-1]-1))
+		start := p + offset - 0.5
+		if offset == ownBreath {
+			start = clamp(start, first, last-1)
 		}
-		means[i] = integral(from+1, &hi) - integral(from, &lo)
+		means[i] = integral(start+1, &endCursor) - integral(start, &startCursor)
 	}
 	return means
 }

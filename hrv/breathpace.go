@@ -3,18 +3,22 @@ package hrv
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // slowPaces are the rates that SlowPace looks for: 2.7 to 9 breaths a minute.
 var slowPaces = Band{Low: 0.045, High: 0.15}
 
-// slowestRhythm (Hz) is where rhythms end and drift begins.
+// slowestRhythm (Hz) is where rhythms end and drift begins: the usual foot of the LF band.
 const slowestRhythm = 0.04
 
-// atRate reports whether a peak of a spectrum of s is that of breathing at hz. The
-// peak of a short series, or of an unguided pace, is less exact than a guide's rate.
-func atRate(s Series, peak, hz float64) bool {
-	return math.Abs(peak-hz) <= max(2*rateSlack*hz, 0.5/s.ValidSeconds())
+// isAtRate reports whether a peak of a spectrum of s is that of breathing at hz.
+// The peak of an unguided pace is less exact than a guide's rate, so it has
+// twice the slack. That of a short series may be off by half a cycle in its length.
+func isAtRate(s Series, peak, hz float64) bool {
+	slack := max(2*rateSlack*hz, 0.5/s.ValidSeconds())
+	return math.Abs(peak-hz) <= slack
 }
 
 // MainRhythm returns the frequency of the highest peak in the spectrum of s,
@@ -27,53 +31,60 @@ func MainRhythm(s Series, hz float64) (peak float64, atBreathing bool) {
 	}
 	band := Band{Low: slowestRhythm, High: spectrum.Limit}
 	if hz > 0 {
-		band.Low = min(band.Low, hz*(1-wanderSlack))
+		band.Low = min(band.Low, around(hz, wanderSlack).Low)
 	}
-	x, _ := spectrum.summit(spectrum.span(band))
-	return x * spectrum.Step, atRate(s, x*spectrum.Step, hz)
+	peak, _ = spectrum.peak(band)
+	return peak, isAtRate(s, peak, hz)
 }
 
 // HasPeakAt reports whether the spectrum of s has a peak at the breathing rate
 // hz that stands out from its surroundings. It need not be the highest.
 func HasPeakAt(s Series, hz float64) bool {
-	// In noise, the highest of a few ordinates is ten times their median once in a hundred.
-	const standsOut = 10
+	const (
+		// In noise, the highest of a few ordinates is ten times their median once in a hundred.
+		leastOverMedian = 10
+		// The surroundings reach this share of hz to either side,
+		surroundingShare = 0.5
+		// and at least this many cycles in the series' length, so that the peak itself is a small part of them.
+		surroundingCycles = 6
+	)
 	beats := validBeats(s, nil)
 	if beats.checkRate(hz) != nil {
 		return false
 	}
-	o := Options{}.WithDefaults()
-	o.HF.High = max(o.HF.High, 1.5*hz)
+	o := Options{HF: defaultHF}
+	o.HF.High = max(o.HF.High, (1+surroundingShare)*hz)
 	spectrum, err := EstimateSpectrum(s, o)
 	if err != nil {
 		return false
 	}
-	x, height := spectrum.summit(spectrum.span(Band{Low: hz * (1 - wanderSlack), High: hz * (1 + wanderSlack)}))
-	if !atRate(s, x*spectrum.Step, hz) {
+	peak, height := spectrum.peak(around(hz, wanderSlack))
+	if !isAtRate(s, peak, hz) {
 		return false
 	}
-	reach := max(hz/2, 6/beats.span())
-	lo, hi := spectrum.span(Band{Low: hz - reach, High: hz + reach})
-	around := slices.Sorted(slices.Values(spectrum.Density[int(lo) : int(hi)+1]))
-	return height > standsOut*around[len(around)/2]
+	reach := max(surroundingShare*hz, surroundingCycles/beats.span())
+	lo, hi := spectrum.steps(Band{Low: hz - reach, High: hz + reach})
+	surroundings := slices.Clone(spectrum.Density[int(lo) : int(hi)+1])
+	return height > leastOverMedian*numeric.NearestQuantile(surroundings, 0.5)
 }
 
 // SlowPace returns the rate of a slow regular wave that dominates s, as slow
 // breathing makes. Intervals alone cannot prove that breathing is its cause.
 func SlowPace(s Series) (hz float64, ok bool) {
+	// These guard against taking the irregular Mayer waves of free breathing for a
+	// pace. docs/results/pace.md counts how often a pace is found in real recordings.
 	const (
-		leastShare   = 0.45 // of the variance, trends apart, on beats that the phase did not see
-		leastOfAll   = 0.35 // of the whole variance
-		fewestCycles = 5
+		leastHeldOutShare = 0.45 // of the detrended variance, on beats that the phase did not see
+		leastWholeShare   = 0.35 // of the whole variance
+		leastCycles       = 5
 	)
 	hz, _ = MainRhythm(s, 0)
-	// A breath's second harmonic can be larger than its first.
-	if half, err := MeanBreath(s, hz/2); err == nil && hz/2 >= slowPaces.Low && HasPeakAt(s, hz/2) &&
-		4*norm2(half.Harmonics[0]) > norm2(half.Harmonics[1]) {
+	if isSecondHarmonic(s, hz) {
 		hz /= 2
 	}
 	beats := validBeats(s, nil)
-	if !(hz >= slowPaces.Low && hz <= slowPaces.High) || beats.checkRate(hz) != nil || beats.span()*hz < fewestCycles {
+	isSlow := hz >= slowPaces.Low && hz <= slowPaces.High
+	if !isSlow || beats.checkRate(hz) != nil || beats.span()*hz < leastCycles {
 		return 0, false
 	}
 	s.Breath = nil
@@ -85,8 +96,22 @@ func SlowPace(s Series) (hz float64, ok bool) {
 	for _, y := range beats.y {
 		variance += y * y / float64(len(beats.y))
 	}
-	if beats.wave(b.Hz).heldOutShare() < leastShare || b.RMS()*b.RMS() < leastOfAll*variance {
+	tooIrregular := beats.waveAt(b.Hz).heldOutShare() < leastHeldOutShare
+	tooSmall := b.RMS()*b.RMS() < leastWholeShare*variance
+	if tooIrregular || tooSmall {
 		return 0, false
 	}
 	return b.Hz, true
+}
+
+// isSecondHarmonic reports whether the peak at hz belongs to a slow pace of half
+// that rate, whose second harmonic can be larger than its first. The first must
+// then make a peak of its own, and have over half of the second's amplitude.
+func isSecondHarmonic(s Series, hz float64) bool {
+	half := hz / 2
+	if !(half >= slowPaces.Low) || !HasPeakAt(s, half) {
+		return false
+	}
+	b, err := MeanBreath(s, half)
+	return err == nil && 4*squaredAbs(b.Harmonics[0]) > squaredAbs(b.Harmonics[1])
 }

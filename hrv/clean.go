@@ -19,7 +19,17 @@ const (
 	CleanNone    CleanMode = "none"    // keep every positive interval, whatever its label, unless an edit leaves it out
 )
 
-const longestLimit = 60000 // ms
+// The limits of an interval, ms.
+const (
+	defaultMinRR = 300  // 200 beats a minute
+	defaultMaxRR = 2000 // 30 beats a minute
+	// An upper limit under leastMaxRR was probably given in seconds.
+	leastMaxRR = 20
+	mostMaxRR  = 60000
+)
+
+// noLimits lets classify judge intervals by their timing alone.
+var noLimits = CleanOptions{MaxRR: math.Inf(1)}
 
 // CleanOptions are the settings of Clean. A zero field means its default.
 type CleanOptions struct {
@@ -32,8 +42,8 @@ type CleanOptions struct {
 func (o CleanOptions) WithDefaults() CleanOptions {
 	o.Mode = cmp.Or(o.Mode, CleanFlag)
 	if o.Mode != CleanNone {
-		o.MinRR = cmp.Or(o.MinRR, 300)
-		o.MaxRR = cmp.Or(o.MaxRR, 2000)
+		o.MinRR = cmp.Or(o.MinRR, defaultMinRR)
+		o.MaxRR = cmp.Or(o.MaxRR, defaultMaxRR)
 	}
 	return o
 }
@@ -41,19 +51,28 @@ func (o CleanOptions) WithDefaults() CleanOptions {
 // Check reports the first setting that cannot be used.
 func (o CleanOptions) Check() error {
 	o = o.WithDefaults()
-	switch {
-	case o.Mode == CleanNone && (o.MinRR != 0 || o.MaxRR != 0):
-		return fmt.Errorf("interval limits do not apply when cleaning is %q, which keeps every positive interval", o.Mode)
-	case o.Mode == CleanNone:
-		return nil
-	case o.Mode != CleanFlag && o.Mode != CleanCorrect:
-		return fmt.Errorf("there is no cleaning mode %q; %s", o.Mode,
-			suggest.Hint(string(o.Mode), []string{string(CleanFlag), string(CleanCorrect), string(CleanNone)}))
-	case !(o.MinRR > 0 && o.MaxRR > o.MinRR && o.MaxRR >= 20 && o.MaxRR <= longestLimit):
-		return fmt.Errorf("the interval limits %g and %g must rise, and are in ms (the upper one 20 to 60000)", o.MinRR, o.MaxRR)
+	switch o.Mode {
+	case CleanNone:
+		if o.MinRR != 0 || o.MaxRR != 0 {
+			return fmt.Errorf("interval limits do not apply when cleaning is %q, which keeps every positive interval", o.Mode)
+		}
+	case CleanFlag, CleanCorrect:
+		limitsRise := o.MinRR > 0 && o.MaxRR > o.MinRR
+		inMilliseconds := o.MaxRR >= leastMaxRR && o.MaxRR <= mostMaxRR
+		if !limitsRise || !inMilliseconds {
+			return fmt.Errorf("the interval limits %g and %g must rise, and are in ms (the upper one %d to %d)",
+				o.MinRR, o.MaxRR, leastMaxRR, mostMaxRR)
+		}
+	default:
+		modes := []string{string(CleanFlag), string(CleanCorrect), string(CleanNone)}
+		return fmt.Errorf("there is no cleaning mode %q; %s", o.Mode, suggest.Hint(string(o.Mode), modes))
 	}
 	return nil
 }
+
+// An interval that equals a limit but for rounding is within it.
+func (o CleanOptions) isTooShort(rr float64) bool { return rr < o.MinRR-rounding }
+func (o CleanOptions) isTooLong(rr float64) bool  { return rr > o.MaxRR+rounding }
 
 // CleanReport counts the input's intervals by what was found in them. An ectopic
 // or extra beat spoils the interval on each side of it, and so counts twice.
@@ -74,19 +93,27 @@ type CleanReport struct {
 
 // Flagged counts the intervals that have a value but were found wrong.
 func (r CleanReport) Flagged() int {
-	return r.Labelled + r.OutOfRange + r.Ectopic + r.MissedBeat + r.ExtraBeat + r.LongOrShort + r.EditFlagged + r.EditExcluded
+	byTiming := r.Ectopic + r.MissedBeat + r.ExtraBeat + r.LongOrShort
+	byEdit := r.EditFlagged + r.EditExcluded
+	return r.Labelled + r.OutOfRange + byTiming + byEdit
 }
 
 // CountFlags counts the intervals of s by their flags.
 func CountFlags(s Series) CleanReport {
-	var n [256]int
+	var n [math.MaxUint8 + 1]int
 	for _, f := range s.Flags {
 		n[f]++
 	}
 	return CleanReport{
-		Missing: n[Missing], Labelled: n[Labelled], OutOfRange: n[OutOfRange], Ectopic: n[Ectopic],
-		MissedBeat: n[MissedBeat], ExtraBeat: n[ExtraBeat], LongOrShort: n[LongOrShort],
-		EditFlagged: n[EditFlagged], EditExcluded: n[EditExcluded],
+		Missing:      n[Missing],
+		Labelled:     n[Labelled],
+		OutOfRange:   n[OutOfRange],
+		Ectopic:      n[Ectopic],
+		MissedBeat:   n[MissedBeat],
+		ExtraBeat:    n[ExtraBeat],
+		LongOrShort:  n[LongOrShort],
+		EditFlagged:  n[EditFlagged],
+		EditExcluded: n[EditExcluded],
 	}
 }
 
@@ -97,7 +124,7 @@ func Clean(s Series, o CleanOptions) (Series, CleanReport) {
 	o = o.WithDefaults()
 	out := s
 	if o.Mode == CleanNone {
-		out.Flags = presence(s)
+		out.Flags = flagAbsent(s)
 		for i, flag := range s.Flags {
 			if flag == EditFlagged {
 				out.Flags[i] = flag
@@ -105,24 +132,24 @@ func Clean(s Series, o CleanOptions) (Series, CleanReport) {
 		}
 		return out, CountFlags(out)
 	}
-	var typical []float64
-	out.Flags, typical = classify(s, o)
+	var localMedian []float64
+	out.Flags, localMedian = classify(s, o)
 	report := CountFlags(out)
 	if o.Mode == CleanCorrect {
-		out, report.Corrected = correct(out, typical, o)
+		out, report.Corrected = correct(out, localMedian, o)
 	}
 	return out, report
 }
 
-// presence flags only the rows of s that say nothing about the heart: those with
+// flagAbsent flags only the rows of s that say nothing about the heart: those with
 // no positive interval, and those that an edit excludes.
-func presence(s Series) []Flag {
+func flagAbsent(s Series) []Flag {
 	flags := make([]Flag, s.Len())
 	for i, v := range s.RR {
 		switch {
-		case math.IsNaN(v) || s.Flags != nil && s.Flags[i] == Missing:
+		case math.IsNaN(v) || s.flagAt(i) == Missing:
 			flags[i] = Missing
-		case s.Flags != nil && s.Flags[i] == EditExcluded:
+		case s.flagAt(i) == EditExcluded:
 			flags[i] = EditExcluded
 		case v <= 0 || math.IsInf(v, 0):
 			flags[i] = OutOfRange
@@ -132,31 +159,35 @@ func presence(s Series) []Flag {
 }
 
 var flagOfClass = [...]Flag{
-	artefact.Normal: Valid, artefact.Ectopic: Ectopic, artefact.Missed: MissedBeat,
-	artefact.Extra: ExtraBeat, artefact.LongOrShort: LongOrShort,
+	artefact.Normal:      Valid,
+	artefact.Ectopic:     Ectopic,
+	artefact.Missed:      MissedBeat,
+	artefact.Extra:       ExtraBeat,
+	artefact.LongOrShort: LongOrShort,
 }
 
-// classify returns the flag of each interval, and the median interval around it.
-func classify(s Series, o CleanOptions) ([]Flag, []float64) {
-	flags := presence(s)
-	rr := make([]float64, s.Len())
+// classify returns the flag of each interval, and the median interval (ms) around it.
+//
+// The detector sees the intervals that the file or an edit has flagged, since they
+// are evidence about their neighbours, but such a flag stands whatever it finds.
+func classify(s Series, o CleanOptions) (flags []Flag, localMedian []float64) {
+	flags = flagAbsent(s)
+	present := Series{RR: s.RR, Flags: flags}.withGaps(s.RR)
+	found := artefact.Detect(present, 1000*ClockTick(s))
 	for i, v := range s.RR {
-		rr[i] = v
 		if flags[i] != Valid {
-			rr[i] = math.NaN()
+			continue
 		}
-	}
-	found := artefact.Detect(rr, 1000*ClockTick(s))
-	for i, v := range s.RR {
-		class := flagOfClass[found.Class[i]]
+		byTiming := flagOfClass[found.Class[i]]
+		outOfRange := o.isTooShort(v) || o.isTooLong(v)
+		explainsLength := byTiming == MissedBeat || byTiming == ExtraBeat
 		switch {
-		case flags[i] != Valid:
 		case !s.IsValid(i):
 			flags[i] = s.Flags[i]
-		case (v < o.MinRR-rounding || v > o.MaxRR+rounding) && class != MissedBeat && class != ExtraBeat:
+		case outOfRange && !explainsLength:
 			flags[i] = OutOfRange
 		default:
-			flags[i] = class
+			flags[i] = byTiming
 		}
 	}
 	spareKept(s, flags)

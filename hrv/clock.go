@@ -5,9 +5,20 @@ import (
 	"slices"
 )
 
-// usualRates (Hz) are those of recorders. Only they are recognised through rounding,
-// which leaves 128 Hz and 129 Hz alike near one second.
-var usualRates = []float64{25, 30, 32, 50, 60, 64, 100, 120, 125, 128, 130, 200, 250, 256, 300, 360, 400, 500, 512, 1000, 1024, 2000, 2048}
+// usualRates (Hz) are those of common recorders. Only they are recognised in
+// rounded values, since rounding leaves 128 Hz and 129 Hz alike near one second.
+var usualRates = []float64{
+	25, 30, 32, 50, 60, 64, 100, 120, 125, 128, 130, 200, 250, 256, 300, 360, 400, 500, 512, 1000, 1024, 2000, 2048,
+}
+
+const (
+	// Any whole rate (Hz) in this range is recognised in values that are written to a microsecond or finer.
+	slowestClock, fastestClock = 20, 2000
+	// clockSample is how many intervals are looked at, which bounds the cost.
+	clockSample = 5000
+	// mostClockChance is the greatest probability that the values fit a clock by accident.
+	mostClockChance = 1e-3
+)
 
 // ClockTick returns the tick (s) of the clock that timed the beats, or zero if
 // none shows. It sees through intervals or beat times that were later rounded,
@@ -15,58 +26,74 @@ var usualRates = []float64{25, 30, 32, 50, 60, 64, 100, 120, 125, 128, 130, 200,
 func ClockTick(s Series) float64 {
 	var values []float64
 	for _, run := range s.runs() {
-		values = append(values, run[:min(len(run), 5000-len(values))]...)
+		room := clockSample - len(values)
+		values = append(values, run[:min(len(run), room)]...)
 	}
 	slices.Sort(values)
-	if len(values) == 0 || !(values[len(values)-1]-values[0] > rounding) {
+	varies := len(values) > 0 && values[len(values)-1]-values[0] > rounding
+	if !varies {
 		return 0
 	}
-	written := 1e-4 // the last digit written, ms
-	for _, digit := range []float64{1, 0.1, 0.01, 0.001} {
-		if _, ok := onGrid(values, digit, rounding); ok {
-			written = digit
-			break
-		}
-	}
-	shows := func(rate, slack float64) bool {
+
+	digit := lastDigit(values)
+	fitsClock := func(rate, slack float64) bool {
 		tick := 1000 / rate
 		distinct, ok := onGrid(values, tick, slack)
-		// The chance that so many values would fit by accident must be slight.
-		return ok && math.Pow(max(2*slack, written)/tick, float64(distinct)) < 1e-3
+		chanceOfOne := max(2*slack, digit) / tick
+		return ok && math.Pow(chanceOfOne, float64(distinct)) < mostClockChance
 	}
-	// Exact multiples; rounded intervals; differences of rounded times.
-	slacks := [...]float64{rounding, written/2 + rounding, written - rounding}
+	slacks := [...]float64{
+		rounding,           // for exact multiples of the tick
+		digit/2 + rounding, // for intervals that were rounded
+		digit - rounding,   // for differences of times that were rounded
+	}
 	for _, rate := range usualRates {
 		for _, slack := range slacks {
-			if shows(rate, slack) {
+			if fitsClock(rate, slack) {
 				return 1 / rate
 			}
 		}
 	}
-	if written == 1 {
+	switch {
+	case digit == 1: // whole milliseconds are themselves a clock
 		return 0.001
-	}
-	for rate := 20.0; rate <= 2000 && written <= 0.001; rate++ {
-		if shows(rate, written) {
-			return 1 / rate
+	case digit <= 0.001:
+		for rate := float64(slowestClock); rate <= fastestClock; rate++ {
+			if fitsClock(rate, digit) {
+				return 1 / rate
+			}
 		}
 	}
 	return 0
 }
 
-// onGrid reports whether the sorted values, but for 5% that repairs may have
-// moved, lie within slack of multiples of tick, and on how many multiples.
+// lastDigit returns the value (ms) of the last decimal place that the sorted values use, down to the fourth.
+func lastDigit(sorted []float64) float64 {
+	for _, digit := range []float64{1, 0.1, 0.01, 0.001} {
+		if _, ok := onGrid(sorted, digit, rounding); ok {
+			return digit
+		}
+	}
+	return 0.0001
+}
+
+// onGrid reports whether the sorted values lie within slack of multiples of tick,
+// and on how many distinct multiples. One in twenty may lie off the grid, since
+// repairs may have moved it.
 func onGrid(sorted []float64, tick, slack float64) (distinct int, ok bool) {
-	spare, last := len(sorted)/20, math.NaN()
+	mayStray := len(sorted) / 20
+	previous := math.NaN()
 	for _, v := range sorted {
-		k := math.Round(v / tick)
-		if !(math.Abs(v-k*tick) <= slack) {
-			spare--
-			if spare < 0 {
-				return 0, false
-			}
-		} else if k != last {
-			distinct, last = distinct+1, k
+		multiple := math.Round(v / tick)
+		fits := math.Abs(v-multiple*tick) <= slack
+		switch {
+		case !fits && mayStray == 0:
+			return 0, false
+		case !fits:
+			mayStray--
+		case multiple != previous:
+			distinct++
+			previous = multiple
 		}
 	}
 	return distinct, true

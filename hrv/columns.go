@@ -24,9 +24,12 @@ type Column struct {
 // Traits say how a measure behaves, and so how it may be compared and described.
 type Traits uint8
 
-// The traits. ByLength and ByGaps mark the measures that must move by their definition, and those whose
-// median moved when real or synthetic recordings were cut to a half or a third, or lost a twentieth of
-// their beats. LF is among them because the estimate from a few cycles is more often too low than too high.
+// The traits.
+//
+// ByLength and ByGaps mark the measures that must move by their definition. They
+// also mark those whose median moved when real or synthetic recordings were cut to
+// a half or a third, or lost a twentieth of their beats. LF is among them, because
+// an estimate from a few cycles is more often too low than too high.
 const (
 	ByLength Traits = 1 << iota // it depends on the length of the recording
 	ByGaps                      // it depends on how many beats are lost
@@ -56,7 +59,8 @@ var (
 )
 
 func init() {
-	var added []Column // follow those whose places in the tables are fixed
+	// The standard and the costly measures have fixed places in the tables, and the others follow them.
+	var others []Column
 	for i, f := range families {
 		for _, c := range f.columns {
 			c.family = i
@@ -64,11 +68,11 @@ func init() {
 			if c.Set == StandardSet || c.Costly {
 				columns = append(columns, c)
 			} else {
-				added = append(added, c)
+				others = append(others, c)
 			}
 		}
 	}
-	columns = append(columns, added...)
+	columns = append(columns, others...)
 	studyNames = Names(StudyColumns())
 }
 
@@ -78,7 +82,10 @@ func Columns() []Column { return slices.Clone(columns) }
 // StudyColumns lists the measures that Measure gives by default: those of
 // StandardSet that have a meaning over five minutes.
 func StudyColumns() []Column {
-	return slices.DeleteFunc(Columns(), func(c Column) bool { return c.Set != StandardSet || c.Name == SDANN || c.Name == SDNNIndex })
+	return slices.DeleteFunc(Columns(), func(c Column) bool {
+		needsLongRecording := c.Name == SDANN || c.Name == SDNNIndex
+		return c.Set != StandardSet || needsLongRecording
+	})
 }
 
 // ThesisColumns lists the six measures by which Straub (2018) judges a model.

@@ -8,43 +8,41 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/hrv/internal/nonlinear"
 )
 
-// varies reports whether the intervals differ, and nulls the measures if not.
-func (a *analysis) varies(names ...string) bool {
-	ok := a.sd > rounding && a.sd < 1e100
-	if !ok {
-		a.null(noVariation, names...)
-	}
-	return ok
-}
-
-// windows counts the places where size valid intervals follow each other.
-func (a *analysis) windows(size int) int {
-	n := 0
-	for _, run := range a.runs {
-		n += max(0, len(run)-size+1)
-	}
-	return n
-}
-
+// leastTemplates guards against an entropy that rests on a handful of matches.
+// A template is three consecutive values, of which the first two are to predict the third.
 const leastTemplates = 50
 
+const noMatches = "no two templates match"
+
+// entropyTolerance is the distance (ms) within which two templates match.
+func (a *analysis) entropyTolerance() float64 { return a.options.EntropyTolerance * a.sd }
+
+// entropies computes sample and approximate entropy.
 func (a *analysis) entropies() {
-	if !a.has(a.windows(3), leastTemplates, "templates of three neighbouring valid intervals", SampEn, ApEn) || !a.varies(SampEn, ApEn) {
+	if !a.require(a.windows(3), leastTemplates, "templates of three neighbouring valid intervals", SampEn, ApEn) {
 		return
 	}
-	sample, approximate := nonlinear.Entropies(a.runs, a.options.EntropyTolerance*a.sd)
-	a.set(SampEn, sample, "no two templates match")
-	a.set(ApEn, approximate, overflow)
+	if !a.requireVariation(SampEn, ApEn) {
+		return
+	}
+	sample, approximate := nonlinear.Entropies(a.runs, a.entropyTolerance())
+	a.set(SampEn, sample, noMatches)
+	a.set(ApEn, approximate, notFinite)
 }
 
-// entropyScales are the beats that are averaged for multiscale entropy, beyond 1.
+// entropyScales are the numbers of intervals that are averaged for multiscale entropy. Scale 1 is SampEn.
 var entropyScales = []int{2, 3, 4, 5, 10, 20}
 
 func entropyColumns() []Column {
 	var list []Column
 	for _, scale := range entropyScales {
-		list = append(list, Column{Name: entropyName(scale), Label: fmt.Sprint("Entropy at scale ", scale), Set: "multiscale", Traits: ByLength,
-			Meaning: fmt.Sprintf("How hard the next average of %d intervals is to foresee", scale)})
+		list = append(list, Column{
+			Name:    entropyName(scale),
+			Label:   fmt.Sprint("Entropy at scale ", scale),
+			Set:     "multiscale",
+			Traits:  ByLength,
+			Meaning: fmt.Sprintf("How hard the next average of %d intervals is to foresee", scale),
+		})
 	}
 	return list
 }
@@ -55,28 +53,46 @@ func entropyName(scale int) string { return fmt.Sprint("mse_", scale) }
 // with the tolerance of single ones (Costa et al. 2002).
 func (a *analysis) multiscale() {
 	for _, scale := range entropyScales {
-		var coarse [][]float64
-		templates := 0
-		for _, run := range a.runs {
-			means := make([]float64, len(run)/scale)
-			for i := range means {
-				means[i] = stat.Mean(run[i*scale:(i+1)*scale], nil)
-			}
-			coarse = append(coarse, means)
-			templates = templates + max(0, len(means)-2)
+		name := entropyName(scale)
+		coarse := coarseGrained(a.runs, scale)
+		what := fmt.Sprintf("templates of three means of %d valid intervals", scale)
+		if !a.require(countWindows(coarse, 3), leastTemplates, what, name) {
+			continue
 		}
-		if name := entropyName(scale); a.has(templates, leastTemplates, fmt.Sprintf("templates of three means of %d valid intervals", scale), name) && a.varies(name) {
-			sample, _ := nonlinear.Entropies(coarse, a.options.EntropyTolerance*a.sd)
-			a.set(name, sample, "no two templates match")
+		if !a.requireVariation(name) {
+			continue
 		}
+		sample, _ := nonlinear.Entropies(coarse, a.entropyTolerance())
+		a.set(name, sample, noMatches)
 	}
 }
 
-func (a *analysis) scaling(name string, scales Scales) {
-	const leastBoxes = 3
-	if boxes := nonlinear.Boxes(a.runs, scales.Most); boxes < leastBoxes {
-		a.has(boxes, leastBoxes, fmt.Sprintf("boxes of %d neighbouring valid intervals", scales.Most), name)
-	} else if a.varies(name) {
-		a.set(name, nonlinear.DFA(a.runs, scales.Least, scales.Most), "the intervals do not vary at the smallest scale")
+// coarseGrained replaces each run by the means of its whole groups of scale values.
+func coarseGrained(runs [][]float64, scale int) [][]float64 {
+	coarse := make([][]float64, len(runs))
+	for k, run := range runs {
+		coarse[k] = make([]float64, len(run)/scale)
+		for i := range coarse[k] {
+			coarse[k][i] = stat.Mean(run[i*scale:(i+1)*scale], nil)
+		}
 	}
+	return coarse
+}
+
+func (a *analysis) shortTermDFA() { a.dfa(DFAAlpha1, a.options.DFAShort) }
+func (a *analysis) longTermDFA()  { a.dfa(DFAAlpha2, a.options.DFALong) }
+
+// dfa computes an exponent of detrended fluctuation analysis.
+func (a *analysis) dfa(name string, scales Scales) {
+	const leastBoxes = 3 // of the largest size
+	boxes := nonlinear.Boxes(a.runs, scales.Most)
+	what := fmt.Sprintf("boxes of %d neighbouring valid intervals", scales.Most)
+	if !a.require(boxes, leastBoxes, what, name) {
+		return
+	}
+	if !a.requireVariation(name) {
+		return
+	}
+	exponent := nonlinear.DFA(a.runs, scales.Least, scales.Most)
+	a.set(name, exponent, "the intervals do not vary at the smallest scale")
 }

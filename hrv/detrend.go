@@ -17,7 +17,8 @@ func (s Series) detrended(lambda float64) Series {
 	var rows []int
 	var t, rr []float64
 	for i, v := range s.RR {
-		if s.IsValid(i) && (len(t) == 0 || s.End[i] >= t[len(t)-1]) {
+		inOrder := len(t) == 0 || s.End[i] >= t[len(t)-1]
+		if s.IsValid(i) && inOrder {
 			rows = append(rows, i)
 			t = append(t, s.End[i])
 			rr = append(rr, v)

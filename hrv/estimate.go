@@ -18,7 +18,8 @@ func EstimateSpectrum(s Series, o Options) (Spectrum, error) {
 	if err := o.Check(); err != nil {
 		return Spectrum{}, err
 	}
-	return estimate(context.Background(), s, s.detrended(o.DetrendLambda).RR, o.WithDefaults())
+	rr := s.detrended(o.DetrendLambda).RR
+	return estimate(context.Background(), s, rr, o.WithDefaults())
 }
 
 // Welch returns the spectrum of x, sampled evenly at rate (Hz), as SciPy's welch
@@ -29,20 +30,27 @@ func Welch(x []float64, rate float64, length int) (Spectrum, error) {
 	if length < 2 || !(rate > 0) {
 		return Spectrum{}, errors.New("a Welch spectrum needs segments of two samples or more, and a rate above zero")
 	}
-	d := spectral.WelchEven(x, rate, length)
-	return Spectrum{Step: d.Step, Density: d.Values, Limit: rate / 2}, nil
+	return limited(spectral.WelchEven(x, rate, length), rate/2), nil
 }
 
-// longestBlock (s) bounds the blocks into which a series of over twice that is
-// cut. Every method takes the heart rate to be steady: over a day, a single
-// Lomb-Scargle spectrum weights the night by too little and can halve HF.
+// limited makes a Spectrum of a density that has a meaning up to the limit (Hz).
+func limited(d spectral.Density, limit float64) Spectrum {
+	return Spectrum{Step: d.Step, Density: d.Values, Limit: limit}
+}
+
+// longestBlock (s) bounds the blocks into which a long series is cut. A series
+// of up to twice this length is taken whole.
+//
+// Every method takes the heart rate to be steady. Over a day, a single
+// Lomb-Scargle spectrum weights each stretch by the square of its heart rate,
+// which halved the HF power of a Holter record.
 const longestBlock = 600
 
 // LongestBridge is the most beats in a row that a spectrum fills in. A longer gap counts for nothing.
 const LongestBridge = spectral.LongestBridge
 
-// mostInBlock (s) is longestBlock, unless Welch's segments need more.
-func (o Options) mostInBlock() float64 {
+// blockLimit (s) is longestBlock, unless Welch's segments need more.
+func (o Options) blockLimit() float64 {
 	if o.Spectrum == WelchMethod {
 		return max(longestBlock, 2*o.WelchSegment)
 	}
@@ -52,11 +60,11 @@ func (o Options) mostInBlock() float64 {
 // BlockSeconds is the length of the equal blocks over which the spectrum of a series
 // of the given span (s) is averaged. It is the span itself for a series that is taken whole.
 func (o Options) BlockSeconds(span float64) float64 {
-	most := o.WithDefaults().mostInBlock()
-	if !(span > 2*most) {
+	limit := o.WithDefaults().blockLimit()
+	if !(span > 2*limit) {
 		return span
 	}
-	return span / math.Ceil(span/most)
+	return span / math.Ceil(span/limit)
 }
 
 // pieceSeconds is the longest time that the estimator sees at once, in a series of the given span (s).
@@ -67,46 +75,58 @@ func (o Options) pieceSeconds(span float64) float64 {
 	return o.BlockSeconds(span)
 }
 
-// estimate returns the spectrum of a column of s, over the valid intervals that
-// have a value in it. For a long series it is the mean over equal blocks, by valid time.
+// estimate returns the spectrum of a column of s, over the valid intervals that have a value in it.
 func estimate(ctx context.Context, s Series, column []float64, o Options) (Spectrum, error) {
-	if s.Len() == 0 {
-		return estimateBlock(s, column, o)
+	isLong := s.Len() > 0 && o.BlockSeconds(s.span()) < s.span()
+	if isLong {
+		return estimateByBlocks(ctx, s, column, o)
 	}
-	start := s.End[0]
-	span := s.End[s.Len()-1] - s.End[0]
-	length := o.BlockSeconds(span)
-	most := o.mostInBlock()
-	if !(length < span) {
-		return estimateBlock(s, column, o)
-	}
-	sum := Spectrum{Step: 1 / (8 * most), Density: make([]float64, int(8*most*o.HF.High)+2)}
+	return estimateWhole(s, column, o)
+}
+
+// estimateByBlocks returns the mean of the spectra of equal blocks, weighted by
+// their valid time. A block with too little of that for the usual VLF band is left out.
+func estimateByBlocks(ctx context.Context, s Series, column []float64, o Options) (Spectrum, error) {
+	// The mean has this many frequencies in the narrowest peak that a block can have.
+	const oversampling = 8
+	stepsPerHz := oversampling * o.blockLimit()
+	sum := Spectrum{Step: 1 / stepsPerHz, Density: make([]float64, int(stepsPerHz*o.HF.High)+2)}
+	length := o.BlockSeconds(s.span())
+	leastSeconds := Options{VLF: defaultVLF}.leastVLFSeconds()
 	weight := 0.0
-	leastSeconds, _, _ := Options{}.WithDefaults().leastSeconds()
-	for s.Len() > 0 && ctx.Err() == nil {
-		k := max(1, math.Ceil((s.End[0]-edgeSlack-start)/length))
-		n := max(1, s.Window(math.Inf(-1), start+k*length).Len())
-		block, values := s.Slice(0, n), column[:n]
-		s, column = s.Slice(n, s.Len()), column[n:]
+	for lo, hi := range s.blocks(s.End[0], length) {
+		if ctx.Err() != nil {
+			break
+		}
+		block, values := s.Slice(lo, hi), column[lo:hi]
 		seconds := secondsWith(block, values)
-		spectrum, err := estimateBlock(block, values, o)
+		spectrum, err := estimateWhole(block, values, o)
 		if err != nil || seconds < leastSeconds {
 			continue
 		}
-		for k := range sum.Density {
-			// Taking each bin's power keeps that of a sharp peak. A block has none past half of its own heart rate.
-			bin := Band{max(0, float64(k)-0.5) * sum.Step, min((float64(k)+0.5)*sum.Step, o.HF.High)}
-			bin.Low = min(bin.Low, o.HF.High-sum.Step/2)
-			sum.Density[k] += seconds * spectrum.Power(bin) / (bin.High - bin.Low)
-		}
+		sum.addWeighted(spectrum, seconds, o.HF.High)
 		weight += seconds
-		sum.Limit = max(sum.Limit, spectrum.Limit)
 	}
 	if weight == 0 {
-		return Spectrum{}, fmt.Errorf("needs a block of %.0f s with %g s of valid intervals, which cover half of their span; try windows", length, leastSeconds)
+		return Spectrum{}, fmt.Errorf(
+			"needs a block of %.0f s with %g s of valid intervals, which cover half of their span; try windows",
+			length, leastSeconds)
 	}
 	floats.Scale(1/weight, sum.Density)
 	return sum, nil
+}
+
+// addWeighted adds a multiple of another spectrum to s, up to the frequency top.
+// It takes the other's mean density over each of its own bins, because reading it
+// at single frequencies would not keep the power of a sharp peak.
+func (s *Spectrum) addWeighted(other Spectrum, weight, top float64) {
+	for k := range s.Density {
+		low := max(0, float64(k)-0.5) * s.Step
+		high := (float64(k) + 0.5) * s.Step
+		bin := Band{min(low, top-s.Step/2), min(high, top)}
+		s.Density[k] += weight * other.Power(bin) / (bin.High - bin.Low)
+	}
+	s.Limit = max(s.Limit, other.Limit)
 }
 
 // secondsWith is the time covered by the valid intervals that have a value in the column.
@@ -120,54 +140,47 @@ func secondsWith(s Series, column []float64) float64 {
 	return sum
 }
 
-func estimateBlock(s Series, column []float64, o Options) (Spectrum, error) {
-	b, err := gather(s, column)
+// estimateWhole bridges the gaps of s, detrends it if asked, and applies the chosen estimator.
+func estimateWhole(s Series, column []float64, o Options) (Spectrum, error) {
+	b, err := spectralBeats(s, column)
 	if err != nil {
 		return Spectrum{}, err
 	}
-	top := o.HF.High
 	b.Bridge()
 	if o.DetrendHz > 0 {
 		b.Detrend(o.DetrendHz)
 	}
-	// Mesh and resampling must keep up with the beats, or faster power would fold into the bands.
-	reach := max(top, min(0.4, 0.5/b.Spacing))
+	// Even for a low HF band the estimator must keep up with the beats, or faster power would fold into the bands.
+	top := max(o.HF.High, min(defaultHF.High, b.Nyquist()))
 	var d spectral.Density
 	switch o.Spectrum {
 	case WelchMethod:
-		d = b.Welch(reach, o.WelchSegment, o.PlainWelch)
+		d = b.Welch(top, o.WelchSegment, o.PlainWelch)
 	case BurgMethod:
-		d = b.Burg(reach, o.BurgOrder)
+		d = b.Burg(top, o.BurgOrder)
 	default:
-		d = b.Lomb(reach)
+		d = b.Lomb(top)
 	}
 	if len(d.Values) < 2 {
 		return Spectrum{}, fmt.Errorf("no stretch is long enough for a %s spectrum", o.Spectrum)
 	}
-	return Spectrum{Step: d.Step, Density: d.Values, Limit: min(top, 0.5/b.Spacing)}, nil
+	return limited(d, min(o.HF.High, b.Nyquist())), nil
 }
 
-// gather returns the usable values of a column, with a place for each beat of a short gap.
-func gather(s Series, column []float64) (spectral.Beats, error) {
+// spectralBeats returns the usable values of a column less their mean, with a
+// place for each beat of a short gap. The error says why they give no spectrum.
+func spectralBeats(s Series, column []float64) (spectral.Beats, error) {
+	const leastValues = 16
 	b := spectral.Beats{T: make([]float64, 0, s.Len()), Y: make([]float64, 0, s.Len())}
 	var covered, sum float64
-	n, last := 0, -1
+	n, last := 0, 0 // the values taken, and the row of the last
 	for i, v := range column {
-		if !s.IsValid(i) || math.IsNaN(v) || n > 0 && !(s.End[i] > s.End[last]) {
+		outOfOrder := n > 0 && !(s.End[i] > s.End[last])
+		if !s.IsValid(i) || math.IsNaN(v) || outOfOrder {
 			continue
 		}
-		// Rows are normally neighbours, but a caller may have left time out between them.
-		if n > 0 && (i > last+1 || s.End[i]-s.End[last] > 0.0025*s.RR[i]) {
-			gap := s.End[i] - s.End[last]
-			if steps := beatsIn(gap, (s.RR[i]+s.RR[last])/2000, i-last); steps > spectral.LongestBridge+1 {
-				b.Breaks = append(b.Breaks, len(b.Y))
-			} else {
-				for k := 1.0; k < steps; k++ {
-					b.Absent = append(b.Absent, len(b.Y))
-					b.T = append(b.T, s.End[last]+gap*k/steps)
-					b.Y = append(b.Y, 0)
-				}
-			}
+		if n > 0 {
+			b.SkipTo(s.End[i], s.intervalsBetween(last, i))
 		}
 		b.T = append(b.T, s.End[i])
 		b.Y = append(b.Y, v)
@@ -176,28 +189,46 @@ func gather(s Series, column []float64) (spectral.Beats, error) {
 		covered += s.RR[i] / 1000
 		sum += v
 	}
-	if n < 16 {
-		return b, fmt.Errorf("needs 16 valid intervals, has %d", n)
+	if n < leastValues {
+		return b, fmt.Errorf("needs %d valid intervals, has %d", leastValues, n)
 	}
-	switch length := b.T[len(b.T)-1] - b.T[0]; {
-	case !(covered > 0) || !(math.Abs(sum)+covered+length < 1e100):
-		return b, errors.New(overflow)
-	case covered < length/2:
-		return b, fmt.Errorf("needs valid intervals over half of the time, has %.0f%%", math.Floor(100*covered/length))
+	span := b.T[len(b.T)-1] - b.T[0]
+	ordinary := covered > 0 && math.Abs(sum)+covered+span < huge
+	if !ordinary {
+		return b, errors.New(notFinite)
+	}
+	if covered < span/2 {
+		return b, errors.New(tooSparse(covered, span))
 	}
 	b.Spacing = covered / float64(n)
-	mean := sum / float64(n)
-	for i := range b.Y {
-		b.Y[i] -= mean
-	}
+	floats.AddConst(-sum/float64(n), b.Y)
 	return b, nil
 }
 
-// beatsIn returns how many intervals a gap (s) holds: its rows, if they are about
-// as long as the typical interval (s) beside it.
-func beatsIn(gap, typical float64, rows int) float64 {
-	if fit := gap / typical; !(math.Abs(fit-float64(rows)) < 0.5+0.1*float64(rows)) {
-		return math.Round(fit)
+func tooSparse(covered, span float64) string {
+	return fmt.Sprintf("needs valid intervals over half of the time, has %.0f%%", math.Floor(100*covered/span))
+}
+
+// intervalsBetween estimates how many intervals passed from the end of row from to
+// the end of row to. That is the number of rows, unless they cannot be about as
+// long as the two at their ends, as when one row is a long dropout.
+func (s Series) intervalsBetween(from, to int) float64 {
+	const (
+		// Neighbouring rows are one interval apart, unless a caller has left out so
+		// much time between them that they are 2.5 intervals apart. This turns ms into s too.
+		leftOut = 2.5 / 1000
+		// The rows are believed within half an interval, and this share of their number.
+		rateDrift = 0.1
+	)
+	seconds := s.End[to] - s.End[from]
+	rows := float64(to - from)
+	if rows == 1 && !(seconds > leftOut*s.RR[to]) {
+		return 1
 	}
-	return float64(rows)
+	typicalSeconds := (s.RR[to] + s.RR[from]) / 2000
+	byTime := seconds / typicalSeconds
+	if math.Abs(byTime-rows) < 0.5+rateDrift*rows {
+		return rows
+	}
+	return math.Round(byTime)
 }

@@ -11,9 +11,11 @@ const (
 	KeptEnd
 )
 
-// keptAt is zero where there is no such row or column.
+func (k Kept) has(beat Kept) bool { return k&beat != 0 }
+
+// keptAt is zero for noRow, and in a series that has no kept beats.
 func (s Series) keptAt(i int) Kept {
-	if i < 0 || s.Kept == nil {
+	if i == noRow || s.Kept == nil {
 		return 0
 	}
 	return s.Kept[i]
@@ -31,7 +33,11 @@ func spareKept(s Series, flags []Flag) {
 	}
 	found := slices.Clone(flags)
 	byCleaning := func(i int) bool {
-		return i >= 0 && i < s.Len() && s.IsValid(i) && s.RR[i] > 0 && found[i] != Valid
+		if i < 0 || i >= s.Len() {
+			return false
+		}
+		wasSound := s.IsValid(i) && s.RR[i] > 0
+		return wasSound && found[i] != Valid
 	}
 	for i, kept := range s.Kept {
 		if kept == 0 || !byCleaning(i) {
@@ -39,8 +45,8 @@ func spareKept(s Series, flags []Flag) {
 		}
 		startAtFault := byCleaning(i - 1)
 		endAtFault := byCleaning(i+1) || found[i] == OutOfRange || found[i] == MissedBeat
-		startIsClear := !startAtFault || kept&KeptStart != 0
-		endIsClear := !endAtFault || kept&KeptEnd != 0
+		startIsClear := !startAtFault || kept.has(KeptStart)
+		endIsClear := !endAtFault || kept.has(KeptEnd)
 		if startIsClear && endIsClear {
 			flags[i] = Valid
 		}

@@ -7,6 +7,20 @@ import (
 	"slices"
 )
 
+const (
+	// rounding (ms) is below any recorder's resolution, and above the error of a
+	// difference of beat times. Two intervals that differ by less are equal.
+	rounding = 1e-5
+	// huge is a size beyond which squares and their sums may overflow.
+	huge = 1e100
+)
+
+// Reasons that many measures share.
+const (
+	noVariation = "the intervals do not vary"
+	notFinite   = "the intervals are not finite numbers"
+)
+
 // Measure computes the measures of the valid intervals of s. No difference,
 // template or box spans a missing or flagged interval. A measure that s is too
 // short for is null with a reason, as all are if o fails its Check.
@@ -26,22 +40,23 @@ func MeasureContext(ctx context.Context, s Series, o Options) (Measures, error) 
 		out.null(err.Error(), names...)
 		return out, nil
 	}
+
 	wanted := make([]bool, len(families))
 	for _, name := range names {
 		wanted[columnByName[name].family] = true
 	}
-	a := analysis{Measures: newMeasures(len(names) + 20), ctx: ctx, series: s, options: o.WithDefaults()}
-	level := s.detrended(o.DetrendLambda)
-	a.rr, a.runs = level.RR, level.runs()
-	a.n, a.mean, a.sd = meanAndSD(a.runs)
+	a := newAnalysis(ctx, s, o.WithDefaults(), len(names))
 	for i, f := range families {
-		if wanted[i] {
-			f.compute(&a)
-			if err := ctx.Err(); err != nil {
-				return Measures{}, err
-			}
+		if !wanted[i] {
+			continue
+		}
+		f.compute(a)
+		if err := ctx.Err(); err != nil {
+			return Measures{}, err
 		}
 	}
+
+	// A family computes all of its measures, so pick those that were asked for.
 	for _, name := range names {
 		if v, ok := a.Values[name]; ok {
 			out.Values[name] = v
@@ -61,14 +76,30 @@ type analysis struct {
 	rr       []float64   // the intervals, less their trend if the options say so
 	runs     [][]float64 // of consecutive valid values of rr
 	n        int         // valid intervals
-	mean, sd float64     // ms
+	mean, sd float64     // of the valid values of rr, ms
 	spectrum *Spectrum   // of rr, once a family has asked for it
 }
 
-// spectrumOf estimates the spectrum of a column. That of the intervals, which two families need, is estimated once.
+func newAnalysis(ctx context.Context, s Series, o Options, wanted int) *analysis {
+	const unasked = 20 // room for the measures that come with those wanted
+	detrended := s.detrended(o.DetrendLambda)
+	a := &analysis{
+		Measures: newMeasures(wanted + unasked),
+		ctx:      ctx,
+		series:   s,
+		options:  o,
+		rr:       detrended.RR,
+		runs:     detrended.runs(),
+	}
+	a.n, a.mean, a.sd = meanAndSD(a.runs)
+	return a
+}
+
+// spectrumOf estimates the spectrum of a column of the series. That of the
+// intervals, which two families need, is estimated only once.
 func (a *analysis) spectrumOf(column []float64) (Spectrum, error) {
-	same := func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) }
-	ofIntervals := slices.EqualFunc(column, a.rr, same)
+	sameBits := func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) } // NaN equals NaN
+	ofIntervals := slices.EqualFunc(column, a.rr, sameBits)
 	if ofIntervals && a.spectrum != nil {
 		return *a.spectrum, nil
 	}
@@ -79,45 +110,46 @@ func (a *analysis) spectrumOf(column []float64) (Spectrum, error) {
 	return spectrum, err
 }
 
-// has reports whether there is enough of something, and nulls the measures if not.
-func (a *analysis) has(have, need int, what string, names ...string) bool {
+// windows counts the places where size valid intervals follow each other.
+func (a *analysis) windows(size int) int { return countWindows(a.runs, size) }
+
+func countWindows(runs [][]float64, size int) int {
+	n := 0
+	for _, run := range runs {
+		n += max(0, len(run)-size+1)
+	}
+	return n
+}
+
+// require reports whether there is enough of something. If there is not, it
+// makes the named measures null, and says what they need.
+func (a *analysis) require(have, need int, what string, names ...string) bool {
 	if have < need {
 		a.null(fmt.Sprintf("needs %d %s, has %d", need, what, have), names...)
+		return false
 	}
-	return have >= need
+	return true
 }
 
-// hasPairs is has for pairs of neighbouring valid intervals. Beyond the least, a
-// few that survive among many would misrepresent the series: it takes half of a
-// short one's pairs, 30 of a longer one's, and a tenth of those recorded.
-func (a *analysis) hasPairs(least int, names ...string) bool {
+// requirePairs is require for pairs of neighbouring valid intervals.
+//
+// A few pairs that survive among many flagged intervals would misrepresent the
+// series. So beside the given least number, it asks for half of a short series'
+// pairs or 30 of a longer one's, and for a tenth of the intervals recorded.
+func (a *analysis) requirePairs(least int, names ...string) bool {
+	const plenty = 30
 	rows := a.series.Len()
-	need := max(least, min((rows-1)/2, 30), (rows-CountFlags(a.series).Missing)/10)
-	return a.has(a.windows(2), need, "pairs of neighbouring valid intervals", names...)
+	halfOfPairs := (rows - 1) / 2
+	recorded := rows - CountFlags(a.series).Missing
+	need := max(least, min(halfOfPairs, plenty), recorded/10)
+	return a.require(a.windows(2), need, "pairs of neighbouring valid intervals", names...)
 }
 
-const (
-	// rounding (ms) is below any recorder's resolution and above the error of a difference of beat times.
-	rounding = 1e-5
-
-	noVariation = "the intervals do not vary"
-	overflow    = "the intervals are not finite numbers"
-)
-
-// runs returns the stretches of consecutive valid intervals.
-func (s Series) runs() [][]float64 {
-	var runs [][]float64
-	start := 0
-	for i, f := range s.Flags {
-		if f != Valid {
-			if i > start {
-				runs = append(runs, s.RR[start:i])
-			}
-			start = i + 1
-		}
+// requireVariation reports whether the intervals differ, and makes the named measures null if not.
+func (a *analysis) requireVariation(names ...string) bool {
+	varies := a.sd > rounding && a.sd < huge
+	if !varies {
+		a.null(noVariation, names...)
 	}
-	if start < s.Len() {
-		runs = append(runs, s.RR[start:])
-	}
-	return runs
+	return varies
 }

@@ -55,8 +55,9 @@ func Median(several []Measures) Measures {
 				reason = one.Reasons[c.Name]
 			}
 		}
+		halfHaveIt := len(values) > 0 && 2*len(values) >= len(several)
 		switch {
-		case len(values) > 0 && 2*len(values) >= len(several):
+		case halfHaveIt:
 			v := numeric.Median(values)
 			if c.Count {
 				v = math.Round(v)
@@ -76,7 +77,8 @@ func Mean(several []Measures) Measures {
 		sum, n := 0.0, 0.0
 		for _, one := range several {
 			if v, ok := one.Get(c.Name); ok {
-				sum, n = sum+v, n+1
+				sum += v
+				n++
 			}
 		}
 		if n > 0 {
@@ -88,7 +90,7 @@ func Mean(several []Measures) Measures {
 
 func newMeasures(size int) Measures { return Measures{Values: make(map[string]float64, size)} }
 
-// set stores v, or the reason if v is not a number.
+// set stores v, or the reason if v is NaN or infinite.
 func (m *Measures) set(name string, v float64, reason string) {
 	if !numeric.Finite(v) {
 		m.null(reason, name)
@@ -97,6 +99,7 @@ func (m *Measures) set(name string, v float64, reason string) {
 	m.Values[name] = v
 }
 
+// null records why the named measures have no value.
 func (m *Measures) null(reason string, names ...string) {
 	if m.Reasons == nil {
 		m.Reasons = map[string]string{}

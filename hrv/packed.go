@@ -7,13 +7,14 @@ import (
 	"sync"
 )
 
-// packed holds values in the order of a list of names that many share.
+// packed holds the values of Measures in a slice. A map of them takes 2 kB a row,
+// which a study of thousands of subjects cannot afford.
 type packed struct {
-	places map[string]int
+	places map[string]int // each name's index in values; shared by all that have the same names
 	values []float64
 }
 
-// layouts holds the places of each set of names that has been packed.
+// layouts holds the places of each set of names that has been packed, by the names joined with spaces.
 var layouts sync.Map
 
 // Pack returns the same measures in a fifth of the memory. Values is then nil, so
@@ -23,25 +24,28 @@ func (m Measures) Pack() Measures {
 		return m
 	}
 	names := slices.Sorted(maps.Keys(m.Values))
-	p := &packed{map[string]int{}, make([]float64, len(names))}
+	places := make(map[string]int, len(names))
+	values := make([]float64, len(names))
 	for i, name := range names {
-		p.places[name], p.values[i] = i, m.Values[name]
+		places[name] = i
+		values[i] = m.Values[name]
 	}
-	shared, _ := layouts.LoadOrStore(strings.Join(names, " "), p.places)
-	p.places = shared.(map[string]int)
-	m.Values, m.packed = nil, p
+	shared, _ := layouts.LoadOrStore(strings.Join(names, " "), places)
+	m.packed = &packed{places: shared.(map[string]int), values: values}
+	m.Values = nil
 	return m
 }
 
 // Unpack undoes Pack.
 func (m Measures) Unpack() Measures {
-	if p := m.packed; p != nil {
-		m.Values = make(map[string]float64, len(p.values))
-		m.packed = nil
-		for name, i := range p.places {
-			m.Values[name] = p.values[i]
-		}
+	if m.packed == nil {
+		return m
 	}
+	m.Values = make(map[string]float64, len(m.packed.values))
+	for name, i := range m.packed.places {
+		m.Values[name] = m.packed.values[i]
+	}
+	m.packed = nil
 	return m
 }
 

@@ -1,100 +1,137 @@
 package hrv
 
-// direction is 1 if the interval lengthens from a to b, -1 if it shortens, and else 0.
-func direction(a, b float64) int {
+// direction is the sign of a change from one beat to the next.
+type direction int
+
+const (
+	falling   direction = -1
+	unchanged direction = 0
+	rising    direction = 1
+)
+
+func directionOf(from, to float64) direction {
 	switch {
-	case b-a > rounding:
-		return 1
-	case a-b > rounding:
-		return -1
+	case to-from > rounding:
+		return rising
+	case from-to > rounding:
+		return falling
 	}
-	return 0
+	return unchanged
 }
+
+func sameDirection(a, b direction) bool     { return a != unchanged && b == a }
+func oppositeDirection(a, b direction) bool { return a != unchanged && b == -a }
+
+// leastChanges is the fewest changes from beat to beat of which a share is given.
+const leastChanges = 30
 
 // asymmetry computes Porta's index, the share of the changes that are
 // shortenings, and Guzik's, the lengthenings' share of the squared changes.
 func (a *analysis) asymmetry() {
-	if !a.hasPairs(30, Porta, Guzik) {
+	if !a.requirePairs(leastChanges, Porta, Guzik) {
 		return
 	}
-	var count, squares [3]float64 // by direction+1
+	var shorter, longer struct{ count, squares float64 }
 	for _, run := range a.runs {
 		for i := 1; i < len(run); i++ {
-			k := direction(run[i-1], run[i]) + 1
-			count[k]++
-			squares[k] += (run[i] - run[i-1]) * (run[i] - run[i-1])
+			change := run[i] - run[i-1]
+			switch directionOf(run[i-1], run[i]) {
+			case falling:
+				shorter.count++
+				shorter.squares += change * change
+			case rising:
+				longer.count++
+				longer.squares += change * change
+			}
 		}
 	}
-	a.set(Porta, 100*count[0]/(count[0]+count[2]), noVariation)
-	a.set(Guzik, 100*squares[2]/(squares[0]+squares[2]), noVariation)
+	a.set(Porta, 100*shorter.count/(shorter.count+longer.count), noVariation)
+	a.set(Guzik, 100*longer.squares/(shorter.squares+longer.squares), noVariation)
 }
 
 const (
-	shortSegment    = 2 // changes, at most
-	longAlternation = 4 // changes, at least
-	// blindReach is how many changes beside a gap cannot be classed: what the gap hides may lengthen their run.
+	shortSegment    = 2 // changes in one direction, at most
+	longAlternation = 4 // changes in alternate directions, at least
+	// blindReach is how many changes beside a gap cannot be classed, since what the gap hides may lengthen their run.
 	blindReach = longAlternation - 1
 )
 
 // fragmentation computes the indices of Costa et al. (2017), Front Physiol 8:255.
+//
 // A segment is a run of changes in one direction. Changes near a gap are left out,
 // or every segment that a lost beat cuts would pass for a short one. It reads the
 // intervals as recorded, since detrending would give a direction to each unchanged one.
 func (a *analysis) fragmentation() {
-	if !a.hasPairs(30, PIP, IALS, PSS, PAS) {
+	if !a.requirePairs(leastChanges, PIP, IALS, PSS, PAS) {
 		return
 	}
-	var turns, classed, moving, segments, inLong, alternating float64
+	var n fragmentCounts
 	runs := a.series.runs()
 	for k, run := range runs {
-		changes := make([]int, len(run)-1)
+		changes := make([]direction, len(run)-1)
 		for i := range changes {
-			changes[i] = direction(run[i], run[i+1])
-			if i > 0 && changes[i]*changes[i-1] <= 0 {
-				turns++
+			changes[i] = directionOf(run[i], run[i+1])
+			if i > 0 && !sameDirection(changes[i-1], changes[i]) {
+				n.inflections++
 			}
 		}
-		from := blindReach
-		to := len(changes) - blindReach
-		if k == 0 {
-			from = 0
+		from, to := 0, len(changes)
+		if k > 0 {
+			from += blindReach
 		}
-		if k == len(runs)-1 {
-			to = len(changes)
+		if k < len(runs)-1 {
+			to -= blindReach
 		}
 		for i := from; i < to; i++ {
-			classed++
-			if changes[i] == 0 {
-				continue
-			}
-			moving++
-			if i == 0 || changes[i-1] != changes[i] {
-				segments++
-			}
-			if chainAround(changes, i, 1) > shortSegment {
-				inLong++
-			}
-			if chainAround(changes, i, -1) >= longAlternation {
-				alternating++
-			}
+			n.classify(changes, i)
 		}
 	}
-	a.set(PIP, 100*turns/float64(a.windows(3)), "needs three neighbouring valid intervals")
-	if a.has(int(classed), 30, "changes that are not near a gap", IALS, PSS, PAS) {
-		a.set(IALS, segments/moving, noVariation)
-		a.set(PSS, 100*(1-inLong/classed), overflow)
-		a.set(PAS, 100*alternating/classed, overflow)
+	a.set(PIP, 100*n.inflections/float64(a.windows(3)), "needs three neighbouring valid intervals")
+	if a.require(int(n.classed), leastChanges, "changes that are not near a gap", IALS, PSS, PAS) {
+		a.set(IALS, n.segments/n.moving, noVariation)
+		a.set(PSS, 100*(1-n.inLongSegment/n.classed), notFinite)
+		a.set(PAS, 100*n.alternating/n.classed, notFinite)
 	}
 }
 
-// chainAround counts the changes around the i-th, up to blindReach on each side, in which every
-// two neighbours have the given product: 1 for the same direction, and -1 for opposite ones.
-func chainAround(changes []int, i, product int) int {
+// fragmentCounts counts changes from beat to beat.
+type fragmentCounts struct {
+	inflections   float64 // that do not continue the direction of the one before
+	classed       float64 // that are not near a gap; the rest are among these
+	moving        float64 // that have a direction
+	segments      float64 // that start a segment
+	inLongSegment float64
+	alternating   float64 // that lie in a long alternation
+}
+
+// classify counts the i-th of the changes.
+func (n *fragmentCounts) classify(changes []direction, i int) {
+	n.classed++
+	if changes[i] == unchanged {
+		return
+	}
+	n.moving++
+	if i == 0 || changes[i-1] != changes[i] {
+		n.segments++
+	}
+	if chainAround(changes, i, sameDirection) > shortSegment {
+		n.inLongSegment++
+	}
+	if chainAround(changes, i, oppositeDirection) >= longAlternation {
+		n.alternating++
+	}
+}
+
+// chainAround counts the changes around the i-th, up to blindReach on each side,
+// in which every two neighbours are linked.
+func chainAround(changes []direction, i int, linked func(a, b direction) bool) int {
+	earliest := max(0, i-blindReach)
+	latest := min(len(changes)-1, i+blindReach)
 	first, last := i, i
-	for first > max(0, i-blindReach) && changes[first-1]*changes[first] == product {
+	for first > earliest && linked(changes[first-1], changes[first]) {
 		first--
 	}
-	for last < min(len(changes)-1, i+blindReach) && changes[last]*changes[last+1] == product {
+	for last < latest && linked(changes[last], changes[last+1]) {
 		last++
 	}
 	return last - first + 1

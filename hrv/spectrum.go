@@ -19,9 +19,12 @@ func (s Spectrum) Frequencies() []float64 {
 	return f
 }
 
-// span returns the part of b under the limit, in steps.
-func (s Spectrum) span(b Band) (lo, hi float64) {
-	return max(0, b.Low/s.Step), min(min(b.High, s.Limit)/s.Step, float64(len(s.Density)-1))
+// steps returns the edges of the part of b that lies under the limit, in steps.
+func (s Spectrum) steps(b Band) (lo, hi float64) {
+	last := float64(len(s.Density) - 1)
+	lo = max(0, b.Low/s.Step)
+	hi = min(min(b.High, s.Limit)/s.Step, last)
+	return lo, hi
 }
 
 // at interpolates the density at x steps.
@@ -32,68 +35,82 @@ func (s Spectrum) at(x float64) float64 {
 
 // Power integrates the density to the exact edges of b, so that adjacent bands sum to their union.
 func (s Spectrum) Power(b Band) float64 {
-	lo, hi := s.span(b)
+	lo, hi := s.steps(b)
 	if !(lo < hi) {
 		return 0
 	}
-	sum, x, y := 0.0, lo, s.at(lo)
+	// This is the trapezoidal rule. The point (x, y) is the left corner of the next trapezoid.
+	twiceArea := 0.0
+	x, y := lo, s.at(lo)
 	for k := int(lo) + 1; float64(k) < hi; k++ {
-		sum += (float64(k) - x) * (y + s.Density[k])
+		twiceArea += (float64(k) - x) * (y + s.Density[k])
 		x, y = float64(k), s.Density[k]
 	}
-	return (sum + (hi-x)*(y+s.at(hi))) * s.Step / 2
+	twiceArea += (hi - x) * (y + s.at(hi))
+	return twiceArea * s.Step / 2
 }
 
 // Highest returns the frequency at which the density is greatest within b. It
 // may be an edge of b, and is NaN if b holds no power.
 func (s Spectrum) Highest(b Band) float64 {
-	lo, hi := s.span(b)
+	lo, hi := s.steps(b)
 	if !(lo < hi) {
 		return math.NaN()
 	}
-	x, height := s.summit(lo, hi)
+	hz, height := s.peak(b)
 	for _, edge := range [2]float64{lo, hi} {
-		if h := s.at(edge); h > height {
-			x, height = edge, h
+		if s.at(edge) > height {
+			hz, height = edge*s.Step, s.at(edge)
 		}
 	}
-	return x * s.Step
+	return hz
 }
 
-// summit returns the place and height of the highest local maximum from lo to
-// hi steps, refined by a parabola. Without one it returns NaN and 0.
-func (s Spectrum) summit(lo, hi float64) (x, height float64) {
-	x = math.NaN()
-	for k := max(1, int(lo)); k <= min(int(hi)+1, len(s.Density)-2); k++ {
-		left := s.Density[k-1]
-		mid := s.Density[k]
-		right := s.Density[k+1]
-		if mid > 0.7*height && mid > left && mid >= right {
-			// The root of the density is closer to a parabola than the density is.
-			left = math.Sqrt(left)
-			mid = math.Sqrt(mid)
-			right = math.Sqrt(right)
-			shift := (right - left) / (2 * (2*mid - left - right))
-			top := mid + (right-left)*shift/4
-			if at := float64(k) + shift; at >= lo && at <= hi && top*top > height {
-				x, height = at, top*top
-			}
+// peak returns the frequency and the height of the highest local maximum in b,
+// refined by a parabola. Without one it returns NaN and 0.
+func (s Spectrum) peak(b Band) (hz, height float64) {
+	// A maximum under this share of the best so far is not worth refining.
+	const contender = 0.7
+	lo, hi := s.steps(b)
+	first := max(1, int(lo))
+	last := min(int(hi)+1, len(s.Density)-2)
+	hz = math.NaN()
+	for k := first; k <= last; k++ {
+		left, mid, right := s.Density[k-1], s.Density[k], s.Density[k+1]
+		isMaximum := mid > left && mid >= right
+		if !isMaximum || mid <= contender*height {
+			continue
+		}
+		// The root of the density is closer to a parabola than the density is.
+		shift, top := vertex(math.Sqrt(left), math.Sqrt(mid), math.Sqrt(right))
+		at := float64(k) + shift
+		if between(at, lo, hi) && top*top > height {
+			hz, height = at*s.Step, top*top
 		}
 	}
-	return x, height
+	return hz, height
+}
+
+// vertex returns the top of the parabola through three values that stand at -1, 0 and 1.
+func vertex(left, mid, right float64) (x, y float64) {
+	x = (right - left) / (2 * (2*mid - left - right))
+	return x, mid + (right-left)*x/4
 }
 
 // peakOrShoulder returns the frequency of the highest local maximum in b of a
 // smooth spectrum. Without one it returns where the logarithm bends down most,
 // which is where a weak resonance sits on a slope, and else NaN.
 func (s Spectrum) peakOrShoulder(b Band) float64 {
-	x, height := s.summit(s.span(b))
-	if height == 0 {
-		bend := Spectrum{Density: make([]float64, len(s.Density))}
-		for k := 1; k+1 < len(s.Density); k++ {
-			bend.Density[k] = max(0, math.Log(s.Density[k]*s.Density[k]/(s.Density[k-1]*s.Density[k+1])))
-		}
-		x, _ = bend.summit(s.span(b))
+	hz, height := s.peak(b)
+	if height > 0 {
+		return hz
 	}
-	return x * s.Step
+	bend := s
+	bend.Density = make([]float64, len(s.Density))
+	for k := 1; k+1 < len(s.Density); k++ {
+		left, mid, right := s.Density[k-1], s.Density[k], s.Density[k+1]
+		bend.Density[k] = max(0, math.Log(mid*mid/(left*right)))
+	}
+	hz, _ = bend.peak(b)
+	return hz
 }

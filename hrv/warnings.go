@@ -5,6 +5,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 )
 
 // Topic says what a Warning is about.
@@ -20,8 +23,8 @@ const (
 // Warning says that a setting may not suit a recording.
 type Warning struct {
 	Topic   Topic
-	Finding string
-	Remedy  string // names the flag that mends it
+	Finding string // what was seen
+	Remedy  string // what to do about it, such as the option to set
 }
 
 func (w Warning) String() string { return w.Finding + "; " + w.Remedy }
@@ -32,88 +35,123 @@ func Warnings(s Series, clean CleanOptions, o Options) []Warning {
 	if clean.Check() != nil || o.Check() != nil {
 		return nil
 	}
-	clean, o = clean.WithDefaults(), o.WithDefaults()
+	clean = clean.WithDefaults()
+	o = o.WithDefaults()
 	cleaned, report := Clean(s, clean)
-	var warnings []Warning
-	if least := max(3, s.Len()/200); report.OutOfRange >= least && clean.Mode != CleanNone {
-		warnings = limitWarning(s, clean, least)
-	}
-	warnings = append(warnings, breathingWarning(cleaned, o)...)
-	if report.Flagged() > report.Labelled+report.OutOfRange {
-		warnings = append(warnings, cleaningWarning(s, cleaned, report, clean, o)...)
-	}
-	return warnings
+	return slices.Concat(
+		limitWarning(s, report, clean),
+		breathingWarning(cleaned, o),
+		cleaningWarning(s, cleaned, report, clean, o),
+	)
 }
 
-// limitWarning looks for at least so many intervals that nothing but a limit finds fault with.
-func limitWarning(s Series, o CleanOptions, least int) []Warning {
-	flags, _ := classify(s, CleanOptions{MaxRR: math.Inf(1)})
+// limitWarning looks for intervals that nothing but a limit finds fault with.
+// A stray one is no reason to move a limit, so it takes one in 200, and three at least.
+func limitWarning(s Series, report CleanReport, o CleanOptions) []Warning {
+	least := max(3, s.Len()/200)
+	if o.Mode == CleanNone || report.OutOfRange < least {
+		return nil
+	}
+	flags, _ := classify(s, noLimits)
 	var short, long []float64
 	for i, v := range s.RR {
+		looksNormal := flags[i] == Valid
 		switch {
-		case flags[i] != Valid:
-		case v < o.MinRR-rounding:
+		case looksNormal && o.isTooShort(v):
 			short = append(short, v)
-		case v > o.MaxRR+rounding:
+		case looksNormal && o.isTooLong(v):
 			long = append(long, v)
 		}
 	}
-	var findings, remedies []string
+
+	// The limits that are advised leave a fifth to spare, and are round numbers.
+	const finding = "%d of %d intervals look normal but are %s the limit of %g ms"
+	var findings, settings []string
 	if len(short) >= least {
-		findings = append(findings, fmt.Sprintf("%d of %d intervals look normal but are under the limit of %g ms", len(short), s.Len(), o.MinRR))
-		remedies = append(remedies, fmt.Sprintf("--min-rr %g", max(1, 10*math.Floor(0.08*slices.Min(short)))))
+		tens := math.Floor(0.8 / 10 * slices.Min(short))
+		findings = append(findings, fmt.Sprintf(finding, len(short), s.Len(), "under", o.MinRR))
+		settings = append(settings, option.MinRR.Withf("%g", max(1, 10*tens)))
 	}
 	if len(long) >= least {
-		findings = append(findings, fmt.Sprintf("%d of %d intervals look normal but are over the limit of %g ms", len(long), s.Len(), o.MaxRR))
-		remedies = append(remedies, fmt.Sprintf("--max-rr %g", min(longestLimit, 100*math.Ceil(0.012*slices.Max(long)))))
+		hundreds := math.Ceil(1.2 / 100 * slices.Max(long))
+		findings = append(findings, fmt.Sprintf(finding, len(long), s.Len(), "over", o.MaxRR))
+		settings = append(settings, option.MaxRR.Withf("%g", min(mostMaxRR, 100*hundreds)))
 	}
 	if findings == nil {
 		return nil
 	}
-	return []Warning{{LimitWarning, strings.Join(findings, ", and "), "if they are sinus beats, give " + strings.Join(remedies, " ")}}
+	return []Warning{{
+		Topic:   LimitWarning,
+		Finding: strings.Join(findings, ", and "),
+		Remedy:  "if they are sinus beats, give " + strings.Join(settings, " "),
+	}}
 }
+
+const (
+	// peakWidth is the share of its rate by which free breathing wanders to either side.
+	peakWidth = 0.06
+	// peakStep is the ratio of each frequency to the last in the search for a peak.
+	peakStep = 1 + peakWidth/3
+)
 
 // breathingWarning looks above the HF band for a peak that stands out more than any within it.
 func breathingWarning(s Series, o Options) []Warning {
+	// These keep noise, and peaks too small to change HF, from raising the warning.
 	const (
 		leastProminence = 4
 		leastShare      = 0.25 // of the HF power
 	)
-	if s.Len() > 0 { // over hours the breathing has no one rate
+	if s.Len() > 0 { // over hours the breathing has no one rate, so take the middle 20 minutes
 		middle := s.End[s.Len()/2]
 		s = s.Window(middle-longestBlock, middle+longestBlock)
 	}
-	band := o.HF
-	wide, err := EstimateSpectrum(s, Options{HF: Band{0.15, min(maxBandHz, max(0.4, 0.5*float64(s.Len()-s.Invalid())/s.ValidSeconds()))}})
-	if _, _, sd := meanAndSD(s.runs()); err != nil || !(sd > rounding) {
+	halfHeartRate := 0.5 * float64(s.Len()-s.Invalid()) / s.ValidSeconds()
+	top := clamp(halfHeartRate, defaultHF.High, maxBandHz)
+	wide, err := EstimateSpectrum(s, Options{HF: Band{defaultHF.Low, top}})
+	if err != nil || !s.varies() {
 		return nil
 	}
-	hz, prominence := wide.standingOut(Band{band.High * (1 + peakWidth/3), wide.Limit})
-	_, within := wide.standingOut(band)
-	if !(prominence > max(leastProminence, within)) || wide.Power(around(hz, peakWidth)) < leastShare*wide.Power(band) {
+	hz, above := wide.mostProminent(Band{o.HF.High * peakStep, wide.Limit})
+	_, within := wide.mostProminent(o.HF)
+	standsOut := above > max(leastProminence, within)
+	isSmall := wide.Power(around(hz, peakWidth)) < leastShare*wide.Power(o.HF)
+	if !standsOut || isSmall {
 		return nil
 	}
-	band = Band{max(band.Low, math.Floor(20*hz/3)/20), min(maxBandHz, math.Ceil(20*1.25*hz)/20)}
-	return []Warning{{BreathingWarning,
-		fmt.Sprintf("a peak at %.2f Hz (%.0f a minute), which may be the breathing, lies above the HF band of %v Hz", hz, 60*hz, o.HF),
-		fmt.Sprintf("if it is, give --hf %v", band)}}
+	return []Warning{{
+		Topic: BreathingWarning,
+		Finding: fmt.Sprintf("a peak at %.2f Hz (%.0f a minute), which may be the breathing, lies above the HF band of %v Hz",
+			hz, 60*hz, o.HF),
+		Remedy: "if it is, give " + option.HF.With(bandForBreathing(hz, o.HF).String()),
+	}}
 }
 
-// peakWidth is the share of its rate by which free breathing wanders.
-const peakWidth = 0.06
+// bandForBreathing returns an HF band from a third of the rate hz to a quarter above
+// it, in whole twentieths of a hertz. It starts no lower than the present band.
+func bandForBreathing(hz float64, present Band) Band {
+	const stepsPerHz = 20
+	low := math.Floor(stepsPerHz*hz/3) / stepsPerHz
+	high := math.Ceil(stepsPerHz*1.25*hz) / stepsPerHz
+	return Band{max(present.Low, low), min(maxBandHz, high)}
+}
 
-func around(hz, share float64) Band { return Band{hz * (1 - share), hz * (1 + share)} }
-
-// standingOut returns the frequency in b around which the density is the greatest
-// multiple of that on either side, and the multiple.
-func (s Spectrum) standingOut(b Band) (hz, prominence float64) {
-	density := func(b Band) float64 { return s.Power(b) / (min(b.High, s.Limit) - b.Low) }
-	// A peak needs a side below half the heart rate, where alternating beats put theirs.
-	for f := b.Low * (1 + peakWidth/3); f < b.High && f*(1+2*peakWidth) < s.Limit; f *= 1 + peakWidth/3 {
-		sides := max(density(Band{f * (1 - 4*peakWidth), f * (1 - peakWidth)}), density(Band{f * (1 + peakWidth), f * (1 + 4*peakWidth)}))
-		if ratio := density(around(f, peakWidth)) / sides; ratio > prominence {
-			hz = s.Highest(around(f, peakWidth))
-			prominence = ratio
+// mostProminent returns the frequency in b around which the density is the greatest
+// multiple of that on either side, and the multiple. Without one it returns zeros.
+func (s Spectrum) mostProminent(b Band) (hz, prominence float64) {
+	const sideEnd = 4 * peakWidth
+	meanDensity := func(b Band) float64 { return s.Power(b) / (min(b.High, s.Limit) - b.Low) }
+	for f := b.Low * peakStep; f < b.High; f *= peakStep {
+		// A peak needs an upper side below half the heart rate, where alternating beats put their power.
+		hasUpperSide := f*(1+2*peakWidth) < s.Limit
+		if !hasUpperSide {
+			break
+		}
+		peak := around(f, peakWidth)
+		below := meanDensity(Band{f * (1 - sideEnd), f * (1 - peakWidth)})
+		above := meanDensity(Band{f * (1 + peakWidth), f * (1 + sideEnd)})
+		ratio := meanDensity(peak) / max(below, above)
+		if ratio > prominence {
+			hz, prominence = s.Highest(peak), ratio
 		}
 	}
 	if hz < b.Low || hz > b.High {
@@ -122,25 +160,29 @@ func (s Spectrum) standingOut(b Band) (hz, prominence float64) {
 	return hz, prominence
 }
 
-// cleaningWarning says how much the measures rest on what was flagged by timing alone. The
-// file's own labels and the limits are not in doubt, so both sides leave their intervals out.
+// cleaningWarning says how much the measures rest on what was flagged by timing
+// alone. The file's own labels and the limits are not in doubt, so their intervals
+// are left out on both sides of the comparison.
 func cleaningWarning(s, cleaned Series, report CleanReport, clean CleanOptions, o Options) []Warning {
-	const most = 0.1
-	o.Only = []string{RMSSD, HF}
-	trusting := s
-	trusting.Flags, _ = classify(s, clean)
-	for i, flag := range trusting.Flags {
-		if byTiming := flag >= Ectopic && flag <= LongOrShort && s.IsValid(i); byTiming {
-			trusting.Flags[i] = Valid
+	const mostChange = 0.1 // as a share of the measure
+	if report.Flagged() == report.Labelled+report.OutOfRange {
+		return nil
+	}
+	uncleaned := s
+	uncleaned.Flags, _ = classify(s, clean)
+	for i, flag := range uncleaned.Flags {
+		if flag.byTiming() && s.IsValid(i) {
+			uncleaned.Flags[i] = Valid
 		}
 	}
-	doubtful := report.Missing + report.Flagged() - trusting.Invalid()
-	before := Measure(trusting, o)
+	o.Only = []string{RMSSD, HF}
+	before := Measure(uncleaned, o)
 	after := Measure(cleaned, o)
 	var moves []string
 	for _, name := range o.Only {
 		from, had := before.Get(name)
-		if to, has := after.Get(name); had && has && math.Abs(to-from) > most*from {
+		to, has := after.Get(name)
+		if had && has && math.Abs(to-from) > mostChange*from {
 			c := columnByName[name]
 			moves = append(moves, fmt.Sprintf("%s from %.1f to %.1f %s", c.Label, from, to, c.Unit))
 		}
@@ -148,7 +190,12 @@ func cleaningWarning(s, cleaned Series, report CleanReport, clean CleanOptions, 
 	if moves == nil {
 		return nil
 	}
-	return []Warning{{CleaningWarning,
-		fmt.Sprintf("cleaning %d of %d intervals, which their timing marks as artefacts, moves %s", doubtful, s.Len(), strings.Join(moves, " and ")),
-		"that is right if they are ectopic or misplaced beats, which pipeline beats lets you check, and where you can keep those that are normal"}}
+	byTiming := report.Missing + report.Flagged() - uncleaned.Invalid()
+	return []Warning{{
+		Topic: CleaningWarning,
+		Finding: fmt.Sprintf("cleaning %d of %d intervals, which their timing marks as artefacts, moves %s",
+			byTiming, s.Len(), words.And(moves)),
+		Remedy: "that is right if they are ectopic or misplaced beats, which pipeline beats lets you check, " +
+			"and where you can keep those that are normal",
+	}}
 }

@@ -13,11 +13,12 @@ func rolling(x []float64, width int, visit func(i int, sorted []float64)) {
 	half := width / 2
 	window := make([]float64, 0, width+1)
 	for i := -half; i < len(x); i++ {
-		if in := i + half; in < len(x) && !math.IsNaN(x[in]) {
+		in, out := i+half, i-half-1 // the indices that enter and leave the window
+		if in < len(x) && !math.IsNaN(x[in]) {
 			at, _ := slices.BinarySearch(window, x[in])
 			window = slices.Insert(window, at, x[in])
 		}
-		if out := i - half - 1; out >= 0 && !math.IsNaN(x[out]) {
+		if out >= 0 && !math.IsNaN(x[out]) {
 			at, _ := slices.BinarySearch(window, x[out])
 			window = slices.Delete(window, at, at+1)
 		}

@@ -2,6 +2,9 @@ package artefact
 
 import "math"
 
+// This file holds what a sinus rhythm does and does not do. Where it swings widely,
+// as in the young and under deep breathing, the paper's tests take it for artefacts.
+
 const (
 	// gradual is the least share of a jump that a sinus rhythm shows in the beat before or after too.
 	gradual = 0.25
@@ -9,63 +12,82 @@ const (
 	early = 0.8
 )
 
-// sinus knows what a person's own sinus rhythm does, which the paper's tests
-// mistake for artefacts where it is strong.
-type sinus []float64 // intervals, ms
-
-// around returns the intervals near i. Few are asked about, so nothing is kept.
-func (s sinus) around(i int) []float64 {
-	return s[max(0, i-thresholdWindow/2):min(len(s), i+thresholdWindow/2+1)]
-}
+// intervals are in ms, with NaN for a gap.
+type intervals []float64
 
 // at is NaN outside the series, so that a comparison with it fails.
-func (s sinus) at(i int) float64 {
-	if i < 0 || i >= len(s) {
+func (rr intervals) at(i int) float64 {
+	if i < 0 || i >= len(rr) {
 		return math.NaN()
 	}
-	return s[i]
+	return rr[i]
 }
 
-// swings reports whether the jump into interval i may be sinus arrhythmia. At three
-// beats a breath every difference is large, so their spread sets too low a
-// threshold. And a misplaced beat makes one interval shorter than both outer ones,
-// and than the usual one.
-func (s sinus) swings(i int) bool {
-	const reach = 3 // upper quartiles: 3.5 SD of normal differences
-	near := s.around(i)
-	steps := make([]float64, len(near)-1)
-	usual := quantileOf(near, 0.5)
-	for k := range steps {
-		steps[k] = math.Abs(near[k+1] - near[k])
+// within returns those of the intervals lo to hi-1 that exist.
+func (rr intervals) within(lo, hi int) intervals { return rr[max(0, lo):min(len(rr), hi)] }
+
+// around returns the intervals in the thresholds' window about i.
+func (rr intervals) around(i int) intervals {
+	const half = thresholdWindow / 2
+	return rr.within(i-half, i+half+1)
+}
+
+// usual is the median of the intervals around i. It costs a sort, so the rules ask for it last.
+func (rr intervals) usual(i int) float64 { return quantileOf(rr.around(i), 0.5) }
+
+// isSinusArrhythmia reports whether the jump into interval i, which looks ectopic, may come from breathing.
+func (rr intervals) isSinusArrhythmia(i int) bool {
+	const reach = 3 // upper quartiles of the steps' sizes, which is 3.5 SD of normal steps
+	near := rr.around(i)
+	sizes := make([]float64, len(near)-1)
+	for k := range sizes {
+		sizes[k] = math.Abs(near[k+1] - near[k])
 	}
-	return math.Abs(s[i]-s[i-1]) < min(reach*quantileOf(steps, 0.75), mostStep*usual) ||
-		min(s[i-1], s[i]) > min(s.at(i-2), s.at(i+1), usual)
+	usual := rr.usual(i)
+	// At three beats a breath every step is large, so their spread sets too low a threshold.
+	ordinaryStep := math.Abs(rr[i]-rr[i-1]) < min(reach*quantileOf(sizes, 0.75), mostStep*usual)
+	// A misplaced beat makes one interval shorter than both outer ones, and than the usual one.
+	noneIsShort := min(rr[i-1], rr[i]) > min(rr.at(i-2), rr.at(i+1), usual)
+	return ordinaryStep || noneIsShort
 }
 
-// rebounds reports whether interval i is the vagal slowing that ends a spell of
+// isVagalRebound reports whether interval i is the slowing that ends a spell of
 // quick beats, as after a sigh, or that comes with every deep breath. It fades over
 // several beats, where an artefact is gone at once.
-func (s sinus) rebounds(i int) bool {
-	const quick = 0.95 // of the usual interval
-	before := s.at(i - 1)
-	now := s[i]
-	after := s.at(i + 1)
-	if !(now > before && after-before > gradual*(now-before)) {
+func (rr intervals) isVagalRebound(i int) bool {
+	// These are multiples of the usual interval.
+	const (
+		quick       = 0.95
+		longest     = 1.8 // a longer rebound is a missed beat
+		longestNext = 1.5 // and so is one before a longer interval than this
+	)
+	// A slowing recurs if it is hardly longer than this quantile of the intervals around.
+	const recurring = 0.95
+
+	before, now, after := rr.at(i-1), rr[i], rr.at(i+1)
+	fades := now > before && after-before > gradual*(now-before)
+	if !fades {
 		return false
 	}
-	usual := quantileOf(s.around(i), 0.5)
-	return (before < quick*usual || now < (1+fitShare)*quantileOf(s.around(i), 0.95)) &&
-		now < 1.8*usual && after < 1.5*usual // longer ones are missed beats
+	usual := rr.usual(i)
+	followsQuickBeats := before < quick*usual
+	recurs := now < (1+repairSlack)*quantileOf(rr.around(i), recurring)
+	tooShortForMissed := now < longest*usual && after < longestNext*usual
+	return (followsQuickBeats || recurs) && tooShortForMissed
 }
 
-// quickens reports whether interval i continues a quickening, as in a deep inhalation.
-func (s sinus) quickens(i int) bool {
-	drop := s.at(i-1) - s[i]
-	return drop > 0 && s[i] > early*s.at(i-1) && s.at(i-2)-s.at(i-1) > gradual*drop
+// isQuickening reports whether interval i continues a quickening, as in a deep inhalation.
+func (rr intervals) isQuickening(i int) bool {
+	drop := rr.at(i-1) - rr[i]
+	dropBefore := rr.at(i-2) - rr.at(i-1)
+	notEarly := rr[i] > early*rr.at(i-1)
+	return drop > 0 && notEarly && dropBefore > gradual*drop
 }
 
-// premature reports whether interval i is a fifth shorter than both neighbours and
-// the usual one, which no breath makes it. It needs no threshold, which frequent such beats would raise.
-func (s sinus) premature(i int) bool {
-	return s[i] < early*min(s.at(i-1), s.at(i+1)) && s[i] < early*quantileOf(s.around(i), 0.5)
+// isPremature reports whether interval i is a fifth shorter than both neighbours and
+// the usual one, which no breath makes it. It needs no threshold, which frequent
+// premature beats would raise.
+func (rr intervals) isPremature(i int) bool {
+	shorterNeighbour := min(rr.at(i-1), rr.at(i+1))
+	return rr[i] < early*shorterNeighbour && rr[i] < early*rr.usual(i)
 }

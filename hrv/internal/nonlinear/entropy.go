@@ -1,5 +1,3 @@
-// Package nonlinear estimates entropies, scaling exponents and dimensions. Each
-// estimator takes runs of consecutive values, and nothing spans two runs.
 package nonlinear
 
 import (
@@ -8,8 +6,10 @@ import (
 	"slices"
 )
 
-// template is three consecutive values. Where only two exist, z is NaN.
+// template is three consecutive values. At the end of a run only two exist, and z is NaN.
 type template struct{ x, y, z float64 }
+
+func (t template) isShort() bool { return math.IsNaN(t.z) }
 
 // matches counts the templates within tolerance of one, itself included, in
 // their first two values and in all three.
@@ -18,7 +18,44 @@ type matches struct{ two, three int32 }
 // Entropies returns the sample entropy (Richman and Moorman 2000) and the
 // approximate entropy (Pincus 1991) for m = 2 and a distance of at most r. Each
 // is NaN where it is undefined.
+//
+// Both ask how often two stretches that match in two values match in the third too.
+// Sample entropy is the logarithm of the ratio of the two numbers of matching pairs.
+// Approximate entropy is the difference between the two means, over the templates,
+// of the logarithm of the share that match, each template counting as its own match.
 func Entropies(runs [][]float64, r float64) (sample, approximate float64) {
+	all := sortedTemplates(runs)
+	var short []template
+	var pairsOfTwo, pairsOfThree, logTwo, logThree float64 // each pair counts in both orders
+	for i, c := range countMatches(all, r) {
+		logTwo += math.Log(float64(c.two))
+		if all[i].isShort() {
+			// Sample entropy takes only whole templates, so the matches with this one come off.
+			short = append(short, all[i])
+			pairsOfTwo -= float64(c.two)
+			continue
+		}
+		pairsOfTwo += float64(c.two - 1)
+		pairsOfThree += float64(c.three - 1)
+		logThree += math.Log(float64(c.three))
+	}
+	// The matches among the short templates came off too, but were never added.
+	for _, c := range countMatches(short, r) {
+		pairsOfTwo += float64(c.two)
+	}
+
+	sample = math.NaN()
+	if pairsOfThree > 0 {
+		sample = math.Log(pairsOfTwo / pairsOfThree)
+	}
+	n := float64(len(all))
+	whole := float64(len(all) - len(short))
+	approximate = logTwo/n - math.Log(n) - logThree/whole + math.Log(whole)
+	return sample, approximate
+}
+
+// sortedTemplates returns the templates of the runs, by rising x.
+func sortedTemplates(runs [][]float64) []template {
 	size := 0
 	for _, run := range runs {
 		size += len(run)
@@ -34,38 +71,14 @@ func Entropies(runs [][]float64, r float64) (sample, approximate float64) {
 		}
 	}
 	slices.SortFunc(all, func(a, b template) int { return cmp.Compare(a.x, b.x) })
-	counts := count(all, r)
-
-	// Sample entropy takes only whole templates, so the pairs with a short one come off.
-	var short []template
-	var two, three, logTwo, logThree float64
-	for i, c := range counts {
-		logTwo += math.Log(float64(c.two))
-		if math.IsNaN(all[i].z) {
-			short = append(short, all[i])
-			two -= float64(c.two)
-			continue
-		}
-		two += float64(c.two - 1)
-		three += float64(c.three - 1)
-		logThree += math.Log(float64(c.three))
-	}
-	for _, c := range count(short, r) {
-		two += float64(c.two)
-	}
-	n := float64(len(all))
-	whole := float64(len(all) - len(short))
-	sample = math.NaN()
-	if three > 0 {
-		sample = math.Log(two / three)
-	}
-	return sample, logTwo/n - math.Log(n) - logThree/whole + math.Log(whole)
+	return all
 }
 
 // directLimit is the number of templates up to which comparing pairs is quick.
 const directLimit = 10000
 
-func count(all []template, r float64) []matches {
+// countMatches returns the matches of each of the templates, which are sorted by x.
+func countMatches(all []template, r float64) []matches {
 	if len(all) > directLimit {
 		return countOnLevels(all, r)
 	}
@@ -84,6 +97,7 @@ func countDirectly(all []template, r float64) []matches {
 		theirs := counts[i+1:][:len(near)]
 		own := matches{1, 1}
 		for j := range near {
+			// Counting with ones and zeros lets the compiler avoid branches, which would be unpredictable.
 			var two, three int32
 			if math.Abs(near[j].y-a.y) <= r {
 				two = 1

@@ -13,7 +13,11 @@ func newBanded(n, width int) banded {
 	return banded{n, width, make([]float64, n*(width+1))}
 }
 
-func (b banded) row(i int) []float64 { return b.data[i*(b.width+1):][:min(b.width+1, b.n-i)] }
+// row returns the entries of row i from the diagonal on. The last rows are cut short by the matrix's edge.
+func (b banded) row(i int) []float64 {
+	stride := b.width + 1
+	return b.data[i*stride:][:min(stride, b.n-i)]
+}
 
 // factor replaces b by U'DU, with D on the diagonal and the unit triangle U beside it.
 func (b banded) factor() {
@@ -23,7 +27,8 @@ func (b banded) factor() {
 			if row[j] == 0 {
 				continue
 			}
-			u, lower := row[j]/row[0], b.row(i+j)
+			u := row[j] / row[0]
+			lower := b.row(i + j)
 			for k, v := range row[j:] {
 				lower[k] -= u * v
 			}
@@ -32,7 +37,8 @@ func (b banded) factor() {
 	}
 }
 
-// solve replaces x by the solution for it, after factor.
+// solve replaces the right side x by the solution, after factor. It substitutes
+// forward through U' and D, and then back through U.
 func (b banded) solve(x []float64) {
 	for i := range b.n {
 		row := b.row(i)
@@ -49,7 +55,8 @@ func (b banded) solve(x []float64) {
 	}
 }
 
-// invert returns the band of the inverse, after factor (Takahashi's recurrence).
+// invert returns the band of the inverse Z, after factor. It works up from the last
+// row by Takahashi's recurrence, Z = D⁻¹U'⁻¹ + (I - U)Z, which needs no entry outside the band.
 func (b banded) invert() banded {
 	z := newBanded(b.n, b.width)
 	stride := b.width + 1
@@ -60,7 +67,9 @@ func (b banded) invert() banded {
 				continue
 			}
 			for j := 1; j < len(u); j++ {
-				row[j] -= u[k] * z.data[(i+min(j, k))*stride+max(j-k, k-j)]
+				// Z is symmetric, so its entry (i+k, i+j) is kept in the earlier of those two rows.
+				earlier, later := min(j, k), max(j, k)
+				row[j] -= u[k] * z.data[(i+earlier)*stride+later-earlier]
 			}
 		}
 		row[0] = 1 / u[0]

@@ -9,73 +9,99 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/internal/fft"
 )
 
-// burgRate is the resampling rate over the top frequency. At the customary 4 Hz the
-// model spends its poles on empty frequencies, and misplaces 4% of a sine's power.
-const burgRate = 5
+const (
+	// burgSamplesPerCycle is the resampling rate over the top frequency. At the customary
+	// 4 Hz the model spends its poles on empty frequencies, and misplaces 4% of a sine's power.
+	burgSamplesPerCycle = 5
+	// burgSegmentCycles is the longest segment, in cycles of the top frequency: ten minutes at 0.4 Hz.
+	burgSegmentCycles = 240
+	// burgLags is the width of the lag window, which is over three times the longest segment.
+	burgLags = 4096
+)
 
 // Burg returns the spectrum of an autoregressive model up to the frequency top.
-// A long series gives the mean over segments of 240 cycles of top (ten minutes at 0.4 Hz).
+// A long series gives the mean over segments. It is empty if the series is too short.
 //
 // The spectrum is the transform of the model's autocovariance under a wide lag
-// window. Read off a grid instead, a pole near the unit circle would give any power at all.
+// window. If it were read off a grid instead, a pole near the unit circle could give any power at all.
 func (b *Beats) Burg(top float64, order int) Density {
-	e := b.resample(burgRate * top)
-	length := min(len(e.y), 240*burgRate)
+	e := b.resample(burgSamplesPerCycle * top)
+	length := min(len(e.y), burgSegmentCycles*burgSamplesPerCycle)
 	if length <= 2*order {
 		return Density{}
 	}
-	const lags = 4096
-	sum, weight := make([]float64, lags), 0.0
+	sum := make([]float64, burgLags)
+	weight := 0.0
 	e.segments(length, func(y, present []float64) {
-		floats.Add(sum, burgCovariance(y, order, lags))
+		floats.Add(sum, burgCovariance(y, order))
 		weight += floats.Sum(present) / float64(length)
 	})
 	if weight == 0 {
 		return Density{}
 	}
-	mesh := make([]complex128, 2*lags)
+
+	// The autocovariance is even, so its transform is twice the real part of that of
+	// its right half, in which lag 0 counts half. A one-sided density doubles it again.
+	mesh := make([]complex128, 2*burgLags)
 	for lag, c := range sum {
-		u := float64(lag) / lags
-		bohman := (1-u)*math.Cos(math.Pi*u) + math.Sin(math.Pi*u)/math.Pi
-		mesh[lag] = complex(c*bohman/weight, 0)
+		mesh[lag] = complex(c*bohman(float64(lag)/burgLags)/weight, 0)
 	}
 	mesh[0] /= 2
 	fft.Scrambled(mesh)
-	d := Density{Step: e.rate / float64(len(mesh)), Values: make([]float64, lags+1)}
+	d := Density{Step: e.rate / float64(len(mesh)), Values: make([]float64, burgLags+1)}
 	for k := range d.Values {
-		d.Values[k] = max(0, 4*real(mesh[fft.Index(k, len(mesh))])/e.rate)
+		transform := mesh[fft.Index(k, len(mesh))]
+		d.Values[k] = max(0, 4*real(transform)/e.rate)
 	}
-	return b.restore(b.unsmooth(d, top))
+	return b.addBridgedPower(b.undoSplineLowPass(d, top))
 }
 
-// burgCovariance fits a model to y by Burg's method and returns its autocovariance.
-func burgCovariance(y []float64, order, lags int) []float64 {
+// bohman is Bohman's lag window, for u from 0 to 1. Its transform is nowhere negative.
+func bohman(u float64) float64 {
+	return (1-u)*math.Cos(math.Pi*u) + math.Sin(math.Pi*u)/math.Pi
+}
+
+// burgCovariance fits a model to y by Burg's method, and returns its autocovariance at burgLags lags.
+//
+// Each order takes the reflection coefficient that minimises the forward and backward
+// errors of prediction together. The filter of each order predicts the covariance at
+// that lag from the earlier ones, and the last filter predicts all the rest.
+func burgCovariance(y []float64, order int) []float64 {
+	const (
+		rounding  = 1e-12  // errors with this share of the energy hold nothing more to model
+		vanishing = 1e-100 // is taken as zero, since subnormal numbers are slow
+	)
 	forward := slices.Clone(y)
 	backward := slices.Clone(y)
-	covariance := make([]float64, lags)
+	covariance := make([]float64, burgLags)
 	covariance[0] = floats.Dot(y, y) / float64(len(y))
+	leastEnergy := rounding * covariance[0] * float64(len(y))
 	filter := []float64{1}
-	for lag := 1; lag < lags; lag++ {
+	for lag := 1; lag < burgLags; lag++ {
 		if lag <= order {
 			forward = forward[1:]
 			backward = backward[:len(backward)-1]
-			reflection := 0.0
-			// Errors at the level of rounding hold nothing more to model.
-			if energy := floats.Dot(forward, forward) + floats.Dot(backward, backward); energy > 1e-12*covariance[0]*float64(len(y)) {
-				reflection = -2 * floats.Dot(forward, backward) / energy
-			}
-			for j, f := range forward {
-				forward[j], backward[j] = f+reflection*backward[j], backward[j]+reflection*f
-			}
-			filter = stepUp(filter, reflection)
+			filter = stepUp(filter, reflectErrors(forward, backward, leastEnergy))
 		}
 		for j := 1; j < len(filter); j++ {
 			covariance[lag] -= filter[j] * covariance[lag-j]
 		}
-		// Subnormal numbers are slow.
-		if math.Abs(covariance[lag]) < 1e-100 {
+		if math.Abs(covariance[lag]) < vanishing {
 			covariance[lag] = 0
 		}
 	}
 	return covariance
+}
+
+// reflectErrors returns Burg's next reflection coefficient, and updates the errors of prediction by it.
+func reflectErrors(forward, backward []float64, leastEnergy float64) (reflection float64) {
+	energy := floats.Dot(forward, forward) + floats.Dot(backward, backward)
+	if energy > leastEnergy {
+		reflection = -2 * floats.Dot(forward, backward) / energy
+	}
+	for j, f := range forward {
+		forward[j] = f + reflection*backward[j]
+		backward[j] += reflection * f
+	}
+	return reflection
 }
