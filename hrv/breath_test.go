@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -11,6 +12,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 )
 
@@ -154,4 +156,119 @@ func TestAnySeriesGivesABreathOrAReason(t *testing.T) {
 		hrv.SlowPace(s)
 		hrv.HasPeakAt(s, hz)
 	})
+}
+
+func TestWhatAMeanBreathNeeds(t *testing.T) {
+	seconds := func(n int) hrv.Series { return repeating(n, 1000) }
+	var twoPhasesOnly []int // of a breath of ten beats
+	for i := range 100 {
+		if i%10 > 1 {
+			twoPhasesOnly = append(twoPhasesOnly, i)
+		}
+	}
+	for _, c := range []struct {
+		series hrv.Series
+		hz     float64
+		want   string
+	}{
+		{seconds(20), 0, "needs a breathing rate, or measured breathing"},
+		{seconds(20), 0.1, ""},
+		{seconds(19), 0.1, "needs valid intervals over 2 breaths, has 1.9"},
+		{seconds(50), 0.47, ""},
+		{seconds(50), 0.48, "needs over two beats a breath, has 2.1"},
+		{without(seconds(200), rows(10, 190)...), 0.1, ""},
+		{without(seconds(202), rows(10, 192)...), 0.1, "needs valid intervals over a tenth of the time"},
+		{without(seconds(100), twoPhasesOnly...), 0.1, "needs valid intervals at every phase of the breath"},
+	} {
+		if _, err := hrv.MeanBreathAt(c.series, c.hz); errorText(err) != c.want {
+			t.Errorf("%d intervals at %g Hz give %v, want %q", c.series.Len(), c.hz, err, c.want)
+		}
+	}
+}
+
+func TestAMeasuredPhaseServesIfHalfOfTheIntervalsHaveIt(t *testing.T) {
+	for unknown, want := range map[int]hrv.BreathTiming{50: hrv.MeasuredTiming, 51: hrv.SteadyTiming} {
+		s := breathing(100, 0, func(t float64) float64 { return 0.08 * t }).Slice(0, 100)
+		copy(s.Breath[20:], slices.Repeat([]float64{math.NaN()}, unknown))
+		b, err := hrv.MeanBreath(s, 0.08)
+		if err != nil || b.Timing != want || !expect.Within(b.Hz, 0.08, 1e-5) {
+			t.Errorf("with %d unknown: %+v, %v", unknown, b, err)
+		}
+	}
+}
+
+func TestTheSteadyRateIsExactWithinFivePerCent(t *testing.T) {
+	for hz, want := range map[float64]float64{0.0955: 0.0955, 0.1013: 0.1013, 0.1045: 0.1045, 0.1054: 0.105, 0.0946: 0.095} {
+		s := without(breathing(200, 0, func(t float64) float64 { return hz * t }), 7)
+		s.Breath = nil
+		phases, err := hrv.BreathPhases(s, 0.1)
+		if err != nil || !math.IsNaN(phases[7]) {
+			t.Fatalf("at %g Hz: %v, %v", hz, phases, err)
+		}
+		expect.Near(t, "the rate", phases[100]/s.End[100], want, 2e-6)
+	}
+}
+
+func TestWhichWavesAreASlowPace(t *testing.T) {
+	// The harmonics have these amplitudes (ms), over noise of 10 ms.
+	wave := func(seconds, hz, first, second, drift float64) hrv.Series {
+		random := rng.New(1)
+		return beatsOf(seconds, func(t float64) float64 {
+			return 800 + sine(first, hz, t) + sine(second, 2*hz, t) + sine(drift, 0.01, t) + 10*random.Normal()
+		})
+	}
+	for name, c := range map[string]struct {
+		series hrv.Series
+		want   float64 // zero for none
+	}{
+		"the slowest":                     {wave(300, 0.047, 50, 0, 0), 0.047},
+		"too slow":                        {wave(300, 0.043, 50, 0, 0), 0},
+		"the fastest":                     {wave(300, 0.148, 50, 0, 0), 0.148},
+		"too fast":                        {wave(300, 0.152, 50, 0, 0), 0},
+		"over five cycles":                {wave(54, 0.1, 50, 0, 0), 0.1},
+		"under five cycles":               {wave(48, 0.1, 50, 0, 0), 0},
+		"a larger second harmonic":        {wave(300, 0.06, 30, 50, 0), 0.06},
+		"a much larger second harmonic":   {wave(300, 0.06, 20, 50, 0), 0.12},
+		"a first harmonic that is drift":  {wave(300, 0.04, 30, 50, 0), 0.08},
+		"40% of the variance, with drift": {wave(300, 0.1, 50, 0, 59), 0.1},
+		"30% of the variance, with drift": {wave(300, 0.1, 50, 0, 75), 0},
+		"60% of the variance, with noise": {wave(900, 0.1, 17.5, 0, 0), 0.1},
+		"40% of the variance, with noise": {wave(900, 0.1, 11.5, 0, 0), 0},
+	} {
+		if hz, ok := hrv.SlowPace(c.series); ok != (c.want > 0) || !expect.Within(hz, c.want, 0.001) {
+			t.Errorf("%s: %g Hz, %t", name, hz, ok)
+		}
+	}
+}
+
+func TestAPeakIsAtARateWithinATenthOfIt(t *testing.T) {
+	for _, c := range []struct {
+		seconds, peak, hz float64
+		want              bool
+	}{
+		{300, 0.109, 0.1, true}, {300, 0.111, 0.1, false}, {300, 0.091, 0.1, true}, {300, 0.089, 0.1, false},
+		{300, 0.5, 0.5, true},  // above the usual HF band
+		{35, 0.112, 0.1, true}, // within half a cycle of a short series
+		{35, 0.118, 0.1, false},
+	} {
+		s := beatsOf(c.seconds, func(t float64) float64 { return 600 + sine(30, c.peak, t) })
+		if got := hrv.HasPeakAt(s, c.hz); got != c.want {
+			t.Errorf("%+v: the peak is found: %t", c, got)
+		}
+	}
+	// The main rhythm is sought above the drift, unless the breathing itself is slower.
+	s := beatsOf(600, func(t float64) float64 { return 800 + sine(60, 0.03, t) + sine(30, 0.05, t) })
+	for hz, want := range map[float64]float64{0: 0.05, 0.1: 0.05, 0.035: 0.03} {
+		peak, _ := hrv.MainRhythm(s, hz)
+		expect.Near(t, "the main rhythm", peak, want, 5e-4)
+	}
+}
+
+func TestTheAverageBreathHasTheAverageRate(t *testing.T) {
+	b := hrv.AverageBreath([]hrv.Breath{{Hz: 0.1, Harmonics: [5]complex128{30}}, {Hz: 0.2, Harmonics: [5]complex128{50i}}})
+	expect.Near(t, "the rate", b.Hz, 0.15, 1e-12)
+	expect.Near(t, "the RMS", b.RMS(), 40/math.Sqrt2, 1e-9)
+	if none := hrv.AverageBreath(nil); none != (hrv.Breath{}) {
+		t.Errorf("no breaths average to %+v", none)
+	}
 }

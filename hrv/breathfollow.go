@@ -20,7 +20,8 @@ import (
 // A phase that is found in this way finds a wave in anything, even in noise. So it
 // is first tried on beats that it did not see: each beat is given the phase that
 // the breaths before and after its own imply. The pace is taken to wander only if
-// the wave on that held-out phase passes both of the first two limits below.
+// the wave on that held-out phase passes both of the first two limits below, which
+// were chosen with the recordings of docs/results/pace.md in view.
 const (
 	leastFollowedShare = 0.3 // of the detrended variance
 	leastFollowedGain  = 0.1 // over the share that a steady rate explains

@@ -72,7 +72,7 @@ func HasPeakAt(s Series, hz float64) bool {
 // breathing makes. Intervals alone cannot prove that breathing is its cause.
 func SlowPace(s Series) (hz float64, ok bool) {
 	// These guard against taking the irregular Mayer waves of free breathing for a
-	// pace. docs/results/pace.md counts how often a pace is found in real recordings.
+	// pace. They were chosen with the recordings of docs/results/pace.md in view.
 	const (
 		leastHeldOutShare = 0.45 // of the detrended variance, on beats that the phase did not see
 		leastWholeShare   = 0.35 // of the whole variance

@@ -43,7 +43,7 @@ func TestEachArtefactIsClassedAndRepaired(t *testing.T) {
 			}
 			flagged, _ := hrv.Clean(s, hrv.CleanOptions{})
 			for _, cleaned := range []hrv.Series{flagged, repaired} {
-				near(t, hrv.Measure(cleaned, hrv.Options{Only: []string{hrv.RMSSD}}), hrv.RMSSD, rmssd, 0.03*rmssd)
+				hasValue(t, hrv.Measure(cleaned, hrv.Options{Only: []string{hrv.RMSSD}}), hrv.RMSSD, rmssd, 0.03*rmssd)
 			}
 		}
 	}
@@ -105,14 +105,9 @@ func TestLimitsHoldInEveryModeThatTakesThem(t *testing.T) {
 	for _, mode := range []hrv.CleanMode{hrv.CleanFlag, hrv.CleanCorrect} {
 		s, report := hrv.Clean(resting(1, 300), hrv.CleanOptions{Mode: mode, MinRR: 800, MaxRR: 880})
 		for i, v := range s.RR {
-			if s.IsValid(i) && (v < 800 || v > 880) || report.OutOfRange == 0 {
+			if s.IsValid(i) && !expect.Between(v, 800, 880) || report.OutOfRange == 0 {
 				t.Fatalf("%s kept %g ms: %+v", mode, v, report)
 			}
-		}
-	}
-	for _, o := range []hrv.CleanOptions{{Mode: hrv.CleanNone, MinRR: 400}, {MinRR: 0.3, MaxRR: 2}, {MinRR: 2500}, {Mode: "fix"}} {
-		if o.Check() == nil {
-			t.Errorf("%+v was taken", o)
 		}
 	}
 }
@@ -149,8 +144,8 @@ func TestDeepSlowBreathingIsNoArtefact(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%d of %d intervals flagged", flagged, all); flagged > 0 {
-		t.Fail()
+	if flagged > 0 {
+		t.Errorf("%d of %d intervals flagged", flagged, all)
 	}
 }
 

@@ -65,7 +65,7 @@
 //
 // # The constants
 //
-// A constant from a paper names the paper. The other limits, such as the least
-// number of intervals for a measure, are judgements: each says what it guards
-// against, and none was fitted to data unless it says so.
+// A constant from a paper names the paper, and one that was chosen with recordings in
+// view says so. The other limits, such as the least number of intervals for a
+// measure, are judgements whose origin is not recorded.
 package hrv

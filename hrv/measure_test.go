@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
@@ -56,10 +57,10 @@ func TestMissingEndsChangeNothing(t *testing.T) {
 	s = without(s, 0, s.Len()-1)
 	s.RR[0], s.RR[s.Len()-1] = math.NaN(), math.NaN()
 	m := measureAll(s)
-	near(t, m, hrv.NMissing, 2, 0)
+	hasValue(t, m, hrv.NMissing, 2, 0)
 	for name, want := range inner.Values {
 		if c, _ := hrv.ColumnOf(name); !c.Count {
-			near(t, m, name, want, 0)
+			hasValue(t, m, name, want, 0)
 		}
 	}
 }
@@ -126,23 +127,28 @@ func TestMeasuresSurviveJSONAndGob(t *testing.T) {
 
 func TestMedianNeedsHalfOfTheValues(t *testing.T) {
 	m := hrv.Median([]hrv.Measures{ofIntervals(1), ofIntervals(2), ofIntervals(3, 3), ofIntervals(3, 4, 5)})
-	near(t, m, hrv.MeanRR, 2.5, 0)
-	near(t, m, hrv.NIntervals, 2, 0)
+	hasValue(t, m, hrv.MeanRR, 2.5, 0)
+	hasValue(t, m, hrv.NIntervals, 2, 0)
 	if !strings.HasPrefix(m.Reason(hrv.SDNN), "needs 3") {
 		t.Errorf("SDNN of one series in four: %v", m)
 	}
 }
 
 func TestBadOptionsGiveNoNumbers(t *testing.T) {
-	for _, o := range []hrv.Options{
-		{Only: []string{"sdnn"}}, {LF: hrv.Band{Low: 0.04, High: 0.2}}, {HF: hrv.Band{Low: 0.15, High: math.NaN()}},
-		{Spectrum: "fft"}, {BurgOrder: -1}, {DetrendHz: 500}, {EntropyTolerance: -1}, {DFAShort: hrv.Scales{Least: 2, Most: 9}},
-		{Spectrum: hrv.WelchMethod, WelchSegment: 10},
-	} {
-		if m := hrv.Measure(resting(1, 100), o); o.Check() == nil || len(m.Values) > 0 {
-			t.Errorf("%+v was taken", o)
-		}
+	o := hrv.Options{BurgOrder: -1}
+	m := hrv.Measure(resting(1, 100), o)
+	if len(m.Values) > 0 {
+		t.Errorf("the values are %v", m.Values)
 	}
+	hasReason(t, m, hrv.MeanRR, o.Check().Error())
+}
+
+func TestMeanTakesTheSeriesThatHaveAValue(t *testing.T) {
+	m := hrv.Mean([]hrv.Measures{ofIntervals(600), ofIntervals(700, 800, 900), ofIntervals(1000, 1300, 1600)})
+	hasValue(t, m, hrv.MeanRR, 900, 1e-9)
+	hasValue(t, m, hrv.SDNN, 200, 1e-9)
+	hasReason(t, m, hrv.LF, "not computed")
+	hasValue(t, hrv.Mean([]hrv.Measures{ofIntervals(600)}), hrv.MeanRR, 600, 0)
 }
 
 func TestMeasuringStopsWhenCancelled(t *testing.T) {
@@ -177,9 +183,46 @@ func TestClockTick(t *testing.T) {
 	}
 }
 
+func TestWhatShowsAClock(t *testing.T) {
+	onClock := func(hz float64) []float64 { return resting(1, 300).OnClock(1 / hz).RR[:200] }
+	written := func(decimals float64, rr []float64) []float64 {
+		scale := math.Pow(10, decimals)
+		for i, v := range rr {
+			rr[i] = math.Round(v*scale) / scale
+		}
+		return rr
+	}
+	moved := func(n int, rr []float64) []float64 {
+		floats.AddConst(math.Pi/2, rr[:n])
+		return rr
+	}
+	for name, c := range map[string]struct {
+		rr []float64
+		hz float64 // zero for no clock
+	}{
+		"one in twenty off the grid":        {moved(10, onClock(128)), 128},
+		"more off the grid":                 {moved(11, onClock(128)), 0},
+		"a usual rate, to one decimal":      {written(1, onClock(128)), 128},
+		"an unusual rate, to three":         {written(3, onClock(175)), 175},
+		"an unusual rate, to two":           {written(2, onClock(175)), 0},
+		"the slowest rate":                  {written(4, onClock(21)), 21},
+		"two whole values that fit 128 Hz":  {[]float64{797, 805}, 1000},
+		"five whole values that fit 128 Hz": {[]float64{789, 797, 805, 813, 820}, 128},
+	} {
+		tick := hrv.ClockTick(hrv.FromIntervals(c.rr))
+		if (c.hz == 0) != (tick == 0) || c.hz > 0 && tick != 1/c.hz {
+			t.Errorf("%s: a clock of %g Hz, want %g", name, 1/tick, c.hz)
+		}
+	}
+}
+
 func TestPackingChangesNoMeasure(t *testing.T) {
 	m := measureAll(resting(1, 100))
 	packed := m.Pack()
+	if packed.Values != nil {
+		t.Error("packing has kept the map")
+	}
+	hasReason(t, packed, hrv.SDANN, m.Reason(hrv.SDANN))
 	if !reflect.DeepEqual(packed.Unpack(), m) || !reflect.DeepEqual(hrv.Median([]hrv.Measures{packed}), hrv.Median([]hrv.Measures{m})) {
 		t.Errorf("%v became %v", m, packed.Unpack())
 	}

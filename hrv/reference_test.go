@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 )
 
@@ -54,7 +55,7 @@ func TestMeasuresAgreeWithNeuroKitAndSciPy(t *testing.T) {
 			case hrv.LFPeak, hrv.HFPeak:
 				miss, allowed = math.Abs(got-want), 0.001
 			}
-			if !ok || miss > allowed {
+			if !ok || !expect.Between(miss, 0, allowed) {
 				t.Errorf("%s: %s = %v, want %v", row[0], name, got, want)
 			}
 			worst[name] = max(worst[name], miss)

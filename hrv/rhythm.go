@@ -20,7 +20,8 @@ const (
 	EctopicRhythm   Rhythm = "ectopic"   // premature beats are frequent
 )
 
-// The limits that tell the rhythms apart. docs/results/rhythm.md scores them on labelled recordings.
+// The limits that tell the rhythms apart. They were chosen with the recordings of
+// docs/results/rhythm.md in view, so its scores are not held out.
 const (
 	leastForRhythm = 30  // intervals; fewer show too little
 	rhythmBlock    = 100 // intervals that are judged together

@@ -69,7 +69,7 @@ func TestFollowingAWarningMendsIt(t *testing.T) {
 		for w := hrv.Warnings(c.series, clean, o); len(w) > 0 && len(got) < 5; w = hrv.Warnings(c.series, clean, o) {
 			_, flag, _ := strings.Cut(w[0].Remedy, "give ")
 			for format, to := range map[string][]any{
-				"--min-rr %g": {&clean.MinRR}, "--max-rr %g": {&clean.MaxRR}, "--hf %g-%g": {&o.HF.Low, &o.HF.High},
+				"MinRR=%g": {&clean.MinRR}, "MaxRR=%g": {&clean.MaxRR}, "HF=%g-%g": {&o.HF.Low, &o.HF.High},
 			} {
 				_, _ = fmt.Sscanf(flag, format, to...)
 			}
@@ -108,4 +108,48 @@ func TestNoSeriesGivesAWarningWithoutNumbers(t *testing.T) {
 			t.Fatal(rhythm, said)
 		}
 	})
+}
+
+func TestTheLimitsOfEachRhythm(t *testing.T) {
+	// The median difference of two independent normal values is 0.954 of their SD.
+	scattered := func(n int, mean, difference float64) []float64 {
+		random := rng.New(4)
+		rr := make([]float64, n)
+		for i := range rr {
+			rr[i] = mean * math.Exp(difference/0.954*random.Normal())
+		}
+		return rr
+	}
+	withEarly := func(n, early int) []float64 {
+		rr := repeating(n, 800).RR
+		for k := range early {
+			rr[5+5*k], rr[6+5*k] = 600, 1000
+		}
+		return rr
+	}
+	const irregular = "% of the time the intervals scatter widely and without order, as in atrial fibrillation"
+	for name, c := range map[string]struct {
+		rr     []float64
+		reason string
+	}{
+		"five early beats in 100": {withEarly(100, 5), ""},
+		"six early beats in 100":  {withEarly(100, 6), "6 of 100 beats come early, which is over 5%"},
+		"30 intervals":            {withEarly(30, 3), "3 of 30 beats come early, which is over 5%"},
+		"29 intervals":            {withEarly(29, 3), ""},
+		"a fast heart, 13% apart": {scattered(100, 500, 0.13), "for 100" + irregular},
+		"a slow heart, 22% apart": {scattered(100, 1400, 0.22), "for 100" + irregular},
+		"a quarter of the time":   {slices.Concat(scattered(100, 800, 0.2), repeating(300, 850).RR), "for 25" + irregular},
+		"a sixth of the time":     {slices.Concat(scattered(100, 800, 0.2), repeating(500, 820).RR), "not irregular"},
+		"a fast heart, 8% apart":  {scattered(100, 500, 0.08), "not irregular"},
+		"a slow heart, 13% apart": {scattered(100, 1000, 0.13), "not irregular"},
+		"a pattern of six beats":  {repeating(100, 500, 900, 1300, 650, 1100, 780).RR, "not irregular"},
+	} {
+		rhythm, reason := hrv.RhythmOf(hrv.FromIntervals(c.rr))
+		if c.reason == "not irregular" && rhythm != hrv.IrregularRhythm {
+			continue // it may still be ectopic
+		}
+		if reason != c.reason {
+			t.Errorf("%s: %s (%s)", name, rhythm, reason)
+		}
+	}
 }

@@ -25,17 +25,17 @@ func TestRatesAndDistributionOfThreeLevels(t *testing.T) {
 		hrv.MeanHR: 60000.0 / 755, hrv.MinHR: 60, hrv.MaxHR: 100, hrv.MedianNN: 750, hrv.NN50: 2,
 		hrv.CVNN: 100 * sd / 755,
 	} {
-		near(t, m, name, want, 1e-9)
+		hasValue(t, m, name, want, 1e-9)
 	}
 }
 
 func TestLogarithmsAndSharesOfThreeSines(t *testing.T) {
 	m := measureAll(beatsOf(600, func(t float64) float64 { return 800 + sine(10, 0.02, t) + sine(20, 0.1, t) + sine(10, 0.25, t) }))
 	for name, want := range map[string]float64{hrv.LnVLF: math.Log(50), hrv.LnLF: math.Log(200), hrv.LnHF: math.Log(50)} {
-		near(t, m, name, want, 0.03)
+		hasValue(t, m, name, want, 0.03)
 	}
 	for name, want := range map[string]float64{hrv.VLFShare: 100.0 / 6, hrv.LFShare: 400.0 / 6, hrv.HFShare: 100.0 / 6} {
-		near(t, m, name, want, 0.5)
+		hasValue(t, m, name, want, 0.5)
 	}
 }
 
@@ -50,21 +50,21 @@ func TestPatternsOfRepeatedShapes(t *testing.T) {
 	} {
 		m := ofIntervals(append(slices.Repeat(c.shape, 200), 800)...)
 		for name, want := range map[string]float64{hrv.Porta: c.porta, hrv.Guzik: c.guzik, hrv.IALS: c.ials, hrv.PSS: c.pss, hrv.PAS: c.pas} {
-			near(t, m, name, want, 1e-9)
+			hasValue(t, m, name, want, 1e-9)
 		}
-		near(t, m, hrv.PIP, c.pip, 0.1)
+		hasValue(t, m, hrv.PIP, c.pip, 0.1)
 	}
 }
 
 func TestWhiteNoiseHasItsClosedForms(t *testing.T) {
 	m := hrv.Measure(whiteNoise(30000), hrv.Options{Only: hrv.Expand("fragmentation", "multiscale", hrv.SD1OverSD2)})
 	// Two points in three turn, and runs of one and two changes hold 5/12 and 11/30 of them (Levene and Wolfowitz 1944).
-	near(t, m, hrv.PIP, 200.0/3, 1)
-	near(t, m, hrv.IALS, 2.0/3, 0.01)
-	near(t, m, hrv.PSS, 100*(5.0/12+11.0/30), 1)
-	near(t, m, hrv.SD1OverSD2, 1, 0.02)
+	hasValue(t, m, hrv.PIP, 200.0/3, 1)
+	hasValue(t, m, hrv.IALS, 2.0/3, 0.01)
+	hasValue(t, m, hrv.PSS, 100*(5.0/12+11.0/30), 1)
+	hasValue(t, m, hrv.SD1OverSD2, 1, 0.02)
 	for name, scale := range map[string]float64{"mse_2": 2, "mse_3": 3, "mse_4": 4, "mse_5": 5, "mse_10": 10, "mse_20": 20} {
-		near(t, m, name, -math.Log(math.Erf(0.1*math.Sqrt(scale))), 0.05)
+		hasValue(t, m, name, -math.Log(math.Erf(0.1*math.Sqrt(scale))), 0.05)
 	}
 }
 
@@ -74,14 +74,14 @@ func TestBreathMeasuresOfASine(t *testing.T) {
 		m := hrv.Measure(without(s, 100), hrv.Options{Only: hrv.Expand("breath", hrv.PeakToValley), BreathHz: c.declared,
 			RecordedBreath: hrv.Breath{Hz: c.hz, Harmonics: [5]complex128{80i}}})
 		if _, ok := m.Get(hrv.PeakToValley); c.hz == 0.1 {
-			near(t, m, hrv.PeakToValley, 79, 1) // beats miss the very top
+			hasValue(t, m, hrv.PeakToValley, 79, 1) // beats miss the very top
 		} else if ok {
 			t.Error("peak-to-valley RSA without a breath to go by")
 		}
 		if c.declared > 0 {
-			near(t, m, hrv.BreathRate, c.hz, 1e-4)
-			near(t, m, hrv.BreathSwing, 80, 0.5)
-			near(t, m, hrv.BreathError, 0.5, 0.02)
+			hasValue(t, m, hrv.BreathRate, c.hz, 1e-4)
+			hasValue(t, m, hrv.BreathSwing, 80, 0.5)
+			hasValue(t, m, hrv.BreathError, 0.5, 0.02)
 		} else if _, ok := m.Get(hrv.BreathSwing); ok {
 			t.Error("a mean breath without a rate")
 		}
@@ -90,11 +90,11 @@ func TestBreathMeasuresOfASine(t *testing.T) {
 
 func TestTheCapacityLimitChoosesTheAnchors(t *testing.T) {
 	s := hrv.FromIntervals(slices.Concat([]float64{900, 900}, slices.Repeat([]float64{800, 800, 900, 900}, 30)))
-	near(t, measureAll(s), hrv.DecelerationAnchors, 0, 0)
+	hasValue(t, measureAll(s), hrv.DecelerationAnchors, 0, 0)
 	m := hrv.Measure(s, hrv.Options{Only: hrv.Expand("anchors", hrv.DecelerationCapacity), CapacityLimit: 20})
-	near(t, m, hrv.DecelerationAnchors, 30, 0)
-	near(t, m, hrv.AccelerationAnchors, 30, 0)
-	near(t, m, hrv.DecelerationCapacity, 50, 1e-9)
+	hasValue(t, m, hrv.DecelerationAnchors, 30, 0)
+	hasValue(t, m, hrv.AccelerationAnchors, 30, 0)
+	hasValue(t, m, hrv.DecelerationCapacity, 50, 1e-9)
 }
 
 func TestCoherenceIsTheShareThatFollowsPressure(t *testing.T) {
@@ -104,13 +104,14 @@ func TestCoherenceIsTheShareThatFollowsPressure(t *testing.T) {
 			s.Systolic = append(s.Systolic, 120+math.Sqrt(share)*(rr-800)/10+math.Sqrt(1-share)*3*random.Normal())
 		}
 		m := hrv.Measure(without(s, 50), hrv.Options{Only: hrv.Expand("baroreflex")})
-		near(t, m, hrv.BRSCoherenceLF, share, 0.04)
-		near(t, m, hrv.BRSCoherenceHF, share, 0.04)
+		hasValue(t, m, hrv.BRSCoherenceLF, share, 0.04)
+		hasValue(t, m, hrv.BRSCoherenceHF, share, 0.04)
 	}
 	s := hrv.FromIntervals(slices.Repeat([]float64{800, 810, 820}, 7))
 	s.Systolic = slices.Repeat([]float64{120, 122, 124}, 7)
 	m := measureAll(s)
-	if near(t, m, hrv.BRSSequences, 7, 0); !strings.HasPrefix(m.Reason(hrv.BRSCoherenceLF), "needs 4") {
+	hasValue(t, m, hrv.BRSSequences, 7, 0)
+	if !strings.HasPrefix(m.Reason(hrv.BRSCoherenceLF), "needs 4") {
 		t.Errorf("coherence of 17 s: %v", m.Values[hrv.BRSCoherenceLF])
 	}
 }
@@ -120,8 +121,8 @@ func TestDetrendingByLambdaHasItsGain(t *testing.T) {
 		s := beatsOf(3000, func(t float64) float64 { return 800 + sine(20, hz, t) })
 		rough := 500 * 500 * math.Pow(2*math.Sin(math.Pi*hz/4), 4)
 		m := hrv.Measure(without(s, 500, 501), hrv.Options{DetrendLambda: 500})
-		near(t, m, hrv.SDNN, 20/math.Sqrt2*rough/(1+rough), 0.1)
-		near(t, m, hrv.MeanRR, value(t, hrv.Measure(without(s, 500, 501), hrv.Options{}), hrv.MeanRR), 1e-9)
+		hasValue(t, m, hrv.SDNN, 20/math.Sqrt2*rough/(1+rough), 0.1)
+		hasValue(t, m, hrv.MeanRR, value(t, hrv.Measure(without(s, 500, 501), hrv.Options{}), hrv.MeanRR), 1e-9)
 	}
 }
 
@@ -132,7 +133,7 @@ func TestBurgsPeakIsNeverTheEdge(t *testing.T) {
 			drift = 0.97*drift + 12*random.Normal()
 			return 850 + drift + sine(14, 0.11, t) + sine(10, 0.27, t) + 4*random.Normal()
 		})
-		near(t, hrv.Measure(s, hrv.Options{Spectrum: hrv.BurgMethod}), hrv.LFPeak, 0.11, 0.025)
+		hasValue(t, hrv.Measure(s, hrv.Options{Spectrum: hrv.BurgMethod}), hrv.LFPeak, 0.11, 0.025)
 	}
 }
 
@@ -168,7 +169,7 @@ func TestTheStressIndexIgnoresADriftingRate(t *testing.T) {
 			rr[i] += driftPerBeat * (float64(i) - 499.5)
 		}
 		// The trend bends a little towards the first and last beats, which widens the range.
-		near(t, ofIntervals(rr...), hrv.StressIndex, math.Sqrt(50/(2*0.775*0.2)), 0.7)
+		hasValue(t, ofIntervals(rr...), hrv.StressIndex, math.Sqrt(50/(2*0.775*0.2)), 0.7)
 	}
 }
 
@@ -182,7 +183,7 @@ func TestPeakToValleyScoresOnlyWhatFollowsTheBreath(t *testing.T) {
 		for _, end := range s.End {
 			s.Breath = append(s.Breath, breathHz*end)
 		}
-		near(t, hrv.Measure(s, hrv.Options{Only: []string{hrv.PeakToValley}}), hrv.PeakToValley, c.want, c.tolerance)
+		hasValue(t, hrv.Measure(s, hrv.Options{Only: []string{hrv.PeakToValley}}), hrv.PeakToValley, c.want, c.tolerance)
 	}
 }
 
@@ -198,11 +199,11 @@ func TestLostBeatsDoNotFragmentASmoothRhythm(t *testing.T) {
 	wave := slices.Repeat([]float64{800, 810, 820, 830, 840, 850, 860, 850, 840, 830, 820, 810}, 250)
 	o := hrv.Options{Only: hrv.Expand("fragmentation")}
 	m := hrv.Measure(without(hrv.FromIntervals(wave), lost...), o)
-	near(t, m, hrv.PSS, 0, 0.3)
-	near(t, m, hrv.IALS, 1.0/6, 0.02)
+	hasValue(t, m, hrv.PSS, 0, 0.3)
+	hasValue(t, m, hrv.IALS, 1.0/6, 0.02)
 	noise := hrv.Measure(without(whiteNoise(3000), lost...), o)
-	near(t, noise, hrv.PSS, 100*(5.0/12+11.0/30), 4)
-	near(t, noise, hrv.PAS, hrv.Measure(whiteNoise(3000), o).Values[hrv.PAS], 4)
+	hasValue(t, noise, hrv.PSS, 100*(5.0/12+11.0/30), 4)
+	hasValue(t, noise, hrv.PAS, hrv.Measure(whiteNoise(3000), o).Values[hrv.PAS], 4)
 }
 
 // A day with a wave of 12 hours, one of an hour, and one in the VLF band.
@@ -213,13 +214,13 @@ func TestTheSlowestWavesOfADayAreULFAndNoOtherBandPretendsToHoldThem(t *testing.
 	const ulf, vlf = (200*200 + 100*100) / 2, 40 * 40 / 2
 	names := []string{hrv.ULF, hrv.VLF, hrv.TotalPower, hrv.HF}
 	m := hrv.Measure(day, hrv.Options{Only: names})
-	near(t, m, hrv.ULF, ulf, 0.01*ulf)
-	near(t, m, hrv.TotalPower, vlf, 0.15*vlf)
+	hasValue(t, m, hrv.ULF, ulf, 0.01*ulf)
+	hasValue(t, m, hrv.TotalPower, vlf, 0.15*vlf)
 	var lost []int
 	for i := 30000; i < 30600; i++ {
 		lost = append(lost, i, 2*i)
 	}
-	near(t, hrv.Measure(without(day, lost...), hrv.Options{Only: names}), hrv.ULF, ulf, 0.03*ulf)
+	hasValue(t, hrv.Measure(without(day, lost...), hrv.Options{Only: names}), hrv.ULF, ulf, 0.03*ulf)
 
 	for _, o := range []hrv.Options{
 		{VLF: hrv.Band{High: 0.0033}},

@@ -3,7 +3,10 @@ package hrv_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
@@ -25,9 +28,9 @@ func TestASineGivesHalfItsSquaredAmplitude(t *testing.T) {
 					t.Run(fmt.Sprint(method, seconds, mean, hz), func(t *testing.T) {
 						s := beatsOf(seconds, func(t float64) float64 { return mean + sine(40, hz, t) })
 						m := hrv.Measure(s, hrv.Options{Spectrum: method, Only: []string{band, other, peak}})
-						near(t, m, band, 800, 0.03*800)
-						near(t, m, other, 0, 0.03*800)
-						near(t, m, peak, hz, 0.001)
+						hasValue(t, m, band, 800, 0.03*800)
+						hasValue(t, m, other, 0, 0.03*800)
+						hasValue(t, m, peak, hz, 0.001)
 						worst = max(worst, math.Abs(m.Values[band]/800-1))
 					})
 				}
@@ -41,12 +44,12 @@ func TestTwoSinesKeepTheirPowersAndNormalisedUnitsLeaveOutVLF(t *testing.T) {
 	s := beatsOf(600, func(t float64) float64 { return 900 + sine(20, 0.02, t) + sine(40, 0.1, t) + sine(20, 0.25, t) })
 	for _, method := range methods {
 		m := hrv.Measure(s, hrv.Options{Spectrum: method})
-		near(t, m, hrv.LF, 800, 24)
-		near(t, m, hrv.HF, 200, 6)
-		near(t, m, hrv.TotalPower, 1200, 36)
-		near(t, m, hrv.LFNorm, 80, 1)
-		near(t, m, hrv.HFNorm, 20, 1)
-		near(t, m, hrv.LFOverHF, 4, 0.15)
+		hasValue(t, m, hrv.LF, 800, 24)
+		hasValue(t, m, hrv.HF, 200, 6)
+		hasValue(t, m, hrv.TotalPower, 1200, 36)
+		hasValue(t, m, hrv.LFNorm, 80, 1)
+		hasValue(t, m, hrv.HFNorm, 20, 1)
+		hasValue(t, m, hrv.LFOverHF, 4, 0.15)
 	}
 }
 
@@ -58,15 +61,15 @@ func TestBandsSumToTheVariance(t *testing.T) {
 		t.Fatal(err)
 	}
 	m := hrv.Measure(s, o)
-	near(t, m, hrv.TotalPower, spectrum.Power(hrv.Band{Low: 0.0033, High: 1}), 1e-9)
+	hasValue(t, m, hrv.TotalPower, spectrum.Power(hrv.Band{Low: 0.0033, High: 1}), 1e-9)
 	sd := math.Sqrt(spectrum.Power(hrv.Band{High: 1}))
-	near(t, m, hrv.SDNN, sd, 0.015*sd)
+	hasValue(t, m, hrv.SDNN, sd, 0.015*sd)
 }
 
 func TestPowerAboveHalfTheHeartRateIsNotCountedTwice(t *testing.T) {
 	s := beatsOf(600, func(t float64) float64 { return 1500 + sine(40, 0.29, t) })
 	for _, method := range methods {
-		near(t, hrv.Measure(s, hrv.Options{Spectrum: method}), hrv.HF, 800, 24)
+		hasValue(t, hrv.Measure(s, hrv.Options{Spectrum: method}), hrv.HF, 800, 24)
 	}
 }
 
@@ -78,9 +81,9 @@ func TestBandsOfARatNeedNotTouch(t *testing.T) {
 	}
 	for _, method := range methods {
 		m := hrv.Measure(s, hrv.Options{Spectrum: method, VLF: hrv.Band{Low: 0.01, High: 0.2}, LF: hrv.Band{Low: 0.2, High: 0.7}, HF: hrv.Band{Low: 1, High: 2.5}})
-		near(t, m, hrv.LF, 8, 0.24)
-		near(t, m, hrv.HF, 2, 0.06)
-		near(t, m, hrv.HFPeak, 1.6, 0.01)
+		hasValue(t, m, hrv.LF, 8, 0.24)
+		hasValue(t, m, hrv.HF, 2, 0.06)
+		hasValue(t, m, hrv.HFPeak, 1.6, 0.01)
 	}
 }
 
@@ -88,9 +91,9 @@ func TestDetrendingHalvesThePowerAtItsCutoff(t *testing.T) {
 	s := beatsOf(1200, func(t float64) float64 { return 800 + t/20 + sine(20, 0.02, t) + sine(20, 0.1, t) })
 	for _, method := range methods {
 		m := hrv.Measure(s, hrv.Options{Spectrum: method, DetrendHz: 0.02})
-		near(t, m, hrv.VLF, 100, 5)
-		near(t, m, hrv.LF, 200, 6)
-		near(t, m, hrv.SDNN, value(t, hrv.Measure(s, hrv.Options{}), hrv.SDNN), 0)
+		hasValue(t, m, hrv.VLF, 100, 5)
+		hasValue(t, m, hrv.LF, 200, 6)
+		hasValue(t, m, hrv.SDNN, value(t, hrv.Measure(s, hrv.Options{}), hrv.SDNN), 0)
 	}
 }
 
@@ -137,8 +140,8 @@ func TestASineKeepsItsPowerThroughGaps(t *testing.T) {
 	}
 	for _, method := range methods {
 		m := hrv.Measure(s, hrv.Options{Spectrum: method})
-		near(t, m, hrv.VLF, 1800, 60)
-		near(t, m, hrv.HF, 50, 4)
+		hasValue(t, m, hrv.VLF, 1800, 60)
+		hasValue(t, m, hrv.HF, 50, 4)
 	}
 }
 
@@ -179,8 +182,8 @@ func TestAGapTooLongToBridgeCountsForNothing(t *testing.T) {
 	}
 	for _, method := range methods {
 		m := hrv.Measure(s, hrv.Options{Spectrum: method})
-		near(t, m, hrv.LF, 800, 24)
-		near(t, m, hrv.HF, 200, 6)
+		hasValue(t, m, hrv.LF, 800, 24)
+		hasValue(t, m, hrv.HF, 200, 6)
 	}
 }
 
@@ -192,6 +195,61 @@ func TestDayAndNightCountByTheirTime(t *testing.T) {
 		return 1100 + sine(50, 0.3, t)
 	})
 	for _, method := range methods {
-		near(t, hrv.Measure(s, hrv.Options{Spectrum: method, Only: []string{hrv.HF}}), hrv.HF, (50+1250)/2, 20)
+		hasValue(t, hrv.Measure(s, hrv.Options{Spectrum: method, Only: []string{hrv.HF}}), hrv.HF, (50+1250)/2, 20)
 	}
+}
+
+func TestPowerAndHighestOfAHandMadeSpectrum(t *testing.T) {
+	s := hrv.Spectrum{Step: 0.1, Density: []float64{2, 4, 16, 4, 0, 9, 25, 25, 0}, Limit: 0.75}
+	if got := s.Frequencies(); len(got) != 9 || !expect.Within(got[3], 0.3, 1e-12) {
+		t.Errorf("the frequencies are %v", got)
+	}
+	for _, c := range []struct{ low, high, power, highest float64 }{
+		{0, 0.1, 0.3, 0.1},
+		{-1, 0.05, 0.125, 0.05},
+		{0.1, 0.3, 2, 0.2},
+		{0.25, 0.4, 0.55, 0.25},
+		{0.15, 0.6, 4, 0.6},
+		{0.6, 2, 3.4375, 0.65}, // it ends at the limit, and the peak lies between two equal values
+	} {
+		b := hrv.Band{Low: c.low, High: c.high}
+		expect.Near(t, "the power in "+b.String(), s.Power(b), c.power, 1e-9)
+		expect.Near(t, "the highest in "+b.String(), s.Highest(b), c.highest, 1e-9)
+	}
+	beyond := hrv.Band{Low: 0.76, High: 1}
+	if s.Power(beyond) != 0 || !math.IsNaN(s.Highest(beyond)) {
+		t.Error("there is power beyond the limit")
+	}
+}
+
+// A Hann window gives two thirds of a sine's power to its own bin, and a sixth to each neighbour.
+func TestWelchsSpectrumOfAnEvenSine(t *testing.T) {
+	x := make([]float64, 100)
+	for i := range x {
+		x[i] = 7 + sine(6, 1, float64(i)/4)
+	}
+	s, err := hrv.Welch(x, 4, 16)
+	want := []float64{0, 0, 0, 12, 48, 12, 0, 0, 0} // 18 ms² in bins of 0.25 Hz
+	if err != nil || s.Step != 0.25 || s.Limit != 2 || !floats.EqualApprox(s.Density, want, 1e-9) {
+		t.Errorf("%+v, %v", s, err)
+	}
+	// Of two values, the window leaves the second alone.
+	if s, err := hrv.Welch([]float64{1, 5}, 0.5, 16); err != nil || !floats.EqualApprox(s.Density, []float64{8, 8}, 1e-9) {
+		t.Errorf("two values give %+v, %v", s, err)
+	}
+	_, tooShort := hrv.Welch(x, 4, 1)
+	_, noRate := hrv.Welch(x, 0, 16)
+	if tooShort == nil || noRate == nil {
+		t.Errorf("one sample gives %v, and no rate %v", tooShort, noRate)
+	}
+}
+
+// One row of five seconds, and five seconds that a caller has left out, are bridged as five missing rows are.
+func TestAGapIsBridgedHoweverItIsWritten(t *testing.T) {
+	s := without(resting(1, 300), rows(100, 105)...)
+	want := value(t, hrv.Measure(s, hrv.Options{}), hrv.HF)
+	oneRow := hrv.Series{End: slices.Concat(s.End[:100], s.End[104:]), RR: slices.Concat(s.RR[:100], s.RR[104:])}
+	noRow := hrv.Series{End: slices.Concat(s.End[:100], s.End[105:]), RR: slices.Concat(s.RR[:100], s.RR[105:])}
+	hasValue(t, hrv.Measure(without(oneRow, 100), hrv.Options{}), hrv.HF, want, 1e-9)
+	hasValue(t, hrv.Measure(noRow, hrv.Options{}), hrv.HF, want, 1e-9)
 }

@@ -2,9 +2,11 @@ package hrv_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -46,11 +48,44 @@ func value(tb testing.TB, m hrv.Measures, name string) float64 {
 	return v
 }
 
-func near(tb testing.TB, m hrv.Measures, name string, want, slack float64) {
+// hasValue fails the test unless the measure is within a tolerance of want.
+func hasValue(tb testing.TB, m hrv.Measures, name string, want, tolerance float64) {
 	tb.Helper()
-	if got := value(tb, m, name); !(math.Abs(got-want) <= slack) {
-		tb.Errorf("%s = %.8g, want %.8g within %.3g", name, got, want, slack)
+	expect.Near(tb, name, value(tb, m, name), want, tolerance)
+}
+
+// hasReason fails the test unless the measure is null for the reason, or has a value if that is empty.
+func hasReason(tb testing.TB, m hrv.Measures, name, want string) {
+	tb.Helper()
+	if got := m.Reason(name); got != want {
+		tb.Errorf("the reason for %s is %q, want %q", name, got, want)
 	}
+}
+
+// errorText is empty for no error.
+func errorText(err error) string {
+	if err == nil {
+		return ""
+	}
+	return err.Error()
+}
+
+// repeating returns n intervals that run through the pattern again and again.
+func repeating(n int, pattern ...float64) hrv.Series {
+	return hrv.FromIntervals(slices.Repeat(pattern, n)[:n])
+}
+
+// rows lists the rows from one up to another.
+func rows(from, to int) (list []int) {
+	for i := from; i < to; i++ {
+		list = append(list, i)
+	}
+	return list
+}
+
+func measureOnly(s hrv.Series, o hrv.Options, names ...string) hrv.Measures {
+	o.Only = hrv.Expand(names...)
+	return hrv.Measure(s, o)
 }
 
 func measureAll(s hrv.Series) hrv.Measures {

@@ -11,13 +11,13 @@ import (
 func TestDifferencesNeverSpanAGap(t *testing.T) {
 	s := without(hrv.FromIntervals([]float64{800, 810, 800, 400, 1000, 1060, 1000}), 3)
 	m := measureAll(s)
-	near(t, m, hrv.NIntervals, 7, 0)
-	near(t, m, hrv.NMissing, 1, 0)
-	near(t, m, hrv.RMSSD, math.Sqrt((2*100+2*3600)/4.0), 1e-9)
-	near(t, m, hrv.PNN50, 50, 0)
-	near(t, m, hrv.SD1, math.Sqrt(7400.0/3/2), 1e-9)
+	hasValue(t, m, hrv.NIntervals, 7, 0)
+	hasValue(t, m, hrv.NMissing, 1, 0)
+	hasValue(t, m, hrv.RMSSD, math.Sqrt((2*100+2*3600)/4.0), 1e-9)
+	hasValue(t, m, hrv.PNN50, 50, 0)
+	hasValue(t, m, hrv.SD1, math.Sqrt(7400.0/3/2), 1e-9)
 	// A window keeps the gap.
-	near(t, measureAll(s.Window(1, 5)), hrv.RMSSD, math.Sqrt((100+3600)/2.0), 1e-9)
+	hasValue(t, measureAll(s.Window(1, 5)), hrv.RMSSD, math.Sqrt((100+3600)/2.0), 1e-9)
 }
 
 func TestExactlyFiftyIsNotOverFifty(t *testing.T) {
@@ -28,19 +28,19 @@ func TestExactlyFiftyIsNotOverFifty(t *testing.T) {
 		rr = append(rr, 1000*(at+0.8-at), 1000*(at+1.65-(at+0.8)))
 	}
 	m := ofIntervals(rr...)
-	near(t, m, hrv.PNN50, 0, 0)
-	near(t, m, hrv.PNN20, 100, 0)
+	hasValue(t, m, hrv.PNN50, 0, 0)
+	hasValue(t, m, hrv.PNN20, 100, 0)
 }
 
 func TestDeviationsDivideByOneLess(t *testing.T) {
 	m := ofIntervals(800, 810, 830)
-	near(t, m, hrv.SDNN, math.Sqrt(700.0/3), 1e-9)
-	near(t, m, hrv.SDSD, math.Sqrt(50), 1e-9)
+	hasValue(t, m, hrv.SDNN, math.Sqrt(700.0/3), 1e-9)
+	hasValue(t, m, hrv.SDSD, math.Sqrt(50), 1e-9)
 }
 
 func TestSD2IsThatOfTheRotatedPoints(t *testing.T) {
-	near(t, ofIntervals(125, 250, 100, 300), hrv.SD2, 17.68, 0.005)
-	near(t, ofIntervals(slices.Repeat([]float64{600, 1000}, 20)...), hrv.SD2, 0, 1e-9)
+	hasValue(t, ofIntervals(125, 250, 100, 300), hrv.SD2, 17.68, 0.005)
+	hasValue(t, ofIntervals(slices.Repeat([]float64{600, 1000}, 20)...), hrv.SD2, 0, 1e-9)
 }
 
 func TestSegmentMeasures(t *testing.T) {
@@ -48,8 +48,8 @@ func TestSegmentMeasures(t *testing.T) {
 	rr := slices.Concat(slices.Repeat([]float64{590, 610}, 250), slices.Repeat([]float64{730, 770}, 200),
 		slices.Repeat([]float64{970, 1030}, 150), slices.Repeat([]float64{400}, 100))
 	m := ofIntervals(rr...)
-	near(t, m, hrv.SDANN, 202.07259, 1e-5)
-	near(t, m, hrv.SDNNIndex, (10*math.Sqrt(500.0/499)+20*math.Sqrt(400.0/399)+30*math.Sqrt(300.0/299))/3, 1e-9)
+	hasValue(t, m, hrv.SDANN, 202.07259, 1e-5)
+	hasValue(t, m, hrv.SDNNIndex, (10*math.Sqrt(500.0/499)+20*math.Sqrt(400.0/399)+30*math.Sqrt(300.0/299))/3, 1e-9)
 }
 
 func TestHistogramOfATriangle(t *testing.T) {
@@ -59,15 +59,15 @@ func TestHistogramOfATriangle(t *testing.T) {
 		rr = append(rr, slices.Repeat([]float64{math.Round(float64(100+k) * 7.8125)}, min(60+6*k, 60-4*k))...)
 	}
 	m := ofIntervals(rr...)
-	near(t, m, hrv.TINN, 25*7.8125, 0)
-	near(t, m, hrv.TriangularIndex, 12.5, 1e-12)
+	hasValue(t, m, hrv.TINN, 25*7.8125, 0)
+	hasValue(t, m, hrv.TriangularIndex, 12.5, 1e-12)
 }
 
 func TestCapacitiesOfASawtooth(t *testing.T) {
 	// Anchors rise by 10 to 810, 820 and 830, with contrasts -0, 10 and 0; the fall of 30 has -10.
 	m := ofIntervals(slices.Concat([]float64{820, 830}, slices.Repeat([]float64{800, 810, 820, 830}, 30), []float64{800})...)
-	near(t, m, hrv.DecelerationCapacity, 10.0/3, 1e-9)
-	near(t, m, hrv.AccelerationCapacity, -10, 1e-9)
+	hasValue(t, m, hrv.DecelerationCapacity, 10.0/3, 1e-9)
+	hasValue(t, m, hrv.AccelerationCapacity, -10, 1e-9)
 	if _, ok := ofIntervals(slices.Repeat([]float64{800, 900}, 50)...).Get(hrv.DecelerationCapacity); ok {
 		t.Error("changes of over 5% served as anchors")
 	}
@@ -83,7 +83,7 @@ func TestBaroreflexSensitivityIsTheGain(t *testing.T) {
 	s.Systolic[100] = 300
 	m := measureAll(s)
 	for _, name := range []string{hrv.BRSAlphaLF, hrv.BRSAlphaHF, hrv.BRSAlpha, hrv.BRSSequence} {
-		near(t, m, name, 8, 1e-6)
+		hasValue(t, m, name, 8, 1e-6)
 	}
 	for i, p := range s.Systolic {
 		s.Systolic[i] = 240 - p

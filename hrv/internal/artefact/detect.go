@@ -14,8 +14,8 @@
 //  4. any other interval that jumps far from the local median.
 //
 // The paper's tests take strong sinus arrhythmia for artefacts, so sinus.go holds
-// rules of our own that overrule them. Our own constants are judgements, whose
-// outcome on labelled beats is scored in docs/results/cleaning.md.
+// rules of our own that overrule them. Those rules and our own constants were chosen
+// with four labelled recordings in view, and docs/results/cleaning.md scores them on others.
 package artefact
 
 import (

@@ -1,11 +1,13 @@
 package nonlinear
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
@@ -114,5 +116,87 @@ func TestDFAOfWhiteAndBrownianNoise(t *testing.T) {
 	}
 	if got := DFA([][]float64{floats.CumSum(x, x)}, 16, 64); !expect.Within(got, 1.5, 0.03) {
 		t.Errorf("Brownian noise: %g", got)
+	}
+}
+
+// The references compare every pair of points, with no sorting to spare the work.
+func TestTheOrbitsMeasuresFollowTheirDefinitions(t *testing.T) {
+	const dimension, theiler = 2, 3
+	x := noise(200)
+	x[50] = math.NaN()
+	mean, sd := stat.PopMeanStdDev(slices.Concat(x[:50], x[51:]), nil)
+	distance := func(i, j int) float64 { return floats.Distance(x[i:i+dimension], x[j:j+dimension], 2) / sd }
+	// pointsFor lists the points that can be followed for so many steps, and neighboursOf sorts them by distance.
+	pointsFor := func(steps int) (points []int) {
+		for i := range len(x) - dimension - steps + 1 {
+			if !floats.HasNaN(x[i : i+dimension+steps]) {
+				points = append(points, i)
+			}
+		}
+		return points
+	}
+	neighboursOf := func(i int, points []int) []int {
+		others := slices.DeleteFunc(slices.Clone(points), func(j int) bool { return max(i-j, j-i) <= theiler })
+		slices.SortFunc(others, func(a, b int) int { return cmp.Compare(distance(i, a), distance(i, b)) })
+		return others
+	}
+	orbit := Embed(x, dimension, theiler)
+	expect.Near(t, "a standardised value", orbit.x[7], (x[7]-mean)/sd, 1e-12)
+
+	starts := pointsFor(3)
+	growth := 0.0 // over three steps, the slope is half of the last less the first
+	for _, i := range starts {
+		j := neighboursOf(i, starts)[0]
+		growth += math.Log(distance(i+3, j+3)/distance(i+1, j+1)) / 2 / float64(len(starts))
+	}
+	expect.Near(t, "the Lyapunov exponent", orbit.Lyapunov(t.Context(), 1, 3), growth, 1e-9)
+
+	points := pointsFor(0)
+	radii := floats.LogSpan(make([]float64, 10), 0.02, 0.8)
+	pairs := make([]float64, len(radii))
+	var digammas, logDistances []float64
+	for _, i := range points {
+		neighbours := neighboursOf(i, points)
+		for _, rank := range []int{4, 8, 16, 32} {
+			digammas = append(digammas, mathext.Digamma(float64(rank)))
+			logDistances = append(logDistances, math.Log(distance(i, neighbours[rank-1])))
+		}
+		for r, radius := range radii {
+			pairs[r] += float64(slices.IndexFunc(neighbours, func(j int) bool { return distance(i, j) >= radius })) / 2
+		}
+	}
+	var logRadii, logPairs []float64
+	for r, n := range pairs {
+		if n >= 10 {
+			logRadii = append(logRadii, math.Log(radii[r]))
+			logPairs = append(logPairs, math.Log(n))
+		}
+	}
+	expect.Near(t, "the correlation dimension", orbit.CorrelationDimension(t.Context(), 0.02, 0.8), slope(logRadii, logPairs), 1e-9)
+	expect.Near(t, "the information dimension", orbit.InformationDimension(t.Context()), 1/slope(digammas, logDistances), 1e-9)
+}
+
+func TestASeriesThatRepeatsOrIsConstantHasNoDimension(t *testing.T) {
+	repeating := Embed(slices.Repeat([]float64{1, 2, 4}, 100), 2, 3)
+	if d := repeating.InformationDimension(t.Context()); !math.IsNaN(d) {
+		t.Errorf("three points have the dimension %g", d)
+	}
+	if d := Embed(noise(100), 2, 3).CorrelationDimension(t.Context(), 0.001, 0.1); !math.IsNaN(d) {
+		t.Errorf("too few pairs give the dimension %g", d)
+	}
+	if n := Embed([]float64{800, 800 + 1e-9, 800, 800}, 2, 0).Len(); n != 0 {
+		t.Errorf("a constant has %d points", n)
+	}
+}
+
+func TestLevelsArePooledOnlyBeyondTheirLimit(t *testing.T) {
+	for distinct, want := range map[int][]float64{maxLevels: {0, 1}, maxLevels + 1: {0.5, 2.5}} {
+		var all []template
+		for i := range distinct {
+			all = append(all, template{y: float64(i), z: float64(i) - 1e-8}) // these differ only by rounding
+		}
+		if got := newLevels(all).centre[:2]; !slices.Equal(got, want) {
+			t.Errorf("of %d values the first levels are %v", distinct, got)
+		}
 	}
 }
