@@ -3,10 +3,14 @@ package grid
 import (
 	"fmt"
 	"math"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/option"
 )
 
-// Column collects a column's cells as numbers. Whether "1,234" is a fraction or
-// a thousand is settled at the end, by the rest of the column.
+// Column collects a column's cells as numbers.
+//
+// A number such as "1,234" is ambiguous: its mark may be decimal, or may group
+// thousands. It is stored as a fraction at first, and Finish decides by the rest of the column.
 type Column struct {
 	Values []float64 // NaN for a missing cell; final after Finish
 	Unit   string    // typed beside the numbers; "s" for clock times
@@ -14,38 +18,44 @@ type Column struct {
 	// Open is set by Finish if every number may as well be a thousand times larger.
 	Open bool
 
-	open      [2][]int32 // rows of open numbers, by mark
-	shown     [2]bool    // marks known to be decimal
-	hundreds  int        // numbers with no mark, of three digits
-	others    int        // the other numbers that are not open, zero apart
-	calendar  calendar
-	hasNumber bool
+	point, comma markUse
+	hundreds     int // numbers of three digits, with no mark
+	others       int // the other numbers that are not ambiguous, apart from whole ones of zero or less
+	calendar     calendar
+	hasNumber    bool
 }
 
-func (d Decimal) index() int {
-	if d == Comma {
-		return 1
+// markUse is how a column uses the point or the comma.
+type markUse struct {
+	ambiguous []int32 // the rows in which it may be decimal or may group thousands
+	isDecimal bool    // in some number it can only be decimal
+}
+
+func (c *Column) useOf(mark Decimal) *markUse {
+	if mark == Comma {
+		return &c.comma
 	}
-	return 0
+	return &c.point
 }
 
 // Add appends a cell.
 func (c *Column) Add(cell string) error {
-	if n, ok := parseNumber(cell); ok && !c.Clock {
+	n, isNumber := parseNumber(cell)
+	if isNumber && !c.Clock {
 		return c.addNumber(cell, n)
 	}
 	if IsMissing(cell) {
 		c.Values = append(c.Values, math.NaN())
 		return nil
 	}
-	s, ok := parseStamp(cell)
+	clock, isClock := parseStamp(cell)
 	switch {
-	case !ok && c.Clock:
+	case !isClock && c.Clock:
 		return fmt.Errorf("%s is not a clock time like those above it", Quote(cell))
-	case !ok || c.hasNumber:
+	case !isClock || c.hasNumber:
 		return fmt.Errorf("%s is not a number; correct it, or write NA if the value is unknown", Quote(cell))
 	}
-	seconds, err := c.calendar.seconds(s)
+	seconds, err := c.calendar.seconds(clock)
 	c.Values = append(c.Values, seconds)
 	c.Clock = true
 	c.Unit = "s"
@@ -59,11 +69,13 @@ func (c *Column) addNumber(cell string, n spelled) error {
 		}
 		c.Unit = n.unit
 	}
-	switch size := math.Abs(n.value); {
-	case n.open:
-		c.open[n.mark.index()] = append(c.open[n.mark.index()], int32(len(c.Values)))
+	size := math.Abs(n.value)
+	switch {
+	case n.ambiguous:
+		use := c.useOf(n.mark)
+		use.ambiguous = append(use.ambiguous, int32(len(c.Values)))
 	case n.mark != 0:
-		c.shown[n.mark.index()] = true
+		c.useOf(n.mark).isDecimal = true
 		c.others++
 	case size >= 100 && size < 1000:
 		c.hundreds++
@@ -77,40 +89,55 @@ func (c *Column) addNumber(cell string, n spelled) error {
 
 // Append adds the cells of next, as if they had been added to c.
 func (c *Column) Append(next *Column) {
-	for m, rows := range next.open {
-		for _, i := range rows {
-			c.open[m] = append(c.open[m], i+int32(len(c.Values)))
+	for _, mark := range marks {
+		own, more := c.useOf(mark), next.useOf(mark)
+		for _, row := range more.ambiguous {
+			own.ambiguous = append(own.ambiguous, row+int32(len(c.Values)))
 		}
-		c.shown[m] = c.shown[m] || next.shown[m]
+		own.isDecimal = own.isDecimal || more.isDecimal
 	}
 	c.Values = append(c.Values, next.Values...)
 	c.hundreds += next.hundreds
 	c.others += next.others
 }
 
-// Finish settles the open numbers, and returns a note if they or decimal commas
-// needed a decision.
+// Finish decides the ambiguous numbers by the given decimal mark or, if that is
+// zero, by the rest of the column. It returns a note on what it has inferred.
 func (c *Column) Finish(decimal Decimal) (note string) {
-	for _, mark := range [...]Decimal{Point, Comma} {
-		rows := c.open[mark.index()]
-		groups := decimal == mark.other()
-		if decimal == 0 && len(rows) > 0 && !c.shown[mark.index()] {
-			// 983 beside 1,114: the second has just passed a thousand.
-			groups = c.shown[mark.other().index()] || c.hundreds > 0 && c.others == 0 && math.Abs(c.Values[rows[0]]) < 10
-			c.Open = c.hundreds+c.others == 0
+	if decimal == 0 {
+		note = c.inferMarks()
+	} else {
+		c.readAsThousands(decimal.other())
+	}
+	c.point.ambiguous = nil
+	c.comma.ambiguous = nil
+	return note
+}
+
+func (c *Column) inferMarks() (note string) {
+	for _, mark := range marks {
+		use := c.useOf(mark)
+		if len(use.ambiguous) == 0 || use.isDecimal {
+			continue
 		}
-		switch {
-		case groups && len(rows) > 0:
-			for _, i := range rows {
-				c.Values[i] = math.Round(c.Values[i] * 1000)
-			}
-			if decimal == 0 {
-				note = fmt.Sprintf("%q was read as a thousands mark (--decimal overrides)", string(rune(mark)))
-			}
-		case decimal == 0 && mark == Comma && (len(rows) > 0 || c.shown[mark.index()]) && note == "":
-			note = "commas were read as decimal marks"
+		c.Open = c.hundreds+c.others == 0
+		// As in 983 beside 1,114, where the second has just passed a thousand.
+		amongHundreds := c.hundreds > 0 && c.others == 0 && math.Abs(c.Values[use.ambiguous[0]]) < 10
+		if amongHundreds || c.useOf(mark.other()).isDecimal {
+			c.readAsThousands(mark)
+			note = fmt.Sprintf("%q was read as a thousands mark (%s overrides)", mark.text(), option.Decimal)
 		}
 	}
-	c.open = [2][]int32{}
+	usesCommas := len(c.comma.ambiguous) > 0 || c.comma.isDecimal
+	if note == "" && usesCommas {
+		return "commas were read as decimal marks"
+	}
 	return note
+}
+
+// readAsThousands takes the mark to group thousands wherever it is ambiguous.
+func (c *Column) readAsThousands(mark Decimal) {
+	for _, row := range c.useOf(mark).ambiguous {
+		c.Values[row] = math.Round(c.Values[row] * 1000)
+	}
 }

@@ -2,7 +2,6 @@ package grid
 
 import (
 	"regexp"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -26,8 +25,23 @@ var mixedCaseUnits = strings.NewReplacer("mm hg", "mmhg", "k pa", "kpa", "(m s",
 
 // ParseName splits a heading such as "R-R (ms)", "rr_ms" or "beatTime".
 func ParseName(text string) Name {
+	const longest = 200 // bytes that are read; this bounds the work on a cell of prose
 	name := Name{Text: text}
-	text = name.takeUnit(norm.NFKC.String(text[:min(len(text), 200)]))
+	text = norm.NFKC.String(text[:min(len(text), longest)])
+	if strings.ContainsAny(text, "([/zZ") { // few headings have brackets, a fraction or Hz
+		text = name.takeFraction(text)
+		text = name.takeBrackets(text)
+	}
+	isPunctuation := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	name.Words = strings.FieldsFunc(mixedCaseUnits.Replace(splitCamelCase(text)), isPunctuation)
+	if name.Unit == "" {
+		name.takeLastWord()
+	}
+	return name
+}
+
+// splitCamelCase turns "beatTime" into "beat time".
+func splitCamelCase(text string) string {
 	var spaced strings.Builder
 	previous := ' '
 	for _, r := range text {
@@ -37,58 +51,85 @@ func ParseName(text string) Name {
 		spaced.WriteRune(unicode.ToLower(r))
 		previous = r
 	}
-	plain := mixedCaseUnits.Replace(spaced.String())
-	name.Words = strings.FieldsFunc(plain, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	if n := len(name.Words); n > 0 && name.Unit == "" {
-		name.Unit = Unit(name.Words[n-1])
-		if name.Unit != "" {
-			name.Words = name.Words[:n-1]
-		}
-		if n > 2 && name.Unit != "" && name.Words[n-2] == "in" {
-			name.Words = name.Words[:n-2]
-		}
-	}
-	return name
+	return spaced.String()
 }
 
-var (
-	bracketed = regexp.MustCompile(`[(\[][^()\[\]]*[)\]]`)
-	// A fraction of a second: s/256, 1/1024 s, 0.1 ms, or samples at 250 Hz.
-	fraction    = regexp.MustCompile(`(?i)\b(m?s)(?:ec)? ?/ ?(\d+)\b|\b1 ?/ ?(\d+) ?(m?s)?(?:ec\w*)?\b|[(\[] ?(?:x ?)?(0[.,]0*1|10+) ?(m?s) ?[)\]]|(?:samples?|ticks?)\D{1,6}(\d+(?:\.\d+)?) ?hz`)
-	foreignUnit = regexp.MustCompile(`(?i)^([mkuμ]?(v|ohms?|ω|g|m|l|hz|w|j|cal|siemens)|cm|%|°.?|deg\w*|a\.?u\.?|n\.?u\.?|db\w?|b?rpm|years?|yrs?|m?s\^?2|.*[^1]/(s|h|min|hz)|1?/min)$`)
-)
+// takeLastWord makes the last word the unit, if it is one, as in "rr_ms" or "RR in ms".
+func (n *Name) takeLastWord() {
+	last := len(n.Words) - 1
+	if last < 0 || Unit(n.Words[last]) == "" {
+		return
+	}
+	n.Unit = Unit(n.Words[last])
+	if last >= 2 && n.Words[last-1] == "in" {
+		last--
+	}
+	n.Words = n.Words[:last]
+}
 
-// takeUnit reads a unit that stands in brackets, or is a fraction of a second,
-// and returns the heading without it.
-func (n *Name) takeUnit(text string) string {
-	if !strings.ContainsAny(text, "([/zZ") {
+// fraction matches the ways of naming a fraction of a second.
+var fraction = regexp.MustCompile(`(?i)` + strings.Join([]string{
+	`\b(?P<unit>m?s)(?:ec)? ?/ ?(?P<rate>\d+)\b`,                  // s/256
+	`\b1 ?/ ?(?P<rate>\d+) ?(?P<unit>m?s)?(?:ec\w*)?\b`,           // 1/1024 s
+	`[(\[] ?(?:x ?)?(?P<step>0[.,]0*1|10+) ?(?P<unit>m?s) ?[)\]]`, // (0.1 ms)
+	`(?:samples?|ticks?)\D{1,6}(?P<rate>\d+(?:\.\d+)?) ?hz`,       // samples at 250 Hz
+}, "|"))
+
+// takeFraction reads a unit that is a fraction of a second, and returns the heading without it.
+func (n *Name) takeFraction(text string) string {
+	const (
+		leastRate = 10 // Hz; a bare 1/2 is more likely "the first of two"
+		mostRate  = 1e9
+	)
+	match := fraction.FindStringSubmatch(text)
+	if match == nil {
 		return text
 	}
-	if m := fraction.FindStringSubmatch(text); m != nil {
-		rate, _ := strconv.ParseFloat(strings.Replace(m[2]+m[3]+m[5]+m[7], ",", ".", 1), 64)
-		if m[5] != "" {
-			rate = 1 / rate
-		}
-		if strings.EqualFold(m[1]+m[4]+m[6], "ms") {
-			rate *= 1000
-		}
-		// A bare 1/2 is more likely "the first of two".
-		if rate >= 10 && rate <= 1e9 {
-			n.Unit = "samples"
-			n.RateHz = rate
-			text = strings.Replace(text, m[0], " ", 1)
-		}
+	parts := map[string]string{} // only one of the ways has matched, so a name has one text at most
+	for i, name := range fraction.SubexpNames() {
+		parts[name] += match[i]
 	}
+	rate, _ := parseDecimal(parts["rate"])
+	if parts["step"] != "" {
+		step, _ := parseDecimal(parts["step"])
+		rate = 1 / step
+	}
+	if strings.EqualFold(parts["unit"], "ms") {
+		rate *= 1000
+	}
+	if rate < leastRate || rate > mostRate {
+		return text
+	}
+	n.Unit = "samples"
+	n.RateHz = rate
+	return strings.Replace(text, match[0], " ", 1)
+}
+
+var bracketed = regexp.MustCompile(`[(\[][^()\[\]]*[)\]]`)
+
+// foreignUnit matches the units of quantities other than time, heart rate and pressure.
+var foreignUnit = regexp.MustCompile(`(?i)^(` + strings.Join([]string{
+	`[mkuμ]?(v|ohms?|ω|g|m|l|hz|w|j|cal|siemens)`, // with or without a prefix
+	`cm|%|°.?|deg\w*|db\w?|years?|yrs?`,
+	`a\.?u\.?|n\.?u\.?`,                // arbitrary and normalised units
+	`m?s\^?2`,                          // powers of variability
+	`b?rpm|.*[^1]/(s|h|min|hz)|1?/min`, // rates and densities
+}, "|") + `)$`)
+
+// takeBrackets reads a unit that stands in brackets, and returns the heading without it.
+func (n *Name) takeBrackets(text string) string {
 	return bracketed.ReplaceAllStringFunc(text, func(group string) string {
 		inside := strings.TrimSpace(group[1 : len(group)-1])
-		switch unit := Unit(inside); {
-		case unit != "" && n.Unit == "":
-			n.Unit = unit
+		isAddress := strings.Count(inside, "/") > 2 // of a data type, which some exports add
+		switch {
+		case Unit(inside) != "" && n.Unit == "":
+			n.Unit = Unit(inside)
 			return " "
-		case strings.Count(inside, "/") > 2: // the address of a data type
+		case isAddress:
 			return " "
+		case foreignUnit.MatchString(inside):
+			n.Foreign = true
 		}
-		n.Foreign = n.Foreign || foreignUnit.MatchString(inside)
 		return group
 	})
 }
@@ -99,12 +140,17 @@ func (n Name) Key() string { return strings.Join(n.Words, "") }
 // Is reports whether typed means this column. It may leave out the unit.
 func (n Name) Is(typed string) bool {
 	other := ParseName(typed)
-	return other.Key()+other.Unit != "" && n.Key() == other.Key() && (other.Unit == "" || other.Unit == n.Unit)
+	saysSomething := other.Key() != "" || other.Unit != ""
+	unitAgrees := other.Unit == "" || other.Unit == n.Unit
+	return saysSomething && n.Key() == other.Key() && unitAgrees
 }
+
+// longestUnit (bytes) is more than any spelling of a unit takes.
+const longestUnit = 16
 
 // Unit gives the usual symbol of a unit that a heading or cell spells out, or nothing.
 func Unit(text string) string {
-	if len(text) > 16 {
+	if len(text) > longestUnit {
 		return ""
 	}
 	switch strings.ToLower(text) {
@@ -132,5 +178,7 @@ func Unit(text string) string {
 
 // isUnitCell reports whether cell is only a unit, bare or in brackets.
 func isUnitCell(cell string) bool {
-	return Unit(cell) != "" || len(cell) > 1 && strings.ContainsAny(cell[:1], "([") && strings.ContainsAny(cell[len(cell)-1:], ")]")
+	opens := strings.HasPrefix(cell, "(") || strings.HasPrefix(cell, "[")
+	closes := strings.HasSuffix(cell, ")") || strings.HasSuffix(cell, "]")
+	return opens && closes || Unit(cell) != ""
 }

@@ -1,104 +1,158 @@
 package grid
 
 import (
-	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
+// Two values of a separator stand for more than themselves.
 const (
-	none   byte = 0   // one column
-	spaces byte = ' ' // runs of spaces and tabs
+	oneColumn byte = 0
+	spaces    byte = ' ' // runs of spaces and tabs
 )
 
-// findSeparator judges by the later of the first lines, which are past any title.
+// sample is the first lines of a text that hold something, and what is known of the text.
+type sample struct {
+	lines    []string
+	decimal  Decimal
+	isHeader func([]string) bool
+}
+
+// findSeparator returns the mark between the cells of a text.
+//
+// It judges by the later of the first lines, which are past any title. A tab, a
+// semicolon or a bar in most of them is the separator. Spaces and commas need more
+// care, since both also occur within a number. If most lines show no separator, some
+// columns may be short, and headings or a run of longer rows decide.
 func findSeparator(text string, decimal Decimal, isHeader func([]string) bool) byte {
-	var lines []string
-	for line := range strings.SplitSeq(text, "\n") {
-		line, comment := cutComment(trim(line[:min(len(line), 4096)]))
-		if !comment && strings.Trim(line, ",;\t\" ") != "" {
-			lines = append(lines, strings.TrimRight(line, ","))
-			if len(lines) == headRows {
-				break
-			}
-		}
-	}
-	body := lines[len(lines)/2:]
+	s := sample{firstLines(text), decimal, isHeader}
+	body := s.lines[len(s.lines)/2:]
+	withCommas := most(body, hasComma)
+	commasAreNamed := func() bool { return withCommas && s.hasHeadingsAt(',') }
+
 	for _, separator := range []byte{'\t', ';', '|'} {
-		if !most(body, func(line string) bool { return unquoted(line, separator) }) {
+		if !most(body, func(line string) bool { return hasUnquoted(line, separator) }) {
 			continue
 		}
-		// The headings say which mark parts the cells, and which lies within them.
-		if heading := commaHeading(lines); heading != "" && !unquoted(heading, separator) && most(body, hasComma) && namesColumns(lines, ',', isHeader) {
+		// If the headings have commas and lack this mark, it lies within the cells.
+		heading := s.commaHeading()
+		if heading != "" && !hasUnquoted(heading, separator) && commasAreNamed() {
 			return ','
 		}
 		return separator
 	}
-	switch {
-	case most(body, isSpacedValues) && (!most(body, hasComma) || !namesColumns(lines, ',', isHeader)):
+	if most(body, isSpacedValues) && !commasAreNamed() {
 		return spaces
-	case most(body, func(line string) bool { return kindOf(line) == number }):
-		// Each line reads as one value, but "1,812" may also be two.
-		if most(body, hasComma) {
-			if commasSeparate(lines, decimal, isHeader) {
-				return ','
-			}
-			return none
+	}
+	if !withCommas {
+		return s.separatorOfShortColumns()
+	}
+	if most(body, isNumber) && !s.commasPartNumbers() {
+		return oneColumn
+	}
+	return ','
+}
+
+// firstLines returns the first lines that are neither comments nor empty, without the commas that pad their ends.
+func firstLines(text string) (lines []string) {
+	const longest = 4096 // bytes of a line that are looked at
+	for line := range strings.SplitSeq(text, "\n") {
+		line, isComment := cutComment(trim(line[:min(len(line), longest)]))
+		isEmpty := strings.Trim(line, ",;\t\" ") == ""
+		if isComment || isEmpty {
+			continue
 		}
-	case most(body, hasComma):
+		lines = append(lines, strings.TrimRight(line, ","))
+		if len(lines) == headRows {
+			break
+		}
+	}
+	return lines
+}
+
+// separatorOfShortColumns looks for later columns that are empty or cut short in most rows.
+func (s sample) separatorOfShortColumns() byte {
+	withComma := s
+	withComma.lines = slices.DeleteFunc(slices.Clone(s.lines), func(line string) bool { return !hasComma(line) })
+	if len(withComma.lines) > shortestRun && withComma.commasPartValues() {
 		return ','
 	}
-	// The later columns may be empty or cut short in most rows.
-	if full := slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return !hasComma(line) }); len(full) > shortestRun && commasPart(full, decimal, isHeader) {
-		return ','
-	}
-	for _, separator := range []byte{'\t', ';', ','} {
-		if namesColumns(lines, separator, isHeader) || separator != ',' && countValuePairs(lines, separator) >= shortestRun {
+	for _, separator := range []byte{'\t', ';'} {
+		if s.hasHeadingsAt(separator) || s.countValuePairs(separator) >= shortestRun {
 			return separator
 		}
 	}
-	return none
+	if s.hasHeadingsAt(',') {
+		return ','
+	}
+	return oneColumn
 }
 
-// shortestRun is the fewest rows of values that are data, and not details above it.
-const shortestRun = 10
-
-// commasPart reports whether lines that all have commas are several values each.
-func commasPart(lines []string, decimal Decimal, isHeader func([]string) bool) bool {
-	if most(lines, func(line string) bool { return kindOf(line) == number }) {
-		return commasSeparate(lines, decimal, isHeader)
+// commasPartValues reports whether lines that all have commas are several values each.
+func (s sample) commasPartValues() bool {
+	if most(s.lines, isNumber) {
+		return s.commasPartNumbers()
 	}
-	return countValuePairs(lines, ',') >= shortestRun
+	return s.countValuePairs(',') >= shortestRun
 }
 
 // countValuePairs counts the lines that open with two values at a separator.
-func countValuePairs(lines []string, separator byte) (n int) {
-	for _, line := range lines {
-		s := splitter{rest: line, separator: separator}
-		if row, err := s.next(); err == nil && IsValue(row.Cell(0)) && IsValue(row.Cell(1)) {
+func (s sample) countValuePairs(separator byte) (n int) {
+	for _, line := range s.lines {
+		row := splitLine(line, separator)
+		if IsValue(row.Cell(0)) && IsValue(row.Cell(1)) {
 			n++
 		}
 	}
 	return n
 }
 
+// splitLine has no cells for a line that cannot be split.
+func splitLine(line string, separator byte) Row {
+	s := splitter{rest: line, separator: separator}
+	row, _ := s.next()
+	return row
+}
+
+// allButLast returns the lines that may be headings, which need a line below them.
+func (s sample) allButLast() []string { return s.lines[:max(len(s.lines)-1, 0)] }
+
+// namesSeveral reports whether cells are names of several columns. "RR, ms" names one.
+func namesSeveral(cells []string) bool {
+	return len(cells) > 1 && !isUnitCell(cells[1]) && !hasValue(cells)
+}
+
 // commaHeading returns the line above the data that is words with bare commas
 // between them, as a program writes headings and nobody writes a title.
-func commaHeading(lines []string) string {
-	for _, line := range lines[:max(len(lines)-1, 0)] {
+func (s sample) commaHeading() string {
+	for _, line := range s.allButLast() {
 		cells := strings.Split(line, ",")
 		if IsValue(cells[0]) {
 			break
 		}
-		if hasComma(line) && !strings.Contains(line, ", ") && !hasValue(Row{Cells: cells}) && !isUnitCell(cells[1]) {
+		hasBareCommas := hasComma(line) && !strings.Contains(line, ", ")
+		if hasBareCommas && namesSeveral(cells) {
 			return line
 		}
 	}
 	return ""
 }
 
+// hasHeadingsAt reports whether a line above some digits is known headings, when it is split at this separator.
+func (s sample) hasHeadingsAt(separator byte) bool {
+	for i, line := range s.allButLast() {
+		if !hasUnquoted(line, separator) || !isWord(line) {
+			continue
+		}
+		cells := splitLine(line, separator).Cells
+		if namesSeveral(cells) && s.isHeader(cells) && hasDigit(s.lines[i+1]) {
+			return true
+		}
+	}
+	return false
+}
+
+// most reports whether over half of the lines pass the test.
 func most(lines []string, test func(string) bool) bool {
 	n := 0
 	for _, line := range lines {
@@ -109,15 +163,15 @@ func most(lines []string, test func(string) bool) bool {
 	return 2*n > len(lines)
 }
 
-func hasComma(line string) bool { return unquoted(line, ',') }
+func hasComma(line string) bool { return hasUnquoted(line, ',') }
 
-// unquoted reports whether line holds separator outside quotation marks.
-func unquoted(line string, separator byte) bool {
-	inside := false
+// hasUnquoted reports whether line holds separator outside quotation marks.
+func hasUnquoted(line string, separator byte) bool {
+	quoted := false
 	for i := range len(line) {
 		if line[i] == '"' {
-			inside = !inside
-		} else if line[i] == separator && !inside {
+			quoted = !quoted
+		} else if line[i] == separator && !quoted {
 			return true
 		}
 	}
@@ -126,87 +180,23 @@ func unquoted(line string, separator byte) bool {
 
 // isSpacedValues reports whether line is several values, perhaps with labels, set apart by spaces.
 func isSpacedValues(line string) bool {
-	if !strings.Contains(line, " ") || strings.Contains(line, ", ") || strings.Contains(line, " ,") || groupedThousand.MatchString(line) || kindOf(line) == stamp {
+	if !strings.Contains(line, " ") {
+		return false
+	}
+	spacesPadCommas := strings.Contains(line, ", ") || strings.Contains(line, " ,")
+	isOneValue := spacedThousand.MatchString(line) || kindOf(line) == stamp
+	if spacesPadCommas || isOneValue {
 		return false
 	}
 	s := splitter{separator: spaces}
-	s.plain(line)
+	s.splitPlain(line)
 	values := 0
 	for _, cell := range s.cells {
-		if kind := kindOf(strings.Trim(cell, `"`)); kind == number || kind == stamp {
+		if IsValue(strings.Trim(cell, `"`)) {
 			values++
 		} else if strings.Contains(cell, ",") {
 			return false
 		}
 	}
 	return len(s.cells) > 1 && 2*values >= len(s.cells)
-}
-
-var groupedThousand = regexp.MustCompile(`^[12] \d{3}([.,]\d+)?$`)
-
-// namesColumns reports whether a line is a header of several names at this separator.
-func namesColumns(lines []string, separator byte, isHeader func([]string) bool) bool {
-	for i, line := range lines[:max(len(lines)-1, 0)] {
-		if !unquoted(line, separator) || kindOf(line) != word {
-			continue
-		}
-		s := splitter{rest: line, separator: separator}
-		row, err := s.next()
-		// "RR, ms" names one column.
-		if err == nil && len(row.Cells) > 1 && !isUnitCell(row.Cells[1]) && !hasValue(row) && isHeader(row.Cells) &&
-			strings.ContainsAny(lines[i+1], "0123456789") {
-			return true
-		}
-	}
-	return false
-}
-
-// commasSeparate decides whether lines such as "1,812" are two numbers, as they
-// are when the first counts the rows or adds up the second.
-func commasSeparate(lines []string, decimal Decimal, isHeader func([]string) bool) bool {
-	if decimal == Comma {
-		return false
-	}
-	// No program leaves out the zero before a decimal comma.
-	if most(lines, func(line string) bool { return strings.Count(line, ",") > 1 || strings.HasPrefix(line, ",") }) {
-		return true
-	}
-	var firsts, seconds []float64
-	padded := false
-	for _, line := range lines {
-		a, b, _ := strings.Cut(line, ",")
-		first, errA := strconv.ParseFloat(a, 64)
-		second, errB := strconv.ParseFloat(b, 64)
-		if errA == nil && errB == nil {
-			firsts = append(firsts, first)
-			seconds = append(seconds, second)
-			padded = padded || len(b) > 1 && b[0] == '0' && b[1] != '.'
-		}
-	}
-	n := len(firsts)
-	if n < 2 || padded {
-		return false
-	}
-	timed := slices.ContainsFunc(firsts, func(x float64) bool { return x != math.Trunc(x) })
-	// The digits of a fraction take any value; a rate, a pressure or a yes-or-no does not.
-	low := slices.Min(seconds)
-	high := slices.Max(seconds)
-	narrow := n >= 10 && low < high && (low >= 30 && high <= 250 || high == 1) && (timed || slices.Min(firsts) > 99)
-	// Nor does a second column of intervals, or intervals after a key.
-	paired := low >= 250 && high < 4*low && slices.Min(firsts) > 9 && len(slices.Compact(slices.Sorted(slices.Values(seconds)))) > 8
-	if narrow || paired || n >= 10 && low < high && slices.IsSorted(seconds) || commaHeading(lines) != "" || timed && slices.Min(firsts) < 1 || namesColumns(lines, ',', isHeader) {
-		return true
-	}
-	// "1,812.5" is a row number and a value, or one value with a thousands mark.
-	if !slices.IsSorted(firsts) || firsts[n-1] == firsts[0] {
-		return decimal == Point && slices.Max(firsts) > 9
-	}
-	sum := 0.0
-	for _, second := range seconds[1:] {
-		sum += second
-	}
-	span := firsts[n-1] - firsts[0]
-	counts := span == float64(n-1) && len(slices.Compact(slices.Clone(firsts))) == n
-	near := func(ratio float64) bool { return ratio > 0.8 && ratio < 1.25 }
-	return decimal == Point || timed || counts || near(sum/span) || n > 20 && near(sum/span/1000)
 }

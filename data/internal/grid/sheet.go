@@ -1,13 +1,8 @@
-// Package grid finds the table in delimited text or a workbook, as people type
-// and spreadsheets save them, and reads its cells as numbers and times. It
-// knows nothing of heartbeats.
 package grid
 
 import (
-	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 )
 
 // Row is a line of text or a row of a sheet. Its cells are trimmed, and those
@@ -26,6 +21,18 @@ func (r Row) Cell(i int) string {
 	return r.Cells[i]
 }
 
+// text joins the cells with spaces.
+func (r Row) text() string { return strings.Join(r.Cells, " ") }
+
+// firstFilled is the index of the first cell that is not empty, or -1.
+func (r Row) firstFilled() int {
+	return slices.IndexFunc(r.Cells, func(cell string) bool { return cell != "" })
+}
+
+func withoutComments(rows []Row) []Row {
+	return slices.DeleteFunc(slices.Clone(rows), func(row Row) bool { return row.Comment })
+}
+
 // Sheet is a sequence of rows that can be walked any number of times.
 type Sheet struct {
 	Name string // in a workbook
@@ -33,7 +40,7 @@ type Sheet struct {
 	// false. The row's slice of cells is reused.
 	Walk func(visit func(Row) bool) error
 
-	lines   int
+	lines   int     // at least the number of rows, or zero if that is not known
 	decimal Decimal // the mark that goes with the separator, if any
 }
 
@@ -47,8 +54,9 @@ func (s Sheet) head() ([]Row, error) {
 	count := 0
 	err := s.Walk(func(row Row) bool {
 		row.Cells = slices.Clone(row.Cells)
-		if n := len(rows); row.Comment && n > 0 && rows[n-1].Comment {
-			rows[n-1] = row
+		followsComment := len(rows) > 0 && rows[len(rows)-1].Comment
+		if row.Comment && followsComment {
+			rows[len(rows)-1] = row
 			return true
 		}
 		rows = append(rows, row)
@@ -60,13 +68,6 @@ func (s Sheet) head() ([]Row, error) {
 	return rows, err
 }
 
-func trim(cell string) string {
-	if n := len(cell); n == 0 || cell[0] > ' ' && cell[0] < 0x7f && cell[n-1] > ' ' && cell[n-1] < 0x7f {
-		return cell
-	}
-	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == 0 || r == '\ufeff' || r == '\u200b' })
-}
-
 func dropEmptyEnd(cells []string) []string {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
@@ -74,28 +75,33 @@ func dropEmptyEnd(cells []string) []string {
 	return cells
 }
 
-// cutComment returns what follows a line's comment mark. Spreadsheet errors
-// such as #N/A are values, and a Markdown code fence counts as a comment.
-func cutComment(line string) (string, bool) {
-	if line == "" || line[0] >= '0' && line[0] <= '9' {
+// lengthened returns s with zero values added, if need be, to make n.
+func lengthened[T any](s []T, n int) []T {
+	return append(s, make([]T, max(0, n-len(s)))...)
+}
+
+// commentMarks open a comment. A Markdown code fence counts as one.
+var commentMarks = [...]string{"#", "%", "//", "```"}
+
+// cutComment returns what follows a line's comment mark, or the whole of a line that is no comment.
+func cutComment(line string) (rest string, isComment bool) {
+	if line == "" || isDigit(line[0]) { // nearly every line
 		return line, false
 	}
-	for _, mark := range [...]string{"#", "%", "//", "```"} {
-		if rest, ok := strings.CutPrefix(line, mark); ok {
-			if end := strings.IndexAny(line+",", ",;\t |"); end > 1 && IsMissing(line[:end]) {
-				break
-			}
-			return rest, true
+	for _, mark := range commentMarks {
+		after, found := strings.CutPrefix(line, mark)
+		if found && !opensWithMissing(line) {
+			return after, true
 		}
 	}
 	return line, false
 }
 
-// Quote shortens a cell and quotes it for a message.
-func Quote(cell string) string {
-	const most = 40
-	if runes := []rune(cell[:min(len(cell), 4*most+4)]); len(runes) > most {
-		cell = string(runes[:most]) + "..."
+// opensWithMissing recognises a spreadsheet's error such as #N/A, which looks like a comment but is a value.
+func opensWithMissing(line string) bool {
+	end := strings.IndexAny(line, ",;\t |")
+	if end < 0 {
+		end = len(line)
 	}
-	return fmt.Sprintf("%q", cell)
+	return IsMissing(line[:end])
 }

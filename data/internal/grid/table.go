@@ -23,20 +23,40 @@ type Table struct {
 	// Spill lets rows run on past the last column with further values.
 	Spill bool
 
-	sheet   Sheet
-	start   int  // first line of data
-	heading int  // line of the headings, if they are in the sheet
-	remarks bool // rows may run on past the last column with words
+	sheet         Sheet
+	start         int  // the first line of data
+	headingLine   int  // zero if the headings are not in the sheet
+	allowsRemarks bool // rows may run on past the last column with words
+}
+
+// Widened returns the table with at least so many columns. Those that it adds hold numbers.
+func (t Table) Widened(width int) *Table {
+	added := max(0, width-len(t.Names))
+	t.Names = slices.Concat(t.Names, make([]Name, added))
+	t.Numeric = slices.Concat(t.Numeric, slices.Repeat([]bool{true}, added))
+	return &t
+}
+
+// In returns the table as it lies in another walk of the same rows, or of some of them.
+func (t Table) In(sheet Sheet) *Table {
+	if !t.Along {
+		t.sheet.Walk = sheet.Walk
+	}
+	return &t
 }
 
 // Preamble returns the lines above the data, comments too, apart from the headings.
 func (t *Table) Preamble() []string {
+	const mostLines = 2000
 	var lines []string
-	add := func(row Row) bool {
-		if line := strings.Join(row.Cells, " "); row.Line < t.start && row.Line != t.heading && line != "" {
-			lines = append(lines, line)
+	add := func(row Row) (more bool) {
+		if row.Line >= t.start {
+			return false
 		}
-		return row.Line < t.start && len(lines) < 10*headRows
+		if row.Line != t.headingLine && row.text() != "" {
+			lines = append(lines, row.text())
+		}
+		return len(lines) < mostLines
 	}
 	if t.Along {
 		for _, row := range t.Above {
@@ -46,12 +66,6 @@ func (t *Table) Preamble() []string {
 		_ = t.sheet.Walk(add) // a fault is reported by Each
 	}
 	return lines
-}
-
-// IsValue reports whether cell is a number or a clock time.
-func IsValue(cell string) bool {
-	kind := kindOf(cell)
-	return kind == number || kind == stamp
 }
 
 // HasHeader reports whether any column has a name.
@@ -70,34 +84,48 @@ func (t *Table) Label(i int) string {
 	return "column " + Quote(t.Names[i].Text)
 }
 
-// Find returns the column with the given heading or number (from 1).
+// Find returns the column that a user means. That is the one with that heading in
+// any letter case, or else with the same words, or else with that number (from 1).
 func (t *Table) Find(typed string) (int, error) {
-	var exact, loose []int
-	var names []string
+	found := t.columnsWhere(func(n Name) bool { return strings.EqualFold(n.Text, typed) })
+	if found == nil {
+		found = t.columnsWhere(func(n Name) bool { return n.Is(typed) })
+	}
+	position, err := strconv.Atoi(typed)
+	isPosition := err == nil && position >= 1 && position <= len(t.Names)
+	switch {
+	case len(found) == 1:
+		return found[0], nil
+	case len(found) > 1:
+		return 0, fmt.Errorf("columns %d and %d are both named %q; give the number instead", found[0]+1, found[1]+1, typed)
+	case isPosition:
+		return position - 1, nil
+	case !t.HasHeader():
+		return 0, fmt.Errorf("there is no column %q: the columns have no names, so give a number from 1 to %d",
+			typed, len(t.Names))
+	}
+	return 0, fmt.Errorf("there is no column %q among %s", typed, t.listHeadings())
+}
+
+func (t *Table) columnsWhere(test func(Name) bool) (columns []int) {
 	for i, name := range t.Names {
-		if strings.EqualFold(name.Text, typed) {
-			exact = append(exact, i)
-		} else if name.Is(typed) {
-			loose = append(loose, i)
-		}
-		if name.Text != "" && len(names) < 20 {
-			names = append(names, Quote(name.Text))
+		if test(name) {
+			columns = append(columns, i)
 		}
 	}
-	if exact == nil {
-		exact = loose
+	return columns
+}
+
+// listHeadings lists the first headings, for a message.
+func (t *Table) listHeadings() string {
+	const most = 20
+	var headings []string
+	for _, name := range t.Names {
+		if name.Text != "" && len(headings) < most {
+			headings = append(headings, Quote(name.Text))
+		}
 	}
-	switch n, err := strconv.Atoi(typed); {
-	case len(exact) == 1:
-		return exact[0], nil
-	case len(exact) > 1:
-		return 0, fmt.Errorf("columns %d and %d are both named %q; give the number instead", exact[0]+1, exact[1]+1, typed)
-	case err == nil && n >= 1 && n <= len(t.Names):
-		return n - 1, nil
-	case names == nil:
-		return 0, fmt.Errorf("there is no column %q: the columns have no names, so give a number from 1 to %d", typed, len(t.Names))
-	}
-	return 0, fmt.Errorf("there is no column %q among %s", typed, strings.Join(names, ", "))
+	return strings.Join(headings, ", ")
 }
 
 // DecimalMark returns the decimal mark that a number in the first rows shows or,
@@ -105,7 +133,8 @@ func (t *Table) Find(typed string) (int, error) {
 func (t *Table) DecimalMark() Decimal {
 	for _, row := range t.Head {
 		for _, cell := range row.Cells {
-			if n, ok := parseNumber(cell); ok && n.mark != 0 && !n.open {
+			n, ok := parseNumber(cell)
+			if ok && n.mark != 0 && !n.ambiguous {
 				return n.mark
 			}
 		}

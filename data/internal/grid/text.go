@@ -9,14 +9,18 @@ import (
 // MaxLine is the longest line of text that is read, in bytes.
 const MaxLine = 1 << 20
 
+// emptyQuotes is how pandas writes a row of one empty cell.
+const emptyQuotes = `""`
+
 // Text splits text, whose lines end in \n, at the separator that its lines
 // share. isHeader recognises a row of column names.
 func Text(text string, decimal Decimal, isHeader func([]string) bool) Sheet {
-	for text = strings.TrimRight(text, "\n "); strings.HasSuffix(text, "\n\"\""); {
-		text = strings.TrimRight(strings.TrimSuffix(text, `""`), "\n")
+	text = strings.TrimRight(text, "\n ")
+	for strings.HasSuffix(text, "\n"+emptyQuotes) { // empty rows at the end are no missing values
+		text = strings.TrimRight(strings.TrimSuffix(text, emptyQuotes), "\n")
 	}
 	separator, skip := declaredSeparator(text)
-	if separator == none {
+	if separator == oneColumn {
 		separator = findSeparator(text, decimal, isHeader)
 	}
 	return split(text, separator, skip)
@@ -25,30 +29,44 @@ func Text(text string, decimal Decimal, isHeader func([]string) bool) Sheet {
 // Separated splits text at a separator that is known.
 func Separated(text string, separator byte) Sheet { return split(text, separator, 0) }
 
-// split passes over a first line of the given length.
+// split returns the sheet of a text. It passes over a first line of skip bytes, unless that is zero.
 func split(text string, separator byte, skip int) Sheet {
-	return Sheet{lines: strings.Count(text, "\n") + 1, decimal: map[byte]Decimal{',': Point}[separator], Walk: func(visit func(Row) bool) error {
-		s := splitter{rest: text[skip:], separator: separator, line: min(skip, 1)}
+	sheet := Sheet{lines: strings.Count(text, "\n") + 1}
+	if separator == ',' {
+		sheet.decimal = Point
+	}
+	sheet.Walk = func(visit func(Row) bool) error {
+		s := splitter{rest: text[skip:], separator: separator}
+		if skip > 0 {
+			s.line = 1
+		}
 		for s.rest != "" {
 			row, err := s.next()
 			if err != nil {
 				return err
 			}
-			if (len(row.Cells) > 0 || row.Comment) && !visit(row) {
+			isEmpty := len(row.Cells) == 0 && !row.Comment
+			if !isEmpty && !visit(row) {
 				break
 			}
 		}
 		return nil
-	}}
+	}
+	return sheet
 }
 
 // declaredSeparator reads Excel's first line "sep=;", and gives its length.
 func declaredSeparator(text string) (separator byte, length int) {
-	line, _, found := strings.Cut(text[:min(len(text), 16)], "\n")
-	if bare := strings.Trim(line, `" `); found && len(bare) >= 5 && strings.EqualFold(bare[:4], "sep=") {
-		return bare[4], len(line) + 1
+	const (
+		prefix  = "sep="
+		longest = 16 // bytes, with any quotes and padding
+	)
+	line, _, found := strings.Cut(text[:min(len(text), longest)], "\n")
+	bare := strings.Trim(line, `" `)
+	if found && len(bare) > len(prefix) && strings.EqualFold(bare[:len(prefix)], prefix) {
+		return bare[len(prefix)], len(line) + 1
 	}
-	return none, 0
+	return oneColumn, 0
 }
 
 // splitter cuts rows from text. It is not encoding/csv, which cannot split at
@@ -56,11 +74,12 @@ func declaredSeparator(text string) (separator byte, length int) {
 type splitter struct {
 	rest      string
 	separator byte
-	line      int
-	cells     []string
-	previous  string // the last first cell that had a value
+	line      int      // the last that was read
+	cells     []string // of the row in hand
+	previous  string   // the latest first cell that was not missing
 }
 
+// next takes a row from s.rest. It has no cells if its line is empty, or faulty.
 func (s *splitter) next() (Row, error) {
 	s.line++
 	s.cells = s.cells[:0]
@@ -70,143 +89,165 @@ func (s *splitter) next() (Row, error) {
 		return row, fmt.Errorf("line %d is longer than the limit of 1 MiB; put one beat on each line", s.line)
 	}
 	if comment, ok := cutComment(trim(line)); ok {
-		line, row.Comment = comment, true
+		line = comment
+		row.Comment = true
 	}
 	if row.Comment || !strings.Contains(line, `"`) {
 		s.rest = after
-		s.plain(line)
-	} else if err := s.quoted(); err != nil {
+		s.splitPlain(line)
+	} else if err := s.splitQuoted(); err != nil {
 		return row, err
 	}
-	if s.separator == none && !row.Comment {
-		s.partRemark()
+	if s.separator == oneColumn && !row.Comment {
+		s.splitOffRemark()
 	}
 	row.Cells = dropEmptyEnd(s.cells)
-	switch {
-	case len(s.cells) == 1 && trim(line) == `""`:
-		// Between numbers, this is how pandas writes a missing value; elsewhere, an empty row.
-		if kindOf(s.previous) == number {
-			return Row{Line: row.Line, Cells: append(row.Cells, "NA")}, nil
-		}
-	case len(row.Cells) == 1 && !row.Comment:
-		// A spreadsheet quotes a comment that holds a separator.
+
+	// After a number, empty quotes are a missing value. Elsewhere they are an empty row.
+	onlyQuotes := len(s.cells) == 1 && trim(line) == emptyQuotes
+	if onlyQuotes && isNumber(s.previous) {
+		return Row{Line: row.Line, Cells: append(row.Cells, "NA")}, nil
+	}
+	// A spreadsheet quotes a comment that holds a separator, so its mark shows only now.
+	if len(row.Cells) == 1 && !row.Comment {
 		row.Cells[0], row.Comment = cutComment(row.Cells[0])
 	}
-	if len(row.Cells) > 0 && !row.Comment && !IsMissing(row.Cells[0]) {
+	if !row.Comment && !IsMissing(row.Cell(0)) {
 		s.previous = row.Cells[0]
 	}
 	return row, nil
 }
 
-var remarked = regexp.MustCompile(`^(\d[\d.,]*\d)[\t ;,|]+([^\t ;,|\d.+-].*)$`)
+// valueAndRemark matches a number of two or more digits, and words after it.
+var valueAndRemark = regexp.MustCompile(`^(\d[\d.,]*\d)[\t ;,|]+([^\t ;,|\d.+-].*)$`)
 
-// partRemark gives a cell of its own to the words after a list's value. The value
-// must be like the one before it, unlike the 5 of "5 minutes of rest".
-func (s *splitter) partRemark() {
+// splitOffRemark gives a cell of its own to the words after a list's value, as in
+// "812 coughed". The value must be like its neighbour, unlike the 10 of "10 minutes
+// of rest", or else a tab must follow it.
+func (s *splitter) splitOffRemark() {
+	const (
+		alike = 3   // the ratio within which neighbouring values lie
+		large = 100 // a value above this may lack the decimal mark of its neighbour
+	)
 	cell := s.cells[0]
-	if !strings.ContainsAny(cell, "\t ;,|") || kindOf(cell) != word {
+	if !strings.ContainsAny(cell, "\t ;,|") || !isWord(cell) {
 		return
 	}
-	m := remarked.FindStringSubmatch(cell)
-	if m == nil {
+	match := valueAndRemark.FindStringSubmatch(cell)
+	if match == nil {
 		return
 	}
-	value, ok := parseNumber(m[1])
-	before, known := parseNumber(s.previous)
-	if !known {
-		next, _, _ := strings.Cut(s.rest, "\n")
-		before, _ = parseNumber(trim(next))
+	valueText, remark := match[1], match[2]
+	own, ok := parseNumber(valueText)
+	if !ok {
+		return
 	}
-	if ok && (cell[len(m[1])] == '\t' && known || value.value < 3*before.value && before.value < 3*value.value && (value.mark == before.mark || value.value > 100)) {
-		s.cells = append(s.cells[:0], m[1], m[2])
+	neighbour, followsValue := parseNumber(s.previous)
+	if !followsValue {
+		nextLine, _, _ := strings.Cut(s.rest, "\n")
+		neighbour, _ = parseNumber(trim(nextLine))
+	}
+	tabbed := followsValue && cell[len(valueText)] == '\t'
+	spelledAlike := own.mark == neighbour.mark || own.value > large
+	if tabbed || withinFactor(own.value, neighbour.value, alike) && spelledAlike {
+		s.cells = append(s.cells[:0], valueText, remark)
 	}
 }
 
-func (s *splitter) plain(line string) {
+// splitPlain splits a line that has no quoted cell.
+func (s *splitter) splitPlain(line string) {
 	switch s.separator {
-	case none:
-		s.cells = append(s.cells, trim(strings.TrimRight(trim(line), ",;")))
+	case oneColumn:
+		s.cells = append(s.cells, trim(withoutPadding(line)))
 	case spaces:
+		isBlank := func(r rune) bool { return r == ' ' || r == '\t' }
 		for word := range strings.FieldsFuncSeq(line, isBlank) {
 			s.addWord(trim(word))
 		}
 	default:
 		for {
-			i := strings.IndexByte(line, s.separator)
-			if i < 0 {
+			end := strings.IndexByte(line, s.separator)
+			if end < 0 {
 				break
 			}
-			s.cells = append(s.cells, trim(line[:i]))
-			line = line[i+1:]
+			s.cells = append(s.cells, trim(line[:end]))
+			line = line[end+1:]
 		}
 		s.cells = append(s.cells, trim(line))
 	}
 }
 
-func isBlank(r rune) bool { return r == ' ' || r == '\t' }
+// withoutPadding drops the separators of empty columns that a spreadsheet leaves after a list's value.
+func withoutPadding(line string) string { return strings.TrimRight(trim(line), ",;") }
 
 // addWord keeps a unit with the name or number before it, as in "RR (ms)" or "812 ms".
 func (s *splitter) addWord(word string) {
-	if n := len(s.cells); n > 0 && len(s.cells[n-1]) < 64 && isUnitCell(word) && word != beatLabelS && !isUnitCell(s.cells[n-1]) {
-		s.cells[n-1] += " " + word
-		return
+	const longestWithUnit = 64 // bytes; this bounds the joining on a line of nothing but units
+	isUnit := isUnitCell(word) && word != beatLabelS
+	if isUnit && len(s.cells) > 0 {
+		last := &s.cells[len(s.cells)-1]
+		if len(*last) < longestWithUnit && !isUnitCell(*last) {
+			*last += " " + word
+			return
+		}
 	}
 	s.cells = append(s.cells, word)
 }
 
-// quoted takes one row from s.rest. A quoted cell may hold separators and line ends.
-func (s *splitter) quoted() error {
-	stops, padding := "\n", " "
+// splitQuoted takes one row from s.rest. A quoted cell may hold separators and line ends.
+func (s *splitter) splitQuoted() error {
+	cellEnds, padding := "\n", " "
 	switch s.separator {
-	case none:
+	case oneColumn:
 	case spaces:
-		stops, padding = "\n \t", " \t"
+		cellEnds, padding = "\n \t", " \t"
 	default:
-		stops += string(rune(s.separator))
+		cellEnds += string(rune(s.separator))
 	}
 	for {
 		s.rest = strings.TrimLeft(s.rest, padding)
-		inside := ""
-		if strings.HasPrefix(s.rest, `"`) {
-			end := closingQuote(s.rest)
-			if end < 0 {
-				return fmt.Errorf("line %d: a quotation mark is never closed", s.line)
-			}
-			inside = strings.ReplaceAll(s.rest[1:end], `""`, `"`)
-			s.rest = s.rest[end+1:]
+		inside, err := s.takeQuoted()
+		if err != nil {
+			return err
 		}
-		end := strings.IndexAny(s.rest, stops)
+		end := strings.IndexAny(s.rest, cellEnds)
 		if end < 0 {
 			end = len(s.rest)
 		}
+		outside := s.rest[:end]
+		// Two stray marks on different lines would otherwise swallow the lines between them.
 		breaks := strings.Count(inside, "\n")
-		if breaks > 0 && trim(s.rest[:end]) != "" {
-			return fmt.Errorf("line %d: a quotation mark is not closed until line %d, in the middle of a cell", s.line, s.line+breaks)
+		if breaks > 0 && trim(outside) != "" {
+			return fmt.Errorf("line %d: a quotation mark is not closed until line %d, in the middle of a cell",
+				s.line, s.line+breaks)
 		}
 		s.line += breaks
-		outside := s.rest[:end]
-		if s.separator == none {
-			outside = strings.TrimRight(trim(outside), ",;")
+		if s.separator == oneColumn {
+			outside = withoutPadding(outside)
 		}
 		s.cells = append(s.cells, trim(inside+outside))
-		last := end == len(s.rest) || s.rest[end] == '\n'
+		endsRow := end == len(s.rest) || s.rest[end] == '\n'
 		s.rest = s.rest[min(end+1, len(s.rest)):]
-		if last {
+		if endsRow {
 			return nil
 		}
 	}
 }
 
-// closingQuote finds the end of the quoted cell that starts text.
-func closingQuote(text string) int {
-	for i := 1; i < min(len(text), MaxLine); i++ {
-		if text[i] != '"' {
-			continue
-		}
-		if i+1 == len(text) || text[i+1] != '"' {
-			return i
-		}
-		i++
+// takeQuoted takes the quoted text with which s.rest opens, if it does. Within it, two marks stand for one.
+func (s *splitter) takeQuoted() (string, error) {
+	text := s.rest
+	if !strings.HasPrefix(text, `"`) {
+		return "", nil
 	}
-	return -1
+	for i := 1; i < min(len(text), MaxLine); i++ {
+		switch {
+		case strings.HasPrefix(text[i:], `""`):
+			i++
+		case text[i] == '"':
+			s.rest = text[i+1:]
+			return strings.ReplaceAll(text[1:i], `""`, `"`), nil
+		}
+	}
+	return "", fmt.Errorf("line %d: a quotation mark is never closed", s.line)
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 	"unicode/utf16"
+	"unicode/utf8"
 )
 
 // Array is a variable, or a part of one. Its values stay as they are stored, which
@@ -26,9 +27,13 @@ func (a Array) Len() int { return a.Rows * a.Columns }
 // Single reports whether the values have single precision.
 func (a Array) Single() bool { return a.single }
 
+// from returns the bytes from value i on.
+func (a *Array) from(i int) []byte { return a.stored[i*a.stride*widths[a.kind]:] }
+
 // At returns value i, counting column after column.
 func (a Array) At(i int) float64 {
-	switch b := a.stored[i*a.stride*widths[a.kind]:]; a.kind {
+	b := a.from(i)
+	switch a.kind {
 	case miInt8:
 		return float64(int8(b[0]))
 	case miUint8, miUTF8:
@@ -63,8 +68,8 @@ func (a Array) Head(most int) []float64 {
 
 // Part returns, as a vector, n values that start at the first and lie a step apart.
 func (a Array) Part(first, n, step int) Array {
-	a.stored = a.stored[first*a.stride*widths[a.kind]:]
-	a.stride = a.stride * step
+	a.stored = a.from(first)
+	a.stride *= step
 	a.Rows, a.Columns = n, 1
 	return a
 }
@@ -93,12 +98,15 @@ func (a Array) lines() (lines []string) {
 	return lines
 }
 
-// widened returns text in UTF-8 as an array with 16 bits for each character, so that it can be indexed.
-func (a Array) widened() Array {
+// asUTF16 returns text in UTF-8 as a vector with 16 bits for each character, so that it can be indexed.
+func (a Array) asUTF16() Array {
+	text := string(a.stored[:min(len(a.stored), utf8.UTFMax*longestText)])
+	units := utf16.Encode([]rune(text))
 	var wide []byte
-	for _, unit := range utf16.Encode([]rune(string(a.stored[:min(len(a.stored), 4*longestText)]))) {
+	for _, unit := range units {
 		wide = binary.LittleEndian.AppendUint16(wide, unit)
 	}
+	a.Rows = len(units)
 	a.kind = miUTF16
 	a.order = binary.LittleEndian
 	a.stored = wide

@@ -2,35 +2,72 @@ package signal
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"strconv"
+	"io"
 	"strings"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
-// edf is the layout of an EDF, EDF+ or BDF file (Kemp and others 1992; Kemp and Olivan 2003).
+// An EDF, EDF+ or BDF file (Kemp and others 1992; Kemp and Olivan 2003) has a header of
+// text in fields of fixed width: 256 bytes on the file, and 256 more for each signal.
+// Data records of one duration follow. Each holds some samples of every signal in turn.
+
+const edfHeaderUnit = 256 // bytes
+
+// edfField is the place of a field in the header, in bytes.
+type edfField struct{ offset, width int }
+
+// The fields on the file.
+var (
+	edfHeaderLength = edfField{184, 8}
+	edfVariant      = edfField{193, 4} // "DF+D" in a discontinuous EDF+ or BDF+ file
+	edfRecords      = edfField{236, 8}
+	edfDuration     = edfField{244, 8}
+	edfSignalCount  = edfField{252, 4}
+)
+
+// The fields on the signals, at the places that they have if there is one signal.
+var (
+	edfLabel       = edfField{0, 16}
+	edfUnit        = edfField{96, 8}
+	edfPhysicalMin = edfField{104, 8}
+	edfPhysicalMax = edfField{112, 8}
+	edfDigitalMin  = edfField{120, 8}
+	edfDigitalMax  = edfField{128, 8}
+	edfSamples     = edfField{216, 8} // in each record
+)
+
+func (f edfField) in(header []byte) string { return string(header[f.offset:][:f.width]) }
+
+// of returns the place of the field for signal i. Each field is given for all signals before the next field.
+func (f edfField) of(i, signals int) edfField {
+	return edfField{offset: f.offset*signals + i*f.width, width: f.width}
+}
+
+// edf is the layout of a file.
 type edf struct {
-	size                     int // bytes of a sample
-	records                  int // -1 if unknown
-	duration                 float64
-	discontinuous            bool
-	headerBytes, recordBytes int
-	channels                 []Channel
-	signals                  []edfSignal // of each channel
-	clock                    edfSignal   // the first signal of annotations, which times the records
+	sampleBytes   int
+	headerBytes   int
+	recordBytes   int
+	records       int     // -1 if unknown
+	duration      float64 // of a record, s
+	discontinuous bool
+	channels      []Channel
+	signals       []edfSignal // of each channel
+	annotations   edfSignal   // the first signal of annotations, which times the records
 }
 
 // edfSignal is a signal's place in a data record, in bytes, and its scale.
 type edfSignal struct {
 	from, to   int
-	gain, zero float64
+	gain, zero float64 // a sample is zero + gain * stored
 }
+
+func (e *edf) hasAnnotations() bool { return e.annotations.to > 0 }
 
 // EDF reads the header of an EDF, EDF+ or BDF file.
 func EDF(open Opener) (*File, error) {
@@ -38,98 +75,135 @@ func EDF(open Opener) (*File, error) {
 	if err := open.with(e.readHeader); err != nil {
 		return nil, err
 	}
-	seconds := float64(max(e.records, 0)) * e.duration
-	return &File{Channels: e.channels, Seconds: seconds, Read: func(ctx context.Context, wanted []int, visit Visit) (doubts []Doubt, err error) {
+	f := &File{Channels: e.channels, Seconds: float64(max(e.records, 0)) * e.duration}
+	f.Read = func(ctx context.Context, wanted []int, visit Visit) (doubts []Doubt, err error) {
 		err = open.with(func(r *bufio.Reader) error {
-			if _, err := r.Discard(e.headerBytes); err != nil {
-				return damaged(err)
-			}
-			doubts, err = e.read(ctx, r, wanted, visit)
+			doubts, err = e.readRecords(ctx, r, wanted, visit)
 			return err
 		})
 		return doubts, err
-	}}, nil
+	}
+	return f, nil
+}
+
+// edfHeader is a part of the header, and the first fault that was found in its numbers.
+type edfHeader struct {
+	text  []byte
+	fault error
+}
+
+func readEDFHeader(r io.Reader, units int) (*edfHeader, error) {
+	h := &edfHeader{text: make([]byte, units*edfHeaderUnit)}
+	n, err := fill(r, h.text)
+	if n < len(h.text) {
+		return nil, cmp.Or(err, errors.New("the EDF header is cut short"))
+	}
+	return h, nil
+}
+
+// number reads a field that must lie from low to high. If it does not, that is a fault, and it counts as low.
+func (h *edfHeader) number(field edfField, what string, low, high float64) float64 {
+	// Some recorders write a decimal comma, or pad with zero bytes.
+	v, err := parseDecimal(strings.Trim(field.in(h.text), " \x00"))
+	if err == nil && v >= low && v <= high {
+		return v
+	}
+	if h.fault == nil {
+		h.fault = fmt.Errorf("the EDF header's %s is not a number from %g to %g", what, low, high)
+	}
+	return low
 }
 
 func (e *edf) readHeader(r *bufio.Reader) error {
-	var fault error
-	number := func(field []byte, what string, low, high float64) float64 {
-		// Some recorders write a decimal comma, or pad with zero bytes.
-		v, err := strconv.ParseFloat(strings.Replace(strings.Trim(string(field), " \x00"), ",", ".", 1), 64)
-		if err != nil || !(v >= low && v <= high) {
-			fault = cmp.Or(fault, fmt.Errorf("the EDF header's %s is not a number from %g to %g", what, low, high))
-			return low
-		}
-		return v
+	h, err := readEDFHeader(r, 1)
+	if err != nil {
+		return err
 	}
-	errShort := errors.New("the EDF header is cut short")
-	head := make([]byte, 256)
-	if n, err := fill(r, head); n < len(head) {
-		return cmp.Or(err, errShort)
+	e.sampleBytes = 2
+	isBDF := h.text[0] == 0xff
+	if isBDF {
+		e.sampleBytes = 3
 	}
-	e.size = 2
-	if head[0] == 0xff {
-		e.size = 3
+	e.discontinuous = edfVariant.in(h.text) == "DF+D"
+	count := int(h.number(edfSignalCount, "number of signals", 1, MaxChannels))
+	e.headerBytes = edfHeaderUnit * (count + 1)
+	h.number(edfHeaderLength, "length", float64(e.headerBytes), float64(e.headerBytes))
+	e.records = int(h.number(edfRecords, "number of records", -1, 1e8))
+	e.duration = h.number(edfDuration, "duration of a record", 1e-6, 1e6)
+	if h.fault != nil {
+		return h.fault
 	}
-	e.discontinuous = string(head[193:197]) == "DF+D"
-	count := int(number(head[252:256], "number of signals", 1, MaxChannels))
-	e.headerBytes = 256 * (count + 1)
-	number(head[184:192], "length", float64(e.headerBytes), float64(e.headerBytes))
-	e.records = int(number(head[236:244], "number of records", -1, 1e8))
-	e.duration = number(head[244:252], "duration of a record", 1e-6, 1e6)
-	if fault != nil {
-		return fault
-	}
-	head = make([]byte, 256*count)
-	if n, err := fill(r, head); n < len(head) {
-		return cmp.Or(err, errShort)
+
+	h, err = readEDFHeader(r, count)
+	if err != nil {
+		return err
 	}
 	for i := range count {
-		// Each field is given for all signals before the next field.
-		field := func(offset, width int) []byte { return head[offset*count+i*width:][:width] }
-		samples := int(number(field(216, 8), fmt.Sprintf("number of samples of signal %d", i+1), 0, MaxRecord))
-		s := edfSignal{from: e.recordBytes, to: e.recordBytes + samples*e.size}
-		e.recordBytes = s.to
+		e.addSignal(h, i, count)
 		if e.recordBytes > MaxRecord {
 			return fmt.Errorf("an EDF data record is larger than the limit of %d MiB", MaxRecord>>20)
 		}
-		c := Channel{Label: label(string(field(0, 16))), Unit: label(strings.Replace(string(field(96, 8)), "\xb5", "u", 1)), Rate: float64(samples) / e.duration}
-		if c.Label == "EDF Annotations" || c.Label == "BDF Annotations" {
-			e.clock = cmp.Or(e.clock, s)
-			continue
-		}
-		var limits [4]float64 // physical and digital, least and greatest
-		for k := range limits {
-			limits[k] = number(field(104+8*k, 8), fmt.Sprintf("range of signal %d", i+1), -1e99, 1e99)
-		}
-		s.gain = (limits[1] - limits[0]) / (limits[3] - limits[2])
-		s.zero = limits[0] - s.gain*limits[2]
-		e.channels = append(e.channels, c)
-		e.signals = append(e.signals, s)
 	}
 	switch {
-	case fault == nil && e.recordBytes == 0:
+	case h.fault != nil:
+		return h.fault
+	case e.recordBytes == 0:
 		return errors.New("the EDF data records hold no samples")
-	case fault == nil && e.discontinuous && e.clock.to == 0:
+	case e.discontinuous && !e.hasAnnotations():
 		return errors.New("the EDF+ file is discontinuous, but has no annotations to time its records")
 	}
-	return fault
+	return nil
 }
 
-func (e *edf) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Visit) ([]Doubt, error) {
+// addSignal reads the fields of the i-th of so many signals.
+func (e *edf) addSignal(h *edfHeader, i, count int) {
+	const latin1Micro = "\xb5"
+	text := func(field edfField) string { return field.of(i, count).in(h.text) }
+	limit := func(field edfField) float64 {
+		return h.number(field.of(i, count), fmt.Sprintf("range of signal %d", i+1), -1e99, 1e99)
+	}
+
+	samples := int(h.number(edfSamples.of(i, count), fmt.Sprintf("number of samples of signal %d", i+1), 0, MaxRecord))
+	s := edfSignal{from: e.recordBytes, to: e.recordBytes + samples*e.sampleBytes}
+	e.recordBytes = s.to
+	c := Channel{
+		Label: label(text(edfLabel)),
+		Unit:  label(strings.Replace(text(edfUnit), latin1Micro, "u", 1)),
+		Rate:  float64(samples) / e.duration,
+	}
+	if c.Label == "EDF Annotations" || c.Label == "BDF Annotations" {
+		e.annotations = cmp.Or(e.annotations, s)
+		return
+	}
+	physicalMin, physicalMax := limit(edfPhysicalMin), limit(edfPhysicalMax)
+	digitalMin, digitalMax := limit(edfDigitalMin), limit(edfDigitalMax)
+	s.gain = (physicalMax - physicalMin) / (digitalMax - digitalMin)
+	s.zero = physicalMin - s.gain*digitalMin
+	e.channels = append(e.channels, c)
+	e.signals = append(e.signals, s)
+}
+
+// readRecords visits the wanted channels of a file that has just been opened.
+func (e *edf) readRecords(ctx context.Context, r *bufio.Reader, wanted []int, visit Visit) ([]Doubt, error) {
+	if _, err := r.Discard(e.headerBytes); err != nil {
+		return nil, damaged(err)
+	}
 	record := make([]byte, e.recordBytes)
 	var samples []float64
 	clock := recordClock{edf: e}
 	for k := 0; k != e.records; k++ {
 		n, err := fill(r, record)
-		err = cmp.Or(err, ctx.Err())
 		switch {
 		case err != nil:
 			return nil, err
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
 		case n < len(record) && e.records < 0:
 			return clock.doubts(), nil
 		case n < len(record):
-			return nil, fmt.Errorf("it is cut short: it holds %d of the header's %d data records; copy it again, or repair the header", k, e.records)
+			return nil, fmt.Errorf(
+				"it is cut short: it holds %d of the header's %d data records; copy it again, or repair the header",
+				k, e.records)
 		}
 		start, err := clock.start(k, record)
 		if err != nil {
@@ -141,8 +215,9 @@ func (e *edf) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Vis
 				return nil, fmt.Errorf("the EDF header gives channel %d an empty range", i+1)
 			}
 			samples = samples[:0]
-			for at := s.from; at < s.to; at += e.size {
-				samples = append(samples, s.zero+s.gain*float64(signed(record[at:at+e.size])))
+			for at := s.from; at < s.to; at += e.sampleBytes {
+				stored := signed(record[at : at+e.sampleBytes])
+				samples = append(samples, s.zero+s.gain*float64(stored))
 			}
 			if err := visit(i, start, samples); err != nil {
 				return nil, err
@@ -153,65 +228,7 @@ func (e *edf) read(ctx context.Context, r *bufio.Reader, wanted []int, visit Vis
 	n, err := fill(r, record)
 	doubts := clock.doubts()
 	if n == len(record) {
-		doubts = append(doubts, Doubt{DamageDoubt, fmt.Sprintf("data after the header's %d records were not read", e.records)})
+		doubts = append(doubts, doubtf(DamageDoubt, "data after the header's %d records were not read", e.records))
 	}
 	return doubts, err
-}
-
-// recordClock times the data records of an EDF file by their annotations.
-type recordClock struct {
-	*edf
-	origin   float64 // s, the start of a run of records
-	since    int     // its first
-	previous float64 // s, the last time that a record stated
-	// Of a file that calls itself continuous: its jumps, and whether its times cannot be followed.
-	jumps  int
-	broken bool
-}
-
-// start returns the time (s) of record k.
-func (c *recordClock) start(k int, record []byte) (float64, error) {
-	expected := c.origin + float64(k-c.since)*c.duration
-	if c.clock.to == 0 || c.broken {
-		return expected, nil
-	}
-	// A record's first annotation is its start, as in "+12.5\x14\x14".
-	text, _, _ := bytes.Cut(record[c.clock.from:c.clock.to], []byte{0x14})
-	onset, err := strconv.ParseFloat(string(text), 64)
-	stated := err == nil && math.Abs(onset) < 1e9
-	late, slack := onset-expected, 1e-3
-	if !c.discontinuous {
-		// Writers of continuous files round both the times and the duration, so each step is judged alone.
-		late = onset - c.previous - c.duration
-		slack = 0.011
-	}
-	c.previous = onset
-	early := k > 0 && late < -slack
-	switch {
-	case !c.discontinuous && (!stated || early):
-		c.broken = true
-	case !stated:
-		return 0, fmt.Errorf("data record %d does not state its time", k+1)
-	case early:
-		return 0, fmt.Errorf("data record %d starts before the one before it ends", k+1)
-	case k == 0:
-		c.origin = onset
-		return onset, nil
-	case late > slack:
-		c.origin, c.since = expected+late, k
-		c.jumps++
-		return c.origin, nil
-	}
-	return expected, nil
-}
-
-func (c *recordClock) doubts() []Doubt {
-	switch {
-	case c.discontinuous:
-	case c.jumps > 0:
-		return []Doubt{{ClockDoubt, fmt.Sprintf("the file calls itself continuous, but the times of its records jump in %d place(s), which are read as gaps", c.jumps)}}
-	case c.broken && c.previous != 0:
-		return []Doubt{{ClockDoubt, "the times of the file's records go back; they are read as continuous, as its header says"}}
-	}
-	return nil
 }

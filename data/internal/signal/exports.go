@@ -14,7 +14,9 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/grid"
 )
 
-// The text that recorders' programs export is a header of their own above rows of numbers.
+// The text that recorders' programs export is a header of their own above rows of
+// numbers. Each program's header is read into an exportHeader, and the rows are then
+// read alike.
 
 // Export is a program's kind of text.
 type Export int
@@ -28,32 +30,44 @@ const (
 	EmpaticaText
 )
 
+// acqStart matches AcqKnowledge's period, the prefix of its unit, and the number of channels.
+var acqStart = regexp.MustCompile(`(?m)^([\d.,eE+-]+) (m|micro|milli)?sec/sample[\t ,;]*\n(\d+) channels?\b`)
+
+// watchField matches a line up to its value. The names of a watch's fields follow the
+// phone's language, so it is known by its device and its units.
+const watchField = `^[^,;\t\n]+[,;\t][ "]*`
+
 var (
-	labChartStart = regexp.MustCompile(`^Interval=[\t ,;]+"?([\d.,eE+-]+) ?([mµμu]?s|min)\b`)
-	acqPeriod     = regexp.MustCompile(`(?m)^([\d.,eE+-]+) (m|micro|milli)?sec/sample[\t ,;]*\n(\d+) channels?\b`)
-	// The names of a watch's fields follow the phone's language, so it is known by its device and its units.
-	watchDevice = regexp.MustCompile(`(?m)^[^,;\t\n]+[,;\t][ "]*(Apple )?Watch`)
-	watchRate   = regexp.MustCompile(`(?im)^[^,;\t\n]+[,;\t][ "]*(\d+(?:[.,]\d+)?)[\s\x{a0}\x{202f}]*(hertz|hz)`)
-	watchUnit   = regexp.MustCompile(`(?m)^[^,;\t\n]+[,;\t][ "]*[µμu]V[",; \t]*$`)
-	// An E4's signal opens with the session's start and the rate, once for each column.
-	empaticaStart = regexp.MustCompile(`^"?(?:1\d{9}(?:\.0+)?|1\.\d+[eE]\+09|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)"?(?:,[\d.,:" -]*)?\n[\s"]*` +
-		`(1|4|32|64|6\.40*[eE]\+01)(?:\.0+)?"?(?:,[\d.," ]*)?\n`)
+	watchDevice = regexp.MustCompile(`(?m)` + watchField + `(Apple )?Watch`)
+	watchRate   = regexp.MustCompile(`(?im)` + watchField + `(\d+(?:[.,]\d+)?)[\s\x{a0}\x{202f}]*(hertz|hz)`)
+	watchUnit   = regexp.MustCompile(`(?m)` + watchField + `[µμu]V[",; \t]*$`)
 )
+
+// empaticaStart matches the two lines that open an E4's signal, each with a value for every column.
+var empaticaStart = regexp.MustCompile(
+	`^"?(?:1\d{9}(?:\.0+)?|1\.\d+[eE]\+09|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)"?(?:,[\d.,:" -]*)?\n` + // the session's start
+		`[\s"]*(1|4|32|64|6\.40*[eE]\+01)(?:\.0+)?"?(?:,[\d.," ]*)?\n`) // the rate
 
 // ExportOf recognises an export by the start of its text.
 func ExportOf(text string) Export {
-	text = text[:min(len(text), 2048)]
+	const enough = 2048 // bytes
+	text = text[:min(len(text), enough)]
+	// Every file of text comes here, so a plain search goes before the slower patterns.
 	switch {
 	case labChartStart.MatchString(text):
 		return LabChartText
-	case strings.Contains(text, "sec/sample") && acqPeriod.MatchString(text):
+	case strings.Contains(text, "sec/sample") && acqStart.MatchString(text):
 		return AcqKnowledgeText
-	case strings.Contains(text, "Watch") && watchDevice.MatchString(text) && watchRate.MatchString(text) && watchUnit.MatchString(text):
+	case strings.Contains(text, "Watch") && isWatchHeader(text):
 		return WatchText
 	case empaticaStart.MatchString(text):
 		return EmpaticaText
 	}
 	return NoExport
+}
+
+func isWatchHeader(text string) bool {
+	return watchDevice.MatchString(text) && watchRate.MatchString(text) && watchUnit.MatchString(text)
 }
 
 // Opening reads the header of one recording among those of a file.
@@ -62,229 +76,206 @@ type Opening func(ctx context.Context) (*File, error)
 // Blocks lists the recordings in an export. A rate (Hz) other than zero replaces the stated one.
 func (e Export) Blocks(ctx context.Context, x Text, rate float64) ([]Opening, error) {
 	x.IsHeader = nil
-	if e == LabChartText {
-		return labChartBlocks(ctx, x, rate)
-	}
-	top, err := x.top()
+	headers, err := e.headers(ctx, x)
 	if err != nil {
 		return nil, err
 	}
-	if ExportOf(strings.Join(top, "\n")) != e {
-		return nil, errors.New("its header is damaged; export the recording again")
+	var blocks []Opening
+	for _, h := range headers {
+		blocks = append(blocks, func(ctx context.Context) (*File, error) { return h.open(ctx, x, rate) })
 	}
-	read := map[Export]func([]string) (header, error){AcqKnowledgeText: acqHeader, WatchText: watchHeader, EmpaticaText: empaticaHeader}[e]
-	h, err := read(top)
-	return []Opening{func(ctx context.Context) (*File, error) { return h.open(ctx, x, rate) }}, err
+	return blocks, nil
 }
 
-// header is what an export says of the rows below it.
-type header struct {
+func (e Export) headers(ctx context.Context, x Text) ([]exportHeader, error) {
+	if e == LabChartText {
+		return labChartHeaders(ctx, x)
+	}
+	lines, err := x.firstLines()
+	if err != nil {
+		return nil, err
+	}
+	text := strings.Join(lines, "\n")
+	if ExportOf(text) != e {
+		return nil, errors.New("its header is damaged; export the recording again")
+	}
+	var h exportHeader
+	switch e {
+	case AcqKnowledgeText:
+		h, err = acqHeader(text)
+	case WatchText:
+		h = watchHeader(text)
+	case EmpaticaText:
+		h, err = empaticaHeader(text)
+	}
+	return []exportHeader{h}, err
+}
+
+// exportHeader is what an export says of the rows below it.
+type exportHeader struct {
 	channels     []Channel
-	absent       []int   // those whose rows cannot be timed
+	slower       []int   // the channels with fewer samples than rows, which cannot be timed
 	rate         float64 // Hz
-	lines, last  int     // the line on which it ends, and the last of its rows, or zero
+	end          int     // its own last line
+	lastRow      int     // the line of its last row, or toTheEnd
 	decimalComma bool
 	untimed      bool // no column of times can precede the channels
 	separator    byte // if it is known
 }
 
 // open takes the last columns for the channels. One before them is the clock.
-func (h header) open(ctx context.Context, x Text, given float64) (*File, error) {
-	if !(h.rate >= 1e-3 && h.rate <= 1e9) || len(h.channels) == 0 || len(h.channels) > MaxChannels {
-		return nil, fmt.Errorf("line %d: the header above gives no sampling rate or no channels; export the recording again", h.lines+1)
+func (h exportHeader) open(ctx context.Context, x Text, givenRate float64) (*File, error) {
+	channels := len(h.channels)
+	if !isRate(h.rate) || channels == 0 || channels > MaxChannels {
+		return nil, fmt.Errorf(
+			"line %d: the header above gives no sampling rate or no channels; export the recording again", h.end+1)
 	}
-	x.skip, x.separator = h.lines, h.separator
+	x.skip = h.end
+	x.separator = h.separator
 	if h.decimalComma {
 		x.Decimal = cmp.Or(x.Decimal, grid.Comma)
 	}
-	t, err := x.rows(h.last)
+	t, err := x.plainTable(h.lastRow)
 	if err != nil {
 		return nil, err
 	}
 	before := 0
 	if !h.untimed {
-		before = t.columnsBefore(len(h.channels), h.rate)
+		before = t.timeColumns(channels, h.rate)
 	}
-	t.Table = t.Widened(before + len(h.channels))
-	if len(t.Names) > before+len(h.channels) {
-		return nil, fmt.Errorf("line %d: the rows have %d columns, but the header names %d channel(s); a spreadsheet may have split decimal commas, so give the file as it was exported", h.lines+1, len(t.Names), len(h.channels))
+	if len(t.Names) > before+channels {
+		return nil, fmt.Errorf("line %d: the rows have %d columns, but the header names %d channel(s); "+
+			"a spreadsheet may have split decimal commas, so give the file as it was exported",
+			h.end+1, len(t.Names), channels)
 	}
-	timing := Timing{Given: given, Stated: h.rate, Clock: -1}
+	t.Table = t.Widened(before + channels)
+
+	timing := Timing{Given: givenRate, Stated: h.rate, Clock: noColumn}
 	for i := range before {
-		if t.rises(i) {
+		if rises(t.firstValues(i).Values) {
 			timing.Clock = i
 		}
 	}
-	columns := make([]int, len(h.channels))
+	columns := make([]int, channels)
 	for i := range columns {
 		columns[i] = before + i
-		if slices.Contains(h.absent, i) {
-			columns[i] = -1
-		}
+	}
+	for _, i := range h.slower {
+		columns[i] = noColumn
 	}
 	f, err := t.timedFile(ctx, timing, columns, slices.Clone(h.channels))
-	if err == nil && h.absent != nil {
-		f.Notes = append(f.Notes, fmt.Sprintf("%d channel(s) with fewer samples than the rows are not read; export all channels at one rate", len(h.absent)))
+	if err == nil && h.slower != nil {
+		f.addNote("%d channel(s) with fewer samples than the rows are not read; export all channels at one rate",
+			len(h.slower))
 	}
 	return f, err
 }
 
-// columnsBefore counts the columns of a time, and perhaps a date, that precede so many channels.
-func (t Table) columnsBefore(channels int, rate float64) int {
+// timeColumns counts the columns of a time, and perhaps a date, that precede so many channels.
+func (t Table) timeColumns(channels int, rate float64) int {
 	const dateAndTime = 2
-	before := max(0, min(len(t.Names)-channels, dateAndTime))
-	if before > 0 || len(t.Names) == 1 || !t.rises(0) {
-		return before
+	spare := len(t.Names) - channels
+	if spare > 0 {
+		return min(spare, dateAndTime)
 	}
 	// The last channel may be empty, so a clock is also known by keeping the stated rate.
-	v := t.head(0).Values
-	if n := len(v); math.Abs((v[n-1]-v[0])*rate/float64(n-1)-1) < 0.01 && len(slices.Compact(v)) == n {
+	v := t.firstValues(0).Values
+	if len(t.Names) == 1 || !risesStrictly(v) {
+		return 0
+	}
+	steps := len(v) - 1
+	periodsPerStep := (v[steps] - v[0]) * rate / float64(steps)
+	if math.Abs(periodsPerStep-1) < rateAgreement {
 		return 1
 	}
 	return 0
 }
 
-// rises reports whether a column's first values climb and never fall.
-func (t Table) rises(i int) bool {
-	v := t.head(i).Values
-	return len(v) > 1 && slices.IsSorted(v) && v[len(v)-1] > v[0]
-}
-
-func number(text string) float64 {
-	x, _ := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-	return x
-}
-
-// labChartBlocks finds each block's header: lines of "Name=" and tabs, from "Interval=" on.
-// A block is what was sampled from one press of Start to the next Stop.
-func labChartBlocks(ctx context.Context, x Text, rate float64) ([]Opening, error) {
-	const mostBlocks = 10_000
-	var headers []header
-	err := x.chunks(func(text string, number int) error {
-		for line := range strings.Lines(text) {
-			number++
-			if line[0] < 'A' {
-				continue
-			}
-			key, _, isField := strings.Cut(line, "=")
-			n := len(headers)
-			switch {
-			case key == "Interval" && n == mostBlocks:
-				return fmt.Errorf("it has more than the limit of %d blocks", mostBlocks)
-			case key == "Interval" && isField:
-				if n > 0 {
-					headers[n-1].last = number - 1
-				}
-				headers = append(headers, header{lines: number})
-				headers[n].takeLabChart(line)
-			case isField && n > 0 && headers[n-1].lines == number-1 && !strings.Contains(key, "\t"):
-				headers[n-1].lines = number
-				headers[n-1].takeLabChart(line)
-			}
-		}
-		return ctx.Err()
-	})
-	var blocks []Opening
-	for _, h := range headers {
-		blocks = append(blocks, func(ctx context.Context) (*File, error) { return h.open(ctx, x, rate) })
-	}
-	if err == nil && blocks == nil {
-		err = errors.New("it has no line that starts with Interval=")
-	}
-	return blocks, err
-}
-
-// takeLabChart reads a line of a block's header. A unit follows the number in
-// Range, unless UnitName, in which * is none, says that it was converted.
-func (h *header) takeLabChart(line string) {
-	key, rest, _ := strings.Cut(strings.TrimRight(line, "\t\n "), "=")
-	if key == "Interval" && rest != "" && rest[0] != ' ' {
-		h.separator = rest[0] // a tab, unless a spreadsheet has saved it again
-	}
-	separator := string(rune(cmp.Or(h.separator, '\t')))
-	cells := strings.Split(strings.TrimRight(strings.TrimPrefix(rest, separator), separator), separator)
-	switch key {
-	case "Interval":
-		if m := labChartStart.FindStringSubmatch(line); m != nil {
-			h.rate = rounded(1 / (number(m[1]) * secondsIn[grid.Unit(m[2])]))
-			h.decimalComma = strings.Contains(m[1], ",")
-		}
-	case "ChannelTitle":
-		for _, title := range cells[:min(len(cells), MaxChannels+1)] {
-			h.channels = append(h.channels, Channel{Label: label(title)})
-		}
-	case "Range", "UnitName":
-		for i, unit := range cells[:min(len(cells), len(h.channels))] {
-			if key == "Range" {
-				_, unit, _ = strings.Cut(strings.TrimSpace(unit), " ")
-			}
-			unit = label(unit)
-			if unit != "*" && unit != "" {
-				h.channels[i].Unit = unit
-			}
-		}
-	}
-}
+// lineAt is the line, from 1, on which an offset of the text lies.
+func lineAt(text string, offset int) int { return strings.Count(text[:offset], "\n") + 1 }
 
 var (
+	acqPrefixes = map[string]float64{"": 1, "m": 1e-3, "milli": 1e-3, "micro": 1e-6}
 	acqHeadings = regexp.MustCompile(`\bCH\d+\b`)
 	acqCounts   = regexp.MustCompile(`^[\t ,;]*(\d+( samples)?[\t ,;]*)+$`)
-	digits      = regexp.MustCompile(`\d+`)
+	wholeNumber = regexp.MustCompile(`\d+`)
 )
 
 // acqHeader reads the period, the number of channels, and a line each for a channel's
 // name and unit. Later versions add a row of headings, and one of the counts of samples.
-func acqHeader(lines []string) (h header, err error) {
-	text := strings.Join(lines, "\n")
-	at := acqPeriod.FindStringSubmatchIndex(text)
-	m := acqPeriod.FindStringSubmatch(text)
-	h.rate = rounded(1 / (number(m[1]) * map[string]float64{"": 1, "m": 1e-3, "milli": 1e-3, "micro": 1e-6}[m[2]]))
-	h.lines = strings.Count(text[:at[1]], "\n") + 1
-	count, _ := strconv.Atoi(m[3])
-	if count > MaxChannels || h.lines+2*count+2 > len(lines) {
-		return h, fmt.Errorf("line %d: the header announces %s channels, but does not describe them", h.lines, m[3])
+func acqHeader(text string) (h exportHeader, err error) {
+	match := acqStart.FindStringSubmatch(text)
+	period, prefix, announced := match[1], match[2], match[3]
+	h.rate = roundRate(1 / (numberOrZero(period) * acqPrefixes[prefix]))
+	h.end = lineAt(text, acqStart.FindStringIndex(text)[1])
+
+	// Lines count from 1, so lines[h.end] is the next below the header.
+	lines := strings.Split(text, "\n")
+	count, _ := strconv.Atoi(announced)
+	const optionalRows = 2
+	if count > MaxChannels || h.end+2*count+optionalRows > len(lines) {
+		return h, fmt.Errorf("line %d: the header announces %s channels, but does not describe them", h.end, announced)
 	}
 	for range count {
-		h.channels = append(h.channels, Channel{Label: label(strings.TrimRight(lines[h.lines], ",;")), Unit: label(strings.TrimRight(lines[h.lines+1], ",;"))})
-		h.lines += 2
+		name := strings.TrimRight(lines[h.end], ",;")
+		unit := strings.TrimRight(lines[h.end+1], ",;")
+		h.channels = append(h.channels, Channel{Label: label(name), Unit: label(unit)})
+		h.end += 2
 	}
-	if !acqHeadings.MatchString(lines[h.lines]) {
+	if !acqHeadings.MatchString(lines[h.end]) {
 		return h, nil
 	}
-	h.lines++
-	counts := digits.FindAllString(lines[h.lines], -1)
-	if !acqCounts.MatchString(lines[h.lines]) || len(counts) != count {
-		return h, nil
-	}
-	h.lines++
-	most := number(slices.MaxFunc(counts, func(a, b string) int { return cmp.Compare(number(a), number(b)) }))
-	for i, samples := range counts {
-		// Channels of one rate may differ by a few samples at the end.
-		if number(samples) < 0.9*most {
-			h.absent = append(h.absent, i)
-		}
+	h.end++
+	counts := wholeNumber.FindAllString(lines[h.end], -1)
+	if acqCounts.MatchString(lines[h.end]) && len(counts) == count {
+		h.end++
+		h.slower = slowerChannels(counts)
 	}
 	return h, nil
+}
+
+// slowerChannels returns the channels that have clearly fewer samples than the most.
+func slowerChannels(counts []string) (slower []int) {
+	const nearlyAll = 0.9 // channels of one rate may differ by a few samples at the end
+	most := 0.0
+	for _, count := range counts {
+		most = max(most, numberOrZero(count))
+	}
+	for i, count := range counts {
+		if numberOrZero(count) < nearlyAll*most {
+			slower = append(slower, i)
+		}
+	}
+	return slower
 }
 
 // watchHeader reads an Apple Watch's fields, of which the unit is the last. The
 // one column below has the decimal mark of the phone's language.
-func watchHeader(lines []string) (h header, err error) {
-	text := strings.Join(lines, "\n")
-	h.rate = number(watchRate.FindStringSubmatch(text)[1])
+func watchHeader(text string) exportHeader {
 	end := watchUnit.FindStringIndex(text)[1]
-	h.lines = strings.Count(text[:end], "\n") + 1
-	h.channels = []Channel{{Label: "ECG Lead I", Unit: "uV"}}
-	h.untimed = true
-	h.decimalComma = strings.Contains(text[end:], ",") && !strings.Contains(text[end:], ".")
-	return h, nil
+	samples := text[end:]
+	return exportHeader{
+		channels:     []Channel{{Label: "ECG Lead I", Unit: "uV"}},
+		rate:         numberOrZero(watchRate.FindStringSubmatch(text)[1]),
+		end:          lineAt(text, end),
+		decimalComma: strings.Contains(samples, ",") && !strings.Contains(samples, "."),
+		untimed:      true,
+	}
 }
 
-// empaticaHeader tells an E4's signals by their rates: only the pulse wave has 64 Hz.
-func empaticaHeader(lines []string) (h header, err error) {
-	m := empaticaStart.FindStringSubmatch(strings.Join(lines, "\n"))
-	if rate := m[1]; number(rate) != 64 {
-		return h, fmt.Errorf("it is an Empatica signal at %s Hz, which is not the pulse wave; give BVP.csv or IBI.csv", rate)
+// empaticaHeader tells an E4's signals by their rates, since only the pulse wave has 64 Hz.
+func empaticaHeader(text string) (exportHeader, error) {
+	const pulseRate = 64
+	match := empaticaStart.FindStringSubmatch(text)
+	header, rate := match[0], match[1]
+	if numberOrZero(rate) != pulseRate {
+		return exportHeader{}, fmt.Errorf(
+			"it is an Empatica signal at %s Hz, which is not the pulse wave; give BVP.csv or IBI.csv", rate)
 	}
-	return header{channels: []Channel{{Label: "BVP"}}, rate: 64, lines: strings.Count(m[0], "\n"), untimed: true}, nil
+	return exportHeader{
+		channels: []Channel{{Label: "BVP"}},
+		rate:     pulseRate,
+		end:      strings.Count(header, "\n"),
+		untimed:  true,
+	}, nil
 }

@@ -1,8 +1,6 @@
 package signal
 
-import (
-	"context"
-)
+import "context"
 
 // Vector is samples that are in memory.
 type Vector interface {
@@ -22,30 +20,37 @@ type Held struct {
 func InMemory(held []Held) *File {
 	f := &File{}
 	for _, h := range held {
-		f.Channels = append(f.Channels, Channel{label(h.Label), label(h.Unit), h.Rate})
+		f.Channels = append(f.Channels, Channel{Label: label(h.Label), Unit: label(h.Unit), Rate: h.Rate})
 		if h.Rate > 0 {
 			f.Seconds = max(f.Seconds, float64(h.Samples.Len())/h.Rate)
 		}
 	}
 	f.Read = func(ctx context.Context, wanted []int, visit Visit) ([]Doubt, error) {
-		const piece = 4096
-		samples := make([]float64, 0, piece)
 		for _, i := range wanted {
-			h := held[i]
-			for from := 0; from < h.Samples.Len(); from += piece {
-				samples = samples[:0]
-				for k := from; k < min(from+piece, h.Samples.Len()); k++ {
-					samples = append(samples, (h.Samples.At(k)+h.Offset)*h.Gain)
-				}
-				if err := ctx.Err(); err != nil {
-					return nil, err
-				}
-				if err := visit(i, h.Start+float64(from)/h.Rate, samples); err != nil {
-					return nil, err
-				}
+			if err := held[i].read(ctx, i, visit); err != nil {
+				return nil, err
 			}
 		}
 		return nil, nil
 	}
 	return f
+}
+
+// read visits the samples as those of the given channel.
+func (h Held) read(ctx context.Context, channel int, visit Visit) error {
+	samples := make([]float64, 0, samplesPerVisit)
+	for from := 0; from < h.Samples.Len(); from += samplesPerVisit {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		to := min(from+samplesPerVisit, h.Samples.Len())
+		samples = samples[:0]
+		for k := from; k < to; k++ {
+			samples = append(samples, (h.Samples.At(k)+h.Offset)*h.Gain)
+		}
+		if err := visit(channel, h.Start+float64(from)/h.Rate, samples); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -1,98 +1,115 @@
 package signal
 
-import (
-	"math"
-)
+import "math"
 
 // schedule says when each row of a table was sampled.
 type schedule struct {
-	rate      float64   // Hz, at which the samples are passed on: that of the fastest stretch
-	stretches []stretch // in order, the first from row 0
-	unplaced  [][2]int  // ranges of rows that are passed on as lost, in order
+	rate      float64    // Hz, at which the samples are passed on: that of the fastest stretch
+	stretches []stretch  // in order, the first from row 0
+	uncertain []rowRange // in order; these rows are passed on as lost
 }
+
+// rowRange is the rows from one up to another, which it does not include.
+type rowRange struct{ from, to int }
+
+func (r rowRange) len() int { return r.to - r.from }
 
 // stretch is a run of rows at one rate, with none lost among them.
 type stretch struct {
-	row         int
-	start, rate float64 // s; Hz
+	row   int     // the first
+	start float64 // s
+	rate  float64 // Hz
 }
 
 // steady is the schedule of rows that follow each other from a start (s) at a rate (Hz).
 func steady(start, rate float64) schedule {
-	return schedule{rate: rate, stretches: []stretch{{0, start, rate}}}
+	return schedule{rate: rate, stretches: []stretch{{start: start, rate: rate}}}
 }
 
-// retune runs the schedule at a slightly different rate.
-func (s *schedule) retune(rate float64) {
+// rescale runs the schedule at a slightly different rate, from the same start.
+func (s *schedule) rescale(rate float64) {
 	speed := rate / s.rate
 	origin := s.stretches[0].start
-	for i, own := range s.stretches {
-		s.stretches[i].start, s.stretches[i].rate = origin+(own.start-origin)/speed, rate*(own.rate/s.rate)
+	for i := range s.stretches {
+		own := &s.stretches[i]
+		own.start = origin + (own.start-origin)/speed
+		own.rate = rate * (own.rate / s.rate) // in this order, the fastest gets exactly the new rate
 	}
 	s.rate = rate
 }
 
-// player passes on one column's rows as samples at the schedule's rate.
-type player struct {
-	schedule // what is left of it
-	row      int
+// sampler passes on one column's rows as samples at the schedule's rate.
+type sampler struct {
+	schedule     // what is left of it
+	row      int // the next
 	visit    func(start float64, samples []float64) error
 
-	// Of a slower stretch: its last value, the samples made so far, and room for more.
-	previous float64
-	made     int
-	filled   []float64
+	// These serve a stretch that is slower than the schedule.
+	previous     float64 // its last value
+	made         int     // the samples that have been made of it
+	interpolated []float64
 }
 
-// play takes the next rows. It may change the values.
-func (p *player) play(values []float64) error {
-	end := p.row + len(values)
-	for len(p.unplaced) > 0 && p.unplaced[0][0] < end {
-		for row := max(p.unplaced[0][0], p.row); row < min(p.unplaced[0][1], end); row++ {
-			values[row-p.row] = math.NaN()
-		}
-		if p.unplaced[0][1] > end {
-			break
-		}
-		p.unplaced = p.unplaced[1:]
-	}
+// add takes the next rows. It may change the values.
+func (s *sampler) add(values []float64) error {
+	s.blankUncertain(values)
 	for len(values) > 0 {
-		for len(p.stretches) > 1 && p.stretches[1].row <= p.row {
-			p.stretches, p.made = p.stretches[1:], 0
+		for len(s.stretches) > 1 && s.stretches[1].row <= s.row {
+			s.stretches = s.stretches[1:]
+			s.made = 0
 		}
 		n := len(values)
-		if len(p.stretches) > 1 {
-			n = min(n, p.stretches[1].row-p.row)
+		if len(s.stretches) > 1 {
+			n = min(n, s.stretches[1].row-s.row)
 		}
-		if err := p.pass(p.stretches[0], values[:n]); err != nil {
+		if err := s.pass(s.stretches[0], values[:n]); err != nil {
 			return err
 		}
-		values, p.row = values[n:], p.row+n
+		values = values[n:]
+		s.row += n
 	}
 	return nil
 }
 
+// blankUncertain puts NaN in those of the next rows whose times are in doubt.
+func (s *sampler) blankUncertain(values []float64) {
+	end := s.row + len(values)
+	for len(s.uncertain) > 0 {
+		rows := s.uncertain[0]
+		for row := max(rows.from, s.row); row < min(rows.to, end); row++ {
+			values[row-s.row] = math.NaN()
+		}
+		if rows.to > end {
+			return
+		}
+		s.uncertain = s.uncertain[1:]
+	}
+}
+
 // pass visits rows of one stretch. Those of a slower one are joined by straight lines.
-func (p *player) pass(s stretch, values []float64) error {
+func (s *sampler) pass(own stretch, values []float64) error {
 	const slowest = 10 // times; a stretch that is slower still is a gap
-	done := p.row - s.row
-	if s.rate == p.rate {
-		return p.visit(s.start+float64(done)/s.rate, values)
-	} else if slowest*s.rate < p.rate {
+	done := s.row - own.row
+	if own.rate == s.rate {
+		return s.visit(own.start+float64(done)/own.rate, values)
+	}
+	if slowest*own.rate < s.rate {
 		return nil
 	}
-	start := s.start + float64(p.made)/p.rate
-	p.filled = p.filled[:0]
+	start := own.start + float64(s.made)/s.rate
+	nextDue := func() float64 { return float64(s.made) * own.rate / s.rate } // in rows of the stretch
+	if done == 0 {
+		s.previous = values[0]
+	}
+	s.interpolated = s.interpolated[:0]
 	for k, value := range values {
 		row := float64(done + k)
-		if row == 0 {
-			p.previous = value
+		for nextDue() <= row {
+			back := row - nextDue()
+			s.interpolated = append(s.interpolated, value+back*(s.previous-value))
+			s.made++
 		}
-		for ; float64(p.made)*s.rate/p.rate <= row; p.made++ {
-			back := row - float64(p.made)*s.rate/p.rate
-			p.filled = append(p.filled, value+back*(p.previous-value))
-		}
-		p.previous = value
+		s.previous = value
 	}
-	return p.visit(start, p.filled)
+	return s.visit(start, s.interpolated)
 }

@@ -1,5 +1,3 @@
-// Package signal reads files of sampled signals, a piece at a time. It passes
-// on nothing of a header but the channels' labels, units and rates.
 package signal
 
 import (
@@ -9,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -19,6 +18,12 @@ const (
 	MaxHeader   = 1 << 20  // bytes of a WFDB header, BIDS sidecar or the text above a table
 	MaxRecord   = 16 << 20 // bytes of an EDF data record or a WFDB frame
 )
+
+// isRate reports whether a stated sampling rate (Hz) can be meant.
+func isRate(hz float64) bool { return hz >= 1e-3 && hz <= 1e9 }
+
+// samplesPerVisit is about how many samples of a channel are passed on at a time.
+const samplesPerVisit = 4096
 
 // Channel is one of a file's signals.
 type Channel struct {
@@ -41,7 +46,7 @@ type File struct {
 	Read func(ctx context.Context, wanted []int, visit Visit) ([]Doubt, error)
 }
 
-// Doubt is a reason to distrust the samples or their times.
+// Doubt is a finding that the samples or their times may be wrong. The caller makes a warning of it.
 type Doubt struct {
 	Kind    DoubtKind
 	Finding string
@@ -57,34 +62,48 @@ const (
 	DamageDoubt                  // the file is not as its header describes it
 )
 
-func (f *File) doubt(kind DoubtKind, finding string) {
-	f.Doubts = append(f.Doubts, Doubt{kind, finding})
+func doubtf(kind DoubtKind, format string, args ...any) Doubt {
+	return Doubt{Kind: kind, Finding: fmt.Sprintf(format, args...)}
+}
+
+func (f *File) addDoubt(kind DoubtKind, format string, args ...any) {
+	f.Doubts = append(f.Doubts, doubtf(kind, format, args...))
+}
+
+func (f *File) addNote(format string, args ...any) {
+	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
 }
 
 // Opener opens the same bytes each time that it is called.
 type Opener func() (io.ReadCloser, error)
 
-// with passes use the content, unpacked if it is gzipped.
+// with opens the content, unpacked if it is gzipped, for the time that use takes.
 func (open Opener) with(use func(*bufio.Reader) error) error {
+	const (
+		bufferSize = 1 << 16
+		gzipMagic  = "\x1f\x8b\x08"
+	)
 	file, err := open()
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	r := bufio.NewReaderSize(file, 1<<16)
-	if magic, _ := r.Peek(3); string(magic) == "\x1f\x8b\x08" {
+	r := bufio.NewReaderSize(file, bufferSize)
+	start, _ := r.Peek(len(gzipMagic))
+	if string(start) == gzipMagic {
 		unpacked, err := gzip.NewReader(r)
 		if err != nil {
 			return damaged(err)
 		}
-		r = bufio.NewReaderSize(unpacked, 1<<16)
+		r = bufio.NewReaderSize(unpacked, bufferSize)
 	}
 	return use(r)
 }
 
 func damaged(err error) error { return fmt.Errorf("the data are damaged or cut short: %w", err) }
 
-// fill reads as much of buffer as there is. Only a fault is an error, not the end.
+// fill reads as much of buffer as there is. The end of the file is no error. Unlike
+// io.ReadFull, it tells that end from a gzipped stream that is cut short.
 func fill(r io.Reader, buffer []byte) (n int, err error) {
 	for n < len(buffer) && err == nil {
 		var more int
@@ -99,13 +118,26 @@ func fill(r io.Reader, buffer []byte) (n int, err error) {
 
 // label makes a header's text fit to print.
 func label(text string) string {
-	text = strings.Map(func(r rune) rune {
+	const longest = 80 // bytes
+	printable := func(r rune) rune {
 		if r == unicode.ReplacementChar || !unicode.IsPrint(r) {
 			return ' '
 		}
 		return r
-	}, text[:min(len(text), 80)])
+	}
+	text = strings.Map(printable, text[:min(len(text), longest)])
 	return strings.Join(strings.Fields(text), " ")
+}
+
+// parseDecimal reads a header's number, whose decimal mark is a point or a comma.
+func parseDecimal(text string) (float64, error) {
+	return strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+}
+
+// numberOrZero is parseDecimal for a caller that refuses zero anyway.
+func numberOrZero(text string) float64 {
+	x, _ := parseDecimal(text)
+	return x
 }
 
 // signed reads a little-endian two's complement number.

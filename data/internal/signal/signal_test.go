@@ -11,6 +11,8 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 )
 
 var nan = math.NaN()
@@ -173,7 +175,7 @@ func TestTableClocks(t *testing.T) {
 		}
 		want(t, name, got[1].x, values)
 		floats.AddConst(-got[1].t[0], got[1].t)
-		if off := floats.Distance(got[1].t, times, math.Inf(1)); off > c.tolerance {
+		if off := floats.Distance(got[1].t, times, math.Inf(1)); !expect.Between(off, 0, c.tolerance) || floats.HasNaN(got[1].t) {
 			t.Errorf("%s: a time is %g s off", name, off)
 		}
 	}
@@ -211,7 +213,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"holds 1 of the header's 2 samples": fault(wfdbOf("r 1 100 2\nr.dat 16", "abc")),
 		"line 2 of the WFDB header":         fault(wfdbOf("r 1 100\nSecret Name", "")),
 		"several segments":                  fault(wfdbOf("r/2 1 100", "")),
-		"give --rate":                       fault(wfdbOf("r 1\nr.dat 16", "")),
+		"give RateHz":                       fault(wfdbOf("r 1\nr.dat 16", "")),
 		"format 310":                        fault(wfdbOf("r 1 100\nr.dat 310", "")),
 		"holds 0 of the header's 2 data":    fault(EDF(from(edfFile("0", "", 2, "abc")))),
 		"header is cut short":               fault(EDF(from(edfFile("0", "", 2, "")[:300]))),

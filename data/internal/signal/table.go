@@ -19,6 +19,9 @@ type Table struct {
 	first, last int   // lines; zero where the table's own bounds hold
 }
 
+// toTheEnd, as the last line, stands for all that follow.
+const toTheEnd = 0
+
 // NewTable takes the table of a sheet as samples.
 func NewTable(t *grid.Table, decimal grid.Decimal) (Table, error) {
 	if len(t.Names) > MaxChannels || len(t.Head) == 0 {
@@ -29,7 +32,7 @@ func NewTable(t *grid.Table, decimal grid.Decimal) (Table, error) {
 
 // Table finds the layout of the text.
 func (x Text) Table() (Table, error) {
-	found, err := grid.Numbers(x.sheet(0, 0), x.isHeader)
+	found, err := grid.Numbers(x.sheet(0, toTheEnd), x.isHeader)
 	if err != nil {
 		return Table{}, err
 	}
@@ -38,14 +41,15 @@ func (x Text) Table() (Table, error) {
 	return t, err
 }
 
-// rows takes the text up to line last (or all, if that is zero) as rows of numbers, whatever they hold.
-func (x Text) rows(last int) (Table, error) {
+// plainTable takes the text up to line last as rows of numbers, whatever they hold.
+func (x Text) plainTable(last int) (Table, error) {
 	found, err := grid.Plain(x.sheet(0, last))
 	if err != nil {
 		return Table{}, err
 	}
 	t, err := NewTable(found, x.Decimal)
-	t.text, t.last = &x, last
+	t.text = &x
+	t.last = last
 	return t, err
 }
 
@@ -58,23 +62,25 @@ func (t Table) Between(first, last int) Table {
 	return t
 }
 
-// File offers every numeric column but the clock as a channel. All are listed, so that a channel's number is its column's.
+// File offers every numeric column but the clock as a channel. The other columns are
+// listed too, with no rate, so that a channel's number is its column's.
 func (t Table) File(ctx context.Context, timing Timing) (*File, error) {
 	columns := make([]int, len(t.Names))
 	channels := make([]Channel, len(t.Names))
 	for i, name := range t.Names {
-		columns[i], channels[i] = i, Channel{Label: label(name.Text), Unit: name.Unit}
+		channels[i] = Channel{Label: label(name.Text), Unit: name.Unit}
+		columns[i] = i
 		if i == timing.Clock || !t.Numeric[i] {
-			columns[i] = -1
+			columns[i] = noColumn
 		}
 	}
 	return t.timedFile(ctx, timing, columns, channels)
 }
 
-// timedFile offers the given columns as channels; -1 is a channel that holds no signal.
+// timedFile offers the given columns as channels. A channel with noColumn holds no signal.
 func (t Table) timedFile(ctx context.Context, timing Timing, columns []int, channels []Channel) (*File, error) {
 	f := &File{Channels: channels}
-	s, err := t.timed(ctx, timing, f)
+	s, err := t.scheduleRows(ctx, timing, f)
 	if err != nil {
 		return nil, err
 	}
@@ -85,20 +91,21 @@ func (t Table) timedFile(ctx context.Context, timing Timing, columns []int, chan
 // offer makes the columns the file's channels, with their rows timed by the schedule.
 func (t Table) offer(f *File, columns []int, s schedule) {
 	for i, column := range columns {
-		if column >= 0 {
+		if column != noColumn {
 			f.Channels[i].Rate = s.rate
 		}
 	}
 	f.Read = func(ctx context.Context, wanted []int, visit Visit) ([]Doubt, error) {
-		read := make([]int, len(wanted))
-		players := make([]player, len(wanted))
-		for k, i := range wanted {
-			read[k] = columns[i]
-			players[k] = player{schedule: s, visit: func(start float64, samples []float64) error { return visit(i, start, samples) }}
+		wantedColumns := make([]int, len(wanted))
+		samplers := make([]sampler, len(wanted))
+		for k, channel := range wanted {
+			wantedColumns[k] = columns[channel]
+			samplers[k].schedule = s
+			samplers[k].visit = func(start float64, samples []float64) error { return visit(channel, start, samples) }
 		}
-		return nil, t.pieces(ctx, read, func(values [][]float64, _ []int) error {
-			for k := range players {
-				if err := players[k].play(values[k]); err != nil {
+		return nil, t.batches(ctx, wantedColumns, func(values [][]float64, _ []int) error {
+			for k := range samplers {
+				if err := samplers[k].add(values[k]); err != nil {
 					return err
 				}
 			}
@@ -114,7 +121,7 @@ func (t Table) Rows(ctx context.Context, visit func(grid.Row) error) error {
 		switch {
 		case row.Line < t.first:
 			return nil
-		case t.last > 0 && row.Line > t.last:
+		case t.last != toTheEnd && row.Line > t.last:
 			return errEnough
 		}
 		return visit(row)
@@ -125,21 +132,24 @@ func (t Table) Rows(ctx context.Context, visit func(grid.Row) error) error {
 	return err
 }
 
-// pieces visits some columns, a few thousand rows at a time, with each row's line.
-func (t Table) pieces(ctx context.Context, columns []int, visit func(values [][]float64, lines []int) error) error {
+// batchVisit takes some rows: the values of each column, and each row's line. The slices are reused.
+type batchVisit func(values [][]float64, lines []int) error
+
+// batches visits some columns, a few thousand rows at a time.
+func (t Table) batches(ctx context.Context, columns []int, visit batchVisit) error {
 	cells := make([]grid.Column, len(columns))
 	values := make([][]float64, len(columns))
 	var lines []int
-	var fault error
+	var visitErr error // is returned as it is, without the line at which its batch happened to end
 	flush := func() error {
 		for k := range cells {
 			cells[k].Finish(t.decimal)
 			values[k] = cells[k].Values
 			cells[k].Values = cells[k].Values[:0]
 		}
-		fault = visit(values, lines)
+		visitErr = visit(values, lines)
 		lines = lines[:0]
-		return fault
+		return visitErr
 	}
 	err := t.Rows(ctx, func(row grid.Row) error {
 		for k, i := range columns {
@@ -148,7 +158,7 @@ func (t Table) pieces(ctx context.Context, columns []int, visit func(values [][]
 			}
 		}
 		lines = append(lines, row.Line)
-		if len(lines) == 4096 {
+		if len(lines) == samplesPerVisit {
 			return flush()
 		}
 		return nil
@@ -156,11 +166,11 @@ func (t Table) pieces(ctx context.Context, columns []int, visit func(values [][]
 	if err == nil && len(lines) > 0 {
 		return flush()
 	}
-	return cmp.Or(fault, err)
+	return cmp.Or(visitErr, err)
 }
 
-// head returns a column's first values, less those that cannot be read.
-func (t Table) head(i int) grid.Column {
+// firstValues returns a column's first values, less those that are missing or cannot be read.
+func (t Table) firstValues(i int) grid.Column {
 	var column grid.Column
 	for _, row := range t.Head {
 		_ = column.Add(row.Cell(i)) // reported when the whole table is read

@@ -30,40 +30,42 @@ func (x Text) isHeader(cells []string) bool { return x.IsHeader != nil && x.IsHe
 // errEnough ends a reading early, and is no fault.
 var errEnough = errors.New("enough was read")
 
-// leadSize is the length of the first piece of text, from which the layout is found.
+// leadSize is the length of the first chunk of text, from which the layout is found.
 const leadSize = 1 << 16
 
-// chunks visits the text in pieces of whole lines, each with the number of lines before it.
+// chunks visits the text in chunks of whole lines, each with the number of lines before it.
 func (x Text) chunks(visit func(text string, before int) error) error {
-	err := x.Open.with(func(packed *bufio.Reader) error {
-		r := transform.NewReader(packed, unicode.BOMOverride(transform.Nop))
+	err := x.Open.with(func(raw *bufio.Reader) error {
+		r := transform.NewReader(raw, unicode.BOMOverride(transform.Nop)) // this decodes UTF-16 that has its mark
 		buffer := make([]byte, MaxHeader)
-		held, before, more := 0, 0, true
-		for size := leadSize; more; size = len(buffer) {
+		size := leadSize
+		held := 0 // bytes of a line that the last chunk did not complete
+		lines := 0
+		for {
 			n, err := fill(r, buffer[held:size])
 			if err != nil {
 				return err
 			}
-			n += held
-			end := n
-			more = n == size
-			if more {
-				end = endOfLines(buffer[:n])
+			filled := held + n
+			isLast := filled < size
+			end := filled
+			if !isLast {
+				end = endOfLines(buffer[:filled])
 			}
-			if more && end == 0 && size == len(buffer) {
-				return fmt.Errorf("line %d is longer than the limit of 1 MiB; put each instant on a line of its own", before+1)
+			if end == 0 && filled == len(buffer) {
+				return fmt.Errorf("line %d is longer than the limit of 1 MiB; put each instant on a line of its own", lines+1)
 			}
 			text, _, err := charset.Decode(string(buffer[:end]), x.Encoding)
-			if err == nil {
-				err = visit(text, before)
-			}
 			if err != nil {
 				return err
 			}
-			before += strings.Count(text, "\n")
-			held = copy(buffer, buffer[end:n])
+			if err := visit(text, lines); err != nil || isLast {
+				return err
+			}
+			lines += strings.Count(text, "\n")
+			held = copy(buffer, buffer[end:filled])
+			size = len(buffer)
 		}
-		return nil
 	})
 	if errors.Is(err, errEnough) {
 		return nil
@@ -73,14 +75,15 @@ func (x Text) chunks(visit func(text string, before int) error) error {
 
 // endOfLines is the length of the whole lines in text, which end in \n or else in \r.
 func endOfLines(text []byte) int {
-	if end := bytes.LastIndexByte(text, '\n'); end >= 0 {
-		return end + 1
+	end := bytes.LastIndexByte(text, '\n')
+	if end < 0 {
+		end = bytes.LastIndexByte(text[:len(text)-1], '\r') // a \r at the very end may be half of a \r\n
 	}
-	return bytes.LastIndexByte(text[:len(text)-1], '\r') + 1
+	return end + 1
 }
 
-// top returns the lines of the first piece of text.
-func (x Text) top() (lines []string, err error) {
+// firstLines returns the lines of the first chunk of text.
+func (x Text) firstLines() (lines []string, err error) {
 	err = x.chunks(func(text string, _ int) error {
 		lines = strings.Split(text, "\n")
 		return errEnough
@@ -96,49 +99,61 @@ func afterLines(text string, n int) string {
 	return text
 }
 
-// sheet walks the rows up to line last, or all if that is zero. It may pass over
-// those before line first. The table's start is put in front of each later piece
-// of text, so that all are split alike.
+// sheet walks the rows up to line last. It may pass over those before line first.
+//
+// Package grid finds the separator from the start of a text. So the table's first
+// lines, the lead, are put in front of each later chunk, and all are split alike.
 func (x Text) sheet(first, last int) grid.Sheet {
-	split := func(text string) grid.Sheet {
-		if x.separator != 0 {
-			return grid.Separated(text, x.separator)
-		}
-		return grid.Text(text, x.Decimal, x.isHeader)
-	}
-	return grid.Sheet{Walk: func(visit func(grid.Row) bool) error {
+	walk := func(visit func(grid.Row) bool) error {
 		lead := ""
 		return x.chunks(func(text string, before int) error {
-			end := before + strings.Count(text, "\n")
-			if last > 0 && end >= last {
-				text = text[:len(text)-len(afterLines(text, last-before))]
+			end := before + strings.Count(text, "\n") // the chunk's last whole line
+			isLast := last != toTheEnd && end >= last
+			if isLast {
+				text = strings.TrimSuffix(text, afterLines(text, last-before))
 			}
 			if before < x.skip {
 				text = afterLines(text, x.skip-before)
 				before = x.skip
 			}
-			stopped := last > 0 && end >= last
-			joined := lead + text
-			inLead := strings.Count(lead, "\n")
-			if lead == "" {
-				lead = text[:strings.LastIndexByte(text[:min(len(text), leadSize)], '\n')+1]
-			}
-			var err error
 			if end+1 >= first {
-				err = split(joined).Walk(func(row grid.Row) bool {
-					if row.Line <= inLead {
-						return true
-					}
-					row.Line += before - inLead
-					more := visit(row)
-					stopped = stopped || !more
-					return more
-				})
+				if err := x.walkChunk(lead, text, before, visit); err != nil {
+					return err
+				}
 			}
-			if err == nil && stopped {
+			if isLast {
 				return errEnough
 			}
-			return err
+			if lead == "" {
+				start := text[:min(len(text), leadSize)]
+				lead = start[:strings.LastIndexByte(start, '\n')+1]
+			}
+			return nil
 		})
-	}}
+	}
+	return grid.Sheet{Walk: walk}
+}
+
+// walkChunk visits the rows of a chunk that has so many lines before it. It returns errEnough if visit ends the walk.
+func (x Text) walkChunk(lead, text string, before int, visit func(grid.Row) bool) error {
+	leadLines := strings.Count(lead, "\n")
+	more := true
+	err := x.split(lead + text).Walk(func(row grid.Row) bool {
+		if row.Line > leadLines {
+			row.Line += before - leadLines
+			more = visit(row)
+		}
+		return more
+	})
+	if err == nil && !more {
+		return errEnough
+	}
+	return err
+}
+
+func (x Text) split(text string) grid.Sheet {
+	if x.separator != 0 {
+		return grid.Separated(text, x.separator)
+	}
+	return grid.Text(text, x.Decimal, x.isHeader)
 }
