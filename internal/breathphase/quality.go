@@ -3,6 +3,8 @@ package breathphase
 import (
 	"math"
 	"slices"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 const (
@@ -11,8 +13,8 @@ const (
 	LeastExplained = 0.1
 	// mostLost is the share of the time that may be lost to the channel without a warning.
 	mostLost = 0.15
-	// A breath is taken for two, of which the channel missed the second, if it is this many times
-	// as long as the median of the neighbours on each side of it.
+	// A breath is taken for two, of which the channel missed the second, if it is this many
+	// times as long as the median of so many neighbours on each side of it.
 	doubled, neighbours = 1.75, 4
 )
 
@@ -28,7 +30,8 @@ type Quality struct {
 // Drives reports whether the breath explains enough to drive a fit.
 func (q Quality) Drives() bool { return q.Explained >= LeastExplained }
 
-// Drives reports whether there are phases, and they explain enough of the intervals that end at the same times to drive a fit.
+// Drives reports whether there are phases, and whether they explain enough of the
+// intervals that end at the same times to drive a fit.
 func Drives(times, phases, intervals []float64) bool {
 	return phases != nil && NewTrack(times, phases).Quality(intervals).Drives()
 }
@@ -52,36 +55,42 @@ func (k Track) Quality(intervals []float64) Quality {
 		return ShareExplained(intervals, wave)
 	}
 	first, second := k.Waves(intervals)
-	return Quality{Explained: share(first), Overtone: share(second), Lost: k.lost()}
+	return Quality{Explained: share(first), Overtone: share(second), Lost: k.lostShare()}
 }
 
-func (k Track) lost() float64 {
+// lostShare is the share of the time that has no phase, or lies in a breath that looks like two.
+func (k Track) lostShare() float64 {
 	if len(k.times) < 2 {
 		return 1
 	}
-	var seconds float64
-	var lengths []float64 // of the whole breaths
-	onset := math.NaN()
+	lengths, lost := k.wholeBreaths()
+	for i, length := range lengths {
+		near := lengths[max(i-neighbours, 0):min(i+neighbours+1, len(lengths))]
+		usual := numeric.NearestQuantile(slices.Clone(near), 0.5)
+		if length > doubled*usual {
+			lost += length
+		}
+	}
+	return lost / k.span()
+}
+
+// wholeBreaths returns the length (s) of each breath whose phase is known throughout, and the time that has no phase.
+func (k Track) wholeBreaths() (lengths []float64, unknown float64) {
+	lastOnset := math.NaN()
 	for i := 1; i < len(k.times); i++ {
-		from := k.phases[i-1]
-		to := k.phases[i]
+		from, to := k.phases[i-1], k.phases[i]
 		step := k.times[i] - k.times[i-1]
 		switch {
-		case math.IsNaN(from + to):
-			seconds, onset = seconds+step, math.NaN()
+		case math.IsNaN(from) || math.IsNaN(to):
+			unknown += step
+			lastOnset = math.NaN()
 		case math.Floor(to) > math.Floor(from):
-			next := k.times[i-1] + step*(math.Floor(to)-from)/(to-from)
-			if !math.IsNaN(onset) {
-				lengths = append(lengths, next-onset)
+			onset := k.times[i-1] + step*(math.Floor(to)-from)/(to-from)
+			if !math.IsNaN(lastOnset) {
+				lengths = append(lengths, onset-lastOnset)
 			}
-			onset = next
+			lastOnset = onset
 		}
 	}
-	for i, length := range lengths {
-		near := slices.Sorted(slices.Values(lengths[max(i-neighbours, 0):min(i+neighbours+1, len(lengths))]))
-		if length > doubled*near[len(near)/2] {
-			seconds += length
-		}
-	}
-	return seconds / (k.times[len(k.times)-1] - k.times[0])
+	return lengths, unknown
 }

@@ -4,9 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 )
 
 // The columns of the regression. Those of the breath come in pairs, a cosine and a sine.
@@ -38,8 +36,11 @@ func (k Track) Waves(y []float64) (first, second []float64) {
 			values = append(values, value)
 		}
 	}
+	if len(values) < 2*termCount {
+		return first, second
+	}
 	var svd mat.SVD
-	if len(values) < 2*termCount || !svd.Factorize(mat.NewDense(len(values), termCount, design), mat.SVDThin) {
+	if !svd.Factorize(mat.NewDense(len(values), termCount, design), mat.SVDThin) {
 		return first, second
 	}
 	var weights mat.VecDense
@@ -57,95 +58,16 @@ func (k Track) Waves(y []float64) (first, second []float64) {
 	return first, second
 }
 
+// terms returns row i of the regression's design.
 func (k Track) terms(i int) (terms [termCount]float64) {
 	sin, cos := math.Sincos(2 * math.Pi * k.phases[i])
 	terms[constantTerm] = 1
-	terms[trendTerm] = (k.times[i] - k.times[0]) / (k.times[len(k.times)-1] - k.times[0])
-	terms[firstHarmonic], terms[firstHarmonic+1] = cos, sin
-	terms[periodTerm], terms[periodTerm+1] = cos*k.periods[i], sin*k.periods[i]
-	terms[secondHarmonic], terms[secondHarmonic+1] = cos*cos-sin*sin, 2*sin*cos
+	terms[trendTerm] = (k.times[i] - k.times[0]) / k.span()
+	terms[firstHarmonic] = cos
+	terms[firstHarmonic+1] = sin
+	terms[periodTerm] = cos * k.periods[i]
+	terms[periodTerm+1] = sin * k.periods[i]
+	terms[secondHarmonic] = cos*cos - sin*sin
+	terms[secondHarmonic+1] = 2 * sin * cos
 	return terms
-}
-
-// SlowestHz is the frequency under which variation is not held against a breath: the lower end of the LF band.
-const SlowestHz = 0.04
-
-// ShareExplained is 1 - var(recorded - predicted) / var(recorded), both over the cosine components above
-// SlowestHz, with gaps interpolated. The values are intervals in ms. It is negative for a prediction
-// that is worse than a constant, and NaN if the recorded intervals do not vary.
-func ShareExplained(recorded, predicted []float64) float64 {
-	if len(recorded) != len(predicted) {
-		return math.NaN()
-	}
-	known := slices.Clone(recorded)
-	misses := make([]float64, len(recorded))
-	for i := range misses {
-		misses[i] = recorded[i] - predicted[i]
-		if math.IsNaN(misses[i]) {
-			known[i] = math.NaN()
-		}
-	}
-	if !interpolate(known) || !interpolate(misses) {
-		return math.NaN()
-	}
-	n := transformLength(len(known))
-	known, misses = known[:n], misses[:n]
-	// Component k has k half cycles in the whole stretch.
-	seconds := stat.Mean(known, nil) * float64(len(known)) / 1000
-	lowest := int(2*seconds*SlowestHz) + 1
-	transform := fourier.NewQuarterWaveFFT(len(known))
-	power := func(x []float64) (sum float64) {
-		for _, c := range transform.CosSequence(x, x)[min(max(lowest, 1), len(x)):] {
-			sum += c * c
-		}
-		return sum
-	}
-	const rounding = 1e-6 // ms^2
-	whole := power(known)
-	if !(whole > rounding) {
-		return math.NaN()
-	}
-	return 1 - power(misses)/whole
-}
-
-// transformLength is how many of n values are transformed. A length with a large prime factor takes
-// time as its square, so a series of over half an hour loses a few per cent to have only small ones.
-func transformLength(n int) int {
-	const anyLength = 2400
-	for ; n > anyLength; n-- {
-		rest := n
-		for _, factor := range []int{2, 3, 5, 7} {
-			for rest%factor == 0 {
-				rest /= factor
-			}
-		}
-		if rest == 1 {
-			break
-		}
-	}
-	return n
-}
-
-// interpolate fills each gap with a line, and the ends with the nearest value. It fails if no value is known.
-func interpolate(x []float64) bool {
-	last := -1
-	for i, value := range x {
-		if math.IsNaN(value) {
-			continue
-		}
-		for j := last + 1; j < i; j++ {
-			x[j] = value
-			if last >= 0 {
-				x[j] = x[last] + (value-x[last])*float64(j-last)/float64(i-last)
-			}
-		}
-		last = i
-	}
-	if last < 0 {
-		return false
-	}
-	for j := last + 1; j < len(x); j++ {
-		x[j] = x[last]
-	}
-	return true
 }

@@ -23,10 +23,11 @@ func newTable() (points [marks]complex128) {
 func At(turns float64) complex128 {
 	position := turns * marks
 	nearest := math.RoundToEven(position)
-	x := (position - nearest) * (2 * math.Pi / marks)
+	x := (position - nearest) * (2 * math.Pi / marks) // the angle that is left, in radians
 	x2 := x * x
 	x4 := x2 * x2
 	cos := 1 - x2*(1.0/2) + x4*(1.0/24-x2*(1.0/720))
 	sin := x * (1 - x2*(1.0/6) + x4*(1.0/120))
-	return table[int64(nearest)&(marks-1)] * complex(cos, sin)
+	index := int64(nearest) & (marks - 1) // modulo marks, for a negative position too
+	return table[index] * complex(cos, sin)
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 )
 
@@ -19,7 +20,7 @@ func TestAgreesWithGonum(t *testing.T) {
 		want := fourier.NewCmplxFFT(n).Coefficients(nil, x)
 		Scrambled(x)
 		for k := range want {
-			if got := x[Index(k, n)]; cmplx.Abs(got-want[k]) > 1e-10 {
+			if got := x[Index(k, n)]; !expect.Within(cmplx.Abs(got-want[k]), 0, 1e-10) {
 				t.Fatalf("coefficient %d of %d is %v, want %v", k, n, got, want[k])
 			}
 		}

@@ -1,16 +1,9 @@
-// Package wave finds heartbeats and breaths in sampled signals. It takes the
-// samples in pieces of any size, and holds only a few minutes of them.
-//
-// A Survey first says what a signal holds. A Detector then works block by block:
-// it bridges or marks what is lost (mend.go), lists the peaks that may be beats
-// (beats.go), silences second waves (confirm.go), picks the likeliest sequence
-// (choose.go), and times each beat against the usual one (shape.go). Its constants
-// suit human hearts, so a faster heart's signal is slowed down first.
 package wave
 
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Kind is a kind of signal.
@@ -24,17 +17,18 @@ const (
 	Breathing      // rising with inhalation
 )
 
-// kinds holds each kind's name, lowest sampling rate (Hz), the rate to which it
-// is thinned, and the margin (s) read on each side of a block. A loss of
-// at most brief (s) is too short to hide or move an event, and is bridged.
+// kinds holds what differs between the kinds of signal.
 var kinds = [...]struct {
-	name                           string
-	lowest, working, margin, brief float64
+	name        string
+	lowestRate  float64 // Hz; a little under a round rate, for a recorder whose clock is slow
+	workingRate float64 // Hz; a faster signal is thinned towards this
+	margin      float64 // s that are read on each side of a block
+	briefLoss   float64 // s; a loss of at most this is too short to hide or move an event, and is bridged
 }{
-	ECG:       {"ECG", 99, 170, 10, 0.0105}, // 100 Hz, on a slow clock
-	Pressure:  {"pressure", 24, 170, 10, 0.025},
-	Pulse:     {"pulse", 24, 100, 10, 0.042},
-	Breathing: {"breathing", 4, 20, 45, 0.25},
+	ECG:       {name: "ECG", lowestRate: 99, workingRate: 170, margin: 10, briefLoss: 0.0105},
+	Pressure:  {name: "pressure", lowestRate: 24, workingRate: 170, margin: 10, briefLoss: 0.025},
+	Pulse:     {name: "pulse", lowestRate: 24, workingRate: 100, margin: 10, briefLoss: 0.042},
+	Breathing: {name: "breathing", lowestRate: 4, workingRate: 20, margin: 45, briefLoss: 0.25},
 }
 
 func (k Kind) String() string { return kinds[k].name }
@@ -88,7 +82,6 @@ type Result struct {
 // Detector reads one signal. It works on overlapping blocks, so that every
 // decision sees as far ahead as behind.
 type Detector struct {
-	kind   Kind
 	period float64 // s, between the samples given
 	// speed is how many times the signal is slowed down. All other times here are the slowed ones.
 	speed   float64
@@ -103,70 +96,65 @@ type Detector struct {
 	result  Result
 }
 
-// block is a stretch of samples. Its methods count time from the first.
-type block struct {
-	kind Kind
-	rate float64
-	x    []float64
-	// polarity is 1 if pulses point up and -1 if down, once that is known.
-	polarity float64
-	// spikePeriod (s) is that of the last interference to be removed.
-	spikePeriod float64
-	// Work space, as long as x.
-	clean, smooth, band, envelope []float64
-}
-
 // blockMargins is the length of a block, in margins.
 const blockMargins = 8
 
 // Speed is how many times a signal is slowed down for its heart, of a fast period
 // (s), to beat like a person's. It is no more than the rate (Hz) allows.
 func Speed(kind Kind, rate, period float64) float64 {
-	const human = 0.6 // s
+	const humanPeriod = 0.6 // s
 	if period == 0 {
 		return 1
 	}
-	return max(1, min(human/period, rate/math.Ceil(kinds[kind].lowest+0.5)))
+	roundLowestRate := kinds[kind].lowestRate + 1
+	return max(1, min(humanPeriod/period, rate/roundLowestRate))
 }
 
-// NewDetector returns a detector for a signal sampled at rate Hz. The period is the heart's Content.FastPeriod, or zero for a person's.
+// NewDetector returns a detector for a signal sampled at rate Hz. The period is the
+// heart's Content.FastPeriod, or zero for a person's.
 func NewDetector(kind Kind, rate, period float64) (*Detector, error) {
 	k := kinds[kind]
-	speed := Speed(kind, rate, period)
-	lowest := k.lowest
+	lowest := k.lowestRate
 	if period > 0 && kind != Breathing {
 		lowest *= longestFastPeriod / period
 	}
 	if !(rate >= lowest && rate <= highestRate) {
-		return nil, fmt.Errorf("%s cannot be read at %.6g Hz; it needs from %.0f Hz to 1 MHz", kind, rate, 5*math.Ceil(lowest/5))
+		roundLowest := 5 * math.Ceil(lowest/5)
+		return nil, fmt.Errorf("%s cannot be read at %.6g Hz; it needs from %.0f Hz to 1 MHz", kind, rate, roundLowest)
 	}
+	speed := Speed(kind, rate, period)
 	rate /= speed
-	factor := max(1, int(rate/k.working))
-	d := &Detector{kind: kind, period: 1 / rate, speed: speed, thinner: thinner{factor: factor}}
-	d.block = block{kind: kind, rate: rate / float64(factor)}
+	factor := max(1, int(rate/k.workingRate))
+	d := &Detector{
+		period:  1 / rate,
+		speed:   speed,
+		thinner: thinner{factor: factor},
+		block:   block{kind: kind, rate: rate / float64(factor)},
+	}
 	d.block.x = make([]float64, 0, blockMargins*d.block.samples(k.margin))
 	return d, nil
 }
 
-// shortest (s) is the least that can be told from noise. A shorter gap does not end a block.
-const shortest = 2
+// shortestStretch (s) is the least signal that can be told from noise. A shorter gap does not end a block.
+const shortestStretch = 2
 
 // Add takes samples, the first of which is at start (s). NaN is a lost sample, and so
 // are those that would fit between two pieces. The pieces must come in order.
 func (d *Detector) Add(start float64, samples []float64) {
 	start *= d.speed
-	switch lost := start - d.end(); {
+	lost := start - d.end()
+	switch {
 	case !d.started:
 		d.started = true
-		d.origin = start
-		d.done = start
 		d.result.From = start
-	case lost > shortest:
+		d.origin, d.done = start, start
+	case lost > shortestStretch:
 		d.flush()
 		d.addGap(Gap{d.done, start, Absent})
 		d.origin, d.done = start, start
 	default:
-		for range int(max(0, lost/d.period+0.5)) {
+		lostSamples := int(max(0, lost/d.period+0.5))
+		for range lostSamples {
 			d.take(math.NaN())
 		}
 	}
@@ -175,6 +163,7 @@ func (d *Detector) Add(start float64, samples []float64) {
 	}
 }
 
+// take adds a sample. A full block is read up to its last margin, and the next starts a margin before that.
 func (d *Detector) take(sample float64) {
 	d.count++
 	mean, ok := d.thinner.add(sample)
@@ -183,72 +172,74 @@ func (d *Detector) take(sample float64) {
 	}
 	b := &d.block
 	b.x = append(b.x, mean)
-	if len(b.x) == cap(b.x) {
-		margin := len(b.x) / blockMargins
-		d.commit(d.blockStart() + float64(len(b.x)-margin)/b.rate)
-		d.dropped += len(b.x) - 2*margin
-		b.x = b.x[:copy(b.x, b.x[len(b.x)-2*margin:])]
+	if len(b.x) < cap(b.x) {
+		return
 	}
+	margin := len(b.x) / blockMargins
+	d.commit(d.blockStart() + b.seconds(len(b.x)-margin))
+	drop := len(b.x) - 2*margin
+	b.x = slices.Delete(b.x, 0, drop)
+	d.dropped += drop
 }
 
 // Finish returns what the samples held. The detector cannot be used again.
 func (d *Detector) Finish() Result {
 	d.flush()
 	r := d.result
-	r.From = r.From / d.speed
+	r.From /= d.speed
 	r.To = d.done / d.speed
 	for i := range r.Events {
 		r.Events[i].T /= d.speed
 	}
-	for i, g := range r.Gaps {
-		r.Gaps[i].From, r.Gaps[i].To = g.From/d.speed, g.To/d.speed
+	for i := range r.Gaps {
+		r.Gaps[i].From /= d.speed
+		r.Gaps[i].To /= d.speed
 	}
 	return r
 }
 
+// end is the time at which the next sample is due.
 func (d *Detector) end() float64 { return d.origin + float64(d.count)*d.period }
 
 // blockStart is the time of the block's first sample, the middle of those that it averages.
 func (d *Detector) blockStart() float64 {
 	factor := d.thinner.factor
-	return d.origin + (float64(d.dropped*factor)+float64(factor-1)/2)*d.period
+	toMiddle := float64(factor-1) / 2
+	return d.origin + (float64(d.dropped*factor)+toMiddle)*d.period
 }
 
+// flush reads what is held to its end, and leaves the block empty.
 func (d *Detector) flush() {
-	if len(d.block.x) >= d.block.samples(shortest) {
+	if len(d.block.x) >= d.block.samples(shortestStretch) {
 		d.commit(d.end())
 	} else {
 		d.addGap(Gap{d.done, d.end(), Absent})
 	}
 	d.done = d.end()
-	d.block.x, d.count, d.dropped = d.block.x[:0], 0, 0
-	d.thinner = thinner{factor: d.thinner.factor}
+	d.block.x = d.block.x[:0]
+	d.count = 0
+	d.dropped = 0
+	d.thinner.reset()
 }
 
 // commit reads the block, and keeps what it holds from d.done until the given time.
 func (d *Detector) commit(until float64) {
-	b, start := &d.block, d.blockStart()
+	b := &d.block
 	var events []Event
-	gaps := b.mend()
-	if d.kind == Breathing {
+	gaps := b.bridgeGaps()
+	if b.kind == Breathing {
 		events, gaps = b.breaths(gaps)
 	} else {
 		events, gaps = b.beats(gaps)
 	}
+	start := d.blockStart()
 	for i := range events {
 		events[i].T += start
 	}
-	d.join(events, until)
-	// Two blocks may put one event on either side of their seam, so each looks a little way back.
-	last := math.Inf(-1)
-	if n := len(d.result.Events); n > 0 {
-		last = d.result.Events[n-1].T + refractory/2
-	}
-	if n := len(d.result.Gaps); n > 0 {
-		last = max(last, d.result.Gaps[n-1].To)
-	}
+	d.smoothSeam(events, until)
+	from := d.newEventsAfter()
 	for _, e := range events {
-		if e.T > max(last, d.done-refractory/2) && e.T < until {
+		if e.T > from && e.T < until {
 			d.result.Events = append(d.result.Events, e)
 		}
 	}
@@ -258,39 +249,66 @@ func (d *Detector) commit(until float64) {
 	d.done = until
 }
 
-// join removes the step that a change of the usual beat would put into the
-// interval at a seam: the shift of the last usual beat fades over the block.
-func (d *Detector) join(events []Event, until float64) {
-	kept := d.result.Events
-	for i := len(kept) - 1; i >= 0 && kept[i].T > d.blockStart(); i-- {
-		for _, again := range events {
-			if shift := kept[i].T - again.T; math.Abs(shift) < refractory/2 && min(kept[i].Likeness, again.Likeness) >= alike {
-				for j, e := range events {
-					if e.Likeness >= unlike {
-						events[j].T += shift * max(0, min(1, (until-e.T)/(until-again.T)))
-					}
-				}
-				return
-			}
+// newEventsAfter is the time after which a block's events are new. Two blocks may put one
+// event on either side of their seam, so it lies a little before the seam, but clear of
+// the last event and the last gap that were kept.
+func (d *Detector) newEventsAfter() float64 {
+	t := d.done - refractory/2
+	events, gaps := d.result.Events, d.result.Gaps
+	if len(events) > 0 {
+		t = max(t, events[len(events)-1].T+refractory/2)
+	}
+	if len(gaps) > 0 {
+		t = max(t, gaps[len(gaps)-1].To)
+	}
+	return t
+}
+
+// smoothSeam removes the step that a change of the usual beat would put into the interval
+// at a seam. The two blocks differ on the time of a beat that they share, and that shift is
+// given to the new events, fading to nothing at the given end.
+func (d *Detector) smoothSeam(events []Event, until float64) {
+	earlier, again, found := d.lastSharedBeat(events)
+	if !found {
+		return
+	}
+	shift := earlier - again
+	for i, e := range events {
+		wasAligned := e.Likeness >= unlike
+		if wasAligned {
+			fade := (until - e.T) / (until - again)
+			events[i].T += shift * max(0, min(1, fade))
 		}
 	}
 }
 
-func (d *Detector) addGap(g Gap) {
-	gaps := d.result.Gaps
-	switch n := len(gaps); {
-	case g.To <= g.From:
-	case n > 0 && gaps[n-1].Reason == g.Reason && gaps[n-1].To >= g.From:
-		gaps[n-1].To = g.To
-	default:
-		d.result.Gaps = append(gaps, g)
+// lastSharedBeat returns the two times of the last beat of the usual shape that is both kept and among the events.
+func (d *Detector) lastSharedBeat(events []Event) (earlier, again float64, found bool) {
+	for _, kept := range slices.Backward(d.result.Events) {
+		if kept.T <= d.blockStart() {
+			break
+		}
+		for _, e := range events {
+			isSame := math.Abs(kept.T-e.T) < refractory/2
+			if isSame && min(kept.Likeness, e.Likeness) >= alike {
+				return kept.T, e.T, true
+			}
+		}
 	}
+	return 0, 0, false
 }
 
-func (b *block) samples(seconds float64) int { return int(seconds*b.rate + 0.5) }
-
-// around returns the part of x within reach seconds of time t, and the index of its start.
-func (b *block) around(x []float64, t, reach float64) ([]float64, int) {
-	from := min(max(b.samples(t-reach), 0), len(x)-1)
-	return x[from:max(from+1, min(b.samples(t+reach)+1, len(x)))], from
+// addGap adds a gap unless it is empty, and joins it to the last if that has the same reason.
+func (d *Detector) addGap(g Gap) {
+	if g.To <= g.From {
+		return
+	}
+	if len(d.result.Gaps) > 0 {
+		last := &d.result.Gaps[len(d.result.Gaps)-1]
+		if last.Reason == g.Reason && last.To >= g.From {
+			last.To = g.To
+			return
+		}
+	}
+	d.result.Gaps = append(d.result.Gaps, g)
 }

@@ -47,7 +47,7 @@ func TestTiming(t *testing.T) {
 		}
 		rms := math.Sqrt(square / float64(len(beats)))
 		t.Logf("%s: %.2f ms RMS, worst interval %.2f ms", c.name, rms, worst)
-		if c.hasPeak && rms > 1 || worst > 3 {
+		if c.hasPeak && !expect.Between(rms, 0, 1) || !expect.Between(worst, 0, 3) {
 			t.Errorf("%s: times are %.2f ms RMS off, and one interval %.2f ms", c.name, rms, worst)
 		}
 	}

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 	"sort"
-
-	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Trace is a signal and what was found in it.
@@ -37,7 +35,8 @@ func (r Result) After(t float64) int {
 
 // Only returns the one event from a time until just before another, if there is just one.
 func (r Result) Only(from, to float64) (e Event, ok bool) {
-	if i := r.After(from); r.After(to) == i+1 {
+	i := r.After(from)
+	if r.After(to) == i+1 {
 		return r.Events[i], true
 	}
 	return e, false
@@ -47,30 +46,41 @@ func (r Result) Only(from, to float64) (e Event, ok bool) {
 // two. It is NaN unless t lies between two with no gap.
 func (r Result) Phase(t float64) float64 {
 	i := r.After(t)
-	if i == 0 || i == len(r.Events) || len(Between(r.Gaps, r.Events[i-1].T, r.Events[i].T)) > 0 {
+	if i == 0 || i == len(r.Events) {
 		return math.NaN()
 	}
-	return float64(i-1) + (t-r.Events[i-1].T)/(r.Events[i].T-r.Events[i-1].T)
+	from, to := r.Events[i-1].T, r.Events[i].T
+	if hasGap(r.Gaps, from, to) {
+		return math.NaN()
+	}
+	return float64(i-1) + (t-from)/(to-from)
+}
+
+// cycles returns the lengths (s) of the intervals between events that hold no gap.
+func (r Result) cycles() (lengths []float64) {
+	for i := 1; i < len(r.Events); i++ {
+		from, to := r.Events[i-1].T, r.Events[i].T
+		if !hasGap(r.Gaps, from, to) {
+			lengths = append(lengths, to-from)
+		}
+	}
+	return lengths
 }
 
 // PerMinute is the rate of events, by the median interval that holds no gap. It is 0 if there is none.
 func (r Result) PerMinute() float64 {
 	var rates []float64
-	for i := 1; i < len(r.Events); i++ {
-		if from, to := r.Events[i-1].T, r.Events[i].T; len(Between(r.Gaps, from, to)) == 0 {
-			rates = append(rates, 60/(to-from))
-		}
+	for _, length := range r.cycles() {
+		rates = append(rates, 60/length)
 	}
-	return numeric.NearestQuantile(rates, 0.5)
+	return median(rates)
 }
 
 // Covered is the share of the time that lies between two events with no gap.
 func (r Result) Covered() float64 {
 	seconds := 0.0
-	for i := 1; i < len(r.Events); i++ {
-		if from, to := r.Events[i-1].T, r.Events[i].T; len(Between(r.Gaps, from, to)) == 0 {
-			seconds += to - from
-		}
+	for _, length := range r.cycles() {
+		seconds += length
 	}
 	if seconds == 0 {
 		return 0

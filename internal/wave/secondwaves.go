@@ -5,56 +5,101 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
-// One peak's features cannot tell a beat from a wave as large as a beat. The checks
-// here look at the pattern of many: a second wave that is locked to each beat, and
-// what is left in doubt after the choice. machine.go looks for a second rhythm.
+// A beat's second wave is its T wave, or a pulse's dicrotic wave. Where that is as large
+// as a beat, one peak's features cannot tell the two apart, but the pattern of many can:
+// the second wave follows nearly every beat at the same delay.
+//
+// So each large peak is paired with the next, if that could be its second wave. Where
+// most pairs nearby agree on the delay, the second waves are levelled in the envelope.
+// Small ones need none of this, since their beats dominate them, unless a gap hides the beat.
 
-// Doubt is a reason to distrust a beat that only many such beats make serious.
-type Doubt uint8
+// hidingTime (s) is the longest time after a beat at which its second wave may come.
+const hidingTime = 0.6
 
-// The doubts.
-const (
-	// Alternates marks a beat that is like the next but one, and unlike the next. One of the two may be no beat.
-	Alternates Doubt = 1 << iota
-	// Halfway marks a pulse that a smaller wave follows in the middle of its cycle, or later. That was taken as dicrotic, and may be a weak beat.
-	Halfway
-	// SkipsTwin marks a beat before which a wave just like it was passed over.
-	SkipsTwin
-	// Spike marks a beat of another shape that is narrower than its neighbours. A ventricular one is wider.
-	Spike
-	// KeepsTime marks a beat in a train as even as a machine's.
-	KeepsTime
-	// Uncovered marks a beat that was found after such a train had been subtracted.
-	Uncovered
-)
-
-// echo is a peak that may be the T wave or the dicrotic wave of the beat before it.
-type echo struct {
-	leader, follower *peak
-	rest             float64 // s, from the follower to the next leader
+// followsGap reports whether a gap, or the block's start, could hide a beat just before time t.
+func followsGap(gaps []Gap, t float64) bool {
+	return t < hidingTime || hasGap(gaps, t-hidingTime, t)
 }
 
-func (e echo) delay() float64 { return e.follower.t - e.leader.t }
+// pair is a peak, and the one after it that may be its second wave.
+type pair struct {
+	first  *peak
+	second *peak   // nil for a lone peak
+	rest   float64 // s, from the second to the first of the next pair
+}
 
-// follows reports whether p could be the second wave of the beat q, if the next beat is at the given time.
-func (b *block) follows(q, p *peak, next float64) bool {
-	const earliest, latestT, latestDicrotic = 0.14, 0.42, 0.5 // s; an ectopic beat mostly comes later
-	delay := p.t - q.t
-	if b.kind != ECG {
-		return delay > earliest && delay < latestDicrotic && p.height < 0.92*q.height
+func (p pair) isLone() bool   { return p.second == nil }
+func (p pair) delay() float64 { return p.second.t - p.first.t }
+
+// hasLargeSecond reports whether the second wave is large enough to be taken for a beat.
+func (p pair) hasLargeSecond() bool {
+	const large = 0.4 // of the beat's height
+	return !p.isLone() && p.second.height >= large*p.first.height
+}
+
+// pairUp pairs each large peak with the one that follows it, if that may be its second wave.
+func (b *block) pairUp(peaks []*peak) (pairs []pair) {
+	const leastSize = 0.2
+	large := peaksWhere(peaks, func(p *peak) bool { return p.size >= leastSize })
+	for len(large) > 1 {
+		p := pair{first: large[0], second: large[1], rest: math.Inf(1)}
+		inSwell := false
+		if len(large) > 2 {
+			next := large[2]
+			p.rest = next.t - p.second.t
+			// A pulse that is followed by a smaller one again belongs to a slow swell, and not to a pair.
+			inSwell = b.kind != ECG && next.height <= p.second.height
+		}
+		if !inSwell && b.mayBeSecondWave(p) {
+			pairs = append(pairs, p)
+			large = large[2:]
+		} else {
+			pairs = append(pairs, pair{first: p.first})
+			large = large[1:]
+		}
 	}
-	return delay > earliest && delay < latestT && b.mayBeT(q, p, next)
+	if len(large) == 1 {
+		pairs = append(pairs, pair{first: large[0]})
+	}
+	return pairs
 }
 
-// mayBeT tells a T wave p from an ectopic beat. It is blunt, it is the first wave after the beat q, and it has no T wave of its own.
-func (b *block) mayBeT(q, p *peak, next float64) bool {
-	isBlunt := width(p.shape) > max(1.5*width(q.shape), 1.2*blunt*b.rate)
-	return isBlunt && !b.hasWave(q.t+0.08, p.t-0.1, p) && !b.hasWave(p.t+0.12, min(p.t+0.45, next-0.08), p)
+func (b *block) mayBeSecondWave(p pair) bool {
+	const (
+		// These are delays (s). An ectopic beat mostly comes later.
+		earliest, latestT, latestDicrotic = 0.14, 0.42, 0.5
+		tallestDicrotic                   = 0.92 // of its pulse
+	)
+	if p.delay() <= earliest {
+		return false
+	}
+	if b.kind == ECG {
+		return p.delay() < latestT && b.mayBeTWave(p.first, p.second, p.second.t+p.rest)
+	}
+	return p.delay() < latestDicrotic && p.second.height < tallestDicrotic*p.first.height
+}
+
+// halfTWave (s) is how far a T wave reaches on each side of its peak.
+const halfTWave = 0.12
+
+// mayBeTWave tells the T wave of a beat from an ectopic beat, given the time of the next.
+// A T wave is blunt, it is the first wave after its beat, and it has no T wave of its own.
+func (b *block) mayBeTWave(beat, wave *peak, next float64) bool {
+	const (
+		widerThanBeat, widerThanLeast = 1.5, 1.2
+		// The search for other waves keeps this far (s) from a beat, and from the wave's own rise.
+		clearOfBeat, clearOfRise = 0.08, 0.1
+	)
+	isBlunt := width(wave.shape) > max(widerThanBeat*width(beat.shape), widerThanLeast*leastTWidth*b.rate)
+	if !isBlunt {
+		return false
+	}
+	isFirstWave := !b.hasWave(beat.t+clearOfBeat, wave.t-clearOfRise, wave)
+	hasOwnTWave := b.hasWave(wave.t+halfTWave, min(wave.t+tZone, next-clearOfBeat), wave)
+	return isFirstWave && !hasOwnTWave
 }
 
 // hasWave reports whether a wave of a fifth of p's size lies between two times.
@@ -62,150 +107,157 @@ func (b *block) hasWave(from, to float64, p *peak) bool {
 	if to <= from {
 		return false
 	}
-	own, _ := b.around(b.smooth, p.t, 0.12)
-	after, _ := b.around(b.smooth, (from+to)/2, (to-from)/2)
-	bulge := 0.0 // from the straight line between its ends, which wander may tilt
-	for i, v := range after {
-		line := after[0] + (after[len(after)-1]-after[0])*float64(i)/float64(len(after))
+	own, _ := b.around(b.smooth, p.t, halfTWave)
+	x, _ := b.around(b.smooth, (from+to)/2, (to-from)/2)
+	rise := x[len(x)-1] - x[0]
+	bulge := 0.0 // from the straight line between the ends, which the baseline's wander may tilt
+	for i, v := range x {
+		line := x[0] + rise*float64(i)/float64(len(x))
 		bulge = max(bulge, math.Abs(v-line))
 	}
-	return bulge > (floats.Max(own)-floats.Min(own))/5
+	return bulge > extent(own)/5
 }
 
-// echoes pairs each large peak with the one that follows it, if one does. A peak with none has no follower.
-func (b *block) echoes(peaks []*peak) (all []echo) {
-	large := slices.DeleteFunc(slices.Clone(peaks), func(p *peak) bool { return p.size < 0.2 })
-	for i := 0; i < len(large); i++ {
-		e := echo{leader: large[i], rest: math.Inf(1)}
-		if i+1 < len(large) {
-			p := large[i+1]
-			// A pulse that is followed by a smaller one again belongs to a slow swell, not to a pair.
-			isDip := i+2 >= len(large) || b.kind == ECG || large[i+2].height > p.height
-			if i+2 < len(large) {
-				e.rest = large[i+2].t - p.t
-			}
-			if isDip && b.follows(e.leader, p, p.t+e.rest) {
-				e.follower = p
-				i++
-			}
-		}
-		all = append(all, e)
+// pattern is a second wave on which the pairs around some time agree.
+type pattern struct {
+	pair // the one of the median delay
+	// mayBeBeats is set if the second waves could as well be the weak beats of an alternating pulse.
+	mayBeBeats bool
+}
+
+// isAtDelay reports whether a wave so long (s) after a beat comes when the pattern's does.
+func (p pattern) isAtDelay(delay float64) bool {
+	const slack = 0.2 // of the delay
+	return math.Abs(delay-p.delay()) < slack*p.delay()
+}
+
+// findPattern succeeds if two thirds of the pairs, and three at least, have a second wave at one delay.
+func (b *block) findPattern(near []pair) (pattern, bool) {
+	const (
+		slack       = 0.15 // of the delay
+		nearlyEqual = 0.9  // a second wave's height over its pulse's
+	)
+	paired := slices.DeleteFunc(slices.Clone(near), pair.isLone)
+	if len(paired) == 0 {
+		return pattern{}, false
 	}
-	return all
+	slices.SortFunc(paired, func(a, b pair) int { return cmp.Compare(a.delay(), b.delay()) })
+	usual := paired[len(paired)/2]
+	agreeing := slices.DeleteFunc(paired, func(p pair) bool {
+		return math.Abs(p.delay()-usual.delay()) > slack*usual.delay()
+	})
+	if len(agreeing) < 3 || 3*len(agreeing) < 2*len(near) {
+		return pattern{}, false
+	}
+	if b.kind == ECG || areLocked(agreeing) {
+		return pattern{pair: usual}, true
+	}
+	// Chance pairs some of the pulses of a fast heart, but not three quarters, and those hardly differ in height.
+	byChance := 4*len(agreeing) < 3*len(near) || medianHeightRatio(agreeing) > nearlyEqual
+	return pattern{pair: usual, mayBeBeats: true}, !byChance
 }
 
-// silenceEchoes takes from the envelope the second waves that nearly every beat around has
-// at the same delay, and reports whether there were any. Small ones are left to be masked
-// by their beats, unless a gap hides the beat. It also returns the times of the
-// pulses whose second waves could as well be weak beats, or crowd the next pulse.
-func (b *block) silenceEchoes(peaks []*peak, gaps []Gap) (found bool, halfway []float64) {
-	const reach, large = 15, 0.4 // pairs on each side; of the beat's height
-	all := b.echoes(peaks)
+// medianHeightRatio is the usual height of a second wave over that of its beat.
+func medianHeightRatio(pairs []pair) float64 {
+	var ratios []float64
+	for _, p := range pairs {
+		ratios = append(ratios, p.second.height/p.first.height)
+	}
+	return median(ratios)
+}
+
+// areLocked tells second waves from the weak beats of an alternating pulse, which come
+// halfway through the cycle, and whose intervals on both sides vary alike.
+func areLocked(pairs []pair) bool {
+	const offCentre = 0.08 // the difference of the two intervals, as a share of the cycle
+	var delays, rests []float64
+	for _, p := range pairs {
+		delays = append(delays, p.delay())
+		rests = append(rests, min(p.rest, longestCycle))
+	}
+	spread := func(x []float64) float64 {
+		return numeric.NearestQuantile(x, 0.9) - numeric.NearestQuantile(x, 0.1)
+	}
+	delay, rest := median(delays), median(rests)
+	isOffCentre := math.Abs(delay-rest) > offCentre*(delay+rest)
+	delayIsSteadier := spread(delays) < spread(rests)/2
+	return isOffCentre || delayIsSteadier
+}
+
+// suppressSecondWaves levels the second waves in the envelope, and reports whether there
+// were any. It also returns the times of the pulses whose second waves could as well be
+// weak beats, or crowd the next pulse.
+func (b *block) suppressSecondWaves(peaks []*peak, gaps []Gap) (found bool, halfway []float64) {
+	const (
+		reach   = 15  // pairs on each side that vote on the pattern
+		crowded = 0.3 // s of rest, under which a dicrotic wave reaches into the next pulse's rise
+	)
+	isPulse := b.kind != ECG
+	pairs := b.pairUp(peaks)
+	anyLarge := slices.ContainsFunc(pairs, pair.hasLargeSecond)
 	// A lone peak beside a gap may have lost its other half, and so has no say.
-	voters := slices.DeleteFunc(slices.Clone(all), func(e echo) bool {
-		t := e.leader.t
-		return e.follower == nil && (t < hidden || b.samples(t+hidden) > len(b.x) || len(Between(gaps, t-hidden, t+hidden)) > 0)
+	voters := slices.DeleteFunc(slices.Clone(pairs), func(p pair) bool {
+		t := p.first.t
+		besideGap := b.isNearEdge(t, hidingTime) || hasGap(gaps, t-hidingTime, t+hidingTime)
+		return p.isLone() && besideGap
 	})
-	anyLarge := slices.ContainsFunc(all, func(e echo) bool { return e.follower != nil && e.follower.height >= large*e.leader.height })
-	at, lastBeat := 0, math.Inf(-1)
-	for _, e := range all {
-		t := e.leader.t
-		if !anyLarge && !followsGap(gaps, t) {
+
+	never := math.Inf(-1)
+	waitingBeat := never // the time of the last beat, unless it has had its second wave
+	voter := 0
+	for _, p := range pairs {
+		t := p.first.t
+		afterGap := followsGap(gaps, t)
+		if !anyLarge && !afterGap {
 			continue
 		}
-		for at < len(voters) && voters[at].leader.t < t {
-			at++
+		sinceBeat := t - waitingBeat
+		waitingBeat = t
+		for voter < len(voters) && voters[voter].first.t < t {
+			voter++
 		}
-		near := voters[max(at-reach, 0):min(at+reach+1, len(voters))]
-		model := usualPair(near)
-		sinceBeat := t - lastBeat
-		lastBeat = t
-		same := alikeInDelay(model, near)
-		if len(same) < 3 || 3*len(same) < 2*len(near) {
+		usual, ok := b.findPattern(neighbours(voters, voter, reach))
+		if !ok {
 			continue
 		}
-		// Chance pairs some of the pulses of a fast heart, but not all, and not by much.
-		inDoubt := b.kind != ECG && !isLocked(same)
-		if inDoubt && (4*len(same) < 3*len(near) || medianRatio(same) > 0.9) {
-			continue
+		isLarge := usual.hasLargeSecond()
+
+		// The first peak is itself a second wave if noise has made it as tall as the pulse before it.
+		firstIsSecond := isPulse && isLarge && usual.isAtDelay(sinceBeat)
+		if p.isLone() {
+			// So is a lone peak if a gap could hide its beat, or if the end of the samples has spoilt its shape.
+			likeSecond := dissimilarity(p.first, usual.second) < dissimilarity(p.first, usual.first)
+			lacksBeat := afterGap && (isLarge || likeSecond)
+			isSpoilt := isPulse && isLarge && b.isAtEdge(t)
+			firstIsSecond = firstIsSecond || lacksBeat || isSpoilt
 		}
-		isLarge := model.follower.height >= large*model.leader.height
-		isAtDelay := func(delay float64) bool { return math.Abs(delay-model.delay()) < 0.2*model.delay() }
-		afterBeat := b.kind != ECG && isLarge && isAtDelay(sinceBeat)
-		if e.follower != nil && !afterBeat {
-			if !isAtDelay(e.delay()) {
+		switch {
+		case firstIsSecond:
+			b.suppress(p.first, min(usual.delay(), usual.rest))
+			found = true
+			waitingBeat = never
+		case !p.isLone() && usual.isAtDelay(p.delay()):
+			waitingBeat = never
+			if !isLarge {
 				continue
 			}
-			lastBeat = math.Inf(-1) // it has had its second wave
-			if isLarge {
-				b.silence(e.follower, min(e.delay(), e.rest))
-				found = true
-			}
-			const crowded = 0.3 // s; the wave then reaches into the next pulse's rise
-			if isLarge && (inDoubt || b.kind != ECG && e.rest < crowded) {
+			b.suppress(p.second, min(p.delay(), p.rest))
+			found = true
+			if usual.mayBeBeats || isPulse && p.rest < crowded {
 				halfway = append(halfway, t)
 			}
-			continue
-		}
-		// A lone peak is a second wave too if a gap could hide its beat, if noise has made it as
-		// tall as its beat, or if the end of the samples has spoilt its shape.
-		afterGap := followsGap(gaps, t)
-		likeFollower := unlikeness(e.leader, model.follower) < unlikeness(e.leader, model.leader)
-		isLast := b.kind != ECG && isLarge && b.isAtEdge(t)
-		if afterBeat || isLast || afterGap && (isLarge || likeFollower) {
-			b.silence(e.leader, min(model.delay(), model.rest))
-			found, lastBeat = true, math.Inf(-1)
 		}
 	}
 	return found, halfway
 }
 
-// usualPair returns the pair of the median delay. It has no follower if none of the echoes has.
-func usualPair(echoes []echo) echo {
-	pairs := slices.DeleteFunc(slices.Clone(echoes), func(e echo) bool { return e.follower == nil })
-	if len(pairs) == 0 {
-		return echo{}
-	}
-	slices.SortFunc(pairs, func(a, b echo) int { return cmp.Compare(a.delay(), b.delay()) })
-	return pairs[len(pairs)/2]
-}
-
-// alikeInDelay returns those of the echoes that have a follower at the delay of a pair, if that is one.
-func alikeInDelay(pair echo, echoes []echo) []echo {
-	return slices.DeleteFunc(slices.Clone(echoes), func(e echo) bool {
-		return pair.follower == nil || e.follower == nil || math.Abs(e.delay()-pair.delay()) > 0.15*pair.delay()
-	})
-}
-
-// medianRatio is the usual height of a follower over that of its leader.
-func medianRatio(pairs []echo) float64 {
-	var ratios []float64
-	for _, e := range pairs {
-		ratios = append(ratios, e.follower.height/e.leader.height)
-	}
-	return numeric.NearestQuantile(ratios, 0.5)
-}
-
-// isLocked tells second waves from the weak beats of an alternating pulse, which come
-// halfway through the cycle, and whose intervals on both sides vary alike.
-func isLocked(echoes []echo) bool {
-	var delays, rests []float64
-	for _, e := range echoes {
-		delays = append(delays, e.delay())
-		rests = append(rests, min(e.rest, cell))
-	}
-	spread := func(x []float64) float64 {
-		return numeric.NearestQuantile(x, 0.9) - numeric.NearestQuantile(x, 0.1)
-	}
-	delay := numeric.NearestQuantile(delays, 0.5)
-	rest := numeric.NearestQuantile(rests, 0.5)
-	return math.Abs(delay-rest) > 0.08*(delay+rest) || spread(delays) < spread(rests)/2
-}
-
-// silence levels the hump of the envelope on which p lies, which may have several tops. The nearest beat is so far (s) away.
-func (b *block) silence(p *peak, nearest float64) {
-	e, from, to := b.envelope, p.at, p.at
-	reach := b.samples(min(nearest/2, 0.13))
+// suppress levels the hump of the envelope on which p lies. The hump may have several
+// tops, so it goes on past a dip that lies well short of the nearest beat, which is so far (s) away.
+func (b *block) suppress(p *peak, nearestBeat float64) {
+	const halfHump = 0.13 // s, at most
+	e := b.envelope
+	reach := b.samples(min(nearestBeat/2, halfHump))
+	from, to := p.at, p.at
 	for from > 0 && (e[from-1] <= e[from] || p.at-from < reach) {
 		from--
 	}
@@ -215,49 +267,5 @@ func (b *block) silence(p *peak, nearest float64) {
 	floor := min(e[from], e[to])
 	for i := from; i <= to; i++ {
 		e[i] = floor
-	}
-}
-
-// unlikeness grows with the differences of two peaks in height and shape.
-func unlikeness(p, q *peak) float64 {
-	return math.Abs(math.Log(p.height/q.height)) + 2*(1-floats.Dot(p.shape, q.shape))
-}
-
-// doubt marks the chosen beats that are in doubt. The times of those that are Halfway are given.
-func (b *block) doubt(peaks, beats []*peak, events []Event, halfway []float64) {
-	for i, p := range beats {
-		if _, found := slices.BinarySearch(halfway, p.t); found {
-			events[i].Doubts |= Halfway
-		}
-	}
-	for i := 1; i+2 < len(beats); i++ {
-		before := interval(beats, i)
-		after := interval(beats, i+1)
-		isNarrower := func(k int) bool {
-			return events[k].Likeness >= alike && width(beats[i].shape) < 0.85*width(beats[k].shape)
-		}
-		if b.kind == ECG && events[i].Likeness < unlike && (isNarrower(i-1) || isNarrower(i+1)) {
-			events[i].Doubts |= Spike
-		}
-		next := unlikeness(beats[i], beats[i+1])
-		inShape := next > 0.15 && next > 2.5*max(unlikeness(beats[i], beats[i+2]), unlikeness(beats[i-1], beats[i+1]))
-		inTime := b.kind != ECG && math.Abs(math.Log(before/after)) > 0.2 && math.Abs(math.Log(before/interval(beats, i+2))) < 0.1
-		early := i
-		if after < before {
-			early++
-		}
-		const latest = 0.55 // s; no second wave comes later
-		if min(before, after) < latest && (inShape || inTime) && (b.kind != ECG || b.mayBeT(beats[early-1], beats[early], beats[early+1].t)) {
-			events[i].Doubts |= Alternates
-		}
-	}
-	i := 0
-	for _, p := range peaks {
-		for i < len(beats) && beats[i].t < p.t {
-			i++
-		}
-		if i < len(beats) && beats[i] != p && unlikeness(p, beats[i]) < 0.25 {
-			events[i].Doubts |= SkipsTwin
-		}
 	}
 }

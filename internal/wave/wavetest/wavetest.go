@@ -11,7 +11,13 @@ type Bump struct{ At, Height, Width float64 }
 
 // Shapes of a beat. The waves after 0.15 s move with the square root of the interval before.
 var (
-	Normal      = []Bump{{-0.17, 0.15, 0.022}, {-0.028, -0.1, 0.008}, {0, 1, 0.01}, {0.028, -0.25, 0.009}, {0.28, 0.3, 0.05}}
+	Normal = []Bump{
+		{-0.17, 0.15, 0.022},  // P
+		{-0.028, -0.1, 0.008}, // Q
+		{0, 1, 0.01},          // R
+		{0.028, -0.25, 0.009}, // S
+		{0.28, 0.3, 0.05},     // T
+	}
 	Ventricular = []Bump{{0, -1.4, 0.03}, {0.06, 0.3, 0.025}, {0.3, 0.6, 0.06}}
 	// Arterial is in mmHg above the diastolic, with a dicrotic wave.
 	Arterial = []Bump{{0.25, 40, 0.055}, {0.4, 14, 0.06}, {0.58, 11, 0.05}}
@@ -54,11 +60,13 @@ func Sample(beats []Beat, seconds, rate, noise float64) []float64 {
 		}
 		for _, b := range beat.Shape {
 			if b.At > 0.15 {
-				b.At = b.At * stretch
-				b.Width = b.Width * min(stretch, 1)
+				b.At *= stretch
+				b.Width *= min(stretch, 1)
 			}
 			centre := beat.T + b.At
-			for i := max(int((centre-5*b.Width)*rate), 0); i < min(int((centre+5*b.Width)*rate)+1, len(x)); i++ {
+			from := max(int((centre-5*b.Width)*rate), 0)
+			to := min(int((centre+5*b.Width)*rate)+1, len(x))
+			for i := from; i < to; i++ {
 				z := (float64(i)/rate - centre) / b.Width
 				x[i] += b.Height * math.Exp(-z*z/2)
 			}
@@ -78,11 +86,13 @@ func Times(beats []Beat) (times []float64) {
 // Match pairs true and found times, both in order, that lie within 150 ms, as
 // ANSI/AAMI EC57 does. It returns the indexes of each pair.
 func Match(truth, found []float64) (pairs [][2]int) {
+	const window = 0.15 // s
 	for i, j := 0, 0; i < len(truth) && j < len(found); {
-		switch d := found[j] - truth[i]; {
-		case d < -0.15:
+		late := found[j] - truth[i]
+		switch {
+		case late < -window:
 			j++
-		case d > 0.15:
+		case late > window:
 			i++
 		default:
 			pairs = append(pairs, [2]int{i, j})
