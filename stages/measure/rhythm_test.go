@@ -76,7 +76,7 @@ func TestRhythmsOfRealRecordings(t *testing.T) {
 func TestRhythmsAndWarningsOfTheMadeUpCases(t *testing.T) {
 	for name, want := range map[string]string{
 		"rhythms/fibrillation.txt": "irregular", "afib.atr": "irregular", "rhythms/trigeminy.txt": "ectopic",
-		"rhythms/athlete.txt": "--max-rr 2600", "rhythms/infant.txt": "--hf 0.25-1.05", "rhythms/mouse.txt": "--min-rr 70",
+		"rhythms/athlete.txt": "MaxRR=2600", "rhythms/infant.txt": "HF=0.25-1.05", "rhythms/mouse.txt": "MinRR=70",
 	} {
 		var o data.Options
 		if strings.HasSuffix(name, ".txt") {
