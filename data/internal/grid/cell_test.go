@@ -44,7 +44,7 @@ func TestEachSpellingOfANumber(t *testing.T) {
 		}
 	}
 	for _, cell := range []string{
-		"", "ms", "-", "812 S", "812 cm", "3 012", "1,23,456", "1,2345678,9", "1,234,567.8,9", "0x10", "Inf",
+		"", "ms", "-", "812 S", "812 cm", "3 012", "1,23,456", "1,234,56", "1,2345678,9", "1,234,567.8,9", "0x10", "Inf",
 		strings.Repeat("0", 80) + "1",
 	} {
 		if got := Number(cell); !math.IsNaN(got) {

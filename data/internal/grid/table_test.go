@@ -65,6 +65,7 @@ func TestWhereATableOfNumbersStarts(t *testing.T) {
 		"==,==\n" + two:                   "#|#; 2:1|812 3:2|790" + skipped(1, "== =="),
 		"a,b\n1,2,3\n4,5,6":               "#|#|#; 2:1|2|3 3:4|5|6" + skipped(1, "a b"),
 		"t,rr\n-,-\n" + two:               "t#|rr#; 3:1|812 4:2|790" + skipped(1, "- -"),
+		"rr\n-\n812":                      "rr#; 3:812" + skipped(1, "-"),
 		"t,rr\nNA,NA\n" + two:             "t#|rr#; 2:NA|NA 3:1|812 4:2|790",
 		"t,rr\n1,8l2\n" + two:             "t#|rr#; 2:1|8l2 3:1|812 4:2|790",
 		"t,rr\nRange=,5\n" + two:          "t#|rr#; 3:1|812 4:2|790" + skipped(1, "Range= 5"),
@@ -127,6 +128,20 @@ func TestWhichColumnsHoldNumbers(t *testing.T) {
 	}
 }
 
+func TestAFooterFollowsTheLastRunOfTenValues(t *testing.T) {
+	for text, want := range map[string]int{
+		repeat(10, ",1") + "a\n":                        10,
+		repeat(9, "1") + "a\n":                          10,
+		repeat(10, "1") + "a\n" + repeat(9, "1") + "a":  10,
+		repeat(10, "1") + "a\n" + repeat(10, "1") + "a": 21,
+	} {
+		rows, _ := Separated(text, ',').head()
+		if got := len(withoutFooter(rows)); got != want {
+			t.Errorf("of %q, %d rows are kept", text, got)
+		}
+	}
+}
+
 func TestARowOfUnitsDescribesTheColumns(t *testing.T) {
 	table, err := numbersIn("t,rr (ms),ecg,flow\nsec,s/256,mV,(l/h),more\n" + repeat(4, "1,2,3,4"))
 	if err != nil {
@@ -162,6 +177,7 @@ func TestWhatLiesBetweenAndBelowTheRows(t *testing.T) {
 		list + "v2":                 listed + summary("v2"),
 		list + "oops\n805":          "rr#; 2:812 ... 6:805",
 		list + "Average\n805":       `line 5: the summary row "Average" has more data below it; remove it`,
+		list + "SD: 11\n805":        `line 5: the summary row "SD: 11" has more data below it; remove it`,
 		list + "max\n805":           `line 5: the summary row "max" has more data below it; remove it`,
 		list + "\n\n805":            listed + " 7:805; skipped empty lines in 1 place(s); write NA where a value is missing",
 		list + "# a\n#\n805":        listed + " 7:805; skipped 1 comment line(s) among the rows",

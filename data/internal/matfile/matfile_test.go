@@ -163,7 +163,7 @@ func TestDamageIsNamed(t *testing.T) {
 		w.array(6, "x", []int32{2}, two),
 		w.array(6, "x", []int32{1, 2}, w.element(8, "12345678")),
 		w.array(6, "x", []int32{1, 2}, w.element(19, "12345678")),
-		w.array(1, "c", []int32{1, 1}, two),
+		w.array(1, "c", []int32{1, 1}, w.element(9, "")),
 		w.array(2, "s", []int32{1, 1}, two, w.element(1, "x")),
 		w.element(14, w.element(6, "")),
 		w.element(14, w.element(6, w.bytes([]uint32{6, 0}))+w.element(9, w.bytes([]float64{4, 0.5}))+w.element(1, "x")+two),

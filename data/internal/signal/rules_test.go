@@ -258,6 +258,8 @@ func TestTheRulesOfExports(t *testing.T) {
 		{read(chart + "5\t1\n5.0102\t2"), "A//100 0=5..0.01=5.0102 (2)..."},
 		{read("Interval=;0,01 s\nChannelTitle=;A;\nRange=;2 mV;5 V\nUnitName=;\n1,500\n2"), "A/mV/100 0=1.5..0.01=2 (2)" + stated},
 		{read(chart + "note\nUnitName=\tV\n1\t2"), "A//100 0=1..."},
+		{read("Interval=\t10 ms\nChannelTitle=" + strings.Repeat("\tA", 1024) + "\n1"), "A//100 0=1..."},
+		{read("Interval=\t10 ms\nChannelTitle=" + strings.Repeat("\tA", 1025) + "\n1"), "line 3" + noRate},
 		{read("Interval=\t10 ms\n1\t2"), "line 2" + noRate},
 		{read("Interval=\t0 ms\nChannelTitle=\tA\n1"), "line 3" + noRate},
 		{readAs(LabChartText, "Range=\t1\n1", 0), "it has no line that starts with Interval="},

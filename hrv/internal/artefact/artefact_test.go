@@ -166,3 +166,58 @@ func TestCrowdedArtefactsKeepTheirClasses(t *testing.T) {
 	}
 	expect.Golden(t, "testdata/classes.txt", text.String())
 }
+
+func TestWhatMakesAnIntervalAbrupt(t *testing.T) {
+	for _, c := range []struct {
+		in, out, deviation float64 // in thresholds
+		before             Class
+		want               bool
+	}{
+		{0.9, 0.9, 4, Normal, false},
+		{1.1, 0, 4, Normal, true},
+		{-1.1, 0, -4, Normal, true},
+		{0, -1.1, 4, Normal, true},
+		{0, 1.1, -4, Normal, false},
+		{0, 0, 4, Ectopic, true},
+	} {
+		d := detector{rr: intervals{1, 1, 1, 1}, step: steps{0, c.in, c.out, 0}, deviation: []float64{0, c.deviation, 0, 0}}
+		d.Class = []Class{c.before, Normal, Normal, Normal}
+		if d.isAbrupt(1) != c.want {
+			t.Errorf("%+v is abrupt: %t", c, !c.want)
+		}
+	}
+}
+
+// The boundary for a jump of 2 lies at 0.13 * 2 + 0.17 = 0.43.
+func TestThePapersTwoTestsOnTheSecondStep(t *testing.T) {
+	for _, c := range []struct {
+		s               steps
+		ectopic, undone bool
+	}{
+		{steps{-0.44, 2, -0.44, 0}, true, false},
+		{steps{-0.42, 2, -1.1, 0}, false, true},
+		{steps{-1, 2, -0.42, -1.1}, false, true},
+		{steps{0, 2, -0.9, -0.9, -2}, false, false},
+		{steps{-2, 1.1, -2}, true, true},
+		{steps{-2, 0.9, -2}, false, false},
+	} {
+		for range 2 { // and upside down
+			if c.s.isEctopic(1) != c.ectopic || c.s.isUndone(1) != c.undone {
+				t.Errorf("%v is ectopic: %t, and undone: %t", c.s, c.s.isEctopic(1), c.s.isUndone(1))
+			}
+			floats.Scale(-1, c.s)
+		}
+	}
+}
+
+func TestALongRunIsMissedBeatsOnlyIfItsFlanksOutnumberIt(t *testing.T) {
+	// A run of 10 has flanks of 20. Beyond a few usual intervals on each side, they are as slow as the run.
+	for usual, want := range map[int]bool{13: true, 12: false} {
+		slow := slices.Repeat([]float64{2000}, 100)
+		flank := slices.Repeat([]float64{1000}, usual)
+		marked := missedRuns(slices.Concat(slow, flank, slow[:10], flank, slow))
+		if marked[100+usual] != want {
+			t.Errorf("with %d usual intervals on each side, the run is missed beats: %t", usual, !want)
+		}
+	}
+}

@@ -130,3 +130,36 @@ func TestTheTrendOfALineIsTheLineAndStartsAfreshAfterAMinute(t *testing.T) {
 		t.Errorf("across 60 s the trend is %v", got)
 	}
 }
+
+func TestTheSplinesLowPassIsUndoneUpToHalfTheBeatRate(t *testing.T) {
+	b := &Beats{Spacing: 1}
+	d := b.undoSplineLowPass(Density{Step: 0.25, Values: slices.Repeat([]float64{1}, 9)}, 0.25)
+	// The gain of a cubic spline is 96/π⁴ at a quarter of the rate of its knots, and 48/π⁴ at half of it.
+	atQuarter := math.Pow(math.Pow(math.Pi, 4)/96, 2)
+	if want := []float64{1, atQuarter, 4 * atQuarter, 4 * atQuarter}; !floats.EqualApprox(d.Values, want, 1e-12) {
+		t.Errorf("the densities are %v, want %v", d.Values, want)
+	}
+}
+
+func TestASeriesExplainsAllOfAMultipleOfItself(t *testing.T) {
+	x, y := unevenBeats(200), unevenBeats(200)
+	floats.Scale(-3, y.Y)
+	part, whole, segments := Explained(x, y, 0.4, 40)
+	if segments != 7 || whole.Step != 0.025 || !floats.EqualApprox(part.Values[:17], whole.Values[:17], 1e-9) {
+		t.Errorf("%d segments explain %v of %v", segments, part, whole)
+	}
+}
+
+func TestSegmentsOverlapByHalfAndMustBeNearlyHalfPresent(t *testing.T) {
+	e := evenSeries{y: floats.Span(make([]float64, 41), 0, 40), present: slices.Repeat([]float64{1}, 41)}
+	clear(e.present[9:22])
+	var counts []float64
+	e.segments(20, func(y, present []float64) {
+		counts = append(counts, floats.Sum(present))
+		expect.Near(t, "a segment's sum", floats.Sum(y), 0, 1e-9)
+	})
+	// The segments start at 0, 7, 14 and 21. The second has only seven samples.
+	if !slices.Equal(counts, []float64{9, 12, 19}) {
+		t.Errorf("the segments have %v samples", counts)
+	}
+}
