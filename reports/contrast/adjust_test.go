@@ -123,6 +123,8 @@ func TestAParameterIsAdjustedOnTheScaleOfLogarithms(t *testing.T) {
 		"model | quantity | condition | a | b | n | scale | difference | low | high | adjusted_for | family | finding | caution",
 		"m | gain | rest | a | b | 8 | log | 1 | 0.97701 | 1.023 | age | parameters | true | -",
 		"m | loose | rest | a | b | 8 | log | 1 | 0.97701 | 1.023 | age | parameters | false | most fits leave the value undetermined")
+	pagetest.Rows(t, contrast.Result{}.AdjustedTable(),
+		"model | quantity | condition | a | b | n | scale | difference | low | high | p | p_holm | adjusted_for | family | finding | caution")
 	if r.Adjusted[0].PHolm != r.Adjusted[0].P || r.Warnings != nil {
 		t.Errorf("a withheld test weakens %+v, or it warns %q", r.Adjusted[0], r.Warnings)
 	}

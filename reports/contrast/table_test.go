@@ -110,6 +110,7 @@ func TestTheOverallTestOfConditionsTakesThoseWhoHaveThemAll(t *testing.T) {
 		r := contrast.Compare(contrast.Design{}, all)
 		r.Rows = r.Rows[:1]
 		pagetest.Rows(t, cells(r.Table(), "test n p exact left_out"), "test | n | p | exact | left_out", want)
+		expect.Near(t, "those who lack a recording", float64(r.Rows[0].Unrecorded), 1, 0)
 	}
 }
 

@@ -76,6 +76,13 @@ func TestThinningKeepsPeaksAndOutliers(t *testing.T) {
 	}
 }
 
+func TestThinningMergesOnlyDotsThatCoincide(t *testing.T) {
+	dots := thinPoints([]vg.Point{{X: 0, Y: 0}, {X: 0.1, Y: 0.1}, {X: 1, Y: 0}, {X: 0, Y: 1}})
+	if !slices.Equal(dots, []vg.Point{{X: 0, Y: 0}, {X: 1, Y: 0}, {X: 0, Y: 1}}) {
+		t.Errorf("got %v", dots)
+	}
+}
+
 func TestANullBreaksALine(t *testing.T) {
 	svg := One(Plot{Marks: []Mark{Line{X: []float64{0, 1, 2, 3, 4}, Y: []float64{0, 1, math.NaN(), 0, 1}, Color: Vermilion}}}).SVG()
 	if path := regexp.MustCompile(`d="([^"]*)" stroke="#d55e00"`).FindSubmatch(svg); path == nil || bytes.Count(path[1], []byte("m")) != 2 {

@@ -58,6 +58,10 @@ func TestARecoverysOutcomeInWords(t *testing.T) {
 		}
 	}
 	expect.Omits(t, outline(fitpage.Recovery(models.Spec{}, notFromPrior, nil)), "## Ranks", "callout [warning]")
+
+	single := fitted.Recovery{Trials: all.Trials[1:2], FromPrior: true}
+	single.Trials[0].Fit.Parameters = single.Trials[0].Fit.Parameters[:1]
+	expect.Says(t, outline(fitpage.Recovery(spec, single, nil)), "that most fits called", "Counting a parameter", "of a hold", "100.0% of 1 trial.")
 }
 
 func TestThePageOfARecovery(t *testing.T) {

@@ -138,3 +138,14 @@ func TestTrendsAreInAUnitThatSuitsTheirLength(t *testing.T) {
 		}
 	}
 }
+
+func TestHowARecordingIsDrawn(t *testing.T) {
+	var rr []float64
+	for i := range 400 {
+		rr = append(rr, 800+math.Round(40*math.Sin(float64(i)/2)+10*math.Sin(float64(i*i))))
+	}
+	s := hrv.FromIntervals(rr)
+	s.Flags = make([]hrv.Flag, len(rr))
+	s.Flags[100] = hrv.Ectopic
+	expect.Golden(t, "testdata/recording.txt", pagetest.Outline(figuresOf(s, hrv.Options{BreathHz: 0.1})))
+}
