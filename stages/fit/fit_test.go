@@ -61,7 +61,8 @@ func TestUnstableRuns(t *testing.T) {
 		"but far from all": func(r models.Run) bool { return r.Values[toneSlow] < 65 || r.Values[toneFast] > 10 },
 	} {
 		r := mustFit(t, tones{breaks}, toneRecording(70, 8, 0), Options{Free: toneFree})
-		if breaks(models.Run{Values: r.Values}) || !math.IsNaN(float64(r.CostStart)) || !expect.Within(r.Values[toneSlow], 70, 8) {
+		expect.Near(t, name+": slow", r.Values[toneSlow], 70, 8)
+		if breaks(models.Run{Values: r.Values}) || !math.IsNaN(float64(r.CostStart)) {
 			t.Errorf("%s: values %v, cost at the start %v", name, r.Values, r.CostStart)
 		}
 	}
@@ -79,7 +80,8 @@ func TestAnOptimumThatFailsVerificationGivesWayToTheNext(t *testing.T) {
 	obs, o := toneRecording(70, 20, 0), Options{Free: []string{"T0", "slow", "fast", "twin"}}
 	best := mustFit(t, tones{}, obs, o).Values[toneTwin]
 	doubtful := func(r models.Run) bool { return r.Verify && math.Abs(r.Values[toneTwin]-best) < 0.02 }
-	if r := mustFit(t, tones{doubtful}, obs, o); doubtful(models.Run{Values: r.Values, Verify: true}) || !(r.Cost <= goodCost) {
+	r := mustFit(t, tones{doubtful}, obs, o)
+	if doubtful(models.Run{Values: r.Values, Verify: true}) || !(r.Cost <= goodCost) {
 		t.Errorf("values %v at a cost of %g", r.Values, r.Cost)
 	}
 	r, err := Fit(t.Context(), tones{func(r models.Run) bool { return r.Verify }}, obs, o)
@@ -109,15 +111,16 @@ func TestBadOptionsAreErrors(t *testing.T) {
 		"describes the run":    {Free: []string{"mode"}},
 		"no choice of solver":  {Solver: "dopri5"},
 	} {
-		if _, err := Fit(t.Context(), tones{}, toneRecording(70, 8, 0), o); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
+		_, err := Fit(t.Context(), tones{}, toneRecording(70, 8, 0), o)
+		expect.Says(t, fmt.Sprint(err), want)
 	}
 }
 
 func TestFlags(t *testing.T) {
 	r := mustFit(t, tones{}, toneRecording(200, 20, 0), Options{Free: []string{"T0", "slow", "idle"}})
-	if slow, idle := r.Parameters[1], r.Parameters[2]; !slow.AtBound || r.Parameters[0].AtBound || idle.Identifiable || idle.Low != 0.5 || idle.High != 2 {
+	t0, slow, idle := r.Parameters[0], r.Parameters[1], r.Parameters[2]
+	idleSpansItsRange := idle.Low == 0.5 && idle.High == 2
+	if t0.AtBound || !slow.AtBound || idle.Identifiable || !idleSpansItsRange {
 		t.Errorf("%+v", r.Parameters)
 	}
 	r = mustFit(t, tones{}, toneRecording(70, 20, 0), Options{Free: []string{"T0", "slow", "fast", "twin"}})

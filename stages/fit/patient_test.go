@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models/olufsen"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
@@ -23,7 +24,9 @@ func TestPatientFitsAnIrregularRhythmAndSaysSo(t *testing.T) {
 	if err != nil || p.Fit.Status != results.OK || len(p.Fit.Parameters) != 1 {
 		t.Fatalf("the fit is %+v (%v)", p.Fit, err)
 	}
-	if p.Fit.Adequate || !strings.Contains(p.Fit.Why, "rhythm is irregular") || !strings.Contains(strings.Join(p.Warnings, " "), "rhythm is irregular") {
-		t.Errorf("it is judged %q, and warned of by %q", p.Fit.Why, p.Warnings)
+	expect.Says(t, p.Fit.Why, "rhythm is irregular")
+	expect.Says(t, strings.Join(p.Warnings, " "), "rhythm is irregular")
+	if p.Fit.Adequate {
+		t.Error("the fit is called adequate")
 	}
 }

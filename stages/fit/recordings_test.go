@@ -12,6 +12,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitted"
@@ -99,17 +100,20 @@ func (sum *tally) add(s protocol.Split, p fitted.Patient) {
 		}
 		return 100 * math.Abs(got/want-1)
 	}
-	sum.fits, sum.runs = append(sum.fits, p.Fit), append(sum.runs, float64(p.Fit.Evaluations))
+	sum.fits = append(sum.fits, p.Fit)
+	sum.runs = append(sum.runs, float64(p.Fit.Evaluations))
 	sum.cost = append(sum.cost, float64(p.Fit.Cost))
-	sum.sdnn, sum.rmssd = append(sum.sdnn, miss(hrv.SDNN)), append(sum.rmssd, miss(hrv.RMSSD))
+	sum.sdnn = append(sum.sdnn, miss(hrv.SDNN))
+	sum.rmssd = append(sum.rmssd, miss(hrv.RMSSD))
 	sum.off += count(!(max(miss(hrv.SDNN), miss(hrv.RMSSD)) <= 20))
 	sum.failed += count(p.Fit.Status != results.OK)
 	sum.adequate += count(p.Fit.Adequate)
 	if !s.Breath.IsZero() {
 		_, atRate := hrv.MainRhythm(p.Fitted.Beats, s.Inputs.Breathing.Hz())
-		sum.breath, sum.sine = append(sum.breath, p.Fitted.Breath.ErrorFrom(s.Breath)), append(sum.sine,
-			s.Breath.Sine().ErrorFrom(s.Breath))
-		sum.breathes, sum.rhythm = sum.breathes+count(s.Breathes), sum.rhythm+count(s.Breathes && atRate)
+		sum.breath = append(sum.breath, p.Fitted.Breath.ErrorFrom(s.Breath))
+		sum.sine = append(sum.sine, s.Breath.Sine().ErrorFrom(s.Breath))
+		sum.breathes += count(s.Breathes)
+		sum.rhythm += count(s.Breathes && atRate)
 	}
 }
 
@@ -175,7 +179,8 @@ of the splits whose highest peak is at the breathing rate, those whose fit has i
 					stats.Median(sum.breath), stats.Median(sum.sine), sum.rhythm, sum.breathes)
 			}
 			row := fmt.Sprintf("| %s | %d | %d | %.1f | %.1f | %d | %s | %d | %d |\n",
-				c.title, k+1, len(splits), stats.Median(sum.sdnn), stats.Median(sum.rmssd), sum.off, breath, sum.adequate, sum.failed)
+				c.title, k+1, len(splits), stats.Median(sum.sdnn), stats.Median(sum.rmssd),
+				sum.off, breath, sum.adequate, sum.failed)
 			page.WriteString(row)
 			measuresMet := stats.Median(sum.sdnn) <= c.most.sdnn[k] && stats.Median(sum.rmssd) <= c.most.rmssd[k]
 			fewOff := float64(sum.off) <= c.most.off[k]*float64(len(splits))
@@ -204,7 +209,8 @@ func held(a, b tally) (inside, identifiable int) {
 		for k, q := range b.fits[i].Parameters {
 			if first.Status == results.OK && first.Parameters[k].Identifiable {
 				p := first.Parameters[k]
-				inside, identifiable = inside+count(q.Value >= p.Low && q.Value <= p.High), identifiable+1
+				inside += count(expect.Between(q.Value, p.Low, p.High))
+				identifiable++
 			}
 		}
 	}
@@ -235,8 +241,10 @@ holds the other fit's value.
 				first = sum
 			}
 			inside, identifiable := held(first, sum)
-			row := fmt.Sprintf("| %d | %s | %.2f | %.1f | %.1f | %.0f | %.0f | %d of %d | %d of %d |\n", k+1, cmp.Or(o.Method, "another design"),
-				stats.Median(sum.breath), stats.Median(sum.sdnn), stats.Median(sum.rmssd), stats.Median(sum.cost), stats.Median(sum.runs), still(first, sum), len(splits), inside, identifiable)
+			row := fmt.Sprintf("| %d | %s | %.2f | %.1f | %.1f | %.0f | %.0f | %d of %d | %d of %d |\n",
+				k+1, cmp.Or(o.Method, "another design"),
+				stats.Median(sum.breath), stats.Median(sum.sdnn), stats.Median(sum.rmssd),
+				stats.Median(sum.cost), stats.Median(sum.runs), still(first, sum), len(splits), inside, identifiable)
 			page.WriteString(row)
 			if !(stats.Median(sum.breath) <= 1.25*stats.Median(first.breath)) {
 				t.Errorf("over a quarter worse than the default: %s", row)

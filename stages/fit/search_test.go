@@ -49,7 +49,9 @@ func TestACoarseCostSteersAndTheExactOneIsReported(t *testing.T) {
 	} {
 		m := exact
 		m.change = func(o *models.Objective) {
-			o.Search = eachScored(func(v models.Values) models.Score { return exact.score(models.Values{v[0] - c.coarseOff, v[1]}) })
+			o.Search = eachScored(func(v models.Values) models.Score {
+				return exact.score(models.Values{v[0] - c.coarseOff, v[1]})
+			})
 			o.Evaluate = eachScored(func(v models.Values) models.Score {
 				if v[0] > c.failsAbove {
 					return models.Score{Cost: math.NaN()}
@@ -188,7 +190,7 @@ func describe(r Result) string {
 }
 
 // A search has many settings that no known answer fixes, and each of them moves published digits.
-// If this changes on purpose, Version must rise.
+// If this changes on purpose, Version must rise, or that of the model whose runs have changed.
 func TestTheSearchesAreAsRecorded(t *testing.T) {
 	var text strings.Builder
 	add := func(name string, m models.Model, obs models.Observation, o Options) {

@@ -1,7 +1,7 @@
 package fit
 
 import (
-	"math"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -20,20 +20,22 @@ func TestSelectLeavesOutTheIdleAndTheCollinear(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !slices.Equal(slices.Sorted(slices.Values(s.Free)), []string{"T0", "fast", "slow"}) ||
-		!strings.Contains(s.Why["twin"], "collinear") || !strings.Contains(s.Why["idle"], "influence") || slices.Contains(s.Parameters(), "mode") {
+	expect.Says(t, s.Why["twin"], "collinear")
+	expect.Says(t, s.Why["idle"], "influence")
+	chosen := slices.Sorted(slices.Values(s.Free))
+	if !slices.Equal(chosen, []string{"T0", "fast", "slow"}) || slices.Contains(s.Parameters(), "mode") {
 		t.Errorf("%v, %v", s.Free, s.Why)
 	}
 	// SDNN^2 is (slow^2 + fast^2)/2, so the index of slow is 30^2/(30^2 + 15^2).
 	if x := s.Find(fitted.Local, "slow", hrv.SDNN); !expect.Within(float64(x.Value), 0.8, 0.04) {
 		t.Errorf("%+v", x)
 	}
-	if s, err = Select(t.Context(), tones{}, SelectOptions{Free: []string{"idle"}}); err != nil || !slices.Equal(s.Free, []string{"idle"}) {
+	s, err = Select(t.Context(), tones{}, SelectOptions{Free: []string{"idle"}})
+	if err != nil || !slices.Equal(s.Free, []string{"idle"}) {
 		t.Errorf("%v, %v", s.Free, err)
 	}
-	if _, err = Select(t.Context(), tones{func(models.Run) bool { return true }}, SelectOptions{}); err == nil || !strings.Contains(err.Error(), "it broke") {
-		t.Error(err)
-	}
+	_, err = Select(t.Context(), tones{func(models.Run) bool { return true }}, SelectOptions{})
+	expect.Says(t, fmt.Sprint(err), "it broke")
 }
 
 func TestABuiltInListIsFixedAndAutoStillChooses(t *testing.T) {
@@ -42,7 +44,8 @@ func TestABuiltInListIsFixedAndAutoStillChooses(t *testing.T) {
 		{Seed: 1}, {Seed: 2, Set: []string{"kpr=0.101"}}, {Breathing: models.SineBreathing(0.1)},
 	} {
 		s, err := Select(t.Context(), m, SelectOptions{Conditions: c})
-		if want := namesOf(m.Spec().FreeFor(c.Breathing)); err != nil || !slices.Equal(s.Free, want) || !strings.Contains(s.Why["ksr"], "breath") {
+		want := namesOf(m.Spec().FreeFor(c.Breathing))
+		if err != nil || !slices.Equal(s.Free, want) || !strings.Contains(s.Why["ksr"], "breath") {
 			t.Errorf("%+v: %v, %q, %v", c, s.Free, s.Why["ksr"], err)
 		}
 	}
@@ -116,7 +119,8 @@ func TestCardiorespiratoryIndices(t *testing.T) {
 		0.0058,
 		0.0042,
 	} {
-		if got := s.Find(fitted.Local, names[i], fitted.Overall); !(math.Abs(float64(got.Value)-want) <= 0.0002) || s.Parameters()[i] != names[i] {
+		got := s.Find(fitted.Local, names[i], fitted.Overall)
+		if !expect.Within(float64(got.Value), want, 0.0002) || s.Parameters()[i] != names[i] {
 			t.Errorf("%+v, want %g in place %d", got, want, i+1)
 		}
 	}
@@ -183,7 +187,8 @@ func TestCombinationsOfFixedParametersAreLeftOut(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if c := r.ByParameter(); len(c) != 3 || c[2][0].Name != "Rc0*Ca" || !expect.Within(c[2][0].Value/c[2][0].Truth, 1, 1e-4) {
+	c := r.ByParameter()
+	if len(c) != 3 || c[2][0].Name != "Rc0*Ca" || !expect.Within(c[2][0].Value/c[2][0].Truth, 1, 1e-4) {
 		t.Errorf("%+v", c)
 	}
 }
@@ -192,12 +197,14 @@ func TestCombinationsOfFixedParametersAreLeftOut(t *testing.T) {
 func TestGlobalIndicesOfTheTones(t *testing.T) {
 	o := GlobalOptions{Vary: []string{"slow", "T0", "idle"}, Share: 0.2, Samples: 128}
 	sobol, err := Sobol(t.Context(), tones{}, o)
-	if x := sobol.Find(fitted.SobolFirst, "T0", hrv.MeanRR); err != nil || !(math.Abs(float64(x.Value)-1) < 0.05) || sobol.Parameters()[2] != "idle" {
+	x := sobol.Find(fitted.SobolFirst, "T0", hrv.MeanRR)
+	if err != nil || !expect.Within(float64(x.Value), 1, 0.05) || sobol.Parameters()[2] != "idle" {
 		t.Errorf("%+v, %v", x, err)
 	}
 	o.Samples = 10
 	morris, err := Morris(t.Context(), tones{}, o)
-	if x := morris.Find(fitted.MorrisMean, "T0", hrv.MeanRR); err != nil || !(math.Abs(float64(x.Value)-360) < 2) || morris.Runs != 40 {
+	x = morris.Find(fitted.MorrisMean, "T0", hrv.MeanRR)
+	if err != nil || !expect.Within(float64(x.Value), 360, 2) || morris.Runs != 40 {
 		t.Errorf("%+v, %v", x, err)
 	}
 	o.Share = 0

@@ -54,6 +54,8 @@ func csv(t *testing.T, run models.Run, header string, row func(t, p, h float64) 
 	return strings.Join(lines, "\n") + "\n"
 }
 
+const plainHeader = "t_s,pressure_mmhg,hr_per_s"
+
 func plainRow(t, p, h float64) string { return fmt.Sprint(t, ",", p, ",", h) }
 
 func fitted(t *testing.T, content string, o ReadOptions) Outcome {
@@ -84,7 +86,7 @@ func TestSimulatedFilesGiveBackTheirParameters(t *testing.T) {
 		if trial >= 8 && trial+1 != 83 {
 			continue
 		}
-		out := fitted(t, csv(t, models.Run{Values: v}, "t_s,pressure_mmhg,hr_per_s", plainRow), ReadOptions{})
+		out := fitted(t, csv(t, models.Run{Values: v}, plainHeader, plainRow), ReadOptions{})
 		if e := worstError(out.Result.Values, v); !(e < 1e-5) {
 			t.Errorf("trial %d: a parameter is off by %g of itself", trial+1, e)
 		}
@@ -99,7 +101,9 @@ func irregularLung(t float64) float64 {
 func irregularRun(v models.Values) models.Run {
 	run := models.Run{Values: v, Duration: 200, Drive: models.Signals{Columns: []models.Signal{{Name: cr.LungVolume}}}}
 	for i := range 10001 {
-		run.Drive.T, run.Drive.Columns[0].Values = append(run.Drive.T, float64(i)/50), append(run.Drive.Columns[0].Values, irregularLung(float64(i)/50))
+		at := float64(i) / 50
+		run.Drive.T = append(run.Drive.T, at)
+		run.Drive.Columns[0].Values = append(run.Drive.Columns[0].Values, irregularLung(at))
 	}
 	return run
 }
@@ -107,7 +111,8 @@ func irregularRun(v models.Values) models.Run {
 func TestAFileLikeARealOneGivesBackItsParameters(t *testing.T) {
 	v := perturbed(rng.New(4))
 	// It starts in mid-run on another clock, and has a gap, dropouts and other units.
-	content := csv(t, irregularRun(v), "Time (ms),MAP [mmHg],Heart rate (bpm),Lung volume (mL)", func(now, p, h float64) string {
+	const header = "Time (ms),MAP [mmHg],Heart rate (bpm),Lung volume (mL)"
+	content := csv(t, irregularRun(v), header, func(now, p, h float64) string {
 		switch {
 		case now < 50 || now > 100 && now < 120:
 			return ""
@@ -127,7 +132,7 @@ func TestAFileLikeARealOneGivesBackItsParameters(t *testing.T) {
 
 func TestLungVolumeFromAnotherFileAtAnotherRate(t *testing.T) {
 	v := perturbed(rng.New(4))
-	content := csv(t, irregularRun(v), "t_s,pressure_mmhg,hr_per_s", plainRow)
+	content := csv(t, irregularRun(v), plainHeader, plainRow)
 	var lung strings.Builder
 	for i := range 1500 {
 		fmt.Fprint(&lung, float64(i)/7-3, "\t", irregularLung(float64(i)/7-3), "\n")
@@ -153,7 +158,8 @@ func TestAModelThatIsWorseThanAConstantSaysSo(t *testing.T) {
 		modelled: signals([]float64{100, 90}, []float64{1.05, 1.15}),
 	}
 	text, follows := o.Verdict()
-	if follows || !strings.Contains(text, "10 mmHg (root mean square), and is worse than a constant") || !strings.Contains(text, "explains 75%") {
+	expect.Says(t, text, "10 mmHg (root mean square), and is worse than a constant", "explains 75%")
+	if follows {
 		t.Error(text)
 	}
 }
@@ -171,8 +177,9 @@ func TestSpellingsGiveTheSameSignals(t *testing.T) {
 			t.Fatal(content, err)
 		}
 		s := r.Signals
-		if got := fmt.Sprintf("%.3f",
-			slices.Concat(s.T, s.Column(cr.Pressure), s.Column(cr.HeartRate), s.Column(cr.LungVolume))); got != "[10.000 10.500 90.000 93.000 1.250 1.500 -0.500 0.500]" {
+		all := slices.Concat(s.T, s.Column(cr.Pressure), s.Column(cr.HeartRate), s.Column(cr.LungVolume))
+		got := fmt.Sprintf("%.3f", all)
+		if got != "[10.000 10.500 90.000 93.000 1.250 1.500 -0.500 0.500]" {
 			t.Errorf("%q gives %s", content, got)
 		}
 	}
@@ -184,9 +191,11 @@ func TestFineSamplingIsAveragedAndAWaveformIsNamed(t *testing.T) {
 		content += fmt.Sprint(float64(i)/100, ",", 90+20*math.Sin(2*math.Pi*float64(i)/100), ",60\n")
 	}
 	r, err := Read(t.Context(), write(t, content), ReadOptions{})
-	if notes := strings.Join(r.Notes, "\n"); err != nil || len(r.Signals.T) != 50 || !expect.Within(r.Signals.T[1], 0.145, 1e-9) || !strings.Contains(notes, "swings by 40 mmHg") {
-		t.Errorf("%d samples, error %v, notes:\n%s", len(r.Signals.T), err, notes)
+	if err != nil || len(r.Signals.T) != 50 {
+		t.Fatalf("%d samples: %v", len(r.Signals.T), err)
 	}
+	expect.Near(t, "the second time", r.Signals.T[1], 0.145, 1e-9)
+	expect.Says(t, strings.Join(r.Notes, "\n"), "swings by 40 mmHg")
 }
 
 func TestBadTablesAreRefusedWithTheirCause(t *testing.T) {
@@ -202,18 +211,18 @@ func TestBadTablesAreRefusedWithTheirCause(t *testing.T) {
 		"t_s,map,hr\n0,90,60\n1,high,60\n2,90,60\n":    "line 3",
 		"t_s,map,hr,lung\n0,90,60,-250\n1,90,60,250\n": "lung_volume_ml",
 	} {
-		if _, err := Read(t.Context(), write(t, content), ReadOptions{}); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%q gives %v, want an error with %q", content, err, want)
-		}
+		_, err := Read(t.Context(), write(t, content), ReadOptions{})
+		expect.Says(t, fmt.Sprint(err), want)
 	}
 }
 
 func TestNoiseIsNotTakenForAPoorFit(t *testing.T) {
 	noise := rng.New(1)
-	content := csv(t, models.Run{Values: nominal(), Duration: 100}, "t_s,pressure_mmhg,hr_per_s", func(now, p, h float64) string {
+	content := csv(t, models.Run{Values: nominal(), Duration: 100}, plainHeader, func(now, p, h float64) string {
 		return plainRow(now, p*(1+0.02*noise.Normal()), h*(1+0.02*noise.Normal()))
 	})
-	if text, follows := fitted(t, content, ReadOptions{Lung: LungFormula}).Verdict(); !follows || !strings.Contains(text, "uncorrelated noise") {
+	text, follows := fitted(t, content, ReadOptions{Lung: LungFormula}).Verdict()
+	if !follows || !strings.Contains(text, "uncorrelated noise") {
 		t.Error(text)
 	}
 }
@@ -229,7 +238,7 @@ func (m raised) Simulate(ctx context.Context, run models.Run) (models.Output, er
 
 func TestTheModelGivenIsTheOneFitted(t *testing.T) {
 	r, err := Read(t.Context(),
-		write(t, csv(t, models.Run{Values: nominal(), Duration: 60}, "t_s,pressure_mmhg,hr_per_s", plainRow)), ReadOptions{})
+		write(t, csv(t, models.Run{Values: nominal(), Duration: 60}, plainHeader, plainRow)), ReadOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}

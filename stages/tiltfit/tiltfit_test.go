@@ -266,9 +266,7 @@ func TestAWrongOnsetIsCalledOut(t *testing.T) {
 	if text, follows := f.Report().Verdict(); follows || !strings.Contains(text, "onset is wrong") {
 		t.Error(text)
 	}
-	if warnings := strings.Join(f.Warnings, " "); !strings.Contains(warnings, "160 of the 200") || !strings.Contains(warnings, "only 20 s") {
-		t.Error(warnings)
-	}
+	expect.Says(t, strings.Join(f.Warnings, " "), "160 of the 200", "only 20 s")
 	if gain := f.Best.Combinations[0]; gain.Low != 0 || !(gain.High > 0) || gain.Identifiable {
 		t.Errorf("without a response, the gain's interval is %g to %g", gain.Low, gain.High)
 	}

@@ -2,6 +2,7 @@
 //
 // A text has every sentence and cell, and the numbers that each figure plots. It leaves out how
 // they are drawn, so that it stays small and does not change with the style of the figures.
+// The packages under reports have their own helper for this, which is internal to them.
 package reporttest
 
 import (

@@ -175,8 +175,9 @@ func TestOpeningTransientHelpsTheFirstStep(t *testing.T) {
 	// The runs start 30 s before the formula's time 0, and those 30 s are not compared.
 	lung := models.Signals{Columns: []models.Signal{{Name: cr.LungVolume}}}
 	for i := range 301 {
-		lung.T, lung.Columns[0].Values = append(lung.T, float64(i)/5), append(lung.Columns[0].Values,
-			cr.FormulaLung(float64(i)/5-30))
+		at := float64(i) / 5
+		lung.T = append(lung.T, at)
+		lung.Columns[0].Values = append(lung.Columns[0].Values, cr.FormulaLung(at-30))
 	}
 	for k := range trials {
 		trials[k].True = draw(stream, Seven)

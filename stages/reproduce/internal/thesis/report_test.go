@@ -135,7 +135,9 @@ func TestPressuresOnBothSidesOfTheirLimits(t *testing.T) {
 			}
 		}
 	}
-	if near, far := pressureClaim("", "", 5.9, 1, 5), pressureClaim("", "", 6.1, 1, 5); near.Verdict != paper.Partly || far.Verdict != paper.NotReproduced {
+	near := pressureClaim("", "", 5.9, 1, 5)
+	far := pressureClaim("", "", 6.1, 1, 5)
+	if near.Verdict != paper.Partly || far.Verdict != paper.NotReproduced {
 		t.Errorf("a small swing may be off by 1 mmHg: %+v, %+v", near, far)
 	}
 }

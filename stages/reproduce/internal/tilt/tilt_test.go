@@ -19,9 +19,11 @@ func TestNominalResponse(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	pooled, rise, rebounds := r.change(tilt.TraceLowerBody), r.change(tilt.TraceHeartRate), r.rebounds()
-	if !expect.Within(pooled, 715, 5) || !expect.Within(rise, 14.33, 0.3) || len(rebounds) < 2 || !expect.Within(r.T[rebounds[1]], 76, 1) {
-		t.Errorf("%.0f mL pool, the rate rises by %.2f bpm, and it rebounds at beats %v", pooled, rise, rebounds)
+	expect.Near(t, "the blood that pools", r.change(tilt.TraceLowerBody), 715, 5)
+	expect.Near(t, "the rise in heart rate", r.change(tilt.TraceHeartRate), 14.33, 0.3)
+	rebounds := r.rebounds()
+	if len(rebounds) < 2 || !expect.Within(r.T[rebounds[1]], 76, 1) {
+		t.Errorf("the rate rebounds at beats %v", rebounds)
 	}
 }
 
