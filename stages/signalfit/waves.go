@@ -139,8 +139,11 @@ func averagedChannel(ctx context.Context, record *wave.Record, channel int) (t, 
 	for _, step := range steps {
 		at := step.time / step.count
 		value := step.value / step.count
+		if math.IsNaN(value) { // the step has no samples, or a missing one
+			continue
+		}
 		inGap := len(wave.Between(trace.Gaps, at, at)) > 0
-		if !math.IsNaN(value) && !inGap {
+		if !inGap {
 			t = append(t, at)
 			values = append(values, value)
 		}
