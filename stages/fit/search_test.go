@@ -249,3 +249,80 @@ func TestTheChoicesAndIndicesAreAsRecorded(t *testing.T) {
 	add(Morris(ctx, builtIn(t, "cardiorespiratory"), GlobalOptions{Vary: []string{"H0", "dV"}, Share: 0.1}))
 	reporttest.Recorded(t, "testdata/analyses.txt", text.String())
 }
+
+func TestTheSettingsOfEachKindOfSearch(t *testing.T) {
+	matched := cost{matching: &matching{}}
+	for _, c := range []struct {
+		cost
+		method string
+		free   int
+		want   string // the tolerance, the resolution, the damping and the budget
+	}{
+		{matched, estimate.LevenbergMarquardt, 4, "0.02 0 30 80"},
+		{matched, estimate.LevenbergMarquardt, 5, "0.02 0 30 160"},
+		{matched, estimate.NelderMead, 4, "0.01 0.001 0 0"},
+		{cost{Objective: models.Objective{Step: 0.1}}, estimate.NelderMead, 4, "0.0001 0 0 0"},
+		{cost{Objective: models.Objective{Kind: models.NegLogLikelihood}}, estimate.NelderMead, 4, "1e-05 0 0 0"},
+		{cost{}, estimate.NelderMead, 4, "1e-06 0 0 0"},
+	} {
+		j := job{cost: c.cost, Options: Options{Free: make([]string, c.free)}}
+		o := j.optionsFor(c.method)
+		got := fmt.Sprint(o.Tolerance, o.Resolution, o.Damping, o.MaxEvaluations)
+		if got != c.want {
+			t.Errorf("%s has the settings %s, want %s", c.method, got, c.want)
+		}
+	}
+}
+
+func TestReplicatesAreAveragedOnlyIfAllCanBeRead(t *testing.T) {
+	for want, rows := range map[string][][]float64{"[2 4]": {{1, 2}, {3, 6}}, "[]": {{1, 2}, {3}}} {
+		next := 0
+		read := func(models.Output) []float64 {
+			next++
+			return rows[next-1]
+		}
+		expect.Says(t, fmt.Sprint(meanOver(make([]models.Outcome, 2), read)), want)
+	}
+}
+
+func TestProgressEndsAtTheTotalThatItAnnounced(t *testing.T) {
+	var left int
+	c := Conditions{Workers: 1, Progress: func(total int) func(int) {
+		left = total
+		return func(done int) { left -= done }
+	}}
+	global := GlobalOptions{Conditions: c, Vary: []string{"slow", "fast"}, Share: 0.1, Samples: 8}
+	for name, analyse := range map[string]func() (fitted.Analysis, error){
+		"local": func() (fitted.Analysis, error) {
+			return Select(t.Context(), listedTones{}, SelectOptions{Conditions: c})
+		},
+		"Morris": func() (fitted.Analysis, error) { return Morris(t.Context(), tones{}, global) },
+		"Sobol":  func() (fitted.Analysis, error) { return Sobol(t.Context(), tones{}, global) },
+	} {
+		if _, err := analyse(); err != nil || left != 0 {
+			t.Errorf("%s leaves %d steps: %v", name, left, err)
+		}
+	}
+}
+
+func TestGlobalRangesNarrowUntilMostRunsWork(t *testing.T) {
+	for reach, want := range map[float64]float64{9: 30, 3: 10, 0.9: 3} {
+		m := tones{func(r models.Run) bool { return !expect.Within(r.Values[toneSlow], 30, reach+0.01) }}
+		a, err := Morris(t.Context(), m, GlobalOptions{Vary: []string{"slow"}, Samples: 4})
+		if err != nil || !expect.Within(a.RangePct, want, 1e-9) {
+			t.Errorf("runs that work within %g of 30 give a range of %g%%: %v", reach, a.RangePct, err)
+		}
+	}
+}
+
+func TestASweepCountsOnWhatTheFreeParametersCanMakeUp(t *testing.T) {
+	model := noisyLine(2, 0)
+	m := member{spec: model.Spec(), values: models.Values{5, 1, 7}, coarse: eachScored(model.score)}
+	m.score = estimate.Score(model.score(m.values))
+	directions, err := m.freeDirections(t.Context(), []string{"a", "unused"})
+	if err != nil || len(directions) != 1 {
+		t.Fatalf("the directions are %v: %v", directions, err)
+	}
+	// Moving a takes the mean, 2, off both residuals. That leaves a cost of 2, and 2% of the 8 that it gains.
+	expect.Near(t, "the cost left", costLeft(estimate.Score{Cost: 10, Residuals: []float64{3, 1}}, directions), 2.16, 1e-9)
+}

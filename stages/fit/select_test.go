@@ -44,6 +44,9 @@ func TestABuiltInListIsFixedAndAutoStillChooses(t *testing.T) {
 		{Seed: 1}, {Seed: 2, Set: []string{"kpr=0.101"}}, {Breathing: models.SineBreathing(0.1)},
 	} {
 		s, err := Select(t.Context(), m, SelectOptions{Conditions: c})
+		if c.Breathing.IsZero() && !slices.Equal(s.FreePaced, namesOf(m.Spec().FreePaced)) {
+			t.Errorf("the list for paced breathing is %v", s.FreePaced)
+		}
 		want := namesOf(m.Spec().FreeFor(c.Breathing))
 		if err != nil || !slices.Equal(s.Free, want) || !strings.Contains(s.Why["ksr"], "breath") {
 			t.Errorf("%+v: %v, %q, %v", c, s.Free, s.Why["ksr"], err)

@@ -183,7 +183,7 @@ func TestWhatCountsAsNarrow(t *testing.T) {
 		want             bool
 	}{
 		{1, 3.9, 0.49, true}, {1, 3.9, 0.51, false}, {1, 4.1, 0.49, false},
-		{-3.9, -1, 0.49, true}, {-4.1, -1, 0.49, false},
+		{-7.9, -2, 0.49, true}, {-8.1, -2, 0.49, false}, {2, 7.9, 0.49, true},
 		{-1, 1, 0.09, true}, {-1, 1, 0.11, false},
 	} {
 		if isNarrow(fitted.Parameter{Low: c.low, High: c.high}, c.share) != c.want {

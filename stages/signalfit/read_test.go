@@ -219,3 +219,8 @@ func TestOnlyFineSamplesAreAveraged(t *testing.T) {
 		}
 	}
 }
+
+func TestALoneSampleIsItsOwnAverage(t *testing.T) {
+	s := models.Signals{T: []float64{0, 1}, Columns: []models.Signal{{Values: []float64{5, 7}}}}
+	expect.Says(t, reporttest.Value(averaged(s)), "T: [0 1]", "Values: [5 7]")
+}

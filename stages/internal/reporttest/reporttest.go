@@ -25,7 +25,7 @@ func Blocks(blocks ...page.Block) string {
 		case page.Table:
 			fmt.Fprintf(&b, "Table: %s\n%s", block.Caption, rows(block.Data, block.Tone))
 		case page.Figure:
-			fmt.Fprintf(&b, "Figure %s: %s\n", block.Name, block.Caption)
+			fmt.Fprintf(&b, "Figure %s (columns %d): %s\n", block.Name, block.Figure.Columns, block.Caption)
 			for _, plot := range block.Figure.Plots {
 				writePlot(&b, plot)
 			}

@@ -66,7 +66,7 @@ func TestTheTablesAndThePageOfAKnownOutcome(t *testing.T) {
 			mean:      850 + n,
 			sdnn:      30 + n,
 			rmssd:     20 + n,
-			lf:        600 + 100*n,
+			lf:        600 + 120*n,
 			hf:        200,
 			attractor: [3]float64{n / 10, 4 - n/4, 5 + n},
 			beats:     hrv.FromIntervals([]float64{800, 900 + n, 850}),
@@ -76,11 +76,11 @@ func TestTheTablesAndThePageOfAKnownOutcome(t *testing.T) {
 	addSources(&r, runs, [][3]float64{{0.683, 1, 0.96}, {0.436, 0.9, 1}, {0.4, 1.2, 1.25}, {0.9, 2, 2.1}})
 	text := reporttest.Blocks(r.Page.Blocks...)
 	expect.Says(t, text,
-		"| gauss | 851 | 31 | 21 | 700 | 200 | 0.1 | 3.75 | 6 |",
+		"| gauss | 851 | 31 | 21 | 720 | 200 | 0.1 | 3.75 | 6 |",
 		"| logistic map | Lyapunov exponent | 0.6931 | 0.683 | 0.683 | 0.703 | true |",
 		"| logistic map | information dimension | 1 | 0.96 | 0.97 | 1.03 | false |",
 		"| Feigenbaum map | Lyapunov exponent | 0.405 | 0.436 | 0.375 | 0.435 | false |",
-		"dimension is 3.75 in an embedding of 4", "between 3.00 and 3.50", "ratio is 3.50, and that of the logistic map is 4.00")
+		"dimension is 3.75 in an embedding of 4", "between 3.00 and 3.50", "ratio is 3.60, and that of the logistic map is 4.20")
 	expect.Golden(t, "testdata/page.txt", reporttest.Tables(r.Comparison())+text)
 }
 

@@ -130,3 +130,14 @@ func TestAFallMustLoseTwoThirdsOfARiseOfSixBeats(t *testing.T) {
 		}
 	}
 }
+
+func TestAReplayIsStretchedOverTheOtherTiltsRamps(t *testing.T) {
+	// The rate follows the table, which takes 100 s to rise and to fall.
+	slow := sudden(300, 500, func(t float64) float64 { return 60 + 0.2*min(max(min(t-60, 400-t), 0), 100) })
+	slow.Up = 160
+	slow.Level = 400
+	replayed := slow.Replay(Tilt{Onset: 10, Up: 20, Lowering: 50, Level: 70, Supine: 50})
+	for at, want := range map[float64]float64{12: 54, 45: 70, 55: 65, 90: 50} {
+		expect.Near(t, "the replayed rate", replayed(at), want, 0.3)
+	}
+}
