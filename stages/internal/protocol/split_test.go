@@ -9,6 +9,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
+	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/reports/results"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/cohorttest"
@@ -135,6 +136,9 @@ func TestAnObservationIsTheSplitWithASeedOfItsOwn(t *testing.T) {
 	obs := split.Observe(model, 1)
 	cohorttest.Equal(t, "the observation", []any{obs.Length, obs.Tick, obs.HF, obs.Start},
 		[]any{100, 0.004, hrv.Band{Low: 0.15, High: 0.4}, models.Values{1000, 5}})
+
+	// Every published number of a random model rests on this order of the labels.
+	cohorttest.Equal(t, "its seed", obs.Seed, rng.Derive(1, rng.Label(split.Beats.RR), "alternating"))
 
 	otherBeats := split
 	otherBeats.Beats = cohorttest.Alternating(100, 1000, 21)

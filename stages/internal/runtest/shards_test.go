@@ -186,3 +186,13 @@ func TestEmptyShardsNeedNoJobAndAnUndividedRunReplacesShards(t *testing.T) {
 	_, err = stages.Submit(t.Context(), s, o)
 	cohorttest.Refuses(t, err, "lacks a command line")
 }
+
+func TestAMergeCountsACopyOnce(t *testing.T) {
+	s := studyOf(t, person(t, "ann", 20, 30), person(t, "copy", 20, 30))
+	s.Settings.Fit = stages.NoFit
+	runShard(t, s, 1, 1)
+	content := recordIn(t, s.Out).Cohort.Content
+	summary, err := merge(t, s, s.Out)
+	cohorttest.Equal(t, "the usable splits, and the content that was read",
+		[]any{summary.Usable, recordIn(t, s.Out).Cohort.Content, err}, []any{2, content, nil})
+}

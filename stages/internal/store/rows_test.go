@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
+	"unsafe"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -211,4 +213,11 @@ func TestLongListsAreSavedInPartsAndComeBackWhole(t *testing.T) {
 	cohorttest.Must(t, f.Delete(head.Parts[0]))
 	_, _, err = Record{Head: key}.Open(t.Context(), f, RowOptions{Workers: 1})
 	cohorttest.Refuses(t, err, "is missing; repeat the command that made the folder")
+}
+
+func TestGatheredRowsShareTheirTexts(t *testing.T) {
+	rows := gather(newGatherer(false), nil, results.Fit{Model: strings.Clone("model")}, results.Fit{Model: strings.Clone("model")})
+	if unsafe.StringData(rows[0].Model) != unsafe.StringData(rows[1].Model) {
+		t.Error("each row has its own copy of the text")
+	}
 }

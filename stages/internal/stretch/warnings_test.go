@@ -159,3 +159,11 @@ func TestAThirdOfALongStretchMustShowASlowPace(t *testing.T) {
 	lastThird := slices.Concat(slices.Repeat([]hrv.Series{free}, 16), slices.Repeat([]hrv.Series{slow}, 8))
 	expect.Near(t, "the last third of two hours", slowPace(cohorttest.Joined(lastThird...)), 0.1, 0.002)
 }
+
+func TestASlowPaceIsSoughtOnlyWhereNothingIsKnownOfTheBreathing(t *testing.T) {
+	measured := cohorttest.Sine(300, 50, 10)
+	for hz, beats := range map[float64]hrv.Series{0: measured, 0.1: hrv.FromIntervals(measured.RR)} {
+		r := open(t, Options{}, data.Entry{}, data.Recording{Series: beats})
+		expect.Near(t, "the slow pace", r.Clean(r.Start, r.End).Diagnose().SlowHz, hz, 0.002)
+	}
+}
