@@ -53,7 +53,7 @@ func TestARepairedIntervalHasNoPressureOrPhase(t *testing.T) {
 	s.Systolic, s.Diastolic, s.Breath = []float64{121, 122, 123}, []float64{81, 82, 83}, []float64{1, 2, 3}
 	s.Kept = []Kept{KeptEnd, KeptStart, KeptEnd}
 	got, _ := correct(s, []float64{1000, 1000, 1000}, CleanOptions{}.WithDefaults())
-	expect.Says(t, fmt.Sprint(got.Systolic, got.Diastolic, got.Breath, got.Kept),
+	expect.Says(t, fmt.Sprintf("%v %v %v %d", got.Systolic, got.Diastolic, got.Breath, got.Kept),
 		"[121 NaN NaN 123] [81 NaN NaN 83] [1 NaN NaN 3] [2 0 0 2]")
 }
 
