@@ -30,3 +30,12 @@ func TestPatientFitsAnIrregularRhythmAndSaysSo(t *testing.T) {
 		t.Error("the fit is called adequate")
 	}
 }
+
+func TestAStretchMayStartEarlyButMayNotBeShort(t *testing.T) {
+	if err := (fit.PatientOptions{Start: 1, Length: 300}).Check(); err != nil {
+		t.Error(err)
+	}
+	if (fit.PatientOptions{Start: 300, Length: 1}).Check() == nil {
+		t.Error("a stretch of 1 s passes")
+	}
+}

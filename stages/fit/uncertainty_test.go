@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -284,4 +285,42 @@ func TestAPriorIsTabulatedByItsQuantiles(t *testing.T) {
 	expect.Near(t, "a normal prior's quantile", x[0], 6.96, 0.005)
 	expect.Near(t, "a uniform prior's quantile", x[1], 3.12, 1e-9)
 	expect.Near(t, "the lowest cell", p.at([]float64{0.5, 0.001})[1], 0.01, 1e-9)
+}
+
+func TestACombinationMustBeTightAndAvoidEveryFlatDirection(t *testing.T) {
+	a := assessed(t, 0)
+	a.Flat = [][]float64{{0, 1}}
+	for _, c := range []struct {
+		name  string
+		value func(models.Values) float64
+		want  bool
+	}{
+		{"a", func(v models.Values) float64 { return v[0] }, true},
+		{"a - 5, whose interval holds zero", func(v models.Values) float64 { return v[0] - 5 }, false},
+		{"a + b, of which b is flat", func(v models.Values) float64 { return v[0] + v[1] }, false},
+	} {
+		if a.combination(models.Combination{Value: c.value}).Identifiable != c.want {
+			t.Errorf("%s is judged wrongly", c.name)
+		}
+	}
+}
+
+func TestABetterOptimumReplacesTheFitsValuesCostAndStop(t *testing.T) {
+	m := noisyLine(2, 0)
+	space, err := paramspace.New(m.Spec(), m.Spec().Defaults(), []string{"a", "b"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	j := job{space: space, Options: Options{Method: estimate.NelderMead}}
+	j.cost.Evaluate = eachScored(m.score)
+	best := estimate.Result{Score: estimate.Score{Cost: 9}}
+	var r Result
+	if err := j.searchAgain(t.Context(), []float64{4, 1}, &best, &r); err != nil {
+		t.Fatal(err)
+	}
+	expect.Says(t, fmt.Sprintf("%.2f %.2f %.2f %.2f", best.X, r.Values, best.Score.Cost, r.Cost),
+		"[5.00 2.00] [5.00 2.00 7.00] 0.00 0.00")
+	if r.Stop == "" || r.Stop != string(best.Stop) || r.Evaluations != j.evaluations {
+		t.Errorf("it stops as %q after %d of %d points", r.Stop, r.Evaluations, j.evaluations)
+	}
 }

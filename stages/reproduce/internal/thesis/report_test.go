@@ -183,3 +183,23 @@ func TestTheProtocolReachesTheStudy(t *testing.T) {
 	reporttest.Recorded(t, "testdata/demo.txt", reporttest.Tables(r.Comparison()))
 	expect.Says(t, reporttest.Blocks(r.Page.Blocks[:3]...), "Tables 5.1 and 5.2")
 }
+
+func TestEachModelsRingsAreCountedAmongItsOwnRuns(t *testing.T) {
+	study := outcome{models: thesisModels()}
+	var names []string
+	var times []float64
+	for n := 1; n <= 3; n++ { // Model n has n runs
+		names = append(names, slices.Repeat([]string{study.derived(n).Model}, 2*n)...)
+		times = append(times, slices.Repeat([]float64{1, 2}, n)...)
+	}
+	study.beats = table.Table{}.With(table.Texts("model", names), table.Floats("t_s", times),
+		table.Floats("rr_ms", times))
+	for i, want := range []string{
+		"Model 1 0 of 1; needs 50 to 100",
+		"Model 2 0 of 2; needs 5 to 50",
+		"Model 3 0 of 3; needs 11 to 50",
+	} {
+		claim := study.ringClaims()[i]
+		expect.Says(t, claim.Item[:len("Model n")]+" "+claim.Note, want)
+	}
+}

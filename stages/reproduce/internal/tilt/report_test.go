@@ -2,10 +2,14 @@ package tilt
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/hrvpipeline/hrv-pipeline/data"
+	"github.com/hrvpipeline/hrv-pipeline/estimate"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/tilt"
@@ -16,6 +20,7 @@ import (
 	"github.com/hrvpipeline/hrv-pipeline/reports/tiltpage"
 	"github.com/hrvpipeline/hrv-pipeline/stages/internal/reporttest"
 	"github.com/hrvpipeline/hrv-pipeline/stages/reproduce/internal/paper"
+	"github.com/hrvpipeline/hrv-pipeline/stages/tiltfit"
 )
 
 // madeUpResponse has a beat every 5 s. The rate peaks 5 s after the onset, by 8 vagal and 2 sympathetic bpm, and
@@ -167,6 +172,7 @@ func TestThePageOfAKnownOutcome(t *testing.T) {
 		return false
 	})
 	text := reporttest.Blocks(own...)
+	expect.Says(t, reporttest.Blocks(madeUp(t).report().Blocks()...), "prints r = 0.9411.")
 	expect.Says(t, text, "| Kv | 20 | 1 |", "| Ks | 10 | 1 |", "X: [2 4 6], Y: [1.6 3.2 4.8]", "noise of 2 bpm",
 		"vagal share, X: [0 5 (33 more) 175], Y: [0 0 (33 more) 4]",
 		"sympathetic share, X: [0 5 (33 more) 175], Y: [0 0 (33 more) 8]")
@@ -184,4 +190,67 @@ func TestTheSyntheticPatientsAreAsRecorded(t *testing.T) {
 			p.Subject, p.Group, p.Protocol, truths[i][:7], p.SupineRate(), p.SDNN())
 	}
 	reporttest.Recorded(t, "testdata/patients.txt", text.String())
+}
+
+func TestStabilityIsReproducedOnlyIfEveryParameterIsStable(t *testing.T) {
+	for spread, want := range map[float64]paper.Verdict{0.4: paper.Reproduced, 0.6: paper.NotReproduced} {
+		r := madeUp(t)
+		for i := range r.repeated.Repeats {
+			r.repeated.Repeats[i] = fitOf(t, spread*float64(i), spread*float64(i), 1)
+		}
+		if got := r.stabilityClaim(); got.Verdict != want {
+			t.Errorf("%+v, want %s", got, want)
+		}
+	}
+}
+
+func TestACorrelationTakesEightPeople(t *testing.T) {
+	var r outcome
+	for i := range 8 {
+		if got := r.correlationClaim(); got.Verdict != paper.NotCheckable {
+			t.Errorf("%d people give %+v", i, got)
+		}
+		person := tiltpage.Tilt{Subject: fmt.Sprint(i), Spec: tilt.New().Spec(), Fit: fitOf(t, 1, float64(i)/2, 1)}
+		person.SDNN = float64(10*i + i%2)
+		r.cohort.Tilts = append(r.cohort.Tilts, person)
+	}
+	if got := r.correlationClaim(); got.Verdict != paper.Reproduced {
+		t.Errorf("eight people give %+v", got)
+	}
+}
+
+func TestALatePeakIsNeitherAReboundNorTheEarlyPeak(t *testing.T) {
+	r := madeUpResponse()
+	r.Column(tilt.TraceHeartRate)[19] = 90 // 35 s after the onset
+	expect.Near(t, "the decline", r.decline(), 2, 1e-9)
+	expect.Says(t, fmt.Sprint(r.rebounds()), "[13 15]")
+}
+
+func TestAUsersCohortIsFittedAndItsLossesAreListed(t *testing.T) {
+	dir := t.TempDir()
+	for name, content := range map[string]string{
+		"a.txt":      strings.Repeat("990\n1010\n", 15) + strings.Repeat("790\n810\n", 15),
+		"b.txt":      strings.Repeat("990\n1010\n", 30),
+		"cohort.csv": "subject,file,onset_s,ramp_s\na,a.txt,30,2\nb,b.txt,,\n",
+	} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	cohort, err := data.Discover(t.Context(), []string{filepath.Join(dir, "cohort.csv")}, data.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var brief tiltfit.Options
+	brief.Method = estimate.NelderMead
+	brief.Free = []string{"Kv"}
+	brief.MaxEvaluations = 4
+	var r outcome
+	first, err := r.fitCohort(t.Context(), paper.Options{Cohort: cohort}, brief)
+	if err != nil || first.Subject != "a" || len(r.cohort.Tilts) != 1 || len(r.cohort.Refused) != 1 || r.truths != nil {
+		t.Fatalf("%d tilts, refused %v: %v", len(r.cohort.Tilts), r.cohort.Refused, err)
+	}
+	cohort.Entries = cohort.Entries[1:]
+	_, err = r.fitCohort(t.Context(), paper.Options{Cohort: cohort}, brief)
+	expect.Says(t, fmt.Sprint(err), "could not be fitted", "onset and ramp are needed")
 }
