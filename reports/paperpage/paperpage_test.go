@@ -73,6 +73,8 @@ func TestTheEstimatorIsBlamedOnlyWhereTheErrorsBearThatOut(t *testing.T) {
 		Ranking: []Sensitivity{{Name: "a"}, {Name: "b"}, {Name: "c"}}, PrintedLowOrder: []string{"c", "b"},
 	}
 	expect.Says(t, string(c.orderOfTheRest()), "do not fall in the order")
+	c.PrintedLowOrder = []string{"b", "c"}
+	expect.Says(t, string(c.orderOfTheRest()), "parameters fall in the order")
 	c.WorstImprovedSeven = 0.9
 	c.NoisyK2Step2 = 6
 	expect.Says(t, strings.Join(c.explanations(), " "), "stops early", "noise pushes apart")

@@ -326,3 +326,10 @@ func TestASweepCountsOnWhatTheFreeParametersCanMakeUp(t *testing.T) {
 	// Moving a takes the mean, 2, off both residuals. That leaves a cost of 2, and 2% of the 8 that it gains.
 	expect.Near(t, "the cost left", costLeft(estimate.Score{Cost: 10, Residuals: []float64{3, 1}}, directions), 2.16, 1e-9)
 }
+
+func TestAModelThatGivesNothingToFitIsRefused(t *testing.T) {
+	m := noisyLine(2, 0)
+	m.change = func(o *models.Objective) { o.Starts = nil }
+	r, err := Fit(t.Context(), m, models.Observation{}, Options{})
+	expect.Says(t, fmt.Sprintln(r.Status, r.Reason, err), "unfittable the model's objective has no start or no cost <nil>")
+}

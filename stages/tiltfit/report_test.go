@@ -274,3 +274,16 @@ func TestANoisyFitIsAsRecorded(t *testing.T) {
 	}
 	reporttest.Recorded(t, "testdata/fit.txt", text)
 }
+
+func TestAStartOfTheFirstReleasesIsCompletedWithDefaults(t *testing.T) {
+	spec := tilt.New().Spec()
+	last, _ := spec.Index("amax")
+	old := spec.Defaults()[:last+1]
+	old[last] = 45
+	start, err := Settings{Start: old}.start(spec)
+	if err != nil || len(start) != len(spec.Params) || start[last] != 45 {
+		t.Errorf("the start is %v: %v", start, err)
+	}
+	spec.Params = spec.Params[:last]
+	expect.Says(t, fmt.Sprint(checkLayout(spec)), fmt.Sprintf("its parameter %d must be amax", last+1))
+}

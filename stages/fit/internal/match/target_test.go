@@ -3,6 +3,7 @@ package match
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -100,4 +101,14 @@ func TestTheQuickSpectrumAndTheCovarianceAreAsRecorded(t *testing.T) {
 		text += fmt.Sprintf("%.4g %.4g\n", covariance.At(k, k), covariance.At(k, SDNN))
 	}
 	reporttest.Recorded(t, "testdata/target.txt", text)
+}
+
+func TestBeatsWithGapsGetTheExactBandsEvenInASearch(t *testing.T) {
+	beats := noisy(rng.New(1), 350, 40, 0.7)
+	beats.Flags = make([]hrv.Flag, 350)
+	beats.Flags[100] = hrv.Ectopic
+	var target Target
+	if rough, exact := target.Read(beats, 0, true), target.Read(beats, 0, false); !slices.Equal(rough, exact) {
+		t.Errorf("a search reads %v, and a full run %v", rough, exact)
+	}
 }

@@ -50,6 +50,8 @@ func signals(pressure, rate float64) models.Signals {
 
 func TestTheTablesAndThePageOfAKnownOutcome(t *testing.T) {
 	r := madeUp().result(signals(90, 1.5), signals(91, 1.6))
+	// The nine arms have 15 stages in all, each with seven parameters and two trials.
+	expect.Says(t, fmt.Sprint(r.Tables[0].Len(), r.Tables[1].Len(), r.Tables[2].Len()), "14 105 210")
 	tables := reporttest.Tables(r.Tables...)
 	expect.Says(t, tables,
 		"| parameter | index | printed_as_high |\n| H0 | 14 | true |", "| VH | 10 | false |",
