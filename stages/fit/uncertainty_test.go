@@ -324,3 +324,14 @@ func TestABetterOptimumReplacesTheFitsValuesCostAndStop(t *testing.T) {
 		t.Errorf("it stops as %q after %d of %d points", r.Stop, r.Evaluations, j.evaluations)
 	}
 }
+
+func TestARandomModelsReplicatesAddToTheSamplingError(t *testing.T) {
+	m := matching{sampling: func() *mat.SymDense { return mat.NewSymDense(1, []float64{8}) }}
+	m.model = replicatedTones{}
+	m.seeds = make([]uint64, 4)
+	expect.Near(t, "the variance", m.covariance([]float64{3}).At(0, 0), 8+8.0/4+3*3, 1e-12)
+}
+
+type replicatedTones struct{ tones }
+
+func (replicatedTones) Spec() models.Spec { return models.Spec{Replicates: 4} }

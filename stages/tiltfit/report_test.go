@@ -1,6 +1,7 @@
 package tiltfit
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -286,4 +287,30 @@ func TestAStartOfTheFirstReleasesIsCompletedWithDefaults(t *testing.T) {
 	}
 	spec.Params = spec.Params[:last]
 	expect.Says(t, fmt.Sprint(checkLayout(spec)), fmt.Sprintf("its parameter %d must be amax", last+1))
+}
+
+func TestACallersStartIsKept(t *testing.T) {
+	given := DefaultStart()
+	set(given, "Ts", 25)
+	start, err := Settings{Start: given}.start(tilt.New().Spec())
+	if err != nil || !slices.Equal(start, given) {
+		t.Errorf("the start is %v: %v", start, err)
+	}
+}
+
+// unfittable is the tilt model without a cost for any recording.
+type unfittable struct{ models.Fittable }
+
+func (unfittable) Objective(models.Observation) (models.Objective, error) {
+	return models.Objective{}, errors.New("no cost")
+}
+
+func TestATiltThatCannotBeFittedIsListedWithItsReason(t *testing.T) {
+	p := stepTilt(t, 750)
+	p.model = unfittable{p.model}
+	study, err := Fit(t.Context(), []Patient{p}, Options{})
+	if err != nil || len(study.Fits) != 0 {
+		t.Fatalf("%d fits: %v", len(study.Fits), err)
+	}
+	expect.Says(t, reporttest.Value(study.Refused), "Subject: simulated", "could not be fitted (unfittable): no cost")
 }
