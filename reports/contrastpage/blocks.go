@@ -142,6 +142,8 @@ func notesOnWithheld(r contrast.Result) (notes []string) {
 }
 
 // Methods describes the tests that were made, for a paper. It is empty if there were none.
+//
+// Deprecated: use [methods.Paragraph], whose Contrasts adds the same sentences.
 func Methods(r contrast.Result) string {
 	var p methods.Paragraph
 	p.Contrasts(r)

@@ -11,6 +11,8 @@ import (
 
 // Summary is a fit as a short table for a person to read. It has the quantities that are worth
 // quoting and that the recording determines, or all that are worth quoting if it determines none.
+//
+// Deprecated: use [PatientSummary].
 func Summary(spec models.Spec, r fitted.Result) table.Table {
 	return PatientSummary(spec, fitted.Patient{Fit: r})
 }

@@ -26,6 +26,8 @@ func Heading(c hrv.Column) string {
 
 // Measures returns a table of the named measures in plain words. A sample of
 // several shows its median and quartiles, and a null shows its reason.
+//
+// Deprecated: it is one part of the page, and was not meant for callers. Use [Report].
 func Measures(caption string, names []string, samples ...Sample) page.Block {
 	var rows []hrv.Column
 	for _, name := range names {

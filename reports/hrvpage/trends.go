@@ -13,6 +13,8 @@ import (
 const mostDottedWindows = 50
 
 // Trends returns a figure of the named measures against the windows' middle times (s).
+//
+// Deprecated: it is one part of the page, and was not meant for callers. Use [Report].
 func Trends(subject string, times []float64, windows []hrv.Measures, names []string) page.Block {
 	var plots []figure.Plot
 	for _, name := range names {

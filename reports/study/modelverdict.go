@@ -12,6 +12,9 @@ import (
 )
 
 // Headlines returns the verdict on each model in a sentence or two, by condition and best model first.
+//
+// Deprecated: these sentences are part of the page, and their wording may change.
+// Use [Summary] for a short table, or the verdicts of the study's Validate.
 func Headlines(s results.Study, v results.Validation) (lines []string) {
 	for _, within := range v.Within() {
 		r := &report{s: s, v: within}
