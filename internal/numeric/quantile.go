@@ -44,6 +44,10 @@ func interpolate(sorted []float64, index float64) float64 {
 	return sorted[below] + part*(sorted[below+1]-sorted[below])
 }
 
+// NearestMedian is a median that is always one of the values: of two middle ones it
+// takes the greater. It is quicker than Median, reorders values, and is 0 if there are none.
+func NearestMedian(values []float64) float64 { return NearestQuantile(values, 0.5) }
+
 // NearestQuantile returns the value whose rank is nearest to the share p, or 0
 // if there are none. It reorders values.
 //

@@ -113,7 +113,7 @@ func rhythmCost(beats []*peak) intervalCost {
 	deviation := make([]float64, n)
 	for i := range logs {
 		near := slices.Clone(neighbours(logs, i, reach))
-		usual[i] = median(near)
+		usual[i] = numeric.NearestMedian(near)
 		longCycle[i] = math.Exp(numeric.NearestQuantile(near, 0.75))
 		deviation[i] = math.Abs(logs[i] - usual[i])
 	}

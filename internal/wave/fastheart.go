@@ -63,7 +63,7 @@ func (b *block) commonPeriod(x []float64) float64 {
 	if 2*len(periods) <= len(all) {
 		return 0
 	}
-	return median(periods)
+	return numeric.NearestMedian(periods)
 }
 
 // firstPeriod is the shortest lag (s) at which x repeats about as well as at any, or zero.

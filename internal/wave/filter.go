@@ -141,13 +141,10 @@ func neighbours[T any](values []T, i, reach int) []T {
 	return values[max(i-reach, 0):min(i+reach+1, len(values))]
 }
 
-// median reorders the values, and is zero if there are none.
-func median(values []float64) float64 { return numeric.NearestQuantile(values, 0.5) }
-
 // medianNear is the median of the values within reach of index i. It leaves them in order.
 func medianNear(values []float64, i, reach int) float64 {
 	var buffer [64]float64 // saves an allocation for every peak
-	return median(append(buffer[:0], neighbours(values, i, reach)...))
+	return numeric.NearestMedian(append(buffer[:0], neighbours(values, i, reach)...))
 }
 
 // extent is the greatest value less the least.

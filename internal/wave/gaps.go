@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // bridgeGaps finds the stretches that are lost or stand still. It copies the block
@@ -99,7 +101,7 @@ func (b *block) leastStill() int {
 		forEachRun(cell, func(from, to int) { longest = max(longest, to-from) })
 		longestRuns = append(longestRuns, float64(longest))
 	}
-	usual := int(median(longestRuns))
+	usual := int(numeric.NearestMedian(longestRuns))
 	return min(max(timesUsual*usual, b.samples(least)), b.samples(cycle))
 }
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // A scanner's spikes look like beats, but keep time as no sinus node does. A pacemaker
@@ -134,7 +136,7 @@ func (b *block) medianWave(t train, delay float64) []float64 {
 		for k := range waves {
 			column[k] = waves[k][i]
 		}
-		result[i] = median(column)
+		result[i] = numeric.NearestMedian(column)
 	}
 	return result
 }
@@ -210,7 +212,7 @@ func (t train) isPaced() bool {
 	for _, time := range t.times {
 		distances = append(distances, t.offGrid(time))
 	}
-	return median(distances) < mostDistance
+	return numeric.NearestMedian(distances) < mostDistance
 }
 
 // markRemovedTrains marks the events that were found under subtracted trains. It returns as gaps

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Trace is a signal and what was found in it.
@@ -73,7 +75,7 @@ func (r Result) PerMinute() float64 {
 	for _, length := range r.cycles() {
 		rates = append(rates, 60/length)
 	}
-	return median(rates)
+	return numeric.NearestMedian(rates)
 }
 
 // Covered is the share of the time that lies between two events with no gap.

@@ -163,7 +163,7 @@ func medianHeightRatio(pairs []pair) float64 {
 	for _, p := range pairs {
 		ratios = append(ratios, p.second.height/p.first.height)
 	}
-	return median(ratios)
+	return numeric.NearestMedian(ratios)
 }
 
 // areLocked tells second waves from the weak beats of an alternating pulse, which come
@@ -178,7 +178,7 @@ func areLocked(pairs []pair) bool {
 	spread := func(x []float64) float64 {
 		return numeric.NearestQuantile(x, 0.9) - numeric.NearestQuantile(x, 0.1)
 	}
-	delay, rest := median(delays), median(rests)
+	delay, rest := numeric.NearestMedian(delays), numeric.NearestMedian(rests)
 	isOffCentre := math.Abs(delay-rest) > offCentre*(delay+rest)
 	delayIsSteadier := spread(delays) < spread(rests)/2
 	return isOffCentre || delayIsSteadier

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // A survey looks at the first lively part of a signal, before any label is
@@ -157,10 +159,10 @@ func (b *block) sharpness() (ofBursts, ofAll float64) {
 			continue
 		}
 		fast := floats.Sum(squares)
-		steadyNoise := meanOverMedian * float64(len(squares)) * median(slices.Clone(squares))
+		steadyNoise := meanOverMedian * float64(len(squares)) * numeric.NearestMedian(slices.Clone(squares))
 		bursts := max(fast-steadyNoise, 0)
 		burstRatios = append(burstRatios, math.Sqrt(bursts/slow))
 		allRatios = append(allRatios, math.Sqrt(fast/slow))
 	}
-	return median(burstRatios), median(allRatios)
+	return numeric.NearestMedian(burstRatios), numeric.NearestMedian(allRatios)
 }

@@ -59,7 +59,7 @@ func (b *block) usualBeat(beats []*peak) usualBeat {
 			floats.Add(marked, normalise(b.cut(unsmoothed, t, 0)))
 		}
 	}
-	baseline := median(slices.Clone(marked))
+	baseline := numeric.NearestMedian(slices.Clone(marked))
 	floats.AddConst(-baseline, marked)
 	tip := floats.MaxIdx(marked)
 	lowest := floats.MinIdx(marked)

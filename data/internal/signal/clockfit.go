@@ -82,7 +82,7 @@ func (f *lagFit) estimateJitter() {
 	for i := 1; i < len(f.ticks); i += sampleStride(f.ticks) {
 		changes = append(changes, math.Abs(f.lagBetween(f.ticks[i-1], f.ticks[i])))
 	}
-	f.jitter = max(median(changes)/medianOverSD, f.period/periodsOverLeast)
+	f.jitter = max(numeric.NearestMedian(changes)/medianOverSD, f.period/periodsOverLeast)
 }
 
 // computeLag fills in the lag. A tick far above the next few was held up on its way, and is brought down.

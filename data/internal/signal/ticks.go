@@ -32,9 +32,6 @@ func periodsOver(ticks []tick, span int) (periods []float64) {
 	return periods
 }
 
-// median reorders the values, and is zero if there are none.
-func median(values []float64) float64 { return numeric.NearestQuantile(values, 0.5) }
-
 // roughPeriod is the median period of the shortest spans that agree with each
 // other. Longer ones would average more jitter, but more of them hold a loss.
 func roughPeriod(ticks []tick) float64 {
@@ -44,7 +41,7 @@ func roughPeriod(ticks []tick) float64 {
 	)
 	for span := 1; ; span *= 2 {
 		periods := periodsOver(ticks, span)
-		period := median(periods)
+		period := numeric.NearestMedian(periods)
 		spread := numeric.NearestQuantile(periods, 0.75) - numeric.NearestQuantile(periods, 0.25)
 		isLastTry := span == longest || 4*span > len(ticks)
 		if spread < agreement*period || isLastTry {
@@ -56,7 +53,7 @@ func roughPeriod(ticks []tick) float64 {
 // joinBursts makes one tick of rows that were stamped in a burst, as they were taken from a buffer.
 func joinBursts(ticks []tick) (joined []tick) {
 	longSpan := max(1, len(ticks)/32) // bursts do not mislead the period over so many ticks
-	within := median(periodsOver(ticks, longSpan)) / 4
+	within := numeric.NearestMedian(periodsOver(ticks, longSpan)) / 4
 	for _, t := range ticks {
 		last := len(joined) - 1
 		if last >= 0 && math.Abs(t.time-joined[last].time) < within {
@@ -78,12 +75,12 @@ func joinPackets(ticks []tick) []tick {
 		leastPackets             = 16
 	)
 	periods := periodsOver(ticks, 1)
-	period := median(periods)
+	period := numeric.NearestMedian(periods)
 	misses := make([]float64, len(periods))
 	for i, p := range periods {
 		misses[i] = math.Abs(p - period)
 	}
-	slack := max(medianMisses*median(misses), leastSlack*period)
+	slack := max(medianMisses*numeric.NearestMedian(misses), leastSlack*period)
 
 	var starts []int // of each packet but the first
 	shortSteps := 0
