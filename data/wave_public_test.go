@@ -117,8 +117,15 @@ func resampled(x []float64, rate float64) (out []float64) {
 
 func TestDetectionTargets(t *testing.T) {
 	shareddata.Slow(t)
-	page := "# Detection\n\nMIT-BIH's first channel against its cardiologists' labels, within 150 ms, with flutter left out. A beat in a gap counts as missed.\n" +
-		"The detector's constants were chosen on these records and on generated signals.\n\n" +
+	page := "# Detection\n\nHow reliably does the program [find the beats in an ECG](../signals.md)? The first table compares the beats that it detects in the first\n" +
+		"channel of eight [MIT-BIH](../glossary.md#the-public-cohorts) records with those that the database's cardiologists labelled. The two match\n" +
+		"if they lie within 150 ms of each other. Stretches of ventricular flutter are left out. The detector's constants were chosen on these records and on\n" +
+		"generated signals, so this is no blind test.\n\n" +
+		"- **Sensitivity** is the percentage of the labelled beats that are detected.\n" +
+		"- **Positive predictivity** is the percentage of the detected beats that match a labelled one.\n" +
+		"- **Gaps** is the percentage of the time that the program could not read. A beat in a gap counts as missed.\n\n" +
+		"The \"inverted\" rows use the same records, turned upside down and resampled. Record 118e06 is from the MIT-BIH Noise Stress Test\n" +
+		"Database (Moody, Muldrow and Mark 1984), and has added noise of electrode motion.\n\n" +
 		"| Record | Beats | Sensitivity, % | Positive predictivity, % | Gaps, % |\n| --- | --: | --: | --: | --: |\n"
 	row := func(name string, n beatScore, gaps string) {
 		sensitivity, predictivity := shares(n.all)

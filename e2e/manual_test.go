@@ -74,7 +74,15 @@ func TestThePapersResults(t *testing.T) {
 		t.Skip("takes minutes; make results runs it")
 	}
 	dir, recordings := t.TempDir(), shareddata.Path(t, "data")
-	page := "# The papers\n\nThe verdicts of `pipeline reproduce PAPER` on what each paper printed, with seed 1. Its page has every row, and the criteria.\n\n" +
+	page := "# The papers\n\nDo we get the results that the models' papers printed? [`pipeline reproduce PAPER`](../reproduce.md) reruns a paper's experiment, and\n" +
+		"gives a verdict on each number or claim. This page counts those verdicts, from runs with seed 1. The report that the command writes\n" +
+		"has every row, with its criterion.\n\n" +
+		"The criteria are this project's own. A result is **reproduced** if it meets its criterion, and **partly** reproduced if it meets only\n" +
+		"a part of it, or a looser one. The column **Not** counts the results that do not meet it. Claims that cannot be checked without a\n" +
+		"paper's own data are left out.\n\n" +
+		"The papers are [the thesis of Straub (2018)](../models/thesis.md), and those of the [cardiorespiratory](../models/cardiorespiratory.md),\n" +
+		"[deBoer](../models/deboer.md), [IPFM](../models/ipfm.md) and [tilt](../models/tilt.md) models. **Recordings** says which data we used. The real ones are\n" +
+		"[public cohorts](../glossary.md#the-public-cohorts), and an empty cell means that the experiment takes no recordings.\n\n" +
 		"| Paper | Recordings | Reproduced | Partly | Not |\n| --- | --- | --: | --: | --: |\n"
 	var thesis string
 	for _, paper := range []struct {
@@ -97,7 +105,13 @@ func TestThePapersResults(t *testing.T) {
 		}
 		page += fmt.Sprintf("| %s | %s | %d | %d | %d |\n", paper.args[0], paper.on, verdicts["reproduced"], verdicts["partly"], verdicts["not reproduced"])
 		if paper.args[0] == "thesis" {
-			thesis = "\n## The thesis on real slow breathing\n\n" + rows
+			thesis = "\n## The thesis on real slow breathing\n\n" +
+				"The thesis's own recordings are private, so its claims are tested here on the guided cohort, who breathed four times a minute. As in\n" +
+				"the thesis, the models are not fitted. Agreement is not independent proof, because we\n" +
+				"[settled what the thesis leaves open](../jobs/thesis.md#take-care) so as to match its claims.\n\n" +
+				"The column **printed** is what the thesis says, and **ours** is our result. \"A less B\" means A minus B, and is a median over the\n" +
+				"people. The [glossary](../glossary.md#measures) names the measures. A *run* is one simulation of a model. A Poincaré plot shows each interval\n" +
+				"against the one before. Sympathetic activity is *silent* in a run if it is zero for the whole of at least one beat.\n\n" + rows
 		}
 	}
 	shareddata.Publish(t, "papers", page+thesis)

@@ -323,8 +323,11 @@ func TestThePageOfHalfAnHourIsSmall(t *testing.T) {
 	}
 	shareddata.Publish(t, "review", fmt.Sprintf(`# The review page
 
-MIT-BIH record 105 (30 minutes at 360 Hz), by `+"`pipeline beats 105 --detect --out DIR`"+`. Times are the processor time of the page's
-own thread in headless Chromium, 1,280 pixels wide, on an amd64 server with no graphics card.
+How large and how quick is the page on which you [review an ECG's beats](../review.md)? We measured the page that
+`+"`pipeline beats 105 --detect --out DIR`"+` writes for [MIT-BIH](../glossary.md#the-public-cohorts) record 105, which lasts 30 minutes at 360 Hz.
+
+To *pan* is to move the view along the recording. Each time is the processor time of the page's own thread. It was measured in headless
+Chromium, 1,280 pixels wide, on an amd64 server with no graphics card.
 
 | Size of the page | Time to open | Time for one step of a pan, 10 s in view | The same, 10 min in view |
 | --: | --: | --: | --: |

@@ -241,35 +241,68 @@ func TestRealTilts(t *testing.T) {
 
 const tiltResults = `# Real tilts
 
-` + "`pipeline fit tilt`" + `, at its defaults, on two public cohorts. [The model's page](../models/tilt.md) defines each figure.
+` + "`pipeline fit tilt`" + ` fits a [model of head-up tilt](../models/tilt.md) to a person's heart rate. How well does that model follow real
+tilts, and does its gain tell more than the plain rise in heart rate? This page runs the command, with its default settings, on two
+public cohorts.
 
 - **Repeated:** five healthy people of PhysioNet's *Physiologic Response to Changes in Posture* (Heldt et al. 2003), each with two slow and two rapid tilts.
 - **Diagnosed:** 95 people of Gilmore et al. (Med Biol Eng Comput 59:621, 2021): 45 controls, 7 with POTS and 43 with syncope.
-  The files mark no events. The onset is inferred from the groups' median rate, and the ramp and the angle are guesses.
+  POTS is postural tachycardia syndrome. The files do not mark when the table moved, so we inferred the onset from the groups'
+  median heart rate. The time that the table took to rise, and its angle, are our guesses.
+
+The fit adjusts two gains on the heart rate: ` + "`Ks`" + `, the sympathetic one, and ` + "`Kv`" + `, the vagal one. They trade off against each other,
+so the figure to quote is the *combined gain*, ` + "`Ks + 0.67 Kv`" + `.
 
 ## The fits
 
-The errors are medians, in bpm. The last four columns count fits.
+A curve's error is its mean absolute difference from the recorded heart rate, in beats per minute (bpm). Four columns give the
+median of that error over the tilts.
+
+- **Constant rate** is the error of staying at the supine heart rate.
+- **Model** is the error of the fitted model.
+- **Exponential** is the error of a fitted *delayed exponential*, a plain curve that rises after a delay and then levels off.
+- **Floor** is the error of guessing each interval as the median of its neighbours within 10 s. No smooth curve can be expected to do better.
+
+The last four columns count fits. A gain is *determined* if the recording [confines it to a narrow range](../uncertainty.md#identifiable).
+"Kv at zero" counts the fits in which the vagal gain ended at zero, its lower bound.
 
 | Cohort | Tilts | Constant rate | Model | Exponential | Floor | Combined gain determined | Ks determined | Kv determined | Kv at zero |
 | --- | --: | --: | --: | --: | --: | --: | --: | --: | --: |
 %s
-The fitted model's mean pressure rises in %d of the %d controls, by a median of %.1f mmHg. That follows from the assumed column to the neck, and is no prediction of a person's pressure.
+The fitted model's mean pressure rises in %d of the %d controls, by a median of %.1f mmHg. That rise follows from an assumed
+value, the weight of the column of blood between the heart and the baroreceptors in the neck. It does not predict a person's pressure.
 
 ## The blind test
 
-Mean absolute errors in bpm, over the 60 pairs of the repeated cohort. The held values were chosen with these five people in view,
-so the model's errors are likely to be larger on others.
+Can the fit to one tilt predict another tilt of the same person? The prediction is given only the other tilt's protocol and supine
+heart rate. The table gives the mean absolute error in bpm, over the 60 such pairs of the repeated cohort. **Upright** runs from the
+onset until the table is lowered, and **Return** from then until 60 s after it is level.
+
+Three plain rivals have the same task. ` + "`exponential`" + ` is the delayed exponential of the fitted tilt. ` + "`replay`" + ` repeats the change in
+heart rate that was recorded in that tilt, smoothed and stretched in time. ` + "`supine`" + ` predicts no change from the supine rate.
+
+The values that the fit holds fixed were chosen with these five people in view, so the model's errors are likely to be larger on others.
 
 %s
 ## From tilt to tilt
 
-The table ` + "`repeatability`" + ` of the repeated cohort. Its slow and rapid tilts count alike as repeats.
+Does a gain come out alike when the same person is tilted again? These rows are from the table
+[` + "`repeatability`" + `](../statistics.md#what-a-parameter-is-worth-repeatability) of the repeated cohort, whose slow and rapid tilts all count as repeats.
+
+- **ICC** is the intraclass correlation. It is 1 for a value that repeats exactly.
+- **Rival** is the plain measure that correlates most with the gain. The next two columns give the rival's own ICC, and its
+  correlation with the gain. ` + "`rise_bpm`" + ` is the rise in heart rate from supine to the full angle, and ` + "`rr_shortening_ms`" + ` is the fall
+  in the mean interval.
+- **ICC beyond the rival** is the ICC of the part of the gain that the rival does not explain.
 
 %s
 ## POTS against controls
 
-The diagnosed cohort with ` + "`--reference-group Control`" + `: medians, and the Hodges-Lehmann difference. POTS is defined by its rise in
-heart rate, so this shows that the comparison works, and is no discovery. Its faster hearts also fill their 200 intervals sooner.
+This table compares two groups of the diagnosed cohort, with ` + "`--reference-group Control`" + `. It gives each group's median, and the
+Hodges-Lehmann estimate of POTS less controls. The p values are corrected for the number of tests, by Holm's method.
+` + "`supine_hr_bpm`" + ` is the heart rate before the tilt.
+
+POTS is defined by its rise in heart rate, so this shows that the comparison works, and is no discovery. Each fit here takes 200
+intervals, so it also covers a shorter time in the patients, whose hearts beat faster.
 
 %s`

@@ -15,8 +15,18 @@ func TestThePaceOfRealRecordings(t *testing.T) {
 	shareddata.Slow(t)
 	page := `# Finding the pace
 
-Cleaned windows of 300 s (190 s for the guided cohort), at most ten a person. Free breathing is tested against a false
-pattern of 6 a minute. The limits were chosen with all of these in view.
+Can the program recognise paced breathing from the intervals alone, and does it see a pace where there is none? This page counts
+windows of [public recordings](../glossary.md#the-public-cohorts). Each window is cleaned, and lasts 300 s, or 190 s in the guided cohort.
+A person gives at most ten. The limits of the three checks were chosen with all of these recordings in view, so this is no blind test.
+
+Where a recording has no stated breathing rate, as in free breathing, we state a false one of 6 a minute. In the two rows of free
+breathing, the last three counts should therefore be low.
+
+- **Peak at the stated rate** counts the windows whose spectrum [bears out that rate](../breathing.md#stating-a-pattern).
+- **Slow pace found** counts those in which the program finds a [slow regular pace](../breathing.md#a-slow-regular-pace), without being told
+  a rate. It looks only between 2.7 and 9 a minute, so it should not find the metronome's.
+- **Phase followed** counts those in which the pace is taken to wander, so that the [mean breath](../breathing.md#the-mean-breath) follows
+  the intervals' own wave instead of a steady rate.
 
 | Recordings | Windows | Peak at the stated rate | Slow pace found | Phase followed |
 | --- | --- | --- | --- | --- |

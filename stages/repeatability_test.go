@@ -34,8 +34,25 @@ func studyOfSplits(t *testing.T, entries []data.Entry, splits int, seconds float
 
 func TestHowParametersRepeatOnPublicCohorts(t *testing.T) {
 	shareddata.Slow(t)
-	page := "# How the stochastic model's parameters repeat\n\nThese are rows of the table [`repeatability`](../statistics.md#what-a-parameter-is-worth-repeatability), " +
-		"from `pipeline run --models stochastic` with two splits a person. Both cohorts were in view when the model's priors were chosen.\n"
+	page := "# How the stochastic model's parameters repeat\n\nDoes a parameter of the [stochastic model](../models/stochastic.md) come out alike when the same person is fitted twice, and does it\n" +
+		"tell more than a plain measure of HRV? This page answers for two [public cohorts](../glossary.md#the-public-cohorts): nsr2db, which\n" +
+		"has intervals alone, and cves, which has systolic pressures too. Both were in view when the model's\n" +
+		"[priors](../glossary.md#models-and-fits) were chosen.\n\n" +
+		"`pipeline run --models stochastic` fits two consecutive *splits*, or stretches, of each recording. The parameters' rows below come from\n" +
+		"its table [`repeatability`](../statistics.md#what-a-parameter-is-worth-repeatability). Two splits of one recording share their\n" +
+		"electrodes and time of day, so separate visits would agree less well.\n\n" +
+		"`rsa` is the swing of the intervals with breathing, and `rsa12` is the swing that the fitted model gives at 12 breaths a minute.\n" +
+		"`fR` is the breathing rate, estimated from the beats. `brs` is the model's baroreflex gain. The [glossary](../glossary.md#measures)\n" +
+		"defines the plain measures.\n\n" +
+		"- **People** counts those who have two values. A parameter's value counts only if its fit is [adequate](../glossary.md#models-and-fits).\n" +
+		"- **ICC** is the intraclass correlation between a person's two values. It is 1 for a value that repeats exactly, and is usually\n" +
+		"  called poor under 0.4.\n" +
+		"- **Rival** is the plain measure that correlates most with the parameter. The next two columns give the rival's own ICC, and its\n" +
+		"  correlation with the parameter.\n" +
+		"- **ICC beyond the rival** is the ICC of the part of the parameter that the rival does not explain. The low end of its 95% interval\n" +
+		"  is in brackets.\n" +
+		"- **Beyond mean RR, SDNN and RMSSD too** is the same for the part that neither the rival nor those three measures explain.\n\n" +
+		"A parameter is said to tell more than a plain measure only if it may be quoted, and both of those low ends are at least 0.4.\n"
 	for _, c := range []struct {
 		title, folder string
 		seconds       float64
@@ -119,8 +136,17 @@ func TestAGroupWithLittleSinusArrhythmiaGivesNoFalseFindingInTheBreathingRate(t 
 		r.Parameters = slices.DeleteFunc(r.Parameters, func(p contrast.Parameter) bool { return p.Name != "fR" })
 		pool[r.Subject] = r
 	}
-	page := fmt.Sprintf("# False findings in a fitted parameter\n\nEach row is %d synthetic cohorts of %d controls and %[2]d patients, who all breathe alike. "+
-		"The stochastic model's breathing rate `fR` is compared between them, as the only parameter of its family.\n\n"+
+	page := fmt.Sprintf("# False findings in a fitted parameter\n\nCan two groups seem to differ in a fitted parameter when they do not? This page tests that on synthetic recordings, for the\n"+
+		"breathing rate `fR` that the [stochastic model](../models/stochastic.md) estimates from the beats. The weaker a person's respiratory\n"+
+		"sinus arrhythmia is, the less the beats say about that rate. The fit then falls back on its *prior*, the values that it assumes\n"+
+		"before it sees the recording.\n\n"+
+		"Each row sums up %d cohorts of %d controls and %[2]d patients, drawn from one pool of synthetic people with five minutes of beats each.\n"+
+		"The breathing rates of both groups are drawn alike, so any difference that is found in `fR` is false. Only the strength of the\n"+
+		"patients' sinus arrhythmia changes from row to row. `fR` is the only parameter that is compared, so its p value needs no correction\n"+
+		"for other tests.\n\n"+
+		"The second column gives the percentage of the cohorts in which the test of the groups has a p of at most 0.05. Chance alone would\n"+
+		"give about 5%%. The third gives the percentage in which the program offers the difference as a finding, and neither\n"+
+		"[withholds it](../statistics.md#withheld-parameters) nor adds a [caution](../statistics.md#cautions).\n\n"+
 		"| The patients' sinus arrhythmia, as a share of the controls' | p is at most 0.05, %% | A finding without a caution, %% |\n| --: | --: | --: |\n", cohorts, groupSize)
 	for _, strength := range strengths {
 		var rejected, uncautioned float64

@@ -37,8 +37,29 @@ func TestStochasticServesEveryKindOfBreathing(t *testing.T) {
 	table.restTwice()
 	shareddata.Publish(t, "driven", `# The stochastic model across kinds of breathing
 
-A share is of the variance above 0.04 Hz, predicted from the measured breath alone. Shares and ratios are medians over people, and an ICC
-is of logarithms. **All of these recordings were in view when the model's constants were chosen**, so they are no blind test.
+Does a fit of the [stochastic model](../models/stochastic.md) still hold when the same person breathes in another way? This page
+tests that on three [public cohorts](../glossary.md#the-public-cohorts). **All of these recordings were in view when the model's
+constants were chosen**, so they are no blind test.
+
+- In **marsh**, breathing was recorded. People breathed freely for the first 180 s. Their later breathing includes two *sweeps*, in
+  which the rate rose from 6 to 33 a minute and later fell back, and a *slow minute* at 8 a minute. The stretch of 180-355 s
+  includes the rising sweep. We read this protocol from the recordings.
+- In **paced-breathing**, people were recorded at rest, and while they followed a guide at 4 breaths a minute.
+- In **nsr2db**, each person gives two consecutive *splits*, or stretches, of five minutes from a quiet part of a Holter recording.
+
+The table has three kinds of figure. Its last column gives other figures with which to compare them.
+
+- A **share** says how much of the intervals' variance above 0.04 Hz the model predicts from the measured breath alone, in a stretch
+  that it was not fitted to. A perfect prediction has a share of 1. The first row is a median over the people, and the second is a
+  median over all three stretches of all the people.
+- A **ratio**, one value "over" another, is a median over the people. It is 1 if the two agree. The *swing* in the fourth row is the
+  longest interval of the [mean breath](../glossary.md#measures) less the shortest.
+- An **ICC**, or intraclass correlation, says how well a value repeats in the same person, and is 1 at best. It is computed from the
+  logarithms of the values of two stretches, each fitted by itself. For marsh, these are the free breathing and the rising sweep.
+  The last row uses every fit, whether or not it is [adequate](../glossary.md#models-and-fits).
+
+`+"`rsa`"+` is the root mean square swing of the intervals with breathing, at the person's own rate. `+"`rsa12`"+` is the swing that the fitted
+model gives at 12 breaths a minute. [RMSSD](../glossary.md#measures) is a plain measure, which needs no model.
 
 | Figure | Value | Beside it |
 | --- | --: | --- |
@@ -77,7 +98,7 @@ func (table *targetTable) measuredBreathing() {
 	}
 	table.add(fmt.Sprintf("marsh, %d people fitted on 5-180 s: the share of 180-355 s", len(next)), stats.Median(next), 0.38, 1,
 		fmt.Sprintf("The defaults, with no fit: %.2f", stats.Median(unfitted)))
-	table.add("The same, of the two sweeps and the slow minute", stats.Median(changed), 0.5, 1, "")
+	table.add("The same fits: the share of the two sweeps and the slow minute", stats.Median(changed), 0.5, 1, "")
 	table.add("marsh: ICC of `rsa12` between free and swept breathing", standard.icc(), 0.8, 1, fmt.Sprintf("`rsa` %.2f; RMSSD %.2f", swing.icc(), rmssd.icc()))
 }
 
@@ -104,7 +125,7 @@ func (table *targetTable) restAndSlowPace() {
 		levels, plainLevels = append(levels, second["rsa12"].Value/first["rsa12"].Value), append(plainLevels, second["rsa"].Value/first["rsa"].Value)
 		standard = standard.with(first["rsa12"].Value, second["rsa12"].Value)
 	}
-	table.add(fmt.Sprintf("paced-breathing, %d people: the swing of a resting fit that is run at 4 a minute, over the real one", len(subjects)),
+	table.add(fmt.Sprintf("paced-breathing, %d people: the swing that a fit made at rest gives at 4 breaths a minute, over the recorded swing", len(subjects)),
 		stats.Median(swings), 0.8, 1.2, "")
 	table.add("The same people: `rsa12` at 4 a minute, over that at rest", stats.Median(levels), 0.8, 1.25,
 		fmt.Sprintf("`rsa` %.2f. The ICC of `rsa12` between the two is only %.2f", stats.Median(plainLevels), standard.icc()))

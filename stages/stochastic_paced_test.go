@@ -53,8 +53,25 @@ func TestStochasticFollowsTheBreath(t *testing.T) {
 	shareddata.Slow(t)
 	page := `# The stochastic model under paced breathing
 
-Median errors of the fitted arm, with a failed fit as 1. The fit aims at the breath and the six measures. The model was shaped with the
-guided cohort in view. "Main rhythm" counts the fits whose highest peak is not away from the breathing rate where the recording's is at it.
+How well does the [stochastic model](../models/stochastic.md) reproduce the heartbeats of people who breathe at a regular pace,
+and can it forecast their next stretch? The data are three [public cohorts](../glossary.md#the-public-cohorts): people who followed
+a guide, people who meditated without one, and people who breathed to a metronome.
+
+## The fits
+
+The model is fitted separately to each *split*, which is a stretch of the length that the first column gives. The fit aims at the
+*mean breath*, the wave that the intervals repeat with every breath, and at [the six measures](../glossary.md#measures). So small
+errors in those show what the model can reach, and do not test it. We designed the model with the guided cohort in view.
+
+Each error is a median over the splits. A failed fit counts as an error of 1, which is 100% for the six measures.
+
+- **Breath error** is the distance of the model's mean breath from the recorded one. It is 0 if they are equal, and 1 for a flat line.
+- **Of a sine** is the breath error of a plain sine wave, the first harmonic of the recorded mean breath.
+- **Worst of the six** is the largest of the six measures' median errors, in per cent of the recorded value.
+- **Sample entropy** is the absolute error in that measure of irregularity. No fit aims at it, but we designed the model with it in view.
+- **Main rhythm** counts the fits that neither failed nor have the wrong rhythm. A fit has the wrong rhythm if the highest peak of
+  the recording's spectrum is at the breathing rate, and the model's is not.
+- **Failed** counts the fits that failed.
 
 | Recordings | Splits | Breath error | Of a sine | Worst of the six, % | Sample entropy | Main rhythm | Failed |
 | --- | --: | --: | --: | --: | --: | --: | --: |
@@ -124,8 +141,25 @@ func secondBreath(t *testing.T) string {
 	if !(stats.Median(model) <= 0.30 && values["rsa"].icc() >= 0.85) {
 		t.Errorf("the second breath is forecast to %.2f, and rsa repeats at %.2f", stats.Median(model), values["rsa"].icc())
 	}
-	page := fmt.Sprintf(`Two splits of 95 s from %d guided recordings. The first's fit forecasts the second's breath with a median error of %.2f, the first's own
-breath with %.2f, and its sine with %.2f. Below are intraclass correlations of the two fits' logarithms; RMSSD's is %.2f.
+	page := fmt.Sprintf(`## Forecasting the next stretch
+
+Here each of %d guided recordings is cut into two splits of 95 s. The task is to forecast the mean breath of the second split,
+and the score is the breath error. The model that was fitted to the first split does this with a median error of %.2f. Without a
+model, one can forecast it from the first split's own breath with %.2f as the median error, or from its sine with %.2f.
+
+## How the parameters repeat
+
+The table compares the fits to those two splits. The intraclass correlation (ICC) says how well a value repeats in the same person,
+and is 1 at best. For comparison, the ICC of RMSSD, which needs no model, is %.2f.
+
+- **Median** is the median of the parameter over all the fits. The other columns use its logarithm.
+- **Repeats** is the ICC between the two fits.
+- **Correlation with RMSSD** shows how far the parameter merely follows that plain measure.
+- **Repeats, RMSSD regressed out** is the ICC of the part of the parameter that RMSSD does not explain.
+
+`+"`rsa`"+` is the swing of the intervals with breathing, as a root mean square in ms. `+"`rsa12`"+` is the swing that the fitted model gives
+at 12 breaths a minute. The other rows are parameters of the [model's equations](../models/stochastic.md#equations), and are
+[not to be quoted](../models/stochastic.md#what-to-report).
 
 | Parameter | Median | Repeats | Correlation with RMSSD | Repeats, RMSSD regressed out |
 | --- | --: | --: | --: | --: |

@@ -111,7 +111,10 @@ func quietWindows(recording hrv.Series) (quiet []models.Observation) {
 
 func TestStochasticParametersAreWorthReporting(t *testing.T) {
 	shareddata.Slow(t)
-	shareddata.Publish(t, "parameters", "# The stochastic model's parameters\n\n"+repeatabilityAtRest(t)+"\n"+gainsWithPressure(t))
+	shareddata.Publish(t, "parameters", "# The stochastic model's parameters\n\n"+
+		"This page asks two questions of the [stochastic model](../models/stochastic.md), each on a [public cohort](../glossary.md#the-public-cohorts).\n"+
+		"Do its parameters repeat within a day, in the Holter recordings of nsr2db? And does its baroreflex gain respond to the pressure\n"+
+		"as a gain should, in the recordings of cves?\n\n"+repeatabilityAtRest(t)+"\n"+gainsWithPressure(t))
 }
 
 func repeatabilityAtRest(t *testing.T) string {
@@ -135,9 +138,25 @@ func repeatabilityAtRest(t *testing.T) string {
 		}
 	}
 	rmssd := alternate["RMSSD"]
-	page := fmt.Sprintf(`Repeatability in %d of nsr2db's whole records. Of the five-minute windows that start on the half hour and have under 2%% of their
-intervals flagged, the eight slowest are fitted separately. A set's value is the mean logarithm of four, and the figures are intraclass
-correlations between two sets. The tail of the prior on `+"`fR`"+` was chosen with them in view.
+	page := fmt.Sprintf(`## Repeatability within a day
+
+The data are %d of nsr2db's day-long recordings. In each, we take the five-minute windows that start every half hour and have under
+2%% of their intervals [flagged](../glossary.md#recordings). A recording needs sixteen such windows, and the eight with the slowest
+heart rate are fitted separately. These are divided into two sets of four, and a set's value is the mean of its four logarithms.
+The tail of the [prior](../glossary.md#models-and-fits) on `+"`fR`"+` was chosen with these data in view.
+
+The intraclass correlation (ICC) between the two sets says how well a value repeats in the same person, and is 1 at best.
+
+- **Alternate windows** is the ICC when the windows, in order of time, go to the two sets by turns.
+- **Earlier and later four** is the ICC between the first four windows and the last four.
+- **Correlation with RMSSD** shows how far the parameter merely follows that [plain measure](../glossary.md#measures).
+- **Alternate windows, RMSSD regressed out** is the ICC of the part of the parameter that RMSSD does not explain.
+- **Identifiable** is the percentage of the fits in which the recording [confines the parameter to a narrow range](../uncertainty.md#identifiable).
+
+`+"`rsa`"+` is the swing of the intervals with breathing, and `+"`rsa12`"+` is the swing that the fitted model gives at 12 breaths a minute.
+`+"`fR`"+` is the breathing rate, estimated from the beats. Only those three are [worth quoting](../models/stochastic.md#what-to-report).
+`+"`wR`"+` sets how irregular the breathing is, `+"`slow`"+` is the size of a slow drive on the sinus node, and `+"`sP`"+` is the size of the noise in
+the pulse. `+"`burst`"+` sets how much all variability waxes and wanes.
 
 | Parameter | Alternate windows | Earlier and later four | Correlation with RMSSD | Alternate windows, RMSSD regressed out | Identifiable, %% |
 | --- | --: | --: | --: | --: | --: |
@@ -195,8 +214,24 @@ func gainsWithPressure(t *testing.T) string {
 		x = stats.Sorted(x)
 		return fmt.Sprintf("%.2f (%.2f to %.2f)", stats.Quantile(x, 0.5), stats.Quantile(x, 0.25), stats.Quantile(x, 0.75))
 	}
-	page := fmt.Sprintf(`The gains in %d sit-stand series of cves, whose median alpha index is %.1f ms/mmHg. A measured gain doubles when the pressure's swings are
-halved, and falls when the pressure is shifted by half the record. Factors are medians with quartiles. The priors with pressure were chosen on these series.
+	page := fmt.Sprintf(`## The baroreflex gain
+
+The data are %d sit-stand series of cves, which have intervals and systolic pressures. Their median
+[alpha index](../glossary.md#measures), a measure of baroreflex sensitivity that needs no model, is %.1f ms/mmHg. The priors that the
+model uses with pressure were chosen on these series.
+
+`+"`brs`"+` is the gain of both arms of the reflex together at 0.1 Hz, and `+"`a0`"+` is the gain of the vagal arm. Each series is fitted as it
+was recorded, and then twice more with the same intervals and an altered pressure.
+
+- **Median** is the median gain in the unaltered series, in ms/mmHg.
+- **Halved** is the factor by which the gain changes when the pressure's swings are halved. A gain that is truly measured should double.
+- **Shifted** is the factor when the pressure is shifted in time by half the stretch, so that it no longer belongs to the intervals.
+  A gain that is truly measured should fall. Both factors are medians, with their quartiles in brackets.
+- **Spearman with the alpha index** is the rank correlation with that index, over the series.
+- **Identifiable** is the percentage of the unaltered series that confine the gain to a narrow range.
+
+These figures do not make `+"`brs`"+` a measured gain, for reasons that the [model's limits](../models/stochastic.md#limits) give.
+Quote the alpha index instead.
 
 | Estimate | Median | Halved | Shifted | Spearman with the alpha index (95%% interval) | Identifiable, %% |
 | --- | --: | --: | --: | --: | --: |

@@ -22,15 +22,30 @@ import (
 
 func TestPosteriorsHoldTheTruth(t *testing.T) {
 	shareddata.Slow(t)
-	shareddata.Publish(t, "posteriors", "# Posteriors of the stochastic model\n\n"+coverageOfPriorTruths(t)+convergenceOnRealRecordings(t)+
-		"\n| Check on real recordings | Result |\n| --- | --: |\n"+coverageOfMarkedRates(t)+effectOfTheSeed(t)+offeredAcrossSeeds(t))
+	shareddata.Publish(t, "posteriors", "# Posteriors of the stochastic model\n\n"+
+		"Can the 90% intervals of the [stochastic model](../models/stochastic.md)'s parameters be trusted? They come from the\n"+
+		"[posterior](../uncertainty.md#posteriors), which says what values remain plausible once the recording is seen. This page tests them on\n"+
+		"simulated recordings, whose true values are known, and on [public cohorts](../glossary.md#the-public-cohorts).\n\n"+coverageOfPriorTruths(t)+convergenceOnRealRecordings(t)+
+		"\n"+
+		"The last table first compares the interval of `fR`, the breathing rate that is estimated from the beats, with the rate of the breaths\n"+
+		"that are marked in bidmc. The allowance by which that interval is [widened](../uncertainty.md#posteriors) was set on these same\n"+
+		"recordings. The other rows show how much a fit changes when only the seed of its random numbers does.\n\n"+
+		"| Check on real recordings | Result |\n| --- | --: |\n"+coverageOfMarkedRates(t)+effectOfTheSeed(t)+offeredAcrossSeeds(t))
 }
 
 func coverageOfPriorTruths(t *testing.T) string {
 	t.Helper()
 	trials := len(some(make([]bool, 200), 30))
-	page := fmt.Sprintf("Coverage of the 90%% intervals, in per cent, by `pipeline recover stochastic --from-prior --trials %d`. Truths whose runs leave\n"+
-		"physiological range give no recording. A fit has converged if every parameter has.\n\n"+
+	page := fmt.Sprintf("## Simulated recordings\n\n"+
+		"Each row comes from `pipeline recover stochastic --from-prior --trials %d`. A trial draws true values from the model's priors,\n"+
+		"simulates a recording with them, and fits it. The recordings come from the model itself, so this tests the fitting, and not the model.\n"+
+		"*Coverage* is the percentage of the intervals that hold the true value, and should be about 90.\n\n"+
+		"- **Flags** are added to the command. They simulate a recorded pressure, a recorded breath, or breathing paced at 6 a minute.\n"+
+		"- **Recorded** counts the trials that gave a recording. A trial gives none if its simulation leaves the physiological range.\n"+
+		"- **Mostly identifiable** is the coverage of the parameters that most of the fits call [identifiable](../uncertainty.md#identifiable).\n"+
+		"- **By each fit's flags** is the coverage of the values that their own fit calls identifiable.\n"+
+		"- **Least covered** and **Most covered** name the parameters with the lowest and the highest coverage, and give that coverage.\n"+
+		"- **Converged** is the percentage of the fits in which [the sampler](../sampler.md), which draws from the posterior, converged for every parameter.\n\n"+
 		"| Flags | Recorded | Mostly identifiable | By each fit's flags | Least covered | Most covered | Converged, %% |\n| --- | --: | --: | --: | --: | --: | --: |\n", trials)
 	for _, c := range []struct {
 		flags string
@@ -73,8 +88,10 @@ func mostConverge(t *testing.T, name string, converged, fits int) {
 
 func convergenceOnRealRecordings(t *testing.T) string {
 	t.Helper()
-	page := "\nThe default fit of each recording's first split. The sampler was tuned on every other person of nsr2db, the guided cohort and\n" +
-		"cves's sit-stand series, and not on the rest.\n\n" +
+	page := "\n## Real recordings\n\n" +
+		"The next table shows how often the sampler converges in the default fit of each recording's first stretch. A *point* is one set of\n" +
+		"parameter values that the sampler scores, so the last two columns say how much work a fit takes. The sampler was tuned on every\n" +
+		"other person of nsr2db, the guided cohort and cves's sit-stand series, and not on the rest.\n\n" +
 		"| Recordings | Converged | Median points | Most points |\n| --- | --: | --: | --: |\n"
 	for _, c := range []struct {
 		title, path string

@@ -156,12 +156,29 @@ func TestStochasticMeetsItsTargets(t *testing.T) {
 	scoreStochastic(stochasticStudy(t, data.Demo(), 0)).check(t, "The demo (synthetic, paced)", &fits, &forecasts)
 	shareddata.Publish(t, "stochastic", `# The stochastic model at rest
 
-Median errors of the fitted arm: per cent for the thesis's six measures, which the fit aims at, and absolute for the last two.
+How well does the [stochastic model](../models/stochastic.md) reproduce heartbeats at rest, and can it forecast the next five minutes?
+The data are two [public cohorts](../glossary.md#the-public-cohorts), nsr2db and Fantasia, and the synthetic [demo](../demo.md).
+The model is fitted separately to each *split*, which is a stretch of five minutes. The second and third rows pool several studies
+of the same people, which start at different times in their recordings.
+
+## The fits
+
+Each error is a median over the splits. The errors of [the six measures](../glossary.md#measures), from mean RR to SD2, are in per
+cent of the recorded value. The fit aims at those, so a small error in them is no evidence for the model. The errors of sample
+entropy and DFA alpha1 are absolute differences. No fit aims at those two, though we designed the model with sample entropy in view.
 
 | Cohort | Splits | Mean RR | SDNN | RMSSD | SDSD | SD1 | SD2 | Sample entropy | DFA alpha1 |
 | --- | --: | --: | --: | --: | --: | --: | --: | --: | --: |
 `+fits.String()+`
-Median errors of the forecast of split 2, in per cent, with persistence's in brackets and the coverage of the 90% intervals.
+## The forecasts
+
+The fit to a person's first split [forecasts their second](../prediction.md). Each error is a median, in per cent of the recorded value.
+In brackets is the error of *persistence*, the plain forecast that the second split will be the same as the first.
+
+- **Covered** is the percentage of the forecasts whose 90% interval holds the recorded value of the measure to its left.
+- **SDNN without drift** is the error of the model alone. The usual forecast of SDNN also includes a factor for
+  [drift](../prediction.md#drift), the expected change in slow variation, which is learnt from the other people.
+- **SDNN by drift alone** is the error of applying that factor to the first split's recorded SDNN, with no model.
 
 | Cohort | Forecasts | Mean RR | Covered | SDNN | Covered | RMSSD | Covered | SDNN without drift | SDNN by drift alone |
 | --- | --: | --: | --: | --: | --: | --: | --: | --: | --: |

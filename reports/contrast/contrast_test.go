@@ -135,8 +135,13 @@ func TestShuffledLabelsRejectOneTimeInTwenty(t *testing.T) {
 			anyFinding[comparison]++
 		}
 	}
-	page := fmt.Sprintf("# Contrasts with shuffled labels\n\nA synthetic cohort of %d people in three groups and three conditions, with skewed values and "+
-		"missing recordings. Its labels were shuffled %d times.\n\n| Contrast | p is at most 0.05, %% |\n| --- | --: |\n", people, trials)
+	page := fmt.Sprintf("# Contrasts with shuffled labels\n\nHow often do the [tests that compare conditions and groups](../statistics.md#what-changed-contrasts) see a difference where there is none?\n"+
+		"The data are a synthetic cohort of %d people in three groups and three conditions, with skewed values and missing recordings. The labels\n"+
+		"of its groups and conditions were shuffled %d times, so that any difference between them is due to chance.\n\n"+
+		"Each row names a *contrast*, or comparison, and its test. A `condition` contrast is made within people, and a `group` contrast between\n"+
+		"them. An `interaction` asks whether the groups change differently between conditions. The Friedman and Kruskal-Wallis tests compare\n"+
+		"all three at once, and the others compare two. The figure is the percentage of the tests whose uncorrected p is at most 0.05. It should\n"+
+		"be about 5, or a little less.\n\n| Contrast | p is at most 0.05, %% |\n| --- | --: |\n", people, trials)
 	for _, kind := range slices.Sorted(maps.Keys(made)) {
 		n := made[kind]
 		page += fmt.Sprintf("| %s | %.1f |\n", kind, 100*rejected[kind]/n)

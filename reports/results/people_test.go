@@ -32,8 +32,18 @@ func TestAPersonIsTheMeanOfTheirAdequateFits(t *testing.T) {
 func TestPeoplesIntervalsCoverTheirUsualValues(t *testing.T) {
 	const people, priorSD, z90 = 1000, 0.7, 1.6449
 	stream := rng.New(1)
-	page := fmt.Sprintf("# Coverage of people's 90%% intervals\n\nPer cent of %d synthetic people whose usual value is covered. Each fit is the exact posterior of a "+
-		"noisy reading. SDs are of the logarithm, and the prior's is %g.\n\n"+
+	page := fmt.Sprintf("# Coverage of people's 90%% intervals\n\nA study averages each person's fits of a parameter, and gives a [90%% interval](../statistics.md#people) for the person's usual\n"+
+		"value. How often does that interval hold the truth? This page answers by simulation. It uses no heartbeats and no model of the\n"+
+		"heart, so it tests only the way in which the fits are combined.\n\n"+
+		"Each figure is the percentage of %d synthetic people whose interval holds their usual value. It should be about 90, and a higher\n"+
+		"figure means that the intervals are wider than they need be. The simulation has three steps, and each standard deviation (SD)\n"+
+		"is that of the parameter's logarithm.\n\n"+
+		"1. Each person's level is drawn from the [prior](../glossary.md#models-and-fits), whose SD is %g.\n"+
+		"2. The true value in each *split*, or stretch of the recording, scatters about that level by the **SD between splits**. The person's\n"+
+		"   usual value is the mean of such values in the long run.\n"+
+		"3. Each split gives one noisy reading of its true value, whose error has the **SD of a reading**. In place of a fit, we take the\n"+
+		"   exact [posterior](../glossary.md#models-and-fits) of that reading.\n\n"+
+		"The last three columns differ in the number of splits that each person has.\n\n"+
 		"| SD of a reading | SD between splits | 2 splits | 4 splits | 20 splits |\n| --: | --: | --: | --: | --: |", people, priorSD)
 	for _, c := range []struct{ noise, scatter float64 }{{0.1, 0}, {0.1, 0.1}, {0.05, 0.3}, {0.35, 0}, {0.35, 0.3}, {1, 0.2}} {
 		page += fmt.Sprintf("\n| %g | %g |", c.noise, c.scatter)

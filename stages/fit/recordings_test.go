@@ -122,11 +122,25 @@ func TestThesisModelsFitRealRecordings(t *testing.T) {
 	var page strings.Builder
 	page.WriteString(`# Fits of Models 1 to 3
 
-Median errors of the default fit, in the measures that it aims at, so they show what a model can reach and do not test it.
-A failed fit counts as 100%. The lists of parameters were chosen on every third person of the guided
-cohort and of nsr2db. The search was chosen with all of both in view, and the unguided meditation; the metronome's recordings had no part in it.
-The charge for a rival overtone was added with all of the guided cohort in view. "Main rhythm" counts,
-of the splits whose highest peak is at the breathing rate, those whose fit has it there too.
+How closely can [Models 1 to 3](../models/thesis.md) be fitted to real recordings? This page gives the errors of the default fit on
+four [public cohorts](../glossary.md#the-public-cohorts). The fit aims at these very measures, so the errors show what a model can
+reach, and do not test it.
+
+Most of these recordings also shaped the fit. The lists of fitted parameters were chosen on every third person of the guided cohort
+and of nsr2db. The search was chosen with all of both cohorts in view, and the unguided meditation too. The metronome's recordings
+had no part in it. The [penalty for too large an overtone](../fitting.md#what-a-fit-holds) of the breath was added with all of the
+guided cohort in view.
+
+- **Splits** counts the stretches that were fitted. They last 190 s in the guided cohort, and 300 s in the others.
+- **SDNN** and **RMSSD** are the median errors in those [measures](../glossary.md#measures), in per cent of the recorded value.
+  A failed fit counts as 100%.
+- **Either over 20%** counts the fits that miss SDNN or RMSSD by more than that.
+- **Breath error** is the median distance of the model's [mean breath](../glossary.md#measures) from the recorded one. It is 0 if
+  they are equal, and 1 for a flat line. nsr2db has none, because its breathing is unknown.
+- **Of a sine** is the breath error of a plain sine wave, the first harmonic of the recorded mean breath.
+- **Main rhythm** takes the splits whose highest spectral peak is at the breathing rate, and counts those whose fit has it there too.
+- **Adequate** counts the fits that [match closely enough](../study.md#adequate-fits) for their parameters to be read.
+- **Failed** counts the fits that failed.
 
 | Recordings | Model | Splits | SDNN, % | RMSSD, % | Either over 20% | Breath error | Of a sine | Main rhythm | Adequate | Failed |
 | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |
@@ -222,10 +236,26 @@ func TestOtherMethodsAndDesignsComeNearTheDefault(t *testing.T) {
 	var page strings.Builder
 	page.WriteString(`# Search methods
 
-Medians over the people who breathed to a guide at 4 a minute, one split of 190 s each. "Another design" is the default
-method from other screening points. "Same values" counts the fits in which every parameter lies within a quarter of the
-default fit's interval of its value. "Held" counts the parameters that the default fit calls identifiable whose interval
-holds the other fit's value.
+Does a fit of [Models 1 to 3](../models/thesis.md) depend on how its best values are searched for? This page fits the same
+recordings in four ways, and compares both the errors and the fitted values. The data are the
+[guided cohort](../glossary.md#the-public-cohorts), who breathed 4 times a minute. Each person gives one stretch of 190 s.
+
+The default [method](../search.md#methods) is ` + "`levenberg-marquardt`" + `, which begins by scoring a fixed set of points. A *point* is one
+set of values for the parameters. "Another design" is the same method, begun from another set of points. ` + "`nelder-mead`" + ` is a simplex
+search, and ` + "`genetic`" + ` is an evolutionary one.
+
+The first five columns of figures are medians over the people. The last two compare each fit with the default fit of the same
+recording, so the default's own rows agree in full.
+
+- **Breath error** is the distance of the model's [mean breath](../glossary.md#measures) from the recorded one. It is 0 if they are
+  equal, and 1 for a flat line.
+- **SDNN** and **RMSSD** are the errors in those measures, in per cent of the recorded value.
+- **Cost** is the [number that the fit makes as small as it can](../fitting.md#matching-measures).
+- **Points scored** says how much work the search took.
+- **Same values** counts the fits in which every parameter is near its value in the default fit. Near means within a quarter of the
+  width of the default fit's 90% interval.
+- **Held** takes the parameters that the default fits call [identifiable](../uncertainty.md#identifiable), in all the people. It
+  counts those whose 90% interval holds the other fit's value.
 
 | Model | Method | Breath error | SDNN, % | RMSSD, % | Cost | Points scored | Same values | Held |
 | --- | --- | --- | --- | --- | --- | --- | --- | --- |

@@ -66,13 +66,21 @@ func read(tb testing.TB, name string) data.Recording {
 
 func TestArtefacts(t *testing.T) {
 	records := fantasia(t)
-	shareddata.Publish(t, "cleaning", "# Cleaning\n\n"+againstLabels(t)+"\n| Check on Fantasia, whose beats are all labelled N | Result |\n| --- | --- |\n"+
+	shareddata.Publish(t, "cleaning", "# Cleaning\n\n"+againstLabels(t)+"\n"+
+		"The second table uses ten healthy people of Fantasia. Its first two rows show how much cleaning changes their recordings. For the\n"+
+		"other rows, we planted one false or mistimed beat, or removed one beat, in every 100 intervals, and counted how many were flagged.\n\n"+
+		"| Check on Fantasia, whose beats are all labelled N | Result |\n| --- | --- |\n"+
 		atRest(t, records)+planted(t, records))
 }
 
 func againstLabels(t *testing.T) string {
-	page := "The cleaning's flags, against labels that it does not see. An abnormal beat is found if an interval beside it is flagged.\n" +
-		"A false alarm is a flagged interval between two N beats.\n\n" +
+	page := "How well does [cleaning](../artefacts.md) find abnormal beats from their timing alone, and how often does it flag normal ones? To *flag*\n" +
+		"an interval is to leave it out of the measures. The first table compares the flags with the beat labels of two\n" +
+		"[public cohorts](../glossary.md#the-public-cohorts), MIT-BIH and nsr2db. The cleaning does not see those labels, in which N marks a normal beat.\n\n" +
+		"- **Records** that are \"held out\" had no part in choosing the rules.\n" +
+		"- **Abnormal beats found** counts the beats with any other label that have a flagged interval on at least one side.\n" +
+		"- **Their intervals flagged** counts the flagged intervals among all those that lie beside an abnormal beat.\n" +
+		"- **False alarms** counts the flagged intervals among all those that lie between two N beats.\n\n" +
 		"| Records | Abnormal beats found | Their intervals flagged | False alarms |\n| --- | --- | --- | --- |\n"
 	row := func(title string, names ...string) (all score) {
 		for _, name := range names {

@@ -95,9 +95,15 @@ func TestOrdinaryNuisancesGiveNoUncautionedFindings(t *testing.T) {
 		return row.Comparison == contrast.Groups && !slices.Contains([]string{hrv.MeanRR, hrv.MeanHR, hrv.MedianNN, hrv.VLF, hrv.LnVLF, hrv.LF, hrv.LnLF, hrv.LFPeak}, row.Name)
 	}
 	plain := []string{"first", "second"}
-	page := fmt.Sprintf("# False findings under ordinary nuisances\n\nEach row is %d synthetic cohorts of 12 controls and 12 patients, with two or three visits of five minutes "+
-		"and every measure but the set `attractor`. A finding is false if its quantity does not truly differ. The table gives the share of the cohorts "+
-		"that have one, in whichever family of tests has the most.\n\n| Nuisance | Any false finding, %% | One without a caution, %% | Planted effect found, %% |\n| --- | --: | --: | --: |\n", cohorts)
+	page := fmt.Sprintf("# False findings under ordinary nuisances\n\nCan an ordinary flaw of a study, such as recordings of unequal length, make HRV measures seem to differ when the people do not?\n"+
+		"And does the program then add a [caution](../statistics.md#cautions)? This page answers with synthetic recordings.\n\n"+
+		"Each row sums up %d cohorts of 12 controls and 12 patients, with two or three visits of five minutes, and with the nuisance that the\n"+
+		"row names. Every [measure](../measures.md) is compared, except those of the set `attractor`. A *finding* is a difference that stays\n"+
+		"significant after the correction for its [family of tests](../statistics.md#families-and-primary-outcomes). It is false if its measure does not truly differ.\n\n"+
+		"- **Any false finding** is the percentage of the cohorts that have one, in whichever family has the most.\n"+
+		"- **One without a caution** is the same, but counts only the false findings that carry no caution. It should be about 5, or less.\n"+
+		"- **Planted effect found** applies to the last two rows, which have a true difference. It is the percentage of the cohorts in which\n"+
+		"  that is found: in both RMSSD and HF power for the weak sinus arrhythmia, and in mean RR for the quicker visit.\n\n| Nuisance | Any false finding, %% | One without a caution, %% | Planted effect found, %% |\n| --- | --: | --: | --: |\n", cohorts)
 	for _, s := range []scenario{
 		{name: "Visit 2 is half as long", controls: []string{"first", "short"}, patients: []string{"first", "short"}, differs: nothing},
 		{name: "Visit 2 is a tenth shorter", controls: []string{"first", "a little short"}, patients: []string{"first", "a little short"}, differs: nothing},

@@ -17,7 +17,9 @@ import (
 )
 
 func TestMeasuresAgreeWithOtherPackages(t *testing.T) {
-	shareddata.Publish(t, "agreement", "# Agreement with other packages\n\n"+peers(t)+"\n"+kubios(t))
+	shareddata.Publish(t, "agreement", "# Agreement with other packages\n\n"+
+		"Does `pipeline` give the same HRV measures as other software does for the same beats? This page compares it with open packages on\n"+
+		"public recordings, and with Kubios on two samples. [HRV measures](../measures.md) defines each measure.\n\n"+peers(t)+"\n"+kubios(t))
 }
 
 func sharedText(t *testing.T, name string) string {
@@ -77,7 +79,9 @@ func peers(t *testing.T) string {
 		}
 		together[k.peer+" | "+size] = append(together[k.peer+" | "+size], "`"+k.measure+"`")
 	}
-	page := fmt.Sprintf("%d values of %d whole public recordings, with `--clean none`.\n\n| Measures | Package | Largest difference |\n| --- | --- | --- |\n", len(rows)-1, len(byFile))
+	page := fmt.Sprintf("## Open packages\n\n"+
+		"We compared %d values from %d whole public recordings, with cleaning turned off by `--clean none`. The last column gives the largest\n"+
+		"difference in any recording. A percentage is relative to the other package's value, and a bare number is in the measure's own unit.\n\n| Measures | Package | Largest difference |\n| --- | --- | --- |\n", len(rows)-1, len(byFile))
 	for _, rest := range slices.Sorted(maps.Keys(together)) {
 		slices.Sort(together[rest])
 		page += fmt.Sprintf("| %s | %s |\n", strings.Join(together[rest], ", "), rest)
@@ -95,7 +99,10 @@ func kubios(t *testing.T) string {
 		beats, _ := hrv.Clean(read(t, fmt.Sprintf("../reference/kubios/sample%d.txt", i+1)).Series, hrv.CleanOptions{})
 		ours[i] = hrv.Measure(beats, o)
 	}
-	page := "Two result files of Kubios HRV Standard 3.3.0, against `--preset kubios --detrend-lambda 256`. The second, in exercise, has an SDNN of 2 ms.\n\n" +
+	page := "## Kubios\n\n" +
+		"We compared two result files of Kubios HRV Standard 3.3.0 with our results under `--preset kubios --detrend-lambda 256`. Each figure\n" +
+		"is our value less that of Kubios, in per cent of the latter. The columns name the two recordings by their heart rates. The second\n" +
+		"was made in exercise, and has an SDNN of only 2 ms.\n\n" +
 		"| Measure | Difference at 76 a minute | At 160 a minute |\n| --- | --- | --- |\n"
 	unheld := math.Inf(1) // shown, but known to differ
 	for _, c := range []struct {

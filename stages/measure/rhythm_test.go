@@ -38,7 +38,11 @@ func matching(t *testing.T, pattern string) []data.Recording {
 
 func TestRhythmsOfRealRecordings(t *testing.T) {
 	shareddata.Slow(t)
-	page := "# Rhythm\n\nFive-minute windows, judged from their timing alone. The rule was chosen with all of these in view.\n\n" +
+	page := "# Rhythm\n\nCan the program tell sinus rhythm from other rhythms by the timing of the beats alone? This page cuts\n" +
+		"[public recordings](../glossary.md#the-public-cohorts) into windows of five minutes, and counts the windows that get each\n" +
+		"[verdict](../artefacts.md#rhythm). The rule was chosen with all of these recordings in view, so this is no blind test.\n\n" +
+		"A window is **irregular** if, for over a fifth of the time, its intervals scatter widely and without order, as in atrial fibrillation.\n" +
+		"It is **ectopic** if over 5% of its beats are early and flagged as artefacts. It is **sinus** if neither holds.\n\n" +
 		"| Recordings | Sinus | Ectopic | Irregular |\n| --- | --- | --- | --- |\n"
 	for _, c := range []struct {
 		name, pattern string
