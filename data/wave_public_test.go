@@ -168,7 +168,7 @@ func TestDetectionTargets(t *testing.T) {
 		t.Error("a figure of the second table misses its target")
 	}
 	shareddata.Publish(t, "detection", page+fmt.Sprintf("\n| Other figures | |\n| --- | --: |\n"+
-		"| Ventricular beats of the eight that are flagged, of those detected | %.0f%% |\n| Flagged beats that are ventricular | %.0f%% |\n"+
+		"| Of the detected beats that the cardiologists labelled ventricular, those that the program also marks so | %.0f%% |\n| Of the beats that the program marks as ventricular, those that the cardiologists labelled so | %.0f%% |\n"+
 		"| Timing error on a generated ECG at 250 Hz, with noise of 3%% of the R wave | %.2f ms RMS |\n"+
 		"| BIDMC records whose median breathing rate is within one a minute of the annotators' | %d of %d |\n", sensitivity, predictivity, timing, near, records)+scenesSection(t))
 }
@@ -183,8 +183,8 @@ func scenesSection(t *testing.T) string {
 	row := func(name string, scenes int) string {
 		return fmt.Sprintf("| %s | %d | %.1f |\n", name, scenes, 100*float64(scenes)/count)
 	}
-	return "\n## Generated files\n\nEach scene is a generated wave with known beats, in which the shape, the heart's rate, the sampling rate, the clock, the losses, " +
-		"the other channels and the file's layout are drawn at random (`data/wavescene_test.go`). The constants were chosen on other seeds of the same generator. " +
+	return "\n## Generated files\n\nThis test uses generated waves, whose true beats are known. Each one is called a scene. Its shape, the heart's rate, the sampling rate, the clock, the losses, " +
+		"the other channels and the file's layout are drawn at random (`data/wave_scene_test.go`). The constants were chosen on other seeds of the same generator. " +
 		sceneTolerance + "\n\n| Outcome | Scenes | % |\n| --- | --: | --: |\n" +
 		row("Right", n.right) + row("Refused, with the cause named", n.refused) + row("Not right, with a warning that names the cause", n.warned) + row("Not right, with no such word", n.wrong)
 }

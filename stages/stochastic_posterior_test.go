@@ -147,7 +147,7 @@ func coverageOfMarkedRates(t *testing.T) string {
 	if !(all.CoveragePct() >= 70 && len(all) >= 35) {
 		t.Errorf("the marked rate is covered in %.0f%% of %d", all.CoveragePct(), len(all))
 	}
-	return fmt.Sprintf("| bidmc, first 300 s: `fR`'s interval holds the rate of the database's breath marks. Its allowance was set here | %.0f%% of %d |\n"+
+	return fmt.Sprintf("| bidmc, first 300 s: fits whose interval of `fR` holds the rate of the breaths that the database marks. The interval's extra width was chosen on these fits | %.0f%% of %d |\n"+
 		"| The same, where `fR` is identifiable | %.0f%% of %d |\n", all.CoveragePct(), len(all), flagged.CoveragePct(), len(flagged))
 }
 

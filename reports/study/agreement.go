@@ -24,7 +24,7 @@ func (r *report) agreement() {
 			"and a test over the subjects shows equivalence, which means that the bias is within that margin too.",
 			r.s.MarginPct, r.s.MeanRRMarginPct),
 		"It is missed if the error is past the margin, and a test over the subjects confirms that.",
-		"SDSD and SD1 are nearly the same as RMSSD, so they are shown only with the thesis's tests.")
+		"SDSD and SD1 are nearly the same as RMSSD, so this section leaves them out.")
 	r.errorTable()
 	for _, arm := range r.simulatedArms() {
 		r.biasPlot(arm)
