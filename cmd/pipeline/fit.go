@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/catalog"
 	"github.com/hrvpipeline/hrv-pipeline/reports/fitpage"
@@ -124,7 +125,7 @@ func (m modelCommand) finishFitAs(summary table.Table, r fit.Result, doc func() 
 	log.Note(fmt.Sprintf("%s took the cost from %s to %s in %d evaluations (%s)",
 		r.Method, table.Round(float64(r.CostStart), 4), table.Round(float64(r.Cost), 4), r.Evaluations, r.Stop))
 	for _, note := range r.Notes {
-		log.Note(note)
+		log.Note(words.NoteInFull(note))
 	}
 	for _, warning := range fitpage.Warnings(spec, r) {
 		log.Warn(warning)

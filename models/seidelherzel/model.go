@@ -22,6 +22,7 @@
 package seidelherzel
 
 import (
+	"github.com/hrvpipeline/hrv-pipeline/internal/words"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/seidel"
 	"github.com/hrvpipeline/hrv-pipeline/models/internal/thesis"
@@ -81,7 +82,7 @@ func (p *params) Declare(bind thesis.Bind) {
 func (*params) Vary(obs models.Observation) []thesis.Change {
 	change := thesis.Change{Set: []thesis.Preset{{
 		Name: "humps", Value: oneHump,
-		Note: "The fit holds humps at one, a departure from the thesis, whose breathing term peaks twice a breath.",
+		Note: words.OneHumpNote,
 	}}}
 	if obs.Inputs.Breathing.IsSlow() {
 		change.RepeatsAfter = 30 // s, for the start's transient to fade
