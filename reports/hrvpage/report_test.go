@@ -129,3 +129,8 @@ func TestTheContrastsAreHeadedByWhatIsCompared(t *testing.T) {
 		expect.Says(t, reportMarkdown(r), heading)
 	}
 }
+
+func TestARecordingOfAnUnlistedConditionCountsUnderNoOther(t *testing.T) {
+	r := reportOf(map[string][]float64{"ann  rest": {10}, "ann  paced": {50}, "bob  standing": {90}}, "rest", "paced")
+	expect.Cell(t, reportMarkdown(r), rmssdRow, "rest (n = 1)", "10")
+}

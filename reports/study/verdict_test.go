@@ -268,3 +268,22 @@ func TestThePagesHeading(t *testing.T) {
 	both := studytest.Join([]string{"rest", "paced"}, s, s)
 	expect.Says(t, Page(both, both.Validate()).Title, "What changed")
 }
+
+func TestALeadIsTheDriftsOnlyIfTheDriftGainsMoreThanTheModel(t *testing.T) {
+	for _, c := range []struct {
+		name                                string
+		persistence, withoutDrift, forecast float64 // errors, %
+		want                                bool
+	}{
+		{"the drift gains 6 points and the model 4", 30, 26, 20, true},
+		{"the drift gains 4 points and the model 6", 30, 24, 20, false},
+		{"the drift makes up for a model that loses", 30, 32, 25, true},
+		{"there is no drift, and the model's median is the worse", 30, 32, 32, false},
+	} {
+		f := results.Forecast{PersistencePct: c.persistence, WithoutDriftPct: c.withoutDrift}
+		f.ErrorPct = c.forecast
+		if got := mostlyDrift(f); got != c.want {
+			t.Errorf("%s: got %t", c.name, got)
+		}
+	}
+}
