@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/data/internal/wfdb"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave/wavetest"
@@ -164,7 +165,7 @@ func TestDetectionTargets(t *testing.T) {
 	sensitivity, predictivity := shares(all.ventricular)
 	near, records := breathingRates(t)
 	timing := timingError(t)
-	if 10*near < 9*records || !(timing < 1) || min(sensitivity, predictivity) < 65 {
+	if 10*near < 9*records || !(timing < 1) || !expect.Between(min(sensitivity, predictivity), 65, 100) {
 		t.Error("a figure of the second table misses its target")
 	}
 	shareddata.Publish(t, "detection", page+fmt.Sprintf("\n| Other figures | |\n| --- | --: |\n"+

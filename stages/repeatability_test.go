@@ -11,6 +11,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/data"
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/rng"
 	"github.com/hrvpipeline/hrv-pipeline/internal/shareddata"
 	"github.com/hrvpipeline/hrv-pipeline/models"
@@ -169,7 +170,7 @@ func TestAGroupWithLittleSinusArrhythmiaGivesNoFalseFindingInTheBreathingRate(t 
 			}
 		}
 		page += fmt.Sprintf("| %g | %.1f | %.1f |\n", strength, rejected, uncautioned)
-		if uncautioned > 7 {
+		if !expect.Between(uncautioned, 0, 7) {
 			t.Errorf("at %g of the sinus arrhythmia, %.1f%% of the cohorts have an uncautioned finding", strength, uncautioned)
 		}
 	}

@@ -47,7 +47,6 @@ const (
 // A study and its fits.
 const (
 	Models         Name = "models"
-	Splits         Name = "splits"
 	SplitLength    Name = "split-length"
 	SFMin          Name = "sf-min"
 	AnyRhythm      Name = "any-rhythm"
@@ -57,8 +56,6 @@ const (
 	Starts         Name = "starts"
 	MaxEvaluations Name = "max-evaluations"
 	Solver         Name = "solver"
-	Margin         Name = "margin"
-	MarginMeanRR   Name = "margin-mean-rr"
 	Tables         Name = "tables"
 	Out            Name = "out"
 )
@@ -130,7 +127,6 @@ var Fields = map[Name]string{
 	Adjust:         "Adjust",
 
 	Models:         "Models",
-	Splits:         "Splits",
 	SplitLength:    "SplitLength",
 	SFMin:          "SFMin",
 	AnyRhythm:      "AnyRhythm",
@@ -139,8 +135,6 @@ var Fields = map[Name]string{
 	Starts:         "Starts",
 	MaxEvaluations: "MaxEvaluations",
 	Solver:         "Solver",
-	Margin:         "MarginPct",
-	MarginMeanRR:   "MeanRRMarginPct",
 	Tables:         "Tables",
 	Out:            "Out",
 
@@ -165,6 +159,9 @@ var Fields = map[Name]string{
 	BaseURL:  "BaseURL",
 
 	// Only their own declarations name these.
+	"margin":            "MarginPct",
+	"margin-mean-rr":    "MeanRRMarginPct",
+	"splits":            "Splits",
 	Set:                 "Set",
 	"seed":              "Seed",
 	"clean":             "Mode",

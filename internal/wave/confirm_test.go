@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
 	"github.com/hrvpipeline/hrv-pipeline/internal/wave/wavetest"
 )
 
@@ -122,7 +123,7 @@ func TestACuffsCalibrationIsAGap(t *testing.T) {
 				t.Errorf("%s: a pulse of %.0f/%.0f at %.1f s", name, e.Systolic, e.Diastolic, e.T)
 			}
 		}
-		if lost := r.Lost(Calibration); lost < 2 || lost > 4 || len(r.Events) < len(beats)-5 {
+		if lost := r.Lost(Calibration); !expect.Between(lost, 2, 4) || len(r.Events) < len(beats)-5 {
 			t.Errorf("%s: %d of %d pulses; gaps %v", name, len(r.Events), len(beats), r.Gaps)
 		}
 	}

@@ -166,7 +166,7 @@ func TestNoiseGivesNoBeats(t *testing.T) {
 	for _, rate := range []float64{100, 250} {
 		for name, x := range noises(rate) {
 			for _, kind := range []Kind{ECG, Pulse} {
-				if r := read(t, kind, x, rate); len(r.Events) > 0 || r.Lost("") < 0.99*length {
+				if r := read(t, kind, x, rate); len(r.Events) > 0 || !(r.Lost("") >= 0.99*length) {
 					t.Errorf("%s as %s at %g Hz: %d beats, and gaps of %.0f s", name, kind, rate, len(r.Events), r.Lost(""))
 				}
 			}

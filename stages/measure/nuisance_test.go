@@ -142,7 +142,7 @@ func TestOrdinaryNuisancesGiveNoUncautionedFindings(t *testing.T) {
 		worst := map[bool]float64{}
 		for f, share := range withFalse {
 			worst[f.cautioned] = max(worst[f.cautioned], share)
-			if !f.cautioned && share > mostFalse {
+			if !f.cautioned && !(share <= mostFalse) {
 				t.Errorf("%s: the %s measures by %s have an uncautioned false finding in %.1f%% of the cohorts", s.name, f.outcomes, f.comparison, 100*share)
 			}
 		}
@@ -150,7 +150,7 @@ func TestOrdinaryNuisancesGiveNoUncautionedFindings(t *testing.T) {
 		if s.planted != nil {
 			planted = fmt.Sprintf("%.0f", 100*found)
 		}
-		if found < leastFound {
+		if !(found >= leastFound) {
 			t.Errorf("%s: the planted effect is found in %s%% of the cohorts", s.name, planted)
 		}
 		page += fmt.Sprintf("| %s | %.1f | %.1f | %s |\n", s.name, 100*worst[true], 100*worst[false], planted)
