@@ -95,7 +95,8 @@ func TestARowPicksItsSeriesFromAFileOfSeveral(t *testing.T) {
 	for i, e := range discoverIn(t, dir, Options{}, "t.csv").Entries {
 		r, err := e.Read(t.Context(), Options{})
 		want := [][]float64{anna, cleo, ben, nil, ben, anna}[i]
-		if wantValues(t, e.Subject+" "+e.Condition, r.Series.RR, want, 0); want == nil {
+		wantValues(t, e.Subject+" "+e.Condition, r.Series.RR, want, 0)
+		if want == nil {
 			wantError(t, err, "3 series")
 		}
 	}

@@ -40,7 +40,8 @@ func TestDemoBreathsAreShapedLikeRealOnes(t *testing.T) {
 		var falls, up, down float64
 		for i := range 100 {
 			step := b.At(float64(i+1)/100) - b.At(float64(i)/100)
-			if up, down = max(up, step), max(down, -step); step < 0 {
+			up, down = max(up, step), max(down, -step)
+			if step < 0 {
 				falls += 0.01
 			}
 		}
@@ -52,7 +53,8 @@ func TestDemoBreathsAreShapedLikeRealOnes(t *testing.T) {
 		"share of the breath that falls": {numeric.Median(falling),
 			0.6}, "steepest rise over steepest fall": {numeric.Median(steepness), 1.7},
 	} {
-		if t.Logf("%s: %.2f", name, c[0]); !expect.Within(c[0]/c[1], 1, 0.2) {
+		t.Logf("%s: %.2f", name, c[0])
+		if !expect.Within(c[0]/c[1], 1, 0.2) {
 			t.Errorf("%s is %.2f, and %g in people", name, c[0], c[1])
 		}
 	}
@@ -65,7 +67,8 @@ func TestTheSecondDemoHasTwoGroupsInTwoConditions(t *testing.T) {
 	for _, e := range discoverIn(t, dir, Options{}, "conditions.csv").Entries {
 		r, err := e.Read(t.Context(), Options{})
 		must(t, err)
-		if cells[[2]string{e.Group, e.Condition}]++; !r.Synthetic || e.Breathing.IsSlow() != (e.Condition == "slow") {
+		cells[[2]string{e.Group, e.Condition}]++
+		if !r.Synthetic || e.Breathing.IsSlow() != (e.Condition == "slow") {
 			t.Errorf("%+v", e)
 		}
 	}

@@ -40,7 +40,8 @@ func wantOmitted(t *testing.T, omitted []Omitted, want ...string) {
 	for _, o := range omitted {
 		got = append(got, filepath.Base(o.Path))
 	}
-	if slices.Sort(got); !slices.Equal(got, want) {
+	slices.Sort(got)
+	if !slices.Equal(got, want) {
 		t.Errorf("omitted %v, want %q", omitted, want)
 	}
 }

@@ -254,7 +254,8 @@ func TestEntriesAreReadWithTheirEdits(t *testing.T) {
 
 	_, _, err = intervals("rr/a-edits.csv", Options{})
 	wantError(t, err, "its place is after --edits")
-	if got, _, err = intervals("rr/a.txt", edits); err != nil || !slices.Equal(got, []string{corrected}) {
+	got, _, err = intervals("rr/a.txt", edits)
+	if err != nil || !slices.Equal(got, []string{corrected}) {
 		t.Errorf("the option gives %q, %v", got, err)
 	}
 	_, _, err = intervals("rr", edits)

@@ -373,7 +373,8 @@ func TestLoggersAtAnyHeartRate(t *testing.T) {
 			}
 			return fmt.Sprint(1709632800+int(at), ",", b.ms)
 		}), Options{})
-		if wantError(t, err, "repeat"); err == nil {
+		wantError(t, err, "repeat")
+		if err == nil {
 			t.Log("at", mean)
 		}
 	}
@@ -507,7 +508,8 @@ func TestAdditionsNeverChangeTheNumbers(t *testing.T) {
 		}
 		text += pick("below", "", "Mean"+separator+"812\n", "\nEnd of export\n")
 		got, err := readSeries(t, text, Options{})
-		if tried++; err != nil {
+		tried++
+		if err != nil {
 			return
 		}
 		read++

@@ -76,7 +76,8 @@ func TestRemovedRowsBreakAdjacency(t *testing.T) {
 		text, end := "t_s,rr_ms\n", 0
 		var want []bool // whether each kept row follows the one before
 		for i, ms := range rr {
-			if end += ms; !slices.Contains(removed, i) {
+			end += ms
+			if !slices.Contains(removed, i) {
 				text += fmt.Sprintf("%.3f,%d\n", float64(end)/1000, ms)
 				want = append(want, !slices.Contains(removed, i-1))
 			}

@@ -18,7 +18,8 @@ func mustSay(t *testing.T, said string, inOrder ...string) {
 	rest := said
 	for _, want := range inOrder {
 		var found bool
-		if _, rest, found = strings.Cut(rest, want); !found {
+		_, rest, found = strings.Cut(rest, want)
+		if !found {
 			t.Fatalf("no %q in its place in:\n%s", want, said)
 		}
 	}
@@ -40,7 +41,8 @@ func TestAnotherBuildReusesNothingAndMergesWithNothing(t *testing.T) {
 	mustSay(t, run(same, "--shard", "1/2"), "computed 0 units")
 	run(other, "--shard", "2/2")
 	said, err := execute(dir, program, "merge", "results")
-	if mustSay(t, said, "mismatched: shard 2/2", "the build"); exitCode(err) != 1 {
+	mustSay(t, said, "mismatched: shard 2/2", "the build")
+	if exitCode(err) != 1 {
 		t.Errorf("the merge gave %v", err)
 	}
 	mustSay(t, run(other, "--shard", "1/2"), "and reused 0")

@@ -90,7 +90,8 @@ func (b *browser) faults(t *testing.T) []string {
 	found := evaluate[[]string](t, b, `console.info("`+end+`");`+"\n"+faultsScript)
 	for {
 		message, err, ok := b.console()
-		if must(t, err); !ok || message.Text == end {
+		must(t, err)
+		if !ok || message.Text == end {
 			return found
 		}
 		if message.IsException() || message.Type == chromedp.ConsoleError {

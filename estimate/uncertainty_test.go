@@ -42,7 +42,8 @@ func TestCurvatureOfANormal(t *testing.T) {
 	expect.Near(t, "the interval's low end", low, -1-2*quantile, 3e-5)
 	expect.Near(t, "its high end", high, -1+2*quantile, 3e-5)
 	expect.Near(t, "the correlation", u.Correlation(0, 1), 0.6, 3e-5)
-	if low, high = u.Interval(2, p.Bounds[2], 10); len(u.Flat) != 1 || low != -10 || high != 10 {
+	low, high = u.Interval(2, p.Bounds[2], 10)
+	if len(u.Flat) != 1 || low != -10 || high != 10 {
 		t.Errorf("flat %v, interval %g to %g", u.Flat, low, high)
 	}
 }

@@ -119,7 +119,8 @@ func TestNoneKeepsEveryPositiveInterval(t *testing.T) {
 	if want := []hrv.Flag{hrv.Valid, hrv.Valid, hrv.Valid, hrv.OutOfRange, hrv.Valid, hrv.Missing}; !slices.Equal(out.Flags, want) {
 		t.Errorf("flags %v, want %v", out.Flags, want)
 	}
-	if out, _ = hrv.Clean(s, hrv.CleanOptions{}); out.Flags[4] != hrv.Labelled {
+	out, _ = hrv.Clean(s, hrv.CleanOptions{})
+	if out.Flags[4] != hrv.Labelled {
 		t.Errorf("flagging lost the file's label: %v", out.Flags)
 	}
 }

@@ -216,7 +216,8 @@ func filesIn(tb testing.TB, dir, text string) (all, holding int) {
 			return err
 		}
 		content, err := os.ReadFile(path)
-		if all++; bytes.Contains(content, []byte(text)) {
+		all++
+		if bytes.Contains(content, []byte(text)) {
 			holding++
 		}
 		return err

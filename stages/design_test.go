@@ -54,7 +54,8 @@ func TestAValueDependsOnTheBeatsAlone(t *testing.T) {
 	}
 	merged, err := Merge(t.Context(), MergeOptions{From: []string{designed.Out}, Out: designed.Out})
 	must(t, err)
-	if got = merged.Results; fmt.Sprint(got.Splits, got.Measures, got.Parameters) != want {
+	got = merged.Results
+	if fmt.Sprint(got.Splits, got.Measures, got.Parameters) != want {
 		t.Error("shards give other rows")
 	}
 }

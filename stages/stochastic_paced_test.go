@@ -90,7 +90,8 @@ Each error is a median over the splits. A failed fit counts as an error of 1, wh
 		median := func(of func(pacedSplit) float64) float64 {
 			errors := make([]float64, len(splits))
 			for i, s := range splits {
-				if errors[i] = math.Abs(of(s)); s.fitted.Status != results.OK {
+				errors[i] = math.Abs(of(s))
+				if s.fitted.Status != results.OK {
 					errors[i] = 1
 				}
 			}

@@ -127,7 +127,8 @@ func repeatabilityAtRest(t *testing.T) string {
 			_, fits := fitStochastic(t, obs)
 			fits["RMSSD"] = fitted.Parameter{Value: rmssdOf(obs.Beats), Identifiable: true}
 			for _, name := range names {
-				if logs[name] = append(logs[name], math.Log(fits[name].Value)); fits[name].Identifiable {
+				logs[name] = append(logs[name], math.Log(fits[name].Value))
+				if fits[name].Identifiable {
 					identifiable[name]++
 				}
 			}

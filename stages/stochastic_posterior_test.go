@@ -163,14 +163,16 @@ func effectOfTheSeed(t *testing.T) string {
 			b := second[name]
 			quarter := (a.High - a.Low + b.High - b.Low) / 8
 			steady = steady && math.Abs(a.Value-b.Value) < quarter
-			if ends++; max(math.Abs(a.Low-b.Low), math.Abs(a.High-b.High)) < quarter {
+			ends++
+			if max(math.Abs(a.Low-b.Low), math.Abs(a.High-b.High)) < quarter {
 				steadyEnds++
 			}
 			if a.Identifiable == b.Identifiable {
 				flags++
 			}
 		}
-		if fits++; steady {
+		fits++
+		if steady {
 			steadyFits++
 		}
 	}

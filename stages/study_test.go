@@ -320,7 +320,8 @@ func TestAnInterruptedFitGoesOnFromItsCheckpoint(t *testing.T) {
 	runs, stopAt := 0, -1
 	study.Models[0] = hooked{study.Models[0], func(r models.Run) {
 		if r.Search && r.Breathing.Period() == 7 {
-			if runs++; runs == stopAt {
+			runs++
+			if runs == stopAt {
 				stop()
 			}
 		}
@@ -436,7 +437,8 @@ func TestEmptyShardsNeedNoJob(t *testing.T) {
 	must(t, err)
 	wanted := p.batch(t.Context())
 	left, err := wanted.Remaining(t.Context(), p.folder, 9, 1)
-	if must(t, errors.Join(err, wanted.Prepare(t.Context(), p.folder, 9, left))); len(left.Shards) > 2 {
+	must(t, errors.Join(err, wanted.Prepare(t.Context(), p.folder, 9, left)))
+	if len(left.Shards) > 2 {
 		t.Fatalf("shards %v would be queued for two subjects", left.Shards)
 	}
 	for _, i := range left.Shards {

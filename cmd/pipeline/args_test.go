@@ -18,7 +18,8 @@ func parse(t *testing.T, command *cli.Command, name string, args ...string) (val
 		values = givenValues(c, name)
 		return nil
 	}
-	if args, err = flagsFirst(app, append([]string{"pipeline", command.Name}, args...)); err == nil {
+	args, err = flagsFirst(app, append([]string{"pipeline", command.Name}, args...))
+	if err == nil {
 		err = app.RunContext(t.Context(), args)
 	}
 	return values, messages.String(), err

@@ -149,7 +149,8 @@ func TestFetchRetriesAndResumes(t *testing.T) {
 	m := newMirror(t, "fantasia", twoRecords())
 	tries := map[string]int{}
 	result, err := m.fetch(t, func(w http.ResponseWriter, _ *http.Request, name string) bool {
-		switch tries[name]++; {
+		tries[name]++
+		switch {
 		case name == "f1o01.ecg" && tries[name] == 1, name == "f1y01.ecg" && tries[name] == 1:
 			breakOff(w)
 		case name == "f1y01.ecg" || tries[name] == 1:

@@ -162,7 +162,8 @@ func TestCohortCases(t *testing.T) {
 			}
 			got += fmt.Sprintf("%s %s %s %g;", e.Subject, e.Group, breathing, e.StartS)
 		}
-		if got += strings.TrimPrefix(strings.Join(cohort.Notes, ""), path+": "); err != nil || got != want {
+		got += strings.TrimPrefix(strings.Join(cohort.Notes, ""), path+": ")
+		if err != nil || got != want {
 			t.Errorf("%s: %v\n got %s\nwant %s", file, err, got, want)
 		}
 	}

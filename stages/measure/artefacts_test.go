@@ -16,7 +16,8 @@ import (
 type share struct{ hits, of int }
 
 func (s *share) add(hit bool) {
-	if s.of++; hit {
+	s.of++
+	if hit {
 		s.hits++
 	}
 }
@@ -122,7 +123,8 @@ func atRest(t *testing.T, records map[string]data.Recording) string {
 		return hrv.Measure(s, hrv.Options{Only: []string{hrv.RMSSD}}).Values[hrv.RMSSD]
 	}
 	for name, r := range records {
-		if all.add(r); name[0] != 'y' {
+		all.add(r)
+		if name[0] != 'y' {
 			continue
 		}
 		cleaned, _ := hrv.Clean(r.Series, hrv.CleanOptions{})
@@ -169,7 +171,8 @@ func planted(t *testing.T, records map[string]data.Recording) (rows string) {
 				found.add(!flagged.IsValid(i))
 			}
 		}
-		if rows += fmt.Sprintf("| Planted beats found: %s | %v |\n", c.kind, found); !(found.percent() >= c.least) {
+		rows += fmt.Sprintf("| Planted beats found: %s | %v |\n", c.kind, found)
+		if !(found.percent() >= c.least) {
 			t.Errorf("%s: %v", c.kind, found)
 		}
 	}

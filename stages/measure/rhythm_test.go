@@ -62,7 +62,8 @@ func TestRhythmsOfRealRecordings(t *testing.T) {
 		for _, r := range matching(t, c.pattern) {
 			for _, w := range windows(r.Series) {
 				rhythm, _ := hrv.RhythmOf(w)
-				if got += string(rhythm[:1]); rhythm == hrv.IrregularRhythm && c.want == "" {
+				got += string(rhythm[:1])
+				if rhythm == hrv.IrregularRhythm && c.want == "" {
 					if _, report := hrv.Clean(w, hrv.CleanOptions{}); report.Flagged() < w.Len()/50 {
 						t.Errorf("%s: a clean window at %.0f s is irregular", c.name, w.Start())
 					}

@@ -201,7 +201,8 @@ func TestDescribedTables(t *testing.T) {
 	f, err = BIDS(Text{Open: from("1\t2\n3\tn/a\n5\t6\n")}, [][]byte{
 		[]byte(`{"SamplingFrequency": 10, "StartTime": 3, "Columns": ["cardiac", "abp"], "abp": {"Units": "kPa"}}`), []byte(`{"StartTime": -1.5}`),
 	})
-	if got, _, err = readAll(f, err); err != nil || f.Channels[1] != (Channel{"abp", "kPa", 10}) {
+	got, _, err = readAll(f, err)
+	if err != nil || f.Channels[1] != (Channel{"abp", "kPa", 10}) {
 		t.Fatal(f, err)
 	}
 	want(t, "BIDS", append(got[1].t, got[1].x...), []float64{-1.5, -1.4, -1.3, 2, nan, 6})

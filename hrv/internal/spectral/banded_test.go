@@ -15,7 +15,8 @@ func TestBandedAgreesWithADenseInverse(t *testing.T) {
 	for i := range n {
 		row := b.row(i)
 		for j := range row {
-			if row[j] = random.Float64(); j == 0 {
+			row[j] = random.Float64()
+			if j == 0 {
 				row[j] += 2 * width
 			}
 			dense.SetSym(i, i+j, row[j])

@@ -119,10 +119,12 @@ func TestFieldsCountButWorkingStateDoesNot(t *testing.T) {
 	m.self = m
 	before := KeyOfFields(m)
 	m.calls.Add(1)
-	if m.cache.hits++; KeyOfFields(m) != before {
+	m.cache.hits++
+	if KeyOfFields(m) != before {
 		t.Error("working changes the key")
 	}
-	if m.inner = time.Minute; KeyOfFields(m) == before {
+	m.inner = time.Minute
+	if KeyOfFields(m) == before {
 		t.Error("a field does not change the key")
 	}
 }
@@ -176,7 +178,8 @@ func TestTheLeaseOfALostNodeLapses(t *testing.T) {
 	must(t, f.WriteJSON(name, lease{Host: "another node", PID: 1}))
 	end, err := f.lease(t.Context(), 0, 0)
 	must(t, err)
-	if end(); f.Has(name) {
+	end()
+	if f.Has(name) {
 		t.Error("the lapsed lease is still there")
 	}
 }
