@@ -54,12 +54,9 @@ func timeSpan(p fitted.Patient) string {
 
 // cautionsOf gathers the warnings about the recording, the fit and its sampler, as sentences.
 func cautionsOf(p fitted.Patient) (cautions []string) {
-	for _, warning := range p.Warnings {
-		cautions = append(cautions, words.Capital(strings.TrimSuffix(warning, "."))+".")
-	}
-	for _, note := range p.Fit.Notes {
-		note = words.NoteInFull(note)
-		cautions = append(cautions, words.Capital(strings.TrimSuffix(note, "."))+".")
+	for _, text := range slices.Concat(p.Warnings, p.Fit.Notes) {
+		text = words.NoteInFull(text)
+		cautions = append(cautions, words.Capital(strings.TrimSuffix(text, "."))+".")
 	}
 	warning := samplerWarning(p.Fit)
 	if warning != "" {
