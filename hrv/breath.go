@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // BreathHarmonics is the most harmonics in a mean breath.
@@ -46,13 +47,11 @@ func (b *Breath) at(turn complex128) float64 {
 	return real(sum)
 }
 
-func squaredAbs(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
 // RMS is the root mean square of the wave, ms.
 func (b Breath) RMS() float64 {
 	sum := 0.0
 	for _, c := range b.Harmonics {
-		sum += squaredAbs(c)
+		sum += numeric.SquaredAbs(c)
 	}
 	return math.Sqrt(sum / 2)
 }

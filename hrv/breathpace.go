@@ -113,5 +113,5 @@ func isSecondHarmonic(s Series, hz float64) bool {
 		return false
 	}
 	b, err := MeanBreath(s, half)
-	return err == nil && 4*squaredAbs(b.Harmonics[0]) > squaredAbs(b.Harmonics[1])
+	return err == nil && 4*numeric.SquaredAbs(b.Harmonics[0]) > numeric.SquaredAbs(b.Harmonics[1])
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // steadyRate returns the rate near hz at which the first two harmonics are largest.
@@ -51,7 +52,7 @@ func (b breathBeats) scanRates(lo, hi float64, harmonics int) (power []float64, 
 	for k := 1; k <= harmonics; k++ {
 		sums := b.fourierSums(float64(k)*lo, float64(k)*step, len(power))
 		for j, sum := range sums {
-			power[j] += squaredAbs(sum)
+			power[j] += numeric.SquaredAbs(sum)
 		}
 	}
 	return power, step

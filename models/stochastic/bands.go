@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models/stochastic/internal/periodogram"
 )
 
@@ -54,7 +55,7 @@ func newCrossBand(centre, width int, sums periodogram.Cross) crossBand {
 		sums:        sums,
 		slope:       scale(1/sums.XX, sums.YX),
 		weight:      sums.XX,
-		unexplained: max(sums.YY-abs2(sums.YX)/sums.XX, 0),
+		unexplained: max(sums.YY-numeric.SquaredAbs(sums.YX)/sums.XX, 0),
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -140,8 +141,8 @@ func (b *breath) lines(v models.Values, turn complex128) (lines [harmonics]line)
 		lines[h] = line{
 			radius:   radius,
 			turn:     at,
-			pressure: size * abs2(b.pressure[h]),
-			interval: size * abs2(b.interval[h]),
+			pressure: size * numeric.SquaredAbs(b.pressure[h]),
+			interval: size * numeric.SquaredAbs(b.interval[h]),
 			cross:    scale(size, b.pressure[h]*cmplx.Conj(b.interval[h])),
 		}
 		at *= turn

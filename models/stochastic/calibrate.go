@@ -24,6 +24,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -120,8 +121,8 @@ func (rec *recording) crowding(v models.Values) crowdingFactors {
 		b := newBreath(v, rec.paced, false)
 		_, swings := b.response(&l)
 		for h, swing := range swings {
-			sdnnSquared += abs2(swing) / 2
-			rmssdSquared += abs2(swing) * (1 - math.Cos(float64(h+1)*b.angle))
+			sdnnSquared += numeric.SquaredAbs(swing) / 2
+			rmssdSquared += numeric.SquaredAbs(swing) * (1 - math.Cos(float64(h+1)*b.angle))
 		}
 	case rec.isMeasured():
 		run.Drive = rec.drive
@@ -191,7 +192,7 @@ func (rec *recording) mismatch(v models.Values, crowded crowdingFactors) []float
 		pressure, interval := s.breath.responseAt(&s.loop, transfers)
 		expected := s.harmonics(&pressure, &interval, transfers, w)
 		for i, h := range expected[:len(transfers)] {
-			addBreath(transfers[i].z, float64(rec.n)*abs2(h.interval)/2, h.noise)
+			addBreath(transfers[i].z, float64(rec.n)*numeric.SquaredAbs(h.interval)/2, h.noise)
 		}
 	}
 

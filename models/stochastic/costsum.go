@@ -1,6 +1,10 @@
 package stochastic
 
-import "math"
+import (
+	"math"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
+)
 
 // costSum adds up a cost as half a sum of squared residuals. A search needs the
 // residuals. A sampler needs only the sum, which takes far fewer logarithms and no roots.
@@ -18,7 +22,7 @@ func (t *costSum) add(residual float64) {
 
 // addComplex takes the real and imaginary parts of an error, each of the given inverse variance.
 func (t *costSum) addComplex(miss complex128, precision float64) {
-	t.squares += precision * abs2(miss)
+	t.squares += precision * numeric.SquaredAbs(miss)
 	if t.residuals != nil {
 		size := math.Sqrt(precision)
 		t.residuals = append(t.residuals, size*real(miss), size*imag(miss))

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -52,7 +53,7 @@ func TestTheClosedFormSpectrumIsThatOfTheRuns(t *testing.T) {
 				if cross := s.powers.Cross[k/2]; k%2 == 0 {
 					given := s.pressureGivenInterval(&s.transfersAt([]int{k}, &w)[0])
 					slope, variance := given.slope, given.variance
-					left := cross.YY - 2*(real(slope)*real(cross.YX)+imag(slope)*imag(cross.YX)) + abs2(slope)*cross.XX
+					left := cross.YY - 2*(real(slope)*real(cross.YX)+imag(slope)*imag(cross.YX)) + numeric.SquaredAbs(slope)*cross.XX
 					pressure[k/group] += left / variance / (runs * group / 2)
 				}
 			}
@@ -135,7 +136,7 @@ func TestPressuresCostIsThatOfComplexNormals(t *testing.T) {
 		want := miss*miss*float64(e.n)/lowest + math.Log(lowest)
 		for i, r := range s.bandRegressions(&w) {
 			b := e.crossBands[i]
-			left := b.sums.YY - 2*real(cmplx.Conj(r.slope)*b.sums.YX) + abs2(r.slope)*b.sums.XX
+			left := b.sums.YY - 2*real(cmplx.Conj(r.slope)*b.sums.YX) + numeric.SquaredAbs(r.slope)*b.sums.XX
 			want += 2 * e.effectiveShare * (left/r.variance + float64(b.width)*math.Log(r.variance))
 		}
 		return got.squares - want

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -157,12 +158,12 @@ func (l *loop) atHarmonics(turn complex128, transfers []transfer) {
 // gating is the withdrawal's response to the breath's drive, at the frequency whose delay is z.
 func (l *loop) gating(z complex128) complex128 {
 	lag := plus(1, scale(-l.vagalMemory, z))
-	return scale((1-l.vagalMemory)/abs2(lag), cmplx.Conj(lag))
+	return scale((1-l.vagalMemory)/numeric.SquaredAbs(lag), cmplx.Conj(lag))
 }
 
 // answer is the closed loop's steady answer, in mmHg and ms, to a breath's drives on pressure and on the interval.
 func (l *loop) answer(t *transfer, onPressure, onInterval complex128) (pressure, interval complex128) {
-	closed := scale(1/abs2(t.den), cmplx.Conj(t.den))
+	closed := scale(1/numeric.SquaredAbs(t.den), cmplx.Conj(t.den))
 	withdrawal := l.gating(t.z) * onInterval
 	pressure = closed * (t.ss*onPressure + t.si*withdrawal)
 	interval = closed * (t.is*onPressure + t.ii*withdrawal)
@@ -174,6 +175,3 @@ func plus(x float64, z complex128) complex128 { return complex(x+real(z), imag(z
 
 // scale is x z.
 func scale(x float64, z complex128) complex128 { return complex(x*real(z), x*imag(z)) }
-
-// abs2 is |z|^2.
-func abs2(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/internal/breathphase"
 	"github.com/hrvpipeline/hrv-pipeline/internal/circle"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -107,7 +108,7 @@ func (b *lungs) step(g complex128, size, t float64) (pressure, interval, noise f
 	b.z = b.pole*b.z + scale(size*b.innovation, g)
 	// The size of this number is the breath's depth, and its angle is the error in its timing.
 	straying := plus(b.onPattern, scale(b.offPattern, b.z))
-	depth := math.Sqrt(abs2(straying))
+	depth := math.Sqrt(numeric.SquaredAbs(straying))
 	turn := scale(1/depth, straying) * circle.At(phase)
 	pressure, interval = b.drives(turn)
 	part := int(phase*float64(len(b.swell))) % len(b.swell)

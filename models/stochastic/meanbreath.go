@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 	"github.com/hrvpipeline/hrv-pipeline/models/stochastic/internal/periodogram"
 )
@@ -157,7 +158,7 @@ func (s *spectrum) harmonics(pressure, interval *wave, transfers []transfer, w *
 		if r > 0 {
 			// A recording of this length is too short to see the full height of the line that strays.
 			span := float64(s.n) * 2 * (1 - r) / (1 + r)
-			height := (1 - steady) * abs2(interval[h]) / 4 * (1 + r) / (1 - r)
+			height := (1 - steady) * numeric.SquaredAbs(interval[h]) / 4 * (1 + r) / (1 - r)
 			unseen := 1 - span*varianceOfMean(span)/2
 			noise -= height * unseen
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hrvpipeline/hrv-pipeline/hrv"
 	"github.com/hrvpipeline/hrv-pipeline/internal/expect"
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -104,8 +105,8 @@ func TestTheClosedFormMeanBreathIsThatOfTheRuns(t *testing.T) {
 		for h, x := range expected {
 			// The recording's rate is an estimate, so its phase at time zero is a little out.
 			shift := cmplx.Rect(1, float64(h+1)*cmplx.Phase(s.mean.interval[0]/expected[0].interval))
-			miss[0], size[0] = miss[0]+abs2(x.interval*shift-s.mean.interval[h]), size[0]+abs2(x.interval)
-			miss[1], size[1] = miss[1]+abs2(x.pressure*shift-s.mean.pressure[h]), size[1]+abs2(x.pressure)
+			miss[0], size[0] = miss[0]+numeric.SquaredAbs(x.interval*shift-s.mean.interval[h]), size[0]+numeric.SquaredAbs(x.interval)
+			miss[1], size[1] = miss[1]+numeric.SquaredAbs(x.pressure*shift-s.mean.pressure[h]), size[1]+numeric.SquaredAbs(x.pressure)
 		}
 		interval := math.Sqrt(miss[0] / size[0])
 		pressure := math.Sqrt(miss[1] / size[1])

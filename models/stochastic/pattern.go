@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -33,7 +34,7 @@ func (w *wave) at(turn complex128) float64 {
 // power is the wave's mean square.
 func (w *wave) power() (sum float64) {
 	for _, c := range w {
-		sum += abs2(c) / 2
+		sum += numeric.SquaredAbs(c) / 2
 	}
 	return sum
 }
@@ -90,20 +91,20 @@ func patternOf(v models.Values, b models.Breathing, count int) (volume, flow wav
 		}
 		volume.resize(1/math.Sqrt(volume.power()), v[pOvertones])
 	}
-	flow.resize(math.Sqrt(2/abs2(flow[0])), v[pOvertones])
+	flow.resize(math.Sqrt(2/numeric.SquaredAbs(flow[0])), v[pOvertones])
 	return volume, flow
 }
 
 // peak returns the turn at which the wave has a maximum, and an upper bound on its curvature.
 // It climbs by a few Newton steps from the maximum of the first harmonic.
 func (w *wave) peak() (turn complex128, curvature float64) {
-	if abs2(w[0]) == 0 {
+	if numeric.SquaredAbs(w[0]) == 0 {
 		return 1, 0
 	}
 	for h, c := range w {
-		curvature += float64((h+1)*(h+1)) * math.Sqrt(abs2(c))
+		curvature += float64((h+1)*(h+1)) * math.Sqrt(numeric.SquaredAbs(c))
 	}
-	turn = scale(1/math.Sqrt(abs2(w[0])), cmplx.Conj(w[0]))
+	turn = scale(1/math.Sqrt(numeric.SquaredAbs(w[0])), cmplx.Conj(w[0]))
 	var slope wave
 	for h, c := range w {
 		slope[h] = c * complex(0, float64(h+1)/curvature)
@@ -111,7 +112,7 @@ func (w *wave) peak() (turn complex128, curvature float64) {
 	const steps = 5
 	for range steps { // with that bound for the curvature, no step overshoots
 		turn *= complex(1, slope.at(turn))
-		turn = scale(1/math.Sqrt(abs2(turn)), turn)
+		turn = scale(1/math.Sqrt(numeric.SquaredAbs(turn)), turn)
 	}
 	return turn, curvature
 }

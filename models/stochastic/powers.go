@@ -12,6 +12,8 @@ import (
 	"math/cmplx"
 	"slices"
 	"sync"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // gain is the power that a unit of each disturbance's power gives to the intervals, at the frequency whose delay is z.
@@ -54,13 +56,13 @@ func (l *loop) gainsOf(transfers []transfer, w *workspace) []gain {
 	vagalMemory := l.vagalMemory
 	for i := range transfers {
 		t, g := &transfers[i], &gains[i]
-		closed := 1 / abs2(t.den)
+		closed := 1 / numeric.SquaredAbs(t.den)
 		// loop.gating is size times the conjugate of lag.
 		lag := plus(1, scale(-vagalMemory, t.z))
-		size := (1 - vagalMemory) / abs2(lag)
+		size := (1 - vagalMemory) / numeric.SquaredAbs(lag)
 		g.z = t.z
-		g.pressure = closed * abs2(t.is)
-		g.interval = closed * abs2(t.ii)
+		g.pressure = closed * numeric.SquaredAbs(t.is)
+		g.interval = closed * numeric.SquaredAbs(t.ii)
 		g.gated = g.interval * size * (1 - vagalMemory)
 		g.cross = scale(2*closed*size, t.is*cmplx.Conj(t.ii)*lag)
 	}

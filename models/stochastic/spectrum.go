@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 	"github.com/hrvpipeline/hrv-pipeline/models"
 )
 
@@ -71,7 +72,7 @@ func (s *spectrum) disturbances(z complex128) (pressure, interval float64, cross
 	}
 	gating := s.loop.gating(z)
 	pressure += s.v[pSP] * s.v[pSP]
-	interval = interval*abs2(gating) + s.v[pSI]*s.v[pSI]
+	interval = interval*numeric.SquaredAbs(gating) + s.v[pSI]*s.v[pSI]
 	return pressure, interval, cross * cmplx.Conj(gating)
 }
 
@@ -92,21 +93,21 @@ type regression struct {
 // cross power over the intervals' power, and its variance is the power of pressure that this leaves.
 func (s *spectrum) pressureGivenInterval(t *transfer) regression {
 	pressure, interval, cross := s.disturbances(t.z)
-	closed := 1 / abs2(t.den)
+	closed := 1 / numeric.SquaredAbs(t.den)
 	// These are what the loop's pressure has in common with each disturbance.
 	withPressure := scale(pressure, t.ss) + t.si*cmplx.Conj(cross)
 	withInterval := t.ss*cross + scale(interval, t.si)
 	crossPower := scale(closed, withPressure*cmplx.Conj(t.is)+withInterval*cmplx.Conj(t.ii))
 
-	reset := s.v[pSlowP] * s.resetting.renew * s.resetting.gain / abs2(1-scale(s.resetting.memory, t.z))
+	reset := s.v[pSlowP] * s.resetting.renew * s.resetting.gain / numeric.SquaredAbs(1-scale(s.resetting.memory, t.z))
 	loopPressure := closed * real(withPressure*cmplx.Conj(t.ss)+withInterval*cmplx.Conj(t.si))
 	pressurePower := reset*reset + s.v[pSM]*s.v[pSM] + loopPressure
 
-	loopInterval := closed * (pressure*abs2(t.is) + interval*abs2(t.ii) + 2*real(cross*t.is*cmplx.Conj(t.ii)))
+	loopInterval := closed * (pressure*numeric.SquaredAbs(t.is) + interval*numeric.SquaredAbs(t.ii) + 2*real(cross*t.is*cmplx.Conj(t.ii)))
 	intervalPower := s.outsideLoop(t.z) + loopInterval
 
 	perInterval := 1 / intervalPower
-	unexplained := pressurePower - perInterval*abs2(crossPower)
+	unexplained := pressurePower - perInterval*numeric.SquaredAbs(crossPower)
 	if unexplained < 0 { // by rounding
 		unexplained = 0
 	}

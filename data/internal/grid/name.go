@@ -6,6 +6,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Name is a column's heading, freed of letter case and punctuation.
@@ -89,9 +91,9 @@ func (n *Name) takeFraction(text string) string {
 	for i, name := range fraction.SubexpNames() {
 		parts[name] += match[i]
 	}
-	rate, _ := parseDecimal(parts["rate"])
+	rate, _ := numeric.ParseDecimal(parts["rate"])
 	if parts["step"] != "" {
-		step, _ := parseDecimal(parts["step"])
+		step, _ := numeric.ParseDecimal(parts["step"])
 		rate = 1 / step
 	}
 	if strings.EqualFold(parts["unit"], "ms") {

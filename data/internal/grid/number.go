@@ -149,10 +149,5 @@ func isGrouped(text string, mark Decimal) bool {
 	return true
 }
 
-// parseDecimal reads a plain number whose decimal mark is a point or a comma.
-func parseDecimal(text string) (float64, error) {
-	return strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-}
-
 // withinFactor reports whether each of two numbers is less than the given multiple of the other.
 func withinFactor(a, b, factor float64) bool { return a < factor*b && b < factor*a }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 	"time"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 const (
@@ -38,7 +40,7 @@ func parseStamp(cell string) (clockTime, bool) {
 	fields := 0
 	for field := range strings.SplitSeq(clock, ":") {
 		fields++
-		x, err := parseDecimal(field)
+		x, err := numeric.ParseDecimal(field)
 		overflows := fields > 1 && x >= 61 // a leap second is the 61st
 		if err != nil || fields > 3 || overflows {
 			return t, false

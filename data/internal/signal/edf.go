@@ -104,7 +104,7 @@ func readEDFHeader(r io.Reader, units int) (*edfHeader, error) {
 // number reads a field that must lie from low to high. If it does not, that is a fault, and it counts as low.
 func (h *edfHeader) number(field edfField, what string, low, high float64) float64 {
 	// Some recorders write a decimal comma, or pad with zero bytes.
-	v, err := parseDecimal(strings.Trim(field.in(h.text), " \x00"))
+	v, err := numeric.ParseDecimal(strings.Trim(field.in(h.text), " \x00"))
 	if err == nil && v >= low && v <= high {
 		return v
 	}

@@ -7,9 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/hrvpipeline/hrv-pipeline/internal/numeric"
 )
 
 // Limits on what a header may ask for.
@@ -129,14 +130,9 @@ func label(text string) string {
 	return strings.Join(strings.Fields(text), " ")
 }
 
-// parseDecimal reads a header's number, whose decimal mark is a point or a comma.
-func parseDecimal(text string) (float64, error) {
-	return strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-}
-
-// numberOrZero is parseDecimal for a caller that refuses zero anyway.
+// numberOrZero is numeric.ParseDecimal for a caller that refuses zero anyway.
 func numberOrZero(text string) float64 {
-	x, _ := parseDecimal(text)
+	x, _ := numeric.ParseDecimal(text)
 	return x
 }
 
